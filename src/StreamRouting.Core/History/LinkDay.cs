@@ -1,0 +1,18 @@
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.History;
+
+/// <summary>Everything stored of one link on one local date: for each source, a cell for each interval.</summary>
+internal sealed class LinkDay(LocalDay day)
+{
+    private readonly SortedList<string, Cell[]> sources = new(1, StringComparer.Ordinal);
+
+    public LocalDay Day => day;
+
+    /// <summary>By sensor id or <see cref="Sample.Probes"/>, in ordinal order. Cell 0 is <see cref="LocalDay.First"/>.</summary>
+    public IReadOnlyDictionary<string, Cell[]> Sources => sources;
+
+    /// <summary>The cells of a source, for writing. A new source starts empty.</summary>
+    public Cell[] CellsOf(string source) =>
+        sources.TryGetValue(source, out var cells) ? cells : sources[source] = new Cell[day.Length];
+}

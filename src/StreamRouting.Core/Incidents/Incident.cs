@@ -1,0 +1,16 @@
+using System.Collections.Immutable;
+using NodaTime;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Incidents;
+
+/// <summary>A closure or a slow-down, present or planned.</summary>
+/// <param name="Id">The reporter's name for it. A later report with the same id replaces it.</param>
+/// <param name="Links">The links that it affects.</param>
+/// <param name="Start">When it begins.</param>
+/// <param name="End">When it is expected to end, or when it was cancelled.</param>
+/// <param name="SpeedCap">The most that traffic makes meanwhile; null for a closure.</param>
+internal sealed record Incident(string Id, ImmutableArray<LinkId> Links, Instant Start, Instant End, Speed? SpeedCap)
+{
+    public string? Description { get; init; }
+}

@@ -1,0 +1,84 @@
+using System.Collections.Frozen;
+using System.Collections.Immutable;
+using NodaTime;
+
+namespace StreamRouting.Core.Networks;
+
+/// <summary>The fixed roads and detectors. Whoever builds one has checked that ids are unique and lengths positive.</summary>
+internal sealed class RoadNetwork
+{
+    private readonly Dictionary<string, int> nodeById;
+    private readonly Dictionary<string, int> linkById;
+    private readonly Dictionary<string, Sensor> sensorById;
+    private readonly Adjacency outgoing;
+    private readonly Adjacency incoming;
+
+    public RoadNetwork(IEnumerable<Node> nodes, IEnumerable<Link> links, IEnumerable<Sensor> sensors, DateTimeZone timeZone)
+    {
+        Nodes = [.. nodes];
+        Links = [.. links];
+        Sensors = [.. sensors];
+        TimeZone = timeZone;
+        nodeById = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
+        linkById = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
+        sensorById = Sensors.ToDictionary(sensor => sensor.Id, StringComparer.Ordinal);
+        outgoing = new Adjacency(Nodes.Length, Links, link => link.From);
+        incoming = new Adjacency(Nodes.Length, Links, link => link.To);
+    }
+
+    public ImmutableArray<Node> Nodes { get; }
+
+    public ImmutableArray<Link> Links { get; }
+
+    public ImmutableArray<Sensor> Sensors { get; }
+
+    public DateTimeZone TimeZone { get; }
+
+    public string? Name { get; init; }
+
+    /// <summary>The unit of the network's own files, which a file of readings that names none is taken to use.</summary>
+    public SpeedUnit SpeedUnit { get; init; }
+
+    public FrozenSet<Turn> BannedTurns { get; init; } = [];
+
+    public IEnumerable<NodeId> NodeIds => Enumerable.Range(0, Nodes.Length).Select(index => new NodeId(index));
+
+    public IEnumerable<LinkId> LinkIds => Enumerable.Range(0, Links.Length).Select(index => new LinkId(index));
+
+    public Node this[NodeId node] => Nodes[node.Index];
+
+    public Link this[LinkId link] => Links[link.Index];
+
+    public ReadOnlySpan<LinkId> Outgoing(NodeId node) => outgoing.Of(node);
+
+    public ReadOnlySpan<LinkId> Incoming(NodeId node) => incoming.Of(node);
+
+    public NodeId? FindNode(string id) => nodeById.TryGetValue(id, out var index) ? new NodeId(index) : null;
+
+    public LinkId? FindLink(string id) => linkById.TryGetValue(id, out var index) ? new LinkId(index) : null;
+
+    public Sensor? FindSensor(string id) => sensorById.GetValueOrDefault(id);
+
+    private sealed class Adjacency
+    {
+        private readonly int[] first;
+        private readonly LinkId[] links;
+
+        public Adjacency(int nodeCount, ImmutableArray<Link> all, Func<Link, NodeId> end)
+        {
+            links = [.. Enumerable.Range(0, all.Length).OrderBy(link => end(all[link]).Index).Select(link => new LinkId(link))];
+            first = new int[nodeCount + 1];
+            foreach (var link in all)
+            {
+                first[end(link).Index + 1]++;
+            }
+
+            for (var node = 0; node < nodeCount; node++)
+            {
+                first[node + 1] += first[node];
+            }
+        }
+
+        public ReadOnlySpan<LinkId> Of(NodeId node) => links.AsSpan(first[node.Index]..first[node.Index + 1]);
+    }
+}

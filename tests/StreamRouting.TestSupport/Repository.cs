@@ -1,0 +1,19 @@
+namespace StreamRouting.TestSupport;
+
+/// <summary>Finds the checkout, and the shared material that lies beside it.</summary>
+internal static class Repository
+{
+    public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+
+    /// <summary>A file or folder of <c>../shared</c>. The test is skipped where that is missing.</summary>
+    public static string Shared(string relativePath)
+    {
+        var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
+        Assert.SkipUnless(Path.Exists(path), $"../shared/{relativePath} is not here.");
+        return path;
+    }
+
+    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "StreamRouting.sln"))
+        ? folder.FullName
+        : FindRoot(folder.Parent ?? throw new DirectoryNotFoundException("The tests must run inside the checkout."));
+}
