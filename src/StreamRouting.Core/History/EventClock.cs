@@ -1,0 +1,62 @@
+using System.Collections.Immutable;
+using NodaTime;
+
+namespace StreamRouting.Core.History;
+
+/// <summary>How far one source's readings have got.</summary>
+/// <param name="Source">The sensor, or the probes.</param>
+/// <param name="Latest">Its latest reading.</param>
+/// <param name="LatestAmongOthers">Its latest reading when another source was last heard.</param>
+internal readonly record struct SourceClock(string Source, Instant Latest, Instant? LatestAmongOthers);
+
+/// <summary>The pipeline's event time, worked out from the sources that are furthest ahead so that no single one can move it.</summary>
+/// <param name="Leaders">At most <see cref="MaxLeaders"/>, latest first.</param>
+/// <param name="MovedAt">The wall clock when <see cref="EventTime"/> last changed.</param>
+internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant MovedAt)
+{
+    public const int MaxLeaders = 64;
+
+    private static readonly Duration Tolerance = Duration.FromMinutes(15);
+
+    public static EventClock Unstarted { get; } = new([], Instant.MinValue);
+
+    /// <summary>
+    /// The latest reading that can be believed: another source is about as far on, or this one has gone on while all the
+    /// others were silent. If they come back with earlier times, the event time returns to theirs.
+    /// </summary>
+    public Instant? EventTime => Leaders.IsEmpty ? null : Leaders.Where(IsBelieved).First().Latest;
+
+    /// <summary>
+    /// The time by which old days expire. Expiry cannot be undone, so it takes a quarter of the leaders, and at least two.
+    /// It does not depend on the order in which readings came.
+    /// </summary>
+    public Instant? SettledTime => Leaders.IsEmpty ? null : Leaders[Math.Min(Leaders.Length, Math.Max(2, Leaders.Length / 4)) - 1].Latest;
+
+    /// <summary>The event time, run on with the wall clock since it last moved, so that a dead feed goes stale.</summary>
+    public Instant RunOn(Instant wallClock) => (EventTime + Duration.Max(Duration.Zero, wallClock - MovedAt)) ?? wallClock;
+
+    /// <summary>The clock after a batch in which each source got as far as <paramref name="heard"/> says.</summary>
+    public EventClock After(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
+    {
+        var clocks = Leaders.ToDictionary(leader => leader.Source);
+        foreach (var (source, time) in heard)
+        {
+            clocks[source] = clocks.TryGetValue(source, out var known)
+                ? known with { Latest = Instant.Max(known.Latest, time) }
+                : new SourceClock(source, time, null);
+        }
+
+        var leaders = clocks.Values
+            .OrderByDescending(clock => clock.Latest).ThenBy(clock => clock.Source, StringComparer.Ordinal)
+            .Take(MaxLeaders)
+            .Select(clock => heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0) ? clock with { LatestAmongOthers = clock.Latest } : clock);
+        var next = this with { Leaders = [.. leaders] };
+        return next.EventTime == EventTime ? next : next with { MovedAt = wallClock };
+    }
+
+    private bool IsBelieved(SourceClock clock, int rank) =>
+        rank == Leaders.Length - 1
+        || clock.Latest - Leaders[rank + 1].Latest <= Tolerance
+        || clock.LatestAmongOthers is not { } accompanied
+        || clock.Latest - accompanied > Tolerance;
+}

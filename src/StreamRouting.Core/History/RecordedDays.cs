@@ -1,0 +1,68 @@
+using NodaTime;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.History;
+
+/// <summary>A recording aggregated in memory, by the same ledger that the pipeline uses. Fill it, then <see cref="Seal"/> it.</summary>
+internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar) : IRecordedDays
+{
+    private const int BatchSize = 1024;
+
+    private readonly LinkLedger[] ledgers = [.. network.LinkIds.Select(_ => new LinkLedger(calendar, [], _ => null))];
+    private readonly Dictionary<(LinkId Link, string Source), List<Sample>> pending = [];
+    private readonly Instant wallClock = SystemClock.Instance.GetCurrentInstant();
+
+    public IReadOnlyList<LocalDate> Dates { get; private set; } = [];
+
+    /// <summary>Judges and adds a reading, and says why if it was rejected.</summary>
+    public Rejection? Add(DetectorReading reading)
+    {
+        var verdict = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        if (sensor is not null && verdict.Sample is { } sample)
+        {
+            foreach (var link in sensor.Links)
+            {
+                Add(link, sensor.Id, sample);
+            }
+        }
+
+        return verdict.Rejection;
+    }
+
+    public void Add(LinkId link, string source, Sample sample)
+    {
+        if (!pending.TryGetValue((link, source), out var batch))
+        {
+            pending[(link, source)] = batch = [];
+        }
+
+        batch.Add(sample);
+        if (batch.Count == BatchSize)
+        {
+            ledgers[link.Index].Add(source, batch);
+            batch.Clear();
+        }
+    }
+
+    /// <summary>Makes everything added so far readable.</summary>
+    public RecordedDays Seal()
+    {
+        foreach (var ((link, source), batch) in pending)
+        {
+            ledgers[link.Index].Add(source, batch);
+        }
+
+        pending.Clear();
+        Array.ForEach(ledgers, ledger => ledger.SealAll());
+        Dates = [.. ledgers.SelectMany(ledger => ledger.Written.Keys).Distinct().Order()];
+        return this;
+    }
+
+    /// <summary>Those of the dates on which the link has cells.</summary>
+    public IReadOnlyList<LinkDay> DaysOf(LinkId link, IEnumerable<LocalDate> dates) =>
+        [.. dates.Select(date => ledgers[link.Index].Written.GetValueOrDefault(date)).OfType<LinkDay>()];
+
+    public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates) =>
+        network.LinkIds.Select(link => new LinkHistory(link, DaysOf(link, dates)));
+}

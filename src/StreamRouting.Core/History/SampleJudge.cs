@@ -1,0 +1,81 @@
+using NodaTime;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.History;
+
+/// <summary>
+/// What became of a reading. It is accepted when <paramref name="Rejection"/> is null. One rejected for its values still
+/// has a <paramref name="Sample"/>, marked faulty, which is stored so that detector health can count it.
+/// </summary>
+internal readonly record struct Verdict(Sample? Sample, Rejection? Rejection);
+
+/// <summary>Decides whether a reading can be believed, and what speed it stands for.</summary>
+internal static class SampleJudge
+{
+    public const double MaxKph = 250;
+
+    /// <summary>Slower readings count as this, because a pace grows without bound as the speed nears zero.</summary>
+    public const double MinKph = 1;
+
+    /// <summary>What a covered detector that reads zero is taken to mean: a queue creeps forward at about walking pace.</summary>
+    public const double StandstillKph = 3;
+
+    private const double StandstillOccupancy = 0.3;
+    private const double MaxFlow = 100_000;
+
+    // Clocks that were never set count from 1970 or 1980.
+    private static readonly Instant Earliest = Instant.FromUtc(1990, 1, 1, 0, 0);
+    private static readonly Duration MostAhead = Duration.FromDays(1);
+
+    /// <summary>Judges a reading that must also belong to one of the network's sensors.</summary>
+    public static Verdict Judge(DetectorReading reading, RoadNetwork network, Instant wallClock, out Sensor? sensor)
+    {
+        sensor = network.FindSensor(reading.SensorId);
+        return sensor is null
+            ? new Verdict(null, new Rejection(Rejection.UnknownSensor, $"the network has no sensor {UserText.Quote(reading.SensorId)}"))
+            : Judge(reading, wallClock);
+    }
+
+    public static Verdict Judge(DetectorReading reading, Instant wallClock)
+    {
+        if (JudgeTime(reading.Time, wallClock) is { } untimely)
+        {
+            return new Verdict(null, untimely);
+        }
+
+        var at = reading.Time.ToUnixTimeMilliseconds();
+        if (JudgeValues(reading) is { } fault)
+        {
+            return new Verdict(new Sample(at, 0, Marks: SampleMarks.Faulty), fault);
+        }
+
+        var pace = reading switch
+        {
+            { Speed.Kph: > 0 and var kph } => Sample.PaceOf(new Speed(Math.Max(kph, MinKph))),
+            { Speed.Kph: 0, Occupancy: > StandstillOccupancy } => Sample.PaceOf(new Speed(StandstillKph)),
+            _ => 0,
+        };
+        var occupancy = reading.Occupancy is { } share ? (short)Math.Round(share * Sample.FullOccupancy) : Sample.NoOccupancy;
+        return new Verdict(new Sample(at, pace, occupancy, reading.Flow == 0 ? SampleMarks.NoFlow : SampleMarks.None), null);
+    }
+
+    public static Rejection? JudgeTime(Instant time, Instant wallClock) =>
+        time < Earliest ? new Rejection(Rejection.ImpossibleTime, $"{time} is before 1990, so the sender's clock is wrong")
+        : time > wallClock + MostAhead ? new Rejection(Rejection.ImpossibleTime, $"{time} is more than a day in the future")
+        : null;
+
+    private static Rejection? JudgeValues(DetectorReading reading) => reading switch
+    {
+        { Speed.Kph: not (>= -10 and <= MaxKph) and var kph } =>
+            new(Rejection.ImpossibleSpeed, FormattableString.Invariant($"{kph:G6} km/h is not between 0 and {MaxKph}")),
+        { Occupancy: not null and not (>= 0 and <= 1) and var share } =>
+            new(Rejection.ImpossibleValue, FormattableString.Invariant($"an occupancy of {share:G6} is not between 0 and 1")),
+        { Flow: not null and not (>= 0 and <= MaxFlow) and var flow } =>
+            new(Rejection.ImpossibleValue, FormattableString.Invariant($"a flow of {flow:G6} is not between 0 and {MaxFlow} an hour")),
+
+        // Feeds write 0 or -1, in any unit, for "none". Only an occupancy can tell that from a standstill.
+        { Speed: null or { Kph: <= 0 }, Occupancy: null } =>
+            new(Rejection.NoSpeed, "the speed is missing, zero or negative, and no occupancy shows a standstill"),
+        _ => null,
+    };
+}
