@@ -5,6 +5,8 @@ internal readonly record struct GeoPoint(double Longitude, double Latitude)
 {
     public const double EarthRadiusMetres = 6_371_008.8;
 
+    public bool IsOnEarth => Math.Abs(Longitude) <= 180 && Math.Abs(Latitude) <= 90;
+
     /// <summary>The great-circle distance.</summary>
     public double MetresTo(GeoPoint other)
     {

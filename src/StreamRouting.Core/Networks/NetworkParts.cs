@@ -2,7 +2,11 @@ using System.Collections.Immutable;
 
 namespace StreamRouting.Core.Networks;
 
-internal sealed record Node(string Id, string? Name = null, GeoPoint? Position = null);
+internal sealed record Node(string Id, string? Name = null, GeoPoint? Position = null)
+{
+    /// <summary>A place where trips start and end, such as a TNTP zone, and which is no real junction.</summary>
+    public bool IsZone { get; init; }
+}
 
 /// <summary>A stretch of road in one direction.</summary>
 internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetres, Speed FreeSpeed)
@@ -12,8 +16,31 @@ internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetr
     /// <summary>The shape in the direction of travel; empty where only the ends are known.</summary>
     public ImmutableArray<GeoPoint> Geometry { get; init; } = [];
 
+    /// <summary>The class of road, in the source's own words.</summary>
+    public string? FacilityType { get; init; }
+
+    /// <summary>Vehicles an hour, over all lanes.</summary>
+    public double? Capacity { get; init; }
+
+    public int? Lanes { get; init; }
+
+    /// <summary>In the source's own currency.</summary>
+    public double Toll { get; init; }
+
+    public VolumeDelay? VolumeDelay { get; init; }
+
+    /// <summary>The OpenStreetMap node at each point of <see cref="Geometry"/>; empty for other sources.</summary>
+    public ImmutableArray<long> OsmNodes { get; init; } = [];
+
     public double FreeFlowSeconds => LengthMetres / FreeSpeed.MetresPerSecond;
 }
+
+/// <summary>A planning model's cost of a link, exactly as its file gives it: minutes × (1 + B × (flow / capacity) ^ power).</summary>
+/// <param name="FreeFlowMinutes">May be zero, which <see cref="Link.FreeFlowSeconds"/> never is.</param>
+/// <param name="B">The share by which the time has grown at capacity.</param>
+/// <param name="Power">How steeply it grows.</param>
+/// <param name="Length">In the file's own unit, to which its distance weight applies.</param>
+internal sealed record VolumeDelay(double FreeFlowMinutes, double B, double Power, double Length);
 
 /// <summary>A fixed detector, and the links whose speed it stands for.</summary>
 internal sealed record Sensor(string Id, ImmutableArray<LinkId> Links, GeoPoint? Position = null);

@@ -1,0 +1,35 @@
+using System.CommandLine;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Formats.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>The options of every command that works on a network.</summary>
+internal static class NetworkOptions
+{
+    private static readonly Option<string> Holidays = new("--holidays")
+    {
+        Description = "A file of dates, one a line, to use in place of the US federal holidays.",
+        HelpName = "FILE",
+    };
+
+    public static Option<string> Folder { get; } = new("--network") { Description = "A network folder, or a TNTP file.", HelpName = "DIR" };
+
+    public static void AddTo(Command command)
+    {
+        command.Options.Add(Folder);
+        command.Options.Add(Holidays);
+    }
+
+    public static RoadNetwork Network(ParseResult parsed) => NetworkIfGiven(parsed)
+        ?? throw new BadInputException("Name the network with --network DIR. `streamrouting network import` makes one.");
+
+    public static RoadNetwork? NetworkIfGiven(ParseResult parsed) =>
+        parsed.GetValue(Folder) is { } path ? NetworkFolder.Read(path, Output.Note) : null;
+
+    public static TrafficCalendar Calendar(ParseResult parsed, RoadNetwork network) =>
+        new(network.TimeZone, parsed.GetValue(Holidays) is { } path ? HolidayFile.Read(path) : null);
+}

@@ -1,0 +1,99 @@
+using System.CommandLine;
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Readings;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>The arguments and options of every command that reads files of readings.</summary>
+internal static class ReadingOptions
+{
+    private static readonly Argument<string[]> Paths = new("FILE")
+    {
+        Description = "Files of readings, also .gz, .zip or .xlsx; folders of them; a URL; or - for standard input.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option<string> Unit = Text("--speed-unit", "mph|kph|m/s", "The unit of speeds that name none. By default, the network's.");
+    private static readonly Option<string> Zone = Text("--time-zone", "ZONE", "The IANA zone of times without an offset. By default, the network's.");
+    private static readonly Option<string> Order = Text("--date-order", "mdy|dmy", "Whether 01/02/2024 has the month or the day first.");
+    private static readonly Option<string> Repeated = Text("--repeated-hour", "first|second", "Which of the two a local time means when the clocks go back.");
+    private static readonly Option<string> Source = Text("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
+    private static readonly Option<string> Start = Text("--simulation-start", "TIME", "When second 0 of a SUMO simulation is.");
+
+    private static readonly Option<string[]> Map = new("--map")
+    {
+        Description = "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading. May be repeated.",
+        HelpName = "FIELD=COLUMN",
+    };
+
+    private static readonly Option<bool> AllLanes = new("--all-lane-types") { Description = "Read PeMS ramps and car-pool lanes as well as the mainline." };
+
+    private static readonly Option<bool> Follow = new("--follow") { Description = "Keep reading a growing file, a drop folder or a URL, until stopped." };
+
+    private static readonly Option<double?> Poll = new("--poll")
+    {
+        Description = "How often --follow looks for more. By default every second, or every 60 for a URL.",
+        HelpName = "SECONDS",
+    };
+
+    public static void AddTo(Command command)
+    {
+        command.Arguments.Add(Paths);
+        foreach (var option in new Option[] { Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes })
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    /// <summary>For a command that can go on for ever.</summary>
+    public static void AddFollowTo(Command command)
+    {
+        command.Options.Add(Follow);
+        command.Options.Add(Poll);
+    }
+
+    public static bool Follows(ParseResult parsed) => parsed.GetValue(Follow);
+
+    public static ReadingFiles Files(ParseResult parsed, RoadNetwork? network, Action<RowProblem> rejected)
+    {
+        var paths = parsed.GetRequiredValue(Paths);
+        var settings = new ReadingSettings
+        {
+            Network = network,
+            SpeedUnit = SpeedUnitOf(parsed, Unit),
+            TimeZone = TimeZoneOf(parsed, Zone),
+            DateOrder = Choice(parsed, Order, text => text switch { "mdy" => DateOrder.MonthFirst, "dmy" => DateOrder.DayFirst, _ => (DateOrder?)null }),
+            RepeatedHour = Choice(parsed, Repeated, text => text switch { "first" => RepeatedHour.First, "second" => RepeatedHour.Second, _ => (RepeatedHour?)null }),
+            Columns = Fields.ParseMap(parsed.GetValue(Map) ?? []),
+            SourceId = parsed.GetValue(Source),
+            SimulationStart = parsed.GetValue(Start),
+            AllLaneTypes = parsed.GetValue(AllLanes),
+            FollowEvery = Follows(parsed) ? PollInterval(parsed, paths) : null,
+        };
+        return new ReadingFiles(paths, settings, Output.Note, rejected);
+    }
+
+    public static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+
+    public static SpeedUnit? SpeedUnitOf(ParseResult parsed, Option<string> option) => Choice(parsed, option, Units.OfSpeed);
+
+    public static DateTimeZone? TimeZoneOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } name
+        ? TimeZones.Find(name) ?? throw new BadInputException($"{option.Name} takes an IANA name such as America/Los_Angeles, not {UserText.Quote(name)}.")
+        : null;
+
+    /// <summary>The value of an option whose help name lists its choices.</summary>
+    public static T? Choice<T>(ParseResult parsed, Option<string> option, Func<string, T?> find) => parsed.GetValue(option) is { } text
+        ? find(text.ToLowerInvariant())
+            ?? throw new BadInputException($"{option.Name} takes {string.Join(" or ", option.HelpName!.Split('|'))}, not {UserText.Quote(text)}.")
+        : default;
+
+    private static TimeSpan PollInterval(ParseResult parsed, string[] paths) => parsed.GetValue(Poll) switch
+    {
+        null => TimeSpan.FromSeconds(paths.Any(path => path.Contains("://", StringComparison.Ordinal)) ? 60 : 1),
+        >= 0.01 and <= 86_400 and var seconds => TimeSpan.FromSeconds(seconds),
+        _ => throw new BadInputException("--poll takes from 0.01 to 86400 seconds."),
+    };
+}

@@ -1,0 +1,124 @@
+using System.Collections.Immutable;
+using System.Globalization;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks.Gmns;
+
+/// <summary>A row of <c>link.csv</c>, before the units of its length and speed are settled.</summary>
+internal sealed record LinkRow(Link Link, long Line, double? Length, double? FreeSpeed, bool TwoWay, bool ForCars);
+
+/// <summary>Reads <c>link.csv</c>, with the shapes that it keeps in <c>geometry.csv</c>.</summary>
+internal sealed class GmnsLinks
+{
+    private static readonly string[] Used =
+    [
+        "link_id", "name", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes", "toll", "allowed_uses",
+        "geometry", "geometry_id", "dir_flag", "facility_type", "link_type_name", "osm_node_ids", "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length",
+    ];
+
+    private readonly Table table;
+    private readonly GmnsNodes nodes;
+    private readonly Shapes shapes;
+    private readonly IdIndex<ImmutableArray<GeoPoint>> sharedShapes = new();
+    private readonly Dictionary<string, int> columns;
+
+    private GmnsLinks(Table table, GmnsNodes nodes)
+    {
+        (this.table, this.nodes, shapes) = (table, nodes, new Shapes(nodes.Projection));
+        columns = Used.ToDictionary(name => name, name => table.Column(name));
+    }
+
+    public static List<LinkRow> Read(string path, string? geometryPath, GmnsNodes nodes)
+    {
+        using var table = Table.Open(path, "link_id", "from_node_id", "to_node_id");
+        var reader = new GmnsLinks(table, nodes);
+        if (geometryPath is not null)
+        {
+            reader.ReadSharedShapes(geometryPath);
+        }
+
+        var (rows, ids) = (new List<LinkRow>(), new HashSet<string>(StringComparer.Ordinal));
+        while (table.Next())
+        {
+            var row = reader.ReadRow();
+            rows.Add(ids.Add(row.Link.Id) ? row : throw table.Error($"link {UserText.Quote(row.Link.Id)} is listed twice."));
+        }
+
+        return rows;
+    }
+
+    /// <summary>Whether a list of GMNS uses lets a private car through. An empty list allows everything.</summary>
+    public static bool AllowsCars(string? uses) => uses is null || uses.Split([',', ';', '|', ' ']).Select(Header.Fold)
+        .Any(use => use is "ALL" or "AUTO" or "AUTOS" or "CAR" or "CARS" or "SOV" or "DRIVE" or "VEHICLE" or "MOTORVEHICLE" or "C");
+
+    private void ReadSharedShapes(string path)
+    {
+        using var geometry = Table.Open(path, "geometry_id", "geometry");
+        var (id, shape) = (geometry.Column("geometry_id"), geometry.Column("geometry"));
+        while (geometry.Next())
+        {
+            sharedShapes.TryAdd(geometry.Id(id), shapes.Read(geometry, shape));
+        }
+    }
+
+    private LinkRow ReadRow()
+    {
+        table.RefuseExtraCells();
+        var (from, to, lanes) = (End("from_node_id"), End("to_node_id"), Amount("lanes"));
+        var link = new Link(table.Id(columns["link_id"]), from, to, 0, default)
+        {
+            Name = Text("name"),
+            Geometry = Shape(nodes.All[from.Index].Position, nodes.All[to.Index].Position),
+            FacilityType = Text("facility_type") ?? Text("link_type_name"),
+            Lanes = (int?)lanes,
+
+            // GMNS gives the capacity of one lane.
+            Capacity = Amount("capacity") * Math.Max(1, (int?)lanes ?? 1),
+            Toll = Amount("toll") ?? 0,
+            VolumeDelay = (Amount("vdf_fftt"), Amount("vdf_alpha"), Amount("vdf_beta")) is ({ } minutes, { } b, { } power)
+                ? new VolumeDelay(minutes, b, power, Amount("vdf_length") ?? Amount("length") ?? 0)
+                : null,
+            OsmNodes = [.. (Text("osm_node_ids") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)],
+        };
+        return new LinkRow(link, table.Line, Amount("length"), Amount("free_speed"), IsTwoWay(), AllowsCars(Text("allowed_uses")));
+    }
+
+    private string? Text(string column) => table.Text(columns[column]);
+
+    private double? Amount(string column) => table.Number(columns[column]) is var value && value is < 0 or > 1e12
+        ? throw table.Error($"{column} is {value}, which is {(value < 0 ? "below zero" : "too large")}.")
+        : value;
+
+    private long OsmNode(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out var number)
+        ? number
+        : throw table.Error($"osm_node_ids holds {UserText.Quote(id)}, which is not a whole number.");
+
+    private NodeId End(string column) => table.Id(columns[column]) is var id && nodes.Index.TryFind(id, out var node)
+        ? node
+        : throw table.Error($"{column} is {UserText.Quote(id)}, which node.csv does not list.");
+
+    private bool IsTwoWay() => Text("directed")?.ToUpperInvariant() switch
+    {
+        null or "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => false,
+        "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => true,
+        var other when NumberStyle.IsMissing(other) => false,
+        _ => throw table.Error($"directed is {UserText.Quote(table[columns["directed"]])}, and should be true or false."),
+    };
+
+    private ImmutableArray<GeoPoint> Shape(GeoPoint? from, GeoPoint? to)
+    {
+        var shape = shapes.Read(table, columns["geometry"]);
+        if (shape.IsEmpty && Text("geometry_id") is { } id && sharedShapes.TryFind(id, out var shared))
+        {
+            shape = shared;
+        }
+
+        // Tools disagree on what dir_flag means, so the nodes decide wherever they can.
+        var backwards = !shape.IsEmpty && (from, to) is ({ } start, { } end) && start != end
+            ? start.MetresTo(shape[^1]) + end.MetresTo(shape[0]) < start.MetresTo(shape[0]) + end.MetresTo(shape[^1])
+            : table.Number(columns["dir_flag"]) < 0;
+        return backwards ? [.. shape.Reverse()] : shape;
+    }
+}

@@ -1,0 +1,179 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks.Gmns;
+
+/// <summary>Reads a GMNS folder, as this product or another tool wrote it.</summary>
+internal sealed class GmnsReader(string folder, Action<string> note)
+{
+    /// <summary>Ends the id of the link that an undirected one gains for its other direction.</summary>
+    public const string ReverseSuffix = ":reverse";
+
+    private static readonly Speed UnknownRoadSpeed = new(50);
+
+    private readonly NetworkBuilder network = new(folder, note);
+
+    // A row of link.csv is no link if it is closed to cars, and two if it is undirected.
+    private readonly IdIndex<LinkId[]> linksById = new();
+
+    public static RoadNetwork Read(string folder, ImportSettings settings, Action<string> note) => Directory.Exists(folder)
+        ? new GmnsReader(folder, note).Read(settings)
+        : throw new BadInputException(File.Exists(folder)
+            ? $"{folder} is a file, and a network is a folder with node.csv and link.csv. `streamrouting network import` makes one."
+            : $"The network folder {folder} does not exist.");
+
+    private RoadNetwork Read(ImportSettings settings)
+    {
+        var config = GmnsConfig.Read(folder);
+        var nodes = GmnsNodes.Read(Required("node.csv"), settings.Crs ?? config.Crs, note);
+        var linkPath = Required("link.csv");
+        var rows = GmnsLinks.Read(linkPath, UserFile.Find(folder, "geometry.csv"), nodes);
+        network.Nodes.AddRange(nodes.All);
+
+        var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, config.LengthUnit);
+        var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);
+        foreach (var row in rows)
+        {
+            Add(row, row.ForCars ? Measure(linkPath, row, lengthUnit, speedUnit) : null);
+        }
+
+        NoteRepairs(linkPath, rows);
+        if (UserFile.Find(folder, "sensor.csv") is { } sensors)
+        {
+            ReadSensors(sensors, nodes.Projection);
+        }
+
+        if (UserFile.Find(folder, "movement.csv") is { } movements)
+        {
+            ReadMovements(movements, nodes);
+        }
+
+        return network.Build(config.Name, speedUnit, settings.TimeZone ?? config.TimeZone);
+    }
+
+    private string Required(string name) => UserFile.Find(folder, name)
+        ?? throw new BadInputException($"{folder} has no {name}, so it is not a network folder. `streamrouting network import` makes one.");
+
+    private double DrawnMetres(Link link) => link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).Metres();
+
+    private LengthUnit ChooseLengthUnit(string path, List<LinkRow> rows, LengthUnit? declared)
+    {
+        if (rows.All(row => row.Length is null or 0))
+        {
+            return declared ?? LengthUnit.Metre;
+        }
+
+        var unit = LengthCheck.UnitOf(rows.Select(row => (row.Length ?? 0, DrawnMetres(row.Link))), declared)
+            ?? throw new BadInputException($"{path}: neither config.csv nor the coordinates give the unit of length. "
+                + "Set long_length in config.csv, or import with --length-unit.");
+        if (unit != declared)
+        {
+            note($"{path}: lengths are read as {unit.Name}, as the coordinates show; "
+                + (declared is null ? "no unit is declared." : $"config.csv says {declared.Name}."));
+        }
+
+        return unit;
+    }
+
+    private SpeedUnit AssumeSpeedUnit(LengthUnit length)
+    {
+        var unit = length == LengthUnit.Mile || length == LengthUnit.Foot ? SpeedUnit.Mph : SpeedUnit.Kph;
+        note($"{folder} declares no unit of speed, so {unit.Label()} is assumed, to go with {length.Name}. "
+            + "Set speed in config.csv, or import with --speed-unit.");
+        return unit;
+    }
+
+    private Link Measure(string path, LinkRow row, LengthUnit lengthUnit, SpeedUnit speedUnit)
+    {
+        var link = row.Link;
+        if (row.Length is null && link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).IsEmpty)
+        {
+            throw BadInputException.At(path, row.Line, $"link {UserText.Quote(link.Id)} has no length, and no coordinates to measure.");
+        }
+
+        return link with
+        {
+            LengthMetres = row.Length > 0 ? row.Length.Value * lengthUnit.Metres : Math.Max(DrawnMetres(link), NetworkBuilder.ShortestLinkMetres),
+            FreeSpeed = row.FreeSpeed > 0 ? Speed.From(row.FreeSpeed.Value, speedUnit) : RoadClasses.UsualSpeed(link.FacilityType) ?? UnknownRoadSpeed,
+        };
+    }
+
+    private void Add(LinkRow row, Link? link)
+    {
+        var reverse = link is null || !row.TwoWay ? null : link with
+        {
+            Id = link.Id + ReverseSuffix,
+            From = link.To,
+            To = link.From,
+            Geometry = [.. link.Geometry.Reverse()],
+            OsmNodes = [.. link.OsmNodes.Reverse()],
+        };
+        LinkId[] added = [.. new[] { link, reverse }.OfType<Link>().Select(network.Add)];
+        if (!linksById.TryAdd(row.Link.Id, added) || (reverse is not null && !linksById.TryAdd(reverse.Id, added[1..])))
+        {
+            throw BadInputException.At(Required("link.csv"), row.Line, $"an id ending in {ReverseSuffix} is also that of an undirected link's way back.");
+        }
+    }
+
+    private void NoteRepairs(string path, List<LinkRow> rows)
+    {
+        void Count(Func<LinkRow, bool> applies, string what)
+        {
+            if (rows.Where(applies).ToList() is [var first, ..] all)
+            {
+                note($"{path}: {all.Count:N0} of {rows.Count:N0} links {what} (first on line {first.Line}).");
+            }
+        }
+
+        Count(row => !row.ForCars, "are closed to cars, and left out");
+        Count(row => row is { ForCars: true, Length: null or 0 }, "have no length, and are measured from their coordinates");
+        Count(row => row is { ForCars: true, FreeSpeed: null or 0 }, "have no free_speed, and take the usual one for their class of road");
+    }
+
+    private LinkId[] LinksAt(Table table, int column) => table.Id(column) is var id && linksById.TryFind(id, out var links)
+        ? links
+        : throw table.Error($"{table.NameOf(column)} is {UserText.Quote(id)}, which link.csv does not list.");
+
+    private void ReadSensors(string path, Projection projection)
+    {
+        using var table = Table.Open(path, "sensor_id", "link_id");
+        var (id, link, x, y) = (table.Column("sensor_id"), table.Column("link_id"), table.Column("x_coord"), table.Column("y_coord"));
+        var rows = new List<(string Id, LinkId Link, GeoPoint? Position)>();
+        while (table.Next())
+        {
+            table.RefuseExtraCells();
+            rows.Add((
+                table.Id(id),
+                LinksAt(table, link) is [var first, ..] ? first : throw table.Error($"link {UserText.Quote(table[link])} is closed to cars."),
+                (table.Number(x), table.Number(y)) is ({ } east, { } north) ? projection.ToDegrees(east, north) : null));
+        }
+
+        network.Sensors.AddRange(rows.GroupBy(row => row.Id, StringComparer.Ordinal)
+            .Select(sensor => new Sensor(sensor.Key, [.. sensor.Select(row => row.Link).Distinct()], sensor.First().Position)));
+    }
+
+    // GMNS lists what is allowed. A node that the file does not mention allows everything.
+    private void ReadMovements(string path, GmnsNodes nodes)
+    {
+        using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
+        var (at, inbound, outbound, uses) = (table.Column("node_id"), table.Column("ib_link_id"), table.Column("ob_link_id"), table.Column("allowed_uses"));
+        var (listed, allowed) = (new HashSet<NodeId>(), new HashSet<Turn>());
+        while (table.Next())
+        {
+            table.RefuseExtraCells();
+            var node = nodes.Index.TryFind(table.Id(at), out var found)
+                ? found
+                : throw table.Error($"node_id is {UserText.Quote(table[at])}, which node.csv does not list.");
+            var turns = (from entry in LinksAt(table, inbound)
+                         from exit in LinksAt(table, outbound)
+                         where network.Links[entry.Index].To == node && network.Links[exit.Index].From == node
+                         select new Turn(entry, exit)).ToList();
+            listed.UnionWith(turns.Select(_ => node));
+            allowed.UnionWith(GmnsLinks.AllowsCars(table.Text(uses)) ? turns : []);
+        }
+
+        network.BannedTurns.UnionWith(network.TurnsAt(listed.Contains).Where(turn => !allowed.Contains(turn)));
+    }
+}

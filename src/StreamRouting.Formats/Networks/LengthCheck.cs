@@ -1,0 +1,32 @@
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks;
+
+/// <summary>Works out the unit of a file's lengths by holding them against its coordinates.</summary>
+internal static class LengthCheck
+{
+    /// <summary>Fewer links than this may be a sketch, whose coordinates are no evidence against a unit that is near enough.</summary>
+    private const int ManyLinks = 20;
+
+    /// <summary>The declared unit, unless the coordinates clearly show another. Null where neither says.</summary>
+    public static LengthUnit? UnitOf(IEnumerable<(double Length, double Metres)> links, LengthUnit? declared)
+    {
+        var metresPerUnit = links.Where(link => link is { Length: > 0, Metres: > 1 }).Select(link => link.Metres / link.Length).ToList();
+
+        // A road is never much shorter than its drawn line, and seldom half as long again.
+        double ShareFitting(LengthUnit unit) => metresPerUnit.Average(each => unit.Metres / each is > 0.85 and < 1.5 ? 1.0 : 0);
+        if (metresPerUnit.Count == 0)
+        {
+            return declared;
+        }
+
+        var best = LengthUnit.All.MaxBy(ShareFitting)!;
+        if (declared is null)
+        {
+            return ShareFitting(best) >= 0.5 ? best : null;
+        }
+
+        var trusted = metresPerUnit.Count >= ManyLinks || Math.Abs(Math.Log10(best.Metres / declared.Metres)) > 2;
+        return trusted && ShareFitting(best) >= 0.7 && ShareFitting(declared) < 0.2 ? best : declared;
+    }
+}

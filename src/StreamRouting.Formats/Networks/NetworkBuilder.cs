@@ -1,0 +1,54 @@
+using System.Collections.Frozen;
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks;
+
+/// <summary>Collects the parts of a network as a reader finds them.</summary>
+internal sealed class NetworkBuilder(string source, Action<string> note)
+{
+    /// <summary>The length of a link whose ends coincide, since every link must take some time.</summary>
+    public const double ShortestLinkMetres = 1;
+
+    public List<Node> Nodes { get; } = [];
+
+    public List<Link> Links { get; } = [];
+
+    public List<Sensor> Sensors { get; } = [];
+
+    public HashSet<Turn> BannedTurns { get; } = [];
+
+    public NodeId Add(Node node)
+    {
+        Nodes.Add(node);
+        return new NodeId(Nodes.Count - 1);
+    }
+
+    public LinkId Add(Link link)
+    {
+        Links.Add(link);
+        return new LinkId(Links.Count - 1);
+    }
+
+    /// <summary>Every way of passing through the chosen nodes.</summary>
+    public IEnumerable<Turn> TurnsAt(Func<NodeId, bool> chosen)
+    {
+        var ids = Enumerable.Range(0, Links.Count).Select(index => new LinkId(index));
+        var exits = ids.Where(link => chosen(Links[link.Index].From)).ToLookup(link => Links[link.Index].From);
+        return ids.SelectMany(entry => exits[Links[entry.Index].To].Select(exit => new Turn(entry, exit)));
+    }
+
+    public RoadNetwork Build(string? name, SpeedUnit unit, DateTimeZone? zone) => Links.Count == 0
+        ? throw new BadInputException($"{source} has no road that a car may use.")
+        : new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone()) { Name = name, SpeedUnit = unit, BannedTurns = BannedTurns.ToFrozenSet() };
+
+    private DateTimeZone GuessZone()
+    {
+        var place = Nodes[Links[Links.Count / 2].From.Index].Position;
+        var zone = place is null ? DateTimeZone.Utc : TimeZones.Nearest(place.Value);
+        note($"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import with --time-zone.");
+        return zone;
+    }
+}

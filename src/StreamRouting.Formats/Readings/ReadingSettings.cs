@@ -1,0 +1,42 @@
+using NodaTime;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Readings;
+
+/// <summary>Which of the two a local time means in the hour that the clocks repeat.</summary>
+internal enum RepeatedHour
+{
+    First,
+    Second,
+}
+
+/// <summary>What the user knows about files of readings that the files do not say.</summary>
+internal sealed record ReadingSettings
+{
+    /// <summary>Gives the unit and the time zone of a file that names none.</summary>
+    public RoadNetwork? Network { get; init; }
+
+    public SpeedUnit? SpeedUnit { get; init; }
+
+    public DateTimeZone? TimeZone { get; init; }
+
+    public DateOrder? DateOrder { get; init; }
+
+    public RepeatedHour? RepeatedHour { get; init; }
+
+    /// <summary>The columns whose names cannot be guessed.</summary>
+    public IReadOnlyDictionary<Field, string> Columns { get; init; } = new Dictionary<Field, string>();
+
+    /// <summary>The sensor or vehicle of a file that has only one and does not name it.</summary>
+    public string? SourceId { get; init; }
+
+    /// <summary>The moment, as written, at which a simulation's clock reads zero.</summary>
+    public string? SimulationStart { get; init; }
+
+    /// <summary>Whether PeMS ramps, connectors and car-pool lanes are read as well as the mainline.</summary>
+    public bool AllLaneTypes { get; init; }
+
+    /// <summary>How often to look for more once the files are read; null to stop there.</summary>
+    public TimeSpan? FollowEvery { get; init; }
+}

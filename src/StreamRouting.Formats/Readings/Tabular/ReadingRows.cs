@@ -1,0 +1,92 @@
+using NodaTime;
+using StreamRouting.Formats.Files;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Readings.Tabular;
+
+/// <summary>The rows of a table of readings. Each <c>Try</c> rejects the row when it fails, and reading goes on.</summary>
+internal sealed class ReadingRows(Table table, FileContext file)
+{
+    public Table Table => table;
+
+    public FileContext File => file;
+
+    /// <summary>Whether cells must not be quoted in a rejection, because they could identify a vehicle.</summary>
+    public bool Private { get; set; }
+
+    public bool Next()
+    {
+        while (table.Next())
+        {
+            file.Line = table.Line;
+            if (table[0] is ['#', ' ', ..])
+            {
+                file.Skip("comments");
+            }
+            else if (table.WhyTooWide() is not { } cause || file.Reject(RowCauses.MalformedRow, cause))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public int Column(Field field) => table.Header.Find(field, file.Settings) is >= 0 and var column
+        ? table.Column(table.Header.Names[column])
+        : Header.Absent;
+
+    public bool TryNumber(int column, out double? value) => table.TryNumber(column, out value)
+        || file.Reject(RowCauses.BadNumber, Private ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column));
+
+    /// <summary>A number that may carry a per cent sign, which is dropped.</summary>
+    public bool TryPercent(int column, out double? value)
+    {
+        if (table[column] is [.. var digits, '%'] && table.Numbers.TryParse(digits.TrimEnd(), out var percent))
+        {
+            value = percent;
+            return true;
+        }
+
+        return TryNumber(column, out value);
+    }
+
+    /// <summary>The times in a column, joined to those of a date column where the table has both.</summary>
+    public TimeColumn Times(int column, DateTimeZone? formatZone = null, DateOrder? formatOrder = null)
+    {
+        var hasOwnDate = table.Header.SampleOf(column).Any(TimeSpelling.IsTime);
+        var date = Column(Field.Date) is var found && found != column && !hasOwnDate ? found : Header.Absent;
+        var dates = date == Header.Absent ? column : date;
+        var inUtc = Header.Fold(table.NameOf(column)).EndsWith("UTC", StringComparison.Ordinal);
+        return new TimeColumn(table, column, date, new TimeReader(file)
+        {
+            FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
+            FormatOrder = formatOrder,
+            Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WholeColumn(dates) : []),
+            Private = Private,
+        });
+    }
+
+    private IEnumerable<string> WholeColumn(int column)
+    {
+        if (file.Reopen is null)
+        {
+            yield break;
+        }
+
+        using var again = new Table(new TextWindow(file.Name, file.Reopen()), table.Header);
+        for (var last = ""; again.Next();)
+        {
+            if (!again[column].SequenceEqual(last))
+            {
+                yield return last = again[column].ToString();
+            }
+        }
+    }
+}
+
+internal sealed class TimeColumn(Table table, int time, int date, TimeReader reader)
+{
+    public bool TryRead(out Instant instant) =>
+        reader.TryRead(date == Header.Absent ? table[time] : $"{table[date]} {table[time]}", out instant);
+}

@@ -1,0 +1,72 @@
+using StreamRouting.Core;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Readings.Tabular;
+
+/// <summary>A row for each time, and a column of speeds for each sensor. An empty cell is no reading.</summary>
+internal static class WideCsv
+{
+    private static readonly Field[] NotSensors = [Field.Sensor, Field.Speed, Field.Vehicle, Field.Flow, Field.Occupancy];
+
+    public static TableFormat Format { get; } = new("wide-csv", Recognises, Read);
+
+    // A long table with a column that was not recognised must not pass for a wide one, whose sensors would be "id" and "speed".
+    private static bool Recognises(Header header, ReadingSettings settings)
+    {
+        var time = TimeColumn(header, settings);
+        var dates = header.Find(Field.Date, settings) is >= 0 and var date ? date : time;
+        var widths = header.Sample.Select(row => row.Length).Order().ToList();
+        return header.Names.Count > 1 && header.Has(settings) && !NotSensors.Any(field => header.Find(field, settings) > time)
+            && header.Find(Field.Speed, settings) == Header.Absent && !header.Has(settings, Field.Lat, Field.Lon)
+            && !TimeSpelling.IsTime(header.Names[time]) && !TimeSpelling.IsTime(header.Names[1] is var second && second.All(char.IsAsciiDigit) ? "" : second)
+            && header.SampleOf(dates).Take(header.Has(settings, Field.Time) ? 20 : 1).Any(TimeSpelling.IsTime)
+            && widths[(widths.Count - 1) / 2] <= header.Names.Count && !header.Sample[0].Any(cell => cell.Equals("time", StringComparison.OrdinalIgnoreCase));
+    }
+
+    // A data frame's index is saved first, and often without a name.
+    private static int TimeColumn(Header header, ReadingSettings settings) => Math.Max(0, header.Find(Field.Time, settings));
+
+    private static IEnumerable<Reading> Read(ReadingRows rows)
+    {
+        var timeColumn = TimeColumn(rows.Table.Header, rows.File.Settings);
+        var (times, sensors) = (rows.Times(timeColumn), SensorColumns(rows, timeColumn));
+        while (rows.Next())
+        {
+            if (!times.TryRead(out var time))
+            {
+                continue;
+            }
+
+            foreach (var (column, sensor, unit) in sensors)
+            {
+                if (rows.TryNumber(column, out var speed) && speed is not null)
+                {
+                    yield return new DetectorReading(sensor, time, Speed.From(speed.Value, unit));
+                }
+            }
+        }
+    }
+
+    private static List<(int Column, string Sensor, SpeedUnit Unit)> SensorColumns(ReadingRows rows, int timeColumn)
+    {
+        var (header, file, dateColumn) = (rows.Table.Header, rows.File, rows.Column(Field.Date));
+        var (sensors, seen) = (new List<(int, string, SpeedUnit)>(), new HashSet<string>(StringComparer.Ordinal));
+        file.Line = header.Line;
+        foreach (var (column, name) in header.Names.Index().Where(each => each.Index != timeColumn && each.Index != dateColumn))
+        {
+            var isOwnId = file.Settings.Network?.FindSensor(name) is not null;
+            var (id, unit) = isOwnId ? (name, null) : Units.Split(name);
+            var isSpacer = name.Length == 0 && (column == 0 || !header.SampleOf(column).Any());
+            if (!isSpacer && file.TrySensor(id, out var sensor))
+            {
+                sensors.Add(seen.Add(sensor)
+                    ? (column, sensor, unit is null ? file.UnitOfColumn("") : file.UnitNamed(unit.Value))
+                    : throw BadInputException.At(file.Name, header.Line, $"two columns are called {UserText.Quote(name)}."));
+            }
+        }
+
+        return sensors;
+    }
+}

@@ -1,0 +1,48 @@
+using StreamRouting.Formats.Files;
+
+namespace StreamRouting.Formats.Tables;
+
+/// <summary>Finds where a table starts, below any title, and what separates its cells.</summary>
+internal static class HeaderSearch
+{
+    /// <summary>How many rows may stand above the header.</summary>
+    public const int MaxTitleRows = 50;
+
+    private const int SampleRows = 200;
+
+    private static readonly char[] Separators = ['\t', ';', ',', '|'];
+
+    /// <summary>The first row that is wanted under some separator. It reads no further than it must, and consumes nothing.</summary>
+    public static Header? Find(TextWindow window, Func<Header, bool> wanted)
+    {
+        do
+        {
+            var lines = window.Text[..window.WholeLines].ToString();
+            var present = Separators.Where(separator => lines.Contains(separator)).DefaultIfEmpty(',');
+            var candidates = present.SelectMany(separator => Candidates(lines, separator, window.Ended)).ToList();
+
+            // Where two separators would do, as with decimal commas between semicolons, the header has more of the true one.
+            var found = candidates.OrderBy(row => row.Line).ThenByDescending(row => row.Names.Count).FirstOrDefault(wanted);
+            if (found is not null || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
+            {
+                return found;
+            }
+        }
+        while (window.Extend());
+        return null;
+    }
+
+    private static List<Header> Candidates(string lines, char separator, bool ended)
+    {
+        var text = lines.ToCharArray();
+        using var splitter = new RowSplitter(text.AsMemory(0, Quotes.HideStrays(text, separator, ended)), separator);
+        var (rows, numbers) = (new List<string[]>(), new List<int>());
+        while (rows.Count < MaxTitleRows + SampleRows && splitter.Next())
+        {
+            rows.Add(splitter.ToArray());
+            numbers.Add(splitter.Line);
+        }
+
+        return [.. rows.Take(MaxTitleRows + 1).Select((names, row) => new Header(names, numbers[row], separator, rows[(row + 1)..]))];
+    }
+}

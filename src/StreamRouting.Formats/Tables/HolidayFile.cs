@@ -1,0 +1,35 @@
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Formats.Files;
+
+namespace StreamRouting.Formats.Tables;
+
+/// <summary>A list of holidays: a date a line, or a table with a <c>date</c> column.</summary>
+internal static class HolidayFile
+{
+    public static IReadOnlySet<LocalDate> Read(string path)
+    {
+        using var window = new TextWindow(path, FileText.Open(path));
+        var header = HeaderSearch.Find(window, row => row.Has("date") || Spelling(row.Names[0]).IsDate)
+            ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");
+        using var table = new Table(window, header, hasNames: header.Has("date"));
+        var column = Math.Max(0, table.Column("date"));
+        var rows = new List<(long Line, string Text, DateSpelling Date)>();
+        while (table.Next())
+        {
+            if (table[0] is not ['#', ..])
+            {
+                var text = table[column].ToString();
+                rows.Add((table.Line, text, Spelling(text)));
+            }
+        }
+
+        var order = rows.Select(row => row.Date.Proves).FirstOrDefault(proof => proof is not null);
+        return rows.Select(row => order is null && row.Date.MonthFirst != row.Date.DayFirst
+            ? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} could have the day or the month first; write it as 2024-12-25.")
+            : row.Date.In(order ?? default) ?? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} is not a date such as 2024-12-25."))
+            .ToHashSet();
+    }
+
+    private static DateSpelling Spelling(string text) => DateSpelling.Parse(TimeSpelling.Parse(text)?.Date ?? "");
+}

@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace StreamRouting.Formats.Tables;
+
+/// <summary>How a table writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.</summary>
+/// <param name="decimalMark">A point or a comma, or null where nothing in the table shows which.</param>
+internal sealed partial class NumberStyle(char? decimalMark)
+{
+    private const int MaxLength = 60;
+
+    public static NumberStyle Point { get; } = new('.');
+
+    public static NumberStyle Of(Header header)
+    {
+        var marks = header.Sample.Prepend(header.Names).SelectMany(row => row).Take(20_000)
+            .Where(cell => Fraction().IsMatch(cell) && !Grouped().IsMatch(cell))
+            .Select(cell => cell[cell.AsSpan().LastIndexOfAny('.', ',')])
+            .ToHashSet();
+        return new(marks.Contains('.') ? '.' : marks.Contains(',') ? ',' : header.Separator == ',' ? '.' : null);
+    }
+
+    /// <summary>Whether a cell is one of the ways in which people and programs write "no value".</summary>
+    public static bool IsMissing(ReadOnlySpan<char> cell) => cell
+        is "" or "-" or "--" or "–" or "—" or "NA" or "na" or "N/A" or "n/a" or "#N/A" or "NaN" or "nan" or "NAN"
+        or "null" or "NULL" or "Null" or "None" or "none" or "\\N";
+
+    public bool IsAmbiguous(ReadOnlySpan<char> cell) => decimalMark is null && cell.Contains(',') && Grouped().IsMatch(cell);
+
+    public bool TryParse(ReadOnlySpan<char> cell, out double value)
+    {
+        var plain = decimalMark != ',' || !cell.Contains('.');
+        return (plain && TryParsePlain(cell, out value)) || TryParseWritten(cell, out value);
+    }
+
+    private static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+
+    private bool TryParseWritten(ReadOnlySpan<char> cell, out double value)
+    {
+        value = 0;
+        if (cell.Length > MaxLength || IsAmbiguous(cell))
+        {
+            return false;
+        }
+
+        var text = cell.ToString().Replace('−', '-');
+        var grouped = Thousands().Match(text);
+        var mark = grouped.Groups["mark"].Value;
+        if (grouped.Success && !(Grouped().IsMatch(text) && mark[0] == (decimalMark ?? '.')))
+        {
+            text = text.Replace(mark, "", StringComparison.Ordinal);
+        }
+
+        return TryParsePlain(text.Replace(',', '.'), out value);
+    }
+
+    [GeneratedRegex(@"^[-+−]?([0-9]*|[0-9]{1,3}([., ][0-9]{3})+)[.,][0-9]+$")]
+    private static partial Regex Fraction();
+
+    [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})*$")]
+    private static partial Regex Grouped();
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?<mark>[.,' \u00A0\u202F’])[0-9]{3}(\k<mark>[0-9]{3})*((?!\k<mark>)[.,][0-9]+)?$")]
+    private static partial Regex Thousands();
+}

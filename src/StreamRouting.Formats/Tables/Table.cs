@@ -1,0 +1,171 @@
+using StreamRouting.Core;
+using StreamRouting.Formats.Files;
+
+namespace StreamRouting.Formats.Tables;
+
+/// <summary>
+/// A table as people save one, a row at a time: any common separator, encoding and line end, a title above the header, empty
+/// rows, decimal commas. <see cref="Id"/> and <see cref="Number"/> refuse a bad cell by file, line and column.
+/// </summary>
+internal sealed class Table : IDisposable
+{
+    private readonly TextWindow window;
+    private readonly bool hasNames;
+    private RowSplitter? block;
+    private long linesBeforeBlock;
+
+    /// <param name="window">The text, of which nothing has been consumed.</param>
+    /// <param name="header">Where the table starts.</param>
+    /// <param name="hasNames">False where that first row is already data.</param>
+    public Table(TextWindow window, Header header, bool hasNames = true)
+    {
+        (this.window, this.hasNames, Header, Numbers) = (window, hasNames, header, NumberStyle.Of(header));
+        while (window.Lines < header.Line - 1 && window.TryReadLine(out _, out _))
+        {
+        }
+    }
+
+    public string Name => window.Name;
+
+    public Header Header { get; }
+
+    public NumberStyle Numbers { get; }
+
+    public long Line => block is null ? Header.Line : linesBeforeBlock + block.Line;
+
+    /// <summary>How many cells the row has, up to the last that holds something.</summary>
+    public int Width => block!.Width;
+
+    /// <summary>A cell of the present row, good until the next. <see cref="Header.Absent"/> gives an empty one.</summary>
+    public ReadOnlySpan<char> this[int column] => block![column];
+
+    /// <summary>Opens a file whose header has all of these columns.</summary>
+    public static Table Open(string path, params string[] columns) =>
+        Open(path, header => header.Has(columns), window =>
+        {
+            var nearest = HeaderSearch.Find(window, header => columns.Any(name => header.Has(name)));
+            var missing = string.Join(", ", columns.Where(name => nearest?.Has(name) != true));
+            return BadInputException.At(path, nearest?.Line ?? 1, $"the header has no column {missing}.");
+        });
+
+    /// <summary>Opens a file at the first row that <paramref name="isHeader"/> accepts.</summary>
+    public static Table Open(string path, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal)
+    {
+        var window = new TextWindow(path, FileText.Open(path));
+        try
+        {
+            return new Table(window, HeaderSearch.Find(window, isHeader) ?? throw refusal(window));
+        }
+        catch
+        {
+            window.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Moves to the next row of data.</summary>
+    public bool Next()
+    {
+        while (block?.Next() == true || NextBlock())
+        {
+            if (!hasNames || !IsHeaderAgain())
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The column with one of these names, or <see cref="Header.Absent"/>. Two of the same name are refused.</summary>
+    public int Column(params IEnumerable<string> spellings) => Header.Find(spellings) is var column && Header.IsRepeated(column)
+        ? throw BadInputException.At(Name, Header.Line, $"two columns are called {UserText.Quote(Header.Names[column])}.")
+        : column;
+
+    /// <summary>A row wider than its header has a separator inside a cell, which has moved the cells after it.</summary>
+    public string? WhyTooWide() => hasNames && Width > Header.Names.Count
+        ? $"the row has {Width} cells and the header {Header.Names.Count}; a cell that holds a separator needs quotes"
+        : null;
+
+    public void RefuseExtraCells()
+    {
+        if (WhyTooWide() is { } cause)
+        {
+            throw Error($"{cause}.");
+        }
+    }
+
+    /// <summary>The text of a cell, or null where it is empty.</summary>
+    public string? Text(int column) => this[column] is { IsEmpty: false } cell ? FormulaGuard.Remove(cell).ToString() : null;
+
+    public string Id(int column) => Text(column) switch
+    {
+        null => throw Error($"{NameOf(column)} is empty."),
+        { Length: > UserText.MaxIdLength } => throw Error($"{NameOf(column)} is longer than {UserText.MaxIdLength} characters."),
+        var id => id,
+    };
+
+    /// <summary>The number in a cell, or null where it has none.</summary>
+    public double? Number(int column) => TryNumber(column, out var value) ? value : throw Error($"{WhyNotANumber(column)}.");
+
+    /// <summary>False where the cell holds something that is neither a number nor a mark for "no value".</summary>
+    public bool TryNumber(int column, out double? value)
+    {
+        var cell = this[column];
+        value = !cell.IsEmpty && Numbers.TryParse(cell, out var number) ? number : null;
+        return value is not null || NumberStyle.IsMissing(cell);
+    }
+
+    public string WhyNotANumber(int column) => Numbers.IsAmbiguous(this[column])
+        ? $"{NameOf(column)} is {UserText.Quote(this[column])}, where the comma could mark decimals or thousands; write it with a point"
+        : $"{NameOf(column)} is {UserText.Quote(this[column])}, which is not a number";
+
+    public string NameOf(int column) => hasNames && (uint)column < (uint)Header.Names.Count && Header.Names[column].Length > 0
+        ? UserText.Printable(Header.Names[column], 80)
+        : $"column {column + 1}";
+
+    public BadInputException Error(string cause) => BadInputException.At(Name, Line, cause);
+
+    public void Dispose()
+    {
+        block?.Dispose();
+        window.Dispose();
+    }
+
+    // The header itself, and its copies in files that were joined end to end.
+    private bool IsHeaderAgain()
+    {
+        for (var column = 0; column < Header.Names.Count; column++)
+        {
+            if (!this[column].SequenceEqual(Header.Names[column]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // Sep waits until its buffer is full, so it is given one block at a time: the whole rows that have arrived.
+    private bool NextBlock()
+    {
+        while (true)
+        {
+            var length = Quotes.HideStrays(window.Text[..window.WholeLines], Header.Separator, window.Ended);
+            if (length > 0)
+            {
+                block?.Dispose();
+                linesBeforeBlock = window.Lines;
+                block = new RowSplitter(window.Consume(length), Header.Separator);
+                if (block.Next())
+                {
+                    return true;
+                }
+            }
+            else if (!window.Extend())
+            {
+                return false;
+            }
+        }
+    }
+}
