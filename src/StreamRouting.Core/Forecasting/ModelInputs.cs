@@ -1,0 +1,22 @@
+using NodaTime;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Forecasting;
+
+/// <summary>What a <see cref="DayModel"/> learns from.</summary>
+internal sealed record ModelInputs(
+    RoadNetwork Network, TrafficCalendar Calendar, IRecordedDays Days, IReadOnlyList<Incident> Incidents, int WindowDays)
+{
+    /// <summary>
+    /// The stored dates before <paramref name="date"/>. The window ends at the newest of them, so that a question long
+    /// after the data still has a history.
+    /// </summary>
+    public IReadOnlyList<LocalDate> DatesFor(LocalDate date)
+    {
+        var before = Days.Dates.Where(stored => stored < date).ToList();
+        return [.. before.Where(stored => Period.DaysBetween(stored, before[^1]) < WindowDays)];
+    }
+}

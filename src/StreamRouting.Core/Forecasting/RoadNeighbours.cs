@@ -1,0 +1,75 @@
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Forecasting;
+
+/// <summary>For each link, the link before it and the link after it on the same road.</summary>
+internal sealed class RoadNeighbours
+{
+    public const int None = -1;
+
+    /// <summary>How many links each way a forecast may look.</summary>
+    public const int Reach = 8;
+
+    private readonly int[] upstream;
+    private readonly int[] downstream;
+
+    public RoadNeighbours(RoadNetwork network)
+    {
+        upstream = new int[network.Links.Length];
+        downstream = new int[network.Links.Length];
+        for (var index = 0; index < upstream.Length; index++)
+        {
+            var link = network.Links[index];
+            upstream[index] = Best(network.Incoming(link.From), other => Likeness(network, network[other], link));
+            downstream[index] = Best(network.Outgoing(link.To), other => Likeness(network, link, network[other]));
+        }
+    }
+
+    /// <summary>
+    /// Writes the road around a link in the order of travel, with the link itself at <see cref="Reach"/> and
+    /// <see cref="None"/> past the road's ends.
+    /// </summary>
+    public void Around(int link, Span<int> road)
+    {
+        road[Reach] = link;
+        for (var hop = 1; hop <= Reach; hop++)
+        {
+            road[Reach - hop] = road[Reach - hop + 1] is not None and var after ? upstream[after] : None;
+            road[Reach + hop] = road[Reach + hop - 1] is not None and var before ? downstream[before] : None;
+        }
+    }
+
+    private static int Best(ReadOnlySpan<LinkId> candidates, Func<LinkId, double> likeness)
+    {
+        var (best, most) = (None, double.NegativeInfinity);
+        foreach (var candidate in candidates)
+        {
+            if (likeness(candidate) is var score && score > most)
+            {
+                (best, most) = (candidate.Index, score);
+            }
+        }
+
+        return best;
+    }
+
+    // The same name counts for most, then going straight on. Turning back is another carriageway, with other traffic.
+    private static double Likeness(RoadNetwork network, Link first, Link second)
+    {
+        var straightness = Straightness(network[first.From].Position, network[first.To].Position, network[second.To].Position);
+        return first.From == second.To || straightness < -0.8
+            ? double.NegativeInfinity
+            : straightness + (first.Name is not null && first.Name == second.Name ? 2 : 0);
+    }
+
+    private static double Straightness(GeoPoint? from, GeoPoint? via, GeoPoint? to)
+    {
+        if (from is not { } a || via is not { } b || to is not { } c)
+        {
+            return 0;
+        }
+
+        var (first, second, across) = (a.MetresTo(b), b.MetresTo(c), a.MetresTo(c));
+        return first * second > 0 ? ((across * across) - (first * first) - (second * second)) / (2 * first * second) : 0;
+    }
+}

@@ -1,0 +1,56 @@
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Forecasting;
+
+/// <summary>A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read these.</summary>
+internal sealed class Track
+{
+    private readonly float[] observed;
+    private readonly Usual[] usual;
+
+    /// <param name="first">The first interval.</param>
+    /// <param name="moments">Where each interval stands in the week.</param>
+    /// <param name="days">The link's usual days, by <see cref="DayKind"/>.</param>
+    /// <param name="observed">From the first interval on, with NaN for gaps. It may stop early.</param>
+    public Track(FiveMinutes first, Moment[] moments, ReadOnlySpan<UsualDay?> days, float[] observed)
+    {
+        (First, Moments, this.observed) = (first, moments, observed);
+        usual = new Usual[moments.Length];
+        for (var at = 0; at < usual.Length; at++)
+        {
+            usual[at] = days[(int)moments[at].Kind]?.At(moments[at].Clock) ?? new Usual(float.NaN, 0);
+        }
+
+        HistoryDays = days[(int)moments[moments.Length / 2].Kind]?.Days ?? 1;
+    }
+
+    public FiveMinutes First { get; }
+
+    public Moment[] Moments { get; }
+
+    public int HistoryDays { get; }
+
+    /// <summary>Whether its usual days are those of a neighbour, because it has none.</summary>
+    public bool Borrowed { get; init; }
+
+    public float Observed(int at) => (uint)at < (uint)observed.Length ? observed[at] : float.NaN;
+
+    public Usual Usual(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
+
+    /// <summary>How much slower than usual it was; NaN where either is unknown.</summary>
+    public float Deviation(int at) => Observed(at) - Usual(at).Level;
+
+    /// <summary>The newest observed interval among the <paramref name="count"/> that end at <paramref name="at"/>, or -1.</summary>
+    public int Newest(int at, int count)
+    {
+        for (var seen = Math.Min(at, observed.Length - 1); seen > at - count && seen >= 0; seen--)
+        {
+            if (!float.IsNaN(observed[seen]))
+            {
+                return seen;
+            }
+        }
+
+        return -1;
+    }
+}

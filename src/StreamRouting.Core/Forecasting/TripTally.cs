@@ -1,0 +1,44 @@
+namespace StreamRouting.Core.Forecasting;
+
+/// <summary>Adds up the forecasts of the links along a route.</summary>
+internal struct TripTally
+{
+    // A queue reaches a few kilometres, so the errors of links that far apart go together. Calibration corrects the rest.
+    private const double CorrelationMetres = 4000;
+
+    private double nearbySd;
+    private double freshSeconds;
+    private double liveSeconds;
+    private double historySeconds;
+    private double unknownSeconds;
+
+    public double Seconds { readonly get; private set; }
+
+    public double FreeFlowSeconds { readonly get; private set; }
+
+    /// <summary>The variance if errors go together only between links that are near each other.</summary>
+    public double Variance { readonly get; private set; }
+
+    /// <summary>The standard deviation if all errors go together.</summary>
+    public double SumOfSds { readonly get; private set; }
+
+    public readonly double Freshness => freshSeconds / Seconds;
+
+    public readonly double ShareOn(Basis basis) =>
+        (basis == Basis.Live ? liveSeconds : basis == Basis.History ? historySeconds : unknownSeconds) / Seconds;
+
+    public void Add(Networks.Link link, double seconds, Certainty certainty)
+    {
+        var sd = seconds * certainty.Spread;
+        var carried = CorrelationMetres / (CorrelationMetres + (link.LengthMetres / 2));
+        Variance += sd * (sd + (2 * nearbySd * carried));
+        nearbySd = ((nearbySd * carried) + sd) * carried;
+        SumOfSds += sd;
+        Seconds += seconds;
+        FreeFlowSeconds += link.FreeFlowSeconds;
+        freshSeconds += seconds * certainty.Freshness;
+        liveSeconds += certainty.Basis == Basis.Live ? seconds : 0;
+        historySeconds += certainty.Basis == Basis.History ? seconds : 0;
+        unknownSeconds += certainty.Basis == Basis.FreeFlow ? seconds : 0;
+    }
+}

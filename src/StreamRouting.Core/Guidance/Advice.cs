@@ -1,0 +1,67 @@
+using System.Collections.Immutable;
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>A kind of driver, who minimises the mean plus <paramref name="Alpha"/> standard deviations.</summary>
+internal sealed record Profile(string Name, double Alpha)
+{
+    public const double MaxAlpha = 100;
+
+    public static Profile Fastest { get; } = new("fastest", 0);
+
+    public static Profile Reliable { get; } = new("reliable", 1);
+
+    public static IReadOnlyList<Profile> Defaults { get; } = [Fastest, Reliable];
+
+    public static double CheckAlpha(double alpha) =>
+        alpha is >= 0 and <= MaxAlpha ? alpha : throw new BadInputException($"Alpha must be from 0 to {MaxAlpha}, not {alpha}.");
+}
+
+/// <summary>How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the basis.</summary>
+internal sealed record Promise(
+    double MeanSeconds,
+    double SdSeconds,
+    double P05Seconds,
+    double P50Seconds,
+    double P95Seconds,
+    Basis Basis,
+    double LiveShare,
+    double HistoryShare,
+    double FreeFlowShare,
+    bool Calibrated)
+{
+    public static Promise AlreadyThere { get; } = new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
+
+    public static Promise Of(in TripTally trip, Calibration calibration)
+    {
+        var time = calibration.TimeOf(trip);
+        var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
+        var basis = live >= Math.Max(history, free) ? Basis.Live : history >= free ? Basis.History : Basis.FreeFlow;
+        var calibrated = calibration.IsLearnt && free < 0.5;
+        return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history, free, calibrated);
+    }
+}
+
+internal sealed record RouteLeg(LinkId Link, double MeanSeconds, Basis Basis);
+
+/// <summary>The links that the policy takes if every one goes as forecast.</summary>
+internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs, Promise Promise)
+{
+    /// <summary>The whole distribution behind the promise; null for a trip of no length.</summary>
+    public TripTime? Time { get; init; }
+
+    public double ChanceOfArrivingBy(Instant deadline) =>
+        Time?.ChanceWithin((deadline - Depart).TotalSeconds) ?? (deadline >= Depart ? 1 : 0);
+
+    /// <summary>The time that is enough with this probability.</summary>
+    public double SecondsAt(double confidence) => Time?.Quantile(confidence) ?? 0;
+}
+
+/// <summary>Whom a piece of guidance is for. <paramref name="FromLink"/> is set only for an approach with a banned turn.</summary>
+internal readonly record struct AdviceKey(string Profile, NodeId Destination, NodeId Node, LinkId? FromLink);
+
+/// <summary>The link to take. With none, there is no route, and any earlier advice is withdrawn.</summary>
+internal sealed record Advice(AdviceKey Key, LinkId? NextLink, Promise? Promise);

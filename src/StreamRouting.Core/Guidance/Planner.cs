@@ -1,0 +1,134 @@
+using System.Collections.Concurrent;
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Policies;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>Keeps the guidance for some destinations up to date as conditions change. It serves one caller.</summary>
+internal sealed class Planner
+{
+    // While only the clock moves, advice is looked at again this often.
+    private static readonly Duration ReviewPeriod = Duration.FromSeconds(30);
+
+    private readonly PlanningOptions options;
+    private readonly IReadOnlyList<Profile> profiles;
+    private readonly JunctionGraph junctions;
+    private readonly int stepSeconds;
+    private readonly Approach[] points;
+    private readonly ConcurrentBag<PolicyTable>[] spareTables;
+    private Dictionary<(Profile, NodeId), Signposts> signposts = [];
+    private NodeId[] planned = [];
+    private List<Group> groups = [];
+    private RoadTimes? roads;
+    private Forecast? forecast;
+    private Instant reviewed;
+
+    public Planner(RoadNetwork network, PlanningOptions options, IReadOnlyList<Profile> profiles)
+    {
+        this.options = options.Checked();
+        this.profiles = [.. profiles.Select(profile => profile with { Alpha = Profile.CheckAlpha(profile.Alpha) }).Distinct()];
+        junctions = new JunctionGraph(network, []);
+        stepSeconds = RoadTimes.StepFor(junctions, options);
+        points =
+        [
+            .. network.NodeIds.Select(node => new Approach(node, null))
+                .Concat(junctions.Approaches.Where(approach => approach.From is not null))
+                .Where(approach => options.DecisionPoints?.Contains(approach.Node) ?? network.Outgoing(approach.Node).Length > 1),
+        ];
+        spareTables = [.. this.profiles.Select(_ => new ConcurrentBag<PolicyTable>())];
+    }
+
+    /// <summary>
+    /// Replans what has changed, and gives the advice that is new or differs enough to publish. A destination that leaves
+    /// the list is forgotten, and one that joins it gets all its advice, "no route" included.
+    /// </summary>
+    public IReadOnlyList<Advice> Plan(Conditions conditions, IReadOnlyList<NodeId> destinations)
+    {
+        if (!planned.AsSpan().SequenceEqual([.. destinations]))
+        {
+            Regroup([.. destinations]);
+        }
+
+        if (roads is null)
+        {
+            return [];
+        }
+
+        var next = Forecast.For(conditions, conditions.Now, options.Intervals, forecast);
+        if (next == forecast && conditions.Now >= reviewed && conditions.Now < reviewed + ReviewPeriod)
+        {
+            return [];
+        }
+
+        var changes = next == forecast ? [] : roads.Read(next);
+        (forecast, reviewed) = (next, conditions.Now);
+        var advice = new List<Advice>[groups.Count];
+        Parallel.For(0, groups.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
+            advice[at] = Replan(groups[at], roads, changes, next.ClockAt(conditions.Now)));
+        return [.. advice.SelectMany(each => each)];
+    }
+
+    private void Regroup(NodeId[] destinations)
+    {
+        (planned, forecast) = (destinations, null);
+        var distinct = destinations.Distinct().ToList();
+        var graph = distinct.All(junctions.HasVertex) ? junctions : new JunctionGraph(junctions.Network, distinct);
+        roads = distinct.Count == 0 ? null : new RoadTimes(graph, stepSeconds, options.Intervals);
+        signposts = profiles.SelectMany(_ => distinct, (profile, node) => (profile, node)).ToDictionary(
+            key => key,
+            key => signposts.GetValueOrDefault(key) ?? new Signposts(key.profile, key.node, points, options));
+        Array.ForEach(spareTables, tables => tables.Clear());
+        groups = [];
+        var room = options.MemoryBytes;
+        foreach (var profile in Enumerable.Range(0, profiles.Count))
+        {
+            foreach (var group in distinct.Chunk(PolicyTable.MaxLanes))
+            {
+                room -= PolicyTable.BytesFor(graph.Graph.VertexCount, roads!.Times.LastStep, group.Length);
+                groups.Add(new Group(profile, group, Keeps: room >= 0));
+            }
+        }
+    }
+
+    private List<Advice> Replan(Group group, RoadTimes times, List<ArcChange> changes, double clock)
+    {
+        var (profile, table) = (profiles[group.Profile], group.Table);
+        if (table is null)
+        {
+            var capacity = group.Keeps ? group.Destinations.Length : PolicyTable.MaxLanes;
+            table = !group.Keeps && spareTables[group.Profile].TryTake(out var spare)
+                ? spare
+                : new PolicyTable(times.Junctions.Graph, times.Times, profile.Alpha, capacity, KeptLabels.All);
+            table.Solve([.. group.Destinations.Select(node => node.Index)]);
+        }
+        else if (changes.Count > 0)
+        {
+            table.Update(changes);
+        }
+
+        var advice = new List<Advice>();
+        foreach (var (lane, node) in group.Destinations.Index())
+        {
+            advice.AddRange(signposts[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock));
+        }
+
+        if (group.Keeps)
+        {
+            group.Table = table;
+        }
+        else
+        {
+            spareTables[group.Profile].Add(table);
+        }
+
+        return advice;
+    }
+
+    /// <summary>Destinations that are solved together. A group that memory does not let keep its table borrows one.</summary>
+    private sealed record Group(int Profile, NodeId[] Destinations, bool Keeps)
+    {
+        public PolicyTable? Table { get; set; }
+    }
+}

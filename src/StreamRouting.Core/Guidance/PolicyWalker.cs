@@ -1,0 +1,107 @@
+using System.Runtime.InteropServices;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Policies;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>
+/// Follows the policy for one destination through the forecast, on a clock that is never rounded. Routes and guidance
+/// both come from here, which is why they agree. One thread may use it, and each walk replaces the one before.
+/// </summary>
+internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane, NodeId destination)
+{
+    private readonly JunctionGraph junctions = roads.Junctions;
+    private readonly Forecast forecast = roads.Forecast;
+    private readonly List<LinkId> links = [];
+    private readonly HashSet<int> visited = [];
+    private TripTally tally;
+
+    public ReadOnlySpan<LinkId> Links => CollectionsMarshal.AsSpan(links);
+
+    public TripTally Tally => tally;
+
+    /// <summary>Finds the route from an approach other than the destination, and says whether there is one.</summary>
+    public bool Walk(Approach from, double clock)
+    {
+        Reset();
+        var vertex = junctions.RunOn(from, links);
+        var toGo = vertex == JunctionGraph.NoVertex ? double.PositiveInfinity : table.LabelAt(lane, vertex, 0).Mean;
+        if (double.IsInfinity(toGo))
+        {
+            return false;
+        }
+
+        var start = clock;
+        if (Drive(0, ref clock) && Follow(vertex, ref clock))
+        {
+            return true;
+        }
+
+        // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
+        var direct = toGo < RoadTimes.ClosedSeconds ? new EarliestArrivals(junctions, forecast, from, start, destination) : null;
+        return WalkAlong([.. direct?.RouteTo(destination) ?? []], start);
+    }
+
+    /// <summary>Takes the given links whatever the policy says. It fails at a closure, or if there are none.</summary>
+    public bool WalkAlong(ReadOnlySpan<LinkId> route, double clock)
+    {
+        Reset();
+        links.AddRange(route);
+        return links.Count > 0 && Drive(0, ref clock);
+    }
+
+    /// <summary>Takes a given link first. It fails where the policy would then come back, or cannot go on.</summary>
+    public bool WalkVia(Approach from, LinkId first, double clock)
+    {
+        Reset();
+        visited.Add(junctions.VertexOf(from));
+        links.Add(first);
+        var vertex = junctions.RunOn(new Approach(junctions.Network[first].To, first), links);
+        return vertex != JunctionGraph.NoVertex
+            && double.IsFinite(table.LabelAt(lane, vertex, 0).Mean)
+            && Drive(0, ref clock)
+            && Follow(vertex, ref clock);
+    }
+
+    private void Reset()
+    {
+        links.Clear();
+        visited.Clear();
+        tally = default;
+    }
+
+    private bool Follow(int vertex, ref double clock)
+    {
+        while (junctions.Graph.Places[vertex] != destination.Index)
+        {
+            var (arc, driven) = (table.ArcAt(lane, vertex, (int)(clock / roads.StepSeconds)), links.Count);
+            links.AddRange(junctions.LinksOf(arc));
+            if (!visited.Add(vertex) || !Drive(driven, ref clock))
+            {
+                return false;
+            }
+
+            vertex = junctions.Graph.Heads[arc];
+        }
+
+        return true;
+    }
+
+    private bool Drive(int from, ref double clock)
+    {
+        foreach (var link in Links[from..])
+        {
+            var exit = forecast.Exit(link, clock);
+            if (double.IsInfinity(exit))
+            {
+                return false;
+            }
+
+            tally.Add(junctions.Network[link], exit - clock, forecast[link].CertaintyAt(clock));
+            clock = exit;
+        }
+
+        return true;
+    }
+}

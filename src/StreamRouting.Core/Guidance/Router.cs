@@ -1,0 +1,136 @@
+using System.Collections.Immutable;
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Policies;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>Answers questions about any pair of nodes. It is thread-safe, and keeps its latest forecasts and policies.</summary>
+internal sealed class Router
+{
+    private const int RoughBytesPerLinkInterval = 120;
+    private static readonly Duration LongestTrip = Duration.FromDays(2);
+
+    private readonly PlanningOptions options;
+    private readonly JunctionGraph junctions;
+    private readonly int stepSeconds;
+    private readonly BoundedCache<NodeId, JunctionGraph> splitGraphs;
+    private readonly BoundedCache<(Conditions, FiveMinutes, int Ended), Forecast> forecasts;
+    private readonly BoundedCache<(Forecast, JunctionGraph), RoadTimes> times;
+    private readonly BoundedCache<(Forecast, NodeId, double Alpha), (RoadTimes, PolicyTable)> policies;
+    private volatile Forecast? present;
+
+    public Router(RoadNetwork network, PlanningOptions options)
+    {
+        this.options = options.Checked();
+        junctions = new JunctionGraph(network, []);
+        stepSeconds = RoadTimes.StepFor(junctions, options);
+        var forecastBytes = (network.Links.Length + 1L) * options.Intervals * RoughBytesPerLinkInterval;
+        var policyBytes = PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / stepSeconds, 1);
+        int Room(long bytes, int most) => (int)Math.Clamp(options.MemoryBytes / 8 / bytes, 2, most);
+        splitGraphs = new(Room(forecastBytes, 256));
+        forecasts = new(Room(forecastBytes, 32));
+        times = new(Room(forecastBytes, 256));
+
+        // A policy keeps its forecast alive, so in the worst case each has one of its own.
+        policies = new(Room(policyBytes + (forecastBytes / 4), 512));
+    }
+
+    /// <summary>Null where there is no route. A trip from a node to itself has no legs.</summary>
+    public RouteAdvice? Route(Conditions conditions, NodeId from, NodeId to, Instant depart, double alpha, LinkId? fromLink = null)
+    {
+        Profile.CheckAlpha(alpha);
+        ArgumentOutOfRangeException.ThrowIfLessThan(depart, FiveMinutes.Containing(conditions.Now).Start);
+        if (fromLink is { } link && junctions.Network[link].To != from)
+        {
+            var (linkId, nodeId) = (junctions.Network[link].Id, junctions.Network[from].Id);
+            throw new BadInputException($"The link {UserText.Quote(linkId)} does not lead to {UserText.Quote(nodeId)}.");
+        }
+
+        if (from == to)
+        {
+            return new RouteAdvice(depart, [], Promise.AlreadyThere);
+        }
+
+        var forecast = ForecastFor(conditions, depart);
+        var (roads, table) = policies.GetOrAdd((forecast, to, alpha), () => Solve(forecast, to, alpha));
+        var walker = new PolicyWalker(roads, table, 0, to);
+        return walker.Walk(new Approach(from, fromLink), forecast.ClockAt(depart)) ? Describe(walker, forecast, depart) : null;
+    }
+
+    /// <summary>
+    /// The latest departure, in whole minutes before <paramref name="arriveBy"/>, that is in time with the given confidence.
+    /// If it is already too late, the advice is for leaving now, and its <see cref="RouteAdvice.ChanceOfArrivingBy"/> falls
+    /// short. Null where there is no route.
+    /// </summary>
+    public RouteAdvice? LatestDeparture(Conditions conditions, NodeId from, NodeId to, Instant arriveBy, double confidence, double alpha)
+    {
+        if (confidence is not (>= 0.01 and <= 0.999))
+        {
+            throw new BadInputException($"The confidence must be from 0.01 to 0.999, not {confidence}.");
+        }
+
+        // In minutes before the deadline: the most that is known to be too little, and the least known to be enough.
+        var (tooLittle, most) = (-1L, (long)Math.Floor(Duration.Min(arriveBy - conditions.Now, LongestTrip).TotalMinutes));
+        var (enough, guess) = (most + 1, 0L);
+        RouteAdvice? best = null;
+        while (tooLittle + 1 < enough)
+        {
+            var minutes = Math.Clamp(guess, tooLittle + 1, enough - 1);
+            var advice = Route(conditions, from, to, arriveBy - Duration.FromMinutes(minutes), alpha);
+
+            // What a trip needs changes slowly with its departure, so it is a far better guess than halving. A closure
+            // says nothing, and the search strides back past it.
+            guess = advice is null
+                ? (best is null ? minutes + 1 + (minutes / 4) : (minutes + enough) / 2)
+                : (long)Math.Ceiling(advice.SecondsAt(confidence) / 60);
+            (tooLittle, enough, best) = advice is not null && guess <= minutes ? (tooLittle, minutes, advice) : (minutes, enough, best);
+        }
+
+        return best ?? Route(conditions, from, to, conditions.Now, alpha);
+    }
+
+    /// <summary>The forecast on which a departure would be routed.</summary>
+    public Forecast ForecastFor(Conditions conditions, Instant depart)
+    {
+        var (first, ended) = (FiveMinutes.Containing(depart), conditions.Incidents.Count(incident => incident.End <= depart));
+        return forecasts.GetOrAdd((conditions, first, ended), () =>
+        {
+            var forecast = Forecast.For(conditions, depart, options.Intervals, present);
+            return first == FiveMinutes.Containing(conditions.Now) ? present = forecast : forecast;
+        });
+    }
+
+    private static RouteAdvice Describe(PolicyWalker walker, Forecast forecast, Instant depart)
+    {
+        var legs = ImmutableArray.CreateBuilder<RouteLeg>(walker.Links.Length);
+        var clock = forecast.ClockAt(depart);
+        foreach (var link in walker.Links)
+        {
+            var exit = forecast.Exit(link, clock);
+            legs.Add(new RouteLeg(link, exit - clock, forecast[link].CertaintyAt(clock).Basis));
+            clock = exit;
+        }
+
+        return new RouteAdvice(depart, legs.MoveToImmutable(), Promise.Of(walker.Tally, forecast.Calibration))
+        {
+            Time = forecast.Calibration.TimeOf(walker.Tally),
+        };
+    }
+
+    private (RoadTimes, PolicyTable) Solve(Forecast forecast, NodeId to, double alpha)
+    {
+        var graph = junctions.HasVertex(to) ? junctions : splitGraphs.GetOrAdd(to, () => new JunctionGraph(junctions.Network, [to]));
+        var roads = times.GetOrAdd((forecast, graph), () =>
+        {
+            var fresh = new RoadTimes(graph, stepSeconds, options.Intervals);
+            fresh.Read(forecast);
+            return fresh;
+        });
+        var table = new PolicyTable(graph.Graph, roads.Times, alpha, 1, KeptLabels.Reachable);
+        table.Solve([to.Index]);
+        return (roads, table);
+    }
+}

@@ -1,0 +1,141 @@
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>The published advice for one profile and destination. It keeps that advice calm, and free of loops.</summary>
+internal sealed class Signposts(Profile profile, NodeId destination, Approach[] points, PlanningOptions options)
+{
+    private readonly Advice?[] published = new Advice?[points.Length];
+
+    /// <summary>Looks at every decision point again, and gives what must be published.</summary>
+    public List<Advice> Review(RoadTimes roads, PolicyWalker walker, double clock)
+    {
+        var round = new Round(roads, walker, clock, new Advice?[points.Length]);
+        for (var point = 0; point < points.Length; point++)
+        {
+            round.Advice[point] = points[point].Node == destination ? null : Choose(round, point);
+        }
+
+        BreakLoops(round);
+        var news = new List<Advice>();
+        for (var point = 0; point < points.Length; point++)
+        {
+            if (round.Advice[point] is { } advice && IsNews(published[point], advice))
+            {
+                news.Add(published[point] = advice);
+            }
+        }
+
+        return news;
+    }
+
+    // A near tie would flip the advice at every update, so a rival must win by a margin. Both costs come from one forecast.
+    private Advice Choose(Round round, int point)
+    {
+        var best = Best(round, point);
+        if (best.Promise is not { } rival || published[point]?.NextLink is not { } link || link == best.NextLink)
+        {
+            return best;
+        }
+
+        var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
+        return Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin ? held : best;
+    }
+
+    private double Cost(Promise promise) => promise.MeanSeconds + (profile.Alpha * promise.SdSeconds);
+
+    private Advice Best(Round round, int point) => Found(round, point, round.Walker.Walk(points[point], round.Clock));
+
+    private Advice Via(Round round, int point, LinkId link) => Found(round, point, round.Walker.WalkVia(points[point], link, round.Clock));
+
+    private Advice Found(Round round, int point, bool found) => new(
+        new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
+        found ? round.Walker.Links[0] : null,
+        found ? Promise.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null);
+
+    // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of them.
+    // The signs along one driver's route, which has no loop, are then all turned to follow it.
+    private void BreakLoops(Round round)
+    {
+        var junctions = round.Roads.Junctions;
+        var pointAt = new int[junctions.Graph.VertexCount];
+        Array.Fill(pointAt, -1);
+        for (var point = 0; point < points.Length; point++)
+        {
+            if (junctions.VertexOf(points[point]) is not JunctionGraph.NoVertex and var vertex)
+            {
+                pointAt[vertex] = point;
+            }
+        }
+
+        // The point from which each was first reached, counting from 1.
+        var reachedFrom = new int[points.Length];
+        for (var start = 0; start < points.Length; start++)
+        {
+            var point = start;
+            while (point >= 0 && reachedFrom[point] == 0)
+            {
+                reachedFrom[point] = start + 1;
+                point = round.Advice[point]?.NextLink is { } link ? PointAfter(junctions, link, pointAt) : -1;
+            }
+
+            if (point >= 0 && reachedFrom[point] == start + 1)
+            {
+                Align(round, point, pointAt);
+            }
+        }
+    }
+
+    private void Align(Round round, int point, int[] pointAt)
+    {
+        round.Advice[point] = Best(round, point);
+        var route = round.Walker.Links.ToArray();
+        for (var at = 1; at < route.Length; at++)
+        {
+            var vertex = round.Roads.Junctions.VertexOf(new Approach(round.Roads.Junctions.Network[route[at]].From, route[at - 1]));
+            if (vertex != JunctionGraph.NoVertex && pointAt[vertex] is >= 0 and var next && round.Advice[next]?.NextLink != route[at])
+            {
+                round.Advice[next] = Found(round, next, round.Walker.WalkAlong(route.AsSpan(at), round.Clock)) is { NextLink: not null } along
+                    ? along
+                    : round.Advice[next];
+            }
+        }
+    }
+
+    /// <summary>The decision point that a link leads to without any other choice on the way, or -1.</summary>
+    private int PointAfter(JunctionGraph junctions, LinkId link, int[] pointAt)
+    {
+        var network = junctions.Network;
+        for (var hops = 0; hops < network.Links.Length && network[link].To is var node && node != destination; hops++)
+        {
+            var vertex = junctions.VertexOf(new Approach(node, link));
+            if (vertex != JunctionGraph.NoVertex && pointAt[vertex] >= 0)
+            {
+                return pointAt[vertex];
+            }
+
+            if (network.Outgoing(node) is not [var only])
+            {
+                break;
+            }
+
+            link = only;
+        }
+
+        return -1;
+    }
+
+    private bool IsNews(Advice? old, Advice advice) =>
+        old is null
+        || old.NextLink != advice.NextLink
+        || (old.Promise is { } was && advice.Promise is { } now
+            && ((was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)
+                || Moved(was.MeanSeconds, now.MeanSeconds)
+                || Moved(was.P05Seconds, now.P05Seconds)
+                || Moved(was.P95Seconds, now.P95Seconds)));
+
+    private bool Moved(double was, double now) =>
+        Math.Abs(now - was) > Math.Max(options.RepublishMargin.TotalSeconds, options.RepublishShare * was);
+
+    private sealed record Round(RoadTimes Roads, PolicyWalker Walker, double Clock, Advice?[] Advice);
+}

@@ -1,0 +1,221 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace StreamRouting.Core.Policies;
+
+internal enum KeptLabels
+{
+    /// <summary>A ring of the steps that the longest arc can reach. After a solve, only the labels of step 0 may be read.</summary>
+    Reachable,
+
+    /// <summary>Every step, which <see cref="PolicyTable.Update"/> needs.</summary>
+    All,
+}
+
+/// <summary>
+/// The adaptive policy for a group of destinations, one in each vector lane: the arc to take from every vertex at every
+/// step. It keeps its memory between solves. Any number of threads may read it while none solves.
+/// </summary>
+internal sealed unsafe class PolicyTable
+{
+    private const int CacheLineFloats = 16;
+
+    private readonly PolicyGraph graph;
+    private readonly ArcTimes times;
+    private readonly float alpha;
+    private readonly int lanes;
+    private readonly int rowCount;
+    private readonly float[] labels;
+    private readonly int alignment;
+    private readonly ushort[] choices;
+    private readonly float[] destinations;
+    private readonly float[] floors;
+    private readonly nint[] rows;
+    private readonly StationaryTail tail;
+    private StaleVertices? stale;
+    private int destinationCount;
+
+    /// <param name="graph">The vertices and arcs.</param>
+    /// <param name="times">Their PMFs. With <see cref="KeptLabels.Reachable"/> they must not grow longer afterwards.</param>
+    /// <param name="alpha">The weight of the standard deviation.</param>
+    /// <param name="capacity">The most destinations to be solved at once, up to <see cref="MaxLanes"/>.</param>
+    /// <param name="kept">Which labels to keep.</param>
+    public PolicyTable(PolicyGraph graph, ArcTimes times, double alpha, int capacity, KeptLabels kept)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, MaxLanes);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(times.Means.Length, times.SlotCount * graph.ArcCount);
+        (this.graph, this.times, this.alpha) = (graph, times, (float)alpha);
+        lanes = LanesFor(capacity);
+        rowCount = 1 + (kept == KeptLabels.All ? times.LastStep : Math.Min(times.LastStep, times.Reach));
+
+        // Vectors that straddle cache lines load at half the speed, and only a pinned array stays aligned.
+        labels = GC.AllocateUninitializedArray<float>(checked((rowCount * RowLength) + CacheLineFloats), pinned: lanes > 1);
+        alignment = lanes > 1 ? (int)(-(nint)Unsafe.AsPointer(ref labels[0]) / sizeof(float) & (CacheLineFloats - 1)) : 0;
+        choices = GC.AllocateUninitializedArray<ushort>(checked((times.LastStep + 1) * graph.VertexCount * lanes));
+        destinations = new float[lanes];
+        floors = new float[lanes == 1 ? graph.VertexCount : 0];
+        rows = new nint[times.LastStep + 1];
+        tail = new StationaryTail(graph, alpha);
+    }
+
+    /// <summary>How many destinations this processor solves at once.</summary>
+    public static int MaxLanes => Vector512.IsHardwareAccelerated ? WideLanes.Count : Vector.IsHardwareAccelerated ? PortableLanes.Count : 1;
+
+    private int RowLength => 2 * lanes * graph.VertexCount;
+
+    /// <summary>The most memory that a table takes.</summary>
+    public static long BytesFor(int vertexCount, int lastStep, int capacity) =>
+        (lastStep + 1L) * vertexCount * LanesFor(capacity) * ((2 * sizeof(float)) + sizeof(ushort));
+
+    /// <summary>The time still to go to the destination in <paramref name="lane"/>.</summary>
+    public Label LabelAt(int lane, int vertex, int step)
+    {
+        var at = RowStart(step) + (2 * lanes * vertex) + lane;
+        return new Label(labels[at], labels[at + lanes]);
+    }
+
+    /// <summary>The arc to take. It means nothing at the destination, or where the destination cannot be reached.</summary>
+    public int ArcAt(int lane, int vertex, int step) =>
+        graph.FirstOut[vertex] + choices[(((Math.Min(step, times.LastStep) * graph.VertexCount) + vertex) * lanes) + lane];
+
+    public void Solve(ReadOnlySpan<int> places)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(places.Length, lanes);
+        ArgumentOutOfRangeException.ThrowIfLessThan(rowCount, 1 + Math.Min(times.LastStep, times.Reach));
+        destinationCount = places.Length;
+        for (var lane = 0; lane < lanes; lane++)
+        {
+            destinations[lane] = places[Math.Min(lane, places.Length - 1)];
+        }
+
+        for (var arc = 0; arc < graph.ArcCount; arc++)
+        {
+            tail.Read(times, arc);
+        }
+
+        SolveTail(null);
+        SweepBack(null);
+    }
+
+    /// <summary>Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for bit.</summary>
+    public void Update(IReadOnlyCollection<ArcChange> changes)
+    {
+        if (destinationCount == 0 || rowCount <= times.LastStep)
+        {
+            throw new InvalidOperationException("Only a solved table that keeps all its labels can be updated.");
+        }
+
+        (stale ??= new StaleVertices(graph, times)).Reset(changes);
+        var tailChanged = false;
+        foreach (var change in changes)
+        {
+            tailChanged |= tail.Read(times, change.Arc);
+        }
+
+        if (tailChanged)
+        {
+            SolveTail(stale);
+        }
+
+        SweepBack(stale);
+    }
+
+    private static int LanesFor(int capacity) => capacity == 1 ? 1 : capacity <= PortableLanes.Count ? PortableLanes.Count : WideLanes.Count;
+
+    private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveTail(StaleVertices? watcher)
+    {
+        var row = labels.AsSpan(RowStart(times.LastStep), RowLength);
+        var lastChoices = choices.AsSpan(times.LastStep * graph.VertexCount * lanes);
+        for (var lane = 0; lane < lanes; lane++)
+        {
+            // Spare lanes repeat the last destination.
+            if (lane < destinationCount)
+            {
+                tail.Solve((int)destinations[lane]);
+            }
+
+            for (int vertex = 0, at = lane; vertex < graph.VertexCount; vertex++, at += 2 * lanes)
+            {
+                var (mean, variance) = ((float)tail.Labels[vertex].Mean, (float)tail.Labels[vertex].Variance);
+                if (watcher is not null && (row[at] != mean || row[at + lanes] != variance))
+                {
+                    watcher.LabelChanged(vertex, times.LastStep);
+                }
+
+                (row[at], row[at + lanes]) = (mean, variance);
+                lastChoices[(vertex * lanes) + lane] = (ushort)(tail.Arcs[vertex] - graph.FirstOut[vertex]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SweepBack(StaleVertices? only)
+    {
+        Array.Fill(floors, float.PositiveInfinity);
+        fixed (int* places = graph.Places, firstOut = graph.FirstOut, heads = graph.Heads, firstOutcome = times.First)
+        fixed (float* allLabels = labels, goals = destinations, lowest = floors, means = times.Means)
+        fixed (Outcome* outcomes = times.Outcomes)
+        fixed (ushort* allChoices = choices)
+        fixed (nint* ahead = rows)
+        {
+            var step = new SweepStep
+            {
+                Places = places,
+                FirstOut = firstOut,
+                Heads = heads,
+                Outcomes = outcomes,
+                Rows = (float**)ahead,
+                Destinations = goals,
+                Floors = lowest,
+                Alpha = alpha,
+            };
+            for (var now = times.LastStep - 1; now >= 0; now--)
+            {
+                for (var steps = 0; steps <= times.Reach; steps++)
+                {
+                    step.Rows[steps] = allLabels + RowStart(now + steps);
+                }
+
+                for (var vertex = 0; vertex < floors.Length; vertex++)
+                {
+                    lowest[vertex] = float.MinNative(lowest[vertex], step.Rows[1][2 * vertex]);
+                }
+
+                step.FirstOutcome = firstOutcome + (times.SlotOf(now) * graph.ArcCount);
+                step.ArcMeans = means + (times.SlotOf(now) * graph.ArcCount);
+                step.Choices = allChoices + (now * graph.VertexCount * lanes);
+                only = LabelStep(&step, now, only);
+            }
+        }
+    }
+
+    /// <summary>Gives null once so much is stale that keeping track costs more than it saves.</summary>
+    private StaleVertices? LabelStep(SweepStep* step, int now, StaleVertices? only)
+    {
+        var due = only is null ? default : only.DueAt(now);
+        if (only is null || due.Length > graph.VertexCount / 2)
+        {
+            LabelVertices(step, 0, graph.VertexCount, compare: false);
+            return null;
+        }
+
+        foreach (var vertex in due)
+        {
+            if (LabelVertices(step, vertex, vertex + 1, compare: true))
+            {
+                only.LabelChanged(vertex, now);
+            }
+        }
+
+        return only;
+    }
+
+    private bool LabelVertices(SweepStep* step, int from, int to, bool compare) =>
+        lanes == 1 ? Sweep<OneLane, float>.Label(step, from, to, compare)
+        : lanes == PortableLanes.Count ? Sweep<PortableLanes, Vector<float>>.Label(step, from, to, compare)
+        : Sweep<WideLanes, Vector512<float>>.Label(step, from, to, compare);
+}
