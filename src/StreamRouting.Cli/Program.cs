@@ -1,8 +1,18 @@
 using System.CommandLine;
+using StreamRouting.Cli.Commands;
 using StreamRouting.Cli.Shell;
 
 var root = new RootCommand("Live route guidance that weighs how soon against how surely. Start with `streamrouting demo`.")
 {
+    ServeCommand.Create(),
+    ReplayCommand.Create(),
+    RouteCommand.Create(),
+    WatchCommand.Create(),
+    ExportCommand.Create(),
+    SensorsCommand.Create(),
+    IncidentsCommand.Create(),
+    BackupCommands.Backup(),
+    BackupCommands.Restore(),
 };
 
 return await CommandRunner.RunAsync(root, args);

@@ -14,6 +14,9 @@ internal static class Output
         WriteIndented = true,
     };
 
+    /// <summary>For results too long to be read by eye.</summary>
+    public static JsonSerializerOptions CompactJson { get; } = new(JsonOptions) { WriteIndented = false };
+
     public static Option<bool> JsonOption { get; } = new("--json") { Description = "Print the result as one JSON document." };
 
     /// <summary>A command whose help ends with an example.</summary>

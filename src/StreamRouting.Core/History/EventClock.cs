@@ -18,7 +18,7 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
 
     private static readonly Duration Tolerance = Duration.FromMinutes(15);
 
-    public static EventClock Unstarted { get; } = new([], Instant.MinValue);
+    public static EventClock Unstarted { get; } = new([], default);
 
     /// <summary>
     /// The latest reading that can be believed: another source is about as far on, or this one has gone on while all the
@@ -32,8 +32,20 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
     /// </summary>
     public Instant? SettledTime => Leaders.IsEmpty ? null : Leaders[Math.Min(Leaders.Length, Math.Max(2, Leaders.Length / 4)) - 1].Latest;
 
-    /// <summary>The event time, run on with the wall clock since it last moved, so that a dead feed goes stale.</summary>
-    public Instant RunOn(Instant wallClock) => (EventTime + Duration.Max(Duration.Zero, wallClock - MovedAt)) ?? wallClock;
+    /// <summary>Whether the readings come as they happen, rather than from a recording.</summary>
+    public bool IsLive => EventTime is not { } time || (time - MovedAt <= Tolerance && MovedAt - time <= Tolerance);
+
+    /// <summary>
+    /// "Now": the event time, run on with the wall clock since it last moved, so that a dead feed goes stale. A recording
+    /// runs on only while it is being served, and a live feed is never behind the wall clock.
+    /// </summary>
+    public Instant Now(Instant wallClock, Instant? servedSince) => (EventTime, servedSince) switch
+    {
+        (null, _) => WholeSeconds(wallClock),
+        ({ } time, _) when IsLive => Instant.Max(WholeSeconds(wallClock), time + Since(MovedAt, wallClock)),
+        ({ } time, { } since) => time + Since(Instant.Max(MovedAt, since), wallClock),
+        ({ } time, null) => time,
+    };
 
     /// <summary>The clock after a batch in which each source got as far as <paramref name="heard"/> says.</summary>
     public EventClock After(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
@@ -53,6 +65,10 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
         var next = this with { Leaders = [.. leaders] };
         return next.EventTime == EventTime ? next : next with { MovedAt = wallClock };
     }
+
+    private static Duration Since(Instant then, Instant now) => Duration.FromSeconds(Math.Max(0, (long)(now - then).TotalSeconds));
+
+    private static Instant WholeSeconds(Instant time) => Instant.FromUnixTimeSeconds(time.ToUnixTimeSeconds());
 
     private bool IsBelieved(SourceClock clock, int rank) =>
         rank == Leaders.Length - 1

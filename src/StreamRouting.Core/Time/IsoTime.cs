@@ -59,6 +59,14 @@ internal static class IsoTime
             : throw new BadInputException($"The time {UserText.Quote(text)} is not between 1970 and 2199.");
     }
 
+    /// <summary>The same, but a time of day alone is the next one that is not before <paramref name="after"/>.</summary>
+    public static Instant ParseNext(string text, DateTimeZone zone, Instant after)
+    {
+        var today = after.InZone(zone).Date;
+        var time = ParseQuestion(text, zone, today);
+        return time >= after ? time : ParseQuestion(text, zone, today.PlusDays(1));
+    }
+
     public static DateTimeOffset InLocal(this Instant time, DateTimeZone zone) => time.InZone(zone).ToDateTimeOffset();
 
     public static string Format(Instant time, DateTimeZone zone) =>

@@ -1,0 +1,129 @@
+using System.CommandLine;
+using NodaTime;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Client;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Incidents;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Cli.Commands;
+
+/// <summary>Changes incidents in the store, where every planner looks, or with <c>--kafka</c> through their topic.</summary>
+internal static class IncidentsCommand
+{
+    private static readonly Option<string[]> Links = new("--link") { HelpName = "LINK", Description = "The links that it affects.", Required = true, AllowMultipleArgumentsPerToken = true };
+    private static readonly Option<double?> Speed = new("--speed-kph") { HelpName = "N", Description = "The most that traffic makes meanwhile. Without it the links are closed." };
+    private static readonly Option<string> Start = new("--start") { HelpName = "TIME", Description = "By default now, in event time." };
+    private static readonly Option<string> End = new("--end") { HelpName = "TIME", Description = "When it is expected to end. By default an hour after its start." };
+    private static readonly Option<string> Name = new("--name") { HelpName = "ID", Description = "The incident's id. Giving it again revises the incident." };
+    private static readonly Option<string> Description = new("--description") { HelpName = "TEXT", Description = "What happened." };
+    private static readonly Option<bool> All = new("--all") { Description = "Also those that have ended." };
+    private static readonly Argument<string> Id = new("ID") { Description = "The incident's id." };
+
+    private delegate IEnumerable<IncidentMessage> Reports(ParseResult parsed, RoadNetwork network, Instant now);
+
+    public static Command Create()
+    {
+        var add = Changing("add", "Report a closure or a slow-down.", "add --link 10E-05 10E-06 --end 2012-06-09T02:00 --network la", Add);
+        add.Add(Links, Speed, Start, End, Name, Description);
+        var cancel = Changing("cancel", "End an incident now.", "cancel crash-17 --network la", Cancel);
+        cancel.Arguments.Add(Id);
+        var list = Output.Command("list", "List the present and future incidents.", "incidents list --network la");
+        list.Add(All, Output.JsonOption);
+        StateOptions.AddTo(list);
+        list.SetAction(ListAsync);
+        var command = Output.Command("incidents", "Report, cancel and list closures and slow-downs.", "incidents add --link 10E-05 --speed-kph 15 --network la");
+        Array.ForEach([add, cancel, list], command.Subcommands.Add);
+        return command;
+    }
+
+    private static Command Changing(string name, string summary, string example, Reports reports)
+    {
+        var command = Output.Command(name, summary, $"incidents {example}");
+        StateOptions.AddTo(command);
+        KafkaOptions.AddTo(command);
+        command.Options.Add(Output.JsonOption);
+        command.SetAction(async (parsed, cancellation) => Print(parsed, KafkaOptions.Address(parsed) is { } kafka
+            ? await SendAsync(parsed, kafka, reports, cancellation)
+            : await StoreAsync(parsed, reports, cancellation)));
+        return command;
+    }
+
+    private static IEnumerable<IncidentMessage> Add(ParseResult parsed, RoadNetwork network, Instant now)
+    {
+        var zone = network.TimeZone;
+        var start = TimeOf(Start, now - Duration.FromHours(12));
+        yield return new IncidentMessage
+        {
+            IncidentId = parsed.GetValue(Name) ?? Keys.NewRevision()[..8],
+            Links = [.. parsed.GetRequiredValue(Links).Select(link => network[network.LinkNamed(link)].Id)],
+            SpeedKph = parsed.GetValue(Speed),
+            Start = start?.InLocal(zone),
+            End = TimeOf(End, start ?? now)?.InLocal(zone),
+            Description = parsed.GetValue(Description),
+        };
+
+        // A time of day alone is the nearest one for a start, and the next one for an end.
+        Instant? TimeOf(Option<string> option, Instant after) => parsed.GetValue(option) is { } text ? IsoTime.ParseNext(text, zone, after) : null;
+    }
+
+    private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant now) =>
+        [new IncidentMessage { IncidentId = parsed.GetRequiredValue(Id), Cancelled = true }];
+
+    private static async Task<List<IncidentMessage>> StoreAsync(ParseResult parsed, Reports reports, CancellationToken cancellation)
+    {
+        await using var session = await StateOptions.OpenAsync(parsed, cancellation);
+        var (store, stored) = (session.Store, new List<IncidentMessage>());
+        var head = await store.Head.ReadAsync();
+        if (head.Network is null)
+        {
+            await store.Format.ClaimAsync(historyDays: null);
+        }
+
+        var now = ConditionSource.SteadyNow(head);
+        foreach (var report in reports(parsed, store.Network, now))
+        {
+            var (settled, rejection) = await store.Incidents.ApplyAsync(report, now);
+            stored.Add(settled ?? throw IncidentReports.Refusal(rejection!));
+        }
+
+        return stored;
+    }
+
+    private static async Task<List<IncidentMessage>> SendAsync(ParseResult parsed, KafkaAddress kafka, Reports reports, CancellationToken cancellation)
+    {
+        var (network, options) = (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
+        var sent = reports(parsed, network, SystemClock.Instance.GetCurrentInstant())
+            .Select(report => IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report).ToList();
+        using var broker = await KafkaOptions.ConnectAsync(kafka, options);
+        using var publisher = new Publisher(broker, options);
+        sent.ForEach(report => publisher.Send(broker.Topics.Incidents, report.IncidentId, report, MessageJson.Default.IncidentMessage, cancellation));
+        publisher.Flush(cancellation);
+        return sent;
+    }
+
+    private static async Task ListAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        await using var session = await StateOptions.OpenAsync(parsed, cancellation);
+        var store = session.Store;
+        var now = ConditionSource.SteadyNow(await store.Head.ReadAsync());
+        var shown = (await store.Incidents.ReadAsync()).Where(incident => parsed.GetValue(All) || IncidentReports.IsPending(incident, now));
+        Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
+    }
+
+    private static void Print(ParseResult parsed, List<IncidentMessage> incidents) => Output.Print(parsed, new { Incidents = incidents }, _ =>
+        Console.WriteLine(string.Join(Environment.NewLine, incidents.Select(Describe).DefaultIfEmpty("No incidents."))));
+
+    private static string Describe(IncidentMessage incident)
+    {
+        var what = incident.Cancelled ? "cancelled" : incident.SpeedKph is { } kph ? $"{kph:0.#} km/h" : "closed";
+        var when = incident.Start is { } start ? $" from {start:yyyy-MM-dd HH:mm}" : "";
+        var until = incident.End is { } end ? $" until {end:yyyy-MM-dd HH:mm}" : "";
+        var links = UserText.Printable(string.Join(' ', incident.Links ?? []), 60);
+        return $"{UserText.Printable(incident.IncidentId)}: {links} {what}{when}{until}  {UserText.Printable(incident.Description, 80)}".TrimEnd();
+    }
+}

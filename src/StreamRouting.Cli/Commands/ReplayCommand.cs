@@ -1,0 +1,117 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+using StreamRouting.Cli.Replaying;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Embedded;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Replaying;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class ReplayCommand
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Stalled = TimeSpan.FromSeconds(20);
+
+    private static readonly Option<double?> Speed = new("--speed") { HelpName = "N", Description = "Play at N times real time. By default, as fast as the pipeline keeps up." };
+
+    public static Command Create()
+    {
+        var command = Output.Command("replay", "Run files of readings through the pipeline, or feed them to a running one.", "replay speeds/*.csv --network la --data-dir la-state");
+        StateOptions.AddTo(command);
+        KafkaOptions.AddTo(command);
+        command.Add(Speed, Output.JsonOption);
+        DeploymentOptions.AddHistoryTo(command);
+        ReadingOptions.AddTo(command);
+        ReadingOptions.AddFollowTo(command);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
+    {
+        var (network, stopwatch) = (NetworkOptions.Network(parsed), Stopwatch.StartNew());
+        var options = DeploymentOptions.Read(parsed, network) with { Patience = ReadingOptions.Follows(parsed) ? null : Patience };
+        if (parsed.GetValue(Speed) is not (null or (>= 0.001 and <= 1e9)))
+        {
+            throw new BadInputException("--speed takes a number from 0.001 up, such as 60.");
+        }
+
+        var tally = new ReplayTally();
+        var player = new FilePlayer(ReadingOptions.Files(parsed, network, tally.Reject), network, tally, stop)
+        {
+            Speed = parsed.GetValue(Speed),
+            EndsOnStop = ReadingOptions.Follows(parsed),
+        };
+        await (KafkaOptions.Address(parsed) is { } kafka ? FeedAsync(player, kafka, options) : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
+        tally.Warn();
+        player.ThrowIfAnyFileFailed();
+        Output.Print(parsed, tally.Summary(stopwatch.Elapsed), summary =>
+            Console.WriteLine($"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected."));
+        return 0;
+    }
+
+    private static async Task FeedAsync(FilePlayer player, KafkaAddress kafka, PipelineOptions options)
+    {
+        using var broker = await KafkaOptions.ConnectAsync(kafka, options);
+        using var logs = LoggerFactory.Create(Logging.OnlyTrouble);
+        var outages = new Outages(options, logs.CreateLogger<Outages>());
+        var warned = false;
+        using var feed = new ReadingFeed(broker, options, outages, waited =>
+        {
+            if (waited > Stalled && !Interlocked.Exchange(ref warned, true))
+            {
+                Output.Warn($"No worker is taking the readings; waiting. Is `serve` running on {kafka}?");
+            }
+        });
+        await player.PlayAsync(feed);
+        try
+        {
+            await broker.CaughtUpAsync(outages, waited => _ = waited > Stalled ? throw new TimeoutException() : 0, player.Stop);
+        }
+        catch (TimeoutException)
+        {
+            Output.Warn($"The readings are in Kafka, but no worker has stored them all yet. Is `serve` running on {kafka}?");
+        }
+    }
+
+    private static async Task RunEmbeddedAsync(
+        ParseResult parsed, RoadNetwork network, FilePlayer player, ReplayTally tally, PipelineOptions options, CancellationToken stop)
+    {
+        await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Replay, stop);
+        var store = session.Store;
+        if (await store.Format.ClaimAsync(options.HistoryDays))
+        {
+            Output.Warn("The network differs from the one last used with this store. Links that kept their ids keep their history.");
+        }
+
+        using var broker = new DevelopmentBroker().WithTopics(options);
+        var kafka = new KafkaAddress(broker.Address);
+        await using (var pipeline = await RunningPipeline.StartAsync(options with { Roles = Roles.Locate | Roles.Aggregate }, store, kafka, Logging.OnlyTrouble, stop))
+        {
+            var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
+            using var feed = new ReadingFeed(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
+            await player.PlayAsync(feed);
+            await pipeline.DrainAsync(player.Stop);
+            tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
+            if (await LostAsync(store) - lostBefore is > 0 and var lost)
+            {
+                throw new InvalidOperationException($"The development broker dropped {lost} messages; replay the files again.");
+            }
+        }
+
+        // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its own.
+        if (!stop.IsCancellationRequested && tally.Readings > 0 && (await store.Head.ReadAsync()).ServedSince is null)
+        {
+            await using var planner = await RunningPipeline.StartAsync(options with { Roles = Roles.Plan }, store, kafka, Logging.OnlyTrouble, stop);
+        }
+    }
+
+    private static async Task<long> LostAsync(Store store) => (await store.Counts.ReadAsync()).GetValueOrDefault(CountStore.Lost);
+}

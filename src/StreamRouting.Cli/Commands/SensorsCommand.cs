@@ -1,0 +1,46 @@
+using System.CommandLine;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Core.Time;
+using StreamRouting.Gateway.Links;
+using StreamRouting.Gateway.Routes;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class SensorsCommand
+{
+    private static readonly Option<string> At = new("--at") { HelpName = "TIME", Description = "Judge them as they stood then. By default now, in event time." };
+    private static readonly Option<bool> Faulty = new("--faulty") { Description = "Leave out the healthy ones." };
+
+    public static Command Create()
+    {
+        var command = Output.Command("sensors", "List each detector's state, and why.", "sensors --faulty --network la --data-dir la-state");
+        command.Add(At, Faulty, Output.JsonOption);
+        StateOptions.AddTo(command);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        await using var session = await StateOptions.OpenAsync(parsed, cancellation);
+        var store = session.Store;
+        await StateOptions.WarnIfEmptyAsync(store);
+        var head = await store.Head.ReadAsync();
+        var now = ConditionSource.SteadyNow(head);
+        var time = parsed.GetValue(At) is { } text ? IsoTime.ParseQuestion(text, store.Network.TimeZone, store.Calendar.DateOf(now)) : now;
+        var all = await SensorReport.OfAsync(store, store.Network.Sensors, time, head);
+        var shown = all.Sensors.Where(sensor => sensor.State != SensorState.Healthy || !parsed.GetValue(Faulty)).ToList();
+        Output.Print(parsed, all with { Sensors = shown }, _ =>
+        {
+            var width = shown.Select(sensor => UserText.Printable(sensor.SensorId).Length).DefaultIfEmpty().Max();
+            foreach (var sensor in shown)
+            {
+                Console.WriteLine($"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State,-22} {(sensor.LeftOut ? "left out" : "in use"),-9} {sensor.Reason}");
+            }
+
+            var counts = all.Sensors.CountBy(sensor => sensor.State).Select(count => $"{count.Value} {count.Key.Replace('_', ' ')}");
+            Console.WriteLine($"{all.Sensors.Count} sensors at {all.At:yyyy-MM-dd HH:mm}: {string.Join(", ", counts.DefaultIfEmpty("the network has none"))}.");
+        });
+    }
+}

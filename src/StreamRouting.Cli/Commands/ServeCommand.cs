@@ -1,0 +1,109 @@
+using System.CommandLine;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Gateway;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Embedded;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Kafka;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class ServeCommand
+{
+    private static readonly TimeSpan TimeToDrain = TimeSpan.FromSeconds(3);
+
+    private static readonly Option<string[]> Role = new("--role")
+    {
+        HelpName = "ROLE",
+        Description = "Any of locate, aggregate, plan and gateway. By default all.",
+        AllowMultipleArgumentsPerToken = true,
+    };
+
+    private static readonly Option<string> ApiKey = new("--api-key") { HelpName = "TEXT", Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY." };
+    private static readonly Option<int?> RateLimit = new("--rate-limit") { HelpName = "N", Description = $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}." };
+
+    public static Option<string> Urls { get; } = new("--urls") { HelpName = "URL", Description = $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}." };
+
+    public static Command Create()
+    {
+        var command = Output.Command("serve", "Run the workers and the HTTP gateway.", "serve --network la --data-dir la-state");
+        StateOptions.AddTo(command);
+        KafkaOptions.AddTo(command);
+        command.Add(Role, Urls, ApiKey, RateLimit, Output.JsonOption);
+        DeploymentOptions.AddHistoryTo(command);
+        DeploymentOptions.AddPlanningTo(command);
+        Logging.AddTo(command);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    public static string[] UrlsOf(ParseResult parsed, string otherwise) =>
+        (parsed.GetValue(Urls) ?? otherwise).Split(';', StringSplitOptions.TrimEntries);
+
+    /// <summary>Waits for a signal, or throws the reason why a worker died.</summary>
+    public static async Task UntilStoppedAsync(RunningPipeline pipeline, Task work, CancellationToken stop)
+    {
+        try
+        {
+            await pipeline.Context.Health.WhileAliveAsync(work);
+            await pipeline.Context.Health.Failed.WaitAsync(stop);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // Being told to stop is the normal end.
+        }
+    }
+
+    private static async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
+    {
+        var network = NetworkOptions.Network(parsed);
+        var options = DeploymentOptions.Read(parsed, network) with { Roles = RolesOf(parsed), Serves = true };
+        var gateway = new GatewayOptions
+        {
+            // Workers on one machine must not all want the gateway's port.
+            Urls = UrlsOf(parsed, options.Roles.HasFlag(Roles.Gateway) ? GatewayOptions.DefaultUrl : GatewayOptions.AnyFreePort),
+            ApiKey = parsed.GetValue(ApiKey),
+            RequestsPerSecond = parsed.GetValue(RateLimit) ?? GatewayOptions.DefaultRequestsPerSecond,
+        }.Checked();
+        var given = KafkaOptions.Address(parsed);
+        await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Serve, stop);
+        using var embedded = given is null ? new DevelopmentBroker().WithTopics(options) : null;
+        var kafka = given ?? new KafkaAddress(embedded!.Address, KafkaOptions.Settings(parsed));
+        var (started, url) = await GatewayHost.StartAsync(gateway, options, session.Store, kafka, Logging.Of(parsed));
+        await using var pipeline = started;
+        var addresses = new Addresses(url, kafka.Bootstrap, session.Store.Redis.Address.ToString());
+        Output.Print(parsed, addresses, _ => Console.WriteLine($"Listening on {url}, with Kafka at {addresses.Kafka} and Redis at {addresses.Redis}."));
+        await UntilStoppedAsync(pipeline, Task.CompletedTask, stop);
+        if (embedded is not null && pipeline.Context.Health.Prepared.IsCompleted)
+        {
+            await DrainAsync(pipeline);
+        }
+
+        return 0;
+    }
+
+    // A real Kafka keeps what we have not read. The embedded one goes with us.
+    private static async Task DrainAsync(RunningPipeline pipeline)
+    {
+        using var deadline = new CancellationTokenSource(TimeToDrain);
+        try
+        {
+            await pipeline.DrainAsync(deadline.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            Output.Warn("The embedded broker stops with messages that were not stored; send the latest readings again.");
+        }
+    }
+
+    private static Roles RolesOf(ParseResult parsed) => parsed.GetValue(Role) is { Length: > 0 } names
+        ? names.SelectMany(list => list.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries)).DefaultIfEmpty("").Select(RoleOf).Aggregate((a, b) => a | b)
+        : Roles.All;
+
+    private static Roles RoleOf(string name) => name.All(char.IsLetter) && Enum.TryParse<Roles>(name, ignoreCase: true, out var role)
+        ? role
+        : throw new BadInputException($"--role takes locate, aggregate, plan or gateway, not {UserText.Quote(name)}.");
+
+    private sealed record Addresses(string Url, string Kafka, string Redis);
+}

@@ -1,0 +1,127 @@
+using NodaTime;
+using Spectre.Console;
+using StreamRouting.Core;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Readings;
+using StreamRouting.Pipeline.Replaying;
+
+namespace StreamRouting.Cli.Replaying;
+
+/// <summary>Sends the readings of some files to a feed. It judges them too, since only here is a reading's file and line known.</summary>
+internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, ReplayTally tally, CancellationToken stop)
+{
+    private readonly IEnumerable<ReadingFile> opened = files.Open(stop);
+    private readonly List<string> failures = [];
+
+    /// <summary>Times real time; null for as fast as the pipeline keeps up.</summary>
+    public double? Speed { get; init; }
+
+    /// <summary>Whether being stopped is the normal end, as it is when following a feed.</summary>
+    public bool EndsOnStop { get; init; }
+
+    /// <summary>Cancels the work that comes after playing, unless a stop is what ended the playing.</summary>
+    public CancellationToken Stop => EndsOnStop ? CancellationToken.None : stop;
+
+    public async Task PlayAsync(ReadingFeed feed)
+    {
+        var playing = Task.Factory.StartNew(() => Play(feed), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await ShowProgressAsync(playing);
+        await playing;
+    }
+
+    /// <summary>Called last, so that what was good is stored whatever else was bad.</summary>
+    public void ThrowIfAnyFileFailed()
+    {
+        if (failures.Count > 0)
+        {
+            var others = tally.Readings > 0 ? $" {tally.Readings:N0} other readings were replayed." : "";
+            throw new BadInputException(failures[0] + (failures.Count > 1 ? $" So too {failures.Count - 1} more files." : "") + others);
+        }
+
+        if (tally.Readings == 0 && !EndsOnStop)
+        {
+            throw new BadInputException(ReplayTally.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
+        }
+    }
+
+    private void Play(ReadingFeed feed)
+    {
+        try
+        {
+            foreach (var file in opened)
+            {
+                Play(file, feed);
+            }
+        }
+        catch (BadInputException error)
+        {
+            failures.Insert(0, error.Message);
+        }
+        catch (OperationCanceledException) when (EndsOnStop)
+        {
+            // The end.
+        }
+
+        feed.Flush(Stop);
+    }
+
+    private void Play(ReadingFile file, ReadingFeed feed)
+    {
+        tally.Begin(file.Name);
+        var before = tally.Readings;
+        foreach (var reading in file.Readings)
+        {
+            stop.ThrowIfCancellationRequested();
+            var wallClock = SystemClock.Instance.GetCurrentInstant();
+            var rejection = reading is DetectorReading detected
+                ? SampleJudge.Judge(detected, network, wallClock, out _).Rejection
+                : SampleJudge.JudgeTime(reading.Time, wallClock);
+            if (rejection is not null)
+            {
+                tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
+            }
+            else
+            {
+                tally.Accept();
+                if (Speed is { } speed)
+                {
+                    feed.WaitFor(reading.Time, speed, stop);
+                }
+            }
+
+            // Rejected ones go too: the rejected topic and detector health should see what a live feed would have shown them.
+            feed.Send(reading, stop);
+        }
+
+        if (tally.Readings == before && !EndsOnStop)
+        {
+            failures.Add(ReplayTally.NoReadings(file.Name, tally.ProblemOfFile));
+        }
+    }
+
+    private async Task ShowProgressAsync(Task playing)
+    {
+        if (Console.IsErrorRedirected)
+        {
+            // A log gets a line now and then, in place of a bar.
+            while (await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(EndsOnStop ? 600 : 5))) != playing)
+            {
+                Shell.Output.Note($"{tally.Readings:N0} readings{(files.Progress is { } share ? $", {share:P0}" : "")}");
+            }
+
+            return;
+        }
+
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
+        var columns = new ProgressColumn[] { new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn() };
+        await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
+        {
+            var bar = progress.AddTask("Replaying", maxValue: 1);
+            while (await Task.WhenAny(playing, Task.Delay(100)) != playing)
+            {
+                (bar.Description, bar.IsIndeterminate, bar.Value) = ($"{tally.Readings:N0} readings", files.Progress is null, files.Progress ?? 0);
+            }
+        });
+    }
+}

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using StreamRouting.Core;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Kafka;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>The options that say where Kafka is.</summary>
+internal static class KafkaOptions
+{
+    private static readonly Option<string> Hosts = new("--kafka") { HelpName = "HOSTS", Description = "Kafka's bootstrap servers, as HOST:PORT with commas between." };
+    private static readonly Option<string> SettingsFile = new("--kafka-config") { HelpName = "FILE", Description = "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS." };
+    private static readonly Option<string[]> Setting = new("--kafka-setting") { HelpName = "NAME=VALUE", Description = "One such setting. May be repeated." };
+
+    public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting);
+
+    /// <summary>Null where the user named no Kafka.</summary>
+    public static KafkaAddress? Address(ParseResult parsed) => parsed.GetValue(Hosts) is { } hosts
+        ? string.IsNullOrWhiteSpace(hosts) || hosts.Contains('@')
+            ? throw new BadInputException("--kafka takes HOST:PORT. Give a login with --kafka-config.")
+            : new KafkaAddress(hosts, Settings(parsed))
+        : null;
+
+    /// <summary>Connects to a running pipeline's Kafka, and does not wait for one that is away.</summary>
+    public static async Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options)
+    {
+        var broker = new Broker(address, options);
+        try
+        {
+            await broker.PrepareAsync(Output.Warn);
+            return broker;
+        }
+        catch
+        {
+            broker.Dispose();
+            throw;
+        }
+    }
+
+    public static Dictionary<string, string> Settings(ParseResult parsed)
+    {
+        var path = parsed.GetValue(SettingsFile);
+        var lines = path is null ? [] : File.Exists(path) ? File.ReadAllLines(path) : throw new BadInputException($"There is no file {path}.");
+        var settings = new Dictionary<string, string>();
+        foreach (var (index, line) in lines.Concat(parsed.GetValue(Setting) ?? []).Select(line => line.Trim()).Index())
+        {
+            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [[not '#', ..] name, var value])
+            {
+                settings[name] = value;
+            }
+            else if (line is not ("" or ['#', ..]))
+            {
+                // The line is not shown, because it may be a password.
+                throw path is not null && index < lines.Length
+                    ? BadInputException.At(path, index + 1, "a setting is written NAME=VALUE.")
+                    : new BadInputException("--kafka-setting takes NAME=VALUE.");
+            }
+        }
+
+        return settings;
+    }
+}

@@ -1,0 +1,72 @@
+using System.CommandLine;
+using StreamRouting.Client;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Embedded;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>The options that say where a network's stored state is.</summary>
+internal static class StateOptions
+{
+    private const string DefaultFolder = "streamrouting-data";
+
+    private static readonly Option<string> Folder = new("--data-dir") { HelpName = "DIR", Description = $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}." };
+    private static readonly Option<string> Redis = new("--redis") { HelpName = "HOST:PORT", Description = "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL." };
+    private static readonly Option<string> Password = new("--redis-password") { HelpName = "TEXT", Description = "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see." };
+    private static readonly Option<string> Authority = new("--redis-ca") { HelpName = "FILE", Description = "Use TLS, and trust this certificate authority." };
+
+    public static Option<string> Prefix { get; } = new("--prefix") { HelpName = "NAME", Description = $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}." };
+
+    public static void AddTo(Command command)
+    {
+        NetworkOptions.AddTo(command);
+        command.Add(Folder, Redis, Password, Authority, Prefix);
+    }
+
+    /// <summary>The default settings, under the user's prefix.</summary>
+    public static PipelineOptions Defaults(ParseResult parsed) => new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
+
+    /// <summary>A mistyped folder or prefix is an empty store, which should not pass unremarked.</summary>
+    public static async Task WarnIfEmptyAsync(Store store)
+    {
+        if ((await store.Head.ReadAsync()).Days.Count == 0)
+        {
+            Output.Warn("The store holds no readings. `replay` adds some; or check --data-dir, --redis and --prefix.");
+        }
+    }
+
+    /// <summary>Opens the store for a short command, which does not wait for a Redis that is away.</summary>
+    public static async Task<StoreSession> OpenAsync(ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null)
+    {
+        var session = await OpenAsync(parsed, NetworkOptions.Network(parsed), options ?? Defaults(parsed), Stay.Brief, cancellation);
+        try
+        {
+            await session.Store.Format.CheckAsync();
+            return session;
+        }
+        catch
+        {
+            await session.DisposeAsync();
+            throw;
+        }
+    }
+
+    public static async Task<StoreSession> OpenAsync(
+        ParseResult parsed, Core.Networks.RoadNetwork network, PipelineOptions options, Stay stay, CancellationToken cancellation)
+    {
+        var calendar = NetworkOptions.Calendar(parsed, network);
+        if (parsed.GetValue(Redis) is not { } redis)
+        {
+            var folder = await DataFolder.OpenAsync(parsed.GetValue(Folder) ?? DefaultFolder, stay, Output.Note, cancellation);
+            return new StoreSession(folder, network, calendar, options);
+        }
+
+        if (parsed.GetValue(Folder) is not null)
+        {
+            Output.Warn("--data-dir is not used, because --redis is given.");
+        }
+
+        return new StoreSession(new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority)), network, calendar, options);
+    }
+}

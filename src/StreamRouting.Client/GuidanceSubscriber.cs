@@ -1,0 +1,123 @@
+using System.Reactive.Linq;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Threading.Channels;
+using Confluent.Kafka;
+
+namespace StreamRouting.Client;
+
+/// <summary>Follows a deployment's guidance: first all that stands, and then each change.</summary>
+/// <param name="kafka">The bootstrap servers, and any SASL and TLS settings.</param>
+/// <param name="prefix">The deployment's <c>--prefix</c>.</param>
+public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topics.DefaultPrefix)
+{
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(5);
+
+    private readonly Topics topics = new(prefix);
+
+    /// <summary>Subscribes to a Kafka that needs no login.</summary>
+    public GuidanceSubscriber(string bootstrapServers, string prefix = Topics.DefaultPrefix)
+        : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix)
+    {
+    }
+
+    /// <summary>What has been read so far. It is kept up to date for as long as the guidance is being read.</summary>
+    public GuidanceView View { get; init; } = new();
+
+    /// <summary>Reads until cancelled. It waits out any outage, during which <see cref="View"/> lapses.</summary>
+    /// <exception cref="KafkaException">Kafka does not answer at the start, or has no guidance topic.</exception>
+    public async IAsyncEnumerable<GuidanceMessage> ReadAsync(GuidanceFilter? filter = null, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        var messages = Channel.CreateBounded<GuidanceMessage>(1024);
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        var stop = done.Token;
+        _ = Task.Factory.StartNew(() => Pump(filter ?? new(), messages.Writer, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .ContinueWith(pump => messages.Writer.Complete(pump.Exception?.InnerException), TaskScheduler.Default);
+        try
+        {
+            await foreach (var message in messages.Reader.ReadAllAsync(cancellationToken).ConfigureAwait(false))
+            {
+                yield return message;
+            }
+        }
+        finally
+        {
+            await done.CancelAsync().ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>The same as <see cref="ReadAsync"/>, read anew for each subscription.</summary>
+    public IObservable<GuidanceMessage> Observe(GuidanceFilter? filter = null) => Observable.Create<GuidanceMessage>(async (observer, cancellation) =>
+    {
+        await foreach (var message in ReadAsync(filter, cancellation).ConfigureAwait(false))
+        {
+            observer.OnNext(message);
+        }
+    });
+
+    private void Pump(GuidanceFilter filter, ChannelWriter<GuidanceMessage> writer, CancellationToken stop)
+    {
+        var config = new ConsumerConfig(kafka.ToDictionary())
+        {
+            GroupId = $"{topics.Guidance}.followers",
+            EnableAutoCommit = false,
+            EnablePartitionEof = true,
+            AutoOffsetReset = AutoOffsetReset.Earliest,
+            FetchWaitMaxMs = 50,
+        };
+        using var consumer = new ConsumerBuilder<byte[]?, byte[]?>(config).SetLogHandler((_, _) => { }).Build();
+        var behind = Partitions(consumer);
+        consumer.Assign(behind.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
+        while (true)
+        {
+            // Until every partition's end is reached, a message may be one that a later one has replaced.
+            var next = consumer.Consume(stop);
+            IEnumerable<GuidanceMessage> news = !next.IsPartitionEOF
+                ? Apply(next, filter) is { } change && behind.Count == 0 ? [change] : []
+                : behind.Remove(next.TopicPartition) && behind.Count == 0 ? View.All.Where(filter.Matches) : [];
+            foreach (var message in news)
+            {
+                writer.WriteAsync(message, stop).AsTask().GetAwaiter().GetResult();
+            }
+        }
+    }
+
+    private HashSet<TopicPartition> Partitions(IClient client)
+    {
+        using var admin = new DependentAdminClientBuilder(client.Handle).Build();
+        return
+        [
+            .. new[] { topics.Guidance, topics.Heartbeats }
+                .Select(topic => admin.GetMetadata(topic, Timeout).Topics.Single())
+                .SelectMany(
+                    topic => topic.Error.IsError ? throw new KafkaException(topic.Error) : topic.Partitions,
+                    (topic, partition) => new TopicPartition(topic.Topic, partition.PartitionId)),
+        ];
+    }
+
+    private GuidanceMessage? Apply(ConsumeResult<byte[]?, byte[]?> next, GuidanceFilter filter)
+    {
+        if (next.Topic == topics.Heartbeats)
+        {
+            if (MessageJson.TryRead(next.Message.Value, MessageJson.Default.HeartbeatMessage) is { } heartbeat)
+            {
+                View.Apply(heartbeat);
+            }
+
+            return null;
+        }
+
+        if (next.Message.Value is null)
+        {
+            return View.Remove(Encoding.UTF8.GetString(next.Message.Key ?? []));
+        }
+
+        if (MessageJson.TryRead(next.Message.Value, MessageJson.Default.GuidanceMessage) is not { } message || !filter.Matches(message))
+        {
+            return null;
+        }
+
+        View.Apply(message);
+        return message;
+    }
+}

@@ -1,0 +1,44 @@
+using System.Collections.Concurrent;
+
+namespace StreamRouting.Client;
+
+/// <summary>The latest advice, held locally, which knows when it has lapsed. It may be read from any thread.</summary>
+/// <param name="clock">The wall clock; by default the system's.</param>
+public sealed class GuidanceView(TimeProvider? clock = null)
+{
+    private readonly ConcurrentDictionary<string, GuidanceMessage> advice = [];
+    private readonly ConcurrentDictionary<string, HeartbeatMessage> heartbeats = [];
+    private readonly TimeProvider clock = clock ?? TimeProvider.System;
+
+    /// <summary>All the advice that can still be trusted, with its validity as last renewed.</summary>
+    public IReadOnlyList<GuidanceMessage> Current => [.. advice.Values.Select(Renewed).Where(IsFresh)];
+
+    /// <summary>The advice at a node, or null if there is none or it has lapsed. Its next link is null where there is no route.</summary>
+    /// <param name="profile">Such as <c>reliable</c>.</param>
+    /// <param name="destination">The node to reach.</param>
+    /// <param name="node">The node at which to choose.</param>
+    /// <param name="fromLink">The link on which the traveller arrives, which matters where a turn is banned.</param>
+    public GuidanceMessage? Find(string profile, string destination, string node, string? fromLink = null) =>
+        (advice.GetValueOrDefault(MessageKey.Of(profile, destination, node, fromLink)) ?? advice.GetValueOrDefault(MessageKey.Of(profile, destination, node)))
+            is { } found && Renewed(found) is var renewed && IsFresh(renewed) ? renewed : null;
+
+    /// <summary>Takes in a message of the guidance topic.</summary>
+    public void Apply(GuidanceMessage message) => advice[message.Key] = message;
+
+    /// <summary>Takes in a message of the heartbeats topic.</summary>
+    public void Apply(HeartbeatMessage heartbeat) => heartbeats[heartbeat.Key] = heartbeat;
+
+    internal IEnumerable<GuidanceMessage> All => advice.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Renewed(each.Value));
+
+    internal static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
+        ? message with { ValidUntil = beat.ValidUntil, PublishedAt = beat.PublishedAt, TtlSeconds = beat.TtlSeconds }
+        : message;
+
+    /// <summary>Forgets a key that the topic has removed, and gives the withdrawal that amounts to.</summary>
+    internal GuidanceMessage? Remove(string key) => advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;
+
+    private GuidanceMessage Renewed(GuidanceMessage message) =>
+        Renewed(message, heartbeats.GetValueOrDefault(MessageKey.Of(message.Profile, message.Destination)));
+
+    private bool IsFresh(GuidanceMessage message) => clock.GetUtcNow() - message.PublishedAt < TimeSpan.FromSeconds(message.TtlSeconds);
+}

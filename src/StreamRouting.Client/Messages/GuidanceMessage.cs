@@ -1,0 +1,72 @@
+using System.Text.Json.Serialization;
+
+namespace StreamRouting.Client;
+
+/// <summary>Which link to take at a node, for one profile and destination, and how long the rest of the trip will be.</summary>
+public sealed record GuidanceMessage
+{
+    /// <summary>Whose taste for risk it serves, such as <c>fastest</c> or <c>reliable</c>.</summary>
+    public required string Profile { get; init; }
+
+    /// <summary>The node that the traveller wants to reach.</summary>
+    public required string Destination { get; init; }
+
+    /// <summary>The node at which they must choose.</summary>
+    public required string Node { get; init; }
+
+    /// <summary>Where a turn is banned, the link on which they arrive. Advice without it is for every other approach.</summary>
+    public string? FromLink { get; init; }
+
+    /// <summary>The link to take. Null says that there is no route, and withdraws earlier advice.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public string? NextLink { get; init; }
+
+    /// <summary>The expected time to the destination.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? MeanSeconds { get; init; }
+
+    /// <summary>The standard deviation of that time.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? SdSeconds { get; init; }
+
+    /// <summary>One trip in twenty is quicker than this.</summary>
+    public double? P05Seconds { get; init; }
+
+    /// <summary>The median time.</summary>
+    public double? P50Seconds { get; init; }
+
+    /// <summary>One trip in twenty is slower than this.</summary>
+    public double? P95Seconds { get; init; }
+
+    /// <summary>What the advice rests on: <c>live</c>, <c>history</c> or <c>free_flow</c>.</summary>
+    public string? Basis { get; init; }
+
+    /// <summary>Whether the percentiles were checked against past trips. If not, they are deliberately wide.</summary>
+    public bool? Calibrated { get; init; }
+
+    /// <summary>The departure that it was worked out for, in event time.</summary>
+    public required DateTimeOffset AsOf { get; init; }
+
+    /// <summary>When it lapses unless a heartbeat renews it, in event time.</summary>
+    public required DateTimeOffset ValidUntil { get; init; }
+
+    /// <summary>When it was sent, by the wall clock.</summary>
+    public required DateTimeOffset PublishedAt { get; init; }
+
+    /// <summary>How long after <see cref="PublishedAt"/> it lapses unless a heartbeat renews it.</summary>
+    public required int TtlSeconds { get; init; }
+
+    internal string Key => MessageKey.Of(Profile, Destination, Node, FromLink);
+
+    internal GuidanceMessage Withdrawn(DateTimeOffset wallClock) => new()
+    {
+        Profile = Profile,
+        Destination = Destination,
+        Node = Node,
+        FromLink = FromLink,
+        AsOf = AsOf,
+        ValidUntil = AsOf,
+        PublishedAt = wallClock,
+        TtlSeconds = 0,
+    };
+}

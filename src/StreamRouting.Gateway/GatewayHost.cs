@@ -1,0 +1,107 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Threading.RateLimiting;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.RateLimiting;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Gateway.Operations;
+using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Gateway;
+
+/// <summary>A process's workers behind an HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest.</summary>
+internal static class GatewayHost
+{
+    /// <summary>Starts listening at once. The workers follow when Kafka and Redis answer.</summary>
+    public static async Task<(RunningPipeline Pipeline, string Url)> StartAsync(
+        GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging)
+    {
+        // An empty builder reads no ASPNETCORE_ variable, so nothing but --urls can open the server to the network.
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().UseUrls([.. gateway.Urls]).ConfigureKestrel(server =>
+            (server.Limits.MaxRequestBodySize, server.AddServerHeader) = (GatewayOptions.MaxRequestBytes, false));
+        builder.Services.AddLogging(logging).AddPipeline(options, store, kafka).AddOperations(gateway);
+        var isGateway = options.Roles.HasFlag(Roles.Gateway);
+        if (isGateway)
+        {
+            builder.Services.AddGateway(options, store);
+        }
+
+        var app = builder.Build();
+        app.UseProblems();
+        app.UseMiddleware<WriteGuard>();
+        app.UseRouting();
+        app.UseRateLimiter();
+        app.MapOperations();
+        if (isGateway)
+        {
+            app.MapGateway();
+        }
+
+        var pipeline = new RunningPipeline(app);
+        try
+        {
+            await app.StartAsync();
+            return (pipeline, app.Urls.First());
+        }
+        catch
+        {
+            await pipeline.DisposeAsync();
+            throw;
+        }
+    }
+
+    private static void AddOperations(this IServiceCollection services, GatewayOptions gateway)
+    {
+        services.AddSingleton(gateway).AddRoutingCore().AddRateLimiter(limiter => Limit(limiter, gateway));
+        services.Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true);
+        services.ConfigureHttpJsonOptions(json =>
+        {
+            json.SerializerOptions.PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower;
+            json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower));
+        });
+        services.AddOpenTelemetry().WithMetrics(metrics => metrics
+            .AddMeter(PipelineMetrics.MeterName, "System.Runtime")
+            .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+    }
+
+    private static void AddGateway(this IServiceCollection services, PipelineOptions options, Store store) => services
+        .AddSingleton(store.Network)
+        .AddSingleton(new Router(store.Network, options.Planning))
+        .AddSingleton<ConditionSource>()
+        .AddSingleton<TripPlanner>();
+
+    private static void MapGateway(this WebApplication app) => app.MapRoutes();
+
+    private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
+    {
+        var perSecond = new FixedWindowRateLimiterOptions { PermitLimit = gateway.RequestsPerSecond, Window = TimeSpan.FromSeconds(1) };
+        var atOnce = new ConcurrencyLimiterOptions { PermitLimit = 16 };
+
+        // A probe that is refused would have a healthy process restarted. Questions about other times are far dearer than the rest.
+        limiter.GlobalLimiter = PartitionedRateLimiter.CreateChained(
+            PartitionedRateLimiter.Create((HttpContext http) => http.Request.Path.StartsWithSegments("/health")
+                ? RateLimitPartition.GetNoLimiter("")
+                : RateLimitPartition.GetFixedWindowLimiter(http.Connection.RemoteIpAddress?.ToString() ?? "?", _ => perSecond)),
+            PartitionedRateLimiter.Create((HttpContext http) => http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by")
+                ? RateLimitPartition.GetConcurrencyLimiter(true, _ => atOnce)
+                : RateLimitPartition.GetNoLimiter(false)));
+        limiter.OnRejected = (rejected, _) =>
+        {
+            rejected.HttpContext.Response.Headers.RetryAfter = "1";
+            var detail = $"The limits are {gateway.RequestsPerSecond} requests a second, and {atOnce.PermitLimit} at once about other times than now.";
+            return new ValueTask(Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail));
+        };
+    }
+}

@@ -1,0 +1,71 @@
+using System.Diagnostics;
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Gateway.Routes;
+
+/// <summary>Supplies what was known at a moment: the present from the live view, where there is one, and the rest from the store.</summary>
+internal sealed class ConditionSource(Store store, ConditionsWorker? live = null) : IDisposable
+{
+    private const int ModelsKept = 4;
+
+    // While readings flow, the model of a later date is outdated by each one. It is not fitted again more often than this.
+    private static readonly TimeSpan BetweenFits = TimeSpan.FromMinutes(5);
+
+    // One at a time, because another date may mean reading all history and fitting a model.
+    private readonly SemaphoreSlim turn = new(1);
+    private readonly List<(DayModel Model, string Basis, Stopwatch Age)> models = [];
+
+    public Conditions Present => (live?.Current ?? throw new UnavailableException("The process is starting.")).Conditions;
+
+    public async ValueTask<Instant> NowAsync() => live is null ? SteadyNow(await store.Head.ReadAsync()) : Present.Now;
+
+    /// <summary>The conditions at <paramref name="time"/>, or with null at present.</summary>
+    public async ValueTask<Conditions> AtAsync(Instant? time, CancellationToken cancellation)
+    {
+        if (time is null && live is not null)
+        {
+            return Present;
+        }
+
+        await turn.WaitAsync(cancellation);
+        try
+        {
+            var (head, incidents) = (await store.Head.ReadAsync(), await store.Incidents.ReadAsync());
+            var now = time ?? SteadyNow(head);
+            var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
+            var states = await store.LinkStatesAsync(StoredConditions.KnownAt(now, head), head);
+            return new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    public void Dispose() => turn.Dispose();
+
+    /// <summary>Now, but for a recording only in whole intervals, so that a command gives the same answer twice.</summary>
+    public static Instant SteadyNow(StoreHead head) => head.Clock is { IsLive: false, EventTime: { } time }
+        ? time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5))
+        : head.Now();
+
+    private async Task<DayModel> ModelAsync(
+        LocalDate date, StoreHead head, IReadOnlyList<Core.Incidents.Incident> incidents, CancellationToken cancellation)
+    {
+        var basis = store.Models.BasisOf(date, head, incidents);
+        var isAhead = date > store.Calendar.DateOf(head.Now()) && head.Clock.IsLive;
+        var kept = models.Find(each => each.Model.Date == date && (each.Basis == basis || (isAhead && each.Age.Elapsed < BetweenFits)));
+        if (kept.Model is null)
+        {
+            kept = (await store.Models.GetAsync(date, head, incidents, cancellation), basis, Stopwatch.StartNew());
+            models.Insert(0, kept);
+            models.RemoveRange(Math.Min(ModelsKept, models.Count), Math.Max(0, models.Count - ModelsKept));
+        }
+
+        return kept.Model;
+    }
+}

@@ -1,0 +1,116 @@
+using NodaTime;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Planning;
+
+namespace StreamRouting.Gateway.Routes;
+
+/// <summary>A route and its promise, as <c>route --json</c> and <c>GET /route</c> give them.</summary>
+internal sealed record RouteAnswer
+{
+    public required string From { get; init; }
+
+    public required string To { get; init; }
+
+    public required DateTimeOffset Depart { get; init; }
+
+    public required double Alpha { get; init; }
+
+    /// <summary>Null for a trip from a node to itself.</summary>
+    public required string? NextLink { get; init; }
+
+    public required IReadOnlyList<string> Links { get; init; }
+
+    public required double MeanSeconds { get; init; }
+
+    public required double SdSeconds { get; init; }
+
+    public required double P05Seconds { get; init; }
+
+    public required double P50Seconds { get; init; }
+
+    public required double P95Seconds { get; init; }
+
+    public required double Metres { get; init; }
+
+    /// <summary><c>live</c>, <c>history</c> or <c>free_flow</c>: whichever has the largest share.</summary>
+    public required string Basis { get; init; }
+
+    public required BasisShares BasisShares { get; init; }
+
+    /// <summary>False where there is too little history to check the percentiles against; they are then deliberately wide.</summary>
+    public required bool Calibrated { get; init; }
+
+    public required int HistoryDays { get; init; }
+
+    /// <summary>The time given as <c>arrive_by</c> or <c>deadline</c>.</summary>
+    public DateTimeOffset? Deadline { get; init; }
+
+    public double? OnTimeProbability { get; init; }
+
+    /// <summary>For <c>arrive_by</c>. Null when even leaving at once is not sure enough.</summary>
+    public DateTimeOffset? LatestDeparture { get; init; }
+
+    public required IReadOnlyList<Stretch> Stretches { get; init; }
+
+    public static RouteAnswer Of(Trip trip, RoadNetwork network)
+    {
+        var (advice, promise) = (trip.Advice, trip.Advice.Promise);
+        return new RouteAnswer
+        {
+            From = network[trip.From].Id,
+            To = network[trip.To].Id,
+            Depart = advice.Depart.InLocal(network.TimeZone),
+            Alpha = trip.Alpha,
+            NextLink = advice.Legs.IsEmpty ? null : network[advice.Legs[0].Link].Id,
+            Links = [.. advice.Legs.Select(leg => network[leg.Link].Id)],
+            MeanSeconds = Tenths(promise.MeanSeconds),
+            SdSeconds = Tenths(promise.SdSeconds),
+            P05Seconds = Tenths(promise.P05Seconds),
+            P50Seconds = Tenths(promise.P50Seconds),
+            P95Seconds = Tenths(promise.P95Seconds),
+            Metres = Tenths(advice.Legs.Sum(leg => network[leg.Link].LengthMetres)),
+            Basis = GuidanceMessages.NameOf(promise.Basis),
+            BasisShares = new(Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3)),
+            Calibrated = promise.Calibrated,
+            HistoryDays = trip.Conditions.Model.HistoryDays,
+            Deadline = trip.Deadline?.InLocal(network.TimeZone),
+            OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4) : null,
+            LatestDeparture = IsInTime(trip) ? advice.Depart.InLocal(network.TimeZone) : null,
+            Stretches = StretchesOf(advice, network),
+        };
+    }
+
+    public static double Tenths(double value) => Math.Round(value, 1);
+
+    private static bool IsInTime(Trip trip) =>
+        trip.Confidence is { } confidence && trip.Advice.Depart + Duration.FromSeconds(trip.Advice.SecondsAt(confidence)) <= trip.Deadline;
+
+    private static List<Stretch> StretchesOf(RouteAdvice advice, RoadNetwork network)
+    {
+        var runs = new List<List<RouteLeg>>();
+        foreach (var leg in advice.Legs)
+        {
+            if (runs is not [.., [var first, ..]] || network[first.Link].Name is not { } road || road != network[leg.Link].Name)
+            {
+                runs.Add([]);
+            }
+
+            runs[^1].Add(leg);
+        }
+
+        return runs.ConvertAll(run => new Stretch(
+            network[run[0].Link].Name ?? network[run[0].Link].Id,
+            network[network[run[^1].Link].To].Id,
+            Tenths(run.Sum(leg => network[leg.Link].LengthMetres)),
+            Tenths(run.Sum(leg => leg.MeanSeconds)),
+            GuidanceMessages.NameOf(run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key)));
+    }
+}
+
+/// <summary>The shares of the trip's time on links whose forecast rests on each kind of evidence.</summary>
+internal sealed record BasisShares(double Live, double History, double FreeFlow);
+
+/// <summary>Consecutive links of one road, up to the node <paramref name="To"/>.</summary>
+internal sealed record Stretch(string Road, string To, double Metres, double MeanSeconds, string Basis);

@@ -1,0 +1,93 @@
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Gateway.Routes;
+
+/// <summary>An answered question, with what the answer rests on.</summary>
+internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Conditions, RouteAdvice Advice)
+{
+    public Instant? Deadline { get; init; }
+
+    /// <summary>Set when the departure was chosen to meet the deadline.</summary>
+    public double? Confidence { get; init; }
+}
+
+/// <summary>The question is sound, and the roads have no answer to it.</summary>
+internal sealed class NoRouteException(string message) : BadInputException(message);
+
+/// <summary>Answers <see cref="RouteQuestion"/>s.</summary>
+internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionSource source)
+{
+    private const double DefaultConfidence = 0.95;
+
+    private static readonly Duration LookBack = Duration.FromHours(3);
+    private static readonly Duration Notice = Duration.FromMinutes(15);
+
+    public async Task<Trip> PlanAsync(RouteQuestion question, CancellationToken cancellation)
+    {
+        var (from, to) = (network.NodeAt(question.From), network.NodeAt(question.To));
+        var alpha = Profile.CheckAlpha(question.Alpha ?? Profile.Reliable.Alpha);
+        var fromLink = question.FromLink is { } link ? network.LinkNamed(link) : (LinkId?)null;
+        Check(question);
+        var now = await source.NowAsync();
+        var at = question.At is { } text ? IsoTime.ParseQuestion(text, network.TimeZone, now.InZone(network.TimeZone).Date) : (Instant?)null;
+        if (question.ArriveBy is { } arriveBy)
+        {
+            var (deadline, confidence) = (NextTime(arriveBy, at ?? now), question.Confidence ?? DefaultConfidence);
+            if (deadline < at)
+            {
+                throw new BadInputException("The time to arrive by is before the time of asking.");
+            }
+
+            var trip = await LatestAsync(at ?? AskingTime(deadline, now));
+            return at is null && deadline < now ? await LatestAsync(trip.Advice.Depart - Notice) : trip;
+
+            async Task<Trip> LatestAsync(Instant? asked)
+            {
+                var known = await source.AtAsync(asked, cancellation);
+                var latest = router.LatestDeparture(known, from, to, deadline, confidence, alpha) ?? throw NoRoute(from, to, known);
+                return new Trip(from, to, alpha, known, latest) { Deadline = deadline, Confidence = confidence };
+            }
+        }
+
+        var conditions = await source.AtAsync(at, cancellation);
+        var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink) ?? throw NoRoute(from, to, conditions);
+        return new Trip(from, to, alpha, conditions, advice) { Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null };
+    }
+
+    private static void Check(RouteQuestion question)
+    {
+        var fault = question switch
+        {
+            { ArriveBy: not null, Deadline: not null } => "Give a time to arrive by or a deadline, not both.",
+            { ArriveBy: not null, FromLink: not null } => "A traveller who is already on a link cannot choose when to leave; give a deadline.",
+            { ArriveBy: null, Confidence: not null } => "A confidence goes with a time to arrive by.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new BadInputException(fault);
+        }
+    }
+
+    // For a later day, from its midnight, so that today counts as history. For the past, from early enough to find the
+    // departure; it is then asked again shortly before that, as the traveller would have. Null is now.
+    private Instant? AskingTime(Instant deadline, Instant now)
+    {
+        var midnight = network.TimeZone.AtStartOfDay((deadline - LookBack).InZone(network.TimeZone).Date).ToInstant();
+        return deadline < now ? deadline - LookBack : midnight > now ? midnight : null;
+    }
+
+    private Instant NextTime(string text, Instant after) => IsoTime.ParseNext(text, network.TimeZone, after);
+
+    private NoRouteException NoRoute(NodeId from, NodeId to, Conditions conditions)
+    {
+        var closed = conditions.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now);
+        var (start, end) = (UserText.Quote(network[from].Id), UserText.Quote(network[to].Id));
+        return new NoRouteException($"There is no route from {start} to {end}{(closed ? " with the present closures" : "")}.");
+    }
+}

@@ -1,0 +1,92 @@
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline.Aggregating;
+
+/// <summary>What storing a batch did to one link.</summary>
+internal sealed record AggregatedLink(LinkStateMessage State, IReadOnlyList<LostReadings> Lost);
+
+/// <summary>
+/// Stores batches of samples. It keeps nothing between them: each link is read, added to, and written back if unchanged
+/// meanwhile. So a batch may be repeated, by anyone and at any time, and a rebalance has no state to move.
+/// </summary>
+internal sealed class Aggregator(Store store)
+{
+    // Bounds one write, whatever dates a broken clock sends.
+    private const int DatesPerWrite = 32;
+
+    public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch)
+    {
+        await store.Head.AdvanceClockAsync(Heard(batch));
+        var head = await store.Head.ReadAsync();
+        var links = batch.Sources.GroupBy(source => source.Link).SelectMany(link => Split(link, head.Oldest)).ToList();
+        var results = new List<AggregatedLink>();
+        foreach (var round in links.GroupBy(work => work.Round))
+        {
+            results.AddRange(await RedisConnection.MapAsync(round, work => StoreAsync(work, head.NewestInterval)));
+        }
+
+        await store.Cells.TouchAsync(links.SelectMany(work => work.Dates).Distinct());
+        return results;
+    }
+
+    /// <summary>Seals every link's open windows, when a recording has ended.</summary>
+    public Task<List<AggregatedLink>> SealAllAsync(StoreHead head) =>
+        RedisConnection.MapAsync(store.Network.LinkIds, link => StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval));
+
+    private static Dictionary<string, Instant> Heard(LinkBatch batch) => batch.Sources
+        .Select(source => (source.Source, Latest: source.Samples.Max(sample => sample.UnixMilliseconds)))
+        .AggregateBy(source => source.Source, long.MinValue, (latest, source) => Math.Max(latest, source.Latest))
+        .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
+
+    // Samples from before the window are left out: Locate let them pass a moment before their day expired.
+    private IEnumerable<Work> Split(IGrouping<LinkId, LinkBatch.Gathered> link, LocalDate? oldest)
+    {
+        var day = default(LocalDay);
+        LocalDate DateOf(Sample sample) => (day = day.Contains(sample.Interval) ? day : store.Calendar.DayOf(sample.Interval)).Date;
+        return link
+            .SelectMany(source => source.Samples, (source, sample) => (source.Source, Sample: sample))
+            .GroupBy(each => DateOf(each.Sample))
+            .Where(date => !(date.Key < oldest))
+            .OrderBy(date => date.Key)
+            .Chunk(DatesPerWrite)
+            .Select((dates, round) => new Work(
+                link.Key,
+                round,
+                [.. dates.Select(date => date.Key)],
+                [.. dates.SelectMany(date => date).GroupBy(each => each.Source, each => each.Sample)],
+                link.Min(source => source.SentAt)));
+    }
+
+    private async Task<AggregatedLink> StoreAsync(Work work, FiveMinutes known)
+    {
+        var recent = StoredConditions.DatesOfState(store.Calendar, known);
+        while (true)
+        {
+            var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
+            var days = read.Days.ToDictionary(day => day.Day.Date);
+            var ledger = new LinkLedger(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
+            work.Sources.ForEach(source => ledger.Add(source.Key, [.. source]));
+            if (work.Seals)
+            {
+                ledger.SealAll();
+            }
+
+            var unchanged = work.Seals && read.Open.IsEmpty;
+            if ((unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, ledger)) is { } revision)
+            {
+                var latest = recent.Select(date => ledger.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date));
+                var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
+                return new AggregatedLink(LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt), ledger.Lost);
+            }
+        }
+    }
+
+    private sealed record Work(
+        LinkId Link, int Round, LocalDate[] Dates, List<IGrouping<string, Sample>> Sources, long SentAt, bool Seals = false);
+}

@@ -1,0 +1,121 @@
+using StreamRouting.Core;
+
+namespace StreamRouting.Pipeline.Embedded;
+
+/// <summary>How long a command will have the data folder open. A command only leans on a server that should outlast it.</summary>
+internal enum Stay
+{
+    Brief,
+    Replay,
+    Serve,
+}
+
+/// <summary>
+/// A <c>--data-dir</c>. The first process to open it runs the embedded Redis and leaves its address there; others use that
+/// server, or wait their turn.
+/// </summary>
+internal sealed class DataFolder : IDisposable
+{
+    private const string AddressFile = "server";
+
+    private readonly string path;
+    private readonly FileStream? turn;
+
+    private DataFolder(string path, string address, FileStream? turn = null, EmbeddedRedis? server = null) =>
+        (this.path, Address, this.turn, Server) = (path, address, turn, server);
+
+    public string Address { get; }
+
+    /// <summary>Null when another process runs it.</summary>
+    public EmbeddedRedis? Server { get; }
+
+    public static async Task<DataFolder> OpenAsync(string path, Stay stay, Action<string> note, CancellationToken cancellation)
+    {
+        Create(path);
+        for (var attempt = 0; ; attempt++)
+        {
+            if (TryLock(path) is { } turn)
+            {
+                return Own(path, stay, turn);
+            }
+
+            if (OwnerOf(path) is var (owner, address) && (owner > stay || owner == Stay.Serve))
+            {
+                return new DataFolder(path, address);
+            }
+
+            if (attempt == 40)
+            {
+                note($"Waiting for another command to finish with {path}.");
+            }
+
+            await Task.Delay(50, cancellation);
+        }
+    }
+
+    public void Dispose()
+    {
+        if (turn is not null)
+        {
+            File.Delete(Path.Combine(path, AddressFile));
+            Server?.Dispose();
+            turn.Dispose();
+        }
+    }
+
+    private static DataFolder Own(string path, Stay stay, FileStream turn)
+    {
+        try
+        {
+            File.Delete(Path.Combine(path, AddressFile));
+            var server = new EmbeddedRedis(Path.GetFullPath(Path.Combine(path, "garnet")));
+            File.WriteAllText(Path.Combine(path, AddressFile), $"{stay} {server.Address}\n");
+            return new DataFolder(path, server.Address, turn, server);
+        }
+        catch
+        {
+            turn.Dispose();
+            throw;
+        }
+    }
+
+    private static void Create(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException($"{UserText.Quote(path)} cannot be the data folder: {error.Message}", error);
+        }
+    }
+
+    private static FileStream? TryLock(string path)
+    {
+        try
+        {
+            return new FileStream(Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (error.HResult is 11 or 35 or unchecked((int)0x80070020))
+        {
+            // Held by another process, as Linux, macOS and Windows say it. A full or read-only disk is not worth waiting for.
+            return null;
+        }
+    }
+
+    private static (Stay Stay, string Address)? OwnerOf(string path)
+    {
+        try
+        {
+            return File.ReadAllText(Path.Combine(path, AddressFile)).Split(' ', '\n') is [var owner, var address, ""]
+                && Enum.TryParse<Stay>(owner, out var stay)
+                ? (stay, address)
+                : null;
+        }
+        catch (IOException)
+        {
+            return null;
+        }
+    }
+}

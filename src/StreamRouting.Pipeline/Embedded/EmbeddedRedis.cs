@@ -1,0 +1,65 @@
+using System.Net;
+using System.Net.Sockets;
+using Garnet;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace StreamRouting.Pipeline.Embedded;
+
+/// <summary>Garnet on a loopback port, durable in a folder: a write is answered only once it is in the log on disk.</summary>
+internal sealed class EmbeddedRedis : IDisposable
+{
+    // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
+    private const long CheckpointAfterBytes = 4 << 20;
+
+    private readonly GarnetServer server;
+    private readonly string folder;
+    private readonly long logBytesAtStart;
+
+    public EmbeddedRedis(string folder)
+    {
+        this.folder = folder;
+        var port = FreePort();
+        Address = $"127.0.0.1:{port}";
+        string[] arguments =
+        [
+            "--bind", "127.0.0.1", "--port", $"{port}", "-q", "--no-pubsub", "--lua", "--lua-transaction-mode",
+            "--checkpointdir", folder, "--recover", "--fail-on-recovery-error", "--device-type", "RandomAccess",
+            "--aof", "--aof-commit-wait", "--aof-size-limit", "256m", "--aof-segment-size", "64m",
+            "--aof-page-size", "16m", "--aof-memory", "32m", "--page", "4m", "--index", "4m",
+
+            // A ceiling, not an allocation. Past it Garnet would forget the oldest keys, so it must be out of reach.
+            "--memory", "256g",
+
+            // Waiting for the log blocks a pool thread, and the pool adds threads too slowly for that.
+            "--minthreads", "32",
+        ];
+        try
+        {
+            server = new GarnetServer(arguments, NullLoggerFactory.Instance);
+            server.Start();
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            throw new UnavailableException($"The store in {folder} cannot be opened: {error.GetBaseException().Message}", error);
+        }
+
+        logBytesAtStart = LogBytes();
+    }
+
+    public string Address { get; }
+
+    public bool NeedsCheckpoint => Math.Abs(LogBytes() - logBytesAtStart) > CheckpointAfterBytes;
+
+    public void Dispose() => server.Dispose();
+
+    private static int FreePort()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        return ((IPEndPoint)probe.LocalEndpoint).Port;
+    }
+
+    private long LogBytes() => new DirectoryInfo(Path.Combine(folder, "AOF")) is { Exists: true } log
+        ? log.EnumerateFiles().Sum(file => file.Length)
+        : 0;
+}

@@ -1,0 +1,46 @@
+using Microsoft.Extensions.Logging;
+
+namespace StreamRouting.Pipeline.Hosting;
+
+/// <summary>Every log message of the pipeline. The ids are stable, for those who alert on them.</summary>
+internal static partial class Log
+{
+    [LoggerMessage(1, LogLevel.Information, "Ready as {Roles}, with Kafka at {Kafka} and Redis at {Redis}")]
+    public static partial void Ready(this ILogger log, Roles roles, string kafka, string redis);
+
+    [LoggerMessage(2, LogLevel.Warning, "{Trouble} Work is paused until that is mended.")]
+    public static partial void Paused(this ILogger log, string trouble);
+
+    [LoggerMessage(3, LogLevel.Information, "{Server} is back, and work goes on")]
+    public static partial void Resumed(this ILogger log, string server);
+
+    [LoggerMessage(4, LogLevel.Critical, "{Worker} has died, so the process stops")]
+    public static partial void Died(this ILogger log, string worker, Exception? error);
+
+    [LoggerMessage(5, LogLevel.Error, "The broker dropped {Count} unread messages of {Topic} partition {Partition}; replay them")]
+    public static partial void MessagesLost(this ILogger log, long count, string topic, int partition);
+
+    [LoggerMessage(6, LogLevel.Warning, "Rejected {Count} messages as {Reason}, such as: {Detail}")]
+    public static partial void Rejected(this ILogger log, long count, string reason, string detail);
+
+    [LoggerMessage(7, LogLevel.Warning, "{Advice}")]
+    public static partial void TopicDiffers(this ILogger log, string advice);
+
+    [LoggerMessage(8, LogLevel.Warning, "The network differs from the one last used with this store. Links that kept their ids keep their history")]
+    public static partial void NetworkChanged(this ILogger log);
+
+    [LoggerMessage(9, LogLevel.Warning, "A newer process has network {Theirs} and this one has {Ours}; restart this one with the same network")]
+    public static partial void NetworkOutdated(this ILogger log, string? theirs, string ours);
+
+    [LoggerMessage(10, LogLevel.Information, "Holding {Count} of the {Total} partitions of {Topic}")]
+    public static partial void Rebalanced(this ILogger log, int count, int total, string topic);
+
+    [LoggerMessage(11, LogLevel.Information, "The forecast for {Date} has learnt from {Days} days")]
+    public static partial void ModelReady(this ILogger log, string date, int days);
+
+    [LoggerMessage(12, LogLevel.Information, "Guiding towards {Count} destinations")]
+    public static partial void Guiding(this ILogger log, int count);
+
+    [LoggerMessage(13, LogLevel.Warning, "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
+    public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
+}

@@ -1,0 +1,99 @@
+using Microsoft.Extensions.Logging;
+using Polly;
+using Polly.Retry;
+
+namespace StreamRouting.Pipeline.Hosting;
+
+/// <summary>Whether each server is answering, as the work that needs it finds.</summary>
+internal sealed class Outages(PipelineOptions options, ILogger<Outages> log)
+{
+    public Dependency Kafka { get; } = new("Kafka", options.Patience, log);
+
+    public Dependency Redis { get; } = new("Redis", options.Patience, log);
+
+    /// <summary>Why work is paused, if it is.</summary>
+    public string? Trouble => Redis.Trouble ?? Kafka.Trouble;
+}
+
+/// <summary>Repeats work while a server is away. However much work waits, an outage gets one log line and its end another.</summary>
+internal sealed class Dependency(string name, TimeSpan? patience, ILogger log)
+{
+    private static readonly ResiliencePipeline Retry = new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+    {
+        ShouldHandle = new PredicateBuilder().Handle<UnavailableException>(),
+        MaxRetryAttempts = int.MaxValue,
+        BackoffType = DelayBackoffType.Exponential,
+        Delay = TimeSpan.FromMilliseconds(100),
+        MaxDelay = TimeSpan.FromSeconds(1),
+    }).Build();
+
+    private readonly Lock gate = new();
+    private int waiting;
+
+    public string? Trouble { get; private set; }
+
+    public Task RetryAsync(Func<Task> work, CancellationToken cancellation) => RetryAsync(
+        async () =>
+        {
+            await work();
+            return true;
+        },
+        cancellation);
+
+    public async Task<T> RetryAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
+    {
+        DateTime? failedAt = null;
+        try
+        {
+            return await Retry.ExecuteAsync(AttemptAsync, cancellation);
+        }
+        finally
+        {
+            if (failedAt is not null)
+            {
+                Leave(announce: !cancellation.IsCancellationRequested && !IsOver(failedAt));
+            }
+        }
+
+        async ValueTask<T> AttemptAsync(CancellationToken token)
+        {
+            try
+            {
+                return await work().WaitAsync(token);
+            }
+            catch (UnavailableException error)
+            {
+                failedAt ??= Join(error.Message);
+                throw IsOver(failedAt) ? new TimeoutException(error.Message, error) : error;
+            }
+        }
+    }
+
+    private bool IsOver(DateTime? failedAt) => DateTime.UtcNow - failedAt >= patience;
+
+    private DateTime Join(string trouble)
+    {
+        lock (gate)
+        {
+            if (waiting++ == 0)
+            {
+                Trouble = trouble;
+                log.Paused(trouble);
+            }
+
+            return DateTime.UtcNow;
+        }
+    }
+
+    private void Leave(bool announce)
+    {
+        lock (gate)
+        {
+            Trouble = --waiting == 0 ? null : Trouble;
+            if (waiting == 0 && announce)
+            {
+                log.Resumed(name);
+            }
+        }
+    }
+}

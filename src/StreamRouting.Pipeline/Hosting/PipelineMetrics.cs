@@ -1,0 +1,64 @@
+using System.Collections.Concurrent;
+using System.Diagnostics.Metrics;
+using StreamRouting.Core.History;
+
+namespace StreamRouting.Pipeline.Hosting;
+
+/// <summary>What this process has done since it started. docs/operations.md lists the instruments.</summary>
+internal sealed class PipelineMetrics
+{
+    public const string MeterName = "StreamRouting";
+
+    private static readonly InstrumentAdvice<double> Seconds = new()
+    {
+        HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 120],
+    };
+
+    private readonly ConcurrentDictionary<string, (long Count, Rejection Example)> rejections = [];
+    private readonly Counter<long> rejected;
+
+    public PipelineMetrics(IMeterFactory meters)
+    {
+        var meter = meters.Create(MeterName);
+        rejected = meter.CreateCounter<long>("streamrouting.rejected", description: "Messages rejected, by reason");
+        Readings = meter.CreateCounter<long>("streamrouting.readings", description: "Readings accepted");
+        Lost = meter.CreateCounter<long>("streamrouting.lost", description: "Messages that the broker dropped before they were read");
+        Guidance = meter.CreateCounter<long>("streamrouting.guidance", description: "Guidance messages published");
+        Latency = meter.CreateHistogram("streamrouting.reading_to_guidance", "s", "From a reading's arrival in Kafka to the guidance after it", advice: Seconds);
+        Solve = meter.CreateHistogram("streamrouting.solve", "s", "One replanning of all this planner's destinations", advice: Seconds);
+        Lag = meter.CreateGauge<long>("streamrouting.lag", description: "Messages in Kafka that are not yet stored");
+        EventTimeAge = meter.CreateGauge<double>("streamrouting.event_time_age", "s", "How long ago, by the wall clock, the event time last moved");
+        Coverage = meter.CreateGauge<double>("streamrouting.coverage", description: "The share of recent trial trips that ended between p05 and p95");
+        NetworkIsCurrent = meter.CreateGauge<int>("streamrouting.network_current", description: "0 while another process has a newer network");
+        Ready = meter.CreateGauge<int>("streamrouting.ready", description: "1 while the process is ready");
+    }
+
+    public Counter<long> Readings { get; }
+
+    public Counter<long> Lost { get; }
+
+    public Counter<long> Guidance { get; }
+
+    public Histogram<double> Latency { get; }
+
+    public Histogram<double> Solve { get; }
+
+    public Gauge<long> Lag { get; }
+
+    public Gauge<double> EventTimeAge { get; }
+
+    public Gauge<double> Coverage { get; }
+
+    public Gauge<int> NetworkIsCurrent { get; }
+
+    public Gauge<int> Ready { get; }
+
+    /// <summary>How many were rejected for each reason, with the latest as an example.</summary>
+    public IReadOnlyDictionary<string, (long Count, Rejection Example)> Rejections => rejections;
+
+    public void Reject(Rejection example, long count)
+    {
+        rejected.Add(count, new KeyValuePair<string, object?>("reason", example.Reason));
+        rejections.AddOrUpdate(example.Reason, (count, example), (_, before) => (before.Count + count, example));
+    }
+}

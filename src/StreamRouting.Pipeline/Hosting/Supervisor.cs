@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using NodaTime;
+
+namespace StreamRouting.Pipeline.Hosting;
+
+/// <summary>
+/// Checks the store and the topics before any other worker starts. Then it keeps asking both servers how things stand, so
+/// that an outage is noticed even when no message is moving.
+/// </summary>
+internal sealed class Supervisor(WorkerContext context) : Worker(context)
+{
+    private static readonly TimeSpan Round = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan BetweenRejectionLogs = TimeSpan.FromMinutes(1);
+
+    private readonly Dictionary<string, (long Count, Stopwatch Since)> logged = [];
+
+    protected override Task Prerequisite => Task.CompletedTask;
+
+    protected override void Run(CancellationToken cancellation)
+    {
+        Task.WhenAll(PrepareRedisAsync(cancellation), Context.Outages.Kafka.RetryAsync(PrepareKafkaAsync, cancellation)).GetAwaiter().GetResult();
+        Context.Health.MarkPrepared();
+        MarkReady();
+        Context.Health.Started.ContinueWith(
+            _ => Logger.Ready(Context.Options.Roles, Context.Broker.Address.Bootstrap, Store.Redis.Address.ToString()),
+            cancellation,
+            TaskContinuationOptions.None,
+            TaskScheduler.Default);
+
+        // Apart, so that waiting for one server does not hide the loss of the other.
+        var (redis, kafka) = (Task.CompletedTask, Task.CompletedTask);
+        do
+        {
+            redis = Again(redis, () => Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation));
+            kafka = Again(kafka, () => Context.Outages.Kafka.RetryAsync(WatchLagAsync, cancellation));
+            Context.Metrics.Ready.Record(Context.Health.Unreadiness is null ? 1 : 0);
+            LogRejections();
+        }
+        while (!cancellation.WaitHandle.WaitOne(Round));
+    }
+
+    private static Task Again(Task last, Func<Task> start)
+    {
+        if (!last.IsCompleted)
+        {
+            return last;
+        }
+
+        last.GetAwaiter().GetResult();
+        return start();
+    }
+
+    private Task PrepareKafkaAsync() => Context.Broker.PrepareAsync(Logger.TopicDiffers);
+
+    private async Task PrepareRedisAsync(CancellationToken cancellation)
+    {
+        if (await Context.Outages.Redis.RetryAsync(() => Store.Format.ClaimAsync(Context.Options.HistoryDays), cancellation))
+        {
+            Logger.NetworkChanged();
+        }
+
+        await Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation);
+    }
+
+    private async Task WatchLagAsync() => Context.Metrics.Lag.Record(await Context.Broker.LagAsync());
+
+    private async Task WatchStoreAsync()
+    {
+        var head = await Store.Head.ReadAsync();
+        if (head.Network is null)
+        {
+            // Redis has come back empty.
+            await Store.Format.ClaimAsync(Context.Options.HistoryDays);
+        }
+
+        if (Context.Options.Serves)
+        {
+            await Store.Head.KeepServedAsync(head);
+        }
+
+        var current = (head.Network ?? Store.Format.Fingerprint) == Store.Format.Fingerprint;
+        if (Context.Health.NetworkIsCurrent && !current)
+        {
+            Logger.NetworkOutdated(head.Network, Store.Format.Fingerprint);
+        }
+
+        Context.Health.NetworkIsCurrent = current;
+        Context.Metrics.NetworkIsCurrent.Record(current ? 1 : 0);
+        var since = head.Clock.EventTime is null ? head.ServedSince : head.Clock.MovedAt;
+        Context.Metrics.EventTimeAge.Record((SystemClock.Instance.GetCurrentInstant() - since)?.TotalSeconds ?? 0);
+    }
+
+    private void LogRejections()
+    {
+        foreach (var (reason, (count, example)) in Context.Metrics.Rejections)
+        {
+            if (!logged.TryGetValue(reason, out var last) || (count > last.Count && last.Since.Elapsed > BetweenRejectionLogs))
+            {
+                Logger.Rejected(count - last.Count, reason, example.Detail);
+                logged[reason] = (count, Stopwatch.StartNew());
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using StreamRouting.Core;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline.Hosting;
+
+/// <summary>
+/// A loop with a thread of its own, since the Kafka client blocks. If the loop ends for any reason but shutdown, the
+/// process stops: a pipeline that has lost a stage must not look healthy.
+/// </summary>
+internal abstract class Worker : BackgroundService
+{
+    private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    protected Worker(WorkerContext context)
+    {
+        Context = context;
+        Logger = context.Logs.CreateLogger(GetType());
+        context.Health.Expect(ready.Task);
+    }
+
+    protected WorkerContext Context { get; }
+
+    protected Store Store => Context.Store;
+
+    protected ILogger Logger { get; }
+
+    /// <summary>What must have happened before the loop starts.</summary>
+    protected virtual Task Prerequisite => Context.Health.Prepared;
+
+    protected abstract void Run(CancellationToken cancellation);
+
+    protected void MarkReady() => ready.TrySetResult();
+
+    /// <summary>Does some work with Redis, waiting out any outage. The work may be repeated.</summary>
+    protected T WithRedis<T>(Func<Task<T>> work, CancellationToken cancellation) =>
+        Context.Outages.Redis.RetryAsync(work, cancellation).GetAwaiter().GetResult();
+
+    protected void WithRedis(Func<Task> work, CancellationToken cancellation) =>
+        Context.Outages.Redis.RetryAsync(work, cancellation).GetAwaiter().GetResult();
+
+    protected T WithKafka<T>(Func<Task<T>> work, CancellationToken cancellation) =>
+        Context.Outages.Kafka.RetryAsync(work, cancellation).GetAwaiter().GetResult();
+
+    protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        try
+        {
+            await Prerequisite.WaitAsync(stoppingToken);
+            await Task.Factory.StartNew(() => Run(stoppingToken), stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            stoppingToken.ThrowIfCancellationRequested();
+            throw new InvalidOperationException($"{GetType().Name} ended by itself.");
+        }
+        catch (Exception) when (stoppingToken.IsCancellationRequested)
+        {
+            // Whatever was cut short was not acknowledged, and will be done again.
+        }
+        catch (Exception error)
+        {
+            Logger.Died(GetType().Name, error is BadInputException or TimeoutException ? null : error);
+            Context.Health.Fail(error);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using StreamRouting.Core.History;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Kafka;
+
+namespace StreamRouting.Pipeline.Incidents;
+
+/// <summary>Stores the incidents that arrive on their topic. Planners take them from Redis, where they outlast the topic.</summary>
+internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Incidents)
+{
+    private readonly RequestJson requests = new(context.Store.Network.TimeZone);
+
+    protected override void Handle(List<Received> batch, CancellationToken cancellation)
+    {
+        foreach (var message in batch)
+        {
+            var (report, unreadable) = requests.Incident(message.Value);
+            if ((report is null ? unreadable : WithRedis(() => ApplyAsync(report), cancellation)) is { } rejection)
+            {
+                Reject(message, rejection, cancellation);
+            }
+        }
+    }
+
+    private async Task<Rejection?> ApplyAsync(Client.IncidentMessage report) =>
+        (await Store.Incidents.ApplyAsync(report, (await Store.Head.ReadAsync()).Now())).Rejection;
+}

@@ -1,0 +1,101 @@
+using Confluent.Kafka;
+using Confluent.Kafka.Admin;
+using StreamRouting.Client;
+
+namespace StreamRouting.Pipeline.Kafka;
+
+/// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week.</summary>
+internal sealed record WantedTopic(string Name, int Partitions, bool Compacted)
+{
+    public Dictionary<string, string> Configs => Compacted
+        ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
+        : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
+
+    public override string ToString() =>
+        $"{Name} with {Partitions} partitions and {string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
+}
+
+/// <summary>Creates the topics that are missing, and checks those that someone else made.</summary>
+internal static class TopicSetup
+{
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
+
+    public static IReadOnlyList<WantedTopic> Wanted(PipelineOptions options)
+    {
+        var (topics, partitions) = (new Topics(options.Prefix), options.Partitions);
+        return
+        [
+            new(topics.Readings, partitions, Compacted: false),
+            new(topics.LinkSpeeds, partitions, Compacted: false),
+            new(topics.LinkStates, partitions, Compacted: true),
+            new(topics.Destinations, partitions, Compacted: false),
+            new(topics.Guidance, partitions, Compacted: true),
+            new(topics.Heartbeats, 1, Compacted: true),
+            new(topics.Rejected, 1, Compacted: false),
+
+            // One partition, so that a cancellation follows its report even when neither has a key.
+            new(topics.Incidents, 1, Compacted: false),
+        ];
+    }
+
+    public static async Task CreateAsync(IAdminClient admin, IReadOnlyList<WantedTopic> missing)
+    {
+        try
+        {
+            var specifications = missing.Select(topic => new TopicSpecification
+            {
+                Name = topic.Name,
+                NumPartitions = topic.Partitions,
+                Configs = topic.Configs,
+            });
+            await admin.CreateTopicsAsync(specifications, new CreateTopicsOptions { RequestTimeout = Timeout });
+        }
+        catch (CreateTopicsException error)
+        {
+            if (Refusal(missing, error.Results) is { } refusal)
+            {
+                throw new InvalidOperationException(refusal, error);
+            }
+        }
+    }
+
+    /// <summary>What to tell the operator about topics that could not be created. Losing a race to create one is no fault.</summary>
+    public static string? Refusal(IReadOnlyList<WantedTopic> missing, IEnumerable<CreateTopicReport> reports)
+    {
+        var refused = reports.Where(report => report.Error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists)).ToList();
+        var needed = missing.Where(topic => refused.Exists(report => report.Topic == topic.Name));
+        return refused.Count == 0
+            ? null
+            : $"Kafka would not create the topics ({refused[0].Error.Reason}). Ask its administrator for {string.Join("; ", needed)}.";
+    }
+
+    /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
+    public static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<WantedTopic> topics)
+    {
+        try
+        {
+            var resources = topics.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic.Name });
+            var described = await admin.DescribeConfigsAsync(resources, new DescribeConfigsOptions { RequestTimeout = Timeout });
+            return described.ToDictionary(each => each.ConfigResource.Name, each => each.Entries["cleanup.policy"].Value);
+        }
+        catch (DescribeConfigsException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>Refuses a topic whose compaction would lose messages, and warns of one whose lack of it would lose old state.</summary>
+    public static void Check(WantedTopic topic, string cleanupPolicy, Action<string> warn)
+    {
+        var advice = $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be {topic.Configs["cleanup.policy"]}";
+        if (!topic.Compacted && cleanupPolicy.Contains("compact", StringComparison.Ordinal))
+        {
+            throw new InvalidOperationException($"{advice}, or unread messages would be lost.");
+        }
+
+        if (topic.Compacted && cleanupPolicy != "compact")
+        {
+            warn($"{advice}, so that a late subscriber finds the latest message of each key.");
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+using StreamRouting.Pipeline.Hosting;
+
+namespace StreamRouting.Pipeline.Kafka;
+
+internal static class Waiting
+{
+    /// <summary>Waits until the readings written before the call are stored, however many others follow them.</summary>
+    public static async Task CaughtUpAsync(this Broker broker, Outages outages, Action<TimeSpan>? stalled, CancellationToken cancellation)
+    {
+        // Readings twice, since Locate writes a probe's fix to that topic again when it came under another key.
+        foreach (var topic in new[] { broker.Topics.Readings, broker.Topics.Readings, broker.Topics.LinkSpeeds, broker.Topics.Incidents })
+        {
+            var ends = await outages.Kafka.RetryAsync(() => broker.EndsAsync(topic), cancellation);
+            await broker.WorkedThroughAsync(topic, ends, outages, stalled, cancellation);
+        }
+    }
+
+    /// <summary>Waits until a topic's workers have passed these offsets, telling <paramref name="stalled"/> for how long they have not moved.</summary>
+    public static async Task WorkedThroughAsync(
+        this Broker broker, string topic, long[] offsets, Outages outages, Action<TimeSpan>? stalled, CancellationToken cancellation)
+    {
+        var (before, since) = (0L, Stopwatch.StartNew());
+        while (await outages.Kafka.RetryAsync(() => broker.UnreadAsync(topic, offsets), cancellation) is > 0 and var unread)
+        {
+            if (unread != before)
+            {
+                before = unread;
+                since.Restart();
+            }
+
+            stalled?.Invoke(since.Elapsed);
+            await Task.Delay(20, cancellation);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using NodaTime;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Locating;
+
+/// <summary>Places one batch of readings on their links.</summary>
+/// <param name="network">The roads and sensors.</param>
+/// <param name="calendar">The network's local days.</param>
+/// <param name="oldest">The first date of the history window, once there is one.</param>
+/// <param name="wallClock">The real time, by which a clock in the future is known.</param>
+internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, LocalDate? oldest, Instant wallClock)
+{
+    private readonly LinkBatch located = new();
+    private readonly Instant windowStart = oldest is { } date ? calendar.Day(date).First.Start : Instant.MinValue;
+
+    public IEnumerable<LinkSpeedsMessage> Messages => located.Sources.SelectMany(
+        source => source.Samples.Chunk(LinkSpeedsMessage.MaxSamples),
+        (source, samples) => LinkSpeedsMessage.Of(network[source.Link].Id, source.Source, samples, source.SentAt));
+
+    /// <summary>Places a reading, or says why not.</summary>
+    public Rejection? Add(DetectorReading reading, long sentAt)
+    {
+        var verdict = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        if (sensor is null || verdict.Sample is not { } sample)
+        {
+            return verdict.Rejection;
+        }
+
+        if (JudgeAge(reading.Time) is { } tooOld)
+        {
+            return tooOld;
+        }
+
+        foreach (var link in sensor.Links)
+        {
+            located.Add(link, sensor.Id, sentAt, sample);
+        }
+
+        return verdict.Rejection;
+    }
+
+    private Rejection? JudgeAge(Instant time) => time < windowStart
+        ? new(Rejection.TooOld, $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}")
+        : null;
+}

@@ -1,0 +1,21 @@
+using System.Text.Json.Serialization;
+using StreamRouting.Pipeline.Aggregating;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline;
+
+/// <summary>The JSON that the workers write for each other. <c>schemas/</c> describes the messages.</summary>
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    MaxDepth = 16)]
+[JsonSerializable(typeof(LinkSpeedsMessage))]
+[JsonSerializable(typeof(LinkStateMessage))]
+[JsonSerializable(typeof(RejectedMessage))]
+[JsonSerializable(typeof(StoredClock))]
+[JsonSerializable(typeof(BackupLine))]
+[JsonSerializable(typeof(Dictionary<string, double[][]>))]
+internal sealed partial class PipelineJson : JsonSerializerContext;

@@ -1,0 +1,77 @@
+using System.Text.RegularExpressions;
+using StreamRouting.Client;
+using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Pipeline;
+
+[Flags]
+internal enum Roles
+{
+    Locate = 1,
+    Aggregate = 2,
+    Plan = 4,
+    Gateway = 8,
+    All = Locate | Aggregate | Plan | Gateway,
+}
+
+/// <summary>The settings of a deployment. Every process of one deployment should have the same, but for its roles.</summary>
+internal sealed partial record PipelineOptions
+{
+    public const int DefaultHistoryDays = 56;
+    public const int MaxHistoryDays = 400;
+    public const int MaxProfiles = 8;
+
+    /// <summary>Begins the name of every topic, consumer group and Redis key.</summary>
+    public string Prefix { get; init; } = Topics.DefaultPrefix;
+
+    public Roles Roles { get; init; } = Roles.All;
+
+    /// <summary>The local dates kept, today included. The store remembers it, so that a command run without it deletes nothing.</summary>
+    public int? HistoryDays { get; init; }
+
+    /// <summary>The width of the slots in which PMFs are pooled.</summary>
+    public int SlotMinutes { get; init; } = 30;
+
+    /// <summary>The partitions of a topic that we create. No role can use more processes than this.</summary>
+    public int Partitions { get; init; } = 8;
+
+    public IReadOnlyList<Profile> Profiles { get; init; } = [new("fastest", 0), new("reliable", 1)];
+
+    /// <summary>The standing destinations; by default the named nodes.</summary>
+    public IReadOnlyList<NodeId>? Destinations { get; init; }
+
+    /// <summary>The most destinations, standing and registered together.</summary>
+    public int MaxDestinations { get; init; } = 128;
+
+    public PlanningOptions Planning { get; init; } = new();
+
+    /// <summary>Whether the process stays to answer, so that a recording's event time should run on meanwhile.</summary>
+    public bool Serves { get; init; }
+
+    /// <summary>How long to wait for Kafka or Redis before giving up; by default for ever.</summary>
+    public TimeSpan? Patience { get; init; }
+
+    /// <summary>Refuses the options, naming everything that is wrong with them.</summary>
+    public PipelineOptions Checked()
+    {
+        (bool Holds, string Rule)[] rules =
+        [
+            (Name().IsMatch(Prefix), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
+            (HistoryDays is null or (>= 2 and <= MaxHistoryDays), $"--history-days must be from 2 to {MaxHistoryDays}"),
+            (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0, "--slot-minutes must be a multiple of 5 that divides a day"),
+            (Partitions is >= 1 and <= 1024, "--partitions must be from 1 to 1024"),
+            (Profiles.Count is >= 1 and <= MaxProfiles, $"there must be 1 to {MaxProfiles} profiles"),
+            (Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count, "profiles must have different names"),
+            (Profiles.All(profile => Name().IsMatch(profile.Name)), "a profile's name takes letters, digits, dots, hyphens and underscores"),
+            (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
+            ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
+        ];
+        var broken = rules.Where(rule => !rule.Holds).Select(rule => rule.Rule).ToList();
+        return broken.Count == 0 ? this : throw new BadInputException($"The settings cannot be used: {string.Join("; ", broken)}.");
+    }
+
+    [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,64}\z")]
+    private static partial Regex Name();
+}

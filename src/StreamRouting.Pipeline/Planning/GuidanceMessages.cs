@@ -1,0 +1,58 @@
+using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Planning;
+
+/// <summary>Puts advice into the users' own ids, stamped with one moment.</summary>
+internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asOf, DateTimeOffset wallClock)
+{
+    /// <summary>Three heartbeats may go missing before advice lapses, and a dead planner is replaced well within it.</summary>
+    public const int TtlSeconds = 30;
+
+    private static readonly NodaTime.Duration Validity = NodaTime.Duration.FromMinutes(10);
+
+    public DateTimeOffset AsOf { get; } = asOf.InLocal(network.TimeZone);
+
+    public DateTimeOffset WallClock => wallClock;
+
+    private DateTimeOffset ValidUntil { get; } = (asOf + Validity).InLocal(network.TimeZone);
+
+    public static string NameOf(Basis basis) => basis switch { Basis.Live => "live", Basis.History => "history", _ => "free_flow" };
+
+    public GuidanceMessage Of(Advice advice) => new()
+    {
+        Profile = advice.Key.Profile,
+        Destination = network[advice.Key.Destination].Id,
+        Node = network[advice.Key.Node].Id,
+        FromLink = advice.Key.FromLink is { } from ? network[from].Id : null,
+        NextLink = advice.NextLink is { } next ? network[next].Id : null,
+        MeanSeconds = Tenths(advice.Promise?.MeanSeconds),
+        SdSeconds = Tenths(advice.Promise?.SdSeconds),
+        P05Seconds = Tenths(advice.Promise?.P05Seconds),
+        P50Seconds = Tenths(advice.Promise?.P50Seconds),
+        P95Seconds = Tenths(advice.Promise?.P95Seconds),
+        Basis = advice.Promise is { } promise ? NameOf(promise.Basis) : null,
+        Calibrated = advice.Promise?.Calibrated,
+        AsOf = AsOf,
+        ValidUntil = ValidUntil,
+        PublishedAt = wallClock,
+        TtlSeconds = TtlSeconds,
+    };
+
+    public GuidanceMessage Renewed(GuidanceMessage message) => message with { AsOf = AsOf, ValidUntil = ValidUntil, PublishedAt = wallClock };
+
+    public HeartbeatMessage Heartbeat(string profile, string destination) => new()
+    {
+        Profile = profile,
+        Destination = destination,
+        AsOf = AsOf,
+        ValidUntil = ValidUntil,
+        PublishedAt = wallClock,
+        TtlSeconds = TtlSeconds,
+    };
+
+    private static double? Tenths(double? seconds) => seconds is { } value ? Math.Round(value, 1) : null;
+}

@@ -1,0 +1,53 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Incidents;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline.Planning;
+
+/// <summary>Has a model ready at all times, and replaces it in the background when the date or the history changes.</summary>
+internal sealed class ModelKeeper(WorkerContext context, ILogger log, CancellationToken cancellation)
+{
+    // During a backfill the history changes all the time. Fitting waits for a pause, but not for ever.
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
+
+    private readonly Stopwatch sinceChange = new();
+    private readonly Stopwatch sinceOutdated = new();
+    private DayModel? model;
+    private Task<DayModel>? fitting;
+    private string? wanted;
+
+    /// <summary>The best model at hand. Only the first call waits for one.</summary>
+    public DayModel For(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents)
+    {
+        if (context.Store.Models.BasisOf(date, head, incidents) is var basis && basis != wanted)
+        {
+            wanted = basis;
+            sinceChange.Restart();
+            sinceOutdated.Start();
+        }
+
+        if (fitting is null && sinceOutdated.IsRunning && (model is null || sinceChange.Elapsed > Pause || sinceOutdated.Elapsed > LongestWait))
+        {
+            sinceOutdated.Reset();
+            fitting = context.Outages.Redis.RetryAsync(() => context.Store.Models.GetAsync(date, head, incidents, cancellation), cancellation);
+        }
+
+        if (model is null || fitting is { IsCompleted: true })
+        {
+            (model, fitting) = (fitting!.GetAwaiter().GetResult(), null);
+            var learntFor = Keys.FieldOf(model.Date);
+            log.ModelReady(learntFor, model.HistoryDays);
+            if (model.RecentCoverage is { } coverage)
+            {
+                context.Metrics.Coverage.Record(coverage);
+            }
+        }
+
+        return model;
+    }
+}

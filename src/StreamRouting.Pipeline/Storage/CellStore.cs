@@ -1,0 +1,80 @@
+using NodaTime;
+using StackExchange.Redis;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Storage;
+
+/// <summary>Some of one link's stored days, as they all stood at one revision.</summary>
+/// <param name="Link">The link.</param>
+/// <param name="Revision">Grows with every write; 0 for a link with no cells.</param>
+/// <param name="Days">Oldest first.</param>
+/// <param name="Open">The encoded open windows, if they were asked for.</param>
+internal sealed record StoredLink(LinkId Link, long Revision, IReadOnlyList<LinkDay> Days, ReadOnlyMemory<byte> Open);
+
+/// <summary>The cells: a hash for each link, with a field for each local date.</summary>
+internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
+{
+    private const string RevisionField = "revision";
+    private const string OpenField = "open";
+
+    public async Task<StoredLink> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates, bool withOpen = false)
+    {
+        RedisValue[] fields = [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))];
+        var values = await redis.ReadAsync(KeyOf(link), withOpen ? [.. fields, OpenField] : fields);
+        var days = dates.Zip(values.Skip(1))
+            .Where(day => !day.Second.IsNull)
+            .Select(day => CellCodec.Decode(((ReadOnlyMemory<byte>)day.Second).Span, calendar.Day(day.First)));
+        return new StoredLink(link, (long?)values[0] ?? 0, [.. days], withOpen ? values[^1] : RedisValue.Null);
+    }
+
+    /// <summary>Every link in turn. Only a bounded number of days is in memory at once.</summary>
+    public async IAsyncEnumerable<StoredLink> ReadAllAsync(IReadOnlyList<LocalDate> dates)
+    {
+        foreach (var links in network.LinkIds.Chunk(Math.Clamp(2048 / Math.Max(1, dates.Count), 1, RedisConnection.InFlight)))
+        {
+            foreach (var stored in await Task.WhenAll(links.Select(link => ReadAsync(link, dates))))
+            {
+                yield return stored;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Stores a ledger and gives the new revision, or null if someone else has written the link since <paramref name="read"/>.
+    /// That check is why a worker that has lost its partition cannot overwrite its successor.
+    /// </summary>
+    public async Task<long?> TryWriteAsync(StoredLink read, LinkLedger ledger)
+    {
+        // Following the wall clock keeps revisions growing even after Redis has been set back to a backup.
+        var revision = Math.Max(read.Revision + 1, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
+        HashEntry[] entries =
+        [
+            new(RevisionField, revision),
+            new(OpenField, CellCodec.Encode(ledger.Open)),
+            .. ledger.Written.Select(day => new HashEntry(Keys.FieldOf(day.Key), CellCodec.Encode(day.Value))),
+        ];
+        var guard = new HashEntry(RevisionField, read.Revision == 0 ? RedisValue.Null : read.Revision);
+        return await redis.WriteIfAsync(KeyOf(read.Link), guard, entries) ? revision : null;
+    }
+
+    /// <summary>Notes that these dates have changed, so that what was derived from them is derived again.</summary>
+    public Task TouchAsync(IEnumerable<LocalDate> dates) =>
+        redis.WriteAsync(keys.Days, [.. dates.Select(date => new HashEntry(Keys.FieldOf(date), Keys.NewRevision()))]);
+
+    /// <summary>Deletes the days before <paramref name="oldest"/>, also those of links that the network no longer has.</summary>
+    public async Task ExpireAsync(LocalDate oldest)
+    {
+        await RedisConnection.EachAsync(await redis.ReadAllAsync(keys.Links), link => RemoveOlderAsync(keys.Cells(link.Name.ToString())));
+        await RemoveOlderAsync(keys.Days);
+
+        async Task RemoveOlderAsync(RedisKey key)
+        {
+            var fields = await redis.RunAsync(database => database.HashKeysAsync(key));
+            await redis.RemoveAsync(key, [.. fields.Where(field => Keys.DateOf(field) < oldest)]);
+        }
+    }
+
+    private RedisKey KeyOf(LinkId link) => keys.Cells(network[link].Id);
+}

@@ -1,0 +1,78 @@
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Storage;
+
+/// <summary>
+/// The forecast model of each date. It is a function of the days before, so any process may fit it and all get the same;
+/// Redis only spares them the work.
+/// </summary>
+internal sealed class ModelStore(
+    RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar, string fingerprint)
+{
+    private const string BasisField = "derived_from";
+    private const string ModelField = "model";
+
+    private static readonly TimeSpan KeptFor = TimeSpan.FromDays(7);
+
+    /// <summary>Changes whenever the model of <paramref name="date"/> would.</summary>
+    public string BasisOf(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents)
+    {
+        var midnight = calendar.Day(date).First.Start;
+        return Digest.Of(
+        [
+            $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}",
+            .. head.Days.Where(day => day.Key < date).Select(FormattableString (day) => $"{day.Value} {calendar.TypeOf(day.Key)}"),
+            .. incidents.Where(incident => incident.Start < midnight).Select(FormattableString (incident) =>
+                $"{incident.Start} {Instant.Min(incident.End, midnight)} {string.Join(',', incident.Links)}"),
+        ]);
+    }
+
+    public async Task<DayModel> GetAsync(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
+    {
+        var basis = BasisOf(date, head, incidents);
+        var inputs = new ModelInputs(network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays);
+        var kept = await redis.ReadAsync(keys.Model(date), BasisField, ModelField);
+        if (kept[0] == basis && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded)
+        {
+            return loaded;
+        }
+
+        var model = await OnOwnThread(() => DayModel.Fit(inputs, date, cancellation));
+        if (model.HistoryDays > 0)
+        {
+            await TryKeepAsync(date, basis, model);
+        }
+
+        return model;
+    }
+
+    // Fitting blocks on Redis and computes for seconds; on a pool thread it would hold up the replies that it waits for.
+    private static Task<T> OnOwnThread<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private async Task TryKeepAsync(LocalDate date, string basis, DayModel model)
+    {
+        try
+        {
+            await redis.WriteAsync(keys.Model(date), new(BasisField, basis), new(ModelField, model.Save()));
+            await redis.RunAsync(database => database.KeyExpireAsync(keys.Model(date), KeptFor));
+        }
+        catch (UnavailableException)
+        {
+            // A replica or a full server can still be asked for routes. The next asker fits the model again.
+        }
+    }
+
+    private sealed class StoredDays(CellStore cells, IReadOnlyList<LocalDate> stored) : IRecordedDays
+    {
+        public IReadOnlyList<LocalDate> Dates => stored;
+
+        public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates) =>
+            cells.ReadAllAsync(dates).ToBlockingEnumerable().Select(link => new LinkHistory(link.Link, link.Days));
+    }
+}

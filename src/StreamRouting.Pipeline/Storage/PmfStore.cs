@@ -1,0 +1,57 @@
+using System.Globalization;
+using System.Text.Json;
+using NodaTime;
+using StackExchange.Redis;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Storage;
+
+/// <summary>The rolling PMFs. They are derived from the cells, and kept beside them for other programs to read.</summary>
+internal sealed class PmfStore(
+    RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar, int slotMinutes)
+{
+    private const string BasisField = "derived_from";
+
+    public static string NameOf(DayType type) => JsonNamingPolicy.SnakeCaseLower.ConvertName(type.ToString());
+
+    public static string NameOf(LocalTime slot) => slot.ToString("HH:mm", CultureInfo.InvariantCulture);
+
+    /// <summary>A link's PMFs as its cells stand now.</summary>
+    public async Task<IReadOnlyList<SlotPmf>> DeriveAsync(LinkId link, StoreHead head, IReadOnlyList<Incident> incidents)
+    {
+        var stored = await cells.ReadAsync(link, [.. head.Days.Keys]);
+        return SlotPmfs.Pool(network, calendar, slotMinutes, new LinkHistory(link, stored.Days), incidents);
+    }
+
+    /// <summary>Rewrites the kept PMFs of these links where they no longer follow from the cells.</summary>
+    public Task RefreshAsync(IEnumerable<LinkId> links, StoreHead head, IReadOnlyList<Incident> incidents)
+    {
+        var window = Digest.Of([.. head.Days.Keys.Select(FormattableString (date) => $"{Keys.FieldOf(date)} {calendar.TypeOf(date)}")]);
+        return Task.WhenAll(links.Select(async link =>
+        {
+            var key = keys.Pmf(network[link].Id);
+            var revision = (await cells.ReadAsync(link, [])).Revision;
+            var masked = incidents.Where(incident => incident.Links.Contains(link)).ToList();
+            var basis = Digest.Of(
+            [
+                $"{window} {slotMinutes} {revision} {network[link].LengthMetres}",
+                .. masked.Select(FormattableString (incident) => $"{incident.Start} {incident.End}"),
+            ]);
+            if (revision > 0 && (await redis.ReadAsync(key, BasisField))[0] != basis)
+            {
+                var pmfs = await DeriveAsync(link, head, masked);
+                await redis.WriteAsync(key, [new(BasisField, basis), .. Enum.GetValues<DayType>().Select(type => FieldOf(type, pmfs))]);
+            }
+        }));
+    }
+
+    private static HashEntry FieldOf(DayType type, IReadOnlyList<SlotPmf> pmfs)
+    {
+        var slots = pmfs.Where(pmf => pmf.DayType == type)
+            .ToDictionary(pmf => NameOf(pmf.Slot), pmf => pmf.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
+        return new HashEntry(NameOf(type), JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray));
+    }
+}

@@ -1,0 +1,27 @@
+using NodaTime;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Storage;
+
+/// <summary>The little that says how the whole store stands. It is cheap enough to read for every batch.</summary>
+/// <param name="Clock">The event clock.</param>
+/// <param name="ServedSince">Since when some <c>serve</c> has been running without a break; null if none is.</param>
+/// <param name="Oldest">The first date of the rolling window, once there is one.</param>
+/// <param name="Days">A revision for each date in the window that has cells.</param>
+/// <param name="HasExpiredDays">Whether dates before the window are still stored.</param>
+/// <param name="Network">The fingerprint of the network that the latest worker to start was given.</param>
+internal sealed record StoreHead(
+    EventClock Clock,
+    Instant? ServedSince,
+    LocalDate? Oldest,
+    SortedDictionary<LocalDate, string> Days,
+    bool HasExpiredDays,
+    string? Network)
+{
+    /// <summary>The interval of the latest reading that can be believed.</summary>
+    public FiveMinutes NewestInterval => FiveMinutes.Containing(Clock.EventTime ?? Now());
+
+    /// <summary>The present in event time.</summary>
+    public Instant Now() => Clock.Now(SystemClock.Instance.GetCurrentInstant(), ServedSince);
+}
