@@ -7,6 +7,10 @@ internal readonly record struct GeoPoint(double Longitude, double Latitude)
 
     public bool IsOnEarth => Math.Abs(Longitude) <= 180 && Math.Abs(Latitude) <= 90;
 
+    /// <summary>The place that lies this share of the way to another nearby.</summary>
+    public GeoPoint Towards(GeoPoint other, double share) =>
+        new(double.Lerp(Longitude, other.Longitude, share), double.Lerp(Latitude, other.Latitude, share));
+
     /// <summary>The great-circle distance.</summary>
     public double MetresTo(GeoPoint other)
     {

@@ -14,6 +14,31 @@ internal static class LinkShapes
     public static double Metres(this IReadOnlyList<GeoPoint> line) =>
         line.Zip(line.Skip(1), (from, to) => from.MetresTo(to)).Sum();
 
+    /// <summary>The place that lies so far along a line, or its nearer end.</summary>
+    public static GeoPoint At(this IReadOnlyList<GeoPoint> line, double metres)
+    {
+        foreach (var (from, to) in line.Zip(line.Skip(1)))
+        {
+            var length = from.MetresTo(to);
+            if (metres < length)
+            {
+                return metres <= 0 ? from : from.Towards(to, metres / length);
+            }
+
+            metres -= length;
+        }
+
+        return line[^1];
+    }
+
+    /// <summary>The part of a line between two distances along it.</summary>
+    public static ImmutableArray<GeoPoint> Part(this IReadOnlyList<GeoPoint> line, double fromMetres, double toMetres)
+    {
+        var metres = 0.0;
+        var inner = line.Zip(line.Skip(1)).Where(piece => (metres += piece.First.MetresTo(piece.Second)) > fromMetres && metres < toMetres);
+        return [line.At(fromMetres), .. inner.Select(piece => piece.Second), line.At(toMetres)];
+    }
+
     /// <summary>Every way of passing through a node, banned or not.</summary>
     public static IEnumerable<Turn> TurnsAt(this RoadNetwork network, NodeId node)
     {

@@ -1,0 +1,73 @@
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Matching;
+
+/// <summary>Finds the links that a drawn line, such as a work zone, runs along.</summary>
+internal sealed class LineMatcher(RoadNetwork network)
+{
+    /// <summary>How far a line may lie from its road. Networks made from stations are drawn roughly.</summary>
+    public const double ToleranceMetres = 100;
+
+    private const double StepMetres = 20;
+    private const double MaxAngle = 45;
+    private const int MaxSteps = 20_000;
+
+    /// <summary>Points further apart than this are only the ends of a stretch, which need not be straight.</summary>
+    private const double SparseMetres = 300;
+
+    private readonly LinkIndex index = new(network);
+    private readonly RoadSearch search = new(network);
+
+    /// <param name="points">In the direction of travel, unless <paramref name="signed"/> says the opposite.</param>
+    /// <param name="signed">The direction on the road's signs, where known.</param>
+    public IReadOnlyList<LinkId> LinksAlong(IReadOnlyList<GeoPoint> points, double? signed)
+    {
+        if (points.Metres() < 1)
+        {
+            return [.. Facing(points[0], signed, 80).Take(1).Select(point => point.Link)];
+        }
+
+        // Some publishers draw both directions with one line. A road can run against its signs, but seldom squarely.
+        List<GeoPoint> line = signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135 ? [.. points.Reverse()] : [.. points];
+        return line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end) is { } route ? route : Covered(line);
+    }
+
+    private IEnumerable<LinkPoint> Facing(GeoPoint place, double? bearing, double maxAngle) =>
+        index.Near(place, ToleranceMetres).Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
+
+    private List<LinkId>? Joining(GeoPoint start, GeoPoint end)
+    {
+        // A stretch that begins at a junction is not on the link that ends there.
+        var bearing = start.BearingTo(end);
+        var firsts = Facing(start, bearing, 90).Where(point => (1 - point.Along) * network[point.Link].LengthMetres > StepMetres).Take(3).ToList();
+        var lasts = Facing(end, bearing, 90).Where(point => point.Along * network[point.Link].LengthMetres > StepMetres).Take(3).ToList();
+        foreach (var first in firsts)
+        {
+            search.From(first.Link, 2 * start.MetresTo(end));
+            foreach (var last in lasts.Where(last => last.Link == first.Link || double.IsFinite(search.MetresTo(last.Link))))
+            {
+                return last.Link == first.Link ? [first.Link] : [first.Link, .. search.Between(last.Link), last.Link];
+            }
+        }
+
+        return null;
+    }
+
+    // Each short step of the line votes for the nearest link that runs its way, and a link needs more than a touch.
+    private List<LinkId> Covered(List<GeoPoint> line)
+    {
+        var total = line.Metres();
+        var step = Math.Max(StepMetres, total / MaxSteps);
+        var votes = line.Zip(line.Skip(1)).Where(piece => piece.First != piece.Second).SelectMany(piece =>
+        {
+            var (metres, bearing) = (piece.First.MetresTo(piece.Second), piece.First.BearingTo(piece.Second));
+            var count = (int)Math.Ceiling(metres / step);
+            return Enumerable.Range(0, count)
+                .SelectMany(at => Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle).Where(point => point.Along is > 0 and < 1).Take(1))
+                .Select(point => (point.Link, Metres: metres / count));
+        });
+        return [.. votes.GroupBy(vote => vote.Link, vote => vote.Metres)
+            .Where(link => link.Sum() >= Math.Min(3 * StepMetres, Math.Min(total, network[link.Key].LengthMetres) / 2))
+            .Select(link => link.Key)];
+    }
+}
