@@ -13,6 +13,8 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     IncidentsCommand.Create(),
     BackupCommands.Backup(),
     BackupCommands.Restore(),
+    InspectCommand.Create(),
+    NetworkCommand.Create(),
 };
 
 return await CommandRunner.RunAsync(root, args);

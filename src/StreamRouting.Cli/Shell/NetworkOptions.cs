@@ -28,7 +28,7 @@ internal static class NetworkOptions
         ?? throw new BadInputException("Name the network with --network DIR. `streamrouting network import` makes one.");
 
     public static RoadNetwork? NetworkIfGiven(ParseResult parsed) =>
-        parsed.GetValue(Folder) is { } path ? NetworkFolder.Read(path, Output.Note) : null;
+        parsed.GetValue(Folder) is { } path ? NetworkImport.FolderOrTntp(path, Output.Note) : null;
 
     public static TrafficCalendar Calendar(ParseResult parsed, RoadNetwork network) =>
         new(network.TimeZone, parsed.GetValue(Holidays) is { } path ? HolidayFile.Read(path) : null);

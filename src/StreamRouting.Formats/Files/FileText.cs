@@ -1,7 +1,20 @@
+using StreamRouting.Core;
+
 namespace StreamRouting.Formats.Files;
 
-/// <summary>The text of one file.</summary>
+/// <summary>Opens a file that holds one thing, which may be compressed or be the first sheet of a workbook.</summary>
 internal static class FileText
 {
-    public static DecodedText Open(string path) => new(UserFile.Open(path));
+    public static DecodedText Open(string path) => new(OpenBytes(Source.File(path)));
+
+    public static Stream OpenBytes(Source source)
+    {
+        var contents = new Unpacker(CancellationToken.None).Contents(source).GetEnumerator();
+        return contents.MoveNext() ? new First(contents) : throw new BadInputException($"{source.Name} is an empty archive.");
+    }
+
+    private sealed class First(IEnumerator<OpenSource> contents) : ForwardStream(contents)
+    {
+        public override int Read(Span<byte> buffer) => contents.Current.Bytes.Read(buffer);
+    }
 }

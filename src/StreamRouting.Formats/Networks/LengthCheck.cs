@@ -8,6 +8,14 @@ internal static class LengthCheck
     /// <summary>Fewer links than this may be a sketch, whose coordinates are no evidence against a unit that is near enough.</summary>
     private const int ManyLinks = 20;
 
+    /// <summary>The same for a grid that may be in metres or feet. It is taken to go with the declared unit, if that fits neither.</summary>
+    public static LengthUnit? UnitOnGrid(IReadOnlyList<(double Length, double Distance)> links, LengthUnit? declared)
+    {
+        LengthUnit[] grids = declared?.IsImperial == true ? [LengthUnit.Foot, LengthUnit.Metre] : [LengthUnit.Metre, LengthUnit.Foot];
+        var units = grids.Select(grid => UnitOf(links.Select(link => (link.Length, link.Distance * grid.Metres)), declared)).ToList();
+        return declared is not null && units.Contains(declared) ? declared : units[0] ?? units[1];
+    }
+
     /// <summary>The declared unit, unless the coordinates clearly show another. Null where neither says.</summary>
     public static LengthUnit? UnitOf(IEnumerable<(double Length, double Metres)> links, LengthUnit? declared)
     {

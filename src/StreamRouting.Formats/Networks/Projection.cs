@@ -1,20 +1,27 @@
+using System.Globalization;
+using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
 
 /// <summary>Turns a file's coordinates into degrees.</summary>
-internal sealed class Projection
+internal sealed class Projection(Func<double, double, GeoPoint?> convert)
 {
-    private readonly Func<double, double, GeoPoint?> convert;
-
-    private Projection(Func<double, double, GeoPoint?> convert) => this.convert = convert;
-
     public static Projection Degrees { get; } = new((x, y) => new GeoPoint(x, y));
 
     /// <summary>For coordinates in an unknown system, which place nothing.</summary>
     public static Projection Unknown { get; } = new((_, _) => null);
 
-    public static Projection? Find(string crs) => crs.EndsWith("4326", StringComparison.Ordinal) ? Degrees : null;
+    /// <summary>The system with this EPSG code or PROJ string, if it is one that can be converted.</summary>
+    public static Projection? Find(string crs)
+    {
+        var code = crs[(crs.LastIndexOfAny([':', ' ']) + 1)..];
+        return crs.Contains("+proj=", StringComparison.Ordinal) ? FromProj(crs)
+            : Header.Fold(crs) is "WGS84" or "CRS84" or "OGCCRS84" ? Degrees
+            : double.TryParse(code, CultureInfo.InvariantCulture, out var number) && EpsgCodes.ToProj((int)number) is { } proj ? FromProj(proj)
+            : null;
+    }
 
     /// <summary>The declared system, unless the points show that it cannot be right.</summary>
     public static Projection Choose(string file, string? crs, IReadOnlyList<(double X, double Y)> points, Action<string> note)
@@ -22,19 +29,53 @@ internal sealed class Projection
         var declared = crs is null ? null : Find(crs);
         if (points.Count(point => new GeoPoint(point.X, point.Y).IsOnEarth) * 2 >= points.Count)
         {
+            if (declared is not null && declared != Degrees && points.Count > 0)
+            {
+                note($"{file} has coordinates that are plainly degrees, and are read so, although the crs is {UserText.Quote(crs)}.");
+            }
+
             return Degrees;
         }
 
-        if (declared is null || declared == Degrees)
+        if (declared is not null && declared != Degrees)
         {
-            note($"{file} has coordinates that are not degrees, in no system that is known, so its roads have no place on a map. "
-                + "Import it with --crs and an EPSG code.");
-            return Unknown;
+            return declared;
         }
 
-        return declared;
+        if (points.All(point => new GeoPoint(point.Y, point.X).IsOnEarth))
+        {
+            note($"{file} has latitude as x and longitude as y, and is read so.");
+            return new Projection((x, y) => new GeoPoint(y, x));
+        }
+
+        note($"{file} has coordinates that are not degrees, in {(declared is null && crs is not null ? $"the unknown system {UserText.Quote(crs)}" : "no named system")}, "
+            + "so its roads have no place on a map. Import it with --crs and a PROJ string.");
+        return Unknown;
     }
 
     /// <summary>Null where the point is nowhere on the earth.</summary>
     public GeoPoint? ToDegrees(double x, double y) => convert(x, y) is { IsOnEarth: true } place ? place : null;
+
+    private static Projection? FromProj(string text)
+    {
+        var given = text.Split(['+', ' '], StringSplitOptions.RemoveEmptyEntries).Select(term => term.Split('=', 2))
+            .DistinctBy(term => term[0]).ToDictionary(term => term[0], term => term[^1]);
+        double Value(string key, double otherwise = 0) =>
+            double.TryParse(given.GetValueOrDefault(key), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : otherwise;
+
+        var unit = Value("to_meter", given.GetValueOrDefault("units") switch { "us-ft" => 1200.0 / 3937, "ft" => 0.3048, "km" => 1000, _ => 1 });
+        var (scale, latitude, longitude) = (Value("k", Value("k_0", 1)), Value("lat_0"), Value("lon_0"));
+        Projection Grid(Func<double, double, GeoPoint> inverse, double east, double north) => new((x, y) =>
+            inverse((x * unit) - east, (y * unit) - north) is var place ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7)) : null);
+
+        return given.GetValueOrDefault("proj") switch
+        {
+            "longlat" or "latlong" => Degrees,
+            "webmerc" => Grid(MapGrids.WebMercator, 0, 0),
+            "utm" => Grid(MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996), 500_000, given.ContainsKey("south") ? 1e7 : 0),
+            "tmerc" => Grid(MapGrids.TransverseMercator(latitude, longitude, scale), Value("x_0"), Value("y_0")),
+            "lcc" => Grid(MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale), Value("x_0"), Value("y_0")),
+            _ => null,
+        };
+    }
 }

@@ -1,11 +1,7 @@
 using NodaTime;
-using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
-using StreamRouting.Formats.Files;
-using StreamRouting.Formats.Readings.Documents;
-using StreamRouting.Formats.Readings.Tabular;
-using StreamRouting.Formats.Tables;
+using StreamRouting.Formats.Incidents;
 
 namespace StreamRouting.Formats.Readings;
 
@@ -31,18 +27,9 @@ internal sealed class ReadingFile(FileContext context, string format, IEnumerabl
     /// <summary>Rows so far that were sound but not wanted, by reason.</summary>
     public IReadOnlyDictionary<string, long> Skipped => context.Skipped;
 
-    public static ReadingFile Recognise(DecodedText text, FileContext context)
-    {
-        var window = new TextWindow(context.Name, text);
-        if (text.Ahead.TrimStart() is ['{', ..])
-        {
-            return new ReadingFile(context, "json-lines", new JsonReadings(context).ReadLines(window));
-        }
+    /// <summary>The road works of a WZDx feed, which has no readings. Null for every other format.</summary>
+    public WorkZones? WorkZones { get; init; }
 
-        TableFormat? FormatOf(Header row) => TableFormat.All.FirstOrDefault(each => each.Recognises(row, context.Settings));
-        var header = HeaderSearch.Find(window, row => FormatOf(row) is not null)
-            ?? throw new BadInputException($"{context.Name} is not a file of readings in any known format.");
-        var table = FormatOf(header)!;
-        return new ReadingFile(context, table.Name, table.Read(new ReadingRows(new Table(window, header, table.HasNames), context)));
-    }
+    /// <summary>The same file, with something done to its readings on their way.</summary>
+    public ReadingFile Through(Func<IEnumerable<Reading>, IEnumerable<Reading>> step) => new(context, format, step(readings)) { WorkZones = WorkZones };
 }

@@ -1,42 +1,104 @@
 using StreamRouting.Core;
+using StreamRouting.Core.History;
 using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Readings;
 
-/// <summary>The files of readings that a user named, one after another.</summary>
+/// <summary>The files of readings that a user named, one after another, out of their folders and archives.</summary>
+/// <param name="paths">Files, folders, URLs, or <c>-</c>. When following, it is the last that is followed.</param>
+/// <param name="settings">What the files do not say.</param>
+/// <param name="note">Told each assumption once, however many files it applies to.</param>
+/// <param name="rejected">Told of each row that gave no reading.</param>
 internal sealed class ReadingFiles(IReadOnlyList<string> paths, ReadingSettings settings, Action<string> note, Action<RowProblem> rejected)
 {
+    private const int MaxRememberedNotes = 1000;
+
     private readonly HashSet<string> said = [];
-    private long done;
-    private long total;
+    private readonly SensorIds sensors = new(settings.Network);
+    private readonly ByteProgress progress = new();
 
     /// <summary>From 0 to 1 by bytes, or null where the end is not known. Any thread may ask.</summary>
-    public double? Progress => total > 0 ? (double)Volatile.Read(ref done) / total : null;
+    public double? Progress => progress.Share;
 
     /// <summary>Refuses a missing path at once, and then opens each file as it is asked for.</summary>
     public IEnumerable<ReadingFile> Open(CancellationToken cancellation)
     {
-        var files = paths.SelectMany(path => Directory.Exists(path) ? Directory.GetFiles(path).Order(StringComparer.Ordinal).ToArray()
-            : File.Exists(path) ? [path] : throw new BadInputException($"{path} does not exist.")).ToList();
-        total = files.Sum(path => new FileInfo(path).Length);
-        return Read(files, cancellation);
+        var files = paths.Select(Places.Files).ToList();
+        progress.Expect(settings.FollowEvery is null && files.All(each => each.Count > 0) ? files.SelectMany(each => each) : []);
+        return settings.FollowEvery is { } every
+            ? paths.SkipLast(1).SelectMany(path => Once(path, cancellation)).Concat(Follow(paths[^1], every, cancellation))
+            : paths.SelectMany(path => Once(path, cancellation));
     }
 
-    private IEnumerable<ReadingFile> Read(List<string> files, CancellationToken cancellation)
+    private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation)
     {
-        var sensors = new SensorIds(settings.Network);
-        foreach (var path in files)
+        var (found, passedOver) = (false, new List<string>());
+        foreach (var file in Places.Once(path, cancellation).SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
         {
-            cancellation.ThrowIfCancellationRequested();
-            using var text = FileText.Open(path);
-            yield return ReadingFile.Recognise(text, new FileContext(path, settings, sensors, NoteOnce, rejected) { Reopen = () => FileText.Open(path) });
-            done += new FileInfo(path).Length;
+            found = true;
+            yield return file;
+        }
+
+        if (!found)
+        {
+            throw new BadInputException(passedOver.Count == 1 ? passedOver[0] : $"{path} holds no file of readings. {passedOver.FirstOrDefault()}".TrimEnd());
+        }
+
+        passedOver.ForEach(PassOver);
+    }
+
+    // A feed must outlast one bad delivery.
+    private IEnumerable<ReadingFile> Follow(string path, TimeSpan every, CancellationToken cancellation) =>
+        Places.Follow(path, every, note, cancellation)
+            .SelectMany(source => Surviving(Recognise(source, PassOver, cancellation)))
+            .Select(file => file.Through(Surviving<Reading>));
+
+    private IEnumerable<ReadingFile> Recognise(Source source, Action<string> passOver, CancellationToken cancellation)
+    {
+        foreach (var (member, bytes) in new Unpacker(cancellation).Contents(progress.Watch(source)))
+        {
+            using var text = new DecodedText(bytes);
+            var context = new FileContext(member, settings, sensors, NoteOnce, rejected);
+            if (FormatSniffer.Recognise(text, context, out var whyNot) is { } file)
+            {
+                yield return file.Through(new UnitCheck(context).Watch);
+            }
+            else if (member.Remarks.Length == 0 || !member.Name.EndsWith("Description", StringComparison.Ordinal))
+            {
+                passOver(whyNot);
+            }
+        }
+
+        progress.Finish();
+    }
+
+    private IEnumerable<T> Surviving<T>(IEnumerable<T> items)
+    {
+        using var each = items.GetEnumerator();
+        while (TryMove())
+        {
+            yield return each.Current;
+        }
+
+        bool TryMove()
+        {
+            try
+            {
+                return each.MoveNext();
+            }
+            catch (BadInputException error)
+            {
+                PassOver(error.Message);
+                return false;
+            }
         }
     }
 
+    private void PassOver(string why) => note($"warning: {why} It is passed over.");
+
     private void NoteOnce(string message)
     {
-        if (said.Add(message))
+        if (said.Count < MaxRememberedNotes ? said.Add(message) : !said.Contains(message))
         {
             note(message);
         }

@@ -1,3 +1,5 @@
+using StreamRouting.Core.History;
+
 namespace StreamRouting.Formats.Readings;
 
 /// <summary>A row, or one cell of a wide row, that gave no reading.</summary>
@@ -5,14 +7,18 @@ namespace StreamRouting.Formats.Readings;
 /// <param name="Line">Where the row starts.</param>
 /// <param name="Cause">One of <see cref="RowCauses"/>.</param>
 /// <param name="Detail">A clause for a person. It never quotes a row that could identify a vehicle.</param>
-internal sealed record RowProblem(string File, long Line, string Cause, string Detail);
+internal sealed record RowProblem(string File, long Line, string Cause, string Detail)
+{
+    /// <summary>The detector, where the row was sound enough to name one.</summary>
+    public string? SensorId { get; init; }
+}
 
 internal static class RowCauses
 {
     public const string MalformedRow = "malformed_row";
-    public const string NotJson = "not_json";
+    public const string NotJson = Rejection.NotJson;
     public const string BadId = "bad_id";
-    public const string BadTime = "bad_time";
+    public const string BadTime = Rejection.UnreadableTime;
     public const string SkippedHour = "skipped_hour";
     public const string BadNumber = "bad_number";
     public const string BadPosition = "bad_position";

@@ -9,8 +9,10 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator) : I
         .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
         .From(new BlockReader(rows));
 
-    /// <summary>The first line of the row, counted from 1 in the block.</summary>
-    public int Line => reader.Current.LineNumberFrom;
+    private int nextLine = 1;
+
+    /// <summary>The first line of the row, counted from 1 in the block. Sep's own count is one too many for a first row.</summary>
+    public int Line { get; private set; }
 
     public int Width { get; private set; }
 
@@ -21,7 +23,8 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator) : I
     {
         while (reader.MoveNext())
         {
-            Width = reader.Current.ColCount;
+            (Line, Width) = (nextLine, reader.Current.ColCount);
+            nextLine += 1 + reader.Current.Span.Count('\n');
             while (Width > 0 && this[Width - 1].IsEmpty)
             {
                 Width--;

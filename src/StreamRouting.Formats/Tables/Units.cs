@@ -14,6 +14,8 @@ internal sealed record LengthUnit(string Name, double Metres)
     public static LengthUnit Foot { get; } = new("feet", 0.3048);
 
     public static IReadOnlyList<LengthUnit> All { get; } = [Metre, Kilometre, Mile, Foot];
+
+    public bool IsImperial => this == Mile || this == Foot;
 }
 
 /// <summary>The names that files and people give to units.</summary>
@@ -40,6 +42,8 @@ internal static partial class Units
     public static (string Name, SpeedUnit? Unit) Split(string column) => SpeedSuffix().Match(column) is { Success: true } suffix
         ? (column[..suffix.Index], OfSpeed(suffix.Value))
         : (column, null);
+
+    public static Speed? In(this double? value, SpeedUnit unit) => value is null ? null : Speed.From(value.Value, unit);
 
     public static string Label(this SpeedUnit unit) => unit switch
     {

@@ -7,6 +7,12 @@ namespace StreamRouting.Formats.Networks.Gmns;
 /// <summary><c>node.csv</c>, and the coordinate system that it turns out to use.</summary>
 internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index, Projection Projection)
 {
+    /// <summary>The coordinates as written, which can still check lengths where their system is unknown.</summary>
+    public required IReadOnlyList<(double X, double Y)?> Written { get; init; }
+
+    public double GridDistance(Link link) =>
+        (Written[link.From.Index], Written[link.To.Index]) is ({ } from, { } to) ? double.Hypot(to.X - from.X, to.Y - from.Y) : 0;
+
     public static GmnsNodes Read(string path, string? crs, Action<string> note)
     {
         using var table = Table.Open(path, "node_id");
@@ -32,6 +38,6 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
             Position = projection.ToDegrees(east, north)
                 ?? throw BadInputException.At(path, row.Line, $"x_coord {east} and y_coord {north} are no place on the earth."),
         });
-        return new GmnsNodes([.. nodes], index, projection);
+        return new GmnsNodes([.. nodes], index, projection) { Written = [.. rows.Select(row => row.At)] };
     }
 }

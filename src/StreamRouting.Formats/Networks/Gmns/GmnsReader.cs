@@ -32,7 +32,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var rows = GmnsLinks.Read(linkPath, UserFile.Find(folder, "geometry.csv"), nodes);
         network.Nodes.AddRange(nodes.All);
 
-        var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, config.LengthUnit);
+        var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, nodes, config.LengthUnit);
         var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);
         foreach (var row in rows)
         {
@@ -58,16 +58,18 @@ internal sealed class GmnsReader(string folder, Action<string> note)
 
     private double DrawnMetres(Link link) => link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).Metres();
 
-    private LengthUnit ChooseLengthUnit(string path, List<LinkRow> rows, LengthUnit? declared)
+    private LengthUnit ChooseLengthUnit(string path, List<LinkRow> rows, GmnsNodes nodes, LengthUnit? declared)
     {
         if (rows.All(row => row.Length is null or 0))
         {
             return declared ?? LengthUnit.Metre;
         }
 
-        var unit = LengthCheck.UnitOf(rows.Select(row => (row.Length ?? 0, DrawnMetres(row.Link))), declared)
-            ?? throw new BadInputException($"{path}: neither config.csv nor the coordinates give the unit of length. "
-                + "Set long_length in config.csv, or import with --length-unit.");
+        var shown = nodes.Projection == Projection.Unknown
+            ? LengthCheck.UnitOnGrid([.. rows.Select(row => (row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
+            : LengthCheck.UnitOf(rows.Select(row => (row.Length ?? 0, DrawnMetres(row.Link))), declared);
+        var unit = shown ?? throw new BadInputException($"{path}: neither config.csv nor the coordinates give the unit of length. "
+            + "Set long_length in config.csv, or import with --length-unit.");
         if (unit != declared)
         {
             note($"{path}: lengths are read as {unit.Name}, as the coordinates show; "
@@ -79,7 +81,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
 
     private SpeedUnit AssumeSpeedUnit(LengthUnit length)
     {
-        var unit = length == LengthUnit.Mile || length == LengthUnit.Foot ? SpeedUnit.Mph : SpeedUnit.Kph;
+        var unit = length.IsImperial ? SpeedUnit.Mph : SpeedUnit.Kph;
         note($"{folder} declares no unit of speed, so {unit.Label()} is assumed, to go with {length.Name}. "
             + "Set speed in config.csv, or import with --speed-unit.");
         return unit;

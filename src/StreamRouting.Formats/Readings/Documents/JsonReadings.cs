@@ -1,13 +1,11 @@
 using System.Text.Json;
-using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
-using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Documents;
 
-/// <summary>JSON Lines, each a message as the readings topic takes it.</summary>
+/// <summary>Messages as the readings topic takes them: one a line, or in an array, or spread over lines.</summary>
 internal sealed class JsonReadings(FileContext file)
 {
     private static readonly string[] SpeedNames = ["speed_kph", "speed_mph", "speed"];
@@ -23,6 +21,18 @@ internal sealed class JsonReadings(FileContext file)
             file.Line = number;
             var text = line.Trim().TrimStart('\uFEFF').TrimEnd(',');
             if (!text.IsEmpty && Parse(text) is { } reading)
+            {
+                yield return reading;
+            }
+        }
+    }
+
+    public IEnumerable<Reading> ReadObjects(TextWindow window)
+    {
+        while (JsonObjects.TryRead(window, out var text, out var line))
+        {
+            file.Line = line;
+            if (Parse(text) is { } reading)
             {
                 yield return reading;
             }
@@ -74,12 +84,8 @@ internal sealed class JsonReadings(FileContext file)
         return readable;
     }
 
-    private bool TryNumber(JsonElement message, Field field, string name, out double? value)
-    {
-        var text = Text(message, field, name);
-        value = text is not null && NumberStyle.Point.TryParse(text, out var number) ? number : null;
-        return value is not null || NumberStyle.IsMissing(text) || file.Reject(RowCauses.BadNumber, $"{UserText.Printable(name)} is not a number");
-    }
+    private bool TryNumber(JsonElement message, Field field, string name, out double? value) =>
+        file.TryNumber(Text(message, field, name), name, out value);
 
     private string? Text(JsonElement message, Field field, string name) =>
         !message.TryGetProperty(file.Settings.Columns.GetValueOrDefault(field, name), out var value) ? null : value.ValueKind switch

@@ -1,5 +1,4 @@
 using StreamRouting.Core.History;
-using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
@@ -37,7 +36,7 @@ internal static class LongCsv
                 continue;
             }
 
-            yield return new DetectorReading(sensor, time, speed is null ? null : Speed.From(speed.Value, unit), flow, occupancy / full);
+            yield return new DetectorReading(sensor, time, speed.In(unit), flow, occupancy / full);
         }
     }
 

@@ -36,6 +36,10 @@ internal sealed class ReadingRows(Table table, FileContext file)
         ? table.Column(table.Header.Names[column])
         : Header.Absent;
 
+    /// <summary>A column of a published layout, unless the user has named another.</summary>
+    public int Column(Field field, params IEnumerable<string> names) =>
+        file.Settings.Columns.ContainsKey(field) ? Column(field) : table.Column(names);
+
     public bool TryNumber(int column, out double? value) => table.TryNumber(column, out value)
         || file.Reject(RowCauses.BadNumber, Private ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column));
 
@@ -50,6 +54,10 @@ internal sealed class ReadingRows(Table table, FileContext file)
 
         return TryNumber(column, out value);
     }
+
+    /// <summary>PeMS fills in for a station that is down, and only its "% observed" tells.</summary>
+    public bool WasObserved(int column, string station) => TryPercent(column, out var percent)
+        && (percent != 0 || file.Reject(RowCauses.Imputed, "it is 0 % observed, so PeMS estimated it", station));
 
     /// <summary>The times in a column, joined to those of a date column where the table has both.</summary>
     public TimeColumn Times(int column, DateTimeZone? formatZone = null, DateOrder? formatOrder = null)
@@ -69,12 +77,12 @@ internal sealed class ReadingRows(Table table, FileContext file)
 
     private IEnumerable<string> WholeColumn(int column)
     {
-        if (file.Reopen is null)
+        if (file.Source.IsLive)
         {
             yield break;
         }
 
-        using var again = new Table(new TextWindow(file.Name, file.Reopen()), table.Header);
+        using var again = new Table(new TextWindow(file.Name, new DecodedText(file.Source.Open())), table.Header);
         for (var last = ""; again.Next();)
         {
             if (!again[column].SequenceEqual(last))

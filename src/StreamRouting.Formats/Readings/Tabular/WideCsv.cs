@@ -12,17 +12,32 @@ internal static class WideCsv
 
     public static TableFormat Format { get; } = new("wide-csv", Recognises, Read);
 
-    // A long table with a column that was not recognised must not pass for a wide one, whose sensors would be "id" and "speed".
-    private static bool Recognises(Header header, ReadingSettings settings)
+    private static bool Recognises(Header header, ReadingSettings settings) =>
+        header.Names.Count > 1 && header.Has(settings) && !NamesOtherFields(header, settings) && HasTimesBelow(header, settings);
+
+    // A long table with a column that was not recognised must not pass for a wide one whose sensors are "id" and "flow".
+    private static bool NamesOtherFields(Header header, ReadingSettings settings) =>
+        NotSensors.Any(field => header.Find(field, settings) != Header.Absent) || header.Has(settings, Field.Lat, Field.Lon);
+
+    private static bool HasTimesBelow(Header header, ReadingSettings settings)
     {
         var time = TimeColumn(header, settings);
+        if (header.Sample is not [var next, ..] || next.Length <= time || TimeSpelling.IsTime(header.Names[time]))
+        {
+            return false;
+        }
+
+        // Without a name to go by, any column of large numbers would pass for timestamps.
+        if (!header.Has(settings, Field.Time))
+        {
+            return next[time].Contains(':') ? TimeSpelling.IsTime(next[time]) : DateSpelling.Parse(next[time]).IsDate && next[time].Length > 8;
+        }
+
+        // A title such as "Date, 2012-05-01" has the true header below it, and is narrower than the rows.
         var dates = header.Find(Field.Date, settings) is >= 0 and var date ? date : time;
-        var widths = header.Sample.Select(row => row.Length).Order().ToList();
-        return header.Names.Count > 1 && header.Has(settings) && !NotSensors.Any(field => header.Find(field, settings) > time)
-            && header.Find(Field.Speed, settings) == Header.Absent && !header.Has(settings, Field.Lat, Field.Lon)
-            && !TimeSpelling.IsTime(header.Names[time]) && !TimeSpelling.IsTime(header.Names[1] is var second && second.All(char.IsAsciiDigit) ? "" : second)
-            && header.SampleOf(dates).Take(header.Has(settings, Field.Time) ? 20 : 1).Any(TimeSpelling.IsTime)
-            && widths[(widths.Count - 1) / 2] <= header.Names.Count && !header.Sample[0].Any(cell => cell.Equals("time", StringComparison.OrdinalIgnoreCase));
+        var usualWidth = header.Sample.Select(row => row.Length).Order().ElementAt((header.Sample.Count - 1) / 2);
+        return header.SampleOf(dates).Take(20).Any(TimeSpelling.IsTime) && usualWidth <= header.Names.Count
+            && !new Header(next, 0, header.Separator, []).Has(settings, Field.Time);
     }
 
     // A data frame's index is saved first, and often without a name.
@@ -59,7 +74,11 @@ internal static class WideCsv
             var isOwnId = file.Settings.Network?.FindSensor(name) is not null;
             var (id, unit) = isOwnId ? (name, null) : Units.Split(name);
             var isSpacer = name.Length == 0 && (column == 0 || !header.SampleOf(column).Any());
-            if (!isSpacer && file.TrySensor(id, out var sensor))
+            if (header.SampleOf(column).ToList() is { Count: > 1 } cells && !cells.Exists(cell => NumberStyle.IsMissing(cell) || cell.Any(char.IsAsciiDigit)))
+            {
+                file.Note($"The column {UserText.Quote(name)} holds text, and is not read as a sensor.");
+            }
+            else if (!isSpacer && file.TrySensor(id, out var sensor))
             {
                 sensors.Add(seen.Add(sensor)
                     ? (column, sensor, unit is null ? file.UnitOfColumn("") : file.UnitNamed(unit.Value))

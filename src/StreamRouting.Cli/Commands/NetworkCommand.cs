@@ -1,0 +1,73 @@
+using System.CommandLine;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Core.Matching;
+using StreamRouting.Formats.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class NetworkCommand
+{
+    private static readonly Argument<string> Source = new("SOURCE")
+    {
+        Description = "PeMS station metadata, TMC_Identification.csv, NYC DOT speeds, .osm.pbf, .osm, a GMNS folder or a TNTP file.",
+    };
+
+    private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
+
+    private static readonly Option<string> Out = new("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true };
+    private static readonly Option<string> Zone = ReadingOptions.Text("--time-zone", "ZONE", "The network's IANA time zone.");
+    private static readonly Option<string> Sensors = ReadingOptions.Text("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
+    private static readonly Option<string> Crs = ReadingOptions.Text("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
+    private static readonly Option<string> Length = ReadingOptions.Text("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
+    private static readonly Option<string> Speed = ReadingOptions.Text("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
+
+    public static Command Create()
+    {
+        var import = Output.Command(
+            "import",
+            "Write a network folder from an outside format.",
+            "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco");
+        import.Arguments.Add(Source);
+        Array.ForEach<Option>([Out, Zone, Sensors, Crs, Length, Speed, Output.JsonOption], import.Options.Add);
+        import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
+
+        var check = Output.Command("check", "Report a network's islands, dead ends, bad lengths and observed share.", "network check monaco");
+        check.Arguments.Add(Folder);
+        check.Options.Add(Output.JsonOption);
+        check.SetAction(parsed => Output.Print(
+            parsed, NetworkReport.Of(NetworkImport.FolderOrTntp(parsed.GetRequiredValue(Folder), Output.Note)), report => report.Print()));
+
+        var command = Output.Command("network", "Import or check a road network.", "network import d07_text_meta_2024_05_01.txt --out la");
+        command.Subcommands.Add(import);
+        command.Subcommands.Add(check);
+        return command;
+    }
+
+    private static NetworkReport Import(ParseResult parsed)
+    {
+        var (source, folder) = (parsed.GetRequiredValue(Source), parsed.GetRequiredValue(Out));
+        if (source.Length == 0 || folder.Length == 0 || FullPath(source) == FullPath(folder))
+        {
+            throw new BadInputException("--out must name a folder other than the source, whose own files it would replace.");
+        }
+
+        var settings = new ImportSettings
+        {
+            TimeZone = ReadingOptions.TimeZoneOf(parsed, Zone),
+            LengthUnit = ReadingOptions.Choice(parsed, Length, Units.OfLength),
+            SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
+            Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
+                ? crs
+                : throw new BadInputException($"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc."),
+        };
+        var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path) : null;
+        var (format, roads) = NetworkImport.Read(source, settings, Output.Note);
+        var (network, unplaced) = sites is null ? (roads, []) : new SensorPlacer(roads).Place(sites);
+        NetworkFolder.Write(network, folder);
+        return NetworkReport.Of(network) with { Format = format, UnplacedSensors = unplaced };
+    }
+
+    private static string FullPath(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+}

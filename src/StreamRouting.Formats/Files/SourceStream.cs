@@ -1,0 +1,45 @@
+using System.IO.Hashing;
+using StreamRouting.Core;
+
+namespace StreamRouting.Formats.Files;
+
+/// <summary>The bytes of a source: their start can be looked at first, and damage in them is reported by the source's name.</summary>
+internal sealed class SourceStream(Source source, Stream inner, CancellationToken cancellation) : ForwardStream(inner)
+{
+    private readonly Crc32? checksum = source.Crc32 is null ? null : new();
+    private ReadOnlyMemory<byte> ahead;
+
+    public static BadInputException Damaged(string name, Exception? cause = null) =>
+        new($"{name} is cut short or damaged. Fetch or copy it again.", cause);
+
+    /// <summary>The first bytes, which are still to be read afterwards.</summary>
+    public ReadOnlySpan<byte> Start()
+    {
+        var start = new byte[512];
+        ahead = start.AsMemory(0, ReadAtLeast(start, 4, throwOnEndOfStream: false));
+        return ahead.Span;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (!ahead.IsEmpty)
+        {
+            var known = Math.Min(buffer.Length, ahead.Length);
+            ahead.Span[..known].CopyTo(buffer);
+            ahead = ahead[known..];
+            return known;
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        try
+        {
+            var count = inner.Read(buffer);
+            checksum?.Append(buffer[..count]);
+            return count == 0 && !buffer.IsEmpty && checksum?.GetCurrentHashAsUInt32() != source.Crc32 ? throw Damaged(source.Name) : count;
+        }
+        catch (InvalidDataException error)
+        {
+            throw Damaged(source.Name, error);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
+using StreamRouting.Formats.Networks.Gmns;
+using StreamRouting.Formats.Networks.Osm;
+using StreamRouting.Formats.Networks.Pems;
+using StreamRouting.Formats.Networks.Segments;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks;
+
+internal sealed record ImportedNetwork(string Format, RoadNetwork Network);
+
+/// <summary>Recognises a source of roads by its content, and reads it.</summary>
+internal static class NetworkImport
+{
+    /// <summary>A file, or the first source of roads in a folder or an archive.</summary>
+    public static ImportedNetwork Read(string path, ImportSettings settings, Action<string> note)
+    {
+        if (Directory.Exists(path) && (UserFile.Find(path, "link.csv") ?? UserFile.Find(path, "node.csv")) is not null)
+        {
+            return new("gmns", GmnsReader.Read(path, settings, note));
+        }
+
+        return Places.Files(path)
+            .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)))
+            .Select(each => Read(each, settings, note))
+            .FirstOrDefault(found => found is not null)
+            ?? throw new BadInputException($"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap (.osm.pbf or .osm), "
+                + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file.");
+    }
+
+    /// <summary>What <c>--network</c> takes: a network folder or a TNTP file.</summary>
+    public static RoadNetwork FolderOrTntp(string path, Action<string> note)
+    {
+        using var text = File.Exists(path) ? FileText.Open(path) : null;
+        return text is not null && TntpNetwork.Recognises(text.Ahead)
+            ? new TntpNetwork(path, note).Read(text, new ImportSettings())
+            : NetworkFolder.Read(path, note);
+    }
+
+    private static ImportedNetwork? Read(OpenSource opened, ImportSettings settings, Action<string> note)
+    {
+        var source = opened.Source;
+        using var text = new DecodedText(opened.Bytes);
+        if (OsmPbf.Recognises(text.Ahead))
+        {
+            OsmPbf.CheckWhole(source);
+            return new("osm-pbf", new OsmImport(source.Name, note).Import(nodes => OsmPbf.Read(source, nodes), settings));
+        }
+
+        if (TntpNetwork.Recognises(text.Ahead))
+        {
+            return new("tntp", new TntpNetwork(source.Name, note).Read(text, settings));
+        }
+
+        if (text.Ahead.TrimStart() is ['<', ..] start)
+        {
+            return start.Contains("<osm", StringComparison.Ordinal)
+                ? new("osm", new OsmImport(source.Name, note).Import(nodes => OsmXml.Read(source, nodes), settings))
+                : null;
+        }
+
+        var window = new TextWindow(source.Name, text);
+        if (HeaderSearch.Find(window, row => Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row)) is not { } header)
+        {
+            return null;
+        }
+
+        using var table = new Table(window, header);
+        return TmcSegments.Recognises(header) ? new("npmrds", TmcSegments.Import(table, settings, note))
+            : NycSegments.Recognises(header) ? new("nyc-dot", NycSegments.Import(table, settings, note))
+            : new("pems-meta", new PemsImport(source.Name, note).Import(table, settings));
+    }
+}

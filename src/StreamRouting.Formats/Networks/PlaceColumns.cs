@@ -1,0 +1,39 @@
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks;
+
+/// <summary>A table's longitude and latitude.</summary>
+internal sealed class PlaceColumns(Table table, string prefix = "")
+{
+    private static readonly string[] Longitudes = ["longitude", "lon", "lng", "long", "x_coord", "x"];
+    private static readonly string[] Latitudes = ["latitude", "lat", "y_coord", "y"];
+
+    private readonly int longitude = table.Column(Longitudes.Select(name => prefix + name));
+    private readonly int latitude = table.Column(Latitudes.Select(name => prefix + name));
+
+    public static bool AreIn(Header header, string prefix = "") =>
+        header.Find(Longitudes.Select(name => prefix + name)) >= 0 && header.Find(Latitudes.Select(name => prefix + name)) >= 0;
+
+    /// <summary>Null where the row has none, or the 0, 0 that stands for none.</summary>
+    public GeoPoint? Read() => (table.Number(longitude), table.Number(latitude)) is ({ } east, { } north) and not (0, 0)
+        ? new GeoPoint(east, north) is { IsOnEarth: true } place ? place : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
+        : null;
+}
+
+internal static class Compass
+{
+    /// <summary>The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.</summary>
+    public static double? Bearing(string direction) => Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
+    {
+        "N" or "NORTH" => 0,
+        "NE" or "NORTHEAST" => 45,
+        "E" or "EAST" => 90,
+        "SE" or "SOUTHEAST" => 135,
+        "S" or "SOUTH" => 180,
+        "SW" or "SOUTHWEST" => 225,
+        "W" or "WEST" => 270,
+        "NW" or "NORTHWEST" => 315,
+        _ => null,
+    };
+}

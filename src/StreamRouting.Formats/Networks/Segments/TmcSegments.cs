@@ -1,0 +1,55 @@
+using System.Text.RegularExpressions;
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks.Segments;
+
+/// <summary>NPMRDS's <c>TMC_Identification.csv</c>.</summary>
+internal static partial class TmcSegments
+{
+    private const double GapMetres = 60;
+
+    public static bool Recognises(Header header) =>
+        header.Find("tmc", "tmc_code", "xd") >= 0 && PlaceColumns.AreIn(header, "start_") && PlaceColumns.AreIn(header, "end_");
+
+    public static RoadNetwork Import(Table table, ImportSettings settings, Action<string> note)
+    {
+        var (segments, zone) = Read(table);
+        return new SegmentNetwork(table.Name, GapMetres, note).Build(segments, settings.TimeZone ?? zone);
+    }
+
+    public static (List<Segment> Segments, DateTimeZone? Zone) Read(Table table)
+    {
+        var (id, road, crossing, miles) = (table.Column("tmc", "tmc_code", "xd"), table.Column("road"), table.Column("intersection"), table.Column("miles"));
+        var (system, zone, since) = (table.Column("f_system"), table.Column("timezone_name"), table.Column("active_start_date"));
+        var (starts, ends) = (new PlaceColumns(table, "start_"), new PlaceColumns(table, "end_"));
+        var rows = new List<(Segment Segment, string? Zone, LocalDate? Since)>();
+        while (table.Next())
+        {
+            table.RefuseExtraCells();
+            var (start, end) = (starts.Read(), ends.Read()) is ({ } from, { } to)
+                ? (from, to)
+                : throw table.Error($"segment {UserText.Quote(table[id])} has no start or no end.");
+            var metres = table.Number(miles) is > 0 and var length ? length * Speed.MetresPerMile : Math.Max(start.MetresTo(end), NetworkBuilder.ShortestLinkMetres);
+            var segment = new Segment(table.Id(id), table.Text(road), [start, end], metres, UsualSpeed(table.Number(system), table.Text(road)))
+            {
+                Meets = table.Text(crossing)?.Split('/', StringSplitOptions.TrimEntries) ?? [],
+            };
+            rows.Add((segment, table.Text(zone), DateSpelling.Parse(TimeSpelling.Parse(table[since])?.Date ?? "").MonthFirst));
+        }
+
+        // An export over several years lists a segment once for each edition of the map.
+        var commonest = rows.Where(row => row.Zone is not null).CountBy(row => row.Zone!).OrderByDescending(each => each.Value).FirstOrDefault().Key;
+        return ([.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)], TimeZones.Find(commonest ?? ""));
+    }
+
+    // The file has no speed limits. Functional system 1 is an Interstate, 2 another freeway, and 3 a principal arterial.
+    private static Speed UsualSpeed(double? system, string? road) => Speed.From(
+        system switch { 1 => 65, 2 => 55, 3 => 40, null when Interstate().IsMatch(road ?? "") => 65, _ => 30 },
+        SpeedUnit.Mph);
+
+    [GeneratedRegex("^I[- ]?[0-9]")]
+    private static partial Regex Interstate();
+}
