@@ -47,7 +47,7 @@ internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> 
     /// <summary>Fixes with normal noise of this standard deviation both east and north, and no heading.</summary>
     public List<ProbeFix> Fixes(string vehicle, Instant start, double everySeconds, double noiseMetres, Random random) =>
     [
-        .. Enumerable.Range(0, (int)(Seconds / everySeconds) + 1).Select(count =>
+        .. Enumerable.Range(0, (int)Math.Round(Seconds / everySeconds, 6) + 1).Select(count =>
         {
             var (index, along) = After(count * everySeconds);
             var shape = network.ShapeOf(route[index]);

@@ -15,8 +15,8 @@ internal sealed class SourceStream(Source source, Stream inner, CancellationToke
     /// <summary>The first bytes, which are still to be read afterwards.</summary>
     public ReadOnlySpan<byte> Start()
     {
-        var start = new byte[512];
-        ahead = start.AsMemory(0, ReadAtLeast(start, 4, throwOnEndOfStream: false));
+        var start = new byte[32 * 1024];
+        ahead = start.AsMemory(0, ReadAtLeast(start, source.IsLive ? 4 : start.Length, throwOnEndOfStream: false));
         return ahead.Span;
     }
 

@@ -15,6 +15,9 @@ internal sealed class TextWindow(string name, TextReader text) : IDisposable
 
     public string Name => name;
 
+    /// <summary>Whether asking for more text than is needed could mean a long wait.</summary>
+    public bool IsLive { get; init; }
+
     public Span<char> Text => buffer.AsSpan(start..end);
 
     public bool Ended { get; private set; }

@@ -31,7 +31,7 @@ internal static partial class FormatSniffer
             return Xml(new XmlCursor(file.Name, text), file);
         }
 
-        var (window, isLaidOut) = (new TextWindow(file.Name, text), LaidOutJson().IsMatch(start));
+        var (window, isLaidOut) = (new TextWindow(file.Name, text) { IsLive = file.Source.IsLive }, LaidOutJson().IsMatch(start));
         if (start is ['{', ..] && WzdxFeed.Recognises(start))
         {
             return new ReadingFile(file, "wzdx", []) { WorkZones = WzdxFeed.Read(file.Name, text, file.Settings.Network, file.Note) };

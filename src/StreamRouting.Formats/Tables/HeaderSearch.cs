@@ -9,12 +9,17 @@ internal static class HeaderSearch
     public const int MaxTitleRows = 50;
 
     private const int SampleRows = 200;
+    private const int SampleLength = 30_000;
 
     private static readonly char[] Separators = ['\t', ';', ',', '|'];
 
     /// <summary>The first row that is wanted under some separator. It reads no further than it must, and consumes nothing.</summary>
     public static Header? Find(TextWindow window, Func<Header, bool> wanted)
     {
+        while (!window.IsLive && window.Text.Length < SampleLength && window.Extend())
+        {
+        }
+
         do
         {
             var lines = window.Text[..window.WholeLines].ToString();
@@ -23,7 +28,7 @@ internal static class HeaderSearch
 
             // Where two separators would do, as with decimal commas between semicolons, the header has more of the true one.
             var found = candidates.OrderBy(row => row.Line).ThenByDescending(row => row.Names.Count).FirstOrDefault(wanted);
-            if (found is not null || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
+            if (found is not null || lines.Length > TextWindow.MaxRowLength / 2 || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
             {
                 return found;
             }
