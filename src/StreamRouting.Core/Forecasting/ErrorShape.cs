@@ -3,13 +3,13 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>A distribution of standard errors, as its quantiles at fixed levels.</summary>
 internal sealed class ErrorShape
 {
-    private static readonly double[] Levels =
-        [0, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 1];
+    private static readonly float[] Levels =
+        [0, .001f, .005f, .01f, .025f, .05f, .1f, .2f, .3f, .4f, .5f, .6f, .7f, .8f, .9f, .95f, .975f, .99f, .995f, .999f, 1];
 
     private readonly (double Sum, double Squares) below;
     private readonly (double Sum, double Squares) above;
 
-    public ErrorShape(double[] quantiles)
+    public ErrorShape(float[] quantiles)
     {
         Quantiles = quantiles;
         const int Slices = 1000;
@@ -23,17 +23,17 @@ internal sealed class ErrorShape
 
     public static ErrorShape Normal { get; } = new(
     [
-        -4, -3.0902, -2.5758, -2.3263, -1.96, -1.6449, -1.2816, -0.8416, -0.5244, -0.2533, 0,
-        0.2533, 0.5244, 0.8416, 1.2816, 1.6449, 1.96, 2.3263, 2.5758, 3.0902, 4,
+        -4, -3.0902f, -2.5758f, -2.3263f, -1.96f, -1.6449f, -1.2816f, -0.8416f, -0.5244f, -0.2533f, 0,
+        0.2533f, 0.5244f, 0.8416f, 1.2816f, 1.6449f, 1.96f, 2.3263f, 2.5758f, 3.0902f, 4,
     ]);
 
-    public double[] Quantiles { get; }
+    public float[] Quantiles { get; }
 
     /// <summary>The shape of a sample. Its ends continue the last slope, so that one wild error cannot stretch them.</summary>
     public static ErrorShape Of(IEnumerable<double> errors)
     {
         var sorted = errors.Order().ToArray();
-        var quantiles = Array.ConvertAll(Levels, level => sorted[(int)Math.Round(level * (sorted.Length - 1))]);
+        var quantiles = Array.ConvertAll(Levels, level => (float)sorted[(int)Math.Round(level * (sorted.Length - 1))]);
         quantiles[0] = (2 * quantiles[1]) - quantiles[2];
         quantiles[^1] = (2 * quantiles[^2]) - quantiles[^3];
         return new ErrorShape(quantiles);
@@ -50,7 +50,7 @@ internal sealed class ErrorShape
         return Math.Sqrt(Math.Max(0, (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)));
     }
 
-    private static double Interpolate(double[] from, double[] to, double value)
+    private static double Interpolate(float[] from, float[] to, double value)
     {
         var after = 0;
         while (after < from.Length && from[after] <= value)

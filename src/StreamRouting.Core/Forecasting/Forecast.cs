@@ -90,10 +90,10 @@ internal sealed class Forecast : ILinkTimes
 
     private Track[] LayTracks(Forecast? previous)
     {
-        var live = First - now < Predictor.MaxLead;
+        var live = First - now < FadeRule.MaxLead;
         var from = live ? now - (LinkState.MaxIntervals - 1) : First;
         var moments = previous?.tracks.FirstOrDefault()?.Moments
-            ?? Moment.Run(model.Calendar, from, Math.Max(First + Count - from, live ? now + Predictor.MaxLead - from : 0));
+            ?? Moment.Run(model.Calendar, from, Math.Max(First + Count - from, live ? now + FadeRule.MaxLead - from : 0));
         var laid = new Track[states.Length];
         for (var link = 0; link < laid.Length; link++)
         {

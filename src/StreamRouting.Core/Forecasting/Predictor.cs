@@ -1,30 +1,64 @@
+using StreamRouting.Core.Forecasting.Learning;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Numerics;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting;
 
-internal sealed class Predictor(RoadNetwork network)
+/// <summary>Forecasts one link at a time: the fade rule, corrected by the learner as far as that can be trusted. For one thread.</summary>
+internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, Learner? learner)
 {
-    public const int MaxLead = 36;
+    // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half ahead.
+    private const int LiveAge = 6;
+    private const int LiveLead = 18;
 
-    public LinkForecast Predict(Track[] tracks, int link, FiveMinutes now, FiveMinutes first, int count)
+    // Silent for this many intervals longer than its neighbours, a link is forecast from them.
+    private const int Patience = 3;
+    private const int NearHops = 2;
+
+    private readonly Perceptron? perceptron = learner?.NewPerceptron();
+    private readonly Track?[] road = new Track?[(2 * RoadNeighbours.Reach) + 1];
+
+    /// <summary>Nothing observed after <paramref name="now"/> is read.</summary>
+    public LinkForecast Predict(Track?[] tracks, int link, FiveMinutes now, FiveMinutes first, int count)
     {
-        var track = tracks[link];
-        var anchor = track.Newest(now - track.First, MaxLead);
-        var known = anchor >= 0 && !float.IsNaN(track.Usual(anchor).Level);
-        var deviation = anchor < 0 ? 0 : known ? track.Deviation(anchor) : track.Observed(anchor);
+        neighbours.Around(link, tracks, road);
+        var track = tracks[link]!;
+        var present = now - track.First;
+        var own = track.Newest(present, FadeRule.MaxLead);
+        var near = own >= present - Patience || float.IsNaN(track.Usual(present).Level) ? -1 : NewestNearby(present);
+        (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
+        var rule = new FadeRule(track, own);
+        var correction = anchor >= 0 && learner is not null && !float.IsNaN(track.Usual(anchor).Level)
+            ? learner.Correct(perceptron!, road, anchor, blind: own < 0)
+            : default;
+
         var forecast = new LinkForecast(new float[count], new Certainty[count]);
+        var free = (float)network.Links[link].FreeFlowSeconds;
         for (var index = 0; index < count; index++)
         {
             var at = first + index - track.First;
+            var lead = anchor < 0 ? FadeRule.MaxLead : at - anchor;
+            var (slowness, spread) = correction.Apply(rule.At(at), lead);
             var usual = track.Usual(at);
-            var fade = anchor < 0 || at - anchor >= MaxLead ? 0 : MathF.Exp(-Math.Max(0, at - anchor - 1) / 18f);
-            var level = float.IsNaN(usual.Level) ? 0 : usual.Level + ((1 - fade) * usual.Spread * usual.Spread / 2);
-            var basis = fade > 0.3 ? Basis.Live : float.IsNaN(usual.Level) ? Basis.FreeFlow : Basis.History;
-            forecast.Seconds[index] = (float)network.Links[link].FreeFlowSeconds * MathF.Exp(level + (fade * deviation));
-            forecast.Certainties[index] = new Certainty(usual.Spread + 0.1f, fade, basis);
+            var basis = own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
+                : float.IsNaN(usual.Level) ? Basis.FreeFlow : Basis.History;
+            spread = track.Borrowed && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
+            forecast.Seconds[index] = free * MathF.Exp(slowness);
+            forecast.Certainties[index] = new Certainty(spread, FadeRule.Freshness(lead), basis);
         }
 
         return forecast;
+    }
+
+    private int NewestNearby(int present)
+    {
+        var newest = -1;
+        for (var hop = -NearHops; hop <= NearHops && learner is not null; hop++)
+        {
+            newest = hop == 0 ? newest : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, FadeRule.MaxLead) ?? -1);
+        }
+
+        return newest;
     }
 }

@@ -39,6 +39,37 @@ internal sealed class RoadNeighbours
         }
     }
 
+    /// <summary>The same, as the links' tracks.</summary>
+    public void Around(int link, Track?[] tracks, Span<Track?> road)
+    {
+        Span<int> links = stackalloc int[road.Length];
+        Around(link, links);
+        for (var at = 0; at < road.Length; at++)
+        {
+            road[at] = links[at] == None ? null : tracks[links[at]];
+        }
+    }
+
+    public int After(int link) => downstream[link];
+
+    /// <summary>The nearest other link on the road that will do, downstream first, or <see cref="None"/>.</summary>
+    public int Nearest(int link, int hops, Func<int, bool> willDo)
+    {
+        Span<int> road = stackalloc int[(2 * Reach) + 1];
+        Around(link, road);
+        for (var turn = 2; turn < 2 * (hops + 1); turn++)
+        {
+            if (road[Reach + (turn % 2 == 0 ? turn / 2 : -turn / 2)] is not None and var near && willDo(near))
+            {
+                return near;
+            }
+        }
+
+        return None;
+    }
+
+    public static bool TurnsBack(RoadNetwork network, Link first, Link second) => double.IsNegativeInfinity(Likeness(network, first, second));
+
     private static int Best(ReadOnlySpan<LinkId> candidates, Func<LinkId, double> likeness)
     {
         var (best, most) = (None, double.NegativeInfinity);

@@ -40,7 +40,7 @@ internal sealed record Promise(
         var time = calibration.TimeOf(trip);
         var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
         var basis = live >= Math.Max(history, free) ? Basis.Live : history >= free ? Basis.History : Basis.FreeFlow;
-        var calibrated = calibration.IsLearnt && free < 0.5;
+        var calibrated = calibration.Covers(trip);
         return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history, free, calibrated);
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamRouting.Core.Policies;
 
 /// <summary>One way in which crossing an arc can turn out.</summary>
@@ -88,6 +90,7 @@ internal sealed class ArcTimes
         return changed;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Label MomentsOf(int slot, int arc)
     {
         var (mean, variance) = ((double)Means[(slot * arcCount) + arc], 0.0);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using StreamRouting.Core.Numerics;
 
 namespace StreamRouting.Core.Policies;
 
@@ -79,6 +80,19 @@ internal sealed unsafe class PolicyTable
     public int ArcAt(int lane, int vertex, int step) =>
         graph.FirstOut[vertex] + choices[(((Math.Min(step, times.LastStep) * graph.VertexCount) + vertex) * lanes) + lane];
 
+    /// <summary>For each lane, adds up mean + α·sd at step 0 over the vertices that can reach its destination.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SumCosts(Span<double> sums)
+    {
+        for (int vertex = 0, at = RowStart(0); vertex < graph.VertexCount; vertex++, at += 2 * lanes)
+        {
+            for (var lane = 0; lane < sums.Length; lane++)
+            {
+                sums[lane] += float.IsFinite(labels[at + lane]) ? new Label(labels[at + lane], labels[at + lanes + lane]).Cost(alpha) : 0;
+            }
+        }
+    }
+
     public void Solve(ReadOnlySpan<int> places)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(places.Length, lanes);
@@ -89,11 +103,7 @@ internal sealed unsafe class PolicyTable
             destinations[lane] = places[Math.Min(lane, places.Length - 1)];
         }
 
-        for (var arc = 0; arc < graph.ArcCount; arc++)
-        {
-            tail.Read(times, arc);
-        }
-
+        tail.ReadAll(times);
         SolveTail(null);
         SweepBack(null);
     }

@@ -26,6 +26,15 @@ internal sealed class StationaryTail(PolicyGraph graph, double alpha)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ReadAll(ArcTimes times)
+    {
+        for (var arc = 0; arc < arcMoments.Length; arc++)
+        {
+            arcMoments[arc] = times.MomentsOf(times.SlotCount - 1, arc);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(int destination)
     {
         for (var vertex = 0; vertex < costs.Length; vertex++)

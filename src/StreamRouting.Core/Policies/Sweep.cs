@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using StreamRouting.Core.Numerics;
 
 namespace StreamRouting.Core.Policies;
 

@@ -2,7 +2,7 @@ using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
-namespace StreamRouting.Core.Forecasting;
+namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>One stored date, and how much it counts.</summary>
 internal sealed record PastDate(Time.LocalDay Day, Moment[] Moments, float Weight)

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace StreamRouting.Core.Policies;
+namespace StreamRouting.Core.Numerics;
 
 /// <summary>
 /// Arithmetic on a row of floats, so that one kernel serves every vector width. No operation mixes lanes, so on one

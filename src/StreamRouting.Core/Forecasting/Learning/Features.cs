@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Forecasting.Learning;
+
+/// <summary>What the learner is told about a link and the road around it. Whatever is unknown is 0.</summary>
+internal ref struct Features(Span<float> row)
+{
+    public const int Count = 80;
+    public const int OwnSlowness = 0;
+    public const int OwnDeviation = 1;
+
+    /// <summary>The most intervals that are read, the newest included.</summary>
+    public const int Memory = 24;
+
+    private readonly Span<float> row = row;
+    private int written;
+
+    /// <param name="road">From <see cref="RoadNeighbours.Around(int, Span{int})"/>, with null for a link that is not known.</param>
+    /// <param name="at">The newest interval to read.</param>
+    /// <param name="memory">How many of the link's own intervals to read: 0 for a silent one.</param>
+    /// <param name="row">Room for <see cref="Count"/> values.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Write(ReadOnlySpan<Track?> road, int at, int memory, Span<float> row)
+    {
+        const int Own = RoadNeighbours.Reach;
+        row.Clear();
+        var features = new Features(row);
+        features.AddRecentPast(road[Own]!, at, memory);
+        features.AddUsualDay(road[Own]!, at);
+        foreach (var (from, to) in (ReadOnlySpan<(int, int)>)[(1, 1), (2, 2), (3, 4), (5, 8)])
+        {
+            features.AddStretch(road[(Own - to)..(Own - from + 1)], at);
+            features.AddStretch(road[(Own + from)..(Own + to + 1)], at);
+        }
+    }
+
+    private void Add(float value) => row[written++] = float.IsNaN(value) ? 0 : value;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRecentPast(Track track, int at, int memory)
+    {
+        var now = memory > 0 ? track.Observed(at) : float.NaN;
+        Add(now);
+        Add(now - track.Usual(at).Level);
+        Add(memory == 0 ? 1 : 0);
+
+        // Most of the time a road is near its free speed, where small differences matter.
+        Add(MathF.Exp(-now));
+        foreach (var (from, to) in (ReadOnlySpan<(int, int)>)[(1, 1), (2, 2), (3, 4), (5, 8), (9, 14), (15, Memory - 1)])
+        {
+            var (sum, seen) = (0f, 0);
+            for (var ago = from; ago <= to && ago < memory; ago++)
+            {
+                (sum, seen) = track.Deviation(at - ago) is var deviation && float.IsNaN(deviation) ? (sum, seen) : (sum + deviation, seen + 1);
+            }
+
+            Add((sum / seen) - row[OwnDeviation]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddUsualDay(Track track, int at)
+    {
+        var usual = track.Usual(at);
+        Add(usual.Level);
+        Add(usual.Spread);
+        Add(usual.Level - track.Usual(at - 4).Level);
+        foreach (var lead in (ReadOnlySpan<int>)[2, 5, 8, 12, 18, 26])
+        {
+            Add(track.Usual(at + lead).Level - usual.Level);
+        }
+
+        Add(track.Usual(at + 5).Spread);
+        Add(track.Usual(at + 12).Spread);
+        Add(track.Usual(at + 24).Spread);
+        var moment = track.Moments[at];
+        var (sin, cos) = float.SinCosPi(2f * moment.Clock / LocalDay.UsualLength);
+        Add(sin);
+        Add(cos);
+        Add(sin * cos);
+        Add((cos * cos) - (sin * sin));
+        Add(moment.Kind >= DayKind.Saturday ? 1 : 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddStretch(ReadOnlySpan<Track?> stretch, int at)
+    {
+        float slowness = 0, deviation = 0, trend = 0, longTrend = 0, outlook = 0, seen = 0;
+        foreach (var track in stretch)
+        {
+            if (track?.Newest(at, 3) is >= 0 and int newest && track.Deviation(newest) is var now && !float.IsNaN(now))
+            {
+                slowness += track.Observed(newest);
+                deviation += now;
+                trend += now - track.Deviation(newest - 1) is var step && float.IsNaN(step) ? 0 : step;
+                longTrend += now - track.Deviation(newest - 4) is var drift && float.IsNaN(drift) ? 0 : drift;
+                outlook += track.Usual(at + 6).Level - track.Usual(at).Level;
+                seen++;
+            }
+        }
+
+        Add(slowness / seen);
+        Add(deviation / seen);
+        Add(trend / seen);
+        Add(longTrend / seen);
+        Add(outlook / seen);
+        Add(seen == 0 ? 1 : 0);
+    }
+}

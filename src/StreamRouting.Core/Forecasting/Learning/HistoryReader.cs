@@ -1,0 +1,80 @@
+using NodaTime;
+
+namespace StreamRouting.Core.Forecasting.Learning;
+
+/// <summary>Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be studied.</summary>
+internal sealed class HistoryReader
+{
+    // Traffic drifts, so a day counts half as much after four weeks.
+    private const float HalfLifeDays = 28;
+
+    // With fewer measured links than this, a constant speed is more likely a trial than a fault.
+    private const int LeastLinksToCompare = 20;
+    private const double VaryingShare = 0.7;
+
+    private readonly ModelInputs inputs;
+    private readonly List<PastDate> dates;
+    private readonly Dictionary<int, LinkPast> kept = [];
+
+    public HistoryReader(ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> studied, CancellationToken cancellation)
+    {
+        this.inputs = inputs;
+        dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new PastDate(
+            day,
+            Moment.Run(inputs.Calendar, day.First, day.Length + FadeRule.MaxLead),
+            MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)))];
+        Usual = new UsualTimes(inputs.Network.Links.Length);
+        var (mask, varying, flat) = (new IncidentMask(inputs.Incidents), 0, new List<int>());
+        foreach (var history in stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [])
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var (link, past) = (history.Link.Index, new LinkPast(inputs.Network[history.Link], history, dates, mask));
+            for (var kind = 0; kind < Moment.KindCount; kind++)
+            {
+                Usual.Of(link)[kind] = past.UsualOn((DayKind)kind);
+            }
+
+            varying += past.Varies ? 1 : 0;
+            flat.AddRange(past.NeverVaries ? [link] : []);
+            if (studied.Contains(link) && Usual.Knows(link))
+            {
+                kept[link] = past;
+            }
+        }
+
+        // A detector that has never varied can be told from a simulated one only by the company that it keeps.
+        SpeedsVary = varying >= LeastLinksToCompare && varying >= VaryingShare * (varying + flat.Count);
+        foreach (var link in SpeedsVary ? flat : [])
+        {
+            Usual.Of(link).Clear();
+            kept.Remove(link);
+        }
+    }
+
+    public UsualTimes Usual { get; }
+
+    /// <summary>Whether this network's speeds are plainly measured, so that one which never moves is stuck.</summary>
+    public bool SpeedsVary { get; }
+
+    /// <summary>The newest dates on which a studied link was observed, oldest first.</summary>
+    public List<StudyDay> StudyDays(IEnumerable<int> studied) =>
+    [
+        .. Enumerable.Range(0, dates.Count)
+            .Where(date => kept.Values.Any(past => past.SlownessOn(date) is not null))
+            .TakeLast(Lessons.MaxDays)
+            .Select(date => Study(date, studied)),
+    ];
+
+    private StudyDay Study(int date, IEnumerable<int> studied)
+    {
+        var (tracks, usual) = (new Track?[inputs.Network.Links.Length], new UsualDay?[Moment.KindCount]);
+        foreach (var link in studied)
+        {
+            var past = kept.GetValueOrDefault(link);
+            Array.Fill(usual, past?.UsualOn(dates[date].Kind, withoutDate: date));
+            tracks[link] = new Track(dates[date].Day.First, dates[date].Moments, usual, past?.SlownessOn(date) ?? []);
+        }
+
+        return new StudyDay(dates[date].Day, tracks);
+    }
+}

@@ -1,0 +1,57 @@
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Forecasting.Learning;
+
+/// <summary>What is learnt beyond the usual times. The newest days are kept from the learner, to try it and to calibrate on.</summary>
+/// <param name="Learner">Null where there was too little to learn from, or where it did no better than the fade rule.</param>
+/// <param name="Calibration">Turns a route's forecast into a distribution.</param>
+/// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it gave.</param>
+internal sealed record Lessons(Learner? Learner, Calibration Calibration, double? RecentCoverage)
+{
+    /// <summary>The most days that are studied, newest first.</summary>
+    public const int MaxDays = 35;
+
+    public const int LeastDays = 4;
+
+    private const int MaxHeldOutDays = 7;
+
+    public static Lessons None { get; } = new(null, Calibration.Cautious, null);
+
+    public static Lessons From(
+        RoadNetwork network, RoadNeighbours neighbours, TrialRoutes routes, IReadOnlyList<StudyDay> days, CancellationToken cancellation)
+    {
+        if (days.Count < LeastDays || routes.Routes.Count == 0)
+        {
+            return None;
+        }
+
+        var heldOut = days.TakeLast(Math.Clamp(days.Count / 4, 2, MaxHeldOutDays)).ToList();
+        var examples = Examples.Draw(network, neighbours, [.. days.SkipLast(heldOut.Count)], routes.Links);
+        var learner = examples is null ? null : Learner.Train(examples, cancellation);
+        var (plain, learnt) = (Try(null), learner is null ? null : Try(learner));
+        (learner, var trials) = learnt is not null && TotalError(learnt) < TotalError(plain) ? (learner, learnt) : (null, plain);
+        var earlier = Calibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]);
+        return new Lessons(learner, Calibration.Fit([.. trials.SelectMany(day => day)]), earlier.CoverageOf(trials[^1]));
+
+        List<List<Trial>> Try(Learner? candidate) => heldOut.ConvertAll(day =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return Trials.Run(network, new Predictor(network, neighbours, candidate), routes, day);
+        });
+    }
+
+    public static Lessons Load(BinaryReader saved) => new(
+        saved.ReadBoolean() ? Learner.Load(saved) : null,
+        Calibration.Load(saved),
+        saved.ReadDouble() is >= 0 and var coverage ? coverage : null);
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(Learner is not null);
+        Learner?.Save(writer);
+        Calibration.Save(writer);
+        writer.Write(RecentCoverage ?? -1);
+    }
+
+    private static double TotalError(List<List<Trial>> days) => days.Sum(day => day.Sum(trial => Math.Abs(trial.Error)));
+}
