@@ -15,6 +15,8 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     BackupCommands.Restore(),
     InspectCommand.Create(),
     NetworkCommand.Create(),
+    SolveCommand.Create(),
+    BacktestCommand.Create(),
 };
 
 return await CommandRunner.RunAsync(root, args);

@@ -40,7 +40,12 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
         // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
         var direct = toGo < RoadTimes.ClosedSeconds ? new EarliestArrivals(junctions, forecast, from, start, destination) : null;
-        return WalkAlong([.. direct?.RouteTo(destination) ?? []], start);
+        if (direct?.RouteTo(destination) is not { } route)
+        {
+            return false;
+        }
+
+        return (WouldBeSentBack(from, route, start) && WalkAnotherWay(from, start)) || WalkAlong([.. route], start);
     }
 
     /// <summary>Takes the given links whatever the policy says. It fails at a closure, or if there are none.</summary>
@@ -62,6 +67,37 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             && double.IsFinite(table.LabelAt(lane, vertex, 0).Mean)
             && Drive(0, ref clock)
             && Follow(vertex, ref clock);
+    }
+
+    // A driver on a route that is not the policy's asks again at each junction, and joins the policy as soon as it has no loop.
+    private bool WouldBeSentBack(Approach from, List<LinkId> route, double clock)
+    {
+        foreach (var link in route)
+        {
+            Reset();
+            var (vertex, onward) = (junctions.VertexOf(new Approach(junctions.Network[link].To, link)), clock = forecast.Exit(link, clock));
+            if (vertex != JunctionGraph.NoVertex && Follow(vertex, ref onward))
+            {
+                return visited.Contains(junctions.VertexOf(from));
+            }
+        }
+
+        return false;
+    }
+
+    private bool WalkAnotherWay(Approach from, double clock)
+    {
+        var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
+        var (best, least) = ((LinkId?)null, double.PositiveInfinity);
+        for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
+        {
+            if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && tally.Seconds < least)
+            {
+                (best, least) = (links[0], tally.Seconds);
+            }
+        }
+
+        return best is { } link && WalkVia(from, link, clock);
     }
 
     private void Reset()

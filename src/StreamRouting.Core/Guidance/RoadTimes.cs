@@ -117,15 +117,19 @@ internal sealed class RoadTimes
         var sd = Math.Sqrt(tally.Variance);
         var lean = sd > tally.Seconds / 2 ? tally.Seconds / 2 / sd : 1;
         var quickChance = 1 / (1 + (lean * lean));
-        Split(tally.Seconds - (sd * lean), quickChance, closed, outcomes);
-        Split(tally.Seconds + (sd / lean), 1 - quickChance, closed, outcomes[2..]);
+        var (quick, slow, penalty) = (tally.Seconds - (sd * lean), tally.Seconds + (sd / lean), closed ? ClosedSeconds : 0);
+
+        // If the quick point is under a step, the slow one gives back what the clock gains.
+        var quickSteps = Math.Max(1, quick / StepSeconds);
+        Split(quick + penalty, quickSteps, quickChance, outcomes);
+        Split(slow + penalty, ((tally.Seconds / StepSeconds) - (quickChance * quickSteps)) / (1 - quickChance), 1 - quickChance, outcomes[2..]);
     }
 
     // Sharing a time between the two nearest steps keeps the clock's mean.
-    private void Split(double seconds, double chance, bool closed, Span<Outcome> pair)
+    private void Split(double seconds, double steps, double chance, Span<Outcome> pair)
     {
-        var steps = Math.Clamp(seconds / StepSeconds, 1, Times.LastStep);
-        var (whole, time) = ((int)steps, (float)seconds + (closed ? ClosedSeconds : 0));
+        steps = Math.Clamp(steps, 1, Times.LastStep);
+        var (whole, time) = ((int)steps, (float)seconds);
         pair[0] = new Outcome(whole, time, (float)(chance * (whole + 1 - steps)));
         pair[1] = new Outcome(whole + 1, time, (float)(chance * (steps - whole)));
     }

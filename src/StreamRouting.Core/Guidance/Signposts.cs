@@ -39,7 +39,7 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         }
 
         var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
-        return Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin ? held : best;
+        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin ? held : best;
     }
 
     private double Cost(Promise promise) => promise.MeanSeconds + (profile.Alpha * promise.SdSeconds);

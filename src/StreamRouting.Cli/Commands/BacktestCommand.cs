@@ -1,0 +1,140 @@
+using System.CommandLine;
+using NodaTime;
+using NodaTime.Text;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Core.Backtesting;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Formats.Backtests;
+using StreamRouting.Formats.Files;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class BacktestCommand
+{
+    private const int MaxWindowDays = 400;
+
+    private static readonly Option<string> TestFrom = new("--test-from")
+    {
+        Description = "The first day to test on, such as 2012-06-04. The days before it are history.",
+        HelpName = "DATE",
+        Required = true,
+    };
+
+    private static readonly Option<string> TestTo = ReadingOptions.Text("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
+    private static readonly Option<string> Trips = ReadingOptions.Text("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
+    private static readonly Option<string> Out = ReadingOptions.Text("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
+    private static readonly Option<string> Report = ReadingOptions.Text("--report", "FILE", "Write a self-contained HTML report with plots.");
+
+    private static readonly Option<double> Alpha = new("--alpha")
+    {
+        Description = "The weight of the standard deviation: 0 is fastest, 1 is reliable.",
+        HelpName = "A",
+        DefaultValueFactory = _ => Profile.Reliable.Alpha,
+    };
+
+    private static readonly Option<int> WindowDays = new("--window-days")
+    {
+        Description = $"How many days of history a model learns from, up to {MaxWindowDays}.",
+        HelpName = "N",
+        DefaultValueFactory = _ => Backtest.DefaultWindowDays,
+    };
+
+    public static Command Create()
+    {
+        var command = Output.Command(
+            "backtest",
+            "Drive trips through recorded days, and compare what was promised with what happened.",
+            "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html");
+        ReadingOptions.AddTo(command);
+        NetworkOptions.AddTo(command);
+        foreach (var option in new Option[] { TestFrom, TestTo, Alpha, Trips, Out, Report, WindowDays, Output.JsonOption })
+        {
+            command.Options.Add(option);
+        }
+
+        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
+        return command;
+    }
+
+    private static void Run(ParseResult parsed, CancellationToken cancellation)
+    {
+        var (alpha, from, to) = (Profile.CheckAlpha(parsed.GetValue(Alpha)), DateOf(parsed, TestFrom), DateOf(parsed, TestTo));
+        var window = parsed.GetValue(WindowDays) is >= 1 and <= MaxWindowDays and var count
+            ? count
+            : throw new BadInputException($"--window-days takes from 1 to {MaxWindowDays}.");
+        var network = NetworkOptions.Network(parsed);
+        var calendar = NetworkOptions.Calendar(parsed, network);
+        var days = Record(parsed, network, calendar, cancellation);
+        var dates = days.Dates.Where(date => date >= from && !(date > to)).ToList();
+        if (dates.Count == 0)
+        {
+            throw new BadInputException($"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}.");
+        }
+
+        var trips = parsed.GetValue(Trips) is { } path ? TripFile.Read(path, network, dates) : StandardTrips.On(network, calendar, dates);
+
+        // Opened first, so that a path which cannot be written does not cost a whole run.
+        using var csv = parsed.GetValue(Out) is { } csvPath ? UserFile.Create(csvPath) : null;
+        using var html = parsed.GetValue(Report) is { } htmlPath ? UserFile.Create(htmlPath) : null;
+        Output.Note($"Driving {trips.Count:N0} trips.");
+        var backtest = new Backtest(network, calendar, days) { WindowDays = window, DayDone = date => Output.Note($"{date:uuuu-MM-dd} is done.") };
+        var result = backtest.Run(trips, alpha, cancellation);
+        var summary = new BacktestSummary(result, network, calendar);
+        if (csv is not null)
+        {
+            TripFile.Write(csv, network, result.Trips);
+        }
+
+        if (html is not null)
+        {
+            HtmlReport.Write(html, summary, network);
+        }
+
+        Output.Print(parsed, summary, _ => Print(summary, network));
+    }
+
+    private static LocalDate? DateOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
+        : LocalDatePattern.Iso.Parse(text.Trim()) is { Success: true } date ? date.Value
+        : throw new BadInputException($"{option.Name} takes a date such as 2012-06-04, not {UserText.Quote(text)}.");
+
+    private static RecordedDays Record(ParseResult parsed, RoadNetwork network, TrafficCalendar calendar, CancellationToken cancellation)
+    {
+        var days = new RecordedDays(network, calendar);
+        var (leftOut, cause) = (0L, (string?)null);
+        foreach (var file in ReadingOptions.Files(parsed, network, problem => (leftOut, cause) = (leftOut + 1, cause ?? problem.Detail)).Open(cancellation))
+        {
+            var accepted = 0L;
+            foreach (var reading in file.Readings)
+            {
+                var refusal = reading is DetectorReading detector ? days.Add(detector)?.Detail : "a backtest reads only detectors, not probes";
+                (accepted, leftOut, cause) = refusal is null ? (accepted + 1, leftOut, cause) : (accepted, leftOut + 1, cause ?? refusal);
+            }
+
+            cause = accepted > 0 ? null : throw new BadInputException($"{file.Name} has no usable reading{(cause is null ? "" : $": {cause}")}.");
+        }
+
+        if (leftOut > 0)
+        {
+            Output.Warn($"{leftOut:N0} readings were rejected; `streamrouting inspect` says why.");
+        }
+
+        return days.Seal().Dates.Count > 0 ? days : throw new BadInputException("There are no readings to test on.");
+    }
+
+    private static void Print(BacktestSummary summary, RoadNetwork network)
+    {
+        foreach (var table in new[] { BacktestTables.Methods(summary.Groups[0]), BacktestTables.Groups(summary), BacktestTables.Speeds(summary, network.SpeedUnit) })
+        {
+            string[][] rows = [table.Columns, .. table.Rows];
+            var widths = table.Columns.Select((_, column) => rows.Max(row => row[column].Length)).ToList();
+            var lines = rows.Select(row => string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));
+            Console.WriteLine(string.Join(Environment.NewLine, [table.Title, .. lines, table.Note, ""]));
+        }
+
+        Console.WriteLine(string.Join(Environment.NewLine, BacktestTables.Remarks(summary)));
+    }
+}

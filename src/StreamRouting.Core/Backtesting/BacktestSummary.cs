@@ -1,0 +1,166 @@
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Backtesting;
+
+/// <summary>How one method did on one group of trips. Shares run from 0 to 1.</summary>
+/// <param name="Method">Who chose the route.</param>
+/// <param name="MeanSeconds">The mean trip.</param>
+/// <param name="P95Seconds">The 95th percentile of the trips.</param>
+/// <param name="OverHindsight">How much longer the mean trip was than the best possible.</param>
+/// <param name="LateSeconds">The mean time by which trips overran their promise, an early one counting as 0.</param>
+/// <param name="LateShare">The trips that overran it by more than five minutes.</param>
+/// <param name="Error">The mean of |promised − actual| / actual.</param>
+/// <param name="Coverage">The trips that ended between p05 and p95.</param>
+/// <param name="Width">The mean of (p95 − p05) / actual.</param>
+internal sealed record MethodScore(
+    Method Method, double MeanSeconds, double P95Seconds, double OverHindsight, double LateSeconds, double LateShare, double Error, double? Coverage, double? Width);
+
+internal sealed record TripGroup(string Name, int Trips, IReadOnlyList<MethodScore> Methods)
+{
+    public MethodScore Of(Method method) => Methods[(int)method];
+}
+
+/// <summary>Of the cases in which something was given this probability, the share in which it happened.</summary>
+internal sealed record CalibrationPoint(double Promised, double Observed, int Trips);
+
+internal sealed record SpeedScore(Method Method, int LeadMinutes, double MeanErrorKph);
+
+internal sealed record ArriveByScore(int Trips, double Confidence, double MeanChance, double OnTime, double MeanSpareSeconds);
+
+/// <summary>The figures of a backtest.</summary>
+internal sealed record BacktestSummary
+{
+    public const double LongTripSeconds = 20 * 60;
+
+    private const double LateBySeconds = 300;
+    private static readonly double[] Percentiles = [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99];
+
+    public BacktestSummary(BacktestResult result, RoadNetwork network, TrafficCalendar calendar)
+    {
+        (Trips, Alpha, ObservedShare) = (result.Trips.Count, result.Alpha, result.ObservedShare);
+        var trips = result.Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime)).ToList();
+        var bands = new Bands(trips);
+        IEnumerable<TripGroup> By<TKey>(Func<Scored, TKey> key, Func<TKey, string> name) =>
+            trips.GroupBy(key).OrderBy(group => group.Key).Select(group => Score(name(group.Key), [.. group], bands));
+        Groups =
+        [
+            Score("all", trips, bands),
+            .. By(trip => trip.Local.Hour is not (>= 6 and < 10 or >= 15 and < 19), off => off ? "off_peak" : "peak"),
+            .. By(trip => trip.Result[Method.FreeFlow].PromisedSeconds >= LongTripSeconds, far => far ? "long" : "short"),
+        ];
+        Days = [.. By(trip => trip.Local.Date, date => $"{date:uuuu-MM-dd}")];
+        Hours = [.. By(trip => trip.Local.Hour, hour => $"{hour:00}")];
+        CalibratedShare = trips.Average(trip => trip.Result.Promise.Calibrated ? 1.0 : 0);
+        TripsWithLoops = trips.Count(trip => HasLoop(network, trip.Result));
+        Calibration = [.. Percentiles.Select(level => new CalibrationPoint(
+            level, trips.Average(trip => trip.Actual <= trip.Result.Time.Quantile(level) ? 1.0 : 0), Trips))];
+        Deadlines = DeadlinePoints(trips);
+        SpeedErrors = [.. result.SpeedErrors.Where(errors => errors.Count > 0).GroupBy(errors => (errors.Method, errors.LeadMinutes)).Select(
+            group => new SpeedScore(group.Key.Method, group.Key.LeadMinutes, group.Sum(each => each.Sum) / group.Sum(each => (double)each.Count)))];
+        ArriveBy = result.Appointments is { Count: > 0 } kept
+            ? new(kept.Count, DayRun.Confidence, kept.Average(one => one.Chance), kept.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0), kept.Average(one => one.SpareSeconds))
+            : null;
+    }
+
+    public int Trips { get; }
+
+    public double Alpha { get; }
+
+    /// <summary>The share of links and intervals whose true speed was observed, and not filled in.</summary>
+    public double ObservedShare { get; }
+
+    /// <summary>The share of promises that had enough history to be calibrated.</summary>
+    public double CalibratedShare { get; }
+
+    /// <summary>The trips on which changing guidance brought the driver back to a place already passed.</summary>
+    public int TripsWithLoops { get; }
+
+    /// <summary>All trips, then by peak and by length.</summary>
+    public IReadOnlyList<TripGroup> Groups { get; }
+
+    public IReadOnlyList<TripGroup> Days { get; }
+
+    public IReadOnlyList<TripGroup> Hours { get; }
+
+    /// <summary>How often a trip ended within each of our percentiles.</summary>
+    public IReadOnlyList<CalibrationPoint> Calibration { get; }
+
+    /// <summary>Our chance of beating a deadline, which is set at the snapshot's promise, against how often it was beaten.</summary>
+    public IReadOnlyList<CalibrationPoint> Deadlines { get; }
+
+    public IReadOnlyList<SpeedScore> SpeedErrors { get; }
+
+    public ArriveByScore? ArriveBy { get; }
+
+    private static TripGroup Score(string name, List<Scored> trips, Bands bands) =>
+        new(name, trips.Count, [.. Enum.GetValues<Method>().Select(method => Score(method, trips, bands))]);
+
+    private static MethodScore Score(Method method, List<Scored> trips, Bands bands)
+    {
+        var attempts = trips.ConvertAll(trip => trip.Result[method]);
+        var intervals = trips.Select(trip => (trip.Result[method].ActualSeconds, Band: bands.Of(method, trip))).ToList();
+        var mean = attempts.Average(attempt => attempt.ActualSeconds);
+        return new MethodScore(
+            method,
+            mean,
+            Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
+            (mean / trips.Average(trip => trip.Result[Method.Hindsight].ActualSeconds)) - 1,
+            attempts.Average(attempt => Math.Max(0, attempt.ActualSeconds - attempt.PromisedSeconds)),
+            attempts.Average(attempt => attempt.ActualSeconds - attempt.PromisedSeconds > LateBySeconds ? 1.0 : 0),
+            attempts.Average(attempt => Math.Abs(attempt.PromisedSeconds - attempt.ActualSeconds) / attempt.ActualSeconds),
+            intervals.Average(each => each.Band is var (low, high) ? (low <= each.ActualSeconds && each.ActualSeconds <= high ? 1.0 : 0) : (double?)null),
+            intervals.Average(each => (each.Band?.High - each.Band?.Low) / each.ActualSeconds));
+    }
+
+    private static List<CalibrationPoint> DeadlinePoints(List<Scored> trips) =>
+    [
+        .. from trip in trips
+           let deadline = trip.Result[Method.Snapshot].PromisedSeconds
+           let chance = trip.Result.Time.ChanceWithin(deadline)
+           group (Chance: chance, Met: trip.Actual <= deadline ? 1.0 : 0) by Math.Min(9, (int)(10 * chance)) into tenth
+           orderby tenth.Key
+           select new CalibrationPoint(tenth.Average(each => each.Chance), tenth.Average(each => each.Met), tenth.Count()),
+    ];
+
+    // Going round the block to avoid a banned turn passes a node twice, and is no loop.
+    private static bool HasLoop(RoadNetwork network, TripResult trip) => network.BannedTurns.Count > 0
+        ? trip.Links.Distinct().Count() < trip.Links.Count
+        : trip.Links.Select(link => network[link].To).Append(trip.Trip.From).Distinct().Count() <= trip.Links.Count;
+
+    private static double Percentile(double[] sorted, double level) => sorted[(int)Math.Round(level * (sorted.Length - 1))];
+
+    private sealed record Scored(TripResult Result, NodaTime.LocalDateTime Local)
+    {
+        public double Actual => Result[Method.StreamRouting].ActualSeconds;
+    }
+
+    /// <summary>A simple method gives no interval, so it is lent one: the band that held 90 % of its trips on the other test days.</summary>
+    private sealed class Bands(List<Scored> trips)
+    {
+        private readonly Dictionary<(Method, NodaTime.LocalDate), (double Low, double High)?> ratios = [];
+        private readonly Dictionary<Method, (double Ratio, NodaTime.LocalDate Date)[]> sorted = [];
+
+        public (double Low, double High)? Of(Method method, Scored trip) => method switch
+        {
+            Method.StreamRouting => (trip.Result.Promise.P05Seconds, trip.Result.Promise.P95Seconds),
+            Method.Hindsight => null,
+            _ => Ratios(method, trip.Local.Date) is var (low, high)
+                ? (low * trip.Result[method].PromisedSeconds, high * trip.Result[method].PromisedSeconds)
+                : null,
+        };
+
+        private (double Low, double High)? Ratios(Method method, NodaTime.LocalDate date)
+        {
+            if (!ratios.TryGetValue((method, date), out var band))
+            {
+                var all = sorted.GetValueOrDefault(method) ?? (sorted[method] =
+                    [.. trips.Select(trip => (trip.Result[method].ActualSeconds / trip.Result[method].PromisedSeconds, trip.Local.Date)).OrderBy(each => each.Item1)]);
+                double[] others = [.. all.Where(each => each.Date != date).Select(each => each.Ratio)];
+                ratios[(method, date)] = band = others.Length == 0 ? null : (Percentile(others, 0.05), Percentile(others, 0.95));
+            }
+
+            return band;
+        }
+    }
+}

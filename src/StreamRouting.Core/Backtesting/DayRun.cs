@@ -1,0 +1,162 @@
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Core.Backtesting;
+
+/// <summary>Lives through one recorded day, an interval at a time, with every method driving that day's trips.</summary>
+internal sealed class DayRun
+{
+    /// <summary>The confidence with which travellers ask for their latest departure.</summary>
+    public const double Confidence = 0.95;
+
+    // Each such question takes several forecasts, so it is put for the trips of every so many intervals that have any.
+    private const int IntervalsPerAppointment = 5;
+    private const int IntervalsPerSpeedCheck = 6;
+
+    private static readonly Method[] FixedRoutes = [Method.FreeFlow, Method.History, Method.Snapshot, Method.LinearFade];
+    private static readonly int[] LeadMinutes = [15, 30, 45];
+    private static readonly Duration Notice = Duration.FromMinutes(20);
+
+    private readonly DayModel model;
+    private readonly RecordedDays days;
+    private readonly double alpha;
+    private readonly PlanningOptions options = new();
+    private readonly LocalDay day;
+    private readonly Router router;
+    private readonly RecordedTruth truth;
+    private readonly PriorityQueue<Driver, int> drivers = new();
+
+    public DayRun(DayModel model, RecordedDays days, RecordedDays actual, double alpha)
+    {
+        (this.model, this.days, this.alpha) = (model, days, alpha);
+        day = model.Calendar.Day(model.Date);
+        router = new Router(model.Network, options);
+        truth = new RecordedTruth(model.Network, model.Calendar, actual, day);
+    }
+
+    public List<Appointment> Appointments { get; } = [];
+
+    public List<SpeedErrors> SpeedErrors { get; } = [];
+
+    public double ObservedShare => truth.ObservedShare;
+
+    /// <summary>Fills in the results of the trips that leave on this day.</summary>
+    public void Run(IReadOnlyList<TripResult> trips, CancellationToken cancellation)
+    {
+        var junctions = new JunctionGraph(model.Network, trips.Select(result => result.Trip.To));
+        var leaving = trips.ToLookup(result => SteppedTimes.IntervalAt(ClockAt(result.Trip.Depart)));
+        for (int interval = 0, turn = model.Date.Day; interval < day.Length || drivers.Count > 0; interval++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var checksSpeeds = interval < day.Length && interval % IntervalsPerSpeedCheck == 0;
+            if (!checksSpeeds && !leaving.Contains(interval) && !IsDriverDue(interval))
+            {
+                continue;
+            }
+
+            var known = new Knowledge(model, days, junctions, options, interval);
+            var appoints = leaving.Contains(interval) && turn++ % IntervalsPerAppointment == 0;
+            foreach (var together in leaving[interval].GroupBy(result => (result.Trip.From, result.Trip.Depart)))
+            {
+                DriveFixedRoutes(junctions, known, [.. together]);
+                foreach (var result in together)
+                {
+                    SetOut(known, result, appoints);
+                }
+            }
+
+            MoveDrivers(known);
+            if (checksSpeeds)
+            {
+                CheckSpeeds(known);
+            }
+        }
+    }
+
+    private double ClockAt(Instant time) => (time - day.First.Start).TotalSeconds;
+
+    private bool IsDriverDue(int interval) => drivers.TryPeek(out _, out var due) && due <= interval;
+
+    private void Schedule(Driver driver) => drivers.Enqueue(driver, SteppedTimes.IntervalAt(driver.Clock));
+
+    private void MoveDrivers(Knowledge known)
+    {
+        while (IsDriverDue(known.Interval))
+        {
+            if (drivers.Dequeue() is var driver && !driver.DriveOn(model.Network, truth.Times, known))
+            {
+                Schedule(driver);
+            }
+        }
+    }
+
+    private void DriveFixedRoutes(JunctionGraph junctions, Knowledge known, List<TripResult> together)
+    {
+        var (from, clock) = (new Approach(together[0].Trip.From, null), ClockAt(together[0].Trip.Depart));
+        var until = together is [var only] ? only.Trip.To : (NodeId?)null;
+        foreach (var method in FixedRoutes.Append(Method.Hindsight))
+        {
+            var (belief, start) = method == Method.Hindsight ? (truth.Times, clock) : (known.BeliefOf(method), clock - known.Start);
+            var search = new EarliestArrivals(junctions, belief, from, start, until);
+            foreach (var result in together)
+            {
+                var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);
+                result.Attempts[(int)method] = new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(route, clock));
+            }
+        }
+    }
+
+    private void SetOut(Knowledge known, TripResult result, bool appoints)
+    {
+        var trip = result.Trip;
+        var advice = router.Route(known.Conditions, trip.From, trip.To, trip.Depart, alpha) ?? throw NoRoute(trip);
+        (result.Promise, result.Time) = (advice.Promise, advice.Time!.Value);
+        Schedule(new Driver(trip, ClockAt(trip.Depart), AskUs, (links, seconds) =>
+            (result.Links, result.Attempts[(int)Method.StreamRouting]) = (links, new Attempt(advice.Promise.MeanSeconds, seconds))));
+        Schedule(new Driver(trip, ClockAt(trip.Depart), AskSnapshot, (_, seconds) =>
+            result.Attempts[(int)Method.SnapshotAskingAgain] = result[Method.Snapshot] with { ActualSeconds = seconds }));
+
+        var due = trip.Depart + Notice + Duration.FromMinutes(Math.Ceiling(advice.Promise.P95Seconds / 60));
+        if (appoints && router.LatestDeparture(known.Conditions, trip.From, trip.To, due, Confidence, alpha) is { } latest)
+        {
+            Schedule(new Driver(trip, ClockAt(latest.Depart), AskUs, (_, seconds) =>
+                Appointments.Add(new Appointment(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds))));
+        }
+    }
+
+    private LinkId AskUs(Knowledge known, Driver driver)
+    {
+        var now = day.First.Start + Duration.FromSeconds(driver.Clock);
+        var advice = router.Route(known.Conditions, driver.Place.Node, driver.Trip.To, now, alpha, driver.Place.From);
+        return advice?.Legs[0].Link ?? throw NoRoute(driver.Trip);
+    }
+
+    private LinkId AskSnapshot(Knowledge known, Driver driver) =>
+        known.SnapshotFrom(driver.Place).RouteTo(driver.Trip.To)?[0] ?? throw NoRoute(driver.Trip);
+
+    private BadInputException NoRoute(Trip trip) =>
+        new($"There is no route from {UserText.Quote(model.Network[trip.From].Id)} to {UserText.Quote(model.Network[trip.To].Id)}.");
+
+    // A lead runs from the newest known interval to the one that is forecast.
+    private void CheckSpeeds(Knowledge known)
+    {
+        var ours = SteppedTimes.Of(router.ForecastFor(known.Conditions, known.Conditions.Now));
+        foreach (var method in FixedRoutes.Append(Method.StreamRouting))
+        {
+            var belief = method == Method.StreamRouting ? ours : known.BeliefOf(method);
+            foreach (var minutes in LeadMinutes)
+            {
+                var ahead = (minutes / 5) - 1;
+                var errors = model.Network.LinkIds
+                    .Select(link => Math.Abs((3.6 * model.Network[link].LengthMetres / belief.SecondsAt(link, ahead)) - truth.KphAt(link, known.Interval + ahead)))
+                    .Where(double.IsFinite)
+                    .ToList();
+                SpeedErrors.Add(new SpeedErrors(method, minutes, errors.Sum(), errors.Count));
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Backtesting;
+
+/// <summary>A vehicle that asks the way wherever it has a choice.</summary>
+/// <param name="trip">Where it goes.</param>
+/// <param name="depart">When it leaves, on the day's clock.</param>
+/// <param name="ask">Gives the next link from what is known at the driver's clock.</param>
+/// <param name="arrive">Is told of the links driven and the time taken.</param>
+internal sealed class Driver(Trip trip, double depart, Func<Knowledge, Driver, LinkId> ask, Action<List<LinkId>, double> arrive)
+{
+    private readonly List<LinkId> links = [];
+    private readonly double depart = depart;
+
+    public Trip Trip => trip;
+
+    public Approach Place { get; private set; } = new(trip.From, null);
+
+    public double Clock { get; private set; } = depart;
+
+    /// <summary>Drives until it has arrived, which it says, or must choose in a later interval.</summary>
+    public bool DriveOn(RoadNetwork network, SteppedTimes truth, Knowledge known)
+    {
+        while (Place.Node != trip.To)
+        {
+            var ways = network.Outgoing(Place.Node);
+            if (ways.Length > 1 && SteppedTimes.IntervalAt(Clock) > known.Interval)
+            {
+                return false;
+            }
+
+            if (links.Count > 10 * network.Links.Length)
+            {
+                throw new InvalidOperationException($"A driver bound for {UserText.Quote(network[trip.To].Id)} is being sent in circles.");
+            }
+
+            links.Add(ways.Length == 1 ? ways[0] : ask(known, this));
+            (Clock, Place) = (truth.Exit(links[^1], Clock), new Approach(network[links[^1]].To, links[^1]));
+        }
+
+        arrive(links, Clock - depart);
+        return true;
+    }
+}

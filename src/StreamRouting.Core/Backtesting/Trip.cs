@@ -1,0 +1,53 @@
+using NodaTime;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Backtesting;
+
+internal sealed record Trip(NodeId From, NodeId To, Instant Depart)
+{
+    /// <summary>The departure as the user wrote it.</summary>
+    public string? DepartAsGiven { get; init; }
+}
+
+/// <summary>The ways of choosing a route that are compared.</summary>
+internal enum Method
+{
+    FreeFlow,
+    History,
+    Snapshot,
+    SnapshotAskingAgain,
+    LinearFade,
+    StreamRouting,
+    Hindsight,
+}
+
+/// <summary>What a method promised at departure, and what the trip then took.</summary>
+internal readonly record struct Attempt(double PromisedSeconds, double ActualSeconds);
+
+/// <summary>How one trip went.</summary>
+internal sealed class TripResult(Trip trip)
+{
+    public Trip Trip => trip;
+
+    /// <summary>By <see cref="Method"/>.</summary>
+    public Attempt[] Attempts { get; } = new Attempt[Enum.GetValues<Method>().Length];
+
+    public Attempt this[Method method] => Attempts[(int)method];
+
+    /// <summary>The links that our guidance led along.</summary>
+    public IReadOnlyList<LinkId> Links { get; set; } = [];
+
+    /// <summary>What we promised at departure.</summary>
+    public Guidance.Promise Promise { get; set; } = Guidance.Promise.AlreadyThere;
+
+    public TripTime Time { get; set; }
+}
+
+/// <summary>A traveller who asked when to leave, and left then.</summary>
+/// <param name="Chance">The chance of being on time that they were given.</param>
+/// <param name="SpareSeconds">How early they were; negative if late.</param>
+internal readonly record struct Appointment(double Chance, double SpareSeconds);
+
+/// <summary>The absolute errors of forecast link speeds, in km/h.</summary>
+internal readonly record struct SpeedErrors(Method Method, int LeadMinutes, double Sum, int Count);
