@@ -4,6 +4,7 @@ using StreamRouting.Cli.Shell;
 
 var root = new RootCommand("Live route guidance that weighs how soon against how surely. Start with `streamrouting demo`.")
 {
+    DemoCommand.Create(),
     ServeCommand.Create(),
     ReplayCommand.Create(),
     RouteCommand.Create(),

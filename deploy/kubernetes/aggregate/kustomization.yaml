@@ -1,0 +1,5 @@
+resources: [../worker]
+nameSuffix: -aggregate
+labels:
+  - pairs: { app.kubernetes.io/component: aggregate }
+    includeSelectors: true

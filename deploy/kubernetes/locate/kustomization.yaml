@@ -1,0 +1,5 @@
+resources: [../worker]
+nameSuffix: -locate
+labels:
+  - pairs: { app.kubernetes.io/component: locate }
+    includeSelectors: true

@@ -1,0 +1,2 @@
+# What the four roles share.
+resources: [deployment.yaml]

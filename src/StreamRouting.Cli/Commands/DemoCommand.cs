@@ -1,0 +1,82 @@
+using System.CommandLine;
+using System.Net.NetworkInformation;
+using Microsoft.Extensions.Logging;
+using StreamRouting.Cli.Demo;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+using StreamRouting.Gateway;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Embedded;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class DemoCommand
+{
+    private static readonly Option<bool> Once = new("--once") { Description = "Play the morning quickly, and stop. --json does so too." };
+
+    public static Command Create()
+    {
+        var command = Output.Command("demo", "Watch the whole pipeline guide traffic through a generated city.", "demo");
+        command.Add(Once, ServeCommand.Urls, Output.JsonOption);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task RunAsync(ParseResult parsed, CancellationToken stop)
+    {
+        var scratch = Directory.CreateTempSubdirectory("streamrouting-demo-");
+        try
+        {
+            await RunAsync(parsed, DemoCity.Build(), scratch.FullName, stop);
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
+        }
+    }
+
+    private static async Task RunAsync(ParseResult parsed, RoadNetwork city, string scratch, CancellationToken stop)
+    {
+        var (json, lines) = (parsed.GetValue(Output.JsonOption), new List<DemoLine>());
+        var (once, say) = (json || parsed.GetValue(Once), json ? Output.Note : (Action<string>)Console.WriteLine);
+        var gateway = new GatewayOptions { Urls = ServeCommand.UrlsOf(parsed, FreeUrl()) }.Checked();
+        var options = new PipelineOptions { Serves = true, Partitions = 2 };
+        var story = new DemoStory(city, line =>
+        {
+            lines.AddRange(json ? [line] : []);
+            say($"{line.Time:HH:mm}  {line.Text}");
+        });
+
+        say($"Generating a city of {city.Links.Length} links, with {DemoStory.HistoryDays} days of history.");
+        await using var session = new StoreSession(await DataFolder.OpenAsync(scratch, Stay.Serve, Output.Note, stop), city, new TrafficCalendar(city.TimeZone), options);
+        await story.StoreHistoryAsync(session.Store);
+        using var broker = new DevelopmentBroker().WithTopics(options);
+        var (started, url) = await GatewayHost.StartAsync(gateway, options, session.Store, new KafkaAddress(broker.Address), Logging.At(LogLevel.Warning));
+        await using var pipeline = started;
+        var playing = PlayAsync();
+        await (once ? pipeline.Context.Health.WhileAliveAsync(playing) : ServeCommand.UntilStoppedAsync(pipeline, playing, stop));
+        Output.Print(parsed, new { Story = lines }, _ => { });
+
+        async Task PlayAsync()
+        {
+            await pipeline.StartedAsync(stop);
+            say($"Serving {url}, with Kafka at {broker.Address} and Redis at {session.Store.Redis.Address}.{(once ? "" : " Ctrl-C stops it.")}");
+            say($"{Environment.NewLine}A weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:{Environment.NewLine}");
+
+            // Brisk while the story is told, and then slow enough to explore.
+            await story.PlayAsync(pipeline, once ? DemoStory.Minutes : int.MaxValue, minute => TimeSpan.FromSeconds(once ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3), stop);
+        }
+    }
+
+    // The usual port if it is free, so that the README's address works, and otherwise any.
+    private static string FreeUrl()
+    {
+        var usual = new Uri(GatewayOptions.DefaultUrl).Port;
+        return IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == usual)
+            ? GatewayOptions.AnyFreePort
+            : GatewayOptions.DefaultUrl;
+    }
+}

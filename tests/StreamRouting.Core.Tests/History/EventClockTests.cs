@@ -1,0 +1,79 @@
+using NodaTime;
+using StreamRouting.Core.History;
+
+namespace StreamRouting.Core.Tests.History;
+
+public sealed class EventClockTests
+{
+    private const int Year = 365 * 24 * 60;
+
+    private static readonly Instant Start = Instant.FromUtc(2012, 5, 1, 0, 0);
+    private static readonly Instant Wall = Instant.FromUtc(2026, 1, 1, 0, 0);
+
+    [Fact]
+    public void The_event_time_is_the_latest_reading_and_a_backfill_does_not_move_it() =>
+        Assert.Equal(Minute(10), After([("a", 5), ("b", 10)], [("a", -Year), ("b", -Year)]).EventTime);
+
+    [Theory]
+    [InlineData(30)]
+    [InlineData(Year)]
+    public void One_clock_that_runs_ahead_moves_neither_now_nor_the_window(int minutesAhead)
+    {
+        var clock = After([("a", 0), ("b", 0), ("wrong", minutesAhead)], [("a", 5), ("b", 5)], [("wrong", minutesAhead + 5)]);
+
+        Assert.Equal((Minute(5), Minute(5)), (clock.EventTime, clock.SettledTime));
+    }
+
+    [Fact]
+    public void A_sensor_that_goes_on_alone_is_believed_until_the_others_contradict_it()
+    {
+        var alone = After([("a", 0), ("b", 0)], [("a", Year)]);
+        Assert.Equal((Minute(Year), Minute(0)), (alone.EventTime, alone.SettledTime));
+
+        Assert.Equal(Minute(5), alone.After(Heard([("b", 5)]), Wall).EventTime);
+    }
+
+    [Fact]
+    public void A_few_wrong_clocks_among_many_expire_nothing()
+    {
+        (string, int)[] heard = [.. Enumerable.Range(0, 200).Select(sensor => ($"s{sensor}", sensor < 10 ? Year : 0))];
+
+        Assert.Equal(Minute(0), After(heard).SettledTime);
+    }
+
+    [Fact]
+    public void The_settled_time_does_not_depend_on_the_order_of_arrival()
+    {
+        var random = new Random(1);
+        var readings = Enumerable.Range(0, 2000).Select(_ => (Sensor: $"s{random.Next(150)}", Minute: random.Next(100_000))).ToArray();
+        var expected = readings.GroupBy(reading => reading.Sensor).Select(sensor => sensor.Max(reading => reading.Minute)).OrderDescending().ElementAt(15);
+        for (var round = 0; round < 5; round++)
+        {
+            random.Shuffle(readings);
+            Assert.Equal(Minute(expected), After([.. readings.Select(reading => new[] { reading })]).SettledTime);
+        }
+    }
+
+    [Fact]
+    public void A_recording_runs_on_only_while_it_is_served()
+    {
+        var (clock, later) = (After([("a", 0)]), Wall + Duration.FromHours(5));
+
+        Assert.Equal(Minute(0), clock.Now(later, servedSince: null));
+        Assert.Equal(Minute(60), clock.Now(later, servedSince: later - Duration.FromHours(1)));
+    }
+
+    [Fact]
+    public void A_live_feed_that_dies_goes_stale_with_the_wall_clock()
+    {
+        var clock = EventClock.Unstarted.After(Heard([("a", 0)]), wallClock: Minute(6));
+
+        Assert.Equal(Minute(300), clock.Now(Minute(300), servedSince: null));
+    }
+
+    private static Instant Minute(int minute) => Start + Duration.FromMinutes(minute);
+
+    private static Dictionary<string, Instant> Heard((string Sensor, int Minute)[] batch) => batch.ToDictionary(each => each.Sensor, each => Minute(each.Minute));
+
+    private static EventClock After(params (string, int)[][] batches) => batches.Aggregate(EventClock.Unstarted, (clock, batch) => clock.After(Heard(batch), Wall));
+}
