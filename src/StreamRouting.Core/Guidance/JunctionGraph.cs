@@ -16,6 +16,7 @@ internal sealed class JunctionGraph
 
     private readonly int[] vertexOfNode;
     private readonly Dictionary<LinkId, int> vertexAfterLink;
+    private readonly HashSet<NodeId> restrictedNodes;
     private readonly LinkId[][] chains;
 
     /// <param name="network">The roads.</param>
@@ -24,7 +25,8 @@ internal sealed class JunctionGraph
     {
         Network = network;
         var restricted = network.BannedTurns.Select(turn => turn.From).Distinct().OrderBy(link => link.Index).ToList();
-        var kept = destinations.Concat(restricted.Select(link => network[link].To)).ToHashSet();
+        restrictedNodes = [.. restricted.Select(link => network[link].To)];
+        var kept = destinations.Concat(restrictedNodes).ToHashSet();
         List<Approach> approaches =
         [
             .. network.NodeIds
@@ -57,6 +59,25 @@ internal sealed class JunctionGraph
     /// <summary><see cref="NoVertex"/> in the middle of a chain.</summary>
     public int VertexOf(Approach approach) =>
         approach.From is { } link && vertexAfterLink.TryGetValue(link, out var vertex) ? vertex : vertexOfNode[approach.Node.Index];
+
+    /// <summary>
+    /// The vertex that a driver at a vertex passed last. There is none where the approach is not known, or where a turn is
+    /// banned there, which can be a good reason to come back.
+    /// </summary>
+    public int JunctionBefore(Approach approach)
+    {
+        if (approach.From is not { } link || !HasVertex(approach.Node))
+        {
+            return NoVertex;
+        }
+
+        while (!HasVertex(Network[link].From))
+        {
+            link = Network.Incoming(Network[link].From)[0];
+        }
+
+        return restrictedNodes.Contains(Network[link].From) ? NoVertex : vertexOfNode[Network[link].From.Index];
+    }
 
     /// <summary>Adds the links that a driver has no choice but to take, and gives the vertex reached: none on a closed ring.</summary>
     public int RunOn(Approach approach, List<LinkId> links)

@@ -11,6 +11,8 @@ namespace StreamRouting.Core.Guidance;
 /// </summary>
 internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane, NodeId destination)
 {
+    private const double TurningBackSeconds = 300;
+
     private readonly JunctionGraph junctions = roads.Junctions;
     private readonly Forecast forecast = roads.Forecast;
     private readonly List<LinkId> links = [];
@@ -24,28 +26,17 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     /// <summary>Finds the route from an approach other than the destination, and says whether there is one.</summary>
     public bool Walk(Approach from, double clock)
     {
-        Reset();
-        var vertex = junctions.RunOn(from, links);
-        var toGo = vertex == JunctionGraph.NoVertex ? double.PositiveInfinity : table.LabelAt(lane, vertex, 0).Mean;
-        if (double.IsInfinity(toGo))
+        if (!WalkBest(from, clock))
         {
             return false;
         }
 
-        var start = clock;
-        if (Drive(0, ref clock) && Follow(vertex, ref clock))
+        if (junctions.JunctionBefore(from) is not JunctionGraph.NoVertex and var behind && visited.Contains(behind))
         {
-            return true;
+            PressOn(from, behind, clock);
         }
 
-        // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
-        var direct = toGo < RoadTimes.ClosedSeconds ? new EarliestArrivals(junctions, forecast, from, start, destination) : null;
-        if (direct?.RouteTo(destination) is not { } route)
-        {
-            return false;
-        }
-
-        return (WouldBeSentBack(from, route, start) && WalkAnotherWay(from, start)) || WalkAlong([.. route], start);
+        return true;
     }
 
     /// <summary>Takes the given links whatever the policy says. It fails at a closure, or if there are none.</summary>
@@ -69,36 +60,67 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             && Follow(vertex, ref clock);
     }
 
-    // A driver on a route that is not the policy's asks again at each junction, and joins the policy as soon as it has no loop.
-    private bool WouldBeSentBack(Approach from, List<LinkId> route, double clock)
+    private bool WalkBest(Approach from, double clock)
+    {
+        Reset();
+        var vertex = junctions.RunOn(from, links);
+        var toGo = vertex == JunctionGraph.NoVertex ? double.PositiveInfinity : table.LabelAt(lane, vertex, 0).Mean;
+        if (double.IsInfinity(toGo))
+        {
+            return false;
+        }
+
+        var start = clock;
+        if (Drive(0, ref clock) && Follow(vertex, ref clock))
+        {
+            return true;
+        }
+
+        // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
+        var direct = toGo < RoadTimes.ClosedSeconds ? new EarliestArrivals(junctions, forecast, from, start, destination) : null;
+        if (direct?.RouteTo(destination) is not { } route)
+        {
+            return false;
+        }
+
+        return WalkAlong(WithoutReturn(from, route, start), start) || WalkAlong([.. route], start);
+    }
+
+    // A forecast that has moved a little is no reason to send a driver back to the junction just passed.
+    private void PressOn(Approach from, int behind, double clock)
+    {
+        var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
+        var (best, least) = (Links.ToArray(), tally.Seconds + TurningBackSeconds);
+        for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
+        {
+            if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && !visited.Contains(behind) && tally.Seconds < least)
+            {
+                (best, least) = (Links.ToArray(), tally.Seconds);
+            }
+        }
+
+        WalkAlong(best, clock);
+    }
+
+    // A driver on a route that is not the policy's asks again at each junction, and joins the policy where that has no loop.
+    // If it would lead back here, the way out and back is cut off.
+    private LinkId[] WithoutReturn(Approach from, List<LinkId> route, double clock)
     {
         foreach (var link in route)
         {
             Reset();
-            var (vertex, onward) = (junctions.VertexOf(new Approach(junctions.Network[link].To, link)), clock = forecast.Exit(link, clock));
-            if (vertex != JunctionGraph.NoVertex && Follow(vertex, ref onward))
+            var onward = clock = forecast.Exit(link, clock);
+            if (VertexAfter(link) is not JunctionGraph.NoVertex and var vertex && Follow(vertex, ref onward))
             {
-                return visited.Contains(junctions.VertexOf(from));
+                var back = visited.Contains(junctions.VertexOf(from));
+                return back ? [.. Links[(links.FindIndex(each => VertexAfter(each) == junctions.VertexOf(from)) + 1)..]] : [.. route];
             }
         }
 
-        return false;
+        return [.. route];
     }
 
-    private bool WalkAnotherWay(Approach from, double clock)
-    {
-        var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
-        var (best, least) = ((LinkId?)null, double.PositiveInfinity);
-        for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
-        {
-            if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && tally.Seconds < least)
-            {
-                (best, least) = (links[0], tally.Seconds);
-            }
-        }
-
-        return best is { } link && WalkVia(from, link, clock);
-    }
+    private int VertexAfter(LinkId link) => junctions.VertexOf(new Approach(junctions.Network[link].To, link));
 
     private void Reset()
     {

@@ -47,10 +47,10 @@ internal static class FaultTests
         (long)one.OccupancySum * other.Occupancies == (long)other.OccupancySum * one.Occupancies;
 
     // A repeated speed is evidence only against a detector that used to vary: simulated and coarsely rounded feeds repeat
-    // themselves in good health. A queue, or an occupancy that still moves, earns the longer wait.
+    // themselves in good health. So do real ones on an empty road, which is why an interval at night counts for half.
     private static void MarkStuckSpeed(in SourceRecord record, Span<DetectorState> states)
     {
-        var (start, length, needed) = (0, 0, int.MaxValue);
+        var (start, length, needed, leastPace) = (-1, 0.0, int.MaxValue, double.PositiveInfinity);
         var recentChanges = 0u;
         for (var at = 0; at < record.Count; at++)
         {
@@ -60,24 +60,34 @@ internal static class FaultTests
                 continue;
             }
 
-            var changed = length == 0 || !SameSpeed(cell, record[start]);
+            var changed = start < 0 || !SameSpeed(cell, record[start]);
             recentChanges = (recentChanges << 1) | (changed ? 1u : 0);
             if (changed)
             {
-                var liveliness = BitOperations.PopCount(recentChanges);
-                (start, length, needed) = (at, 0, liveliness >= 28 ? OneHour : liveliness >= 10 ? FourHours : int.MaxValue);
+                var pace = cell.SecondsPerMetre;
+                (start, length, needed) = (at, 0, RepeatsNeeded(BitOperations.PopCount(recentChanges), pace, atCeiling: pace == leastPace));
+                leastPace = pace < leastPace ? pace : leastPace;
             }
-            else if (cell.SecondsPerMetre > QueueSecondsPerMetre || !SameOccupancy(cell, record[start]))
+            else if (!SameOccupancy(cell, record[start]))
             {
                 needed = Math.Max(needed, FourHours);
             }
 
-            if (++length >= needed)
+            length += record.IsDaytime(at) ? 1 : 0.5;
+            if (length >= needed)
             {
-                states[(length == needed ? start + 1 : at)..(at + 1)].Fill(DetectorState.Stuck);
+                states[(length < needed + 1 ? start + 1 : at)..(at + 1)].Fill(DetectorState.Stuck);
             }
         }
     }
+
+    // By how many of the last 32 speeds differed from the one before. A queue earns a longer wait, and so does the top
+    // speed that the detector has already read, where it may be capped.
+    private static int RepeatsNeeded(int changes, double pace, bool atCeiling) =>
+        changes < 10 ? int.MaxValue
+        : atCeiling ? 2 * FourHours
+        : changes < 30 || pace > QueueSecondsPerMetre ? FourHours
+        : 2 * OneHour;
 
     private static void MarkStuckOccupancy(in SourceRecord record, Span<DetectorState> states)
     {

@@ -38,7 +38,7 @@ internal static class HtmlReport
             <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[^1].Name}, with α = {summary.Alpha}. Each method knew only
             the intervals that had ended. Trip times are reconstructed from detectors, and are not measured drives.</p>
             <div class="figures">
-            {Figure(Percent(ours.Coverage), "of trips ended inside the 90 % interval")}
+            {Figure(Percent(ours.Coverage), "of trips ended inside the 90&nbsp;% interval")}
             {Figure(Percent(ours.Width), "of the trip's time was that interval's width")}
             {Figure(Percent(ours.Error, 2), $"error of the promised time; a snapshot's was {Percent(all.Of(Method.Snapshot).Error, 2)}")}
             {Figure(Percent(ours.OverHindsight, 2), $"longer than in hindsight; a snapshot, asking again, was {Percent(all.Of(Method.SnapshotAskingAgain).OverHindsight, 2)}")}
