@@ -1,0 +1,139 @@
+using StreamRouting.Core.Policies;
+
+namespace StreamRouting.Core.Tests.Policies;
+
+public class PolicyTableTests
+{
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 25)];
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void No_way_of_choosing_arcs_has_a_lower_mean(int seed)
+    {
+        var problem = RandomProblem.Draw(new Random(seed), vertices: 5, lastStep: 5, alpha: 0, destinations: 1);
+        var table = problem.Solved(problem.Destinations);
+
+        foreach (var (vertex, step) in problem.States())
+        {
+            AssertClose(LeastMeanByEnumeration(problem, vertex, step, []), table.LabelAt(0, vertex, step).Mean);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void A_cautious_policy_has_the_moments_of_its_trips_and_no_better_first_arc(int seed)
+    {
+        var problem = RandomProblem.Draw(new Random(seed), vertices: 6, lastStep: 6, alpha: 1 + (seed % 3), destinations: 1);
+        var table = problem.Solved(problem.Destinations);
+        var onTheWay = problem.States().Where(state => table.LabelAt(0, state.Vertex, state.Step).Mean is > 0 and < double.PositiveInfinity);
+
+        foreach (var (vertex, step) in onTheWay)
+        {
+            var (label, taken) = (table.LabelAt(0, vertex, step), MomentsOfTrips(problem, table, table.ArcAt(0, vertex, step), step));
+            AssertClose(taken.Mean, label.Mean);
+            AssertClose(taken.Variance, label.Variance);
+            foreach (var arc in ArcsFrom(problem, vertex).Where(arc => double.IsFinite(table.LabelAt(0, problem.Graph.Heads[arc], 0).Mean)))
+            {
+                Assert.True(MomentsOfTrips(problem, table, arc, step).Cost(problem.Alpha) > label.Cost(problem.Alpha) - 0.01);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Threads_lanes_and_the_ring_give_the_sum_of_the_plain_loop(int seed)
+    {
+        var problem = RandomProblem.Draw(new Random(seed), vertices: 31, lastStep: 2 * seed, alpha: seed % 2, destinations: 1 + (seed * 3 / 2));
+        var expected = problem.Destinations.Select(place => new PlainPolicy(problem, place))
+            .SelectMany(plain => Enumerable.Range(0, 31).Select(vertex => plain.LabelAt(vertex, 0).Cost(problem.Alpha)))
+            .Where(double.IsFinite)
+            .Sum();
+
+        AssertClose(expected, problem.Checksum(threads: 3, TestContext.Current.CancellationToken));
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void A_destination_gets_the_same_bits_alone_as_in_any_lane(int seed)
+    {
+        var problem = RandomProblem.Draw(new Random(seed), vertices: 23, lastStep: 20, alpha: 1, destinations: 1 + (seed % PolicyTable.MaxLanes));
+        var together = problem.Solved(problem.Destinations);
+
+        foreach (var (lane, place) in problem.Destinations.Index())
+        {
+            Assert.Equal(Contents(problem, problem.Solved(place), 0), Contents(problem, together, lane));
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void Updating_after_any_changes_equals_a_full_solve(int seed)
+    {
+        var random = new Random(seed);
+        var problem = RandomProblem.Draw(random, vertices: 60, lastStep: 25, alpha: seed % 2, destinations: 1 + (seed % 4 * (PolicyTable.MaxLanes - 1) / 3));
+        var updated = problem.Solved(problem.Destinations);
+
+        foreach (var count in new[] { 1, 1, 1, 2, 5, 200, 1, 1 })
+        {
+            var changes = Enumerable.Range(0, count)
+                .Select(_ => new ArcChange(random.Next(problem.Graph.ArcCount), Math.Min(random.Next(20), problem.Times.SlotCount - 1)))
+                .ToList();
+            updated.Update(changes.FindAll(change => RandomProblem.Redraw(random, problem.Times, change.LastSlot, change.Arc)));
+
+            var full = problem.Solved(problem.Destinations);
+            Assert.All(problem.Destinations.Index(), each => Assert.Equal(Contents(problem, full, each.Index), Contents(problem, updated, each.Index)));
+        }
+    }
+
+    [Fact]
+    public void Solving_again_allocates_nothing()
+    {
+        var problem = RandomProblem.Draw(new Random(1), vertices: 50, lastStep: 30, alpha: 1, destinations: PolicyTable.MaxLanes);
+        var table = problem.Solved(problem.Destinations);
+
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        table.Solve(problem.Destinations);
+
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
+    private static void AssertClose(double expected, double actual) =>
+        Assert.True(expected == actual || Math.Abs(expected - actual) < 1e-4 + (1e-5 * Math.Min(expected, actual)), $"Expected {expected}, got {actual}.");
+
+    private static List<(Label, int)> Contents(PolicyProblem problem, PolicyTable table, int lane) =>
+        [.. problem.States().Select(state => (table.LabelAt(lane, state.Vertex, state.Step), table.ArcAt(lane, state.Vertex, state.Step)))];
+
+    private static IEnumerable<int> ArcsFrom(PolicyProblem problem, int vertex) =>
+        Enumerable.Range(0, problem.Graph.ArcCount).Where(arc => problem.Graph.Tails[arc] == vertex);
+
+    private static Outcome[] Pmf(PolicyProblem problem, int arc, int step) =>
+        [.. problem.Times.Of(problem.Times.SlotOf(Math.Min(step, problem.Times.LastStep)), arc)];
+
+    // The whole tree of choices and outcomes. Once times stop changing, only paths without a repeated vertex need trying.
+    private static double LeastMeanByEnumeration(PolicyProblem problem, int vertex, int step, int[] passed) =>
+        problem.Graph.Places[vertex] == problem.Destinations[0] ? 0
+        : passed.Contains(vertex) ? double.PositiveInfinity
+        : ArcsFrom(problem, vertex)
+            .Select(arc => step >= problem.Times.LastStep
+                ? Pmf(problem, arc, step).Sum(outcome => (double)outcome.Probability * outcome.Time)
+                    + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step, [.. passed, vertex])
+                : Pmf(problem, arc, step).Sum(outcome =>
+                    outcome.Probability * (outcome.Time + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step + outcome.Steps, []))))
+            .Append(double.PositiveInfinity)
+            .Min();
+
+    private static Label MomentsOfTrips(PolicyProblem problem, PolicyTable table, int firstArc, int start)
+    {
+        IEnumerable<(double Time, double Chance)> Trips(int arc, int step) =>
+            from outcome in Pmf(problem, arc, step)
+            let head = problem.Graph.Heads[arc]
+            from rest in problem.Graph.Places[head] == problem.Destinations[0]
+                ? [(Time: 0, Chance: 1)]
+                : Trips(table.ArcAt(0, head, step + outcome.Steps), step + outcome.Steps)
+            select (outcome.Time + rest.Time, outcome.Probability * rest.Chance);
+
+        var trips = Trips(firstArc, start).ToList();
+        var mean = trips.Sum(trip => trip.Chance * trip.Time);
+        return new Label(mean, trips.Sum(trip => trip.Chance * (trip.Time - mean) * (trip.Time - mean)));
+    }
+}
