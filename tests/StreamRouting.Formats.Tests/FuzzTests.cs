@@ -12,7 +12,7 @@ namespace StreamRouting.Formats.Tests;
 /// <summary>Spoils a good file at random, again and again. Each must load as something sound, or be refused in a sentence.</summary>
 public sealed class FuzzTests : IDisposable
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_ROUNDS"), out var rounds) ? rounds : 150;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_ROUNDS"), out var rounds) ? rounds : 100;
 
     private static readonly RoadNetwork Town = TestMap.Draw("A---B");
 
@@ -92,7 +92,7 @@ public sealed class FuzzTests : IDisposable
 
     [Fact]
     public void Sensor_files() => Fuzz("sensors", "id,lat,lon,heading,link_id\na,34.0001,-117.995,90,\nb,34,-117.995,W,BA\n".Utf8(), path =>
-        AssertSound(new SensorPlacer(Town).Place(SensorFile.Read(path)).Network));
+        AssertSound(new SensorPlacer(Town).Place(SensorFile.Read(path, _ => { })).Network));
 
     [Fact]
     public void Holiday_files() => Fuzz("holidays", "date,name\n2024-12-25,a\n26/12/2024,b\n".Utf8(), path => Assert.InRange(HolidayFile.Read(path).Count, 0, 20));

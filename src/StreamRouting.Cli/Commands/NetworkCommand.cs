@@ -62,7 +62,7 @@ internal static class NetworkCommand
                 ? crs
                 : throw new BadInputException($"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc."),
         };
-        var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path) : null;
+        var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path, Output.Note) : null;
         var (format, roads) = NetworkImport.Read(source, settings, Output.Note);
         var (network, unplaced) = sites is null ? (roads, []) : new SensorPlacer(roads).Place(sites);
         NetworkFolder.Write(network, folder);

@@ -12,7 +12,7 @@ internal static class SensorFile
 {
     private static readonly string[] Ids = ["sensor_id", "sensor", "detector_id", "detector", "station_id", "station", "site_id", "vds", "id"];
 
-    public static List<SensorSite> Read(string path)
+    public static List<SensorSite> Read(string path, Action<string> note)
     {
         using (var text = FileText.Open(path))
         {
@@ -28,7 +28,7 @@ internal static class SensorFile
             header => TmcSegments.Recognises(header) || (header.Find(Ids) >= 0 && (PlaceColumns.AreIn(header) || header.Has("link_id"))),
             _ => BadInputException.At(path, 1, "the header needs sensor_id, and either lat and lon or link_id."));
         return TmcSegments.Recognises(table.Header)
-            ? [.. TmcSegments.Read(table).Segments.Select(segment => new SensorSite(segment.Id, segment.Shape[0]) { End = segment.Shape[^1] })]
+            ? [.. TmcSegments.Read(table, note).Segments.Select(segment => new SensorSite(segment.Id, segment.Shape[0]) { End = segment.Shape[^1] })]
             : [.. Rows(table)];
     }
 

@@ -40,7 +40,7 @@ internal static class HeaderSearch
     private static List<Header> Candidates(string lines, char separator, bool ended)
     {
         var text = lines.ToCharArray();
-        using var splitter = new RowSplitter(text.AsMemory(0, Quotes.HideStrays(text, separator, ended)), separator);
+        using var splitter = new RowSplitter(text.AsMemory(0, Quotes.HideStrays(text, separator, ended)), separator, margin: 0);
         var (rows, numbers) = (new List<string[]>(), new List<int>());
         while (rows.Count < MaxTitleRows + SampleRows && splitter.Next())
         {
@@ -48,6 +48,13 @@ internal static class HeaderSearch
             numbers.Add(splitter.Line);
         }
 
-        return [.. rows.Take(MaxTitleRows + 1).Select((names, row) => new Header(names, numbers[row], separator, rows[(row + 1)..]))];
+        return [.. Enumerable.Range(0, Math.Min(rows.Count, MaxTitleRows + 1)).Select(row => HeaderOf(rows[row..], numbers[row], separator))];
+    }
+
+    private static Header HeaderOf(List<string[]> rows, int line, char separator)
+    {
+        var margin = rows.Count == 1 ? 0 : rows.Min(row => Array.FindIndex(row, cell => cell.Length > 0));
+        var table = margin == 0 ? rows : rows.ConvertAll(row => row[margin..]);
+        return new Header(table[0], line, separator, table[1..]) { Margin = margin };
     }
 }

@@ -1,8 +1,10 @@
+using System.Text.RegularExpressions;
+
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// Finds things by id, also after a spreadsheet has taken the id for a number and made <c>007</c> into <c>7</c> or <c>1</c> into
-/// <c>1.0</c>. The exact id always wins, and the number counts only where a single id has it.
+/// Finds things by id, also after a spreadsheet has taken the id for a number and made <c>007</c> into <c>7</c>, or <c>1234</c>
+/// into <c>1234.0</c> or <c>1,234</c>. The exact id always wins, and the number counts only where a single id has it.
 /// </summary>
 internal sealed class IdIndex<T>
 {
@@ -29,9 +31,14 @@ internal sealed class IdIndex<T>
 
     private static string? AsNumber(string id)
     {
-        var whole = id.AsSpan().TrimEnd('0') is [.. var digits, '.' or ','] ? digits : id;
-        return whole.IsEmpty || whole.ContainsAnyExceptInRange('0', '9') ? null
-            : whole.Length == id.Length && whole[0] != '0' ? id
-            : whole.TrimStart('0').ToString();
+        var match = WholeNumber.Pattern().Match(id);
+        return match.Success ? string.Concat(match.Groups["digits"].Value.Where(char.IsAsciiDigit)).TrimStart('0') : null;
     }
+}
+
+internal static partial class WholeNumber
+{
+    /// <summary>Digits, perhaps in thousands, and perhaps with a fraction of zero.</summary>
+    [GeneratedRegex(@"^(?<digits>[0-9]+)([.,]0{1,2})?$|^(?<digits>[1-9][0-9]{0,2}([.,'\s][0-9]{3})+)([.,]0{1,2})?$")]
+    public static partial Regex Pattern();
 }

@@ -36,6 +36,15 @@ internal sealed partial class NumberStyle(char? decimalMark)
     private static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
+    // Full-width digits, and an accountant's ways of writing a negative number.
+    private static string Westernised(string cell) =>
+        string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter)).Replace('−', '-') switch
+        {
+            ['(', .. var digits, ')'] => $"-{digits}",
+            [.. var digits, '-'] => $"-{digits}",
+            var plain => plain,
+        };
+
     private bool TryParseWritten(ReadOnlySpan<char> cell, out double value)
     {
         value = 0;
@@ -44,7 +53,7 @@ internal sealed partial class NumberStyle(char? decimalMark)
             return false;
         }
 
-        var text = cell.ToString().Replace('−', '-');
+        var text = Westernised(cell.ToString());
         var grouped = Thousands().Match(text);
         var mark = grouped.Groups["mark"].Value;
         if (grouped.Success && !(Grouped().IsMatch(text) && mark[0] == (decimalMark ?? '.')))

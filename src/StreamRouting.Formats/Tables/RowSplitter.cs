@@ -3,7 +3,7 @@ using nietras.SeparatedValues;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>Splits a block of whole rows into cells with Sep, passing over rows that hold nothing.</summary>
-internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator) : IDisposable
+internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int margin) : IDisposable
 {
     private readonly SepReader reader = new Sep(separator)
         .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
@@ -17,13 +17,13 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator) : I
     public int Width { get; private set; }
 
     /// <summary>A cell without its quotes and padding. One that the row does not have is empty.</summary>
-    public ReadOnlySpan<char> this[int column] => (uint)column < (uint)Width ? Clean(reader.Current[column].Span) : [];
+    public ReadOnlySpan<char> this[int column] => (uint)column < (uint)Width ? Clean(reader.Current[margin + column].Span) : [];
 
     public bool Next()
     {
         while (reader.MoveNext())
         {
-            (Line, Width) = (nextLine, reader.Current.ColCount);
+            (Line, Width) = (nextLine, Math.Max(0, reader.Current.ColCount - margin));
             nextLine += 1 + reader.Current.Span.Count('\n');
             while (Width > 0 && this[Width - 1].IsEmpty)
             {

@@ -156,7 +156,7 @@ internal sealed class Table : IDisposable
             {
                 block?.Dispose();
                 linesBeforeBlock = window.Lines;
-                block = new RowSplitter(window.Consume(length), Header.Separator);
+                block = new RowSplitter(window.Consume(length), Header.Separator, Header.Margin);
                 if (block.Next())
                 {
                     return true;

@@ -78,6 +78,15 @@ public sealed class AgencyNetworkTests
     }
 
     [Fact]
+    public void A_tmc_with_no_coordinates_is_named_and_left_out()
+    {
+        var chicago = Imported.Text(Examples.Tmcs + "1+9,MAIN ST,,null,null,null,null,0.1,3,America/Chicago,null\n");
+
+        Assert.Equal(3, chicago.Network.Sensors.Length);
+        Assert.Contains("(first on line 6)", chicago.Notes[0]);
+    }
+
+    [Fact]
     public void New_Yorks_links_are_cut_where_another_leaves_and_take_the_feeds_own_length()
     {
         var city = Imported.Text(Examples.Nyc);

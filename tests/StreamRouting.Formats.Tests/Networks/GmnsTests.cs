@@ -73,6 +73,17 @@ public sealed class GmnsTests : IDisposable
     }
 
     [Fact]
+    public void A_movement_between_links_that_do_not_meet_is_named_and_bans_nothing()
+    {
+        folder.Write("movement.csv", "node_id,ib_link_id,ob_link_id\n2,b,a\n");
+
+        var town = Imported.From(folder.Path);
+
+        Assert.Equal("a b", town.Way("a", "b"));
+        Assert.Contains("do not meet at their node, and are left out (first on line 2)", Assert.Single(town.Notes));
+    }
+
+    [Fact]
     public void A_sketch_keeps_the_unit_that_it_declares()
     {
         folder.Write("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43.0145\n3,7,43.029\n");

@@ -29,7 +29,7 @@ public sealed class SensorFileTests
     {
         using var folder = new TempFolder();
 
-        var (network, unplaced) = new SensorPlacer(Town).Place(SensorFile.Read(folder.Write("sensors", text)));
+        var (network, unplaced) = new SensorPlacer(Town).Place(SensorFile.Read(folder.Write("sensors", text), Assert.Fail));
 
         Assert.Equal(expected, network.FindSensor("s") is { } sensor ? string.Join(' ', sensor.Links.Select(link => Town[link].Id)) : Assert.Single(unplaced).Reason);
     }

@@ -47,6 +47,17 @@ public sealed class PlainFormatTests
         Assert.Equal(kph, Loaded.Text($"sensor,time,{column}\nAB,2024-05-21T07:30Z,50\n", settings).Detectors[0].Speed!.Value.Kph, 1);
     }
 
+    [Theory]
+    [InlineData("time,a\nlocal,mph\n2024-05-21 07:30,50\n")]
+    [InlineData("time,sensor,speed\n,,[mph]\n2024-05-21 07:30,a,50\n")]
+    public void Units_may_have_a_row_of_their_own(string text)
+    {
+        var loaded = Loaded.Text(text);
+
+        Assert.Equal(["a 2024-05-21 07:30 80.5"], loaded.Lines);
+        Assert.Empty(loaded.Problems);
+    }
+
     [Fact]
     public void The_unit_that_is_assumed_is_said_once_for_all_files()
     {
@@ -106,11 +117,11 @@ public sealed class PlainFormatTests
     [Fact]
     public void An_id_that_a_spreadsheet_took_for_a_number_still_finds_its_sensor()
     {
-        var network = new RoadNetwork(Town.Nodes, Town.Links, [new("007", [default]), new("12", [default])], Town.TimeZone);
+        var network = new RoadNetwork(Town.Nodes, Town.Links, [new("007", [default]), new("1200", [default])], Town.TimeZone);
 
-        var loaded = Loaded.Text("sensor,time,speed\n7,2024-05-21 07:30,50\n12.0,2024-05-21 07:30,50\n", new() { Network = network });
+        var loaded = Loaded.Text("sensor,time,speed\n7,2024-05-21 07:30,50\n1200.0,2024-05-21 07:30,50\n1 200,2024-05-21 07:30,50\n", new() { Network = network });
 
-        Assert.Equal(["007", "12"], loaded.Detectors.Select(reading => reading.SensorId));
+        Assert.Equal(["007", "1200", "1200"], loaded.Detectors.Select(reading => reading.SensorId));
     }
 
     [Theory]

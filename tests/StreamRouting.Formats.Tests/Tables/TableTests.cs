@@ -24,6 +24,7 @@ public sealed class TableTests : IDisposable
     [InlineData(" Name , KM \n Café , 1.5 \n \"B\" , 2\n")]
     [InlineData("sep=;\nname;km\nCafé;1,5\nB;2\n")]
     [InlineData("Roads, as of May\n\n,,\nname,km,,\nCafé,1.5,,\n,,,\n\nB,2,,\n\n\u001A")]
+    [InlineData("Title\n,,name,km\n,,Café,1.5\n,,B,2\n")]
     [InlineData("km,note,name\n1.5,\"two\nlines\",Café\n2,,B\n")]
     [InlineData("name,km\nCafé,1.5\n\uFEFFname,km\nB,2\n")]
     public void However_it_was_saved_a_table_means_the_same(string text) =>
@@ -68,6 +69,8 @@ public sealed class TableTests : IDisposable
     [InlineData("A,1.234\nB,\"2,5\"", 1234)]
     [InlineData("A,1.234\nB,2", 1.234)]
     [InlineData("A,1 234.5\nB,2", 1234.5)]
+    [InlineData("A,(1.5)\nB,2", -1.5)]
+    [InlineData("A,１２．５\nB,2", 12.5)]
     [InlineData("A,.415\nB,2", 0.415)]
     [InlineData("A,1.5E+02\nB,2", 150)]
     public void The_rest_of_a_table_settles_what_a_mark_in_a_number_means(string rows, double expected) =>

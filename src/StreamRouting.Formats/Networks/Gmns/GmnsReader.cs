@@ -161,7 +161,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     {
         using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
         var (at, inbound, outbound, uses) = (table.Column("node_id"), table.Column("ib_link_id"), table.Column("ob_link_id"), table.Column("allowed_uses"));
-        var (listed, allowed) = (new HashSet<NodeId>(), new HashSet<Turn>());
+        var (listed, allowed, apart) = (new HashSet<NodeId>(), new HashSet<Turn>(), new List<long>());
         while (table.Next())
         {
             table.RefuseExtraCells();
@@ -172,8 +172,18 @@ internal sealed class GmnsReader(string folder, Action<string> note)
                          from exit in LinksAt(table, outbound)
                          where network.Links[entry.Index].To == node && network.Links[exit.Index].From == node
                          select new Turn(entry, exit)).ToList();
+            if (turns.Count == 0 && LinksAt(table, inbound).Length > 0 && LinksAt(table, outbound).Length > 0)
+            {
+                apart.Add(table.Line);
+            }
+
             listed.UnionWith(turns.Select(_ => node));
             allowed.UnionWith(GmnsLinks.AllowsCars(table.Text(uses)) ? turns : []);
+        }
+
+        if (apart.Count > 0)
+        {
+            note($"{path}: {apart.Count:N0} movements name links that do not meet at their node, and are left out (first on line {apart[0]}).");
         }
 
         network.BannedTurns.UnionWith(network.TurnsAt(listed.Contains).Where(turn => !allowed.Contains(turn)));

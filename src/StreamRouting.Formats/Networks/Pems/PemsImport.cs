@@ -7,6 +7,10 @@ namespace StreamRouting.Formats.Networks.Pems;
 /// <summary>Makes a freeway network from station metadata alone. Each station stands for the road half-way to its neighbours.</summary>
 internal sealed class PemsImport(string name, Action<string> note)
 {
+    // Ordering stations and finding crossings take time as the square of these.
+    private const int MaxStations = 20_000;
+    private const int MaxFreeways = 300;
+
     /// <summary>How far a freeway that meets nothing runs on beyond its last station.</summary>
     private const double StubMetres = 400;
 
@@ -20,6 +24,11 @@ internal sealed class PemsImport(string name, Action<string> note)
     public RoadNetwork Import(Table table, ImportSettings settings)
     {
         var stations = Station.Read(table, note);
+        if (stations.Count > MaxStations || stations.DistinctBy(station => station.Freeway).Count() > MaxFreeways)
+        {
+            throw new BadInputException($"{name} has more than the limit of {MaxStations:N0} mainline stations or {MaxFreeways} freeways.");
+        }
+
         var freeways = stations.GroupBy(station => station.Freeway)
             .Where(freeway => freeway.Any(station => station.Place is not null))
             .OrderBy(freeway => freeway.Key.Length).ThenBy(freeway => freeway.Key, StringComparer.Ordinal)

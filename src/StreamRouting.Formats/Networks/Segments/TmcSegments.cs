@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using NodaTime;
-using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
 
@@ -16,28 +15,37 @@ internal static partial class TmcSegments
 
     public static RoadNetwork Import(Table table, ImportSettings settings, Action<string> note)
     {
-        var (segments, zone) = Read(table);
+        var (segments, zone) = Read(table, note);
         return new SegmentNetwork(table.Name, GapMetres, note).Build(segments, settings.TimeZone ?? zone);
     }
 
-    public static (List<Segment> Segments, DateTimeZone? Zone) Read(Table table)
+    public static (List<Segment> Segments, DateTimeZone? Zone) Read(Table table, Action<string> note)
     {
         var (id, road, crossing, miles) = (table.Column("tmc", "tmc_code", "xd"), table.Column("road"), table.Column("intersection"), table.Column("miles"));
         var (system, zone, since) = (table.Column("f_system"), table.Column("timezone_name"), table.Column("active_start_date"));
         var (starts, ends) = (new PlaceColumns(table, "start_"), new PlaceColumns(table, "end_"));
         var rows = new List<(Segment Segment, string? Zone, LocalDate? Since)>();
+        var placeless = new List<long>();
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var (start, end) = (starts.Read(), ends.Read()) is ({ } from, { } to)
-                ? (from, to)
-                : throw table.Error($"segment {UserText.Quote(table[id])} has no start or no end.");
+            if ((starts.Read(), ends.Read()) is not ({ } start, { } end))
+            {
+                placeless.Add(table.Line);
+                continue;
+            }
+
             var metres = table.Number(miles) is > 0 and var length ? length * Speed.MetresPerMile : Math.Max(start.MetresTo(end), NetworkBuilder.ShortestLinkMetres);
             var segment = new Segment(table.Id(id), table.Text(road), [start, end], metres, UsualSpeed(table.Number(system), table.Text(road)))
             {
                 Meets = table.Text(crossing)?.Split('/', StringSplitOptions.TrimEntries) ?? [],
             };
             rows.Add((segment, table.Text(zone), DateSpelling.Parse(TimeSpelling.Parse(table[since])?.Date ?? "").MonthFirst));
+        }
+
+        if (placeless.Count > 0)
+        {
+            note($"{table.Name}: {placeless.Count:N0} rows have no start or no end, and are left out (first on line {placeless[0]}).");
         }
 
         // An export over several years lists a segment once for each edition of the map.

@@ -26,7 +26,7 @@ internal static class GpsCsv
         rows.Private = true;
         var (latitudes, longitudes, headings) = (rows.Column(Field.Lat), rows.Column(Field.Lon), rows.Column(Field.Heading));
         var (vehicles, speeds, times) = (VehicleColumn(rows), rows.Column(Field.Speed), rows.Times(rows.Column(Field.Time)));
-        var unit = speeds == Header.Absent ? default : file.UnitOfColumn(table.NameOf(speeds));
+        var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds);
         var onlyVehicle = file.OnlyVehicle;
         while (rows.Next())
         {

@@ -15,7 +15,7 @@ internal static class LongCsv
     {
         var (table, file) = (rows.Table, rows.File);
         var (sensors, speeds, flows, occupancies) = (rows.Column(Field.Sensor), rows.Column(Field.Speed), rows.Column(Field.Flow), rows.Column(Field.Occupancy));
-        var (times, unit) = (rows.Times(rows.Column(Field.Time)), file.UnitOfColumn(table.NameOf(speeds)));
+        var (times, unit) = (rows.Times(rows.Column(Field.Time)), rows.UnitOf(speeds));
         var full = InPercent(table, occupancies) ? 100 : 1;
         if (full == 100)
         {

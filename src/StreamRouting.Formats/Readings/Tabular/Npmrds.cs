@@ -28,7 +28,7 @@ internal static class Npmrds
         }
 
         var times = rows.Times(rows.Column(Field.Time, "measurement_tstamp"));
-        var unit = speeds == Header.Absent ? default : file.UnitOfColumn(table.NameOf(speeds), SpeedUnit.Mph);
+        var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds, SpeedUnit.Mph);
         while (rows.Next())
         {
             if (!times.TryRead(out var time) || !file.TrySensor(table[segments], out var segment) || !rows.TryNumber(speeds, out var speed)

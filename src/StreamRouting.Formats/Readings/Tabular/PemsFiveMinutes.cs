@@ -16,6 +16,8 @@ internal static class PemsFiveMinutes
     private const int Occupancy = 10;
     private const int MeanSpeed = 11;
 
+    private static readonly string[] LaneTypes = ["ML", "OR", "FR", "FF", "HV", "CD", "CH"];
+
     // A damaged first row is still a row, to be counted, and not a title.
     public static TableFormat Format { get; } = new(
         "pems-5min",
@@ -24,9 +26,20 @@ internal static class PemsFiveMinutes
         HasNames: false);
 
     public static bool IsRow(IReadOnlyList<string> cells) => cells.Count > PercentObserved
-        && cells[Direction] is "N" or "S" or "E" or "W" && IsLaneType(cells[LaneType]) && TimeSpelling.IsTime(cells[Time]);
+        && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W" && LaneTypeOf(cells[LaneType]) is not null && TimeSpelling.IsTime(cells[Time]);
 
-    public static bool IsLaneType(ReadOnlySpan<char> text) => text is "ML" or "OR" or "FR" or "FF" or "HV" or "CD" or "CH";
+    private static string? LaneTypeOf(ReadOnlySpan<char> cell)
+    {
+        foreach (var type in LaneTypes)
+        {
+            if (cell.Equals(type, StringComparison.OrdinalIgnoreCase))
+            {
+                return type;
+            }
+        }
+
+        return null;
+    }
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
@@ -35,15 +48,15 @@ internal static class PemsFiveMinutes
         var intervalsAnHour = file.Name.Contains("station_hour", StringComparison.OrdinalIgnoreCase) ? 1 : 12;
         while (rows.Next())
         {
-            if (!IsLaneType(table[LaneType]) || table.Width <= PercentObserved)
+            if (LaneTypeOf(table[LaneType]) is not { } type || table.Width <= PercentObserved)
             {
                 file.Reject(RowCauses.MalformedRow, "the row does not have the fields of a PeMS five-minute file");
             }
-            else if (table[LaneType] is not "ML" && !file.Settings.AllLaneTypes)
+            else if (type != "ML" && !file.Settings.AllLaneTypes)
             {
                 file.Skip("rows of ramps and other lanes off the mainline; see --all-lane-types");
             }
-            else if (times.TryRead(out var time) && file.TrySensor(table[Station], out var station) && rows.WasObserved(PercentObserved, station)
+            else if (times.TryRead(out var time) && rows.TryStation(Station, out var station) && rows.WasObserved(PercentObserved, station)
                 && rows.TryNumber(Vehicles, out var vehicles) && rows.TryNumber(Occupancy, out var occupancy) && rows.TryNumber(MeanSpeed, out var speed))
             {
                 yield return new DetectorReading(station, time, speed.In(unit), vehicles * intervalsAnHour, occupancy);

@@ -26,9 +26,11 @@ internal static class PemsRaw
     private static bool IsRow(IReadOnlyList<string> cells)
     {
         static double? Number(string cell) => double.TryParse(cell.Replace(',', '.'), CultureInfo.InvariantCulture, out var value) ? value : null;
-        return cells.Count is > 1 and <= FirstLane + (3 * MaxLanes) && Number(cells[1]) is >= 100_000 and < 1e10 && TimeSpelling.IsTime(cells[0])
+        return cells.Count is > 1 and <= FirstLane + (3 * MaxLanes) && IsStation(cells[1]) && TimeSpelling.IsTime(cells[0])
             && cells.Skip(FirstLane).Index().All(cell => cell.Item.Length == 0 || (cell.Index % 3, Number(cell.Item)) is (0 or 2, >= 0) or (1, <= 1));
     }
+
+    private static bool IsStation(string cell) => WholeNumber.Pattern().IsMatch(cell) && cell.Count(char.IsAsciiDigit) >= 6;
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
@@ -39,7 +41,7 @@ internal static class PemsRaw
             {
                 rows.File.Reject(RowCauses.MalformedRow, $"the row has more than the {MaxLanes} lanes of a PeMS raw file");
             }
-            else if (times.TryRead(out var time) && rows.File.TrySensor(rows.Table[1], out var station) && Lanes(rows, station, time, unit) is { } reading)
+            else if (times.TryRead(out var time) && rows.TryStation(1, out var station) && Lanes(rows, station, time, unit) is { } reading)
             {
                 yield return reading;
             }

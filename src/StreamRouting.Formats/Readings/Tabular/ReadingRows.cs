@@ -1,4 +1,6 @@
 using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Tables;
 
@@ -7,6 +9,8 @@ namespace StreamRouting.Formats.Readings.Tabular;
 /// <summary>The rows of a table of readings. Each <c>Try</c> rejects the row when it fails, and reading goes on.</summary>
 internal sealed class ReadingRows(Table table, FileContext file)
 {
+    private long rowsRead;
+
     public Table Table => table;
 
     public FileContext File => file;
@@ -19,9 +23,9 @@ internal sealed class ReadingRows(Table table, FileContext file)
         while (table.Next())
         {
             file.Line = table.Line;
-            if (table[0] is ['#', ' ', ..])
+            if (table[0] is ['#', ' ', ..] || (rowsRead++ == 0 && IsRowOfUnits()))
             {
-                file.Skip("comments");
+                file.Skip("comments or rows of units");
             }
             else if (table.WhyTooWide() is not { } cause || file.Reject(RowCauses.MalformedRow, cause))
             {
@@ -55,6 +59,16 @@ internal sealed class ReadingRows(Table table, FileContext file)
         return TryNumber(column, out value);
     }
 
+    /// <summary>The unit of a column of speeds, which its name may give, or a row of units below the names.</summary>
+    public SpeedUnit UnitOf(int column, SpeedUnit? ofFormat = null, string? name = null) =>
+        table.Header.Sample is [var below, ..] && column < below.Length && Units.OfSpeed(below[column]) is { } unit
+            ? file.UnitNamed(unit)
+            : file.UnitOfColumn(name ?? table.NameOf(column), ofFormat);
+
+    /// <summary>A PeMS station, which is always a number.</summary>
+    public bool TryStation(int column, out string station) => file.TrySensor(table[column], out station)
+        && (char.IsAsciiDigit(station[0]) || file.Reject(RowCauses.BadId, $"{UserText.Quote(station)} is not the number of a station"));
+
     /// <summary>PeMS fills in for a station that is down, and only its "% observed" tells.</summary>
     public bool WasObserved(int column, string station) => TryPercent(column, out var percent)
         && (percent != 0 || file.Reject(RowCauses.Imputed, "it is 0 % observed, so PeMS estimated it", station));
@@ -74,6 +88,9 @@ internal sealed class ReadingRows(Table table, FileContext file)
             Private = Private,
         });
     }
+
+    private bool IsRowOfUnits() => table.Header.Sample is [var below, ..] && below.Any(cell => Units.OfSpeed(cell) is not null)
+        && !below.Any(TimeSpelling.IsTime) && table[0].SequenceEqual(below[0]);
 
     private IEnumerable<string> WholeColumn(int column)
     {

@@ -69,23 +69,30 @@ internal static class WideCsv
         var (header, file, dateColumn) = (rows.Table.Header, rows.File, rows.Column(Field.Date));
         var (sensors, seen) = (new List<(int, string, SpeedUnit)>(), new HashSet<string>(StringComparer.Ordinal));
         file.Line = header.Line;
-        foreach (var (column, name) in header.Names.Index().Where(each => each.Index != timeColumn && each.Index != dateColumn))
+        foreach (var (column, name) in header.Names.Index())
         {
-            var isOwnId = file.Settings.Network?.FindSensor(name) is not null;
-            var (id, unit) = isOwnId ? (name, null) : Units.Split(name);
-            var isSpacer = name.Length == 0 && (column == 0 || !header.SampleOf(column).Any());
-            if (header.SampleOf(column).ToList() is { Count: > 1 } cells && !cells.Exists(cell => NumberStyle.IsMissing(cell) || cell.Any(char.IsAsciiDigit)))
-            {
-                file.Note($"The column {UserText.Quote(name)} holds text, and is not read as a sensor.");
-            }
-            else if (!isSpacer && file.TrySensor(id, out var sensor))
+            var id = file.Settings.Network?.FindSensor(name) is null ? Units.Split(name).Name : name;
+            if (column != timeColumn && column != dateColumn && HoldsSpeeds(header, column, file) && file.TrySensor(id, out var sensor))
             {
                 sensors.Add(seen.Add(sensor)
-                    ? (column, sensor, unit is null ? file.UnitOfColumn("") : file.UnitNamed(unit.Value))
+                    ? (column, sensor, rows.UnitOf(column, name: id == name ? "" : name))
                     : throw BadInputException.At(file.Name, header.Line, $"two columns are called {UserText.Quote(name)}."));
             }
         }
 
         return sensors;
+    }
+
+    // Not a data frame's row numbers, a spacer, or someone's remarks.
+    private static bool HoldsSpeeds(Header header, int column, FileContext file)
+    {
+        var (name, cells) = (header.Names[column], header.SampleOf(column));
+        if (cells.Skip(1).Any() && !cells.Any(cell => NumberStyle.IsMissing(cell) || cell.Any(char.IsAsciiDigit)))
+        {
+            file.Note($"The column {UserText.Quote(name)} holds text, and is not read as a sensor.");
+            return false;
+        }
+
+        return name.Length > 0 || (column > 0 && cells.Any());
     }
 }
