@@ -12,6 +12,9 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
     /// <summary>The length of a link whose ends coincide, since every link must take some time.</summary>
     public const double ShortestLinkMetres = 1;
 
+    /// <summary>Planning models bar a link with a time such as 99999 minutes, so only far more than that is refused.</summary>
+    private const double LongestSeconds = 1e9;
+
     public List<Node> Nodes { get; } = [];
 
     public List<Link> Links { get; } = [];
@@ -40,9 +43,31 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         return ids.SelectMany(entry => exits[Links[entry.Index].To].Select(exit => new Turn(entry, exit)));
     }
 
-    public RoadNetwork Build(string? name, SpeedUnit unit, DateTimeZone? zone) => Links.Count == 0
-        ? throw new BadInputException($"{source} has no road that a car may use.")
-        : new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone()) { Name = name, SpeedUnit = unit, BannedTurns = BannedTurns.ToFrozenSet() };
+    /// <summary>The network, unless its numbers, each believable alone, have added up to something that is not.</summary>
+    public RoadNetwork Build(string? name, SpeedUnit unit, DateTimeZone? zone)
+    {
+        if (Links.Count == 0)
+        {
+            throw new BadInputException($"{source} has no road that a car may use.");
+        }
+
+        if (Links.Find(link => link.FreeFlowSeconds is not (> 0 and <= LongestSeconds)) is { } endless)
+        {
+            throw new BadInputException($"{source}: the length and speed of link {UserText.Quote(endless.Id)} give it no usable time.");
+        }
+
+        if (Nodes.Find(node => node.Position is { IsOnEarth: false }) is { } lost)
+        {
+            throw new BadInputException($"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian.");
+        }
+
+        return new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone())
+        {
+            Name = name,
+            SpeedUnit = unit,
+            BannedTurns = BannedTurns.ToFrozenSet(),
+        };
+    }
 
     private DateTimeZone GuessZone()
     {

@@ -27,6 +27,7 @@ public sealed class GmnsTests : IDisposable
     [InlineData("link.csv", Links + "\na,1,2,1,5,60", "link.csv, line 2: the row has 6 cells and the header 5")]
     [InlineData("link.csv", Links + ",geometry\na,1,2,1,60,LINESTRING (7", "link.csv, line 2: geometry is 'LINESTRING (7'")]
     [InlineData("link.csv", "link_id,from_node_id\na,1", "link.csv, line 1: the header has no column to_node_id.")]
+    [InlineData("link.csv", Links + "\na,1,2,1,1e-320", "the length and speed of link 'a' give it no usable time.")]
     [InlineData("link.csv", Links, "has no road that a car may use.")]
     [InlineData("node.csv", "node_id\n1\n1", "node.csv, line 3: node '1' is listed twice.")]
     [InlineData("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430", "node.csv, line 4: x_coord 7 and y_coord 430 are no place")]
