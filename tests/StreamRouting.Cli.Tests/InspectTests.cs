@@ -25,7 +25,8 @@ public sealed class InspectTests : IDisposable
         var path = folder.Write("day.csv", Readings);
 
         var report = (await Tool.RunAsync("inspect", path, "--network", folder["town"], "--json")).Json;
-        var replayed = (await Tool.RunAsync("replay", path, "--network", folder["town"], "--data-dir", folder["state"], "--json")).Json;
+        var replayed =
+            (await Tool.RunAsync("replay", path, "--network", folder["town"], "--data-dir", folder["state"], "--json")).Json;
 
         string[] fields = ["format", "readings", "rejected", "sensors", "first", "last", "mean_speed_kph", "speed_unit", "gaps"];
         Assert.Equal(
@@ -49,7 +50,8 @@ public sealed class InspectTests : IDisposable
     {
         var path = folder.Write("other.csv", "time,717490\n2024-05-21 07:00,50\n");
 
-        Assert.Matches("other.csv.*no sensor '717490'", (await Tool.RunAsync("inspect", path, "--network", folder["town"])).Refusal);
+        Assert.Matches(
+            "other.csv.*no sensor '717490'", (await Tool.RunAsync("inspect", path, "--network", folder["town"])).Refusal);
     }
 
     [Theory]

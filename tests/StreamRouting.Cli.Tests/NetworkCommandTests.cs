@@ -17,7 +17,8 @@ public sealed class NetworkCommandTests : IDisposable
     public async Task Station_positions_and_a_day_of_speeds_give_a_slower_route_in_the_rush_hour()
     {
         var imported = await ImportAsync(Repository.Shared("data/los-angeles/PeMSD7_M_Station_Info.csv"));
-        var replayed = (await Tool.RunAsync(["replay", Repository.Shared("data/los-angeles/speeds/2012-05-01.csv"), .. State])).Json;
+        var replayed =
+            (await Tool.RunAsync(["replay", Repository.Shared("data/los-angeles/speeds/2012-05-01.csv"), .. State])).Json;
 
         var night = await RouteAsync("10x405", "5x605", "--at", "2012-05-01T03:00");
         var evening = await RouteAsync("10x405", "5x605", "--at", "2012-05-01T17:30");
@@ -40,7 +41,8 @@ public sealed class NetworkCommandTests : IDisposable
         var route = await RouteAsync(network[link.From].Id, network[link.To].Id, "--at", "2025-02-28T16:05");
 
         // Its first minutes take about 150 s, against 30 s in free flow.
-        Assert.Equal((11_520, "107-13366"), (replayed.GetProperty("readings").GetInt32(), route.GetProperty("next_link").GetString()));
+        Assert.Equal(
+            (11_520, "107-13366"), (replayed.GetProperty("readings").GetInt32(), route.GetProperty("next_link").GetString()));
         Assert.InRange(route.GetProperty("mean_seconds").GetDouble(), 90, 200);
     }
 
@@ -56,7 +58,8 @@ public sealed class NetworkCommandTests : IDisposable
             <tag k="type" v="restriction"/><tag k="restriction" v="no_left_turn"/></relation></osm>
             """));
 
-        Assert.Equal(["w1-1", "w3-1"], (await RouteAsync("1", "3")).GetProperty("links").EnumerateArray().Select(link => link.GetString()));
+        Assert.Equal(["w1-1", "w3-1"],
+            (await RouteAsync("1", "3")).GetProperty("links").EnumerateArray().Select(link => link.GetString()));
     }
 
     [Fact]

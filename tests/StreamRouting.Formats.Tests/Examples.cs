@@ -69,16 +69,19 @@ internal static class Examples
 
     public const string Wide = "time;AB;BA\n21.05.2024 07:30;50,5;\n21.05.2024 07:35;48;\"61,25\"\n";
 
-    public const string Long = "sensor_id,time,speed_mph,flow,occupancy\nAB,2024-05-21T07:30:00-07:00,50.5,900,0.1\nBA,5/21/2024 7:35 PM,48,,\n";
+    public const string Long =
+        "sensor_id,time,speed_mph,flow,occupancy\nAB,2024-05-21T07:30:00-07:00,50.5,900,0.1\nBA,5/21/2024 7:35 PM,48,,\n";
 
-    public const string Gps = "vehicle_id,timestamp,lat,lon,heading,speed\nv,1716276600,34,-117.999,90,40\nv,1716276630,34,-117.995,90,40\n";
+    public const string Gps =
+        "vehicle_id,timestamp,lat,lon,heading,speed\nv,1716276600,34,-117.999,90,40\nv,1716276630,34,-117.995,90,40\n";
 
     public const string JsonLines = """
         {"sensor_id": "AB", "time": "2024-05-21T07:30:00Z", "speed_kph": 42.5, "flow": 900, "occupancy": 0.1}
         {"vehicle_id": "v", "time": "2024-05-21T07:30:00Z", "lat": 34, "lon": -118, "heading": 90, "speed_kph": 42.5}
         """;
 
-    public const string Gpx = """<gpx><trk><trkpt lat="34" lon="-118"><time>2024-05-21T07:30:00Z</time><speed>9</speed></trkpt></trk></gpx>""";
+    public const string Gpx =
+        """<gpx><trk><trkpt lat="34" lon="-118"><time>2024-05-21T07:30:00Z</time><speed>9</speed></trkpt></trk></gpx>""";
 
     public const string Wzdx = """
         {"feed_info": {"version": "4.2"}, "type": "FeatureCollection", "features": [
@@ -164,7 +167,8 @@ internal static class Examples
     {
         const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        static string Texts(params string[] cells) => $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
+        static string Texts(params string[] cells) =>
+            $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
         static byte[] Sheet(string rows) => $"<worksheet xmlns='{Main}'><sheetData>{rows}</sheetData></worksheet>".Utf8();
         return Zip(
             ("xl/workbook.xml", $"""
@@ -176,7 +180,8 @@ internal static class Examples
                 <Relationship Id="a" Type="{Relations}/worksheet" Target="worksheets/1.xml"/><Relationship Id="b" Type="{Relations}/worksheet" Target="worksheets/2.xml"/>
                 <Relationship Id="c" Type="{Relations}/styles" Target="styles.xml"/></Relationships>
                 """.Utf8()),
-            ("xl/styles.xml", $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>".Utf8()),
+            ("xl/styles.xml",
+                $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>".Utf8()),
             ("xl/worksheets/1.xml", Sheet(Texts("5 Minutes", "Speed (mph)", "# Lane Points", "% Observed")
                 + "<row><c s='1'><v>45413.315972222219</v></c><c><v>62.5</v></c><c><v>4</v></c><c><v>100</v></c></row>")),
             ("xl/worksheets/2.xml", Sheet(Texts("Report link", "?dnode=VDS&amp;station_id=717490&amp;q=speed"))));

@@ -9,17 +9,23 @@ using StreamRouting.Formats.Tests.Networks;
 
 namespace StreamRouting.Formats.Tests;
 
-/// <summary>Spoils a good file at random, again and again. Each must load as something sound, or be refused in a sentence.</summary>
+/// <summary>
+/// Spoils a good file at random, again and again. Each must load as something sound, or be refused in a sentence.
+/// </summary>
 public sealed class FuzzTests : IDisposable
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_ROUNDS"), out var rounds) ? rounds : 100;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_ROUNDS"), out var rounds)
+        ? rounds
+        : 100;
 
     private static readonly RoadNetwork Town = TestMap.Draw("A---B");
 
     private static readonly string[] Splinters =
     [
-        "", "0", "-1", "1e308", "1e-320", "NaN", "Infinity", "99999999999999999999", "90", "180", "\"", "'", ",", ";", "\t", "\n", "\r", "\0", ".", ":",
-        "<", ">", "&", "{", "}", "[", "]", "null", "\\ud800", "\uFEFF", "\uFFFF", "٣", "0001-01-01 00:00", "9999-12-31T23:59:59-17:00", new('9', 300),
+        "", "0", "-1", "1e308", "1e-320", "NaN", "Infinity", "99999999999999999999", "90", "180", "\"", "'", ",", ";", "\t", "\n",
+        "\r", "\0", ".", ":",
+        "<", ">", "&", "{", "}", "[", "]", "null", "\\ud800", "\uFEFF", "\uFFFF", "٣", "0001-01-01 00:00",
+        "9999-12-31T23:59:59-17:00", new('9', 300),
     ];
 
     private static readonly Dictionary<string, byte[]> ReadingSeeds = new Dictionary<string, string>
@@ -39,7 +45,8 @@ public sealed class FuzzTests : IDisposable
         ["json"] = $"[{Examples.JsonLines}]",
         ["wzdx"] = Examples.Wzdx,
     }.Select(seed => (seed.Key, seed.Value.Utf8()))
-        .Concat([("gzip", Examples.Gzip(Examples.Long.Utf8())), ("zip", Examples.Zip(("a", Examples.Long.Utf8()))), ("xlsx", Examples.PemsWorkbook())])
+        .Concat([("gzip", Examples.Gzip(Examples.Long.Utf8())), ("zip", Examples.Zip(("a", Examples.Long.Utf8()))),
+            ("xlsx", Examples.PemsWorkbook())])
         .ToDictionary();
 
     private static readonly Dictionary<string, string> NetworkSeeds = new()
@@ -48,7 +55,8 @@ public sealed class FuzzTests : IDisposable
         ["tmc"] = Examples.Tmcs,
         ["nyc"] = Examples.Nyc,
         ["tntp"] = Examples.Tntp,
-        ["osm"] = OsmTests.Document(OsmTests.Ladder + OsmTests.Restriction("no_u_turn", 12, "way 25", 45) + OsmTests.Restriction("only_straight_on", 45, "node 5", 56)),
+        ["osm"] = OsmTests.Document(OsmTests.Ladder + OsmTests.Restriction("no_u_turn", 12, "way 25", 45)
+            + OsmTests.Restriction("only_straight_on", 45, "node 5", 56)),
     };
 
     private readonly TempFolder folder = new();
@@ -64,7 +72,8 @@ public sealed class FuzzTests : IDisposable
     public void Readings(string format) => Fuzz("readings", ReadingSeeds[format], path =>
     {
         var inspection = new Inspection(Town, Instant.FromUtc(2026, 1, 1, 0, 0));
-        foreach (var file in new ReadingFiles([path], new() { Network = Town }, _ => { }, inspection.Reject).Open(TestContext.Current.CancellationToken))
+        foreach (var file in new ReadingFiles([path], new() { Network = Town }, _ => { }, inspection.Reject)
+            .Open(TestContext.Current.CancellationToken))
         {
             inspection.Add(file);
         }
@@ -74,7 +83,8 @@ public sealed class FuzzTests : IDisposable
 
     [Theory]
     [MemberData(nameof(NetworkFormats))]
-    public void Networks(string format) => Fuzz("source", NetworkSeeds[format].Utf8(), path => AssertSound(NetworkImport.Read(path, new(), _ => { }).Network));
+    public void Networks(string format) =>
+        Fuzz("source", NetworkSeeds[format].Utf8(), path => AssertSound(NetworkImport.Read(path, new(), _ => { }).Network));
 
     [Theory]
     [InlineData("config.csv")]
@@ -91,15 +101,19 @@ public sealed class FuzzTests : IDisposable
     }
 
     [Fact]
-    public void Sensor_files() => Fuzz("sensors", "id,lat,lon,heading,link_id\na,34.0001,-117.995,90,\nb,34,-117.995,W,BA\n".Utf8(), path =>
+    public void Sensor_files() =>
+        Fuzz("sensors", "id,lat,lon,heading,link_id\na,34.0001,-117.995,90,\nb,34,-117.995,W,BA\n".Utf8(), path =>
         AssertSound(new SensorPlacer(Town).Place(SensorFile.Read(path, _ => { })).Network));
 
     [Fact]
-    public void Holiday_files() => Fuzz("holidays", "date,name\n2024-12-25,a\n26/12/2024,b\n".Utf8(), path => Assert.InRange(HolidayFile.Read(path).Count, 0, 20));
+    public void Holiday_files() =>
+        Fuzz("holidays", "date,name\n2024-12-25,a\n26/12/2024,b\n".Utf8(),
+            path => Assert.InRange(HolidayFile.Read(path).Count, 0, 20));
 
     private static void AssertSound(RoadNetwork network)
     {
-        Assert.All(network.Links, link => Assert.True(double.IsFinite(link.FreeFlowSeconds) && link.FreeFlowSeconds > 0, $"{link}"));
+        Assert.All(network.Links,
+            link => Assert.True(double.IsFinite(link.FreeFlowSeconds) && link.FreeFlowSeconds > 0, $"{link}"));
         Assert.All(network.Nodes, node => Assert.True(node.Position?.IsOnEarth ?? true, $"{node}"));
         Assert.InRange(new NetworkCheck(network).ObservedShare, 0, 1 + 1e-9);
     }
@@ -143,7 +157,9 @@ public sealed class FuzzTests : IDisposable
             File.WriteAllBytes(folder[name], spoilt);
             var error = Record.Exception(() => read(folder[name]));
             Assert.True(
-                error is null || (error is BadInputException && error.Message.Contains(folder.Path, StringComparison.Ordinal) && !error.Message.Any(char.IsControl)),
+                error is null
+                    || (error is BadInputException && error.Message.Contains(folder.Path, StringComparison.Ordinal)
+                        && !error.Message.Any(char.IsControl)),
                 $"Seed {seed}: {error}");
         }
     }

@@ -21,7 +21,8 @@ internal sealed class Loaded
     public string Format => Assert.Single(Files).Format;
 
     /// <summary>Each detector reading as <c>sensor time km/h</c>, with the time in UTC.</summary>
-    public string[] Lines => [.. Detectors.Select(each => $"{each.SensorId} {each.Time:uuuu-MM-dd HH:mm} {each.Speed?.Kph:0.#}".TrimEnd())];
+    public string[] Lines =>
+        [.. Detectors.Select(each => $"{each.SensorId} {each.Time:uuuu-MM-dd HH:mm} {each.Speed?.Kph:0.#}".TrimEnd())];
 
     public static Loaded From(string path, ReadingSettings? settings = null)
     {
@@ -46,5 +47,6 @@ internal sealed class Loaded
         return From(folder[name], settings);
     }
 
-    public static Loaded Sample(string path, ReadingSettings? settings = null) => From(Repository.Shared($"data/samples/{path}"), settings);
+    public static Loaded Sample(string path, ReadingSettings? settings = null) =>
+        From(Repository.Shared($"data/samples/{path}"), settings);
 }

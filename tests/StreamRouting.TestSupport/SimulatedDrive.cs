@@ -16,11 +16,13 @@ internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> 
     /// <summary>The quickest legal way from one link to another at these costs, or none.</summary>
     public static List<LinkId> Quickest(RoadNetwork network, LinkId first, LinkId last, Func<LinkId, double> cost)
     {
-        var (queue, before) = (new PriorityQueue<(LinkId Link, LinkId? From), double>([((first, null), 0)]), new Dictionary<LinkId, LinkId?>());
+        var (queue, before) =
+            (new PriorityQueue<(LinkId Link, LinkId? From), double>([((first, null), 0)]), new Dictionary<LinkId, LinkId?>());
         while (queue.TryDequeue(out var step, out var total) && !before.ContainsKey(last))
         {
             var exits = before.TryAdd(step.Link, step.From) ? network.Outgoing(network[step.Link].To).ToArray() : [];
-            queue.EnqueueRange(exits.Where(exit => !network.BannedTurns.Contains(new Turn(step.Link, exit))).Select(exit => ((exit, (LinkId?)step.Link), total + cost(exit))));
+            queue.EnqueueRange(exits.Where(exit => !network.BannedTurns.Contains(new Turn(step.Link, exit)))
+                .Select(exit => ((exit, (LinkId?)step.Link), total + cost(exit))));
         }
 
         var route = new List<LinkId>();
@@ -51,7 +53,8 @@ internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> 
         {
             var (index, along) = After(count * everySeconds);
             var shape = network.ShapeOf(route[index]);
-            return new ProbeFix(vehicle, start + Duration.FromSeconds(count * everySeconds), Blur(shape.At(along * shape.Metres()), noiseMetres, random));
+            return new ProbeFix(vehicle, start + Duration.FromSeconds(count * everySeconds),
+                Blur(shape.At(along * shape.Metres()), noiseMetres, random));
         }),
     ];
 

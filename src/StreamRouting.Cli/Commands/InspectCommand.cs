@@ -39,7 +39,9 @@ internal static class InspectCommand
 
     private static string WhyNothing(Inspection inspection, List<FileSummary> files)
     {
-        var subject = files.Count == 1 ? $"{files[0].Name} ({files[0].Format}) has" : $"{files[0].Name} and {files.Count - 1} more files have";
+        var subject = files.Count == 1
+            ? $"{files[0].Name} ({files[0].Format}) has"
+            : $"{files[0].Name} and {files.Count - 1} more files have";
         var causes = inspection.Rejected.Select(rows => $"{rows.Count:N0} are rejected as {rows.Cause} ({rows.Examples[0]})")
             .Concat(files[0].Skipped.Select(rows => $"{rows.Value:N0} are {rows.Key}"))
             .DefaultIfEmpty("it has no rows");

@@ -10,9 +10,11 @@ namespace StreamRouting.Cli.Commands;
 
 /// <summary>What is worth keeping of a file once it has been read.</summary>
 internal sealed record FileSummary(
-    string Name, string Format, Decision<SpeedUnit>? Unit, Decision<DateTimeZone>? Zone, IReadOnlyDictionary<string, long> Skipped, WorkZones? WorkZones)
+    string Name, string Format, Decision<SpeedUnit>? Unit, Decision<DateTimeZone>? Zone,
+    IReadOnlyDictionary<string, long> Skipped, WorkZones? WorkZones)
 {
-    public static FileSummary Of(ReadingFile file) => new(file.Name, file.Format, file.Unit, file.Zone, file.Skipped, file.WorkZones);
+    public static FileSummary Of(ReadingFile file) =>
+        new(file.Name, file.Format, file.Unit, file.Zone, file.Skipped, file.WorkZones);
 }
 
 /// <summary>What <c>inspect</c> prints.</summary>
@@ -62,9 +64,11 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
         string? All(Func<FileSummary, string?> part) =>
             string.Join(", ", files.Select(part).OfType<string>().Distinct()) is { Length: > 0 } joined ? joined : null;
 
-        var zone = files.Select(file => file.Zone?.Value).FirstOrDefault(each => each is not null) ?? network?.TimeZone ?? DateTimeZone.Utc;
+        var zone = files.Select(file => file.Zone?.Value).FirstOrDefault(each => each is not null) ?? network?.TimeZone
+            ?? DateTimeZone.Utc;
         var (gaps, works) = (seen.Times.Gaps(), files.Select(file => file.WorkZones).OfType<WorkZones>().ToList());
-        return new(All(file => file.Format)!, files.Count, seen.Readings, seen.Rejected.Sum(rows => rows.Count), seen.Sensors.Count + seen.Vehicles)
+        return new(All(file => file.Format)!, files.Count, seen.Readings, seen.Rejected.Sum(rows => rows.Count),
+            seen.Sensors.Count + seen.Vehicles)
         {
             Vehicles = seen.Vehicles,
             SensorsWithReadings = seen.SensorsWithReadings + seen.Vehicles,
@@ -78,46 +82,74 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
             TimeZone = All(file => file.Zone?.Value.Id),
             TimeZoneBasis = All(file => file.Zone?.Basis) ?? "every time has its offset",
             Gaps = gaps.Count,
-            LongestGaps = [.. gaps.OrderByDescending(gap => gap.Duration).Take(LongestGapsShown).Select(gap => new Gap(gap.Start.InLocal(zone), gap.End.InLocal(zone)))],
+            LongestGaps = [.. gaps.OrderByDescending(gap => gap.Duration).Take(LongestGapsShown)
+                .Select(gap => new Gap(gap.Start.InLocal(zone), gap.End.InLocal(zone)))],
             RejectedByCause = seen.Rejected,
-            Skipped = [.. files.SelectMany(file => file.Skipped).GroupBy(rows => rows.Key, (reason, rows) => new SkippedRows(reason, rows.Sum(each => each.Value)))],
+            Skipped = [.. files.SelectMany(file => file.Skipped)
+                .GroupBy(rows => rows.Key, (reason, rows) => new SkippedRows(reason, rows.Sum(each => each.Value)))],
             Network = network is null || seen.Sensors.Count == 0 ? null : SensorMatch.Of(seen.Sensors, network),
-            WorkZones = works.Count == 0 ? null : new(works.Sum(feed => feed.Events), network is null ? null : works.Sum(feed => feed.Incidents.Count)),
+            WorkZones = works.Count == 0
+                ? null
+                : new(works.Sum(feed => feed.Events), network is null ? null : works.Sum(feed => feed.Incidents.Count)),
         };
     }
 
     public void Print()
     {
         Facts.Line("format", Files > 1 ? $"{Format}, in {Files:N0} files" : Format);
-        Facts.Line("road works", WorkZones is { } works ? $"{works.Events:N0} events" + (works.Incidents is { } count ? $", of which {count:N0} affect the network" : "") : null);
-        if (Readings == 0)
+        Facts.Line("road works", WorkZones?.ToString());
+        if (Readings > 0)
         {
-            return;
-        }
-
-        Facts.Line("readings", $"{Readings:N0}" + (ReadingsWithSpeed < Readings ? $", of which {ReadingsWithSpeed:N0} have a speed" : ""));
-        Facts.Line(Vehicles == Sensors ? "vehicles" : "sensors", $"{Sensors:N0}" + (SensorsWithReadings < Sensors ? $", of which {SensorsWithReadings:N0} have readings" : ""));
-        Facts.Line("span", $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s"));
-        Facts.Line("time zone", TimeZone is null ? TimeZoneBasis : $"{TimeZone} ({TimeZoneBasis})");
-        Facts.Line("unit", SpeedUnit is null ? null : $"{SpeedUnit} ({SpeedUnitBasis})");
-        Facts.Line("mean speed", MeanSpeedKph is { } kph ? $"{kph:0.0} km/h, {new Speed(kph).In(Core.Networks.SpeedUnit.Mph):0.0} mph" : null);
-        Facts.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
-        Facts.Line("rejected", $"{Rejected:N0}", RejectedByCause.SelectMany(rows => rows.Examples.Select(example => $"  {example}").Prepend($"{rows.Count:N0} {rows.Cause}")));
-        Facts.Line("skipped", Skipped.Count == 0 ? null : $"{Skipped.Sum(rows => rows.Count):N0}", Skipped.Select(rows => $"{rows.Count:N0} {rows.Reason}"));
-        if (Network is { } match)
-        {
-            Facts.Line("network", $"{match.Matched:N0} sensors match", [$"not in the network: {match.Unknown}", $"in the network but not here: {match.Silent}"]);
+            PrintReadings();
+            PrintWhatIsMissing();
         }
     }
 
     private static string Show(DateTimeOffset? time) => $"{time:yyyy-MM-dd HH:mm:ss zzz}";
+
+    private static string Count(long all, long some, string have) =>
+        some < all ? $"{all:N0}, of which {some:N0} {have}" : $"{all:N0}";
+
+    private void PrintReadings()
+    {
+        var mph = new Speed(MeanSpeedKph ?? 0).In(Core.Networks.SpeedUnit.Mph);
+        Facts.Line("readings", Count(Readings, ReadingsWithSpeed, "have a speed"));
+        Facts.Line(Vehicles == Sensors ? "vehicles" : "sensors", Count(Sensors, SensorsWithReadings, "have readings"));
+        Facts.Line("span", $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s"));
+        Facts.Line("time zone", TimeZone is null ? TimeZoneBasis : $"{TimeZone} ({TimeZoneBasis})");
+        Facts.Line("unit", SpeedUnit is null ? null : $"{SpeedUnit} ({SpeedUnitBasis})");
+        Facts.Line("mean speed", MeanSpeedKph is null ? null : $"{MeanSpeedKph:0.0} km/h, {mph:0.0} mph");
+    }
+
+    private void PrintWhatIsMissing()
+    {
+        var causes = RejectedByCause.SelectMany(rows =>
+            rows.Examples.Select(example => $"  {example}").Prepend($"{rows.Count:N0} {rows.Cause}"));
+        Facts.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
+        Facts.Line("rejected", $"{Rejected:N0}", causes);
+        if (Skipped.Count > 0)
+        {
+            var reasons = Skipped.Select(rows => $"{rows.Count:N0} {rows.Reason}");
+            Facts.Line("skipped", $"{Skipped.Sum(rows => rows.Count):N0}", reasons);
+        }
+
+        if (Network is { } match)
+        {
+            string[] others = [$"not in the network: {match.Unknown}", $"in the network but not here: {match.Silent}"];
+            Facts.Line("network", $"{match.Matched:N0} sensors match", others);
+        }
+    }
 }
 
 internal sealed record Gap(DateTimeOffset From, DateTimeOffset To);
 
 internal sealed record SkippedRows(string Reason, long Count);
 
-internal sealed record RoadWorks(int Events, int? Incidents);
+internal sealed record RoadWorks(int Events, int? Incidents)
+{
+    public override string ToString() =>
+        $"{Events:N0} events" + (Incidents is null ? "" : $", of which {Incidents:N0} affect the network");
+}
 
 internal sealed record SensorMatch(int Matched, IdList Unknown, IdList Silent)
 {

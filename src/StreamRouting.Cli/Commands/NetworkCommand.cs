@@ -11,17 +11,22 @@ internal static class NetworkCommand
 {
     private static readonly Argument<string> Source = new("SOURCE")
     {
-        Description = "PeMS station metadata, TMC_Identification.csv, NYC DOT speeds, .osm.pbf, .osm, a GMNS folder or a TNTP file.",
+        Description = "PeMS station metadata, TMC_Identification.csv, NYC DOT speeds, OpenStreetMap, GMNS or TNTP.",
     };
 
     private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
 
-    private static readonly Option<string> Out = new("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true };
+    private static readonly Option<string> Out =
+        new("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true };
     private static readonly Option<string> Zone = ReadingOptions.Text("--time-zone", "ZONE", "The network's IANA time zone.");
-    private static readonly Option<string> Sensors = ReadingOptions.Text("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
-    private static readonly Option<string> Crs = ReadingOptions.Text("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
-    private static readonly Option<string> Length = ReadingOptions.Text("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
-    private static readonly Option<string> Speed = ReadingOptions.Text("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
+    private static readonly Option<string> Sensors =
+        ReadingOptions.Text("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
+    private static readonly Option<string> Crs =
+        ReadingOptions.Text("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
+    private static readonly Option<string> Length =
+        ReadingOptions.Text("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
+    private static readonly Option<string> Speed =
+        ReadingOptions.Text("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
 
     public static Command Create()
     {
@@ -30,20 +35,24 @@ internal static class NetworkCommand
             "Write a network folder from an outside format.",
             "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco");
         import.Arguments.Add(Source);
-        Array.ForEach<Option>([Out, Zone, Sensors, Crs, Length, Speed, Output.JsonOption], import.Options.Add);
+        import.Add(Out, Zone, Sensors, Crs, Length, Speed, Output.JsonOption);
         import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
 
-        var check = Output.Command("check", "Report a network's islands, dead ends, bad lengths and observed share.", "network check monaco");
+        var check = Output.Command(
+            "check", "Report a network's islands, dead ends, bad lengths and observed share.", "network check monaco");
         check.Arguments.Add(Folder);
         check.Options.Add(Output.JsonOption);
-        check.SetAction(parsed => Output.Print(
-            parsed, NetworkReport.Of(NetworkImport.FolderOrTntp(parsed.GetRequiredValue(Folder), Output.Note)), report => report.Print()));
+        check.SetAction(parsed => Output.Print(parsed, Check(parsed), report => report.Print()));
 
-        var command = Output.Command("network", "Import or check a road network.", "network import d07_text_meta_2024_05_01.txt --out la");
+        var command = Output.Command(
+            "network", "Import or check a road network.", "network import d07_text_meta_2024_05_01.txt --out la");
         command.Subcommands.Add(import);
         command.Subcommands.Add(check);
         return command;
     }
+
+    private static NetworkReport Check(ParseResult parsed) =>
+        NetworkReport.Of(NetworkImport.FolderOrTntp(parsed.GetRequiredValue(Folder), Output.Note));
 
     private static NetworkReport Import(ParseResult parsed)
     {
@@ -60,7 +69,8 @@ internal static class NetworkCommand
             SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
             Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                 ? crs
-                : throw new BadInputException($"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc."),
+                : throw new BadInputException(
+                    $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc."),
         };
         var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path, Output.Note) : null;
         var (format, roads) = NetworkImport.Read(source, settings, Output.Note);

@@ -7,7 +7,8 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Cli.Commands;
 
 /// <summary>What <c>network import</c> and <c>network check</c> print.</summary>
-internal sealed record NetworkReport(int Nodes, int Links, int Sensors, int BannedTurns, double LengthKm, string SpeedUnit, string TimeZone)
+internal sealed record NetworkReport(
+    int Nodes, int Links, int Sensors, int BannedTurns, double LengthKm, string SpeedUnit, string TimeZone)
 {
     private const int UnplacedShown = 20;
 
@@ -39,7 +40,8 @@ internal sealed record NetworkReport(int Nodes, int Links, int Sensors, int Bann
         var check = new NetworkCheck(network);
         IdList Ids(IEnumerable<NodeId> nodes) => IdList.Of(nodes.Select(node => network[node].Id));
         var kilometres = Math.Round(network.Links.Sum(link => link.LengthMetres) / 1000, 3);
-        return new(network.Nodes.Length, network.Links.Length, network.Sensors.Length, network.BannedTurns.Count, kilometres, network.SpeedUnit.Label(), network.TimeZone.Id)
+        return new(network.Nodes.Length, network.Links.Length, network.Sensors.Length, network.BannedTurns.Count, kilometres,
+            network.SpeedUnit.Label(), network.TimeZone.Id)
         {
             ObservedShare = Math.Round(check.ObservedShare, 4),
             ConnectedNodes = check.Parts[0].Count,
@@ -66,7 +68,8 @@ internal sealed record NetworkReport(int Nodes, int Links, int Sensors, int Bann
         if (UnplacedSensors is { Count: > 0 and var count })
         {
             var shown = count > UnplacedShown ? "; --json lists them all" : "";
-            Facts.Line("not placed", $"{count:N0} sensors{shown}", UnplacedSensors.Take(UnplacedShown).Select(each => $"{each.SensorId}: {each.Reason}"));
+            Facts.Line("not placed", $"{count:N0} sensors{shown}",
+                UnplacedSensors.Take(UnplacedShown).Select(each => $"{each.SensorId}: {each.Reason}"));
         }
     }
 }

@@ -35,5 +35,6 @@ internal sealed record IdList(int Count, IReadOnlyList<string> Examples)
         return new(all.Count, [.. all.Take(MaxExamples)]);
     }
 
-    public override string ToString() => Count == 0 ? "none" : $"{Count:N0} ({string.Join(", ", Examples)}{(Count > Examples.Count ? ", …" : "")})";
+    public override string ToString() =>
+        Count == 0 ? "none" : $"{Count:N0} ({string.Join(", ", Examples)}{(Count > Examples.Count ? ", …" : "")})";
 }

@@ -16,7 +16,8 @@ internal static class NetworkOptions
         HelpName = "FILE",
     };
 
-    public static Option<string> Folder { get; } = new("--network") { Description = "A network folder, or a TNTP file.", HelpName = "DIR" };
+    public static Option<string> Folder { get; } =
+        new("--network") { Description = "A network folder, or a TNTP file.", HelpName = "DIR" };
 
     public static void AddTo(Command command)
     {

@@ -16,22 +16,29 @@ internal static class ReadingOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private static readonly Option<string> Unit = Text("--speed-unit", "mph|kph|m/s", "The unit of speeds that name none. By default, the network's.");
-    private static readonly Option<string> Zone = Text("--time-zone", "ZONE", "The IANA zone of times without an offset. By default, the network's.");
-    private static readonly Option<string> Order = Text("--date-order", "mdy|dmy", "Whether 01/02/2024 has the month or the day first.");
-    private static readonly Option<string> Repeated = Text("--repeated-hour", "first|second", "Which of the two a local time means when the clocks go back.");
-    private static readonly Option<string> Source = Text("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
+    private static readonly Option<string> Unit =
+        Text("--speed-unit", "mph|kph|m/s", "The unit of speeds that name none. By default, the network's.");
+    private static readonly Option<string> Zone =
+        Text("--time-zone", "ZONE", "The IANA zone of times without an offset. By default, the network's.");
+    private static readonly Option<string> Order =
+        Text("--date-order", "mdy|dmy", "Whether 01/02/2024 has the month or the day first.");
+    private static readonly Option<string> Repeated =
+        Text("--repeated-hour", "first|second", "Which of the two a local time means when the clocks go back.");
+    private static readonly Option<string> Source =
+        Text("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
     private static readonly Option<string> Start = Text("--simulation-start", "TIME", "When second 0 of a SUMO simulation is.");
 
     private static readonly Option<string[]> Map = new("--map")
     {
-        Description = "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading. May be repeated.",
+        Description = "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading.",
         HelpName = "FIELD=COLUMN",
     };
 
-    private static readonly Option<bool> AllLanes = new("--all-lane-types") { Description = "Read PeMS ramps and car-pool lanes as well as the mainline." };
+    private static readonly Option<bool> AllLanes =
+        new("--all-lane-types") { Description = "Read PeMS ramps and car-pool lanes as well as the mainline." };
 
-    private static readonly Option<bool> Follow = new("--follow") { Description = "Keep reading a growing file, a drop folder or a URL, until stopped." };
+    private static readonly Option<bool> Follow =
+        new("--follow") { Description = "Keep reading a growing file, a drop folder or a URL, until stopped." };
 
     private static readonly Option<double?> Poll = new("--poll")
     {
@@ -42,10 +49,7 @@ internal static class ReadingOptions
     public static void AddTo(Command command)
     {
         command.Arguments.Add(Paths);
-        foreach (var option in new Option[] { Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes })
-        {
-            command.Options.Add(option);
-        }
+        command.Add(Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
     }
 
     /// <summary>For a command that can go on for ever.</summary>
@@ -65,8 +69,8 @@ internal static class ReadingOptions
             Network = network,
             SpeedUnit = SpeedUnitOf(parsed, Unit),
             TimeZone = TimeZoneOf(parsed, Zone),
-            DateOrder = Choice(parsed, Order, text => text switch { "mdy" => DateOrder.MonthFirst, "dmy" => DateOrder.DayFirst, _ => (DateOrder?)null }),
-            RepeatedHour = Choice(parsed, Repeated, text => text switch { "first" => RepeatedHour.First, "second" => RepeatedHour.Second, _ => (RepeatedHour?)null }),
+            DateOrder = Either(parsed, Order, DateOrder.MonthFirst, DateOrder.DayFirst),
+            RepeatedHour = Either(parsed, Repeated, RepeatedHour.First, RepeatedHour.Second),
             Columns = Fields.ParseMap(parsed.GetValue(Map) ?? []),
             SourceId = parsed.GetValue(Source),
             SimulationStart = parsed.GetValue(Start),
@@ -76,19 +80,30 @@ internal static class ReadingOptions
         return new ReadingFiles(paths, settings, Output.Note, rejected);
     }
 
-    public static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     public static SpeedUnit? SpeedUnitOf(ParseResult parsed, Option<string> option) => Choice(parsed, option, Units.OfSpeed);
 
     public static DateTimeZone? TimeZoneOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } name
-        ? TimeZones.Find(name) ?? throw new BadInputException($"{option.Name} takes an IANA name such as America/Los_Angeles, not {UserText.Quote(name)}.")
+        ? TimeZones.Find(name) ?? throw new BadInputException(
+            $"{option.Name} takes an IANA name such as America/Los_Angeles, not {UserText.Quote(name)}.")
         : null;
 
     /// <summary>The value of an option whose help name lists its choices.</summary>
-    public static T? Choice<T>(ParseResult parsed, Option<string> option, Func<string, T?> find) => parsed.GetValue(option) is { } text
-        ? find(text.ToLowerInvariant())
-            ?? throw new BadInputException($"{option.Name} takes {string.Join(" or ", option.HelpName!.Split('|'))}, not {UserText.Quote(text)}.")
-        : default;
+    public static T? Choice<T>(ParseResult parsed, Option<string> option, Func<string, T?> find)
+    {
+        var (text, choices) = (parsed.GetValue(option), string.Join(" or ", option.HelpName!.Split('|')));
+        return text is null
+            ? default
+            : find(text.ToLowerInvariant())
+                ?? throw new BadInputException($"{option.Name} takes {choices}, not {UserText.Quote(text)}.");
+    }
+
+    private static T? Either<T>(ParseResult parsed, Option<string> option, T first, T second)
+        where T : struct =>
+        Choice<T?>(parsed, option,
+            text => option.HelpName!.Split('|').IndexOf(text) switch { 0 => first, 1 => second, _ => null });
 
     private static TimeSpan PollInterval(ParseResult parsed, string[] paths) => parsed.GetValue(Poll) switch
     {

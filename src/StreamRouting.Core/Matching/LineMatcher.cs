@@ -28,20 +28,27 @@ internal sealed class LineMatcher(RoadNetwork network)
         }
 
         // Some publishers draw both directions with one line. A road can run against its signs, but seldom squarely.
-        List<GeoPoint> line = signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135 ? [.. points.Reverse()] : [.. points];
-        return line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end) is { } route ? route : Covered(line);
+        List<GeoPoint> line = signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135
+            ? [.. points.Reverse()]
+            : [.. points];
+        return line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end) is { } route
+            ? route
+            : Covered(line);
     }
 
     private IEnumerable<LinkPoint> Facing(GeoPoint place, double? bearing, double maxAngle) =>
-        index.Near(place, ToleranceMetres).Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
+        index.Near(place, ToleranceMetres)
+            .Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
 
     private List<LinkId>? Joining(GeoPoint start, GeoPoint end)
     {
         // A stretch that begins at a junction is not on the link that ends there.
         var bearing = start.BearingTo(end);
-        var firsts = Facing(start, bearing, 90).Where(point => (1 - point.Along) * network[point.Link].LengthMetres > StepMetres).Take(3).ToList();
-        var lasts = Facing(end, bearing, 90).Where(point => point.Along * network[point.Link].LengthMetres > StepMetres).Take(3).ToList();
-        foreach (var first in firsts)
+        List<LinkPoint> Covering(GeoPoint place, Func<LinkPoint, double> share) =>
+            [.. Facing(place, bearing, 90).Where(point => share(point) * network[point.Link].LengthMetres > StepMetres).Take(3)];
+
+        var lasts = Covering(end, point => point.Along);
+        foreach (var first in Covering(start, point => 1 - point.Along))
         {
             search.From(first.Link, 2 * start.MetresTo(end));
             foreach (var last in lasts.Where(last => last.Link == first.Link || double.IsFinite(search.MetresTo(last.Link))))
@@ -63,7 +70,8 @@ internal sealed class LineMatcher(RoadNetwork network)
             var (metres, bearing) = (piece.First.MetresTo(piece.Second), piece.First.BearingTo(piece.Second));
             var count = (int)Math.Ceiling(metres / step);
             return Enumerable.Range(0, count)
-                .SelectMany(at => Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle).Where(point => point.Along is > 0 and < 1).Take(1))
+                .SelectMany(at => Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle)
+                    .Where(point => point.Along is > 0 and < 1).Take(1))
                 .Select(point => (point.Link, Metres: metres / count));
         });
         return [.. votes.GroupBy(vote => vote.Link, vote => vote.Metres)

@@ -11,7 +11,9 @@ namespace StreamRouting.Core.Matching;
 /// <param name="Bearing">Which way the link runs there, in degrees clockwise from north.</param>
 internal readonly record struct LinkPoint(LinkId Link, GeoPoint Place, double Along, double Metres, double Bearing);
 
-/// <summary>Finds the links near a place, from a grid of the straight pieces of their shapes. It is safe to share between threads.</summary>
+/// <summary>
+/// Finds the links near a place, from a grid of the straight pieces of their shapes. It is safe to share between threads.
+/// </summary>
 internal sealed class LinkIndex
 {
     /// <summary>About 220 m from south to north.</summary>
@@ -63,13 +65,15 @@ internal sealed class LinkIndex
             }
         }
 
-        var near = found.Distinct().Order().Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane))).Where(each => each.Point.Metres <= metres).ToList();
+        var near = found.Distinct().Order().Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
+            .Where(each => each.Point.Metres <= metres).ToList();
 
         // Of a run of neighbouring pieces, only the one at which the link comes closest counts.
         bool Follows(int later) => later > 0 && later < near.Count
             && near[later].Piece == near[later - 1].Piece + 1 && near[later].Point.Link == near[later - 1].Point.Link;
         return [.. near
-            .Where((each, at) => !(Follows(at) && near[at - 1].Point.Metres <= each.Point.Metres) && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres))
+            .Where((each, at) => !(Follows(at) && near[at - 1].Point.Metres <= each.Point.Metres)
+                && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres))
             .Select(each => each.Point)
             .OrderBy(point => point.Metres)];
     }
@@ -80,12 +84,14 @@ internal sealed class LinkIndex
     // A long diagonal piece is entered a cell's length at a time, and not in all of its bounding box.
     private void Add(Piece piece)
     {
-        var extent = Math.Max(Math.Abs(piece.To.Longitude - piece.From.Longitude), Math.Abs(piece.To.Latitude - piece.From.Latitude));
+        var extent = Math.Max(
+            Math.Abs(piece.To.Longitude - piece.From.Longitude), Math.Abs(piece.To.Latitude - piece.From.Latitude));
         var steps = (int)Math.Ceiling(extent / CellDegrees);
         pieces.Add(piece);
         for (var step = 0; step < steps && steps <= MaxCellsAlongPiece; step++)
         {
-            var (a, b) = (CellOf(piece.From.Towards(piece.To, (double)step / steps)), CellOf(piece.From.Towards(piece.To, (step + 1.0) / steps)));
+            var (a, b) = (CellOf(piece.From.Towards(piece.To, (double)step / steps)),
+                CellOf(piece.From.Towards(piece.To, (step + 1.0) / steps)));
             foreach (var cell in (ReadOnlySpan<(int, int)>)[a, b, (a.X, b.Y), (b.X, a.Y)])
             {
                 var members = cells.TryGetValue(cell, out var known) ? known : cells[cell] = [];
@@ -106,7 +112,8 @@ internal sealed class LinkIndex
             var along = plane.NearestShare(From, To);
             var place = From.Towards(To, along);
             var (east, north) = plane.ToMetres(place);
-            return new LinkPoint(Link, place, Math.Min(1, StartsAt + (along * Share)), Math.Sqrt((east * east) + (north * north)), Bearing);
+            return new LinkPoint(
+                Link, place, Math.Min(1, StartsAt + (along * Share)), Math.Sqrt((east * east) + (north * north)), Bearing);
         }
     }
 }

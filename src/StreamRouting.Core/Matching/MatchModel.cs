@@ -45,11 +45,14 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             .Take(MaxCandidates),
     ];
 
-    /// <summary>One step of Viterbi's algorithm. It gives no states if no road leads from the last fix to this one in time.</summary>
+    /// <summary>
+    /// One step of Viterbi's algorithm. It gives no states if no road leads from the last fix to this one in time.
+    /// </summary>
     public MatchState[] Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
     {
         var (seconds, straight) = ((fix.Time - last.Time).TotalSeconds, last.Position.MetresTo(fix.Position));
-        var reach = Math.Min(seconds * new Speed(SampleJudge.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds)) + (2 * limits.SearchMetres);
+        var reach = Math.Min(seconds * new Speed(SampleJudge.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
+            + (2 * limits.SearchMetres);
         var best = Array.ConvertAll(candidates, state => state with { Cost = double.PositiveInfinity });
         foreach (var (at, from) in before.Index())
         {
@@ -59,7 +62,8 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             {
                 var point = candidates[to].Point;
                 var (drive, stays) = DriveBetween(from.Point, point);
-                var cost = from.Cost + candidates[to].Cost + TransitionCost(drive, from.Point.Place.MetresTo(point.Place), seconds);
+                var cost = from.Cost + candidates[to].Cost
+                    + TransitionCost(drive, from.Point.Place.MetresTo(point.Place), seconds);
                 if (drive.Metres <= reach && cost < best[to].Cost)
                 {
                     best[to] = new MatchState(point, cost, at, stays ? null : search.Between(point.Link));

@@ -47,7 +47,8 @@ internal sealed class PaceMeter(RoadNetwork network, Action<LinkId, Sample> meas
         if (piece is { Link: var link, Count: var count } && metres * 2 * count >= network[link].LengthMetres && seconds > 0)
         {
             var kph = Speed.From(metres / seconds, SpeedUnit.MetresPerSecond).Kph;
-            measured(link, new Sample(now.ToUnixTimeMilliseconds(), Sample.PaceOf(new Speed(Math.Clamp(kph, SampleJudge.MinKph, SampleJudge.MaxKph)))));
+            var pace = Sample.PaceOf(new Speed(Math.Clamp(kph, SampleJudge.MinKph, SampleJudge.MaxKph)));
+            measured(link, new Sample(now.ToUnixTimeMilliseconds(), pace));
         }
 
         (piece, metres, seconds) = (null, 0, 0);

@@ -22,7 +22,9 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
     /// <summary>How many vehicles are being followed.</summary>
     public int Vehicles => vehicles.Count;
 
-    /// <summary>The paces that this fix settles. They lag it by about <see cref="ProbeLimits.Lag"/>, and may be other vehicles'.</summary>
+    /// <summary>
+    /// The paces that this fix settles. They lag it by about <see cref="ProbeLimits.Lag"/>, and may be other vehicles'.
+    /// </summary>
     public IReadOnlyList<(LinkId Link, Sample Sample)> Add(ProbeFix fix) => Add(fix, out _);
 
     public IReadOnlyList<(LinkId Link, Sample Sample)> Add(ProbeFix fix, out FixOutcome outcome)
@@ -41,7 +43,8 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         }
 
         var now = recentTimes.Min();
-        while (bySilence.First?.Value is { } quietest && (vehicles.Count > limits.MaxVehicles || now - quietest.Trail.LastTime > limits.MaxGap))
+        while (bySilence.First?.Value is { } quietest
+            && (vehicles.Count > limits.MaxVehicles || now - quietest.Trail.LastTime > limits.MaxGap))
         {
             Forget(quietest);
         }
@@ -69,7 +72,8 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         else
         {
             var meter = new PaceMeter(network, (link, sample) => measured.Add((link, sample)));
-            vehicles[id] = entry = new(new Vehicle(id, new Trail(model, limits, new ParkingFilter(limits, meter.Add).Add), meter));
+            var trail = new Trail(model, limits, new ParkingFilter(limits, meter.Add).Add);
+            vehicles[id] = entry = new(new Vehicle(id, trail, meter));
         }
 
         bySilence.AddLast(entry);

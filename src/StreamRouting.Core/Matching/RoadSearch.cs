@@ -28,7 +28,9 @@ internal sealed class RoadSearch(RoadNetwork network)
         }
     }
 
-    /// <summary>From the end of the start link to the beginning of this one, with any turning back; infinite if it was not reached.</summary>
+    /// <summary>
+    /// From the end of the start link to the beginning of this one, with any turning back; infinite if it was not reached.
+    /// </summary>
     public double MetresTo(LinkId link) => labels[link.Index].Run == run ? labels[link.Index].Metres : double.PositiveInfinity;
 
     /// <summary>The free-flow time of that way.</summary>
@@ -64,7 +66,8 @@ internal sealed class RoadSearch(RoadNetwork network)
         foreach (var next in network.Outgoing(link.To))
         {
             var total = metres + (network[next].To == link.From && link.From != link.To ? TurnBackMetres : 0);
-            if (total <= limitMetres && total < MetresTo(next) && !(hasBans[from.Index] && network.BannedTurns.Contains(new Turn(from, next))))
+            if (total <= limitMetres && total < MetresTo(next)
+                && !(hasBans[from.Index] && network.BannedTurns.Contains(new Turn(from, next))))
             {
                 labels[next.Index] = new Label(run, total, seconds, isStart ? null : from);
                 queue.Enqueue(next, total);

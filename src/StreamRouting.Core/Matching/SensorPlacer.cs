@@ -46,7 +46,8 @@ internal sealed class SensorPlacer(RoadNetwork network)
         foreach (var sensor in sites.GroupBy(site => site.Id, StringComparer.Ordinal))
         {
             var tries = sensor.Select(LinksOf).ToList();
-            unplaced.AddRange(tries.Where(each => each.Links.Count == 0).Select(each => new UnplacedSensor(sensor.Key, each.WhyNot)).Take(1));
+            unplaced.AddRange(
+                tries.Where(each => each.Links.Count == 0).Select(each => new UnplacedSensor(sensor.Key, each.WhyNot)).Take(1));
             if (tries.SelectMany(each => each.Links).Distinct().ToList() is { Count: > 0 } links)
             {
                 placed.Add(new Sensor(sensor.Key, [.. links], sensor.First().Place));
@@ -67,25 +68,34 @@ internal sealed class SensorPlacer(RoadNetwork network)
     {
         { LinkId: { } id } => (network.FindLink(id) is { } link ? [link] : [], $"the network has no link {UserText.Quote(id)}"),
         { Place: not { IsOnEarth: true } } => ([], "it has no position"),
-        { Place: { } start, End: { } end } => (lines.Value.LinksAlong([start, end], null), "no road runs from its start to its end"),
+        { Place: { } start, End: { } end } =>
+            (lines.Value.LinksAlong([start, end], null), "no road runs from its start to its end"),
         _ => Snap(site, index.Near(site.Place.Value, MaxMetres)),
     };
 
     private (IReadOnlyList<LinkId> Links, string WhyNot) Snap(SensorSite site, List<LinkPoint> near)
     {
         double Angle(LinkPoint point) => site.Bearing is { } bearing ? Bearings.Between(bearing, point.Bearing) : 0;
-        double Score(LinkPoint point) => point.Metres + (Angle(point) * MetresPerDegree)
-            + (site.IsOnFreeway && network[point.Link].FacilityType is not ("motorway" or "trunk" or "freeway") ? OffFreewayMetres : 0);
+        bool IsBeside(LinkPoint point) =>
+            site.IsOnFreeway && network[point.Link].FacilityType is not ("motorway" or "trunk" or "freeway");
+        double Score(LinkPoint point) =>
+            point.Metres + (Angle(point) * MetresPerDegree) + (IsBeside(point) ? OffFreewayMetres : 0);
 
         if (near.Where(point => Angle(point) <= (site.IsSigned ? 100 : 60)).OrderBy(Score).ToList() is not [var best, ..] facing)
         {
             return ([], near.Count == 0 ? $"no link is within {MaxMetres} m" : $"no link within {MaxMetres} m runs its way");
         }
 
-        // A turn restriction may have given the link a twin, which is the same road.
-        var link = network[best.Link];
-        return facing.Exists(rival => Score(rival) - Score(best) < TieMetres && Bearings.Between(rival.Bearing, best.Bearing) > 135)
+        return facing.Exists(
+            rival => Score(rival) - Score(best) < TieMetres && Bearings.Between(rival.Bearing, best.Bearing) > 135)
             ? ([], "the road runs both ways there, and its direction does not say which")
-            : ([.. network.Outgoing(link.From).ToArray().Where(twin => network[twin].To == link.To && network[twin].Geometry.SequenceEqual(link.Geometry))], "");
+            : (WithTwins(network[best.Link]), "");
     }
+
+    // A turn restriction may have given a link a copy, which is the same road.
+    private List<LinkId> WithTwins(Link link) =>
+    [
+        .. network.Outgoing(link.From).ToArray()
+            .Where(twin => network[twin].To == link.To && network[twin].Geometry.SequenceEqual(link.Geometry)),
+    ];
 }

@@ -95,7 +95,9 @@ internal sealed class Trail(MatchModel model, ProbeLimits limits, Action<Leg> de
         var redone = steps[..place];
         foreach (var next in steps.Skip(place).Prepend(step))
         {
-            var states = redone is [.., var last] ? model.Advance(last.Fix, last.States, next.Fix, next.Candidates) : next.Candidates;
+            var states = redone is [.., var last]
+                ? model.Advance(last.Fix, last.States, next.Fix, next.Candidates)
+                : next.Candidates;
             if (states.Length == 0)
             {
                 return false;
@@ -109,7 +111,7 @@ internal sealed class Trail(MatchModel model, ProbeLimits limits, Action<Leg> de
         return true;
     }
 
-    // Rival states are kept, so a later leg may begin elsewhere than this one ends. That mends a mistake sooner than holding to it.
+    // Rival states are kept, so a later leg may begin elsewhere than this one ends, and so mend a mistake.
     private void Decide(int legs)
     {
         if (legs <= 0)
@@ -126,7 +128,8 @@ internal sealed class Trail(MatchModel model, ProbeLimits limits, Action<Leg> de
 
         for (var at = 0; at < legs; at++)
         {
-            decided(new Leg(best[at].Point, best[at + 1].Point, best[at + 1].Between, steps[at].Fix.Time, steps[at + 1].Fix.Time));
+            decided(new Leg(
+                best[at].Point, best[at + 1].Point, best[at + 1].Between, steps[at].Fix.Time, steps[at + 1].Fix.Time));
         }
 
         steps.RemoveRange(0, legs);

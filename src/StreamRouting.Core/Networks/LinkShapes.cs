@@ -35,7 +35,8 @@ internal static class LinkShapes
     public static ImmutableArray<GeoPoint> Part(this IReadOnlyList<GeoPoint> line, double fromMetres, double toMetres)
     {
         var metres = 0.0;
-        var inner = line.Zip(line.Skip(1)).Where(piece => (metres += piece.First.MetresTo(piece.Second)) > fromMetres && metres < toMetres);
+        var inner = line.Zip(line.Skip(1))
+            .Where(piece => (metres += piece.First.MetresTo(piece.Second)) > fromMetres && metres < toMetres);
         return [line.At(fromMetres), .. inner.Select(piece => piece.Second), line.At(toMetres)];
     }
 

@@ -7,18 +7,23 @@ internal sealed class NetworkCheck(RoadNetwork network)
     public IReadOnlyList<IReadOnlyList<NodeId>> Parts { get; } = StronglyConnected(network);
 
     /// <summary>Nodes that can be entered and not left.</summary>
-    public IEnumerable<NodeId> DeadEnds => network.NodeIds.Where(node => network.Outgoing(node).IsEmpty && !network.Incoming(node).IsEmpty);
+    public IEnumerable<NodeId> DeadEnds =>
+        network.NodeIds.Where(node => network.Outgoing(node).IsEmpty && !network.Incoming(node).IsEmpty);
 
     /// <summary>Nodes that can be left and not entered.</summary>
-    public IEnumerable<NodeId> NoWayIn => network.NodeIds.Where(node => network.Incoming(node).IsEmpty && !network.Outgoing(node).IsEmpty);
+    public IEnumerable<NodeId> NoWayIn =>
+        network.NodeIds.Where(node => network.Incoming(node).IsEmpty && !network.Outgoing(node).IsEmpty);
 
     /// <summary>Links much shorter than the crow flies, or several times as long as they are drawn.</summary>
     public IEnumerable<LinkId> BadLengths => network.LinkIds.Where(link => network.ShapeOf(link) is [var start, .., var end] shape
-        && (network[link].LengthMetres < (0.8 * start.MetresTo(end)) - 20 || network[link].LengthMetres > (3 * shape.Metres()) + 100));
+        && (network[link].LengthMetres < (0.8 * start.MetresTo(end)) - 20
+            || network[link].LengthMetres > (3 * shape.Metres()) + 100));
 
     /// <summary>The share of the length of all links that some sensor stands for.</summary>
-    public double ObservedShare => network.Sensors.SelectMany(sensor => sensor.Links).Distinct().Sum(link => network[link].LengthMetres)
-        / network.Links.Sum(link => link.LengthMetres);
+    public double ObservedShare =>
+        Metres(network.Sensors.SelectMany(sensor => sensor.Links).Distinct()) / Metres(network.LinkIds);
+
+    private double Metres(IEnumerable<LinkId> links) => links.Sum(link => network[link].LengthMetres);
 
     // Kosaraju's algorithm, with a stack of its own, because a long road would overflow the thread's.
     private static List<IReadOnlyList<NodeId>> StronglyConnected(RoadNetwork network)
@@ -27,7 +32,8 @@ internal sealed class NetworkCheck(RoadNetwork network)
         var finished = network.NodeIds.SelectMany(node => Explore(network, node, seen, forwards: true)).ToList();
         Array.Clear(seen);
         finished.Reverse();
-        return [.. finished.Select(node => Explore(network, node, seen, forwards: false)).Where(part => part.Count > 0).OrderByDescending(part => part.Count)];
+        return [.. finished.Select(node => Explore(network, node, seen, forwards: false)).Where(part => part.Count > 0)
+            .OrderByDescending(part => part.Count)];
     }
 
     /// <summary>The nodes not seen before that a depth-first search reaches, in the order in which it leaves them.</summary>

@@ -35,7 +35,9 @@ internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetr
     public double FreeFlowSeconds => LengthMetres / FreeSpeed.MetresPerSecond;
 }
 
-/// <summary>A planning model's cost of a link, exactly as its file gives it: minutes × (1 + B × (flow / capacity) ^ power).</summary>
+/// <summary>
+/// A planning model's cost of a link, exactly as its file gives it: minutes × (1 + B × (flow / capacity) ^ power).
+/// </summary>
 /// <param name="FreeFlowMinutes">May be zero, which <see cref="Link.FreeFlowSeconds"/> never is.</param>
 /// <param name="B">The share by which the time has grown at capacity.</param>
 /// <param name="Power">How steeply it grows.</param>

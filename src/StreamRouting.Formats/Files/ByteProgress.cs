@@ -9,7 +9,8 @@ internal sealed class ByteProgress
     private long presentLength;
 
     /// <summary>Null where the total is not known. Any thread may ask.</summary>
-    public double? Share => total > 0 ? Math.Min(1, (Volatile.Read(ref finished) + Volatile.Read(ref present)) / (double)total) : null;
+    public double? Share =>
+        total > 0 ? Math.Min(1, (Volatile.Read(ref finished) + Volatile.Read(ref present)) / (double)total) : null;
 
     public void Expect(IEnumerable<string> files) => total = files.Sum(file => new FileInfo(file).Length);
 

@@ -1,7 +1,8 @@
 namespace StreamRouting.Formats.Files;
 
 /// <summary>A file that waits at its end for more, and ends only when it has been rotated or written afresh.</summary>
-internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, CancellationToken cancellation) : ForwardStream(file)
+internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, CancellationToken cancellation)
+    : ForwardStream(file)
 {
     private const int Remembered = 4096;
 
@@ -15,7 +16,8 @@ internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, 
             var count = Holds(file, lastRead) ? file.Read(buffer) : 0;
             if (count > 0)
             {
-                lastRead = [.. lastRead.AsSpan(Math.Clamp(lastRead.Length + count - Remembered, 0, lastRead.Length)), .. buffer[Math.Max(0, count - Remembered)..count]];
+                byte[] joined = [.. lastRead, .. buffer[..count]];
+                lastRead = joined[Math.Max(0, joined.Length - Remembered)..];
                 return count;
             }
 
@@ -45,7 +47,8 @@ internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, 
     private bool Holds(FileStream candidate, byte[] expected)
     {
         var found = new byte[expected.Length];
-        return RandomAccess.Read(candidate.SafeFileHandle, found, file.Position - expected.Length) == found.Length && found.SequenceEqual(expected);
+        return RandomAccess.Read(candidate.SafeFileHandle, found, file.Position - expected.Length) == found.Length
+            && found.SequenceEqual(expected);
     }
 }
 

@@ -17,7 +17,7 @@ internal static class Places
         : throw new BadInputException($"{path} does not exist.");
 
     public static IEnumerable<Source> Once(string path, CancellationToken cancellation) =>
-        path == StandardInput ? [new("standard input", () => new Interruptible(Console.OpenStandardInput(), cancellation)) { IsLive = true }]
+        path == StandardInput ? [Piped(cancellation)]
         : Download.AsUrl(path) is { } url ? Fetched(url, cancellation)
         : Files(path).Select(file => Source.File(file) with { IsMember = Directory.Exists(path), IsLive = IsPipe(file) });
 
@@ -28,10 +28,14 @@ internal static class Places
         : File.Exists(path) && !IsZip(path) ? Growing(path, every, cancellation)
         : Dropped(path, every, cancellation);
 
+    private static Source Piped(CancellationToken cancellation) =>
+        new("standard input", () => new Interruptible(Console.OpenStandardInput(), cancellation)) { IsLive = true };
+
     private static List<string> FilesUnder(string folder)
     {
         var options = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 };
-        return [.. Directory.EnumerateFiles(folder, "*", options).Where(file => !Source.IsLitter(Path.GetRelativePath(folder, file))).Order(StringComparer.Ordinal)];
+        return [.. Directory.EnumerateFiles(folder, "*", options)
+            .Where(file => !Source.IsLitter(Path.GetRelativePath(folder, file))).Order(StringComparer.Ordinal)];
     }
 
     // The shells of Windows leave wildcards to the program.
@@ -44,7 +48,8 @@ internal static class Places
     }
 
     // A pipe has no length, and opening one to ask more would take its bytes.
-    private static bool IsPipe(string path) => path.StartsWith("/dev/", StringComparison.Ordinal) && new FileInfo(path) is { Exists: true } file
+    private static bool IsPipe(string path) =>
+        path.StartsWith("/dev/", StringComparison.Ordinal) && new FileInfo(path) is { Exists: true } file
         && (file.Length == 0 || file.LinkTarget is not null);
 
     private static bool IsZip(string path)
@@ -91,7 +96,8 @@ internal static class Places
         for (; ; Pause.For(every, cancellation))
         {
             var before = Stamp(path);
-            yield return new Source(path, () => new GrowingFile(path, UserFile.Open(path), every, cancellation)) { IsLive = true };
+            Stream Open() => new GrowingFile(path, UserFile.Open(path), every, cancellation);
+            yield return new Source(path, Open) { IsLive = true };
 
             // A file that was refused is not tried again until it changes.
             while (Stamp(path) is var now && (now is null || now == before))

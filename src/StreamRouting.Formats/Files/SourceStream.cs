@@ -3,7 +3,9 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Formats.Files;
 
-/// <summary>The bytes of a source: their start can be looked at first, and damage in them is reported by the source's name.</summary>
+/// <summary>
+/// The bytes of a source: their start can be looked at first, and damage in them is reported by the source's name.
+/// </summary>
 internal sealed class SourceStream(Source source, Stream inner, CancellationToken cancellation) : ForwardStream(inner)
 {
     private readonly Crc32? checksum = source.Crc32 is null ? null : new();
@@ -35,7 +37,9 @@ internal sealed class SourceStream(Source source, Stream inner, CancellationToke
         {
             var count = inner.Read(buffer);
             checksum?.Append(buffer[..count]);
-            return count == 0 && !buffer.IsEmpty && checksum?.GetCurrentHashAsUInt32() != source.Crc32 ? throw Damaged(source.Name) : count;
+            return count == 0 && !buffer.IsEmpty && checksum?.GetCurrentHashAsUInt32() != source.Crc32
+                ? throw Damaged(source.Name)
+                : count;
         }
         catch (InvalidDataException error)
         {

@@ -9,15 +9,19 @@ internal static class Spool
 
     public static FileStream ToDisk(string name, Stream bytes)
     {
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite,
+            FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.DeleteOnClose);
         try
         {
             var buffer = new byte[64 * 1024];
             while (bytes.Read(buffer) is > 0 and var count)
             {
-                file.Write(buffer, 0, file.Position + count <= MaxBytes
-                    ? count
-                    : throw new BadInputException($"{name} is larger than the 2 GiB that are kept of a download or a piped archive. Save it as a file."));
+                if (file.Position + count > MaxBytes)
+                {
+                    throw new BadInputException($"{name} is over the limit of 2 GiB for a download or a piped archive.");
+                }
+
+                file.Write(buffer, 0, count);
             }
 
             file.Position = 0;

@@ -51,7 +51,8 @@ internal static class Workbook
     {
         file.Position = 0;
         using var archive = file.ReadByte() == 'P' ? new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true) : null;
-        if (archive?.Entries.Any(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal) && entry.Length > MaxSharedTextBytes) == true)
+        var held = archive?.Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal)) ?? [];
+        if (held.Any(entry => entry.Length > MaxSharedTextBytes))
         {
             throw new BadInputException($"{name} has more than the limit of 100 MiB of shared text. Save it as CSV.");
         }
@@ -75,7 +76,8 @@ internal static class Workbook
     private static string? Cell(IExcelDataReader reader, int column) => reader.GetValue(column) switch
     {
         // A date is stored as a fraction of a day, so 07:30 can come back a hair early. Day zero carries a time alone.
-        DateTime time => time.AddMilliseconds(0.5).ToString(time.Year < 1900 ? "HH:mm:ss.FFF" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+        DateTime time => time.AddMilliseconds(0.5)
+            .ToString(time.Year < 1900 ? "HH:mm:ss.FFF" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
         string text => $"\"{text.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
         var other => Convert.ToString(other, CultureInfo.InvariantCulture),
     };

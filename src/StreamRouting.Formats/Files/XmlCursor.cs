@@ -26,7 +26,8 @@ internal sealed class XmlCursor : IDisposable
         }
 
         (this.name, text) = (name, new Metered(source, this));
-        reader = XmlReader.Create(text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, IgnoreWhitespace = true });
+        reader = XmlReader.Create(
+            text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, IgnoreWhitespace = true });
     }
 
     /// <summary>The name of the present element.</summary>
@@ -103,7 +104,8 @@ internal sealed class XmlCursor : IDisposable
         }
         catch (XmlException error)
         {
-            throw BadInputException.At(name, blankLines + Math.Max(1, error.LineNumber), $"the XML is cut short or broken: {UserText.Printable(error.Message)}");
+            throw BadInputException.At(name, blankLines + Math.Max(1, error.LineNumber),
+                $"the XML is cut short or broken: {UserText.Printable(error.Message)}");
         }
     }
 
@@ -116,7 +118,9 @@ internal sealed class XmlCursor : IDisposable
         {
             var read = source.Read(buffer, index, count);
             Used += read;
-            return Used <= TextWindow.MaxRowLength ? read : throw cursor.Error($"an element is longer than the limit of {TextWindow.MaxRowLength:N0} characters.");
+            return Used <= TextWindow.MaxRowLength
+                ? read
+                : throw cursor.Error($"an element is longer than the limit of {TextWindow.MaxRowLength:N0} characters.");
         }
     }
 }

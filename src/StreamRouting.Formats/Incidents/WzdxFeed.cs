@@ -50,7 +50,8 @@ internal sealed class WzdxFeed(RoadNetwork network)
         var outcomes = reader is null ? [] : features.EnumerateArray().Select(reader.Convert).ToList();
         foreach (var left in outcomes.Index().Where(each => each.Item.Incident is null).GroupBy(each => each.Item.WhyNot))
         {
-            note($"{name}: {left.Count():N0} of {outcomes.Count:N0} events {left.Key} (first: feature {left.First().Index + 1}).");
+            var first = left.First().Index + 1;
+            note($"{name}: {left.Count():N0} of {outcomes.Count:N0} events {left.Key} (first: feature {first}).");
         }
 
         return new WorkZones(features.GetArrayLength(), [.. outcomes.Select(each => each.Incident).OfType<Incident>()]);
@@ -61,14 +62,16 @@ internal sealed class WzdxFeed(RoadNetwork network)
         var (whole, buffer) = (new System.Text.StringBuilder(), new char[64 * 1024]);
         while (text.Read(buffer) is > 0 and var count)
         {
-            whole.Append(buffer, 0, whole.Length + count <= MaxLength
-                ? count
-                : throw new BadInputException($"{name} is longer than the limit of {MaxLength:N0} characters for a WZDx feed."));
+            if (whole.Append(buffer, 0, count).Length > MaxLength)
+            {
+                throw new BadInputException($"{name} is longer than the limit of {MaxLength:N0} characters for a WZDx feed.");
+            }
         }
 
         try
         {
-            return JsonDocument.Parse(whole.ToString(), new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            return JsonDocument.Parse(whole.ToString(),
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
         }
         catch (JsonException error)
         {
@@ -79,14 +82,20 @@ internal sealed class WzdxFeed(RoadNetwork network)
     private static JsonElement At(JsonElement parent, string name) =>
         parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default;
 
-    private static string? Text(JsonElement value) => value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
+    private static string? Text(JsonElement value) =>
+        value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
 
-    private static double? Number(JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var number) ? number : null;
+    private static double? Number(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var number) ? number : null;
 
-    private static IEnumerable<GeoPoint> Points(JsonElement coordinates) =>
-        coordinates.ValueKind != JsonValueKind.Array ? []
-        : coordinates.GetArrayLength() >= 2 && (Number(coordinates[0]), Number(coordinates[1])) is ({ } east, { } north) ? [new GeoPoint(east, north)]
-        : coordinates.EnumerateArray().SelectMany(Points);
+    // A point, or arrays of them to any depth.
+    private static IEnumerable<GeoPoint> Points(JsonElement coordinates)
+    {
+        List<JsonElement> items = coordinates.ValueKind == JsonValueKind.Array ? [.. coordinates.EnumerateArray()] : [];
+        return items is [var x, var y, ..] && (Number(x), Number(y)) is ({ } east, { } north)
+            ? [new GeoPoint(east, north)]
+            : items.SelectMany(Points);
+    }
 
     private static double? BearingOf(string? direction) =>
         direction switch { "northbound" => 0, "eastbound" => 90, "southbound" => 180, "westbound" => 270, _ => null };
@@ -122,7 +131,8 @@ internal sealed class WzdxFeed(RoadNetwork network)
             return (null, "lack an id, a start and an end in that order, or a place");
         }
 
-        var limit = Number(At(properties, "reduced_speed_limit_kph")) ?? (Number(At(properties, "reduced_speed_limit")) * Speed.MetresPerMile / 1000);
+        var limit = Number(At(properties, "reduced_speed_limit_kph"))
+            ?? (Number(At(properties, "reduced_speed_limit")) * Speed.MetresPerMile / 1000);
         var impact = Detail("vehicle_impact") ?? "unknown";
         var share = impact.StartsWith("some-lanes-closed", StringComparison.Ordinal) ? NarrowedShare
             : impact is "alternating-one-way" or "flagging" or "temporary-traffic-signal" ? AlternatingShare
@@ -139,12 +149,15 @@ internal sealed class WzdxFeed(RoadNetwork network)
             return (null, "lie on no link of the network");
         }
 
-        var cap = closed ? (Speed?)null : new Speed(limit > 0 ? limit.Value : links.Max(link => network[link].FreeSpeed.Kph) * share!.Value);
+        var cap = closed
+            ? (Speed?)null
+            : new Speed(limit > 0 ? limit.Value : links.Max(link => network[link].FreeSpeed.Kph) * share!.Value);
 
         // An incident is withdrawn by ending it.
         var over = Detail("event_status") is "cancelled" or "completed";
         return (new Incident(id, [.. links], start, over ? start : end, cap) { Description = Detail("description") }, "");
     }
 
-    private Instant? Time(string? text) => text is not null && IsoTime.TryParse(text, network.TimeZone, out var time, out _) ? time : null;
+    private Instant? Time(string? text) =>
+        text is not null && IsoTime.TryParse(text, network.TimeZone, out var time, out _) ? time : null;
 }

@@ -39,5 +39,6 @@ internal static class EpsgCodes
         Conic(latitude, longitude, first, second, 2_000_000, 500_000);
 
     private static string Conic(double latitude, double longitude, double first, double second, double east, double north) =>
-        FormattableString.Invariant($"+proj=lcc +lat_0={latitude} +lon_0={longitude} +lat_1={first} +lat_2={second} +x_0={east} +y_0={north} +units=us-ft");
+        FormattableString.Invariant($"+proj=lcc +lat_0={latitude} +lon_0={longitude} +lat_1={first} +lat_2={second} ")
+        + FormattableString.Invariant($"+x_0={east} +y_0={north} +units=us-ft");
 }

@@ -5,21 +5,33 @@ namespace StreamRouting.Formats.Networks;
 /// <summary>Works out the unit of a file's lengths by holding them against its coordinates.</summary>
 internal static class LengthCheck
 {
-    /// <summary>Fewer links than this may be a sketch, whose coordinates are no evidence against a unit that is near enough.</summary>
+    /// <summary>
+    /// Fewer links than this may be a sketch, whose coordinates are no evidence against a unit that is near enough.
+    /// </summary>
     private const int ManyLinks = 20;
 
-    /// <summary>The same for a grid that may be in metres or feet. It is taken to go with the declared unit, if that fits neither.</summary>
+    /// <summary>A link drawn longer than this is from a sketch whose coordinates only look like degrees.</summary>
+    private const double LongestMetres = 50_000;
+
+    /// <summary>
+    /// The same for a grid that may be in metres or feet. It is taken to go with the declared unit, if that fits neither.
+    /// </summary>
     public static LengthUnit? UnitOnGrid(IReadOnlyList<(double Length, double Distance)> links, LengthUnit? declared)
     {
-        LengthUnit[] grids = declared?.IsImperial == true ? [LengthUnit.Foot, LengthUnit.Metre] : [LengthUnit.Metre, LengthUnit.Foot];
-        var units = grids.Select(grid => UnitOf(links.Select(link => (link.Length, link.Distance * grid.Metres)), declared)).ToList();
+        LengthUnit[] grids = declared?.IsImperial == true
+            ? [LengthUnit.Foot, LengthUnit.Metre]
+            : [LengthUnit.Metre, LengthUnit.Foot];
+        var units = grids.Select(grid => UnitOf(links.Select(link => (link.Length, link.Distance * grid.Metres)), declared))
+            .ToList();
         return declared is not null && units.Contains(declared) ? declared : units[0] ?? units[1];
     }
 
     /// <summary>The declared unit, unless the coordinates clearly show another. Null where neither says.</summary>
     public static LengthUnit? UnitOf(IEnumerable<(double Length, double Metres)> links, LengthUnit? declared)
     {
-        var metresPerUnit = links.Where(link => link is { Length: > 0, Metres: > 1 }).Select(link => link.Metres / link.Length).ToList();
+        var metresPerUnit = links.Where(link => link is { Length: > 0, Metres: > 1 and < LongestMetres })
+            .Select(link => link.Metres / link.Length)
+            .ToList();
 
         // A road is never much shorter than its drawn line, and seldom half as long again.
         double ShareFitting(LengthUnit unit) => metresPerUnit.Average(each => unit.Metres / each is > 0.85 and < 1.5 ? 1.0 : 0);

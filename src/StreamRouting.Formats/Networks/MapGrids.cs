@@ -16,8 +16,10 @@ internal static class MapGrids
     private static readonly double Eccentricity = Math.Sqrt(Flattening * (2 - Flattening));
 
     // Krüger's series, to the third power of N.
-    private static readonly double[] ToGrid = [(N / 2) - (2 * N * N / 3) + (5 * N * N * N / 16), (13 * N * N / 48) - (3 * N * N * N / 5), 61 * N * N * N / 240];
-    private static readonly double[] FromGrid = [(N / 2) - (2 * N * N / 3) + (37 * N * N * N / 96), (N * N / 48) + (N * N * N / 15), 17 * N * N * N / 480];
+    private static readonly double[] ToGrid =
+        [(N / 2) - (2 * N * N / 3) + (5 * N * N * N / 16), (13 * N * N / 48) - (3 * N * N * N / 5), 61 * N * N * N / 240];
+    private static readonly double[] FromGrid =
+        [(N / 2) - (2 * N * N / 3) + (37 * N * N * N / 96), (N * N / 48) + (N * N * N / 15), 17 * N * N * N / 480];
 
     public static GeoPoint WebMercator(double x, double y) =>
         new(double.RadiansToDegrees(x / Radius), double.RadiansToDegrees(Math.Atan(Math.Sinh(y / Radius))));
@@ -29,7 +31,8 @@ internal static class MapGrids
         return (x, y) =>
         {
             var grid = new System.Numerics.Complex(origin + (y / scale / RectifyingRadius), x / scale / RectifyingRadius);
-            var sphere = FromGrid.Index().Aggregate(grid, (sum, term) => sum - (term.Item * System.Numerics.Complex.Sin(2 * (term.Index + 1) * grid)));
+            var sphere = FromGrid.Index()
+                .Aggregate(grid, (sum, term) => sum - (term.Item * System.Numerics.Complex.Sin(2 * (term.Index + 1) * grid)));
             var (north, east) = (sphere.Real, sphere.Imaginary);
             return new GeoPoint(
                 originLongitude + double.RadiansToDegrees(Math.Atan2(Math.Sinh(east), Math.Cos(north))),
@@ -37,7 +40,8 @@ internal static class MapGrids
         };
     }
 
-    public static Func<double, double, GeoPoint> LambertConic(double originLatitude, double originLongitude, double first, double second, double scale)
+    public static Func<double, double, GeoPoint> LambertConic(
+        double originLatitude, double originLongitude, double first, double second, double scale)
     {
         var cone = first == second
             ? double.SinPi(first / 180)

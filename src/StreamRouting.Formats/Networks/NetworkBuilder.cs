@@ -23,6 +23,8 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
 
     public HashSet<Turn> BannedTurns { get; } = [];
 
+    public Link this[LinkId link] => Links[link.Index];
+
     public NodeId Add(Node node)
     {
         Nodes.Add(node);
@@ -39,8 +41,8 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
     public IEnumerable<Turn> TurnsAt(Func<NodeId, bool> chosen)
     {
         var ids = Enumerable.Range(0, Links.Count).Select(index => new LinkId(index));
-        var exits = ids.Where(link => chosen(Links[link.Index].From)).ToLookup(link => Links[link.Index].From);
-        return ids.SelectMany(entry => exits[Links[entry.Index].To].Select(exit => new Turn(entry, exit)));
+        var exits = ids.Where(link => chosen(this[link].From)).ToLookup(link => this[link].From);
+        return ids.SelectMany(entry => exits[this[entry].To].Select(exit => new Turn(entry, exit)));
     }
 
     /// <summary>The network, unless its numbers, each believable alone, have added up to something that is not.</summary>
@@ -53,12 +55,14 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
 
         if (Links.Find(link => link.FreeFlowSeconds is not (> 0 and <= LongestSeconds)) is { } endless)
         {
-            throw new BadInputException($"{source}: the length and speed of link {UserText.Quote(endless.Id)} give it no usable time.");
+            throw new BadInputException(
+                $"{source}: the length and speed of link {UserText.Quote(endless.Id)} give it no usable time.");
         }
 
         if (Nodes.Find(node => node.Position is { IsOnEarth: false }) is { } lost)
         {
-            throw new BadInputException($"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian.");
+            throw new BadInputException(
+                $"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian.");
         }
 
         return new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone())

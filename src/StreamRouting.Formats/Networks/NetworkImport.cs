@@ -26,7 +26,8 @@ internal static class NetworkImport
             .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)))
             .Select(each => Read(each, settings, note))
             .FirstOrDefault(found => found is not null)
-            ?? throw new BadInputException($"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap (.osm.pbf or .osm), "
+            ?? throw new BadInputException(
+                $"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap (.osm.pbf or .osm), "
                 + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file.");
     }
 
@@ -62,7 +63,8 @@ internal static class NetworkImport
         }
 
         var window = new TextWindow(source.Name, text);
-        if (HeaderSearch.Find(window, row => Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row)) is not { } header)
+        static bool IsHeader(Header row) => Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row);
+        if (HeaderSearch.Find(window, IsHeader) is not { } header)
         {
             return null;
         }

@@ -17,14 +17,17 @@ internal sealed class PlaceColumns(Table table, string prefix = "")
 
     /// <summary>Null where the row has none, or the 0, 0 that stands for none.</summary>
     public GeoPoint? Read() => (table.Number(longitude), table.Number(latitude)) is ({ } east, { } north) and not (0, 0)
-        ? new GeoPoint(east, north) is { IsOnEarth: true } place ? place : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
+        ? new GeoPoint(east, north) is { IsOnEarth: true } place
+            ? place
+            : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
         : null;
 }
 
 internal static class Compass
 {
     /// <summary>The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.</summary>
-    public static double? Bearing(string direction) => Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
+    public static double? Bearing(string direction) =>
+        Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
     {
         "N" or "NORTH" => 0,
         "NE" or "NORTHEAST" => 45,

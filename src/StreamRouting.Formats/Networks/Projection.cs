@@ -19,7 +19,8 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
         var code = crs[(crs.LastIndexOfAny([':', ' ']) + 1)..];
         return crs.Contains("+proj=", StringComparison.Ordinal) ? FromProj(crs)
             : Header.Fold(crs) is "WGS84" or "CRS84" or "OGCCRS84" ? Degrees
-            : double.TryParse(code, CultureInfo.InvariantCulture, out var number) && EpsgCodes.ToProj((int)number) is { } proj ? FromProj(proj)
+            : double.TryParse(code, CultureInfo.InvariantCulture, out var number) && EpsgCodes.ToProj((int)number) is { } proj
+                ? FromProj(proj)
             : null;
     }
 
@@ -31,7 +32,7 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
         {
             if (declared is not null && declared != Degrees && points.Count > 0)
             {
-                note($"{file} has coordinates that are plainly degrees, and are read so, although the crs is {UserText.Quote(crs)}.");
+                note($"{file} has coordinates in degrees, and is read so, although the crs is {UserText.Quote(crs)}.");
             }
 
             return Degrees;
@@ -48,8 +49,9 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
             return new Projection((x, y) => new GeoPoint(y, x));
         }
 
-        note($"{file} has coordinates that are not degrees, in {(declared is null && crs is not null ? $"the unknown system {UserText.Quote(crs)}" : "no named system")}, "
-            + "so its roads have no place on a map. Import it with --crs and a PROJ string.");
+        var system = declared is null && crs is not null ? $"the unknown system {UserText.Quote(crs)}" : "no named system";
+        note($"{file} has coordinates that are not degrees, in {system}, so its roads have no place on a map. "
+            + "Import it with --crs and a PROJ string.");
         return Unknown;
     }
 
@@ -61,20 +63,27 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
         var given = text.Split(['+', ' '], StringSplitOptions.RemoveEmptyEntries).Select(term => term.Split('=', 2))
             .DistinctBy(term => term[0]).ToDictionary(term => term[0], term => term[^1]);
         double Value(string key, double otherwise = 0) =>
-            double.TryParse(given.GetValueOrDefault(key), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : otherwise;
+            double.TryParse(given.GetValueOrDefault(key), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+                ? value
+                : otherwise;
 
-        var unit = Value("to_meter", given.GetValueOrDefault("units") switch { "us-ft" => 1200.0 / 3937, "ft" => 0.3048, "km" => 1000, _ => 1 });
+        var unit = Value("to_meter",
+            given.GetValueOrDefault("units") switch { "us-ft" => 1200.0 / 3937, "ft" => 0.3048, "km" => 1000, _ => 1 });
         var (scale, latitude, longitude) = (Value("k", Value("k_0", 1)), Value("lat_0"), Value("lon_0"));
         Projection Grid(Func<double, double, GeoPoint> inverse, double east, double north) => new((x, y) =>
-            inverse((x * unit) - east, (y * unit) - north) is var place ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7)) : null);
+            inverse((x * unit) - east, (y * unit) - north) is var place
+                ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7))
+                : null);
 
         return given.GetValueOrDefault("proj") switch
         {
             "longlat" or "latlong" => Degrees,
             "webmerc" => Grid(MapGrids.WebMercator, 0, 0),
-            "utm" => Grid(MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996), 500_000, given.ContainsKey("south") ? 1e7 : 0),
+            "utm" => Grid(
+                MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996), 500_000, given.ContainsKey("south") ? 1e7 : 0),
             "tmerc" => Grid(MapGrids.TransverseMercator(latitude, longitude, scale), Value("x_0"), Value("y_0")),
-            "lcc" => Grid(MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale), Value("x_0"), Value("y_0")),
+            "lcc" => Grid(MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale),
+                Value("x_0"), Value("y_0")),
             _ => null,
         };
     }

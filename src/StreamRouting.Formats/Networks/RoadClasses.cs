@@ -13,7 +13,8 @@ internal static class RoadClasses
         "PRIMARY" or "ARTERIAL" => new Speed(60),
         "SECONDARY" or "MOTORWAY_LINK" or "RAMP" => new Speed(50),
         "TERTIARY" or "COLLECTOR" or "TRUNK_LINK" => new Speed(40),
-        "UNCLASSIFIED" or "RESIDENTIAL" or "LOCAL" or "ROAD" or "PRIMARY_LINK" or "SECONDARY_LINK" or "TERTIARY_LINK" => new Speed(30),
+        "UNCLASSIFIED" or "RESIDENTIAL" or "LOCAL" or "ROAD" or "PRIMARY_LINK" or "SECONDARY_LINK" or "TERTIARY_LINK" =>
+            new Speed(30),
         "SERVICE" => new Speed(15),
         "LIVING_STREET" => new Speed(10),
         _ => null,

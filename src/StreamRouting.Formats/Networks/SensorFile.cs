@@ -10,7 +10,8 @@ namespace StreamRouting.Formats.Networks;
 /// <summary>A list of where detectors are: a table, PeMS metadata, NPMRDS segments or a DATEX II site table.</summary>
 internal static class SensorFile
 {
-    private static readonly string[] Ids = ["sensor_id", "sensor", "detector_id", "detector", "station_id", "station", "site_id", "vds", "id"];
+    private static readonly string[] Ids =
+        ["sensor_id", "sensor", "detector_id", "detector", "station_id", "station", "site_id", "vds", "id"];
 
     public static List<SensorSite> Read(string path, Action<string> note)
     {
@@ -25,11 +26,11 @@ internal static class SensorFile
 
         using var table = Table.Open(
             path,
-            header => TmcSegments.Recognises(header) || (header.Find(Ids) >= 0 && (PlaceColumns.AreIn(header) || header.Has("link_id"))),
+            header => TmcSegments.Recognises(header)
+                || (header.Find(Ids) >= 0 && (PlaceColumns.AreIn(header) || header.Has("link_id"))),
             _ => BadInputException.At(path, 1, "the header needs sensor_id, and either lat and lon or link_id."));
-        return TmcSegments.Recognises(table.Header)
-            ? [.. TmcSegments.Read(table, note).Segments.Select(segment => new SensorSite(segment.Id, segment.Shape[0]) { End = segment.Shape[^1] })]
-            : [.. Rows(table)];
+        static SensorSite Along(Segment segment) => new(segment.Id, segment.Shape[0]) { End = segment.Shape[^1] };
+        return [.. TmcSegments.Recognises(table.Header) ? TmcSegments.Read(table, note).Segments.Select(Along) : Rows(table)];
     }
 
     private static IEnumerable<SensorSite> Rows(Table table)
@@ -46,9 +47,7 @@ internal static class SensorFile
                 yield return new SensorSite(table.Id(id), places.Read())
                 {
                     LinkId = table.Text(link),
-                    Bearing = signed ?? (table.TryNumber(direction, out var degrees)
-                        ? degrees
-                        : throw table.Error($"{table.NameOf(direction)} is {UserText.Quote(table[direction])}, and should be degrees, or such as N or eastbound.")),
+                    Bearing = signed ?? Degrees(table, direction),
                     IsSigned = signed is not null,
                     IsOnFreeway = freeway != Header.Absent,
                 };
@@ -56,21 +55,29 @@ internal static class SensorFile
         }
     }
 
+    private static double? Degrees(Table table, int column) => table.TryNumber(column, out var degrees)
+        ? degrees
+        : throw table.Error($"{table.WhyNotANumber(column)} of degrees, nor a direction such as N or eastbound.");
+
     private static IEnumerable<SensorSite> DatexSites(XmlCursor xml)
     {
         while (xml.Next())
         {
-            if (xml.Element is "measurementSiteRecord" or "measurementSite" && xml["id"] is { Length: > 0 and <= UserText.MaxIdLength } id)
+            if (xml.Element is "measurementSiteRecord" or "measurementSite"
+                && xml["id"] is { Length: > 0 and <= UserText.MaxIdLength } id)
             {
                 var values = new Dictionary<string, string>();
-                foreach (var part in xml.Inside().Where(name => name is "latitude" or "longitude" or "bearing" or "openlrBearing" or "measurementSide"))
+                foreach (var part in xml.Inside()
+                    .Where(name => name is "latitude" or "longitude" or "bearing" or "openlrBearing" or "measurementSide"))
                 {
                     values.TryAdd(part, xml.Text());
                 }
 
-                double? Number(string name) => NumberStyle.Point.TryParse(values.GetValueOrDefault(name), out var value) ? value : null;
+                double? Number(string name) =>
+                    NumberStyle.Point.TryParse(values.GetValueOrDefault(name), out var value) ? value : null;
                 var bearing = Number("bearing") ?? Number("openlrBearing");
-                yield return new SensorSite(id, (Number("longitude"), Number("latitude")) is ({ } east, { } north) ? new GeoPoint(east, north) : null)
+                yield return new SensorSite(
+                    id, (Number("longitude"), Number("latitude")) is ({ } east, { } north) ? new GeoPoint(east, north) : null)
                 {
                     Bearing = bearing ?? Compass.Bearing(values.GetValueOrDefault("measurementSide", "")),
                     IsSigned = true,

@@ -12,16 +12,20 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
 {
     public const int MaxNodes = 2_000_000;
 
-    /// <summary>What a link that takes no time is given, since it needs a speed. Its <see cref="VolumeDelay"/> keeps the zero.</summary>
+    /// <summary>
+    /// What a link that takes no time is given, since it needs a speed. Its <see cref="VolumeDelay"/> keeps the zero.
+    /// </summary>
     private const double LeastSeconds = 1e-6;
 
-    private static readonly string[] Fields = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"];
+    private static readonly string[] Fields =
+        ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"];
 
     private readonly Dictionary<string, double> metadata = [];
     private readonly List<double[]> rows = [];
     private LengthUnit? namedUnit;
 
-    public static bool Recognises(ReadOnlySpan<char> start) => start.Contains("<NUMBER OF LINKS>", StringComparison.OrdinalIgnoreCase);
+    public static bool Recognises(ReadOnlySpan<char> start) =>
+        start.Contains("<NUMBER OF LINKS>", StringComparison.OrdinalIgnoreCase);
 
     public RoadNetwork Read(TextReader text, ImportSettings settings)
     {
@@ -33,7 +37,8 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
 
         var network = new NetworkBuilder(name, note);
         var (places, unit) = (ReadPlaces(settings.Crs), settings.LengthUnit ?? namedUnit ?? GuessUnit());
-        var count = (int)rows.Select(row => Math.Max(row[0], row[1])).Append(Math.Min(MaxNodes, metadata.GetValueOrDefault("NUMBEROFNODES"))).Max();
+        var count = (int)rows.Select(row => Math.Max(row[0], row[1]))
+            .Append(Math.Min(MaxNodes, metadata.GetValueOrDefault("NUMBEROFNODES"))).Max();
         network.Nodes.AddRange(Enumerable.Range(1, count).Select(number =>
             new Node(number.ToString(CultureInfo.InvariantCulture), null, places.GetValueOrDefault(number))
             {
@@ -51,7 +56,8 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
     {
         var metres = row[3] > 0 ? row[3] * unit.Metres : NetworkBuilder.ShortestLinkMetres;
         var speed = Speed.From(metres / Math.Max(row[4] * 60, LeastSeconds), SpeedUnit.MetresPerSecond);
-        return new Link(number.ToString(CultureInfo.InvariantCulture), new NodeId((int)row[0] - 1), new NodeId((int)row[1] - 1), metres, speed)
+        return new Link(number.ToString(CultureInfo.InvariantCulture), new NodeId((int)row[0] - 1), new NodeId((int)row[1] - 1),
+            metres, speed)
         {
             Capacity = row[2],
             VolumeDelay = new VolumeDelay(row[4], row.ElementAtOrDefault(5), row.ElementAtOrDefault(6), row[3]),
@@ -62,12 +68,15 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
 
     // Where a spreadsheet has put commas between the cells, they are not decimal marks.
     private static string[] Cells(string line) =>
-        line.Split([' ', '\t', ';', '"', '\u00A0', '\u001A'], StringSplitOptions.RemoveEmptyEntries) is var cells && cells.Length < 3
+        line.Split([' ', '\t', ';', '"', '\u00A0', '\u001A'], StringSplitOptions.RemoveEmptyEntries) is var cells
+            && cells.Length < 3
             ? [.. cells.SelectMany(cell => cell.Split(',', StringSplitOptions.RemoveEmptyEntries))]
             : cells;
 
     private static double Number(string cell) =>
-        double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+        double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : double.NaN;
 
     private static IEnumerable<(long Number, string Text)> Lines(string file, TextReader text)
     {
@@ -90,7 +99,8 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
                     metadata[Header.Fold(key)] = Number(value);
                 }
             }
-            else if (metadata.Count > 0 && Cells(line.Split('~')[0]) is [var first, ..] cells && (rows.Count > 0 || first.Any(char.IsAsciiDigit)))
+            else if (metadata.Count > 0 && Cells(line.Split('~')[0]) is [var first, ..] cells
+                && (rows.Count > 0 || first.Any(char.IsAsciiDigit)))
             {
                 rows.Add(Row(cells, number));
             }
@@ -105,18 +115,22 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
             if (field < 2 ? value is not (>= 1 and <= MaxNodes) || !double.IsInteger(value) : value is not (>= 0 and <= 1e12))
             {
                 var wanted = field < 2 ? $"a whole number from 1 to {MaxNodes:N0}" : "a number from 0 to 1e12";
-                throw BadInputException.At(name, line, $"{Fields[field]} is {UserText.Quote(cells[field])}, and should be {wanted}.");
+                throw BadInputException.At(
+                    name, line, $"{Fields[field]} is {UserText.Quote(cells[field])}, and should be {wanted}.");
             }
         }
 
-        return row.Length >= 5 ? row : throw BadInputException.At(name, line, $"a link needs at least {string.Join(", ", Fields[..5])}.");
+        return row.Length >= 5
+            ? row
+            : throw BadInputException.At(name, line, $"a link needs at least {string.Join(", ", Fields[..5])}.");
     }
 
     // Traffic makes about a mile a minute.
     private LengthUnit GuessUnit()
     {
         var perMinute = rows.Where(row => row[3] > 0 && row[4] > 0).Select(row => row[3] / row[4]).Order().ToList();
-        var unit = perMinute.ElementAtOrDefault(perMinute.Count / 2) switch { > 2000 => LengthUnit.Foot, > 100 => LengthUnit.Metre, _ => LengthUnit.Mile };
+        var usual = perMinute.ElementAtOrDefault(perMinute.Count / 2);
+        var unit = usual switch { > 2000 => LengthUnit.Foot, > 100 => LengthUnit.Metre, _ => LengthUnit.Mile };
         note($"{name} names no unit of length, so {unit.Name} are assumed. Its times do not depend on that.");
         return unit;
     }

@@ -10,7 +10,8 @@ namespace StreamRouting.Formats.Readings;
 internal sealed record Decision<T>(T Value, string Basis, bool IsAssumed = false);
 
 /// <summary>What the reader of one file needs from outside, and what it has decided so far.</summary>
-internal sealed class FileContext(Source source, ReadingSettings settings, SensorIds sensors, Action<string> note, Action<RowProblem> rejected)
+internal sealed class FileContext(
+    Source source, ReadingSettings settings, SensorIds sensors, Action<string> note, Action<RowProblem> rejected)
 {
     public Source Source => source;
 
@@ -58,11 +59,14 @@ internal sealed class FileContext(Source source, ReadingSettings settings, Senso
             : position.IsOnEarth || Reject(RowCauses.BadPosition, "the latitude or the longitude is missing or out of range");
     }
 
-    /// <summary>The speed that a travel time stands for. Null if the network does not know the sensor, and so its length.</summary>
+    /// <summary>
+    /// The speed that a travel time stands for. Null if the network does not know the sensor, and so its length.
+    /// </summary>
     public Speed? SpeedOver(string sensor, double seconds)
     {
         var network = settings.Network
-            ?? throw BadInputException.At(Name, Line, "it gives travel times, which need the lengths of a network. Add --network.");
+            ?? throw BadInputException.At(
+                Name, Line, "it gives travel times, which need the lengths of a network. Add --network.");
         Decide(SpeedUnit.Kph, "travel times over the network's lengths");
         return seconds > 0 && network.FindSensor(sensor) is { } known
             ? Speed.From(known.Links.Sum(link => network[link].LengthMetres) / seconds, SpeedUnit.MetresPerSecond)
@@ -73,7 +77,8 @@ internal sealed class FileContext(Source source, ReadingSettings settings, Senso
     public bool TryNumber(string? text, string name, out double? value)
     {
         value = text is not null && NumberStyle.Point.TryParse(text, out var number) ? number : null;
-        return value is not null || NumberStyle.IsMissing(text) || Reject(RowCauses.BadNumber, $"{UserText.Printable(name)} is not a number");
+        return value is not null || NumberStyle.IsMissing(text)
+            || Reject(RowCauses.BadNumber, $"{UserText.Printable(name)} is not a number");
     }
 
     /// <summary>The unit of a file that names it in a column, which no option overrules.</summary>
@@ -103,7 +108,9 @@ internal sealed class FileContext(Source source, ReadingSettings settings, Senso
             return UnitOfFormat(known);
         }
 
-        var (unit, basis) = settings.Network is { } network ? (network.SpeedUnit, "the network's unit") : (SpeedUnit.Kph, "the default");
+        var (unit, basis) = settings.Network is { } network
+            ? (network.SpeedUnit, "the network's unit")
+            : (SpeedUnit.Kph, "the default");
         note($"Speeds that name no unit are read as {unit.Label()}, {basis}. --speed-unit sets another.");
         return Decide(unit, basis, isAssumed: true);
     }

@@ -2,7 +2,9 @@ using StreamRouting.Core.History;
 
 namespace StreamRouting.Formats.Readings;
 
-/// <summary>Puts a file's fixes in order of time, which map matching needs and exports sorted by trip or newest first lack.</summary>
+/// <summary>
+/// Puts a file's fixes in order of time, which map matching needs and exports sorted by trip or newest first lack.
+/// </summary>
 internal static class FixOrder
 {
     /// <summary>How many fixes are sorted together, which bounds the memory.</summary>

@@ -34,13 +34,16 @@ internal static partial class FormatSniffer
         var (window, isLaidOut) = (new TextWindow(file.Name, text) { IsLive = file.Source.IsLive }, LaidOutJson().IsMatch(start));
         if (start is ['{', ..] && WzdxFeed.Recognises(start))
         {
-            return new ReadingFile(file, "wzdx", []) { WorkZones = WzdxFeed.Read(file.Name, text, file.Settings.Network, file.Note) };
+            var zones = WzdxFeed.Read(file.Name, text, file.Settings.Network, file.Note);
+            return new ReadingFile(file, "wzdx", []) { WorkZones = zones };
         }
 
         if (isLaidOut || start is ['{', ..] || JsonLine().IsMatch(start[..Math.Min(start.Length, 2000)]))
         {
             var json = new JsonReadings(file);
-            return isLaidOut ? new ReadingFile(file, "json", json.ReadObjects(window)) : new ReadingFile(file, "json-lines", json.ReadLines(window));
+            return isLaidOut
+                ? new ReadingFile(file, "json", json.ReadObjects(window))
+                : new ReadingFile(file, "json-lines", json.ReadLines(window));
         }
 
         if (HeaderSearch.Find(window, row => TableFormat.Of(row, file.Settings) is not null) is not { } header)
@@ -82,7 +85,8 @@ internal static partial class FormatSniffer
             return "it is empty.";
         }
 
-        if (header.Has("Fwy", "Dir") || header.Has("tmc", "start_latitude") || header.Has("from_node_id") || header.Has("node_id"))
+        if (header.Has("Fwy", "Dir") || header.Has("tmc", "start_latitude") || header.Has("from_node_id")
+            || header.Has("node_id"))
         {
             return "it describes a network, and is for `streamrouting network import`.";
         }
@@ -94,7 +98,8 @@ internal static partial class FormatSniffer
         return settings.Columns.Values.FirstOrDefault(name => !header.Has(name)) is { } missing
             ? $"--map names the column {UserText.Quote(missing)}, but {names}."
             : header.Sample.Count == 0 ? "it has no rows below its first."
-            : $"{names}. It needs a time with a sensor and a speed, or with a position; name them as in --map time=COLUMN --map sensor=COLUMN --map speed=COLUMN.";
+            : $"{names}. It needs a time with a sensor and a speed, or with a position; "
+                + "name them as in --map time=COLUMN --map sensor=COLUMN --map speed=COLUMN.";
     }
 
     [GeneratedRegex(@"\A(\[\s*\{|\{[ \t]*[\r\n]+\s*"")")]

@@ -61,7 +61,12 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
 
     public void Reject(RowProblem problem)
     {
-        (rejected.TryGetValue(problem.Cause, out var rows) ? rows : rejected[problem.Cause] = new RejectedRows(problem.Cause)).Add(problem);
+        if (!rejected.TryGetValue(problem.Cause, out var rows))
+        {
+            rejected[problem.Cause] = rows = new RejectedRows(problem.Cause);
+        }
+
+        rows.Add(problem);
         if (problem.SensorId is { } sensor && lastOfSensor.Count < MaxIds)
         {
             lastOfSensor.TryAdd(sensor, null);
@@ -74,7 +79,8 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
         {
             if (Judge(reading) is { } rejection)
             {
-                Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail) { SensorId = (reading as DetectorReading)?.SensorId });
+                var sensor = (reading as DetectorReading)?.SensorId;
+                Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail) { SensorId = sensor });
             }
             else if (reading is DetectorReading detector)
             {
@@ -82,7 +88,8 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
             }
             else if (reading is ProbeFix fix)
             {
-                Accept(lastOfVehicle, fix.VehicleId, reading.Time, fix.Speed?.Kph is >= 0 and <= SampleJudge.MaxKph ? fix.Speed : null);
+                var believable = fix.Speed?.Kph is >= 0 and <= SampleJudge.MaxKph;
+                Accept(lastOfVehicle, fix.VehicleId, reading.Time, believable ? fix.Speed : null);
             }
         }
     }

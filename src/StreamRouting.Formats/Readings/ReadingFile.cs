@@ -31,5 +31,6 @@ internal sealed class ReadingFile(FileContext context, string format, IEnumerabl
     public WorkZones? WorkZones { get; init; }
 
     /// <summary>The same file, with something done to its readings on their way.</summary>
-    public ReadingFile Through(Func<IEnumerable<Reading>, IEnumerable<Reading>> step) => new(context, format, step(readings)) { WorkZones = WorkZones };
+    public ReadingFile Through(Func<IEnumerable<Reading>, IEnumerable<Reading>> step) =>
+        new(context, format, step(readings)) { WorkZones = WorkZones };
 }

@@ -9,7 +9,8 @@ namespace StreamRouting.Formats.Readings;
 /// <param name="settings">What the files do not say.</param>
 /// <param name="note">Told each assumption once, however many files it applies to.</param>
 /// <param name="rejected">Told of each row that gave no reading.</param>
-internal sealed class ReadingFiles(IReadOnlyList<string> paths, ReadingSettings settings, Action<string> note, Action<RowProblem> rejected)
+internal sealed class ReadingFiles(
+    IReadOnlyList<string> paths, ReadingSettings settings, Action<string> note, Action<RowProblem> rejected)
 {
     private const int MaxRememberedNotes = 1000;
 
@@ -33,7 +34,8 @@ internal sealed class ReadingFiles(IReadOnlyList<string> paths, ReadingSettings 
     private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation)
     {
         var (found, passedOver) = (false, new List<string>());
-        foreach (var file in Places.Once(path, cancellation).SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
+        foreach (var file in Places.Once(path, cancellation)
+            .SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
         {
             found = true;
             yield return file;
@@ -41,7 +43,9 @@ internal sealed class ReadingFiles(IReadOnlyList<string> paths, ReadingSettings 
 
         if (!found)
         {
-            throw new BadInputException(passedOver.Count == 1 ? passedOver[0] : $"{path} holds no file of readings. {passedOver.FirstOrDefault()}".TrimEnd());
+            throw new BadInputException(passedOver.Count == 1
+                ? passedOver[0]
+                : $"{path} holds no file of readings. {passedOver.FirstOrDefault()}".TrimEnd());
         }
 
         passedOver.ForEach(PassOver);

@@ -18,11 +18,15 @@ internal sealed class TimeCoverage
     /// <summary>The commonest time between two readings of one source.</summary>
     public int? UsualStepSeconds => steps.Max() is > 0 and var most ? Array.IndexOf(steps, most) : null;
 
-    /// <summary>The stretches, longer than that step, in which nothing at all was heard. Their ends are whole five minutes.</summary>
+    /// <summary>
+    /// The stretches, longer than that step, in which nothing at all was heard. Their ends are whole five minutes.
+    /// </summary>
     public List<Interval> Gaps()
     {
-        var (order, shortest) = (heard.OrderBy(interval => interval.Index).ToList(), Math.Max(FiveMinutes.Seconds, UsualStepSeconds ?? 0));
-        return [.. order.Zip(order.Skip(1), (before, after) => new Interval(before.End, after.Start)).Where(gap => gap.Duration.TotalSeconds >= shortest)];
+        var (order, shortest) =
+            (heard.OrderBy(interval => interval.Index).ToList(), Math.Max(FiveMinutes.Seconds, UsualStepSeconds ?? 0));
+        return [.. order.Zip(order.Skip(1), (before, after) => new Interval(before.End, after.Start))
+            .Where(gap => gap.Duration.TotalSeconds >= shortest)];
     }
 
     /// <param name="time">A reading's time.</param>
@@ -31,7 +35,8 @@ internal sealed class TimeCoverage
     {
         (First, Last) = (Instant.Min(First ?? time, time), Instant.Max(Last ?? time, time));
         heard.Add(FiveMinutes.Containing(time));
-        if (previous is { } before && Math.Round(Math.Abs((time - before).TotalSeconds)) is >= 1 and <= MaxStepSeconds and var step)
+        if (previous is { } before
+            && Math.Round(Math.Abs((time - before).TotalSeconds)) is >= 1 and <= MaxStepSeconds and var step)
         {
             steps[(int)step]++;
         }

@@ -59,7 +59,8 @@ internal sealed partial class TimeReader(FileContext file)
 
         if (DateOf(spelling, written.Date) is not { } date)
         {
-            return file.Reject(RowCauses.BadTime, $"{shown} has its day and month the other way round from the rest; see --date-order");
+            return file.Reject(
+                RowCauses.BadTime, $"{shown} has its day and month the other way round from the rest; see --date-order");
         }
 
         var local = date.AtMidnight().PlusTicks(written.SinceMidnight.BclCompatibleTicks);
@@ -89,11 +90,13 @@ internal sealed partial class TimeReader(FileContext file)
 
         if (mapping.Count == 2 && zoneName is null && file.Settings.RepeatedHour is null)
         {
-            file.Note($"The clocks of {zone.Id} repeat an hour on {local.Date:uuuu-MM-dd}. Times in it that have no offset are read as "
-                + "the first of the two; --repeated-hour second reads them as the other.");
+            file.Note($"The clocks of {zone.Id} repeat an hour on {local.Date:uuuu-MM-dd}. "
+                + "Times in it that have no offset are read as the first of the two; see --repeated-hour.");
         }
 
-        var second = zoneName is null ? file.Settings.RepeatedHour == RepeatedHour.Second : zoneName != mapping.EarlyInterval.Name;
+        var second = zoneName is null
+            ? file.Settings.RepeatedHour == RepeatedHour.Second
+            : zoneName != mapping.EarlyInterval.Name;
         time = (second ? mapping.Last() : mapping.First()).ToInstant();
         return true;
     }
@@ -117,7 +120,8 @@ internal sealed partial class TimeReader(FileContext file)
         }
 
         order ??= date.Proves ?? OrderInFileName(date) ?? OrderAhead() ?? FormatOrder ?? throw BadInputException.At(
-            file.Name, file.Line, $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or --date-order dmy.");
+            file.Name, file.Line,
+            $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or --date-order dmy.");
         return date.In(order.Value);
     }
 

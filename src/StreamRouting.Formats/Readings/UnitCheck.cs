@@ -36,7 +36,8 @@ internal sealed class UnitCheck(FileContext file)
         }
     }
 
-    private static double Fast(List<double> values) => values.Count < FewestSpeeds ? double.NaN : values.Order().ElementAt(values.Count * 9 / 10);
+    private static double Fast(List<double> values) =>
+        values.Count < FewestSpeeds ? double.NaN : values.Order().ElementAt(values.Count * 9 / 10);
 
     private bool Add(Reading reading)
     {
@@ -56,10 +57,12 @@ internal sealed class UnitCheck(FileContext file)
             return false;
         }
 
-        if (lastFixes.GetValueOrDefault(fix.VehicleId) is { Speed: { } before } last && (fix.Time - last.Time).TotalSeconds is > 0 and <= LongestStepSeconds and var seconds
+        if (lastFixes.GetValueOrDefault(fix.VehicleId) is { Speed: { } before } last
+            && (fix.Time - last.Time).TotalSeconds is > 0 and <= LongestStepSeconds and var seconds
             && last.Position.MetresTo(fix.Position) is > 50 and var moved)
         {
-            metres = (metres.Moved + moved, metres.Reported + ((before.MetresPerSecond + now.MetresPerSecond) / 2 * seconds), metres.Steps + 1);
+            metres = (metres.Moved + moved, metres.Reported + ((before.MetresPerSecond + now.MetresPerSecond) / 2 * seconds),
+                metres.Steps + 1);
         }
 
         lastFixes[fix.VehicleId] = fix;
@@ -70,7 +73,8 @@ internal sealed class UnitCheck(FileContext file)
     {
         if (file.Unit is { IsAssumed: true, Value: var unit } && Likelier(unit) is var (other, evidence))
         {
-            file.Note($"warning: speeds read as {unit.Label()} look like {other.Label()}: {evidence}. If so, add --speed-unit {other.Label()}.");
+            file.Note($"warning: speeds read as {unit.Label()} look like {other.Label()}: {evidence}. "
+                + $"If so, add --speed-unit {other.Label()}.");
         }
     }
 
@@ -82,10 +86,12 @@ internal sealed class UnitCheck(FileContext file)
         var fast = double.IsNaN(ofFreeFlow) ? Fast(speeds) : double.NaN;
         return unit switch
         {
-            not SpeedUnit.MetresPerSecond when movedOverReported > 2.5 => (SpeedUnit.MetresPerSecond, "the vehicles move much further than their speeds allow"),
+            not SpeedUnit.MetresPerSecond when movedOverReported > 2.5 =>
+                (SpeedUnit.MetresPerSecond, "the vehicles move much further than their speeds allow"),
             SpeedUnit.Kph when movedOverReported > 1.25 => (SpeedUnit.Mph, "the vehicles move further than their speeds allow"),
             SpeedUnit.Mph when movedOverReported < 0.68 => (SpeedUnit.Kph, "the vehicles move less far than their speeds say"),
-            SpeedUnit.Kph when ofFreeFlow is > 0.5 and < 0.75 => (SpeedUnit.Mph, "even the faster ones are far below the links' free-flow speeds"),
+            SpeedUnit.Kph when ofFreeFlow is > 0.5 and < 0.75 =>
+                (SpeedUnit.Mph, "even the faster ones are far below the links' free-flow speeds"),
             SpeedUnit.Mph when ofFreeFlow > 1.4 => (SpeedUnit.Kph, "many are far above the links' free-flow speeds"),
             SpeedUnit.Kph when fast is > 60 and < 78 => (SpeedUnit.Mph, "the faster ones are 60 to 78, as on a freeway in mph"),
             SpeedUnit.Mph when fast > 145 => (SpeedUnit.Kph, "many are above 90"),

@@ -17,9 +17,11 @@ internal enum DateOrder
 internal readonly partial record struct DateSpelling(LocalDate? MonthFirst, LocalDate? DayFirst, bool DependsOnOrder)
 {
     private static readonly string[] Fixed =
-        ["yyyy M d", "yyyyMMdd", .. from month in new[] { "MMM", "MMMM" }
-                                    from format in new[] { $"d {month} yyyy", $"{month} d yyyy", $"yyyy {month} d", $"d {month} yy" }
-                                    select format];
+    [
+        "yyyy M d", "yyyyMMdd",
+        "d MMM yyyy", "MMM d yyyy", "yyyy MMM d", "d MMM yy",
+        "d MMMM yyyy", "MMMM d yyyy", "yyyy MMMM d", "d MMMM yy",
+    ];
 
     public bool IsDate => (MonthFirst ?? DayFirst) is not null;
 

@@ -13,7 +13,9 @@ internal static class HeaderSearch
 
     private static readonly char[] Separators = ['\t', ';', ',', '|'];
 
-    /// <summary>The first row that is wanted under some separator. It reads no further than it must, and consumes nothing.</summary>
+    /// <summary>
+    /// The first row that is wanted under some separator. It reads no further than it must, and consumes nothing.
+    /// </summary>
     public static Header? Find(TextWindow window, Func<Header, bool> wanted)
     {
         while (!window.IsLive && window.Text.Length < SampleLength && window.Extend())
@@ -28,7 +30,8 @@ internal static class HeaderSearch
 
             // Where two separators would do, as with decimal commas between semicolons, the header has more of the true one.
             var found = candidates.OrderBy(row => row.Line).ThenByDescending(row => row.Names.Count).FirstOrDefault(wanted);
-            if (found is not null || lines.Length > TextWindow.MaxRowLength / 2 || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
+            if (found is not null || lines.Length > TextWindow.MaxRowLength / 2
+                || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
             {
                 return found;
             }
@@ -48,7 +51,8 @@ internal static class HeaderSearch
             numbers.Add(splitter.Line);
         }
 
-        return [.. Enumerable.Range(0, Math.Min(rows.Count, MaxTitleRows + 1)).Select(row => HeaderOf(rows[row..], numbers[row], separator))];
+        return [.. Enumerable.Range(0, Math.Min(rows.Count, MaxTitleRows + 1))
+            .Select(row => HeaderOf(rows[row..], numbers[row], separator))];
     }
 
     private static Header HeaderOf(List<string[]> rows, int line, char separator)

@@ -10,7 +10,8 @@ internal static class HolidayFile
     public static IReadOnlySet<LocalDate> Read(string path)
     {
         using var window = new TextWindow(path, FileText.Open(path));
-        var header = HeaderSearch.Find(window, row => row.Has("date") || Spelling(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
+        var header = HeaderSearch.Find(
+            window, row => row.Has("date") || Spelling(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
             ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");
         using var table = new Table(window, header, hasNames: header.Has("date"));
         var column = Math.Max(0, table.Column("date"));
@@ -25,14 +26,18 @@ internal static class HolidayFile
         }
 
         var order = rows.Select(row => row.Date.Proves).FirstOrDefault(proof => proof is not null);
-        return rows.Select(row => order is null && row.Date.MonthFirst != row.Date.DayFirst
-            ? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} could have the day or the month first; write it as 2024-12-25.")
-            : row.Date.In(order ?? default) ?? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} is not a date such as 2024-12-25."))
-            .ToHashSet();
+        return rows.Select(row =>
+        {
+            var isAmbiguous = order is null && row.Date.MonthFirst != row.Date.DayFirst;
+            var fault = isAmbiguous ? "could have the day or the month first" : "is not a date";
+            return (isAmbiguous ? null : row.Date.In(order ?? default))
+                ?? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} {fault}; write it as 2024-12-25.");
+        }).ToHashSet();
     }
 
     // A slip in the first date must not pass for a title.
-    private static bool LooksLikeDate(string text) => text.Count(char.IsAsciiDigit) > 4 && text is not ['#', ..] && !text.Contains(' ');
+    private static bool LooksLikeDate(string text) =>
+        text.Count(char.IsAsciiDigit) > 4 && text is not ['#', ..] && !text.Contains(' ');
 
     private static DateSpelling Spelling(string text) => DateSpelling.Parse(TimeSpelling.Parse(text)?.Date ?? "");
 }

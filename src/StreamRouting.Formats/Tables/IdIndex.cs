@@ -27,7 +27,8 @@ internal sealed class IdIndex<T>
     }
 
     public bool TryFind(string id, out T value) => exact.TryGetValue(id, out value!)
-        || (AsNumber(id) is { } number && idByNumber.GetValueOrDefault(number) is { } only && exact.TryGetValue(only, out value!));
+        || (AsNumber(id) is { } number && idByNumber.GetValueOrDefault(number) is { } only
+            && exact.TryGetValue(only, out value!));
 
     private static string? AsNumber(string id)
     {

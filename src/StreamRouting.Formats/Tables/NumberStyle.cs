@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace StreamRouting.Formats.Tables;
 
-/// <summary>How a table writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.</summary>
+/// <summary>
+/// How a table writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.
+/// </summary>
 /// <param name="decimalMark">A point or a comma, or null where nothing in the table shows which.</param>
 internal sealed partial class NumberStyle(char? decimalMark)
 {
@@ -38,7 +40,8 @@ internal sealed partial class NumberStyle(char? decimalMark)
 
     // Full-width digits, and an accountant's ways of writing a negative number.
     private static string Westernised(string cell) =>
-        string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter)).Replace('−', '-') switch
+        string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter))
+            .Replace('−', '-') switch
         {
             ['(', .. var digits, ')'] => $"-{digits}",
             [.. var digits, '-'] => $"-{digits}",

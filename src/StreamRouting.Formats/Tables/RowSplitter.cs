@@ -11,7 +11,9 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
 
     private int nextLine = 1;
 
-    /// <summary>The first line of the row, counted from 1 in the block. Sep's own count is one too many for a first row.</summary>
+    /// <summary>
+    /// The first line of the row, counted from 1 in the block. Sep's own count is one too many for a first row.
+    /// </summary>
     public int Line { get; private set; }
 
     public int Width { get; private set; }

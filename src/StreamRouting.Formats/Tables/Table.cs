@@ -10,7 +10,6 @@ namespace StreamRouting.Formats.Tables;
 internal sealed class Table : IDisposable
 {
     private readonly TextWindow window;
-    private readonly bool hasNames;
     private RowSplitter? block;
     private long linesBeforeBlock;
 
@@ -19,7 +18,7 @@ internal sealed class Table : IDisposable
     /// <param name="hasNames">False where that first row is already data.</param>
     public Table(TextWindow window, Header header, bool hasNames = true)
     {
-        (this.window, this.hasNames, Header, Numbers) = (window, hasNames, header, NumberStyle.Of(header));
+        (this.window, HasNames, Header, Numbers) = (window, hasNames, header, NumberStyle.Of(header));
         while (window.Lines < header.Line - 1 && window.TryReadLine(out _, out _))
         {
         }
@@ -28,6 +27,8 @@ internal sealed class Table : IDisposable
     public string Name => window.Name;
 
     public Header Header { get; }
+
+    public bool HasNames { get; }
 
     public NumberStyle Numbers { get; }
 
@@ -68,7 +69,7 @@ internal sealed class Table : IDisposable
     {
         while (block?.Next() == true || NextBlock())
         {
-            if (!hasNames || !IsHeaderAgain())
+            if (!HasNames || !IsHeaderAgain())
             {
                 return true;
             }
@@ -83,7 +84,7 @@ internal sealed class Table : IDisposable
         : column;
 
     /// <summary>A row wider than its header has a separator inside a cell, which has moved the cells after it.</summary>
-    public string? WhyTooWide() => hasNames && Width > Header.Names.Count
+    public string? WhyTooWide() => HasNames && Width > Header.Names.Count
         ? $"the row has {Width} cells and the header {Header.Names.Count}; a cell that holds a separator needs quotes"
         : null;
 
@@ -117,10 +118,11 @@ internal sealed class Table : IDisposable
     }
 
     public string WhyNotANumber(int column) => Numbers.IsAmbiguous(this[column])
-        ? $"{NameOf(column)} is {UserText.Quote(this[column])}, where the comma could mark decimals or thousands; write it with a point"
+        ? $"{NameOf(column)} is {UserText.Quote(this[column])}, where the comma could mark decimals or thousands; "
+            + "write it with a point"
         : $"{NameOf(column)} is {UserText.Quote(this[column])}, which is not a number";
 
-    public string NameOf(int column) => hasNames && (uint)column < (uint)Header.Names.Count && Header.Names[column].Length > 0
+    public string NameOf(int column) => HasNames && (uint)column < (uint)Header.Names.Count && Header.Names[column].Length > 0
         ? UserText.Printable(Header.Names[column], 80)
         : $"column {column + 1}";
 

@@ -40,8 +40,10 @@ internal readonly partial record struct TimeSpelling(string Date, Duration Since
         var (hour, minute, second, half) = (Part("h"), Part("m"), Part("s"), parts["half"].Value);
         var fraction = parts["f"].Success ? double.Parse($"0.{parts["f"].Value}", CultureInfo.InvariantCulture) : 0;
         var hours = half.Length == 0 ? hour : (hour % 12) + (half is "p" or "P" ? 12 : 0);
-        var clock = Duration.FromSeconds((hours * 3600) + (minute * 60) + second) + Duration.FromTicks((long)Math.Round(fraction * 1e7));
-        if (minute > 59 || second > 60 || clock > Duration.FromDays(1) || (half.Length > 0 && hour > 12) || Part("oh") > 17 || Part("om") > 59)
+        var clock = Duration.FromSeconds((hours * 3600) + (minute * 60) + second)
+            + Duration.FromTicks((long)Math.Round(fraction * 1e7));
+        if (minute > 59 || second > 60 || clock > Duration.FromDays(1) || (half.Length > 0 && hour > 12) || Part("oh") > 17
+            || Part("om") > 59)
         {
             return null;
         }

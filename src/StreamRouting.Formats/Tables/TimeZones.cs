@@ -15,7 +15,8 @@ internal static class TimeZones
     {
         var id = TzdbDateTimeZoneSource.Default.WindowsMapping.PrimaryMapping.TryGetValue(name, out var iana) && name != "UTC"
             ? iana
-            : DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(each => each.Equals(name.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase));
+            : DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(
+                each => each.Equals(name.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase));
         return id is null ? null : DateTimeZoneProviders.Tzdb[id];
     }
 

@@ -38,7 +38,9 @@ internal static partial class Units
         _ => null,
     };
 
-    /// <summary>Splits a column name such as <c>Speed (km/h)</c> or <c>speed_mph</c> into what it measures and its unit.</summary>
+    /// <summary>
+    /// Splits a column name such as <c>Speed (km/h)</c> or <c>speed_mph</c> into what it measures and its unit.
+    /// </summary>
     public static (string Name, SpeedUnit? Unit) Split(string column) => SpeedSuffix().Match(column) is { Success: true } suffix
         ? (column[..suffix.Index], OfSpeed(suffix.Value))
         : (column, null);
@@ -52,6 +54,7 @@ internal static partial class Units
         _ => "km/h",
     };
 
-    [GeneratedRegex(@"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
+    [GeneratedRegex(
+        @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
     private static partial Regex SpeedSuffix();
 }

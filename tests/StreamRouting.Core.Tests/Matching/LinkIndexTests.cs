@@ -15,7 +15,8 @@ public sealed class LinkIndexTests
         var (random, plane) = (new Random(1), new LocalPlane(new GeoPoint(longitude, latitude)));
         GeoPoint Anywhere() => plane.ToPlace(random.Next(-700, 700), random.Next(-700, 700));
         var shapes = Enumerable.Range(0, 20).Select(_ => ImmutableArray.Create(Anywhere(), Anywhere(), Anywhere())).ToList();
-        var walks = shapes.Select(shape => Enumerable.Range(0, (int)shape.Metres() + 2).Select(metres => shape.At(metres)).ToList()).ToList();
+        var walks = shapes.Select(
+            shape => Enumerable.Range(0, (int)shape.Metres() + 2).Select(metres => shape.At(metres)).ToList()).ToList();
         var index = new LinkIndex(shapes);
 
         foreach (var place in Enumerable.Range(0, 40).Select(_ => Anywhere()))
@@ -27,7 +28,8 @@ public sealed class LinkIndexTests
                 Assert.Equal(Math.Min(80, walk.Min(place.MetresTo)), found, 1.0);
             }
 
-            Assert.All(near, point => Assert.InRange(shapes[point.Link.Index].At(point.Along * shapes[point.Link.Index].Metres()).MetresTo(point.Place), 0, 0.5));
+            Assert.All(near, point => Assert.InRange(
+                shapes[point.Link.Index].At(point.Along * shapes[point.Link.Index].Metres()).MetresTo(point.Place), 0, 0.5));
         }
     }
 }

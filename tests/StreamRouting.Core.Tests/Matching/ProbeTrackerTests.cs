@@ -44,8 +44,11 @@ public sealed class ProbeTrackerTests
     {
         // Three kilometres side by side: eastbound, with westbound 20 m to its north and the frontage road 25 m to its south.
         var plane = new LocalPlane(new GeoPoint(7, 45));
-        Node[] nodes = [.. new[] { 0, 20, -25 }.SelectMany(north => new[] { 0, 3000 }, (north, east) => new Node($"{east},{north}", null, plane.ToPlace(east, north)))];
-        Link[] links = [new("east", new(0), new(1), 3000, new(110)), new("west", new(3), new(2), 3000, new(110)), new("frontage", new(4), new(5), 3000, new(40))];
+        Node[] nodes =
+            [.. new[] { 0, 20, -25 }.SelectMany(
+                north => new[] { 0, 3000 }, (north, east) => new Node($"{east},{north}", null, plane.ToPlace(east, north)))];
+        Link[] links = [new("east", new(0), new(1), 3000, new(110)), new("west", new(3), new(2), 3000, new(110)),
+            new("frontage", new(4), new(5), 3000, new(40))];
         var corridor = new RoadNetwork(nodes, links, [], DateTimeZone.Utc);
 
         var pieces = Enumerable.Range(0, 40).SelectMany(_ => Track(corridor, Drive(corridor, 15, 15, (road, kph)))).ToList();
@@ -94,9 +97,11 @@ public sealed class ProbeTrackerTests
     public void A_wait_at_a_light_counts()
     {
         var drive = Drive(Town, 15, 0, ("AB", 60), ("BC", 60));
-        var waiting = Enumerable.Range(1, 4).Select(count => drive[2] with { Time = drive[2].Time + Duration.FromSeconds(15 * count) });
+        var waiting = Enumerable.Range(1, 4)
+            .Select(count => drive[2] with { Time = drive[2].Time + Duration.FromSeconds(15 * count) });
 
-        var speeds = Speeds(Town, [.. drive[..3], .. waiting, .. drive[3..].Select(fix => fix with { Time = fix.Time + Duration.FromMinutes(1) })]);
+        var speeds = Speeds(Town,
+            [.. drive[..3], .. waiting, .. drive[3..].Select(fix => fix with { Time = fix.Time + Duration.FromMinutes(1) })]);
 
         Assert.Equal(30, speeds["AB"], 0.5);
     }
@@ -106,7 +111,8 @@ public sealed class ProbeTrackerTests
     {
         var clean = Drive(Town, 15, 10, ("AB", 30), ("BC", 30), ("CE", 30));
         var glitch = clean[^1] with { Time = clean[3].Time + Duration.FromSeconds(7) };
-        List<ProbeFix> messy = [clean[1], clean[0], clean[2], clean[2], clean[3], glitch, clean[6], clean[4], clean[5], .. clean[6..], clean[9]];
+        List<ProbeFix> messy =
+            [clean[1], clean[0], clean[2], clean[2], clean[3], glitch, clean[6], clean[4], clean[5], .. clean[6..], clean[9]];
 
         Assert.Equal(Track(Town, clean), Track(Town, messy));
     }
@@ -133,7 +139,8 @@ public sealed class ProbeTrackerTests
     {
         var (tracker, drive) = (new ProbeTracker(Town, new() { MaxVehicles = 3 }), Drive(Town, 15, 0, ("AB", 60)));
 
-        var pieces = Enumerable.Range(0, 10).SelectMany(car => drive.SelectMany(fix => tracker.Add(fix with { VehicleId = $"{car}" }))).ToList();
+        var pieces = Enumerable.Range(0, 10)
+            .SelectMany(car => drive.SelectMany(fix => tracker.Add(fix with { VehicleId = $"{car}" }))).ToList();
 
         Assert.Equal(3, tracker.Vehicles);
         Assert.Equal((7 * 3, 3 * 3), (pieces.Count, tracker.Flush().Count));
@@ -144,7 +151,8 @@ public sealed class ProbeTrackerTests
     {
         var (tracker, drive) = (new ProbeTracker(Town, new()), Drive(Town, 15, 0, ("AB", 60)));
         drive.ForEach(fix => tracker.Add(fix));
-        int Later(int count) => tracker.Add(drive[0] with { VehicleId = $"later{count}", Time = Start + Duration.FromHours(1) }).Count;
+        int Later(int count) =>
+            tracker.Add(drive[0] with { VehicleId = $"later{count}", Time = Start + Duration.FromHours(1) }).Count;
 
         Assert.Equal(0, Later(0));
         Assert.Equal(3, Enumerable.Range(1, 8).Sum(Later));
@@ -160,7 +168,9 @@ public sealed class ProbeTrackerTests
         .GroupBy(piece => network[piece.Link].Id, piece => piece.Sample.Pace)
         .ToDictionary(link => link.Key, paces => 3_600_000 / paces.Average());
 
-    private List<ProbeFix> Drive(RoadNetwork network, double everySeconds, double noiseMetres, params (string Link, double Kph)[] route) =>
-        new SimulatedDrive(network, [.. route.Select(step => network.LinkNamed(step.Link))], link => new Speed(route.First(step => step.Link == network[link].Id).Kph))
+    private List<ProbeFix> Drive(
+        RoadNetwork network, double everySeconds, double noiseMetres, params (string Link, double Kph)[] route) =>
+        new SimulatedDrive(network, [.. route.Select(step => network.LinkNamed(step.Link))],
+            link => new Speed(route.First(step => step.Link == network[link].Id).Kph))
             .Fixes("car", Start, everySeconds, noiseMetres, random);
 }

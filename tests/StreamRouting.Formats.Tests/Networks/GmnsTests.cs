@@ -20,7 +20,8 @@ public sealed class GmnsTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
-    [InlineData("link.csv", Links + "\na,1,2,1,60\nb,2,9,1,60", "link.csv, line 3: to_node_id is '9', which node.csv does not list.")]
+    [InlineData("link.csv", Links + "\na,1,2,1,60\nb,2,9,1,60",
+        "link.csv, line 3: to_node_id is '9', which node.csv does not list.")]
     [InlineData("link.csv", Links + "\na,1,2,1,60\na,2,3,1,60", "link.csv, line 3: link 'a' is listed twice.")]
     [InlineData("link.csv", Links + "\na,1,2,-1,60", "link.csv, line 2: length is -1, which is below zero.")]
     [InlineData("link.csv", Links + "\na,1,2,1,fast", "link.csv, line 2: free_speed is 'fast', which is not a number.")]
@@ -30,7 +31,8 @@ public sealed class GmnsTests : IDisposable
     [InlineData("link.csv", Links + "\na,1,2,1,1e-320", "the length and speed of link 'a' give it no usable time.")]
     [InlineData("link.csv", Links, "has no road that a car may use.")]
     [InlineData("node.csv", "node_id\n1\n1", "node.csv, line 3: node '1' is listed twice.")]
-    [InlineData("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430", "node.csv, line 4: x_coord 7 and y_coord 430 are no place")]
+    [InlineData("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430",
+        "node.csv, line 4: x_coord 7 and y_coord 430 are no place")]
     [InlineData("config.csv", "speed\nknots", "config.csv, line 2: speed is 'knots'")]
     [InlineData("config.csv", "time_zone\nMars/Olympus", "config.csv, line 2: time_zone is 'Mars/Olympus'")]
     [InlineData("sensor.csv", "sensor_id,link_id\ns,z", "sensor.csv, line 2: link_id is 'z', which link.csv does not list.")]
@@ -53,11 +55,13 @@ public sealed class GmnsTests : IDisposable
     [Fact]
     public void An_undirected_link_runs_both_ways_and_a_footpath_neither()
     {
-        folder.Write("link.csv", $"{Links},directed,allowed_uses,capacity,lanes,toll\na,1,2,1,60,FALSE,\"bike, auto\",900,2,1.5\nb,2,3,1,,0,walk\n");
+        folder.Write("link.csv",
+            $"{Links},directed,allowed_uses,capacity,lanes,toll\na,1,2,1,60,FALSE,\"bike, auto\",900,2,1.5\nb,2,3,1,,0,walk\n");
 
         var town = Imported.From(folder.Path);
 
-        Assert.Equal([("a", 0, 1), ("a:reverse", 1, 0)], town.Network.Links.Select(link => (link.Id, link.From.Index, link.To.Index)));
+        Assert.Equal(
+            [("a", 0, 1), ("a:reverse", 1, 0)], town.Network.Links.Select(link => (link.Id, link.From.Index, link.To.Index)));
         Assert.Equal((1800, 2, 1.5), (town["a"].Capacity, town["a"].Lanes, town["a"].Toll));
     }
 
@@ -84,12 +88,16 @@ public sealed class GmnsTests : IDisposable
         Assert.Contains("do not meet at their node, and are left out (first on line 2)", Assert.Single(town.Notes));
     }
 
-    [Fact]
-    public void A_sketch_keeps_the_unit_that_it_declares()
+    [Theory]
+    [InlineData("0.0145", "km", 1, 1000)] // Drawn a mile long.
+    [InlineData("1", "m", 100, 100)] // Drawn about 100 km long.
+    public void A_sketch_keeps_the_unit_that_it_declares(string north, string unit, int length, double metres)
     {
-        folder.Write("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43.0145\n3,7,43.029\n");
+        folder.Write("config.csv", $"long_length,speed,time_zone\n{unit},kph,UTC\n");
+        folder.Write("node.csv", $"node_id,x_coord,y_coord\n1,0,0\n2,0,{north}\n");
+        folder.Write("link.csv", $"{Links}\na,1,2,{length},60\n");
 
-        Assert.Equal(1000, NetworkFolder.Read(folder.Path, Assert.Fail).Links[0].LengthMetres);
+        Assert.Equal(metres, NetworkFolder.Read(folder.Path, Assert.Fail).Links[0].LengthMetres);
     }
 
     [Fact]
@@ -115,7 +123,8 @@ public sealed class GmnsTests : IDisposable
         Assert.Equal(7.6, lima["1 100002"].FreeFlowSeconds, 1);
         Assert.Contains("lengths are read as feet", lima.Notes[0]);
         Assert.InRange(lima.Network.Nodes[0].Position!.Value.MetresTo(new GeoPoint(-84.105, 40.742)), 0, 500);
-        Assert.All(lima.Network.Links, link => Assert.InRange(link.Geometry[0].MetresTo(lima.Network[link.From].Position!.Value), 0, 5));
+        Assert.All(lima.Network.Links,
+            link => Assert.InRange(link.Geometry[0].MetresTo(lima.Network[link.From].Position!.Value), 0, 5));
     }
 
     [Fact]
@@ -137,6 +146,7 @@ public sealed class GmnsTests : IDisposable
 
         Assert.Equal((20, 10), (arlington.Network.Nodes.Length, arlington.Network.Links.Length));
         Assert.Equal("21 32", arlington.Way("21", "32"));
-        Assert.Contains(new Turn(arlington.Network.LinkNamed("21"), arlington.Network.LinkNamed("22")), arlington.Network.BannedTurns.ToList());
+        Assert.Contains(new Turn(arlington.Network.LinkNamed("21"), arlington.Network.LinkNamed("22")),
+            arlington.Network.BannedTurns.ToList());
     }
 }

@@ -24,7 +24,8 @@ public sealed class NetworkFolderTests : IDisposable
 
         Assert.Equal(town.Nodes, read.Nodes.AsEnumerable());
         Assert.Equal(town.Links.Select(Plain), read.Links.Select(Plain));
-        Assert.Equal(town.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])), read.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])));
+        Assert.Equal(town.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])),
+            read.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])));
         Assert.True(town.BannedTurns.SetEquals(read.BannedTurns));
         Assert.Equal(town.TimeZone, read.TimeZone);
         Assert.Empty(notes);

@@ -7,9 +7,11 @@ namespace StreamRouting.Formats.Tests.Networks;
 public sealed class OsmTests
 {
     /// <summary>Two streets, each of two ways, joined at nodes 2-5 and 3-6.</summary>
-    public static readonly string Ladder = Way(12, "1 2") + Way(23, "2 3") + Way(45, "4 5") + Way(56, "5 6") + Way(25, "2 5") + Way(36, "3 6");
+    public static readonly string Ladder = Way(12, "1 2") + Way(23, "2 3") + Way(45, "4 5") + Way(56, "5 6") + Way(25, "2 5")
+        + Way(36, "3 6");
 
-    public static string Document(string elements) => $"<?xml version='1.0'?><osm version='0.6'>{Examples.OsmNodes}{elements}</osm>";
+    public static string Document(string elements) =>
+        $"<?xml version='1.0'?><osm version='0.6'>{Examples.OsmNodes}{elements}</osm>";
 
     public static string Restriction(string kind, int from, string via, int to, string tags = "") =>
         $"<relation id='1'><member type='way' ref='{from}' role='from'/><member type='{via.Split(' ')[0]}' ref='{via.Split(' ')[1]}' role='via'/>"
@@ -29,7 +31,8 @@ public sealed class OsmTests
     [InlineData("highway=footway", "")]
     [InlineData("highway=service,service=parking_aisle", "")]
     public void Tags_say_which_ways_a_car_may_drive(string tags, string links) =>
-        Assert.Equal(links, string.Join(' ', Import(Way(1, "1 2", tags) + Way(9, "4 5")).Network.Links.Select(link => link.Id).SkipLast(2)));
+        Assert.Equal(links,
+            string.Join(' ', Import(Way(1, "1 2", tags) + Way(9, "4 5")).Network.Links.Select(link => link.Id).SkipLast(2)));
 
     [Theory]
     [InlineData("maxspeed=70", 70, 70)]
@@ -37,7 +40,8 @@ public sealed class OsmTests
     [InlineData("maxspeed=FR:urban,maxspeed:backward=20", 50, 20)]
     [InlineData("maxspeed=signals", 30, 30)]
     public void The_free_speed_is_the_limit_or_that_of_the_class(string tags, double forwards, double backwards) =>
-        Assert.Equal([forwards, backwards], Import(Way(1, "1 2", tags)).Network.Links.Select(link => Math.Round(link.FreeSpeed.Kph, 1)));
+        Assert.Equal(
+            [forwards, backwards], Import(Way(1, "1 2", tags)).Network.Links.Select(link => Math.Round(link.FreeSpeed.Kph, 1)));
 
     [Fact]
     public void A_way_is_cut_at_junctions_and_keeps_the_nodes_in_between()
@@ -85,7 +89,8 @@ public sealed class OsmTests
     {
         var monaco = Imported.Shared("samples/osm/monaco-latest.osm.pbf");
 
-        Assert.InRange(new NetworkCheck(monaco.Network).Parts[0].Count, monaco.Network.Nodes.Length * 0.9, monaco.Network.Nodes.Length);
+        Assert.InRange(
+            new NetworkCheck(monaco.Network).Parts[0].Count, monaco.Network.Nodes.Length * 0.9, monaco.Network.Nodes.Length);
         Assert.Contains("of 46 turn restrictions are applied", monaco.Notes[0]);
         Assert.InRange(monaco.Network.BannedTurns.Count, 30, 100);
         Assert.Equal("Europe/Monaco", monaco.Network.TimeZone.Id);
@@ -99,9 +104,11 @@ public sealed class OsmTests
     public void A_pbf_file_that_is_cut_short_is_an_error(int missing)
     {
         using var folder = new TempFolder();
-        File.WriteAllBytes(folder["cut.pbf"], File.ReadAllBytes(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"))[..^missing]);
+        File.WriteAllBytes(
+            folder["cut.pbf"], File.ReadAllBytes(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"))[..^missing]);
 
-        Assert.Contains("cut short or damaged", Assert.Throws<BadInputException>(() => NetworkImport.Read(folder["cut.pbf"], new(), _ => { })).Message);
+        Assert.Contains("cut short or damaged",
+            Assert.Throws<BadInputException>(() => NetworkImport.Read(folder["cut.pbf"], new(), _ => { })).Message);
     }
 
     private static Imported Import(string elements) => Imported.Text(Document(elements));
@@ -110,5 +117,6 @@ public sealed class OsmTests
         $"<way id='{id}'>{string.Concat(nodes.Split(' ').Select(node => $"<nd ref='{node}'/>"))}{Tags($"highway=residential,{tags}")}</way>";
 
     private static string Tags(string tags) =>
-        string.Concat(tags.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(tag => $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1]}'/>"));
+        string.Concat(tags.Split(',', StringSplitOptions.RemoveEmptyEntries)
+            .Select(tag => $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1]}'/>"));
 }

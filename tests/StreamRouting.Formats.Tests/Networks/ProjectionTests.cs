@@ -33,6 +33,7 @@ public sealed class ProjectionTests
     [InlineData("EPSG:28355", 320422.82, 5813305.22, 144.96, -37.81)]
     [InlineData("EPSG:7856", 502963.98, 6961505.83, 153.03, -27.47)]
     [InlineData("+proj=utm +zone=19 +datum=WGS84", 323085.86, 4697538.89, -71.15, 42.41)]
-    public void A_grid_is_converted_to_within_five_centimetres(string crs, double x, double y, double longitude, double latitude) =>
+    public void A_grid_is_converted_to_within_five_centimetres(
+        string crs, double x, double y, double longitude, double latitude) =>
         Assert.InRange(Projection.Find(crs)!.ToDegrees(x, y)!.Value.MetresTo(new GeoPoint(longitude, latitude)), 0, 0.05);
 }

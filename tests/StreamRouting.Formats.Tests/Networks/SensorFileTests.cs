@@ -31,6 +31,8 @@ public sealed class SensorFileTests
 
         var (network, unplaced) = new SensorPlacer(Town).Place(SensorFile.Read(folder.Write("sensors", text), Assert.Fail));
 
-        Assert.Equal(expected, network.FindSensor("s") is { } sensor ? string.Join(' ', sensor.Links.Select(link => Town[link].Id)) : Assert.Single(unplaced).Reason);
+        Assert.Equal(expected, network.FindSensor("s") is { } sensor
+            ? string.Join(' ', sensor.Links.Select(link => Town[link].Id))
+            : Assert.Single(unplaced).Reason);
     }
 }

@@ -68,7 +68,8 @@ public sealed class AgencyFormatTests
     [Fact]
     public void A_pems_report_of_flow_alone_says_what_to_export()
     {
-        var refusal = Assert.Throws<BadInputException>(() => Loaded.Text("Hour\tFlow (Veh/Hour)\t# Lane Points\t% Observed\n04/21/2018 00:00\t9\t48\t100\n"));
+        var refusal = Assert.Throws<BadInputException>(() =>
+            Loaded.Text("Hour\tFlow (Veh/Hour)\t# Lane Points\t% Observed\n04/21/2018 00:00\t9\t48\t100\n"));
 
         Assert.Contains("has no speeds", refusal.Message);
     }
@@ -110,7 +111,8 @@ public sealed class AgencyFormatTests
 
     [Fact]
     public void Xml_that_breaks_off_is_an_error() =>
-        Assert.Contains("cut short or broken", Assert.Throws<BadInputException>(() => Loaded.Text(Examples.Datex3[..^30], InTown)).Message);
+        Assert.Contains(
+            "cut short or broken", Assert.Throws<BadInputException>(() => Loaded.Text(Examples.Datex3[..^30], InTown)).Message);
 
     // The counts are those of the samples' own description, or follow from it.
     [Theory]
@@ -126,7 +128,8 @@ public sealed class AgencyFormatTests
 
         Assert.Equal(
             (format, readings, rejected, sensors),
-            (loaded.Format, loaded.Readings.Count, loaded.Problems.Count, loaded.Detectors.DistinctBy(reading => reading.SensorId).Count()));
+            (loaded.Format, loaded.Readings.Count, loaded.Problems.Count,
+                loaded.Detectors.DistinctBy(reading => reading.SensorId).Count()));
     }
 
     [Fact]

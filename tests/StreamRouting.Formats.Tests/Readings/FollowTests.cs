@@ -87,7 +87,8 @@ public sealed class FollowTests : IDisposable
         server.Start();
         var serving = ServeAsync(server, [null]);
 
-        var refusal = await Assert.ThrowsAsync<BadInputException>(() => Task.Run(() => Loaded.From($"http://{server.LocalEndpoint}/speeds"), stop.Token));
+        var refusal = await Assert.ThrowsAsync<BadInputException>(() =>
+            Task.Run(() => Loaded.From($"http://{server.LocalEndpoint}/speeds"), stop.Token));
 
         Assert.Contains("503", refusal.Message);
         await serving;
@@ -95,7 +96,8 @@ public sealed class FollowTests : IDisposable
 
     private static string Row(int kph) => $"a,2024-05-21T07:30Z,{kph}\n";
 
-    private void Follow(string path) => readings = new ReadingFiles([path], new() { FollowEvery = TimeSpan.FromMilliseconds(5) }, notes.Add, _ => { })
+    private void Follow(string path) =>
+        readings = new ReadingFiles([path], new() { FollowEvery = TimeSpan.FromMilliseconds(5) }, notes.Add, _ => { })
         .Open(stop.Token).SelectMany(file => file.Readings).GetEnumerator();
 
     private double Next()

@@ -26,12 +26,22 @@ public sealed class PlainFormatTests
     }
 
     [Fact]
+    public void Files_with_different_columns_that_were_joined_are_refused()
+    {
+        var refusal = Assert.Throws<BadInputException>(() =>
+            Loaded.Text("time,a,b\n2024-05-21 07:30,50,40\ntime,b,a\n2024-05-22 07:30,40,50\n"));
+
+        Assert.Contains("line 3: a second header differs from the first", refusal.Message);
+    }
+
+    [Fact]
     public void A_bad_cell_costs_only_itself_and_a_shifted_row_only_its_row()
     {
         var loaded = Loaded.Text("time,a,b\n2024-05-21 07:30,fast,40\n2024-05-21 07:35,50,5,40\n2024-05-21 07:40,30,\n");
 
         Assert.Equal(["b 2024-05-21 07:30 40", "a 2024-05-21 07:40 30"], loaded.Lines);
-        Assert.Equal([(2, RowCauses.BadNumber), (3, RowCauses.MalformedRow)], loaded.Problems.Select(problem => (problem.Line, problem.Cause)));
+        Assert.Equal([(2, RowCauses.BadNumber), (3, RowCauses.MalformedRow)],
+            loaded.Problems.Select(problem => (problem.Line, problem.Cause)));
     }
 
     [Theory]
@@ -44,7 +54,8 @@ public sealed class PlainFormatTests
     {
         var settings = new ReadingSettings { Network = Town, SpeedUnit = option is null ? null : Enum.Parse<SpeedUnit>(option) };
 
-        Assert.Equal(kph, Loaded.Text($"sensor,time,{column}\nAB,2024-05-21T07:30Z,50\n", settings).Detectors[0].Speed!.Value.Kph, 1);
+        Assert.Equal(
+            kph, Loaded.Text($"sensor,time,{column}\nAB,2024-05-21T07:30Z,50\n", settings).Detectors[0].Speed!.Value.Kph, 1);
     }
 
     [Theory]
@@ -90,7 +101,8 @@ public sealed class PlainFormatTests
     [InlineData("Occupancy (%)", "12", "0.5")]
     public void Occupancy_may_be_a_share_or_a_percentage(string column, string first, string second)
     {
-        var loaded = Loaded.Text($"id,time,speed,flow,{column}\na,2024-05-21 07:30,50,900,{first}\na,2024-05-21 07:35,50,900,{second}\n");
+        var loaded = Loaded.Text(
+            $"id,time,speed,flow,{column}\na,2024-05-21 07:30,50,900,{first}\na,2024-05-21 07:35,50,900,{second}\n");
 
         Assert.Equal(("long-csv", 900, 0.12), (loaded.Format, loaded.Detectors[0].Flow, loaded.Detectors[0].Occupancy));
     }
@@ -119,7 +131,9 @@ public sealed class PlainFormatTests
     {
         var network = new RoadNetwork(Town.Nodes, Town.Links, [new("007", [default]), new("1200", [default])], Town.TimeZone);
 
-        var loaded = Loaded.Text("sensor,time,speed\n7,2024-05-21 07:30,50\n1200.0,2024-05-21 07:30,50\n1 200,2024-05-21 07:30,50\n", new() { Network = network });
+        var loaded = Loaded.Text(
+            "sensor,time,speed\n7,2024-05-21 07:30,50\n1200.0,2024-05-21 07:30,50\n1 200,2024-05-21 07:30,50\n",
+            new() { Network = network });
 
         Assert.Equal(["007", "1200", "1200"], loaded.Detectors.Select(reading => reading.SensorId));
     }
@@ -150,7 +164,8 @@ public sealed class PlainFormatTests
             """);
 
         Assert.Equal([typeof(DetectorReading), typeof(ProbeFix)], loaded.Readings.Select(reading => reading.GetType()));
-        Assert.Equal(["1 not_json", "4 bad_number", "5 bad_id", "6 not_json"], loaded.Problems.Select(problem => $"{problem.Line} {problem.Cause}"));
+        Assert.Equal(["1 not_json", "4 bad_number", "5 bad_id", "6 not_json"],
+            loaded.Problems.Select(problem => $"{problem.Line} {problem.Cause}"));
     }
 
     [Theory]
@@ -171,14 +186,16 @@ public sealed class PlainFormatTests
     [Fact]
     public void Fixes_come_in_order_of_time_however_the_file_has_them()
     {
-        var fixes = Loaded.Text("id,timestamp,latitude,longitude,speed\nv,2024-05-21 07:32,34.2,-118,9\nw,2024-05-21 07:31,34,-118,9\nv,2024-05-21 07:30,34.1,-118,9\n").Fixes;
+        var fixes = Loaded.Text(
+            "id,timestamp,latitude,longitude,speed\nv,2024-05-21 07:32,34.2,-118,9\nw,2024-05-21 07:31,34,-118,9\nv,2024-05-21 07:30,34.1,-118,9\n").Fixes;
 
         Assert.Equal([("v", 34.1), ("w", 34), ("v", 34.2)], fixes.Select(fix => (fix.VehicleId, fix.Position.Latitude)));
     }
 
     [Fact]
     public void Detectors_with_positions_are_still_detectors() =>
-        Assert.Equal("long-csv", Loaded.Text("id,time,lat,lon,speed\na,2024-05-21 07:30,34,-118,50\na,2024-05-21 07:35,34,-118,50\n").Format);
+        Assert.Equal("long-csv",
+            Loaded.Text("id,time,lat,lon,speed\na,2024-05-21 07:30,34,-118,50\na,2024-05-21 07:35,34,-118,50\n").Format);
 
     [Fact]
     public void Each_track_of_a_gpx_file_is_a_vehicle()
@@ -197,7 +214,8 @@ public sealed class PlainFormatTests
             """, new() { Network = Town });
 
         var first = loaded.Fixes[0];
-        Assert.Equal(("2024-05-21T07:30:00Z", new GeoPoint(7.42, 43.73), 90, new Speed(36)), (first.Time.ToString(), first.Position, first.Heading, first.Speed));
+        Assert.Equal(("2024-05-21T07:30:00Z", new GeoPoint(7.42, 43.73), 90, new Speed(36)),
+            (first.Time.ToString(), first.Position, first.Heading, first.Speed));
         Assert.Equal(2, loaded.Fixes.DistinctBy(fix => fix.VehicleId).Count());
         Assert.Equal((7, RowCauses.BadTime), (Assert.Single(loaded.Problems).Line, loaded.Problems[0].Cause));
     }
@@ -207,7 +225,8 @@ public sealed class PlainFormatTests
     {
         using var folder = new TempFolder();
         var inside = new Uri(folder.Write("time.txt", "2024-05-21T07:30:00Z"));
-        var path = folder.Write("t.gpx", $"""<!DOCTYPE gpx [<!ENTITY t SYSTEM "{inside}">]><gpx><trk><trkpt lat="1" lon="1"><time>&t;</time></trkpt></trk></gpx>""");
+        var path = folder.Write(
+            "t.gpx", $"""<!DOCTYPE gpx [<!ENTITY t SYSTEM "{inside}">]><gpx><trk><trkpt lat="1" lon="1"><time>&t;</time></trkpt></trk></gpx>""");
 
         Assert.Contains("undeclared entity", Assert.Throws<BadInputException>(() => Loaded.From(path)).Message);
     }

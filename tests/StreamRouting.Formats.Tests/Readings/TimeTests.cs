@@ -39,7 +39,8 @@ public sealed class TimeTests
     [InlineData("2024-05-21", "2024-05-21 04:00")]
     [InlineData("5/21/2024 12:00 AM", "2024-05-21 04:00")]
     [InlineData("2024-05-20 24:00", "2024-05-21 04:00")]
-    public void Midnight_may_be_written_in_any_of_its_ways(string time, string utc) => Assert.Equal([$"a {utc} 50"], Read(Toronto, time).Lines);
+    public void Midnight_may_be_written_in_any_of_its_ways(string time, string utc) =>
+        Assert.Equal([$"a {utc} 50"], Read(Toronto, time).Lines);
 
     [Theory]
     [InlineData("yesterday")]
@@ -68,7 +69,8 @@ public sealed class TimeTests
 
     [Fact]
     public void A_date_far_down_the_file_settles_the_order() =>
-        Assert.Equal("a 2024-02-01 10:00 50", Read(new(), [.. Enumerable.Repeat("01/02/2024 10:00", 10_000), "13/02/2024 10:00"]).Lines[0]);
+        Assert.Equal("a 2024-02-01 10:00 50",
+            Read(new(), [.. Enumerable.Repeat("01/02/2024 10:00", 10_000), "13/02/2024 10:00"]).Lines[0]);
 
     [Fact]
     public void So_does_the_date_in_the_name_of_a_file() =>

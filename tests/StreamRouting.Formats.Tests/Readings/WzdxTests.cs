@@ -39,7 +39,8 @@ public sealed class WzdxTests
     [InlineData("\"all-lanes-open\", \"reduced_speed_limit\": 25", 40.2)]
     [InlineData("\"some-lanes-closed-merge-left\"", 45)]
     public void A_work_zone_need_not_be_a_closure(string impact, double kph) =>
-        Assert.Equal(kph, Assert.Single(Read(Examples.Wzdx.Replace("\"all-lanes-closed\"", impact, StringComparison.Ordinal))).SpeedCap!.Value.Kph, 1);
+        Assert.Equal(kph, Assert.Single(
+            Read(Examples.Wzdx.Replace("\"all-lanes-closed\"", impact, StringComparison.Ordinal))).SpeedCap!.Value.Kph, 1);
 
     [Theory]
     [InlineData("all-lanes-closed", "all-lanes-open", "neither close a lane nor lower the speed limit")]
@@ -54,7 +55,8 @@ public sealed class WzdxTests
 
     [Fact]
     public void A_feed_that_breaks_off_is_an_error() =>
-        Assert.Contains("line 4: the JSON is cut short", Assert.Throws<BadInputException>(() => Read(Examples.Wzdx[..^9])).Message);
+        Assert.Contains(
+            "line 4: the JSON is cut short", Assert.Throws<BadInputException>(() => Read(Examples.Wzdx[..^9])).Message);
 
     [Fact]
     public void Arizonas_work_zone_slows_the_eastbound_side_only()
@@ -67,12 +69,15 @@ public sealed class WzdxTests
             new("60W", new(1), new(0), 6000, new(100)) { Geometry = [.. road.Reverse()] },
         ];
 
-        var incident = Assert.Single(WzdxFeed.Read(Repository.Shared("data/samples/wzdx/az511.json"), new(nodes, links, [], Town.TimeZone), notes.Add));
+        var incident = Assert.Single(
+            WzdxFeed.Read(Repository.Shared("data/samples/wzdx/az511.json"), new(nodes, links, [], Town.TimeZone), notes.Add));
 
-        Assert.Equal(("267686", new LinkId(0), new Speed(72.42)), (incident.Id, Assert.Single(incident.Links), incident.SpeedCap));
+        Assert.Equal(
+            ("267686", new LinkId(0), new Speed(72.42)), (incident.Id, Assert.Single(incident.Links), incident.SpeedCap));
     }
 
     private static string Links(Incident incident) => string.Join(' ', incident.Links.Select(link => Town[link].Id));
 
-    private IReadOnlyList<Incident> Read(string feed) => WzdxFeed.Read("feed.json", new StringReader(feed), Town, notes.Add).Incidents;
+    private IReadOnlyList<Incident> Read(string feed) =>
+        WzdxFeed.Read("feed.json", new StringReader(feed), Town, notes.Add).Incidents;
 }

@@ -51,7 +51,8 @@ public sealed class TableTests : IDisposable
     {
         var rows = Enumerable.Range(0, 9000).Select(count => $"\"row\r\n{count}\",{3 + (3 * count)}\r\n\r\n");
 
-        Assert.All(Rows(folder.Write("t.csv", $"Title\r\nname,km\r\n{string.Concat(rows)}")), row => Assert.Equal(row.Km, row.Line));
+        Assert.All(Rows(folder.Write("t.csv", $"Title\r\nname,km\r\n{string.Concat(rows)}")),
+            row => Assert.Equal(row.Km, row.Line));
     }
 
     [Theory]
@@ -96,7 +97,8 @@ public sealed class TableTests : IDisposable
     [Fact]
     public void Written_text_is_never_a_formula_and_reads_back_as_it_was()
     {
-        var texts = Gen.Char["=+-@'\",;\t\n aé"].Array[1, 6].Select(letters => new string(letters).Trim()).Where(text => text.Length > 0);
+        var texts = Gen.Char["=+-@'\",;\t\n aé"].Array[1, 6].Select(letters => new string(letters).Trim())
+            .Where(text => text.Length > 0);
         texts.List[1, 5].Sample(names =>
         {
             using var written = new StringWriter();
@@ -118,7 +120,8 @@ public sealed class TableTests : IDisposable
     [InlineData("Holiday,Date\nChristmas,25/12/2024\nBank holiday,02/01/2025\n")]
     [InlineData("2024-12-25,Christmas\n2025-01-02,Bank holiday\n")]
     public void Holidays_are_a_date_a_line_or_a_column(string text) =>
-        Assert.Equal([new LocalDate(2024, 12, 25), new LocalDate(2025, 1, 2)], HolidayFile.Read(folder.Write("h.csv", text)).Order());
+        Assert.Equal(
+            [new LocalDate(2024, 12, 25), new LocalDate(2025, 1, 2)], HolidayFile.Read(folder.Write("h.csv", text)).Order());
 
     [Theory]
     [InlineData("02/01/2025\n", "line 1: '02/01/2025' could have the day or the month first")]

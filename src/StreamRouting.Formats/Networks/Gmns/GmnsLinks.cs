@@ -14,9 +14,12 @@ internal sealed class GmnsLinks
 {
     private static readonly string[] Used =
     [
-        "link_id", "name", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes", "toll", "allowed_uses",
-        "geometry", "geometry_id", "dir_flag", "facility_type", "link_type_name", "osm_node_ids", "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length",
+        "link_id", "name", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes", "toll",
+        "allowed_uses", "geometry", "geometry_id", "dir_flag", "facility_type", "link_type_name", "osm_node_ids",
+        "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length",
     ];
+
+    private static readonly string[] CarUses = ["ALL", "AUTO", "AUTOS", "CAR", "CARS", "C", "SOV", "DRIVE", "MOTORVEHICLE"];
 
     private readonly Table table;
     private readonly GmnsNodes nodes;
@@ -50,8 +53,9 @@ internal sealed class GmnsLinks
     }
 
     /// <summary>Whether a list of GMNS uses lets a private car through. An empty list allows everything.</summary>
-    public static bool AllowsCars(string? uses) => uses is null || uses.Split([',', ';', '|', ' ']).Select(Header.Fold)
-        .Any(use => use is "ALL" or "AUTO" or "AUTOS" or "CAR" or "CARS" or "SOV" or "DRIVE" or "VEHICLE" or "MOTORVEHICLE" or "C");
+    public static bool AllowsCars(string? uses) =>
+        (NumberStyle.IsMissing(uses) && uses is not ("none" or "None"))
+        || uses!.Split([',', ';', '|', ' ']).Select(Header.Fold).Any(CarUses.Contains);
 
     private void ReadSharedShapes(string path)
     {
@@ -82,7 +86,8 @@ internal sealed class GmnsLinks
                 : null,
             OsmNodes = [.. (Text("osm_node_ids") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)],
         };
-        return new LinkRow(link, table.Line, Amount("length"), Amount("free_speed"), IsTwoWay(), AllowsCars(Text("allowed_uses")));
+        return new LinkRow(
+            link, table.Line, Amount("length"), Amount("free_speed"), IsTwoWay(), AllowsCars(Text("allowed_uses")));
     }
 
     private string? Text(string column) => table.Text(columns[column]);

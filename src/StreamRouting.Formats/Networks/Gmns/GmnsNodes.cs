@@ -23,7 +23,8 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var node = new Node(table.Id(id), table.Text(name)) { IsZone = table[type].Equals("centroid", StringComparison.OrdinalIgnoreCase) };
+            var isZone = table[type].Equals("centroid", StringComparison.OrdinalIgnoreCase);
+            var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone };
             if (!index.TryAdd(node.Id, new NodeId(rows.Count)))
             {
                 throw table.Error($"node {UserText.Quote(node.Id)} is listed twice.");
@@ -32,12 +33,14 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
             rows.Add((node, table.Line, (table.Number(x), table.Number(y)) is ({ } east, { } north) ? (east, north) : null));
         }
 
-        var projection = Projection.Choose(path, crs, [.. rows.Where(row => row.At is not null).Select(row => row.At!.Value)], note);
-        var nodes = rows.Select(row => row.At is not var (east, north) || projection == Projection.Unknown ? row.Node : row.Node with
-        {
-            Position = projection.ToDegrees(east, north)
-                ?? throw BadInputException.At(path, row.Line, $"x_coord {east} and y_coord {north} are no place on the earth."),
-        });
-        return new GmnsNodes([.. nodes], index, projection) { Written = [.. rows.Select(row => row.At)] };
+        var written = rows.ConvertAll(row => row.At);
+        var projection = Projection.Choose(path, crs, [.. written.OfType<(double, double)>()], note);
+        GeoPoint? Place((double X, double Y)? at, long line) => at is var (east, north) && projection != Projection.Unknown
+            ? projection.ToDegrees(east, north)
+                ?? throw BadInputException.At(path, line, $"x_coord {east} and y_coord {north} are no place on the earth.")
+            : null;
+
+        var nodes = rows.ConvertAll(row => row.Node with { Position = Place(row.At, row.Line) });
+        return new GmnsNodes(nodes, index, projection) { Written = written };
     }
 }

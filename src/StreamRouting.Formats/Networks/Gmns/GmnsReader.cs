@@ -21,7 +21,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     public static RoadNetwork Read(string folder, ImportSettings settings, Action<string> note) => Directory.Exists(folder)
         ? new GmnsReader(folder, note).Read(settings)
         : throw new BadInputException(File.Exists(folder)
-            ? $"{folder} is a file, and a network is a folder with node.csv and link.csv. `streamrouting network import` makes one."
+            ? $"{folder} is a file, and not a network folder. `streamrouting network import` makes one."
             : $"The network folder {folder} does not exist.");
 
     private RoadNetwork Read(ImportSettings settings)
@@ -40,23 +40,26 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         }
 
         NoteRepairs(linkPath, rows);
+        var references = new GmnsReferences(network, nodes, linksById);
         if (UserFile.Find(folder, "sensor.csv") is { } sensors)
         {
-            ReadSensors(sensors, nodes.Projection);
+            references.ReadSensors(sensors);
         }
 
         if (UserFile.Find(folder, "movement.csv") is { } movements)
         {
-            ReadMovements(movements, nodes);
+            references.ReadMovements(movements, note);
         }
 
         return network.Build(config.Name, speedUnit, settings.TimeZone ?? config.TimeZone);
     }
 
     private string Required(string name) => UserFile.Find(folder, name)
-        ?? throw new BadInputException($"{folder} has no {name}, so it is not a network folder. `streamrouting network import` makes one.");
+        ?? throw new BadInputException(
+            $"{folder} has no {name}, so it is not a network folder. `streamrouting network import` makes one.");
 
-    private double DrawnMetres(Link link) => link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).Metres();
+    private double DrawnMetres(Link link) =>
+        link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).Metres();
 
     private LengthUnit ChooseLengthUnit(string path, List<LinkRow> rows, GmnsNodes nodes, LengthUnit? declared)
     {
@@ -68,7 +71,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var shown = nodes.Projection == Projection.Unknown
             ? LengthCheck.UnitOnGrid([.. rows.Select(row => (row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
             : LengthCheck.UnitOf(rows.Select(row => (row.Length ?? 0, DrawnMetres(row.Link))), declared);
-        var unit = shown ?? throw new BadInputException($"{path}: neither config.csv nor the coordinates give the unit of length. "
+        var unit = shown ?? throw new BadInputException(
+            $"{path}: neither config.csv nor the coordinates give the unit of length. "
             + "Set long_length in config.csv, or import with --length-unit.");
         if (unit != declared)
         {
@@ -92,13 +96,18 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var link = row.Link;
         if (row.Length is null && link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).IsEmpty)
         {
-            throw BadInputException.At(path, row.Line, $"link {UserText.Quote(link.Id)} has no length, and no coordinates to measure.");
+            throw BadInputException.At(
+                path, row.Line, $"link {UserText.Quote(link.Id)} has no length, and no coordinates to measure.");
         }
 
         return link with
         {
-            LengthMetres = row.Length > 0 ? row.Length.Value * lengthUnit.Metres : Math.Max(DrawnMetres(link), NetworkBuilder.ShortestLinkMetres),
-            FreeSpeed = row.FreeSpeed > 0 ? Speed.From(row.FreeSpeed.Value, speedUnit) : RoadClasses.UsualSpeed(link.FacilityType) ?? UnknownRoadSpeed,
+            LengthMetres = row.Length > 0
+                ? row.Length.Value * lengthUnit.Metres
+                : Math.Max(DrawnMetres(link), NetworkBuilder.ShortestLinkMetres),
+            FreeSpeed = row.FreeSpeed > 0
+                ? Speed.From(row.FreeSpeed.Value, speedUnit)
+                : RoadClasses.UsualSpeed(link.FacilityType) ?? UnknownRoadSpeed,
         };
     }
 
@@ -115,7 +124,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         LinkId[] added = [.. new[] { link, reverse }.OfType<Link>().Select(network.Add)];
         if (!linksById.TryAdd(row.Link.Id, added) || (reverse is not null && !linksById.TryAdd(reverse.Id, added[1..])))
         {
-            throw BadInputException.At(Required("link.csv"), row.Line, $"an id ending in {ReverseSuffix} is also that of an undirected link's way back.");
+            throw BadInputException.At(Required("link.csv"), row.Line,
+                $"an id ending in {ReverseSuffix} is also that of an undirected link's way back.");
         }
     }
 
@@ -131,61 +141,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
 
         Count(row => !row.ForCars, "are closed to cars, and left out");
         Count(row => row is { ForCars: true, Length: null or 0 }, "have no length, and are measured from their coordinates");
-        Count(row => row is { ForCars: true, FreeSpeed: null or 0 }, "have no free_speed, and take the usual one for their class of road");
-    }
-
-    private LinkId[] LinksAt(Table table, int column) => table.Id(column) is var id && linksById.TryFind(id, out var links)
-        ? links
-        : throw table.Error($"{table.NameOf(column)} is {UserText.Quote(id)}, which link.csv does not list.");
-
-    private void ReadSensors(string path, Projection projection)
-    {
-        using var table = Table.Open(path, "sensor_id", "link_id");
-        var (id, link, x, y) = (table.Column("sensor_id"), table.Column("link_id"), table.Column("x_coord"), table.Column("y_coord"));
-        var rows = new List<(string Id, LinkId Link, GeoPoint? Position)>();
-        while (table.Next())
-        {
-            table.RefuseExtraCells();
-            rows.Add((
-                table.Id(id),
-                LinksAt(table, link) is [var first, ..] ? first : throw table.Error($"link {UserText.Quote(table[link])} is closed to cars."),
-                (table.Number(x), table.Number(y)) is ({ } east, { } north) ? projection.ToDegrees(east, north) : null));
-        }
-
-        network.Sensors.AddRange(rows.GroupBy(row => row.Id, StringComparer.Ordinal)
-            .Select(sensor => new Sensor(sensor.Key, [.. sensor.Select(row => row.Link).Distinct()], sensor.First().Position)));
-    }
-
-    // GMNS lists what is allowed. A node that the file does not mention allows everything.
-    private void ReadMovements(string path, GmnsNodes nodes)
-    {
-        using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
-        var (at, inbound, outbound, uses) = (table.Column("node_id"), table.Column("ib_link_id"), table.Column("ob_link_id"), table.Column("allowed_uses"));
-        var (listed, allowed, apart) = (new HashSet<NodeId>(), new HashSet<Turn>(), new List<long>());
-        while (table.Next())
-        {
-            table.RefuseExtraCells();
-            var node = nodes.Index.TryFind(table.Id(at), out var found)
-                ? found
-                : throw table.Error($"node_id is {UserText.Quote(table[at])}, which node.csv does not list.");
-            var turns = (from entry in LinksAt(table, inbound)
-                         from exit in LinksAt(table, outbound)
-                         where network.Links[entry.Index].To == node && network.Links[exit.Index].From == node
-                         select new Turn(entry, exit)).ToList();
-            if (turns.Count == 0 && LinksAt(table, inbound).Length > 0 && LinksAt(table, outbound).Length > 0)
-            {
-                apart.Add(table.Line);
-            }
-
-            listed.UnionWith(turns.Select(_ => node));
-            allowed.UnionWith(GmnsLinks.AllowsCars(table.Text(uses)) ? turns : []);
-        }
-
-        if (apart.Count > 0)
-        {
-            note($"{path}: {apart.Count:N0} movements name links that do not meet at their node, and are left out (first on line {apart[0]}).");
-        }
-
-        network.BannedTurns.UnionWith(network.TurnsAt(listed.Contains).Where(turn => !allowed.Contains(turn)));
+        Count(row => row is { ForCars: true, FreeSpeed: null or 0 },
+            "have no free_speed, and take the usual one for their class of road");
     }
 }

@@ -13,9 +13,11 @@ internal sealed class Shapes(Projection projection)
 {
     private readonly WKTReader reader = new();
 
-    public static string? ToText(ImmutableArray<GeoPoint> shape) => shape.Length < 2
-        ? null
-        : $"LINESTRING ({string.Join(", ", shape.Select(at => string.Create(CultureInfo.InvariantCulture, $"{at.Longitude} {at.Latitude}")))})";
+    public static string? ToText(ImmutableArray<GeoPoint> shape)
+    {
+        var points = shape.Select(at => string.Create(CultureInfo.InvariantCulture, $"{at.Longitude} {at.Latitude}"));
+        return shape.Length < 2 ? null : $"LINESTRING ({string.Join(", ", points)})";
+    }
 
     /// <summary>Empty where the cell is, or where its points cannot be placed.</summary>
     public ImmutableArray<GeoPoint> Read(Table table, int column)

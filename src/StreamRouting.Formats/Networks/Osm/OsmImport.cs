@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Formats.Networks.Osm;
 
-/// <summary>Makes a network of the roads in OpenStreetMap data: a link for each direction of each way between junctions.</summary>
+/// <summary>
+/// Makes a network of the roads in OpenStreetMap data: a link for each direction of each way between junctions.
+/// </summary>
 internal sealed class OsmImport(string name, Action<string> note)
 {
     private static readonly bool[] Directions = [true, false];
@@ -40,7 +42,8 @@ internal sealed class OsmImport(string name, Action<string> note)
         BanTurns();
         var limits = ways.Values.Select(way => way["maxspeed"]).OfType<string>().ToList();
         var inMiles = limits.Count(limit => limit.EndsWith("mph", StringComparison.Ordinal)) * 2 > limits.Count;
-        return network.Build(Path.GetFileName(name), settings.SpeedUnit ?? (inMiles ? SpeedUnit.Mph : SpeedUnit.Kph), settings.TimeZone);
+        return network.Build(
+            Path.GetFileName(name), settings.SpeedUnit ?? (inMiles ? SpeedUnit.Mph : SpeedUnit.Kph), settings.TimeZone);
     }
 
     private void ReadRoads(IEnumerable<OsmElement> elements)
@@ -51,7 +54,8 @@ internal sealed class OsmImport(string name, Action<string> note)
             {
                 ways[way.Id] = way;
             }
-            else if (element is OsmRelation relation && relation["type"]?.StartsWith("restriction", StringComparison.Ordinal) == true)
+            else if (element is OsmRelation relation
+                && relation["type"]?.StartsWith("restriction", StringComparison.Ordinal) == true)
             {
                 restrictions.Add(relation);
             }
@@ -79,7 +83,8 @@ internal sealed class OsmImport(string name, Action<string> note)
             {
                 start = at + 1;
             }
-            else if (at > start && (isJunction(way.Nodes[at]) || at + 1 == way.Nodes.Length || !places.ContainsKey(way.Nodes[at + 1])))
+            else if (at > start
+                && (isJunction(way.Nodes[at]) || at + 1 == way.Nodes.Length || !places.ContainsKey(way.Nodes[at + 1])))
             {
                 // A loop is cut in two, so that no link ends where it begins. A node that is merely repeated is no road.
                 long[] stretch = way.Nodes[start..(at + 1)];
@@ -104,14 +109,15 @@ internal sealed class OsmImport(string name, Action<string> note)
             var shape = Array.ConvertAll(nodes, node => places[node]);
             var id = string.Create(CultureInfo.InvariantCulture, $"w{way.Id}-{number}{(forwards ? "" : "r")}");
             var metres = Math.Max(Math.Round(shape.Metres(), 2), NetworkBuilder.ShortestLinkMetres);
-            linksOfWays.Add((way.Id, network.Add(new Link(id, Junction(nodes[0]), Junction(nodes[^1]), metres, CarRules.FreeSpeed(way, forwards))
+            var link = new Link(id, Junction(nodes[0]), Junction(nodes[^1]), metres, CarRules.FreeSpeed(way, forwards))
             {
                 Name = way["name"] ?? way["ref"],
                 FacilityType = way["highway"],
                 Lanes = CarRules.Lanes(way, forwards),
                 Geometry = [.. shape],
                 OsmNodes = [.. nodes],
-            })));
+            };
+            linksOfWays.Add((way.Id, network.Add(link)));
         }
     }
 
@@ -128,20 +134,23 @@ internal sealed class OsmImport(string name, Action<string> note)
             .GroupBy(end => end.Node, end => end.Name);
         foreach (var junction in streets.Where(junction => junction.Count() > 1))
         {
-            network.Nodes[junction.Key.Index] = network.Nodes[junction.Key.Index] with { Name = string.Join(" / ", junction.Order(StringComparer.Ordinal)) };
+            network.Nodes[junction.Key.Index] =
+                network.Nodes[junction.Key.Index] with { Name = string.Join(" / ", junction.Order(StringComparer.Ordinal)) };
         }
     }
 
     private void BanTurns()
     {
         var blocked = barriers.Where(junctions.ContainsKey).Select(node => junctions[node]).ToHashSet();
-        network.BannedTurns.UnionWith(network.TurnsAt(blocked.Contains).Where(turn => network.Links[turn.To.Index].To != network.Links[turn.From.Index].From));
+        network.BannedTurns.UnionWith(network.TurnsAt(blocked.Contains)
+            .Where(turn => network[turn.To].To != network[turn.From].From));
 
-        var applied = new TurnRestrictions(network, linksOfWays.ToLookup(each => each.Way, each => each.Link)).Apply(restrictions);
+        var applied = new TurnRestrictions(network, linksOfWays.ToLookup(each => each.Way, each => each.Link))
+            .Apply(restrictions);
         if (applied < restrictions.Count)
         {
             note($"{name}: {applied:N0} of {restrictions.Count:N0} turn restrictions are applied. "
-                + "The others are not for cars, hold only at certain times, or name roads that are closed to cars or do not meet.");
+                + "The others are not for cars, hold only at times, or name roads that cars cannot use or that do not meet.");
         }
     }
 }

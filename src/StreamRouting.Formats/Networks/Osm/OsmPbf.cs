@@ -15,7 +15,8 @@ internal static class OsmPbf
     private const int MaxHeaderBytes = 64 * 1024;
     private const int MaxBlobBytes = 32 * 1024 * 1024;
 
-    public static bool Recognises(ReadOnlySpan<char> start) => start[..Math.Min(start.Length, 20)].Contains("OSMHeader", StringComparison.Ordinal);
+    public static bool Recognises(ReadOnlySpan<char> start) =>
+        start[..Math.Min(start.Length, 20)].Contains("OSMHeader", StringComparison.Ordinal);
 
     /// <summary>OsmSharp takes a file that breaks off for one that has ended, so its frames are counted first.</summary>
     public static void CheckWhole(Source source)
@@ -34,7 +35,8 @@ internal static class OsmPbf
             Guard(source.Name, () =>
             {
                 bytes.ReadExactly(size.AsSpan(1));
-                var header = Serializer.Deserialize<OsmSharp.IO.PBF.BlobHeader>(Take(BinaryPrimitives.ReadInt32BigEndian(size), MaxHeaderBytes).AsSpan());
+                var headerBytes = Take(BinaryPrimitives.ReadInt32BigEndian(size), MaxHeaderBytes);
+                var header = Serializer.Deserialize<OsmSharp.IO.PBF.BlobHeader>(headerBytes.AsSpan());
                 return Take(header.datasize, MaxBlobBytes);
             });
         }
@@ -57,10 +59,12 @@ internal static class OsmPbf
 
     private static OsmElement? Convert(OsmGeo element) => element switch
     {
-        Node { Id: { } id, Longitude: { } east, Latitude: { } north } => new OsmNode(id, TagsOf(element), new(Math.Round(east, 7), Math.Round(north, 7))),
+        Node { Id: { } id, Longitude: { } east, Latitude: { } north } =>
+            new OsmNode(id, TagsOf(element), new(Math.Round(east, 7), Math.Round(north, 7))),
         Way { Id: { } id } way => new OsmWay(id, TagsOf(element), way.Nodes ?? []),
         Relation { Id: { } id } relation => new OsmRelation(
-            id, TagsOf(element), [.. (relation.Members ?? []).Select(member => new OsmMember(member.Id, member.Type == OsmGeoType.Way, member.Role))]),
+            id, TagsOf(element),
+            [.. (relation.Members ?? []).Select(member => new OsmMember(member.Id, member.Type == OsmGeoType.Way, member.Role))]),
         _ => null,
     };
 

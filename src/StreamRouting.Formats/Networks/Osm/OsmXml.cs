@@ -48,7 +48,11 @@ internal static class OsmXml
     }
 
     private static T Number<T>(XmlCursor xml, string attribute)
-        where T : IParsable<T> => T.TryParse(xml[attribute], CultureInfo.InvariantCulture, out var value) && !xml[attribute]!.Contains(',')
+        where T : IParsable<T>
+    {
+        var text = xml[attribute] ?? "";
+        return !text.Contains(',') && T.TryParse(text, CultureInfo.InvariantCulture, out var value)
             ? value
-            : throw xml.Error($"the {attribute} of a <{xml.Element}> is {UserText.Quote(xml[attribute])}, which is not a number.");
+            : throw xml.Error($"the {attribute} of a <{xml.Element}> is {UserText.Quote(text)}, which is not a number.");
+    }
 }

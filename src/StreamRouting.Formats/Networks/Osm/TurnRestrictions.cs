@@ -27,8 +27,10 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         {
             foreach (var path in paths)
             {
-                var allowedEnds = kind.StartsWith("only", StringComparison.Ordinal) ? paths.Select(each => each[^1]).ToList() : null;
-                foreach (var first in entries[this[path[0]].To].Where(link => Original(link) == path[0]).ToList())
+                var allowedEnds = kind.StartsWith("only", StringComparison.Ordinal)
+                    ? paths.Select(each => each[^1]).ToList()
+                    : null;
+                foreach (var first in entries[network[path[0]].To].Where(link => Original(link) == path[0]).ToList())
                 {
                     Restrict(first, path, allowedEnds);
                 }
@@ -38,21 +40,25 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         return rules.Count;
     }
 
-    private Link this[LinkId link] => network.Links[link.Index];
-
     private static Dictionary<NodeId, List<LinkId>> ByNode(NetworkBuilder network, Func<Link, NodeId> end) =>
-        network.Links.Index().GroupBy(link => end(link.Item), link => new LinkId(link.Index)).ToDictionary(node => node.Key, node => node.ToList());
+        network.Links.Index().GroupBy(link => end(link.Item), link => new LinkId(link.Index))
+            .ToDictionary(node => node.Key, node => node.ToList());
 
     private LinkId Original(LinkId link) => originals.GetValueOrDefault(link, link);
 
-    private List<LinkId> After(LinkId link) => exits.GetValueOrDefault(this[link].To) ?? [];
+    private List<LinkId> After(LinkId link) => exits.GetValueOrDefault(network[link].To) ?? [];
+
+    private List<LinkId> OpenAfter(LinkId link) => After(link).FindAll(exit => !network.BannedTurns.Contains(new(link, exit)));
 
     /// <summary>Each sequence of links that a relation describes.</summary>
     private List<List<LinkId>> Paths(OsmRelation relation)
     {
-        List<LinkId> Links(string role) => [.. relation.Members.Where(member => member.IsWay && member.Role == role).SelectMany(member => linksOfWay[member.Id])];
+        List<LinkId> Links(string role) =>
+            [.. relation.Members.Where(member => member.IsWay && member.Role == role)
+                .SelectMany(member => linksOfWay[member.Id])];
         var (starts, middle, ends) = (Links("from"), Links("via"), Links("to"));
-        var viaNodes = relation.Members.Where(member => member is { IsWay: false, Role: "via" }).Select(member => member.Id).ToList();
+        var viaNodes = relation.Members.Where(member => member is { IsWay: false, Role: "via" }).Select(member => member.Id)
+            .ToList();
         if (viaNodes.Count == 0)
         {
             return [.. starts.Select(start => Through(start, middle, ends)).OfType<List<LinkId>>()];
@@ -61,16 +67,18 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         // From a way on to itself, only the kind says whether straight on or turning back is meant.
         var isUTurn = CarRules.Restriction(relation)?.EndsWith("u_turn", StringComparison.Ordinal) == true;
         return [.. from start in starts
-                   where this[start].OsmNodes[^1] == viaNodes[0]
+                   where network[start].OsmNodes[^1] == viaNodes[0]
                    from end in After(start).Intersect(ends)
-                   where !starts.Contains(end) || isUTurn == (this[end].To == this[start].From)
+                   where !starts.Contains(end) || isUTurn == (network[end].To == network[start].From)
                    select new List<LinkId> { start, end }];
     }
 
     private List<LinkId>? Through(LinkId start, List<LinkId> middle, List<LinkId> ends)
     {
         List<LinkId> path = [start];
-        while (path.Count <= MaxViaLinks && After(path[^1]).Intersect(middle).Where(next => this[next].To != this[path[^1]].From).ToList() is [var via, ..])
+        while (path.Count <= MaxViaLinks
+            && After(path[^1]).Intersect(middle).Where(next => network[next].To != network[path[^1]].From)
+                .ToList() is [var via, ..])
         {
             path.Add(via);
             if (After(via).Intersect(ends).ToList() is [var end, ..])
@@ -108,7 +116,7 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
     /// <summary>A copy of a link that can be entered only from this one. Null if that turn is banned anyway.</summary>
     private LinkId? OwnCopy(LinkId from, LinkId via)
     {
-        if (After(from).Where(exit => Original(exit) == via && !network.BannedTurns.Contains(new Turn(from, exit))).ToList() is not [var taken, ..])
+        if (OpenAfter(from).FindAll(exit => Original(exit) == via) is not [var taken, ..])
         {
             return null;
         }
@@ -118,17 +126,17 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
             return taken;
         }
 
-        var copy = network.Add(this[taken] with { Id = $"{this[via].Id}-c{originals.Count + 1}" });
+        var copy = network.Add(network[taken] with { Id = $"{network[via].Id}-c{originals.Count + 1}" });
         originals[copy] = via;
         ownTurns.Add(new Turn(from, copy));
         network.BannedTurns.UnionWith(
         [
             new Turn(from, taken),
-            .. entries[this[via].From].Where(entry => entry != from).Select(entry => new Turn(entry, copy)),
-            .. After(taken).Where(exit => network.BannedTurns.Contains(new Turn(taken, exit))).Select(exit => new Turn(copy, exit)),
+            .. entries[network[via].From].Where(entry => entry != from).Select(entry => new Turn(entry, copy)),
+            .. After(taken).Except(OpenAfter(taken)).Select(exit => new Turn(copy, exit)),
         ]);
-        exits[this[via].From].Add(copy);
-        entries[this[via].To].Add(copy);
+        exits[network[via].From].Add(copy);
+        entries[network[via].To].Add(copy);
         return copy;
     }
 }

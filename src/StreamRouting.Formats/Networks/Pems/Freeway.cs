@@ -52,7 +52,7 @@ internal sealed class Freeway
 
     public GeoPoint At(double metres)
     {
-        var after = Math.Clamp(line.FindIndex(vertex => vertex.Metres >= metres) is >= 0 and var found ? found : line.Count, 1, line.Count - 1);
+        var after = Math.Clamp(line.Count(vertex => vertex.Metres < metres), 1, line.Count - 1);
         var (from, to) = (line[after - 1], line[after]);
         return from.Place.Towards(to.Place, (metres - from.Metres) / (to.Metres - from.Metres));
     }
@@ -72,11 +72,14 @@ internal sealed class Freeway
     private static List<Station> WithoutStrays(List<Station> side)
     {
         // No road is shorter than the crow flies.
-        bool Fits(int one, int other) => Between(side[one], side[other]) <= Math.Abs(side[one].PostMetres!.Value - side[other].PostMetres!.Value) + 1500;
-        return [.. side.Where((_, at) => side.Count < 4 || Enumerable.Range(at - 2, 5).Any(other => other != at && other >= 0 && other < side.Count && Fits(at, other)))];
+        bool Fits(int one, int other) =>
+            Between(side[one], side[other]) <= Math.Abs(side[one].PostMetres!.Value - side[other].PostMetres!.Value) + 1500;
+        return [.. side.Where((_, at) => side.Count < 4
+            || Enumerable.Range(at - 2, 5).Any(other => other != at && other >= 0 && other < side.Count && Fits(at, other)))];
     }
 
-    // Postmiles order one carriageway; the other's can be a mile off. Each further station goes where it lengthens the line least.
+    // Postmiles order one carriageway, since the other's can be a mile off.
+    // Each further station goes where it lengthens the line least.
     private List<Station> Order(List<Station> byPostmile, List<Station> placed)
     {
         var order = new List<Station>();
@@ -86,12 +89,14 @@ internal sealed class Freeway
         }
 
         var byPosition = order.Count < 2;
-        var waiting = placed.Except(byPostmile).ToDictionary(station => station, station => order.Select(each => Between(each, station)).DefaultIfEmpty(double.MaxValue).Min());
+        var waiting = placed.Except(byPostmile).ToDictionary(
+            station => station, station => order.Select(each => Between(each, station)).DefaultIfEmpty(double.MaxValue).Min());
 
         // The furthest first, so that the line has its outline before its detail.
         while (waiting.Count > 0 && waiting.MaxBy(each => each.Value) is { Value: >= LeastStepMetres, Key: var next })
         {
-            double Detour(int at) => (at > 0 ? Between(order[at - 1], next) : 0) + (at < order.Count ? Between(next, order[at]) : 0)
+            double Detour(int at) =>
+                (at > 0 ? Between(order[at - 1], next) : 0) + (at < order.Count ? Between(next, order[at]) : 0)
                 - (at > 0 && at < order.Count ? Between(order[at - 1], order[at]) : 0);
             order.Insert(Enumerable.Range(0, order.Count + 1).MinBy(Detour), next);
             waiting = waiting.ToDictionary(each => each.Key, each => Math.Min(each.Value, Between(each.Key, next)));
@@ -123,7 +128,8 @@ internal sealed class Freeway
         // A lone station has only its signs to give the road a direction.
         if (line.Count == 1)
         {
-            Extend(atEnd: true, new LocalPlane(line[0].Place).ToPlace(RunsNorth ? 0 : LeastStepMetres, RunsNorth ? LeastStepMetres : 0));
+            Extend(atEnd: true,
+                new LocalPlane(line[0].Place).ToPlace(RunsNorth ? 0 : LeastStepMetres, RunsNorth ? LeastStepMetres : 0));
         }
     }
 }

@@ -58,11 +58,12 @@ internal static class Interchanges
 
     private static IEnumerable<GeoPoint> Crossings(Freeway one, Freeway other)
     {
+        static Coordinate Flat(GeoPoint place) => new(place.Longitude, place.Latitude);
         static List<(Coordinate From, Coordinate To)> Chords(Freeway freeway) =>
         [
             .. freeway.Line.Zip(freeway.Line.Skip(1), (from, to) => (From: from.Place, To: to.Place))
                 .Where(chord => chord.From.MetresTo(chord.To) <= LongestChordMetres)
-                .Select(chord => (new Coordinate(chord.From.Longitude, chord.From.Latitude), new Coordinate(chord.To.Longitude, chord.To.Latitude))),
+                .Select(chord => (Flat(chord.From), Flat(chord.To))),
         ];
 
         var (intersector, others) = (new RobustLineIntersector(), Chords(other));
@@ -76,15 +77,18 @@ internal static class Interchanges
         }
     }
 
-    private static (Freeway Other, GeoPoint Place)? Ahead(Freeway freeway, bool atEnd, IReadOnlyList<Freeway> all, List<Interchange> found)
+    private static (Freeway Other, GeoPoint Place)? Ahead(
+        Freeway freeway, bool atEnd, IReadOnlyList<Freeway> all, List<Interchange> found)
     {
         var end = atEnd ? freeway.Line[^1] : freeway.Line[0];
         var bearing = freeway.At(end.Metres + (atEnd ? -SameMetres : SameMetres)).BearingTo(end.Place);
-        var met = found.Where(each => each.Freeways.Contains(freeway) && each.Place.MetresTo(end.Place) < ReachMetres).SelectMany(each => each.Freeways);
+        var met = found.Where(each => each.Freeways.Contains(freeway) && each.Place.MetresTo(end.Place) < ReachMetres)
+            .SelectMany(each => each.Freeways);
         return all.Except([freeway, .. met])
             .Select(other => (Other: other, other.Nearest(end.Place).Place))
             .Where(near => end.Place.MetresTo(near.Place) is var metres
-                && (metres < SameMetres || (metres < ReachMetres && Bearings.Between(bearing, end.Place.BearingTo(near.Place)) < AheadDegrees)))
+                && (metres < SameMetres
+                    || (metres < ReachMetres && Bearings.Between(bearing, end.Place.BearingTo(near.Place)) < AheadDegrees)))
             .OrderBy(near => end.Place.MetresTo(near.Place))
             .Cast<(Freeway, GeoPoint)?>()
             .FirstOrDefault();

@@ -4,7 +4,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Pems;
 
-/// <summary>Makes a freeway network from station metadata alone. Each station stands for the road half-way to its neighbours.</summary>
+/// <summary>
+/// Makes a freeway network from station metadata alone. Each station stands for the road half-way to its neighbours.
+/// </summary>
 internal sealed class PemsImport(string name, Action<string> note)
 {
     // Ordering stations and finding crossings take time as the square of these.
@@ -26,7 +28,8 @@ internal sealed class PemsImport(string name, Action<string> note)
         var stations = Station.Read(table, note);
         if (stations.Count > MaxStations || stations.DistinctBy(station => station.Freeway).Count() > MaxFreeways)
         {
-            throw new BadInputException($"{name} has more than the limit of {MaxStations:N0} mainline stations or {MaxFreeways} freeways.");
+            throw new BadInputException(
+                $"{name} has more than the limit of {MaxStations:N0} mainline stations or {MaxFreeways} freeways.");
         }
 
         var freeways = stations.GroupBy(station => station.Freeway)
@@ -39,7 +42,8 @@ internal sealed class PemsImport(string name, Action<string> note)
             throw new BadInputException($"{name} has no mainline station with a Latitude and a Longitude.");
         }
 
-        var interchanges = Interchanges.Find(freeways).Select(each => (Interchange: each, Node: AddNode(each, freeways))).ToList();
+        var interchanges = Interchanges.Find(freeways).Select(each => (Interchange: each, Node: AddNode(each, freeways)))
+            .ToList();
         foreach (var freeway in freeways)
         {
             var cuts = interchanges.Where(each => each.Interchange.Freeways.Contains(freeway))
@@ -47,8 +51,10 @@ internal sealed class PemsImport(string name, Action<string> note)
             AddFreeway(freeway, [.. cuts]);
         }
 
-        note($"{name}: {interchanges.Count:N0} interchanges are inferred from where the freeways cross or nearly meet, with every turn allowed.");
-        if (stations.Select(station => station.Id).Except(network.Sensors.Select(sensor => sensor.Id)).ToList() is [var first, ..] lost)
+        note($"{name}: {interchanges.Count:N0} interchanges are inferred from where the freeways cross or nearly meet, "
+            + "with every turn allowed.");
+        var lost = stations.Select(station => station.Id).Except(network.Sensors.Select(sensor => sensor.Id)).ToList();
+        if (lost is [var first, ..])
         {
             note($"{name}: {lost.Count:N0} stations, such as {UserText.Quote(first)}, have no position and are left out.");
         }
@@ -56,13 +62,16 @@ internal sealed class PemsImport(string name, Action<string> note)
         return network.Build(Path.GetFileName(name), SpeedUnit.Mph, settings.TimeZone ?? TimeZones.Pacific);
     }
 
-    /// <summary>How far along the freeway each station is: by its coordinates, or else by its postmile from one that has both.</summary>
+    /// <summary>
+    /// How far along the freeway each station is: by its coordinates, or else by its postmile from one that has both.
+    /// </summary>
     private static List<(Station Station, double Metres)> Locate(Freeway freeway)
     {
         var located = freeway.Stations.Except(freeway.Strays).Where(station => station.Place is not null)
             .Select(station => (Station: station, freeway.Nearest(station.Place!.Value).Metres)).ToList();
         var posted = located.Where(each => each.Station.PostMetres is not null).ToList();
-        foreach (var station in freeway.Stations.Except(located.Select(each => each.Station)).Where(each => each.PostMetres is not null && posted.Count > 0).ToList())
+        var rest = freeway.Stations.Except(located.Select(each => each.Station)).ToList();
+        foreach (var station in rest.Where(each => each.PostMetres is not null && posted.Count > 0))
         {
             var near = posted.MinBy(each => Math.Abs(each.Station.PostMetres!.Value - station.PostMetres!.Value));
             located.Add((station, near.Metres + station.PostMetres!.Value - near.Station.PostMetres!.Value));
@@ -86,12 +95,15 @@ internal sealed class PemsImport(string name, Action<string> note)
     private void AddFreeway(Freeway freeway, List<Cut> cuts)
     {
         var stations = Locate(freeway);
-        foreach (var (atEnd, side) in new[] { (false, freeway.RunsNorth ? "south" : "west"), (true, freeway.RunsNorth ? "north" : "east") })
+        (bool, string)[] ends = freeway.RunsNorth ? [(false, "south"), (true, "north")] : [(false, "west"), (true, "east")];
+        foreach (var (atEnd, side) in ends)
         {
             var end = (atEnd ? freeway.Line[^1] : freeway.Line[0]).Metres;
             if ((atEnd && cuts.Count < 2) || !cuts.Exists(cut => Math.Abs(cut.Metres - end) < ShortestLinkMetres))
             {
-                var beyond = atEnd ? Math.Max(end, stations[^1].Metres) + StubMetres : Math.Min(end, stations[0].Metres) - StubMetres;
+                var beyond = atEnd
+                    ? Math.Max(end, stations[^1].Metres) + StubMetres
+                    : Math.Min(end, stations[0].Metres) - StubMetres;
                 cuts.Add(new Cut(beyond, AddNode($"{freeway.Name}-{side}", $"{freeway.Name} {side} end", freeway.At(beyond))));
             }
         }
@@ -118,14 +130,15 @@ internal sealed class PemsImport(string name, Action<string> note)
         {
             var middle = (ends.First.Metres + ends.Second.Metres) / 2;
             var nearest = stations.OrderBy(each => Math.Abs(each.Metres - middle)).FirstOrDefault().Station;
-            var link = LinkBetween(freeway, $"{road}-{index + 1:00}", ends.First, ends.Second) with { Name = road, Lanes = nearest?.Lanes };
-            return (Id: network.Add(link), Middle: middle, Station: nearest);
+            var link = LinkBetween(freeway, $"{road}-{index + 1:00}", ends.First, ends.Second);
+            return (Id: network.Add(link with { Name = road, Lanes = nearest?.Lanes }), Middle: middle, Station: nearest);
         }).ToList();
 
         // Of two stations side by side, one is nearest to no link, and shares the other's.
         network.Sensors.AddRange(stations.Select(each => new Sensor(
             each.Station.Id,
-            [.. links.Where(link => link.Station == each.Station).DefaultIfEmpty(links.MinBy(link => Math.Abs(link.Middle - each.Metres))).Select(link => link.Id)],
+            [.. links.Where(link => link.Station == each.Station)
+                .DefaultIfEmpty(links.MinBy(link => Math.Abs(link.Middle - each.Metres))).Select(link => link.Id)],
             freeway.Strays.Contains(each.Station) ? null : each.Station.Place)));
     }
 
@@ -138,7 +151,11 @@ internal sealed class PemsImport(string name, Action<string> note)
 
         // An interchange of three freeways may lie a little off each one's line.
         var metres = Math.Max(Math.Abs(to.Metres - from.Metres), Math.Max(0.9 * start.MetresTo(end), ShortestLinkMetres));
-        return new Link(id, from.Node, to.Node, metres, FreeSpeed) { FacilityType = "freeway", Geometry = [start, .. inner, end] };
+        return new Link(id, from.Node, to.Node, metres, FreeSpeed)
+        {
+            FacilityType = "freeway",
+            Geometry = [start, .. inner, end],
+        };
     }
 
     /// <summary>A node, and how far along a freeway it is.</summary>

@@ -17,12 +17,15 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
     public bool IsForward => Direction is 'N' or 'E';
 
     public static bool Recognises(Header header) =>
-        header.Find("ID", "Station", "VDS", "sensor_id") >= 0 && header.Find("Fwy", "Freeway") >= 0 && header.Find("Dir", "Direction") >= 0;
+        header.Find("ID", "Station", "VDS", "sensor_id") >= 0 && header.Find("Fwy", "Freeway") >= 0
+            && header.Find("Dir", "Direction") >= 0;
 
     public static List<Station> Read(Table table, Action<string> note)
     {
-        var (id, freeway, direction) = (table.Column("ID", "Station", "VDS", "sensor_id"), table.Column("Fwy", "Freeway"), table.Column("Dir", "Direction"));
-        var (postmile, type, lanes, places) = (table.Column("Abs_PM"), table.Column("Type"), table.Column("Lanes"), new PlaceColumns(table));
+        var (id, freeway, direction) =
+            (table.Column("ID", "Station", "VDS", "sensor_id"), table.Column("Fwy", "Freeway"), table.Column("Dir", "Direction"));
+        var (postmile, type, lanes, places) =
+            (table.Column("Abs_PM"), table.Column("Type"), table.Column("Lanes"), new PlaceColumns(table));
         var (stations, others) = (new List<Station>(), 0);
         while (table.Next())
         {
@@ -32,11 +35,13 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
                 continue;
             }
 
-            var way = table[direction] is [var letter, ..] && char.ToUpperInvariant(letter) is 'N' or 'S' or 'E' or 'W' && Compass.Bearing(table.Id(direction)) is not null
-                ? char.ToUpperInvariant(letter)
-                : throw table.Error($"{table.NameOf(direction)} is {UserText.Quote(table[direction])}, and should be N, S, E or W.");
+            var signed = table[direction].ToString();
+            var way = Compass.Bearing(signed) is { } bearing && bearing % 90 == 0
+                ? "NESW"[(int)bearing / 90]
+                : throw table.Error($"{table.NameOf(direction)} is {UserText.Quote(signed)}, and should be N, S, E or W.");
             var post = table.Number(postmile) is >= 0 and < 10_000 and var miles ? miles * Speed.MetresPerMile : (double?)null;
-            stations.Add(new Station(table.Id(id), table.Id(freeway), way, places.Read(), post, table.Number(lanes) is >= 1 and < 30 and var count ? (int)count : null));
+            var width = table.Number(lanes) is >= 1 and < 30 and var count ? (int)count : (int?)null;
+            stations.Add(new Station(table.Id(id), table.Id(freeway), way, places.Read(), post, width));
         }
 
         if (others > 0)

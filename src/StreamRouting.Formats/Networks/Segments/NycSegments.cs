@@ -5,7 +5,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Segments;
 
-/// <summary>The geometry in New York City DOT's feed of speeds, which cuts both of its spellings of a line off at 255 characters.</summary>
+/// <summary>
+/// The geometry in New York City DOT's feed of speeds, which cuts both of its spellings of a line off at 255 characters.
+/// </summary>
 internal static class NycSegments
 {
     private const double GapMetres = 300;
@@ -21,7 +23,8 @@ internal static class NycSegments
 
     public static RoadNetwork Import(Table table, ImportSettings settings, Action<string> note)
     {
-        var (id, name, points, encoded) = (table.Column("link_id"), table.Column("link_name"), table.Column("link_points"), table.Column("encoded_poly_line"));
+        var (id, name, points, encoded) =
+            (table.Column("link_id"), table.Column("link_name"), table.Column("link_points"), table.Column("encoded_poly_line"));
         var (speed, time, status) = (table.Column("speed"), table.Column("travel_time"), table.Column("status"));
         var (segments, shapeless) = (new Dictionary<string, Segment>(), new HashSet<string>());
         while (table.Next())
@@ -39,17 +42,21 @@ internal static class NycSegments
             }
 
             // Speed and travel time together give the length that the feed itself uses, even where the line is cut short.
-            var reported = table.Number(status) < 0 ? null : table.Number(speed).In(SpeedUnit.Mph)?.MetresPerSecond * table.Number(time);
+            var reported = table.Number(status) < 0
+                ? null
+                : table.Number(speed).In(SpeedUnit.Mph)?.MetresPerSecond * table.Number(time);
             var metres = reported / shape.Metres() is > 0.8 and < 3 ? reported!.Value : shape.Metres();
-            segments[link] = new Segment(link, table.Text(name), [.. shape], Math.Max(metres, NetworkBuilder.ShortestLinkMetres), Speed.From(UsualMph, SpeedUnit.Mph));
+            segments[link] = new Segment(link, table.Text(name), [.. shape], Math.Max(metres, NetworkBuilder.ShortestLinkMetres),
+                Speed.From(UsualMph, SpeedUnit.Mph));
         }
 
         if (shapeless.Except(segments.Keys).ToList() is [var first, ..] lost)
         {
-            note($"{table.Name}: {lost.Count:N0} links, such as {UserText.Quote(first)}, have no usable points and are left out.");
+            note($"{table.Name}: {lost.Count:N0} links, such as {UserText.Quote(first)}, have no shape and are left out.");
         }
 
-        return new SegmentNetwork(table.Name, GapMetres, note).Build([.. segments.Values], settings.TimeZone ?? TimeZones.Eastern);
+        return new SegmentNetwork(table.Name, GapMetres, note)
+            .Build([.. segments.Values], settings.TimeZone ?? TimeZones.Eastern);
     }
 
     // The encoded line holds more points in its 255 characters, but escaping often garbles it, so the plain one must bear it out.
@@ -59,12 +66,14 @@ internal static class NycSegments
         var plain = Smooth(pairs.SkipLast(points.Length >= CutAt ? 1 : 0).Select(Pair).OfType<GeoPoint>());
         var longer = new[] { encoded, encoded.Replace(@"\\", @"\", StringComparison.Ordinal) }
             .Select(text => Smooth(Decode(text)))
-            .Where(line => points.Length >= CutAt && line.Count > plain.Count && plain.All(point => line.Exists(each => each.MetresTo(point) < 20)));
+            .Where(line => points.Length >= CutAt && line.Count > plain.Count
+                && plain.All(point => line.Exists(each => each.MetresTo(point) < 20)));
         return longer.LastOrDefault(plain);
     }
 
     private static GeoPoint? Pair(string text) => text.Split(',') is [var north, var east]
-        && double.TryParse(north, CultureInfo.InvariantCulture, out var latitude) && double.TryParse(east, CultureInfo.InvariantCulture, out var longitude)
+        && double.TryParse(north, CultureInfo.InvariantCulture, out var latitude)
+        && double.TryParse(east, CultureInfo.InvariantCulture, out var longitude)
         ? new GeoPoint(longitude, latitude)
         : null;
 

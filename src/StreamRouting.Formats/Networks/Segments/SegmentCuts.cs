@@ -14,17 +14,27 @@ internal static class SegmentCuts
         // A segment known only by its ends may run anywhere between them.
         var index = new LinkIndex(segments.Select(segment => segment.Shape.Length > 2 ? segment.Shape : []));
         var ids = segments.Select(segment => segment.Id).ToHashSet();
-        var cuts = segments.SelectMany((segment, at) => new[] { (Place: segment.Shape[0], Bearing: segment.FirstBearing), (Place: segment.Shape[^1], Bearing: segment.LastBearing) }
-                .SelectMany(end => index.Near(end.Place, gapMetres).Where(near => near.Link.Index != at && Bearings.Between(near.Bearing, end.Bearing) < MaxAngle)))
+        IEnumerable<LinkPoint> Beside(GeoPoint end, double bearing) =>
+            index.Near(end, gapMetres).Where(near => Bearings.Between(near.Bearing, bearing) < MaxAngle);
+
+        var cuts = segments
+            .SelectMany((segment, at) => Beside(segment.Shape[0], segment.FirstBearing)
+                .Concat(Beside(segment.Shape[^1], segment.LastBearing))
+                .Where(near => near.Link.Index != at))
             .ToLookup(near => near.Link.Index, near => near.Along);
-        return segments.Select((segment, at) => Cut(segment, cuts[at], gapMetres) is { Count: > 1 } pieces && pieces.TrueForAll(piece => ids.Add(piece.Id)) ? pieces : [segment]);
+        foreach (var (at, segment) in segments.Index())
+        {
+            var pieces = Cut(segment, cuts[at], gapMetres);
+            yield return pieces.Count > 1 && pieces.TrueForAll(piece => ids.Add(piece.Id)) ? pieces : [segment];
+        }
     }
 
     private static List<Segment> Cut(Segment segment, IEnumerable<double> shares, double leastMetres)
     {
         var drawn = segment.Shape.Metres();
         List<double> marks = [0];
-        foreach (var metres in shares.Select(share => share * drawn).Order().Where(metres => metres - marks[^1] > leastMetres && drawn - metres > leastMetres))
+        foreach (var metres in shares.Select(share => share * drawn).Order()
+            .Where(metres => metres - marks[^1] > leastMetres && drawn - metres > leastMetres))
         {
             marks.Add(metres);
         }

@@ -49,9 +49,9 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
         }
 
         Bridge(pieces);
-        if (network.Links.Count > pieces.Count)
+        if (network.Links.Count - pieces.Count is > 0 and var bridges)
         {
-            note($"{name}: {network.Links.Count - pieces.Count:N0} unobserved links, named gap-1 and on, join segments that nearly meet.");
+            note($"{name}: {bridges:N0} unobserved links, named gap-1 and on, join segments that nearly meet.");
         }
 
         return network.Build(Path.GetFileName(name), SpeedUnit.Mph, zone);
@@ -66,7 +66,8 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
             var (start, end) = (network.Links[from].To, network.Links[to].From);
             if (!Reaches(start, end, turnsBack ? TurnBackEveryMetres : (3 * metres) + RampMetres))
             {
-                var id = Enumerable.Range(network.Links.Count - segments.Count + 1, segments.Count + 1).Select(count => $"gap-{count}").First(ids.Add);
+                var id = Enumerable.Range(network.Links.Count - segments.Count + 1, segments.Count + 1)
+                    .Select(count => $"gap-{count}").First(ids.Add);
                 var length = Math.Max(Math.Round(metres, 1), NetworkBuilder.ShortestLinkMetres);
                 var speed = turnsBack ? Speed.From(length / TurnBackSeconds, SpeedUnit.MetresPerSecond) : BridgeSpeed;
                 Add(new Link(id, start, end, length, speed) { FacilityType = "connector" });
@@ -84,10 +85,12 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
                let isNamed = next.Name is not null && next.Name != each.Item.Name && each.Item.Meets.Contains(next.Name)
                let metres = end.MetresTo(next.Shape[0])
                where near.Link.Index != each.Index && metres <= (isNamed ? RampMetres : gapMetres)
-               select (each.Index, near.Link.Index, metres, Bearings.Between(each.Item.LastBearing, next.FirstBearing) > TurnBackDegrees);
+               select (each.Index, near.Link.Index, metres,
+                   Bearings.Between(each.Item.LastBearing, next.FirstBearing) > TurnBackDegrees);
     }
 
-    private LinkId Add(Segment segment) => Add(new Link(segment.Id, NodeAt(segment.Shape[0]), NodeAt(segment.Shape[^1]), segment.Metres, segment.FreeSpeed)
+    private LinkId Add(Segment segment) =>
+        Add(new Link(segment.Id, NodeAt(segment.Shape[0]), NodeAt(segment.Shape[^1]), segment.Metres, segment.FreeSpeed)
     {
         Name = segment.Name,
         Geometry = segment.Shape,

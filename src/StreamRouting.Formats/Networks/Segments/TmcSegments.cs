@@ -21,7 +21,8 @@ internal static partial class TmcSegments
 
     public static (List<Segment> Segments, DateTimeZone? Zone) Read(Table table, Action<string> note)
     {
-        var (id, road, crossing, miles) = (table.Column("tmc", "tmc_code", "xd"), table.Column("road"), table.Column("intersection"), table.Column("miles"));
+        var (id, road, crossing, miles) =
+            (table.Column("tmc", "tmc_code", "xd"), table.Column("road"), table.Column("intersection"), table.Column("miles"));
         var (system, zone, since) = (table.Column("f_system"), table.Column("timezone_name"), table.Column("active_start_date"));
         var (starts, ends) = (new PlaceColumns(table, "start_"), new PlaceColumns(table, "end_"));
         var rows = new List<(Segment Segment, string? Zone, LocalDate? Since)>();
@@ -35,8 +36,11 @@ internal static partial class TmcSegments
                 continue;
             }
 
-            var metres = table.Number(miles) is > 0 and var length ? length * Speed.MetresPerMile : Math.Max(start.MetresTo(end), NetworkBuilder.ShortestLinkMetres);
-            var segment = new Segment(table.Id(id), table.Text(road), [start, end], metres, UsualSpeed(table.Number(system), table.Text(road)))
+            var metres = table.Number(miles) is > 0 and var length
+                ? length * Speed.MetresPerMile
+                : Math.Max(start.MetresTo(end), NetworkBuilder.ShortestLinkMetres);
+            var segment = new Segment(
+                table.Id(id), table.Text(road), [start, end], metres, UsualSpeed(table.Number(system), table.Text(road)))
             {
                 Meets = table.Text(crossing)?.Split('/', StringSplitOptions.TrimEntries) ?? [],
             };
@@ -45,12 +49,15 @@ internal static partial class TmcSegments
 
         if (placeless.Count > 0)
         {
-            note($"{table.Name}: {placeless.Count:N0} rows have no start or no end, and are left out (first on line {placeless[0]}).");
+            note($"{table.Name}: {placeless.Count:N0} rows lack a start or an end, and are left out "
+                + $"(first on line {placeless[0]}).");
         }
 
         // An export over several years lists a segment once for each edition of the map.
-        var commonest = rows.Where(row => row.Zone is not null).CountBy(row => row.Zone!).OrderByDescending(each => each.Value).FirstOrDefault().Key;
-        return ([.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)], TimeZones.Find(commonest ?? ""));
+        var commonest = rows.Where(row => row.Zone is not null).CountBy(row => row.Zone!).OrderByDescending(each => each.Value)
+            .FirstOrDefault().Key;
+        return ([.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)],
+            TimeZones.Find(commonest ?? ""));
     }
 
     // The file has no speed limits. Functional system 1 is an Interstate, 2 another freeway, and 3 a principal arterial.

@@ -34,7 +34,8 @@ internal static class Datex
         public DetectorReading? Read(TimeReader times)
         {
             file.Line = xml.Line;
-            if (!xml.Inside().All(TryElement) || !file.TrySensor(reference.Id, out var site) || !times.TryRead(reference.Time, out var time))
+            if (!xml.Inside().All(TryElement) || !file.TrySensor(reference.Id, out var site)
+                || !times.TryRead(reference.Time, out var time))
             {
                 return null;
             }
@@ -74,7 +75,8 @@ internal static class Datex
             }
 
             flagged |= faulty;
-            if (!file.TryNumber(faulty ? null : text, kind, out var value) || !file.TryNumber(inputs, "numberOfInputValuesUsed", out var count))
+            if (!file.TryNumber(faulty ? null : text, kind, out var value)
+                || !file.TryNumber(inputs, "numberOfInputValuesUsed", out var count))
             {
                 return false;
             }

@@ -6,7 +6,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Documents;
 
-/// <summary>The track points of a GPX 1.0 or 1.1 file. Each track is a vehicle. Times are UTC and speeds metres a second.</summary>
+/// <summary>
+/// The track points of a GPX 1.0 or 1.1 file. Each track is a vehicle. Times are UTC and speeds metres a second.
+/// </summary>
 internal static class Gpx
 {
     public static IEnumerable<Reading> Read(XmlCursor xml, FileContext file) => FixOrder.ByTime(Points(xml, file), file);
@@ -42,7 +44,8 @@ internal static class Gpx
             && file.TryFix(vehicle, latitude, longitude, out var position)
             && file.TryNumber(values.GetValueOrDefault("course"), "course", out var heading)
             && file.TryNumber(values.GetValueOrDefault("speed"), "speed", out var speed)
-            ? new ProbeFix(vehicle, time, position, heading, speed is null ? null : speed.In(file.UnitOfFormat(SpeedUnit.MetresPerSecond)))
+            ? new ProbeFix(
+                vehicle, time, position, heading, speed is null ? null : speed.In(file.UnitOfFormat(SpeedUnit.MetresPerSecond)))
             : null;
     }
 }

@@ -28,7 +28,9 @@ internal static class JsonObjects
         }
         while (window.Extend());
         text = default;
-        return window.Text.IsEmpty ? false : throw BadInputException.At(window.Name, line, "the file ends inside the object that begins here.");
+        return window.Text.IsEmpty
+            ? false
+            : throw BadInputException.At(window.Name, line, "the file ends inside the object that begins here.");
     }
 
     private static int? LengthOfObject(ReadOnlySpan<char> text)

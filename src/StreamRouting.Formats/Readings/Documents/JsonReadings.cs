@@ -65,7 +65,8 @@ internal sealed class JsonReadings(FileContext file)
         if (sensor is null && vehicle is not null)
         {
             return TryNumber(message, Field.Lat, "lat", out var lat) && TryNumber(message, Field.Lon, "lon", out var lon)
-                && TryNumber(message, Field.Heading, "heading", out var heading) && file.TryFix(vehicle, lat, lon, out var position)
+                && TryNumber(message, Field.Heading, "heading", out var heading)
+                && file.TryFix(vehicle, lat, lon, out var position)
                 ? new ProbeFix(vehicle, time, position, heading, speed)
                 : null;
         }
@@ -78,20 +79,26 @@ internal sealed class JsonReadings(FileContext file)
 
     private bool TrySpeed(JsonElement message, out Speed? speed)
     {
-        var name = file.Settings.Columns.GetValueOrDefault(Field.Speed) ?? Array.Find(SpeedNames, each => message.TryGetProperty(each, out _)) ?? "";
+        var name = file.Settings.Columns.GetValueOrDefault(Field.Speed)
+            ?? Array.Find(SpeedNames, each => message.TryGetProperty(each, out _)) ?? "";
         var readable = TryNumber(message, Field.Speed, name, out var value);
-        speed = value is null ? null : Speed.From(value.Value, units.TryGetValue(name, out var unit) ? unit : units[name] = file.UnitOfColumn(name));
+        speed = value is null
+            ? null
+            : Speed.From(value.Value, units.TryGetValue(name, out var unit) ? unit : units[name] = file.UnitOfColumn(name));
         return readable;
     }
 
     private bool TryNumber(JsonElement message, Field field, string name, out double? value) =>
         file.TryNumber(Text(message, field, name), name, out value);
 
-    private string? Text(JsonElement message, Field field, string name) =>
-        !message.TryGetProperty(file.Settings.Columns.GetValueOrDefault(field, name), out var value) ? null : value.ValueKind switch
+    private string? Text(JsonElement message, Field field, string name)
+    {
+        message.TryGetProperty(file.Settings.Columns.GetValueOrDefault(field, name), out var value);
+        return value.ValueKind switch
         {
-            JsonValueKind.Null => null,
+            JsonValueKind.Undefined or JsonValueKind.Null => null,
             JsonValueKind.String => value.GetString(),
             _ => value.GetRawText(),
         };
+    }
 }

@@ -31,8 +31,10 @@ internal static class GpsCsv
         while (rows.Next())
         {
             var vehicle = vehicles == Header.Absent ? onlyVehicle : table.Text(vehicles);
-            if (times.TryRead(out var time) && rows.TryNumber(latitudes, out var latitude) && rows.TryNumber(longitudes, out var longitude)
-                && file.TryFix(vehicle, latitude, longitude, out var position) && rows.TryNumber(headings, out var heading) && rows.TryNumber(speeds, out var speed))
+            if (times.TryRead(out var time)
+                && rows.TryNumber(latitudes, out var latitude) && rows.TryNumber(longitudes, out var longitude)
+                && file.TryFix(vehicle, latitude, longitude, out var position)
+                && rows.TryNumber(headings, out var heading) && rows.TryNumber(speeds, out var speed))
             {
                 yield return new ProbeFix(vehicle!, time, position, heading, speed.In(unit));
             }
@@ -42,10 +44,9 @@ internal static class GpsCsv
     // A plain "id" that never repeats numbers the rows.
     private static int VehicleColumn(ReadingRows rows)
     {
-        var plain = rows.Column(Field.Sensor);
-        var ids = rows.Table.Header.SampleOf(plain).ToList();
-        return rows.Column(Field.Vehicle) is >= 0 and var named ? named
-            : ids.Distinct().Count() == ids.Count && ids.Count > 2 && rows.Table.Header.SampleOf(rows.Column(Field.Time)).Distinct().Count() == ids.Count ? Header.Absent
-            : plain;
+        var (header, named, plain) = (rows.Table.Header, rows.Column(Field.Vehicle), rows.Column(Field.Sensor));
+        bool NeverRepeats(int column) =>
+            header.Sample.Count > 2 && header.SampleOf(column).Distinct().Count() == header.Sample.Count;
+        return named != Header.Absent || (NeverRepeats(plain) && NeverRepeats(rows.Column(Field.Time))) ? named : plain;
     }
 }

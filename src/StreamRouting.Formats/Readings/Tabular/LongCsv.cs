@@ -8,13 +8,15 @@ internal static class LongCsv
 {
     public static TableFormat Format { get; } = new(
         "long-csv",
-        (header, settings) => header.Has(settings, Field.Time, Field.Speed) && (settings.SourceId is not null || header.Has(settings, Field.Sensor)),
+        (header, settings) => header.Has(settings, Field.Time, Field.Speed)
+            && (settings.SourceId is not null || header.Has(settings, Field.Sensor)),
         Read);
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
         var (table, file) = (rows.Table, rows.File);
-        var (sensors, speeds, flows, occupancies) = (rows.Column(Field.Sensor), rows.Column(Field.Speed), rows.Column(Field.Flow), rows.Column(Field.Occupancy));
+        var (sensors, speeds, flows, occupancies) =
+            (rows.Column(Field.Sensor), rows.Column(Field.Speed), rows.Column(Field.Flow), rows.Column(Field.Occupancy));
         var (times, unit) = (rows.Times(rows.Column(Field.Time)), rows.UnitOf(speeds));
         var full = InPercent(table, occupancies) ? 100 : 1;
         if (full == 100)
@@ -24,8 +26,10 @@ internal static class LongCsv
 
         while (rows.Next())
         {
-            if (!times.TryRead(out var time) || !file.TrySensor(sensors == Header.Absent ? file.Settings.SourceId : table[sensors], out var sensor)
-                || !rows.TryNumber(speeds, out var speed) || !rows.TryNumber(flows, out var flow) || !rows.TryPercent(occupancies, out var occupancy))
+            if (!times.TryRead(out var time)
+                || !file.TrySensor(sensors == Header.Absent ? file.Settings.SourceId : table[sensors], out var sensor)
+                || !rows.TryNumber(speeds, out var speed) || !rows.TryNumber(flows, out var flow)
+                || !rows.TryPercent(occupancies, out var occupancy))
             {
                 continue;
             }
@@ -45,7 +49,8 @@ internal static class LongCsv
     {
         var (name, cells) = (table.NameOf(column), table.Header.SampleOf(column).ToList());
         var aboveOne = cells.Count(cell => table.Numbers.TryParse(cell, out var value) && value > 1);
-        return name.Contains('%') || name.Contains("pct", StringComparison.OrdinalIgnoreCase) || name.Contains("percent", StringComparison.OrdinalIgnoreCase)
+        return name.Contains('%') || name.Contains("pct", StringComparison.OrdinalIgnoreCase)
+            || name.Contains("percent", StringComparison.OrdinalIgnoreCase)
             || cells.Any(cell => cell.EndsWith('%')) || (aboveOne > 1 && aboveOne * 4 > cells.Count);
     }
 }

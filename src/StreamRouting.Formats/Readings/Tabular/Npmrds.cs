@@ -4,7 +4,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
 
-/// <summary>NPMRDS and other probe data as RITIS exports it: a speed or a travel time for each TMC segment and interval.</summary>
+/// <summary>
+/// NPMRDS and other probe data as RITIS exports it: a speed or a travel time for each TMC segment and interval.
+/// </summary>
 internal static class Npmrds
 {
     /// <summary>INRIX's score for a speed that is only the segment's reference speed.</summary>
@@ -20,7 +22,8 @@ internal static class Npmrds
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
         var (table, file) = (rows.Table, rows.File);
-        var (segments, speeds, scores) = (rows.Column(Field.Sensor, Segments), rows.Column(Field.Speed), table.Column("confidence_score"));
+        var (segments, speeds, scores) =
+            (rows.Column(Field.Sensor, Segments), rows.Column(Field.Speed), table.Column("confidence_score"));
         var (inSeconds, inMinutes) = (table.Column("travel_time_seconds"), table.Column("travel_time_minutes"));
         if ((speeds, inSeconds, inMinutes) is (Header.Absent, Header.Absent, Header.Absent))
         {
@@ -31,8 +34,10 @@ internal static class Npmrds
         var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds, SpeedUnit.Mph);
         while (rows.Next())
         {
-            if (!times.TryRead(out var time) || !file.TrySensor(table[segments], out var segment) || !rows.TryNumber(speeds, out var speed)
-                || !rows.TryNumber(inSeconds, out var seconds) || !rows.TryNumber(inMinutes, out var minutes) || !rows.TryNumber(scores, out var score))
+            if (!times.TryRead(out var time) || !file.TrySensor(table[segments], out var segment)
+                || !rows.TryNumber(speeds, out var speed)
+                || !rows.TryNumber(inSeconds, out var seconds) || !rows.TryNumber(inMinutes, out var minutes)
+                || !rows.TryNumber(scores, out var score))
             {
                 continue;
             }
@@ -42,9 +47,11 @@ internal static class Npmrds
             {
                 file.Skip("rows with no value");
             }
-            else if (score != ReferenceOnly || file.Reject(RowCauses.Imputed, "a confidence_score of 10 marks a reference speed", segment))
+            else if (score != ReferenceOnly
+                || file.Reject(RowCauses.Imputed, "a confidence_score of 10 marks a reference speed", segment))
             {
-                yield return new DetectorReading(segment, time, speeds == Header.Absent ? file.SpeedOver(segment, duration ?? 0) : speed.In(unit));
+                yield return new DetectorReading(
+                    segment, time, speeds == Header.Absent ? file.SpeedOver(segment, duration ?? 0) : speed.In(unit));
             }
         }
     }

@@ -12,14 +12,16 @@ internal static class NycSpeeds
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
         var (table, file) = (rows.Table, rows.File);
-        var (links, speeds, statuses) = (rows.Column(Field.Sensor, "link_id"), rows.Column(Field.Speed, "speed"), table.Column("status"));
+        var (links, speeds, statuses) =
+            (rows.Column(Field.Sensor, "link_id"), rows.Column(Field.Speed, "speed"), table.Column("status"));
         var times = rows.Times(rows.Column(Field.Time, "data_as_of"), TimeZones.Eastern, DateOrder.MonthFirst);
         var unit = file.UnitOfFormat(SpeedUnit.Mph);
         while (rows.Next())
         {
             // A link that is down keeps its last speed, or zero, under the status -101.
             if (file.TrySensor(table[links], out var link) && rows.TryNumber(statuses, out var status)
-                && (status is not < 0 || file.Reject(RowCauses.Flagged, $"its status is {status}, so its speed is not current", link))
+                && (status is not < 0
+                    || file.Reject(RowCauses.Flagged, $"its status is {status}, so its speed is not current", link))
                 && times.TryRead(out var time) && rows.TryNumber(speeds, out var speed))
             {
                 yield return new DetectorReading(link, time, speed.In(unit));

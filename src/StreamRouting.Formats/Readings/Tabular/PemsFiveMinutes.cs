@@ -21,12 +21,14 @@ internal static class PemsFiveMinutes
     // A damaged first row is still a row, to be counted, and not a title.
     public static TableFormat Format { get; } = new(
         "pems-5min",
-        (row, _) => IsRow(row.Names) || (row.Names.Count > MeanSpeed && row.Names[Time].Any(char.IsAsciiDigit) && row.Sample.Take(3).Any(IsRow)),
+        (row, _) => IsRow(row.Names)
+            || (row.Names.Count > MeanSpeed && row.Names[Time].Any(char.IsAsciiDigit) && row.Sample.Take(3).Any(IsRow)),
         Read,
         HasNames: false);
 
     public static bool IsRow(IReadOnlyList<string> cells) => cells.Count > PercentObserved
-        && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W" && LaneTypeOf(cells[LaneType]) is not null && TimeSpelling.IsTime(cells[Time]);
+        && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W" && LaneTypeOf(cells[LaneType]) is not null
+        && TimeSpelling.IsTime(cells[Time]);
 
     private static string? LaneTypeOf(ReadOnlySpan<char> cell)
     {
@@ -56,8 +58,10 @@ internal static class PemsFiveMinutes
             {
                 file.Skip("rows of ramps and other lanes off the mainline; see --all-lane-types");
             }
-            else if (times.TryRead(out var time) && rows.TryStation(Station, out var station) && rows.WasObserved(PercentObserved, station)
-                && rows.TryNumber(Vehicles, out var vehicles) && rows.TryNumber(Occupancy, out var occupancy) && rows.TryNumber(MeanSpeed, out var speed))
+            else if (times.TryRead(out var time) && rows.TryStation(Station, out var station)
+                && rows.WasObserved(PercentObserved, station)
+                && rows.TryNumber(Vehicles, out var vehicles) && rows.TryNumber(Occupancy, out var occupancy)
+                && rows.TryNumber(MeanSpeed, out var speed))
             {
                 yield return new DetectorReading(station, time, speed.In(unit), vehicles * intervalsAnHour, occupancy);
             }

@@ -6,7 +6,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
 
-/// <summary>Caltrans PeMS "Station Raw" files: time, station, then vehicles, occupancy and speed for each lane, every 30 seconds.</summary>
+/// <summary>
+/// Caltrans PeMS "Station Raw" files: time, station, then vehicles, occupancy and speed for each lane, every 30 seconds.
+/// </summary>
 internal static class PemsRaw
 {
     private const int FirstLane = 2;
@@ -15,19 +17,23 @@ internal static class PemsRaw
 
     public static TableFormat Format { get; } = new("pems-raw", (row, _) => Recognises(row), Read, HasNames: false);
 
-    // The layout has no names, so it is known by a station number followed by lanes whose counts are whole and occupancies at most 1.
+    // The layout has no names, so it is known by a station number followed by lanes whose counts are whole and occupancies at
+    // most 1.
     private static bool Recognises(Header row)
     {
         var rows = row.Sample.Take(20).Prepend(row.Names).ToList();
-        return row.Names.Count > 1 && row.Names.Take(2).All(cell => cell.Any(char.IsAsciiDigit)) && (IsRow(row.Names) || row.Names.Count > FirstLane + 2)
+        return row.Names.Count > 1 && row.Names.Take(2).All(cell => cell.Any(char.IsAsciiDigit))
+            && (IsRow(row.Names) || row.Names.Count > FirstLane + 2)
             && rows.Count(IsRow) * 2 > rows.Count && rows.Any(cells => cells.Count > FirstLane + 1);
     }
 
     private static bool IsRow(IReadOnlyList<string> cells)
     {
-        static double? Number(string cell) => double.TryParse(cell.Replace(',', '.'), CultureInfo.InvariantCulture, out var value) ? value : null;
+        static double? Number(string cell) =>
+            double.TryParse(cell.Replace(',', '.'), CultureInfo.InvariantCulture, out var value) ? value : null;
         return cells.Count is > 1 and <= FirstLane + (3 * MaxLanes) && IsStation(cells[1]) && TimeSpelling.IsTime(cells[0])
-            && cells.Skip(FirstLane).Index().All(cell => cell.Item.Length == 0 || (cell.Index % 3, Number(cell.Item)) is (0 or 2, >= 0) or (1, <= 1));
+            && cells.Skip(FirstLane).Index()
+                .All(cell => cell.Item.Length == 0 || (cell.Index % 3, Number(cell.Item)) is (0 or 2, >= 0) or (1, <= 1));
     }
 
     private static bool IsStation(string cell) => WholeNumber.Pattern().IsMatch(cell) && cell.Count(char.IsAsciiDigit) >= 6;
@@ -41,7 +47,8 @@ internal static class PemsRaw
             {
                 rows.File.Reject(RowCauses.MalformedRow, $"the row has more than the {MaxLanes} lanes of a PeMS raw file");
             }
-            else if (times.TryRead(out var time) && rows.TryStation(1, out var station) && Lanes(rows, station, time, unit) is { } reading)
+            else if (times.TryRead(out var time) && rows.TryStation(1, out var station)
+                && Lanes(rows, station, time, unit) is { } reading)
             {
                 yield return reading;
             }
@@ -53,7 +60,8 @@ internal static class PemsRaw
         var (speeds, vehicles, occupancySum, occupancies) = (default(LaneSpeeds), default(double?), 0.0, 0);
         for (var lane = FirstLane; lane < rows.Table.Width; lane += 3)
         {
-            if (!rows.TryNumber(lane, out var count) || !rows.TryNumber(lane + 1, out var occupancy) || !rows.TryNumber(lane + 2, out var speed))
+            if (!rows.TryNumber(lane, out var count) || !rows.TryNumber(lane + 1, out var occupancy)
+                || !rows.TryNumber(lane + 2, out var speed))
             {
                 return null;
             }
@@ -68,6 +76,7 @@ internal static class PemsRaw
             }
         }
 
-        return new DetectorReading(station, time, speeds.Mean, vehicles * SamplesAnHour, occupancies > 0 ? occupancySum / occupancies : null);
+        return new DetectorReading(
+            station, time, speeds.Mean, vehicles * SamplesAnHour, occupancies > 0 ? occupancySum / occupancies : null);
     }
 }

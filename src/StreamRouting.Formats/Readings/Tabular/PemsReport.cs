@@ -9,7 +9,8 @@ namespace StreamRouting.Formats.Readings.Tabular;
 /// <summary>The reports that the PeMS web site exports, as text or as a workbook.</summary>
 internal static partial class PemsReport
 {
-    public static TableFormat Format { get; } = new("pems-report", (header, _) => header.Has("# Lane Points", "% Observed"), Read);
+    public static TableFormat Format { get; } =
+        new("pems-report", (header, _) => header.Has("# Lane Points", "% Observed"), Read);
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
@@ -22,13 +23,15 @@ internal static partial class PemsReport
         var unit = file.UnitOfFormat(SpeedUnit.Mph);
         if (table.Header.Has("Hour"))
         {
-            file.Note("An hourly report fills only the first five minutes of each hour. Export it with a granularity of 5 minutes.");
+            file.Note("An hourly report fills only the first five minutes of each hour. Export it by 5 minutes.");
         }
 
         while (rows.Next())
         {
-            if (times.TryRead(out var time) && file.TrySensor(onlyStation is null ? table[stations] : onlyStation, out var station)
-                && rows.WasObserved(observed, station) && TrySpeed(rows, lanes, unit, out var speed) && rows.TryPercent(occupancies, out var occupancy)
+            if (times.TryRead(out var time)
+                && file.TrySensor(onlyStation is null ? table[stations] : onlyStation, out var station)
+                && rows.WasObserved(observed, station) && TrySpeed(rows, lanes, unit, out var speed)
+                && rows.TryPercent(occupancies, out var occupancy)
                 && rows.TryNumber(fiveMinuteFlow, out var vehicles) && rows.TryNumber(hourlyFlow, out var flow))
             {
                 yield return new DetectorReading(station, time, speed, (vehicles * 12) ?? flow, occupancy / 100);
@@ -40,12 +43,15 @@ internal static partial class PemsReport
     {
         var header = rows.Table.Header;
         var lanes = Enumerable.Range(1, 12)
-            .Select(lane => (Speed: header.Find($"Lane {lane} Speed (mph)"), Flow: header.Find($"Lane {lane} Flow (Veh/5 Minutes)", $"Lane {lane} Flow (Veh/Hour)")))
+            .Select(lane =>
+                (Speed: header.Find($"Lane {lane} Speed (mph)"),
+                    Flow: header.Find($"Lane {lane} Flow (Veh/5 Minutes)", $"Lane {lane} Flow (Veh/Hour)")))
             .Where(lane => lane.Speed != Header.Absent)
             .ToList();
         return rows.Column(Field.Speed, "Speed (mph)", "AggSpeed", "Speed") is >= 0 and var whole ? [(whole, Header.Absent)]
             : lanes.Count > 0 ? lanes
-            : throw BadInputException.At(rows.File.Name, header.Line, "this PeMS report has no speeds. Export it again with Speed as its quantity.");
+            : throw BadInputException.At(
+                rows.File.Name, header.Line, "this PeMS report has no speeds. Export it again with Speed as its quantity.");
     }
 
     private static bool TrySpeed(ReadingRows rows, List<(int Speed, int Flow)> lanes, SpeedUnit unit, out Speed? mean)
@@ -74,9 +80,11 @@ internal static partial class PemsReport
         }
 
         var fileName = string.Join(' ', file.Name.Split('/', '\\').TakeLast(file.Source.Remarks.Length > 0 ? 2 : 1));
-        var numbers = StationNumber().Matches(fileName).Select(match => match.Value).Where(number => !TimeSpelling.IsTime(number) || number.Length > 8).ToList();
-        var station = numbers.Find(number => file.Settings.Network?.FindSensor(number) is not null) ?? numbers.FirstOrDefault() ?? "unnamed";
-        file.Note($"This PeMS report does not name its station, which is taken to be {UserText.Quote(station)}. --id sets another.");
+        var numbers = StationNumber().Matches(fileName).Select(match => match.Value)
+            .Where(number => !TimeSpelling.IsTime(number) || number.Length > 8).ToList();
+        var station = numbers.Find(number => file.Settings.Network?.FindSensor(number) is not null) ?? numbers.FirstOrDefault()
+            ?? "unnamed";
+        file.Note($"This PeMS report names no station, so it is taken to be {UserText.Quote(station)}. --id sets another.");
         return station;
     }
 

@@ -23,6 +23,12 @@ internal sealed class ReadingRows(Table table, FileContext file)
         while (table.Next())
         {
             file.Line = table.Line;
+            if (table.Header.Names[0].Length > 0 && table.HasNames && table[0].SequenceEqual(table.Header.Names[0]))
+            {
+                // Reading on would give one sensor's speeds to another.
+                throw table.Error("a second header differs from the first. Give the files that were joined here one by one.");
+            }
+
             if (table[0] is ['#', ' ', ..] || (rowsRead++ == 0 && IsRowOfUnits()))
             {
                 file.Skip("comments or rows of units");
@@ -67,7 +73,8 @@ internal sealed class ReadingRows(Table table, FileContext file)
 
     /// <summary>A PeMS station, which is always a number.</summary>
     public bool TryStation(int column, out string station) => file.TrySensor(table[column], out station)
-        && (char.IsAsciiDigit(station[0]) || file.Reject(RowCauses.BadId, $"{UserText.Quote(station)} is not the number of a station"));
+        && (char.IsAsciiDigit(station[0])
+            || file.Reject(RowCauses.BadId, $"{UserText.Quote(station)} is not the number of a station"));
 
     /// <summary>PeMS fills in for a station that is down, and only its "% observed" tells.</summary>
     public bool WasObserved(int column, string station) => TryPercent(column, out var percent)

@@ -30,7 +30,9 @@ internal static class WideCsv
         // Without a name to go by, any column of large numbers would pass for timestamps.
         if (!header.Has(settings, Field.Time))
         {
-            return next[time].Contains(':') ? TimeSpelling.IsTime(next[time]) : DateSpelling.Parse(next[time]).IsDate && next[time].Length > 8;
+            return next[time].Contains(':')
+                ? TimeSpelling.IsTime(next[time])
+                : DateSpelling.Parse(next[time]).IsDate && next[time].Length > 8;
         }
 
         // A title such as "Date, 2012-05-01" has the true header below it, and is narrower than the rows.
@@ -72,7 +74,8 @@ internal static class WideCsv
         foreach (var (column, name) in header.Names.Index())
         {
             var id = file.Settings.Network?.FindSensor(name) is null ? Units.Split(name).Name : name;
-            if (column != timeColumn && column != dateColumn && HoldsSpeeds(header, column, file) && file.TrySensor(id, out var sensor))
+            if (column != timeColumn && column != dateColumn && HoldsSpeeds(header, column, file)
+                && file.TrySensor(id, out var sensor))
             {
                 sensors.Add(seen.Add(sensor)
                     ? (column, sensor, rows.UnitOf(column, name: id == name ? "" : name))

@@ -1,0 +1,73 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
+
+namespace StreamRouting.Formats.Networks.Gmns;
+
+/// <summary>Reads the tables that refer to a folder's links, once those are known.</summary>
+internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, IdIndex<LinkId[]> linksById)
+{
+    public void ReadSensors(string path)
+    {
+        using var table = Table.Open(path, "sensor_id", "link_id");
+        var (id, link) = (table.Column("sensor_id"), table.Column("link_id"));
+        var (x, y) = (table.Column("x_coord"), table.Column("y_coord"));
+        var rows = new List<(string Id, LinkId Link, GeoPoint? Position)>();
+        while (table.Next())
+        {
+            table.RefuseExtraCells();
+            if (LinksAt(table, link) is not [var forwards, ..])
+            {
+                throw table.Error($"link {UserText.Quote(table[link])} is closed to cars.");
+            }
+
+            var position = (table.Number(x), table.Number(y)) is ({ } east, { } north)
+                ? nodes.Projection.ToDegrees(east, north)
+                : null;
+            rows.Add((table.Id(id), forwards, position));
+        }
+
+        network.Sensors.AddRange(rows.GroupBy(row => row.Id, StringComparer.Ordinal)
+            .Select(sensor => new Sensor(sensor.Key, [.. sensor.Select(row => row.Link).Distinct()], sensor.First().Position)));
+    }
+
+    /// <summary>GMNS lists what is allowed. A node that the file does not mention allows everything.</summary>
+    public void ReadMovements(string path, Action<string> note)
+    {
+        using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
+        var (at, uses) = (table.Column("node_id"), table.Column("allowed_uses"));
+        var (inbound, outbound) = (table.Column("ib_link_id"), table.Column("ob_link_id"));
+        var (listed, allowed, apart) = (new HashSet<NodeId>(), new HashSet<Turn>(), new List<long>());
+        while (table.Next())
+        {
+            table.RefuseExtraCells();
+            var node = nodes.Index.TryFind(table.Id(at), out var found)
+                ? found
+                : throw table.Error($"node_id is {UserText.Quote(table[at])}, which node.csv does not list.");
+            var (entries, exits) = (LinksAt(table, inbound), LinksAt(table, outbound));
+            var turns = entries.SelectMany(entry => exits.Select(exit => new Turn(entry, exit))).ToList();
+            var meeting = turns.FindAll(turn => network[turn.From].To == node && network[turn.To].From == node);
+            if (meeting.Count > 0)
+            {
+                listed.Add(node);
+                allowed.UnionWith(GmnsLinks.AllowsCars(table.Text(uses)) ? meeting : []);
+            }
+            else if (turns.Count > 0)
+            {
+                apart.Add(table.Line);
+            }
+        }
+
+        if (apart.Count > 0)
+        {
+            note($"{path}: {apart.Count:N0} movements name links that do not meet at their node, "
+                + $"and are left out (first on line {apart[0]}).");
+        }
+
+        network.BannedTurns.UnionWith(network.TurnsAt(listed.Contains).Where(turn => !allowed.Contains(turn)));
+    }
+
+    private LinkId[] LinksAt(Table table, int column) => linksById.TryFind(table.Id(column), out var links)
+        ? links
+        : throw table.Error($"{table.NameOf(column)} is {UserText.Quote(table[column])}, which link.csv does not list.");
+}
