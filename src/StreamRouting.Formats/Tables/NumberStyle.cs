@@ -4,22 +4,29 @@ using System.Text.RegularExpressions;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// How a table writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.
+/// How a column writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.
 /// </summary>
 /// <param name="decimalMark">A point or a comma, or null where nothing in the table shows which.</param>
 internal sealed partial class NumberStyle(char? decimalMark)
 {
     private const int MaxLength = 60;
+    private const int SampleCells = 5000;
 
     public static NumberStyle Point { get; } = new('.');
 
-    public static NumberStyle Of(Header header)
+    /// <summary>
+    /// A style for each column, by its own cells or else by the rest, and lastly one for any column beyond them.
+    /// </summary>
+    public static NumberStyle[] OfColumns(Header header)
     {
-        var marks = header.Sample.Prepend(header.Names).SelectMany(row => row).Take(20_000)
-            .Where(cell => Fraction().IsMatch(cell) && !Grouped().IsMatch(cell))
-            .Select(cell => cell[cell.AsSpan().LastIndexOfAny('.', ',')])
-            .ToHashSet();
-        return new(marks.Contains('.') ? '.' : marks.Contains(',') ? ',' : header.Separator == ',' ? '.' : null);
+        var rows = header.Sample.Prepend(header.Names).Take(2 + (SampleCells / header.Names.Count)).ToList();
+        var shown = Enumerable.Range(0, rows.Max(row => row.Count) + 1)
+            .Select(column =>
+                rows.Select(row => MarkShownBy(row.ElementAtOrDefault(column) ?? "")).OfType<char>().Distinct().ToList())
+            .ToList();
+        List<char> ofTable = [.. shown.SelectMany(marks => marks).Distinct()];
+        char? usual = ofTable switch { [var only] => only, [] when header.Separator == ',' => '.', _ => null };
+        return [.. shown.Select(marks => new NumberStyle(marks switch { [] => usual, [var only] => only, _ => null }))];
     }
 
     /// <summary>Whether a cell is one of the ways in which people and programs write "no value".</summary>
@@ -34,6 +41,12 @@ internal sealed partial class NumberStyle(char? decimalMark)
         var plain = decimalMark != ',' || !cell.Contains('.');
         return (plain && TryParsePlain(cell, out value)) || TryParseWritten(cell, out value);
     }
+
+    // A mark that stands twice in a number separates thousands, so the other is the decimal one.
+    private static char? MarkShownBy(string cell) =>
+        Millions().IsMatch(cell) ? cell.Contains('.') ? ',' : '.'
+        : Fraction().IsMatch(cell) && !Grouped().IsMatch(cell) ? cell[cell.AsSpan().LastIndexOfAny('.', ',')]
+        : null;
 
     private static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
@@ -70,8 +83,11 @@ internal sealed partial class NumberStyle(char? decimalMark)
     [GeneratedRegex(@"^[-+−]?([0-9]*|[0-9]{1,3}([., ][0-9]{3})+)[.,][0-9]+$")]
     private static partial Regex Fraction();
 
-    [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})*$")]
+    [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex Grouped();
+
+    [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})+$")]
+    private static partial Regex Millions();
 
     [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?<mark>[.,' \u00A0\u202F’])[0-9]{3}(\k<mark>[0-9]{3})*((?!\k<mark>)[.,][0-9]+)?$")]
     private static partial Regex Thousands();

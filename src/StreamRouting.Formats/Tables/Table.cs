@@ -10,6 +10,7 @@ namespace StreamRouting.Formats.Tables;
 internal sealed class Table : IDisposable
 {
     private readonly TextWindow window;
+    private readonly NumberStyle[] numbers;
     private RowSplitter? block;
     private long linesBeforeBlock;
 
@@ -18,7 +19,7 @@ internal sealed class Table : IDisposable
     /// <param name="hasNames">False where that first row is already data.</param>
     public Table(TextWindow window, Header header, bool hasNames = true)
     {
-        (this.window, HasNames, Header, Numbers) = (window, hasNames, header, NumberStyle.Of(header));
+        (this.window, HasNames, Header, numbers) = (window, hasNames, header, NumberStyle.OfColumns(header));
         while (window.Lines < header.Line - 1 && window.TryReadLine(out _, out _))
         {
         }
@@ -29,8 +30,6 @@ internal sealed class Table : IDisposable
     public Header Header { get; }
 
     public bool HasNames { get; }
-
-    public NumberStyle Numbers { get; }
 
     public long Line => block is null ? Header.Line : linesBeforeBlock + block.Line;
 
@@ -113,11 +112,13 @@ internal sealed class Table : IDisposable
     public bool TryNumber(int column, out double? value)
     {
         var cell = this[column];
-        value = !cell.IsEmpty && Numbers.TryParse(cell, out var number) ? number : null;
+        value = !cell.IsEmpty && NumbersIn(column).TryParse(cell, out var number) ? number : null;
         return value is not null || NumberStyle.IsMissing(cell);
     }
 
-    public string WhyNotANumber(int column) => Numbers.IsAmbiguous(this[column])
+    public NumberStyle NumbersIn(int column) => numbers[(uint)column < (uint)numbers.Length ? column : ^1];
+
+    public string WhyNotANumber(int column) => NumbersIn(column).IsAmbiguous(this[column])
         ? $"{NameOf(column)} is {UserText.Quote(this[column])}, where the comma could mark decimals or thousands; "
             + "write it with a point"
         : $"{NameOf(column)} is {UserText.Quote(this[column])}, which is not a number";

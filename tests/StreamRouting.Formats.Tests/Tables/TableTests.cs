@@ -72,12 +72,18 @@ public sealed class TableTests : IDisposable
     [InlineData("A,1 234.5\nB,2", 1234.5)]
     [InlineData("A,(1.5)\nB,2", -1.5)]
     [InlineData("A,１２．５\nB,2", 12.5)]
+    [InlineData("A,322.754\nB,4.698.346", 322_754)]
     [InlineData("A,.415\nB,2", 0.415)]
     [InlineData("A,1.5E+02\nB,2", 150)]
     public void The_rest_of_a_table_settles_what_a_mark_in_a_number_means(string rows, double expected) =>
         Assert.Equal(expected, Rows(folder.Write("t.csv", $"name,km\n{rows}"))[0].Km);
 
+    [Fact]
+    public void A_column_that_a_spreadsheet_left_as_text_does_not_decide_for_the_others() =>
+        Assert.Equal(322.865, Rows(folder.Write("t.csv", "name;km;length\nA;322,865;.415\nB;322,8;.697\n"))[0].Km);
+
     [Theory]
+    [InlineData("name;km;a;b\nA;1,234;.5;2,5\n", "line 2: km is '1,234', where the comma could mark")]
     [InlineData("name;km\nA;1,234\nB;2\n", "line 2: km is '1,234', where the comma could mark decimals or thousands")]
     [InlineData("name,km\nA,1\nB,Infinity\n", "line 3: km is 'Infinity', which is not a number")]
     [InlineData("name,miles\nA,1\n", "line 1: the header has no column km")]

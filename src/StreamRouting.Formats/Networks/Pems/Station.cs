@@ -39,7 +39,10 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
             var way = Compass.Bearing(signed) is { } bearing && bearing % 90 == 0
                 ? "NESW"[(int)bearing / 90]
                 : throw table.Error($"{table.NameOf(direction)} is {UserText.Quote(signed)}, and should be N, S, E or W.");
-            var post = table.Number(postmile) is >= 0 and < 10_000 and var miles ? miles * Speed.MetresPerMile : (double?)null;
+            var miles = table.Number(postmile);
+            var post = miles is < -100 or > 10_000
+                ? throw table.Error($"Abs_PM is {miles}, which is no postmile.")
+                : miles * Speed.MetresPerMile;
             var width = table.Number(lanes) is >= 1 and < 30 and var count ? (int)count : (int?)null;
             stations.Add(new Station(table.Id(id), table.Id(freeway), way, places.Read(), post, width));
         }

@@ -48,7 +48,7 @@ internal static class LongCsv
     private static bool InPercent(Table table, int column)
     {
         var (name, cells) = (table.NameOf(column), table.Header.SampleOf(column).ToList());
-        var aboveOne = cells.Count(cell => table.Numbers.TryParse(cell, out var value) && value > 1);
+        var aboveOne = cells.Count(cell => table.NumbersIn(column).TryParse(cell, out var value) && value > 1);
         return name.Contains('%') || name.Contains("pct", StringComparison.OrdinalIgnoreCase)
             || name.Contains("percent", StringComparison.OrdinalIgnoreCase)
             || cells.Any(cell => cell.EndsWith('%')) || (aboveOne > 1 && aboveOne * 4 > cells.Count);

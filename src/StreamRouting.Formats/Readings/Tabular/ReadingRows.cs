@@ -56,7 +56,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
     /// <summary>A number that may carry a per cent sign, which is dropped.</summary>
     public bool TryPercent(int column, out double? value)
     {
-        if (table[column] is [.. var digits, '%'] && table.Numbers.TryParse(digits.TrimEnd(), out var percent))
+        if (table[column] is [.. var digits, '%'] && table.NumbersIn(column).TryParse(digits.TrimEnd(), out var percent))
         {
             value = percent;
             return true;
