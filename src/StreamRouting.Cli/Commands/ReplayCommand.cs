@@ -53,7 +53,7 @@ internal static class ReplayCommand
         tally.Warn();
         player.ThrowIfAnyFileFailed();
         Output.Print(parsed, tally.Summary(stopwatch.Elapsed), summary =>
-            Console.WriteLine($"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected."));
+            Console.WriteLine($"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected.{(summary.Incidents > 0 ? $" Sent {summary.Incidents:N0} incidents." : "")}"));
         return 0;
     }
 
@@ -98,7 +98,7 @@ internal static class ReplayCommand
             var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
             using var feed = new ReadingFeed(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
             await player.PlayAsync(feed);
-            await pipeline.DrainAsync(player.Stop);
+            await pipeline.FinishAsync(player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
             if (await LostAsync(store) - lostBefore is > 0 and var lost)
             {

@@ -75,25 +75,25 @@ internal static class ServeCommand
         var addresses = new Addresses(url, kafka.Bootstrap, session.Store.Redis.Address.ToString());
         Output.Print(parsed, addresses, _ => Console.WriteLine($"Listening on {url}, with Kafka at {addresses.Kafka} and Redis at {addresses.Redis}."));
         await UntilStoppedAsync(pipeline, Task.CompletedTask, stop);
-        if (embedded is not null && pipeline.Context.Health.Prepared.IsCompleted)
+        if (pipeline.Context.Health.Prepared.IsCompleted)
         {
-            await DrainAsync(pipeline);
+            await DrainAsync(pipeline, embedded is not null);
         }
 
         return 0;
     }
 
     // A real Kafka keeps what we have not read. The embedded one goes with us.
-    private static async Task DrainAsync(RunningPipeline pipeline)
+    private static async Task DrainAsync(RunningPipeline pipeline, bool isEmbedded)
     {
         using var deadline = new CancellationTokenSource(TimeToDrain);
         try
         {
-            await pipeline.DrainAsync(deadline.Token);
+            await (isEmbedded ? pipeline.FinishAsync(deadline.Token) : pipeline.EndTrailsAsync(deadline.Token));
         }
         catch (OperationCanceledException)
         {
-            Output.Warn("The embedded broker stops with messages that were not stored; send the latest readings again.");
+            Output.Warn("Stopping before everything in hand was stored; send the latest readings again.");
         }
     }
 

@@ -2,8 +2,10 @@ using NodaTime;
 using Spectre.Console;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Readings;
+using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Replaying;
 
 namespace StreamRouting.Cli.Replaying;
@@ -39,7 +41,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
             throw new BadInputException(failures[0] + (failures.Count > 1 ? $" So too {failures.Count - 1} more files." : "") + others);
         }
 
-        if (tally.Readings == 0 && !EndsOnStop)
+        if (tally.Readings + tally.Incidents == 0 && !EndsOnStop)
         {
             throw new BadInputException(ReplayTally.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
         }
@@ -51,7 +53,15 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         {
             foreach (var file in opened)
             {
-                Play(file, feed);
+                tally.Begin(file.Name);
+                if (file.WorkZones is { } works)
+                {
+                    Report(file.Name, works.Incidents, feed);
+                }
+                else
+                {
+                    Play(file, feed);
+                }
             }
         }
         catch (BadInputException error)
@@ -66,9 +76,29 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         feed.Flush(Stop);
     }
 
+    private void Report(string file, IReadOnlyList<Incident> incidents, ReadingFeed feed)
+    {
+        foreach (var report in incidents.Select(incident => IncidentReports.ToMessage(incident, network)))
+        {
+            if (IncidentReports.Fault(report, network) is { } fault)
+            {
+                tally.Reject(new RowProblem(file, 1, fault.Reason, $"incident {UserText.Quote(report.IncidentId)}: {fault.Detail}"));
+            }
+            else
+            {
+                feed.Send(report, stop);
+                tally.Incidents++;
+            }
+        }
+
+        if (incidents.Count == 0 && !EndsOnStop)
+        {
+            failures.Add($"{file} has no closure or slow-down that lies on the network.");
+        }
+    }
+
     private void Play(ReadingFile file, ReadingFeed feed)
     {
-        tally.Begin(file.Name);
         var before = tally.Readings;
         foreach (var reading in file.Readings)
         {

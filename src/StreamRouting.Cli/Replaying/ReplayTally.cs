@@ -5,7 +5,7 @@ using StreamRouting.Formats.Readings;
 namespace StreamRouting.Cli.Replaying;
 
 /// <summary>What a replay prints.</summary>
-internal sealed record ReplaySummary(long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, double Seconds);
+internal sealed record ReplaySummary(long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double Seconds);
 
 /// <summary>Counts a replay's readings, and keeps a few rejected ones of each kind to show.</summary>
 internal sealed class ReplayTally
@@ -15,6 +15,9 @@ internal sealed class ReplayTally
     private readonly SortedDictionary<string, (long Count, List<string> Examples)> rejected = new(StringComparer.Ordinal);
 
     public long Readings { get; private set; }
+
+    /// <summary>Road works from feeds that hold those in place of readings.</summary>
+    public int Incidents { get; set; }
 
     public string? FirstFile { get; private set; }
 
@@ -47,7 +50,7 @@ internal sealed class ReplayTally
     {
         foreach (var (reason, (count, example)) in byWorkers)
         {
-            if (reason is Rejection.TooOld or Rejection.OffNetwork)
+            if (reason is Rejection.TooOld or Rejection.OffNetwork or Rejection.OutOfOrder)
             {
                 Readings = Math.Max(0, Readings - count);
                 FirstProblem ??= example.Detail;
@@ -74,7 +77,11 @@ internal sealed class ReplayTally
     }
 
     public ReplaySummary Summary(TimeSpan elapsed) => new(
-        Readings, rejected.Values.Sum(kind => kind.Count), rejected.ToDictionary(kind => kind.Key, kind => kind.Value.Count), Math.Round(elapsed.TotalSeconds, 2));
+        Readings,
+        rejected.Values.Sum(kind => kind.Count),
+        rejected.ToDictionary(kind => kind.Key, kind => kind.Value.Count),
+        Incidents,
+        Math.Round(elapsed.TotalSeconds, 2));
 
     private void Add(string cause, long count, string detail, string place = "")
     {

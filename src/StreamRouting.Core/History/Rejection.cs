@@ -17,6 +17,7 @@ internal sealed record Rejection(string Reason, string Detail)
     public const string ImpossibleSpeed = "impossible_speed";
     public const string ImpossibleValue = "impossible_value";
     public const string OffNetwork = "off_network";
+    public const string OutOfOrder = "out_of_order";
     public const string TooOld = "too_old";
     public const string TooLate = "too_late";
     public const string TooMany = "too_many";

@@ -14,6 +14,8 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
 {
     private readonly Aggregator aggregator = new(context.Store);
 
+    protected override IEnumerable<string> Outputs => [Context.Broker.Topics.LinkStates];
+
     public static Rejection Describe(LostReadings lost, string link, DateTimeZone zone)
     {
         var source = lost.Source == Sample.Probes ? "probes" : $"sensor {UserText.Quote(lost.Source)}";

@@ -23,7 +23,7 @@ internal sealed class PipelineHealth(Outages outages, IHostApplicationLifetime l
     public bool NetworkIsCurrent { get; set; } = true;
 
     /// <summary>Why the process should not be sent requests; null when it is ready.</summary>
-    public string? Unreadiness => lifetime.ApplicationStopping.IsCancellationRequested
+    public string? Unreadiness => Failed.IsCompleted || lifetime.ApplicationStopping.IsCancellationRequested
         ? "The process is stopping."
         : outages.Trouble ?? (starting.All(worker => worker.IsCompleted) ? null : "The process is starting.");
 

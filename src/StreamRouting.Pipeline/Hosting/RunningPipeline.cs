@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Hosting;
@@ -41,6 +42,18 @@ internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
     /// <summary>Waits until everything written so far is stored.</summary>
     public Task DrainAsync(CancellationToken cancellation) =>
         Context.Health.WhileAliveAsync(Context.Broker.CaughtUpAsync(Context.Outages, null, cancellation));
+
+    /// <summary>Sends on what Locate holds back of vehicles' latest fixes while it waits for their next ones.</summary>
+    public Task EndTrailsAsync(CancellationToken cancellation) =>
+        Context.Health.WhileAliveAsync((Services.GetService<LocateWorker>()?.EndTrailsAsync() ?? Task.CompletedTask).WaitAsync(cancellation));
+
+    /// <summary>Stores everything, when no more readings will come.</summary>
+    public async Task FinishAsync(CancellationToken cancellation)
+    {
+        await DrainAsync(cancellation);
+        await EndTrailsAsync(cancellation);
+        await DrainAsync(cancellation);
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -20,7 +20,13 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     /// <summary>Whether the group has shared out its partitions since this worker joined it.</summary>
     public bool HasJoined { get; private set; }
 
-    protected Publisher Publisher => publisher ??= new Publisher(Context.Broker, Context.Options);
+    protected Publisher Publisher => publisher ?? throw new InvalidOperationException("The worker is not running.");
+
+    /// <summary>The topics that it writes to in the course of its work.</summary>
+    protected virtual IEnumerable<string> Outputs => [];
+
+    /// <summary>Whether it has something to do even with an empty batch.</summary>
+    protected virtual bool HasChores => false;
 
     protected abstract void Handle(List<Received> batch, CancellationToken cancellation);
 
@@ -29,24 +35,18 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         using var reader = TopicReader.Sharing(Context.Broker, topic);
         reader.Rebalanced += OnRebalanced;
         reader.Skipped += OnSkipped;
-        try
+        using var output = publisher = new Publisher(Context.Broker, Context.Options, Outputs);
+        while (!cancellation.IsCancellationRequested)
         {
-            while (!cancellation.IsCancellationRequested)
+            if (reader.Poll(Wait) is var batch && (batch.Count > 0 || HasChores))
             {
-                if (reader.Poll(Wait) is { Count: > 0 } batch)
-                {
-                    Handle(batch, cancellation);
-                    publisher?.Flush(cancellation);
-                    Report(cancellation);
+                Handle(batch, cancellation);
+                output.Flush(cancellation);
+                Report(cancellation);
 
-                    // Last, so that a crash repeats the batch and loses nothing.
-                    reader.Acknowledge(batch);
-                }
+                // Last, so that a crash repeats the batch and loses nothing.
+                reader.Acknowledge(batch);
             }
-        }
-        finally
-        {
-            publisher?.Dispose();
         }
     }
 

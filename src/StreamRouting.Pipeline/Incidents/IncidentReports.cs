@@ -74,7 +74,7 @@ internal static class IncidentReports
         SpeedKph = incident.SpeedCap?.Kph,
         Start = incident.Start.InLocal(network.TimeZone),
         End = incident.End.InLocal(network.TimeZone),
-        Description = incident.Description,
+        Description = incident.Description is { Length: > MaxDescriptionLength } text ? text[..MaxDescriptionLength] : incident.Description,
     };
 
     /// <summary>Whether it is still going on, or yet to come.</summary>

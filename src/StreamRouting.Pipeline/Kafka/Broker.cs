@@ -1,5 +1,4 @@
 using Confluent.Kafka;
-using Confluent.Kafka.Admin;
 using StreamRouting.Client;
 
 namespace StreamRouting.Pipeline.Kafka;
@@ -9,8 +8,10 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
-    private readonly IAdminClient admin = address.Admin();
+    private readonly Lock gate = new();
+    private readonly Dictionary<string, IConsumer<byte[]?, byte[]?>> inspectors = [];
     private Dictionary<string, int> partitions = [];
+    private bool disposed;
 
     public KafkaAddress Address => address;
 
@@ -40,49 +41,23 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     /// <summary>Makes sure that the topics exist and suit us. It must succeed before anything else here is used.</summary>
     public Task PrepareAsync(Action<string> warn) => AskAsync(async () =>
     {
-        IsDevelopment = await IsMockClusterAsync();
-        var wanted = TopicSetup.Wanted(options);
-        if (IsDevelopment)
-        {
-            return partitions = wanted.ToDictionary(topic => topic.Name, topic => CreateByUse(topic.Name));
-        }
-
-        var found = Existing();
-        if (wanted.Where(topic => !found.ContainsKey(topic.Name)).ToList() is { Count: > 0 } missing)
-        {
-            await TopicSetup.CreateAsync(admin, missing);
-            for (var tries = 0; tries < 50 && !wanted.All(topic => found.ContainsKey(topic.Name)); tries++)
-            {
-                await Task.Delay(100);
-                found = Existing();
-            }
-        }
-
-        foreach (var (name, policy) in await TopicSetup.PoliciesAsync(admin, wanted))
-        {
-            TopicSetup.Check(wanted.Single(topic => topic.Name == name), policy, warn);
-        }
-
-        return partitions = wanted.All(topic => found.ContainsKey(topic.Name)) ? found : throw address.Unreachable();
+        using var admin = address.Admin();
+        IsDevelopment = await TopicSetup.IsMockClusterAsync(admin);
+        return partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn) ?? throw address.Unreachable();
     });
 
     /// <summary>The offset that the next message of each partition will get.</summary>
-    public Task<long[]> EndsAsync(string topic) => OffsetsAsync(topic, OffsetSpec.Latest());
+    public Task<long[]> EndsAsync(string topic) => OffsetsAsync(topic, Offset.End);
 
     /// <summary>How many of the messages that a topic still holds, up to some offsets or to its end, its workers have not finished.</summary>
     public async Task<long> UnreadAsync(string topic, long[]? upTo)
     {
-        var (committed, beginnings) = (await CommittedAsync(topic), await OffsetsAsync(topic, OffsetSpec.Earliest()));
+        var (committed, beginnings) = (await CommittedAsync(topic), await OffsetsAsync(topic, Offset.Beginning));
         return (upTo ?? await EndsAsync(topic)).Select((end, at) => Math.Max(0, end - Math.Max(committed[at], beginnings[at]))).Sum();
     }
 
     /// <summary>How far the topic's workers have safely got in each partition; 0 where they have not begun.</summary>
-    public Task<long[]> CommittedAsync(string topic) => AskAsync(async () =>
-    {
-        var group = new ConsumerGroupTopicPartitions(GroupOf(topic), [.. All(topic)]);
-        var found = await admin.ListConsumerGroupOffsetsAsync([group], new ListConsumerGroupOffsetsOptions { RequestTimeout = Timeout });
-        return found.Single().Partitions.OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();
-    });
+    public Task<long[]> CommittedAsync(string topic) => InspectAsync(topic, consumer => consumer.Committed(All(topic), Timeout));
 
     /// <summary>The messages not yet worked through. At 0, everything written before the call is stored.</summary>
     public async Task<long> LagAsync()
@@ -100,37 +75,31 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     public IEnumerable<TopicPartition> All(string topic) =>
         Enumerable.Range(0, partitions[topic]).Select(partition => new TopicPartition(topic, partition));
 
-    public void Dispose() => admin.Dispose();
-
-    private Task<long[]> OffsetsAsync(string topic, OffsetSpec which) => AskAsync(async () =>
+    public void Dispose()
     {
-        var asked = All(topic).Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which });
-        var found = await admin.ListOffsetsAsync(asked, new ListOffsetsOptions { RequestTimeout = Timeout });
-        return found.ResultInfos.Select(each => each.TopicPartitionOffsetError)
-            .OrderBy(each => each.Partition.Value).Select(each => each.Offset.Value).ToArray();
-    });
-
-    private async Task<bool> IsMockClusterAsync()
-    {
-        var isLocal = (await Task.Run(() => admin.GetMetadata(Timeout))).Brokers.TrueForAll(broker => broker.Host == "127.0.0.1");
-        try
+        lock (gate)
         {
-            var cluster = await admin.DescribeClusterAsync(new DescribeClusterOptions { RequestTimeout = Timeout / 2 });
-            return cluster.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true;
-        }
-        catch (KafkaException error) when (isLocal && error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
-        {
-            // One that another program started, as `kcat -M` does, has no controller to ask.
-            return true;
+            disposed = true;
+            inspectors.Values.ToList().ForEach(consumer => consumer.Dispose());
+            inspectors.Clear();
         }
     }
 
-    private Dictionary<string, int> Existing() => admin.GetMetadata(Timeout).Topics
-        .Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
+    private Task<long[]> OffsetsAsync(string topic, Offset which) => InspectAsync(topic, consumer => consumer.OffsetsForTimes(
+        All(topic).Select(partition => new TopicPartitionTimestamp(partition, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
 
-    // The development broker creates any topic that is asked after, and never answers a request to create one.
-    private int CreateByUse(string topic) =>
-        admin.GetMetadata(topic, Timeout).Topics.Single().Partitions.Count is > 0 and var count ? count : throw address.Unreachable();
+    // Through consumers that never join their group. The admin client can ask the same, but librdkafka 2.16 aborts the
+    // process when the broker goes away during its request for a group's offsets.
+    private Task<long[]> InspectAsync(string topic, Func<IConsumer<byte[]?, byte[]?>, List<TopicPartitionOffset>> ask) => AskAsync(() => Task.Run(() =>
+    {
+        // The native client must not be freed during a call.
+        lock (gate)
+        {
+            ObjectDisposedException.ThrowIf(disposed, this);
+            var consumer = inspectors.GetValueOrDefault(topic) ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
+            return ask(consumer).OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();
+        }
+    }));
 
     private async Task<T> AskAsync<T>(Func<Task<T>> ask)
     {

@@ -16,7 +16,10 @@ internal sealed class Publisher : IDisposable
     private readonly TimeSpan? patience;
     private volatile string? failure;
 
-    public Publisher(Broker broker, PipelineOptions options)
+    /// <param name="broker">A prepared broker.</param>
+    /// <param name="options">The deployment's settings.</param>
+    /// <param name="topics">Those to look up now. The first message to any other may wait up to a second for the client to do so.</param>
+    public Publisher(Broker broker, PipelineOptions options, params IEnumerable<string> topics)
     {
         this.broker = broker;
         patience = options.Patience;
@@ -28,6 +31,7 @@ internal sealed class Publisher : IDisposable
                 failure ??= $"Kafka refused a message for {report.Topic}: {report.Error.Reason}.";
             }
         };
+        LookUp([.. topics]);
     }
 
     /// <summary>Queues a message, and says for which partition and how large it is.</summary>
@@ -71,4 +75,17 @@ internal sealed class Publisher : IDisposable
     }
 
     public void Dispose() => producer.Dispose();
+
+    private void LookUp(List<string> topics)
+    {
+        try
+        {
+            using var admin = new DependentAdminClientBuilder(producer.Handle).Build();
+            topics.ForEach(topic => admin.GetMetadata(topic, TimeSpan.FromSeconds(1)));
+        }
+        catch (KafkaException)
+        {
+            // It was only to save time. Flush is what waits for a broker that is away.
+        }
+    }
 }

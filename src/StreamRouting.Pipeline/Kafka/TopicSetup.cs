@@ -19,6 +19,7 @@ internal sealed record WantedTopic(string Name, int Partitions, bool Compacted)
 internal static class TopicSetup
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan QuickTimeout = TimeSpan.FromSeconds(3);
 
     public static IReadOnlyList<WantedTopic> Wanted(PipelineOptions options)
     {
@@ -38,7 +39,51 @@ internal static class TopicSetup
         ];
     }
 
-    public static async Task CreateAsync(IAdminClient admin, IReadOnlyList<WantedTopic> missing)
+    public static async Task<bool> IsMockClusterAsync(IAdminClient admin)
+    {
+        var isLocal = (await Task.Run(() => admin.GetMetadata(QuickTimeout))).Brokers.TrueForAll(broker => broker.Host == "127.0.0.1");
+        try
+        {
+            var cluster = await admin.DescribeClusterAsync(new DescribeClusterOptions { RequestTimeout = QuickTimeout / 2 });
+            return cluster.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true;
+        }
+        catch (KafkaException error) when (isLocal && error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
+        {
+            // One that another program started, as `kcat -M` does, has no controller to ask.
+            return true;
+        }
+    }
+
+    /// <summary>Gives each topic's number of partitions, or null if some are still not there.</summary>
+    public static async Task<Dictionary<string, int>?> EnsureAsync(
+        IAdminClient admin, IReadOnlyList<WantedTopic> wanted, bool isMockCluster, Action<string> warn)
+    {
+        // The development broker creates any topic that is asked after, and takes no request to create or describe one.
+        Dictionary<string, int> Existing() => (isMockCluster ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics) : admin.GetMetadata(QuickTimeout).Topics)
+            .Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
+
+        var found = Existing();
+        List<WantedTopic> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
+        if (!isMockCluster && Missing().Count > 0)
+        {
+            await CreateAsync(admin, Missing());
+        }
+
+        for (var tries = 0; tries < 50 && Missing().Count > 0; tries++)
+        {
+            await Task.Delay(100);
+            found = Existing();
+        }
+
+        foreach (var (name, policy) in isMockCluster ? [] : await PoliciesAsync(admin, wanted))
+        {
+            Check(wanted.Single(topic => topic.Name == name), policy, warn);
+        }
+
+        return Missing().Count == 0 ? found : null;
+    }
+
+    private static async Task CreateAsync(IAdminClient admin, IReadOnlyList<WantedTopic> missing)
     {
         try
         {
@@ -70,7 +115,7 @@ internal static class TopicSetup
     }
 
     /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
-    public static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<WantedTopic> topics)
+    private static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<WantedTopic> topics)
     {
         try
         {

@@ -1,3 +1,4 @@
+using System.Text;
 using NodaTime;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Hosting;
@@ -5,24 +6,55 @@ using StreamRouting.Pipeline.Kafka;
 
 namespace StreamRouting.Pipeline.Locating;
 
-/// <summary>Checks each reading, and sends it on under every link that it speaks for.</summary>
+/// <summary>Checks each reading, and sends it on under every link that it speaks for. Vehicle ids stop here.</summary>
 internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Readings)
 {
+    private ProbeTrails? trails;
     private PacedPublisher? linkSpeeds;
+    private TaskCompletionSource? ending;
+
+    protected override bool HasChores => ending is not null || trails?.Finished(Partitions).Count > 0;
+
+    protected override IEnumerable<string> Outputs => [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
+
+    /// <summary>Ends every vehicle's trail and sends its last paces on, as when a recording or the process ends.</summary>
+    public Task EndTrailsAsync()
+    {
+        var request = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        return trails is null ? Task.CompletedTask : (Interlocked.CompareExchange(ref ending, request, null) ?? request).Task;
+    }
 
     protected override void Handle(List<Received> batch, CancellationToken cancellation)
     {
+        var request = Interlocked.Exchange(ref ending, null);
         var oldest = WithRedis(Store.Head.ReadAsync, cancellation).Oldest;
         var locator = new Locator(Store.Network, Store.Calendar, oldest, SystemClock.Instance.GetCurrentInstant());
-        var accepted = 0;
+        Locate(batch, locator, cancellation);
+        var wallClock = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+        trails?.Finish(request is null ? Partitions : new HashSet<int>(), (link, sample) => locator.AddPace(link, sample, wallClock));
+        linkSpeeds ??= new PacedPublisher(Publisher, Context.Broker, Context.Broker.Topics.LinkSpeeds, Context.Outages);
+        foreach (var message in locator.Messages)
+        {
+            linkSpeeds.Send(message.LinkId, message, PipelineJson.Default.LinkSpeedsMessage, cancellation);
+        }
+
+        Publisher.Flush(cancellation);
+        request?.SetResult();
+    }
+
+    private void Locate(List<Received> batch, Locator locator, CancellationToken cancellation)
+    {
+        var (accepted, strays) = (0, new List<(ProbeFix Fix, byte[] Message)>());
         foreach (var message in batch)
         {
             var (reading, rejection) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
-            rejection ??= reading switch
+            if (reading is ProbeFix stray && !Encoding.UTF8.GetBytes(stray.VehicleId).SequenceEqual(message.Key))
             {
-                DetectorReading detected => locator.Add(detected, message.SentAt),
-                _ => new Rejection(Rejection.OffNetwork, "no link is near"),
-            };
+                strays.Add((stray, message.Value));
+                continue;
+            }
+
+            rejection ??= reading is ProbeFix fix ? Follow(fix, message, locator) : locator.Add((DetectorReading)reading!, message.SentAt);
             if (rejection is null)
             {
                 accepted++;
@@ -33,11 +65,18 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             }
         }
 
-        Accept(accepted);
-        linkSpeeds ??= new PacedPublisher(Publisher, Context.Broker, Context.Broker.Topics.LinkSpeeds, Context.Outages);
-        foreach (var message in locator.Messages)
+        // One worker must see all of a vehicle's fixes, so any that came under another key go round again under its id.
+        foreach (var (fix, message) in strays.OrderBy(stray => stray.Fix.Time))
         {
-            linkSpeeds.Send(message.LinkId, message, PipelineJson.Default.LinkSpeedsMessage, cancellation);
+            Publisher.Send(Context.Broker.Topics.Readings, fix.VehicleId, message, cancellation);
         }
+
+        Accept(accepted);
+    }
+
+    private Rejection? Follow(ProbeFix fix, Received message, Locator locator)
+    {
+        trails ??= new ProbeTrails(Store.Network, Context.Broker.PartitionsOf(message.Topic));
+        return locator.JudgeTime(fix.Time) ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }
 }

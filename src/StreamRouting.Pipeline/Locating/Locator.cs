@@ -41,6 +41,11 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
         return verdict.Rejection;
     }
 
+    /// <summary>Places a pace that was measured from a vehicle's fixes.</summary>
+    public void AddPace(LinkId link, Sample pace, long sentAt) => located.Add(link, Sample.Probes, sentAt, pace);
+
+    public Rejection? JudgeTime(Instant time) => SampleJudge.JudgeTime(time, wallClock) ?? JudgeAge(time);
+
     private Rejection? JudgeAge(Instant time) => time < windowStart
         ? new(Rejection.TooOld, $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}")
         : null;

@@ -25,7 +25,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         WarnOfDestinationsLeftOut();
         var planner = new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var unplanned = new ConcurrentQueue<long>();
-        using var publisher = new Publisher(Context.Broker, Context.Options);
+        using var publisher = new Publisher(Context.Broker, Context.Options, Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
 
         // Latest coalesces: views that come during one replanning are replaced by the newest, which holds all their changes.
         var views = conditions.Views.Do(view => Note(view.PromptedAt)).TakeUntil(cancellation).Latest();

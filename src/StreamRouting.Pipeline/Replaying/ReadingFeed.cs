@@ -15,13 +15,15 @@ internal sealed class ReadingFeed : IDisposable
 
     private readonly Publisher publisher;
     private readonly PacedPublisher readings;
+    private readonly string incidents;
     private readonly Stopwatch playing = new();
     private Instant? reached;
     private Duration played;
 
     public ReadingFeed(Broker broker, PipelineOptions options, Outages outages, Action<TimeSpan>? stalled = null)
     {
-        publisher = new Publisher(broker, options);
+        publisher = new Publisher(broker, options, broker.Topics.Readings);
+        incidents = broker.Topics.Incidents;
         readings = new PacedPublisher(publisher, broker, broker.Topics.Readings, outages) { Stalled = stalled };
     }
 
@@ -39,6 +41,9 @@ internal sealed class ReadingFeed : IDisposable
             readings.Send(vehicle, message, MessageJson.Default.ProbeMessage, cancellation);
         }
     }
+
+    public void Send(IncidentMessage incident, CancellationToken cancellation) =>
+        publisher.Send(incidents, incident.IncidentId, incident, MessageJson.Default.IncidentMessage, cancellation);
 
     /// <summary>Waits until <paramref name="time"/> is due, when the recording plays at <paramref name="speed"/> times real time.</summary>
     public void WaitFor(Instant time, double speed, CancellationToken cancellation)

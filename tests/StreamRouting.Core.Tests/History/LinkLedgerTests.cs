@@ -32,7 +32,7 @@ public sealed class LinkLedgerTests
         var random = new Random(seed);
         var samples = Enumerable.Range(0, 3000).Select(at => At(at * 10, random.Next(30_000, 200_000))).ToArray();
         var batches = new List<Sample[]>();
-        for (var offset = 0; offset < samples.Length; offset = random.Next(12) == 0 ? Math.Max(0, offset - random.Next(900)) : offset + batches[^1].Length)
+        for (var offset = 0; offset < samples.Length; offset = batches.Count % 12 == 0 ? Math.Max(0, offset - random.Next(900)) : offset + batches[^1].Length)
         {
             batches.Add([.. samples.Skip(offset).Take(random.Next(1, 200))]);
         }

@@ -27,7 +27,7 @@ internal sealed class Deployment : IAsyncDisposable
         (Kafka, this.redis, Network) = (kafka, redis, network);
         development?.WithTopics(Options);
         Topics = new Topics(Options.Prefix);
-        Store = NewStore(network);
+        Store = NewStore(network, Options);
         producer = new ProducerBuilder<string?, byte[]>(new ProducerConfig { BootstrapServers = kafka, CompressionType = CompressionType.Lz4, ReconnectBackoffMaxMs = 500 })
             .SetLogHandler((_, _) => { }).Build();
     }
@@ -51,9 +51,10 @@ internal sealed class Deployment : IAsyncDisposable
     public async Task<RunningPipeline> StartAsync(
         Func<PipelineOptions, PipelineOptions>? change = null, RoadNetwork? network = null, Dictionary<string, string>? kafkaSettings = null)
     {
+        var options = change?.Invoke(Options) ?? Options;
         var pipeline = await RunningPipeline.StartAsync(
-            change?.Invoke(Options) ?? Options,
-            NewStore(network ?? Network),
+            options,
+            NewStore(network ?? Network, options),
             new KafkaAddress(Kafka, kafkaSettings),
             logging => logging.AddProvider(new LogRecorder(Log)),
             Cancellation);
@@ -136,9 +137,9 @@ internal sealed class Deployment : IAsyncDisposable
         ended.Dispose();
     }
 
-    private Store NewStore(RoadNetwork network)
+    private Store NewStore(RoadNetwork network, PipelineOptions options)
     {
-        var session = new StoreSession(new RedisAddress(redis), network, new TrafficCalendar(network.TimeZone), Options);
+        var session = new StoreSession(new RedisAddress(redis), network, new TrafficCalendar(network.TimeZone), options);
         Keep(session);
         return session.Store;
     }
