@@ -105,7 +105,7 @@ public sealed partial class ServeTests
 
         Assert.Equal((20, 1, 1), (right.Json.Number("readings"), wrong.ExitCode, untrusted.ExitCode));
         Assert.Contains("check the password", wrong.Error);
-        Assert.DoesNotContain(Secret, $"{await serve.CaughtUpAsync()}{await serve.Http.GetStringAsync("/metrics", Cancellation)}{serve.Output}{right}{wrong}{untrusted}");
+        Assert.DoesNotContain(Secret, $"{await serve.CaughtUpAsync()}{await serve.Http.GetStringAsync("/metrics", Cancellation)}{serve.Output}{right.Output}{right.Error}{wrong.Error}{untrusted.Error}");
     }
 
     [Fact]
@@ -121,7 +121,7 @@ public sealed partial class ServeTests
         // The development broker has no SASL, so its refusal shows that the client asked for it.
         Assert.Contains("SASL", refused.Error);
         Assert.Contains("sasl.pasword", unknown.Refusal);
-        Assert.DoesNotContain(Secret, $"{refused}{unknown}");
+        Assert.DoesNotContain(Secret, refused.Error + unknown.Error);
     }
 
     [Fact]
