@@ -34,6 +34,12 @@ internal sealed class PolicyGraph
         {
             arcsIn[next[Heads[arc]]++] = arc;
         }
+
+        Furthest = new int[places.Length];
+        for (int vertex = 0, furthest = 0; vertex < places.Length; vertex++)
+        {
+            Furthest[vertex] = furthest = Heads[FirstOut[vertex]..FirstOut[vertex + 1]].Append(Math.Max(vertex, furthest)).Max();
+        }
     }
 
     public int VertexCount => Places.Length;
@@ -48,6 +54,9 @@ internal sealed class PolicyGraph
 
     /// <summary>The arcs that leave vertex v are those from FirstOut[v] up to FirstOut[v + 1].</summary>
     public int[] FirstOut { get; }
+
+    /// <summary>For each vertex, the highest among it, those before it, and the heads of all their arcs.</summary>
+    public int[] Furthest { get; }
 
     public ReadOnlySpan<int> ArcsInto(int vertex) => arcsIn.AsSpan(firstIn[vertex]..firstIn[vertex + 1]);
 

@@ -21,6 +21,8 @@ internal enum KeptLabels
 internal sealed unsafe class PolicyTable
 {
     private const int CacheLineFloats = 16;
+    private const int WaveDepth = 4;
+    private const int WaveStride = 32;
 
     private readonly PolicyGraph graph;
     private readonly ArcTimes times;
@@ -48,7 +50,7 @@ internal sealed unsafe class PolicyTable
         ArgumentOutOfRangeException.ThrowIfNotEqual(times.Means.Length, times.SlotCount * graph.ArcCount);
         (this.graph, this.times, this.alpha) = (graph, times, (float)alpha);
         lanes = LanesFor(capacity);
-        rowCount = 1 + (kept == KeptLabels.All ? times.LastStep : Math.Min(times.LastStep, times.Reach));
+        rowCount = kept == KeptLabels.All ? times.LastStep + 1 : RowsInUse;
 
         // Vectors that straddle cache lines load at half the speed, and only a pinned array stays aligned.
         labels = GC.AllocateUninitializedArray<float>(checked((rowCount * RowLength) + CacheLineFloats), pinned: lanes > 1);
@@ -56,12 +58,14 @@ internal sealed unsafe class PolicyTable
         choices = GC.AllocateUninitializedArray<ushort>(checked((times.LastStep + 1) * graph.VertexCount * lanes));
         destinations = new float[lanes];
         floors = new float[lanes == 1 ? graph.VertexCount : 0];
-        rows = new nint[times.LastStep + 1];
+        rows = new nint[WaveDepth * (times.LastStep + 1)];
         tail = new StationaryTail(graph, alpha);
     }
 
     /// <summary>How many destinations this processor solves at once.</summary>
     public static int MaxLanes => Vector512.IsHardwareAccelerated ? WideLanes.Count : Vector.IsHardwareAccelerated ? PortableLanes.Count : 1;
+
+    private int RowsInUse => Math.Min(times.LastStep + 1, times.Reach + WaveDepth);
 
     private int RowLength => 2 * lanes * graph.VertexCount;
 
@@ -96,7 +100,7 @@ internal sealed unsafe class PolicyTable
     public void Solve(ReadOnlySpan<int> places)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(places.Length, lanes);
-        ArgumentOutOfRangeException.ThrowIfLessThan(rowCount, 1 + Math.Min(times.LastStep, times.Reach));
+        ArgumentOutOfRangeException.ThrowIfLessThan(rowCount, RowsInUse);
         destinationCount = places.Length;
         for (var lane = 0; lane < lanes; lane++)
         {
@@ -133,6 +137,7 @@ internal sealed unsafe class PolicyTable
 
     private static int LanesFor(int capacity) => capacity == 1 ? 1 : capacity <= PortableLanes.Count ? PortableLanes.Count : WideLanes.Count;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -172,42 +177,83 @@ internal sealed unsafe class PolicyTable
         fixed (ushort* allChoices = choices)
         fixed (nint* ahead = rows)
         {
-            var step = new SweepStep
+            var steps = stackalloc SweepStep[WaveDepth];
+            for (int now = times.LastStep - 1, depth; now >= 0; now -= depth)
             {
-                Places = places,
-                FirstOut = firstOut,
-                Heads = heads,
-                Outcomes = outcomes,
-                Rows = (float**)ahead,
-                Destinations = goals,
-                Floors = lowest,
-                Alpha = alpha,
-            };
-            for (var now = times.LastStep - 1; now >= 0; now--)
-            {
-                for (var steps = 0; steps <= times.Reach; steps++)
+                depth = only is null && lanes > 1 ? Math.Min(WaveDepth, now + 1) : 1;
+                for (var level = 0; level < depth; level++)
                 {
-                    step.Rows[steps] = allLabels + RowStart(now + steps);
+                    var slotStart = times.SlotOf(now - level) * graph.ArcCount;
+                    steps[level] = new SweepStep
+                    {
+                        Places = places,
+                        FirstOut = firstOut,
+                        Heads = heads,
+                        FirstOutcome = firstOutcome + slotStart,
+                        ArcMeans = means + slotStart,
+                        Outcomes = outcomes,
+                        Rows = RowsFrom(now - level, allLabels, (float**)ahead + (level * (times.Reach + 1))),
+                        Choices = allChoices + ((now - level) * graph.VertexCount * lanes),
+                        Destinations = goals,
+                        Floors = lowest,
+                        Alpha = alpha,
+                    };
                 }
 
                 for (var vertex = 0; vertex < floors.Length; vertex++)
                 {
-                    lowest[vertex] = float.MinNative(lowest[vertex], step.Rows[1][2 * vertex]);
+                    lowest[vertex] = float.MinNative(lowest[vertex], steps->Rows[1][2 * vertex]);
                 }
 
-                step.FirstOutcome = firstOutcome + (times.SlotOf(now) * graph.ArcCount);
-                step.ArcMeans = means + (times.SlotOf(now) * graph.ArcCount);
-                step.Choices = allChoices + (now * graph.VertexCount * lanes);
-                only = LabelStep(&step, now, only);
+                if (only is null)
+                {
+                    LabelWave(steps, depth);
+                }
+                else
+                {
+                    only = LabelStale(steps, now, only);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float** RowsFrom(int step, float* allLabels, float** pointers)
+    {
+        for (var ahead = 0; ahead <= times.Reach; ahead++)
+        {
+            pointers[ahead] = allLabels + RowStart(step + ahead);
+        }
+
+        return pointers;
+    }
+
+    // Several steps cross the graph together, each as close behind the one before as its arcs allow. A label is then read
+    // again while it is still in the cache, where a whole step of a large graph would push it out.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LabelWave(SweepStep* steps, int depth)
+    {
+        Span<int> done = stackalloc int[depth];
+        while (done[^1] < graph.VertexCount)
+        {
+            for (var level = 0; level < depth; level++)
+            {
+                var end = Math.Min(done[level] + WaveStride, graph.VertexCount);
+                if (end > done[level] && (level == 0 || graph.Furthest[end - 1] < done[level - 1]))
+                {
+                    LabelVertices(steps + level, done[level], end, compare: false);
+                    done[level] = end;
+                }
             }
         }
     }
 
     /// <summary>Gives null once so much is stale that keeping track costs more than it saves.</summary>
-    private StaleVertices? LabelStep(SweepStep* step, int now, StaleVertices? only)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private StaleVertices? LabelStale(SweepStep* step, int now, StaleVertices only)
     {
-        var due = only is null ? default : only.DueAt(now);
-        if (only is null || due.Length > graph.VertexCount / 2)
+        var due = only.DueAt(now);
+        if (due.Length > graph.VertexCount / 2)
         {
             LabelVertices(step, 0, graph.VertexCount, compare: false);
             return null;
@@ -224,6 +270,7 @@ internal sealed unsafe class PolicyTable
         return only;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool LabelVertices(SweepStep* step, int from, int to, bool compare) =>
         lanes == 1 ? Sweep<OneLane, float>.Label(step, from, to, compare)
         : lanes == PortableLanes.Count ? Sweep<PortableLanes, Vector<float>>.Label(step, from, to, compare)

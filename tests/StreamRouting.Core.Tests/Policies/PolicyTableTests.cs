@@ -86,6 +86,22 @@ public class PolicyTableTests
     }
 
     [Fact]
+    public void Steps_that_cross_a_long_graph_together_give_the_labels_of_the_plain_loop()
+    {
+        var random = new Random(1);
+        List<Arc> arcs = [.. from tail in Enumerable.Range(0, 400) from hop in new[] { -1, 1, random.Next(-50, 50) } select new Arc(tail, Math.Clamp(tail + hop, 0, 399))];
+        var times = new ArcTimes(arcs.Count, [0, 15, 30], 30, (_, _) => 2);
+        Assert.All(Enumerable.Range(0, 3 * arcs.Count), at => Assert.True(RandomProblem.Redraw(random, times, at % 3, at / 3)));
+        var problem = new PolicyProblem(new PolicyGraph([.. Enumerable.Range(0, 400)], arcs), times, 0, [5, 390]);
+
+        problem.Solve(1, KeptLabels.Reachable, (table, range) => Assert.All(problem.Destinations[range].Index(), lane =>
+        {
+            var plain = new PlainPolicy(problem, lane.Item);
+            Assert.All(Enumerable.Range(0, 400), vertex => AssertClose(plain.LabelAt(vertex, 0).Mean, table.LabelAt(lane.Index, vertex, 0).Mean));
+        }), TestContext.Current.CancellationToken);
+    }
+
+    [Fact]
     public void Solving_again_allocates_nothing()
     {
         var problem = RandomProblem.Draw(new Random(1), vertices: 50, lastStep: 30, alpha: 1, destinations: PolicyTable.MaxLanes);

@@ -69,7 +69,7 @@ internal sealed class Examples
                 {
                     if (!float.IsNaN(track.Deviation(at)) && !float.IsNaN(track.Observed(at + 1)))
                     {
-                        visit(day, link, at, length * (0.05f + track.Usual(at + 4).Spread + (0.5f * Math.Abs(track.Deviation(at)))));
+                        visit(day, link, at, length * (0.05f + track.Usual(at + 4).Spread + (0.1f * Math.Abs(track.Deviation(at)))));
                     }
                 }
             }

@@ -108,7 +108,9 @@ internal sealed class Learner(Standardiser inputs, float[][] weights)
                 if (!float.IsNaN(miss))
                 {
                     var excess = MathF.Exp(miss) - 1;
-                    errors[lead] = -Math.Clamp(excess, -MaxSlope, MaxSlope);
+
+                    // Most trips are over within the hour, so the short leads count for more.
+                    errors[lead] = -5f / (Correction.Leads[lead] + 2) * Math.Clamp(excess, -MaxSlope, MaxSlope);
                     errors[leads + lead] = SpreadWeight * Math.Max(-8, 1 - (MathF.Sqrt(2) * Math.Abs(excess) / Correction.SpreadOf(outputs[leads + lead])));
                 }
             }
