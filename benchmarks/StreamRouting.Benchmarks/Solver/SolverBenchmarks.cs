@@ -33,6 +33,9 @@ internal static class SolverBenchmarks
                 var changes = Enumerable.Range(0, graph.ArcCount).OrderBy(_ => random.Next()).Take(count).Select(arc => Slow(times, arc)).ToList();
                 return Seconds(() => tables.ForEach(table => table.Update(changes)));
             }).Order().ToList();
+
+            // The changes lengthen arcs, so the full solve is timed again.
+            full = Math.Min(SolveAll(), SolveAll());
             Report($"update of {count:N0} arcs, median of {tries}", seconds[tries / 2], $"{full / seconds[tries / 2]:F2} times as fast; at worst {full / seconds[^1]:F2}");
         }
     }

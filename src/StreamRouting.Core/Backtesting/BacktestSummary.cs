@@ -1,3 +1,4 @@
+using NodaTime;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -130,7 +131,7 @@ internal sealed record BacktestSummary
 
     private static double Percentile(double[] sorted, double level) => sorted[(int)Math.Round(level * (sorted.Length - 1))];
 
-    private sealed record Scored(TripResult Result, NodaTime.LocalDateTime Local)
+    private sealed record Scored(TripResult Result, LocalDateTime Local)
     {
         public double Actual => Result[Method.StreamRouting].ActualSeconds;
     }
@@ -138,8 +139,8 @@ internal sealed record BacktestSummary
     /// <summary>A simple method gives no interval, so it is lent one: the band that held 90 % of its trips on the other test days.</summary>
     private sealed class Bands(List<Scored> trips)
     {
-        private readonly Dictionary<(Method, NodaTime.LocalDate), (double Low, double High)?> ratios = [];
-        private readonly Dictionary<Method, (double Ratio, NodaTime.LocalDate Date)[]> sorted = [];
+        private readonly Dictionary<(Method, LocalDate), (double Low, double High)?> ratios = [];
+        private readonly Dictionary<Method, (double Ratio, LocalDate Date)[]> sorted = [];
 
         public (double Low, double High)? Of(Method method, Scored trip) => method switch
         {
@@ -150,7 +151,7 @@ internal sealed record BacktestSummary
                 : null,
         };
 
-        private (double Low, double High)? Ratios(Method method, NodaTime.LocalDate date)
+        private (double Low, double High)? Ratios(Method method, LocalDate date)
         {
             if (!ratios.TryGetValue((method, date), out var band))
             {

@@ -1,5 +1,6 @@
 using NodaTime;
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Backtesting;
@@ -39,7 +40,7 @@ internal sealed class TripResult(Trip trip)
     public IReadOnlyList<LinkId> Links { get; set; } = [];
 
     /// <summary>What we promised at departure.</summary>
-    public Guidance.Promise Promise { get; set; } = Guidance.Promise.AlreadyThere;
+    public Promise Promise { get; set; } = Promise.AlreadyThere;
 
     public TripTime Time { get; set; }
 }

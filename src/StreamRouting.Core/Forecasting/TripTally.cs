@@ -1,3 +1,5 @@
+using StreamRouting.Core.Networks;
+
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>Adds up the forecasts of the links along a route.</summary>
@@ -27,7 +29,7 @@ internal struct TripTally
     public readonly double ShareOn(Basis basis) =>
         (basis == Basis.Live ? liveSeconds : basis == Basis.History ? historySeconds : unknownSeconds) / Seconds;
 
-    public void Add(Networks.Link link, double seconds, Certainty certainty)
+    public void Add(Link link, double seconds, Certainty certainty)
     {
         var sd = seconds * certainty.Spread;
         var carried = CorrelationMetres / (CorrelationMetres + (link.LengthMetres / 2));

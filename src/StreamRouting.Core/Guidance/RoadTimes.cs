@@ -13,6 +13,7 @@ internal sealed class RoadTimes
     /// </summary>
     public const float ClosedSeconds = 1e6f;
 
+    private const float PartlyClosedSeconds = ClosedSeconds / 100;
     private const int OutcomeCount = 4;
     private const long MaxLabelsForDefaultStep = 3_200_000;
     private static readonly int[] DefaultSteps = [60, 30, 20, 15, 10, 5];
@@ -99,16 +100,21 @@ internal sealed class RoadTimes
     }
 
     // The recurrence reads only a mean and a variance, which two points can carry. The arc is entered in the middle of
-    // the slot, and is closed if it would be for an entry at any time in the slot.
+    // the slot, and is avoided if it would be closed for an entry at any time in the slot.
     private void Describe(int arc, int slot, Span<Outcome> outcomes)
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
-        var (ahead, tally, closed) = (Forecast, default(TripTally), false);
+        var (ahead, tally, penalty) = (Forecast, default(TripTally), 0f);
         var clock = (slot * FiveMinutes.Seconds) + HalfSlot;
         foreach (var link in Junctions.LinksOf(arc))
         {
             var exit = ahead.ExitIfOpen(link, clock);
-            closed |= ahead.IsClosed(link, clock - HalfSlot, exit + HalfSlot);
+            if (ahead.IsClosed(link, clock - HalfSlot, exit + HalfSlot))
+            {
+                var throughout = ahead.IsClosed(link, clock - HalfSlot, exit - HalfSlot) && ahead.IsClosed(link, clock + HalfSlot, exit + HalfSlot);
+                penalty = Math.Max(penalty, throughout ? ClosedSeconds : PartlyClosedSeconds);
+            }
+
             tally.Add(Junctions.Network[link], exit - clock, ahead[link].CertaintyAt(clock));
             clock = exit;
         }
@@ -117,7 +123,7 @@ internal sealed class RoadTimes
         var sd = Math.Sqrt(tally.Variance);
         var lean = sd > tally.Seconds / 2 ? tally.Seconds / 2 / sd : 1;
         var quickChance = 1 / (1 + (lean * lean));
-        var (quick, slow, penalty) = (tally.Seconds - (sd * lean), tally.Seconds + (sd / lean), closed ? ClosedSeconds : 0);
+        var (quick, slow) = (tally.Seconds - (sd * lean), tally.Seconds + (sd / lean));
 
         // If the quick point is under a step, the slow one gives back what the clock gains.
         var quickSteps = Math.Max(1, quick / StepSeconds);

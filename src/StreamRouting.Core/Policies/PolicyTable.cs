@@ -21,6 +21,7 @@ internal enum KeptLabels
 internal sealed unsafe class PolicyTable
 {
     private const int CacheLineFloats = 16;
+    private const int LeastChangesForFullSolve = 8;
     private const int WaveDepth = 4;
     private const int WaveStride = 32;
 
@@ -107,9 +108,7 @@ internal sealed unsafe class PolicyTable
             destinations[lane] = places[Math.Min(lane, places.Length - 1)];
         }
 
-        tail.ReadAll(times);
-        SolveTail(null);
-        SweepBack(null);
+        SolveAll();
     }
 
     /// <summary>Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for bit.</summary>
@@ -118,6 +117,13 @@ internal sealed unsafe class PolicyTable
         if (destinationCount == 0 || rowCount <= times.LastStep)
         {
             throw new InvalidOperationException("Only a solved table that keeps all its labels can be updated.");
+        }
+
+        // So many changes reach nearly every label, and finding that out would cost more than it saves.
+        if (changes.Count > LeastChangesForFullSolve + (graph.VertexCount / 16))
+        {
+            SolveAll();
+            return;
         }
 
         (stale ??= new StaleVertices(graph, times)).Reset(changes);
@@ -139,6 +145,13 @@ internal sealed unsafe class PolicyTable
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
+
+    private void SolveAll()
+    {
+        tail.ReadAll(times);
+        SolveTail(null);
+        SweepBack(null);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveTail(StaleVertices? watcher)

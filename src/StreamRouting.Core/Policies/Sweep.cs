@@ -31,7 +31,7 @@ internal static unsafe class Sweep<TLanes, T>
     where T : unmanaged
 {
     // Wider than the rounding of a sum of floats, so that skipping an arc never changes a result.
-    private const float BoundSlack = 0.9999f;
+    private const float BoundSlack = 1.0001f;
 
     /// <summary>Labels the vertices from <paramref name="from"/> up to <paramref name="to"/>, and says whether the last one changed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -47,15 +47,13 @@ internal static unsafe class Sweep<TLanes, T>
             nint firstArc = step->FirstOut[vertex], endArc = step->FirstOut[vertex + 1];
             for (var arc = firstArc; arc < endArc; arc++)
             {
-                nint head = step->Heads[arc];
-
-                // A lone destination has no lanes to fill, but it can skip an arc that is sure to lose, which lanes rarely agree on.
-                if (typeof(T) == typeof(float)
-                    && (step->ArcMeans[arc] + step->Floors[head]) * BoundSlack > Unsafe.BitCast<T, float>(bestCost))
+                // A lone destination has no lanes to fill, but it can skip an arc that is sure to lose.
+                if (typeof(T) == typeof(float) && (arc = NextContender(step, arc, endArc, Unsafe.BitCast<T, float>(bestCost))) == endArc)
                 {
-                    continue;
+                    break;
                 }
 
+                nint head = step->Heads[arc];
                 Cross(outcomes + firstOutcome[arc], outcomes + firstOutcome[arc + 1], rows, head, out var mean, out var variance);
                 var cost = TLanes.MultiplyAdd(alpha, TLanes.Sqrt(variance), mean);
                 bestMean = TLanes.IfLess(cost, bestCost, mean, bestMean);
@@ -75,6 +73,20 @@ internal static unsafe class Sweep<TLanes, T>
         }
 
         return changed;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint NextContender(SweepStep* step, nint arc, nint end, float bestCost)
+    {
+        float* means = step->ArcMeans, floors = step->Floors;
+        var heads = step->Heads;
+        var limit = bestCost * BoundSlack;
+        while (arc < end && means[arc] + floors[(uint)heads[arc]] > limit)
+        {
+            arc++;
+        }
+
+        return arc;
     }
 
     // Moments are taken about the first outcome, which keeps single precision from cancelling. An unreachable head gives

@@ -77,6 +77,18 @@ public class RouterTests
         Assert.Equal("AB BC CD DE", new Town("A-B-C-D-E").Report("DE", 0, 2).Way("A", "E"));
 
     [Fact]
+    public void Of_two_closed_roads_the_one_that_opens_just_in_time_is_found()
+    {
+        var town = new Town("""
+            A->-B
+            v   v
+            C->-D
+            """);
+
+        Assert.Equal("AC CD", town.Report("BD", 0, 60).Report("CD", 0, 0.5).Way("A", "D"));
+    }
+
+    [Fact]
     public void Nobody_is_sent_in_circles_until_a_closure_ends() => Assert.Null(new Town("A-B-C").Report("BC", 0, 10).Way("A", "C"));
 
     [Fact]

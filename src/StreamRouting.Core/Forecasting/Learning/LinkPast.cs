@@ -1,11 +1,12 @@
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>One stored date, and how much it counts.</summary>
-internal sealed record PastDate(Time.LocalDay Day, Moment[] Moments, float Weight)
+internal sealed record PastDate(LocalDay Day, Moment[] Moments, float Weight)
 {
     public DayKind Kind => Moments[0].Kind;
 }
@@ -39,9 +40,9 @@ internal sealed class LinkPast
         }
 
         // A detector that has been stuck for days no longer remembers varying, but its link's other days do.
-        Varies = slowness.Any(day => day is not null && day.Where(float.IsFinite).Distinct().Skip(FaultTests.FourHours / 2).Any());
+        Varies = slowness.Any(day => Movement(day).Changes >= FaultTests.FourHours);
         NeverVaries = slowness.Any(day => day is not null) && slowness.All(day => day is null || IsFlat(day));
-        slowness = [.. slowness.Select(day => Varies && day is not null && IsFlat(day) ? null : day)];
+        slowness = [.. slowness.Select(day => Varies && IsFlat(day) ? null : day)];
         knots = [.. slowness.Select((day, date) => day is null ? null : Gather(day, dates[date].Moments))];
     }
 
@@ -88,8 +89,22 @@ internal sealed class LinkPast
         return sameDays + similarDays == 0 ? null : new UsualDay(usual, sameDays > 0 ? sameDays : 1);
     }
 
-    private static bool IsFlat(float[] day) =>
-        day.Count(float.IsFinite) >= FaultTests.FourHours && !day.Where(float.IsFinite).Distinct().Skip(1).Any();
+    /// <summary>How many intervals were observed, and how many of them differed from the one before.</summary>
+    private static (int Seen, int Changes) Movement(float[]? day)
+    {
+        var (seen, changes, last) = (0, 0, float.NaN);
+        foreach (var value in day ?? [])
+        {
+            if (float.IsFinite(value))
+            {
+                (seen, changes, last) = (seen + 1, changes + (seen > 0 && value != last ? 1 : 0), value);
+            }
+        }
+
+        return (seen, changes);
+    }
+
+    private static bool IsFlat(float[]? day) => Movement(day) is ( >= FaultTests.FourHours, 0);
 
     private static Pool Near(ReadOnlySpan<Pool> pools, int knot)
     {
