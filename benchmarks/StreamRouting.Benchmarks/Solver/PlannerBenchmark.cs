@@ -18,7 +18,7 @@ internal static class PlannerBenchmark
 
     public static void Run(Workbench bench)
     {
-        var network = NetworkFolder.Read(bench.Data("tntp/ChicagoRegional_net.tntp"), _ => { });
+        var network = NetworkImport.FolderOrTntp(bench.Data("tntp/ChicagoRegional_net.tntp"), _ => { });
         var (calendar, random) = (new TrafficCalendar(network.TimeZone), new Random(1));
         DayModel? model = null;
         var inputs = new ModelInputs(network, calendar, new GeneratedDays(network, calendar), [], 56);

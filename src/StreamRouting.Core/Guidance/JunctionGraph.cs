@@ -42,12 +42,16 @@ internal sealed class JunctionGraph
         var arcs = ArcsFrom(approaches).ToList();
         Approaches = approaches;
         chains = [.. arcs.Select(each => each.Chain)];
+        FreeFlowSeconds = Array.ConvertAll(chains, chain => chain.Sum(link => network[link].FreeFlowSeconds));
         Graph = new PolicyGraph([.. approaches.Select(approach => approach.Node.Index)], [.. arcs.Select(each => each.Arc)]);
     }
 
     public RoadNetwork Network { get; }
 
     public PolicyGraph Graph { get; }
+
+    /// <summary>By arc.</summary>
+    public double[] FreeFlowSeconds { get; }
 
     /// <summary>What each vertex stands for.</summary>
     public IReadOnlyList<Approach> Approaches { get; }

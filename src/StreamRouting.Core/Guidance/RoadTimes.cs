@@ -24,7 +24,10 @@ internal sealed class RoadTimes
     {
         (Junctions, StepSeconds) = (junctions, stepSeconds);
         var slotStarts = Enumerable.Range(0, intervals).Select(slot => slot * FiveMinutes.Seconds / stepSeconds).ToList();
-        Times = new ArcTimes(junctions.Graph.ArcCount, slotStarts, slotStarts[^1], (_, _) => OutcomeCount);
+        Times = new ArcTimes(junctions.Graph.ArcCount, slotStarts, slotStarts[^1], (_, _) => OutcomeCount)
+        {
+            ShortArcs = new ShortArcs(stepSeconds, Array.ConvertAll(junctions.FreeFlowSeconds, seconds => Math.Max(1, seconds))),
+        };
     }
 
     public JunctionGraph Junctions { get; }
@@ -46,10 +49,7 @@ internal sealed class RoadTimes
             return (int)chosen.TotalSeconds;
         }
 
-        var shortArc = Enumerable.Range(0, junctions.Graph.ArcCount)
-            .Select(arc => junctions.LinksOf(arc).ToArray().Sum(link => junctions.Network[link].FreeFlowSeconds))
-            .Order()
-            .ElementAtOrDefault(junctions.Graph.ArcCount / 3);
+        var shortArc = junctions.FreeFlowSeconds.Order().ElementAtOrDefault(junctions.Graph.ArcCount / 3);
         var affordable = DefaultSteps
             .Where(step => junctions.Graph.VertexCount * options.Horizon.TotalSeconds / step <= MaxLabelsForDefaultStep)
             .DefaultIfEmpty(DefaultSteps[0])

@@ -47,6 +47,9 @@ internal sealed class ArcTimes
         reach = new int[arcCount];
     }
 
+    /// <summary>Null where every time fills a step.</summary>
+    public ShortArcs? ShortArcs { get; init; }
+
     public int SlotCount { get; }
 
     public int LastStep => slotOfStep.Length - 1;

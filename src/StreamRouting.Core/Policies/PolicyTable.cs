@@ -35,6 +35,7 @@ internal sealed unsafe class PolicyTable
     private readonly ushort[] choices;
     private readonly float[] destinations;
     private readonly float[] floors;
+    private readonly float[] distances;
     private readonly nint[] rows;
     private readonly StationaryTail tail;
     private StaleVertices? stale;
@@ -59,6 +60,7 @@ internal sealed unsafe class PolicyTable
         choices = GC.AllocateUninitializedArray<ushort>(checked((times.LastStep + 1) * graph.VertexCount * lanes));
         destinations = new float[lanes];
         floors = new float[lanes == 1 ? graph.VertexCount : 0];
+        distances = new float[times.ShortArcs is null ? 0 : graph.VertexCount * lanes];
         rows = new nint[WaveDepth * (times.LastStep + 1)];
         tail = new StationaryTail(graph, alpha);
     }
@@ -108,6 +110,11 @@ internal sealed unsafe class PolicyTable
             destinations[lane] = places[Math.Min(lane, places.Length - 1)];
         }
 
+        if (times.ShortArcs is { } shortArcs)
+        {
+            MeasureDistances(shortArcs.Lengths);
+        }
+
         SolveAll();
     }
 
@@ -145,6 +152,19 @@ internal sealed unsafe class PolicyTable
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
+
+    private void MeasureDistances(double[] lengths)
+    {
+        tail.ReadAll(lengths);
+        for (var lane = 0; lane < destinationCount; lane++)
+        {
+            tail.Solve((int)destinations[lane]);
+            for (var vertex = 0; vertex < graph.VertexCount; vertex++)
+            {
+                distances[(vertex * lanes) + lane] = (float)tail.Labels[vertex].Mean;
+            }
+        }
+    }
 
     private void SolveAll()
     {
@@ -185,7 +205,7 @@ internal sealed unsafe class PolicyTable
     {
         Array.Fill(floors, float.PositiveInfinity);
         fixed (int* places = graph.Places, firstOut = graph.FirstOut, heads = graph.Heads, firstOutcome = times.First)
-        fixed (float* allLabels = labels, goals = destinations, lowest = floors, means = times.Means)
+        fixed (float* allLabels = labels, goals = destinations, lowest = floors, away = distances, means = times.Means)
         fixed (Outcome* outcomes = times.Outcomes)
         fixed (ushort* allChoices = choices)
         fixed (nint* ahead = rows)
@@ -209,13 +229,16 @@ internal sealed unsafe class PolicyTable
                         Choices = allChoices + ((now - level) * graph.VertexCount * lanes),
                         Destinations = goals,
                         Floors = lowest,
+                        Distances = away,
+                        StepTime = times.ShortArcs?.StepTime ?? 0,
                         Alpha = alpha,
                     };
                 }
 
                 for (var vertex = 0; vertex < floors.Length; vertex++)
                 {
-                    lowest[vertex] = float.MinNative(lowest[vertex], steps->Rows[1][2 * vertex]);
+                    var later = steps->Rows[1] + (2 * vertex);
+                    lowest[vertex] = float.MinNative(lowest[vertex], later[0] + (alpha * MathF.Sqrt(later[1])));
                 }
 
                 if (only is null)

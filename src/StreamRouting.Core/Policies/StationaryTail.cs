@@ -34,6 +34,15 @@ internal sealed class StationaryTail(PolicyGraph graph, double alpha)
         }
     }
 
+    /// <summary>Takes up times that are certain, which makes the labels plain distances.</summary>
+    public void ReadAll(double[] lengths)
+    {
+        for (var arc = 0; arc < arcMoments.Length; arc++)
+        {
+            arcMoments[arc] = new Label(lengths[arc], 0);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(int destination)
     {

@@ -20,8 +20,12 @@ internal unsafe struct SweepStep
     public ushort* Choices;
     public float* Destinations;
 
-    /// <summary>With one lane: for each vertex, the least mean that it has had at any later step.</summary>
+    /// <summary>With one lane: for each vertex, the least cost that it has had at any later step.</summary>
     public float* Floors;
+
+    /// <summary>By vertex and lane, for <see cref="ShortArcs"/>. Without those, the step's time is 0 and this is not read.</summary>
+    public float* Distances;
+    public float StepTime;
     public float Alpha;
 }
 
@@ -55,6 +59,13 @@ internal static unsafe class Sweep<TLanes, T>
 
                 nint head = step->Heads[arc];
                 Cross(outcomes + firstOutcome[arc], outcomes + firstOutcome[arc + 1], rows, head, out var mean, out var variance);
+                if (step->ArcMeans[arc] < step->StepTime)
+                {
+                    var distances = (T*)step->Distances;
+                    var charge = TLanes.All(2 * (step->StepTime - step->ArcMeans[arc]));
+                    mean = TLanes.IfLess(distances[head], distances[vertex], mean, TLanes.Add(mean, charge));
+                }
+
                 var cost = TLanes.MultiplyAdd(alpha, TLanes.Sqrt(variance), mean);
                 bestMean = TLanes.IfLess(cost, bestCost, mean, bestMean);
                 bestVariance = TLanes.IfLess(cost, bestCost, variance, bestVariance);
@@ -75,6 +86,7 @@ internal static unsafe class Sweep<TLanes, T>
         return changed;
     }
 
+    // The square root is concave, so an arc costs at least its mean time plus the least cost at its head.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint NextContender(SweepStep* step, nint arc, nint end, float bestCost)
     {

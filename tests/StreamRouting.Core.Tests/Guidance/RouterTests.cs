@@ -152,6 +152,21 @@ public class RouterTests
         Assert.Equal(exact, town.Promise("0", "624").MeanSeconds, 0.01);
     }
 
+    [Fact]
+    public void A_link_that_takes_no_time_is_no_way_to_wait_out_a_jam()
+    {
+        var drawn = TestMap.Draw("X-A-B");
+        var links = drawn.Links.Select(link => link.Id.Contains('X', StringComparison.Ordinal) ? link with { LengthMetres = 1 } : link);
+        var town = new Town(new RoadNetwork(drawn.Nodes, links, drawn.Sensors, drawn.TimeZone)).Live("AB", 280);
+        var roads = new RoadTimes(new JunctionGraph(town.Network, [new(0), new(1)]), stepSeconds: 60, intervals: 25);
+        roads.Read(town.Router.ForecastFor(town.Conditions, town.Now));
+        var table = new PolicyTable(roads.Junctions.Graph, roads.Times, 0, 1, KeptLabels.Reachable);
+
+        table.Solve([1]);
+
+        Assert.Equal(280, table.LabelAt(0, roads.Junctions.VertexOf(new Approach(new(0), null)), 0).Mean, 1.0);
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
