@@ -12,7 +12,8 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {
     Console.Error.WriteLine($"usage: StreamRouting.Benchmarks DATA_FOLDER [{string.Join(" | ", benchmarks.Keys)}]...");
-    Console.Error.WriteLine("The folder holds tntp/ChicagoSketch_net.tntp and tntp/ChicagoRegional_net.tntp. cc and python3 are needed.");
+    Console.Error.WriteLine(
+        "The folder holds tntp/ChicagoSketch_net.tntp and tntp/ChicagoRegional_net.tntp. cc and python3 are needed.");
     return 2;
 }
 

@@ -16,7 +16,8 @@ internal sealed class Workbench(string dataFolder)
         return Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 
-    public static void Report(string what, double seconds, string remark = "") => Console.WriteLine($"  {what,-44} {seconds,9:F4} s  {remark}");
+    public static void Report(string what, double seconds, string remark = "") =>
+        Console.WriteLine($"  {what,-44} {seconds,9:F4} s  {remark}");
 
     /// <summary>Runs a program to its end, and gives what it printed.</summary>
     public static string Execute(string program, params IEnumerable<string> args)
@@ -24,7 +25,9 @@ internal sealed class Workbench(string dataFolder)
         using var process = Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true })!;
         var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} ended with code {process.ExitCode}.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} ended with code {process.ExitCode}.");
     }
 
     public string Data(string name) => Path.Combine(dataFolder, name);

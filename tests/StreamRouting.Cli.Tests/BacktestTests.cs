@@ -8,7 +8,8 @@ public sealed class BacktestTests : IDisposable
     {
         folder.Write("net/config.csv", "dataset_name,long_length,speed,time_zone\n<script>town,km,kph,America/Los_Angeles\n");
         folder.Write("net/node.csv", "node_id,name,x_coord,y_coord\nA,A,-118,34\nB,B,-118,34.009\n=C,C,-118,34.018\n");
-        folder.Write("net/link.csv", "link_id,from_node_id,to_node_id,directed,length,free_speed\nab,A,B,true,1,60\nbc,B,=C,true,1,60\n");
+        folder.Write(
+            "net/link.csv", "link_id,from_node_id,to_node_id,directed,length,free_speed\nab,A,B,true,1,60\nbc,B,=C,true,1,60\n");
         folder.Write("net/sensor.csv", "sensor_id,link_id\ns1,ab\ns2,bc\n");
         var times = Enumerable.Range(0, 2 * 288).Select(interval => new DateTime(2012, 5, 1).AddMinutes(5 * interval));
         folder.Write("speeds.csv", $"time,s1,s2\n{string.Concat(times.Select(time => $"{time:s},30,60\n"))}");
@@ -19,7 +20,8 @@ public sealed class BacktestTests : IDisposable
     [Fact]
     public async Task Given_trips_are_written_back_with_their_links_times_and_promises()
     {
-        var text = (await RunAsync("from,to,depart\nA,=C,2012-05-02 08:01\n", "--out", folder["out.csv"], "--report", folder["report.html"])).Text;
+        var text = (await RunAsync(
+            "from,to,depart\nA,=C,2012-05-02 08:01\n", "--out", folder["out.csv"], "--report", folder["report.html"])).Text;
 
         var lines = File.ReadAllLines(folder["out.csv"]);
         Assert.Equal("from,to,depart,links,actual_seconds,mean_seconds,p05_seconds,p50_seconds,p95_seconds", lines[0]);
@@ -39,12 +41,14 @@ public sealed class BacktestTests : IDisposable
     [InlineData("A,A,2012-05-02T08:00", "line 2: the trip starts where it ends")]
     [InlineData("B,A,2012-05-02T08:00", "no route from 'B' to 'A'")]
     [InlineData("", "has no trips")]
-    public async Task A_bad_trip_is_refused(string row, string message) => Assert.Contains(message, (await RunAsync($"from,to,depart\n{row}\n")).Refusal);
+    public async Task A_bad_trip_is_refused(string row, string message) =>
+        Assert.Contains(message, (await RunAsync($"from,to,depart\n{row}\n")).Refusal);
 
     [Fact]
     public async Task Test_days_without_readings_are_refused() =>
         Assert.Contains("from 2012-05-01 to 2012-05-02", (await RunAsync("", "--test-to", "2012-04-01")).Refusal);
 
     private Task<Finished> RunAsync(string trips, params string[] more) => Tool.RunAsync(
-        ["backtest", folder["speeds.csv"], "--network", folder["net"], "--test-from", "2012-05-02", "--trips", folder.Write("trips.csv", trips), .. more]);
+        ["backtest", folder["speeds.csv"], "--network", folder["net"], "--test-from", "2012-05-02", "--trips",
+            folder.Write("trips.csv", trips), .. more]);
 }

@@ -51,7 +51,8 @@ public sealed class SolveTests : IDisposable
 
         var result = (await Tool.RunAsync(command)).Json;
 
-        Assert.Equal(19 * Enumerable.Range(0, 20).Sum(n => (2 * n) + Math.Sqrt(n)), result.GetProperty("checksum").GetDouble(), 0.01);
+        Assert.Equal(
+            19 * Enumerable.Range(0, 20).Sum(n => (2 * n) + Math.Sqrt(n)), result.GetProperty("checksum").GetDouble(), 0.01);
         Assert.False(result.TryGetProperty("policy", out _));
     }
 
@@ -75,10 +76,12 @@ public sealed class SolveTests : IDisposable
     [InlineData("\"last_step\": 3,", "", "has no last_step")]
     [InlineData("\"last_step\": 3", "\"last_step\": 2000000000", "last_step must be a number from 0 to 100,000.")]
     public async Task A_bad_case_is_refused_with_its_line_and_cause(string good, string bad, string message) =>
-        Assert.Contains(message, (await Tool.RunAsync("solve", folder.Write("case.json", Case.Replace(good, bad, StringComparison.Ordinal)))).Refusal);
+        Assert.Contains(message,
+            (await Tool.RunAsync("solve", folder.Write("case.json", Case.Replace(good, bad, StringComparison.Ordinal)))).Refusal);
 
     private static Dictionary<(string Node, int Step), (double Mean, double Variance, string Arc)> Entries(JsonElement policy) =>
         policy.EnumerateArray().ToDictionary(
             entry => (entry.GetProperty("node").GetString()!, entry.GetProperty("t").GetInt32()),
-            entry => (entry.GetProperty("mean").GetDouble(), entry.GetProperty("variance").GetDouble(), entry.GetProperty("arc").GetString()!));
+            entry => (entry.GetProperty("mean").GetDouble(), entry.GetProperty("variance").GetDouble(),
+                entry.GetProperty("arc").GetString()!));
 }

@@ -28,7 +28,8 @@ internal sealed class Town
     public Town(RoadNetwork network)
     {
         (Network, Calendar, Now) = (network, new TrafficCalendar(network.TimeZone), network.At("2012-05-16T08:00"));
-        (Days, Router, states) = (new RecordedDays(network, Calendar), new Router(network, new()), new LinkState?[network.Links.Length]);
+        (Days, Router, states) =
+            (new RecordedDays(network, Calendar), new Router(network, new()), new LinkState?[network.Links.Length]);
     }
 
     public RoadNetwork Network { get; }
@@ -52,7 +53,8 @@ internal sealed class Town
     /// <summary>Records the days before today from each link's time in seconds, or null for no reading.</summary>
     public Town Past(int days, Func<string, LocalDateTime, double?> seconds)
     {
-        for (var at = Calendar.Day(Calendar.DateOf(Now).PlusDays(-days)).First; Calendar.DateOf(at.Start) < Calendar.DateOf(Now); at += 1)
+        for (var at = Calendar.Day(Calendar.DateOf(Now).PlusDays(-days))
+            .First; Calendar.DateOf(at.Start) < Calendar.DateOf(Now); at += 1)
         {
             foreach (var link in Network.Links)
             {
@@ -77,22 +79,29 @@ internal sealed class Town
     /// <summary>Reports a closure, or with a speed a slow-down, in minutes from now.</summary>
     public Town Report(string link, double from, double to, double? kph = null)
     {
-        Incidents.Add(new Incident($"{Incidents.Count}", [Network.LinkNamed(link)], In(from), In(to), kph is { } cap ? new Speed(cap) : null));
+        Incidents.Add(new Incident(
+            $"{Incidents.Count}", [Network.LinkNamed(link)], In(from), In(to), kph is { } cap ? new Speed(cap) : null));
         return this;
     }
 
     public Instant In(double minutes) => Now + Duration.FromMinutes(minutes);
 
     public RouteAdvice? Route(string from, string to, double alpha = 0, double inMinutes = 0, string? by = null) =>
-        Router.Route(Conditions, Network.NodeNamed(from), Network.NodeNamed(to), In(inMinutes), alpha, by is null ? null : Network.LinkNamed(by));
+        Router.Route(Conditions, Network.NodeNamed(from), Network.NodeNamed(to), In(inMinutes), alpha,
+            by is null ? null : Network.LinkNamed(by));
 
     public Promise Promise(string from, string to, double inMinutes = 0) => Route(from, to, 0, inMinutes)!.Promise;
 
     /// <summary>The links of a route, such as <c>AB BD</c>, or null where there is none.</summary>
     public string? Way(string from, string to, double alpha = 0, double inMinutes = 0, string? by = null) =>
-        Route(from, to, alpha, inMinutes, by) is { } advice ? string.Join(' ', advice.Legs.Select(leg => Network[leg.Link].Id)) : null;
+        Route(from, to, alpha, inMinutes, by) is { } advice
+            ? string.Join(' ', advice.Legs.Select(leg => Network[leg.Link].Id))
+            : null;
 
-    /// <summary>Streets both ways between the nodes of a square grid. Nodes are numbered by rows, and links are named like <c>0-1</c>.</summary>
+    /// <summary>
+    /// Streets both ways between the nodes of a square grid. Nodes are numbered by rows, and links are named like
+    /// <c>0-1</c>.
+    /// </summary>
     public static Town Grid(int side, Func<double> freeFlowSeconds)
     {
         var nodes = Enumerable.Range(0, side * side).ToList();

@@ -10,7 +10,8 @@ internal static class SolverBenchmarks
 {
     private const int Rounds = 3;
 
-    public static void Sketch(Workbench bench) => Compare(bench, Instance(bench, "ChicagoSketch", 384), ["vector", "scalar"], [1, 2]);
+    public static void Sketch(Workbench bench) =>
+        Compare(bench, Instance(bench, "ChicagoSketch", 384), ["vector", "scalar"], [1, 2]);
 
     public static void Regional(Workbench bench) => Compare(bench, Instance(bench, "ChicagoRegional", 64), ["vector"], [1]);
 
@@ -30,13 +31,15 @@ internal static class SolverBenchmarks
         {
             var seconds = Enumerable.Range(0, tries).Select(_ =>
             {
-                var changes = Enumerable.Range(0, graph.ArcCount).OrderBy(_ => random.Next()).Take(count).Select(arc => Slow(times, arc)).ToList();
+                var changes = Enumerable.Range(0, graph.ArcCount).OrderBy(_ => random.Next()).Take(count)
+                    .Select(arc => Slow(times, arc)).ToList();
                 return Seconds(() => tables.ForEach(table => table.Update(changes)));
             }).Order().ToList();
 
             // The changes lengthen arcs, so the full solve is timed again.
             full = Math.Min(SolveAll(), SolveAll());
-            Report($"update of {count:N0} arcs, median of {tries}", seconds[tries / 2], $"{full / seconds[tries / 2]:F2} times as fast; at worst {full / seconds[^1]:F2}");
+            Report($"update of {count:N0} arcs, median of {tries}", seconds[tries / 2],
+                $"{full / seconds[tries / 2]:F2} times as fast; at worst {full / seconds[^1]:F2}");
         }
     }
 
@@ -45,18 +48,24 @@ internal static class SolverBenchmarks
     {
         for (var slot = 0; slot < times.SlotCount; slot++)
         {
-            times.Set(slot, arc, [.. times.Of(slot, arc).ToArray().Select(outcome => outcome with { Steps = outcome.Steps + 1, Time = outcome.Time + 1 })]);
+            times.Set(slot, arc, [.. times.Of(slot, arc).ToArray()
+                .Select(outcome => outcome with { Steps = outcome.Steps + 1, Time = outcome.Time + 1 })]);
         }
 
         return new ArcChange(arc, times.SlotCount - 1);
     }
 
-    private static string Instance(Workbench bench, string name, int destinations) => bench.Generated($"{name}.json", path => Execute(
-        "python3", Yardstick("make_instance.py"), name == "seok" ? name : bench.Data($"tntp/{name}_net.tntp"), Path.ChangeExtension(path, null), $"--destinations={destinations}"));
+    private static string Instance(Workbench bench, string name, int destinations)
+    {
+        var source = name == "seok" ? name : bench.Data($"tntp/{name}_net.tntp");
+        return bench.Generated($"{name}.json", path => Execute(
+            "python3", Yardstick("make_instance.py"), source, Path.ChangeExtension(path, null), $"--destinations={destinations}"));
+    }
 
     private static void Compare(Workbench bench, string instance, string[] modes, int[] threadCounts)
     {
-        var baseline = bench.Generated("baseline", path => Execute("cc", "-O3", "-march=native", "-fno-math-errno", "-o", path, Yardstick("baseline.c"), "-lm"));
+        var baseline = bench.Generated("baseline", path =>
+            Execute("cc", "-O3", "-march=native", "-fno-math-errno", "-o", path, Yardstick("baseline.c"), "-lm"));
         var given = PolicyCase.Read(instance);
         var runs = new List<(string Who, double Seconds, double Checksum)>();
         for (var round = 0; round < Rounds; round++)
@@ -64,7 +73,8 @@ internal static class SolverBenchmarks
             foreach (var mode in modes)
             {
                 var printed = JsonElement.Parse(Execute(baseline, Path.ChangeExtension(instance, "txt"), mode));
-                runs.Add(($"baseline.c {mode}", printed.GetProperty("solve_seconds").GetDouble(), printed.GetProperty("checksum").GetDouble()));
+                runs.Add(($"baseline.c {mode}", printed.GetProperty("solve_seconds").GetDouble(),
+                    printed.GetProperty("checksum").GetDouble()));
             }
 
             foreach (var threads in threadCounts)
@@ -75,7 +85,8 @@ internal static class SolverBenchmarks
         }
 
         var best = runs.GroupBy(run => run.Who).Select(each => each.MinBy(run => run.Seconds)).ToList();
-        best.ForEach(run => Report(run.Who, run.Seconds, $"{best[0].Seconds / run.Seconds:F2} times as fast; checksum {run.Checksum:F1}"));
+        best.ForEach(run =>
+            Report(run.Who, run.Seconds, $"{best[0].Seconds / run.Seconds:F2} times as fast; checksum {run.Checksum:F1}"));
 
         // The yardstick prints one decimal.
         if (runs.Exists(run => Math.Abs(run.Checksum - runs[0].Checksum) > 0.05 + (1e-5 * run.Checksum)))

@@ -10,6 +10,7 @@ using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Backtests;
 using StreamRouting.Formats.Files;
+using static StreamRouting.Formats.Backtests.BacktestTables;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -24,10 +25,14 @@ internal static class BacktestCommand
         Required = true,
     };
 
-    private static readonly Option<string> TestTo = ReadingOptions.Text("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
-    private static readonly Option<string> Trips = ReadingOptions.Text("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
-    private static readonly Option<string> Out = ReadingOptions.Text("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
-    private static readonly Option<string> Report = ReadingOptions.Text("--report", "FILE", "Write a self-contained HTML report with plots.");
+    private static readonly Option<string> TestTo =
+        ReadingOptions.Text("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
+    private static readonly Option<string> Trips =
+        ReadingOptions.Text("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
+    private static readonly Option<string> Out =
+        ReadingOptions.Text("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
+    private static readonly Option<string> Report =
+        ReadingOptions.Text("--report", "FILE", "Write a self-contained HTML report with plots.");
 
     private static readonly Option<double> Alpha = new("--alpha")
     {
@@ -72,16 +77,23 @@ internal static class BacktestCommand
         var dates = days.Dates.Where(date => date >= from && !(date > to)).ToList();
         if (dates.Count == 0)
         {
-            throw new BadInputException($"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}.");
+            throw new BadInputException(
+                $"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}.");
         }
 
-        var trips = parsed.GetValue(Trips) is { } path ? TripFile.Read(path, network, dates) : StandardTrips.On(network, calendar, dates);
+        var trips = parsed.GetValue(Trips) is { } path
+            ? TripFile.Read(path, network, dates)
+            : StandardTrips.On(network, calendar, dates);
 
         // Opened first, so that a path which cannot be written does not cost a whole run.
         using var csv = parsed.GetValue(Out) is { } csvPath ? UserFile.Create(csvPath) : null;
         using var html = parsed.GetValue(Report) is { } htmlPath ? UserFile.Create(htmlPath) : null;
         Output.Note($"Driving {trips.Count:N0} trips.");
-        var backtest = new Backtest(network, calendar, days) { WindowDays = window, DayDone = date => Output.Note($"{date:uuuu-MM-dd} is done.") };
+        var backtest = new Backtest(network, calendar, days)
+        {
+            WindowDays = window,
+            DayDone = date => Output.Note($"{date:uuuu-MM-dd} is done."),
+        };
         var result = backtest.Run(trips, alpha, cancellation);
         var summary = new BacktestSummary(result, network, calendar);
         if (csv is not null)
@@ -101,20 +113,31 @@ internal static class BacktestCommand
         : LocalDatePattern.Iso.Parse(text.Trim()) is { Success: true } date ? date.Value
         : throw new BadInputException($"{option.Name} takes a date such as 2012-06-04, not {UserText.Quote(text)}.");
 
-    private static RecordedDays Record(ParseResult parsed, RoadNetwork network, TrafficCalendar calendar, CancellationToken cancellation)
+    private static RecordedDays Record(
+        ParseResult parsed, RoadNetwork network, TrafficCalendar calendar, CancellationToken cancellation)
     {
         var days = new RecordedDays(network, calendar);
-        var (leftOut, cause) = (0L, (string?)null);
-        foreach (var file in ReadingOptions.Files(parsed, network, problem => (leftOut, cause) = (leftOut + 1, cause ?? problem.Detail)).Open(cancellation))
+        var (leftOut, firstCause) = (0L, (string?)null);
+        void Reject(string cause) => (leftOut, firstCause) = (leftOut + 1, firstCause ?? cause);
+        foreach (var file in ReadingOptions.Files(parsed, network, problem => Reject(problem.Detail)).Open(cancellation))
         {
-            var accepted = 0L;
+            var used = false;
             foreach (var reading in file.Readings)
             {
-                var refusal = reading is DetectorReading detector ? days.Add(detector)?.Detail : "a backtest reads only detectors, not probes";
-                (accepted, leftOut, cause) = refusal is null ? (accepted + 1, leftOut, cause) : (accepted, leftOut + 1, cause ?? refusal);
+                var refusal = reading is DetectorReading detector ? days.Add(detector)?.Detail : "a backtest reads no probe fixes";
+                used |= refusal is null;
+                if (refusal is not null)
+                {
+                    Reject(refusal);
+                }
             }
 
-            cause = accepted > 0 ? null : throw new BadInputException($"{file.Name} has no usable reading{(cause is null ? "" : $": {cause}")}.");
+            if (!used)
+            {
+                throw new BadInputException($"{file.Name} has no usable reading: {firstCause ?? "it is empty"}.");
+            }
+
+            firstCause = null;
         }
 
         if (leftOut > 0)
@@ -127,14 +150,16 @@ internal static class BacktestCommand
 
     private static void Print(BacktestSummary summary, RoadNetwork network)
     {
-        foreach (var table in new[] { BacktestTables.Methods(summary.Groups[0]), BacktestTables.Groups(summary), BacktestTables.Speeds(summary, network.SpeedUnit) })
+        ReportTable[] tables = [Methods(summary.Groups[0]), Groups(summary), Speeds(summary, network.SpeedUnit)];
+        foreach (var table in tables)
         {
             string[][] rows = [table.Columns, .. table.Rows];
             var widths = table.Columns.Select((_, column) => rows.Max(row => row[column].Length)).ToList();
-            var lines = rows.Select(row => string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));
+            var lines = rows.Select(row => string.Join(
+                "  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));
             Console.WriteLine(string.Join(Environment.NewLine, [table.Title, .. lines, table.Note, ""]));
         }
 
-        Console.WriteLine(string.Join(Environment.NewLine, BacktestTables.Remarks(summary)));
+        Console.WriteLine(string.Join(Environment.NewLine, Remarks(summary)));
     }
 }

@@ -10,9 +10,15 @@ namespace StreamRouting.Core.Backtesting;
 
 /// <summary>All that a backtest measured. The trips are in the order in which they were given.</summary>
 internal sealed record BacktestResult(
-    double Alpha, IReadOnlyList<TripResult> Trips, IReadOnlyList<Appointment> Appointments, IReadOnlyList<SpeedErrors> SpeedErrors, double ObservedShare);
+    double Alpha,
+    IReadOnlyList<TripResult> Trips,
+    IReadOnlyList<Appointment> Appointments,
+    IReadOnlyList<SpeedErrors> SpeedErrors,
+    double ObservedShare);
 
-/// <summary>Drives trips through recorded days with the pipeline's own forecast and router, refitting the model for each day.</summary>
+/// <summary>
+/// Drives trips through recorded days with the pipeline's own forecast and router, refitting the model for each day.
+/// </summary>
 internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, RecordedDays Days)
 {
     public const int MaxTrips = 2_000_000;

@@ -15,7 +15,15 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="Coverage">The trips that ended between p05 and p95.</param>
 /// <param name="Width">The mean of (p95 − p05) / actual.</param>
 internal sealed record MethodScore(
-    Method Method, double MeanSeconds, double P95Seconds, double OverHindsight, double LateSeconds, double LateShare, double Error, double? Coverage, double? Width);
+    Method Method,
+    double MeanSeconds,
+    double P95Seconds,
+    double OverHindsight,
+    double LateSeconds,
+    double LateShare,
+    double Error,
+    double? Coverage,
+    double? Width);
 
 internal sealed record TripGroup(string Name, int Trips, IReadOnlyList<MethodScore> Methods)
 {
@@ -41,7 +49,7 @@ internal sealed record BacktestSummary
     {
         (Trips, Alpha, ObservedShare) = (result.Trips.Count, result.Alpha, result.ObservedShare);
         var trips = result.Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime)).ToList();
-        var bands = new Bands(trips);
+        var bands = new Bands([.. trips.Select(trip => (trip.Result, trip.Local.Date))]);
         IEnumerable<TripGroup> By<TKey>(Func<Scored, TKey> key, Func<TKey, string> name) =>
             trips.GroupBy(key).OrderBy(group => group.Key).Select(group => Score(name(group.Key), [.. group], bands));
         Groups =
@@ -57,11 +65,8 @@ internal sealed record BacktestSummary
         Calibration = [.. Percentiles.Select(level => new CalibrationPoint(
             level, trips.Average(trip => trip.Actual <= trip.Result.Time.Quantile(level) ? 1.0 : 0), Trips))];
         Deadlines = DeadlinePoints(trips);
-        SpeedErrors = [.. result.SpeedErrors.Where(errors => errors.Count > 0).GroupBy(errors => (errors.Method, errors.LeadMinutes)).Select(
-            group => new SpeedScore(group.Key.Method, group.Key.LeadMinutes, group.Sum(each => each.Sum) / group.Sum(each => (double)each.Count)))];
-        ArriveBy = result.Appointments is { Count: > 0 } kept
-            ? new(kept.Count, DayRun.Confidence, kept.Average(one => one.Chance), kept.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0), kept.Average(one => one.SpareSeconds))
-            : null;
+        SpeedErrors = SpeedScores(result.SpeedErrors);
+        ArriveBy = result.Appointments.Count > 0 ? Score(result.Appointments) : null;
     }
 
     public int Trips { get; }
@@ -87,12 +92,30 @@ internal sealed record BacktestSummary
     /// <summary>How often a trip ended within each of our percentiles.</summary>
     public IReadOnlyList<CalibrationPoint> Calibration { get; }
 
-    /// <summary>Our chance of beating a deadline, which is set at the snapshot's promise, against how often it was beaten.</summary>
+    /// <summary>
+    /// Our chance of beating a deadline, which is set at the snapshot's promise, against how often it was beaten.
+    /// </summary>
     public IReadOnlyList<CalibrationPoint> Deadlines { get; }
 
     public IReadOnlyList<SpeedScore> SpeedErrors { get; }
 
     public ArriveByScore? ArriveBy { get; }
+
+    private static List<SpeedScore> SpeedScores(IEnumerable<SpeedErrors> checks) =>
+    [
+        .. from errors in checks
+           where errors.Count > 0
+           group errors by (errors.Method, errors.LeadMinutes) into alike
+           let mean = alike.Sum(each => each.Sum) / alike.Sum(each => (double)each.Count)
+           select new SpeedScore(alike.Key.Method, alike.Key.LeadMinutes, mean),
+    ];
+
+    private static ArriveByScore Score(IReadOnlyList<Appointment> appointments) => new(
+        appointments.Count,
+        DayRun.Confidence,
+        appointments.Average(one => one.Chance),
+        appointments.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0),
+        appointments.Average(one => one.SpareSeconds));
 
     private static TripGroup Score(string name, List<Scored> trips, Bands bands) =>
         new(name, trips.Count, [.. Enum.GetValues<Method>().Select(method => Score(method, trips, bands))]);
@@ -100,18 +123,22 @@ internal sealed record BacktestSummary
     private static MethodScore Score(Method method, List<Scored> trips, Bands bands)
     {
         var attempts = trips.ConvertAll(trip => trip.Result[method]);
-        var intervals = trips.Select(trip => (trip.Result[method].ActualSeconds, Band: bands.Of(method, trip))).ToList();
+        var intervals = (
+            from trip in trips
+            let band = bands.Of(method, trip.Result, trip.Local.Date)
+            where band is not null
+            select (band.Value.Low, Actual: trip.Result[method].ActualSeconds, band.Value.High)).ToList();
         var mean = attempts.Average(attempt => attempt.ActualSeconds);
         return new MethodScore(
             method,
             mean,
-            Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
+            Bands.Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
             (mean / trips.Average(trip => trip.Result[Method.Hindsight].ActualSeconds)) - 1,
             attempts.Average(attempt => Math.Max(0, attempt.ActualSeconds - attempt.PromisedSeconds)),
             attempts.Average(attempt => attempt.ActualSeconds - attempt.PromisedSeconds > LateBySeconds ? 1.0 : 0),
             attempts.Average(attempt => Math.Abs(attempt.PromisedSeconds - attempt.ActualSeconds) / attempt.ActualSeconds),
-            intervals.Average(each => each.Band is var (low, high) ? (low <= each.ActualSeconds && each.ActualSeconds <= high ? 1.0 : 0) : (double?)null),
-            intervals.Average(each => (each.Band?.High - each.Band?.Low) / each.ActualSeconds));
+            intervals.Average(each => (double?)(each.Low <= each.Actual && each.Actual <= each.High ? 1 : 0)),
+            intervals.Average(each => (double?)(each.High - each.Low) / each.Actual));
     }
 
     private static List<CalibrationPoint> DeadlinePoints(List<Scored> trips) =>
@@ -129,39 +156,8 @@ internal sealed record BacktestSummary
         ? trip.Links.Distinct().Count() < trip.Links.Count
         : trip.Links.Select(link => network[link].To).Append(trip.Trip.From).Distinct().Count() <= trip.Links.Count;
 
-    private static double Percentile(double[] sorted, double level) => sorted[(int)Math.Round(level * (sorted.Length - 1))];
-
     private sealed record Scored(TripResult Result, LocalDateTime Local)
     {
         public double Actual => Result[Method.StreamRouting].ActualSeconds;
-    }
-
-    /// <summary>A simple method gives no interval, so it is lent one: the band that held 90 % of its trips on the other test days.</summary>
-    private sealed class Bands(List<Scored> trips)
-    {
-        private readonly Dictionary<(Method, LocalDate), (double Low, double High)?> ratios = [];
-        private readonly Dictionary<Method, (double Ratio, LocalDate Date)[]> sorted = [];
-
-        public (double Low, double High)? Of(Method method, Scored trip) => method switch
-        {
-            Method.StreamRouting => (trip.Result.Promise.P05Seconds, trip.Result.Promise.P95Seconds),
-            Method.Hindsight => null,
-            _ => Ratios(method, trip.Local.Date) is var (low, high)
-                ? (low * trip.Result[method].PromisedSeconds, high * trip.Result[method].PromisedSeconds)
-                : null,
-        };
-
-        private (double Low, double High)? Ratios(Method method, LocalDate date)
-        {
-            if (!ratios.TryGetValue((method, date), out var band))
-            {
-                var all = sorted.GetValueOrDefault(method) ?? (sorted[method] =
-                    [.. trips.Select(trip => (trip.Result[method].ActualSeconds / trip.Result[method].PromisedSeconds, trip.Local.Date)).OrderBy(each => each.Item1)]);
-                double[] others = [.. all.Where(each => each.Date != date).Select(each => each.Ratio)];
-                ratios[(method, date)] = band = others.Length == 0 ? null : (Percentile(others, 0.05), Percentile(others, 0.95));
-            }
-
-            return band;
-        }
     }
 }

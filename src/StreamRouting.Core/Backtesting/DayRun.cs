@@ -100,12 +100,15 @@ internal sealed class DayRun
         var until = together is [var only] ? only.Trip.To : (NodeId?)null;
         foreach (var method in FixedRoutes.Append(Method.Hindsight))
         {
-            var (belief, start) = method == Method.Hindsight ? (truth.Times, clock) : (known.BeliefOf(method), clock - known.Start);
+            var (belief, start) = method == Method.Hindsight
+                ? (truth.Times, clock)
+                : (known.BeliefOf(method), clock - known.Start);
             var search = new EarliestArrivals(junctions, belief, from, start, until);
             foreach (var result in together)
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);
-                result.Attempts[(int)method] = new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(route, clock));
+                result.Attempts[(int)method] =
+                    new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(route, clock));
             }
         }
     }
@@ -116,7 +119,8 @@ internal sealed class DayRun
         var advice = router.Route(known.Conditions, trip.From, trip.To, trip.Depart, alpha) ?? throw NoRoute(trip);
         (result.Promise, result.Time) = (advice.Promise, advice.Time!.Value);
         Schedule(new Driver(trip, ClockAt(trip.Depart), AskUs, (links, seconds) =>
-            (result.Links, result.Attempts[(int)Method.StreamRouting]) = (links, new Attempt(advice.Promise.MeanSeconds, seconds))));
+            (result.Links, result.Attempts[(int)Method.StreamRouting]) =
+                (links, new Attempt(advice.Promise.MeanSeconds, seconds))));
         Schedule(new Driver(trip, ClockAt(trip.Depart), AskSnapshot, (_, seconds) =>
             result.Attempts[(int)Method.SnapshotAskingAgain] = result[Method.Snapshot] with { ActualSeconds = seconds }));
 
@@ -138,8 +142,9 @@ internal sealed class DayRun
     private LinkId AskSnapshot(Knowledge known, Driver driver) =>
         known.SnapshotFrom(driver.Place).RouteTo(driver.Trip.To)?[0] ?? throw NoRoute(driver.Trip);
 
-    private BadInputException NoRoute(Trip trip) =>
-        new($"There is no route from {UserText.Quote(model.Network[trip.From].Id)} to {UserText.Quote(model.Network[trip.To].Id)}.");
+    private BadInputException NoRoute(Trip trip) => new($"There is no route from {Quote(trip.From)} to {Quote(trip.To)}.");
+
+    private string Quote(NodeId node) => UserText.Quote(model.Network[node].Id);
 
     // A lead runs from the newest known interval to the one that is forecast.
     private void CheckSpeeds(Knowledge known)
@@ -152,7 +157,8 @@ internal sealed class DayRun
             {
                 var ahead = (minutes / 5) - 1;
                 var errors = model.Network.LinkIds
-                    .Select(link => Math.Abs((3.6 * model.Network[link].LengthMetres / belief.SecondsAt(link, ahead)) - truth.KphAt(link, known.Interval + ahead)))
+                    .Select(link => (link, Kph: 3.6 * model.Network[link].LengthMetres / belief.SecondsAt(link, ahead)))
+                    .Select(each => Math.Abs(each.Kph - truth.KphAt(each.link, known.Interval + ahead)))
                     .Where(double.IsFinite)
                     .ToList();
                 SpeedErrors.Add(new SpeedErrors(method, minutes, errors.Sum(), errors.Count));

@@ -32,7 +32,8 @@ internal sealed class Driver(Trip trip, double depart, Func<Knowledge, Driver, L
 
             if (links.Count > 10 * network.Links.Length)
             {
-                throw new InvalidOperationException($"A driver bound for {UserText.Quote(network[trip.To].Id)} is being sent in circles.");
+                throw new InvalidOperationException(
+                    $"A driver bound for {UserText.Quote(network[trip.To].Id)} is being sent in circles.");
             }
 
             links.Add(ways.Length == 1 ? ways[0] : ask(known, this));

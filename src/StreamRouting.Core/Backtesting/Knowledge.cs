@@ -5,7 +5,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
 
-/// <summary>What every method may know during one interval of a day: the model of that day, and the intervals that have ended.</summary>
+/// <summary>
+/// What every method may know during one interval of a day: the model of that day, and the intervals that have ended.
+/// </summary>
 internal sealed class Knowledge
 {
     private readonly JunctionGraph junctions;
@@ -18,7 +20,8 @@ internal sealed class Knowledge
         (this.junctions, Interval) = (junctions, interval);
         var now = model.Calendar.Day(model.Date).First + interval;
         var date = model.Calendar.DayOf(now - 1).Date;
-        var states = model.Network.LinkIds.Select(link => LinkState.At(model.Network, link, days.DaysOf(link, [date.PlusDays(-1), date]), now - 1));
+        var states = model.Network.LinkIds.Select(link =>
+            LinkState.At(model.Network, link, days.DaysOf(link, [date.PlusDays(-1), date]), now - 1));
         Conditions = new Conditions(model, now.Start, [.. states], []);
         history = new(() => Forecast.For(Conditions with { States = [] }, now.Start, options.Intervals));
     }
@@ -31,7 +34,14 @@ internal sealed class Knowledge
     /// <summary>Where the clock of a belief starts, on the day's clock.</summary>
     public double Start => (double)Interval * FiveMinutes.Seconds;
 
-    public SteppedTimes BeliefOf(Method method) => beliefs.TryGetValue(method, out var belief) ? belief : beliefs[method] = method switch
+    public SteppedTimes BeliefOf(Method method) => beliefs.GetValueOrDefault(method) ?? (beliefs[method] = Believe(method));
+
+    /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
+    public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
+        ? search
+        : snapshotSearches[place] = new EarliestArrivals(junctions, BeliefOf(Method.Snapshot), place, 0);
+
+    private SteppedTimes Believe(Method method) => method switch
     {
         Method.FreeFlow => SteppedTimes.FreeFlow(junctions.Network),
         Method.History => SteppedTimes.Of(history.Value),
@@ -39,9 +49,4 @@ internal sealed class Knowledge
         Method.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
         _ => throw new ArgumentOutOfRangeException(nameof(method)),
     };
-
-    /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
-    public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
-        ? search
-        : snapshotSearches[place] = new EarliestArrivals(junctions, BeliefOf(Method.Snapshot), place, 0);
 }

@@ -46,8 +46,7 @@ internal sealed class RecordedTruth
             {
                 (held, seenAt) = (paces[link][at] * network.Links[link].LengthMetres, at);
             }
-            else if (at - seenAt > FaultTests.OneHour
-                && neighbours.Nearest(link, RoadNeighbours.Reach, near => double.IsFinite(paces[near][at])) is not RoadNeighbours.None and var other)
+            else if (at - seenAt > FaultTests.OneHour && Nearest(at) is not RoadNeighbours.None and var other)
             {
                 held = network.Links[link].FreeFlowSeconds * paces[other][at] * network.Links[other].FreeSpeed.MetresPerSecond;
             }
@@ -56,5 +55,7 @@ internal sealed class RecordedTruth
         }
 
         return seconds;
+
+        int Nearest(int at) => neighbours.Nearest(link, RoadNeighbours.Reach, near => double.IsFinite(paces[near][at]));
     }
 }

@@ -7,7 +7,7 @@ namespace StreamRouting.Core.Backtesting;
 /// <summary>Each link's time in each of a run of intervals: the truth, or the belief of a simple method.</summary>
 internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
 {
-    private const double FadeIntervals = 12;
+    private const float FadeIntervals = 12;
 
     public static SteppedTimes FreeFlow(RoadNetwork network) => Snapshot(network, new LinkState?[network.Links.Length]);
 
@@ -18,19 +18,21 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
     public static SteppedTimes Of(Forecast forecast) => new([.. forecast.Network.LinkIds.Select(link => forecast[link].Seconds)]);
 
     /// <summary>Valhalla's rule: the live speed gives way to the usual one in a straight line over an hour.</summary>
-    public static SteppedTimes LinearFade(Forecast history, IReadOnlyList<LinkState?> states) => new(
-    [
-        .. history.Network.LinkIds.Select(link => history[link].Seconds
-            .Select((usual, at) => (float)(1 / double.Lerp(1 / (states[link.Index]?.Seconds[^1] ?? usual), 1 / usual, Math.Min(1, (at + 0.5) / FadeIntervals))))
-            .ToArray()),
-    ]);
+    public static SteppedTimes LinearFade(Forecast history, IReadOnlyList<LinkState?> states)
+    {
+        return new([.. states.Select((state, link) => Fade(state?.Seconds[^1], history[new LinkId(link)].Seconds))]);
+
+        static float[] Fade(float? live, float[] usual) =>
+            [.. usual.Select((time, at) => 1 / float.Lerp(1 / (live ?? time), 1 / time, Math.Min(1, (at + 0.5f) / FadeIntervals)))];
+    }
 
     public float SecondsAt(LinkId link, int interval) => seconds[link.Index][Math.Min(interval, seconds[link.Index].Length - 1)];
 
     public double Exit(LinkId link, double enter) => Driving.Exit(seconds[link.Index], enter);
 
     /// <summary>The length of a route for a departure at <paramref name="clock"/>.</summary>
-    public double SecondsAlong(List<LinkId> route, double clock) => route.Aggregate(clock, (now, link) => Exit(link, now)) - clock;
+    public double SecondsAlong(List<LinkId> route, double clock) =>
+        route.Aggregate(clock, (now, link) => Exit(link, now)) - clock;
 
     public static int IntervalAt(double clock) => (int)(clock / FiveMinutes.Seconds);
 }

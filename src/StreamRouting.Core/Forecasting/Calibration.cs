@@ -27,7 +27,8 @@ internal sealed class Calibration
     private readonly float[] weights;
     private readonly ErrorShape shape;
 
-    private Calibration(Standardiser? inputs, float[] weights, ErrorShape shape) => (this.inputs, this.weights, this.shape) = (inputs, weights, shape);
+    private Calibration(Standardiser? inputs, float[] weights, ErrorShape shape) =>
+        (this.inputs, this.weights, this.shape) = (inputs, weights, shape);
 
     /// <summary>For too little history: a log-normal time, as if all the links' errors went together.</summary>
     public static Calibration Cautious { get; } = new(null, [], ErrorShape.Normal);
@@ -95,7 +96,9 @@ internal sealed class Calibration
             shape);
     }
 
-    /// <summary>The share of trials between the 5th and the 95th percentile; null if there are none, or nothing was learnt.</summary>
+    /// <summary>
+    /// The share of trials between the 5th and the 95th percentile; null if there are none, or nothing was learnt.
+    /// </summary>
     public double? CoverageOf(IReadOnlyList<Trial> trials) => IsLearnt && trials.Count > 0
         ? trials.Average(trial => TimeOf(trial.Forecast).ChanceWithin(trial.ActualSeconds) is >= Tail and <= 1 - Tail ? 1.0 : 0)
         : null;

@@ -8,7 +8,8 @@ namespace StreamRouting.Core.Forecasting;
 /// <param name="Now">The event time. Intervals that begin after it are ignored.</param>
 /// <param name="States">By link index. A link that has not changed keeps its object, which is how change is noticed.</param>
 /// <param name="Incidents">Present and future ones.</param>
-internal sealed record Conditions(DayModel Model, Instant Now, IReadOnlyList<LinkState?> States, IReadOnlyList<Incident> Incidents);
+internal sealed record Conditions(
+    DayModel Model, Instant Now, IReadOnlyList<LinkState?> States, IReadOnlyList<Incident> Incidents);
 
 /// <summary>The best evidence behind a time.</summary>
 internal enum Basis

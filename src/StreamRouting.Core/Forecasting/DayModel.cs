@@ -26,7 +26,8 @@ internal sealed class DayModel
     private readonly Lessons lessons;
     private readonly bool speedsVary;
 
-    private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, UsualTimes usual, Lessons lessons, bool speedsVary)
+    private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, UsualTimes usual,
+        Lessons lessons, bool speedsVary)
     {
         (Network, Calendar, Date, HistoryDays, Neighbours) = (inputs.Network, inputs.Calendar, date, historyDays, neighbours);
         (this.usual, this.lessons, this.speedsVary) = (usual, lessons, speedsVary);
@@ -55,7 +56,9 @@ internal sealed class DayModel
         var (dates, neighbours) = (inputs.DatesFor(date), new RoadNeighbours(inputs.Network));
         var routes = dates.Count >= Lessons.LeastDays ? new TrialRoutes(inputs.Network, neighbours) : null;
         var history = new HistoryReader(inputs, dates, routes?.WithNeighbours ?? [], ct);
-        var lessons = routes is null ? Lessons.None : Lessons.From(inputs.Network, neighbours, routes, history.StudyDays(routes.WithNeighbours), ct);
+        var lessons = routes is null
+            ? Lessons.None
+            : Lessons.From(inputs.Network, neighbours, routes, history.StudyDays(routes.WithNeighbours), ct);
         return new DayModel(inputs, date, dates.Count, neighbours, history.Usual, lessons, history.SpeedsVary);
     }
 
@@ -98,7 +101,8 @@ internal sealed class DayModel
 
     /// <summary>A detector that has been stuck for days has no variation left in its own cells to betray it.</summary>
     public bool LooksStuck(LinkState state) =>
-        speedsVary && state.Seconds.Length == LinkState.MaxIntervals && !state.Seconds.AsSpan().ContainsAnyExcept(state.Seconds[0]);
+        speedsVary && state.Seconds.Length == LinkState.MaxIntervals
+            && !state.Seconds.AsSpan().ContainsAnyExcept(state.Seconds[0]);
 
     public Track TrackOf(int link, FiveMinutes first, Moment[] moments, float[] observed)
     {

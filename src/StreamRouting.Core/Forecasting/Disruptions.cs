@@ -16,7 +16,9 @@ internal sealed class Disruptions(Link link, IEnumerable<Incident> incidents, In
         .. incidents.Select(incident => (
             (incident.Start - origin).TotalSeconds,
             (incident.End - origin).TotalSeconds,
-            incident.SpeedCap is { } cap ? link.LengthMetres / Math.Max(LeastMetresPerSecond, cap.MetresPerSecond) : (double?)null)),
+            incident.SpeedCap is { } cap
+                ? link.LengthMetres / Math.Max(LeastMetresPerSecond, cap.MetresPerSecond)
+                : (double?)null)),
     ];
 
     public bool Closes(double from, double to) =>
@@ -29,7 +31,8 @@ internal sealed class Disruptions(Link link, IEnumerable<Incident> incidents, In
         while (true)
         {
             var at = (int)Math.Min(clock / FiveMinutes.Seconds, seconds.Length - 1);
-            var (time, change) = ((double)seconds[at], at < seconds.Length - 1 ? (at + 1.0) * FiveMinutes.Seconds : double.PositiveInfinity);
+            var (time, change) =
+                ((double)seconds[at], at < seconds.Length - 1 ? (at + 1.0) * FiveMinutes.Seconds : double.PositiveInfinity);
             foreach (var (from, to, least) in spells)
             {
                 time = from <= clock && clock < to ? Math.Max(time, least ?? 0) : time;

@@ -47,7 +47,8 @@ internal sealed class ErrorShape
     public double Sd(double belowScale, double aboveScale)
     {
         var mean = (belowScale * below.Sum) + (aboveScale * above.Sum);
-        return Math.Sqrt(Math.Max(0, (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)));
+        return Math.Sqrt(
+            Math.Max(0, (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)));
     }
 
     private static double Interpolate(float[] from, float[] to, double value)

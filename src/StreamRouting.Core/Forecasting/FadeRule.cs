@@ -51,7 +51,8 @@ internal readonly struct FadeRule
         var doubt = UnknownSpread * UnknownSpread / (float.IsNaN(usual.Level) ? 1 : track.HistoryDays * (track.HistoryDays + 1));
         var forgotten = 1 - (left * left);
         var upset = UnknownSpread * deviation * left;
-        var spread = MathF.Sqrt((LeastSpread * LeastSpread) + ((variance + doubt) * (0.1f + (0.9f * forgotten))) + (upset * upset * (0.1f + forgotten)));
+        var spread = MathF.Sqrt((LeastSpread * LeastSpread) + ((variance + doubt) * (0.1f + (0.9f * forgotten)))
+            + (upset * upset * (0.1f + forgotten)));
         return (level + (left * deviation) + ((1 - left) * variance / 2), spread);
     }
 

@@ -44,7 +44,9 @@ internal sealed class Forecast : ILinkTimes
 
     public LinkForecast this[LinkId link] => links[link.Index];
 
-    /// <summary>The forecast for a departure. That is <paramref name="previous"/> itself where nothing that matters has changed.</summary>
+    /// <summary>
+    /// The forecast for a departure. That is <paramref name="previous"/> itself where nothing that matters has changed.
+    /// </summary>
     public static Forecast For(Conditions conditions, Instant depart, int intervals, Forecast? previous = null)
     {
         var first = FiveMinutes.Containing(depart);
@@ -73,7 +75,8 @@ internal sealed class Forecast : ILinkTimes
 
     /// <summary>Whether a link is sure to have the same times in both.</summary>
     public bool SharesWith(Forecast other, LinkId link) =>
-        ReferenceEquals(links[link.Index], other.links[link.Index]) && (disruptions[link.Index] ?? other.disruptions[link.Index]) is null;
+        ReferenceEquals(links[link.Index], other.links[link.Index])
+            && (disruptions[link.Index] ?? other.disruptions[link.Index]) is null;
 
     private bool HasStates(IReadOnlyList<LinkState?> others)
     {

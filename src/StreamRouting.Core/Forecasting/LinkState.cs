@@ -16,7 +16,8 @@ internal sealed record LinkState(LinkId Link, FiveMinutes Newest, ImmutableArray
 
     /// <summary>
     /// The state from the last <see cref="MaxIntervals"/> intervals, or null where nothing healthy is among them.
-    /// <paramref name="days"/> holds the day of <paramref name="knownThrough"/> and the one before, oldest first; either may be absent.
+    /// <paramref name="days"/> holds the day of <paramref name="knownThrough"/> and the one before, oldest first; either
+    /// may be absent.
     /// </summary>
     public static LinkState? At(RoadNetwork network, LinkId link, IReadOnlyList<LinkDay> days, FiveMinutes knownThrough)
     {

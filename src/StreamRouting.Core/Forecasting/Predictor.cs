@@ -5,7 +5,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting;
 
-/// <summary>Forecasts one link at a time: the fade rule, corrected by the learner as far as that can be trusted. For one thread.</summary>
+/// <summary>
+/// Forecasts one link at a time: the fade rule, corrected by the learner as far as that can be trusted. For one thread.
+/// </summary>
 internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, Learner? learner)
 {
     // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half ahead.
@@ -56,7 +58,9 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         var newest = -1;
         for (var hop = -NearHops; hop <= NearHops && learner is not null; hop++)
         {
-            newest = hop == 0 ? newest : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, FadeRule.MaxLead) ?? -1);
+            newest = hop == 0
+                ? newest
+                : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, FadeRule.MaxLead) ?? -1);
         }
 
         return newest;

@@ -68,7 +68,8 @@ internal sealed class RoadNeighbours
         return None;
     }
 
-    public static bool TurnsBack(RoadNetwork network, Link first, Link second) => double.IsNegativeInfinity(Likeness(network, first, second));
+    public static bool TurnsBack(RoadNetwork network, Link first, Link second) =>
+        double.IsNegativeInfinity(Likeness(network, first, second));
 
     private static int Best(ReadOnlySpan<LinkId> candidates, Func<LinkId, double> likeness)
     {

@@ -2,7 +2,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting;
 
-/// <summary>A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read these.</summary>
+/// <summary>
+/// A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read these.
+/// </summary>
 internal sealed class Track
 {
     private readonly float[] observed;
@@ -40,7 +42,9 @@ internal sealed class Track
     /// <summary>How much slower than usual it was; NaN where either is unknown.</summary>
     public float Deviation(int at) => Observed(at) - Usual(at).Level;
 
-    /// <summary>The newest observed interval among the <paramref name="count"/> that end at <paramref name="at"/>, or -1.</summary>
+    /// <summary>
+    /// The newest observed interval among the <paramref name="count"/> that end at <paramref name="at"/>, or -1.
+    /// </summary>
     public int Newest(int at, int count)
     {
         for (var seen = Math.Min(at, observed.Length - 1); seen > at - count && seen >= 0; seen--)

@@ -52,7 +52,8 @@ internal sealed class UsualDay
         var share = part * (1f / IntervalsPerKnot);
         return values[before] == Unknown
             ? new Usual(float.NaN, 0)
-            : new Usual(Unit * float.Lerp(values[before], values[after], share), Unit * float.Lerp(values[before + 1], values[after + 1], share));
+            : new Usual(Unit * float.Lerp(values[before], values[after], share),
+                Unit * float.Lerp(values[before + 1], values[after + 1], share));
     }
 
     public void Save(BinaryWriter writer)

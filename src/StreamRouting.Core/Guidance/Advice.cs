@@ -20,7 +20,9 @@ internal sealed record Profile(string Name, double Alpha)
         alpha is >= 0 and <= MaxAlpha ? alpha : throw new BadInputException($"Alpha must be from 0 to {MaxAlpha}, not {alpha}.");
 }
 
-/// <summary>How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the basis.</summary>
+/// <summary>
+/// How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the basis.
+/// </summary>
 internal sealed record Promise(
     double MeanSeconds,
     double SdSeconds,
@@ -41,7 +43,8 @@ internal sealed record Promise(
         var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
         var basis = live >= Math.Max(history, free) ? Basis.Live : history >= free ? Basis.History : Basis.FreeFlow;
         var calibrated = calibration.Covers(trip);
-        return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history, free, calibrated);
+        return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history,
+            free, calibrated);
     }
 }
 
@@ -60,7 +63,9 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
     public double SecondsAt(double confidence) => Time?.Quantile(confidence) ?? 0;
 }
 
-/// <summary>Whom a piece of guidance is for. <paramref name="FromLink"/> is set only for an approach with a banned turn.</summary>
+/// <summary>
+/// Whom a piece of guidance is for. <paramref name="FromLink"/> is set only for an approach with a banned turn.
+/// </summary>
 internal readonly record struct AdviceKey(string Profile, NodeId Destination, NodeId Node, LinkId? FromLink);
 
 /// <summary>The link to take. With none, there is no route, and any earlier advice is withdrawn.</summary>

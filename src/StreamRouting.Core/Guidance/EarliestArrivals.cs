@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Guidance;
 
-/// <summary>Dijkstra's search on times that change, without waiting. It settles a vertex once, so its routes never loop.</summary>
+/// <summary>
+/// Dijkstra's search on times that change, without waiting. It settles a vertex once, so its routes never loop.
+/// </summary>
 internal sealed class EarliestArrivals
 {
     private readonly JunctionGraph junctions;

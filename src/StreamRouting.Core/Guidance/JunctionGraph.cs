@@ -62,7 +62,9 @@ internal sealed class JunctionGraph
 
     /// <summary><see cref="NoVertex"/> in the middle of a chain.</summary>
     public int VertexOf(Approach approach) =>
-        approach.From is { } link && vertexAfterLink.TryGetValue(link, out var vertex) ? vertex : vertexOfNode[approach.Node.Index];
+        approach.From is { } link && vertexAfterLink.TryGetValue(link, out var vertex)
+            ? vertex
+            : vertexOfNode[approach.Node.Index];
 
     /// <summary>
     /// The vertex that a driver at a vertex passed last. There is none where the approach is not known, or where a turn is
@@ -83,7 +85,9 @@ internal sealed class JunctionGraph
         return restrictedNodes.Contains(Network[link].From) ? NoVertex : vertexOfNode[Network[link].From.Index];
     }
 
-    /// <summary>Adds the links that a driver has no choice but to take, and gives the vertex reached: none on a closed ring.</summary>
+    /// <summary>
+    /// Adds the links that a driver has no choice but to take, and gives the vertex reached: none on a closed ring.
+    /// </summary>
     public int RunOn(Approach approach, List<LinkId> links)
     {
         var (vertex, start) = (VertexOf(approach), approach.Node);

@@ -9,7 +9,9 @@ internal sealed record PlanningOptions
     /// <summary>How far ahead times may change; later ones are taken to hold. From 5 minutes to 12 hours.</summary>
     public Duration Horizon { get; init; } = Duration.FromHours(2);
 
-    /// <summary>The solver's time step: whole seconds that divide five minutes. By default it suits the network's links.</summary>
+    /// <summary>
+    /// The solver's time step: whole seconds that divide five minutes. By default it suits the network's links.
+    /// </summary>
     public Duration? Step { get; init; }
 
     /// <summary>A rival link must win by this much, and by <see cref="SwitchShare"/>, before published advice turns.</summary>
@@ -30,7 +32,10 @@ internal sealed record PlanningOptions
     /// <summary>From 1 to 1,024.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>The most that a planner keeps of labels. Beyond it every replanning is a full solve. A router caches a quarter of it.</summary>
+    /// <summary>
+    /// The most that a planner keeps of labels. Beyond it every replanning is a full solve. A router caches a quarter of
+    /// it.
+    /// </summary>
     public long MemoryBytes { get; init; } = 1200L << 20;
 
     /// <summary>The intervals that a forecast must cover.</summary>

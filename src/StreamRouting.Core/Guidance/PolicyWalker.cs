@@ -113,7 +113,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             if (VertexAfter(link) is not JunctionGraph.NoVertex and var vertex && Follow(vertex, ref onward))
             {
                 var back = visited.Contains(junctions.VertexOf(from));
-                return back ? [.. Links[(links.FindIndex(each => VertexAfter(each) == junctions.VertexOf(from)) + 1)..]] : [.. route];
+                return back
+                    ? [.. Links[(links.FindIndex(each => VertexAfter(each) == junctions.VertexOf(from)) + 1)..]]
+                    : [.. route];
             }
         }
 

@@ -111,7 +111,8 @@ internal sealed class RoadTimes
             var exit = ahead.ExitIfOpen(link, clock);
             if (ahead.IsClosed(link, clock - HalfSlot, exit + HalfSlot))
             {
-                var throughout = ahead.IsClosed(link, clock - HalfSlot, exit - HalfSlot) && ahead.IsClosed(link, clock + HalfSlot, exit + HalfSlot);
+                var throughout = ahead.IsClosed(link, clock - HalfSlot, exit - HalfSlot)
+                    && ahead.IsClosed(link, clock + HalfSlot, exit + HalfSlot);
                 penalty = Math.Max(penalty, throughout ? ClosedSeconds : PartlyClosedSeconds);
             }
 
@@ -128,7 +129,8 @@ internal sealed class RoadTimes
         // If the quick point is under a step, the slow one gives back what the clock gains.
         var quickSteps = Math.Max(1, quick / StepSeconds);
         Split(quick + penalty, quickSteps, quickChance, outcomes);
-        Split(slow + penalty, ((tally.Seconds / StepSeconds) - (quickChance * quickSteps)) / (1 - quickChance), 1 - quickChance, outcomes[2..]);
+        Split(slow + penalty, ((tally.Seconds / StepSeconds) - (quickChance * quickSteps)) / (1 - quickChance), 1 - quickChance,
+            outcomes[2..]);
     }
 
     // Sharing a time between the two nearest steps keeps the clock's mean.

@@ -28,7 +28,8 @@ internal sealed class Router
         junctions = new JunctionGraph(network, []);
         stepSeconds = RoadTimes.StepFor(junctions, options);
         var forecastBytes = (network.Links.Length + 1L) * options.Intervals * RoughBytesPerLinkInterval;
-        var policyBytes = PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / stepSeconds, 1);
+        var policyBytes =
+            PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / stepSeconds, 1);
         int Room(long bytes, int most) => (int)Math.Clamp(options.MemoryBytes / 8 / bytes, 2, most);
         splitGraphs = new(Room(forecastBytes, 256));
         forecasts = new(Room(forecastBytes, 32));
@@ -39,7 +40,8 @@ internal sealed class Router
     }
 
     /// <summary>Null where there is no route. A trip from a node to itself has no legs.</summary>
-    public RouteAdvice? Route(Conditions conditions, NodeId from, NodeId to, Instant depart, double alpha, LinkId? fromLink = null)
+    public RouteAdvice? Route(
+        Conditions conditions, NodeId from, NodeId to, Instant depart, double alpha, LinkId? fromLink = null)
     {
         Profile.CheckAlpha(alpha);
         ArgumentOutOfRangeException.ThrowIfLessThan(depart, FiveMinutes.Containing(conditions.Now).Start);
@@ -65,7 +67,8 @@ internal sealed class Router
     /// If it is already too late, the advice is for leaving now, and its <see cref="RouteAdvice.ChanceOfArrivingBy"/> falls
     /// short. Null where there is no route.
     /// </summary>
-    public RouteAdvice? LatestDeparture(Conditions conditions, NodeId from, NodeId to, Instant arriveBy, double confidence, double alpha)
+    public RouteAdvice? LatestDeparture(
+        Conditions conditions, NodeId from, NodeId to, Instant arriveBy, double confidence, double alpha)
     {
         if (confidence is not (>= 0.01 and <= 0.999))
         {
@@ -86,7 +89,9 @@ internal sealed class Router
             guess = advice is null
                 ? (best is null ? minutes + 1 + (minutes / 4) : (minutes + enough) / 2)
                 : (long)Math.Ceiling(advice.SecondsAt(confidence) / 60);
-            (tooLittle, enough, best) = advice is not null && guess <= minutes ? (tooLittle, minutes, advice) : (minutes, enough, best);
+            (tooLittle, enough, best) = advice is not null && guess <= minutes
+                ? (tooLittle, minutes, advice)
+                : (minutes, enough, best);
         }
 
         return best ?? Route(conditions, from, to, conditions.Now, alpha);
@@ -122,7 +127,9 @@ internal sealed class Router
 
     private (RoadTimes, PolicyTable) Solve(Forecast forecast, NodeId to, double alpha)
     {
-        var graph = junctions.HasVertex(to) ? junctions : splitGraphs.GetOrAdd(to, () => new JunctionGraph(junctions.Network, [to]));
+        var graph = junctions.HasVertex(to)
+            ? junctions
+            : splitGraphs.GetOrAdd(to, () => new JunctionGraph(junctions.Network, [to]));
         var roads = times.GetOrAdd((forecast, graph), () =>
         {
             var fresh = new RoadTimes(graph, stepSeconds, options.Intervals);

@@ -39,14 +39,17 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         }
 
         var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
-        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin ? held : best;
+        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin
+            ? held
+            : best;
     }
 
     private double Cost(Promise promise) => promise.MeanSeconds + (profile.Alpha * promise.SdSeconds);
 
     private Advice Best(Round round, int point) => Found(round, point, round.Walker.Walk(points[point], round.Clock));
 
-    private Advice Via(Round round, int point, LinkId link) => Found(round, point, round.Walker.WalkVia(points[point], link, round.Clock));
+    private Advice Via(Round round, int point, LinkId link) =>
+        Found(round, point, round.Walker.WalkVia(points[point], link, round.Clock));
 
     private Advice Found(Round round, int point, bool found) => new(
         new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
@@ -89,15 +92,14 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
     private void Align(Round round, int point, int[] pointAt)
     {
         round.Advice[point] = Best(round, point);
-        var route = round.Walker.Links.ToArray();
+        var (route, junctions) = (round.Walker.Links.ToArray(), round.Roads.Junctions);
         for (var at = 1; at < route.Length; at++)
         {
-            var vertex = round.Roads.Junctions.VertexOf(new Approach(round.Roads.Junctions.Network[route[at]].From, route[at - 1]));
-            if (vertex != JunctionGraph.NoVertex && pointAt[vertex] is >= 0 and var next && round.Advice[next]?.NextLink != route[at])
+            var vertex = junctions.VertexOf(new Approach(junctions.Network[route[at]].From, route[at - 1]));
+            var next = vertex == JunctionGraph.NoVertex ? -1 : pointAt[vertex];
+            if (next >= 0 && round.Advice[next]?.NextLink != route[at] && round.Walker.WalkAlong(route.AsSpan(at), round.Clock))
             {
-                round.Advice[next] = Found(round, next, round.Walker.WalkAlong(route.AsSpan(at), round.Clock)) is { NextLink: not null } along
-                    ? along
-                    : round.Advice[next];
+                round.Advice[next] = Found(round, next, found: true);
             }
         }
     }

@@ -9,12 +9,15 @@ internal static class DetectorHealth
     private const double LeastShareOfIntervals = 0.6;
 
     /// <param name="sensor">The detector.</param>
-    /// <param name="days">The days of one of its links, oldest first. The last two up to <paramref name="knownThrough"/> are read.</param>
+    /// <param name="days">The days of one of its links, oldest first. The last two up to <paramref name="knownThrough"/>
+    /// are read.</param>
     /// <param name="knownThrough">The interval at which to judge it.</param>
     public static DetectorVerdict Judge(string sensor, IReadOnlyList<LinkDay> days, FiveMinutes knownThrough)
     {
         var known = days.Where(day => knownThrough - day.Day.First >= 0 && day.Sources.ContainsKey(sensor)).ToList();
-        var record = known.Count == 0 ? default : new SourceRecord(sensor, known[^1], known.ElementAtOrDefault(known.Count - 2), knownThrough);
+        var record = known.Count == 0
+            ? default
+            : new SourceRecord(sensor, known[^1], known.ElementAtOrDefault(known.Count - 2), knownThrough);
         var reported = Enumerable.Range(0, record.Count).Where(at => record[at].Readings > 0).ToList();
         if (reported.Count == 0)
         {
@@ -24,7 +27,8 @@ internal static class DetectorHealth
         var now = record.DayStart + (knownThrough - known[^1].Day.First);
         if (now - reported[^1] >= FaultTests.OneHour)
         {
-            return new DetectorVerdict(DetectorState.NoData, $"It has sent nothing for {Span(now - reported[^1])}.", LeftOut: true);
+            return new DetectorVerdict(
+                DetectorState.NoData, $"It has sent nothing for {Span(now - reported[^1])}.", LeftOut: true);
         }
 
         var states = new DetectorState[record.Count];
@@ -57,7 +61,8 @@ internal static class DetectorHealth
 
     private static string Explain(DetectorState fault, SourceRecord record) => fault switch
     {
-        DetectorState.Stuck => $"It has read {3.6 / Speeds(record).First().SecondsPerMetre:0.#} km/h for {Span(Repeats(record))}.",
+        DetectorState.Stuck =>
+            $"It has read {3.6 / Speeds(record).First().SecondsPerMetre:0.#} km/h for {Span(Repeats(record))}.",
         DetectorState.ImpossibleValues => "Half or more of its readings in the last hour were zero or impossible.",
         DetectorState.ZeroOccupancy => "Its occupancy was 0 in 59 % or more of the daytime samples.",
         DetectorState.HighOccupancy => "Its occupancy was above 0.7 in 20 % or more of the daytime samples.",

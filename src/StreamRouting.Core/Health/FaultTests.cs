@@ -65,7 +65,8 @@ internal static class FaultTests
             if (changed)
             {
                 var pace = cell.SecondsPerMetre;
-                (start, length, needed) = (at, 0, RepeatsNeeded(BitOperations.PopCount(recentChanges), pace, atCeiling: pace == leastPace));
+                (start, length, needed) =
+                    (at, 0, RepeatsNeeded(BitOperations.PopCount(recentChanges), pace, atCeiling: pace == leastPace));
                 leastPace = pace < leastPace ? pace : leastPace;
             }
             else if (!SameOccupancy(cell, record[start]))
@@ -110,7 +111,8 @@ internal static class FaultTests
     }
 
     // The tests of PeMS, over the daytime samples of the last 24 hours. An hour without the symptom is a recovery.
-    private static void MarkShare(in SourceRecord record, Span<DetectorState> states, DetectorState fault, double limit, Func<Cell, int> count)
+    private static void MarkShare(
+        in SourceRecord record, Span<DetectorState> states, DetectorState fault, double limit, Func<Cell, int> count)
     {
         Span<(int Samples, int Symptoms, int Intervals)> totals = stackalloc (int, int, int)[record.Count + 1];
         var (standing, lastSeen) = (0, -OneHour);

@@ -14,7 +14,9 @@ internal readonly struct SourceRecord
 
     public SourceRecord(string source, LinkDay day, LinkDay? previous, FiveMinutes knownThrough)
     {
-        before = previous is not null && previous.Day.Last + 1 == day.Day.First ? previous.Sources.GetValueOrDefault(source, []) : [];
+        before = previous is not null && previous.Day.Last + 1 == day.Day.First
+            ? previous.Sources.GetValueOrDefault(source, [])
+            : [];
         today = day.Sources.GetValueOrDefault(source, []);
         Count = before.Length + Math.Clamp(knownThrough - day.Day.First + 1, 0, today.Length);
     }
@@ -27,6 +29,9 @@ internal readonly struct SourceRecord
     public ref readonly Cell this[int index] => ref index < before.Length ? ref before[index] : ref today[index - before.Length];
 
     /// <summary>From 05:00 to 22:00. It counts back from midnight, because clocks change in the small hours.</summary>
-    public bool IsDaytime(int index) =>
-        LocalDay.UsualLength + index - before.Length - (index < before.Length ? 0 : today.Length) is >= DaytimeFrom and < DaytimeTo;
+    public bool IsDaytime(int index)
+    {
+        var midnight = index < before.Length ? before.Length : before.Length + today.Length;
+        return LocalDay.UsualLength - (midnight - index) is >= DaytimeFrom and < DaytimeTo;
+    }
 }

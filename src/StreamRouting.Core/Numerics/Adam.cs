@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace StreamRouting.Core.Numerics;
 
-/// <summary>The optimiser of Kingma and Ba (2015), for weights whose count is a multiple of <see cref="Matrices.ColumnBlock"/>.</summary>
+/// <summary>
+/// The optimiser of Kingma and Ba (2015), for weights whose count is a multiple of <see cref="Matrices.ColumnBlock"/>.
+/// </summary>
 internal sealed class Adam(float[] weights, float weightDecay = 0)
 {
     private const float MeanMemory = 0.9f;
@@ -29,7 +31,8 @@ internal sealed class Adam(float[] weights, float weightDecay = 0)
             var slope = slopes[at] + new Vector<float>(Tiny);
             mean[at] = (MeanMemory * mean[at]) + ((1 - MeanMemory) * slope);
             square[at] = (SquareMemory * square[at]) + ((1 - SquareMemory) * slope * slope);
-            weight[at] = ((1 - (rate * weightDecay)) * weight[at]) - (corrected * mean[at] / (Vector.SquareRoot(square[at]) + new Vector<float>(1e-6f)));
+            var move = corrected * mean[at] / (Vector.SquareRoot(square[at]) + new Vector<float>(1e-6f));
+            weight[at] = ((1 - (rate * weightDecay)) * weight[at]) - move;
         }
     }
 

@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace StreamRouting.Core.Numerics;
 
-/// <summary>Products of small dense matrices, stored by rows. Each sum runs in one order, so the vector width changes no bit.</summary>
+/// <summary>
+/// Products of small dense matrices, stored by rows. Each sum runs in one order, so the vector width changes no bit.
+/// </summary>
 internal static unsafe class Matrices
 {
     /// <summary>The columns of a product must be a multiple of this.</summary>
@@ -13,7 +15,8 @@ internal static unsafe class Matrices
     private const int RowBlock = 8;
 
     /// <summary>Writes left × right, or with <paramref name="transposeLeft"/> leftᵀ × right.</summary>
-    public static void Multiply(ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<float> product, int columns, bool transposeLeft = false)
+    public static void Multiply(
+        ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<float> product, int columns, bool transposeLeft = false)
     {
         var (rows, inner) = (product.Length / columns, right.Length / columns);
         ArgumentOutOfRangeException.ThrowIfNotEqual(columns % ColumnBlock, 0);
@@ -46,7 +49,8 @@ internal static unsafe class Matrices
         {
             for (var column = 0; column < stride; column++)
             {
-                EightRows<TLanes, T>(left + (row * shape.RowStep), (T*)right + column, (T*)product + (row * stride) + column, shape);
+                EightRows<TLanes, T>(
+                    left + (row * shape.RowStep), (T*)right + column, (T*)product + (row * stride) + column, shape);
             }
         }
 
@@ -57,7 +61,8 @@ internal static unsafe class Matrices
                 T sum = default;
                 for (nint k = 0; k < shape.Inner; k++)
                 {
-                    sum = TLanes.MultiplyAdd(TLanes.All(left[(row * shape.RowStep) + (k * shape.InnerStep)]), ((T*)right)[(k * stride) + column], sum);
+                    sum = TLanes.MultiplyAdd(
+                        TLanes.All(left[(row * shape.RowStep) + (k * shape.InnerStep)]), ((T*)right)[(k * stride) + column], sum);
                 }
 
                 ((T*)product)[(row * stride) + column] = sum;

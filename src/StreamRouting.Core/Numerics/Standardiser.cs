@@ -34,7 +34,8 @@ internal sealed class Standardiser(float[] least, float[] most, float[] means, f
         return new Standardiser(least, most, means, scales);
     }
 
-    public static Standardiser Load(BinaryReader saved) => new(saved.ReadFloats(), saved.ReadFloats(), saved.ReadFloats(), saved.ReadFloats());
+    public static Standardiser Load(BinaryReader saved) =>
+        new(saved.ReadFloats(), saved.ReadFloats(), saved.ReadFloats(), saved.ReadFloats());
 
     public (float Least, float Most) RangeOf(int input) => (least[input], most[input]);
 
@@ -43,7 +44,8 @@ internal sealed class Standardiser(float[] least, float[] most, float[] means, f
         var at = 0;
         for (; at + Vector<float>.Count <= row.Length; at += Vector<float>.Count)
         {
-            var clamped = Vector.ClampNative(new Vector<float>(row[at..]), new Vector<float>(least, at), new Vector<float>(most, at));
+            var clamped =
+                Vector.ClampNative(new Vector<float>(row[at..]), new Vector<float>(least, at), new Vector<float>(most, at));
             ((clamped - new Vector<float>(means, at)) * new Vector<float>(scales, at)).CopyTo(row[at..]);
         }
 

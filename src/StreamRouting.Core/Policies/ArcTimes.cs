@@ -4,7 +4,8 @@ namespace StreamRouting.Core.Policies;
 
 /// <summary>One way in which crossing an arc can turn out.</summary>
 /// <param name="Steps">How far the clock moves on: at least 1.</param>
-/// <param name="Time">What is added to the trip. It is apart from the steps, so that rounding the clock never biases a total.</param>
+/// <param name="Time">What is added to the trip. It is apart from the steps, so that rounding the clock never biases a
+/// total.</param>
 /// <param name="Probability">Its chance.</param>
 internal readonly record struct Outcome(int Steps, float Time, float Probability);
 
@@ -57,7 +58,9 @@ internal sealed class ArcTimes
     /// <summary>No outcome moves the clock further than this.</summary>
     public int Reach { get; private set; } = 1;
 
-    /// <summary>Where the outcomes of each slot and arc begin. Slots come first, which is the order in which a sweep reads.</summary>
+    /// <summary>
+    /// Where the outcomes of each slot and arc begin. Slots come first, which is the order in which a sweep reads.
+    /// </summary>
     public int[] First { get; }
 
     public Outcome[] Outcomes { get; }

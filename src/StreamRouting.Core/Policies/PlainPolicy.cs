@@ -1,6 +1,8 @@
 namespace StreamRouting.Core.Policies;
 
-/// <summary>The recurrence for one destination as a textbook writes it, in double precision: the reference for the tuned solver.</summary>
+/// <summary>
+/// The recurrence for one destination as a textbook writes it, in double precision: the reference for the tuned solver.
+/// </summary>
 internal sealed class PlainPolicy
 {
     private readonly Label[,] labels;

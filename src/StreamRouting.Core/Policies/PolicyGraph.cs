@@ -14,7 +14,8 @@ internal sealed class PolicyGraph
     private readonly int[] firstIn;
     private readonly int[] arcsIn;
 
-    /// <param name="places">The place of each vertex. A destination is a place, and reaching any of its vertices ends a trip.</param>
+    /// <param name="places">The place of each vertex. A destination is a place, and reaching any of its vertices ends a
+    /// trip.</param>
     /// <param name="arcs">Sorted by tail.</param>
     public PolicyGraph(int[] places, IReadOnlyList<Arc> arcs)
     {

@@ -7,7 +7,9 @@ namespace StreamRouting.Core.Policies;
 
 internal enum KeptLabels
 {
-    /// <summary>A ring of the steps that the longest arc can reach. After a solve, only the labels of step 0 may be read.</summary>
+    /// <summary>
+    /// A ring of the steps that the longest arc can reach. After a solve, only the labels of step 0 may be read.
+    /// </summary>
     Reachable,
 
     /// <summary>Every step, which <see cref="PolicyTable.Update"/> needs.</summary>
@@ -66,7 +68,8 @@ internal sealed unsafe class PolicyTable
     }
 
     /// <summary>How many destinations this processor solves at once.</summary>
-    public static int MaxLanes => Vector512.IsHardwareAccelerated ? WideLanes.Count : Vector.IsHardwareAccelerated ? PortableLanes.Count : 1;
+    public static int MaxLanes =>
+        Vector512.IsHardwareAccelerated ? WideLanes.Count : Vector.IsHardwareAccelerated ? PortableLanes.Count : 1;
 
     private int RowsInUse => Math.Min(times.LastStep + 1, times.Reach + WaveDepth);
 
@@ -95,7 +98,9 @@ internal sealed unsafe class PolicyTable
         {
             for (var lane = 0; lane < sums.Length; lane++)
             {
-                sums[lane] += float.IsFinite(labels[at + lane]) ? new Label(labels[at + lane], labels[at + lanes + lane]).Cost(alpha) : 0;
+                sums[lane] += float.IsFinite(labels[at + lane])
+                    ? new Label(labels[at + lane], labels[at + lanes + lane]).Cost(alpha)
+                    : 0;
             }
         }
     }
@@ -118,7 +123,9 @@ internal sealed unsafe class PolicyTable
         SolveAll();
     }
 
-    /// <summary>Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for bit.</summary>
+    /// <summary>
+    /// Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for bit.
+    /// </summary>
     public void Update(IReadOnlyCollection<ArcChange> changes)
     {
         if (destinationCount == 0 || rowCount <= times.LastStep)
@@ -148,7 +155,8 @@ internal sealed unsafe class PolicyTable
         SweepBack(stale);
     }
 
-    private static int LanesFor(int capacity) => capacity == 1 ? 1 : capacity <= PortableLanes.Count ? PortableLanes.Count : WideLanes.Count;
+    private static int LanesFor(int capacity) =>
+        capacity == 1 ? 1 : capacity <= PortableLanes.Count ? PortableLanes.Count : WideLanes.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);

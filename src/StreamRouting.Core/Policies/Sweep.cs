@@ -3,7 +3,9 @@ using StreamRouting.Core.Numerics;
 
 namespace StreamRouting.Core.Policies;
 
-/// <summary>What one step of the sweep reads and writes. <see cref="PolicyTable"/> pins it all and vouches for the bounds.</summary>
+/// <summary>
+/// What one step of the sweep reads and writes. <see cref="PolicyTable"/> pins it all and vouches for the bounds.
+/// </summary>
 internal unsafe struct SweepStep
 {
     public int* Places;
@@ -23,7 +25,9 @@ internal unsafe struct SweepStep
     /// <summary>With one lane: for each vertex, the least cost that it has had at any later step.</summary>
     public float* Floors;
 
-    /// <summary>By vertex and lane, for <see cref="ShortArcs"/>. Without those, the step's time is 0 and this is not read.</summary>
+    /// <summary>
+    /// By vertex and lane, for <see cref="ShortArcs"/>. Without those, the step's time is 0 and this is not read.
+    /// </summary>
     public float* Distances;
     public float StepTime;
     public float Alpha;
@@ -37,7 +41,9 @@ internal static unsafe class Sweep<TLanes, T>
     // Wider than the rounding of a sum of floats, so that skipping an arc never changes a result.
     private const float BoundSlack = 1.0001f;
 
-    /// <summary>Labels the vertices from <paramref name="from"/> up to <paramref name="to"/>, and says whether the last one changed.</summary>
+    /// <summary>
+    /// Labels the vertices from <paramref name="from"/> up to <paramref name="to"/>, and says whether the last one changed.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Label(SweepStep* step, int from, int to, bool compare)
     {
@@ -52,7 +58,8 @@ internal static unsafe class Sweep<TLanes, T>
             for (var arc = firstArc; arc < endArc; arc++)
             {
                 // A lone destination has no lanes to fill, but it can skip an arc that is sure to lose.
-                if (typeof(T) == typeof(float) && (arc = NextContender(step, arc, endArc, Unsafe.BitCast<T, float>(bestCost))) == endArc)
+                if (typeof(T) == typeof(float)
+                    && (arc = NextContender(step, arc, endArc, Unsafe.BitCast<T, float>(bestCost))) == endArc)
                 {
                     break;
                 }

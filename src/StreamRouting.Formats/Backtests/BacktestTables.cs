@@ -22,7 +22,8 @@ internal static class BacktestTables
         _ => "Hindsight",
     };
 
-    public static string Percent(double? share, int decimals = 1) => share is { } value ? $"{(100 * value).ToString($"F{decimals}", null)} %" : "-";
+    public static string Percent(double? share, int decimals = 1) =>
+        share is { } value ? $"{(100 * value).ToString($"F{decimals}", null)} %" : "-";
 
     public static ReportTable Methods(TripGroup group) => new(
         $"{NameOf(group)}: {group.Trips:N0}",
@@ -32,7 +33,8 @@ internal static class BacktestTables
         [.. group.Methods.Select(score => new[]
         {
             NameOf(score.Method), $"{score.MeanSeconds / 60:F2}", $"{score.P95Seconds / 60:F1}", Percent(score.OverHindsight, 2),
-            Percent(score.Error, 2), $"{score.LateSeconds:F0}", Percent(score.LateShare), Percent(score.Coverage), Percent(score.Width),
+            Percent(score.Error, 2), $"{score.LateSeconds:F0}", Percent(score.LateShare), Percent(score.Coverage),
+            Percent(score.Width),
         })]);
 
     public static ReportTable Groups(BacktestSummary summary) => new(
@@ -49,33 +51,37 @@ internal static class BacktestTables
 
     public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) => new(
         "Error of link speeds",
-        $"The mean absolute error in {unit switch { SpeedUnit.Mph => "mph", SpeedUnit.Kph => "km/h", _ => "m/s" }}, forecast every half hour of the day and night.",
+        $"The mean absolute error in {NameOf(unit)}, forecast every half hour of the day and night.",
         ["Method", .. summary.SpeedErrors.Select(score => $"{score.LeadMinutes} min").Distinct()],
         [.. summary.SpeedErrors.GroupBy(score => score.Method).Select(
-            scores => scores.Select(score => $"{new Speed(score.MeanErrorKph).In(unit):F2}").Prepend(NameOf(scores.Key)).ToArray())]);
+            scores =>
+                scores.Select(score => $"{new Speed(score.MeanErrorKph).In(unit):F2}").Prepend(NameOf(scores.Key)).ToArray())]);
 
     /// <summary>What does not fit in a table, a sentence each.</summary>
     public static IEnumerable<string> Remarks(BacktestSummary summary)
     {
         if (summary.ArriveBy is { } by)
         {
-            yield return $"Arrive by: of {by.Trips:N0} travellers who left at the latest time for {Percent(by.Confidence, 0)} confidence, "
+            yield return $"Arrive by: of {by.Trips:N0} travellers who left at the latest time "
+                + $"for {Percent(by.Confidence, 0)} confidence, "
                 + $"{Percent(by.OnTime)} were on time, with {by.MeanSpareSeconds / 60:F1} minutes to spare on average.";
         }
 
         var gap = summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
-        yield return $"Deadlines: the chance given of being on time was {100 * gap:F1} points from the share that were, on average.";
-        yield return $"Changing guidance brought {summary.TripsWithLoops:N0} of {summary.Trips:N0} drivers back to a place that they had passed.";
+        yield return $"Deadlines: the chance of being on time was {100 * gap:F1} points off, on average.";
+        yield return $"Changing guidance brought {summary.TripsWithLoops:N0} drivers back to a place that they had passed.";
         if (summary.CalibratedShare < 1)
         {
-            yield return $"{Percent(1 - summary.CalibratedShare)} of the promises had too little history to be calibrated, and were made wide.";
+            yield return $"{Percent(1 - summary.CalibratedShare)} of promises had too little history to be calibrated.";
         }
 
         if (summary.ObservedShare < 0.9995)
         {
-            yield return $"{Percent(1 - summary.ObservedShare)} of the true link speeds were not observed, and were filled in from nearby ones.";
+            yield return $"{Percent(1 - summary.ObservedShare)} of true link speeds were not observed, and were filled in.";
         }
     }
+
+    private static string NameOf(SpeedUnit unit) => unit switch { SpeedUnit.Mph => "mph", SpeedUnit.Kph => "km/h", _ => "m/s" };
 
     private static string NameOf(TripGroup group) => group.Name switch
     {

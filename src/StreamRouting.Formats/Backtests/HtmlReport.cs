@@ -29,7 +29,8 @@ internal static class HtmlReport
     {
         var title = WebUtility.HtmlEncode($"Backtest of {network.Name ?? "the network"}");
         var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(Method.StreamRouting));
-        ReportTable[] tables = [Methods(all), Groups(summary), Speeds(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
+        ReportTable[] tables =
+            [Methods(all), Groups(summary), Speeds(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write($"""
             <!doctype html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -56,9 +57,12 @@ internal static class HtmlReport
     private static IEnumerable<Plot> Plots(BacktestSummary summary)
     {
         var perfect = new Series("Perfect", [(0, 0), (100, 100)], Guide: true);
-        yield return new("Calibration curve", "Percentile promised", "Trips that ended by then, %", Curve(summary.Calibration), perfect);
-        yield return new("The chance of meeting a deadline", "Chance given, %", "Trips on time, %", Curve(summary.Deadlines), perfect);
-        yield return new("Error of the promised time", "Hour of departure", "Mean error, %", [.. Plotted.Select(method => ByHour(method, score => score.Error))]);
+        yield return new(
+            "Calibration curve", "Percentile promised", "Trips that ended by then, %", Curve(summary.Calibration), perfect);
+        yield return new(
+            "The chance of meeting a deadline", "Chance given, %", "Trips on time, %", Curve(summary.Deadlines), perfect);
+        yield return new("Error of the promised time", "Hour of departure", "Mean error, %",
+            [.. Plotted.Select(method => ByHour(method, score => score.Error))]);
         var coverage = Plotted.Take(2).Select(method => ByHour(method, score => score.Coverage)).ToList();
         var aim = new Series("Promised", [.. coverage[0].Points.Select(point => (point.X, 90.0))], Guide: true);
         yield return new("Trips inside the 90 % interval", "Hour of departure", "Inside, %", [.. coverage, aim]);
@@ -70,13 +74,16 @@ internal static class HtmlReport
         ]);
     }
 
-    private static Series Curve(IEnumerable<CalibrationPoint> points) => new(Ours, [.. points.Select(point => (100 * point.Promised, 100 * point.Observed))]);
+    private static Series Curve(IEnumerable<CalibrationPoint> points) =>
+        new(Ours, [.. points.Select(point => (100 * point.Promised, 100 * point.Observed))]);
 
     private static string ToHtml(ReportTable table)
     {
-        static string Cells(string tag, string[] cells) => string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"));
+        static string Cells(string tag, string[] cells) =>
+            string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"));
         var rows = table.Rows.Select(row => $"<tr{(row[0] == Ours ? " class='ours'" : "")}>{Cells("td", row)}</tr>");
-        return $"<section><h2>{WebUtility.HtmlEncode(table.Title)}</h2><table><tr>{Cells("th", table.Columns)}</tr>{string.Concat(rows)}</table>"
+        return $"<section><h2>{WebUtility.HtmlEncode(table.Title)}</h2>"
+            + $"<table><tr>{Cells("th", table.Columns)}</tr>{string.Concat(rows)}</table>"
             + $"<p>{WebUtility.HtmlEncode(table.Note)}</p></section>";
     }
 }

@@ -24,14 +24,17 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
         var y = new Axis(points.Min(point => point.Y), points.Max(point => point.Y), Bottom, Top);
         List<string> parts =
         [
-            $"<figure><figcaption>{Encode(Title)}</figcaption><svg viewBox='0 0 464 312' role='img' aria-label='{Encode(Title)}'>",
-            .. y.Ticks.Select(tick => $"<path class='grid' d='M{Left} {y[tick]:F1}H{Right}'/><text x='{Left - 6}' y='{y[tick] + 4:F1}' text-anchor='end'>{tick:0.##}</text>"),
+            $"<figure><figcaption>{Encode(Title)}</figcaption>",
+            $"<svg viewBox='0 0 464 312' role='img' aria-label='{Encode(Title)}'>",
+            .. y.Ticks.Select(tick => $"<path class='grid' d='M{Left} {y[tick]:F1}H{Right}'/>"),
+            .. y.Ticks.Select(tick => $"<text x='{Left - 6}' y='{y[tick] + 4:F1}' text-anchor='end'>{tick:0.##}</text>"),
             .. x.Ticks.Select(tick => $"<text x='{x[tick]:F1}' y='{Bottom + 16}' text-anchor='middle'>{tick:0.##}</text>"),
             $"<text x='{(Left + Right) / 2}' y='{Bottom + 36}' text-anchor='middle'>{Encode(XLabel)}</text>",
             $"<text transform='translate(12 {(Top + Bottom) / 2}) rotate(-90)' text-anchor='middle'>{Encode(YLabel)}</text>",
             .. Lines.Select((line, index) => Draw(line, ColourOf(line, index), x, y)).Reverse(),
             "</svg><p class='legend'>",
-            .. Lines.Select((line, index) => $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"),
+            .. Lines.Select((line, index) =>
+                $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"),
             "</p></figure>",
         ];
         return string.Concat(parts);
@@ -44,10 +47,12 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
     private static string Draw(Series line, string colour, Axis x, Axis y)
     {
         var path = string.Join(' ', line.Points.Select(point => $"{x[point.X]:F1},{y[point.Y]:F1}"));
-        var svg = new StringBuilder($"<polyline points='{path}' fill='none' stroke='{colour}' stroke-width='2' stroke-dasharray='{(line.Guide ? "4" : "none")}'/>");
+        var dashes = line.Guide ? " stroke-dasharray='4'" : "";
+        var svg = new StringBuilder($"<polyline points='{path}' fill='none' stroke='{colour}' stroke-width='2'{dashes}/>");
         foreach (var point in line.Guide ? [] : line.Points)
         {
-            svg.Append(null, $"<circle cx='{x[point.X]:F1}' cy='{y[point.Y]:F1}' r='3' fill='{colour}'><title>{Encode(line.Name)}: {point.X:0.#}, {point.Y:0.##}</title></circle>");
+            svg.Append(null, $"<circle cx='{x[point.X]:F1}' cy='{y[point.Y]:F1}' r='3' fill='{colour}'>")
+                .Append(null, $"<title>{Encode(line.Name)}: {point.X:0.#}, {point.Y:0.##}</title></circle>");
         }
 
         return svg.ToString();
@@ -65,7 +70,8 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
             var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
             var step = power * (rough / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
             var first = (int)Math.Floor(least / step);
-            Ticks = [.. Enumerable.Range(first, Math.Max(2, (int)Math.Ceiling(most / step) - first + 1)).Select(tick => tick * step)];
+            Ticks = [.. Enumerable.Range(first, Math.Max(2, (int)Math.Ceiling(most / step) - first + 1))
+                .Select(tick => tick * step)];
         }
 
         public double[] Ticks { get; }

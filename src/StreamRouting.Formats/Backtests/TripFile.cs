@@ -46,21 +46,25 @@ internal static class TripFile
             }
         }
 
-        Instant TimeOf(string text) => !IsoTime.TryParse(text, network.TimeZone, out var time, out var cause) ? throw table.Error($"{cause}.")
+        Instant TimeOf(string text) =>
+            !IsoTime.TryParse(text, network.TimeZone, out var time, out var cause) ? throw table.Error($"{cause}.")
             : dates.Contains(time.InZone(network.TimeZone).Date) ? time
-            : throw table.Error($"{UserText.Quote(text)} is not on a test day with readings; those run from {dates[0]:uuuu-MM-dd} to {dates[^1]:uuuu-MM-dd}.");
+            : throw table.Error($"{UserText.Quote(text)} is not on a test day with readings; "
+                + $"those run from {dates[0]:uuuu-MM-dd} to {dates[^1]:uuuu-MM-dd}.");
     }
 
     public static void Write(TextWriter writer, RoadNetwork network, IEnumerable<TripResult> results)
     {
-        var csv = new CsvOutput(writer, "from", "to", "depart", "links", "actual_seconds", "mean_seconds", "p05_seconds", "p50_seconds", "p95_seconds");
+        var csv = new CsvOutput(writer, "from", "to", "depart", "links", "actual_seconds", "mean_seconds", "p05_seconds",
+            "p50_seconds", "p95_seconds");
         foreach (var result in results)
         {
             var (trip, promise) = (result.Trip, result.Promise);
             csv.Text(network[trip.From].Id).Text(network[trip.To].Id)
                 .Text(trip.DepartAsGiven ?? IsoTime.Format(trip.Depart, network.TimeZone))
                 .Text(string.Join(' ', result.Links.Select(link => network[link].Id)));
-            foreach (var seconds in new[] { result[Method.StreamRouting].ActualSeconds, promise.MeanSeconds, promise.P05Seconds, promise.P50Seconds, promise.P95Seconds })
+            var actual = result[Method.StreamRouting].ActualSeconds;
+            foreach (var seconds in new[] { actual, promise.MeanSeconds, promise.P05Seconds, promise.P50Seconds, promise.P95Seconds })
             {
                 csv.Number(seconds, "0.##");
             }

@@ -32,8 +32,10 @@ internal sealed record CaseArc(string Id, string From, string To, List<(int Step
         }
 
         pmfs.Sort((one, other) => one.Step.CompareTo(other.Step));
-        return from is null || to is null || pmfs.Count == 0 ? throw json.ErrorAt(start, "an arc needs from, to, and at least one PMF in pmfs.")
-            : pmfs.DistinctBy(pmf => pmf.Step).Count() < pmfs.Count ? throw json.ErrorAt(start, "the arc has two PMFs for one step.")
+        return from is null || to is null || pmfs.Count == 0
+            ? throw json.ErrorAt(start, "an arc needs from, to, and at least one PMF in pmfs.")
+            : pmfs.DistinctBy(pmf => pmf.Step).Count() < pmfs.Count
+                ? throw json.ErrorAt(start, "the arc has two PMFs for one step.")
             : new CaseArc(id ?? $"{index}", from, to, pmfs);
     }
 
@@ -85,6 +87,8 @@ internal sealed record CaseArc(string Id, string From, string To, List<(int Step
             outcome = outcome with { Probability = (float)(outcome.Probability / sum) };
         }
 
-        return Math.Abs(sum - 1) <= SumTolerance ? first..outcomes.Count : throw json.ErrorAt(start, $"the probabilities of a PMF sum to {sum:0.####}, not 1.");
+        return Math.Abs(sum - 1) <= SumTolerance
+            ? first..outcomes.Count
+            : throw json.ErrorAt(start, $"the probabilities of a PMF sum to {sum:0.####}, not 1.");
     }
 }

@@ -4,17 +4,21 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Formats.Cases;
 
-/// <summary>Walks a JSON document a token at a time, because a case can hold millions of numbers. Its errors name the line.</summary>
+/// <summary>
+/// Walks a JSON document a token at a time, because a case can hold millions of numbers. Its errors name the line.
+/// </summary>
 internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
 {
     private readonly ReadOnlySpan<byte> text = text;
-    private Utf8JsonReader reader = new(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+    private Utf8JsonReader reader =
+        new(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
 
     public readonly long Position => reader.TokenStartIndex;
 
     public readonly BadInputException Error(string cause) => ErrorAt(Position, cause);
 
-    public readonly BadInputException ErrorAt(long position, string cause) => BadInputException.At(path, 1 + text[..(int)position].Count((byte)'\n'), cause);
+    public readonly BadInputException ErrorAt(long position, string cause) =>
+        BadInputException.At(path, 1 + text[..(int)position].Count((byte)'\n'), cause);
 
     public bool Advance() => reader.Read();
 
@@ -53,5 +57,7 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
             : throw Error($"{what} must be a number from {least:N0} to {most:N0}.");
 
     public int Whole(string what, int least, int most) =>
-        Number(what, least, most) is var value && double.IsInteger(value) ? (int)value : throw Error($"{what} must be a whole number, not {value}.");
+        Number(what, least, most) is var value && double.IsInteger(value)
+            ? (int)value
+            : throw Error($"{what} must be a whole number, not {value}.");
 }

@@ -30,7 +30,8 @@ internal sealed record PolicyCase(PolicyProblem Problem, IReadOnlyList<string> N
         }
         catch (JsonException error)
         {
-            throw BadInputException.At(path, 1 + (error.LineNumber ?? 0), $"this is not valid JSON. {error.Message.Split(" LineNumber")[0]}");
+            throw BadInputException.At(
+                path, 1 + (error.LineNumber ?? 0), $"this is not valid JSON. {error.Message.Split(" LineNumber")[0]}");
         }
         catch (InvalidOperationException)
         {
@@ -95,7 +96,8 @@ internal sealed record PolicyCase(PolicyProblem Problem, IReadOnlyList<string> N
 
         // Anything after the case is an error of syntax.
         json.Advance();
-        if ((arcs.Count == 0 ? "arcs" : destinations.Count == 0 ? "destination" : lastStep < 0 ? "last_step" : null) is { } missing)
+        var missing = arcs.Count == 0 ? "arcs" : destinations.Count == 0 ? "destination" : lastStep < 0 ? "last_step" : null;
+        if (missing is not null)
         {
             throw new BadInputException($"{path} has no {missing}. A case needs arcs, a destination and a last_step.");
         }
@@ -109,8 +111,10 @@ internal sealed record PolicyCase(PolicyProblem Problem, IReadOnlyList<string> N
 
         var (graph, ordered) = Arrange(path, arcs, places);
         Refuse(path, (lastStep + 1L) * nodes.Count, MaxLabels, "nodes × steps");
-        var problem = new PolicyProblem(graph, Tabulate(path, ordered, outcomes, lastStep), alpha, [.. destinations.Select(each => places[each.Id]).Distinct()]);
-        Refuse(path, problem.Terms + (20.0 * problem.Destinations.Length * arcs.Count), MaxTerms, "outcomes × steps × destinations");
+        var problem = new PolicyProblem(graph, Tabulate(path, ordered, outcomes, lastStep), alpha,
+            [.. destinations.Select(each => places[each.Id]).Distinct()]);
+        Refuse(path, problem.Terms + (20.0 * problem.Destinations.Length * arcs.Count), MaxTerms,
+            "outcomes × steps × destinations");
         return new PolicyCase(problem, nodes, ordered.ConvertAll(arc => arc.Id));
     }
 
@@ -128,7 +132,8 @@ internal sealed record PolicyCase(PolicyProblem Problem, IReadOnlyList<string> N
     // A slot begins wherever any arc's PMF changes.
     private static ArcTimes Tabulate(string path, List<CaseArc> arcs, List<Outcome> outcomes, int lastStep)
     {
-        var starts = arcs.SelectMany(arc => arc.Pmfs.Skip(1)).Select(pmf => pmf.Step).Where(step => step <= lastStep).Append(0).Distinct().Order().ToList();
+        var starts = arcs.SelectMany(arc => arc.Pmfs.Skip(1)).Select(pmf => pmf.Step).Where(step => step <= lastStep).Append(0)
+            .Distinct().Order().ToList();
         ReadOnlySpan<Outcome> Pmf(int slot, int arc) => CollectionsMarshal.AsSpan(outcomes)[arcs[arc].At(starts[slot])];
         var widest = arcs.Sum(arc => (long)arc.Pmfs.Max(pmf => pmf.Outcomes.End.Value - pmf.Outcomes.Start.Value));
         Refuse(path, widest * starts.Count, MaxOutcomes, "outcomes × steps at which a PMF changes");

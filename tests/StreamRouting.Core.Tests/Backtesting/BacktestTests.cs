@@ -10,17 +10,20 @@ public class BacktestTests
     public void Changing_the_data_from_some_time_on_changes_no_promise_made_by_then()
     {
         var cut = new LocalDateTime(2012, 5, 14, 12, 0);
-        var (town, tampered) = (QueueingRoad.Record(), QueueingRoad.Record((link, at, seconds) => at < cut ? seconds : link == "CD" ? 55 : 2 * seconds));
+        var (town, tampered) = (QueueingRoad.Record(),
+            QueueingRoad.Record((link, at, seconds) => at < cut ? seconds : link == "CD" ? 55 : 2 * seconds));
         var trips = StandardTrips.On(town.Network, town.Calendar, [cut.Date]);
 
-        var pairs = Run(town, trips).Trips.Zip(Run(tampered, trips).Trips).ToLookup(pair => pair.First.Trip.Depart <= town.Network.At("2012-05-14T12:00"));
+        var pairs = Run(town, trips).Trips.Zip(Run(tampered, trips).Trips)
+            .ToLookup(pair => pair.First.Trip.Depart <= town.Network.At("2012-05-14T12:00"));
 
         Assert.Equal((13 * 28, 15 * 28), (pairs[true].Count(), pairs[false].Count()));
         Assert.All(pairs[true], pair => Assert.Equal(Promises(pair.First), Promises(pair.Second)));
         Assert.All(pairs[true], pair => Assert.Equal(pair.First.Promise, pair.Second.Promise));
         Assert.All(pairs[false], pair => Assert.NotEqual(pair.First.Promise, pair.Second.Promise));
 
-        static double[] Promises(TripResult trip) => [.. trip.Attempts[..(int)Method.Hindsight].Select(attempt => attempt.PromisedSeconds)];
+        static double[] Promises(TripResult trip) =>
+            [.. trip.Attempts[..(int)Method.Hindsight].Select(attempt => attempt.PromisedSeconds)];
     }
 
     [Fact]

@@ -49,7 +49,8 @@ public class ForecastTests
     [InlineData(7 * 52 * 10 * Day, 100, "History")]
     public void History_falls_back_on_wider_slots_then_similar_days_then_free_flow(double inMinutes, double seconds, string basis)
     {
-        var town = new Town("A-B").Past(3, (_, at) => at is not { Hour: 8, Minute: < 30 } ? null : at.DayOfWeek == IsoDayOfWeek.Sunday ? 80 : 100);
+        var town = new Town("A-B")
+            .Past(3, (_, at) => at is not { Hour: 8, Minute: < 30 } ? null : at.DayOfWeek == IsoDayOfWeek.Sunday ? 80 : 100);
 
         var promise = town.Promise("A", "B", inMinutes);
 

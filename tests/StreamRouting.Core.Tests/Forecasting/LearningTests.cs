@@ -14,10 +14,12 @@ public class LearningTests
     }
 
     [Fact]
-    public void A_silent_link_follows_its_neighbours() => Assert.InRange(SecondsOnCd(own: null, downstream: 140, inMinutes: 10), 120, 160);
+    public void A_silent_link_follows_its_neighbours() =>
+        Assert.InRange(SecondsOnCd(own: null, downstream: 140, inMinutes: 10), 120, 160);
 
     [Fact]
-    public void A_jam_worse_than_any_in_history_is_believed() => Assert.InRange(SecondsOnCd(own: 900, downstream: 100, inMinutes: 5), 700, 900);
+    public void A_jam_worse_than_any_in_history_is_believed() =>
+        Assert.InRange(SecondsOnCd(own: 900, downstream: 100, inMinutes: 5), 700, 900);
 
     [Fact]
     public void Recent_coverage_is_measured_only_with_enough_history()
@@ -36,7 +38,8 @@ public class LearningTests
 
         Assert.Equal(saved, town.Model.Save());
         Assert.True(town.Promise("A", "H").Calibrated);
-        Assert.Equal(town.Promise("A", "H"), town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Promise);
+        Assert.Equal(town.Promise("A", "H"),
+            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Promise);
     }
 
     [Fact]
@@ -61,7 +64,8 @@ public class LearningTests
         var loaded = DayModel.Load(town.Inputs, town.Model.Date, saved)!;
 
         Assert.InRange(saved.Length, 1, 1000);
-        Assert.Equal(30, town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(1), town.Now, 0)!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(30,
+            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(1), town.Now, 0)!.Promise.MeanSeconds, 0.1);
     }
 
     [Fact]

@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace StreamRouting.Core.Tests.Forecasting;
 
-/// <summary>A road on which random slow spells start at the far end, and reach each link ten minutes after the one beyond it.</summary>
+/// <summary>
+/// A road on which random slow spells start at the far end, and reach each link ten minutes after the one beyond it.
+/// </summary>
 internal static class QueueingRoad
 {
     public const int Days = 16;

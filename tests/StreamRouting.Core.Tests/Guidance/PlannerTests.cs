@@ -71,7 +71,8 @@ public class PlannerTests
 
         var advice = new Planner(town.Network, options, [Profile.Fastest]).Plan(town.Conditions, [new(3)]);
 
-        Assert.Equal([(null, "BD"), (town.Network.FindLink("AB"), "BA")], advice.Select(each => (each.Key.FromLink, NextLink(town, each))));
+        Assert.Equal([(null, "BD"), (town.Network.FindLink("AB"), "BA")],
+            advice.Select(each => (each.Key.FromLink, NextLink(town, each))));
     }
 
     [Theory]
@@ -91,7 +92,8 @@ public class PlannerTests
 
             var (router, conditions) = (new Router(town.Network, Restless), town.Conditions);
             var differing = published.Values.Count(advice =>
-                router.Route(conditions, advice.Key.Node, advice.Key.Destination, town.Now, advice.Key.Profile == "fastest" ? 0 : 1) is var route
+                router.Route(conditions, advice.Key.Node, advice.Key.Destination, town.Now,
+                    advice.Key.Profile == "fastest" ? 0 : 1) is var route
                 && (route!.Legs[0].Link, route.Promise) != (advice.NextLink, advice.Promise));
             Assert.Equal((2 * 25 * 24, 0), (published.Count, differing));
         }
@@ -137,7 +139,8 @@ public class PlannerTests
 
     /// <summary>What is newly published at a node for D, if anything.</summary>
     private static Advice? At(Town town, Planner planner, string node) =>
-        planner.Plan(town.Conditions, [town.Network.NodeNamed("D")]).SingleOrDefault(advice => advice.Key.Node == town.Network.NodeNamed(node));
+        planner.Plan(town.Conditions, [town.Network.NodeNamed("D")])
+            .SingleOrDefault(advice => advice.Key.Node == town.Network.NodeNamed(node));
 
     private static string NextLink(Town town, Advice? advice) => town.Network[advice!.NextLink!.Value].Id;
 }

@@ -12,7 +12,8 @@ public class RouterTests
     [InlineData(1.0, "AC CD")] // By C: always 260 s.
     public void A_cautious_driver_takes_the_slower_steady_road(double alpha, string way)
     {
-        var town = new Town(Town.Square).Past(3, (link, at) => link switch { "AB" => at.Day % 2 == 0 ? 300 : 60, "AC" => 200, _ => 60 });
+        var town = new Town(Town.Square)
+            .Past(3, (link, at) => link switch { "AB" => at.Day % 2 == 0 ? 300 : 60, "AC" => 200, _ => 60 });
 
         Assert.Equal(way, town.Way("A", "D", alpha));
     }
@@ -89,7 +90,8 @@ public class RouterTests
     }
 
     [Fact]
-    public void Nobody_is_sent_in_circles_until_a_closure_ends() => Assert.Null(new Town("A-B-C").Report("BC", 0, 10).Way("A", "C"));
+    public void Nobody_is_sent_in_circles_until_a_closure_ends() =>
+        Assert.Null(new Town("A-B-C").Report("BC", 0, 10).Way("A", "C"));
 
     [Fact]
     public void A_slow_down_holds_from_its_very_second()
@@ -111,7 +113,8 @@ public class RouterTests
         var advice = town.Router.LatestDeparture(town.Conditions, from, to, due, confidence, 0)!;
 
         Assert.InRange(advice.ChanceOfArrivingBy(due), confidence, 1);
-        Assert.InRange(town.Router.Route(town.Conditions, from, to, advice.Depart + Duration.FromMinutes(1), 0)!.ChanceOfArrivingBy(due), 0, confidence);
+        Assert.InRange(town.Router.Route(
+            town.Conditions, from, to, advice.Depart + Duration.FromMinutes(1), 0)!.ChanceOfArrivingBy(due), 0, confidence);
     }
 
     [Fact]
@@ -139,7 +142,8 @@ public class RouterTests
         // Every link slows from 10 s to 25 s during the trip, so a clock that ran fast would show.
         var town = Town.Grid(25, () => 10);
         town.Past(1, (_, at) => at.Hour == 8 ? 10 + Math.Min(15, at.Minute) : at.Hour == 7 ? 10 : null);
-        var (junctions, options) = (new JunctionGraph(town.Network, []), new PlanningOptions { Horizon = Duration.FromMinutes(30) });
+        var (junctions, options) =
+            (new JunctionGraph(town.Network, []), new PlanningOptions { Horizon = Duration.FromMinutes(30) });
         var roads = new RoadTimes(junctions, RoadTimes.StepFor(junctions, options), options.Intervals);
         roads.Read(Core.Forecasting.Forecast.For(town.Conditions, town.Now, options.Intervals));
         var table = new PolicyTable(junctions.Graph, roads.Times, 0, 1, KeptLabels.Reachable);
@@ -156,7 +160,8 @@ public class RouterTests
     public void A_link_that_takes_no_time_is_no_way_to_wait_out_a_jam()
     {
         var drawn = TestMap.Draw("X-A-B");
-        var links = drawn.Links.Select(link => link.Id.Contains('X', StringComparison.Ordinal) ? link with { LengthMetres = 1 } : link);
+        var links =
+            drawn.Links.Select(link => link.Id.Contains('X', StringComparison.Ordinal) ? link with { LengthMetres = 1 } : link);
         var town = new Town(new RoadNetwork(drawn.Nodes, links, drawn.Sensors, drawn.TimeZone)).Live("AB", 280);
         var roads = new RoadTimes(new JunctionGraph(town.Network, [new(0), new(1)]), stepSeconds: 60, intervals: 25);
         roads.Read(town.Router.ForecastFor(town.Conditions, town.Now));
@@ -177,7 +182,8 @@ public class RouterTests
         var town = Town.Grid(5, () => random.Next(20, 200));
 
         // A wild spell that ends at 08:15 tempts a cautious policy to kill time.
-        town.Past(3, (_, at) => at.TimeOfDay < new LocalTime(8, 15) && random.Next(4) == 0 ? random.Next(100, 900) : random.Next(60, 90));
+        town.Past(3, (_, at) =>
+            at.TimeOfDay < new LocalTime(8, 15) && random.Next(4) == 0 ? random.Next(100, 900) : random.Next(60, 90));
         var conditions = town.Conditions;
         for (var trip = 0; trip < 5000; trip++)
         {
@@ -197,7 +203,8 @@ public class RouterTests
         var town = new Town(Town.Square);
 
         Assert.Contains("Alpha", Assert.Throws<BadInputException>(() => town.Route("A", "D", alpha: double.NaN)).Message);
-        Assert.Contains("'CD' does not lead to 'A'", Assert.Throws<BadInputException>(() => town.Route("A", "D", by: "CD")).Message);
+        Assert.Contains(
+            "'CD' does not lead to 'A'", Assert.Throws<BadInputException>(() => town.Route("A", "D", by: "CD")).Message);
         Assert.Matches("step.*Threads", Assert.Throws<BadInputException>(
             () => new Router(town.Network, new() { Step = Duration.FromSeconds(7), Threads = 0 })).Message);
     }

@@ -19,7 +19,8 @@ public class DetectorHealthTests
     [InlineData("ZeroOccupancy", double.NaN, 900.0, 0.0, "59 %")]
     [InlineData("HighOccupancy", double.NaN, 900.0, 0.8, "above 0.7")]
     [InlineData("OccupancyWithoutFlow", double.NaN, 0.0, 0.1, "counted no vehicle")]
-    public void A_sick_detector_is_named_and_left_out_and_returns_by_itself(string state, double kph, double? flow, double? occupancy, string reason)
+    public void A_sick_detector_is_named_and_left_out_and_returns_by_itself(
+        string state, double kph, double? flow, double? occupancy, string reason)
     {
         Record(0, 7, () => (Lively(), 900, Jitter(0.1)));
         Record(7, 15, () => (double.IsNaN(kph) ? Lively() : kph, flow, Jitter(occupancy)));
@@ -83,7 +84,8 @@ public class DetectorHealthTests
         }
 
         Assert.Equal(DetectorState.NoData, VerdictAt(5).State);
-        Assert.Equal(new DetectorVerdict(DetectorState.TooLittleData, "It reported in 9 of the last 27 five-minute intervals.", false), VerdictAt(8.25));
+        Assert.Equal(new DetectorVerdict(
+            DetectorState.TooLittleData, "It reported in 9 of the last 27 five-minute intervals.", false), VerdictAt(8.25));
         Assert.Equal("It has sent nothing for 3 hours.", VerdictAt(11.25).Reason);
     }
 
@@ -110,12 +112,14 @@ public class DetectorHealthTests
 
     private bool IsUsedAt(double hour) => double.IsFinite(Paces(hour)[Before(hour) - Day.First]);
 
-    private void Record(double fromHour, double toHour, Func<(double Kph, double? Flow, double? Occupancy)> read, string source = "loop")
+    private void Record(
+        double fromHour, double toHour, Func<(double Kph, double? Flow, double? Occupancy)> read, string source = "loop")
     {
         for (var at = (int)(fromHour * 12); at < toHour * 12; at++)
         {
             var ((kph, flow, occupancy), time) = (read(), (Day.First + at).Start);
-            var sample = SampleJudge.Judge(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time).Sample!.Value;
+            var sample = SampleJudge.Judge(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time)
+                .Sample!.Value;
             day.CellsOf(source)[at] = default(Cell).Add(sample);
         }
     }

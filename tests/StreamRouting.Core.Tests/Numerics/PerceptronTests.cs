@@ -19,7 +19,8 @@ public class PerceptronTests
         Assert.All(product.Index(), cell =>
         {
             var (row, column) = Math.DivRem(cell.Index, columns);
-            var sum = Enumerable.Range(0, inner).Sum(k => left[transposed ? (k * rows) + row : (row * inner) + k] * right[(k * columns) + column]);
+            var sum = Enumerable.Range(0, inner)
+                .Sum(k => left[transposed ? (k * rows) + row : (row * inner) + k] * right[(k * columns) + column]);
             Assert.Equal(sum, cell.Item, 1e-5);
         });
     }
@@ -28,7 +29,8 @@ public class PerceptronTests
     public void The_gradient_is_the_slope_found_by_nudging_each_weight()
     {
         float[][] weights = [Noise(256), Noise(256), Noise(256)];
-        var (perceptron, gradients) = (new Perceptron([16, 16, 16, 16], weights, rows: 3), Array.ConvertAll(weights, _ => new float[256]));
+        var (perceptron, gradients) =
+            (new Perceptron([16, 16, 16, 16], weights, rows: 3), Array.ConvertAll(weights, _ => new float[256]));
         Noise(48).CopyTo(perceptron.Inputs);
         perceptron.OutputErrors.Fill(1);
         perceptron.Forward();

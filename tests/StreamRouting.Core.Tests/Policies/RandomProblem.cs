@@ -26,7 +26,8 @@ internal static class RandomProblem
     public static bool Redraw(Random random, ArcTimes times, int slot, int arc)
     {
         var weights = Enumerable.Range(0, times.Of(slot, arc).Length).Select(_ => random.Next(1, 10)).ToList();
-        var outcomes = weights.Select(weight => random.Next(1, 7) is var steps ? new Outcome(steps, steps, (float)weight / weights.Sum()) : default);
+        var outcomes = weights.Select(weight =>
+            random.Next(1, 7) is var steps ? new Outcome(steps, steps, (float)weight / weights.Sum()) : default);
         return times.Set(slot, arc, [.. outcomes]);
     }
 

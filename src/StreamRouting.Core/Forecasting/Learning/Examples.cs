@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>Moments of the past to learn from: what was known then, and by how much the fade rule missed what came next.</summary>
+/// <summary>
+/// Moments of the past to learn from: what was known then, and by how much the fade rule missed what came next.
+/// </summary>
 internal sealed class Examples
 {
     private const int LeastCount = 2_000;
@@ -31,7 +33,8 @@ internal sealed class Examples
     public float[] Misses { get; }
 
     /// <summary>Null where the days hold too little to learn from.</summary>
-    public static Examples? Draw(RoadNetwork network, RoadNeighbours neighbours, IReadOnlyList<StudyDay> days, IReadOnlyList<int> links)
+    public static Examples? Draw(
+        RoadNetwork network, RoadNeighbours neighbours, IReadOnlyList<StudyDay> days, IReadOnlyList<int> links)
     {
         var random = new Random(1);
         var (total, observed) = (0.0, 0);
@@ -58,7 +61,8 @@ internal sealed class Examples
 
     // Trips spend their time on long links, and lose it where traffic is unsteady, so those count for more.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Visit(RoadNetwork network, IReadOnlyList<StudyDay> days, IReadOnlyList<int> links, Action<StudyDay, int, int, float> visit)
+    private static void Visit(
+        RoadNetwork network, IReadOnlyList<StudyDay> days, IReadOnlyList<int> links, Action<StudyDay, int, int, float> visit)
     {
         foreach (var day in days)
         {
@@ -69,7 +73,8 @@ internal sealed class Examples
                 {
                     if (!float.IsNaN(track.Deviation(at)) && !float.IsNaN(track.Observed(at + 1)))
                     {
-                        visit(day, link, at, length * (0.05f + track.Usual(at + 4).Spread + (0.1f * Math.Abs(track.Deviation(at)))));
+                        visit(day, link, at,
+                            length * (0.05f + track.Usual(at + 4).Spread + (0.1f * Math.Abs(track.Deviation(at)))));
                     }
                 }
             }

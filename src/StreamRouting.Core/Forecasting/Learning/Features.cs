@@ -16,7 +16,8 @@ internal ref struct Features(Span<float> row)
     private readonly Span<float> row = row;
     private int written;
 
-    /// <param name="road">From <see cref="RoadNeighbours.Around(int, Span{int})"/>, with null for a link that is not known.</param>
+    /// <param name="road">From <see cref="RoadNeighbours.Around(int, Span{int})"/>, with null for a link that is not
+    /// known.</param>
     /// <param name="at">The newest interval to read.</param>
     /// <param name="memory">How many of the link's own intervals to read: 0 for a silent one.</param>
     /// <param name="row">Room for <see cref="Count"/> values.</param>
@@ -52,7 +53,9 @@ internal ref struct Features(Span<float> row)
             var (sum, seen) = (0f, 0);
             for (var ago = from; ago <= to && ago < memory; ago++)
             {
-                (sum, seen) = track.Deviation(at - ago) is var deviation && float.IsNaN(deviation) ? (sum, seen) : (sum + deviation, seen + 1);
+                (sum, seen) = track.Deviation(at - ago) is var deviation && float.IsNaN(deviation)
+                    ? (sum, seen)
+                    : (sum + deviation, seen + 1);
             }
 
             Add((sum / seen) - row[OwnDeviation]);

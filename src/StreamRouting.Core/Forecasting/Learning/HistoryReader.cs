@@ -2,7 +2,9 @@ using NodaTime;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be studied.</summary>
+/// <summary>
+/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be studied.
+/// </summary>
 internal sealed class HistoryReader
 {
     // Traffic drifts, so a day counts half as much after four weeks.
@@ -16,7 +18,8 @@ internal sealed class HistoryReader
     private readonly List<PastDate> dates;
     private readonly Dictionary<int, LinkPast> kept = [];
 
-    public HistoryReader(ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> studied, CancellationToken cancellation)
+    public HistoryReader(
+        ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> studied, CancellationToken cancellation)
     {
         this.inputs = inputs;
         dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new PastDate(

@@ -3,7 +3,9 @@ using StreamRouting.Core.Numerics;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>One small neural network for all links, which learns where the fade rule errs, and by how much it is likely to.</summary>
+/// <summary>
+/// One small neural network for all links, which learns where the fade rule errs, and by how much it is likely to.
+/// </summary>
 internal sealed class Learner(Standardiser inputs, float[][] weights)
 {
     private const int BatchSize = 256;
@@ -54,7 +56,8 @@ internal sealed class Learner(Standardiser inputs, float[][] weights)
         return new Learner(inputs, weights);
     }
 
-    public static Learner Load(BinaryReader saved) => new(Standardiser.Load(saved), [.. Widths.Skip(1).Select(_ => saved.ReadFloats())]);
+    public static Learner Load(BinaryReader saved) =>
+        new(Standardiser.Load(saved), [.. Widths.Skip(1).Select(_ => saved.ReadFloats())]);
 
     public void Save(BinaryWriter writer)
     {
@@ -82,7 +85,8 @@ internal sealed class Learner(Standardiser inputs, float[][] weights)
     {
         for (var row = 0; row < batch.Length; row++)
         {
-            examples.Inputs.AsSpan(batch[row] * Features.Count, Features.Count).CopyTo(perceptron.Inputs[(row * Features.Count)..]);
+            examples.Inputs.AsSpan(batch[row] * Features.Count, Features.Count)
+                .CopyTo(perceptron.Inputs[(row * Features.Count)..]);
         }
 
         for (var row = 0; row < batch.Length; row++)
@@ -111,7 +115,8 @@ internal sealed class Learner(Standardiser inputs, float[][] weights)
 
                     // Most trips are over within the hour, so the short leads count for more.
                     errors[lead] = -5f / (Correction.Leads[lead] + 2) * Math.Clamp(excess, -MaxSlope, MaxSlope);
-                    errors[leads + lead] = SpreadWeight * Math.Max(-8, 1 - (MathF.Sqrt(2) * Math.Abs(excess) / Correction.SpreadOf(outputs[leads + lead])));
+                    errors[leads + lead] = SpreadWeight * Math.Max(
+                        -8, 1 - (MathF.Sqrt(2) * Math.Abs(excess) / Correction.SpreadOf(outputs[leads + lead])));
                 }
             }
         }

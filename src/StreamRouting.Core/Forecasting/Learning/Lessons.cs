@@ -2,7 +2,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>What is learnt beyond the usual times. The newest days are kept from the learner, to try it and to calibrate on.</summary>
+/// <summary>
+/// What is learnt beyond the usual times. The newest days are kept from the learner, to try it and to calibrate on.
+/// </summary>
 /// <param name="Learner">Null where there was too little to learn from, or where it did no better than the fade rule.</param>
 /// <param name="Calibration">Turns a route's forecast into a distribution.</param>
 /// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it gave.</param>
@@ -18,7 +20,11 @@ internal sealed record Lessons(Learner? Learner, Calibration Calibration, double
     public static Lessons None { get; } = new(null, Calibration.Cautious, null);
 
     public static Lessons From(
-        RoadNetwork network, RoadNeighbours neighbours, TrialRoutes routes, IReadOnlyList<StudyDay> days, CancellationToken cancellation)
+        RoadNetwork network,
+        RoadNeighbours neighbours,
+        TrialRoutes routes,
+        IReadOnlyList<StudyDay> days,
+        CancellationToken cancellation)
     {
         if (days.Count < LeastDays || routes.Routes.Count == 0)
         {

@@ -36,7 +36,9 @@ internal sealed class LinkPast
             var paces = LinkPaces.Of(day, index > 0 ? history.Days[index - 1] : null, day.Day.Last);
             incidents.Apply(history.Link, day.Day, paces);
             var free = link.FreeSpeed.MetresPerSecond;
-            slowness[date] = Array.Exists(paces, double.IsFinite) ? Array.ConvertAll(paces, pace => MathF.Log((float)(pace * free))) : null;
+            slowness[date] = Array.Exists(paces, double.IsFinite)
+                ? Array.ConvertAll(paces, pace => MathF.Log((float)(pace * free)))
+                : null;
         }
 
         // A detector that has been stuck for days no longer remembers varying, but its link's other days do.

@@ -52,7 +52,8 @@ internal sealed class TrialRoutes
             passed.Add(network[link].To);
             seconds -= network[link].FreeFlowSeconds;
             var ways = network.Outgoing(network[link].To).ToArray()
-                .Where(next => !passed.Contains(network[next].To) && !RoadNeighbours.TurnsBack(network, network[link], network[next]))
+                .Where(next =>
+                    !passed.Contains(network[next].To) && !RoadNeighbours.TurnsBack(network, network[link], network[next]))
                 .ToList();
             if (seconds <= 0 || ways.Count == 0)
             {

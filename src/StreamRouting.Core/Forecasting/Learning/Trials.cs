@@ -42,10 +42,12 @@ internal static class Trials
 
                     if (!times.TryGetValue(link, out var of))
                     {
-                        times[link] = of = (predictor.Predict(day.Tracks, link.Index, now, first, Intervals), Actual(network[link], track, at));
+                        times[link] = of =
+                            (predictor.Predict(day.Tracks, link.Index, now, first, Intervals), Actual(network[link], track, at));
                     }
 
-                    tally.Add(network[link], Driving.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds, of.Forecast.CertaintyAt(tally.Seconds));
+                    tally.Add(network[link], Driving.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds,
+                        of.Forecast.CertaintyAt(tally.Seconds));
                     actual = Driving.Exit(of.Actual, actual);
                 }
 
