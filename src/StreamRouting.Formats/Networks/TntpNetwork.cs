@@ -10,7 +10,7 @@ namespace StreamRouting.Formats.Networks;
 /// <summary>A <c>_net.tntp</c> file of the Transportation Networks collection, and the <c>_node.tntp</c> beside it.</summary>
 internal sealed partial class TntpNetwork(string name, Action<string> note)
 {
-    public const int MaxNodes = 2_000_000;
+    private const double MaxValue = 1e12;
 
     /// <summary>
     /// What a link that takes no time is given, since it needs a speed. Its <see cref="VolumeDelay"/> keeps the zero.
@@ -37,14 +37,12 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
 
         var network = new NetworkBuilder(name, note);
         var (places, unit) = (ReadPlaces(settings.Crs), settings.LengthUnit ?? namedUnit ?? GuessUnit());
-        var count = (int)rows.Select(row => Math.Max(row[0], row[1]))
-            .Append(Math.Min(MaxNodes, metadata.GetValueOrDefault("NUMBEROFNODES"))).Max();
-        network.Nodes.AddRange(Enumerable.Range(1, count).Select(number =>
+        var nodes = NodeNumbers().ToDictionary(number => number, number => network.Add(
             new Node(number.ToString(CultureInfo.InvariantCulture), null, places.GetValueOrDefault(number))
             {
                 IsZone = number < metadata.GetValueOrDefault("FIRSTTHRUNODE"),
             }));
-        network.Links.AddRange(rows.Select((row, index) => LinkOf(row, index + 1, unit)));
+        network.Links.AddRange(rows.Select((row, at) => LinkOf(row, at + 1, nodes[(long)row[0]], nodes[(long)row[1]], unit)));
         network.BannedTurns.UnionWith(network.TurnsAt(node => network.Nodes[node.Index].IsZone));
         var speedUnit = settings.SpeedUnit ?? (unit.IsImperial ? SpeedUnit.Mph : SpeedUnit.Kph);
 
@@ -52,12 +50,11 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         return network.Build(Path.GetFileNameWithoutExtension(name), speedUnit, settings.TimeZone ?? NodaTime.DateTimeZone.Utc);
     }
 
-    private static Link LinkOf(double[] row, int number, LengthUnit unit)
+    private static Link LinkOf(double[] row, int number, NodeId from, NodeId to, LengthUnit unit)
     {
         var metres = row[3] > 0 ? row[3] * unit.Metres : NetworkBuilder.ShortestLinkMetres;
         var speed = Speed.From(metres / Math.Max(row[4] * 60, LeastSeconds), SpeedUnit.MetresPerSecond);
-        return new Link(number.ToString(CultureInfo.InvariantCulture), new NodeId((int)row[0] - 1), new NodeId((int)row[1] - 1),
-            metres, speed)
+        return new Link(number.ToString(CultureInfo.InvariantCulture), from, to, metres, speed)
         {
             Capacity = row[2],
             VolumeDelay = new VolumeDelay(row[4], row.ElementAtOrDefault(5), row.ElementAtOrDefault(6), row[3]),
@@ -87,6 +84,16 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         }
     }
 
+    // Nodes usually count from 1, and then those with no link are nodes too. Some networks keep the large numbers of their
+    // source.
+    private IEnumerable<long> NodeNumbers()
+    {
+        var used = rows.SelectMany(row => row[..2]).Select(number => (long)number).ToHashSet();
+        var declared = metadata.GetValueOrDefault("NUMBEROFNODES");
+        var countsFromOne = declared <= 2 * used.Count && used.All(number => number <= declared);
+        return used.Union(Enumerable.Range(1, countsFromOne ? (int)declared : 0).Select(number => (long)number)).Order();
+    }
+
     private void ReadRows(TextReader text)
     {
         foreach (var (number, line) in Lines(name, text))
@@ -112,9 +119,9 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         var row = cells.Take(Fields.Length).Select(Number).ToArray();
         foreach (var (field, value) in row.Index())
         {
-            if (field < 2 ? value is not (>= 1 and <= MaxNodes) || !double.IsInteger(value) : value is not (>= 0 and <= 1e12))
+            if (value is not (>= 0 and <= MaxValue) || (field < 2 && !double.IsInteger(value)))
             {
-                var wanted = field < 2 ? $"a whole number from 1 to {MaxNodes:N0}" : "a number from 0 to 1e12";
+                var wanted = $"a {(field < 2 ? "whole " : "")}number from 0 to 1e12";
                 throw BadInputException.At(
                     name, line, $"{Fields[field]} is {UserText.Quote(cells[field])}, and should be {wanted}.");
             }
@@ -135,7 +142,7 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         return unit;
     }
 
-    private Dictionary<int, GeoPoint?> ReadPlaces(string? crs)
+    private Dictionary<long, GeoPoint?> ReadPlaces(string? crs)
     {
         var path = NetInName().Replace(name, "_node");
         if (path == name || !File.Exists(path))
@@ -144,13 +151,13 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         }
 
         var points = Lines(path, FileText.Open(path)).Select(line => Array.ConvertAll(Cells(line.Text), Number))
-            .Where(row => row is [>= 1 and <= MaxNodes, var x, var y, ..] && double.IsFinite(x + y))
-            .DistinctBy(row => (int)row[0])
+            .Where(row => row is [>= 0 and <= MaxValue, var x, var y, ..] && double.IsFinite(x + y))
+            .DistinctBy(row => (long)row[0])
             .ToList();
 
         // Most of the collection is in local grids that it does not name, and no result depends on them.
         var projection = Projection.Choose(path, crs, [.. points.Select(row => (row[1], row[2]))], crs is null ? _ => { } : note);
-        return points.ToDictionary(row => (int)row[0], row => projection.ToDegrees(row[1], row[2]));
+        return points.ToDictionary(row => (long)row[0], row => projection.ToDegrees(row[1], row[2]));
     }
 
     [GeneratedRegex(@"length\s*\((?<unit>\w+)\)", RegexOptions.IgnoreCase)]

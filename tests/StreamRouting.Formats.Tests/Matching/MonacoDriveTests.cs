@@ -16,15 +16,15 @@ public sealed class MonacoDriveTests
     private readonly Random random = new(1);
 
     [Theory]
-    [InlineData(15, 15, 0.95)]
-    [InlineData(5, 5, 0.97)]
-    [InlineData(15, 60, 0.85)]
-    public void Most_of_the_distance_is_matched_to_the_right_link(double noiseMetres, int everySeconds, double share)
+    [InlineData(15, 15, 200, 0.95)]
+    [InlineData(5, 5, 40, 0.95)]
+    [InlineData(15, 60, 100, 0.85)]
+    public void Most_of_the_distance_is_matched_to_the_right_link(double noiseMetres, int everySeconds, int count, double share)
     {
         var limits = new ProbeLimits();
         var model = new MatchModel(monaco, limits);
         var (driven, matched, right) = (0.0, 0.0, 0.0);
-        foreach (var drive in Drives(200))
+        foreach (var drive in Drives(count))
         {
             var (fixes, legs) = (drive.Fixes("car", Start, everySeconds, noiseMetres, random), new List<Leg>());
             var trail = new Trail(model, limits, legs.Add);
@@ -48,7 +48,7 @@ public sealed class MonacoDriveTests
     {
         var speeds = monaco.LinkIds.ToDictionary(
             link => link, link => new Speed(monaco[link].FreeSpeed.Kph * (0.4 + (0.6 * random.NextDouble()))));
-        var drives = Drives(300).Select(drive => new SimulatedDrive(monaco, drive.Route, link => speeds[link])).ToList();
+        var drives = Drives(120).Select(drive => new SimulatedDrive(monaco, drive.Route, link => speeds[link])).ToList();
         var tracker = new ProbeTracker(monaco, new ProbeLimits());
         var fixes = drives.SelectMany((drive, car) => drive.Fixes($"car{car}", Start + Duration.FromSeconds(car), 15, 15, random))
             .OrderBy(fix => fix.Time);

@@ -112,10 +112,18 @@ public sealed class AgencyNetworkTests
         Assert.Equal("", town.Way("3", "1"));
     }
 
+    [Fact]
+    public void Tntp_nodes_need_not_count_from_one()
+    {
+        var town = Imported.Text(Examples.Tntp.Replace(" 2 3 900", " 2 2146237932 900", StringComparison.Ordinal));
+
+        Assert.Equal(["1", "2", "3", "2146237932"], town.Network.Nodes.Select(node => node.Id));
+    }
+
     [Theory]
     [InlineData(" 3 1 900 0 3 0.15 4 0 0 1 ;", "", "declares 3 links and has 2")]
     [InlineData("1800.5", "lots", "line 7: capacity is 'lots'")]
-    [InlineData(" 2 3 900", " 2 3e9 900", "line 8: term_node is '3e9'")]
+    [InlineData(" 2 3 900", " 2 3.5 900", "line 8: term_node is '3.5'")]
     public void A_broken_tntp_file_is_refused(string part, string changed, string message) =>
         Assert.Contains(message, Assert.Throws<BadInputException>(() =>
             Imported.Text(Examples.Tntp.Replace(part, changed, StringComparison.Ordinal))).Message);
