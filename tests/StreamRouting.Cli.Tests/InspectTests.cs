@@ -54,6 +54,23 @@ public sealed class InspectTests : IDisposable
             "other.csv.*no sensor '717490'", (await Tool.RunAsync("inspect", path, "--network", folder["town"])).Refusal);
     }
 
+    [Fact]
+    public async Task Two_readings_of_a_repeated_hour_with_no_offset_count_once_in_either_order()
+    {
+        async Task<string> ExportAsync(int first, int second)
+        {
+            string[] state = ["--network", folder["town"], "--data-dir", folder[$"state-{first}"]];
+            var path = folder.Write($"{first}.csv", $"time,AB\n2025-11-02T01:30,{first}\n2025-11-02T01:30,{second}\n");
+            Assert.Contains("--repeated-hour", (await Tool.RunAsync(["replay", path, .. state])).Error);
+            return (await Tool.RunAsync(["export", .. state])).Text;
+        }
+
+        var export = await ExportAsync(90, 30);
+
+        Assert.Equal(export, await ExportAsync(30, 90));
+        Assert.Matches(@"\nAB,[^\n]*,1\n", export);
+    }
+
     [Theory]
     [InlineData("--speed-unit", "knots", "--speed-unit takes mph or kph or m/s")]
     [InlineData("--time-zone", "Pacific", "--time-zone takes an IANA name")]
