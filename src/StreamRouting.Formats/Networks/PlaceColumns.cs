@@ -28,15 +28,15 @@ internal static class Compass
     /// <summary>The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.</summary>
     public static double? Bearing(string direction) =>
         Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
-    {
-        "N" or "NORTH" => 0,
-        "NE" or "NORTHEAST" => 45,
-        "E" or "EAST" => 90,
-        "SE" or "SOUTHEAST" => 135,
-        "S" or "SOUTH" => 180,
-        "SW" or "SOUTHWEST" => 225,
-        "W" or "WEST" => 270,
-        "NW" or "NORTHWEST" => 315,
-        _ => null,
-    };
+        {
+            "N" or "NORTH" => 0,
+            "NE" or "NORTHEAST" => 45,
+            "E" or "EAST" => 90,
+            "SE" or "SOUTHEAST" => 135,
+            "S" or "SOUTH" => 180,
+            "SW" or "SOUTHWEST" => 225,
+            "W" or "WEST" => 270,
+            "NW" or "NORTHWEST" => 315,
+            _ => null,
+        };
 }

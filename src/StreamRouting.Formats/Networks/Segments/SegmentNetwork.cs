@@ -91,10 +91,10 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
 
     private LinkId Add(Segment segment) =>
         Add(new Link(segment.Id, NodeAt(segment.Shape[0]), NodeAt(segment.Shape[^1]), segment.Metres, segment.FreeSpeed)
-    {
-        Name = segment.Name,
-        Geometry = segment.Shape,
-    });
+        {
+            Name = segment.Name,
+            Geometry = segment.Shape,
+        });
 
     private LinkId Add(Link link)
     {
