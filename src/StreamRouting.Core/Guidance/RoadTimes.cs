@@ -15,6 +15,7 @@ internal sealed class RoadTimes
 
     private const float PartlyClosedSeconds = ClosedSeconds / 100;
     private const int OutcomeCount = 4;
+    private const long MaxLabels = 50_000_000;
     private const long MaxLabelsForDefaultStep = 3_200_000;
     private static readonly int[] DefaultSteps = [60, 30, 20, 15, 10, 5];
 
@@ -44,17 +45,12 @@ internal sealed class RoadTimes
     /// </summary>
     public static int StepFor(JunctionGraph junctions, PlanningOptions options)
     {
-        if (options.Step is { } chosen)
-        {
-            return (int)chosen.TotalSeconds;
-        }
-
-        var shortArc = junctions.FreeFlowSeconds.Order().ElementAtOrDefault(junctions.Graph.ArcCount / 3);
-        var affordable = DefaultSteps
-            .Where(step => junctions.Graph.VertexCount * options.Horizon.TotalSeconds / step <= MaxLabelsForDefaultStep)
-            .DefaultIfEmpty(DefaultSteps[0])
-            .ToList();
-        return affordable.FirstOrDefault(step => step <= Math.Round(shortArc), affordable[^1]);
+        var step = (int?)options.Step?.TotalSeconds ?? DefaultStep(junctions, options);
+        var labels = junctions.Graph.VertexCount * options.Horizon.TotalSeconds / step;
+        return labels <= MaxLabels
+            ? step
+            : throw new BadInputException(
+                $"Junctions × steps come to {labels:N0}, and the limit is {MaxLabels:N0}. Shorten the horizon or lengthen the step.");
     }
 
     /// <summary>Takes up a forecast, and gives the arcs that it changes.</summary>
@@ -84,6 +80,16 @@ internal sealed class RoadTimes
         }
 
         return changes;
+    }
+
+    private static int DefaultStep(JunctionGraph junctions, PlanningOptions options)
+    {
+        var shortArc = junctions.FreeFlowSeconds.Order().ElementAtOrDefault(junctions.Graph.ArcCount / 3);
+        var affordable = DefaultSteps
+            .Where(step => junctions.Graph.VertexCount * options.Horizon.TotalSeconds / step <= MaxLabelsForDefaultStep)
+            .DefaultIfEmpty(DefaultSteps[0])
+            .ToList();
+        return affordable.FirstOrDefault(step => step <= Math.Round(shortArc), affordable[^1]);
     }
 
     private bool IsShared(int arc, Forecast before)

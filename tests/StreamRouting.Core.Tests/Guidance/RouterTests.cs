@@ -207,5 +207,7 @@ public class RouterTests
             "'CD' does not lead to 'A'", Assert.Throws<BadInputException>(() => town.Route("A", "D", by: "CD")).Message);
         Assert.Matches("step.*Threads", Assert.Throws<BadInputException>(
             () => new Router(town.Network, new() { Step = Duration.FromSeconds(7), Threads = 0 })).Message);
+        var endless = new PlanningOptions { Step = Duration.FromSeconds(1), Horizon = Duration.FromHours(12) };
+        Assert.Contains("limit", Assert.Throws<BadInputException>(() => new Router(Town.Grid(35, () => 1).Network, endless)).Message);
     }
 }
