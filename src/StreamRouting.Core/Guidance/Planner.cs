@@ -108,11 +108,14 @@ internal sealed class Planner
             table.Update(changes);
         }
 
-        var advice = new List<Advice>();
-        foreach (var (lane, node) in group.Destinations.Index())
+        // Threads that have no group of their own share the destinations of this one.
+        var advice = new List<Advice>[group.Destinations.Length];
+        var threads = new ParallelOptions { MaxDegreeOfParallelism = Math.Max(1, options.Threads / groups.Count) };
+        Parallel.For(0, advice.Length, threads, lane =>
         {
-            advice.AddRange(signposts[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock));
-        }
+            var node = group.Destinations[lane];
+            advice[lane] = signposts[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock);
+        });
 
         if (group.Keeps)
         {
@@ -123,7 +126,7 @@ internal sealed class Planner
             spareTables[group.Profile].Add(table);
         }
 
-        return advice;
+        return [.. advice.SelectMany(each => each)];
     }
 
     /// <summary>Destinations that are solved together. A group that memory does not let keep its table borrows one.</summary>
