@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Garnet;
-using Microsoft.Extensions.Logging.Abstractions;
 
 namespace StreamRouting.Pipeline.Embedded;
 
@@ -11,6 +10,7 @@ internal sealed class EmbeddedRedis : IDisposable
     // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
     private const long CheckpointAfterBytes = 4 << 20;
 
+    private readonly WriteFailureWatch writes = new();
     private readonly GarnetServer server;
     private readonly string folder;
     private readonly long logBytesAtStart;
@@ -35,7 +35,7 @@ internal sealed class EmbeddedRedis : IDisposable
         ];
         try
         {
-            server = new GarnetServer(arguments, NullLoggerFactory.Instance);
+            server = new GarnetServer(arguments, writes);
             server.Start();
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -48,9 +48,16 @@ internal sealed class EmbeddedRedis : IDisposable
 
     public string Address { get; }
 
-    public bool NeedsCheckpoint => Math.Abs(LogBytes() - logBytesAtStart) > CheckpointAfterBytes;
+    /// <summary>Why the server will take no more writes, however long we wait; null while it is well.</summary>
+    public string? Failure => writes.Cause is { } cause ? $"The store in {folder} cannot be written; is the disk full? ({cause})" : null;
 
-    public void Dispose() => server.Dispose();
+    public bool NeedsCheckpoint => Failure is null && Math.Abs(LogBytes() - logBytesAtStart) > CheckpointAfterBytes;
+
+    public void Dispose()
+    {
+        server.Dispose();
+        writes.Dispose();
+    }
 
     private static int FreePort()
     {

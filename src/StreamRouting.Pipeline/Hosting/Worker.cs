@@ -58,7 +58,7 @@ internal abstract class Worker : BackgroundService
         }
         catch (Exception error)
         {
-            Logger.Died(GetType().Name, error is BadInputException or TimeoutException ? null : error);
+            Logger.Died(GetType().Name, error is BadInputException or TimeoutException or IOException ? null : error);
             Context.Health.Fail(error);
         }
     }

@@ -97,7 +97,17 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
         {
             ObjectDisposedException.ThrowIf(disposed, this);
             var consumer = inspectors.GetValueOrDefault(topic) ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
-            return ask(consumer).OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();
+            try
+            {
+                return ask(consumer).OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();
+            }
+            catch (KafkaException)
+            {
+                // A consumer with no partitions has no reason to reconnect, and after an outage it may never do so.
+                inspectors.Values.ToList().ForEach(each => each.Dispose());
+                inspectors.Clear();
+                throw;
+            }
         }
     }));
 

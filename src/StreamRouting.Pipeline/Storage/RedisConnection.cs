@@ -4,7 +4,9 @@ using StreamRouting.Core;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>The one connection to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.</summary>
-internal sealed class RedisConnection(RedisAddress address) : IAsyncDisposable
+/// <param name="address">The server.</param>
+/// <param name="lastingFailure">Says why an embedded server has failed for good, if it has.</param>
+internal sealed class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null) : IAsyncDisposable
 {
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
@@ -45,6 +47,10 @@ internal sealed class RedisConnection(RedisAddress address) : IAsyncDisposable
         try
         {
             return await work((await connection.Value).GetDatabase());
+        }
+        catch (RedisException error) when (lastingFailure?.Invoke() is { } failure)
+        {
+            throw new IOException(failure, error);
         }
         catch (RedisServerException error)
         {

@@ -14,8 +14,10 @@ internal sealed class StoreSession : IAsyncDisposable
         Store = new Store(new RedisConnection(address), network, calendar, options);
 
     public StoreSession(DataFolder folder, RoadNetwork network, TrafficCalendar calendar, PipelineOptions options)
-        : this(new RedisAddress(folder.Address), network, calendar, options) =>
-        (this.folder, timeToSave) = (folder, options.Serves ? TimeSpan.FromSeconds(1.5) : Timeout.InfiniteTimeSpan);
+    {
+        (this.folder, timeToSave) = (folder, options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5));
+        Store = new Store(new RedisConnection(new RedisAddress(folder.Address), () => folder.Server?.Failure), network, calendar, options);
+    }
 
     public Store Store { get; }
 

@@ -54,9 +54,9 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
         using var feed = new ReadingFeed(broker, Options, outages);
         foreach (var ((number, fault), part) in Schedule(faults).Index().Zip(readings.Chunk((readings.Count / faults) + 1)))
         {
-            // The first slice is seen through, so the workers have recovered from the last fault and are at work for this one.
+            // Two faults in three strike workers that have been seen to recover. The third strikes during the recovery.
             await FeedAsync(feed, part[..Slice]);
-            await broker.CaughtUpAsync(outages, Stalled, Cancellation);
+            await (number % 3 == 2 ? Task.CompletedTask : broker.CaughtUpAsync(outages, Stalled, Cancellation));
             var strikeAt = random.Next(2 * Slice, part.Length / 2);
             await FeedAsync(feed, part[Slice..strikeAt]);
             await Task.Delay(random.Next(150), Cancellation);
