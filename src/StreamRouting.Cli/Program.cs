@@ -10,6 +10,7 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     RouteCommand.Create(),
     WatchCommand.Create(),
     ExportCommand.Create(),
+    ReliabilityCommand.Create(),
     SensorsCommand.Create(),
     IncidentsCommand.Create(),
     BackupCommands.Backup(),

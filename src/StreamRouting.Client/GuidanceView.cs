@@ -30,9 +30,11 @@ public sealed class GuidanceView(TimeProvider? clock = null)
 
     internal IEnumerable<GuidanceMessage> All => advice.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Renewed(each.Value));
 
-    internal static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
+    private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
         ? message with { ValidUntil = beat.ValidUntil, PublishedAt = beat.PublishedAt, TtlSeconds = beat.TtlSeconds }
         : message;
+
+    internal bool Holds(string key) => advice.ContainsKey(key);
 
     /// <summary>Forgets a key that the topic has removed, and gives the withdrawal that amounts to.</summary>
     internal GuidanceMessage? Remove(string key) => advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;

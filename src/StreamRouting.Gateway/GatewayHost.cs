@@ -10,7 +10,13 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using StreamRouting.Core.Guidance;
+using StreamRouting.Gateway.Guidance;
+using StreamRouting.Gateway.Inputs;
+using StreamRouting.Gateway.Links;
+using StreamRouting.Gateway.Map;
 using StreamRouting.Gateway.Operations;
+using StreamRouting.Gateway.Osrm;
+using StreamRouting.Gateway.Reports;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
@@ -27,7 +33,7 @@ internal static class GatewayHost
         GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging)
     {
         // An empty builder reads no ASPNETCORE_ variable, so nothing but --urls can open the server to the network.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "StreamRouting.Gateway", ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseUrls([.. gateway.Urls]).ConfigureKestrel(server =>
             (server.Limits.MaxRequestBodySize, server.AddServerHeader) = (GatewayOptions.MaxRequestBytes, false));
         builder.Services.AddLogging(logging).AddPipeline(options, store, kafka).AddOperations(gateway);
@@ -45,7 +51,7 @@ internal static class GatewayHost
         app.MapOperations();
         if (isGateway)
         {
-            app.MapGateway();
+            app.MapGateway(gateway);
         }
 
         var pipeline = new RunningPipeline(app);
@@ -80,9 +86,34 @@ internal static class GatewayHost
         .AddSingleton(store.Network)
         .AddSingleton(new Router(store.Network, options.Planning))
         .AddSingleton<ConditionSource>()
-        .AddSingleton<TripPlanner>();
+        .AddSingleton<TripPlanner>()
+        .AddSingleton<ReadingInbox>()
+        .AddWorker<GuidanceRelay>()
+        .AddOutputCache()
+        .AddResponseCompression()
+        .AddEndpointsApiExplorer()
+        .AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
+        {
+            document.Info.Title = "StreamRouting";
+            return Task.CompletedTask;
+        }));
 
-    private static void MapGateway(this WebApplication app) => app.MapRoutes();
+    private static void MapGateway(this WebApplication app, GatewayOptions gateway)
+    {
+        app.UseResponseCompression();
+        app.UseOutputCache();
+        app.MapRoutes();
+        app.MapOsrm();
+        app.MapLinks();
+        app.MapReports();
+        app.MapInputs();
+        app.MapGuidance();
+        app.MapPageFiles(gateway);
+        app.MapOpenApi("/openapi.json");
+    }
+
+    private static bool IsCostly(HttpContext http) =>
+        http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null || http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by");
 
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {
@@ -94,13 +125,13 @@ internal static class GatewayHost
             PartitionedRateLimiter.Create((HttpContext http) => http.Request.Path.StartsWithSegments("/health")
                 ? RateLimitPartition.GetNoLimiter("")
                 : RateLimitPartition.GetFixedWindowLimiter(http.Connection.RemoteIpAddress?.ToString() ?? "?", _ => perSecond)),
-            PartitionedRateLimiter.Create((HttpContext http) => http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by")
+            PartitionedRateLimiter.Create((HttpContext http) => IsCostly(http)
                 ? RateLimitPartition.GetConcurrencyLimiter(true, _ => atOnce)
                 : RateLimitPartition.GetNoLimiter(false)));
         limiter.OnRejected = (rejected, _) =>
         {
             rejected.HttpContext.Response.Headers.RetryAfter = "1";
-            var detail = $"The limits are {gateway.RequestsPerSecond} requests a second, and {atOnce.PermitLimit} at once about other times than now.";
+            var detail = $"The limits are {gateway.RequestsPerSecond} requests a second, and {atOnce.PermitLimit} costly ones at once.";
             return new ValueTask(Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail));
         };
     }

@@ -16,7 +16,7 @@ internal static class Tool
         command.RedirectStandardInput = command.RedirectStandardOutput = command.RedirectStandardError = true;
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(TestContext.Current.CancellationToken);
         patience.CancelAfter(TimeSpan.FromMinutes(5));
-        using var process = Process.Start(command)!;
+        using var process = Programs.Start(command);
         await using var kill = patience.Token.Register(() => process.Kill(entireProcessTree: true));
         var output = process.StandardOutput.ReadToEndAsync(patience.Token);
         var error = process.StandardError.ReadToEndAsync(patience.Token);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 
 namespace StreamRouting.TestSupport;
 
@@ -18,6 +19,21 @@ internal static class Programs
     public static string? Find(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
         .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
+    /// <summary>
+    /// Starts a process without the sockets of a development broker in this one. It would inherit them, and keep open the
+    /// connections that the broker drops.
+    /// </summary>
+    public static Process Start(ProcessStartInfo command)
+    {
+        const int SetFlags = 2, CloseOnExec = 1;
+        foreach (var path in OperatingSystem.IsLinux() ? Directory.GetFileSystemEntries("/proc/self/fd") : [])
+        {
+            _ = int.TryParse(Path.GetFileName(path), out var descriptor) && descriptor > 2 ? Control(descriptor, SetFlags, CloseOnExec) : 0;
+        }
+
+        return Process.Start(command)!;
+    }
+
     /// <summary>A loopback port on which nothing listens.</summary>
     public static int FreePort()
     {
@@ -33,4 +49,7 @@ internal static class Programs
         using var kill = Process.Start("sh", ["-c", $"kill -{signal} {process.Id}"]);
         kill.WaitForExit();
     }
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Control(int descriptor, int command, int argument);
 }

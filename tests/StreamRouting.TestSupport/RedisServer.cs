@@ -21,11 +21,11 @@ internal sealed class RedisServer : IDisposable
 
     public async Task<RedisServer> StartAsync()
     {
-        process = Process.Start(program,
+        process = Programs.Start(new ProcessStartInfo(program,
         [
             "--bind", "127.0.0.1", "--port", $"{Port}", "--dir", folder.Path, "--logfile", "log", "--save", "",
             "--appendonly", "yes", "--appendfsync", "always", .. settings,
-        ]);
+        ]));
         await Eventually.TrueAsync(Listens);
         return this;
     }

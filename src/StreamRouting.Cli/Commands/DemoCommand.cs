@@ -16,11 +16,12 @@ namespace StreamRouting.Cli.Commands;
 internal static class DemoCommand
 {
     private static readonly Option<bool> Once = new("--once") { Description = "Play the morning quickly, and stop. --json does so too." };
+    private static readonly Option<bool> NoBrowser = new("--no-browser") { Description = "Do not open the map." };
 
     public static Command Create()
     {
         var command = Output.Command("demo", "Watch the whole pipeline guide traffic through a generated city.", "demo");
-        command.Add(Once, ServeCommand.Urls, Output.JsonOption);
+        command.Add(Once, NoBrowser, ServeCommand.Urls, Output.JsonOption);
         command.SetAction(RunAsync);
         return command;
     }
@@ -63,11 +64,30 @@ internal static class DemoCommand
         async Task PlayAsync()
         {
             await pipeline.StartedAsync(stop);
-            say($"Serving {url}, with Kafka at {broker.Address} and Redis at {session.Store.Redis.Address}.{(once ? "" : " Ctrl-C stops it.")}");
+            var map = $"{url}/#from={DemoStory.Origin}&to={DemoStory.Destination}";
+            say($"The map is at {map}{(once ? "" : " until you press Ctrl-C")}.");
+            say($"Kafka is at {broker.Address}, and Redis at {session.Store.Redis.Address}.");
+            if (!once && !Console.IsOutputRedirected && !parsed.GetValue(NoBrowser))
+            {
+                Browse(map);
+            }
+
             say($"{Environment.NewLine}A weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:{Environment.NewLine}");
 
             // Brisk while the story is told, and then slow enough to explore.
             await story.PlayAsync(pipeline, once ? DemoStory.Minutes : int.MaxValue, minute => TimeSpan.FromSeconds(once ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3), stop);
+        }
+    }
+
+    private static void Browse(string url)
+    {
+        try
+        {
+            System.Diagnostics.Process.Start(new System.Diagnostics.ProcessStartInfo(url) { UseShellExecute = true })?.Dispose();
+        }
+        catch (System.ComponentModel.Win32Exception)
+        {
+            // There is no browser here, and the address has been printed.
         }
     }
 

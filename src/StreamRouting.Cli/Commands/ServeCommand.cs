@@ -23,14 +23,18 @@ internal static class ServeCommand
     private static readonly Option<string> ApiKey = new("--api-key") { HelpName = "TEXT", Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY." };
     private static readonly Option<int?> RateLimit = new("--rate-limit") { HelpName = "N", Description = $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}." };
 
+    private static readonly Option<int?> MaxSubscribers = new("--max-subscribers") { HelpName = "N", Description = $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}." };
+    private static readonly Option<string> Tiles = new("--tiles") { HelpName = "URL", Description = "Base tiles for the map, with {z}, {x} and {y}. By default none." };
+    private static readonly Option<string> TilesCredit = new("--tiles-credit") { HelpName = "TEXT", Description = "The credit that the tiles' provider asks for." };
+
     public static Option<string> Urls { get; } = new("--urls") { HelpName = "URL", Description = $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}." };
 
     public static Command Create()
     {
-        var command = Output.Command("serve", "Run the workers and the HTTP gateway.", "serve --network la --data-dir la-state");
+        var command = Output.Command("serve", "Run the workers and the HTTP gateway with its map.", "serve --network la --data-dir la-state");
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
-        command.Add(Role, Urls, ApiKey, RateLimit, Output.JsonOption);
+        command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, Tiles, TilesCredit, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         DeploymentOptions.AddPlanningTo(command);
         Logging.AddTo(command);
@@ -65,6 +69,10 @@ internal static class ServeCommand
             Urls = UrlsOf(parsed, options.Roles.HasFlag(Roles.Gateway) ? GatewayOptions.DefaultUrl : GatewayOptions.AnyFreePort),
             ApiKey = parsed.GetValue(ApiKey),
             RequestsPerSecond = parsed.GetValue(RateLimit) ?? GatewayOptions.DefaultRequestsPerSecond,
+            MaxSubscribers = parsed.GetValue(MaxSubscribers) ?? GatewayOptions.DefaultMaxSubscribers,
+            Tiles = parsed.GetValue(Tiles),
+            TilesCredit = parsed.GetValue(TilesCredit),
+            Corridors = StateOptions.Corridors(parsed, network),
         }.Checked();
         var given = KafkaOptions.Address(parsed);
         await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Serve, stop);

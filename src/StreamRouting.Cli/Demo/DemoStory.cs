@@ -20,6 +20,7 @@ internal sealed record DemoLine(DateTimeOffset Time, string Text, GuidanceMessag
 internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
 {
     public const int HistoryDays = 14;
+    public const string Origin = "westfield";
     public const string Junction = "west-junction";
     public const string Destination = "airport";
 

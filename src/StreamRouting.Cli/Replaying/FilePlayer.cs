@@ -103,11 +103,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
-            var wallClock = SystemClock.Instance.GetCurrentInstant();
-            var rejection = reading is DetectorReading detected
-                ? SampleJudge.Judge(detected, network, wallClock, out _).Rejection
-                : SampleJudge.JudgeTime(reading.Time, wallClock);
-            if (rejection is not null)
+            if (SampleJudge.FaultOf(reading, network, SystemClock.Instance.GetCurrentInstant()) is { } rejection)
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
             }

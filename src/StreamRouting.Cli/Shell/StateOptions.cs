@@ -27,6 +27,9 @@ internal static class StateOptions
     /// <summary>The default settings, under the user's prefix.</summary>
     public static PipelineOptions Defaults(ParseResult parsed) => new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
 
+    public static IReadOnlyList<Core.Reliability.Corridor> Corridors(ParseResult parsed, Core.Networks.RoadNetwork network) =>
+        Formats.Corridors.CorridorFile.In(parsed.GetValue(NetworkOptions.Folder)!, network);
+
     /// <summary>A mistyped folder or prefix is an empty store, which should not pass unremarked.</summary>
     public static async Task WarnIfEmptyAsync(Store store)
     {

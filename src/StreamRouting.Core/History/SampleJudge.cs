@@ -59,6 +59,10 @@ internal static class SampleJudge
         return new Verdict(new Sample(at, pace, occupancy, reading.Flow == 0 ? SampleMarks.NoFlow : SampleMarks.None), null);
     }
 
+    /// <summary>What can be told against a reading of either kind before it enters the pipeline.</summary>
+    public static Rejection? FaultOf(Reading reading, RoadNetwork network, Instant wallClock) =>
+        reading is DetectorReading detected ? Judge(detected, network, wallClock, out _).Rejection : JudgeTime(reading.Time, wallClock);
+
     public static Rejection? JudgeTime(Instant time, Instant wallClock) =>
         time < Earliest ? new Rejection(Rejection.ImpossibleTime, $"{time} is before 1990, so the sender's clock is wrong")
         : time > wallClock + MostAhead ? new Rejection(Rejection.ImpossibleTime, $"{time} is more than a day in the future")

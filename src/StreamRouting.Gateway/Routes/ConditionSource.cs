@@ -19,7 +19,14 @@ internal sealed class ConditionSource(Store store, ConditionsWorker? live = null
     private readonly SemaphoreSlim turn = new(1);
     private readonly List<(DayModel Model, string Basis, Stopwatch Age)> models = [];
 
-    public Conditions Present => (live?.Current ?? throw new UnavailableException("The process is starting.")).Conditions;
+    /// <summary>The live view stops while Redis is away. After a short while it is better to give no advice than old advice.</summary>
+    public Conditions Present => live?.Current switch
+    {
+        null => throw new UnavailableException("The process is starting."),
+        var view when Stopwatch.GetElapsedTime(view.TakenAt).TotalSeconds > GuidanceMessages.TtlSeconds =>
+            throw new UnavailableException("The traffic conditions are out of date, because Redis does not answer."),
+        var view => view.Conditions,
+    };
 
     public async ValueTask<Instant> NowAsync() => live is null ? SteadyNow(await store.Head.ReadAsync()) : Present.Now;
 

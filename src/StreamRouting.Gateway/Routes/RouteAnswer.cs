@@ -54,7 +54,10 @@ internal sealed record RouteAnswer
 
     public required IReadOnlyList<Stretch> Stretches { get; init; }
 
-    public static RouteAnswer Of(Trip trip, RoadNetwork network)
+    /// <summary>The route as a GeoJSON line, if that was asked for.</summary>
+    public LineString? Geometry { get; init; }
+
+    public static RouteAnswer Of(Trip trip, RoadNetwork network, bool withGeometry = false)
     {
         var (advice, promise) = (trip.Advice, trip.Advice.Promise);
         return new RouteAnswer
@@ -78,7 +81,8 @@ internal sealed record RouteAnswer
             Deadline = trip.Deadline?.InLocal(network.TimeZone),
             OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4) : null,
             LatestDeparture = IsInTime(trip) ? advice.Depart.InLocal(network.TimeZone) : null,
-            Stretches = StretchesOf(advice, network),
+            Stretches = Roads(advice, network).ConvertAll(road => StretchOf(road, network)),
+            Geometry = withGeometry ? LineString.Along(network, advice.Legs.Select(leg => leg.Link)) : null,
         };
     }
 
@@ -87,7 +91,8 @@ internal sealed record RouteAnswer
     private static bool IsInTime(Trip trip) =>
         trip.Confidence is { } confidence && trip.Advice.Depart + Duration.FromSeconds(trip.Advice.SecondsAt(confidence)) <= trip.Deadline;
 
-    private static List<Stretch> StretchesOf(RouteAdvice advice, RoadNetwork network)
+    /// <summary>The route's links, in runs that share a road's name.</summary>
+    public static List<List<RouteLeg>> Roads(RouteAdvice advice, RoadNetwork network)
     {
         var runs = new List<List<RouteLeg>>();
         foreach (var leg in advice.Legs)
@@ -100,13 +105,15 @@ internal sealed record RouteAnswer
             runs[^1].Add(leg);
         }
 
-        return runs.ConvertAll(run => new Stretch(
-            network[run[0].Link].Name ?? network[run[0].Link].Id,
-            network[network[run[^1].Link].To].Id,
-            Tenths(run.Sum(leg => network[leg.Link].LengthMetres)),
-            Tenths(run.Sum(leg => leg.MeanSeconds)),
-            GuidanceMessages.NameOf(run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key)));
+        return runs;
     }
+
+    private static Stretch StretchOf(List<RouteLeg> run, RoadNetwork network) => new(
+        network[run[0].Link].Name ?? network[run[0].Link].Id,
+        network[network[run[^1].Link].To].Id,
+        Tenths(run.Sum(leg => network[leg.Link].LengthMetres)),
+        Tenths(run.Sum(leg => leg.MeanSeconds)),
+        GuidanceMessages.NameOf(run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key));
 }
 
 /// <summary>The shares of the trip's time on links whose forecast rests on each kind of evidence.</summary>

@@ -54,6 +54,9 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
             // The least that brokers allow by default, so that a dead worker is replaced soon.
             SessionTimeoutMs = 6000,
             HeartbeatIntervalMs = 500,
+
+            // Also how long a request to join may go unanswered. A batch takes seconds at most.
+            MaxPollIntervalMs = 60_000,
             FetchWaitMaxMs = pollsEagerly ? 15 : 500,
             FetchErrorBackoffMs = 100,
             FetchQueueBackoffMs = 10,
@@ -75,6 +78,10 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
         config.BootstrapServers = bootstrap;
         config.ClientId = "streamrouting";
         config.ReconnectBackoffMaxMs = 1000;
+
+        // A broker that vanishes without closing its connections is given up on after this, and not after a minute.
+        config.SocketTimeoutMs = 20_000;
+        config.SocketKeepaliveEnable = true;
         config.SocketNagleDisable = true;
         config.EnableMetricsPush = false;
         foreach (var (name, value) in settings ?? new Dictionary<string, string>())

@@ -16,7 +16,11 @@ namespace StreamRouting.Pipeline.Planning;
 /// <param name="Destinations">Those of all planners.</param>
 /// <param name="Offsets">How far each partition of the link states had been read.</param>
 /// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix milliseconds.</param>
-internal sealed record LiveView(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt);
+internal sealed record LiveView(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
+{
+    /// <summary>A <see cref="Stopwatch"/> timestamp.</summary>
+    public long TakenAt { get; } = Stopwatch.GetTimestamp();
+}
 
 /// <summary>
 /// Keeps the present conditions of every link, for planners and gateways. It starts from Redis and then follows the link

@@ -12,7 +12,7 @@ internal sealed class Served : IDisposable
     public Served(ProcessStartInfo command)
     {
         command.RedirectStandardOutput = command.RedirectStandardError = true;
-        Process = Process.Start(command)!;
+        Process = Programs.Start(command);
         Process.OutputDataReceived += (_, line) => lines.Enqueue(line.Data ?? "");
         Process.ErrorDataReceived += (_, line) => lines.Enqueue(line.Data ?? "");
         Process.BeginOutputReadLine();

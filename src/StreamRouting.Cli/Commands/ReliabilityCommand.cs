@@ -1,0 +1,93 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Formats.Tables;
+using StreamRouting.Gateway.Reports;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class ReliabilityCommand
+{
+    private const int LinksShown = 15;
+
+    private static readonly Option<string> First = new("--first-day") { HelpName = "DATE", Description = "By default the oldest stored." };
+    private static readonly Option<string> Last = new("--last-day") { HelpName = "DATE", Description = "By default the newest stored." };
+    private static readonly Option<string> Format = new Option<string>("--format") { Description = "By default a table of the corridors and the worst links. --json gives GeoJSON." }
+        .AcceptOnlyFromAmong("table", "csv", "geojson");
+
+    public static Command Create()
+    {
+        var command = Output.Command("reliability", "Report LOTTR, TTTR and other indices for links and corridors.", "reliability --format csv --network la > reliability.csv");
+        command.Add(First, Last, Format, Output.JsonOption);
+        StateOptions.AddTo(command);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var (first, last) = (DateOf(parsed, First), DateOf(parsed, Last));
+        await using var session = await StateOptions.OpenAsync(parsed, cancellation);
+        var report = await ReliabilityReport.OfAsync(session.Store, StateOptions.Corridors(parsed, session.Store.Network), first, last, cancellation);
+        if (report.Days.Count == 0)
+        {
+            throw new BadInputException($"The store holds no readings{(first is null && last is null ? "" : " on those days")}.");
+        }
+
+        switch (parsed.GetValue(Output.JsonOption) ? "geojson" : parsed.GetValue(Format))
+        {
+            case "geojson":
+                Console.WriteLine(JsonSerializer.Serialize(report, Output.CompactJson));
+                break;
+            case "csv":
+                WriteCsv(report);
+                break;
+            default:
+                WriteTable(report);
+                break;
+        }
+    }
+
+    private static DateOnly? DateOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
+        : DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) ? date
+        : throw new BadInputException($"{option.Name} takes a date such as 2012-05-01, not {UserText.Quote(text)}.");
+
+    // The columns are the GeoJSON's properties, so the two cannot drift apart.
+    private static void WriteCsv(ReliabilityReport report)
+    {
+        var rows = report.Features.Select(feature => JsonSerializer.SerializeToElement(feature.Properties, Output.CompactJson).EnumerateObject().ToList()).ToList();
+        using var text = new StreamWriter(Console.OpenStandardOutput());
+        var csv = new CsvOutput(text, [.. rows[0].Select(field => field.Name), "first_day", "last_day", "days"]);
+        foreach (var row in rows)
+        {
+            row.ForEach(field => _ = field.Value.ValueKind switch
+            {
+                JsonValueKind.Number => csv.Number(field.Value.GetDouble()),
+                JsonValueKind.True or JsonValueKind.False => csv.Text(field.Value.GetRawText()),
+                _ => csv.Text(field.Value.GetString()),
+            });
+            csv.Text($"{report.Days[0]:O}").Text($"{report.Days[^1]:O}").Number(report.Days.Count).EndRow();
+        }
+    }
+
+    private static void WriteTable(ReliabilityReport report)
+    {
+        var byKind = report.Features.Select(feature => feature.Properties).ToLookup(row => row.Kind == ReliabilityReport.LinkKind);
+        var judged = byKind[true].Where(row => row.Reliable is not null).OrderByDescending(row => row.Lottr).ToList();
+        Console.WriteLine($"{report.Days.Count} days from {report.Days[0]:O} to {report.Days[^1]:O}.");
+        Console.WriteLine($"{judged.Count(row => row.Reliable == true)} of the {judged.Count} links with daytime data are reliable: their LOTTR is below 1.50 in every period.");
+        Console.WriteLine($"{Environment.NewLine}{"",-36} {"LOTTR 06-10",11} {"10-16",6} {"16-20",6} {"w/end",6} {"TTTR",6} {"PTI",6} {"buffer",6}");
+        foreach (var row in byKind[false].Concat(judged.Take(LinksShown)))
+        {
+            var lottr = $"{row.LottrMorning,11:0.00} {row.LottrMidday,6:0.00} {row.LottrEvening,6:0.00} {row.LottrWeekend,6:0.00}";
+            Console.WriteLine($"{UserText.Printable($"{row.Kind} {row.Id} {row.Name}", 35),-36} {lottr} {row.Tttr,6:0.00} {row.PlanningTimeIndex,6:0.00} {row.BufferIndex,6:0.00}");
+        }
+
+        if (judged.Count > LinksShown)
+        {
+            Console.WriteLine($"{Environment.NewLine}These are the worst {LinksShown} links; --format csv gives them all.");
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using System.Buffers;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Hosting;
+using StreamRouting.Client;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Hosting;
+
+namespace StreamRouting.Gateway.Guidance;
+
+internal sealed record GuidanceList(IReadOnlyList<GuidanceMessage> Guidance);
+
+internal static class GuidanceEndpoints
+{
+    public static void MapGuidance(this IEndpointRouteBuilder routes)
+    {
+        var group = routes.MapGroup("/guidance").WithTags("Guidance");
+        group.MapGet("", Standing).WithSummary("The published guidance that has not lapsed.");
+        group.MapGet("/events", FollowAsync).Produces<GuidanceMessage>(200, "text/event-stream")
+            .WithSummary("Server-sent events: reset, the guidance that stands, ready, and then each change and heartbeat.");
+    }
+
+    private static GuidanceList Standing(string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline)
+    {
+        var filter = FilterOf(profile, to, node, pipeline);
+        return new GuidanceList([.. relay.View.Current.Where(filter.Matches).OrderBy(advice => advice.Key, StringComparer.Ordinal)]);
+    }
+
+    // Every connection begins with the whole state, so a reconnect needs no event ids and may reach any gateway.
+    private static async Task FollowAsync(
+        string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
+    {
+        var mailbox = relay.Subscribe(FilterOf(profile, to, node, pipeline));
+        using var over = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
+        try
+        {
+            (http.Response.ContentType, http.Response.Headers.CacheControl, http.Response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no-store", "no");
+            await http.Response.StartAsync(over.Token);
+            var body = http.Response.BodyWriter;
+            body.Write("retry: 1000\nevent: reset\ndata: {}\n\n"u8);
+            mailbox.Take().ForEach(each => body.Write(each.Bytes));
+            body.Write("event: ready\ndata: {}\n\n"u8);
+            while (!(await body.FlushAsync(over.Token)).IsCompleted && await mailbox.WaitAsync(over.Token))
+            {
+                mailbox.Take().ForEach(each => body.Write(each.Bytes));
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            // The subscriber has gone, or we are going.
+        }
+        finally
+        {
+            relay.Unsubscribe(mailbox);
+        }
+    }
+
+    private static GuidanceFilter FilterOf(string? profile, string? to, string? node, WorkerContext pipeline)
+    {
+        var (network, profiles) = (pipeline.Store.Network, pipeline.Options.Profiles.Select(each => each.Name).ToList());
+        string? IdOf(string? name) => name is null ? null : network[network.NodeNamed(name)].Id;
+        return !pipeline.Health.Started.IsCompleted ? throw new UnavailableException("The process is starting.")
+            : profile is not null && !profiles.Contains(profile) ? throw new BadInputException($"The profiles are {string.Join(", ", profiles)}.")
+            : new GuidanceFilter { Profile = profile, Destination = IdOf(to), Node = IdOf(node) };
+    }
+}

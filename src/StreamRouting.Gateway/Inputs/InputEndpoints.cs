@@ -1,0 +1,73 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Routing;
+using StreamRouting.Client;
+using StreamRouting.Core;
+using StreamRouting.Core.History;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Incidents;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Gateway.Inputs;
+
+internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents);
+
+internal sealed record DestinationList(IReadOnlyList<string> Destinations);
+
+/// <summary>What the input topics take, for those without a Kafka client. The bodies are the topics' own messages.</summary>
+internal static class InputEndpoints
+{
+    private const string Json = "application/json";
+
+    public static void MapInputs(this IEndpointRouteBuilder routes)
+    {
+        var group = routes.MapGroup("").WithTags("Inputs").ProducesProblem(400).ProducesProblem(401).ProducesProblem(403);
+        group.MapPost("/readings", ReadingsAsync).Accepts<DetectorMessage[]>(Json, "*/*").WithSummary("Takes readings: an array, or objects one after another.");
+        group.MapGet("/incidents", IncidentsAsync).WithSummary("The present and future incidents.");
+        group.MapPost("/incidents", ReportAsync).Accepts<IncidentMessage>(Json, "*/*").WithSummary("Reports or revises an incident.");
+        group.MapDelete("/incidents", CancelAsync).WithSummary("Ends an incident now.");
+        group.MapGet("/destinations", DestinationsAsync).WithSummary("The nodes towards which guidance is published.");
+        group.MapPost("/destinations", RegisterAsync).Accepts<DestinationMessage>(Json, "*/*").WithSummary("Asks for guidance towards a node for a while.");
+    }
+
+    private static async Task<Accepted<PostedReadings>> ReadingsAsync(HttpRequest request, ReadingInbox inbox, CancellationToken cancellation) =>
+        TypedResults.Accepted((string?)null, await inbox.TakeAsync(await BodyAsync(request), cancellation));
+
+    private static async Task<IncidentList> IncidentsAsync(Store store)
+    {
+        var now = (await store.Head.ReadAsync()).Now();
+        var pending = (await store.Incidents.ReadAsync()).Where(incident => IncidentReports.IsPending(incident, now));
+        return new IncidentList([.. pending.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
+    }
+
+    private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
+        await ApplyAsync(Sound(new RequestJson(store.Network.TimeZone).Incident(await BodyAsync(request))), store);
+
+    private static Task<IncidentMessage> CancelAsync(string id, Store store) => ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
+
+    private static async Task<IncidentMessage> ApplyAsync(IncidentMessage report, Store store) =>
+        Sound(await store.Incidents.ApplyAsync(report, (await store.Head.ReadAsync()).Now()));
+
+    private static async Task<DestinationList> DestinationsAsync(Store store) =>
+        new([.. (await store.Destinations.ReadAsync()).Select(node => store.Network[node].Id)]);
+
+    private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
+    {
+        var wanted = Sound(new RequestJson(store.Network.TimeZone).Destination(await BodyAsync(request)));
+        return await store.Destinations.RegisterAsync(wanted) is { } rejection ? throw Refusal(rejection) : await DestinationsAsync(store);
+    }
+
+    private static T Sound<T>((T? Value, Rejection? Rejection) result)
+        where T : class => result.Value ?? throw Refusal(result.Rejection!);
+
+    private static BadInputException Refusal(Rejection why) => new($"The request cannot be used: {why.Detail}.");
+
+    // The server has already bounded its size.
+    private static async Task<byte[]> BodyAsync(HttpRequest request)
+    {
+        using var body = new MemoryStream();
+        await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted);
+        return body.ToArray() is [0xEF, 0xBB, 0xBF, .. var afterMark] ? afterMark : body.ToArray();
+    }
+}

@@ -1,0 +1,107 @@
+using System.Text.Json;
+using NodaTime;
+using StreamRouting.Core;
+using StreamRouting.Core.History;
+using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Replaying;
+
+namespace StreamRouting.Gateway.Inputs;
+
+/// <summary>A reading that was not accepted, by its place in the request, from 0.</summary>
+internal sealed record RefusedReading(int Index, string Reason, string Detail);
+
+/// <summary>What became of posted readings. Only the first hundred rejections are described.</summary>
+internal sealed record PostedReadings(int Readings, int Rejected, IReadOnlyList<RefusedReading> Rejections);
+
+/// <summary>Passes posted readings to their topic, and answers only once Kafka has them.</summary>
+internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
+{
+    private const int RejectionsDescribed = 100;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly SemaphoreSlim turn = new(1);
+    private ReadingFeed? feed;
+
+    public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
+    {
+        var (network, wallClock) = (pipeline.Store.Network, SystemClock.Instance.GetCurrentInstant());
+        var parsed = Split(body).ConvertAll(part => ReadingJson.Parse(body.AsSpan(part), network.TimeZone));
+        var refused = parsed
+            .Select(each => each.Reading is null ? each.Rejection : SampleJudge.FaultOf(each.Reading, network, wallClock))
+            .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
+            .OfType<RefusedReading>().ToList();
+        await SendAsync([.. parsed.Select(each => each.Reading).OfType<Reading>()], aborted);
+        return new PostedReadings(parsed.Count - refused.Count, refused.Count, [.. refused.Take(RejectionsDescribed)]);
+    }
+
+    public void Dispose()
+    {
+        // A request that is still sending keeps the native client.
+        if (turn.Wait(0))
+        {
+            feed?.Dispose();
+            turn.Dispose();
+        }
+    }
+
+    private static List<Range> Split(byte[] body)
+    {
+        var parts = new List<Range>();
+        var reader = new Utf8JsonReader(body, new JsonReaderOptions { AllowMultipleValues = true });
+        try
+        {
+            while (reader.Read())
+            {
+                if (reader.CurrentDepth > 0 || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
+                {
+                    var start = (int)reader.TokenStartIndex;
+                    reader.Skip();
+                    parts.Add(start..(int)reader.BytesConsumed);
+                }
+            }
+        }
+        catch (JsonException error)
+        {
+            throw new BadInputException($"The body is not JSON, on line {error.LineNumber + 1}. None of it was taken.");
+        }
+
+        return parts.Count > 0 ? parts : throw new BadInputException("The body has no readings.");
+    }
+
+    private async Task SendAsync(List<Reading> readings, CancellationToken aborted)
+    {
+        if (pipeline.Health.Unreadiness is { } reason)
+        {
+            throw new UnavailableException(reason);
+        }
+
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
+        deadline.CancelAfter(Patience);
+        try
+        {
+            await turn.WaitAsync(deadline.Token);
+            await Task.Run(() => Send(readings, deadline.Token), CancellationToken.None);
+        }
+        catch (OperationCanceledException error) when (!aborted.IsCancellationRequested)
+        {
+            throw new UnavailableException("The pipeline is not keeping up. Send the readings again; any that got through count once.", error);
+        }
+    }
+
+    private void Send(List<Reading> readings, CancellationToken deadline)
+    {
+        try
+        {
+            feed ??= new ReadingFeed(pipeline.Broker, pipeline.Options, pipeline.Outages);
+            readings.ForEach(reading => feed.Send(reading, deadline));
+            feed.Flush(deadline);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+}

@@ -1,0 +1,119 @@
+import { html, show } from "./dom.js";
+
+// Worse is both warmer and wider, so the order can be read without telling hues apart.
+const CLASSES = [
+  { colour: "#3f9fd0", width: 2.4 },
+  { colour: "#ffe169", width: 3.4 },
+  { colour: "#ff9736", width: 4.6 },
+  { colour: "#ff3d81", width: 6 },
+  { colour: "#b78cff", width: 7 },
+  { colour: "#4a586b", width: 1.5 },
+];
+export const CLOSED = 4, UNKNOWN = 5;
+
+const LEGENDS = {
+  speed: ["Flowing", "Below 80 % of free speed", "Below 55 %", "Below 30 %", "Closed", "No data"],
+  reliability: ["LOTTR below 1.15", "To 1.30", "To 1.50", "Unreliable", null, "No history"],
+};
+const MOST_LABELS = 60;
+
+const collection = geometries => ({ type: "FeatureCollection", features: geometries.filter(Boolean).map(geometry => ({ type: "Feature", geometry, properties: {} })) });
+const byClass = key => ["match", ["coalesce", ["feature-state", "class"], UNKNOWN], ...CLASSES.flatMap((each, at) => [at, each[key]]), CLASSES[UNKNOWN][key]];
+
+/** The map: links coloured by class, with a route, a chosen link and markers over them. */
+export class Roads {
+  #map;
+  #classes = [];
+  #markers = new Map();
+
+  /** Resolves once the map can be drawn on. `on` has link(index), ground("lon,lat"), place(id) and wantsPlace(). */
+  static async open(network, on) {
+    const roads = new Roads(network, on);
+    await roads.#map.once("load");
+    return roads;
+  }
+
+  constructor(network, on) {
+    const features = network.features.map((feature, id) => ({ type: "Feature", id, geometry: feature.geometry, properties: {} })).filter(feature => feature.geometry);
+    if (features.length === 0) throw new Error("the network has no coordinates");
+    const bounds = new maplibregl.LngLatBounds();
+    features.forEach(feature => feature.geometry.coordinates.forEach(point => bounds.extend(point)));
+
+    // Thinner on a dense network, until zoomed in. Each direction lies on its own side of the road.
+    const far = Math.min(1, Math.max(0.22, 25 / Math.sqrt(features.length)));
+    const scaled = value => ["interpolate", ["linear"], ["zoom"], 9, ["*", far, value], 15, ["*", 1.4, value]];
+    const line = (id, source, paint) => ({ id, source, type: "line", layout: { "line-cap": "round", "line-join": "round" }, paint: { "line-offset": scaled(3), ...paint } });
+    const empty = { type: "geojson", data: collection([]) };
+    const tiles = network.tiles ? { tiles: { type: "raster", tiles: [network.tiles], tileSize: 256 } } : {};
+    const map = this.#map = new maplibregl.Map({
+      container: "map", bounds, fitBoundsOptions: { padding: innerWidth < 760 ? { top: 20, left: 36, right: 36, bottom: 76 } : 70 },
+      attributionControl: false, dragRotate: false, touchPitch: false,
+      style: {
+        version: 8,
+        sources: { ...tiles, links: { type: "geojson", data: { type: "FeatureCollection", features } }, route: empty, others: empty, chosen: empty },
+        layers: [
+          ...Object.keys(tiles).map(id => ({ id, source: id, type: "raster", paint: { "raster-saturation": -1, "raster-opacity": 0.35 } })),
+          line("chosen", "chosen", { "line-color": "#7fd4ff", "line-width": 20, "line-opacity": 0.4 }),
+          line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }),
+          line("others", "others", { "line-color": "#e9eef5", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 12 }),
+          line("route", "route", { "line-color": "#ffffff", "line-width": 2, "line-gap-width": 8 }),
+        ],
+      },
+    });
+    map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
+    map.on("click", ({ point, lngLat }) => {
+      const link = on.wantsPlace() ? undefined : this.#linkAt(point);
+      if (link) on.link(link.id);
+      else on.ground(`${lngLat.lng.toFixed(5)},${lngLat.lat.toFixed(5)}`);
+    });
+    map.on("mouseenter", "links", () => map.getCanvas().style.cursor = "pointer");
+    map.on("mouseleave", "links", () => map.getCanvas().style.cursor = "");
+    const places = network.places.filter(place => place.location);
+    const label = () => {
+      const seen = places.filter(place => map.getBounds().contains(place.location));
+      this.mark("place", (seen.length <= MOST_LABELS ? seen : []).map(place => ({ at: place.location, text: place.name, click: () => on.place(place.node_id) })));
+    };
+    map.on("moveend", label);
+    label();
+  }
+
+  /** Gives each link, in the network's order, a class. Only those that change are touched. */
+  colour(mode, classes) {
+    classes.forEach((value, id) => {
+      if (value !== this.#classes[id]) this.#map.setFeatureState({ source: "links", id }, { class: value });
+    });
+    this.#classes = classes;
+    show("legend", LEGENDS[mode].map((text, at) => {
+      const swatch = html("i");
+      Object.assign(swatch.style, { background: CLASSES[at].colour, height: `${CLASSES[at].width}px` });
+      return text && html("li", {}, swatch, text);
+    }));
+  }
+
+  /** Replaces the lines of "route", "others" or "chosen". */
+  draw(source, geometries) {
+    this.#map.getSource(source).setData(collection(geometries));
+  }
+
+  /** Replaces the markers of a style. They are buttons, so the keyboard reaches them. */
+  mark(style, markers) {
+    const key = JSON.stringify(markers), before = this.#markers.get(style);
+    if (before?.key === key) return;
+    before?.shown.forEach(marker => marker.remove());
+    const shown = markers.map(({ at, text, title = text, click }) => {
+      const element = html("button", { class: style, title, click: event => { event.stopPropagation(); click?.(); } }, text);
+      const marker = new maplibregl.Marker({ element, ...(style === "incident" ? {} : { anchor: "bottom", offset: [0, -8] }) }).setLngLat(at).addTo(this.#map);
+      element.setAttribute("aria-label", title);
+      return marker;
+    });
+    this.#markers.set(style, { key, shown });
+  }
+
+  // The narrowest search first, since the two directions of a road lie only pixels apart.
+  #linkAt({ x, y }) {
+    for (const reach of [1, 4, 9]) {
+      const [hit] = this.#map.queryRenderedFeatures([[x - reach, y - reach], [x + reach, y + reach]], { layers: ["links"] });
+      if (hit) return hit;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { chart, CLOCK_STEPS } from "./charts.js";
+import { html, row, show } from "./dom.js";
+import * as format from "./format.js";
+
+/** The distribution of the arrival time, from the spacing of its quantiles. */
+function arrivals({ route, quantiles }) {
+  const leave = format.minuteOfDay(route.depart) + route.depart.slice(17, 19) / 60;
+  const density = quantiles.map((each, at) => {
+    const reach = Math.min(7, at + 1, quantiles.length - at);
+    const [before, after] = [quantiles[Math.max(0, at - reach)], quantiles[Math.min(quantiles.length - 1, at + reach)]];
+    return [leave + each.seconds / 60, 0, (after.probability - before.probability) / Math.max(0.1, after.seconds - before.seconds)];
+  });
+  return chart("When you arrive; the bright part holds 9 trips in 10", {
+    bands: [{ points: density, style: "outer" }, { points: density.slice(4, 95), style: "band" }],
+    lines: [{ points: density.map(([x, , y]) => [x, y]), style: "mean" }],
+    xLabel: format.clockAt, xSteps: CLOCK_STEPS, height: 80, showY: false,
+  });
+}
+
+function otherDepartures({ departures }) {
+  const at = each => format.minuteOfDay(departures[0].depart) + (Date.parse(each.depart) - Date.parse(departures[0].depart)) / 60_000;
+  return chart("Minutes by time of leaving, with the 90 % band", {
+    bands: [{ points: departures.map(each => [at(each), each.p05_seconds / 60, each.p95_seconds / 60]), style: "band" }],
+    lines: [{ points: departures.map(each => [at(each), each.mean_seconds / 60]), style: "mean" }],
+    xLabel: format.clockAt, xSteps: CLOCK_STEPS,
+  });
+}
+
+function deadline(route) {
+  const chance = `${Math.min(99, Math.round(100 * route.on_time_probability))} % chance of arriving by ${format.clock(route.deadline)}`;
+  return route.latest_departure
+    ? html("p", { id: "deadline" }, html("strong", {}, `Leave by ${format.clock(route.latest_departure)}`), ` for a ${chance}.`)
+    : html("p", { id: "deadline", class: "caution" }, `Leave now: there is only a ${chance}.`);
+}
+
+/** Fills the trip's panel from /route/outlook. */
+export function showTrip(outlook, units, nameOf) {
+  const { route, alternatives } = outlook;
+  const extra = seconds => `${seconds < 0 ? "−" : "+"}${format.minutes(Math.abs(seconds))} min`;
+  show("trip",
+    html("p", { class: "headline" }, html("strong", {}, `${format.minutes(route.mean_seconds)} min`),
+      `9 trips in 10 take ${format.minutes(route.p05_seconds)} to ${format.minutes(route.p95_seconds)}`),
+    html("p", { class: "muted" }, `${format.distance(route.metres, units)}, leaving ${format.clock(route.depart)}. Rests on ${format.basis(route.basis)}.`),
+    !route.calibrated && html("p", { class: "caution" }, "The range is wide, because there is too little history to calibrate it."),
+    route.deadline && deadline(route),
+    html("ul", { id: "stretches" }, route.stretches.map(each =>
+      row(each.road, `${format.distance(each.metres, units)} · ${format.minutes(each.mean_seconds)} min`))),
+    alternatives.length > 0 && html("h3", {}, "Where the advice could change"),
+    html("ul", { id: "alternatives" }, alternatives.map(each => row(`${each.road} at ${nameOf(each.node)}`, extra(each.extra_seconds)))),
+    arrivals(outlook),
+    otherDepartures(outlook));
+}

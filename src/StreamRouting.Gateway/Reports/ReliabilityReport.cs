@@ -1,0 +1,72 @@
+using NodaTime;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Reliability;
+using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Gateway.Reports;
+
+/// <summary>The reliability of one link or corridor. Its fields are flat, because a GIS reads no others.</summary>
+internal sealed record ReliabilityRow(
+    string Kind, string Id, string? Name, int Samples, bool? Reliable, double? Lottr, double? Tttr, double? PlanningTimeIndex, double? BufferIndex,
+    double? LottrMorning, double? LottrMidday, double? LottrEvening, double? LottrWeekend,
+    double? TttrMorning, double? TttrMidday, double? TttrEvening, double? TttrWeekend, double? TttrOvernight)
+{
+    public static ReliabilityRow Of(string kind, string id, string? name, ReliabilityMeasures of)
+    {
+        double? Lottr(ReportingPeriod period) => of.Lottr.TryGetValue(period, out var ratio) ? ratio : null;
+        double? Tttr(ReportingPeriod period) => of.Tttr.TryGetValue(period, out var ratio) ? ratio : null;
+        return new(
+            kind, id, name, of.Samples, of.Reliable, of.WorstLottr, of.WorstTttr, of.PlanningTimeIndex, of.BufferIndex,
+            Lottr(ReportingPeriod.Morning), Lottr(ReportingPeriod.Midday), Lottr(ReportingPeriod.Evening), Lottr(ReportingPeriod.Weekend),
+            Tttr(ReportingPeriod.Morning), Tttr(ReportingPeriod.Midday), Tttr(ReportingPeriod.Evening), Tttr(ReportingPeriod.Weekend),
+            Tttr(ReportingPeriod.Overnight));
+    }
+}
+
+/// <summary>GeoJSON with a feature for every link, in the network's order, and then for every corridor.</summary>
+/// <param name="Features">The links and corridors.</param>
+/// <param name="Days">The stored dates that it covers.</param>
+internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> Features, IReadOnlyList<DateOnly> Days)
+    : FeatureCollection<ReliabilityRow>(Features)
+{
+    public const string LinkKind = "link";
+
+    /// <summary>Incidents are not left out here: they are a large part of what makes a road unreliable.</summary>
+    public static async Task<ReliabilityReport> OfAsync(
+        Store store, IReadOnlyList<Corridor> corridors, DateOnly? first, DateOnly? last, CancellationToken cancellation)
+    {
+        var network = store.Network;
+        LocalDate[] dates = [.. (await store.Head.ReadAsync()).Days.Keys.Where(date => !(date.ToDateOnly() < first || date.ToDateOnly() > last))];
+        var (features, kept) = (new List<Feature<ReliabilityRow>>(), corridors.SelectMany(corridor => corridor.Links).Distinct().ToDictionary(link => link, _ => new Times()));
+        await foreach (var stored in store.Cells.ReadAllAsync(dates).WithCancellation(cancellation))
+        {
+            var times = new Times(UsableTimes.Of(network, new LinkHistory(stored.Link, stored.Days), []).ToDictionary());
+            Add(LinkKind, network[stored.Link].Id, network[stored.Link].Name, [stored.Link], times);
+            if (kept.ContainsKey(stored.Link))
+            {
+                kept[stored.Link] = times;
+            }
+        }
+
+        foreach (var corridor in corridors)
+        {
+            Add("corridor", corridor.Id, corridor.Name, corridor.Links, corridor.Links.Select(link => kept[link]).Aggregate(Sum));
+        }
+
+        return new ReliabilityReport(features, [.. dates.Select(date => date.ToDateOnly())]);
+
+        void Add(string kind, string id, string? name, IReadOnlyList<LinkId> links, Times times)
+        {
+            var measures = ReliabilityMeasures.Of(store.Calendar, times.Select(day => (day.Key, day.Value)), links.Sum(link => network[link].FreeFlowSeconds));
+            features.Add(new(LineString.Along(network, links), ReliabilityRow.Of(kind, id, name, measures)));
+        }
+    }
+
+    // Interval by interval, which keeps the correlation between links. One that any link lacks is left out.
+    private static Times Sum(Times some, Times others) => new(some.Where(day => others.ContainsKey(day.Key))
+        .ToDictionary(day => day.Key, day => day.Value.Zip(others[day.Key], (a, b) => a + b).ToArray()));
+
+    private sealed class Times(IDictionary<LocalDay, double[]>? days = null) : Dictionary<LocalDay, double[]>(days ?? new Dictionary<LocalDay, double[]>());
+}

@@ -1,0 +1,83 @@
+using NodaTime;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Gateway.Routes;
+
+/// <summary>Another way on from a node of the route, which the advice would take if traffic changed by <paramref name="ExtraSeconds"/>.</summary>
+internal sealed record Alternative(string Node, string NextLink, string Road, double ExtraSeconds, IReadOnlyList<string> Links, LineString? Geometry);
+
+/// <summary>The trip's time for one departure.</summary>
+internal sealed record Departure(DateTimeOffset Depart, double MeanSeconds, double P05Seconds, double P95Seconds);
+
+/// <summary>The chance that the trip takes no longer than some time.</summary>
+internal sealed record Quantile(double Probability, double Seconds);
+
+/// <summary>What lies around a trip: its whole distribution, the other ways, and the other departures.</summary>
+internal sealed record TripOutlook(
+    RouteAnswer Route, IReadOnlyList<Quantile> Quantiles, IReadOnlyList<Alternative> Alternatives, IReadOnlyList<Departure> Departures)
+{
+    private const int MaxAlternatives = 3;
+    private const int MaxNodesTried = 40;
+    private const double MaxExtraShare = 0.3;
+    private const int DepartureCount = 9;
+
+    private static readonly Duration DepartureSpacing = Duration.FromMinutes(15);
+
+    public static TripOutlook Of(Trip trip, RoadNetwork network, Router router)
+    {
+        // The forecast is the same throughout an interval. Saying so lets the router keep its policies from second to second.
+        var steady = trip with { Conditions = trip.Conditions with { Now = FiveMinutes.Containing(trip.Conditions.Now).Start } };
+        var quantiles = Enumerable.Range(1, 99).Select(percent => new Quantile(percent / 100.0, RouteAnswer.Tenths(trip.Advice.SecondsAt(percent / 100.0))));
+        return new TripOutlook(
+            RouteAnswer.Of(trip, network, withGeometry: true),
+            [.. quantiles],
+            [.. AlternativesOf(steady, network, router).OrderBy(way => way.ExtraSeconds).Take(MaxAlternatives)],
+            [.. DeparturesOf(steady, network, router)]);
+    }
+
+    private static IEnumerable<Departure> DeparturesOf(Trip trip, RoadNetwork network, Router router)
+    {
+        var first = trip.Confidence is null ? trip.Advice.Depart : Instant.Max(trip.Conditions.Now, trip.Advice.Depart - (DepartureSpacing * 4));
+        foreach (var depart in Enumerable.Range(0, DepartureCount).Select(at => first + (DepartureSpacing * at)))
+        {
+            if (router.Route(trip.Conditions, trip.From, trip.To, depart, trip.Alpha)?.Promise is { } promise)
+            {
+                var (mean, low, high) = (RouteAnswer.Tenths(promise.MeanSeconds), RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(promise.P95Seconds));
+                yield return new Departure(depart.InLocal(network.TimeZone), mean, low, high);
+            }
+        }
+    }
+
+    private static IEnumerable<Alternative> AlternativesOf(Trip trip, RoadNetwork network, Router router)
+    {
+        var (advice, passed, tried) = (trip.Advice, new HashSet<NodeId>(), 0);
+        var forecast = router.ForecastFor(trip.Conditions, advice.Depart);
+        var (start, elapsed, arrivedBy) = (forecast.ClockAt(advice.Depart), 0.0, (LinkId?)null);
+        foreach (var leg in advice.Legs)
+        {
+            var node = network[leg.Link].From;
+            passed.Add(node);
+            var exits = network.Outgoing(node).ToArray().Where(exit => exit != leg.Link && !passed.Contains(network[exit].To)
+                && !(arrivedBy is { } from && network.BannedTurns.Contains(new Turn(from, exit)))).ToList();
+            foreach (var exit in exits.Count > 0 && tried++ < MaxNodesTried ? exits : [])
+            {
+                var reached = forecast.Exit(exit, start + elapsed) - start;
+                var rest = double.IsFinite(reached)
+                    ? router.Route(trip.Conditions, network[exit].To, trip.To, advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit)
+                    : null;
+                var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
+                if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds && !rest.Legs.Any(each => passed.Contains(network[each.Link].To)))
+                {
+                    LinkId[] links = [exit, .. rest.Legs.Select(each => each.Link).TakeWhile(link => !advice.Legs.Any(each => each.Link == link))];
+                    var road = network[exit].Name ?? network[exit].Id;
+                    yield return new Alternative(
+                        network[node].Id, network[exit].Id, road, RouteAnswer.Tenths(extra.Value), [.. links.Select(link => network[link].Id)], LineString.Along(network, links));
+                }
+            }
+
+            (elapsed, arrivedBy) = (elapsed + leg.MeanSeconds, leg.Link);
+        }
+    }
+}
