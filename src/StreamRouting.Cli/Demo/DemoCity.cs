@@ -20,7 +20,7 @@ internal sealed class DemoCity
     {
         var centre = Place("downtown", "Downtown", 0, 0);
         var inner = Compass.Select((side, at) => Place($"inner-{side}", Quarters[at], 3.1, 45 * at)).ToList();
-        var outer = Compass.Select((side, at) => Place($"{side}-junction", side == "west" ? "West Junction" : null, 6.4, 45 * at)).ToList();
+        var outer = Compass.Select((side, at) => Place($"{side}-junction", at % 2 == 0 ? $"{Capital(side)} Junction" : null, 6.4, 45 * at)).ToList();
         for (var at = 0; at < Compass.Length; at++)
         {
             var (next, ring) = ((at + 1) % Compass.Length, at < 4 ? "Ring Road north" : "Ring Road south");
@@ -33,7 +33,7 @@ internal sealed class DemoCity
             }
             else
             {
-                Road($"{char.ToUpperInvariant(Compass[at][0])}{Compass[at][1..]} Avenue", 55, outer[at], inner[at]);
+                Road($"{Capital(Compass[at])} Avenue", 55, outer[at], inner[at]);
             }
         }
 
@@ -50,6 +50,8 @@ internal sealed class DemoCity
         var sensors = city.links.Select((link, at) => new Sensor($"loop-{at + 1}", [new LinkId(at)], link.Geometry[link.Geometry.Length / 2]));
         return new RoadNetwork(city.nodes, city.links, sensors, DateTimeZone.Utc) { Name = "Demo city" };
     }
+
+    private static string Capital(string word) => $"{char.ToUpperInvariant(word[0])}{word[1..]}";
 
     // Wider than it is tall and not quite round, in the open sea, so that no real place is mistaken for it.
     private static GeoPoint PointAt(double kilometres, double degrees)

@@ -12,23 +12,24 @@ internal sealed class DemoTraffic
 {
     public const double CrashKph = 9;
 
-    private const int Waves = 3;
+    private const int NoiseLength = 10_007;
 
     private readonly RoadNetwork city;
     private readonly Habits[] habits;
+    private readonly double[] noise;
 
     public DemoTraffic(RoadNetwork city)
     {
         this.city = city;
         var (random, centre) = (new Random(1), city[city.NodeNamed("downtown")].Position!.Value);
-        var phasesOfRoad = city.Links.Select(link => link.Name!).Distinct()
-            .ToDictionary(road => road, _ => Enumerable.Range(0, Waves).Select(_ => 2 * random.NextDouble()).ToArray());
+        var roads = city.Links.Select(link => link.Name).Distinct().ToList();
         habits = [.. city.Links.Select(link =>
         {
             var inward = (link.Geometry[0].MetresTo(centre) - link.Geometry[^1].MetresTo(centre)) / link.LengthMetres;
             var busy = 0.25 + (0.3 * random.NextDouble());
-            return new Habits(busy * (1 + (0.8 * inward)), busy * (1 - (0.8 * inward)), phasesOfRoad[link.Name!], 2 * random.NextDouble());
+            return new Habits(busy * (1 + (0.8 * inward)), busy * (1 - (0.8 * inward)), roads.IndexOf(link.Name));
         })];
+        noise = [.. Enumerable.Range(0, NoiseLength).Select(_ => (2 * random.NextDouble()) - 1)];
     }
 
     public DemoCrash? Crash { get; set; }
@@ -52,15 +53,21 @@ internal sealed class DemoTraffic
     {
         var (habit, hours) = (habits[link.Index], time.ToUnixTimeSeconds() / 3600.0);
 
-        // Periods that never line up with the day, so that no two days are alike.
-        var wave = (0.35 * double.SinPi((hours / 18.7) + habit.Phases[0])) + (0.25 * double.SinPi((hours / 1.43) + habit.Phases[1]))
-            + (0.15 * double.SinPi((hours / 0.47) + habit.Phases[2]));
+        // A whole road has good and bad days, hours and quarters of an hour; each link adds a little of its own.
+        var wave = (0.4 * Noise(habit.Road, hours / 19)) + (0.4 * Noise(habit.Road + 20, hours / 1.1)) + (0.45 * Noise(habit.Road + 40, hours * 4));
         var hour = hours % 24;
         var weekend = (((int)(hours / 24) + 3) % 7) >= 5;
         var load = weekend ? 0.12 * Peak(hour, 14, 3.5) : (habit.Morning * Peak(hour, 8, 1.1)) + (habit.Evening * Peak(hour, 17.3, 1.4));
-        var jitter = 0.02 * double.SinPi((hours / 0.113) + habit.Jitter);
-        return city[link].FreeSpeed.Kph / (1.03 + jitter + (load * Math.Exp(wave)));
+        var jitter = 0.04 * Noise(link.Index + 60, hours * 9);
+        return city[link].FreeSpeed.Kph / (1.05 + jitter + (load * Math.Exp(wave)));
     }
 
-    private sealed record Habits(double Morning, double Evening, double[] Phases, double Jitter);
+    // Wanders between -1 and 1, taking a new direction at each whole number.
+    private double Noise(int stream, double at)
+    {
+        var index = (long)at + (stream * 997L);
+        return double.Lerp(noise[index % NoiseLength], noise[(index + 1) % NoiseLength], at % 1);
+    }
+
+    private sealed record Habits(double Morning, double Evening, int Road);
 }

@@ -74,7 +74,7 @@ async function refreshColours() {
     }
   } else if (traffic) {
     roads?.colour("speed", traffic.percent_of_free_speed.map((percent, at) =>
-      percent === 0 ? CLOSED : traffic.basis[at] === "f" && percent >= 80 ? UNKNOWN : [80, 55, 30].filter(bound => percent < bound).length));
+      percent === 0 ? CLOSED : traffic.basis[at] === "f" && percent >= 70 ? UNKNOWN : [70, 45, 25].filter(bound => percent < bound).length));
   }
 }
 

@@ -12,7 +12,7 @@ const CLASSES = [
 export const CLOSED = 4, UNKNOWN = 5;
 
 const LEGENDS = {
-  speed: ["Flowing", "Below 80 % of free speed", "Below 55 %", "Below 30 %", "Closed", "No data"],
+  speed: ["Flowing", "Below 70 % of free speed", "Below 45 %", "Below 25 %", "Closed", "No data"],
   reliability: ["LOTTR below 1.15", "To 1.30", "To 1.50", "Unreliable", null, "No history"],
 };
 const MOST_LABELS = 60;
@@ -55,8 +55,11 @@ export class Roads {
           ...Object.keys(tiles).map(id => ({ id, source: id, type: "raster", paint: { "raster-saturation": -1, "raster-opacity": 0.35 } })),
           line("chosen", "chosen", { "line-color": "#7fd4ff", "line-width": 20, "line-opacity": 0.4 }),
           line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }),
-          line("others", "others", { "line-color": "#e9eef5", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 12 }),
-          line("route", "route", { "line-color": "#ffffff", "line-width": 2, "line-gap-width": 8 }),
+          line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 10 }),
+
+          // Beside the road, so that the road's own colour still shows.
+          line("casing", "route", { "line-color": "#0c121b", "line-width": 9, "line-offset": 10 }),
+          line("route", "route", { "line-color": "#ffffff", "line-width": 5, "line-offset": 10 }),
         ],
       },
     });
