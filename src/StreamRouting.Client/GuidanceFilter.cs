@@ -12,7 +12,9 @@ public sealed record GuidanceFilter
     /// <summary>Only at this node.</summary>
     public string? Node { get; init; }
 
-    internal bool Matches(GuidanceMessage message) => Matches(message.Profile, message.Destination) && (Node ?? message.Node) == message.Node;
+    internal bool Matches(GuidanceMessage message) =>
+        Matches(message.Profile, message.Destination) && (Node ?? message.Node) == message.Node;
 
-    internal bool Matches(string profile, string destination) => (Profile ?? profile) == profile && (Destination ?? destination) == destination;
+    internal bool Matches(string profile, string destination) =>
+        (Profile ?? profile) == profile && (Destination ?? destination) == destination;
 }

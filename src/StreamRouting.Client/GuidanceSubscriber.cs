@@ -26,12 +26,15 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
     /// <summary>Reads until cancelled. It waits out any outage, during which <see cref="View"/> lapses.</summary>
     /// <exception cref="KafkaException">Kafka does not answer at the start, or has no guidance topic.</exception>
-    public async IAsyncEnumerable<GuidanceMessage> ReadAsync(GuidanceFilter? filter = null, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public async IAsyncEnumerable<GuidanceMessage> ReadAsync(
+        GuidanceFilter? filter = null, [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         var messages = Channel.CreateBounded<GuidanceMessage>(1024);
         using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var stop = done.Token;
-        _ = Task.Factory.StartNew(() => Pump(filter ?? new(), messages.Writer, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+        _ = Task.Factory.StartNew(
+            () => Pump(filter ?? new(), messages.Writer, stop),
+            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
             .ContinueWith(pump => messages.Writer.Complete(pump.Exception?.InnerException), TaskScheduler.Default);
         try
         {

@@ -19,7 +19,8 @@ public sealed class GuidanceView(TimeProvider? clock = null)
     /// <param name="node">The node at which to choose.</param>
     /// <param name="fromLink">The link on which the traveller arrives, which matters where a turn is banned.</param>
     public GuidanceMessage? Find(string profile, string destination, string node, string? fromLink = null) =>
-        (advice.GetValueOrDefault(MessageKey.Of(profile, destination, node, fromLink)) ?? advice.GetValueOrDefault(MessageKey.Of(profile, destination, node)))
+        (advice.GetValueOrDefault(MessageKey.Of(profile, destination, node, fromLink))
+            ?? advice.GetValueOrDefault(MessageKey.Of(profile, destination, node)))
             is { } found && Renewed(found) is var renewed && IsFresh(renewed) ? renewed : null;
 
     /// <summary>Takes in a message of the guidance topic.</summary>
@@ -28,7 +29,8 @@ public sealed class GuidanceView(TimeProvider? clock = null)
     /// <summary>Takes in a message of the heartbeats topic.</summary>
     public void Apply(HeartbeatMessage heartbeat) => heartbeats[heartbeat.Key] = heartbeat;
 
-    internal IEnumerable<GuidanceMessage> All => advice.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Renewed(each.Value));
+    internal IEnumerable<GuidanceMessage> All =>
+        advice.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Renewed(each.Value));
 
     private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
         ? message with { ValidUntil = beat.ValidUntil, PublishedAt = beat.PublishedAt, TtlSeconds = beat.TtlSeconds }

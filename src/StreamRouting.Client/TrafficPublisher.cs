@@ -46,6 +46,7 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
         producer.Dispose();
     }
 
-    private Task<DeliveryResult<string, byte[]>> SendAsync<T>(string topic, string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
+    private Task<DeliveryResult<string, byte[]>> SendAsync<T>(
+        string topic, string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
         producer.ProduceAsync(topic, new() { Key = key, Value = JsonSerializer.SerializeToUtf8Bytes(message, type) }, cancellation);
 }

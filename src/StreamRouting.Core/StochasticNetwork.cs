@@ -8,7 +8,9 @@ namespace StreamRouting.Core;
 /// <param name="Variance">In steps squared.</param>
 public readonly record struct PolicyChoice(string Arc, double Mean, double Variance);
 
-/// <summary>A directed graph whose arcs take a random number of time steps, which may depend on the step at which they are entered.</summary>
+/// <summary>
+/// A directed graph whose arcs take a random number of time steps, which may depend on the step at which they are entered.
+/// </summary>
 public sealed class StochasticNetwork
 {
     private readonly OrderedDictionary<string, (int From, int To, SortedList<int, Outcome[]> Pmfs)> arcs = [];
@@ -22,7 +24,9 @@ public sealed class StochasticNetwork
     public StochasticNetwork AddArc(string id, string from, string to, params ReadOnlySpan<(int Steps, double Probability)> times)
     {
         var pmfs = new SortedList<int, Outcome[]> { [0] = Checked(times) };
-        return arcs.TryAdd(id, (NodeOf(from), NodeOf(to), pmfs)) ? this : throw new ArgumentException($"There is an arc '{id}' already.", nameof(id));
+        return arcs.TryAdd(id, (NodeOf(from), NodeOf(to), pmfs))
+            ? this
+            : throw new ArgumentException($"There is an arc '{id}' already.", nameof(id));
     }
 
     /// <summary>Gives an arc other times for those who enter it at <paramref name="fromStep"/> or later, until its next change.</summary>
@@ -39,7 +43,9 @@ public sealed class StochasticNetwork
     /// <param name="alpha">0 for the least mean; more for a traveller who dislikes risk.</param>
     public AdaptivePolicy Solve(string destination, double alpha = 0)
     {
-        var goal = nodes.TryGetValue(destination, out var node) ? node : throw new ArgumentException($"There is no node '{destination}'.", nameof(destination));
+        var goal = nodes.TryGetValue(destination, out var node)
+            ? node
+            : throw new ArgumentException($"There is no node '{destination}'.", nameof(destination));
         if (alpha is not (>= 0 and <= Guidance.Profile.MaxAlpha))
         {
             throw new ArgumentOutOfRangeException(nameof(alpha), alpha, $"It must be from 0 to {Guidance.Profile.MaxAlpha}.");
@@ -54,7 +60,8 @@ public sealed class StochasticNetwork
             times.Set(at / ordered.Count, at % ordered.Count, Pmf(at / ordered.Count, at % ordered.Count));
         }
 
-        var graph = new PolicyGraph([.. Enumerable.Range(0, nodes.Count)], ordered.ConvertAll(arc => new Arc(arc.Value.From, arc.Value.To)));
+        var graph = new PolicyGraph(
+            [.. Enumerable.Range(0, nodes.Count)], ordered.ConvertAll(arc => new Arc(arc.Value.From, arc.Value.To)));
         var table = new PolicyTable(graph, times, alpha, 1, KeptLabels.All);
         table.Solve([goal]);
         return new AdaptivePolicy(table, times.LastStep, goal, new Dictionary<string, int>(nodes), ordered.ConvertAll(arc => arc.Key));
@@ -87,7 +94,9 @@ public sealed class AdaptivePolicy
     public PolicyChoice? At(string node, int step)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(step);
-        var vertex = nodes.TryGetValue(node, out var found) ? found : throw new ArgumentException($"There is no node '{node}'.", nameof(node));
+        var vertex = nodes.TryGetValue(node, out var found)
+            ? found
+            : throw new ArgumentException($"There is no node '{node}'.", nameof(node));
         var (mean, variance) = table.LabelAt(0, vertex, Math.Min(step, lastStep));
         return vertex != destination && double.IsFinite(mean) ? new PolicyChoice(arcs[table.ArcAt(0, vertex, step)], mean, variance) : null;
     }

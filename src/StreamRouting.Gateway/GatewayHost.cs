@@ -25,7 +25,9 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Gateway;
 
-/// <summary>A process's workers behind an HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest.</summary>
+/// <summary>
+/// A process's workers behind an HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest.
+/// </summary>
 internal static class GatewayHost
 {
     /// <summary>Starts listening at once. The workers follow when Kafka and Redis answer.</summary>
@@ -33,7 +35,8 @@ internal static class GatewayHost
         GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging)
     {
         // An empty builder reads no ASPNETCORE_ variable, so nothing but --urls can open the server to the network.
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ApplicationName = "StreamRouting.Gateway", ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ApplicationName = "StreamRouting.Gateway", ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseUrls([.. gateway.Urls]).ConfigureKestrel(server =>
             (server.Limits.MaxRequestBodySize, server.AddServerHeader) = (GatewayOptions.MaxRequestBytes, false));
         builder.Services.AddLogging(logging).AddPipeline(options, store, kafka).AddOperations(gateway);
@@ -113,7 +116,8 @@ internal static class GatewayHost
     }
 
     private static bool IsCostly(HttpContext http) =>
-        http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null || http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by");
+        http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null
+            || http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by");
 
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {

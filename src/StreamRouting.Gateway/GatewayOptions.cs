@@ -38,11 +38,13 @@ internal sealed class GatewayOptions
     {
         var fault = this switch
         {
-            _ when Urls.FirstOrDefault(url => !IsHttp(url)) is { } url => $"--urls takes addresses such as {DefaultUrl}, not {UserText.Quote(url)}",
+            _ when Urls.FirstOrDefault(url => !IsHttp(url)) is { } url =>
+                $"--urls takes addresses such as {DefaultUrl}, not {UserText.Quote(url)}",
             { ApiKey.Length: < 8 } => "--api-key must have at least 8 characters",
             { RequestsPerSecond: < 1 } => "--rate-limit must be at least 1",
             { MaxSubscribers: < 1 } => "--max-subscribers must be at least 1",
-            { Tiles: { } tiles } when !(tiles.Split('/') is ["http:" or "https:", "", var host, _, ..] && Uri.CheckHostName(host.Split(':')[0]) != UriHostNameType.Unknown) =>
+            { Tiles: { } tiles } when !(tiles.Split('/') is ["http:" or "https:", "", var host, _, ..]
+                && Uri.CheckHostName(host.Split(':')[0]) != UriHostNameType.Unknown) =>
                 "--tiles takes an address such as https://tiles.example.org/{z}/{x}/{y}.png",
             _ => null,
         };

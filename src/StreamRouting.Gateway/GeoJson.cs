@@ -13,7 +13,8 @@ internal sealed record LineString(IReadOnlyList<double[]> Coordinates)
     public static LineString? Along(RoadNetwork network, IEnumerable<LinkId> links)
     {
         var points = links.SelectMany(link => network.ShapeOf(link)).ToList();
-        return points.Count < 2 ? null : new LineString([.. points.Where((point, at) => at == 0 || at == points.Count - 1 || point != points[at - 1]).Select(Of)]);
+        return points.Count < 2 ? null
+            : new LineString([.. points.Where((point, at) => at == 0 || at == points.Count - 1 || point != points[at - 1]).Select(Of)]);
     }
 }
 

@@ -60,11 +60,13 @@ internal sealed partial record PipelineOptions
         [
             (Name().IsMatch(Prefix), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
             (HistoryDays is null or (>= 2 and <= MaxHistoryDays), $"--history-days must be from 2 to {MaxHistoryDays}"),
-            (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0, "--slot-minutes must be a multiple of 5 that divides a day"),
+            (SlotMinutes >= 5
+                && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0, "--slot-minutes must be a multiple of 5 that divides a day"),
             (Partitions is >= 1 and <= 1024, "--partitions must be from 1 to 1024"),
             (Profiles.Count is >= 1 and <= MaxProfiles, $"there must be 1 to {MaxProfiles} profiles"),
             (Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count, "profiles must have different names"),
-            (Profiles.All(profile => Name().IsMatch(profile.Name)), "a profile's name takes letters, digits, dots, hyphens and underscores"),
+            (Profiles.All(profile => Name()
+                .IsMatch(profile.Name)), "a profile's name takes letters, digits, dots, hyphens and underscores"),
             (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
             ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
         ];

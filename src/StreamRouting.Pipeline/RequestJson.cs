@@ -40,15 +40,20 @@ internal sealed class RequestJson(DateTimeZone zone)
                 { Path: not (null or "$") } => $"{UserText.Printable(error.Path.TrimStart('$', '.'))} has the wrong kind of value",
                 _ => $"the message must be an object with {(typeof(T) == typeof(IncidentMessage) ? "an incident_id" : "a node")}",
             };
-            return (null, detail is null ? new Rejection(Rejection.NotJson, "the message is not JSON") : new Rejection(Rejection.BadField, detail));
+            return (null, detail is null
+                ? new Rejection(Rejection.NotJson, "the message is not JSON")
+                : new Rejection(Rejection.BadField, detail));
         }
     }
 
     private sealed class LocalTimes(DateTimeZone zone) : JsonConverter<DateTimeOffset>
     {
         public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            IsoTime.TryParse(reader.GetString(), zone, out var time, out var cause) ? time.ToDateTimeOffset() : throw new BadInputException(cause);
+            IsoTime.TryParse(reader.GetString(), zone, out var time, out var cause)
+                ? time.ToDateTimeOffset()
+                : throw new BadInputException(cause);
 
-        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) => writer.WriteStringValue(value);
+        public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value);
     }
 }

@@ -20,8 +20,11 @@ public sealed class CellCodecTests
         var (random, ledger) = (new Random(seconds), new LinkLedger(Calendar, [], _ => null));
         Sample[] Samples() =>
         [
-            .. Enumerable.Range(0, 90_000 / seconds).Where(_ => random.Next(20) > 0).Select(at => Every(seconds, at, random.Next(3_600_000)))
-                .Select(sample => withOccupancy ? sample with { Occupancy = (short)random.Next(-1, 10_001), Marks = (SampleMarks)random.Next(4) } : sample),
+            .. Enumerable.Range(0, 90_000 / seconds)
+            .Where(_ => random.Next(20) > 0).Select(at => Every(seconds, at, random.Next(3_600_000)))
+                .Select(sample => withOccupancy
+                    ? sample with { Occupancy = (short)random.Next(-1, 10_001), Marks = (SampleMarks)random.Next(4) }
+                    : sample),
         ];
         ledger.Add("é,sensor", Samples());
         ledger.SealAll();
@@ -36,7 +39,8 @@ public sealed class CellCodecTests
         Assert.Contains(open, window => window.Beneath.Count > 0);
 
         static IEnumerable<object> Flat(OpenWindow window) =>
-            [window.Source, window.Hour, .. window.Samples.Cast<object>(), .. window.Beneath.OrderBy(cell => cell.Key.Index).Cast<object>()];
+            [window.Source, window.Hour, .. window.Samples.Cast<object>(), .. window.Beneath.OrderBy(cell => cell.Key.Index)
+                .Cast<object>()];
     }
 
     [Theory]
@@ -50,5 +54,6 @@ public sealed class CellCodecTests
         Assert.InRange(CellCodec.Encode(ledger.Written[LongDay.Date]).Length, 4 * 300, (4 * 300) + 16);
     }
 
-    private static Sample Every(int seconds, int at, int pace) => new(LongDay.First.Start.ToUnixTimeMilliseconds() + (at * seconds * 1000L), pace);
+    private static Sample Every(int seconds, int at, int pace) =>
+        new(LongDay.First.Start.ToUnixTimeMilliseconds() + (at * seconds * 1000L), pace);
 }

@@ -52,7 +52,8 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
         var (random, (readings, cells)) = (new Random(3), Traffic(halfMinutes: 500));
 
         // Spoilt copies of readings of a sensor that the network lacks, so that none can turn out good.
-        var spoilt = Enumerable.Range(0, 100_000).Select(_ => Spoil(Encoding.UTF8.GetBytes(Reading("no-such-sensor", "2012-05-01T20:00:00Z", 50)), random));
+        var spoilt = Enumerable.Range(0, 100_000)
+            .Select(_ => Spoil(Encoding.UTF8.GetBytes(Reading("no-such-sensor", "2012-05-01T20:00:00Z", 50)), random));
         byte[][] mixed = [.. spoilt, .. readings.Select(Encoding.UTF8.GetBytes)];
         random.Shuffle(mixed);
         foreach (var some in mixed.Chunk(10_000))
@@ -73,14 +74,16 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
     {
         await using var town = await servers.DeployAsync();
         var random = new Random(4);
-        town.Send(town.Topics.Readings, Enumerable.Range(0, 80).Select(_ => random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 100_000)), partition: 0);
+        town.Send(town.Topics.Readings, Enumerable.Range(0, 80)
+            .Select(_ => random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 100_000)), partition: 0);
 
         await (await town.StartAsync(Roles.Locate)).DrainAsync(Cancellation);
 
         var counts = await town.Store.Counts.ReadAsync();
         Assert.InRange(counts["lost"], 1, 79);
         Assert.Equal(80, counts["lost"] + counts["too_large"]);
-        Assert.Contains(town.Log, line => line.Text.StartsWith($"The broker dropped {counts["lost"]} unread messages", StringComparison.Ordinal));
+        Assert.Contains(
+            town.Log, line => line.Text.StartsWith($"The broker dropped {counts["lost"]} unread messages", StringComparison.Ordinal));
     }
 
     private static byte[] Spoil(byte[] message, Random random)

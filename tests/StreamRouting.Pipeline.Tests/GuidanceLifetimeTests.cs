@@ -42,15 +42,19 @@ public sealed class GuidanceLifetimeTests
     public void While_nothing_changes_only_heartbeats_are_sent_until_all_is_repeated()
     {
         var board = new Noticeboard("D", [Profile.Reliable], new([], []));
-        (int, int) Sent(int seconds, params Advice[] changes) => board.Post(changes, After(seconds)).Messages is var sent ? (sent.Advice.Count, sent.Heartbeats.Count) : default;
+        (int, int) Sent(int seconds, params Advice[] changes) =>
+            board.Post(changes, After(seconds)).Messages is var sent ? (sent.Advice.Count, sent.Heartbeats.Count) : default;
 
-        Assert.Equal([(2, 1), (0, 0), (0, 1), (1, 0), (2, 1)], [Sent(0, At("A", "AB"), At("B", "BD")), Sent(7), Sent(8), Sent(9, At("A", "AC")), Sent(600)]);
+        Assert.Equal(
+            [(2, 1), (0, 0), (0, 1), (1, 0), (2, 1)],
+            [Sent(0, At("A", "AB"), At("B", "BD")), Sent(7), Sent(8), Sent(9, At("A", "AC")), Sent(600)]);
     }
 
     [Fact]
     public void What_the_last_planner_left_and_this_one_does_not_say_is_removed()
     {
-        var board = new Noticeboard("D", [Profile.Reliable], new([After(0).Of(At("A", "AB")), After(0).Of(At("B", "BD"))], [After(0).Heartbeat("gone", "D")]));
+        var board = new Noticeboard(
+            "D", [Profile.Reliable], new([After(0).Of(At("A", "AB")), After(0).Of(At("B", "BD"))], [After(0).Heartbeat("gone", "D")]));
 
         var notice = board.Post([At("A", "AC")], After(1));
 

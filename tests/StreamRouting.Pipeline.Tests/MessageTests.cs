@@ -48,7 +48,8 @@ public sealed class MessageTests
     [InlineData("""{"sensor_id":"a","time":"2012-05-01T07:30:00.123456Z","speed_kph":914.424358}""", true)]
     [InlineData("not json", true)]
     public void A_rejected_message_keeps_its_text_unless_that_could_identify_a_vehicle(string text, bool kept) => Assert.Equal(
-        kept ? text : null, RejectedMessage.Of(new Received("t", 0, 0, null, Encoding.UTF8.GetBytes(text), 0), new(Rejection.NotJson, "")).Text);
+        kept ? text
+            : null, RejectedMessage.Of(new Received("t", 0, 0, null, Encoding.UTF8.GetBytes(text), 0), new(Rejection.NotJson, "")).Text);
 
     [Theory]
     [InlineData("{", "not_json: the message is not JSON")]
@@ -56,7 +57,9 @@ public sealed class MessageTests
     [InlineData("""{"incident_id":"i","links":"AB"}""", "bad_field: links has the wrong kind of value")]
     [InlineData("""{"incident_id":"i","start":"soon"}""", "unreadable_time: 'soon' is not a time such as 2012-05-01T07:30:00-07:00")]
     public void A_bad_incident_gets_its_reason(string json, string expected) => Assert.Equal(
-        expected, new RequestJson(TestMap.LosAngeles).Incident(Encoding.UTF8.GetBytes(json)).Rejection is { } why ? $"{why.Reason}: {why.Detail}" : null);
+        expected, new RequestJson(TestMap.LosAngeles).Incident(Encoding.UTF8.GetBytes(json)).Rejection is { } why
+            ? $"{why.Reason}: {why.Detail}"
+            : null);
 
     [Fact]
     public void Topics_that_we_may_not_create_are_described_for_the_administrator()
@@ -79,8 +82,10 @@ public sealed class MessageTests
         TopicSetup.Check(new("heartbeats", 1, Compacted: true), "compact", warnings.Add);
 
         Assert.StartsWith("The topic guidance has cleanup.policy=delete; it should be compact", Assert.Single(warnings));
-        Assert.Throws<InvalidOperationException>(() => TopicSetup.Check(new("readings", 8, Compacted: false), "compact,delete", warnings.Add));
+        Assert.Throws<InvalidOperationException>(
+            () => TopicSetup.Check(new("readings", 8, Compacted: false), "compact,delete", warnings.Add));
     }
 
-    private static (Reading? Reading, Rejection? Rejection) Parse(string json) => ReadingJson.Parse(Encoding.UTF8.GetBytes(json), TestMap.LosAngeles);
+    private static (Reading? Reading, Rejection? Rejection) Parse(string json) =>
+        ReadingJson.Parse(Encoding.UTF8.GetBytes(json), TestMap.LosAngeles);
 }

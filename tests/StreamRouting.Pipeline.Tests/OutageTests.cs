@@ -65,7 +65,8 @@ public sealed class OutageTests
         using var redis = await new RedisServer().StartAsync();
         using var broker = new DevelopmentBroker();
         await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
-        var pipeline = await town.StartAsync(options => options with { Roles = Roles.Locate | Roles.Aggregate }, kafkaSettings: new() { ["max.poll.interval.ms"] = "6000" });
+        var pipeline = await town.StartAsync(
+            options => options with { Roles = Roles.Locate | Roles.Aggregate }, kafkaSettings: new() { ["max.poll.interval.ms"] = "6000" });
         var (readings, cells) = Traffic(halfMinutes: 400);
 
         redis.Signal("STOP");

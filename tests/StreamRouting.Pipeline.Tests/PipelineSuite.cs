@@ -81,9 +81,11 @@ public abstract class PipelineSuite(Servers servers)
 
         await publisher.PublishReadingAsync(new() { SensorId = "AB", Time = time, SpeedKph = 40, Flow = 0, Occupancy = 0.2 }, Cancellation);
         await publisher.PublishReadingAsync(new() { SensorId = "nowhere", Time = time, SpeedKph = 40 }, Cancellation);
-        await publisher.PublishProbeAsync(new() { VehicleId = "v", Time = time, Lat = 34, Lon = -118, Heading = 90, SpeedKph = 9 }, Cancellation);
+        await publisher.PublishProbeAsync(
+            new() { VehicleId = "v", Time = time, Lat = 34, Lon = -118, Heading = 90, SpeedKph = 9 }, Cancellation);
         await pipeline.DrainAsync(Cancellation);
-        await publisher.PublishIncidentAsync(new() { IncidentId = "i", Links = ["BD"], Start = time, End = time.AddDays(1), Description = "d" }, Cancellation);
+        await publisher.PublishIncidentAsync(
+            new() { IncidentId = "i", Links = ["BD"], Start = time, End = time.AddDays(1), Description = "d" }, Cancellation);
         await publisher.RegisterDestinationAsync(new() { Node = "A", TtlSeconds = 60 }, Cancellation);
         await town.AdviceAsync("B", "D", advice => advice is { NextLink: null, FromLink: "AB" }, fromLink: "AB");
 
@@ -122,7 +124,8 @@ public abstract class PipelineSuite(Servers servers)
         var counts = await town.Store.Counts.ReadAsync();
         Assert.Equal((1, 8), (counts["accepted"], counts.Values.Sum()));
 
-        static string Place(JsonElement each) => $"{each.GetProperty("topic")} {each.GetProperty("partition")} {each.GetProperty("offset")}";
+        static string Place(JsonElement each) =>
+            $"{each.GetProperty("topic")} {each.GetProperty("partition")} {each.GetProperty("offset")}";
     }
 
     [Fact]
@@ -158,7 +161,9 @@ public abstract class PipelineSuite(Servers servers)
 
         Assert.Equal(["Weekday 08:00 90×1 120×1 180×1"], await town.PmfsAsync("BD"));
         Assert.Equal(Roads.Sensors.Length, (await town.Store.Counts.ReadAsync())["too_old"]);
-        Assert.Equal(["2012-05-02", "2012-05-03", "2012-05-04", "open", "revision"], (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Cells("BD"))).Select(field => $"{field.Name}").Order());
+        Assert.Equal(
+            ["2012-05-02", "2012-05-03", "2012-05-04", "open", "revision"],
+            (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Cells("BD"))).Select(field => $"{field.Name}").Order());
         Assert.Equal("""{"08:00":[[90,1],[120,1],[180,1]]}""", (await town.Store.Redis.ReadAsync(town.Store.Keys.Pmf("BD"), "weekday"))[0]);
     }
 
@@ -173,9 +178,11 @@ public abstract class PipelineSuite(Servers servers)
 
         await town.StartAsync(Roles.Plan);
 
-        var late = await new GuidanceSubscriber(town.Kafka, town.Options.Prefix).ReadAsync(new() { Destination = "D", Node = "A" }, Cancellation).Take(2).ToListAsync(Cancellation);
+        var late = await new GuidanceSubscriber(town.Kafka, town.Options.Prefix)
+            .ReadAsync(new() { Destination = "D", Node = "A" }, Cancellation).Take(2).ToListAsync(Cancellation);
         var kept = (await town.Store.Guidance.ReadAsync("D")).Advice.Where(advice => advice.Node == "A").OrderBy(advice => advice.Profile);
-        Assert.Equal([("fastest", "AC", "live"), ("reliable", "AC", "live")], late.Select(advice => (advice.Profile, advice.NextLink, advice.Basis)));
+        Assert.Equal([("fastest", "AC", "live"), ("reliable", "AC", "live")], late.Select(
+            advice => (advice.Profile, advice.NextLink, advice.Basis)));
         Assert.Equal(late.Select(advice => advice.MeanSeconds), kept.Select(advice => advice.MeanSeconds));
     }
 
@@ -185,9 +192,12 @@ public abstract class PipelineSuite(Servers servers)
         await using var town = await servers.DeployAsync();
         await town.StartAsync(options => options with { Roles = Roles.Plan, Destinations = [Roads.NodeNamed("A")], MaxDestinations = 2 });
 
-        town.Send(town.Topics.Destinations, new[] { """{"node":"D","ttl_seconds":3}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes), partition: 0);
+        town.Send(
+            town.Topics.Destinations,
+            new[] { """{"node":"D","ttl_seconds":3}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes), partition: 0);
 
-        await Eventually.TrueAsync(async () => (await town.MessagesAsync(town.Topics.Guidance)).Where(message => message.Key == "reliable/D/A").Select(message => message.Value.ValueKind).ToList()
+        await Eventually.TrueAsync(async () => (await town.MessagesAsync(town.Topics.Guidance))
+            .Where(message => message.Key == "reliable/D/A").Select(message => message.Value.ValueKind).ToList()
             is [JsonValueKind.Object, .., JsonValueKind.Undefined]);
         Assert.Equal("too_many", Assert.Single(await town.MessagesAsync(town.Topics.Rejected)).Key);
     }

@@ -52,7 +52,8 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         await Eventually.TrueAsync(async () => (await PlannersAsync()).SetEquals([stays]));
 
         async Task<HashSet<string?>> PlannersAsync() =>
-            [.. await Task.WhenAll(town.Network.Nodes.Select(async node => (string?)(await town.Store.Redis.ReadAsync(town.Store.Keys.Guidance(node.Id), "planner"))[0]))];
+            [.. await Task.WhenAll(town.Network.Nodes.Select(
+                async node => (string?)(await town.Store.Redis.ReadAsync(town.Store.Keys.Guidance(node.Id), "planner"))[0]))];
     }
 
     [Fact]
@@ -71,7 +72,8 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         Assert.NotNull(await cells.TryWriteAsync(await cells.ReadAsync(link, []), Ledger(60_000)));
 
         Assert.Null(await cells.TryWriteAsync(stale, Ledger(99_000)));
-        Assert.Equal(60_000, (await cells.ReadAsync(link, [new LocalDate(2012, 5, 1)])).Days.Single().Sources["AB"].Sum(cell => cell.PaceSum));
+        Assert.Equal(
+            60_000, (await cells.ReadAsync(link, [new LocalDate(2012, 5, 1)])).Days.Single().Sources["AB"].Sum(cell => cell.PaceSum));
     }
 
     [Fact]
@@ -99,6 +101,7 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         await Eventually.TrueAsync(() => !older.Context.Health.NetworkIsCurrent);
         Assert.True(newer.Context.Health.NetworkIsCurrent);
         var store = newer.Context.Store;
-        Assert.Equal(72, (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Head.ReadAsync(), [])).Single().Times.Single().Seconds);
+        Assert.Equal(
+            72, (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Head.ReadAsync(), [])).Single().Times.Single().Seconds);
     }
 }

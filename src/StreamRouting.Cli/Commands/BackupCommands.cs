@@ -11,7 +11,8 @@ internal static class BackupCommands
     private static readonly Argument<string> FileName = new("FILE") { Description = "The backup." };
 
     public static Command Backup() =>
-        Create("backup", "Copy the stored state to one file, also while it is being served.", "backup la.backup.gz --network la --data-dir la-state", BackupAsync);
+        Create("backup", "Copy the stored state to one file, also while it is being served.",
+            "backup la.backup.gz --network la --data-dir la-state", BackupAsync);
 
     public static Command Restore() =>
         Create("restore", "Fill an empty store from a backup.", "restore la.backup.gz --network la --redis 127.0.0.1:6379", RestoreAsync);
@@ -28,7 +29,8 @@ internal static class BackupCommands
             var path = parsed.GetRequiredValue(FileName);
             var keys = await work(session.Store, path).WaitAsync(cancellation);
             var days = (await session.Store.Head.ReadAsync()).Days.Count;
-            Output.Print(parsed, new { File = path, Days = days, Keys = keys }, _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys."));
+            Output.Print(
+                parsed, new { File = path, Days = days, Keys = keys }, _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys."));
         });
         return command;
     }

@@ -52,10 +52,12 @@ internal static class DemoCommand
         });
 
         say($"Generating a city of {city.Links.Length} links, with {DemoStory.HistoryDays} days of history.");
-        await using var session = new StoreSession(await DataFolder.OpenAsync(scratch, Stay.Serve, Output.Note, stop), city, new TrafficCalendar(city.TimeZone), options);
+        await using var session = new StoreSession(
+            await DataFolder.OpenAsync(scratch, Stay.Serve, Output.Note, stop), city, new TrafficCalendar(city.TimeZone), options);
         await story.StoreHistoryAsync(session.Store);
         using var broker = new DevelopmentBroker().WithTopics(options);
-        var (started, url) = await GatewayHost.StartAsync(gateway, options, session.Store, new KafkaAddress(broker.Address), Logging.At(LogLevel.Warning));
+        var (started, url) = await GatewayHost.StartAsync(
+            gateway, options, session.Store, new KafkaAddress(broker.Address), Logging.At(LogLevel.Warning));
         await using var pipeline = started;
         var playing = PlayAsync();
         await (once ? pipeline.Context.Health.WhileAliveAsync(playing) : ServeCommand.UntilStoppedAsync(pipeline, playing, stop));
@@ -75,7 +77,8 @@ internal static class DemoCommand
             say($"{Environment.NewLine}A weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:{Environment.NewLine}");
 
             // Brisk while the story is told, and then slow enough to explore.
-            await story.PlayAsync(pipeline, once ? DemoStory.Minutes : int.MaxValue, minute => TimeSpan.FromSeconds(once ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3), stop);
+            await story.PlayAsync(pipeline, once ? DemoStory.Minutes
+                : int.MaxValue, minute => TimeSpan.FromSeconds(once ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3), stop);
         }
     }
 

@@ -13,7 +13,8 @@ internal static class ExportCommand
 
     public static Command Create()
     {
-        var command = Output.Command("export", "Print every link's travel-time PMFs as CSV.", "export --network la --data-dir la-state > pmfs.csv");
+        var command = Output.Command(
+            "export", "Print every link's travel-time PMFs as CSV.", "export --network la --data-dir la-state > pmfs.csv");
         StateOptions.AddTo(command);
         command.Add(DeploymentOptions.SlotMinutes, Output.JsonOption);
         command.SetAction(RunAsync);
@@ -38,7 +39,8 @@ internal static class ExportCommand
         await foreach (var row in RowsAsync(session.Store))
         {
             cancellation.ThrowIfCancellationRequested();
-            csv.Text(row.LinkId).Text(row.DayType).Text(row.Slot).Number(row.Seconds).Number(row.Probability, "0.#########").Number(row.Samples).EndRow();
+            csv.Text(row.LinkId)
+                .Text(row.DayType).Text(row.Slot).Number(row.Seconds).Number(row.Probability, "0.#########").Number(row.Samples).EndRow();
         }
     }
 

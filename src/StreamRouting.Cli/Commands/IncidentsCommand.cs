@@ -15,11 +15,29 @@ namespace StreamRouting.Cli.Commands;
 /// <summary>Changes incidents in the store, where every planner looks, or with <c>--kafka</c> through their topic.</summary>
 internal static class IncidentsCommand
 {
-    private static readonly Option<string[]> Links = new("--link") { HelpName = "LINK", Description = "The links that it affects.", Required = true, AllowMultipleArgumentsPerToken = true };
-    private static readonly Option<double?> Speed = new("--speed-kph") { HelpName = "N", Description = "The most that traffic makes meanwhile. Without it the links are closed." };
+    private static readonly Option<string[]> Links = new("--link")
+    {
+        HelpName = "LINK",
+        Description = "The links that it affects.",
+        Required = true,
+        AllowMultipleArgumentsPerToken = true,
+    };
+    private static readonly Option<double?> Speed = new("--speed-kph")
+    {
+        HelpName = "N",
+        Description = "The most that traffic makes meanwhile. Without it the links are closed.",
+    };
     private static readonly Option<string> Start = new("--start") { HelpName = "TIME", Description = "By default now, in event time." };
-    private static readonly Option<string> End = new("--end") { HelpName = "TIME", Description = "When it is expected to end. By default an hour after its start." };
-    private static readonly Option<string> Name = new("--name") { HelpName = "ID", Description = "The incident's id. Giving it again revises the incident." };
+    private static readonly Option<string> End = new("--end")
+    {
+        HelpName = "TIME",
+        Description = "When it is expected to end. By default an hour after its start.",
+    };
+    private static readonly Option<string> Name = new("--name")
+    {
+        HelpName = "ID",
+        Description = "The incident's id. Giving it again revises the incident.",
+    };
     private static readonly Option<string> Description = new("--description") { HelpName = "TEXT", Description = "What happened." };
     private static readonly Option<bool> All = new("--all") { Description = "Also those that have ended." };
     private static readonly Argument<string> Id = new("ID") { Description = "The incident's id." };
@@ -36,7 +54,8 @@ internal static class IncidentsCommand
         list.Add(All, Output.JsonOption);
         StateOptions.AddTo(list);
         list.SetAction(ListAsync);
-        var command = Output.Command("incidents", "Report, cancel and list closures and slow-downs.", "incidents add --link 10E-05 --speed-kph 15 --network la");
+        var command = Output.Command(
+            "incidents", "Report, cancel and list closures and slow-downs.", "incidents add --link 10E-05 --speed-kph 15 --network la");
         Array.ForEach([add, cancel, list], command.Subcommands.Add);
         return command;
     }
@@ -68,7 +87,8 @@ internal static class IncidentsCommand
         };
 
         // A time of day alone is the nearest one for a start, and the next one for an end.
-        Instant? TimeOf(Option<string> option, Instant after) => parsed.GetValue(option) is { } text ? IsoTime.ParseNext(text, zone, after) : null;
+        Instant? TimeOf(Option<string> option, Instant after) =>
+            parsed.GetValue(option) is { } text ? IsoTime.ParseNext(text, zone, after) : null;
     }
 
     private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant now) =>
@@ -94,14 +114,17 @@ internal static class IncidentsCommand
         return stored;
     }
 
-    private static async Task<List<IncidentMessage>> SendAsync(ParseResult parsed, KafkaAddress kafka, Reports reports, CancellationToken cancellation)
+    private static async Task<List<IncidentMessage>> SendAsync(
+        ParseResult parsed, KafkaAddress kafka, Reports reports, CancellationToken cancellation)
     {
-        var (network, options) = (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
+        var (network, options) =
+            (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
         var sent = reports(parsed, network, SystemClock.Instance.GetCurrentInstant())
             .Select(report => IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report).ToList();
         using var broker = await KafkaOptions.ConnectAsync(kafka, options);
         using var publisher = new Publisher(broker, options);
-        sent.ForEach(report => publisher.Send(broker.Topics.Incidents, report.IncidentId, report, MessageJson.Default.IncidentMessage, cancellation));
+        sent.ForEach(report => publisher.Send(
+            broker.Topics.Incidents, report.IncidentId, report, MessageJson.Default.IncidentMessage, cancellation));
         publisher.Flush(cancellation);
         return sent;
     }
@@ -115,7 +138,8 @@ internal static class IncidentsCommand
         Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
     }
 
-    private static void Print(ParseResult parsed, List<IncidentMessage> incidents) => Output.Print(parsed, new { Incidents = incidents }, _ =>
+    private static void Print(ParseResult parsed, List<IncidentMessage> incidents) =>
+        Output.Print(parsed, new { Incidents = incidents }, _ =>
         Console.WriteLine(string.Join(Environment.NewLine, incidents.Select(Describe).DefaultIfEmpty("No incidents."))));
 
     private static string Describe(IncidentMessage incident)

@@ -14,12 +14,15 @@ internal static class ReliabilityCommand
 
     private static readonly Option<string> First = new("--first-day") { HelpName = "DATE", Description = "By default the oldest stored." };
     private static readonly Option<string> Last = new("--last-day") { HelpName = "DATE", Description = "By default the newest stored." };
-    private static readonly Option<string> Format = new Option<string>("--format") { Description = "By default a table of the corridors and the worst links. --json gives GeoJSON." }
+    private static readonly Option<string> Format =
+        new Option<string>("--format") { Description = "By default a table of the corridors and the worst links. --json gives GeoJSON." }
         .AcceptOnlyFromAmong("table", "csv", "geojson");
 
     public static Command Create()
     {
-        var command = Output.Command("reliability", "Report LOTTR, TTTR and other indices for links and corridors.", "reliability --format csv --network la > reliability.csv");
+        var command = Output.Command(
+            "reliability",
+            "Report LOTTR, TTTR and other indices for links and corridors.", "reliability --format csv --network la > reliability.csv");
         command.Add(First, Last, Format, Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -30,7 +33,8 @@ internal static class ReliabilityCommand
     {
         var (first, last) = (DateOf(parsed, First), DateOf(parsed, Last));
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-        var report = await ReliabilityReport.OfAsync(session.Store, StateOptions.Corridors(parsed, session.Store.Network), first, last, cancellation);
+        var report = await ReliabilityReport.OfAsync(
+            session.Store, StateOptions.Corridors(parsed, session.Store.Network), first, last, cancellation);
         if (report.Days.Count == 0)
         {
             throw new BadInputException($"The store holds no readings{(first is null && last is null ? "" : " on those days")}.");
@@ -57,7 +61,8 @@ internal static class ReliabilityCommand
     // The columns are the GeoJSON's properties, so the two cannot drift apart.
     private static void WriteCsv(ReliabilityReport report)
     {
-        var rows = report.Features.Select(feature => JsonSerializer.SerializeToElement(feature.Properties, Output.CompactJson).EnumerateObject().ToList()).ToList();
+        var rows = report.Features.Select(feature => JsonSerializer.SerializeToElement(feature.Properties, Output.CompactJson)
+            .EnumerateObject().ToList()).ToList();
         using var text = new StreamWriter(Console.OpenStandardOutput());
         var csv = new CsvOutput(text, [.. rows[0].Select(field => field.Name), "first_day", "last_day", "days"]);
         foreach (var row in rows)
@@ -77,12 +82,15 @@ internal static class ReliabilityCommand
         var byKind = report.Features.Select(feature => feature.Properties).ToLookup(row => row.Kind == ReliabilityReport.LinkKind);
         var judged = byKind[true].Where(row => row.Reliable is not null).OrderByDescending(row => row.Lottr).ToList();
         Console.WriteLine($"{report.Days.Count} days from {report.Days[0]:O} to {report.Days[^1]:O}.");
-        Console.WriteLine($"{judged.Count(row => row.Reliable == true)} of the {judged.Count} links with daytime data are reliable: their LOTTR is below 1.50 in every period.");
-        Console.WriteLine($"{Environment.NewLine}{"",-36} {"LOTTR 06-10",11} {"10-16",6} {"16-20",6} {"w/end",6} {"TTTR",6} {"PTI",6} {"buffer",6}");
+        Console.WriteLine(
+            $"{judged.Count(row => row.Reliable == true)} of the {judged.Count} links with daytime data are reliable: their LOTTR is below 1.50 in every period.");
+        Console.WriteLine(
+            $"{Environment.NewLine}{"",-36} {"LOTTR 06-10",11} {"10-16",6} {"16-20",6} {"w/end",6} {"TTTR",6} {"PTI",6} {"buffer",6}");
         foreach (var row in byKind[false].Concat(judged.Take(LinksShown)))
         {
             var lottr = $"{row.LottrMorning,11:0.00} {row.LottrMidday,6:0.00} {row.LottrEvening,6:0.00} {row.LottrWeekend,6:0.00}";
-            Console.WriteLine($"{UserText.Printable($"{row.Kind} {row.Id} {row.Name}", 35),-36} {lottr} {row.Tttr,6:0.00} {row.PlanningTimeIndex,6:0.00} {row.BufferIndex,6:0.00}");
+            Console.WriteLine(
+                $"{UserText.Printable($"{row.Kind} {row.Id} {row.Name}", 35),-36} {lottr} {row.Tttr,6:0.00} {row.PlanningTimeIndex,6:0.00} {row.BufferIndex,6:0.00}");
         }
 
         if (judged.Count > LinksShown)

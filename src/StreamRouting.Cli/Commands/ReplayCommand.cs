@@ -19,11 +19,17 @@ internal static class ReplayCommand
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan Stalled = TimeSpan.FromSeconds(20);
 
-    private static readonly Option<double?> Speed = new("--speed") { HelpName = "N", Description = "Play at N times real time. By default, as fast as the pipeline keeps up." };
+    private static readonly Option<double?> Speed = new("--speed")
+    {
+        HelpName = "N",
+        Description = "Play at N times real time. By default, as fast as the pipeline keeps up.",
+    };
 
     public static Command Create()
     {
-        var command = Output.Command("replay", "Run files of readings through the pipeline, or feed them to a running one.", "replay speeds/*.csv --network la --data-dir la-state");
+        var command = Output.Command(
+            "replay", "Run files of readings through the pipeline, or feed them to a running one.",
+            "replay speeds/*.csv --network la --data-dir la-state");
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         command.Add(Speed, Output.JsonOption);
@@ -49,11 +55,14 @@ internal static class ReplayCommand
             Speed = parsed.GetValue(Speed),
             EndsOnStop = ReadingOptions.Follows(parsed),
         };
-        await (KafkaOptions.Address(parsed) is { } kafka ? FeedAsync(player, kafka, options) : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
+        await (KafkaOptions.Address(parsed) is { } kafka
+            ? FeedAsync(player, kafka, options)
+            : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
         tally.Warn();
         player.ThrowIfAnyFileFailed();
         Output.Print(parsed, tally.Summary(stopwatch.Elapsed), summary =>
-            Console.WriteLine($"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected.{(summary.Incidents > 0 ? $" Sent {summary.Incidents:N0} incidents." : "")}"));
+            Console.WriteLine(
+                $"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected.{(summary.Incidents > 0 ? $" Sent {summary.Incidents:N0} incidents." : "")}"));
         return 0;
     }
 
@@ -93,7 +102,8 @@ internal static class ReplayCommand
 
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address);
-        await using (var pipeline = await RunningPipeline.StartAsync(options with { Roles = Roles.Locate | Roles.Aggregate }, store, kafka, Logging.OnlyTrouble, stop))
+        await using (var pipeline = await RunningPipeline.StartAsync(
+            options with { Roles = Roles.Locate | Roles.Aggregate }, store, kafka, Logging.OnlyTrouble, stop))
         {
             var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
             using var feed = new ReadingFeed(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
@@ -109,7 +119,8 @@ internal static class ReplayCommand
         // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its own.
         if (!stop.IsCancellationRequested && tally.Readings > 0 && (await store.Head.ReadAsync()).ServedSince is null)
         {
-            await using var planner = await RunningPipeline.StartAsync(options with { Roles = Roles.Plan }, store, kafka, Logging.OnlyTrouble, stop);
+            await using var planner = await RunningPipeline.StartAsync(
+                options with { Roles = Roles.Plan }, store, kafka, Logging.OnlyTrouble, stop);
         }
     }
 

@@ -10,18 +10,49 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class RouteCommand
 {
-    private static readonly Option<string> From = new("--from") { HelpName = "NODE", Description = "A node's id or name, or lon,lat.", Required = true };
+    private static readonly Option<string> From = new("--from")
+    {
+        HelpName = "NODE",
+        Description = "A node's id or name, or lon,lat.",
+        Required = true,
+    };
     private static readonly Option<string> To = new("--to") { HelpName = "NODE", Description = "The same.", Required = true };
-    private static readonly Option<string> At = new("--at") { HelpName = "TIME", Description = "When to leave, knowing only what was known then. By default now, in event time." };
-    private static readonly Option<double?> Alpha = new("--alpha") { HelpName = "A", Description = "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest." };
-    private static readonly Option<string> ArriveBy = new("--arrive-by") { HelpName = "TIME", Description = "Find the latest departure that arrives by then." };
-    private static readonly Option<double?> Confidence = new("--confidence") { HelpName = "P", Description = "How sure --arrive-by must be. By default 0.95." };
-    private static readonly Option<string> Deadline = new("--deadline") { HelpName = "TIME", Description = "Give the chance of arriving by then." };
-    private static readonly Option<string> FromLink = new("--from-link") { HelpName = "LINK", Description = "The link on which you reach --from, where turns are banned." };
+    private static readonly Option<string> At = new("--at")
+    {
+        HelpName = "TIME",
+        Description = "When to leave, knowing only what was known then. By default now, in event time.",
+    };
+    private static readonly Option<double?> Alpha = new("--alpha")
+    {
+        HelpName = "A",
+        Description = "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest.",
+    };
+    private static readonly Option<string> ArriveBy = new("--arrive-by")
+    {
+        HelpName = "TIME",
+        Description = "Find the latest departure that arrives by then.",
+    };
+    private static readonly Option<double?> Confidence = new("--confidence")
+    {
+        HelpName = "P",
+        Description = "How sure --arrive-by must be. By default 0.95.",
+    };
+    private static readonly Option<string> Deadline = new("--deadline")
+    {
+        HelpName = "TIME",
+        Description = "Give the chance of arriving by then.",
+    };
+    private static readonly Option<string> FromLink = new("--from-link")
+    {
+        HelpName = "LINK",
+        Description = "The link on which you reach --from, where turns are banned.",
+    };
 
     public static Command Create()
     {
-        var command = Output.Command("route", "Say which way to go, and how long it will take.", "route --from santa-monica --to 5x91 --at 2012-06-05T17:00 --network la --data-dir la-state");
+        var command = Output.Command(
+            "route", "Say which way to go, and how long it will take.",
+            "route --from santa-monica --to 5x91 --at 2012-06-05T17:00 --network la --data-dir la-state");
         command.Add(From, To, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, DeploymentOptions.Horizon, Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -59,10 +90,13 @@ internal static class RouteCommand
             return;
         }
 
-        Console.WriteLine($"{Minutes(answer.MeanSeconds)} minutes; 9 trips in 10 take {Minutes(answer.P05Seconds)} to {Minutes(answer.P95Seconds)}.");
+        Console.WriteLine(
+            $"{Minutes(answer.MeanSeconds)} minutes; 9 trips in 10 take {Minutes(answer.P05Seconds)} to {Minutes(answer.P95Seconds)}.");
         if (answer.Deadline is { } deadline)
         {
-            var verdict = trip.Confidence is not { } sure ? "" : answer.LatestDeparture is null ? $"It is too late to be {sure:P0} sure. " : $"Leave by {answer.Depart:HH:mm}. ";
+            var verdict = trip.Confidence is not { } sure
+                ? ""
+                : answer.LatestDeparture is null ? $"It is too late to be {sure:P0} sure. " : $"Leave by {answer.Depart:HH:mm}. ";
             Console.WriteLine($"{verdict}The chance of arriving by {deadline:HH:mm} is {answer.OnTimeProbability:P0}.");
         }
 
@@ -72,13 +106,15 @@ internal static class RouteCommand
         foreach (var (way, stretch) in ways.Zip(answer.Stretches))
         {
             var distance = $"{stretch.Metres / metres,6:0.0} {unit}";
-            Console.WriteLine($"  {way.PadRight(ways.Max(each => each.Length))} {distance} {Minutes(stretch.MeanSeconds),5} min  {stretch.Basis.Replace('_', ' ')}");
+            Console.WriteLine(
+                $"  {way.PadRight(ways.Max(each => each.Length))} {distance} {Minutes(stretch.MeanSeconds),5} min  {stretch.Basis.Replace('_', ' ')}");
         }
 
         var (live, history, free) = answer.BasisShares;
         var shares = new[] { ("live data", live), ("history", history), ("free flow", free) }.Where(each => each.Item2 >= 0.005);
         Console.WriteLine();
-        Console.WriteLine($"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares.Select(each => $"{each.Item1} {each.Item2:P0}"))}.");
+        Console.WriteLine(
+            $"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares.Select(each => $"{each.Item1} {each.Item2:P0}"))}.");
         if (!answer.Calibrated)
         {
             Console.WriteLine($"The range is wide: there is too little history ({answer.HistoryDays} days) to calibrate it.");

@@ -9,12 +9,17 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class SensorsCommand
 {
-    private static readonly Option<string> At = new("--at") { HelpName = "TIME", Description = "Judge them as they stood then. By default now, in event time." };
+    private static readonly Option<string> At = new("--at")
+    {
+        HelpName = "TIME",
+        Description = "Judge them as they stood then. By default now, in event time.",
+    };
     private static readonly Option<bool> Faulty = new("--faulty") { Description = "Leave out the healthy ones." };
 
     public static Command Create()
     {
-        var command = Output.Command("sensors", "List each detector's state, and why.", "sensors --faulty --network la --data-dir la-state");
+        var command = Output.Command(
+            "sensors", "List each detector's state, and why.", "sensors --faulty --network la --data-dir la-state");
         command.Add(At, Faulty, Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -36,11 +41,13 @@ internal static class SensorsCommand
             var width = shown.Select(sensor => UserText.Printable(sensor.SensorId).Length).DefaultIfEmpty().Max();
             foreach (var sensor in shown)
             {
-                Console.WriteLine($"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State,-22} {(sensor.LeftOut ? "left out" : "in use"),-9} {sensor.Reason}");
+                Console.WriteLine(
+                    $"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State,-22} {(sensor.LeftOut ? "left out" : "in use"),-9} {sensor.Reason}");
             }
 
             var counts = all.Sensors.CountBy(sensor => sensor.State).Select(count => $"{count.Value} {count.Key.Replace('_', ' ')}");
-            Console.WriteLine($"{all.Sensors.Count} sensors at {all.At:yyyy-MM-dd HH:mm}: {string.Join(", ", counts.DefaultIfEmpty("the network has none"))}.");
+            Console.WriteLine(
+                $"{all.Sensors.Count} sensors at {all.At:yyyy-MM-dd HH:mm}: {string.Join(", ", counts.DefaultIfEmpty("the network has none"))}.");
         });
     }
 }

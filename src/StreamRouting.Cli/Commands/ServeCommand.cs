@@ -20,18 +20,43 @@ internal static class ServeCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private static readonly Option<string> ApiKey = new("--api-key") { HelpName = "TEXT", Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY." };
-    private static readonly Option<int?> RateLimit = new("--rate-limit") { HelpName = "N", Description = $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}." };
+    private static readonly Option<string> ApiKey = new("--api-key")
+    {
+        HelpName = "TEXT",
+        Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.",
+    };
+    private static readonly Option<int?> RateLimit = new("--rate-limit")
+    {
+        HelpName = "N",
+        Description = $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.",
+    };
 
-    private static readonly Option<int?> MaxSubscribers = new("--max-subscribers") { HelpName = "N", Description = $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}." };
-    private static readonly Option<string> Tiles = new("--tiles") { HelpName = "URL", Description = "Base tiles for the map, with {z}, {x} and {y}. By default none." };
-    private static readonly Option<string> TilesCredit = new("--tiles-credit") { HelpName = "TEXT", Description = "The credit that the tiles' provider asks for." };
+    private static readonly Option<int?> MaxSubscribers = new("--max-subscribers")
+    {
+        HelpName = "N",
+        Description = $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.",
+    };
+    private static readonly Option<string> Tiles = new("--tiles")
+    {
+        HelpName = "URL",
+        Description = "Base tiles for the map, with {z}, {x} and {y}. By default none.",
+    };
+    private static readonly Option<string> TilesCredit = new("--tiles-credit")
+    {
+        HelpName = "TEXT",
+        Description = "The credit that the tiles' provider asks for.",
+    };
 
-    public static Option<string> Urls { get; } = new("--urls") { HelpName = "URL", Description = $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}." };
+    public static Option<string> Urls { get; } = new("--urls")
+    {
+        HelpName = "URL",
+        Description = $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}.",
+    };
 
     public static Command Create()
     {
-        var command = Output.Command("serve", "Run the workers and the HTTP gateway with its map.", "serve --network la --data-dir la-state");
+        var command = Output.Command(
+            "serve", "Run the workers and the HTTP gateway with its map.", "serve --network la --data-dir la-state");
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, Tiles, TilesCredit, Output.JsonOption);
@@ -81,7 +106,8 @@ internal static class ServeCommand
         var (started, url) = await GatewayHost.StartAsync(gateway, options, session.Store, kafka, Logging.Of(parsed));
         await using var pipeline = started;
         var addresses = new Addresses(url, kafka.Bootstrap, session.Store.Redis.Address.ToString());
-        Output.Print(parsed, addresses, _ => Console.WriteLine($"Listening on {url}, with Kafka at {addresses.Kafka} and Redis at {addresses.Redis}."));
+        Output.Print(parsed, addresses, _ => Console.WriteLine(
+            $"Listening on {url}, with Kafka at {addresses.Kafka} and Redis at {addresses.Redis}."));
         await UntilStoppedAsync(pipeline, Task.CompletedTask, stop);
         if (pipeline.Context.Health.Prepared.IsCompleted)
         {
@@ -106,7 +132,8 @@ internal static class ServeCommand
     }
 
     private static Roles RolesOf(ParseResult parsed) => parsed.GetValue(Role) is { Length: > 0 } names
-        ? names.SelectMany(list => list.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries)).DefaultIfEmpty("").Select(RoleOf).Aggregate((a, b) => a | b)
+        ? names.SelectMany(list => list.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries))
+            .DefaultIfEmpty("").Select(RoleOf).Aggregate((a, b) => a | b)
         : Roles.All;
 
     private static Roles RoleOf(string name) => name.All(char.IsLetter) && Enum.TryParse<Roles>(name, ignoreCase: true, out var role)

@@ -20,7 +20,8 @@ internal sealed class DemoCity
     {
         var centre = Place("downtown", "Downtown", 0, 0);
         var inner = Compass.Select((side, at) => Place($"inner-{side}", Quarters[at], 3.1, 45 * at)).ToList();
-        var outer = Compass.Select((side, at) => Place($"{side}-junction", at % 2 == 0 ? $"{Capital(side)} Junction" : null, 6.4, 45 * at)).ToList();
+        var outer = Compass.Select((side, at) =>
+            Place($"{side}-junction", at % 2 == 0 ? $"{Capital(side)} Junction" : null, 6.4, 45 * at)).ToList();
         for (var at = 0; at < Compass.Length; at++)
         {
             var (next, ring) = ((at + 1) % Compass.Length, at < 4 ? "Ring Road north" : "Ring Road south");
@@ -47,7 +48,8 @@ internal sealed class DemoCity
     public static RoadNetwork Build()
     {
         var city = new DemoCity();
-        var sensors = city.links.Select((link, at) => new Sensor($"loop-{at + 1}", [new LinkId(at)], link.Geometry[link.Geometry.Length / 2]));
+        var sensors = city.links.Select(
+            (link, at) => new Sensor($"loop-{at + 1}", [new LinkId(at)], link.Geometry[link.Geometry.Length / 2]));
         return new RoadNetwork(city.nodes, city.links, sensors, DateTimeZone.Utc) { Name = "Demo city" };
     }
 
@@ -58,7 +60,8 @@ internal sealed class DemoCity
     {
         var (sin, cos) = double.SinCosPi(degrees / 180);
         var reach = kilometres * (1 + (0.05 * double.SinPi((degrees + 20) / 60)) + (0.025 * double.SinPi(degrees / 36)));
-        return new GeoPoint(Math.Round(-25 + (1.2 * reach * cos / KilometresPerDegree), 6), Math.Round(0.85 * reach * sin / KilometresPerDegree, 6));
+        return new GeoPoint(
+            Math.Round(-25 + (1.2 * reach * cos / KilometresPerDegree), 6), Math.Round(0.85 * reach * sin / KilometresPerDegree, 6));
     }
 
     private int Place(string id, string? name, double kilometres, double degrees)
@@ -78,12 +81,14 @@ internal sealed class DemoCity
         }
 
         void Add(int from, int to, GeoPoint[] shape) => links.Add(
-            new Link($"{nodes[from].Id}_{nodes[to].Id}", new NodeId(from), new NodeId(to), shape.Metres(), new Speed(kph)) { Name = name, Geometry = [.. shape] });
+            new Link($"{nodes[from].Id}_{nodes[to].Id}",
+                new NodeId(from), new NodeId(to), shape.Metres(), new Speed(kph)) { Name = name, Geometry = [.. shape] });
     }
 
     private static GeoPoint[] Curve((double Kilometres, double Degrees) from, (double Kilometres, double Degrees) to)
     {
         var turn = to.Kilometres == 0 ? 0 : Math.IEEERemainder(to.Degrees - from.Degrees, 360);
-        return [.. Enumerable.Range(0, 9).Select(at => PointAt(double.Lerp(from.Kilometres, to.Kilometres, at / 8.0), from.Degrees + (turn * at / 8)))];
+        return [.. Enumerable.Range(0, 9)
+            .Select(at => PointAt(double.Lerp(from.Kilometres, to.Kilometres, at / 8.0), from.Degrees + (turn * at / 8)))];
     }
 }

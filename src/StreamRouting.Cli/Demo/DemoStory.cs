@@ -58,8 +58,10 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
         var kafka = pipeline.Context.Broker.Address;
         using var publisher = new TrafficPublisher(kafka.Settings);
         var subscriber = new GuidanceSubscriber(kafka.Settings);
-        using var following = subscriber.Observe(new GuidanceFilter { Destination = Destination, Node = Junction }).Subscribe(_ => { }, _ => { });
-        for (var minute = 0; minute < minutes && Morning + Duration.FromMinutes(minute) < SystemClock.Instance.GetCurrentInstant(); minute++)
+        using var following = subscriber.Observe(new GuidanceFilter { Destination = Destination, Node = Junction })
+            .Subscribe(_ => { }, _ => { });
+        for (var minute = 0; minute < minutes
+            && Morning + Duration.FromMinutes(minute) < SystemClock.Instance.GetCurrentInstant(); minute++)
         {
             var (now, due) = (Morning + Duration.FromMinutes(minute), Task.Delay(pace(minute), stop));
             await HappenAsync(minute % MinutesBetweenCrashes, now, publisher, stop);
@@ -93,7 +95,8 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
                 Description = "Crash past Old Town",
             };
             await publisher.PublishIncidentAsync(report, stop);
-            tell(new DemoLine(now.ToDateTimeOffset(), $"The traffic centre reports it as an incident, expected to last until {crash.End:HH:mm}."));
+            tell(new DemoLine(
+                now.ToDateTimeOffset(), $"The traffic centre reports it as an incident, expected to last until {crash.End:HH:mm}."));
         }
         else if (now == traffic.Crash?.End)
         {

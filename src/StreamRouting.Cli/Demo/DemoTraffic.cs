@@ -54,7 +54,8 @@ internal sealed class DemoTraffic
         var (habit, hours) = (habits[link.Index], time.ToUnixTimeSeconds() / 3600.0);
 
         // A whole road has good and bad days, hours and quarters of an hour; each link adds a little of its own.
-        var wave = (0.4 * Noise(habit.Road, hours / 19)) + (0.4 * Noise(habit.Road + 20, hours / 1.1)) + (0.45 * Noise(habit.Road + 40, hours * 4));
+        var wave = (0.4 * Noise(habit.Road, hours / 19)) + (0.4 * Noise(habit.Road + 20, hours / 1.1)) + (0.45 * Noise(
+            habit.Road + 40, hours * 4));
         var hour = hours % 24;
         var weekend = (((int)(hours / 24) + 3) % 7) >= 5;
         var load = weekend ? 0.12 * Peak(hour, 14, 3.5) : (habit.Morning * Peak(hour, 8, 1.1)) + (habit.Evening * Peak(hour, 17.3, 1.4));

@@ -27,7 +27,8 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
 
     public async Task PlayAsync(ReadingFeed feed)
     {
-        var playing = Task.Factory.StartNew(() => Play(feed), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var playing = Task.Factory.StartNew(
+            () => Play(feed), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await ShowProgressAsync(playing);
         await playing;
     }
@@ -140,13 +141,15 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         }
 
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
-        var columns = new ProgressColumn[] { new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn() };
+        var columns =
+            new ProgressColumn[] { new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn() };
         await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
         {
             var bar = progress.AddTask("Replaying", maxValue: 1);
             while (await Task.WhenAny(playing, Task.Delay(100)) != playing)
             {
-                (bar.Description, bar.IsIndeterminate, bar.Value) = ($"{tally.Readings:N0} readings", files.Progress is null, files.Progress ?? 0);
+                (bar.Description, bar.IsIndeterminate, bar.Value) =
+                    ($"{tally.Readings:N0} readings", files.Progress is null, files.Progress ?? 0);
             }
         });
     }

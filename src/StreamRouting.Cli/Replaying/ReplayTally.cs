@@ -5,7 +5,8 @@ using StreamRouting.Formats.Readings;
 namespace StreamRouting.Cli.Replaying;
 
 /// <summary>What a replay prints.</summary>
-internal sealed record ReplaySummary(long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double Seconds);
+internal sealed record ReplaySummary(
+    long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double Seconds);
 
 /// <summary>Counts a replay's readings, and keeps a few rejected ones of each kind to show.</summary>
 internal sealed class ReplayTally
@@ -28,7 +29,8 @@ internal sealed class ReplayTally
 
     private bool HasUnmatchedId { get; set; }
 
-    public static string NoReadings(string file, string? problem) => $"{file} has no reading that can be used{(problem is null ? "" : $": {problem.TrimEnd('.')}")}.";
+    public static string NoReadings(string file, string? problem) =>
+        $"{file} has no reading that can be used{(problem is null ? "" : $": {problem.TrimEnd('.')}")}.";
 
     public void Begin(string file) => (FirstFile, ProblemOfFile, HasUnmatchedId) = (FirstFile ?? file, null, false);
 

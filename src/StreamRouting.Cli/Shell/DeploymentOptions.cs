@@ -11,20 +11,53 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that shape what a pipeline keeps and plans.</summary>
 internal static class DeploymentOptions
 {
-    private static readonly Option<int?> HistoryDays = new("--history-days") { HelpName = "N", Description = "The days kept, today included. By default as last set, or 56." };
-    private static readonly Option<int?> Partitions = new("--partitions") { HelpName = "N", Description = "Of each topic that is created. By default 8." };
-    private static readonly Option<string[]> Profiles = new("--profile") { HelpName = "NAME=ALPHA", Description = "A guidance profile; may be repeated. By default fastest=0 and reliable=1." };
-    private static readonly Option<string[]> Destinations = new("--destination") { HelpName = "NODE", Description = "A standing destination; may be repeated. By default the named nodes." };
-    private static readonly Option<int?> MaxDestinations = new("--max-destinations") { HelpName = "N", Description = "Standing and registered together. By default 128." };
-    private static readonly Option<string> DecisionPoints = new("--decision-points") { HelpName = "FILE", Description = "Node ids, one a line, at which to give guidance. By default every node with a choice." };
+    private static readonly Option<int?> HistoryDays = new("--history-days")
+    {
+        HelpName = "N",
+        Description = "The days kept, today included. By default as last set, or 56.",
+    };
+    private static readonly Option<int?> Partitions = new("--partitions")
+    {
+        HelpName = "N",
+        Description = "Of each topic that is created. By default 8.",
+    };
+    private static readonly Option<string[]> Profiles = new("--profile")
+    {
+        HelpName = "NAME=ALPHA",
+        Description = "A guidance profile; may be repeated. By default fastest=0 and reliable=1.",
+    };
+    private static readonly Option<string[]> Destinations = new("--destination")
+    {
+        HelpName = "NODE",
+        Description = "A standing destination; may be repeated. By default the named nodes.",
+    };
+    private static readonly Option<int?> MaxDestinations = new("--max-destinations")
+    {
+        HelpName = "N",
+        Description = "Standing and registered together. By default 128.",
+    };
+    private static readonly Option<string> DecisionPoints = new("--decision-points")
+    {
+        HelpName = "FILE",
+        Description = "Node ids, one a line, at which to give guidance. By default every node with a choice.",
+    };
 
-    public static Option<int?> SlotMinutes { get; } = new("--slot-minutes") { HelpName = "N", Description = "The width of a PMF's slot. By default 30." };
+    public static Option<int?> SlotMinutes { get; } = new("--slot-minutes")
+    {
+        HelpName = "N",
+        Description = "The width of a PMF's slot. By default 30.",
+    };
 
-    public static Option<int?> Horizon { get; } = new("--horizon") { HelpName = "MINUTES", Description = "How far ahead the forecast changes. By default 120." };
+    public static Option<int?> Horizon { get; } = new("--horizon")
+    {
+        HelpName = "MINUTES",
+        Description = "How far ahead the forecast changes. By default 120.",
+    };
 
     public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes);
 
-    public static void AddPlanningTo(Command command) => command.Add(Profiles, Destinations, MaxDestinations, DecisionPoints, Horizon, Partitions);
+    public static void AddPlanningTo(Command command) =>
+        command.Add(Profiles, Destinations, MaxDestinations, DecisionPoints, Horizon, Partitions);
 
     /// <summary>Reads whichever of these options the command has.</summary>
     public static PipelineOptions Read(ParseResult parsed, RoadNetwork network)
@@ -47,7 +80,8 @@ internal static class DeploymentOptions
         }).Checked();
     }
 
-    private static Profile ProfileOf(string text) => text.Split('=') is [var name, var number] && double.TryParse(number, CultureInfo.InvariantCulture, out var alpha)
+    private static Profile ProfileOf(string text) =>
+        text.Split('=') is [var name, var number] && double.TryParse(number, CultureInfo.InvariantCulture, out var alpha)
         ? new Profile(name, Profile.CheckAlpha(alpha))
         : throw new BadInputException($"--profile takes NAME=ALPHA, such as cautious=2, not {UserText.Quote(text)}.");
 
@@ -56,6 +90,7 @@ internal static class DeploymentOptions
         .. (File.Exists(path) ? File.ReadLines(path) : throw new BadInputException($"There is no file {path}."))
             .Select(line => line.Trim()).Index()
             .Where(line => line.Item is not ("" or "node_id"))
-            .Select(line => network.FindNode(line.Item) ?? throw BadInputException.At(path, line.Index + 1, $"the network has no node {UserText.Quote(line.Item)}.")),
+            .Select(line => network.FindNode(line.Item)
+                ?? throw BadInputException.At(path, line.Index + 1, $"the network has no node {UserText.Quote(line.Item)}.")),
     ];
 }

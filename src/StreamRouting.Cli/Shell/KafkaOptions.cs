@@ -8,9 +8,21 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where Kafka is.</summary>
 internal static class KafkaOptions
 {
-    private static readonly Option<string> Hosts = new("--kafka") { HelpName = "HOSTS", Description = "Kafka's bootstrap servers, as HOST:PORT with commas between." };
-    private static readonly Option<string> SettingsFile = new("--kafka-config") { HelpName = "FILE", Description = "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS." };
-    private static readonly Option<string[]> Setting = new("--kafka-setting") { HelpName = "NAME=VALUE", Description = "One such setting. May be repeated." };
+    private static readonly Option<string> Hosts = new("--kafka")
+    {
+        HelpName = "HOSTS",
+        Description = "Kafka's bootstrap servers, as HOST:PORT with commas between.",
+    };
+    private static readonly Option<string> SettingsFile = new("--kafka-config")
+    {
+        HelpName = "FILE",
+        Description = "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS.",
+    };
+    private static readonly Option<string[]> Setting = new("--kafka-setting")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "One such setting. May be repeated.",
+    };
 
     public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting);
 
@@ -40,7 +52,9 @@ internal static class KafkaOptions
     public static Dictionary<string, string> Settings(ParseResult parsed)
     {
         var path = parsed.GetValue(SettingsFile);
-        var lines = path is null ? [] : File.Exists(path) ? File.ReadAllLines(path) : throw new BadInputException($"There is no file {path}.");
+        var lines = path is null
+            ? []
+            : File.Exists(path) ? File.ReadAllLines(path) : throw new BadInputException($"There is no file {path}.");
         var settings = new Dictionary<string, string>();
         foreach (var (index, line) in lines.Concat(parsed.GetValue(Setting) ?? []).Select(line => line.Trim()).Index())
         {

@@ -6,12 +6,18 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>Logs go to standard error, a line each: as text for a person, or as JSON for a collector.</summary>
 internal static class Logging
 {
-    private static readonly Option<LogLevel?> Level = new("--log-level") { HelpName = "LEVEL", Description = "debug, information (the default), warning or error." };
-    private static readonly Option<string> Format = new Option<string>("--log-format") { Description = "By default text." }.AcceptOnlyFromAmong("text", "json");
+    private static readonly Option<LogLevel?> Level = new("--log-level")
+    {
+        HelpName = "LEVEL",
+        Description = "debug, information (the default), warning or error.",
+    };
+    private static readonly Option<string> Format =
+        new Option<string>("--log-format") { Description = "By default text." }.AcceptOnlyFromAmong("text", "json");
 
     public static void AddTo(Command command) => command.Add(Level, Format);
 
-    public static Action<ILoggingBuilder> Of(ParseResult parsed) => At(parsed.GetValue(Level) ?? LogLevel.Information, parsed.GetValue(Format) == "json");
+    public static Action<ILoggingBuilder> Of(ParseResult parsed) =>
+        At(parsed.GetValue(Level) ?? LogLevel.Information, parsed.GetValue(Format) == "json");
 
     public static Action<ILoggingBuilder> At(LogLevel level, bool json = false) => logging =>
     {
@@ -23,7 +29,8 @@ internal static class Logging
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         _ = json
             ? logging.AddJsonConsole(format => (format.TimestampFormat, format.UseUtcTimestamp) = (Timestamp, true))
-            : logging.AddSimpleConsole(format => (format.TimestampFormat, format.UseUtcTimestamp, format.SingleLine) = (Timestamp + " ", true, true));
+            : logging.AddSimpleConsole(
+                format => (format.TimestampFormat, format.UseUtcTimestamp, format.SingleLine) = (Timestamp + " ", true, true));
     };
 
     /// <summary>For commands that report rejections and failures themselves, and show only outages and lost messages.</summary>

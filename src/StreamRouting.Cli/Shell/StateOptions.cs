@@ -11,12 +11,32 @@ internal static class StateOptions
 {
     private const string DefaultFolder = "streamrouting-data";
 
-    private static readonly Option<string> Folder = new("--data-dir") { HelpName = "DIR", Description = $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}." };
-    private static readonly Option<string> Redis = new("--redis") { HelpName = "HOST:PORT", Description = "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL." };
-    private static readonly Option<string> Password = new("--redis-password") { HelpName = "TEXT", Description = "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see." };
-    private static readonly Option<string> Authority = new("--redis-ca") { HelpName = "FILE", Description = "Use TLS, and trust this certificate authority." };
+    private static readonly Option<string> Folder = new("--data-dir")
+    {
+        HelpName = "DIR",
+        Description = $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.",
+    };
+    private static readonly Option<string> Redis = new("--redis")
+    {
+        HelpName = "HOST:PORT",
+        Description = "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.",
+    };
+    private static readonly Option<string> Password = new("--redis-password")
+    {
+        HelpName = "TEXT",
+        Description = "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see.",
+    };
+    private static readonly Option<string> Authority = new("--redis-ca")
+    {
+        HelpName = "FILE",
+        Description = "Use TLS, and trust this certificate authority.",
+    };
 
-    public static Option<string> Prefix { get; } = new("--prefix") { HelpName = "NAME", Description = $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}." };
+    public static Option<string> Prefix { get; } = new("--prefix")
+    {
+        HelpName = "NAME",
+        Description = $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}.",
+    };
 
     public static void AddTo(Command command)
     {
@@ -25,7 +45,8 @@ internal static class StateOptions
     }
 
     /// <summary>The default settings, under the user's prefix.</summary>
-    public static PipelineOptions Defaults(ParseResult parsed) => new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
+    public static PipelineOptions Defaults(ParseResult parsed) =>
+        new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
 
     public static IReadOnlyList<Core.Reliability.Corridor> Corridors(ParseResult parsed, Core.Networks.RoadNetwork network) =>
         Formats.Corridors.CorridorFile.In(parsed.GetValue(NetworkOptions.Folder)!, network);

@@ -61,7 +61,9 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
         var leaders = clocks.Values
             .OrderByDescending(clock => clock.Latest).ThenBy(clock => clock.Source, StringComparer.Ordinal)
             .Take(MaxLeaders)
-            .Select(clock => heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0) ? clock with { LatestAmongOthers = clock.Latest } : clock);
+            .Select(clock => heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0)
+                ? clock with { LatestAmongOthers = clock.Latest }
+                : clock);
         var next = this with { Leaders = [.. leaders] };
         return next.EventTime == EventTime ? next : next with { MovedAt = wallClock };
     }

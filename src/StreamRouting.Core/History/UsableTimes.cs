@@ -9,7 +9,8 @@ namespace StreamRouting.Core.History;
 internal static class UsableTimes
 {
     /// <summary>A link's travel time in each interval of its days; NaN where no healthy source reported, or an incident was on.</summary>
-    public static IEnumerable<(LocalDay Day, double[] Seconds)> Of(RoadNetwork network, LinkHistory history, IReadOnlyList<Incident> incidents)
+    public static IEnumerable<(LocalDay Day, double[] Seconds)> Of(
+        RoadNetwork network, LinkHistory history, IReadOnlyList<Incident> incidents)
     {
         var mask = new IncidentMask(incidents.Where(incident => incident.Links.Contains(history.Link)));
         var metres = network[history.Link].LengthMetres;

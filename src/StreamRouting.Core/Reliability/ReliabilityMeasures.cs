@@ -47,7 +47,8 @@ internal sealed record ReliabilityMeasures(
     /// <param name="calendar">The network's local days.</param>
     /// <param name="days">Five-minute travel times, with NaN where there is none.</param>
     /// <param name="freeFlowSeconds">The time on an empty road.</param>
-    public static ReliabilityMeasures Of(TrafficCalendar calendar, IEnumerable<(LocalDay Day, double[] Seconds)> days, double freeFlowSeconds)
+    public static ReliabilityMeasures Of(
+        TrafficCalendar calendar, IEnumerable<(LocalDay Day, double[] Seconds)> days, double freeFlowSeconds)
     {
         var quarters = days.SelectMany(day => Quarters(calendar, day.Day, day.Seconds)).OrderBy(quarter => quarter.Seconds).ToList();
         var periods = quarters.GroupBy(quarter => quarter.Period, quarter => quarter.Seconds).OrderBy(period => period.Key)
@@ -55,7 +56,8 @@ internal sealed record ReliabilityMeasures(
         var all = quarters.ConvertAll(quarter => quarter.Seconds);
         return new ReliabilityMeasures(
             all.Count,
-            periods.Where(period => period.Key != ReportingPeriod.Overnight).ToDictionary(period => period.Key, period => OverMedian(period.Value, 80)),
+            periods.Where(period => period.Key != ReportingPeriod.Overnight)
+                .ToDictionary(period => period.Key, period => OverMedian(period.Value, 80)),
             periods.ToDictionary(period => period.Key, period => OverMedian(period.Value, 95)),
             all.Count > 0 ? Hundredths(Percentile(all, 95) / freeFlowSeconds) : null,
             all.Count > 0 ? Hundredths((Percentile(all, 95) / all.Average()) - 1) : null);

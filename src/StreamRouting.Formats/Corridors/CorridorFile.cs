@@ -25,7 +25,8 @@ internal static class CorridorFile
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var link = network.FindLink(table.Id(linkId)) ?? throw table.Error($"the network has no link {UserText.Quote(table.Id(linkId))}.");
+            var link = network.FindLink(table.Id(linkId))
+                ?? throw table.Error($"the network has no link {UserText.Quote(table.Id(linkId))}.");
             var corridor = corridors.GetValueOrDefault(table.Id(id)) ?? new Corridor(table.Id(id), null, []);
             if (corridor.Links is [.., var last] && network[last].To != network[link].From)
             {

@@ -31,13 +31,15 @@ internal static class GuidanceEndpoints
 
     // Every connection begins with the whole state, so a reconnect needs no event ids and may reach any gateway.
     private static async Task FollowAsync(
-        string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
+        string? profile,
+            string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
     {
         var mailbox = relay.Subscribe(FilterOf(profile, to, node, pipeline));
         using var over = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
         try
         {
-            (http.Response.ContentType, http.Response.Headers.CacheControl, http.Response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no-store", "no");
+            (http.Response.ContentType, http.Response.Headers.CacheControl, http.Response.Headers["X-Accel-Buffering"]) =
+                ("text/event-stream", "no-store", "no");
             await http.Response.StartAsync(over.Token);
             var body = http.Response.BodyWriter;
             body.Write("retry: 1000\nevent: reset\ndata: {}\n\n"u8);
@@ -63,7 +65,8 @@ internal static class GuidanceEndpoints
         var (network, profiles) = (pipeline.Store.Network, pipeline.Options.Profiles.Select(each => each.Name).ToList());
         string? IdOf(string? name) => name is null ? null : network[network.NodeNamed(name)].Id;
         return !pipeline.Health.Started.IsCompleted ? throw new UnavailableException("The process is starting.")
-            : profile is not null && !profiles.Contains(profile) ? throw new BadInputException($"The profiles are {string.Join(", ", profiles)}.")
+            : profile is not null && !profiles.Contains(profile)
+                ? throw new BadInputException($"The profiles are {string.Join(", ", profiles)}.")
             : new GuidanceFilter { Profile = profile, Destination = IdOf(to), Node = IdOf(node) };
     }
 }

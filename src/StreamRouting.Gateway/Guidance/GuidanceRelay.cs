@@ -46,8 +46,10 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
     protected override void Run(CancellationToken cancellation)
     {
         var (broker, topics) = (Context.Broker, Context.Broker.Topics);
-        using var guidance = TopicReader.Following(broker, topics.Guidance, WithKafka(() => broker.EndsAsync(topics.Guidance), cancellation));
-        using var heartbeats = TopicReader.Following(broker, topics.Heartbeats, WithKafka(() => broker.EndsAsync(topics.Heartbeats), cancellation));
+        using var guidance = TopicReader.Following(
+            broker, topics.Guidance, WithKafka(() => broker.EndsAsync(topics.Guidance), cancellation));
+        using var heartbeats = TopicReader.Following(
+            broker, topics.Heartbeats, WithKafka(() => broker.EndsAsync(topics.Heartbeats), cancellation));
         var mustLoad = true;
         guidance.Skipped += (_, _) => mustLoad = true;
         while (!cancellation.IsCancellationRequested)
@@ -59,7 +61,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
                 MarkReady();
             }
 
-            Deliver([.. guidance.Poll(TimeSpan.FromMilliseconds(100)).Select(OfGuidance).Concat(heartbeats.Poll(TimeSpan.Zero).Select(OfHeartbeat)).OfType<GuidanceEvent>()]);
+            Deliver([.. guidance.Poll(TimeSpan.FromMilliseconds(100))
+                .Select(OfGuidance).Concat(heartbeats.Poll(TimeSpan.Zero).Select(OfHeartbeat)).OfType<GuidanceEvent>()]);
         }
     }
 
@@ -76,7 +79,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
         MessageJson.TryRead(message.Value, MessageJson.Default.HeartbeatMessage) is { } heartbeat ? Take(heartbeat) : null;
 
     private static GuidanceEvent EventOf(GuidanceMessage advice) => new(
-        advice.Key, advice.Profile, advice.Destination, advice.Node, Encode("guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage)));
+        advice.Key, advice.Profile, advice.Destination, advice.Node, Encode(
+            "guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage)));
 
     private GuidanceEvent Take(GuidanceMessage advice)
     {
@@ -87,7 +91,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
     private GuidanceEvent Take(HeartbeatMessage beat)
     {
         View.Apply(beat);
-        return new(beat.Key, beat.Profile, beat.Destination, null, Encode("heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage)));
+        return new(beat.Key, beat.Profile, beat.Destination, null, Encode(
+            "heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage)));
     }
 
     private void Deliver(List<GuidanceEvent> events)

@@ -17,7 +17,8 @@ internal sealed record GuidanceEvent(string Key, string Profile, string Destinat
 /// </summary>
 internal sealed class Mailbox(GuidanceFilter filter)
 {
-    private readonly Channel<bool> bell = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> bell = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly Lock gate = new();
     private Dictionary<string, GuidanceEvent> waiting = [];
 

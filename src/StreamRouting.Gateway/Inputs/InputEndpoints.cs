@@ -23,15 +23,18 @@ internal static class InputEndpoints
     public static void MapInputs(this IEndpointRouteBuilder routes)
     {
         var group = routes.MapGroup("").WithTags("Inputs").ProducesProblem(400).ProducesProblem(401).ProducesProblem(403);
-        group.MapPost("/readings", ReadingsAsync).Accepts<DetectorMessage[]>(Json, "*/*").WithSummary("Takes readings: an array, or objects one after another.");
+        group.MapPost("/readings", ReadingsAsync)
+            .Accepts<DetectorMessage[]>(Json, "*/*").WithSummary("Takes readings: an array, or objects one after another.");
         group.MapGet("/incidents", IncidentsAsync).WithSummary("The present and future incidents.");
         group.MapPost("/incidents", ReportAsync).Accepts<IncidentMessage>(Json, "*/*").WithSummary("Reports or revises an incident.");
         group.MapDelete("/incidents", CancelAsync).WithSummary("Ends an incident now.");
         group.MapGet("/destinations", DestinationsAsync).WithSummary("The nodes towards which guidance is published.");
-        group.MapPost("/destinations", RegisterAsync).Accepts<DestinationMessage>(Json, "*/*").WithSummary("Asks for guidance towards a node for a while.");
+        group.MapPost("/destinations", RegisterAsync)
+            .Accepts<DestinationMessage>(Json, "*/*").WithSummary("Asks for guidance towards a node for a while.");
     }
 
-    private static async Task<Accepted<PostedReadings>> ReadingsAsync(HttpRequest request, ReadingInbox inbox, CancellationToken cancellation) =>
+    private static async Task<Accepted<PostedReadings>> ReadingsAsync(
+        HttpRequest request, ReadingInbox inbox, CancellationToken cancellation) =>
         TypedResults.Accepted((string?)null, await inbox.TakeAsync(await BodyAsync(request), cancellation));
 
     private static async Task<IncidentList> IncidentsAsync(Store store)
@@ -44,7 +47,8 @@ internal static class InputEndpoints
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
         await ApplyAsync(Sound(new RequestJson(store.Network.TimeZone).Incident(await BodyAsync(request))), store);
 
-    private static Task<IncidentMessage> CancelAsync(string id, Store store) => ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
+    private static Task<IncidentMessage> CancelAsync(string id, Store store) =>
+        ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
 
     private static async Task<IncidentMessage> ApplyAsync(IncidentMessage report, Store store) =>
         Sound(await store.Incidents.ApplyAsync(report, (await store.Head.ReadAsync()).Now()));

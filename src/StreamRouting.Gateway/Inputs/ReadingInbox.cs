@@ -87,7 +87,8 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
         }
         catch (OperationCanceledException error) when (!aborted.IsCancellationRequested)
         {
-            throw new UnavailableException("The pipeline is not keeping up. Send the readings again; any that got through count once.", error);
+            throw new UnavailableException(
+                "The pipeline is not keeping up. Send the readings again; any that got through count once.", error);
         }
     }
 

@@ -15,14 +15,16 @@ namespace StreamRouting.Gateway.Links;
 internal sealed record LinkFacts(string LinkId, string? Name, string From, string To, double Metres, double FreeSpeedKph)
 {
     public static LinkFacts Of(RoadNetwork network, Link link) =>
-        new(link.Id, link.Name, network[link.From].Id, network[link.To].Id, RouteAnswer.Tenths(link.LengthMetres), RouteAnswer.Tenths(link.FreeSpeed.Kph));
+        new(link.Id, link.Name, network[link.From].Id, network[link.To].Id, RouteAnswer.Tenths(link.LengthMetres), RouteAnswer.Tenths(
+            link.FreeSpeed.Kph));
 }
 
 internal sealed record NamedPlace(string NodeId, string Name, double[]? Location);
 
 /// <summary>The links as GeoJSON, in the order that <c>/traffic</c> follows.</summary>
 internal sealed record NetworkAnswer(
-    IReadOnlyList<Feature<LinkFacts>> Features, string? Name, string TimeZone, bool UsesMiles, string? Tiles, string? TilesCredit, IReadOnlyList<NamedPlace> Places)
+    IReadOnlyList<Feature<LinkFacts>> Features,
+        string? Name, string TimeZone, bool UsesMiles, string? Tiles, string? TilesCredit, IReadOnlyList<NamedPlace> Places)
     : FeatureCollection<LinkFacts>(Features);
 
 /// <summary>Every link's present state.</summary>
@@ -31,7 +33,8 @@ internal sealed record NetworkAnswer(
 /// <param name="Stale">Whether the feed has been silent for a quarter of an hour.</param>
 /// <param name="PercentOfFreeSpeed">For each link of <c>/network</c>; 0 where it is closed.</param>
 /// <param name="Basis">A letter for each link: l for live, h for history, f for free flow.</param>
-internal sealed record Traffic(DateTimeOffset EventTime, DateTimeOffset? LastReading, bool Stale, IReadOnlyList<int> PercentOfFreeSpeed, string Basis);
+internal sealed record Traffic(
+    DateTimeOffset EventTime, DateTimeOffset? LastReading, bool Stale, IReadOnlyList<int> PercentOfFreeSpeed, string Basis);
 
 internal static class LinkEndpoints
 {
@@ -47,15 +50,18 @@ internal static class LinkEndpoints
     }
 
     private static NetworkAnswer Network(RoadNetwork network, GatewayOptions options) => new(
-        [.. network.LinkIds.Select(link => new Feature<LinkFacts>(LineString.Along(network, [link]), LinkFacts.Of(network, network[link])))],
+        [.. network.LinkIds.Select(
+            link => new Feature<LinkFacts>(LineString.Along(network, [link]), LinkFacts.Of(network, network[link])))],
         network.Name,
         network.TimeZone.Id,
         network.SpeedUnit == SpeedUnit.Mph,
         options.Tiles,
         options.TilesCredit,
-        [.. network.Nodes.Where(node => node.Name is { Length: > 0 }).Select(node => new NamedPlace(node.Id, node.Name!, node.Position is { } at ? LineString.Of(at) : null))]);
+        [.. network.Nodes.Where(node => node.Name is { Length: > 0 })
+            .Select(node => new NamedPlace(node.Id, node.Name!, node.Position is { } at ? LineString.Of(at) : null))]);
 
-    private static Traffic Traffic(ConditionSource source, ConditionsWorker live, RoadNetwork network, Router router, Pipeline.Hosting.Outages outages)
+    private static Traffic Traffic(
+        ConditionSource source, ConditionsWorker live, RoadNetwork network, Router router, Pipeline.Hosting.Outages outages)
     {
         var (now, last) = (source.Present, live.Current?.Head.Clock.EventTime);
         var forecast = router.ForecastFor(now, now.Now);

@@ -16,7 +16,8 @@ internal sealed record ObservedTime(DateTimeOffset Time, double Seconds);
 internal sealed record ForecastTime(DateTimeOffset Time, double? Seconds, double? SdSeconds, string Basis);
 
 /// <summary>The PMF of one day type and slot.</summary>
-internal sealed record PmfAnswer(string DayType, string Slot, int Samples, IReadOnlyList<double> Seconds, IReadOnlyList<double> Probabilities);
+internal sealed record PmfAnswer(
+    string DayType, string Slot, int Samples, IReadOnlyList<double> Seconds, IReadOnlyList<double> Probabilities);
 
 /// <summary>All that is known of one link. <paramref name="DayType"/> is today's.</summary>
 internal sealed record LinkReport(
@@ -32,7 +33,8 @@ internal sealed record LinkReport(
         var (network, head, today) = (store.Network, await store.Head.ReadAsync(), store.Calendar.DateOf(now.Now));
         var recent = await store.Cells.ReadAsync(link, StoredConditions.DatesOfState(store.Calendar, FiveMinutes.Containing(now.Now)));
         var observed = UsableTimes.Of(network, new LinkHistory(link, recent.Days), []).Where(day => day.Day.Date == today)
-            .SelectMany(day => day.Seconds.Select((seconds, at) => new ObservedTime((day.Day.First + at).Start.InLocal(network.TimeZone), Math.Round(seconds, 2))));
+            .SelectMany(day => day.Seconds.Select(
+                (seconds, at) => new ObservedTime((day.Day.First + at).Start.InLocal(network.TimeZone), Math.Round(seconds, 2))));
         var pmfs = (await store.Pmfs.DeriveAsync(link, head, now.Incidents)).Select(pmf => new PmfAnswer(
             PmfStore.NameOf(pmf.DayType),
             PmfStore.NameOf(pmf.Slot),

@@ -31,7 +31,8 @@ internal sealed record SensorReport(DateTimeOffset At, IReadOnlyList<SensorState
             var days = sensor.Links.IsEmpty ? [] : (await store.Cells.ReadAsync(sensor.Links[0], dates)).Days;
             var verdict = DetectorHealth.Judge(sensor.Id, days, known);
             var state = JsonNamingPolicy.SnakeCaseLower.ConvertName(verdict.State.ToString());
-            return new SensorState(sensor.Id, [.. sensor.Links.Select(link => store.Network[link].Id)], state, verdict.Reason, verdict.LeftOut);
+            return new SensorState(
+                sensor.Id, [.. sensor.Links.Select(link => store.Network[link].Id)], state, verdict.Reason, verdict.LeftOut);
         });
         return new SensorReport(time.InLocal(store.Network.TimeZone), states);
     }

@@ -13,7 +13,8 @@ internal static class MapPage
     {
         // No script runs but our own files, whatever a network's names hold. Only base tiles may come from elsewhere.
         var tiles = options.Tiles is { } template ? string.Join('/', template.Split('/')[..3]) : "";
-        var policy = $"default-src 'self'; img-src 'self' data: blob: {tiles}; connect-src 'self' {tiles}; worker-src blob:; frame-ancestors 'self'";
+        var policy =
+            $"default-src 'self'; img-src 'self' data: blob: {tiles}; connect-src 'self' {tiles}; worker-src blob:; frame-ancestors 'self'";
         var assembly = typeof(MapPage).Assembly;
         foreach (var resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
         {
@@ -27,8 +28,10 @@ internal static class MapPage
             };
             routes.MapGet(resource == $"{Folder}index.html" ? "/" : $"/{resource}", (HttpResponse response) =>
             {
-                (response.Headers.ContentSecurityPolicy, response.Headers.XContentTypeOptions, response.Headers.CacheControl) = (policy, "nosniff", "no-cache");
-                return Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8", entityTag: new($"\"{assembly.ManifestModule.ModuleVersionId:N}\""));
+                (response.Headers.ContentSecurityPolicy, response.Headers.XContentTypeOptions, response.Headers.CacheControl) =
+                    (policy, "nosniff", "no-cache");
+                return Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8", entityTag: new(
+                    $"\"{assembly.ManifestModule.ModuleVersionId:N}\""));
             }).ExcludeFromDescription();
         }
     }

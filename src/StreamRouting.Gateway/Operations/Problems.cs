@@ -9,7 +9,8 @@ namespace StreamRouting.Gateway.Operations;
 /// <summary>Gives every failure the shape of RFC 9457, with a sentence for a person and no stack trace.</summary>
 internal static class Problems
 {
-    public static Task WriteAsync(HttpContext http, int status, string? detail) => TypedResults.Problem(detail, statusCode: status).ExecuteAsync(http);
+    public static Task WriteAsync(HttpContext http, int status, string? detail) =>
+        TypedResults.Problem(detail, statusCode: status).ExecuteAsync(http);
 
     public static void UseProblems(this WebApplication app)
     {

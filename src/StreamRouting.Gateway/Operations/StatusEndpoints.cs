@@ -56,7 +56,8 @@ internal static class StatusEndpoints
     {
         var group = routes.MapGroup("").WithTags("Operations");
         group.MapGet("/status", StatusAsync).WithSummary("How the pipeline stands. It answers 503 until the process is ready.");
-        group.MapGet("/health/live", () => TypedResults.Text("alive\n")).WithSummary("Answers while the process runs; a dead worker stops it.");
+        group.MapGet("/health/live", () => TypedResults.Text("alive\n"))
+            .WithSummary("Answers while the process runs; a dead worker stops it.");
         group.MapGet("/health/ready", Ready).WithSummary("Answers 200 while the workers have started and both servers answer.");
         routes.MapPrometheusScrapingEndpoint("/metrics");
     }
@@ -69,9 +70,11 @@ internal static class StatusEndpoints
         Ready(pipeline.Health);
         var (store, broker, live) = (pipeline.Store, pipeline.Broker, http.RequestServices.GetService<ConditionsWorker>());
         var lag = await broker.LagAsync();
-        var unread = (await broker.EndsAsync(broker.Topics.LinkStates)).Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read));
+        var unread = (await broker.EndsAsync(broker.Topics.LinkStates))
+            .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read));
         var (head, counts) = (await store.Head.ReadAsync(), await store.Counts.ReadAsync());
-        var rejected = counts.Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost)).OrderBy(count => count.Key).ToDictionary();
+        var rejected = counts.Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost))
+            .OrderBy(count => count.Key).ToDictionary();
         var behindOnIncidents = live?.Current is { } view && !view.Conditions.Incidents.SequenceEqual(await store.Incidents.ReadAsync());
         return new Status
         {

@@ -11,7 +11,8 @@ internal sealed class WriteGuard(RequestDelegate next, GatewayOptions options)
     public const string KeyHeader = "X-Api-Key";
 
     public static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+            || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     public Task InvokeAsync(HttpContext http) =>
         !HttpMethods.IsGet(http.Request.Method) && !HttpMethods.IsHead(http.Request.Method) && Refusal(http) is var (status, reason)

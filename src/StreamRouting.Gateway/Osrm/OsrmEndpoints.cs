@@ -23,15 +23,18 @@ internal static class OsrmEndpoints
     }
 
     private static IResult Route(
-        string profile, string coordinates, string? geometries, string? overview, bool? steps, double? alpha, ConditionSource source, RoadNetwork network, Router router)
+        string profile, string coordinates,
+            string? geometries, string? overview, bool? steps, double? alpha, ConditionSource source, RoadNetwork network, Router router)
     {
         var code = "InvalidQuery";
         try
         {
             var points = coordinates.Replace(".json", "", StringComparison.Ordinal).Split(';').Select(Places.PointOf).ToList();
-            if (points.Count is < 2 or > MaxWaypoints || points.Contains(null) || geometries is not (null or "polyline" or "polyline6" or "geojson"))
+            if (points.Count is < 2 or > MaxWaypoints
+                || points.Contains(null) || geometries is not (null or "polyline" or "polyline6" or "geojson"))
             {
-                throw new BadInputException($"Give 2 to {MaxWaypoints} coordinates as lon,lat;lon,lat, and geometries as polyline, polyline6 or geojson.");
+                throw new BadInputException(
+                    $"Give 2 to {MaxWaypoints} coordinates as lon,lat;lon,lat, and geometries as polyline, polyline6 or geojson.");
             }
 
             var caution = Profile.CheckAlpha(alpha ?? (profile == Profile.Fastest.Name ? Profile.Fastest : Profile.Reliable).Alpha);
@@ -42,7 +45,8 @@ internal static class OsrmEndpoints
             foreach (var (from, to) in nodes.Zip(nodes.Skip(1)))
             {
                 var depart = legs is [.., var last] ? last.Depart + Duration.FromSeconds(last.Promise.MeanSeconds) : now.Now;
-                legs.Add(router.Route(now, from, to, depart, caution) ?? throw new BadInputException("There is no route between the points."));
+                legs.Add(
+                    router.Route(now, from, to, depart, caution) ?? throw new BadInputException("There is no route between the points."));
             }
 
             var writer = new OsrmWriter(network, geometries ?? "polyline", withOverview: overview != "false", withSteps: steps ?? false);
@@ -59,18 +63,21 @@ internal static class OsrmEndpoints
     {
         if (network.Links.All(link => link.OsmNodes.IsEmpty))
         {
-            throw new BadInputException("The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses.");
+            throw new BadInputException(
+                "The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses.");
         }
 
         var (now, csv) = (source.Present, new StringBuilder());
         var forecast = router.ForecastFor(now, now.Now);
-        var (clock, disrupted) = (forecast.ClockAt(now.Now), now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now).SelectMany(each => each.Links).ToHashSet());
+        var (clock, disrupted) = (forecast.ClockAt(now.Now), now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now)
+            .SelectMany(each => each.Links).ToHashSet());
         foreach (var link in network.LinkIds.Where(link => forecast[link].CertaintyAt(clock).Basis != Core.Forecasting.Basis.FreeFlow || disrupted.Contains(link)))
         {
             var kph = 3.6 * network[link].LengthMetres / (forecast.Exit(link, clock) - clock);
             foreach (var (from, to) in network[link].OsmNodes.Zip(network[link].OsmNodes.Skip(1)))
             {
-                csv.Append(System.Globalization.CultureInfo.InvariantCulture, $"{from},{to},{(kph > 0 ? Math.Max(1, Math.Round(kph)) : 0)}\n");
+                csv.Append(
+                    System.Globalization.CultureInfo.InvariantCulture, $"{from},{to},{(kph > 0 ? Math.Max(1, Math.Round(kph)) : 0)}\n");
             }
         }
 

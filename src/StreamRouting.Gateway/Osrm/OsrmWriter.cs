@@ -50,7 +50,8 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
     }
 
     private static int Bearing(GeoPoint from, GeoPoint to) =>
-        (int)(360.5 + (180 * double.Atan2Pi((to.Longitude - from.Longitude) * double.CosPi(from.Latitude / 180), to.Latitude - from.Latitude))) % 360;
+        (int)(360.5 + (180 * double.Atan2Pi((to.Longitude - from.Longitude) * double.CosPi(from.Latitude / 180),
+            to.Latitude - from.Latitude))) % 360;
 
     private static string Modifier(int before, int after) => Math.IEEERemainder(after - before, 360) switch
     {
@@ -82,7 +83,8 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
     private Dictionary<string, object> Leg(RouteAdvice advice, NodeId from, NodeId to)
     {
         var (leg, roads) = (Totals([advice]), RouteAnswer.Roads(advice, network));
-        leg["summary"] = string.Join(", ", roads.OrderByDescending(Metres).Select(road => network[road[0].Link].Name).OfType<string>().Distinct().Take(2));
+        leg["summary"] = string.Join(
+            ", ", roads.OrderByDescending(Metres).Select(road => network[road[0].Link].Name).OfType<string>().Distinct().Take(2));
         leg["steps"] = withSteps ? Steps(roads, from, to) : [];
         return leg;
     }
@@ -92,8 +94,11 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
         var (steps, before) = (new List<object>(), 0);
         foreach (var (at, road) in (roads.Count == 0 ? [[]] : roads).Append([]).Index())
         {
-            var (node, shape) = road is [var first, ..] ? (network[first.Link].From, road.SelectMany(leg => network.ShapeOf(leg.Link)).ToList()) : (at == 0 ? from : to, []);
-            var (type, after) = (at == 0 ? "depart" : road.Count == 0 ? "arrive" : "turn", shape.Count > 1 ? Bearing(shape[0], shape[1]) : 0);
+            var (node, shape) = road is [var first, ..]
+                ? (network[first.Link].From, road.SelectMany(leg => network.ShapeOf(leg.Link)).ToList())
+                : (at == 0 ? from : to, []);
+            var (type, after) =
+                (at == 0 ? "depart" : road.Count == 0 ? "arrive" : "turn", shape.Count > 1 ? Bearing(shape[0], shape[1]) : 0);
             var (location, seconds) = (LineString.Of(PlaceOf(node)), RouteAnswer.Tenths(road.Sum(leg => leg.MeanSeconds)));
             steps.Add(new
             {
@@ -104,7 +109,8 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
                 Duration = seconds,
                 Weight = seconds,
                 Geometry = Geometry(road, node),
-                Maneuver = new { Type = type, Modifier = type == "turn" ? Modifier(before, after) : "straight", Location = location, BearingBefore = before, BearingAfter = after },
+                Maneuver =
+                    new { Type = type, Modifier = type == "turn" ? Modifier(before, after) : "straight", Location = location, BearingBefore = before, BearingAfter = after },
                 Intersections = new[] { new { Location = location, Bearings = new List<int> { after }, Entry = new List<bool> { true } } },
             });
             before = shape.Count > 1 ? Bearing(shape[^2], shape[^1]) : 0;
@@ -115,7 +121,8 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
 
     private object Geometry(List<RouteLeg> legs, NodeId start)
     {
-        var line = LineString.Along(network, legs.Select(leg => leg.Link)) ?? new LineString([LineString.Of(PlaceOf(start)), LineString.Of(PlaceOf(start))]);
+        var line = LineString.Along(network, legs.Select(leg => leg.Link))
+            ?? new LineString([LineString.Of(PlaceOf(start)), LineString.Of(PlaceOf(start))]);
         return geometries == "geojson" ? line : Encode(line.Coordinates, geometries == "polyline6" ? 1e6 : 1e5);
     }
 

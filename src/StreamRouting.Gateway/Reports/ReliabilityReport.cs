@@ -9,7 +9,8 @@ namespace StreamRouting.Gateway.Reports;
 
 /// <summary>The reliability of one link or corridor. Its fields are flat, because a GIS reads no others.</summary>
 internal sealed record ReliabilityRow(
-    string Kind, string Id, string? Name, int Samples, bool? Reliable, double? Lottr, double? Tttr, double? PlanningTimeIndex, double? BufferIndex,
+    string Kind,
+        string Id, string? Name, int Samples, bool? Reliable, double? Lottr, double? Tttr, double? PlanningTimeIndex, double? BufferIndex,
     double? LottrMorning, double? LottrMidday, double? LottrEvening, double? LottrWeekend,
     double? TttrMorning, double? TttrMidday, double? TttrEvening, double? TttrWeekend, double? TttrOvernight)
 {
@@ -38,8 +39,10 @@ internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> 
         Store store, IReadOnlyList<Corridor> corridors, DateOnly? first, DateOnly? last, CancellationToken cancellation)
     {
         var network = store.Network;
-        LocalDate[] dates = [.. (await store.Head.ReadAsync()).Days.Keys.Where(date => !(date.ToDateOnly() < first || date.ToDateOnly() > last))];
-        var (features, kept) = (new List<Feature<ReliabilityRow>>(), corridors.SelectMany(corridor => corridor.Links).Distinct().ToDictionary(link => link, _ => new Times()));
+        LocalDate[] dates =
+            [.. (await store.Head.ReadAsync()).Days.Keys.Where(date => !(date.ToDateOnly() < first || date.ToDateOnly() > last))];
+        var (features, kept) = (new List<Feature<ReliabilityRow>>(), corridors.SelectMany(corridor => corridor.Links)
+            .Distinct().ToDictionary(link => link, _ => new Times()));
         await foreach (var stored in store.Cells.ReadAllAsync(dates).WithCancellation(cancellation))
         {
             var times = new Times(UsableTimes.Of(network, new LinkHistory(stored.Link, stored.Days), []).ToDictionary());
@@ -59,7 +62,8 @@ internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> 
 
         void Add(string kind, string id, string? name, IReadOnlyList<LinkId> links, Times times)
         {
-            var measures = ReliabilityMeasures.Of(store.Calendar, times.Select(day => (day.Key, day.Value)), links.Sum(link => network[link].FreeFlowSeconds));
+            var measures = ReliabilityMeasures.Of(
+                store.Calendar, times.Select(day => (day.Key, day.Value)), links.Sum(link => network[link].FreeFlowSeconds));
             features.Add(new(LineString.Along(network, links), ReliabilityRow.Of(kind, id, name, measures)));
         }
     }
@@ -68,5 +72,6 @@ internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> 
     private static Times Sum(Times some, Times others) => new(some.Where(day => others.ContainsKey(day.Key))
         .ToDictionary(day => day.Key, day => day.Value.Zip(others[day.Key], (a, b) => a + b).ToArray()));
 
-    private sealed class Times(IDictionary<LocalDay, double[]>? days = null) : Dictionary<LocalDay, double[]>(days ?? new Dictionary<LocalDay, double[]>());
+    private sealed class Times(IDictionary<LocalDay, double[]>? days = null)
+        : Dictionary<LocalDay, double[]>(days ?? new Dictionary<LocalDay, double[]>());
 }

@@ -11,9 +11,12 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Gateway.Reports;
 
-/// <summary>A corridor's time for someone who enters it now. <paramref name="Minutes"/> is the mean rounded up, as a sign shows it.</summary>
+/// <summary>
+/// A corridor's time for someone who enters it now. <paramref name="Minutes"/> is the mean rounded up, as a sign shows it.
+/// </summary>
 internal sealed record CorridorTime(
-    string CorridorId, string? Name, bool Closed, int? Minutes, double? MeanSeconds, double? P05Seconds, double? P95Seconds, double FreeFlowSeconds, string? Basis);
+    string CorridorId, string? Name,
+        bool Closed, int? Minutes, double? MeanSeconds, double? P05Seconds, double? P95Seconds, double FreeFlowSeconds, string? Basis);
 
 internal sealed record CorridorTimes(DateTimeOffset AsOf, IReadOnlyList<CorridorTime> Corridors);
 
@@ -40,8 +43,10 @@ internal static class ReportEndpoints
                 return corridor.TimeOn(forecast, now.Now) is not { } time
                     ? new CorridorTime(corridor.Id, corridor.Name, Closed: true, null, null, null, null, free, null)
                     : new CorridorTime(
-                        corridor.Id, corridor.Name, Closed: false, (int)Math.Ceiling(time.MeanSeconds / 60), RouteAnswer.Tenths(time.MeanSeconds),
-                        RouteAnswer.Tenths(time.P05Seconds), RouteAnswer.Tenths(time.P95Seconds), free, GuidanceMessages.NameOf(time.Basis));
+                        corridor.Id, corridor.Name, Closed: false, (int)Math.Ceiling(time.MeanSeconds / 60), RouteAnswer.Tenths(
+                            time.MeanSeconds),
+                        RouteAnswer.Tenths(time.P05Seconds), RouteAnswer.Tenths(time.P95Seconds), free, GuidanceMessages.NameOf(
+                            time.Basis));
             }),
         ]);
     }

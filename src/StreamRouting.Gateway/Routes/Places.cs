@@ -18,7 +18,8 @@ internal static class Places
 
     public static GeoPoint? PointOf(string text) =>
         text.Split(',') is [var x, var y]
-        && double.TryParse(x, CultureInfo.InvariantCulture, out var longitude) && double.TryParse(y, CultureInfo.InvariantCulture, out var latitude)
+        && double.TryParse(x, CultureInfo.InvariantCulture, out var longitude)
+        && double.TryParse(y, CultureInfo.InvariantCulture, out var latitude)
             ? Math.Abs(longitude) <= 180 && Math.Abs(latitude) <= 90
                 ? new GeoPoint(longitude, latitude)
                 : throw new BadInputException($"{UserText.Quote(text)} is not on Earth; coordinates are longitude, then latitude.")
@@ -47,12 +48,14 @@ internal static class Places
         }
 
         return nearest ?? throw new BadInputException(
-            FormattableString.Invariant($"No node is within {MaxSnapMetres / 1000} km of longitude {point.Longitude}, latitude {point.Latitude}."));
+            FormattableString.Invariant(
+                $"No node is within {MaxSnapMetres / 1000} km of longitude {point.Longitude}, latitude {point.Latitude}."));
     }
 
     private static (double, NodeId)[] Sort(RoadNetwork network) =>
     [
-        .. network.NodeIds.Where(node => network[node].Position is not null && network.Outgoing(node).Length + network.Incoming(node).Length > 0)
+        .. network.NodeIds.Where(
+            node => network[node].Position is not null && network.Outgoing(node).Length + network.Incoming(node).Length > 0)
             .Select(node => (network[node].Position!.Value.Latitude, node)).OrderBy(each => each.Latitude),
     ];
 

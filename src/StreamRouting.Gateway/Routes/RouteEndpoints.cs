@@ -10,10 +10,12 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Gateway.Routes;
 
 /// <summary>The link to take now, and how long the rest will be.</summary>
-internal sealed record NextLinkAnswer(string? NextLink, double MeanSeconds, double SdSeconds, double P05Seconds, double P50Seconds, double P95Seconds, string Basis);
+internal sealed record NextLinkAnswer(
+    string? NextLink, double MeanSeconds, double SdSeconds, double P05Seconds, double P50Seconds, double P95Seconds, string Basis);
 
 /// <summary>Times with a row for each origin and a column for each destination; null where there is no route.</summary>
-internal sealed record Matrix(DateTimeOffset Depart, IReadOnlyList<string> From, IReadOnlyList<string> To, double?[][] MeanSeconds, double?[][] P95Seconds);
+internal sealed record Matrix(
+    DateTimeOffset Depart, IReadOnlyList<string> From, IReadOnlyList<string> To, double?[][] MeanSeconds, double?[][] P95Seconds);
 
 internal static class RouteEndpoints
 {
@@ -26,24 +28,28 @@ internal static class RouteEndpoints
         group.MapGet("/next-link", NextLinkAsync).WithSummary("Only the link to take now, and the time still to go.");
         group.MapGet("/route/outlook", OutlookAsync).WithMetadata(new Costly())
             .WithSummary("A route with its distribution, its alternatives, and its time for other departures.");
-        group.MapGet("/matrix", Matrix).WithMetadata(new Costly()).WithSummary("The times from each origin to each destination, leaving now.");
+        group.MapGet("/matrix", Matrix)
+            .WithMetadata(new Costly()).WithSummary("The times from each origin to each destination, leaving now.");
     }
 
     private static async Task<RouteAnswer> RouteAsync(
         [AsParameters] RouteQuery query, bool? geometry, TripPlanner planner, RoadNetwork network, CancellationToken cancellation) =>
         RouteAnswer.Of(await planner.PlanAsync(query.ToQuestion(), cancellation), network, geometry ?? false);
 
-    private static async Task<NextLinkAnswer> NextLinkAsync([AsParameters] RouteQuery query, TripPlanner planner, RoadNetwork network, CancellationToken cancellation)
+    private static async Task<NextLinkAnswer> NextLinkAsync(
+        [AsParameters] RouteQuery query, TripPlanner planner, RoadNetwork network, CancellationToken cancellation)
     {
         var route = await RouteAsync(query, geometry: false, planner, network, cancellation);
-        return new NextLinkAnswer(route.NextLink, route.MeanSeconds, route.SdSeconds, route.P05Seconds, route.P50Seconds, route.P95Seconds, route.Basis);
+        return new NextLinkAnswer(
+            route.NextLink, route.MeanSeconds, route.SdSeconds, route.P05Seconds, route.P50Seconds, route.P95Seconds, route.Basis);
     }
 
     private static async Task<TripOutlook> OutlookAsync(
         [AsParameters] RouteQuery query, TripPlanner planner, RoadNetwork network, Router router, CancellationToken cancellation) =>
         TripOutlook.Of(await planner.PlanAsync(query.ToQuestion(), cancellation), network, router);
 
-    private static Matrix Matrix([FromQuery] string[] from, [FromQuery] string[] to, double? alpha, ConditionSource source, RoadNetwork network, Router router)
+    private static Matrix Matrix(
+        [FromQuery] string[] from, [FromQuery] string[] to, double? alpha, ConditionSource source, RoadNetwork network, Router router)
     {
         if (from.Length is 0 or > MaxMatrixSide || to.Length is 0 or > MaxMatrixSide)
         {
@@ -53,9 +59,11 @@ internal static class RouteEndpoints
         var (origins, destinations, now) = (Array.ConvertAll(from, network.NodeAt), Array.ConvertAll(to, network.NodeAt), source.Present);
 
         // By destination, since one policy serves all the origins.
-        var columns = Array.ConvertAll(destinations, end => Array.ConvertAll(origins, start => router.Route(now, start, end, now.Now, alpha ?? Profile.Reliable.Alpha)?.Promise));
+        var columns = Array.ConvertAll(destinations, end => Array.ConvertAll(
+            origins, start => router.Route(now, start, end, now.Now, alpha ?? Profile.Reliable.Alpha)?.Promise));
         double?[][] Table(Func<Promise, double> time) =>
-            [.. origins.Select((_, row) => Array.ConvertAll(columns, column => column[row] is { } promise ? RouteAnswer.Tenths(time(promise)) : (double?)null))];
+            [.. origins.Select((_, row) => Array.ConvertAll(
+                columns, column => column[row] is { } promise ? RouteAnswer.Tenths(time(promise)) : (double?)null))];
         return new Matrix(
             now.Now.InLocal(network.TimeZone),
             [.. origins.Select(node => network[node].Id)],

@@ -27,5 +27,6 @@ internal sealed record RouteQuery(
         };
 
     /// <summary>An offset's plus sign arrives as a space unless the caller encoded it.</summary>
-    public static string? TimeIn(string? text) => text is [.., ' ', _, _, ':', _, _] && text.Length > 19 ? $"{text[..^6]}+{text[^5..]}" : text;
+    public static string? TimeIn(string? text) =>
+        text is [.., ' ', _, _, ':', _, _] && text.Length > 19 ? $"{text[..^6]}+{text[^5..]}" : text;
 }

@@ -5,8 +5,11 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Gateway.Routes;
 
-/// <summary>Another way on from a node of the route, which the advice would take if traffic changed by <paramref name="ExtraSeconds"/>.</summary>
-internal sealed record Alternative(string Node, string NextLink, string Road, double ExtraSeconds, IReadOnlyList<string> Links, LineString? Geometry);
+/// <summary>
+/// Another way on from a node of the route, which the advice would take if traffic changed by <paramref name="ExtraSeconds"/>.
+/// </summary>
+internal sealed record Alternative(
+    string Node, string NextLink, string Road, double ExtraSeconds, IReadOnlyList<string> Links, LineString? Geometry);
 
 /// <summary>The trip's time for one departure.</summary>
 internal sealed record Departure(DateTimeOffset Depart, double MeanSeconds, double P05Seconds, double P95Seconds);
@@ -29,7 +32,8 @@ internal sealed record TripOutlook(
     {
         // The forecast is the same throughout an interval. Saying so lets the router keep its policies from second to second.
         var steady = trip with { Conditions = trip.Conditions with { Now = FiveMinutes.Containing(trip.Conditions.Now).Start } };
-        var quantiles = Enumerable.Range(1, 99).Select(percent => new Quantile(percent / 100.0, RouteAnswer.Tenths(trip.Advice.SecondsAt(percent / 100.0))));
+        var quantiles = Enumerable.Range(1, 99)
+            .Select(percent => new Quantile(percent / 100.0, RouteAnswer.Tenths(trip.Advice.SecondsAt(percent / 100.0))));
         return new TripOutlook(
             RouteAnswer.Of(trip, network, withGeometry: true),
             [.. quantiles],
@@ -39,12 +43,16 @@ internal sealed record TripOutlook(
 
     private static IEnumerable<Departure> DeparturesOf(Trip trip, RoadNetwork network, Router router)
     {
-        var first = trip.Confidence is null ? trip.Advice.Depart : Instant.Max(trip.Conditions.Now, trip.Advice.Depart - (DepartureSpacing * 4));
+        var first = trip.Confidence is null
+            ? trip.Advice.Depart
+            : Instant.Max(trip.Conditions.Now, trip.Advice.Depart - (DepartureSpacing * 4));
         foreach (var depart in Enumerable.Range(0, DepartureCount).Select(at => first + (DepartureSpacing * at)))
         {
             if (router.Route(trip.Conditions, trip.From, trip.To, depart, trip.Alpha)?.Promise is { } promise)
             {
-                var (mean, low, high) = (RouteAnswer.Tenths(promise.MeanSeconds), RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(promise.P95Seconds));
+                var (mean, low, high) =
+                    (RouteAnswer.Tenths(promise.MeanSeconds), RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(
+                        promise.P95Seconds));
                 yield return new Departure(depart.InLocal(network.TimeZone), mean, low, high);
             }
         }
@@ -65,15 +73,18 @@ internal sealed record TripOutlook(
             {
                 var reached = forecast.Exit(exit, start + elapsed) - start;
                 var rest = double.IsFinite(reached)
-                    ? router.Route(trip.Conditions, network[exit].To, trip.To, advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit)
+                    ? router.Route(
+                        trip.Conditions, network[exit].To, trip.To, advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit)
                     : null;
                 var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
                 if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds && !rest.Legs.Any(each => passed.Contains(network[each.Link].To)))
                 {
-                    LinkId[] links = [exit, .. rest.Legs.Select(each => each.Link).TakeWhile(link => !advice.Legs.Any(each => each.Link == link))];
+                    LinkId[] links =
+                        [exit, .. rest.Legs.Select(each => each.Link).TakeWhile(link => !advice.Legs.Any(each => each.Link == link))];
                     var road = network[exit].Name ?? network[exit].Id;
                     yield return new Alternative(
-                        network[node].Id, network[exit].Id, road, RouteAnswer.Tenths(extra.Value), [.. links.Select(link => network[link].Id)], LineString.Along(network, links));
+                        network[node].Id, network[exit].Id, road,
+                            RouteAnswer.Tenths(extra.Value), [.. links.Select(link => network[link].Id)], LineString.Along(network, links));
                 }
             }
 

@@ -34,7 +34,9 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
         var fromLink = question.FromLink is { } link ? network.LinkNamed(link) : (LinkId?)null;
         Check(question);
         var now = await source.NowAsync();
-        var at = question.At is { } text ? IsoTime.ParseQuestion(text, network.TimeZone, now.InZone(network.TimeZone).Date) : (Instant?)null;
+        var at = question.At is { } text
+            ? IsoTime.ParseQuestion(text, network.TimeZone, now.InZone(network.TimeZone).Date)
+            : (Instant?)null;
         if (question.ArriveBy is { } arriveBy)
         {
             var (deadline, confidence) = (NextTime(arriveBy, at ?? now), question.Confidence ?? DefaultConfidence);
@@ -56,7 +58,8 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
 
         var conditions = await source.AtAsync(at, cancellation);
         var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink) ?? throw NoRoute(from, to, conditions);
-        return new Trip(from, to, alpha, conditions, advice) { Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null };
+        return new Trip(from,
+            to, alpha, conditions, advice) { Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null };
     }
 
     private static void Check(RouteQuestion question)
@@ -64,7 +67,8 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
         var fault = question switch
         {
             { ArriveBy: not null, Deadline: not null } => "Give a time to arrive by or a deadline, not both.",
-            { ArriveBy: not null, FromLink: not null } => "A traveller who is already on a link cannot choose when to leave; give a deadline.",
+            { ArriveBy: not null, FromLink: not null } =>
+                "A traveller who is already on a link cannot choose when to leave; give a deadline.",
             { ArriveBy: null, Confidence: not null } => "A confidence goes with a time to arrive by.",
             _ => null,
         };

@@ -26,10 +26,12 @@ internal static partial class Log
     [LoggerMessage(7, LogLevel.Warning, "{Advice}")]
     public static partial void TopicDiffers(this ILogger log, string advice);
 
-    [LoggerMessage(8, LogLevel.Warning, "The network differs from the one last used with this store. Links that kept their ids keep their history")]
+    [LoggerMessage(
+        8, LogLevel.Warning, "The network differs from the one last used with this store. Links that kept their ids keep their history")]
     public static partial void NetworkChanged(this ILogger log);
 
-    [LoggerMessage(9, LogLevel.Warning, "A newer process has network {Theirs} and this one has {Ours}; restart this one with the same network")]
+    [LoggerMessage(
+        9, LogLevel.Warning, "A newer process has network {Theirs} and this one has {Ours}; restart this one with the same network")]
     public static partial void NetworkOutdated(this ILogger log, string? theirs, string ours);
 
     [LoggerMessage(10, LogLevel.Information, "Holding {Count} of the {Total} partitions of {Topic}")]
@@ -41,6 +43,8 @@ internal static partial class Log
     [LoggerMessage(12, LogLevel.Information, "Guiding towards {Count} destinations")]
     public static partial void Guiding(this ILogger log, int count);
 
-    [LoggerMessage(13, LogLevel.Warning, "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
+    [LoggerMessage(
+        13, LogLevel.Warning,
+        "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
 }

@@ -24,12 +24,16 @@ internal sealed class PipelineMetrics
         Readings = meter.CreateCounter<long>("streamrouting.readings", description: "Readings accepted");
         Lost = meter.CreateCounter<long>("streamrouting.lost", description: "Messages that the broker dropped before they were read");
         Guidance = meter.CreateCounter<long>("streamrouting.guidance", description: "Guidance messages published");
-        Latency = meter.CreateHistogram("streamrouting.reading_to_guidance", "s", "From a reading's arrival in Kafka to the guidance after it", advice: Seconds);
+        Latency = meter.CreateHistogram(
+            "streamrouting.reading_to_guidance", "s", "From a reading's arrival in Kafka to the guidance after it", advice: Seconds);
         Solve = meter.CreateHistogram("streamrouting.solve", "s", "One replanning of all this planner's destinations", advice: Seconds);
         Lag = meter.CreateGauge<long>("streamrouting.lag", description: "Messages in Kafka that are not yet stored");
-        EventTimeAge = meter.CreateGauge<double>("streamrouting.event_time_age", "s", "How long ago, by the wall clock, the event time last moved");
-        Coverage = meter.CreateGauge<double>("streamrouting.coverage", description: "The share of recent trial trips that ended between p05 and p95");
-        NetworkIsCurrent = meter.CreateGauge<int>("streamrouting.network_current", description: "0 while another process has a newer network");
+        EventTimeAge = meter.CreateGauge<double>(
+            "streamrouting.event_time_age", "s", "How long ago, by the wall clock, the event time last moved");
+        Coverage = meter.CreateGauge<double>(
+            "streamrouting.coverage", description: "The share of recent trial trips that ended between p05 and p95");
+        NetworkIsCurrent = meter.CreateGauge<int>(
+            "streamrouting.network_current", description: "0 while another process has a newer network");
         Ready = meter.CreateGauge<int>("streamrouting.ready", description: "1 while the process is ready");
     }
 

@@ -37,7 +37,8 @@ internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
         }
     }
 
-    public Task StartedAsync(CancellationToken cancellation) => Context.Health.WhileAliveAsync(Context.Health.Started.WaitAsync(cancellation));
+    public Task StartedAsync(CancellationToken cancellation) =>
+        Context.Health.WhileAliveAsync(Context.Health.Started.WaitAsync(cancellation));
 
     /// <summary>Waits until everything written so far is stored.</summary>
     public Task DrainAsync(CancellationToken cancellation) =>
@@ -45,7 +46,8 @@ internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
 
     /// <summary>Sends on what Locate holds back of vehicles' latest fixes while it waits for their next ones.</summary>
     public Task EndTrailsAsync(CancellationToken cancellation) =>
-        Context.Health.WhileAliveAsync((Services.GetService<LocateWorker>()?.EndTrailsAsync() ?? Task.CompletedTask).WaitAsync(cancellation));
+        Context.Health.WhileAliveAsync(
+            (Services.GetService<LocateWorker>()?.EndTrailsAsync() ?? Task.CompletedTask).WaitAsync(cancellation));
 
     /// <summary>Stores everything, when no more readings will come.</summary>
     public async Task FinishAsync(CancellationToken cancellation)

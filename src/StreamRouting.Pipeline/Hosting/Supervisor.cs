@@ -18,7 +18,8 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     protected override void Run(CancellationToken cancellation)
     {
-        Task.WhenAll(PrepareRedisAsync(cancellation), Context.Outages.Kafka.RetryAsync(PrepareKafkaAsync, cancellation)).GetAwaiter().GetResult();
+        Task.WhenAll(PrepareRedisAsync(cancellation), Context.Outages.Kafka.RetryAsync(PrepareKafkaAsync, cancellation))
+            .GetAwaiter().GetResult();
         Context.Health.MarkPrepared();
         MarkReady();
         Context.Health.Started.ContinueWith(

@@ -58,7 +58,9 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
 
     protected void Reject(Received message, Rejection why, CancellationToken cancellation)
     {
-        Publisher.Send(Context.Broker.Topics.Rejected, why.Reason, RejectedMessage.Of(message, why), PipelineJson.Default.RejectedMessage, cancellation);
+        Publisher.Send(
+            Context.Broker.Topics.Rejected,
+            why.Reason, RejectedMessage.Of(message, why), PipelineJson.Default.RejectedMessage, cancellation);
         rejections[why.Reason] = (rejections.GetValueOrDefault(why.Reason).Count + 1, why);
     }
 

@@ -6,4 +6,5 @@ namespace StreamRouting.Pipeline.Hosting;
 
 /// <summary>What all the workers of a process share.</summary>
 internal sealed record WorkerContext(
-    PipelineOptions Options, Store Store, Broker Broker, Outages Outages, PipelineHealth Health, PipelineMetrics Metrics, ILoggerFactory Logs);
+    PipelineOptions Options,
+        Store Store, Broker Broker, Outages Outages, PipelineHealth Health, PipelineMetrics Metrics, ILoggerFactory Logs);

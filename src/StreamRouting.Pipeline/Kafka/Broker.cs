@@ -43,13 +43,16 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     {
         using var admin = address.Admin();
         IsDevelopment = await TopicSetup.IsMockClusterAsync(admin);
-        return partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn) ?? throw address.Unreachable();
+        return partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn)
+            ?? throw address.Unreachable();
     });
 
     /// <summary>The offset that the next message of each partition will get.</summary>
     public Task<long[]> EndsAsync(string topic) => OffsetsAsync(topic, Offset.End);
 
-    /// <summary>How many of the messages that a topic still holds, up to some offsets or to its end, its workers have not finished.</summary>
+    /// <summary>
+    /// How many of the messages that a topic still holds, up to some offsets or to its end, its workers have not finished.
+    /// </summary>
     public async Task<long> UnreadAsync(string topic, long[]? upTo)
     {
         var (committed, beginnings) = (await CommittedAsync(topic), await OffsetsAsync(topic, Offset.Beginning));
@@ -86,7 +89,8 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     }
 
     private Task<long[]> OffsetsAsync(string topic, Offset which) => InspectAsync(topic, consumer => consumer.OffsetsForTimes(
-        All(topic).Select(partition => new TopicPartitionTimestamp(partition, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
+        All(topic)
+            .Select(partition => new TopicPartitionTimestamp(partition, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
 
     // Through consumers that never join their group. The admin client can ask the same, but librdkafka 2.16 aborts the
     // process when the broker goes away during its request for a group's offsets.
@@ -96,7 +100,8 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
         lock (gate)
         {
             ObjectDisposedException.ThrowIf(disposed, this);
-            var consumer = inspectors.GetValueOrDefault(topic) ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
+            var consumer = inspectors.GetValueOrDefault(topic)
+                ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
             try
             {
                 return ask(consumer).OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();

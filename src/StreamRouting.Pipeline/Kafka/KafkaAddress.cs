@@ -39,7 +39,8 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
     /// <param name="group">The consumer group.</param>
     /// <param name="pollsEagerly">For the development broker, which sits out a fetch's whole wait even when data arrives.</param>
     /// <param name="customise">Sets the rebalance handlers.</param>
-    public IConsumer<byte[]?, byte[]?> Consumer(string group, bool pollsEagerly, Action<ConsumerBuilder<byte[]?, byte[]?>>? customise = null)
+    public IConsumer<byte[]?, byte[]?> Consumer(
+        string group, bool pollsEagerly, Action<ConsumerBuilder<byte[]?, byte[]?>>? customise = null)
     {
         var builder = new ConsumerBuilder<byte[]?, byte[]?>(With(new ConsumerConfig
         {
@@ -113,6 +114,7 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
     }
 
     private string WithoutSecrets(string text) => (settings ?? new Dictionary<string, string>())
-        .Where(setting => setting.Value.Length > 0 && setting.Key.Split('.').Any(word => word is "password" or "secret" or "pem" or "jaas" or "config"))
+        .Where(setting => setting.Value.Length > 0
+            && setting.Key.Split('.').Any(word => word is "password" or "secret" or "pem" or "jaas" or "config"))
         .Aggregate(UserText.Printable(text, 4000), (shown, secret) => shown.Replace(secret.Value, "***", StringComparison.Ordinal));
 }

@@ -59,7 +59,10 @@ internal static class TopicSetup
         IAdminClient admin, IReadOnlyList<WantedTopic> wanted, bool isMockCluster, Action<string> warn)
     {
         // The development broker creates any topic that is asked after, and takes no request to create or describe one.
-        Dictionary<string, int> Existing() => (isMockCluster ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics) : admin.GetMetadata(QuickTimeout).Topics)
+        Dictionary<string, int> Existing() =>
+            (isMockCluster
+                ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics)
+                : admin.GetMetadata(QuickTimeout).Topics)
             .Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
 
         var found = Existing();

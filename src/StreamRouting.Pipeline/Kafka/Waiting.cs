@@ -16,7 +16,10 @@ internal static class Waiting
         }
     }
 
-    /// <summary>Waits until a topic's workers have passed these offsets, telling <paramref name="stalled"/> for how long they have not moved.</summary>
+    /// <summary>
+    /// Waits until a topic's workers have passed these offsets, telling <paramref name="stalled"/> for how long they have not
+    /// moved.
+    /// </summary>
     public static async Task WorkedThroughAsync(
         this Broker broker, string topic, long[] offsets, Outages outages, Action<TimeSpan>? stalled, CancellationToken cancellation)
     {

@@ -39,7 +39,8 @@ internal sealed record LinkSpeedsMessage
     public Sample[]? ToSamples(NodaTime.Instant wallClock)
     {
         var count = Times.Length;
-        if (count is 0 or > MaxSamples || Paces.Length != count || (Occupancies?.Length ?? count) != count || (Marks?.Length ?? count) != count
+        if (count is 0 or > MaxSamples
+            || Paces.Length != count || (Occupancies?.Length ?? count) != count || (Marks?.Length ?? count) != count
             || SensorId is { Length: 0 or > UserText.MaxIdLength } || Marks?.Any(marks => marks is < 0 or > 3) == true)
         {
             return null;

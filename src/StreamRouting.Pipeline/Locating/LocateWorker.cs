@@ -77,6 +77,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     private Rejection? Follow(ProbeFix fix, Received message, Locator locator)
     {
         trails ??= new ProbeTrails(Store.Network, Context.Broker.PartitionsOf(message.Topic));
-        return locator.JudgeTime(fix.Time) ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
+        return locator.JudgeTime(fix.Time)
+            ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }
 }

@@ -20,7 +20,8 @@ internal sealed class ProbeTrails(RoadNetwork network, int partitionCount)
     {
         if (!partitions.TryGetValue(partition, out var held))
         {
-            partitions[partition] = held = (new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount }), new());
+            partitions[partition] =
+                held = (new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount }), new());
         }
 
         held.Silent.Restart();
@@ -40,7 +41,8 @@ internal sealed class ProbeTrails(RoadNetwork network, int partitionCount)
 
     /// <summary>The partitions whose trails will get no more fixes: they have been taken away, or have long been silent.</summary>
     public List<int> Finished(IReadOnlySet<int> held) =>
-        [.. partitions.Where(each => !held.Contains(each.Key) || each.Value.Silent.Elapsed > Limits.MaxGap.ToTimeSpan()).Select(each => each.Key)];
+        [.. partitions.Where(each => !held.Contains(each.Key) || each.Value.Silent.Elapsed > Limits.MaxGap.ToTimeSpan())
+            .Select(each => each.Key)];
 
     /// <summary>Ends the trails of the <see cref="Finished"/> partitions, and hands on the paces that were waiting.</summary>
     public void Finish(IReadOnlySet<int> held, Action<LinkId, Sample> measured)

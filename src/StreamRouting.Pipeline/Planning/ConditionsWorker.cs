@@ -64,7 +64,8 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
         for (long? promptedAt = null; !cancellation.IsCancellationRequested; promptedAt = Apply(reader.Poll(Tick)))
         {
             var (head, incidents, destinations) = WithRedis(
-                async () => (await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync(), await Store.Destinations.ReadAsync()), cancellation);
+                async () =>
+                    (await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync(), await Store.Destinations.ReadAsync()), cancellation);
             if (NeedsReload(head, statesCame: promptedAt is not null))
             {
                 WithRedis(ReloadAsync, cancellation);

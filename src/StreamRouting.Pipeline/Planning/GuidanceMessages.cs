@@ -42,7 +42,8 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
         TtlSeconds = TtlSeconds,
     };
 
-    public GuidanceMessage Renewed(GuidanceMessage message) => message with { AsOf = AsOf, ValidUntil = ValidUntil, PublishedAt = wallClock };
+    public GuidanceMessage Renewed(GuidanceMessage message) =>
+        message with { AsOf = AsOf, ValidUntil = ValidUntil, PublishedAt = wallClock };
 
     public HeartbeatMessage Heartbeat(string profile, string destination) => new()
     {

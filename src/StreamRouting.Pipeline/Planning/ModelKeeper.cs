@@ -31,10 +31,12 @@ internal sealed class ModelKeeper(WorkerContext context, ILogger log, Cancellati
             sinceOutdated.Start();
         }
 
-        if (fitting is null && sinceOutdated.IsRunning && (model is null || sinceChange.Elapsed > Pause || sinceOutdated.Elapsed > LongestWait))
+        if (fitting is null
+            && sinceOutdated.IsRunning && (model is null || sinceChange.Elapsed > Pause || sinceOutdated.Elapsed > LongestWait))
         {
             sinceOutdated.Reset();
-            fitting = context.Outages.Redis.RetryAsync(() => context.Store.Models.GetAsync(date, head, incidents, cancellation), cancellation);
+            fitting = context.Outages.Redis.RetryAsync(
+                () => context.Store.Models.GetAsync(date, head, incidents, cancellation), cancellation);
         }
 
         if (model is null || fitting is { IsCompleted: true })

@@ -5,7 +5,8 @@ using StreamRouting.Pipeline.Storage;
 namespace StreamRouting.Pipeline.Planning;
 
 /// <summary>What to send about one destination, and the keys to remove from the two topics.</summary>
-internal sealed record Notice(string Destination, GuidanceSet Messages, IReadOnlyList<string> RemovedAdvice, IReadOnlyList<string> RemovedHeartbeats)
+internal sealed record Notice(
+    string Destination, GuidanceSet Messages, IReadOnlyList<string> RemovedAdvice, IReadOnlyList<string> RemovedHeartbeats)
 {
     public bool IsEmpty => Messages.Advice.Count + Messages.Heartbeats.Count + RemovedAdvice.Count + RemovedHeartbeats.Count == 0;
 }

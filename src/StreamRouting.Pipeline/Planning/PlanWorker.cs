@@ -25,7 +25,8 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         WarnOfDestinationsLeftOut();
         var planner = new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var unplanned = new ConcurrentQueue<long>();
-        using var publisher = new Publisher(Context.Broker, Context.Options, Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
+        using var publisher = new Publisher(
+            Context.Broker, Context.Options, Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
 
         // Latest coalesces: views that come during one replanning are replaced by the newest, which holds all their changes.
         var views = conditions.Views.Do(view => Note(view.PromptedAt)).TakeUntil(cancellation).Latest();
@@ -131,7 +132,8 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             publisher.Send(topics.Heartbeats, message.Key, message, MessageJson.Default.HeartbeatMessage, cancellation);
         }
 
-        var removals = notice.RemovedAdvice.Select(key => (topics.Guidance, key)).Concat(notice.RemovedHeartbeats.Select(key => (topics.Heartbeats, key)));
+        var removals = notice.RemovedAdvice.Select(key => (topics.Guidance, key))
+            .Concat(notice.RemovedHeartbeats.Select(key => (topics.Heartbeats, key)));
         foreach (var (topic, key) in removals)
         {
             publisher.Send(topic, key, null, cancellation);

@@ -37,7 +37,8 @@ internal sealed class ReadingFeed : IDisposable
         }
         else if (reading is ProbeFix (var vehicle, _, var (lon, lat), var heading, var own))
         {
-            var message = new ProbeMessage { VehicleId = vehicle, Time = time, Lat = lat, Lon = lon, Heading = heading, SpeedKph = own?.Kph };
+            var message =
+                new ProbeMessage { VehicleId = vehicle, Time = time, Lat = lat, Lon = lon, Heading = heading, SpeedKph = own?.Kph };
             readings.Send(vehicle, message, MessageJson.Default.ProbeMessage, cancellation);
         }
     }

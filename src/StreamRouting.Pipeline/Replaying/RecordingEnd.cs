@@ -14,6 +14,7 @@ internal static class RecordingEnd
         var head = await store.Head.ReadAsync();
         var sealedLinks = head.ServedSince is not null && head.Clock.IsLive ? [] : await new Aggregator(store).SealAllAsync(head);
         await HistoryKeeper.CatchUpAsync(store);
-        return [.. sealedLinks.SelectMany(link => link.Lost, (link, lost) => AggregateWorker.Describe(lost, link.State.LinkId, store.Network.TimeZone))];
+        return [.. sealedLinks.SelectMany(
+            link => link.Lost, (link, lost) => AggregateWorker.Describe(lost, link.State.LinkId, store.Network.TimeZone))];
     }
 }

@@ -29,7 +29,8 @@ internal sealed class Backup(Store store)
             var hashes = await Task.WhenAll(names.Select(name => store.Redis.ReadAllAsync(store.Keys[name])));
             foreach (var (name, fields) in names.Zip(hashes).Where(key => key.Second.Length > 0))
             {
-                Write(new BackupLine(Key: name, Fields: fields.ToDictionary(field => field.Name.ToString(), field => (byte[])field.Value!)));
+                Write(new BackupLine(
+                    Key: name, Fields: fields.ToDictionary(field => field.Name.ToString(), field => (byte[])field.Value!)));
                 count++;
             }
         }

@@ -13,7 +13,9 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
     public const int DefaultTtlSeconds = 3600;
     public const int MaxTtlSeconds = 7 * 86_400;
 
-    /// <summary>The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for registrations.</summary>
+    /// <summary>
+    /// The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for registrations.
+    /// </summary>
     public IReadOnlyList<NodeId> Standing { get; } =
         options.Destinations ?? Unasked(network, options.MaxDestinations - (options.MaxDestinations / 4));
 
@@ -21,7 +23,8 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
     {
         var now = SystemClock.Instance.GetCurrentInstant().ToUnixTimeMilliseconds();
         var registered = await redis.ReadAllAsync(keys.Destinations);
-        await redis.RemoveAsync(keys.Destinations, [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]);
+        await redis.RemoveAsync(
+            keys.Destinations, [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]);
         var current = registered.Where(entry => (long)entry.Value > now).Select(entry => network.FindNode(entry.Name.ToString()));
         return [.. Standing.Union(current.OfType<NodeId>().OrderBy(node => node.Index))];
     }

@@ -57,7 +57,8 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
 
     public async Task ExpireAsync(Instant endedBefore)
     {
-        RedisValue[] over = [.. (await ReadAsync()).Where(incident => incident.End < endedBefore).Select(incident => IdPrefix + incident.Id)];
+        RedisValue[] over =
+            [.. (await ReadAsync()).Where(incident => incident.End < endedBefore).Select(incident => IdPrefix + incident.Id)];
         if (over.Length > 0)
         {
             await redis.RemoveAsync(keys.Incidents, over);

@@ -35,7 +35,8 @@ internal sealed class ModelStore(
     public async Task<DayModel> GetAsync(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
     {
         var basis = BasisOf(date, head, incidents);
-        var inputs = new ModelInputs(network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays);
+        var inputs = new ModelInputs(
+            network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays);
         var kept = await redis.ReadAsync(keys.Model(date), BasisField, ModelField);
         if (kept[0] == basis && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded)
         {

@@ -52,6 +52,7 @@ internal sealed class PmfStore(
     {
         var slots = pmfs.Where(pmf => pmf.DayType == type)
             .ToDictionary(pmf => NameOf(pmf.Slot), pmf => pmf.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
-        return new HashEntry(NameOf(type), JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray));
+        return new HashEntry(
+            NameOf(type), JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray));
     }
 }

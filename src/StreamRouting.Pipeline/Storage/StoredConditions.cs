@@ -22,7 +22,8 @@ internal static class StoredConditions
     }
 
     /// <summary>Every link's state, and the revision of the cells that it shows.</summary>
-    public static async Task<List<(LinkState? State, long Revision)>> LinkStatesAsync(this Store store, FiveMinutes known, StoreHead head) =>
+    public static async Task<List<(LinkState? State, long Revision)>> LinkStatesAsync(
+        this Store store, FiveMinutes known, StoreHead head) =>
         await store.Cells.ReadAllAsync([.. DatesOfState(store.Calendar, known).Where(date => !(date < head.Oldest))])
             .Select(link => (LinkState.At(store.Network, link.Link, link.Days, known), link.Revision))
             .ToListAsync();

@@ -23,7 +23,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         Assert.Equal(("home", "home-south", "home-south"), (route.Text("from"), route.Text("next_link"), next.Text("next_link")));
         Assert.Equal("""{"coordinates":[[-25,0],[-24.97,-0.025],[-24.94,0]],"type":"LineString"}""", route.Text("geometry"));
         Assert.Equal((route.Text("geometry"), 8800, 0), (osrm.Text("geometry"), osrm.Number("distance"), matrix[0][0].GetDouble()));
-        Assert.Equal(["depart", "arrive"], osrm.GetProperty("legs")[0].GetProperty("steps").EnumerateArray().Select(step => step.GetProperty("maneuver").Text("type")));
+        Assert.Equal(["depart", "arrive"], osrm.GetProperty("legs")[0]
+            .GetProperty("steps").EnumerateArray().Select(step => step.GetProperty("maneuver").Text("type")));
         Assert.True(osrm.Number("duration_p05") < osrm.Number("duration") && osrm.Number("duration") < osrm.Number("duration_p95"));
         Assert.All(
             [next.Number("mean_seconds"), matrix[1][0].GetDouble(), corridor.Number("mean_seconds"), osrm.Number("duration")],
@@ -40,7 +41,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var link = await Serve.GetAsync("/link?id=home-north");
         var traffic = await Serve.GetAsync("/traffic");
 
-        Assert.Equal([78, 77, 74, 55, 31], link.GetProperty("today").EnumerateArray().Select(each => Math.Round(3600 * 3.8 / each.Number("seconds"))));
+        Assert.Equal([78, 77, 74, 55, 31], link.GetProperty("today")
+            .EnumerateArray().Select(each => Math.Round(3600 * 3.8 / each.Number("seconds"))));
         Assert.Equal((5, "n1"), (link.GetProperty("pmfs")[0].Number("samples"), link.GetProperty("sensors")[0].Text("sensor_id")));
         Assert.Equal("llllffff", traffic.Text("basis"));
         Assert.InRange(traffic.GetProperty("percent_of_free_speed")[1].GetInt32(), 10, 30);
@@ -54,7 +56,9 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
         // The north corridor's quarters of an hour average 420.8 s and 1,213.6 s, and it takes 342 s in free flow.
         var north = report.GetProperty("features")[8].GetProperty("properties");
-        Assert.Equal(("north", 2.88, 3.55, "False"), (north.Text("id"), north.Number("lottr_morning"), north.Number("planning_time_index"), north.Text("reliable")));
+        Assert.Equal(
+            ("north", 2.88, 3.55, "False"),
+            (north.Text("id"), north.Number("lottr_morning"), north.Number("planning_time_index"), north.Text("reliable")));
         Assert.Equal("2025-09-23", Assert.Single(report.GetProperty("days").EnumerateArray()).GetString());
         Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.88,", csv[9]);
     }
@@ -91,7 +95,9 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var own = Serve.Http.BaseAddress!.GetLeftPart(UriPartial.Authority);
 
         Assert.Equal(403, (await Serve.SendAsync("POST /incidents", Incident, ("Origin", "https://elsewhere.example"))).Status);
-        Assert.Equal(403, (await Serve.SendAsync("POST /incidents", Incident, ("Host", "rebound.example"), ("Origin", "http://rebound.example"))).Status);
+        Assert.Equal(
+            403, (await Serve.SendAsync("POST /incidents",
+            Incident, ("Host", "rebound.example"), ("Origin", "http://rebound.example"))).Status);
         Assert.Equal(200, (await Serve.SendAsync("POST /incidents", Incident, ("Origin", own))).Status);
     }
 
@@ -112,7 +118,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     public async Task The_OpenAPI_document_and_the_manual_list_the_same_paths()
     {
         var described = (await Serve.GetAsync("/openapi.json")).GetProperty("paths").EnumerateObject().Select(path => path.Name).ToList();
-        var manual = string.Concat(new[] { "http.md", "operations.md" }.Select(page => File.ReadAllText(Path.Combine(Repository.Root, "docs", page))));
+        var manual = string.Concat(
+            new[] { "http.md", "operations.md" }.Select(page => File.ReadAllText(Path.Combine(Repository.Root, "docs", page))));
 
         Assert.Contains("/route", described);
         Assert.All(described, path => Assert.Contains(path, manual));
@@ -124,8 +131,10 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var python = Programs.Require("python3");
         using var town = await new Example().ReplayedAsync();
         using var serve = await Served.ReadyAsync(town.State);
-        using var overHttp = new Served(new ProcessStartInfo(python, [Path.Combine(Repository.Root, "examples", "subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]));
-        using var overKafka = new Served(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Subscriber.dll"), await serve.KafkaAsync(), "work"]));
+        using var overHttp = new Served(new ProcessStartInfo(
+            python, [Path.Combine(Repository.Root, "examples", "subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]));
+        using var overKafka = new Served(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Subscriber.dll"), await serve.KafkaAsync(), "work"]));
         await Task.WhenAll(overHttp.LineAsync("at home: home-south"), overKafka.LineAsync("at home: home-south"));
 
         await serve.PostSpeedsAsync("07:25", north: 78, south: 9);
@@ -141,10 +150,14 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var streams = new List<HttpResponseMessage>();
         while (streams is not [.., { IsSuccessStatusCode: false }] && streams.Count < 10)
         {
-            streams.Add(await Serve.Http.GetAsync("/guidance/events?to=work&node=home&profile=fastest", HttpCompletionOption.ResponseHeadersRead, TestContext.Current.CancellationToken));
+            streams.Add(
+                await Serve.Http.GetAsync(
+                    "/guidance/events?to=work&node=home&profile=fastest",
+                    HttpCompletionOption.ResponseHeadersRead, TestContext.Current.CancellationToken));
         }
 
-        var events = await System.Net.ServerSentEvents.SseParser.Create(await streams[2].Content.ReadAsStreamAsync(TestContext.Current.CancellationToken))
+        var events = await System.Net.ServerSentEvents.SseParser.Create(
+            await streams[2].Content.ReadAsStreamAsync(TestContext.Current.CancellationToken))
             .EnumerateAsync(TestContext.Current.CancellationToken).Take(4).ToListAsync(TestContext.Current.CancellationToken);
 
         Assert.Equal([200, 200, 200, 503], streams.Select(stream => (int)stream.StatusCode));
@@ -158,7 +171,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     {
         var mailbox = new StreamRouting.Gateway.Guidance.Mailbox(new());
 
-        mailbox.Offer(Enumerable.Range(0, 100).Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at])));
+        mailbox.Offer(Enumerable.Range(0, 100)
+            .Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at])));
 
         Assert.Equal([98, 99], mailbox.Take().Select(each => (int)each.Bytes[0]));
     }

@@ -48,7 +48,8 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     {
         Array.ForEach(Roles, Start);
         var settings = new ReadingSettings { Network = NetworkFolder.Read(networkFolder, _ => { }) };
-        List<Reading> readings = [.. new ReadingFiles(files, settings, _ => { }, problem => Assert.Fail(problem.Detail)).Open(Cancellation).SelectMany(file => file.Readings)];
+        List<Reading> readings = [.. new ReadingFiles(files, settings, _ => { }, problem => Assert.Fail(problem.Detail))
+            .Open(Cancellation).SelectMany(file => file.Readings)];
         using var broker = new Broker(new KafkaAddress(Kafka), Options);
         await broker.PrepareAsync(report);
         using var feed = new ReadingFeed(broker, Options, outages);
@@ -96,7 +97,9 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     private void Stalled(TimeSpan waited)
     {
         Assert.All(workers, worker => Assert.False(worker.Process.Process.HasExited, worker.Process.Output));
-        Assert.True(waited < TimeSpan.FromSeconds(120), $"The pipeline has stalled:\n{string.Join("\n--\n", workers.Select(worker => worker.Process.Output))}");
+        Assert.True(
+            waited < TimeSpan.FromSeconds(120),
+            $"The pipeline has stalled:\n{string.Join("\n--\n", workers.Select(worker => worker.Process.Output))}");
     }
 
     private void Start(string role) => workers.Add((role, new Served(Tool.Command(["serve", .. State, "--kafka", Kafka, "--role", role]))));
@@ -119,7 +122,8 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
                 development.SetReachable(true);
                 break;
             case Fault.RemoveWorker:
-                await EndAsync(workers.CountBy(worker => worker.Role).OrderByDescending(role => (role.Value, random.Next())).First().Key, politely: true);
+                await EndAsync(workers.CountBy(worker => worker.Role)
+                    .OrderByDescending(role => (role.Value, random.Next())).First().Key, politely: true);
                 break;
             default:
                 await EndAsync(Roles[fault - Fault.KillLocate], politely: false);

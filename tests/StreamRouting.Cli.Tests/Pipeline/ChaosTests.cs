@@ -38,13 +38,15 @@ public sealed class ChaosTests(ITestOutputHelper output)
             .Sum(destination => network.NodeIds.Count(node => node != destination && network.Outgoing(node).Length > 1));
 
         // The clock runs on, so the two are compared until they are seen at one moment.
-        await Eventually.TrueAsync(async () => subscriber.View.Current is var advice && advice.Count == wanted && await advice.ToAsyncEnumerable().AllAsync(AgreesAsync));
+        await Eventually.TrueAsync(async () => subscriber.View.Current is var advice
+            && advice.Count == wanted && await advice.ToAsyncEnumerable().AllAsync(AgreesAsync));
         output.WriteLine($"All {wanted} pieces of guidance agree with a fresh solve.");
 
         // Published advice may trail by the margins that keep it calm: 15 s for the link, and 5 s or 2 % for the time.
         async ValueTask<bool> AgreesAsync(GuidanceMessage advice, CancellationToken cancellation)
         {
-            var fresh = await gateway.GetAsync($"/route?from={advice.Node}&to={advice.Destination}&alpha={(advice.Profile == "fastest" ? 0 : 1)}");
+            var fresh = await gateway.GetAsync(
+                $"/route?from={advice.Node}&to={advice.Destination}&alpha={(advice.Profile == "fastest" ? 0 : 1)}");
             var margin = (fresh.Text("next_link") == advice.NextLink ? 6 : 21) + (0.03 * fresh.Number("mean_seconds"));
             return Math.Abs(fresh.Number("mean_seconds") - advice.MeanSeconds!.Value) <= margin;
         }

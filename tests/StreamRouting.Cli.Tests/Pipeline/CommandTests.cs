@@ -7,7 +7,8 @@ public sealed class CommandTests
     {
         var story = (await Tool.RunAsync("demo", "--json", "--urls", "http://127.0.0.1:0")).Json.GetProperty("story").EnumerateArray();
 
-        var links = story.Select(line => line.GetProperty("guidance")).Where(advice => advice.ValueKind != System.Text.Json.JsonValueKind.Null)
+        var links = story.Select(line => line.GetProperty("guidance"))
+            .Where(advice => advice.ValueKind != System.Text.Json.JsonValueKind.Null)
             .Select(advice => advice.Text("next_link")).ToList();
         Assert.Equal(("west-junction_inner-west", "west-junction_inner-west"), (links[0], links[^1]));
         Assert.Contains(links, link => link.StartsWith("west-junction_ring", StringComparison.Ordinal));
@@ -51,7 +52,8 @@ public sealed class CommandTests
         _ = (await town.RunAsync("incidents", "cancel", "north")).Text;
 
         Assert.Equal("home-north", (await town.RunAsync(Example.Trip)).Json.Text("next_link"));
-        Assert.StartsWith("south: south-work closed from 2025-09-23 07:20 until 2025-09-23 08:20", (await town.RunAsync("incidents", "list")).Text);
+        Assert.StartsWith(
+            "south: south-work closed from 2025-09-23 07:20 until 2025-09-23 08:20", (await town.RunAsync("incidents", "list")).Text);
     }
 
     [Fact]
@@ -59,12 +61,14 @@ public sealed class CommandTests
     {
         using var town = new Example();
         var rows = Enumerable.Range(0, 288).Select(at => $"2025-09-23 {at / 12:00}:{at % 12 * 5:00},0,{60 + (at % 7)},");
-        var summary = (await town.RunAsync("replay", town.Folder.Write("day.csv", $"time,n1,s1,s2\n{string.Join('\n', rows)}"), "--json")).Json;
+        var summary =
+            (await town.RunAsync("replay", town.Folder.Write("day.csv", $"time,n1,s1,s2\n{string.Join('\n', rows)}"), "--json")).Json;
 
         var sensors = (await town.RunAsync("sensors", "--json")).Json.GetProperty("sensors").EnumerateArray();
 
         Assert.Equal((288, 288), (summary.Number("readings"), summary.Number("rejected")));
-        Assert.Equal(["n1 impossible_values", "n2 no_data", "s1 healthy", "s2 no_data"], sensors.Select(each => $"{each.Text("sensor_id")} {each.Text("state")}"));
+        Assert.Equal(["n1 impossible_values", "n2 no_data", "s1 healthy", "s2 no_data"], sensors.Select(
+            each => $"{each.Text("sensor_id")} {each.Text("state")}"));
         Assert.Equal("free_flow", (await town.RunAsync("route", "--from", "home", "--to", "north", "--json")).Json.Text("basis"));
     }
 
@@ -106,7 +110,8 @@ public sealed class CommandTests
     {
         var address = $"127.0.0.1:{Programs.FreePort()}";
 
-        var run = await Tool.RunAsync(command.Split(' ').Select(word => word switch { "NETWORK" => Example.Network, "READINGS" => Example.Readings, "ADDRESS" => address, _ => word }));
+        var run = await Tool.RunAsync(command.Split(' ')
+            .Select(word => word switch { "NETWORK" => Example.Network, "READINGS" => Example.Readings, "ADDRESS" => address, _ => word }));
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains($"error: {server} at {address} does not answer", run.Error);
@@ -116,9 +121,11 @@ public sealed class CommandTests
     public async Task An_option_comes_from_the_command_line_then_the_environment_then_the_settings_file()
     {
         using var town = new Example();
-        town.Folder.Write("appsettings.json", System.Text.Json.JsonSerializer.Serialize(new { Network = Example.Network, from = "north", to = "north", alpha = 3 }));
+        town.Folder.Write("appsettings.json", System.Text.Json.JsonSerializer.Serialize(
+            new { Network = Example.Network, from = "north", to = "north", alpha = 3 }));
         var command = Tool.Command("route", "--from", "home", "--json");
-        (command.WorkingDirectory, command.Environment["STREAMROUTING_FROM"], command.Environment["STREAMROUTING_TO"]) = (town.Folder.Path, "south", "work");
+        (command.WorkingDirectory, command.Environment["STREAMROUTING_FROM"], command.Environment["STREAMROUTING_TO"]) =
+            (town.Folder.Path, "south", "work");
 
         var answer = (await Tool.RunAsync(command)).Json;
 

@@ -29,7 +29,8 @@ internal sealed class Served : IDisposable
     /// <summary>Starts <c>serve</c> on a free port, and waits until it listens.</summary>
     public static async Task<Served> ListeningAsync(params IEnumerable<string> args)
     {
-        var served = new Served(Tool.Command(["serve", .. args, .. args.Contains("--urls") ? [] : new[] { "--urls", "http://127.0.0.1:0" }]));
+        var served = new Served(
+            Tool.Command(["serve", .. args, .. args.Contains("--urls") ? [] : new[] { "--urls", "http://127.0.0.1:0" }]));
         var line = await served.LineAsync("Listening on ");
         served.Http.BaseAddress = new UriBuilder(line.Split(' ', ',')[2]) { Host = "127.0.0.1" }.Uri;
         return served;

@@ -3,10 +3,14 @@ using System.IO.Compression;
 
 namespace StreamRouting.Cli.Tests.Pipeline;
 
-/// <summary>The files under <c>tests/fixtures</c> were written by a release. Never write them again: add a folder for a new format.</summary>
+/// <summary>
+/// The files under <c>tests/fixtures</c> were written by a release. Never write them again: add a folder for a new format.
+/// </summary>
 public sealed class StoredStateTests
 {
-    public static TheoryData<string> Formats => [.. Directory.GetDirectories(Path.Combine(Repository.Root, "tests", "fixtures"), "format-*").Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Formats =>
+        [.. Directory.GetDirectories(Path.Combine(Repository.Root, "tests", "fixtures"), "format-*")
+            .Select(path => Path.GetFileName(path))];
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -45,7 +49,8 @@ public sealed class StoredStateTests
             newer.Write("{\"format\":2}\n"u8);
         }
 
-        Task<Finished> RestoreAsync(string path) => Tool.RunAsync("restore", path, "--network", Kept("format-1", "network"), "--data-dir", town.Folder["state"]);
+        Task<Finished> RestoreAsync(string path) =>
+            Tool.RunAsync("restore", path, "--network", Kept("format-1", "network"), "--data-dir", town.Folder["state"]);
 
         Assert.Contains("cut short", (await RestoreAsync(town.Folder["short.gz"])).Refusal);
         Assert.Contains("is in format 2", (await RestoreAsync(town.Folder["newer.gz"])).Refusal);

@@ -46,7 +46,8 @@ public sealed class EventClockTests
     {
         var random = new Random(1);
         var readings = Enumerable.Range(0, 2000).Select(_ => (Sensor: $"s{random.Next(150)}", Minute: random.Next(100_000))).ToArray();
-        var expected = readings.GroupBy(reading => reading.Sensor).Select(sensor => sensor.Max(reading => reading.Minute)).OrderDescending().ElementAt(15);
+        var expected = readings.GroupBy(reading => reading.Sensor)
+            .Select(sensor => sensor.Max(reading => reading.Minute)).OrderDescending().ElementAt(15);
         for (var round = 0; round < 5; round++)
         {
             random.Shuffle(readings);
@@ -73,7 +74,9 @@ public sealed class EventClockTests
 
     private static Instant Minute(int minute) => Start + Duration.FromMinutes(minute);
 
-    private static Dictionary<string, Instant> Heard((string Sensor, int Minute)[] batch) => batch.ToDictionary(each => each.Sensor, each => Minute(each.Minute));
+    private static Dictionary<string, Instant> Heard((string Sensor, int Minute)[] batch) =>
+        batch.ToDictionary(each => each.Sensor, each => Minute(each.Minute));
 
-    private static EventClock After(params (string, int)[][] batches) => batches.Aggregate(EventClock.Unstarted, (clock, batch) => clock.After(Heard(batch), Wall));
+    private static EventClock After(params (string, int)[][] batches) =>
+        batches.Aggregate(EventClock.Unstarted, (clock, batch) => clock.After(Heard(batch), Wall));
 }

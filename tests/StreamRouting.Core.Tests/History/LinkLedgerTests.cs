@@ -16,7 +16,8 @@ public sealed class LinkLedgerTests
     public void Any_order_batching_and_repetition_of_half_minute_readings_gives_the_plain_sums(int seed)
     {
         var random = new Random(seed);
-        var samples = Enumerable.Range(0, 2000).Where(_ => random.Next(5) > 0).Select(at => At(at * 30, random.Next(30_000, 200_000))).ToArray();
+        var samples = Enumerable.Range(0, 2000)
+            .Where(_ => random.Next(5) > 0).Select(at => At(at * 30, random.Next(30_000, 200_000))).ToArray();
         Sample[] delivered = [.. samples, .. samples.Where(_ => random.Next(3) == 0)];
         random.Shuffle(delivered);
 
@@ -32,7 +33,9 @@ public sealed class LinkLedgerTests
         var random = new Random(seed);
         var samples = Enumerable.Range(0, 3000).Select(at => At(at * 10, random.Next(30_000, 200_000))).ToArray();
         var batches = new List<Sample[]>();
-        for (var offset = 0; offset < samples.Length; offset = batches.Count % 12 == 0 ? Math.Max(0, offset - random.Next(900)) : offset + batches[^1].Length)
+        for (var offset = 0; offset < samples.Length; offset = batches.Count % 12 == 0
+            ? Math.Max(0, offset - random.Next(900))
+            : offset + batches[^1].Length)
         {
             batches.Add([.. samples.Skip(offset).Take(random.Next(1, 200))]);
         }
@@ -153,7 +156,8 @@ public sealed class LinkLedgerTests
 
     private static List<(int Interval, long Sum, int Count)> Sums(LinkLedger ledger, string source = "s") =>
     [
-        .. ledger.Written.Values.SelectMany(day => day.Sources[source].Select((cell, at) => (day.Day.First + at - At(0).Interval, cell.PaceSum, (int)cell.Readings)))
+        .. ledger.Written.Values.SelectMany(
+            day => day.Sources[source].Select((cell, at) => (day.Day.First + at - At(0).Interval, cell.PaceSum, (int)cell.Readings)))
             .Where(cell => cell.Item3 > 0).Order(),
     ];
 }

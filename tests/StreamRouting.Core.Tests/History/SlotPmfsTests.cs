@@ -52,7 +52,9 @@ public sealed class SlotPmfsTests
     public void Binning_keeps_the_mean()
     {
         var random = new Random(1);
-        var readings = Enumerable.Range(0, 300).Select(at => ($"2012-05-{1 + (at / 100):00}T{at % 100 / 12:00}:{at % 100 % 12 * 5:00}", 8 + (110 * random.NextDouble()))).ToArray();
+        var readings = Enumerable.Range(0, 300)
+            .Select(at =>
+                ($"2012-05-{1 + (at / 100):00}T{at % 100 / 12:00}:{at % 100 % 12 * 5:00}", 8 + (110 * random.NextDouble()))).ToArray();
 
         var times = Pool(readings).SelectMany(pmf => pmf.Times).ToList();
 

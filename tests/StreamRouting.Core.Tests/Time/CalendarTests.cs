@@ -47,5 +47,6 @@ public sealed class CalendarTests
     [InlineData("2025-02-30T12:00", null)]
     [InlineData("yesterday", null)]
     public void A_time_is_local_unless_it_has_an_offset(string text, string? utc) =>
-        Assert.Equal(utc, IsoTime.TryParse(text, DateTimeZoneProviders.Tzdb["America/Toronto"], out var time, out _) ? time.ToString() : null);
+        Assert.Equal(
+            utc, IsoTime.TryParse(text, DateTimeZoneProviders.Tzdb["America/Toronto"], out var time, out _) ? time.ToString() : null);
 }

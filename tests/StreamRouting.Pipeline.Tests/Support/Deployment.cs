@@ -28,7 +28,8 @@ internal sealed class Deployment : IAsyncDisposable
         development?.WithTopics(Options);
         Topics = new Topics(Options.Prefix);
         Store = NewStore(network, Options);
-        producer = new ProducerBuilder<string?, byte[]>(new ProducerConfig { BootstrapServers = kafka, CompressionType = CompressionType.Lz4, ReconnectBackoffMaxMs = 500 })
+        producer = new ProducerBuilder<string?, byte[]>(
+            new ProducerConfig { BootstrapServers = kafka, CompressionType = CompressionType.Lz4, ReconnectBackoffMaxMs = 500 })
             .SetLogHandler((_, _) => { }).Build();
     }
 
@@ -49,7 +50,8 @@ internal sealed class Deployment : IAsyncDisposable
 
     /// <summary>Starts what would be one process, with its own connections.</summary>
     public async Task<RunningPipeline> StartAsync(
-        Func<PipelineOptions, PipelineOptions>? change = null, RoadNetwork? network = null, Dictionary<string, string>? kafkaSettings = null)
+        Func<PipelineOptions,
+            PipelineOptions>? change = null, RoadNetwork? network = null, Dictionary<string, string>? kafkaSettings = null)
     {
         var options = change?.Invoke(Options) ?? Options;
         var pipeline = await RunningPipeline.StartAsync(
@@ -92,11 +94,13 @@ internal sealed class Deployment : IAsyncDisposable
             messages.AddRange(reader.Poll(TimeSpan.FromMilliseconds(50)));
             return messages.Count >= ends.Sum();
         });
-        return messages.ConvertAll(message => (Encoding.UTF8.GetString(message.Key ?? []), message.Value is [] ? default : JsonElement.Parse(message.Value)));
+        return messages.ConvertAll(
+            message => (Encoding.UTF8.GetString(message.Key ?? []), message.Value is [] ? default : JsonElement.Parse(message.Value)));
     }
 
     /// <summary>Waits until a subscriber holds advice at a node that <paramref name="holds"/> accepts.</summary>
-    public async Task<GuidanceMessage> AdviceAsync(string node, string destination, Func<GuidanceMessage, bool> holds, string? fromLink = null)
+    public async Task<GuidanceMessage> AdviceAsync(
+        string node, string destination, Func<GuidanceMessage, bool> holds, string? fromLink = null)
     {
         if (guidance is null)
         {
@@ -106,7 +110,8 @@ internal sealed class Deployment : IAsyncDisposable
         }
 
         GuidanceMessage? advice = null;
-        await Eventually.TrueAsync(() => (advice = guidance.Find("reliable", destination, node, fromLink)) is not null && holds(advice), $"the advice at {node} was as wanted");
+        await Eventually.TrueAsync(() => (advice = guidance.Find("reliable", destination, node, fromLink)) is not null
+            && holds(advice), $"the advice at {node} was as wanted");
         return advice!;
     }
 
@@ -121,7 +126,8 @@ internal sealed class Deployment : IAsyncDisposable
     public async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() =>
         (await Store.Cells.ReadAllAsync([.. (await Store.Head.ReadAsync()).Days.Keys]).ToListAsync(Cancellation))
             .SelectMany(link => link.Days, (link, day) => (Network[link.Link].Id, day))
-            .SelectMany(each => each.day.Sources.Values.Single().Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell)))
+            .SelectMany(
+                each => each.day.Sources.Values.Single().Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell)))
             .Where(each => each.cell.Speeds > 0)
             .ToDictionary(each => each.Key, each => ((int)each.cell.Speeds, each.cell.PaceSum));
 
@@ -155,14 +161,17 @@ internal sealed class Deployment : IAsyncDisposable
     private sealed class LogRecorder(ConcurrentQueue<(int, string)> log) : ILoggerProvider, ILogger
     {
         public ILogger CreateLogger(string categoryName) =>
-            categoryName.StartsWith("StreamRouting", StringComparison.Ordinal) ? this : Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance;
+            categoryName.StartsWith("StreamRouting", StringComparison.Ordinal)
+                ? this
+                : Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance;
 
         public IDisposable? BeginScope<TState>(TState state)
             where TState : notnull => null;
 
         public bool IsEnabled(LogLevel logLevel) => true;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+        public void Log<TState>(
+            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
             log.Enqueue((eventId.Id, $"{formatter(state, exception)}{exception}"));
 
         public void Dispose()

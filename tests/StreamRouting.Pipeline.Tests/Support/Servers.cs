@@ -57,7 +57,8 @@ public sealed class WithRedisCluster : Servers
     {
         while (Nodes.Count < 3)
         {
-            Nodes.Add(await Keep(new RedisServer(_ => ["--cluster-enabled", "yes", "--cluster-port", $"{Programs.FreePort()}"])).StartAsync());
+            Nodes.Add(
+                await Keep(new RedisServer(_ => ["--cluster-enabled", "yes", "--cluster-port", $"{Programs.FreePort()}"])).StartAsync());
         }
 
         foreach (var (at, node) in Nodes.Index())
@@ -69,7 +70,8 @@ public sealed class WithRedisCluster : Servers
 
         foreach (var node in Nodes)
         {
-            await Eventually.TrueAsync(async () => (await node.AskAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal));
+            await Eventually.TrueAsync(
+                async () => (await node.AskAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal));
         }
 
         // One node is enough: the client finds the others.
@@ -91,7 +93,8 @@ public sealed class WithApacheKafka : Servers
     {
         // Where Docker is promised, its absence should fail the tests and not skip them.
         Assert.SkipUnless(DockerAnswers.Value || Environment.GetEnvironmentVariable("REQUIRE_DOCKER") is "1", "Docker does not answer.");
-        var container = Keep(new KafkaBuilder("confluentinc/cp-kafka:7.9.1").WithKRaft().WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0").Build());
+        var container = Keep(new KafkaBuilder("confluentinc/cp-kafka:7.9.1")
+            .WithKRaft().WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0").Build());
         await container.StartAsync();
         return new Uri(container.GetBootstrapAddress()).Authority;
     }

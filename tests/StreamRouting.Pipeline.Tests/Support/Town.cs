@@ -24,7 +24,8 @@ internal static class Town
     {
         var (random, start) = (new Random(seed), Roads.At("2012-05-01T20:00"));
         var all = Enumerable.Range(0, halfMinutes)
-            .SelectMany(_ => Roads.Sensors, (at, sensor) => (sensor.Id, Time: start + Duration.FromSeconds(30 * at), Kph: random.Next(20, 100))).ToList();
+            .SelectMany(_ => Roads.Sensors, (at, sensor) =>
+                (sensor.Id, Time: start + Duration.FromSeconds(30 * at), Kph: random.Next(20, 100))).ToList();
         var cells = all.GroupBy(each => (each.Id, (int)(each.Time.ToUnixTimeSeconds() / 300)))
             .ToDictionary(cell => cell.Key, cell => (cell.Count(), cell.Sum(each => (long)Math.Round(3.6e6 / each.Kph))));
         return ([.. all.Select(each => Reading(each.Id, each.Time.ToString(), each.Kph))], cells);
