@@ -71,18 +71,51 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
         using var consumer = new ConsumerBuilder<byte[]?, byte[]?>(config).SetLogHandler((_, _) => { }).Build();
         var behind = Partitions(consumer);
         consumer.Assign(behind.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
-        while (true)
+        CatchUp(consumer, behind, filter, stop);
+
+        // Advice that has lapsed is kept back, until a heartbeat revives it or a change replaces it.
+        var unsent = View.Keys.ToHashSet();
+        for (var renewed = true; ;)
         {
-            // Until every partition's end is reached, a message may be one that a later one has replaced.
-            var next = consumer.Consume(stop);
-            IEnumerable<GuidanceMessage> news = !next.IsPartitionEOF
-                ? Apply(next, filter) is { } change && behind.Count == 0 ? [change] : []
-                : behind.Remove(next.TopicPartition) && behind.Count == 0 ? View.All.Where(filter.Matches) : [];
-            foreach (var message in news)
+            foreach (var advice in renewed && unsent.Count > 0 ? View.Current.OrderBy(each => each.Key, StringComparer.Ordinal).ToList() : [])
             {
-                writer.WriteAsync(message, stop).AsTask().GetAwaiter().GetResult();
+                Send(unsent.Remove(advice.Key) && filter.Matches(advice) ? advice : null);
+            }
+
+            var next = consumer.Consume(stop);
+            var change = next.IsPartitionEOF ? null : Apply(next, filter);
+            renewed = next.Topic == topics.Heartbeats;
+            unsent.Remove(change?.Key ?? "");
+            Send(change);
+        }
+
+        void Send(GuidanceMessage? advice) =>
+            (advice is null ? default : writer.WriteAsync(advice, stop)).AsTask().GetAwaiter().GetResult();
+    }
+
+    // Until every partition's end is reached, a message may be one that a later one replaces, so no heartbeat may renew it.
+    private void CatchUp(
+        IConsumer<byte[]?, byte[]?> consumer, HashSet<TopicPartition> behind, GuidanceFilter filter, CancellationToken stop)
+    {
+        var heartbeats = new Dictionary<string, ConsumeResult<byte[]?, byte[]?>>();
+        while (behind.Count > 0)
+        {
+            var next = consumer.Consume(stop);
+            if (next.IsPartitionEOF)
+            {
+                behind.Remove(next.TopicPartition);
+            }
+            else if (next.Topic == topics.Heartbeats)
+            {
+                heartbeats[Encoding.UTF8.GetString(next.Message.Key ?? [])] = next;
+            }
+            else
+            {
+                Apply(next, filter);
             }
         }
+
+        heartbeats.Values.ToList().ForEach(heartbeat => Apply(heartbeat, filter));
     }
 
     private HashSet<TopicPartition> Partitions(IClient client)

@@ -29,8 +29,7 @@ public sealed class GuidanceView(TimeProvider? clock = null)
     /// <summary>Takes in a message of the heartbeats topic.</summary>
     public void Apply(HeartbeatMessage heartbeat) => heartbeats[heartbeat.Key] = heartbeat;
 
-    internal IEnumerable<GuidanceMessage> All =>
-        advice.OrderBy(each => each.Key, StringComparer.Ordinal).Select(each => Renewed(each.Value));
+    internal IEnumerable<string> Keys => advice.Keys;
 
     private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
         ? message with { ValidUntil = beat.ValidUntil, PublishedAt = beat.PublishedAt, TtlSeconds = beat.TtlSeconds }

@@ -29,6 +29,19 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
     }
 
     [Fact]
+    public async Task Rejected_readings_do_not_move_the_clock_and_a_huge_one_stalls_nothing()
+    {
+        await using var town = await servers.DeployAsync();
+        var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
+
+        town.Read([.. Snapshot("2012-05-01T08:00"), new string('1', 900_000)]);
+        town.Read(Roads.Sensors.Select(sensor => Reading(sensor.Id, "2020-01-01T00:00", 999)));
+        await pipeline.DrainAsync(Cancellation);
+
+        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Head.ReadAsync()).Clock.SettledTime);
+    }
+
+    [Fact]
     public async Task A_backfill_during_live_running_reaches_history_and_leaves_the_present_alone()
     {
         await using var town = await servers.DeployAsync();

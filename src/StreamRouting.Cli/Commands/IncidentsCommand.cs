@@ -42,7 +42,7 @@ internal static class IncidentsCommand
     private static readonly Option<bool> All = new("--all") { Description = "Also those that have ended." };
     private static readonly Argument<string> Id = new("ID") { Description = "The incident's id." };
 
-    private delegate IEnumerable<IncidentMessage> Reports(ParseResult parsed, RoadNetwork network, Instant now);
+    private delegate IEnumerable<IncidentMessage> Reports(ParseResult parsed, RoadNetwork network, Instant? now);
 
     public static Command Create()
     {
@@ -72,7 +72,7 @@ internal static class IncidentsCommand
         return command;
     }
 
-    private static IEnumerable<IncidentMessage> Add(ParseResult parsed, RoadNetwork network, Instant now)
+    private static IEnumerable<IncidentMessage> Add(ParseResult parsed, RoadNetwork network, Instant? now)
     {
         var zone = network.TimeZone;
         var start = TimeOf(Start, now - Duration.FromHours(12));
@@ -87,11 +87,16 @@ internal static class IncidentsCommand
         };
 
         // A time of day alone is the nearest one for a start, and the next one for an end.
-        Instant? TimeOf(Option<string> option, Instant after) =>
-            parsed.GetValue(option) is { } text ? IsoTime.ParseNext(text, zone, after) : null;
+        Instant? TimeOf(Option<string> option, Instant? after) => parsed.GetValue(option) switch
+        {
+            null => null,
+            var text when after is null && !text.Contains('-') =>
+                throw new BadInputException($"With --kafka the event time is not known here, so {option.Name} needs a date too."),
+            var text => IsoTime.ParseNext(text, zone, after.GetValueOrDefault()),
+        };
     }
 
-    private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant now) =>
+    private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant? now) =>
         [new IncidentMessage { IncidentId = parsed.GetRequiredValue(Id), Cancelled = true }];
 
     private static async Task<List<IncidentMessage>> StoreAsync(ParseResult parsed, Reports reports, CancellationToken cancellation)
@@ -119,7 +124,7 @@ internal static class IncidentsCommand
     {
         var (network, options) =
             (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
-        var sent = reports(parsed, network, SystemClock.Instance.GetCurrentInstant())
+        var sent = reports(parsed, network, null)
             .Select(report => IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report).ToList();
         using var broker = await KafkaOptions.ConnectAsync(kafka, options);
         using var publisher = new Publisher(broker, options);

@@ -56,17 +56,20 @@ internal static class ReplayCommand
             EndsOnStop = ReadingOptions.Follows(parsed),
         };
         await (KafkaOptions.Address(parsed) is { } kafka
-            ? FeedAsync(player, kafka, options)
+            ? FeedAsync(player, tally, kafka, options)
             : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
         tally.Warn();
         player.ThrowIfAnyFileFailed();
         Output.Print(parsed, tally.Summary(stopwatch.Elapsed), summary =>
+        {
+            var incidents = summary.Incidents > 0 ? $" and {summary.Incidents:N0} incidents" : "";
             Console.WriteLine(
-                $"Replayed {summary.Readings:N0} readings in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected.{(summary.Incidents > 0 ? $" Sent {summary.Incidents:N0} incidents." : "")}"));
+                $"Replayed {summary.Readings:N0} readings{incidents} in {summary.Seconds:0.0} s; {summary.Rejected:N0} rejected.");
+        });
         return 0;
     }
 
-    private static async Task FeedAsync(FilePlayer player, KafkaAddress kafka, PipelineOptions options)
+    private static async Task FeedAsync(FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
     {
         using var broker = await KafkaOptions.ConnectAsync(kafka, options);
         using var logs = LoggerFactory.Create(Logging.OnlyTrouble);
@@ -79,10 +82,12 @@ internal static class ReplayCommand
                 Output.Warn($"No worker is taking the readings; waiting. Is `serve` running on {kafka}?");
             }
         });
+        var rejectedBefore = await broker.EndsAsync(broker.Topics.Rejected);
         await player.PlayAsync(feed);
         try
         {
             await broker.CaughtUpAsync(outages, waited => _ = waited > Stalled ? throw new TimeoutException() : 0, player.Stop);
+            tally.Reconcile(await outages.Kafka.RetryAsync(() => LateVerdicts.SinceAsync(broker, rejectedBefore), player.Stop), []);
         }
         catch (TimeoutException)
         {

@@ -110,7 +110,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
             }
             else
             {
-                tally.Accept();
+                tally.Accept(reading);
                 if (Speed is { } speed)
                 {
                     feed.WaitFor(reading.Time, speed, stop);

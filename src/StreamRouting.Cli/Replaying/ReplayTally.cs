@@ -14,6 +14,7 @@ internal sealed class ReplayTally
     private const int ExamplesShown = 3;
 
     private readonly SortedDictionary<string, (long Count, List<string> Examples)> rejected = new(StringComparer.Ordinal);
+    private bool hasProbes;
 
     public long Readings { get; private set; }
 
@@ -34,7 +35,7 @@ internal sealed class ReplayTally
 
     public void Begin(string file) => (FirstFile, ProblemOfFile, HasUnmatchedId) = (FirstFile ?? file, null, false);
 
-    public void Accept() => Readings++;
+    public void Accept(Reading reading) => (Readings, hasProbes) = (Readings + 1, hasProbes || reading is ProbeFix);
 
     public void Reject(RowProblem problem)
     {
@@ -52,7 +53,7 @@ internal sealed class ReplayTally
     {
         foreach (var (reason, (count, example)) in byWorkers)
         {
-            if (reason is Rejection.TooOld or Rejection.OffNetwork or Rejection.OutOfOrder)
+            if (reason is Rejection.TooOld || (hasProbes && reason is Rejection.OffNetwork or Rejection.OutOfOrder))
             {
                 Readings = Math.Max(0, Readings - count);
                 FirstProblem ??= example.Detail;

@@ -6,10 +6,12 @@ namespace StreamRouting.Core.History;
 /// <summary>How far one source's readings have got.</summary>
 /// <param name="Source">The sensor, or the probes.</param>
 /// <param name="Latest">Its latest reading.</param>
-/// <param name="LatestAmongOthers">Its latest reading when another source was last heard.</param>
+/// <param name="LatestAmongOthers">Its latest reading when another source, or the wall clock, last told against it.</param>
 internal readonly record struct SourceClock(string Source, Instant Latest, Instant? LatestAmongOthers);
 
-/// <summary>The pipeline's event time, worked out from the sources that are furthest ahead so that no single one can move it.</summary>
+/// <summary>
+/// The pipeline's event time, worked out from the sources that are furthest ahead so that one wrong clock cannot hold it.
+/// </summary>
 /// <param name="Leaders">At most <see cref="MaxLeaders"/>, latest first.</param>
 /// <param name="MovedAt">The wall clock when <see cref="EventTime"/> last changed.</param>
 internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant MovedAt)
@@ -27,7 +29,7 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
     public Instant? EventTime => Leaders.IsEmpty ? null : Leaders.Where(IsBelieved).First().Latest;
 
     /// <summary>
-    /// The time by which old days expire. Expiry cannot be undone, so it takes a quarter of the leaders, and at least two.
+    /// The time by which old days expire. Expiry cannot be undone, so it takes a quarter of the leaders, and two if there are two.
     /// It does not depend on the order in which readings came.
     /// </summary>
     public Instant? SettledTime => Leaders.IsEmpty ? null : Leaders[Math.Min(Leaders.Length, Math.Max(2, Leaders.Length / 4)) - 1].Latest;
@@ -51,7 +53,8 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
     public EventClock After(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
     {
         var clocks = Leaders.ToDictionary(leader => leader.Source);
-        foreach (var (source, time) in heard)
+        // All vehicles are one source, so no other could contradict one whose clock is in the future.
+        foreach (var (source, time) in heard.Where(each => each.Key != Sample.Probes || each.Value <= wallClock + Tolerance))
         {
             clocks[source] = clocks.TryGetValue(source, out var known)
                 ? known with { Latest = Instant.Max(known.Latest, time) }
@@ -61,11 +64,12 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
         var leaders = clocks.Values
             .OrderByDescending(clock => clock.Latest).ThenBy(clock => clock.Source, StringComparer.Ordinal)
             .Take(MaxLeaders)
-            .Select(clock => heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0)
-                ? clock with { LatestAmongOthers = clock.Latest }
-                : clock);
+            .Select(clock => IsContradicted(clock) ? clock with { LatestAmongOthers = clock.Latest } : clock);
         var next = this with { Leaders = [.. leaders] };
         return next.EventTime == EventTime ? next : next with { MovedAt = wallClock };
+
+        bool IsContradicted(SourceClock clock) =>
+            heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0) || clock.Latest > wallClock + Tolerance;
     }
 
     private static Duration Since(Instant then, Instant now) => Duration.FromSeconds(Math.Max(0, (long)(now - then).TotalSeconds));

@@ -27,13 +27,20 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
 
     public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
     {
-        var (network, wallClock) = (pipeline.Store.Network, SystemClock.Instance.GetCurrentInstant());
-        var parsed = Split(body).ConvertAll(part => ReadingJson.Parse(body.AsSpan(part), network.TimeZone));
+        // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
+        var store = pipeline.Store;
+        var parts = Split(body)
+            .ConvertAll(part => body[part] is { Length: > ReadingJson.MaxBytes } large ? large[..(ReadingJson.MaxBytes + 1)] : body[part]);
+        var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
+        var judge = new Locator(
+            store.Network, store.Calendar, (await store.Head.ReadAsync()).Oldest, SystemClock.Instance.GetCurrentInstant());
         var refused = parsed
-            .Select(each => each.Reading is null ? each.Rejection : SampleJudge.FaultOf(each.Reading, network, wallClock))
+            .Select(each => each.Reading is DetectorReading detected
+                ? judge.Add(detected, 0)
+                : each.Rejection ?? judge.JudgeTime(each.Reading!.Time))
             .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
             .OfType<RefusedReading>().ToList();
-        await SendAsync([.. parsed.Select(each => each.Reading).OfType<Reading>()], aborted);
+        await SendAsync([.. parts.Zip(parsed.Select(each => each.Reading))], aborted);
         return new PostedReadings(parsed.Count - refused.Count, refused.Count, [.. refused.Take(RejectionsDescribed)]);
     }
 
@@ -71,7 +78,7 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
         return parts.Count > 0 ? parts : throw new BadInputException("The body has no readings.");
     }
 
-    private async Task SendAsync(List<Reading> readings, CancellationToken aborted)
+    private async Task SendAsync(List<(byte[] Message, Reading? Parsed)> readings, CancellationToken aborted)
     {
         if (pipeline.Health.Unreadiness is { } reason)
         {
@@ -92,12 +99,12 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
         }
     }
 
-    private void Send(List<Reading> readings, CancellationToken deadline)
+    private void Send(List<(byte[] Message, Reading? Parsed)> readings, CancellationToken deadline)
     {
         try
         {
             feed ??= new ReadingFeed(pipeline.Broker, pipeline.Options, pipeline.Outages);
-            readings.ForEach(reading => feed.Send(reading, deadline));
+            readings.ForEach(reading => feed.Forward(reading.Message, reading.Parsed, deadline));
             feed.Flush(deadline);
         }
         finally

@@ -71,18 +71,19 @@ internal static class StatusEndpoints
         var (store, broker, live) = (pipeline.Store, pipeline.Broker, http.RequestServices.GetService<ConditionsWorker>());
         var lag = await broker.LagAsync();
         var unread = (await broker.EndsAsync(broker.Topics.LinkStates))
-            .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read));
+            .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read)).ToList();
         var (head, counts) = (await store.Head.ReadAsync(), await store.Counts.ReadAsync());
         var rejected = counts.Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost))
             .OrderBy(count => count.Key).ToDictionary();
-        var behindOnIncidents = live?.Current is { } view && !view.Conditions.Incidents.SequenceEqual(await store.Incidents.ReadAsync());
+        var settling = live?.Current is { } view
+            && (!view.IsSettled || !view.Conditions.Incidents.SequenceEqual(await store.Incidents.ReadAsync()));
         return new Status
         {
             Kafka = broker.Address.Bootstrap,
             Redis = store.Redis.Address.ToString(),
             EventTime = head.Now().InLocal(store.Network.TimeZone),
             LastReading = head.Clock.EventTime?.InLocal(store.Network.TimeZone),
-            Lag = lag + unread.Sum() + (behindOnIncidents ? 1 : 0),
+            Lag = lag + unread.Sum() + (settling ? 1 : 0),
             Readings = counts.GetValueOrDefault(CountStore.Accepted),
             Rejected = rejected.Values.Sum(),
             RejectedByReason = rejected,

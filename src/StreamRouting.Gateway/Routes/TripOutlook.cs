@@ -50,10 +50,8 @@ internal sealed record TripOutlook(
         {
             if (router.Route(trip.Conditions, trip.From, trip.To, depart, trip.Alpha)?.Promise is { } promise)
             {
-                var (mean, low, high) =
-                    (RouteAnswer.Tenths(promise.MeanSeconds), RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(
-                        promise.P95Seconds));
-                yield return new Departure(depart.InLocal(network.TimeZone), mean, low, high);
+                var (low, high) = (RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(promise.P95Seconds));
+                yield return new Departure(depart.InLocal(network.TimeZone), RouteAnswer.Tenths(promise.MeanSeconds), low, high);
             }
         }
     }

@@ -39,8 +39,11 @@ internal sealed class Aggregator(Store store)
     public Task<List<AggregatedLink>> SealAllAsync(StoreHead head) =>
         RedisConnection.MapAsync(store.Network.LinkIds, link => StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval));
 
+    // A reading that was rejected says nothing of the time either.
     private static Dictionary<string, Instant> Heard(LinkBatch batch) => batch.Sources
-        .Select(source => (source.Source, Latest: source.Samples.Max(sample => sample.UnixMilliseconds)))
+        .SelectMany(
+            source => source.Samples.Where(sample => (sample.Marks & SampleMarks.Faulty) == 0),
+            (source, sample) => (source.Source, Latest: sample.UnixMilliseconds))
         .AggregateBy(source => source.Source, long.MinValue, (latest, source) => Math.Max(latest, source.Latest))
         .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
 

@@ -43,6 +43,11 @@ internal sealed class HistoryKeeper(WorkerContext context, AggregateWorker aggre
             }
 
             var head = WithRedis(() => held.Contains(0) ? ExpireAsync(Store) : Store.Head.ReadAsync(), cancellation);
+            if (held.Contains(0) && head is { HasExpiredDays: true, Oldest: { } oldest } && Keys.FieldOf(oldest) is var date)
+            {
+                Logger.Expired(date);
+            }
+
             if (due.TryDequeue(out var links))
             {
                 WithRedis(async () => await Store.Pmfs.RefreshAsync(links, head, await Store.Incidents.ReadAsync()), cancellation);

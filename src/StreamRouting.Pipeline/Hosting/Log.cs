@@ -47,4 +47,7 @@ internal static partial class Log
         13, LogLevel.Warning,
         "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
+
+    [LoggerMessage(14, LogLevel.Information, "The history window now begins on {Date}, and earlier days are deleted")]
+    public static partial void Expired(this ILogger log, string date);
 }

@@ -18,9 +18,12 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
     /// <summary>Called while the workers do not move, with how long that has lasted.</summary>
     public Action<TimeSpan>? Stalled { get; init; }
 
-    public void Send<T>(string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation)
+    public void Send<T>(string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
+        Send(key, System.Text.Json.JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
+
+    public void Send(string key, byte[] message, CancellationToken cancellation)
     {
-        var (partition, size) = publisher.Send(topic, key, message, type, cancellation);
+        var (partition, size) = publisher.Send(topic, key, message, cancellation);
         if ((bytes[partition] += size) >= StrideBytes)
         {
             Array.Clear(bytes);

@@ -12,9 +12,8 @@ internal sealed partial record RejectedMessage(
 
     public static RejectedMessage Of(Received message, Rejection why)
     {
-        var shown = message.Value.Length > 0 && !CouldIdentifyVehicle(message.Value)
-            ? Encoding.UTF8.GetString(message.Value.AsSpan(0, Math.Min(message.Value.Length, MaxTextBytes)))
-            : null;
+        var start = message.Value[..Math.Min(message.Value.Length, MaxTextBytes)];
+        var shown = start.Length > 0 && !CouldIdentifyVehicle(start) ? Encoding.UTF8.GetString(start) : null;
         return new(why.Reason, why.Detail, message.Topic, message.Partition, message.Offset, shown, DateTimeOffset.UtcNow);
     }
 
@@ -24,7 +23,7 @@ internal sealed partial record RejectedMessage(
 
     // A word of a probe's message, an escape that could hide one, or a number as fine as a coordinate that is not a known measure.
     [GeneratedRegex(
-        """vehicle|device|plate|heading|\b(lat|lon|lng|vin\b)|\\u00|(?<!(speed_kph|flow|occupancy)"\s*:\s*-?\d*|\d:?)\d{1,3}\.\d{4}""",
+        """vehicle|device|plate|heading|\b(lat|lon|lng|vin\b)|\\u00|(?<!(speed_kph|flow|occupancy)"\s*:\s*-?|\d:?)\d{1,3}\.\d{4}""",
         RegexOptions.IgnoreCase)]
     private static partial Regex VehicleHint();
 }

@@ -150,7 +150,8 @@ internal static class ReadingJson
 
             reader.Read();
             if (reader.TokenType is JsonTokenType.Number or JsonTokenType.String
-                && Utf8Parser.TryParse(reader.ValueSpan, out double number, out var length) && length == reader.ValueSpan.Length)
+                && Utf8Parser.TryParse(reader.ValueSpan, out double number, out var length) && length == reader.ValueSpan.Length
+                && double.IsFinite(number))
             {
                 field = number;
             }

@@ -18,6 +18,9 @@ namespace StreamRouting.Pipeline.Planning;
 /// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix milliseconds.</param>
 internal sealed record LiveView(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
 {
+    /// <summary>False while a better model is being fitted, or the states are about to be loaded again.</summary>
+    public required bool IsSettled { get; init; }
+
     /// <summary>A <see cref="Stopwatch"/> timestamp.</summary>
     public long TakenAt { get; } = Stopwatch.GetTimestamp();
 }
@@ -38,7 +41,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
     private LinkState?[] states = [];
     private long[] revisions = [];
     private long[] offsets = [];
-    private Instant? explainedTime;
+    private (Instant? Time, string Cells) explained = (null, "");
     private bool mustReload;
 
     /// <summary>A view after every change, and several a second while nothing changes. They stop during an outage of Redis.</summary>
@@ -64,16 +67,20 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
         for (long? promptedAt = null; !cancellation.IsCancellationRequested; promptedAt = Apply(reader.Poll(Tick)))
         {
             var (head, incidents, destinations) = WithRedis(
-                async () =>
-                    (await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync(), await Store.Destinations.ReadAsync()), cancellation);
-            if (NeedsReload(head, statesCame: promptedAt is not null))
+                async () => (await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync(), await Store.Destinations.ReadAsync()),
+                cancellation);
+            var outdated = IsOutdated(head, statesCame: promptedAt is not null);
+            if (outdated && quiet.Elapsed > QuietBeforeReload)
             {
                 WithRedis(ReloadAsync, cancellation);
             }
 
             var now = head.Now();
             var conditions = new Conditions(models.For(Store.Calendar.DateOf(now), head, incidents), now, states, incidents);
-            views.OnNext(current = new LiveView(conditions, head, destinations, offsets, promptedAt));
+            views.OnNext(current = new LiveView(conditions, head, destinations, offsets, promptedAt)
+            {
+                IsSettled = !outdated && models.IsCurrent,
+            });
             MarkReady();
         }
     }
@@ -103,22 +110,24 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
         return promptedAt;
     }
 
+    private static (Instant? Time, string Cells) MarkOf(StoreHead head) => (head.Clock.EventTime, string.Concat(head.Days.Values));
+
     // The states in hand may be wrong when the event time has jumped or gone back, since each was cut off at the event time
-    // of its day; or when it has moved and no state came, since someone is then writing to Redis through another broker.
-    private bool NeedsReload(StoreHead head, bool statesCame)
+    // of its day; or when the store has changed and no state came, since someone is then writing to it through another broker.
+    private bool IsOutdated(StoreHead head, bool statesCame)
     {
-        var time = head.Clock.EventTime;
-        mustReload |= time < explainedTime || time - explainedTime > Jump;
+        var mark = MarkOf(head);
+        mustReload |= mark.Time < explained.Time || mark.Time - explained.Time > Jump;
         if (statesCame)
         {
-            explainedTime = time;
+            explained = mark;
         }
-        else if (time == explainedTime && !mustReload)
+        else if (mark == explained && !mustReload)
         {
             quiet.Restart();
         }
 
-        return (mustReload || time != explainedTime) && quiet.Elapsed > QuietBeforeReload;
+        return mustReload || mark != explained;
     }
 
     private async Task ReloadAsync()
@@ -126,7 +135,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
         var head = await Store.Head.ReadAsync();
         var stored = await Store.LinkStatesAsync(head.NewestInterval, head);
         (states, revisions) = ([.. stored.Select(link => link.State)], [.. stored.Select(link => link.Revision)]);
-        (explainedTime, mustReload) = (head.Clock.EventTime, false);
+        (explained, mustReload) = (MarkOf(head), false);
         quiet.Restart();
     }
 }

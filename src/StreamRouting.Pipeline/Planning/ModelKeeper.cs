@@ -21,6 +21,8 @@ internal sealed class ModelKeeper(WorkerContext context, ILogger log, Cancellati
     private Task<DayModel>? fitting;
     private string? wanted;
 
+    public bool IsCurrent => fitting is null && !sinceOutdated.IsRunning;
+
     /// <summary>The best model at hand. Only the first call waits for one.</summary>
     public DayModel For(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents)
     {

@@ -19,6 +19,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private readonly string name = Keys.NewRevision();
     private readonly Dictionary<NodeId, Noticeboard> boards = [];
     private readonly Dictionary<NodeId, Stopwatch> lost = [];
+    private NodeId[] planned = [];
 
     protected override void Run(CancellationToken cancellation)
     {
@@ -36,7 +37,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             var settled = share.HasJoined;
             Share(view.Destinations, publisher, cancellation);
             var started = Stopwatch.GetTimestamp();
-            var advice = planner.Plan(view.Conditions, [.. view.Destinations.Where(boards.ContainsKey)]);
+            var advice = planner.Plan(view.Conditions, planned = [.. view.Destinations.Where(boards.ContainsKey)]);
             if (advice.Count > 0 || prompts > 0)
             {
                 Context.Metrics.Solve.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
@@ -78,7 +79,8 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
 
         foreach (var node in destinations.Where(node => !boards.ContainsKey(node) && share.Holds(IdOf(node))))
         {
-            if (!(lost.GetValueOrDefault(node)?.Elapsed < RestAfterLosing))
+            // The planner gives all of a destination's advice only after a round without it, and a new board needs it all.
+            if (!planned.Contains(node) && !(lost.GetValueOrDefault(node)?.Elapsed < RestAfterLosing))
             {
                 var inherited = WithRedis(() => Store.Guidance.ClaimAsync(IdOf(node), name), cancellation);
                 boards[node] = new Noticeboard(IdOf(node), Context.Options.Profiles, inherited);

@@ -43,6 +43,11 @@ internal sealed class ReadingFeed : IDisposable
         }
     }
 
+    /// <summary>Passes a message on as it was written, so that Locate judges and counts it like any other.</summary>
+    public void Forward(byte[] message, Reading? parsed, CancellationToken cancellation) =>
+        readings.Send(
+            parsed switch { DetectorReading each => each.SensorId, ProbeFix each => each.VehicleId, _ => "" }, message, cancellation);
+
     public void Send(IncidentMessage incident, CancellationToken cancellation) =>
         publisher.Send(incidents, incident.IncidentId, incident, MessageJson.Default.IncidentMessage, cancellation);
 

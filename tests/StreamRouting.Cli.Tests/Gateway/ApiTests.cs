@@ -74,6 +74,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [InlineData("GET /guidance/events?profile=rash", null, 400, "The profiles are fastest, reliable")]
     [InlineData("POST /readings", "{\"sensor_id\":\"n1\"}\n{", 400, "not JSON, on line 2")]
     [InlineData("POST /readings", "{\"sensor_id\":\"x\",\"time\":\"2025-09-23T07:00\"}", 202, "\"index\":0,\"reason\":\"unknown_sensor\"")]
+    [InlineData("POST /readings", "{\"sensor_id\":\"n1\",\"speed_kph\":1e999}", 202, "speed_kph must be a number")]
     [InlineData("POST /incidents", "{\"incident_id\":\"i\",\"links\":[\"x\"]}", 400, "no link 'x'")]
     [InlineData("POST /destinations", "{\"node\":\"work\",\"ttl_seconds\":0}", 400, "ttl_seconds")]
     [InlineData("DELETE /incidents?id=none", null, 400, "no incident 'none'")]

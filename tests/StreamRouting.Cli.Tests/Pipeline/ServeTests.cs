@@ -38,6 +38,20 @@ public sealed partial class ServeTests
     }
 
     [Fact]
+    public async Task Serve_takes_in_a_replay_into_its_folder_and_a_replay_that_it_refuses_fails()
+    {
+        using var town = await new Example().ReplayedAsync();
+        using var serve = await Served.ReadyAsync(town.State);
+        var old = town.Folder.Write("old.csv", "time,s1,s2\n2020-01-01 07:20,50,50\n");
+
+        _ = (await town.RunAsync("replay", town.Folder.Write("mended.csv", "time,s1,s2\n2025-09-23 07:20,3,3\n"))).Text;
+        var refused = await Tool.RunAsync("replay", old, "--network", Example.Network, "--kafka", await serve.KafkaAsync());
+
+        await Eventually.TrueAsync(async () => (await serve.GetAsync("/route?from=home&to=work")).Text("next_link") == "home-north");
+        Assert.Contains("before the history window", refused.Refusal);
+    }
+
+    [Fact]
     public async Task SIGTERM_stores_what_the_embedded_broker_still_holds()
     {
         using var town = new Example();

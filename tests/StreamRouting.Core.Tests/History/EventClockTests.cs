@@ -33,6 +33,16 @@ public sealed class EventClockTests
         Assert.Equal(Minute(5), alone.After(Heard([("b", 5)]), Wall).EventTime);
     }
 
+    [Theory]
+    [InlineData("b")]
+    [InlineData(Sample.Probes)]
+    public void A_lone_source_ahead_of_the_wall_clock_is_not_believed(string source)
+    {
+        var live = EventClock.Unstarted.After(Heard([("a", 0), (source, 0)]), wallClock: Minute(0));
+
+        Assert.Equal(Minute(0), live.After(Heard([(source, 7 * 60)]), wallClock: Minute(1)).EventTime);
+    }
+
     [Fact]
     public void A_few_wrong_clocks_among_many_expire_nothing()
     {
