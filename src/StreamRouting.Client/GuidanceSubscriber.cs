@@ -89,8 +89,13 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             Send(change);
         }
 
-        void Send(GuidanceMessage? advice) =>
-            (advice is null ? default : writer.WriteAsync(advice, stop)).AsTask().GetAwaiter().GetResult();
+        void Send(GuidanceMessage? advice)
+        {
+            if (advice is not null)
+            {
+                writer.WriteAsync(advice, stop).AsTask().GetAwaiter().GetResult();
+            }
+        }
     }
 
     // Until every partition's end is reached, a message may be one that a later one replaces, so no heartbeat may renew it.
