@@ -16,8 +16,6 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class BacktestCommand
 {
-    private const int MaxWindowDays = 400;
-
     private static readonly Option<string> TestFrom = new("--test-from")
     {
         Description = "The first day to test on, such as 2012-06-04. The days before it are history.",
@@ -41,13 +39,6 @@ internal static class BacktestCommand
         DefaultValueFactory = _ => Profile.Reliable.Alpha,
     };
 
-    private static readonly Option<int> WindowDays = new("--window-days")
-    {
-        Description = $"How many days of history a model learns from, up to {MaxWindowDays}.",
-        HelpName = "N",
-        DefaultValueFactory = _ => Backtest.DefaultWindowDays,
-    };
-
     public static Command Create()
     {
         var command = Output.Command(
@@ -56,7 +47,7 @@ internal static class BacktestCommand
             "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html");
         ReadingOptions.AddTo(command);
         NetworkOptions.AddTo(command);
-        foreach (var option in new Option[] { TestFrom, TestTo, Alpha, Trips, Out, Report, WindowDays, Output.JsonOption })
+        foreach (var option in new Option[] { TestFrom, TestTo, Alpha, Trips, Out, Report, DeploymentOptions.HistoryDays, Output.JsonOption })
         {
             command.Options.Add(option);
         }
@@ -68,9 +59,10 @@ internal static class BacktestCommand
     private static void Run(ParseResult parsed, CancellationToken cancellation)
     {
         var (alpha, from, to) = (Profile.CheckAlpha(parsed.GetValue(Alpha)), DateOf(parsed, TestFrom), DateOf(parsed, TestTo));
-        var window = parsed.GetValue(WindowDays) is >= 1 and <= MaxWindowDays and var count
-            ? count
-            : throw new BadInputException($"--window-days takes from 1 to {MaxWindowDays}.");
+
+        // As in the pipeline, the day being tested is one of those kept.
+        var options = new Pipeline.PipelineOptions { HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays) }.Checked();
+        var window = (options.HistoryDays ?? Pipeline.PipelineOptions.DefaultHistoryDays) - 1;
         var network = NetworkOptions.Network(parsed);
         var calendar = NetworkOptions.Calendar(parsed, network);
         var days = Record(parsed, network, calendar, cancellation);

@@ -74,7 +74,7 @@ internal static class DemoCommand
                 Browse(map);
             }
 
-            say($"{Environment.NewLine}A weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:{Environment.NewLine}");
+            say("\nA weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:\n");
 
             // Brisk while the story is told, and then slow enough to explore.
             await story.PlayAsync(pipeline, once ? DemoStory.Minutes

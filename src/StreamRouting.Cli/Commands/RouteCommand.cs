@@ -106,15 +106,15 @@ internal static class RouteCommand
         foreach (var (way, stretch) in ways.Zip(answer.Stretches))
         {
             var distance = $"{stretch.Metres / metres,6:0.0} {unit}";
-            Console.WriteLine(
-                $"  {way.PadRight(ways.Max(each => each.Length))} {distance} {Minutes(stretch.MeanSeconds),5} min  {stretch.Basis.Replace('_', ' ')}");
+            var time = $"{Minutes(stretch.MeanSeconds),5} min";
+            Console.WriteLine($"  {way.PadRight(ways.Max(each => each.Length))} {distance} {time}  {stretch.Basis.Replace('_', ' ')}");
         }
 
         var (live, history, free) = answer.BasisShares;
-        var shares = new[] { ("live data", live), ("history", history), ("free flow", free) }.Where(each => each.Item2 >= 0.005);
+        var shares = new (string Name, double Share)[] { ("live data", live), ("history", history), ("free flow", free) }
+            .Where(each => each.Share >= 0.005).Select(each => $"{each.Name} {each.Share:P0}");
         Console.WriteLine();
-        Console.WriteLine(
-            $"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares.Select(each => $"{each.Item1} {each.Item2:P0}"))}.");
+        Console.WriteLine($"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares)}.");
         if (!answer.Calibrated)
         {
             Console.WriteLine($"The range is wide: there is too little history ({answer.HistoryDays} days) to calibrate it.");

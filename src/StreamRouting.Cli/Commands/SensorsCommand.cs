@@ -41,8 +41,8 @@ internal static class SensorsCommand
             var width = shown.Select(sensor => UserText.Printable(sensor.SensorId).Length).DefaultIfEmpty().Max();
             foreach (var sensor in shown)
             {
-                Console.WriteLine(
-                    $"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State,-22} {(sensor.LeftOut ? "left out" : "in use"),-9} {sensor.Reason}");
+                var use = sensor.LeftOut ? "left out" : "in use";
+                Console.WriteLine($"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State,-22} {use,-9} {sensor.Reason}");
             }
 
             var counts = all.Sensors.CountBy(sensor => sensor.State).Select(count => $"{count.Value} {count.Key.Replace('_', ' ')}");

@@ -11,7 +11,7 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that shape what a pipeline keeps and plans.</summary>
 internal static class DeploymentOptions
 {
-    private static readonly Option<int?> HistoryDays = new("--history-days")
+    public static readonly Option<int?> HistoryDays = new("--history-days")
     {
         HelpName = "N",
         Description = "The days kept, today included. By default as last set, or 56.",

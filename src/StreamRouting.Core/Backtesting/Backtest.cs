@@ -22,7 +22,7 @@ internal sealed record BacktestResult(
 internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, RecordedDays Days)
 {
     public const int MaxTrips = 2_000_000;
-    public const int DefaultWindowDays = 56;
+    public const int DefaultWindowDays = 55;
 
     public int WindowDays { get; init; } = DefaultWindowDays;
 

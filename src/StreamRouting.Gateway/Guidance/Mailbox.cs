@@ -26,7 +26,7 @@ internal sealed class Mailbox(GuidanceFilter filter)
     {
         lock (gate)
         {
-            foreach (var each in events.Where(each => filter.Matches(each.Profile, each.Destination) && (each.Node is null || (filter.Node ?? each.Node) == each.Node)))
+            foreach (var each in events.Where(IsWanted))
             {
                 waiting[each.Key] = each;
                 bell.Writer.TryWrite(true);
@@ -46,4 +46,7 @@ internal sealed class Mailbox(GuidanceFilter filter)
             return [.. taken.Values.OrderBy(each => each.Node is null)];
         }
     }
+
+    private bool IsWanted(GuidanceEvent each) =>
+        filter.Matches(each.Profile, each.Destination) && (each.Node is null || (filter.Node ?? each.Node) == each.Node);
 }

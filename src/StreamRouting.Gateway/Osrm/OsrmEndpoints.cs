@@ -71,7 +71,8 @@ internal static class OsrmEndpoints
         var forecast = router.ForecastFor(now, now.Now);
         var (clock, disrupted) = (forecast.ClockAt(now.Now), now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now)
             .SelectMany(each => each.Links).ToHashSet());
-        foreach (var link in network.LinkIds.Where(link => forecast[link].CertaintyAt(clock).Basis != Core.Forecasting.Basis.FreeFlow || disrupted.Contains(link)))
+        bool IsKnown(LinkId link) => forecast[link].CertaintyAt(clock).Basis != Core.Forecasting.Basis.FreeFlow || disrupted.Contains(link);
+        foreach (var link in network.LinkIds.Where(IsKnown))
         {
             var kph = 3.6 * network[link].LengthMetres / (forecast.Exit(link, clock) - clock);
             foreach (var (from, to) in network[link].OsmNodes.Zip(network[link].OsmNodes.Skip(1)))

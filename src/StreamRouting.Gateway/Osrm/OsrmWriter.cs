@@ -109,8 +109,14 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
                 Duration = seconds,
                 Weight = seconds,
                 Geometry = Geometry(road, node),
-                Maneuver =
-                    new { Type = type, Modifier = type == "turn" ? Modifier(before, after) : "straight", Location = location, BearingBefore = before, BearingAfter = after },
+                Maneuver = new
+                {
+                    Type = type,
+                    Modifier = type == "turn" ? Modifier(before, after) : "straight",
+                    Location = location,
+                    BearingBefore = before,
+                    BearingAfter = after,
+                },
                 Intersections = new[] { new { Location = location, Bearings = new List<int> { after }, Entry = new List<bool> { true } } },
             });
             before = shape.Count > 1 ? Bearing(shape[^2], shape[^1]) : 0;

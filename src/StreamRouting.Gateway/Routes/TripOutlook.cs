@@ -75,14 +75,19 @@ internal sealed record TripOutlook(
                         trip.Conditions, network[exit].To, trip.To, advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit)
                     : null;
                 var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
-                if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds && !rest.Legs.Any(each => passed.Contains(network[each.Link].To)))
+                if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds
+                    && !rest.Legs.Any(each => passed.Contains(network[each.Link].To)))
                 {
                     LinkId[] links =
                         [exit, .. rest.Legs.Select(each => each.Link).TakeWhile(link => !advice.Legs.Any(each => each.Link == link))];
                     var road = network[exit].Name ?? network[exit].Id;
                     yield return new Alternative(
-                        network[node].Id, network[exit].Id, road,
-                            RouteAnswer.Tenths(extra.Value), [.. links.Select(link => network[link].Id)], LineString.Along(network, links));
+                        network[node].Id,
+                        network[exit].Id,
+                        road,
+                        RouteAnswer.Tenths(extra.Value),
+                        [.. links.Select(link => network[link].Id)],
+                        LineString.Along(network, links));
                 }
             }
 

@@ -94,7 +94,8 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
 
     // Through consumers that never join their group. The admin client can ask the same, but librdkafka 2.16 aborts the
     // process when the broker goes away during its request for a group's offsets.
-    private Task<long[]> InspectAsync(string topic, Func<IConsumer<byte[]?, byte[]?>, List<TopicPartitionOffset>> ask) => AskAsync(() => Task.Run(() =>
+    private Task<long[]> InspectAsync(
+        string topic, Func<IConsumer<byte[]?, byte[]?>, List<TopicPartitionOffset>> ask) => AskAsync(() => Task.Run(() =>
     {
         // The native client must not be freed during a call.
         lock (gate)

@@ -113,7 +113,8 @@ internal sealed class TopicReader : IDisposable
         {
             return consumer.Consume(wait);
         }
-        catch (ConsumeException error) when (error.Error is { IsFatal: false, Code: not (ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed) })
+        catch (ConsumeException error) when (!error.Error.IsFatal
+            && error.Error.Code is not (ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed))
         {
             // Such as having been put out of the group during a long wait for Redis. The next poll joins it again.
             return null;
