@@ -1,8 +1,4 @@
-using System.Text;
-using NodaTime;
 using StreamRouting.Core;
-using StreamRouting.Core.History;
-using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;

@@ -147,6 +147,29 @@ public abstract class PipelineSuite(Servers servers)
     }
 
     [Fact]
+    public async Task Fixes_scattered_over_partitions_are_matched_as_one_drive_and_the_vehicle_goes_no_further()
+    {
+        await using var town = await servers.DeployAsync(TestMap.Draw("A---B---C---D"));
+        var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
+        var start = town.Network.At("2012-05-01T08:00").ToDateTimeOffset();
+
+        // Each link spans 0.0108 degrees, and takes ten fixes ten seconds apart.
+        foreach (var at in Enumerable.Range(0, 30))
+        {
+            var fix = JsonSerializer.SerializeToUtf8Bytes(
+                new { vehicle_id = "bus-17", time = start.AddSeconds(10 * at), lat = 34, lon = -118 + (0.00108 * at) });
+            town.Send(town.Topics.Readings, [fix], partition: at % 4);
+        }
+
+        await pipeline.FinishAsync(Cancellation);
+
+        var pmf = await town.Store.Pmfs.DeriveAsync(town.Network.LinkNamed("BC"), await town.Store.Head.ReadAsync(), []);
+        Assert.Equal(100, pmf.Single().Times.Single().Seconds, 5.0);
+        Assert.Empty(await town.PmfsAsync("CB"));
+        Assert.All(await town.MessagesAsync(town.Topics.LinkSpeeds), message => Assert.DoesNotContain("bus-17", $"{message}"));
+    }
+
+    [Fact]
     public async Task The_window_rolls_on_and_a_reading_from_before_it_is_rejected()
     {
         await using var town = await servers.DeployAsync();

@@ -45,7 +45,8 @@ internal sealed class RedisServer : IDisposable
     {
         using var client =
             Process.Start(new ProcessStartInfo(Programs.Require("redis-cli"),
-            ["-p", $"{Port}", .. command]) { RedirectStandardOutput = true })!;
+            ["-p", $"{Port}", .. command])
+            { RedirectStandardOutput = true })!;
         return (await client.StandardOutput.ReadToEndAsync()).Trim();
     }
 

@@ -30,12 +30,12 @@ internal sealed class ReadingFeed : IDisposable
     public void Send(Reading reading, CancellationToken cancellation)
     {
         var time = reading.Time.ToDateTimeOffset();
-        if (reading is DetectorReading (var sensor, _, var speed, var flow, var occupancy))
+        if (reading is DetectorReading(var sensor, _, var speed, var flow, var occupancy))
         {
             var message = new DetectorMessage { SensorId = sensor, Time = time, SpeedKph = speed?.Kph, Flow = flow, Occupancy = occupancy };
             readings.Send(sensor, message, MessageJson.Default.DetectorMessage, cancellation);
         }
-        else if (reading is ProbeFix (var vehicle, _, var (lon, lat), var heading, var own))
+        else if (reading is ProbeFix(var vehicle, _, var (lon, lat), var heading, var own))
         {
             var message =
                 new ProbeMessage { VehicleId = vehicle, Time = time, Lat = lat, Lon = lon, Heading = heading, SpeedKph = own?.Kph };

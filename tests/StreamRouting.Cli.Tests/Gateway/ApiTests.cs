@@ -32,6 +32,26 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     }
 
     [Fact]
+    public async Task Speeds_for_OSRM_name_each_pair_of_OpenStreetMap_nodes_of_the_links_that_we_know_about()
+    {
+        using var folder = new TempFolder();
+        var map = folder.Write("street.osm", """
+            <osm version="0.6">
+              <node id="5000000001" lat="0" lon="-25"/><node id="2" lat="0" lon="-24.99"/><node id="3" lat="0" lon="-24.98"/>
+              <way id="9"><nd ref="5000000001"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/></way>
+            </osm>
+            """);
+        _ = (await Tool.RunAsync("network", "import", map, "--out", folder["net"], "--time-zone", "UTC")).Text;
+        using var serve = await Served.ReadyAsync("--network", folder["net"], "--data-dir", folder["state"]);
+        var east = (await serve.GetAsync("/route?from=-25,0&to=-24.98,0")).Text("next_link");
+
+        await serve.SendAsync("POST /incidents", JsonSerializer.Serialize(new { incident_id = "i", links = new[] { east }, speed_kph = 12 }));
+        await serve.CaughtUpAsync();
+
+        Assert.Equal((200, "5000000001,2,12\n2,3,12\n"), await serve.SendAsync("GET /osrm/speeds.csv"));
+    }
+
+    [Fact]
     public void A_polyline_is_encoded_as_in_the_example_of_its_specification() =>
         Assert.Equal("_p~iF~ps|U_ulLnnqC_mqNvxq`@", OsrmWriter.Encode([[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]], 1e5));
 
