@@ -43,10 +43,8 @@ internal sealed class RedisServer : IDisposable
     /// <summary>Runs a command through <c>redis-cli</c>, a client that shares nothing with ours.</summary>
     public async Task<string> AskAsync(params string[] command)
     {
-        using var client =
-            Process.Start(new ProcessStartInfo(Programs.Require("redis-cli"),
-            ["-p", $"{Port}", .. command])
-            { RedirectStandardOutput = true })!;
+        var ask = new ProcessStartInfo(Programs.Require("redis-cli"), ["-p", $"{Port}", .. command]) { RedirectStandardOutput = true };
+        using var client = Process.Start(ask)!;
         return (await client.StandardOutput.ReadToEndAsync()).Trim();
     }
 

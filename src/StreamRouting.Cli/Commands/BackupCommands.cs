@@ -11,8 +11,11 @@ internal static class BackupCommands
     private static readonly Argument<string> FileName = new("FILE") { Description = "The backup." };
 
     public static Command Backup() =>
-        Create("backup", "Copy the stored state to one file, also while it is being served.",
-            "backup la.backup.gz --network la --data-dir la-state", BackupAsync);
+        Create(
+            "backup",
+            "Copy the stored state to one file, also while it is being served.",
+            "backup la.backup.gz --network la --data-dir la-state",
+            BackupAsync);
 
     public static Command Restore() =>
         Create("restore", "Fill an empty store from a backup.", "restore la.backup.gz --network la --redis 127.0.0.1:6379", RestoreAsync);

@@ -28,7 +28,8 @@ internal static class ReplayCommand
     public static Command Create()
     {
         var command = Output.Command(
-            "replay", "Run files of readings through the pipeline, or feed them to a running one.",
+            "replay",
+            "Run files of readings through the pipeline, or feed them to a running one.",
             "replay speeds/*.csv --network la --data-dir la-state");
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);

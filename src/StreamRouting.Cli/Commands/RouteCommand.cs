@@ -51,7 +51,8 @@ internal static class RouteCommand
     public static Command Create()
     {
         var command = Output.Command(
-            "route", "Say which way to go, and how long it will take.",
+            "route",
+            "Say which way to go, and how long it will take.",
             "route --from santa-monica --to 5x91 --at 2012-06-05T17:00 --network la --data-dir la-state");
         command.Add(From, To, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, DeploymentOptions.Horizon, Output.JsonOption);
         StateOptions.AddTo(command);

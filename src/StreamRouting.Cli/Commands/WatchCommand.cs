@@ -16,7 +16,8 @@ internal static class WatchCommand
     public static Command Create()
     {
         var command = Output.Command(
-            "watch", "Print the guidance that stands, and then each change, as a line of JSON.",
+            "watch",
+            "Print the guidance that stands, and then each change, as a line of JSON.",
             "watch --kafka 127.0.0.1:9092 --to 10x110");
         KafkaOptions.AddTo(command);
         command.Add(To, From, Profile, Count, StateOptions.Prefix, Output.JsonOption);

@@ -81,9 +81,11 @@ internal sealed class DemoCity
         }
 
         void Add(int from, int to, GeoPoint[] shape) => links.Add(
-            new Link($"{nodes[from].Id}_{nodes[to].Id}",
-                new NodeId(from), new NodeId(to), shape.Metres(), new Speed(kph))
-            { Name = name, Geometry = [.. shape] });
+            new Link($"{nodes[from].Id}_{nodes[to].Id}", new NodeId(from), new NodeId(to), shape.Metres(), new Speed(kph))
+            {
+                Name = name,
+                Geometry = [.. shape],
+            });
     }
 
     private static GeoPoint[] Curve((double Kilometres, double Degrees) from, (double Kilometres, double Degrees) to)

@@ -50,8 +50,8 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
     }
 
     private static int Bearing(GeoPoint from, GeoPoint to) =>
-        (int)(360.5 + (180 * double.Atan2Pi((to.Longitude - from.Longitude) * double.CosPi(from.Latitude / 180),
-            to.Latitude - from.Latitude))) % 360;
+        (int)(360.5 + (180 * double.Atan2Pi(
+            (to.Longitude - from.Longitude) * double.CosPi(from.Latitude / 180), to.Latitude - from.Latitude))) % 360;
 
     private static string Modifier(int before, int after) => Math.IEEERemainder(after - before, 360) switch
     {

@@ -58,9 +58,10 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
 
         var conditions = await source.AtAsync(at, cancellation);
         var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink) ?? throw NoRoute(from, to, conditions);
-        return new Trip(from,
-            to, alpha, conditions, advice)
-        { Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null };
+        return new Trip(from, to, alpha, conditions, advice)
+        {
+            Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null,
+        };
     }
 
     private static void Check(RouteQuestion question)

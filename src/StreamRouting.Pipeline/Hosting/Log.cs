@@ -44,7 +44,8 @@ internal static partial class Log
     public static partial void Guiding(this ILogger log, int count);
 
     [LoggerMessage(
-        13, LogLevel.Warning,
+        13,
+        LogLevel.Warning,
         "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
 

@@ -120,8 +120,8 @@ public sealed class LosAngelesTests(LosAngelesWeek week) : IClassFixture<LosAnge
         {
             var readings = sensors.Select(
                 sensor => $$"""{"sensor_id": "{{sensor}}", "time": "2012-05-09T{{time}}:00-07:00", "speed_kph": {{kph}}}""");
-            _ = (await Tool.RunAsync(new ProcessStartInfo(kcat, ["-P", "-b", kafka, "-t", "streamrouting.readings"]),
-                string.Join('\n', readings) + "\n")).Text;
+            _ = (await Tool.RunAsync(
+                new ProcessStartInfo(kcat, ["-P", "-b", kafka, "-t", "streamrouting.readings"]), string.Join('\n', readings) + "\n")).Text;
 
             await serve.CaughtUpAsync();
             Assert.Equal(link, (await serve.GetAsync("/route?from=10x405&to=10x110")).Text("next_link"));

@@ -212,8 +212,9 @@ public sealed partial class ServeTests
     {
         using var key = RSA.Create(2048);
         var (request, names) =
-            (new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1),
-            new SubjectAlternativeNameBuilder());
+            (
+                new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1),
+                new SubjectAlternativeNameBuilder());
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
