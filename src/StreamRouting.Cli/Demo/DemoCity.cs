@@ -26,11 +26,11 @@ internal sealed class DemoCity
         {
             var (next, ring) = ((at + 1) % Compass.Length, at < 4 ? "Ring Road north" : "Ring Road south");
             var halfway = Place($"ring-{at + 1}", null, 6.4, (45 * at) + 22.5);
-            Road(ring, 105, outer[at], halfway, outer[next]);
+            Road(ring, 90, outer[at], halfway, outer[next]);
             Road("Inner Loop", 50, inner[at], inner[next]);
             if (at % 2 == 0)
             {
-                Road(at % 4 == 0 ? Crosstown : "Harbour Freeway", 95, outer[at], inner[at], centre);
+                Road(at % 4 == 0 ? Crosstown : "Harbour Freeway", 100, outer[at], inner[at], centre);
             }
             else
             {

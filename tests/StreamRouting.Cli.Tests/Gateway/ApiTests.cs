@@ -74,13 +74,13 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var report = await Serve.GetAsync("/reliability");
         var csv = (await example.Town.RunAsync("reliability", "--format", "csv")).Text.Split('\n');
 
-        // The north corridor's quarters of an hour average 420.8 s and 1,213.6 s, and it takes 342 s in free flow.
+        // The north corridor's quarters of an hour average 412.1 s and 1,213.6 s, and it takes 342 s in free flow.
         var north = report.GetProperty("features")[8].GetProperty("properties");
         Assert.Equal(
-            ("north", 2.88, 3.55, "False"),
+            ("north", 2.94, 3.55, "False"),
             (north.Text("id"), north.Number("lottr_morning"), north.Number("planning_time_index"), north.Text("reliable")));
         Assert.Equal("2025-09-23", Assert.Single(report.GetProperty("days").EnumerateArray()).GetString());
-        Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.88,", csv[9]);
+        Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.94,", csv[9]);
     }
 
     [Theory]
