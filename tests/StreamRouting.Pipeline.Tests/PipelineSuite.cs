@@ -174,6 +174,8 @@ public abstract class PipelineSuite(Servers servers)
     {
         await using var town = await servers.DeployAsync();
         var pipeline = await town.StartAsync(options => options with { Roles = Roles.Locate | Roles.Aggregate, HistoryDays = 3 });
+        var firstModel = town.Store.Keys.Model(new(2012, 5, 1));
+        await town.Store.Redis.WriteAsync(firstModel, new StackExchange.Redis.HashEntry("model", "bytes"));
         foreach (var day in new[] { 1, 2, 3, 4, 1 })
         {
             town.Read(Snapshot($"2012-05-0{day}T08:00", onBD: 10 * day));
@@ -183,6 +185,7 @@ public abstract class PipelineSuite(Servers servers)
         await HistoryKeeper.CatchUpAsync(town.Store);
 
         Assert.Equal(["Weekday 08:00 90×1 120×1 180×1"], await town.PmfsAsync("BD"));
+        Assert.Empty(await town.Store.Redis.ReadAllAsync(firstModel));
         Assert.Equal(Roads.Sensors.Length, (await town.Store.Counts.ReadAsync())["too_old"]);
         Assert.Equal(
             ["2012-05-02", "2012-05-03", "2012-05-04", "open", "revision"],

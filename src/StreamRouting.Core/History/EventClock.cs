@@ -53,6 +53,7 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
     public EventClock After(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
     {
         var clocks = Leaders.ToDictionary(leader => leader.Source);
+
         // All vehicles are one source, so no other could contradict one whose clock is in the future.
         foreach (var (source, time) in heard.Where(each => each.Key != Sample.Probes || each.Value <= wallClock + Tolerance))
         {

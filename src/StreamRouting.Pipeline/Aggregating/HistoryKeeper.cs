@@ -62,6 +62,7 @@ internal sealed class HistoryKeeper(WorkerContext context, AggregateWorker aggre
         if (head is { HasExpiredDays: true, Oldest: { } oldest })
         {
             await store.Incidents.ExpireAsync(store.Calendar.Day(oldest).First.Start);
+            await store.Models.ExpireAsync(oldest);
             await store.Cells.ExpireAsync(oldest);
         }
 

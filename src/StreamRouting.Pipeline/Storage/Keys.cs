@@ -40,7 +40,7 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Pmf(string link) => this[$"pmf:{MessageKey.Of(link)}"];
 
-    public RedisKey Model(LocalDate date) => this[$"model:{FieldOf(date)}"];
+    public RedisKey Model(LocalDate? date) => this[$"model:{(date is { } day ? FieldOf(day) : "other")}"];
 
     public RedisKey Guidance(string destination) => this[$"guidance:{MessageKey.Of(destination)}"];
 }

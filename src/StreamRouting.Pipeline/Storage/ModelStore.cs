@@ -37,7 +37,11 @@ internal sealed class ModelStore(
         var basis = BasisOf(date, head, incidents);
         var inputs = new ModelInputs(
             network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays);
-        var kept = await redis.ReadAsync(keys.Model(date), BasisField, ModelField);
+
+        // A model is about a megabyte, so dates outside the window and the week after it share one key.
+        var isNear = date >= head.Oldest && date <= calendar.DateOf(head.Now()).PlusWeeks(1);
+        var key = keys.Model(isNear ? date : null);
+        var kept = await redis.ReadAsync(key, BasisField, ModelField);
         if (kept[0] == basis && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded)
         {
             return loaded;
@@ -46,22 +50,26 @@ internal sealed class ModelStore(
         var model = await OnOwnThread(() => DayModel.Fit(inputs, date, cancellation));
         if (model.HistoryDays > 0)
         {
-            await TryKeepAsync(date, basis, model);
+            await TryKeepAsync(key, basis, model);
         }
 
         return model;
     }
 
+    /// <summary>Deletes the models of the month before the window. After a longer jump, the others lapse by themselves.</summary>
+    public Task ExpireAsync(LocalDate oldest) => RedisConnection.EachAsync(
+        Enumerable.Range(1, 31), back => redis.RunAsync(database => database.KeyDeleteAsync(keys.Model(oldest.PlusDays(-back)))));
+
     // Fitting blocks on Redis and computes for seconds; on a pool thread it would hold up the replies that it waits for.
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private async Task TryKeepAsync(LocalDate date, string basis, DayModel model)
+    private async Task TryKeepAsync(StackExchange.Redis.RedisKey key, string basis, DayModel model)
     {
         try
         {
-            await redis.WriteAsync(keys.Model(date), new(BasisField, basis), new(ModelField, model.Save()));
-            await redis.RunAsync(database => database.KeyExpireAsync(keys.Model(date), KeptFor));
+            await redis.WriteAsync(key, new(BasisField, basis), new(ModelField, model.Save()));
+            await redis.RunAsync(database => database.KeyExpireAsync(key, KeptFor));
         }
         catch (UnavailableException)
         {
