@@ -24,9 +24,12 @@ internal sealed record TripOutlook(
     private const int MaxAlternatives = 3;
     private const int MaxNodesTried = 40;
     private const double MaxExtraShare = 0.3;
-    private const int DepartureCount = 9;
+    private const int SpanMinutes = 120;
 
-    private static readonly Duration DepartureSpacing = Duration.FromMinutes(15);
+    // Each five minutes that is looked at costs a forecast and a solve. On a large network that is half a second, so there the
+    // departures are an hour apart, and alternatives are sought only near the start.
+    private const int LargeNetworkLinks = 5000;
+    private const int NearStartSeconds = 300;
 
     public static TripOutlook Of(Trip trip, RoadNetwork network, Router router)
     {
@@ -45,8 +48,9 @@ internal sealed record TripOutlook(
     {
         var first = trip.Confidence is null
             ? trip.Advice.Depart
-            : Instant.Max(trip.Conditions.Now, trip.Advice.Depart - (DepartureSpacing * 4));
-        foreach (var depart in Enumerable.Range(0, DepartureCount).Select(at => first + (DepartureSpacing * at)))
+            : Instant.Max(trip.Conditions.Now, trip.Advice.Depart - Duration.FromMinutes(SpanMinutes / 2));
+        var spacing = network.Links.Length > LargeNetworkLinks ? 60 : 15;
+        foreach (var depart in Enumerable.Range(0, (SpanMinutes / spacing) + 1).Select(at => first + Duration.FromMinutes(spacing * at)))
         {
             if (router.Route(trip.Conditions, trip.From, trip.To, depart, trip.Alpha)?.Promise is { } promise)
             {
@@ -61,7 +65,7 @@ internal sealed record TripOutlook(
         var (advice, passed, tried) = (trip.Advice, new HashSet<NodeId>(), 0);
         var forecast = router.ForecastFor(trip.Conditions, advice.Depart);
         var (start, elapsed, arrivedBy) = (forecast.ClockAt(advice.Depart), 0.0, (LinkId?)null);
-        foreach (var leg in advice.Legs)
+        foreach (var leg in advice.Legs.TakeWhile(_ => network.Links.Length <= LargeNetworkLinks || elapsed < NearStartSeconds))
         {
             var node = network[leg.Link].From;
             passed.Add(node);

@@ -17,7 +17,7 @@ const linkIndex = new Map(network.features.map((feature, at) => [feature.propert
 const names = new Map(network.places.map(place => [place.node_id, place.name]));
 const nameOf = node => names.get(node) ?? node;
 const defaults = { from: "", to: "", alpha: "1", arrive_by: "", colour: "speed", units: network.uses_miles ? "mi" : "km", link: "" };
-let chosen = defaults, roads, traffic, reliability;
+let chosen = defaults, roads, traffic, reliability, refreshing;
 
 function sayFeed(style, text) {
   byId("feed").className = style;
@@ -95,13 +95,14 @@ async function refreshTraffic() {
   }));
 }
 
-const refreshChoices = () => Promise.all([refreshColours(), refreshTrip(), refreshLink()]);
+const refreshChoices = () => Promise.all([refreshTrip(), refreshLink()]);
 
-async function readAddress() {
+function readAddress() {
   const before = chosen;
   chosen = { ...defaults, ...Object.fromEntries(new URLSearchParams(location.hash.slice(1))) };
   fields.forEach(field => field.value = field.list ? nameOf(chosen[field.name]) : chosen[field.name]);
-  await refreshChoices();
+  if (chosen.from && chosen.to && (chosen.from !== before.from || chosen.to !== before.to)) show("trip", html("p", { class: "muted" }, "Working it out…"));
+  refreshing = Promise.all([refreshColours(), refreshChoices()]).finally(() => refreshing = undefined);
   if (chosen.link && chosen.link !== before.link) byId("link-name").focus();
 }
 
@@ -137,11 +138,14 @@ try {
 }
 
 listen();
-await readAddress();
+readAddress();
 for (;; await pause(POLL_MS)) {
   try {
     await refreshTraffic();
-    await refreshChoices();
+
+    // A slow trip must not hold up the traffic, nor be asked for again while it is being worked out.
+    refreshing ??= refreshChoices().finally(() => refreshing = undefined);
+    await refreshColours();
   } catch (error) {
     sayFeed("lost", `${error.status ? error.message : "Connection lost."} What you see is out of date.`);
   }

@@ -46,7 +46,7 @@ export class Roads {
     const empty = { type: "geojson", data: collection([]) };
     const tiles = network.tiles ? { tiles: { type: "raster", tiles: [network.tiles], tileSize: 256 } } : {};
     const map = this.#map = new maplibregl.Map({
-      container: "map", bounds, fitBoundsOptions: { padding: innerWidth < 760 ? { top: 20, left: 36, right: 36, bottom: 76 } : 70 },
+      container: "map", bounds, fitBoundsOptions: { padding: innerWidth < 760 ? { top: 28, left: 48, right: 48, bottom: 76 } : 84 },
       attributionControl: false, dragRotate: false, touchPitch: false,
       style: {
         version: 8,
@@ -74,7 +74,7 @@ export class Roads {
     const places = network.places.filter(place => place.location);
     const label = () => {
       const seen = places.filter(place => map.getBounds().contains(place.location));
-      this.mark("place", (seen.length <= MOST_LABELS ? seen : []).map(place => ({ at: place.location, text: place.name, click: () => on.place(place.node_id) })));
+      this.mark("place", this.#apart(seen).map(place => ({ at: place.location, text: place.name, click: () => on.place(place.node_id) })));
     };
     map.on("moveend", label);
     label();
@@ -110,6 +110,17 @@ export class Roads {
       return marker;
     });
     this.#markers.set(style, { key, shown });
+  }
+
+  // The places whose labels would not lie on an earlier one. Zooming in makes room for the rest.
+  #apart(places) {
+    const kept = [];
+    for (const place of places) {
+      const { x, y } = this.#map.project(place.location), reach = (innerWidth < 760 ? 2.8 : 3.4) * place.name.length + 4;
+      if (kept.every(other => Math.abs(other.y - y) > 14 || Math.abs(other.x - x) > other.reach + reach)) kept.push({ place, x, y, reach });
+      if (kept.length === MOST_LABELS) break;
+    }
+    return kept.map(each => each.place);
   }
 
   // The narrowest search first, since the two directions of a road lie only pixels apart.
