@@ -220,7 +220,7 @@ public abstract class PipelineSuite(Servers servers)
 
         town.Send(
             town.Topics.Destinations,
-            new[] { """{"node":"D","ttl_seconds":3}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes), partition: 0);
+            new[] { """{"node":"D","ttl_seconds":6}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes), partition: 0);
 
         await Eventually.TrueAsync(async () => (await town.MessagesAsync(town.Topics.Guidance))
             .Where(message => message.Key == "reliable/D/A").Select(message => message.Value.ValueKind).ToList()

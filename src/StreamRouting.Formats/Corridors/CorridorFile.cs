@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using System.Text;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Reliability;
@@ -22,12 +24,18 @@ internal static class CorridorFile
         using var table = Table.Open(path, "corridor_id", "link_id");
         var (id, name, linkId) = (table.Column("corridor_id"), table.Column("name"), table.Column("link_id"));
         var corridors = new OrderedDictionary<string, Corridor>();
+        var spellings = new ConcurrentDictionary<string, string>();
         while (table.Next())
         {
             table.RefuseExtraCells();
             var link = network.FindLink(table.Id(linkId))
                 ?? throw table.Error($"the network has no link {UserText.Quote(table.Id(linkId))}.");
             var corridor = corridors.GetValueOrDefault(table.Id(id)) ?? new Corridor(table.Id(id), null, []);
+            if (spellings.GetOrAdd(Plain(corridor.Id), corridor.Id) is var first && first != corridor.Id)
+            {
+                throw table.Error($"corridor {UserText.Quote(corridor.Id)} was written {UserText.Quote(first)} above; spell it one way.");
+            }
+
             if (corridor.Links is [.., var last] && network[last].To != network[link].From)
             {
                 throw table.Error($"link {UserText.Quote(network[link].Id)} does not begin where {UserText.Quote(network[last].Id)} ends.");
@@ -38,4 +46,7 @@ internal static class CorridorFile
 
         return [.. corridors.Values];
     }
+
+    // A slip of the keyboard must not cut a corridor in two.
+    private static string Plain(string id) => id.Normalize(NormalizationForm.FormKC).TrimEnd('.').ToUpperInvariant();
 }

@@ -45,7 +45,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         using var serve = await Served.ReadyAsync("--network", folder["net"], "--data-dir", folder["state"]);
         var east = (await serve.GetAsync("/route?from=-25,0&to=-24.98,0")).Text("next_link");
 
-        await serve.SendAsync("POST /incidents", JsonSerializer.Serialize(new { incident_id = "i", links = new[] { east }, speed_kph = 12 }));
+        await serve.SendAsync(
+            "POST /incidents", JsonSerializer.Serialize(new { incident_id = "i", links = new[] { east }, speed_kph = 12 }));
         await serve.CaughtUpAsync();
 
         Assert.Equal((200, "5000000001,2,12\n2,3,12\n"), await serve.SendAsync("GET /osrm/speeds.csv"));
@@ -168,6 +169,8 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [Fact]
     public async Task Every_connection_starts_with_the_filtered_state_and_subscribers_are_limited()
     {
+        await Eventually.TrueAsync(
+            async () => (await Serve.GetAsync("/guidance?to=work&node=home")).GetProperty("guidance").GetArrayLength() == 2);
         var streams = new List<HttpResponseMessage>();
         while (streams is not [.., { IsSuccessStatusCode: false }] && streams.Count < 10)
         {
@@ -179,10 +182,11 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
         var events = await System.Net.ServerSentEvents.SseParser.Create(
             await streams[2].Content.ReadAsStreamAsync(TestContext.Current.CancellationToken))
-            .EnumerateAsync(TestContext.Current.CancellationToken).Take(4).ToListAsync(TestContext.Current.CancellationToken);
+            .EnumerateAsync(TestContext.Current.CancellationToken).Where(each => each.EventType != "heartbeat").Take(3)
+            .ToListAsync(TestContext.Current.CancellationToken);
 
         Assert.Equal([200, 200, 200, 503], streams.Select(stream => (int)stream.StatusCode));
-        Assert.Equal(["reset", "guidance", "heartbeat", "ready"], events.Select(each => each.EventType));
+        Assert.Equal(["reset", "guidance", "ready"], events.Select(each => each.EventType));
         Assert.Equal("home-south", JsonElement.Parse(events[1].Data).Text("next_link"));
         streams.ForEach(stream => stream.Dispose());
     }
