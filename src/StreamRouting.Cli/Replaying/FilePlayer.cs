@@ -143,6 +143,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
         var columns =
             new ProgressColumn[] { new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn() };
+        Shell.Output.AboveProgress = note => console.WriteLine(note);
         await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
         {
             var bar = progress.AddTask("Replaying", maxValue: 1);
@@ -152,5 +153,6 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
                     ($"{tally.Readings:N0} readings", files.Progress is null, files.Progress ?? 0);
             }
         });
+        Shell.Output.AboveProgress = null;
     }
 }

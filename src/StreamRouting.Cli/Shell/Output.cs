@@ -17,6 +17,9 @@ internal static class Output
     /// <summary>For results too long to be read by eye.</summary>
     public static JsonSerializerOptions CompactJson { get; } = new(JsonOptions) { WriteIndented = false };
 
+    /// <summary>Takes the notes while a progress bar is drawn, which would otherwise rub them out.</summary>
+    public static Action<string>? AboveProgress { get; set; }
+
     public static Option<bool> JsonOption { get; } = new("--json") { Description = "Print the result as one JSON document." };
 
     /// <summary>A command whose help ends with an example.</summary>
@@ -36,7 +39,7 @@ internal static class Output
         }
     }
 
-    public static void Note(string message) => Console.Error.WriteLine(message);
+    public static void Note(string message) => (AboveProgress ?? Console.Error.WriteLine)(message);
 
-    public static void Warn(string message) => Console.Error.WriteLine($"warning: {message}");
+    public static void Warn(string message) => Note($"warning: {message}");
 }

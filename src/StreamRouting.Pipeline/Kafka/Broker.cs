@@ -11,6 +11,7 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     private readonly Lock gate = new();
     private readonly Dictionary<string, IConsumer<byte[]?, byte[]?>> inspectors = [];
     private Dictionary<string, int> partitions = [];
+    private ClusterKind kind;
     private bool disposed;
 
     public KafkaAddress Address => address;
@@ -18,7 +19,7 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     public Topics Topics { get; } = new(options.Prefix);
 
     /// <summary>Whether this is librdkafka's mock cluster, in this process or another.</summary>
-    public bool IsDevelopment { get; private set; }
+    public bool IsDevelopment => kind != ClusterKind.Real;
 
     /// <summary>The group of the workers that share a topic.</summary>
     public static string GroupOf(string topic) => $"{topic}.workers";
@@ -42,7 +43,7 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     public Task PrepareAsync(Action<string> warn) => AskAsync(async () =>
     {
         using var admin = address.Admin();
-        IsDevelopment = await TopicSetup.IsMockClusterAsync(admin);
+        kind = await TopicSetup.KindOfAsync(admin);
         return partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn)
             ?? throw address.Unreachable();
     });
@@ -88,9 +89,13 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
         }
     }
 
-    private Task<long[]> OffsetsAsync(string topic, Offset which) => InspectAsync(topic, consumer => consumer.OffsetsForTimes(
-        All(topic)
-            .Select(partition => new TopicPartitionTimestamp(partition, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
+    private static Offset End(WatermarkOffsets offsets, Offset which) => which == Offset.End ? offsets.High : offsets.Low;
+
+    // Older mock clusters garble an answer about several partitions.
+    private Task<long[]> OffsetsAsync(string topic, Offset which) => InspectAsync(topic, consumer => kind == ClusterKind.OtherMock
+        ? [.. All(topic).Select(each => new TopicPartitionOffset(each, End(consumer.QueryWatermarkOffsets(each, Timeout), which)))]
+        : consumer.OffsetsForTimes(
+            All(topic).Select(each => new TopicPartitionTimestamp(each, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
 
     // Through consumers that never join their group. The admin client can ask the same, but librdkafka 2.16 aborts the
     // process when the broker goes away during its request for a group's offsets.

@@ -17,8 +17,12 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
 
     public override string ToString() => bootstrap;
 
-    public UnavailableException Unreachable(Exception? cause = null) =>
-        new($"Kafka at {UserText.Printable(bootstrap)} does not answer{(lastError is null ? "" : $" ({lastError})")}.", cause);
+    public UnavailableException Unreachable(Exception? cause = null)
+    {
+        // A refusal of this request says more than the last trouble with a connection, and a bare time-out says less.
+        var why = cause is KafkaException { Error.IsBrokerError: true } || lastError is null ? cause?.Message : lastError;
+        return new($"Kafka at {UserText.Printable(bootstrap)} does not answer{(why is null ? "" : $" ({WithoutSecrets(why)})")}.", cause);
+    }
 
     public IAdminClient Admin() => Build(() => new AdminClientBuilder(With(new AdminClientConfig()))
         .SetLogHandler(Ignore).SetErrorHandler(Remember).Build());

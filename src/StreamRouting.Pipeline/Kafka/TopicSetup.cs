@@ -15,6 +15,17 @@ internal sealed record WantedTopic(string Name, int Partitions, bool Compacted)
         $"{Name} with {Partitions} partitions and {string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
 }
 
+internal enum ClusterKind
+{
+    Real,
+
+    /// <summary>The embedded broker, of this process or another.</summary>
+    Development,
+
+    /// <summary>A mock cluster that another program started, perhaps with an older librdkafka. It has no controller.</summary>
+    OtherMock,
+}
+
 /// <summary>Creates the topics that are missing, and checks those that someone else made.</summary>
 internal static class TopicSetup
 {
@@ -39,18 +50,19 @@ internal static class TopicSetup
         ];
     }
 
-    public static async Task<bool> IsMockClusterAsync(IAdminClient admin)
+    public static async Task<ClusterKind> KindOfAsync(IAdminClient admin)
     {
         var isLocal = (await Task.Run(() => admin.GetMetadata(QuickTimeout))).Brokers.TrueForAll(broker => broker.Host == "127.0.0.1");
         try
         {
             var cluster = await admin.DescribeClusterAsync(new DescribeClusterOptions { RequestTimeout = QuickTimeout / 2 });
-            return cluster.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true;
+            return cluster.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true
+                ? ClusterKind.Development
+                : ClusterKind.Real;
         }
         catch (KafkaException error) when (isLocal && error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
         {
-            // One that another program started, as `kcat -M` does, has no controller to ask.
-            return true;
+            return ClusterKind.OtherMock;
         }
     }
 

@@ -52,6 +52,21 @@ public sealed partial class ServeTests
     }
 
     [Fact]
+    public async Task The_pipeline_runs_on_three_mock_brokers_of_another_program()
+    {
+        string[] mock = ["-C", "-b", $"127.0.0.1:{Programs.FreePort()}", "-X", "test.mock.num.brokers=3", "-t", "idle"];
+        using var kcat = new Served(new ProcessStartInfo(Programs.Require("kcat"), mock));
+        var kafka = (await kcat.LineAsync("replaced with ")).Split(' ')[^1];
+        using var town = new Example();
+        using var serve = await Served.ReadyAsync([.. town.State, "--kafka", kafka]);
+
+        _ = (await Tool.RunAsync("replay", Example.Readings, "--network", Example.Network, "--kafka", kafka, "--speed", "1200")).Text;
+
+        Assert.Equal(20, (await serve.CaughtUpAsync()).Number("readings"));
+        Assert.Equal("home-south", (await serve.GetAsync("/route?from=home&to=work")).Text("next_link"));
+    }
+
+    [Fact]
     public async Task SIGTERM_stores_what_the_embedded_broker_still_holds()
     {
         using var town = new Example();
