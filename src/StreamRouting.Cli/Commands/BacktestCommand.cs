@@ -47,11 +47,7 @@ internal static class BacktestCommand
             "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html");
         ReadingOptions.AddTo(command);
         NetworkOptions.AddTo(command);
-        foreach (var option in new Option[] { TestFrom, TestTo, Alpha, Trips, Out, Report, DeploymentOptions.HistoryDays, Output.JsonOption })
-        {
-            command.Options.Add(option);
-        }
-
+        command.Add(TestFrom, TestTo, Alpha, Trips, Out, Report, DeploymentOptions.HistoryDays, Output.JsonOption);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
         return command;
     }

@@ -27,10 +27,7 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
 
     public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
     {
-        // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
-        var store = pipeline.Store;
-        var parts = Split(body)
-            .ConvertAll(part => body[part] is { Length: > ReadingJson.MaxBytes } large ? large[..(ReadingJson.MaxBytes + 1)] : body[part]);
+        var (store, parts) = (pipeline.Store, Split(body));
         var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
         var judge = new Locator(
             store.Network, store.Calendar, (await store.Head.ReadAsync()).Oldest, SystemClock.Instance.GetCurrentInstant());
@@ -54,9 +51,9 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
         }
     }
 
-    private static List<Range> Split(byte[] body)
+    private static List<byte[]> Split(byte[] body)
     {
-        var parts = new List<Range>();
+        var parts = new List<byte[]>();
         var reader = new Utf8JsonReader(body, new JsonReaderOptions { AllowMultipleValues = true });
         try
         {
@@ -66,7 +63,9 @@ internal sealed class ReadingInbox(WorkerContext pipeline) : IDisposable
                 {
                     var start = (int)reader.TokenStartIndex;
                     reader.Skip();
-                    parts.Add(start..(int)reader.BytesConsumed);
+
+                    // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
+                    parts.Add(body[start..Math.Min((int)reader.BytesConsumed, start + ReadingJson.MaxBytes + 1)]);
                 }
             }
         }
