@@ -1,3 +1,4 @@
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core;

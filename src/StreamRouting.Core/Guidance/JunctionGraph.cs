@@ -1,3 +1,4 @@
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Policies;
 

@@ -1,6 +1,8 @@
 using System.Collections.Frozen;
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 using NodaTime;
+using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Core.Networks;
 
@@ -10,8 +12,6 @@ internal sealed class RoadNetwork
     private readonly Dictionary<string, int> nodeById;
     private readonly Dictionary<string, int> linkById;
     private readonly Dictionary<string, Sensor> sensorById;
-    private readonly Adjacency outgoing;
-    private readonly Adjacency incoming;
 
     public RoadNetwork(IEnumerable<Node> nodes, IEnumerable<Link> links, IEnumerable<Sensor> sensors, DateTimeZone timeZone)
     {
@@ -22,8 +22,7 @@ internal sealed class RoadNetwork
         nodeById = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
         linkById = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
         sensorById = Sensors.ToDictionary(sensor => sensor.Id, StringComparer.Ordinal);
-        outgoing = new Adjacency(Nodes.Length, Links, link => link.From);
-        incoming = new Adjacency(Nodes.Length, Links, link => link.To);
+        Graph = new Digraph(Nodes.Length, [.. Links.Select(link => new Arc(link.From.Index, link.To.Index))]);
     }
 
     public ImmutableArray<Node> Nodes { get; }
@@ -33,6 +32,9 @@ internal sealed class RoadNetwork
     public ImmutableArray<Sensor> Sensors { get; }
 
     public DateTimeZone TimeZone { get; }
+
+    /// <summary>A vertex for each node and an arc for each link, under the same numbers. It knows no banned turns.</summary>
+    public Digraph Graph { get; }
 
     public string? Name { get; init; }
 
@@ -49,36 +51,13 @@ internal sealed class RoadNetwork
 
     public Link this[LinkId link] => Links[link.Index];
 
-    public ReadOnlySpan<LinkId> Outgoing(NodeId node) => outgoing.Of(node);
+    public ReadOnlySpan<LinkId> Outgoing(NodeId node) => MemoryMarshal.Cast<int, LinkId>(Graph.ArcsFrom(node.Index));
 
-    public ReadOnlySpan<LinkId> Incoming(NodeId node) => incoming.Of(node);
+    public ReadOnlySpan<LinkId> Incoming(NodeId node) => MemoryMarshal.Cast<int, LinkId>(Graph.ArcsInto(node.Index));
 
     public NodeId? FindNode(string id) => nodeById.TryGetValue(id, out var index) ? new NodeId(index) : null;
 
     public LinkId? FindLink(string id) => linkById.TryGetValue(id, out var index) ? new LinkId(index) : null;
 
     public Sensor? FindSensor(string id) => sensorById.GetValueOrDefault(id);
-
-    private sealed class Adjacency
-    {
-        private readonly int[] first;
-        private readonly LinkId[] links;
-
-        public Adjacency(int nodeCount, ImmutableArray<Link> all, Func<Link, NodeId> end)
-        {
-            links = [.. Enumerable.Range(0, all.Length).OrderBy(link => end(all[link]).Index).Select(link => new LinkId(link))];
-            first = new int[nodeCount + 1];
-            foreach (var link in all)
-            {
-                first[end(link).Index + 1]++;
-            }
-
-            for (var node = 0; node < nodeCount; node++)
-            {
-                first[node + 1] += first[node];
-            }
-        }
-
-        public ReadOnlySpan<LinkId> Of(NodeId node) => links.AsSpan(first[node.Index]..first[node.Index + 1]);
-    }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Serialization;
 using StreamRouting.Core;
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Formats.Cases;

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using StreamRouting.Core;
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Policies;
 using StreamRouting.Formats.Files;
