@@ -1,19 +1,34 @@
 using StreamRouting.Benchmarks;
+using StreamRouting.Benchmarks.Live;
 using StreamRouting.Benchmarks.Solver;
+
+if (args is [ScalingBenchmark.OneSize, .. var size])
+{
+    ScalingBenchmark.Measure(Array.ConvertAll(size, int.Parse));
+    return 0;
+}
 
 var benchmarks = new Dictionary<string, Action<Workbench>>
 {
+    ["throughput"] = Awaited(ThroughputBenchmark.RunAsync),
+    ["replay"] = Awaited(CommandBenchmarks.ReplayAsync),
+    ["demo"] = Awaited(CommandBenchmarks.DemoAsync),
+    ["backtest"] = Awaited(CommandBenchmarks.BacktestAsync),
+    ["inspect"] = Awaited(CommandBenchmarks.InspectAsync),
+    ["city"] = Awaited(CityBenchmarks.RunAsync),
+    ["metropolis"] = Awaited(MetropolisBenchmark.RunAsync),
+    ["failover"] = Awaited(ResilienceBenchmarks.FailoverAsync),
+    ["memory"] = Awaited(ResilienceBenchmarks.MemoryAsync),
+    ["scaling"] = ScalingBenchmark.Run,
     ["sketch"] = SolverBenchmarks.Sketch,
     ["regional"] = SolverBenchmarks.Regional,
     ["one-destination"] = SolverBenchmarks.OneDestination,
     ["replanning"] = SolverBenchmarks.Replanning,
-    ["planner"] = PlannerBenchmark.Run,
 };
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {
     Console.Error.WriteLine($"usage: StreamRouting.Benchmarks DATA_FOLDER [{string.Join(" | ", benchmarks.Keys)}]...");
-    Console.Error.WriteLine(
-        "The folder holds tntp/ChicagoSketch_net.tntp and tntp/ChicagoRegional_net.tntp. cc and python3 are needed.");
+    Console.Error.WriteLine("The folder holds los-angeles/ and tntp/. Some need cc, python3, redis-server or wrk.");
     return 2;
 }
 
@@ -25,3 +40,5 @@ foreach (var name in args.Length > 1 ? args.Skip(1) : benchmarks.Keys)
 }
 
 return 0;
+
+static Action<Workbench> Awaited(Func<Workbench, Task> benchmark) => bench => benchmark(bench).GetAwaiter().GetResult();

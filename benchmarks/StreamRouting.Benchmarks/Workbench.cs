@@ -17,7 +17,9 @@ internal sealed class Workbench(string dataFolder)
     }
 
     public static void Report(string what, double seconds, string remark = "") =>
-        Console.WriteLine($"  {what,-44} {seconds,9:F4} s  {remark}");
+        Report(what, $"{seconds,9:F4} s  {remark}");
+
+    public static void Report(string what, string result) => Console.WriteLine($"  {what,-48} {result}");
 
     /// <summary>Runs a program to its end, and gives what it printed.</summary>
     public static string Execute(string program, params IEnumerable<string> args)

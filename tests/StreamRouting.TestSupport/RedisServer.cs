@@ -19,6 +19,8 @@ internal sealed class RedisServer : IDisposable
 
     public string Address => $"127.0.0.1:{Port}";
 
+    public Process Process => process ?? throw new InvalidOperationException("The server is not running.");
+
     public async Task<RedisServer> StartAsync()
     {
         process = Programs.Start(new ProcessStartInfo(program,
@@ -38,7 +40,7 @@ internal sealed class RedisServer : IDisposable
         process = null;
     }
 
-    public void Signal(string signal) => process!.Signal(signal);
+    public void Signal(string signal) => Process.Signal(signal);
 
     /// <summary>Runs a command through <c>redis-cli</c>, a client that shares nothing with ours.</summary>
     public async Task<string> AskAsync(params string[] command)
@@ -56,7 +58,7 @@ internal sealed class RedisServer : IDisposable
 
     private bool Listens()
     {
-        if (process!.HasExited)
+        if (Process.HasExited)
         {
             Assert.Fail($"redis-server did not start: {(File.Exists(folder["log"]) ? File.ReadAllText(folder["log"]) : "")}");
         }

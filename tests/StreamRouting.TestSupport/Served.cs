@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.Json;
 
-namespace StreamRouting.Cli.Tests.Pipeline;
+namespace StreamRouting.TestSupport;
 
 /// <summary>A command that keeps running, such as <c>serve</c>, in a process of its own.</summary>
 internal sealed class Served : IDisposable

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 
-namespace StreamRouting.Cli.Tests;
+namespace StreamRouting.TestSupport;
 
 /// <summary>Runs the built <c>streamrouting</c> as a user would: in a process of its own.</summary>
 internal static class Tool
@@ -14,8 +14,7 @@ internal static class Tool
     public static async Task<Finished> RunAsync(ProcessStartInfo command, string input = "")
     {
         command.RedirectStandardInput = command.RedirectStandardOutput = command.RedirectStandardError = true;
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(TestContext.Current.CancellationToken);
-        patience.CancelAfter(TimeSpan.FromMinutes(5));
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(5));
         using var process = Programs.Start(command);
         await using var kill = patience.Token.Register(() => process.Kill(entireProcessTree: true));
         var output = process.StandardOutput.ReadToEndAsync(patience.Token);

@@ -1,0 +1,49 @@
+using System.Diagnostics;
+using StreamRouting.Benchmarks.Workloads;
+using StreamRouting.TestSupport;
+
+namespace StreamRouting.Benchmarks.Live;
+
+/// <summary>One run of the tool, from starting its process to its exit.</summary>
+internal sealed record ToolRun(string Output, double Seconds, long PeakMegabytes)
+{
+    public static async Task<ToolRun> OfAsync(params IEnumerable<string> args)
+    {
+        var command = Tool.Command(args);
+        command.RedirectStandardOutput = command.RedirectStandardError = true;
+        var (clock, peak) = (Stopwatch.StartNew(), 0L);
+        using var process = Programs.Start(command);
+        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+
+        // The system forgets the peak when the process ends.
+        for (var exit = process.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(50)) != exit;)
+        {
+            peak = Math.Max(peak, PeakOf(process));
+        }
+
+        var seconds = clock.Elapsed.TotalSeconds;
+        return new ToolRun(new Finished(process.ExitCode, await output, await error).Text, seconds, peak);
+    }
+
+    /// <summary>The most megabytes that a process has had resident; 0 once it has ended.</summary>
+    public static long PeakOf(Process process)
+    {
+        try
+        {
+            process.Refresh();
+            return process.PeakWorkingSet64 >> 20;
+        }
+        catch (InvalidOperationException)
+        {
+            return 0;
+        }
+    }
+
+    /// <summary>Stores the Los Angeles days in a data folder, and gives the options that open it.</summary>
+    public static async Task<string[]> LosAngelesStateAsync(Workbench bench, TempFolder folder)
+    {
+        string[] state = ["--network", bench.LosAngelesFolder(), "--data-dir", folder["state"]];
+        await OfAsync(["replay", .. bench.LosAngelesDays(), .. state]);
+        return state;
+    }
+}
