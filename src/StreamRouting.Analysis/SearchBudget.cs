@@ -1,0 +1,28 @@
+namespace StreamRouting.Analysis;
+
+/// <summary>
+/// What a search that can explode may spend. It counts labels (partial paths or strategies) and not seconds, so that the
+/// same question gets the same answer on any machine.
+/// </summary>
+internal sealed class SearchBudget(long labels = SearchBudget.DefaultLabels, CancellationToken cancellation = default)
+{
+    public const long DefaultLabels = 1_000_000;
+
+    public long Limit => labels;
+
+    public long Spent { get; private set; }
+
+    /// <summary>Whether a search was refused a label, so that its answer is partial.</summary>
+    public bool RanOut { get; private set; }
+
+    public CancellationToken Cancellation => cancellation;
+
+    /// <exception cref="OperationCanceledException">The caller no longer wants the answer.</exception>
+    public bool TrySpend(long count = 1)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        RanOut |= Spent + count > labels;
+        Spent += RanOut ? 0 : count;
+        return !RanOut;
+    }
+}
