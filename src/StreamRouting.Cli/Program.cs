@@ -1,5 +1,6 @@
 using System.CommandLine;
 using StreamRouting.Cli.Commands;
+using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;
 
 var root = new RootCommand("Live route guidance that weighs how soon against how surely. Start with `streamrouting demo`.")
@@ -19,6 +20,7 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     NetworkCommand.Create(),
     SolveCommand.Create(),
     BacktestCommand.Create(),
+    AssignCommand.Create(),
 };
 
 return await CommandRunner.RunAsync(root, args);

@@ -1,5 +1,4 @@
 using NodaTime;
-using Spectre.Console;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
@@ -127,32 +126,6 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         }
     }
 
-    private async Task ShowProgressAsync(Task playing)
-    {
-        if (Console.IsErrorRedirected)
-        {
-            // A log gets a line now and then, in place of a bar.
-            while (await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(EndsOnStop ? 600 : 5))) != playing)
-            {
-                Shell.Output.Note($"{tally.Readings:N0} readings{(files.Progress is { } share ? $", {share:P0}" : "")}");
-            }
-
-            return;
-        }
-
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
-        var columns =
-            new ProgressColumn[] { new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn() };
-        Shell.Output.AboveProgress = note => console.WriteLine(note);
-        await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
-        {
-            var bar = progress.AddTask("Replaying", maxValue: 1);
-            while (await Task.WhenAny(playing, Task.Delay(100)) != playing)
-            {
-                (bar.Description, bar.IsIndeterminate, bar.Value) =
-                    ($"{tally.Readings:N0} readings", files.Progress is null, files.Progress ?? 0);
-            }
-        });
-        Shell.Output.AboveProgress = null;
-    }
+    private Task ShowProgressAsync(Task playing) =>
+        Shell.ProgressBar.ShowAsync(playing, () => ($"{tally.Readings:N0} readings", files.Progress), EndsOnStop ? 600 : 5);
 }

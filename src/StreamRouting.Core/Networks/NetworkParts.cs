@@ -6,6 +6,9 @@ internal sealed record Node(string Id, string? Name = null, GeoPoint? Position =
 {
     /// <summary>A place where trips start and end, such as a TNTP zone, and which is no real junction.</summary>
     public bool IsZone { get; init; }
+
+    /// <summary>The traffic zone that it lies in, by which a table of demand may name it.</summary>
+    public string? ZoneId { get; init; }
 }
 
 /// <summary>A stretch of road in one direction.</summary>
@@ -43,6 +46,9 @@ internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetr
 /// <param name="Power">How steeply it grows.</param>
 /// <param name="Length">In the file's own unit, to which its distance weight applies.</param>
 internal sealed record VolumeDelay(double FreeFlowMinutes, double B, double Power, double Length);
+
+/// <summary>The minutes that a unit of toll, and a unit of length, count for in a planning model's cost.</summary>
+internal readonly record struct CostWeights(double Toll, double Distance);
 
 /// <summary>A fixed detector, and the links whose speed it stands for.</summary>
 internal sealed record Sensor(string Id, ImmutableArray<LinkId> Links, GeoPoint? Position = null);

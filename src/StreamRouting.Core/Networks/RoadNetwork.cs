@@ -41,6 +41,8 @@ internal sealed class RoadNetwork
     /// <summary>The unit of the network's own files, which a file of readings that names none is taken to use.</summary>
     public SpeedUnit SpeedUnit { get; init; }
 
+    public CostWeights CostWeights { get; init; }
+
     public FrozenSet<Turn> BannedTurns { get; init; } = [];
 
     public IEnumerable<NodeId> NodeIds => Enumerable.Range(0, Nodes.Length).Select(index => new NodeId(index));

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Net;
 using StreamRouting.Core.Backtesting;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Plots;
 using static StreamRouting.Formats.Backtests.BacktestTables;
 
 namespace StreamRouting.Formats.Backtests;

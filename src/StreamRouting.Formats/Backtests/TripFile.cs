@@ -15,36 +15,18 @@ internal static class TripFile
     {
         using var table = Table.Open(path, "from", "to", "depart");
         var (from, to, depart) = (table.Column("from"), table.Column("to"), table.Column("depart"));
-        var (nodes, trips) = (new IdIndex<NodeId>(), new List<Trip>());
-        foreach (var node in network.NodeIds)
-        {
-            nodes.TryAdd(network[node].Id, node);
-        }
-
+        var (names, trips) = (new NetworkNames(network), new List<Trip>());
         while (table.Next())
         {
             table.RefuseExtraCells();
             var written = table.Id(depart);
-            var trip = new Trip(NodeAt(from), NodeAt(to), TimeOf(written)) { DepartAsGiven = written };
+            var trip = new Trip(names.Node(table, from), names.Node(table, to), TimeOf(written)) { DepartAsGiven = written };
             trips.Add(trip.From == trip.To ? throw table.Error("the trip starts where it ends.")
                 : trips.Count == Backtest.MaxTrips ? throw table.Error($"a backtest takes at most {Backtest.MaxTrips:N0} trips.")
                 : trip);
         }
 
         return trips.Count > 0 ? trips : throw new BadInputException($"{path} has no trips.");
-
-        NodeId NodeAt(int column)
-        {
-            var id = table.Id(column);
-            try
-            {
-                return nodes.TryFind(id, out var node) ? node : network.NodeNamed(id);
-            }
-            catch (BadInputException unknown)
-            {
-                throw table.Error(unknown.Message);
-            }
-        }
 
         Instant TimeOf(string text) =>
             !IsoTime.TryParse(text, network.TimeZone, out var time, out var cause) ? throw table.Error($"{cause}.")

@@ -16,6 +16,14 @@ internal static class UserFile
         return new StreamWriter(path);
     });
 
+    /// <summary>Refuses a path that <see cref="Create"/> would, and leaves any file there as it is.</summary>
+    public static void CheckWritable(string path) => Guard(path, "written", () =>
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        using var probe = File.Exists(path) ? null : File.Create(path, 1, FileOptions.DeleteOnClose);
+        return path;
+    });
+
     /// <summary>The file of this name in any case, as a folder that came from Windows may have it.</summary>
     public static string? Find(string folder, string name) => Guard(folder, "read", () => Directory
         .EnumerateFiles(folder, name, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })

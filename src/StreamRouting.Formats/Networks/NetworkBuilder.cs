@@ -23,6 +23,8 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
 
     public HashSet<Turn> BannedTurns { get; } = [];
 
+    public CostWeights CostWeights { get; set; }
+
     public Link this[LinkId link] => Links[link.Index];
 
     public NodeId Add(Node node)
@@ -69,6 +71,7 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         {
             Name = name,
             SpeedUnit = unit,
+            CostWeights = CostWeights,
             BannedTurns = BannedTurns.ToFrozenSet(),
         };
     }

@@ -44,6 +44,7 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
             }));
         network.Links.AddRange(rows.Select((row, at) => LinkOf(row, at + 1, nodes[(long)row[0]], nodes[(long)row[1]], unit)));
         network.BannedTurns.UnionWith(network.TurnsAt(node => network.Nodes[node.Index].IsZone));
+        network.CostWeights = new(metadata.GetValueOrDefault("TOLLFACTOR"), metadata.GetValueOrDefault("DISTANCEFACTOR"));
         var speedUnit = settings.SpeedUnit ?? (unit.IsImperial ? SpeedUnit.Mph : SpeedUnit.Kph);
 
         // A planning network has no clock, so there is nothing to warn of.
@@ -75,7 +76,7 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
             ? value
             : double.NaN;
 
-    private static IEnumerable<(long Number, string Text)> Lines(string file, TextReader text)
+    public static IEnumerable<(long Number, string Text)> Lines(string file, TextReader text)
     {
         using var window = new TextWindow(file, text);
         while (window.TryReadLine(out var line, out var number))

@@ -40,12 +40,15 @@ internal sealed class Table : IDisposable
     public ReadOnlySpan<char> this[int column] => block![column];
 
     /// <summary>Opens a file whose header has all of these columns.</summary>
-    public static Table Open(string path, params string[] columns) =>
-        Open(path, header => header.Has(columns), window =>
+    public static Table Open(string path, params string[] columns) => OpenWith(path, [.. columns.Select(name => new[] { name })]);
+
+    /// <summary>Opens a file whose header has each of these columns, under any of its spellings.</summary>
+    public static Table OpenWith(string path, params string[][] columns) =>
+        Open(path, header => columns.All(names => header.Find(names) != Header.Absent), window =>
         {
-            var nearest = HeaderSearch.Find(window, header => columns.Any(name => header.Has(name)));
-            var missing = string.Join(", ", columns.Where(name => nearest?.Has(name) != true));
-            return BadInputException.At(path, nearest?.Line ?? 1, $"the header has no column {missing}.");
+            var nearest = HeaderSearch.Find(window, header => header.Find(columns.SelectMany(names => names)) != Header.Absent);
+            var missing = columns.Where(names => (nearest?.Find(names) ?? Header.Absent) == Header.Absent).Select(names => names[0]);
+            return BadInputException.At(path, nearest?.Line ?? 1, $"the header has no column {string.Join(", ", missing)}.");
         });
 
     /// <summary>Opens a file at the first row that <paramref name="isHeader"/> accepts.</summary>
@@ -107,6 +110,14 @@ internal sealed class Table : IDisposable
 
     /// <summary>The number in a cell, or null where it has none.</summary>
     public double? Number(int column) => TryNumber(column, out var value) ? value : throw Error($"{WhyNotANumber(column)}.");
+
+    /// <summary>The same, for a number that cannot be negative or absurdly large.</summary>
+    public double? Amount(int column) => Number(column) is var value && value is < 0 or > 1e12
+        ? throw Error($"{NameOf(column)} is {value}, which is {(value < 0 ? "below zero" : "too large")}.")
+        : value;
+
+    /// <summary>An amount that must be there.</summary>
+    public double RequiredAmount(int column) => Amount(column) ?? throw Error($"{NameOf(column)} is empty.");
 
     /// <summary>False where the cell holds something that is neither a number nor a mark for "no value".</summary>
     public bool TryNumber(int column, out double? value)

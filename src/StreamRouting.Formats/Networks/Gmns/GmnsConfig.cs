@@ -11,6 +11,8 @@ internal sealed record GmnsConfig(string? Name, LengthUnit? LengthUnit, SpeedUni
 {
     private static readonly string[] Columns = ["dataset_name", "long_length", "speed", "crs", "time_zone"];
 
+    public CostWeights CostWeights { get; init; }
+
     public static GmnsConfig Read(string folder)
     {
         var nothing = new GmnsConfig(null, null, null, null, null);
@@ -33,6 +35,9 @@ internal sealed record GmnsConfig(string? Name, LengthUnit? LengthUnit, SpeedUni
             Named("long_length", Units.OfLength, "mile, km, meter or foot"),
             Named("speed", Units.OfSpeed, "mph, kph or m/s"),
             table.Text(table.Column("crs")),
-            Named("time_zone", TimeZones.Find, "an IANA name such as America/Los_Angeles"));
+            Named("time_zone", TimeZones.Find, "an IANA name such as America/Los_Angeles"))
+        {
+            CostWeights = new(table.Amount(table.Column("toll_factor")) ?? 0, table.Amount(table.Column("distance_factor")) ?? 0),
+        };
     }
 }

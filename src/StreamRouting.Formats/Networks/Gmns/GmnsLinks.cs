@@ -92,9 +92,7 @@ internal sealed class GmnsLinks
 
     private string? Text(string column) => table.Text(columns[column]);
 
-    private double? Amount(string column) => table.Number(columns[column]) is var value && value is < 0 or > 1e12
-        ? throw table.Error($"{column} is {value}, which is {(value < 0 ? "below zero" : "too large")}.")
-        : value;
+    private double? Amount(string column) => table.Amount(columns[column]);
 
     private long OsmNode(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out var number)
         ? number

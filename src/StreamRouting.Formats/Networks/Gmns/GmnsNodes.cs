@@ -18,13 +18,13 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         using var table = Table.Open(path, "node_id");
         var (id, name, type) = (table.Column("node_id"), table.Column("name"), table.Column("node_type"));
         var (x, y) = (table.Column("x_coord", "x", "longitude", "lon"), table.Column("y_coord", "y", "latitude", "lat"));
-        var index = new IdIndex<NodeId>();
+        var (zone, index) = (table.Column("zone_id"), new IdIndex<NodeId>());
         var rows = new List<(Node Node, long Line, (double X, double Y)? At)>();
         while (table.Next())
         {
             table.RefuseExtraCells();
             var isZone = table[type].Equals("centroid", StringComparison.OrdinalIgnoreCase);
-            var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone };
+            var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone, ZoneId = table.Text(zone) };
             if (!index.TryAdd(node.Id, new NodeId(rows.Count)))
             {
                 throw table.Error($"node {UserText.Quote(node.Id)} is listed twice.");

@@ -31,6 +31,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var linkPath = Required("link.csv");
         var rows = GmnsLinks.Read(linkPath, UserFile.Find(folder, "geometry.csv"), nodes);
         network.Nodes.AddRange(nodes.All);
+        network.CostWeights = config.CostWeights;
 
         var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, nodes, config.LengthUnit);
         var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);

@@ -18,8 +18,8 @@ internal static class GmnsWriter
             rows(network, new CsvOutput(file, columns.Split(',')));
         }
 
-        File("config.csv", "dataset_name,long_length,speed,crs,geometry_field_format,time_zone", WriteConfig);
-        File("node.csv", "node_id,name,x_coord,y_coord,node_type", WriteNodes);
+        File("config.csv", "dataset_name,long_length,speed,crs,geometry_field_format,time_zone,toll_factor,distance_factor", WriteConfig);
+        File("node.csv", "node_id,name,x_coord,y_coord,node_type,zone_id", WriteNodes);
         File(
             "link.csv",
             "link_id,name,from_node_id,to_node_id,directed,length,free_speed,facility_type,capacity,lanes,toll,"
@@ -35,13 +35,14 @@ internal static class GmnsWriter
         .Text(network.Name)
         .Text(network.SpeedUnit == SpeedUnit.Mph ? "mile" : "meter")
         .Text(network.SpeedUnit == SpeedUnit.Kph ? "kph" : network.SpeedUnit.Label())
-        .Text("EPSG:4326").Text("wkt").Text(network.TimeZone.Id).EndRow();
+        .Text("EPSG:4326").Text("wkt").Text(network.TimeZone.Id)
+        .Number(network.CostWeights.Toll).Number(network.CostWeights.Distance).EndRow();
 
     private static void WriteNodes(RoadNetwork network, CsvOutput csv)
     {
         foreach (var node in network.Nodes)
         {
-            csv.Text(node.Id).Text(node.Name).Place(node.Position).Text(node.IsZone ? "centroid" : null).EndRow();
+            csv.Text(node.Id).Text(node.Name).Place(node.Position).Text(node.IsZone ? "centroid" : null).Text(node.ZoneId).EndRow();
         }
     }
 

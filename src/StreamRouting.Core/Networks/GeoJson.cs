@@ -1,6 +1,4 @@
-using StreamRouting.Core.Networks;
-
-namespace StreamRouting.Gateway;
+namespace StreamRouting.Core.Networks;
 
 /// <summary>An RFC 7946 line, in longitude and latitude.</summary>
 internal sealed record LineString(IReadOnlyList<double[]> Coordinates)

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Formats.Files;
+using StreamRouting.Formats.Planning;
+using StreamRouting.Formats.Plots;
+
+namespace StreamRouting.Cli.Planning;
+
+/// <summary>The files that an analysis writes. They are touched only once it has an answer.</summary>
+internal static class ResultFiles
+{
+    public static Option<string> Table(string what, string name = "--out") =>
+        Checked(ReadingOptions.Text(name, "FILE", $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson."));
+
+    public static Option<string> Drawing(string what) => Checked(ReadingOptions.Text("--plot", "FILE", $"Draw {what}, as SVG."), ".svg");
+
+    public static void Write(ParseResult parsed, Option<string> option, Func<ResultTable> result)
+    {
+        if (parsed.GetValue(option) is not { } path)
+        {
+            return;
+        }
+
+        var table = result();
+        using var file = UserFile.Create(path);
+        if (Path.GetExtension(path).ToUpperInvariant() is not (".GEOJSON" or ".JSON"))
+        {
+            table.WriteCsv(file);
+            return;
+        }
+
+        table.WriteGeoJson(file.BaseStream);
+        if (table.Network.Nodes.All(node => node.Position is null))
+        {
+            Output.Warn($"{path} has no shapes, because the network has no longitudes. `network import --crs` converts a grid.");
+        }
+    }
+
+    public static void Draw(ParseResult parsed, Option<string> option, Func<Plot> plot)
+    {
+        if (parsed.GetValue(option) is { } path)
+        {
+            using var file = UserFile.Create(path);
+            file.Write(plot().ToSvg());
+        }
+    }
+
+    // A path that cannot be written should not cost a whole run, nor a failed run the results of the one before.
+    private static Option<string> Checked(Option<string> option, string? extension = null)
+    {
+        option.Validators.Add(given =>
+        {
+            var path = given.GetValueOrDefault<string>();
+            try
+            {
+                UserFile.CheckWritable(extension is null || path.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? path
+                    : throw new BadInputException($"{option.Name} takes a name that ends in {extension}."));
+            }
+            catch (BadInputException refusal)
+            {
+                given.AddError(refusal.Message);
+            }
+        });
+        return option;
+    }
+}

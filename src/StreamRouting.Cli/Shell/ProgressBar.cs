@@ -1,0 +1,53 @@
+using Spectre.Console;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>Shows on standard error how far some work has come.</summary>
+internal static class ProgressBar
+{
+    /// <summary>Runs work that reports what it is doing, and the share done if it knows that.</summary>
+    public static async Task<T> RunAsync<T>(string doing, Func<Action<string, double?>, T> work)
+    {
+        var latest = Tuple.Create(doing, (double?)null);
+        var working = Task.Factory.StartNew(
+            () => work((what, share) => Volatile.Write(ref latest, Tuple.Create(what, share))), TaskCreationOptions.LongRunning);
+
+        // Quick work should not flash a bar.
+        if (await Task.WhenAny(working, Task.Delay(300)) != working)
+        {
+            await ShowAsync(working, () => Volatile.Read(ref latest).ToValueTuple(), secondsBetweenLines: 5);
+        }
+
+        return await working;
+    }
+
+    public static async Task ShowAsync(Task work, Func<(string Doing, double? Share)> state, int secondsBetweenLines)
+    {
+        if (Console.IsErrorRedirected)
+        {
+            // A log gets a line now and then, in place of a bar.
+            while (await Task.WhenAny(work, Task.Delay(TimeSpan.FromSeconds(secondsBetweenLines))) != work)
+            {
+                var (doing, done) = state();
+                Output.Note($"{doing}{(done is { } share ? $", {share:P0}" : "")}");
+            }
+
+            return;
+        }
+
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
+        ProgressColumn[] columns = [new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn()];
+        Output.AboveProgress = note => console.WriteLine(note);
+        await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
+        {
+            var bar = progress.AddTask(" ", maxValue: 1);
+            do
+            {
+                var (doing, share) = state();
+                (bar.Description, bar.IsIndeterminate, bar.Value) = (Markup.Escape(doing), share is null, share ?? 0);
+            }
+            while (await Task.WhenAny(work, Task.Delay(100)) != work);
+        });
+        Output.AboveProgress = null;
+    }
+}
