@@ -21,6 +21,8 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     SolveCommand.Create(),
     BacktestCommand.Create(),
     AssignCommand.Create(),
+    SimulateCommand.Create(),
+    StudyCommand.Create(),
 };
 
 return await CommandRunner.RunAsync(root, args);

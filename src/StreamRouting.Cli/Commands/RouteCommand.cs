@@ -78,7 +78,7 @@ internal static class RouteCommand
         using var source = new ConditionSource(session.Store);
         var planner = new TripPlanner(network, new Router(network, DeploymentOptions.Read(parsed, network).Planning), source);
         var trip = await planner.PlanAsync(question, cancellation);
-        await StateOptions.WarnIfEmptyAsync(session.Store);
+        await StateOptions.WarnIfEmptyAsync(session.Store, priorWillDo: true);
         Output.Print(parsed, RouteAnswer.Of(trip, network), answer => Print(answer, trip, network));
     }
 
@@ -111,8 +111,9 @@ internal static class RouteCommand
             Console.WriteLine($"  {way.PadRight(ways.Max(each => each.Length))} {distance} {time}  {stretch.Basis.Replace('_', ' ')}");
         }
 
-        var (live, history, free) = answer.BasisShares;
-        var shares = new (string Name, double Share)[] { ("live data", live), ("history", history), ("free flow", free) }
+        var (live, history, free, simulated) = answer.BasisShares;
+        var shares = new (string Name, double Share)[]
+            { ("live data", live), ("history", history), ("a simulation", simulated), ("free flow", free) }
             .Where(each => each.Share >= 0.005).Select(each => $"{each.Name} {each.Share:P0}");
         Console.WriteLine();
         Console.WriteLine($"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares)}.");

@@ -38,7 +38,7 @@ public sealed record GuidanceMessage
     /// <summary>One trip in twenty is slower than this.</summary>
     public double? P95Seconds { get; init; }
 
-    /// <summary>What the advice rests on: <c>live</c>, <c>history</c> or <c>free_flow</c>.</summary>
+    /// <summary>What the advice rests on: <c>live</c>, <c>history</c>, <c>simulated</c> or <c>free_flow</c>.</summary>
     public string? Basis { get; init; }
 
     /// <summary>Whether the percentiles were checked against past trips. If not, they are deliberately wide.</summary>

@@ -75,7 +75,7 @@ internal sealed class Calibration
     }
 
     /// <summary>No trial has driven a road that has no data, so a trip mostly on such roads is not vouched for.</summary>
-    public bool Covers(in TripTally trip) => IsLearnt && trip.ShareOn(Basis.FreeFlow) < 0.5;
+    public bool Covers(in TripTally trip) => IsLearnt && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
 
     public TripTime TimeOf(in TripTally trip)
     {

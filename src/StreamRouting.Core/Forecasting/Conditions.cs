@@ -15,6 +15,7 @@ internal sealed record Conditions(
 internal enum Basis
 {
     FreeFlow,
+    Simulated,
     History,
     Live,
 }

@@ -25,12 +25,13 @@ internal sealed class DayModel
     private readonly UsualTimes usual;
     private readonly Lessons lessons;
     private readonly bool speedsVary;
+    private readonly SimulatedPrior? prior;
 
     private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, UsualTimes usual,
         Lessons lessons, bool speedsVary)
     {
         (Network, Calendar, Date, HistoryDays, Neighbours) = (inputs.Network, inputs.Calendar, date, historyDays, neighbours);
-        (this.usual, this.lessons, this.speedsVary) = (usual, lessons, speedsVary);
+        (this.usual, this.lessons, this.speedsVary, prior) = (usual, lessons, speedsVary, inputs.Prior);
     }
 
     public LocalDate Date { get; }
@@ -108,7 +109,11 @@ internal sealed class DayModel
     {
         var lender = HasLearnt && !usual.Knows(link) ? Neighbours.Nearest(link, BorrowingHops, usual.Knows) : RoadNeighbours.None;
         var borrowed = lender != RoadNeighbours.None;
-        return new Track(first, moments, usual.Of(borrowed ? lender : link), observed) { Borrowed = borrowed };
+        return new Track(first, moments, usual.Of(borrowed ? lender : link), observed)
+        {
+            Borrowed = borrowed,
+            Prior = prior?.Of(link).ToArray(),
+        };
     }
 
     private static byte[] Seal(RoadNetwork network, LocalDate date, ReadOnlySpan<byte> content)

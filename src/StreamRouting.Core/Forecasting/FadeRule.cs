@@ -30,7 +30,7 @@ internal readonly struct FadeRule
         (this.track, this.anchor) = (track, anchor);
         if (anchor >= 0)
         {
-            var (seen, usual) = (track.Observed(anchor), track.Usual(anchor).Level);
+            var (seen, usual) = (track.Observed(anchor), track.Expected(anchor).Usual.Level);
 
             // From a fifth of the free speed down to a tenth.
             (deviation, lasting) = float.IsNaN(usual) ? (seen, 1) : (seen - usual, Math.Clamp((seen - 1.6f) / 0.7f, 0, 1));
@@ -44,11 +44,11 @@ internal readonly struct FadeRule
     public (float Slowness, float Spread) At(int at)
     {
         var lead = anchor < 0 ? MaxLead : Math.Min(at - anchor, MaxLead);
-        var (left, usual) = (float.Lerp(Ordinary[lead], Lasting[lead], lasting), track.Usual(at));
+        var (left, (usual, days)) = (float.Lerp(Ordinary[lead], Lasting[lead], lasting), track.Expected(at));
         var (level, variance) = (float.IsNaN(usual.Level) ? 0 : usual.Level, usual.Spread * usual.Spread);
 
         // A few days understate the spread, and a neighbour's days say little of it.
-        var doubt = UnknownSpread * UnknownSpread / (float.IsNaN(usual.Level) ? 1 : track.HistoryDays * (track.HistoryDays + 1));
+        var doubt = UnknownSpread * UnknownSpread / (float.IsNaN(usual.Level) ? 1 : days * (days + 1));
         var forgotten = 1 - (left * left);
         var upset = UnknownSpread * deviation * left;
         var spread = MathF.Sqrt((LeastSpread * LeastSpread) + ((variance + doubt) * (0.1f + (0.9f * forgotten)))

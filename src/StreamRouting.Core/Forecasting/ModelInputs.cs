@@ -10,6 +10,9 @@ namespace StreamRouting.Core.Forecasting;
 internal sealed record ModelInputs(
     RoadNetwork Network, TrafficCalendar Calendar, IRecordedDays Days, IReadOnlyList<Incident> Incidents, int WindowDays)
 {
+    /// <summary>Nothing is learnt from it, and it is not saved with the model.</summary>
+    public SimulatedPrior? Prior { get; init; }
+
     /// <summary>
     /// The stored dates before <paramref name="date"/>. The window ends at the newest of them, so that a question long
     /// after the data still has a history.

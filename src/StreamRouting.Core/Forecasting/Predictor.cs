@@ -44,7 +44,8 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
             var (slowness, spread) = correction.Apply(rule.At(at), lead);
             var usual = track.Usual(at);
             var basis = own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
-                : float.IsNaN(usual.Level) ? Basis.FreeFlow : Basis.History;
+                : !float.IsNaN(usual.Level) ? Basis.History
+                : float.IsNaN(track.Expected(at).Usual.Level) ? Basis.FreeFlow : Basis.Simulated;
             spread = track.Borrowed && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
             forecast.Certainties[index] = new Certainty(spread, FadeRule.Freshness(lead), basis);

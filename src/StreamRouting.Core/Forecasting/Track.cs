@@ -35,9 +35,25 @@ internal sealed class Track
     /// <summary>Whether its usual days are those of a neighbour, because it has none.</summary>
     public bool Borrowed { get; init; }
 
+    /// <summary>Its simulated days, by <see cref="DayKind"/>.</summary>
+    public UsualDay?[]? Prior { get; init; }
+
     public float Observed(int at) => (uint)at < (uint)observed.Length ? observed[at] : float.NaN;
 
     public Usual Usual(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
+
+    /// <summary>What history says, or else the simulated prior, and how many days of readings that is worth.</summary>
+    public (Usual Usual, int Days) Expected(int at)
+    {
+        var known = Usual(at);
+        if (Prior is null || !float.IsNaN(known.Level))
+        {
+            return (known, HistoryDays);
+        }
+
+        var moment = Moments[Math.Clamp(at, 0, Moments.Length - 1)];
+        return (Prior[(int)moment.Kind]?.At(moment.Clock) ?? known, SimulatedPrior.WorthDays);
+    }
 
     /// <summary>How much slower than usual it was; NaN where either is unknown.</summary>
     public float Deviation(int at) => Observed(at) - Usual(at).Level;

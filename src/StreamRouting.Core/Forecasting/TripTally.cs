@@ -12,6 +12,7 @@ internal struct TripTally
     private double freshSeconds;
     private double liveSeconds;
     private double historySeconds;
+    private double simulatedSeconds;
     private double unknownSeconds;
 
     public double Seconds { readonly get; private set; }
@@ -26,8 +27,13 @@ internal struct TripTally
 
     public readonly double Freshness => freshSeconds / Seconds;
 
-    public readonly double ShareOn(Basis basis) =>
-        (basis == Basis.Live ? liveSeconds : basis == Basis.History ? historySeconds : unknownSeconds) / Seconds;
+    public readonly double ShareOn(Basis basis) => basis switch
+    {
+        Basis.Live => liveSeconds,
+        Basis.History => historySeconds,
+        Basis.Simulated => simulatedSeconds,
+        _ => unknownSeconds,
+    } / Seconds;
 
     public void Add(Link link, double seconds, Certainty certainty)
     {
@@ -41,6 +47,7 @@ internal struct TripTally
         freshSeconds += seconds * certainty.Freshness;
         liveSeconds += certainty.Basis == Basis.Live ? seconds : 0;
         historySeconds += certainty.Basis == Basis.History ? seconds : 0;
+        simulatedSeconds += certainty.Basis == Basis.Simulated ? seconds : 0;
         unknownSeconds += certainty.Basis == Basis.FreeFlow ? seconds : 0;
     }
 }

@@ -37,14 +37,21 @@ internal sealed record Promise(
 {
     public static Promise AlreadyThere { get; } = new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
 
+    public double SimulatedShare { get; init; }
+
     public static Promise Of(in TripTally trip, Calibration calibration)
     {
         var time = calibration.TimeOf(trip);
         var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
-        var basis = live >= Math.Max(history, free) ? Basis.Live : history >= free ? Basis.History : Basis.FreeFlow;
+        var simulated = trip.ShareOn(Basis.Simulated);
+        var most = Math.Max(Math.Max(live, history), Math.Max(simulated, free));
+        var basis = live == most ? Basis.Live : history == most ? Basis.History : simulated == most ? Basis.Simulated : Basis.FreeFlow;
         var calibrated = calibration.Covers(trip);
         return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history,
-            free, calibrated);
+            free, calibrated)
+        {
+            SimulatedShare = simulated,
+        };
     }
 }
 

@@ -35,6 +35,16 @@ internal sealed class SlotPmfs(TrafficCalendar calendar, int slotMinutes)
         return pool.ToList();
     }
 
+    /// <summary>Any travel times, pooled as those of one slot are.</summary>
+    public static ImmutableArray<PooledTime> Pool(IEnumerable<double> seconds) =>
+        TimesOf(seconds.GroupBy(BinOf).OrderBy(bin => bin.Key).Select(bin => (bin.Sum(), bin.Count())));
+
+    private static int BinOf(double seconds) => (int)Math.Floor(Math.Log(seconds) * BinsPerLogUnit);
+
+    // A bin stands for the mean of its members, not for its middle, so the PMF's mean is that of the data.
+    private static ImmutableArray<PooledTime> TimesOf(IEnumerable<(double Sum, int Count)> bins) =>
+        [.. bins.GroupBy(bin => Rounded(bin.Sum / bin.Count), bin => bin.Count).Select(time => new PooledTime(time.Key, time.Sum()))];
+
     private void Add(LocalDay day, ReadOnlySpan<double> seconds)
     {
         var type = calendar.TypeOf(day.Date);
@@ -43,23 +53,19 @@ internal sealed class SlotPmfs(TrafficCalendar calendar, int slotMinutes)
             if (seconds[at] > 0)
             {
                 var clock = day.Length == LocalDay.UsualLength ? at : calendar.ClockIndex(day.First + at);
-                var bin = (type, clock * 5 / slotMinutes, (int)Math.Floor(Math.Log(seconds[at]) * BinsPerLogUnit));
+                var bin = (type, clock * 5 / slotMinutes, BinOf(seconds[at]));
                 var (sum, count) = bins.GetValueOrDefault(bin);
                 bins[bin] = (sum + seconds[at], count + 1);
             }
         }
     }
 
-    // A bin stands for the mean of its members, not for its middle, so the PMF's mean is that of the data.
     private List<SlotPmf> ToList() =>
     [
         .. bins.OrderBy(bin => bin.Key).GroupBy(bin => (bin.Key.Type, bin.Key.Slot)).Select(slot => new SlotPmf(
             slot.Key.Type,
             LocalTime.FromMinutesSinceMidnight(slot.Key.Slot * slotMinutes),
-            [
-                .. slot.GroupBy(bin => Rounded(bin.Value.Sum / bin.Value.Count), bin => bin.Value.Count)
-                    .Select(time => new PooledTime(time.Key, time.Sum())),
-            ])),
+            TimesOf(slot.Select(bin => bin.Value)))),
     ];
 
     private static double Rounded(double seconds) => Math.Round(seconds, Math.Clamp(3 - (int)Math.Floor(Math.Log10(seconds)), 0, 9));

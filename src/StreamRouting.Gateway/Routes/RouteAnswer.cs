@@ -34,7 +34,7 @@ internal sealed record RouteAnswer
 
     public required double Metres { get; init; }
 
-    /// <summary><c>live</c>, <c>history</c> or <c>free_flow</c>: whichever has the largest share.</summary>
+    /// <summary><c>live</c>, <c>history</c>, <c>simulated</c> or <c>free_flow</c>: whichever has the largest share.</summary>
     public required string Basis { get; init; }
 
     public required BasisShares BasisShares { get; init; }
@@ -75,7 +75,9 @@ internal sealed record RouteAnswer
             P95Seconds = Tenths(promise.P95Seconds),
             Metres = Tenths(advice.Legs.Sum(leg => network[leg.Link].LengthMetres)),
             Basis = GuidanceMessages.NameOf(promise.Basis),
-            BasisShares = new(Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3)),
+            BasisShares = new(
+                Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3),
+                Math.Round(promise.SimulatedShare, 3)),
             Calibrated = promise.Calibrated,
             HistoryDays = trip.Conditions.Model.HistoryDays,
             Deadline = trip.Deadline?.InLocal(network.TimeZone),
@@ -117,7 +119,7 @@ internal sealed record RouteAnswer
 }
 
 /// <summary>The shares of the trip's time on links whose forecast rests on each kind of evidence.</summary>
-internal sealed record BasisShares(double Live, double History, double FreeFlow);
+internal sealed record BasisShares(double Live, double History, double FreeFlow, double Simulated);
 
 /// <summary>Consecutive links of one road, up to the node <paramref name="To"/>.</summary>
 internal sealed record Stretch(string Road, string To, double Metres, double MeanSeconds, string Basis);

@@ -20,7 +20,13 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
 
     private DateTimeOffset ValidUntil { get; } = (asOf + Validity).InLocal(network.TimeZone);
 
-    public static string NameOf(Basis basis) => basis switch { Basis.Live => "live", Basis.History => "history", _ => "free_flow" };
+    public static string NameOf(Basis basis) => basis switch
+    {
+        Basis.Live => "live",
+        Basis.History => "history",
+        Basis.Simulated => "simulated",
+        _ => "free_flow",
+    };
 
     public GuidanceMessage Of(Advice advice) => new()
     {

@@ -21,7 +21,8 @@ internal sealed class Backup(Store store)
     public async Task<int> WriteAsync(Stream file)
     {
         await using var zipped = new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true);
-        var links = (await store.Redis.ReadAllAsync(store.Keys.Links)).Select(link => Keys.CellsName(link.Name.ToString()));
+        var links = (await store.Redis.ReadAllAsync(store.Keys.Links))
+            .SelectMany(link => KeysOf(link.Name.ToString()));
         Write(new BackupLine(Format: StoreFormat.Version));
         var count = 0;
         foreach (var names in SharedKeys.Concat(links.Order(StringComparer.Ordinal)).Chunk(64))
@@ -72,6 +73,8 @@ internal sealed class Backup(Store store)
             store.Redis.WriteAsync(store.Keys[key.Name], [.. key.Fields.Select(field => new HashEntry(field.Key, field.Value))]);
     }
 
+    private static string[] KeysOf(string link) => [Keys.CellsName(link), Keys.PriorName(link)];
+
     private static IEnumerable<(string Name, Dictionary<string, byte[]> Fields)> Read(string path)
     {
         using var text = File.Exists(path)
@@ -82,7 +85,7 @@ internal sealed class Backup(Store store)
         BackupLine line;
         while ((line = Next()) is { Key: { } name, Fields: { } fields })
         {
-            yield return SharedKeys.Contains(name) || name.StartsWith(Keys.CellsName(""), StringComparison.Ordinal)
+            yield return SharedKeys.Contains(name) || KeysOf("").Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
                 ? (name, fields)
                 : throw BadInputException.At(path, number, $"a backup has no key {UserText.Quote(name)}.");
         }

@@ -33,7 +33,10 @@ internal sealed class HeadStore(RedisConnection redis, Keys keys, TrafficCalenda
             oldest,
             new SortedDictionary<LocalDate, string>(days.Where(day => !(day.Key < oldest)).ToDictionary()),
             days.Keys.Any(date => date < oldest),
-            meta.GetValueOrDefault(NetworkField));
+            meta.GetValueOrDefault(NetworkField))
+        {
+            Prior = meta.GetValueOrDefault(PriorStore.RevisionField),
+        };
     }
 
     public async Task AdvanceClockAsync(IReadOnlyDictionary<string, Instant> heard)

@@ -28,6 +28,8 @@ internal sealed class Keys(string prefix)
 
     public static string CellsName(string link) => $"cells:{MessageKey.Of(link)}";
 
+    public static string PriorName(string link) => $"prior:{MessageKey.Of(link)}";
+
     public static string FieldOf(LocalDate date) => date.ToString("uuuu-MM-dd", CultureInfo.InvariantCulture);
 
     public static LocalDate? DateOf(RedisValue field) =>
@@ -37,6 +39,8 @@ internal sealed class Keys(string prefix)
     public static string NewRevision() => Guid.NewGuid().ToString("N")[..16];
 
     public RedisKey Cells(string link) => this[CellsName(link)];
+
+    public RedisKey Prior(string link) => this[PriorName(link)];
 
     public RedisKey Pmf(string link) => this[$"pmf:{MessageKey.Of(link)}"];
 

@@ -12,7 +12,8 @@ namespace StreamRouting.Pipeline.Storage;
 /// Redis only spares them the work.
 /// </summary>
 internal sealed class ModelStore(
-    RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar, string fingerprint)
+    RedisConnection redis, Keys keys, CellStore cells, PriorStore prior, RoadNetwork network, TrafficCalendar calendar,
+    string fingerprint)
 {
     private const string BasisField = "derived_from";
     private const string ModelField = "model";
@@ -25,7 +26,7 @@ internal sealed class ModelStore(
         var midnight = calendar.Day(date).First.Start;
         return Digest.Of(
         [
-            $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}",
+            $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}{head.Prior}",
             .. head.Days.Where(day => day.Key < date).Select(FormattableString (day) => $"{day.Value} {calendar.TypeOf(day.Key)}"),
             .. incidents.Where(incident => incident.Start < midnight).Select(FormattableString (incident) =>
                 $"{incident.Start} {Instant.Min(incident.End, midnight)} {string.Join(',', incident.Links)}"),
@@ -36,7 +37,10 @@ internal sealed class ModelStore(
     {
         var basis = BasisOf(date, head, incidents);
         var inputs = new ModelInputs(
-            network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays);
+            network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays)
+        {
+            Prior = await prior.ReadAsync(head),
+        };
 
         // A model is about a megabyte, so dates outside the window and the week after it share one key.
         var isNear = date >= head.Oldest && date <= calendar.DateOf(head.Now()).PlusWeeks(1);

@@ -14,7 +14,8 @@ internal sealed class Store
         Head = new HeadStore(redis, Keys, calendar);
         Cells = new CellStore(redis, Keys, network, calendar);
         Pmfs = new PmfStore(redis, Keys, Cells, network, calendar, options.SlotMinutes);
-        Models = new ModelStore(redis, Keys, Cells, network, calendar, Format.Fingerprint);
+        Prior = new PriorStore(redis, Keys, network);
+        Models = new ModelStore(redis, Keys, Cells, Prior, network, calendar, Format.Fingerprint);
         Incidents = new IncidentStore(redis, Keys, network);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
@@ -36,6 +37,8 @@ internal sealed class Store
     public CellStore Cells { get; }
 
     public PmfStore Pmfs { get; }
+
+    public PriorStore Prior { get; }
 
     public ModelStore Models { get; }
 

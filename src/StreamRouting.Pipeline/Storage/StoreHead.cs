@@ -19,6 +19,9 @@ internal sealed record StoreHead(
     bool HasExpiredDays,
     string? Network)
 {
+    /// <summary>The revision of the simulated prior, if there is one.</summary>
+    public string? Prior { get; init; }
+
     /// <summary>The interval of the latest reading that can be believed.</summary>
     public FiveMinutes NewestInterval => FiveMinutes.Containing(Clock.EventTime ?? Now());
 

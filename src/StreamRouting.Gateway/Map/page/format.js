@@ -14,4 +14,4 @@ export const distance = (metres, units) => `${(metres / (units === "mi" ? 1609.3
 
 export const speed = (kph, units) => units === "mi" ? `${Math.round(kph / 1.609344)} mph` : `${Math.round(kph)} km/h`;
 
-export const basis = name => ({ live: "live data", history: "history", free_flow: "free flow" })[name];
+export const basis = name => ({ live: "live data", history: "history", simulated: "a simulation", free_flow: "free flow" })[name];

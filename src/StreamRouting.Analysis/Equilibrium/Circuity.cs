@@ -1,0 +1,33 @@
+using StreamRouting.Analysis.Paths;
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Analysis.Equilibrium;
+
+internal static class Circuity
+{
+    public const int MaxPaths = 10_000;
+
+    /// <summary>Every loopless route whose free-flow time is at most <paramref name="ratio"/> times the least, quickest first.</summary>
+    public static List<int[]> Paths(AssignmentProblem problem, NodeId from, NodeId to, double ratio, CancellationToken cancellation = default)
+    {
+        var (roads, paths, longest) = (problem.Roads, new List<int[]>(), (double?)null);
+        var minutes = roads.OnArcs(problem.Links.Select(link => link.FreeFlow));
+        foreach (var path in KShortestPaths.Between(roads.Graph, minutes, from.Index, roads.ArrivalAt(to)))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (path.Cost > (longest ??= Pareto.Slack(ratio * path.Cost)))
+            {
+                break;
+            }
+
+            paths.Add(paths.Count < MaxPaths ? roads.LinksOf(path.Arcs)
+                : throw new BadInputException($"More than {MaxPaths:N0} routes lie within a circuity of {ratio}; "
+                    + $"try {Math.Floor(1000 * ratio * path.Cost / longest.Value) / 1000}."));
+        }
+
+        return paths.Count > 0 ? paths
+            : throw new BadInputException(
+                $"There is no route from {UserText.Quote(problem.Network[from].Id)} to {UserText.Quote(problem.Network[to].Id)}.");
+    }
+}

@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Text.Json;
+using StackExchange.Redis;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Pipeline.Storage;
+
+/// <summary>The simulated PMFs. They are kept apart from the cells, so that nothing takes them for observations.</summary>
+internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork network)
+{
+    /// <summary>The field of the meta key that says that there is a prior, and changes when it does.</summary>
+    public const string RevisionField = "prior";
+
+    private volatile Tuple<string, SimulatedPrior>? latest;
+
+    /// <summary>Replaces the prior of some types of day. Running processes take it up once all of it is written.</summary>
+    public async Task WriteAsync(IReadOnlyCollection<DayType> types, Func<LinkId, IEnumerable<PriorSlot>> slotsOf)
+    {
+        await RedisConnection.EachAsync(network.LinkIds, link =>
+        {
+            var slots = slotsOf(link).ToDictionary(
+                slot => $"{Clock(slot.From)}-{Clock(slot.To)}", slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
+            var json = JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray);
+            return redis.WriteAsync(keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(PmfStore.NameOf(type), json))]);
+        });
+        await redis.WriteAsync(keys.Meta, new HashEntry(RevisionField, Keys.NewRevision()));
+    }
+
+    /// <summary>Null where the store has none.</summary>
+    public async Task<SimulatedPrior?> ReadAsync(StoreHead head)
+    {
+        if (head.Prior is null)
+        {
+            return null;
+        }
+
+        if (latest is { } known && known.Item1 == head.Prior)
+        {
+            return known.Item2;
+        }
+
+        var (prior, types) = (new SimulatedPrior(network), Enum.GetValues<DayType>());
+        RedisValue[] fields = [.. types.Select(PmfStore.NameOf)];
+        await RedisConnection.EachAsync(network.LinkIds, async link =>
+        {
+            foreach (var (type, json) in types.Zip(await redis.ReadAsync(keys.Prior(network[link].Id), fields)).Where(day => day.Second.HasValue))
+            {
+                prior.Set(link, type, Slots(json));
+            }
+        });
+        latest = Tuple.Create(head.Prior, prior);
+        return prior;
+    }
+
+    private static IEnumerable<PriorSlot> Slots(ReadOnlyMemory<byte> json) =>
+        JsonSerializer.Deserialize(json.Span, PipelineJson.Default.DictionaryStringDoubleArrayArray)!.Select(slot => new PriorSlot(
+            Minutes(slot.Key[..5]), Minutes(slot.Key[6..]), [.. slot.Value.Select(time => new PooledTime(time[0], (int)time[1]))]));
+
+    private static string Clock(int minutes) => $"{minutes / 60:00}:{minutes % 60:00}";
+
+    private static int Minutes(string clock) =>
+        (60 * int.Parse(clock[..2], CultureInfo.InvariantCulture)) + int.Parse(clock[3..], CultureInfo.InvariantCulture);
+}
