@@ -3,6 +3,7 @@ using StreamRouting.Cli.Commands;
 using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;
 
+using var profile = args is ["route" or "paths", ..] ? StartupProfile.Start(args[0]) : null;
 var root = new RootCommand("Live route guidance that weighs how soon against how surely. Start with `streamrouting demo`.")
 {
     DemoCommand.Create(),

@@ -1,6 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
 using Garnet;
+using Garnet.server;
+using Garnet.server.Auth.Settings;
+using Tsavorite.core;
 
 namespace StreamRouting.Pipeline.Embedded;
 
@@ -20,22 +23,9 @@ internal sealed class EmbeddedRedis : IDisposable
         this.folder = folder;
         var port = FreePort();
         Address = $"127.0.0.1:{port}";
-        string[] arguments =
-        [
-            "--bind", "127.0.0.1", "--port", $"{port}", "-q", "--no-pubsub", "--lua", "--lua-transaction-mode",
-            "--checkpointdir", folder, "--recover", "--fail-on-recovery-error", "--device-type", "RandomAccess",
-            "--aof", "--aof-commit-wait", "--aof-size-limit", "256m", "--aof-segment-size", "64m",
-            "--aof-page-size", "16m", "--aof-memory", "32m", "--page", "4m", "--index", "4m",
-
-            // A ceiling, not an allocation. Past it Garnet would forget the oldest keys, so it must be out of reach.
-            "--memory", "256g",
-
-            // Waiting for the log blocks a pool thread, and the pool adds threads too slowly for that.
-            "--minthreads", "32",
-        ];
         try
         {
-            server = new GarnetServer(arguments, writes);
+            server = new GarnetServer(Options(port), writes);
             server.Start();
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -58,6 +48,37 @@ internal sealed class EmbeddedRedis : IDisposable
         server.Dispose();
         writes.Dispose();
     }
+
+    // Garnet can parse these from a command line, but that takes a sixth of a short command's time.
+    private GarnetServerOptions Options(int port) => new()
+    {
+        EndPoints = [new IPEndPoint(IPAddress.Loopback, port)],
+        AuthSettings = new NoAuthSettings(),
+        QuietMode = true,
+        DisablePubSub = true,
+        EnableLua = true,
+        LuaTransactionMode = true,
+        LuaOptions = new LuaOptions(),
+        CheckpointDir = folder,
+        Recover = true,
+        FailOnRecoveryError = true,
+        DeviceType = DeviceType.RandomAccess,
+        DeviceFactoryCreator = new LocalStorageNamedDeviceFactoryCreator(deviceType: DeviceType.RandomAccess, logger: writes),
+        EnableAOF = true,
+        WaitForCommit = true,
+        AofSizeLimit = "256m",
+        AofSegmentSize = "64m",
+        AofPageSize = "16m",
+        AofMemorySize = "32m",
+        PageSize = "4m",
+        IndexMemorySize = "4m",
+
+        // A ceiling, not an allocation. Past it Garnet would forget the oldest keys, so it must be out of reach.
+        LogMemorySize = "256g",
+
+        // Waiting for the log blocks a pool thread, and the pool adds threads too slowly for that.
+        ThreadPoolMinThreads = 32,
+    };
 
     private static int FreePort()
     {
