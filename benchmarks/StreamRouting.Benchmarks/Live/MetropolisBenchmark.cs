@@ -85,7 +85,7 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
             if (tick % TicksPerSecond == 0 && tick >= WarmUpSeconds * TicksPerSecond)
             {
                 lags.Add(LagAsync(served));
-                var (watched, closes) = (unused.Dequeue(), closures.Count <= jams.Count);
+                var (watched, closes) = (NextWithRoute(unused), closures.Count <= jams.Count);
                 var links = network.Outgoing(network.NodeNamed(watched.Node)).ToArray();
                 crawling.UnionWith(closes ? [] : links);
                 (closes ? closures : jams).Add(observer.TimeAsync(
@@ -101,6 +101,10 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
         served.Process.Refresh();
         Report("processor in use", $"{(served.Process.TotalProcessorTime - processor) / clock.Elapsed:F2} cores");
     }
+
+    // Earlier closures may have cut a junction off.
+    private GuidanceMessage NextWithRoute(Queue<GuidanceMessage> unused) =>
+        observer.Present(unused.Dequeue()) is { MeanSeconds: not null } advice ? advice : NextWithRoute(unused);
 
     private static async Task<double> LagAsync(Served served) => (await served.GetAsync("/status")).Number("lag");
 

@@ -50,11 +50,13 @@ internal sealed class Observer : IDisposable
         .Where(advice => advice is { FromLink: null, MeanSeconds: not null })
         .GroupBy(advice => advice.Node).ToDictionary(node => node.Key, node => node.MinBy(advice => advice.MeanSeconds)!);
 
+    public GuidanceMessage? Present(GuidanceMessage earlier) =>
+        subscriber.View.Find(earlier.Profile, earlier.Destination, earlier.Node);
+
     public async Task<double> TimeAsync(GuidanceMessage watched, Func<Task> block)
     {
-        var before = subscriber.View.Find(watched.Profile, watched.Destination, watched.Node) ?? watched;
         var seen = new TaskCompletionSource<long>(TaskCreationOptions.RunContinuationsAsynchronously);
-        awaited[watched.Key] = (before.MeanSeconds!.Value + DelaySeconds, seen);
+        awaited[watched.Key] = (watched.MeanSeconds!.Value + DelaySeconds, seen);
         var start = Stopwatch.GetTimestamp();
         await block();
         return Stopwatch.GetElapsedTime(start, await seen.Task.WaitAsync(TimeSpan.FromSeconds(60))).TotalSeconds;

@@ -41,29 +41,32 @@ internal sealed class Aggregator(Store store)
 
     // A reading that was rejected says nothing of the time either.
     private static Dictionary<string, Instant> Heard(LinkBatch batch) => batch.Sources
-        .SelectMany(
-            source => source.Samples.Where(sample => (sample.Marks & SampleMarks.Faulty) == 0),
-            (source, sample) => (source.Source, Latest: sample.UnixMilliseconds))
-        .AggregateBy(source => source.Source, long.MinValue, (latest, source) => Math.Max(latest, source.Latest))
+        .AggregateBy(source => source.Source, 0L, (latest, source) => Math.Max(latest, source.Samples.Max(
+            sample => (sample.Marks & SampleMarks.Faulty) == 0 ? sample.UnixMilliseconds : 0)))
+        .Where(source => source.Value > 0)
         .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
 
     // Samples from before the window are left out: Locate let them pass a moment before their day expired.
     private IEnumerable<Work> Split(IGrouping<LinkId, LinkBatch.Gathered> link, LocalDate? oldest)
     {
-        var day = default(LocalDay);
-        LocalDate DateOf(Sample sample) => (day = day.Contains(sample.Interval) ? day : store.Calendar.DayOf(sample.Interval)).Date;
-        return link
-            .SelectMany(source => source.Samples, (source, sample) => (source.Source, Sample: sample))
-            .GroupBy(each => DateOf(each.Sample))
-            .Where(date => !(date.Key < oldest))
-            .OrderBy(date => date.Key)
-            .Chunk(DatesPerWrite)
-            .Select((dates, round) => new Work(
-                link.Key,
-                round,
-                [.. dates.Select(date => date.Key)],
-                [.. dates.SelectMany(date => date).GroupBy(each => each.Source, each => each.Sample)],
-                link.Min(source => source.SentAt)));
+        var (days, day) = (new HashSet<LocalDay>(), default(LocalDay));
+        foreach (var source in link)
+        {
+            foreach (var sample in source.Samples)
+            {
+                if (!day.Contains(sample.Interval))
+                {
+                    days.Add(day = store.Calendar.DayOf(sample.Interval));
+                }
+            }
+        }
+
+        return days.Where(each => !(each.Date < oldest)).OrderBy(each => each.Date).Chunk(DatesPerWrite).Select((some, round) => new Work(
+            link.Key,
+            round,
+            Array.ConvertAll(some, each => each.Date),
+            [.. link.Select(source => source.Within(some[0].First, some[^1].Last)).Where(source => source.Samples.Count > 0)],
+            link.Min(source => source.SentAt)));
     }
 
     private async Task<AggregatedLink> StoreAsync(Work work, FiveMinutes known)
@@ -74,7 +77,7 @@ internal sealed class Aggregator(Store store)
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
             var days = read.Days.ToDictionary(day => day.Day.Date);
             var ledger = new LinkLedger(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
-            work.Sources.ForEach(source => ledger.Add(source.Key, [.. source]));
+            work.Sources.ForEach(source => ledger.Add(source.Source, source.Samples));
             if (work.Seals)
             {
                 ledger.SealAll();
@@ -91,5 +94,5 @@ internal sealed class Aggregator(Store store)
     }
 
     private sealed record Work(
-        LinkId Link, int Round, LocalDate[] Dates, List<IGrouping<string, Sample>> Sources, long SentAt, bool Seals = false);
+        LinkId Link, int Round, LocalDate[] Dates, List<LinkBatch.Gathered> Sources, long SentAt, bool Seals = false);
 }

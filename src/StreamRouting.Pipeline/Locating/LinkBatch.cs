@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Locating;
 
@@ -17,5 +18,9 @@ internal sealed class LinkBatch
         (entry ??= new Gathered(link, source, sentAt, [])).Samples.AddRange(samples);
     }
 
-    internal sealed record Gathered(LinkId Link, string Source, long SentAt, List<Sample> Samples);
+    internal sealed record Gathered(LinkId Link, string Source, long SentAt, List<Sample> Samples)
+    {
+        public Gathered Within(FiveMinutes first, FiveMinutes last) =>
+            this with { Samples = Samples.FindAll(sample => sample.Interval - first >= 0 && last - sample.Interval >= 0) };
+    }
 }

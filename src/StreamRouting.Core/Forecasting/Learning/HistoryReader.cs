@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.History;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
@@ -13,6 +14,7 @@ internal sealed class HistoryReader
     // With fewer measured links than this, a constant speed is more likely a trial than a fault.
     private const int LeastLinksToCompare = 20;
     private const double VaryingShare = 0.7;
+    private const int LinksAtOnce = 64;
 
     private readonly ModelInputs inputs;
     private readonly List<PastDate> dates;
@@ -28,15 +30,10 @@ internal sealed class HistoryReader
             MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)))];
         Usual = new UsualTimes(inputs.Network.Links.Length);
         var (mask, varying, flat) = (new IncidentMask(inputs.Incidents), 0, new List<int>());
-        foreach (var history in stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [])
+        var histories = stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [];
+        foreach (var (link, past) in histories.Chunk(LinksAtOnce).SelectMany(some => some.AsParallel().Select(Pool).ToList()))
         {
             cancellation.ThrowIfCancellationRequested();
-            var (link, past) = (history.Link.Index, new LinkPast(inputs.Network[history.Link], history, dates, mask));
-            for (var kind = 0; kind < Moment.KindCount; kind++)
-            {
-                Usual.Of(link)[kind] = past.UsualOn((DayKind)kind);
-            }
-
             varying += past.Varies ? 1 : 0;
             flat.AddRange(past.NeverVaries ? [link] : []);
             if (studied.Contains(link) && Usual.Knows(link))
@@ -51,6 +48,17 @@ internal sealed class HistoryReader
         {
             Usual.Of(link).Clear();
             kept.Remove(link);
+        }
+
+        (int Link, LinkPast Past) Pool(LinkHistory history)
+        {
+            var past = new LinkPast(inputs.Network[history.Link], history, dates, mask);
+            for (var kind = 0; kind < Moment.KindCount; kind++)
+            {
+                Usual.Of(history.Link.Index)[kind] = past.UsualOn((DayKind)kind);
+            }
+
+            return (history.Link.Index, past);
         }
     }
 

@@ -32,18 +32,23 @@ internal sealed record Lessons(Learner? Learner, Calibration Calibration, double
         }
 
         var heldOut = days.TakeLast(Math.Clamp(days.Count / 4, 2, MaxHeldOutDays)).ToList();
-        var examples = Examples.Draw(network, neighbours, [.. days.SkipLast(heldOut.Count)], routes.Links);
-        var learner = examples is null ? null : Learner.Train(examples, cancellation);
-        var (plain, learnt) = (Try(null), learner is null ? null : Try(learner));
+        var (plain, learner) = Together(
+            () => Try(null),
+            () => Examples.Draw(network, neighbours, [.. days.SkipLast(heldOut.Count)], routes.Links) is { } examples
+                ? Learner.Train(examples, cancellation)
+                : null);
+        var learnt = learner is null ? null : Try(learner);
         (learner, var trials) = learnt is not null && TotalError(learnt) < TotalError(plain) ? (learner, learnt) : (null, plain);
-        var earlier = Calibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]);
-        return new Lessons(learner, Calibration.Fit([.. trials.SelectMany(day => day)]), earlier.CoverageOf(trials[^1]));
+        var (earlier, calibration) = Together(
+            () => Calibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]),
+            () => Calibration.Fit([.. trials.SelectMany(day => day)]));
+        return new Lessons(learner, calibration, earlier.CoverageOf(trials[^1]));
 
-        List<List<Trial>> Try(Learner? candidate) => heldOut.ConvertAll(day =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return Trials.Run(network, new Predictor(network, neighbours, candidate), routes, day);
-        });
+        List<List<Trial>> Try(Learner? candidate) =>
+        [
+            .. heldOut.AsParallel().AsOrdered().WithCancellation(cancellation)
+                .Select(day => Trials.Run(network, new Predictor(network, neighbours, candidate), routes, day)),
+        ];
     }
 
     public static Lessons Load(BinaryReader saved) => new(
@@ -57,6 +62,13 @@ internal sealed record Lessons(Learner? Learner, Calibration Calibration, double
         Learner?.Save(writer);
         Calibration.Save(writer);
         writer.Write(RecentCoverage ?? -1);
+    }
+
+    private static (TAside, TMain) Together<TAside, TMain>(Func<TAside> aside, Func<TMain> main)
+    {
+        var started = Task.Run(aside);
+        var result = main();
+        return (started.GetAwaiter().GetResult(), result);
     }
 
     private static double TotalError(List<List<Trial>> days) => days.Sum(day => day.Sum(trial => Math.Abs(trial.Error)));
