@@ -103,7 +103,7 @@ internal sealed class DayRun
             var (belief, start) = method == Method.Hindsight
                 ? (truth.Times, clock)
                 : (known.BeliefOf(method), clock - known.Start);
-            var search = new EarliestArrivals(junctions, belief, from, start, until);
+            var search = new EarliestArrivals(junctions, belief).From(from, start, until);
             foreach (var result in together)
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);

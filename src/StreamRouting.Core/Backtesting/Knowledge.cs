@@ -39,7 +39,7 @@ internal sealed class Knowledge
     /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
     public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
         ? search
-        : snapshotSearches[place] = new EarliestArrivals(junctions, BeliefOf(Method.Snapshot), place, 0);
+        : snapshotSearches[place] = new EarliestArrivals(junctions, BeliefOf(Method.Snapshot)).From(place, 0);
 
     private SteppedTimes Believe(Method method) => method switch
     {

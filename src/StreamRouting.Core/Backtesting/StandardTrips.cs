@@ -25,7 +25,7 @@ internal static class StandardTrips
         var (junctions, freeFlow) = (new JunctionGraph(network, places), SteppedTimes.FreeFlow(network));
         var pairs = (
             from origin in places
-            let search = new EarliestArrivals(junctions, freeFlow, new Approach(origin, null), 0)
+            let search = new EarliestArrivals(junctions, freeFlow).From(new Approach(origin, null), 0)
             from destination in places
             where destination != origin && double.IsFinite(search.ArrivalAt(destination))
             select (From: origin, To: destination, IsFar: search.ArrivalAt(destination) >= LeastSeconds)).ToList();

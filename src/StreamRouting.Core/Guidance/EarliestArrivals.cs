@@ -1,55 +1,43 @@
+using System.Collections;
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>
-/// Dijkstra's search on times that change, without waiting. It settles a vertex once, so its routes never loop.
+/// Dijkstra's search on times that change, without waiting. It settles a vertex once, so its routes never loop. One thread
+/// may use it, and each search replaces the one before.
 /// </summary>
-internal sealed class EarliestArrivals
+internal sealed class EarliestArrivals(JunctionGraph junctions, ILinkTimes times)
 {
-    private readonly JunctionGraph junctions;
+    private const int SettledBeforeFirstCheck = 32;
+
+    private readonly PolicyGraph graph = junctions.Graph;
     private readonly List<LinkId> runOn = [];
-    private readonly int[] arcInto;
+    private readonly int[] arcInto = new int[junctions.Graph.VertexCount];
+    private readonly double[] arrivals = new double[junctions.Graph.VertexCount];
+    private readonly bool[] settled = new bool[junctions.Graph.VertexCount];
+    private readonly PriorityQueue<int, double> queue = new();
     private readonly Dictionary<int, (int Vertex, double Clock)> reached = [];
+    private double[]? leastToGo;
 
-    /// <summary>Searches from an approach, as far as <paramref name="until"/> or else everywhere.</summary>
-    public EarliestArrivals(JunctionGraph junctions, ILinkTimes times, Approach from, double clock, NodeId? until = null)
+    /// <summary>Aims every search at one destination, as A* does, which changes no arrival there.</summary>
+    public static EarliestArrivals Towards(NodeId destination, JunctionGraph junctions, Forecast forecast)
     {
-        this.junctions = junctions;
-        var graph = junctions.Graph;
-        arcInto = new int[graph.VertexCount];
-        var arrivals = new double[graph.VertexCount];
-        Array.Fill(arrivals, double.PositiveInfinity);
-        var queue = new PriorityQueue<int, double>();
-        if (junctions.RunOn(from, runOn) is not JunctionGraph.NoVertex and var start)
+        var least = new double[junctions.Graph.ArcCount];
+        for (var arc = 0; arc < least.Length; arc++)
         {
-            Offer(start, -1, Exit(times, [.. runOn], clock));
-        }
-
-        while (!(until is { } goal && reached.ContainsKey(goal.Index)) && queue.TryDequeue(out var vertex, out var arrival))
-        {
-            if (arrival == arrivals[vertex])
+            foreach (var link in junctions.LinksOf(arc))
             {
-                reached.TryAdd(graph.Places[vertex], (vertex, arrival));
-                for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
-                {
-                    if (arrival < arrivals[graph.Heads[arc]])
-                    {
-                        Offer(graph.Heads[arc], arc, Exit(times, junctions.LinksOf(arc), arrival));
-                    }
-                }
+                least[arc] += forecast[link].Seconds.Min();
             }
         }
 
-        void Offer(int head, int arc, double arrival)
-        {
-            if (arrival < arrivals[head])
-            {
-                (arrivals[head], arcInto[head]) = (arrival, arc);
-                queue.Enqueue(head, arrival);
-            }
-        }
+        var search = new ShortestPaths(junctions.Graph);
+        search.To(VerticesAt(junctions.Graph, destination), least);
+        return new EarliestArrivals(junctions, forecast) { leastToGo = search.Distances.ToArray() };
     }
 
     /// <summary>When a vehicle leaves the last of some links; infinity if it meets a closure.</summary>
@@ -63,6 +51,42 @@ internal sealed class EarliestArrivals
         return clock;
     }
 
+    /// <summary>Searches from an approach, as far as <paramref name="until"/> or else everywhere.</summary>
+    public EarliestArrivals From(Approach from, double clock, NodeId? until = null)
+    {
+        Array.Fill(arrivals, double.PositiveInfinity);
+        Array.Clear(settled);
+        runOn.Clear();
+        queue.Clear();
+        reached.Clear();
+        if (junctions.RunOn(from, runOn) is not JunctionGraph.NoVertex and var start)
+        {
+            Offer(start, -1, Exit(times, [.. runOn], clock));
+        }
+
+        var (metClosure, nextCheck) = (false, SettledBeforeFirstCheck);
+        while (queue.TryDequeue(out var vertex, out _))
+        {
+            metClosure |= !settled[vertex] && Settle(vertex);
+            if (graph.Places[vertex] == until?.Index)
+            {
+                break;
+            }
+
+            // A destination that is closed off would otherwise cost a search of the whole network from every junction.
+            if (until is { } goal && metClosure && reached.Count >= nextCheck)
+            {
+                (metClosure, nextCheck) = (false, reached.Count + (reached.Count / 2));
+                if (IsCutOff(goal))
+                {
+                    break;
+                }
+            }
+        }
+
+        return this;
+    }
+
     /// <summary>Infinity where the node was not reached.</summary>
     public double ArrivalAt(NodeId node) => reached.TryGetValue(node.Index, out var end) ? end.Clock : double.PositiveInfinity;
 
@@ -74,7 +98,7 @@ internal sealed class EarliestArrivals
         }
 
         var arcs = new Stack<int>();
-        for (var arc = arcInto[end.Vertex]; arc >= 0; arc = arcInto[junctions.Graph.Tails[arc]])
+        for (var arc = arcInto[end.Vertex]; arc >= 0; arc = arcInto[graph.Tails[arc]])
         {
             arcs.Push(arc);
         }
@@ -86,5 +110,69 @@ internal sealed class EarliestArrivals
         }
 
         return links;
+    }
+
+    private static int[] VerticesAt(PolicyGraph graph, NodeId node)
+    {
+        var vertices = new List<int>();
+        for (var at = 0; (at = Array.IndexOf(graph.Places, node.Index, at)) >= 0; at++)
+        {
+            vertices.Add(at);
+        }
+
+        return [.. vertices];
+    }
+
+    /// <summary>Says whether a way on was closed.</summary>
+    private bool Settle(int vertex)
+    {
+        var (arrival, closed) = (arrivals[vertex], false);
+        settled[vertex] = true;
+        reached.TryAdd(graph.Places[vertex], (vertex, arrival));
+        for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
+        {
+            if (!settled[graph.Heads[arc]])
+            {
+                var exit = Exit(times, junctions.LinksOf(arc), arrival);
+                Offer(graph.Heads[arc], arc, exit);
+                closed |= double.IsInfinity(exit);
+            }
+        }
+
+        return closed;
+    }
+
+    private void Offer(int head, int arc, double arrival)
+    {
+        if (arrival < arrivals[head] && arrival + (leastToGo?[head] ?? 0) is < double.PositiveInfinity and var key)
+        {
+            (arrivals[head], arcInto[head]) = (arrival, arc);
+            queue.Enqueue(head, key);
+        }
+    }
+
+    /// <summary>Whether every way back from a node ends at settled vertices, before it meets one that is still waiting.</summary>
+    private bool IsCutOff(NodeId node)
+    {
+        var behind = new List<int>(VerticesAt(graph, node));
+        var seen = new BitArray(graph.VertexCount);
+        for (var at = 0; at < behind.Count; at++)
+        {
+            if (double.IsFinite(arrivals[behind[at]]))
+            {
+                return false;
+            }
+
+            foreach (var arc in graph.ArcsInto(behind[at]))
+            {
+                if (graph.Tails[arc] is var tail && !settled[tail] && !seen[tail])
+                {
+                    seen[tail] = true;
+                    behind.Add(tail);
+                }
+            }
+        }
+
+        return true;
     }
 }

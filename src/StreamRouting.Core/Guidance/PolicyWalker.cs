@@ -17,6 +17,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     private readonly Forecast forecast = roads.Forecast;
     private readonly List<LinkId> links = [];
     private readonly HashSet<int> visited = [];
+    private EarliestArrivals? direct;
     private TripTally tally;
 
     public ReadOnlySpan<LinkId> Links => CollectionsMarshal.AsSpan(links);
@@ -77,8 +78,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         }
 
         // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
-        var direct = toGo < RoadTimes.ClosedSeconds ? new EarliestArrivals(junctions, forecast, from, start, destination) : null;
-        if (direct?.RouteTo(destination) is not { } route)
+        if (toGo >= RoadTimes.ClosedSeconds
+            || (direct ??= EarliestArrivals.Towards(destination, junctions, forecast))
+                .From(from, start, destination).RouteTo(destination) is not { } route)
         {
             return false;
         }
