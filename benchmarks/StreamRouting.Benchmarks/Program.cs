@@ -21,8 +21,9 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["memory"] = Awaited(ResilienceBenchmarks.MemoryAsync),
     ["scaling"] = ScalingBenchmark.Run,
     ["sketch"] = SolverBenchmarks.Sketch,
-    ["regional"] = SolverBenchmarks.Regional,
+    ["regional"] = Awaited(SolverBenchmarks.RegionalAsync),
     ["one-destination"] = SolverBenchmarks.OneDestination,
+    ["instruction-sets"] = Awaited(SolverBenchmarks.InstructionSetsAsync),
     ["replanning"] = SolverBenchmarks.Replanning,
 };
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))

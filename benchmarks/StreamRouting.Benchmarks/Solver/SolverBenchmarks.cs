@@ -1,6 +1,9 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
+using StreamRouting.Benchmarks.Live;
 using StreamRouting.Core.Policies;
 using StreamRouting.Formats.Cases;
+using StreamRouting.TestSupport;
 using static StreamRouting.Benchmarks.Workbench;
 
 namespace StreamRouting.Benchmarks.Solver;
@@ -13,9 +16,35 @@ internal static class SolverBenchmarks
     public static void Sketch(Workbench bench) =>
         Compare(bench, Instance(bench, "ChicagoSketch", 384), ["vector", "scalar"], [1, 2]);
 
-    public static void Regional(Workbench bench) => Compare(bench, Instance(bench, "ChicagoRegional", 64), ["vector"], [1]);
+    public static async Task RegionalAsync(Workbench bench)
+    {
+        var instance = Instance(bench, "ChicagoRegional", 64);
+        Compare(bench, instance, ["vector"], [1]);
+        Report("peak memory of solve", $"{(await ToolRun.OfAsync("solve", instance, "--summary", "--threads", "1")).PeakMegabytes} MB");
+    }
 
     public static void OneDestination(Workbench bench) => Compare(bench, Instance(bench, "seok", 1), ["scalar"], [1]);
+
+    /// <summary>Narrower vectors on an x64 machine. The runtime reads these switches only as it starts, so the tool is run.</summary>
+    public static async Task InstructionSetsAsync(Workbench bench)
+    {
+        var instance = Instance(bench, "ChicagoSketch", 384);
+        (string Name, string Switch, string Target)[] sets =
+            [("AVX2", "DOTNET_EnableAVX512", "x86-64-v3"), ("SSE4", "DOTNET_EnableAVX2", "x86-64-v2")];
+        foreach (var (name, variable, target) in RuntimeInformation.ProcessArchitecture == Architecture.X64 ? sets : [])
+        {
+            var runs = new List<Run>();
+            for (var round = 0; round < Rounds; round++)
+            {
+                var solve = Tool.Command("solve", instance, "--summary", "--threads", "1", "--json");
+                solve.Environment[variable] = "0";
+                runs.Add(Baseline(bench, instance, "vector", target) with { Who = $"baseline.c vector, {name}" });
+                runs.Add(Run.Of($"ours, {name}", (await Tool.RunAsync(solve)).Json));
+            }
+
+            ReportBest(runs);
+        }
+    }
 
     public static void Replanning(Workbench bench)
     {
@@ -64,27 +93,30 @@ internal static class SolverBenchmarks
 
     private static void Compare(Workbench bench, string instance, string[] modes, int[] threadCounts)
     {
-        var baseline = bench.Generated("baseline", path =>
-            Execute("cc", "-O3", "-march=native", "-fno-math-errno", "-o", path, Yardstick("baseline.c"), "-lm"));
-        var given = PolicyCase.Read(instance);
-        var runs = new List<(string Who, double Seconds, double Checksum)>();
+        var (given, runs) = (PolicyCase.Read(instance), new List<Run>());
         for (var round = 0; round < Rounds; round++)
         {
-            foreach (var mode in modes)
-            {
-                var printed = JsonElement.Parse(Execute(baseline, Path.ChangeExtension(instance, "txt"), mode));
-                runs.Add(($"baseline.c {mode}", printed.GetProperty("solve_seconds").GetDouble(),
-                    printed.GetProperty("checksum").GetDouble()));
-            }
-
+            runs.AddRange(modes.Select(mode => Baseline(bench, instance, mode, "native")));
             foreach (var threads in threadCounts)
             {
                 var solution = CaseSolution.Summarise(given, threads, CancellationToken.None);
-                runs.Add(($"ours, {threads} thread{(threads > 1 ? "s" : "")}", solution.SolveSeconds, solution.Checksum));
+                runs.Add(new Run($"ours, {threads} thread{(threads > 1 ? "s" : "")}", solution.SolveSeconds, solution.Checksum));
             }
         }
 
-        var best = runs.GroupBy(run => run.Who).Select(each => each.MinBy(run => run.Seconds)).ToList();
+        ReportBest(runs);
+    }
+
+    private static Run Baseline(Workbench bench, string instance, string mode, string target)
+    {
+        var program = bench.Generated($"baseline-{target}", path =>
+            Execute("cc", "-O3", $"-march={target}", "-fno-math-errno", "-Wno-psabi", "-o", path, Yardstick("baseline.c"), "-lm"));
+        return Run.Of($"baseline.c {mode}", JsonElement.Parse(Execute(program, Path.ChangeExtension(instance, "txt"), mode)));
+    }
+
+    private static void ReportBest(List<Run> runs)
+    {
+        var best = runs.GroupBy(run => run.Who).Select(each => each.MinBy(run => run.Seconds)!).ToList();
         best.ForEach(run =>
             Report(run.Who, run.Seconds, $"{best[0].Seconds / run.Seconds:F2} times as fast; checksum {run.Checksum:F1}"));
 
@@ -93,5 +125,10 @@ internal static class SolverBenchmarks
         {
             throw new InvalidOperationException("The checksums differ.");
         }
+    }
+
+    private sealed record Run(string Who, double Seconds, double Checksum)
+    {
+        public static Run Of(string who, JsonElement printed) => new(who, printed.Number("solve_seconds"), printed.Number("checksum"));
     }
 }
