@@ -1,4 +1,5 @@
 using StreamRouting.Benchmarks;
+using StreamRouting.Benchmarks.Choice;
 using StreamRouting.Benchmarks.Live;
 using StreamRouting.Benchmarks.Solver;
 
@@ -25,6 +26,8 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["one-destination"] = SolverBenchmarks.OneDestination,
     ["instruction-sets"] = Awaited(SolverBenchmarks.InstructionSetsAsync),
     ["replanning"] = SolverBenchmarks.Replanning,
+    ["reliable-paths"] = ReliablePathBenchmark.Run,
+    ["criteria"] = CriteriaBenchmark.Run,
 };
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {

@@ -17,6 +17,12 @@ internal sealed class SearchBudget(long labels = SearchBudget.DefaultLabels, Can
 
     public CancellationToken Cancellation => cancellation;
 
+    /// <summary>The budget that a user asked for, or the default, up to what the caller allows.</summary>
+    public static SearchBudget Checked(int? asked, int most, CancellationToken cancellation) =>
+        asked is null || (asked >= 1 && asked <= most)
+            ? new SearchBudget(asked ?? Math.Min(most, DefaultLabels), cancellation)
+            : throw new Core.BadInputException($"The budget must be from 1 to {most:N0} labels.");
+
     /// <exception cref="OperationCanceledException">The caller no longer wants the answer.</exception>
     public bool TrySpend(long count = 1)
     {

@@ -10,6 +10,7 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     ServeCommand.Create(),
     ReplayCommand.Create(),
     RouteCommand.Create(),
+    PathsCommand.Create(),
     WatchCommand.Create(),
     ExportCommand.Create(),
     ReliabilityCommand.Create(),

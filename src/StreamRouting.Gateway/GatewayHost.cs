@@ -10,6 +10,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using StreamRouting.Core.Guidance;
+using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Gateway.Inputs;
 using StreamRouting.Gateway.Links;
@@ -90,6 +91,8 @@ internal static class GatewayHost
         .AddSingleton(new Router(store.Network, options.Planning))
         .AddSingleton<ConditionSource>()
         .AddSingleton<TripPlanner>()
+        .AddSingleton<StoredTraffic>()
+        .AddSingleton<ChoicePlanner>()
         .AddSingleton<ReadingInbox>()
         .AddWorker<GuidanceRelay>()
         .AddOutputCache()
@@ -106,6 +109,7 @@ internal static class GatewayHost
         app.UseResponseCompression();
         app.UseOutputCache();
         app.MapRoutes();
+        app.MapChoices();
         app.MapOsrm();
         app.MapLinks();
         app.MapReports();
@@ -117,7 +121,7 @@ internal static class GatewayHost
 
     private static bool IsCostly(HttpContext http) =>
         http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null
-            || http.Request.Query.ContainsKey("at") || http.Request.Query.ContainsKey("arrive_by");
+            || Array.Exists(["at", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
 
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {

@@ -46,6 +46,26 @@ internal static class Samples
         return sum / samples.Length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> weights, ReadOnlySpan<double> samples)
+    {
+        var sums = Vector<double>.Zero;
+        var blocks = MemoryMarshal.Cast<double, Vector<double>>(samples);
+        var factors = MemoryMarshal.Cast<double, Vector<double>>(weights);
+        for (var at = 0; at < blocks.Length; at++)
+        {
+            sums += factors[at] * blocks[at];
+        }
+
+        var sum = Vector.Sum(sums);
+        for (var at = blocks.Length * Vector<double>.Count; at < samples.Length; at++)
+        {
+            sum += weights[at] * samples[at];
+        }
+
+        return sum;
+    }
+
     public static double Sd(ReadOnlySpan<double> samples) => Math.Sqrt(CentralMoment(samples, 2));
 
     /// <summary>Positive when the long tail is the slow one. Zero for samples that are all alike.</summary>

@@ -8,85 +8,107 @@ internal readonly record struct CostedPath(int[] Arcs, double Cost);
 /// Yen's loopless paths. The paths not yet given are split into families, each sharing a prefix and avoiding some next
 /// arcs, so none is found twice. A family waits under a lower bound, and is searched only when that comes to the top.
 /// </summary>
-internal static class KShortestPaths
+internal sealed class KShortestPaths
 {
-    /// <summary>Every loopless path, by rising cost, worked out as it is asked for. An infinite cost removes its arc.</summary>
-    public static IEnumerable<CostedPath> Between(Digraph graph, double[] costs, int origin, int destination)
+    private readonly Digraph graph;
+    private readonly double[] costs;
+    private readonly Func<int, double, double> costAt;
+    private readonly int destination;
+    private readonly ShortestPaths search;
+    private readonly double[] toGo;
+    private readonly bool[] closed;
+
+    private KShortestPaths(Digraph graph, double[] costs, Func<int, double, double> costAt, int destination)
     {
-        var search = new ShortestPaths(graph);
+        (this.graph, this.costs, this.costAt, this.destination) = (graph, costs, costAt, destination);
+        (search, closed) = (new ShortestPaths(graph), new bool[graph.ArcCount]);
         search.To([destination], costs);
-        var toGo = search.Distances.ToArray();
-        if (search.PathOf(origin) is not { } shortest)
-        {
-            yield break;
-        }
+        toGo = search.Distances.ToArray();
+    }
 
-        // What an arc loses against the shortest way on. With these costs a search heads straight for the destination.
-        var detours = new double[costs.Length];
-        for (var arc = 0; arc < detours.Length; arc++)
-        {
-            var via = costs[arc] + toGo[graph.Heads[arc]];
-            detours[arc] = double.IsFinite(via) ? Math.Max(0, via - toGo[graph.Tails[arc]]) : via;
-        }
+    /// <summary>Every loopless path, by rising cost, worked out as it is asked for.</summary>
+    /// <param name="graph">Any graph.</param>
+    /// <param name="costs">By arc, and not negative. An infinite one removes its arc.</param>
+    /// <param name="origin">Where paths start.</param>
+    /// <param name="destination">Where they end.</param>
+    /// <param name="costAt">
+    /// For times that change: an arc's cost after so much has been spent. Then <paramref name="costs"/> are the least that it
+    /// gives, and entering an arc later must never mean leaving it sooner.
+    /// </param>
+    public static IEnumerable<CostedPath> Between(
+        Digraph graph, double[] costs, int origin, int destination, Func<int, double, double>? costAt = null) =>
+        new KShortestPaths(graph, costs, costAt ?? ((arc, _) => costs[arc]), destination).From(origin);
 
-        var (open, serial) = ((double[])detours.Clone(), 0L);
-        var families = new PriorityQueue<Family, (double Detour, long Serial)>();
-        families.Enqueue(new Family(shortest, 0, [], Searched: true), (0, serial++));
-        while (families.TryDequeue(out var family, out _))
+    private IEnumerable<CostedPath> From(int origin)
+    {
+        // Among equals a searched family goes first, so that a grid of ties is not searched all over for its second path.
+        var (families, serial) = (new PriorityQueue<Family, (double Cost, long Order)>(), 0L);
+        families.Enqueue(new Family([], 0, origin, 0, []), (0, 0));
+        while (families.TryDequeue(out var family, out var place))
         {
-            if (!family.Searched)
+            if (family.Best is not { } path)
             {
-                if (BestOf(family) is { } best)
+                if (Search(family) is { } best)
                 {
-                    families.Enqueue(family with { Path = best, Searched = true }, (best.Sum(arc => detours[arc]), serial++));
+                    families.Enqueue(family with { Best = best.Arcs }, (best.Cost, long.MinValue + ++serial));
                 }
 
                 continue;
             }
 
-            var path = family.Path;
-            yield return new CostedPath(path, path.Sum(arc => costs[arc]));
-            var lost = path.Take(family.Shared).Sum(arc => detours[arc]);
-            for (var shared = family.Shared; shared < path.Length; lost += detours[path[shared++]])
+            yield return new CostedPath(path, place.Cost);
+            var spent = family.Spent;
+            for (var shared = family.Shared; shared < path.Length; spent += costAt(path[shared++], spent))
             {
                 int[] avoided = shared == family.Shared ? [.. family.Avoided, path[shared]] : [path[shared]];
-                if (LeastDetour(graph.Tails[path[shared]], avoided) is < double.PositiveInfinity and var least)
+                var rest = new Family(path, shared, graph.Tails[path[shared]], spent, avoided);
+                if (BoundOf(rest) is < double.PositiveInfinity and var bound)
                 {
-                    families.Enqueue(new Family(path, shared, avoided, Searched: false), (lost + least, serial++));
+                    families.Enqueue(rest, (Math.Max(bound, place.Cost), ++serial));
                 }
             }
         }
+    }
 
-        double LeastDetour(int vertex, int[] avoided)
+    private double BoundOf(Family family)
+    {
+        var least = double.PositiveInfinity;
+        foreach (var arc in graph.ArcsFrom(family.Fork))
         {
-            var least = double.PositiveInfinity;
-            foreach (var arc in graph.ArcsFrom(vertex))
-            {
-                least = avoided.Contains(arc) ? least : Math.Min(least, detours[arc]);
-            }
-
-            return least;
+            least = family.Avoided.Contains(arc) ? least : Math.Min(least, costs[arc] + toGo[graph.Heads[arc]]);
         }
 
-        int[]? BestOf(Family family)
-        {
-            var (prefix, closed) = (family.Path[..family.Shared], new List<int>(family.Avoided));
-            foreach (var arc in prefix)
-            {
-                closed.AddRange(graph.ArcsInto(graph.Tails[arc]));
-            }
+        return family.Spent + least;
+    }
 
-            closed.ForEach(arc => open[arc] = double.PositiveInfinity);
-            search.From([graph.Tails[family.Path[family.Shared]]], open, until: destination);
-            closed.ForEach(arc => open[arc] = detours[arc]);
-            return search.PathOf(destination) is { } rest ? [.. prefix, .. rest] : null;
+    private CostedPath? Search(Family family)
+    {
+        var (prefix, barred) = (family.Parent[..family.Shared], new List<int>(family.Avoided));
+        foreach (var arc in prefix)
+        {
+            barred.AddRange(graph.ArcsInto(graph.Tails[arc]));
+        }
+
+        barred.ForEach(arc => closed[arc] = true);
+        search.From(family.Fork, Detour, until: destination);
+        barred.ForEach(arc => closed[arc] = false);
+        return search.PathOf(destination) is { } rest
+            ? new CostedPath([.. prefix, .. rest], rest.Aggregate(family.Spent, (spent, arc) => spent + costAt(arc, spent)))
+            : null;
+
+        // What an arc loses against the shortest way on. With these costs the search heads straight for the destination.
+        double Detour(int arc, double lost)
+        {
+            var (before, after) = (toGo[graph.Tails[arc]], toGo[graph.Heads[arc]]);
+            return closed[arc] || double.IsInfinity(costs[arc] + after)
+                ? double.PositiveInfinity
+                : Math.Max(0, costAt(arc, Math.Max(0, family.Spent + lost + toGo[family.Fork] - before)) + after - before);
         }
     }
 
-    /// <summary>The paths that start with the first <paramref name="Shared"/> arcs of a path, and go on by no avoided arc.</summary>
-    /// <param name="Path">Once searched, the family's best.</param>
-    /// <param name="Shared">The length of the prefix.</param>
-    /// <param name="Avoided">Arcs that leave the prefix's end.</param>
-    /// <param name="Searched">Whether its place in the queue is its true cost, or a bound.</param>
-    private sealed record Family(int[] Path, int Shared, int[] Avoided, bool Searched);
+    /// <summary>The paths that share some first arcs with a parent, as far as a fork, and leave that by no avoided arc.</summary>
+    private sealed record Family(int[] Parent, int Shared, int Fork, double Spent, int[] Avoided)
+    {
+        public int[]? Best { get; init; }
+    }
 }

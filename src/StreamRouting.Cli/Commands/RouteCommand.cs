@@ -1,27 +1,30 @@
 using System.CommandLine;
 using System.Globalization;
+using StreamRouting.Analysis.Policies;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Routes;
+using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
 
 internal static class RouteCommand
 {
-    private static readonly Option<string> From = new("--from")
-    {
-        HelpName = "NODE",
-        Description = "A node's id or name, or lon,lat.",
-        Required = true,
-    };
-    private static readonly Option<string> To = new("--to") { HelpName = "NODE", Description = "The same.", Required = true };
-    private static readonly Option<string> At = new("--at")
-    {
-        HelpName = "TIME",
-        Description = "When to leave, knowing only what was known then. By default now, in event time.",
-    };
+    public const string Finds = """
+        choices: the ways on that no other beats in both mean and spread
+        on-time: the best chance of arriving by the deadline
+        each: the best for each criterion alone
+        weighted: the least weighted sum, and what it is made of
+        strategies: those that no other beats in every criterion
+        quickest-path, steadiest-path, reliable-path: the fixed route of least mean, variance, or mean + alpha × sd
+        undominated-paths: the fixed routes that no other dominates
+        """;
+
+    private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"In place of the guidance:\n{Finds}");
+    private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
     private static readonly Option<double?> Alpha = new("--alpha")
     {
         HelpName = "A",
@@ -54,7 +57,9 @@ internal static class RouteCommand
             "route",
             "Say which way to go, and how long it will take.",
             "route --from santa-monica --to 5x91 --at 2012-06-05T17:00 --network la --data-dir la-state");
-        command.Add(From, To, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, DeploymentOptions.Horizon, Output.JsonOption);
+        command.Add(
+            From, To, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, Weight, Ban, VehicleFile, DeploymentOptions.Horizon);
+        command.Add(Find, Algorithm, Epsilon, Tail, ChoiceOptions.Dominance, AsRecorded, MaxDetour, Budget, Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
         return command;
@@ -72,15 +77,41 @@ internal static class RouteCommand
             Confidence = parsed.GetValue(Confidence),
             Deadline = parsed.GetValue(Deadline),
             FromLink = parsed.GetValue(FromLink),
+            Weights = parsed.GetValue(Weight),
+            Bans = parsed.GetValue(Ban),
         };
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var network = session.Store.Network;
         using var source = new ConditionSource(session.Store);
-        var planner = new TripPlanner(network, new Router(network, DeploymentOptions.Read(parsed, network).Planning), source);
+        var options = DeploymentOptions.Read(parsed, network);
+        var router = new Router(network, options.Planning);
+        var planner = new TripPlanner(network, router, source, options);
+        question = question with { Vehicle = VehicleIn(parsed.GetValue(VehicleFile), network) };
+        if (OtherQuestion(parsed) is var other && other != new ChoiceQuestion())
+        {
+            var choices = await new ChoicePlanner(network, planner, router, new StoredTraffic(session.Store, router, source))
+                .PlanAsync(question, other, BudgetOf(parsed, cancellation));
+            await StateOptions.WarnIfEmptyAsync(session.Store);
+            choices.Notes.ToList().ForEach(Output.Warn);
+            Output.Print(parsed, choices, ChoiceReports.Print);
+            return;
+        }
+
         var trip = await planner.PlanAsync(question, cancellation);
         await StateOptions.WarnIfEmptyAsync(session.Store, priorWillDo: true);
         Output.Print(parsed, RouteAnswer.Of(trip, network), answer => Print(answer, trip, network));
     }
+
+    private static ChoiceQuestion OtherQuestion(ParseResult parsed) => new()
+    {
+        Find = parsed.GetValue(Find),
+        Method = parsed.GetValue(Algorithm),
+        Epsilon = parsed.GetValue(Epsilon),
+        Tail = parsed.GetValue(Tail),
+        Dominance = parsed.GetValue(ChoiceOptions.Dominance),
+        AsRecorded = parsed.GetValue(AsRecorded) ? true : null,
+        MaxDetour = parsed.GetValue(MaxDetour),
+    };
 
     private static void Print(RouteAnswer answer, Trip trip, RoadNetwork network)
     {
@@ -116,6 +147,7 @@ internal static class RouteCommand
             { ("live data", live), ("history", history), ("a simulation", simulated), ("free flow", free) }
             .Where(each => each.Share >= 0.005).Select(each => $"{each.Name} {each.Share:P0}");
         Console.WriteLine();
+        Console.Write(answer.Toll > 0 ? $"Tolls come to {answer.Toll:0.##}. " : "");
         Console.WriteLine($"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares)}.");
         if (!answer.Calibrated)
         {

@@ -1,7 +1,15 @@
 using System.CommandLine;
+using StreamRouting.Analysis;
+using StreamRouting.Analysis.Policies;
+using StreamRouting.Analysis.Roads;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
 using StreamRouting.Formats.Cases;
+using StreamRouting.Formats.Links;
+using StreamRouting.Gateway.Choices;
+using StreamRouting.Gateway.Routes;
+using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -15,29 +23,156 @@ internal static class SolveCommand
         new("--summary") { Description = "Leave out the policy, and give only the time and the checksum." };
     private static readonly Option<int?> Threads =
         new("--threads") { Description = "By default, one for each processor.", HelpName = "N" };
+    private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"""
+        policy: the arc of least mean + alpha × sd (the default)
+        {RouteCommand.Finds}
+        Arcs with samples or attributes in place of PMFs take the questions of `paths`.
+        """);
+    private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
+    private static readonly Option<string> Origin = Of<string>("--origin", "NODE", "Answer only for this node.");
+    private static readonly Option<string> Goal =
+        Of<string>("--goal", "NODE", "For samples or attributes, a destination in place of the file's.");
+    private static readonly Option<int?> Step = Of<int?>("--step", "T", "Answer only for this step.");
+    private static readonly Option<int?> Until =
+        Of<int?>("--until-step", "T", "For undominated-paths, the last departure of the period.");
+    private static readonly Option<int?> Deadline =
+        Of<int?>("--deadline-step", "T", "For on-time, the last step that is in time.");
 
     public static Command Create()
     {
         var command =
-            Output.Command("solve", "Find the adaptive mean-variance policy for a case file.", "solve case.json --json");
+            Output.Command("solve", "Find an adaptive policy, or the best paths, for a case file.", "solve case.json --json");
         command.Arguments.Add(Case);
-        command.Options.Add(Threads);
-        command.Options.Add(Summary);
-        command.Options.Add(Output.JsonOption);
-        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
+        command.Add(Threads, Summary, Find, Origin, Goal, Step, Until, Deadline, Weight);
+        command.Add(Epsilon, Tail, ChoiceOptions.Dominance, Algorithm, Budget, Output.JsonOption);
+        command.SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
         return command;
     }
 
-    private static void Run(ParseResult parsed, CancellationToken cancellation)
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var threads = (parsed.GetValue(Threads) ?? Environment.ProcessorCount) is >= 1 and <= MaxThreads and var count
             ? count
             : throw new BadInputException($"--threads takes from 1 to {MaxThreads}.");
-        var given = PolicyCase.Read(parsed.GetRequiredValue(Case));
+        var solved = new List<Solved>();
+        foreach (var given in CaseFile.Read(parsed.GetRequiredValue(Case)))
+        {
+            solved.Add(
+                new(given.Name, given.IsTimed ? Timed(parsed, given, threads, cancellation) : await StaticAsync(
+                    parsed, given, cancellation)));
+        }
+
+        Output.Print<object>(
+            parsed, solved is [{ Name: null } only] ? only.Solution : new { Cases = solved }, _ => solved.ForEach(Print));
+    }
+
+    private static object Timed(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
+    {
+        var implied = parsed.GetValue(Algorithm) is not null ? null
+            : parsed.GetValue(Deadline) is not null ? "on-time"
+            : parsed.GetValue(Weight) is [_, ..] ? "weighted"
+            : null;
+        var query = TimedQuery.To(parsed.GetValue(Find) ?? implied, parsed.GetValue(Algorithm));
+        Method.Require(
+            (parsed.GetValue(Goal) is null, "A policy's destination is given in the file."),
+            (parsed.GetValue(Deadline) is null || query.Method.Find == "on-time", "A deadline is for finding on-time."),
+            (parsed.GetValue(Weight) is null or [] || query.Method.Find == "weighted", "Weights are for finding weighted."));
+        if (query.Method.Name == "tammv2")
+        {
+            return Policy(parsed, given, threads, cancellation);
+        }
+
+        // A table is listed whole, since a traveller needs it all. A search is for the file's own start, if it has one.
+        var (timed, budget) = (new TimedCase(given), BudgetOf(parsed, cancellation));
+        var origin = parsed.GetValue(Origin) ?? (query.IsTable ? null : given.Origin);
+        var solution = timed.Solve(
+            query with
+            {
+                Origin = origin is null ? null : timed.VertexOf(origin),
+                Step = parsed.GetValue(Step) ?? (query.IsTable ? null : given.DepartureStep),
+                Until = parsed.GetValue(Until),
+                Alpha = given.Alpha ?? query.Alpha,
+                Weights = WeightsOf(parsed, timed.Timed.Criteria) ?? given.Weights,
+                Deadline = parsed.GetValue(Deadline),
+                Epsilon = parsed.GetValue(Epsilon) ?? 0,
+                Tail = parsed.GetValue(Tail) ?? 0,
+                Dominance = parsed.GetValue(ChoiceOptions.Dominance) is { } kind
+                    ? Method.Parse<Dominance>(kind, "dominance")
+                    : query.Dominance,
+            },
+            budget);
+        if (budget.RanOut)
+        {
+            var thinning = query.Method.Find is "strategies" or "choices" ? ", or thin the sets with --epsilon" : "";
+            Output.Warn($"{PathPlanner.Partial(budget)} Raise --budget, name an --origin and a --step{thinning}.");
+        }
+
+        return parsed.GetValue(Summary) ? solution with { Policy = null, Rules = null } : solution;
+    }
+
+    private static CaseSolution Policy(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
+    {
+        var (problem, origin, step) = (PolicyCase.Of(given), parsed.GetValue(Origin), parsed.GetValue(Step));
+        Method.Require(
+            (origin is null || given.Nodes.ContainsKey(origin),
+                $"No arc of {given.Path} starts or ends at {UserText.Quote(origin)}."),
+            (!(step < 0 || step > given.LastStep), $"The step must be from 0 to the last, {given.LastStep}."));
+        if (given.Criteria is [_, ..] criteria && parsed.GetValue(Find) is null)
+        {
+            Output.Note(
+                $"This policy counts only time. For {Method.Listed(criteria)} too, add --find strategies, each or weighted.");
+        }
+
         var solution = parsed.GetValue(Summary)
-            ? CaseSolution.Summarise(given, threads, cancellation)
-            : CaseSolution.List(given, threads, cancellation);
-        Output.Print(parsed, solution, Print);
+            ? CaseSolution.Summarise(problem, threads, cancellation)
+            : CaseSolution.List(problem, threads, cancellation);
+        return solution with
+        {
+            Policy =
+                solution.Policy?.Where(entry => entry.Node == (origin ?? entry.Node) && entry.T == (step ?? entry.T)).ToList(),
+        };
+    }
+
+    private static double[]? WeightsOf(ParseResult parsed, string[] criteria) =>
+        Vehicles.Pairs(parsed.GetValue(Weight), "weight") is not { } weights ? null
+        : weights.Keys.Except(criteria, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown
+            ? throw new BadInputException($"The arcs have no {UserText.Quote(unknown)}. Choose from {Method.Listed(criteria)}.")
+        : Array.ConvertAll(criteria, criterion => weights.GetValueOrDefault(criterion, criterion == TimedGraph.Time ? 1 : 0));
+
+    private static async Task<object> StaticAsync(ParseResult parsed, CaseFile given, CancellationToken cancellation)
+    {
+        var (table, own) = (LinkTable.Of(given), new LinkData());
+        var network = table.AsNetwork();
+        table.AddTo(own, network, Output.Note);
+        var question = new PathQuestion
+        {
+            From = parsed.GetValue(Origin) ?? given.Origin
+                ?? throw new BadInputException($"{given.Path} has no origin, so give --origin."),
+            To = parsed.GetValue(Goal) ?? given.Destinations.FirstOrDefault()
+                ?? throw new BadInputException($"{given.Path} has no destination, so give --goal."),
+            Find = parsed.GetValue(Find)
+                ?? (parsed.GetValue(Algorithm) is not null || parsed.GetValue(Weight) is [_, ..]
+                    ? null
+                    : own.Samples is null ? "tradeoffs" : "front"),
+            Method = parsed.GetValue(Algorithm),
+            Weights = parsed.GetValue(Weight),
+        };
+        var answer = await new PathPlanner(network, null) { Own = own, HasRoads = false }.PlanAsync(
+            question.ToQuery().NeedsSamples ? question with { Benchmark = given.Benchmark } : question,
+            Vehicle.Any, BudgetOf(parsed, cancellation));
+        answer.Notes.ToList().ForEach(Output.Warn);
+        return answer;
+    }
+
+    private static void Print(Solved solved)
+    {
+        Console.Write(solved.Name is null ? "" : $"\nCase: {UserText.Printable(solved.Name)}\n");
+        switch (solved.Solution)
+        {
+            case CaseSolution policy: Print(policy); break;
+            case TimedSolution other: ChoiceReports.Print(other); break;
+            case PathsAnswer paths: ChoiceReports.Print(paths); break;
+        }
     }
 
     private static void Print(CaseSolution solution)
@@ -56,4 +191,6 @@ internal static class SolveCommand
         Console.WriteLine(
             $"Solved {solution.Terms:N0} terms in {solution.SolveSeconds:F4} s; the checksum is {solution.Checksum:F4}.");
     }
+
+    private sealed record Solved(string? Name, object Solution);
 }

@@ -4,6 +4,7 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 
 namespace StreamRouting.Cli.Shell;
@@ -24,7 +25,9 @@ internal static class DeploymentOptions
     private static readonly Option<string[]> Profiles = new("--profile")
     {
         HelpName = "NAME=ALPHA",
-        Description = "A guidance profile; may be repeated. By default fastest=0 and reliable=1.",
+        Description =
+            "A guidance profile; may be repeated. By default fastest=0 and reliable=1. After commas it takes toll=SECONDS, "
+                + "km=SECONDS, vehicle=FILE and choices.",
     };
     private static readonly Option<string[]> Destinations = new("--destination")
     {
@@ -73,17 +76,33 @@ internal static class DeploymentOptions
             HistoryDays = parsed.GetValue(HistoryDays),
             SlotMinutes = parsed.GetValue(SlotMinutes) ?? defaults.SlotMinutes,
             Partitions = parsed.GetValue(Partitions) ?? defaults.Partitions,
-            Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles ? [.. profiles.Select(ProfileOf)] : defaults.Profiles,
+            Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles
+                ? [.. profiles.Select(text => ProfileOf(text, network))]
+                : defaults.Profiles,
             Destinations = parsed.GetValue(Destinations) is { Length: > 0 } nodes ? [.. nodes.Select(network.NodeNamed).Distinct()] : null,
             MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
             Planning = planning.Checked(),
         }).Checked();
     }
 
-    private static Profile ProfileOf(string text) =>
-        text.Split('=') is [var name, var number] && double.TryParse(number, CultureInfo.InvariantCulture, out var alpha)
-        ? new Profile(name, Profile.CheckAlpha(alpha))
-        : throw new BadInputException($"--profile takes NAME=ALPHA, such as cautious=2, not {UserText.Quote(text)}.");
+    private static Profile ProfileOf(string text, RoadNetwork network)
+    {
+        const string FilePart = "vehicle=";
+        var parts = text.Split(',', StringSplitOptions.TrimEntries);
+        var file = parts.Skip(1).FirstOrDefault(part => part.StartsWith(FilePart, StringComparison.Ordinal));
+        return parts[0].Split('=') is [var name, var number]
+            && double.TryParse(number, CultureInfo.InvariantCulture, out var alpha)
+            && parts.Skip(1).All(part => part == "choices" || part.Contains('=', StringComparison.Ordinal))
+            ? new Profile(name, Profile.CheckAlpha(alpha))
+            {
+                ListsChoices = parts.Contains("choices"),
+                Vehicle = ChoiceOptions.VehicleIn(file?[FilePart.Length..], network)
+                    .With(
+                        network, Vehicles.Pairs(parts.Skip(1).Where(part => part != "choices" && part != file), "weight"), null),
+            }
+            : throw new BadInputException(
+                $"--profile takes NAME=ALPHA, such as cautious=2 or thrifty=1,toll=60, not {UserText.Quote(text)}.");
+    }
 
     private static HashSet<NodeId> NodesIn(string path, RoadNetwork network) =>
     [

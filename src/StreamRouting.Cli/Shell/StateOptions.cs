@@ -61,9 +61,21 @@ internal static class StateOptions
     }
 
     /// <summary>Opens the store for a short command, which does not wait for a Redis that is away.</summary>
-    public static async Task<StoreSession> OpenAsync(ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null)
+    public static Task<StoreSession> OpenAsync(
+        ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null) =>
+        OpenAsync(parsed, NetworkOptions.Network(parsed), cancellation, options);
+
+    /// <summary>
+    /// False where opening the store would only create it. The default folder is never taken for a TNTP file's.
+    /// </summary>
+    public static bool MayHoldReadings(ParseResult parsed) => parsed.GetValue(Redis) is not null
+        || Directory.Exists(
+            parsed.GetValue(Folder) ?? (Directory.Exists(parsed.GetValue(NetworkOptions.Folder)) ? DefaultFolder : null));
+
+    public static async Task<StoreSession> OpenAsync(
+        ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null)
     {
-        var session = await OpenAsync(parsed, NetworkOptions.Network(parsed), options ?? Defaults(parsed), Stay.Brief, cancellation);
+        var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), Stay.Brief, cancellation);
         try
         {
             await session.Store.Format.CheckAsync();

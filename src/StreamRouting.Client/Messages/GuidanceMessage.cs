@@ -44,6 +44,11 @@ public sealed record GuidanceMessage
     /// <summary>Whether the percentiles were checked against past trips. If not, they are deliberately wide.</summary>
     public bool? Calibrated { get; init; }
 
+    /// <summary>
+    /// For a profile that lists them: the links that no other beats in both mean and spread, the quickest first.
+    /// </summary>
+    public IReadOnlyList<GuidanceChoice>? Choices { get; init; }
+
     /// <summary>The departure that it was worked out for, in event time.</summary>
     public required DateTimeOffset AsOf { get; init; }
 
@@ -69,4 +74,22 @@ public sealed record GuidanceMessage
         PublishedAt = wallClock,
         TtlSeconds = 0,
     };
+}
+
+/// <summary>
+/// A link that is worth a thought, and the time to the destination if it is taken and guidance is followed from there.
+/// </summary>
+public sealed class GuidanceChoice
+{
+    /// <summary>The link.</summary>
+    public required string NextLink { get; init; }
+
+    /// <summary>The expected time.</summary>
+    public required double MeanSeconds { get; init; }
+
+    /// <summary>Its standard deviation.</summary>
+    public required double SdSeconds { get; init; }
+
+    /// <summary>One trip in twenty is slower than this.</summary>
+    public required double P95Seconds { get; init; }
 }

@@ -28,11 +28,18 @@ internal sealed class ShortestPaths(Digraph graph)
 
     /// <summary>Finds the way from any of the origins to every vertex, or only until one is settled.</summary>
     public void From(ReadOnlySpan<int> origins, ReadOnlySpan<double> costs, int until = None) =>
-        Search(origins, costs, until, along: true);
+        Search(origins, costs, null, until, along: true);
+
+    /// <summary>
+    /// The same where an arc's cost depends on the distance at which it is entered. That is exact as long as entering later
+    /// never means leaving sooner.
+    /// </summary>
+    public void From(int origin, Func<int, double, double> costAt, int until = None) =>
+        Search([origin], [], costAt, until, along: true);
 
     /// <summary>Finds the way from every vertex to any of the destinations, or only until one is settled.</summary>
     public void To(ReadOnlySpan<int> destinations, ReadOnlySpan<double> costs, int until = None) =>
-        Search(destinations, costs, until, along: false);
+        Search(destinations, costs, null, until, along: false);
 
     /// <summary>The arcs between the root and a vertex, in the order of travel. Null where it was not reached.</summary>
     public int[]? PathOf(int vertex)
@@ -57,7 +64,8 @@ internal sealed class ShortestPaths(Digraph graph)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Search(ReadOnlySpan<int> roots, ReadOnlySpan<double> costs, int until, bool along)
+    private void Search(
+        ReadOnlySpan<int> roots, ReadOnlySpan<double> costs, Func<int, double, double>? costAt, int until, bool along)
     {
         (forwards, settledCount) = (along, 0);
         Array.Fill(distances, double.PositiveInfinity);
@@ -87,7 +95,7 @@ internal sealed class ShortestPaths(Digraph graph)
 
             foreach (var arc in along ? graph.ArcsFrom(vertex) : graph.ArcsInto(vertex))
             {
-                var (end, via) = (ends[arc], distance + costs[arc]);
+                var (end, via) = (ends[arc], distance + (costAt is null ? costs[arc] : costAt(arc, distance)));
                 if (via < distances[end])
                 {
                     (distances[end], treeArcs[end]) = (via, arc);

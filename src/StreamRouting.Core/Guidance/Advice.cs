@@ -16,6 +16,11 @@ internal sealed record Profile(string Name, double Alpha)
 
     public static IReadOnlyList<Profile> Defaults { get; } = [Fastest, Reliable];
 
+    public Vehicle Vehicle { get; init; } = Vehicle.Any;
+
+    /// <summary>Whether its guidance lists the exits that no other beats in both mean and spread.</summary>
+    public bool ListsChoices { get; init; }
+
     public static double CheckAlpha(double alpha) =>
         alpha is >= 0 and <= MaxAlpha ? alpha : throw new BadInputException($"Alpha must be from 0 to {MaxAlpha}, not {alpha}.");
 }
@@ -63,6 +68,9 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
     /// <summary>The whole distribution behind the promise; null for a trip of no length.</summary>
     public TripTime? Time { get; init; }
 
+    /// <summary>What the vehicle pays.</summary>
+    public double Toll { get; init; }
+
     public double ChanceOfArrivingBy(Instant deadline) =>
         Time?.ChanceWithin((deadline - Depart).TotalSeconds) ?? (deadline >= Depart ? 1 : 0);
 
@@ -76,4 +84,14 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
 internal readonly record struct AdviceKey(string Profile, NodeId Destination, NodeId Node, LinkId? FromLink);
 
 /// <summary>The link to take. With none, there is no route, and any earlier advice is withdrawn.</summary>
-internal sealed record Advice(AdviceKey Key, LinkId? NextLink, Promise? Promise);
+internal sealed record Advice(AdviceKey Key, LinkId? NextLink, Promise? Promise)
+{
+    /// <summary>The seconds that the route's tolls and distance are worth to the profile's vehicle.</summary>
+    public double Surcharge { get; init; }
+
+    /// <summary>For a profile that lists them, by rising cost.</summary>
+    public IReadOnlyList<Exit>? Choices { get; init; }
+}
+
+/// <summary>A way out of a node, and the route that the policy takes after it.</summary>
+internal sealed record Exit(LinkId[] Links, Promise Promise, double Surcharge);

@@ -22,9 +22,10 @@ internal sealed class JunctionGraph
 
     /// <param name="network">The roads.</param>
     /// <param name="destinations">Nodes that must be vertices even in the middle of a chain.</param>
-    public JunctionGraph(RoadNetwork network, IEnumerable<NodeId> destinations)
+    /// <param name="vehicle">A chain with a link that it may not use becomes no arc.</param>
+    public JunctionGraph(RoadNetwork network, IEnumerable<NodeId> destinations, Vehicle? vehicle = null)
     {
-        Network = network;
+        (Network, Vehicle) = (network, vehicle ?? Vehicle.Any);
         var restricted = network.BannedTurns.Select(turn => turn.From).Distinct().OrderBy(link => link.Index).ToList();
         restrictedNodes = [.. restricted.Select(link => network[link].To)];
         var kept = destinations.Concat(restrictedNodes).ToHashSet();
@@ -48,6 +49,8 @@ internal sealed class JunctionGraph
     }
 
     public RoadNetwork Network { get; }
+
+    public Vehicle Vehicle { get; }
 
     public PolicyGraph Graph { get; }
 
@@ -136,7 +139,10 @@ internal sealed class JunctionGraph
                 {
                     List<LinkId> chain = [link];
                     var head = RunOn(new Approach(Network[link].To, link), chain);
-                    yield return (new Arc(tail, head), [.. chain]);
+                    if (!chain.Exists(Vehicle.Banned.Contains))
+                    {
+                        yield return (new Arc(tail, head), [.. chain]);
+                    }
                 }
             }
         }

@@ -21,7 +21,7 @@ internal sealed class Planner
     private Dictionary<(Profile, NodeId), Signposts> signposts = [];
     private NodeId[] planned = [];
     private List<Group> groups = [];
-    private RoadTimes? roads;
+    private Dictionary<Vehicle, RoadTimes> roads = [];
     private Forecast? forecast;
     private Instant reviewed;
 
@@ -51,7 +51,7 @@ internal sealed class Planner
             Regroup([.. destinations]);
         }
 
-        if (roads is null)
+        if (roads.Count == 0)
         {
             return [];
         }
@@ -62,11 +62,14 @@ internal sealed class Planner
             return [];
         }
 
-        var changes = next == forecast ? [] : roads.Read(next);
+        var changes = roads.ToDictionary(each => each.Key, each => next == forecast ? [] : each.Value.Read(next));
         (forecast, reviewed) = (next, conditions.Now);
         var advice = new List<Advice>[groups.Count];
         Parallel.For(0, groups.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
-            advice[at] = Replan(groups[at], roads, changes, next.ClockAt(conditions.Now)));
+        {
+            var vehicle = profiles[groups[at].Profile].Vehicle;
+            advice[at] = Replan(groups[at], roads[vehicle], changes[vehicle], next.ClockAt(conditions.Now));
+        });
         return [.. advice.SelectMany(each => each)];
     }
 
@@ -74,8 +77,11 @@ internal sealed class Planner
     {
         (planned, forecast) = (destinations, null);
         var distinct = destinations.Distinct().ToList();
-        var graph = distinct.All(junctions.HasVertex) ? junctions : new JunctionGraph(junctions.Network, distinct);
-        roads = distinct.Count == 0 ? null : new RoadTimes(graph, stepSeconds, options.Intervals);
+        JunctionGraph GraphFor(Vehicle vehicle) => vehicle == junctions.Vehicle && distinct.All(junctions.HasVertex)
+            ? junctions
+            : new JunctionGraph(junctions.Network, distinct, vehicle);
+        roads = profiles.Select(profile => profile.Vehicle).Distinct().Where(_ => distinct.Count > 0)
+            .ToDictionary(vehicle => vehicle, vehicle => new RoadTimes(GraphFor(vehicle), stepSeconds, options.Intervals));
         signposts = profiles.SelectMany(_ => distinct, (profile, node) => (profile, node)).ToDictionary(
             key => key,
             key => signposts.GetValueOrDefault(key) ?? new Signposts(key.profile, key.node, points, options));
@@ -86,7 +92,8 @@ internal sealed class Planner
         {
             foreach (var group in distinct.Chunk(PolicyTable.MaxLanes))
             {
-                room -= PolicyTable.BytesFor(graph.Graph.VertexCount, roads!.Times.LastStep, group.Length);
+                var times = roads[profiles[profile].Vehicle];
+                room -= PolicyTable.BytesFor(times.Junctions.Graph.VertexCount, times.Times.LastStep, group.Length);
                 groups.Add(new Group(profile, group, Keeps: room >= 0));
             }
         }

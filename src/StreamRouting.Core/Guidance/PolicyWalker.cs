@@ -24,6 +24,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
     public TripTally Tally => tally;
 
+    /// <summary>The seconds that the tolls and distance of the last walk are worth to the vehicle.</summary>
+    public double Surcharge => junctions.Vehicle.SurchargeOf(junctions.Network, Links);
+
     /// <summary>Finds the route from an approach other than the destination, and says whether there is one.</summary>
     public bool Walk(Approach from, double clock)
     {
@@ -61,6 +64,38 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             && Follow(vertex, ref clock);
     }
 
+    /// <summary>
+    /// The ways out of a node that no other beats in both expected cost and spread, cheapest first: the choices of TAMMV-ND,
+    /// where the traveller follows the policy after each.
+    /// </summary>
+    public List<Exit> Choices(Approach from, double clock)
+    {
+        var (network, exits, choices) = (junctions.Network, new List<Exit>(), new List<Exit>());
+        if (!Walk(from, clock))
+        {
+            return choices;
+        }
+
+        exits.Add(Walked());
+        foreach (var link in network.Outgoing(from.Node))
+        {
+            if (link != exits[0].Links[0] && !(from.From is { } before && network.BannedTurns.Contains(new Turn(before, link)))
+                && WalkVia(from, link, clock))
+            {
+                exits.Add(Walked());
+            }
+        }
+
+        foreach (var exit in exits.OrderBy(exit => (exit.Promise.MeanSeconds + exit.Surcharge, exit.Promise.SdSeconds)))
+        {
+            choices.AddRange(choices is [.., var last] && last.Promise.SdSeconds <= exit.Promise.SdSeconds ? [] : [exit]);
+        }
+
+        return choices;
+
+        Exit Walked() => new([.. links], Promise.Of(tally, forecast.Calibration), Surcharge);
+    }
+
     private bool WalkBest(Approach from, double clock)
     {
         Reset();
@@ -92,16 +127,18 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     private void PressOn(Approach from, int behind, double clock)
     {
         var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
-        var (best, least) = (Links.ToArray(), tally.Seconds + TurningBackSeconds);
+        var (best, least) = (Links.ToArray(), Cost() + TurningBackSeconds);
         for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
         {
-            if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && !visited.Contains(behind) && tally.Seconds < least)
+            if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && !visited.Contains(behind) && Cost() < least)
             {
-                (best, least) = (Links.ToArray(), tally.Seconds);
+                (best, least) = (Links.ToArray(), Cost());
             }
         }
 
         WalkAlong(best, clock);
+
+        double Cost() => tally.Seconds + Surcharge;
     }
 
     // A driver on a route that is not the policy's asks again at each junction, and joins the policy where that has no loop.
@@ -155,7 +192,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         foreach (var link in Links[from..])
         {
             var exit = forecast.Exit(link, clock);
-            if (double.IsInfinity(exit))
+            if (double.IsInfinity(exit) || junctions.Vehicle.Banned.Contains(link))
             {
                 return false;
             }

@@ -126,6 +126,9 @@ internal sealed class RoadTimes
             clock = exit;
         }
 
+        // Tolls and distance add to the trip's cost and not to its clock, which makes the policy that of ALEDS.
+        penalty += (float)Junctions.Vehicle.SurchargeOf(Junctions.Network, Junctions.LinksOf(arc));
+
         // A wide spread leans to the slow side, so that the quick point stays above half the mean.
         var sd = Math.Sqrt(tally.Variance);
         var lean = sd > tally.Seconds / 2 ? tally.Seconds / 2 / sd : 1;

@@ -16,10 +16,10 @@ internal sealed class Router
     private readonly PlanningOptions options;
     private readonly JunctionGraph junctions;
     private readonly int stepSeconds;
-    private readonly BoundedCache<NodeId, JunctionGraph> splitGraphs;
+    private readonly BoundedCache<(Vehicle, NodeId? Split), JunctionGraph> graphs;
     private readonly BoundedCache<(Conditions, FiveMinutes, int Ended), Forecast> forecasts;
     private readonly BoundedCache<(Forecast, JunctionGraph), RoadTimes> times;
-    private readonly BoundedCache<(Forecast, NodeId, double Alpha), (RoadTimes, PolicyTable)> policies;
+    private readonly BoundedCache<(Forecast, NodeId, double Alpha, Vehicle), (RoadTimes, PolicyTable)> policies;
     private volatile Forecast? present;
 
     public Router(RoadNetwork network, PlanningOptions options)
@@ -31,7 +31,7 @@ internal sealed class Router
         var policyBytes =
             PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / stepSeconds, 1);
         int Room(long bytes, int most) => (int)Math.Clamp(options.MemoryBytes / 8 / bytes, 2, most);
-        splitGraphs = new(Room(forecastBytes, 256));
+        graphs = new(Room(forecastBytes, 256));
         forecasts = new(Room(forecastBytes, 32));
         times = new(Room(forecastBytes, 256));
 
@@ -41,25 +41,39 @@ internal sealed class Router
 
     /// <summary>Null where there is no route. A trip from a node to itself has no legs.</summary>
     public RouteAdvice? Route(
-        Conditions conditions, NodeId from, NodeId to, Instant depart, double alpha, LinkId? fromLink = null)
+        Conditions conditions,
+        NodeId from,
+        NodeId to,
+        Instant depart,
+        double alpha,
+        LinkId? fromLink = null,
+        Vehicle? vehicle = null)
     {
-        Profile.CheckAlpha(alpha);
-        ArgumentOutOfRangeException.ThrowIfLessThan(depart, FiveMinutes.Containing(conditions.Now).Start);
-        if (fromLink is { } link && junctions.Network[link].To != from)
-        {
-            var (linkId, nodeId) = (junctions.Network[link].Id, junctions.Network[from].Id);
-            throw new BadInputException($"The link {UserText.Quote(linkId)} does not lead to {UserText.Quote(nodeId)}.");
-        }
-
+        Check(conditions, new Approach(from, fromLink), depart, alpha);
         if (from == to)
         {
             return new RouteAdvice(depart, [], Promise.AlreadyThere);
         }
 
         var forecast = ForecastFor(conditions, depart);
-        var (roads, table) = policies.GetOrAdd((forecast, to, alpha), () => Solve(forecast, to, alpha));
-        var walker = new PolicyWalker(roads, table, 0, to);
-        return walker.Walk(new Approach(from, fromLink), forecast.ClockAt(depart)) ? Describe(walker, forecast, depart) : null;
+        var walker = WalkerFor(forecast, to, alpha, vehicle ??= Vehicle.Any);
+        return walker.Walk(new Approach(from, fromLink), forecast.ClockAt(depart))
+            ? Describe(walker, forecast, depart, vehicle)
+            : null;
+    }
+
+    /// <summary>A route by each way out of a node that no other beats in both expected cost and spread, cheapest first.</summary>
+    public List<RouteAdvice> Choices(
+        Conditions conditions, Approach from, NodeId to, Instant depart, double alpha, Vehicle vehicle)
+    {
+        Check(conditions, from, depart, alpha);
+        var forecast = ForecastFor(conditions, depart);
+        var (walker, clock) = (WalkerFor(forecast, to, alpha, vehicle), forecast.ClockAt(depart));
+        return (from.Node == to ? [] : walker.Choices(from, clock)).ConvertAll(exit =>
+        {
+            walker.WalkAlong(exit.Links, clock);
+            return Describe(walker, forecast, depart, vehicle);
+        });
     }
 
     /// <summary>
@@ -68,7 +82,7 @@ internal sealed class Router
     /// short. Null where there is no route.
     /// </summary>
     public RouteAdvice? LatestDeparture(
-        Conditions conditions, NodeId from, NodeId to, Instant arriveBy, double confidence, double alpha)
+        Conditions conditions, NodeId from, NodeId to, Instant arriveBy, double confidence, double alpha, Vehicle? vehicle = null)
     {
         if (confidence is not (>= 0.01 and <= 0.999))
         {
@@ -82,7 +96,7 @@ internal sealed class Router
         while (tooLittle + 1 < enough)
         {
             var minutes = Math.Clamp(guess, tooLittle + 1, enough - 1);
-            var advice = Route(conditions, from, to, arriveBy - Duration.FromMinutes(minutes), alpha);
+            var advice = Route(conditions, from, to, arriveBy - Duration.FromMinutes(minutes), alpha, vehicle: vehicle);
 
             // What a trip needs changes slowly with its departure, so it is a far better guess than halving. A closure
             // says nothing, and the search strides back past it.
@@ -94,7 +108,7 @@ internal sealed class Router
                 : (minutes, enough, best);
         }
 
-        return best ?? Route(conditions, from, to, conditions.Now, alpha);
+        return best ?? Route(conditions, from, to, conditions.Now, alpha, vehicle: vehicle);
     }
 
     /// <summary>The forecast on which a departure would be routed.</summary>
@@ -108,7 +122,7 @@ internal sealed class Router
         });
     }
 
-    private static RouteAdvice Describe(PolicyWalker walker, Forecast forecast, Instant depart)
+    private static RouteAdvice Describe(PolicyWalker walker, Forecast forecast, Instant depart, Vehicle vehicle)
     {
         var legs = ImmutableArray.CreateBuilder<RouteLeg>(walker.Links.Length);
         var clock = forecast.ClockAt(depart);
@@ -122,14 +136,33 @@ internal sealed class Router
         return new RouteAdvice(depart, legs.MoveToImmutable(), Promise.Of(walker.Tally, forecast.Calibration))
         {
             Time = forecast.Calibration.TimeOf(walker.Tally),
+            Toll = walker.Links.ToArray().Sum(link => vehicle.TollOf(forecast.Network, link)),
         };
     }
 
-    private (RoadTimes, PolicyTable) Solve(Forecast forecast, NodeId to, double alpha)
+    private void Check(Conditions conditions, Approach from, Instant depart, double alpha)
     {
-        var graph = junctions.HasVertex(to)
+        Profile.CheckAlpha(alpha);
+        ArgumentOutOfRangeException.ThrowIfLessThan(depart, FiveMinutes.Containing(conditions.Now).Start);
+        if (from.From is { } link && junctions.Network[link].To != from.Node)
+        {
+            var (linkId, nodeId) = (junctions.Network[link].Id, junctions.Network[from.Node].Id);
+            throw new BadInputException($"The link {UserText.Quote(linkId)} does not lead to {UserText.Quote(nodeId)}.");
+        }
+    }
+
+    private PolicyWalker WalkerFor(Forecast forecast, NodeId to, double alpha, Vehicle vehicle)
+    {
+        var (roads, table) = policies.GetOrAdd((forecast, to, alpha, vehicle), () => Solve(forecast, to, alpha, vehicle));
+        return new PolicyWalker(roads, table, 0, to);
+    }
+
+    private (RoadTimes, PolicyTable) Solve(Forecast forecast, NodeId to, double alpha, Vehicle vehicle)
+    {
+        var split = junctions.HasVertex(to) ? (NodeId?)null : to;
+        var graph = split is null && vehicle == junctions.Vehicle
             ? junctions
-            : splitGraphs.GetOrAdd(to, () => new JunctionGraph(junctions.Network, [to]));
+            : graphs.GetOrAdd((vehicle, split), () => new JunctionGraph(junctions.Network, split is null ? [] : [to], vehicle));
         var roads = times.GetOrAdd((forecast, graph), () =>
         {
             var fresh = new RoadTimes(graph, stepSeconds, options.Intervals);

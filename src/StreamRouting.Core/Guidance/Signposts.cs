@@ -20,7 +20,10 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         var news = new List<Advice>();
         for (var point = 0; point < points.Length; point++)
         {
-            if (round.Advice[point] is { } advice && IsNews(published[point], advice))
+            var advice = profile.ListsChoices && round.Advice[point] is { NextLink: not null } plain
+                ? plain with { Choices = walker.Choices(points[point], clock) }
+                : round.Advice[point];
+            if (advice is not null && IsNews(published[point], advice))
             {
                 news.Add(published[point] = advice);
             }
@@ -39,7 +42,8 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         }
 
         var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
-        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held && Cost(promise) - Cost(rival) < margin
+        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held
+            && Cost(promise) + held.Surcharge - Cost(rival) - best.Surcharge < margin
             ? held
             : best;
     }
@@ -54,7 +58,10 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
     private Advice Found(Round round, int point, bool found) => new(
         new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
         found ? round.Walker.Links[0] : null,
-        found ? Promise.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null);
+        found ? Promise.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null)
+    {
+        Surcharge = found ? round.Walker.Surcharge : 0,
+    };
 
     // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of them.
     // The signs along one driver's route, which has no loop, are then all turned to follow it.
@@ -130,11 +137,16 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
     private bool IsNews(Advice? old, Advice advice) =>
         old is null
         || old.NextLink != advice.NextLink
-        || (old.Promise is { } was && advice.Promise is { } now
-            && ((was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)
-                || Moved(was.MeanSeconds, now.MeanSeconds)
-                || Moved(was.P05Seconds, now.P05Seconds)
-                || Moved(was.P95Seconds, now.P95Seconds)));
+        || (old.Promise is { } was && advice.Promise is { } now && Moved(was, now))
+        || old.Choices?.Count != advice.Choices?.Count
+        || (old.Choices?.Zip(advice.Choices!).Any(pair =>
+            pair.First.Links[0] != pair.Second.Links[0] || Moved(pair.First.Promise, pair.Second.Promise)) ?? false);
+
+    private bool Moved(Promise was, Promise now) =>
+        (was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)
+        || Moved(was.MeanSeconds, now.MeanSeconds)
+        || Moved(was.P05Seconds, now.P05Seconds)
+        || Moved(was.P95Seconds, now.P95Seconds);
 
     private bool Moved(double was, double now) =>
         Math.Abs(now - was) > Math.Max(options.RepublishMargin.TotalSeconds, options.RepublishShare * was);

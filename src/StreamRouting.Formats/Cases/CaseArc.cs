@@ -1,58 +1,65 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
-using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Formats.Cases;
 
 /// <summary>An arc as a case file gives it. Its PMFs are in order of their first step, and are ranges of a shared list.</summary>
-internal sealed record CaseArc(string Id, string From, string To, List<(int Step, Range Outcomes)> Pmfs)
+internal sealed record CaseArc(string Id, string From, string To, int Line, List<(int Step, Range Outcomes)> Pmfs)
 {
     private const int MaxTime = 1_000_000;
+    private const string CriterionSuffix = "_pmfs";
 
     // Three thirds written to three decimals are a PMF.
     private const double SumTolerance = 0.0015;
 
-    public static CaseArc Read(ref CaseJson json, List<Outcome> outcomes, int index)
+    /// <summary>The PMFs of whatever else counts: <c>cost_pmfs</c> are those of <c>cost</c>.</summary>
+    public OrderedDictionary<string, List<(int Step, Range Outcomes)>>? Criteria { get; private set; }
+
+    public double[]? Samples { get; private set; }
+
+    /// <summary>Its other numbers, not yet checked, since a policy reads none of them.</summary>
+    public OrderedDictionary<string, double>? Attributes { get; private set; }
+
+    public Dictionary<string, bool>? Flags { get; private set; }
+
+    public bool IsTwoWay { get; init; }
+
+    public static CaseArc Read(ref CaseJson json, List<(double, double)> outcomes, int index)
     {
         json.Expect(JsonTokenType.StartObject, "an arc");
-        var (start, pmfs) = (json.Position, new List<(int Step, Range Outcomes)>());
+        var (start, arc) = (json.Position, new CaseArc($"{index}", "", "", json.Line(), []));
         string? id = null, from = null, to = null;
         while (json.NextProperty(out var name))
         {
-            switch (name)
+            switch (name, json.Token)
             {
-                case "id": id = json.Id("an arc's id"); break;
-                case "from": from = json.Id("an arc's from"); break;
-                case "to": to = json.Id("an arc's to"); break;
-                case "pmfs": ReadPmfs(ref json, pmfs, outcomes); break;
+                case ("id", _): id = json.Id("an arc's id"); break;
+                case ("from", _): from = json.Id("an arc's from"); break;
+                case ("to", _): to = json.Id("an arc's to"); break;
+                case ("pmfs", _): ReadPmfs(ref json, arc.Pmfs, outcomes, start, areTimes: true); break;
+                case ("samples", JsonTokenType.StartArray): arc.Samples = json.Numbers(name, 0, LinkData.MaxAmount); break;
+                case (_, JsonTokenType.Number): (arc.Attributes ??= [])[name] = json.AnyNumber(); break;
+                case (_, JsonTokenType.True or JsonTokenType.False):
+                    (arc.Flags ??= [])[name] = json.Token == JsonTokenType.True;
+                    break;
+                case var _ when name.EndsWith(CriterionSuffix, StringComparison.Ordinal):
+                    ReadPmfs(
+                        ref json, (arc.Criteria ??= [])[name[..^CriterionSuffix.Length]] = [], outcomes, start, areTimes: false);
+                    break;
                 default: json.Skip(); break;
             }
         }
 
-        pmfs.Sort((one, other) => one.Step.CompareTo(other.Step));
-        return from is null || to is null || pmfs.Count == 0
-            ? throw json.ErrorAt(start, "an arc needs from, to, and at least one PMF in pmfs.")
-            : pmfs.DistinctBy(pmf => pmf.Step).Count() < pmfs.Count
-                ? throw json.ErrorAt(start, "the arc has two PMFs for one step.")
-            : new CaseArc(id ?? $"{index}", from, to, pmfs);
+        return from is null || to is null || (arc.Pmfs.Count == 0 && arc.Samples is null && arc.Attributes is null)
+            ? throw json.ErrorAt(start, "an arc needs from, to, and at least one PMF in pmfs, or else samples or some number.")
+            : arc with { Id = id ?? arc.Id, From = from, To = to };
     }
 
-    /// <summary>The PMF of the nearest listed step at or before this one, or else the first.</summary>
-    public Range At(int step)
-    {
-        var (low, high) = (0, Pmfs.Count - 1);
-        while (low < high)
-        {
-            var middle = (low + high + 1) / 2;
-            (low, high) = Pmfs[middle].Step <= step ? (middle, high) : (low, middle - 1);
-        }
-
-        return Pmfs[low].Outcomes;
-    }
-
-    private static void ReadPmfs(ref CaseJson json, List<(int, Range)> pmfs, List<Outcome> outcomes)
+    private static void ReadPmfs(
+        ref CaseJson json, List<(int Step, Range)> pmfs, List<(double, double)> outcomes, long start, bool areTimes)
     {
         json.Expect(JsonTokenType.StartObject, "pmfs");
         while (json.NextProperty(out var key))
@@ -60,11 +67,17 @@ internal sealed record CaseArc(string Id, string From, string To, List<(int Step
             var step = int.TryParse(key, NumberStyles.None, CultureInfo.InvariantCulture, out var whole)
                 ? whole
                 : throw json.Error($"a key of pmfs must be a step, 0 or more, and not {UserText.Quote(key)}.");
-            pmfs.Add((step, ReadPmf(ref json, outcomes)));
+            pmfs.Add((step, ReadPmf(ref json, outcomes, areTimes)));
+        }
+
+        pmfs.Sort((one, other) => one.Step.CompareTo(other.Step));
+        if (pmfs.DistinctBy(pmf => pmf.Step).Count() < pmfs.Count)
+        {
+            throw json.ErrorAt(start, "the arc has two PMFs for one step.");
         }
     }
 
-    private static Range ReadPmf(ref CaseJson json, List<Outcome> outcomes)
+    private static Range ReadPmf(ref CaseJson json, List<(double Value, double Chance)> outcomes, bool areTimes)
     {
         json.Expect(JsonTokenType.StartArray, "a PMF");
         var (start, first, sum) = (json.Position, outcomes.Count, 0.0);
@@ -72,19 +85,19 @@ internal sealed record CaseArc(string Id, string From, string To, List<(int Step
         {
             json.Expect(JsonTokenType.StartArray, "an outcome, [steps, probability],");
             json.Advance();
-            var steps = json.Whole("a travel time", 1, MaxTime);
+            var value = areTimes ? json.Whole("a travel time", 1, MaxTime) : json.Number("an amount", 0, LinkData.MaxAmount);
             json.Advance();
             var chance = json.Number("a probability", 0, 1);
             sum += json.NextItem() ? throw json.Error("an outcome must be just [steps, probability].") : chance;
             if (chance > 0)
             {
-                outcomes.Add(new Outcome(steps, steps, (float)chance));
+                outcomes.Add((value, chance));
             }
         }
 
         foreach (ref var outcome in CollectionsMarshal.AsSpan(outcomes)[first..])
         {
-            outcome = outcome with { Probability = (float)(outcome.Probability / sum) };
+            outcome.Chance /= sum;
         }
 
         return Math.Abs(sum - 1) <= SumTolerance

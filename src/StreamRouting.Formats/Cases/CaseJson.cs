@@ -13,7 +13,18 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
     private Utf8JsonReader reader =
         new(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
 
+    private (int Position, int Lines) counted;
+
     public readonly long Position => reader.TokenStartIndex;
+
+    public readonly JsonTokenType Token => reader.TokenType;
+
+    /// <summary>Counts on from where it was last asked.</summary>
+    public int Line()
+    {
+        counted = ((int)Position, counted.Lines + text[counted.Position..(int)Position].Count((byte)'\n'));
+        return 1 + counted.Lines;
+    }
 
     public readonly BadInputException Error(string cause) => ErrorAt(Position, cause);
 
@@ -55,6 +66,20 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
         reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var value) && value >= least && value <= most
             ? value
             : throw Error($"{what} must be a number from {least:N0} to {most:N0}.");
+
+    public double[] Numbers(string what, double least, double most)
+    {
+        var numbers = new List<double>();
+        for (Expect(JsonTokenType.StartArray, what); NextItem();)
+        {
+            numbers.Add(Number($"each of {what}", least, most));
+        }
+
+        return [.. numbers];
+    }
+
+    /// <summary>NaN for one that is too large to hold.</summary>
+    public double AnyNumber() => reader.TryGetDouble(out var value) ? value : double.NaN;
 
     public int Whole(string what, int least, int most) =>
         Number(what, least, most) is var value && double.IsInteger(value)

@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
-using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 
@@ -62,11 +62,9 @@ internal static class GuidanceEndpoints
 
     private static GuidanceFilter FilterOf(string? profile, string? to, string? node, WorkerContext pipeline)
     {
-        var (network, profiles) = (pipeline.Store.Network, pipeline.Options.Profiles.Select(each => each.Name).ToList());
+        var (network, served) = (pipeline.Store.Network, profile is null ? null : pipeline.Options.Profiles.Named(profile).Name);
         string? IdOf(string? name) => name is null ? null : network[network.NodeNamed(name)].Id;
         return !pipeline.Health.Started.IsCompleted ? throw new UnavailableException("The process is starting.")
-            : profile is not null && !profiles.Contains(profile)
-                ? throw new BadInputException($"The profiles are {string.Join(", ", profiles)}.")
-            : new GuidanceFilter { Profile = profile, Destination = IdOf(to), Node = IdOf(node) };
+            : new GuidanceFilter { Profile = served, Destination = IdOf(to), Node = IdOf(node) };
     }
 }

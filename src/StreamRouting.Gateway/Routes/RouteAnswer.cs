@@ -34,6 +34,9 @@ internal sealed record RouteAnswer
 
     public required double Metres { get; init; }
 
+    /// <summary>What the vehicle pays, in the network's currency.</summary>
+    public required double Toll { get; init; }
+
     /// <summary><c>live</c>, <c>history</c>, <c>simulated</c> or <c>free_flow</c>: whichever has the largest share.</summary>
     public required string Basis { get; init; }
 
@@ -74,6 +77,7 @@ internal sealed record RouteAnswer
             P50Seconds = Tenths(promise.P50Seconds),
             P95Seconds = Tenths(promise.P95Seconds),
             Metres = Tenths(advice.Legs.Sum(leg => network[leg.Link].LengthMetres)),
+            Toll = Math.Round(advice.Toll, 6),
             Basis = GuidanceMessages.NameOf(promise.Basis),
             BasisShares = new(
                 Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3),

@@ -12,7 +12,10 @@ internal sealed record RouteQuery(
     [FromQuery(Name = "from_link")] string? FromLink,
     [FromQuery(Name = "arrive_by")] string? ArriveBy,
     [FromQuery(Name = "confidence")] double? Confidence,
-    [FromQuery(Name = "deadline")] string? Deadline)
+    [FromQuery(Name = "deadline")] string? Deadline,
+    [FromQuery(Name = "profile")] string? Profile,
+    [FromQuery(Name = "weight")] string[]? Weights,
+    [FromQuery(Name = "ban")] string[]? Bans)
 {
     public RouteQuestion ToQuestion() => From is null || To is null
         ? throw new BadInputException("Give both from and to: a node's id or name, or lon,lat.")
@@ -20,6 +23,9 @@ internal sealed record RouteQuery(
         {
             At = TimeIn(At),
             Alpha = Alpha,
+            Profile = Profile,
+            Weights = Weights,
+            Bans = Bans,
             FromLink = FromLink,
             ArriveBy = TimeIn(ArriveBy),
             Confidence = Confidence,

@@ -10,6 +10,18 @@ internal sealed record RouteQuestion(string From, string To)
 
     public double? Alpha { get; init; }
 
+    /// <summary>The name of a served profile, whose α and vehicle are then the defaults.</summary>
+    public string? Profile { get; init; }
+
+    /// <summary>A class of vehicle in place of the profile's.</summary>
+    public Core.Guidance.Vehicle? Vehicle { get; init; }
+
+    /// <summary>Such as <c>toll=60</c>: the seconds that a unit of toll, or a kilometre, is worth.</summary>
+    public string[]? Weights { get; init; }
+
+    /// <summary>Links not to use.</summary>
+    public string[]? Bans { get; init; }
+
     /// <summary>The link on which the traveller reaches <see cref="From"/>, which decides the turns that they may take.</summary>
     public string? FromLink { get; init; }
 

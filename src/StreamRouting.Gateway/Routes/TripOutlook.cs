@@ -52,7 +52,8 @@ internal sealed record TripOutlook(
         var spacing = network.Links.Length > LargeNetworkLinks ? 60 : 15;
         foreach (var depart in Enumerable.Range(0, (SpanMinutes / spacing) + 1).Select(at => first + Duration.FromMinutes(spacing * at)))
         {
-            if (router.Route(trip.Conditions, trip.From, trip.To, depart, trip.Alpha)?.Promise is { } promise)
+            if (router.Route(trip.Conditions, trip.From, trip.To, depart,
+                trip.Alpha, vehicle: trip.Vehicle)?.Promise is { } promise)
             {
                 var (low, high) = (RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(promise.P95Seconds));
                 yield return new Departure(depart.InLocal(network.TimeZone), RouteAnswer.Tenths(promise.MeanSeconds), low, high);
@@ -70,13 +71,15 @@ internal sealed record TripOutlook(
             var node = network[leg.Link].From;
             passed.Add(node);
             var exits = network.Outgoing(node).ToArray().Where(exit => exit != leg.Link && !passed.Contains(network[exit].To)
+                && !trip.Vehicle.Banned.Contains(exit)
                 && !(arrivedBy is { } from && network.BannedTurns.Contains(new Turn(from, exit)))).ToList();
             foreach (var exit in exits.Count > 0 && tried++ < MaxNodesTried ? exits : [])
             {
                 var reached = forecast.Exit(exit, start + elapsed) - start;
                 var rest = double.IsFinite(reached)
                     ? router.Route(
-                        trip.Conditions, network[exit].To, trip.To, advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit)
+                        trip.Conditions, network[exit].To, trip.To,
+                        advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit, trip.Vehicle)
                     : null;
                 var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
                 if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds

@@ -4,12 +4,17 @@ using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Pipeline;
 
 namespace StreamRouting.Gateway.Routes;
 
 /// <summary>An answered question, with what the answer rests on.</summary>
 internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Conditions, RouteAdvice Advice)
 {
+    public required Vehicle Vehicle { get; init; }
+
+    public LinkId? FromLink { get; init; }
+
     public Instant? Deadline { get; init; }
 
     /// <summary>Set when the departure was chosen to meet the deadline.</summary>
@@ -17,10 +22,18 @@ internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Con
 }
 
 /// <summary>The question is sound, and the roads have no answer to it.</summary>
-internal sealed class NoRouteException(string message) : BadInputException(message);
+internal sealed class NoRouteException(string message) : BadInputException(message)
+{
+    public static NoRouteException Between(RoadNetwork network, NodeId from, NodeId to, Conditions? conditions, string hindrance)
+    {
+        var closed = conditions?.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now) == true;
+        var (start, end) = (UserText.Quote(network[from].Id), UserText.Quote(network[to].Id));
+        return new($"There is no route from {start} to {end}{hindrance}{(closed ? " with the present closures" : "")}.");
+    }
+}
 
 /// <summary>Answers <see cref="RouteQuestion"/>s.</summary>
-internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionSource source)
+internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionSource source, PipelineOptions options)
 {
     private const double DefaultConfidence = 0.95;
 
@@ -30,7 +43,10 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
     public async Task<Trip> PlanAsync(RouteQuestion question, CancellationToken cancellation)
     {
         var (from, to) = (network.NodeAt(question.From), network.NodeAt(question.To));
-        var alpha = Profile.CheckAlpha(question.Alpha ?? Profile.Reliable.Alpha);
+        var profile = options.Profiles.Named(question.Profile);
+        var alpha = Profile.CheckAlpha(question.Alpha ?? profile.Alpha);
+        var vehicle = (question.Vehicle ?? profile.Vehicle)
+            .With(network, Vehicles.Pairs(question.Weights, "weight"), question.Bans);
         var fromLink = question.FromLink is { } link ? network.LinkNamed(link) : (LinkId?)null;
         Check(question);
         var now = await source.NowAsync();
@@ -51,17 +67,28 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
             async Task<Trip> LatestAsync(Instant? asked)
             {
                 var known = await source.AtAsync(asked, cancellation);
-                var latest = router.LatestDeparture(known, from, to, deadline, confidence, alpha) ?? throw NoRoute(from, to, known);
-                return new Trip(from, to, alpha, known, latest) { Deadline = deadline, Confidence = confidence };
+                var latest = router.LatestDeparture(known, from, to, deadline, confidence, alpha, vehicle)
+                    ?? throw NoRoute(known);
+                return new Trip(from, to, alpha, known, latest)
+                {
+                    Vehicle = vehicle,
+                    Deadline = deadline,
+                    Confidence = confidence,
+                };
             }
         }
 
         var conditions = await source.AtAsync(at, cancellation);
-        var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink) ?? throw NoRoute(from, to, conditions);
+        var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink, vehicle) ?? throw NoRoute(conditions);
         return new Trip(from, to, alpha, conditions, advice)
         {
+            Vehicle = vehicle,
+            FromLink = fromLink,
             Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null,
         };
+
+        NoRouteException NoRoute(Conditions known) =>
+            NoRouteException.Between(network, from, to, known, vehicle.Banned.Count > 0 ? " for this vehicle" : "");
     }
 
     private static void Check(RouteQuestion question)
@@ -89,11 +116,4 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
     }
 
     private Instant NextTime(string text, Instant after) => IsoTime.ParseNext(text, network.TimeZone, after);
-
-    private NoRouteException NoRoute(NodeId from, NodeId to, Conditions conditions)
-    {
-        var closed = conditions.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now);
-        var (start, end) = (UserText.Quote(network[from].Id), UserText.Quote(network[to].Id));
-        return new NoRouteException($"There is no route from {start} to {end}{(closed ? " with the present closures" : "")}.");
-    }
 }

@@ -42,6 +42,13 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
         P95Seconds = Tenths(advice.Promise?.P95Seconds),
         Basis = advice.Promise is { } promise ? NameOf(promise.Basis) : null,
         Calibrated = advice.Promise?.Calibrated,
+        Choices = advice.Choices?.Select(exit => new GuidanceChoice
+        {
+            NextLink = network[exit.Links[0]].Id,
+            MeanSeconds = Math.Round(exit.Promise.MeanSeconds, 1),
+            SdSeconds = Math.Round(exit.Promise.SdSeconds, 1),
+            P95Seconds = Math.Round(exit.Promise.P95Seconds, 1),
+        }).ToList(),
         AsOf = AsOf,
         ValidUntil = ValidUntil,
         PublishedAt = wallClock,

@@ -41,6 +41,10 @@ public sealed class MapTests
         Assert.Equal(2, await page.Locator("#trip svg").CountAsync());
         Assert.EndsWith("#from=home&to=work", page.Url);
 
+        await page.GetByLabel("Compare fixed routes by").SelectOptionAsync("shortest");
+        await ShowsAsync("#paths li:nth-child(1)", "North Road");
+        await ShowsAsync("#paths li:nth-child(2)", Markup);
+
         await serve.PostSpeedsAsync("07:05", north: 9, south: 68);
         await ShowsAsync("#stretches", Markup);
 

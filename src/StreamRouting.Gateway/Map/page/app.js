@@ -4,20 +4,21 @@ import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
 import { report, showIncidents } from "./incidents.js";
 import { showLink } from "./link.js";
+import { fewOf, landmarks, pathQuestion, showPaths } from "./paths.js";
 import { CLOSED, Roads, UNKNOWN } from "./roads.js";
 import { showTrip } from "./trip.js";
 
 const POLL_MS = 2000, PATIENCE_MS = 8000, MOST_SUGGESTIONS = 2000;
 
 const pause = milliseconds => new Promise(resolve => setTimeout(resolve, milliseconds));
-const [askTrip, askLink] = [latestOnly(), latestOnly()];
-const fields = [...byId("trip-form").elements, ...byId("view-form").elements];
+const [askTrip, askPaths, askLink] = [latestOnly(), latestOnly(), latestOnly()];
+const fields = [...byId("trip-form").elements, ...byId("paths-form").elements, ...byId("view-form").elements];
 const network = await untilAnswered("network");
 const linkIndex = new Map(network.features.map((feature, at) => [feature.properties.link_id, at]));
 const names = new Map(network.places.map(place => [place.node_id, place.name]));
 const nameOf = node => names.get(node) ?? node;
-const defaults = { from: "", to: "", alpha: "1", arrive_by: "", colour: "speed", units: network.uses_miles ? "mi" : "km", link: "" };
-let chosen = defaults, roads, traffic, reliability, refreshing;
+const defaults = { from: "", to: "", alpha: "1", arrive_by: "", compare: "", colour: "speed", units: network.uses_miles ? "mi" : "km", link: "" };
+let chosen = defaults, roads, traffic, reliability, refreshing, compared;
 
 function sayFeed(style, text) {
   byId("feed").className = style;
@@ -55,6 +56,22 @@ async function refreshTrip() {
   roads?.mark("place end", line
     ? [{ at: line[0], text: `From ${nameOf(outlook.route.from)}` }, { at: line.at(-1), text: `To ${nameOf(outlook.route.to)}` }]
     : start && Math.abs(start[1]) <= 90 ? [{ at: start, text: `From ${names.get(from) ?? "here"}` }] : []);
+}
+
+// A search is dear, so it is repeated only for another question, a new minute of event time, or a change of incidents.
+async function refreshPaths() {
+  const { from, to, compare, units } = chosen;
+  const question = JSON.stringify([from, to, compare, units, traffic?.event_time.slice(0, 16), byId("incidents").textContent]);
+  if (question === compared) return;
+  compared = question;
+  const answer = from && to && compare ? await askPaths("paths", pathQuestion(compare, from, to)) : {};
+  if (!answer || question !== compared) return;
+  const paths = fewOf(answer.paths ?? []);
+  if (answer.paths) showPaths(answer, paths, units);
+  else show("paths", answer.error && html("p", { class: "error" }, answer.error.message));
+  if (answer.error && answer.error.status !== 400 && answer.error.status !== 422) compared = undefined;
+  roads?.draw("paths", paths.map(path => path.geometry));
+  roads?.mark("badge", landmarks(paths));
 }
 
 async function refreshLink() {
@@ -95,7 +112,7 @@ async function refreshTraffic() {
   }));
 }
 
-const refreshChoices = () => Promise.all([refreshTrip(), refreshLink()]);
+const refreshChoices = () => Promise.all([refreshTrip(), refreshPaths(), refreshLink()]);
 
 function readAddress() {
   const before = chosen;

@@ -10,7 +10,7 @@ function ticks(low, high, most, steps = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100
 const plain = value => String(Number(value.toFixed(1)));
 
 /**
- * A small chart. Bands are { points: [[x, low, high]], style } and lines { points: [[x, y]], style }.
+ * A small chart. Bands are { points: [[x, low, high]], style } and lines { points: [[x, y]], style or colour }.
  * The title is also what a screen reader says.
  */
 export function chart(title, { bands = [], lines = [], xLabel = plain, xSteps, height = 112, showY = true }) {
@@ -30,7 +30,7 @@ export function chart(title, { bands = [], lines = [], xLabel = plain, xSteps, h
       ]),
       ticks(x0, x1, 6, xSteps).map(value => svg("text", { x: x(value), y: height - 3, "text-anchor": "middle" }, xLabel(value))),
       bands.map(band => svg("polygon", { class: band.style, points: `${path(band.points, 1)} ${path([...band.points].reverse(), 2)}` })),
-      lines.map(line => svg("polyline", { class: line.style, points: path(line.points, 1) }))),
+      lines.map(line => svg("polyline", { ...line.colour ? { stroke: line.colour } : { class: line.style }, points: path(line.points, 1) }))),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { html, show } from "./dom.js";
+import { PATH_COLOURS } from "./paths.js";
 
 // Worse is both warmer and wider, so the order can be read without telling hues apart.
 const CLASSES = [
@@ -17,7 +18,7 @@ const LEGENDS = {
 };
 const MOST_LABELS = 60;
 
-const collection = geometries => ({ type: "FeatureCollection", features: geometries.filter(Boolean).map(geometry => ({ type: "Feature", geometry, properties: {} })) });
+const collection = geometries => ({ type: "FeatureCollection", features: geometries.map((geometry, at) => ({ type: "Feature", geometry, properties: { at } })).filter(feature => feature.geometry) });
 const byClass = key => ["match", ["coalesce", ["feature-state", "class"], UNKNOWN], ...CLASSES.flatMap((each, at) => [at, each[key]]), CLASSES[UNKNOWN][key]];
 
 /** The map: links coloured by class, with a route, a chosen link and markers over them. */
@@ -50,12 +51,15 @@ export class Roads {
       attributionControl: false, dragRotate: false, touchPitch: false,
       style: {
         version: 8,
-        sources: { ...tiles, links: { type: "geojson", data: { type: "FeatureCollection", features } }, route: empty, others: empty, chosen: empty },
+        sources: { ...tiles, links: { type: "geojson", data: { type: "FeatureCollection", features } }, route: empty, others: empty, paths: empty, chosen: empty },
         layers: [
           ...Object.keys(tiles).map(id => ({ id, source: id, type: "raster", paint: { "raster-saturation": -1, "raster-opacity": 0.35 } })),
           line("chosen", "chosen", { "line-color": "#7fd4ff", "line-width": 20, "line-opacity": 0.4 }),
           line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }),
           line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 10 }),
+
+          // Side by side, beyond the route, so that those that share a road can all be seen.
+          line("paths", "paths", { "line-color": ["match", ["get", "at"], ...PATH_COLOURS.flatMap((colour, at) => [at, colour]), "#ffffff"], "line-width": 2.5, "line-offset": ["+", 16, ["*", 3.5, ["get", "at"]]] }),
 
           // Beside the road, so that the road's own colour still shows.
           line("casing", "route", { "line-color": "#0c121b", "line-width": 9, "line-offset": 10 }),
@@ -93,7 +97,7 @@ export class Roads {
     }));
   }
 
-  /** Replaces the lines of "route", "others" or "chosen". */
+  /** Replaces the lines of "route", "others", "paths" or "chosen". */
   draw(source, geometries) {
     this.#map.getSource(source).setData(collection(geometries));
   }
@@ -103,9 +107,10 @@ export class Roads {
     const key = JSON.stringify(markers), before = this.#markers.get(style);
     if (before?.key === key) return;
     before?.shown.forEach(marker => marker.remove());
-    const shown = markers.map(({ at, text, title = text, click }) => {
+    const shown = markers.map(({ at, text, title = text, colour, click }) => {
       const element = html("button", { class: style, title, click: event => { event.stopPropagation(); click?.(); } }, text);
-      const marker = new maplibregl.Marker({ element, ...(style === "incident" ? {} : { anchor: "bottom", offset: [0, -8] }) }).setLngLat(at).addTo(this.#map);
+      if (colour) element.style.background = colour;
+      const marker = new maplibregl.Marker({ element, ...(style === "incident" || colour ? {} : { anchor: "bottom", offset: [0, -8] }) }).setLngLat(at).addTo(this.#map);
       element.setAttribute("aria-label", title);
       return marker;
     });

@@ -1,0 +1,25 @@
+using StreamRouting.Analysis.Paths.Reliable;
+
+namespace StreamRouting.Analysis.Paths.Evolution;
+
+/// <summary>
+/// The genetic algorithm of Zhang (2017) for one objective. The best path of a generation lives on in the next.
+/// </summary>
+internal static class GeneticSearch
+{
+    public static SampledPath Run(
+        SampledTrip trip, Func<SampledPath, double> costOf, EvolutionOptions options, SearchBudget budget)
+    {
+        var breeder = new PathBreeder(trip, options);
+        var population = Judged(breeder.Founders());
+        for (var generation = 0; generation < options.Generations && budget.TrySpend(options.Population); generation++)
+        {
+            population = [population.MinBy(each => each.Cost), .. Judged(breeder.Children(population))];
+        }
+
+        return population.MinBy(each => each.Cost).Path;
+
+        List<(SampledPath Path, double Cost)> Judged(List<SampledPath> paths) =>
+            paths.ConvertAll(path => (path, trip.Wants(path) ? costOf(path) : double.PositiveInfinity));
+    }
+}

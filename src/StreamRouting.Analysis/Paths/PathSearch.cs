@@ -1,0 +1,133 @@
+using StreamRouting.Analysis.Paths.Evolution;
+using StreamRouting.Analysis.Paths.Reliable;
+using StreamRouting.Core;
+
+namespace StreamRouting.Analysis.Paths;
+
+/// <summary>Puts a question about fixed paths to the algorithm that answers it.</summary>
+internal sealed class PathSearch
+{
+    private readonly PathProblem problem;
+    private readonly PathQuery query;
+    private readonly SearchBudget budget;
+
+    private PathSearch(PathProblem problem, PathQuery query, SearchBudget budget) =>
+        (this.problem, this.query, this.budget) = (problem, query, budget);
+
+    /// <summary>No paths means that there are none, unless the budget has run out.</summary>
+    public static ChosenPaths Run(PathProblem problem, PathQuery query, SearchBudget budget)
+    {
+        var search = new PathSearch(problem, query.Checked(), budget);
+        return query.Method.Find switch
+        {
+            "shortest" => search.Shortest(),
+            "tradeoffs" => search.TradeOffs(),
+            "shares" => search.Shares(),
+            _ => search.OnSamples(),
+        };
+    }
+
+    private ChosenPaths Shortest()
+    {
+        var changing = query.Weights is null ? problem.Changing : null;
+        var paths = KShortestPaths.Between(
+            problem.Graph, changing?.Least ?? Costs(), problem.Origin, problem.Destination, changing?.After)
+            .TakeWhile(path => budget.TrySpend(1 + (path.Arcs.Length / 10)))
+            .Where(path => problem.IsSensible(path.Arcs))
+            .Take(query.Count ?? PathQuery.DefaultCount)
+            .OrderBy(path => path.Cost);
+        return new([.. paths.Select(path => changing is null ? Costed(path) : new ChosenPath(path.Arcs, path.Cost))]);
+    }
+
+    private ChosenPaths TradeOffs()
+    {
+        var limits =
+            new Dictionary<string, double>(query.Limits ?? new Dictionary<string, double>(), StringComparer.OrdinalIgnoreCase);
+        var criteria = (query.Criteria ?? [.. problem.Attributes.Keys]).Distinct(StringComparer.OrdinalIgnoreCase).ToList();
+
+        // A limit on something else is a criterion to the search, and only then left out.
+        var searched = criteria.Union(limits.Keys, StringComparer.OrdinalIgnoreCase).ToList();
+        var found = ParetoPaths.Between(
+            problem.Graph,
+            searched.ConvertAll(name => problem[name]),
+            problem.Origin,
+            problem.Destination,
+            budget,
+            [.. searched.Select(name => limits.GetValueOrDefault(name, double.MaxValue / 2))])
+            .FindAll(path => problem.IsSensible(path.Arcs));
+        var front = searched.Count == criteria.Count ? found : Pareto.Front(found, path => path.Totals[..criteria.Count]);
+        var compromise = front.Count > 2 ? ParetoPaths.Compromise(front.ConvertAll(path => path.Totals[..criteria.Count])) : -1;
+        return new(
+            [.. front.Select((path, at) => new ChosenPath(path.Arcs, MeanOf(path.Arcs)) { IsCompromise = at == compromise })]);
+    }
+
+    private ChosenPaths Shares()
+    {
+        var shares = new LogitShares(problem.Graph, Costs(), problem.Origin, problem.Destination, query.Beta);
+        var paths = query.Floor is { } floor ? shares.Above(floor) : shares.Paths.Take(query.Count ?? PathQuery.DefaultCount);
+        return new([.. paths.TakeWhile(_ => budget.TrySpend()).Select(each => Costed(each.Path) with { Share = each.Share })])
+        {
+            ArcUse = shares.ArcUse,
+        };
+    }
+
+    private ChosenPaths OnSamples()
+    {
+        var samples = problem.Samples ?? throw new BadInputException("This question needs samples of the links' times.");
+        var trip = new SampledTrip(problem.Graph, samples, problem.Origin, problem.Destination)
+        {
+            MaxDetour = query.MaxDetour,
+            IsSensible = problem.IsSensible,
+        };
+        if (trip.LeastMean is null)
+        {
+            return new([]);
+        }
+
+        var (find, options) = (query.Method.Find, new EvolutionOptions(query.Seed));
+        var byRisk = new RiskGoal(trip, query.Risk, find == "reliable" ? query.Lambda : null);
+        PathGoal goal = find == "undominated" ? new DominanceGoal(trip, query.Order) : byRisk;
+        var searchedTo = query.Method.IsExact ? goal.Search(budget) : null;
+        foreach (var path in query.Method.Name switch
+        {
+            "ga" => [GeneticSearch.Run(trip, path => byRisk.ObjectivesOf(path)[0], options, budget)],
+            "spea2" => Spea2.Run(trip, byRisk.ObjectivesOf, options with { Population = Spea2.Population }, budget),
+            "sdt-lc" => DominanceLabels.Of(trip, goal == byRisk ? query.Risk.DominanceOrder : query.Order, budget),
+            _ => [],
+        })
+        {
+            goal.Offer(path);
+        }
+
+        var paths = goal.Best.TakeLast(find == "safest" ? 1 : int.MaxValue).Select(path => new ChosenPath(path.Arcs, path.Mean)
+        {
+            Samples = path.Times,
+            Risk = byRisk.Risk.Of(path.Times),
+            Cost = find == "reliable" ? byRisk.ObjectivesOf(path)[0] : null,
+        });
+        return new([.. paths]) { Risk = byRisk.Risk, SearchedToMean = searchedTo };
+    }
+
+    private double[] Costs()
+    {
+        if (query.Weights is null)
+        {
+            return problem.Attributes.GetValueOrDefault(PathProblem.Time) ?? problem.Attributes.GetAt(0).Value;
+        }
+
+        // An arc that cannot be timed is closed, whatever is weighed.
+        var costs =
+            problem.Attributes.GetValueOrDefault(PathProblem.Time)?.Select(time => double.IsFinite(time) ? 0 : time).ToArray()
+                ?? new double[problem.Graph.ArcCount];
+        return query.Weights.Aggregate(
+            costs, (sums, weight) => [.. sums.Zip(
+                problem[weight.Key], (sum, amount) => sum + (weight.Value > 0 ? weight.Value * amount : 0))]);
+    }
+
+    private double? MeanOf(int[] arcs) =>
+        problem.Attributes.TryGetValue(PathProblem.Time, out var times) ? arcs.Sum(arc => times[arc]) : null;
+
+    private ChosenPath Costed(CostedPath path) => query.Weights is null && problem.Attributes.ContainsKey(PathProblem.Time)
+        ? new(path.Arcs, path.Cost)
+        : new(path.Arcs, MeanOf(path.Arcs)) { Cost = path.Cost };
+}

@@ -1,0 +1,103 @@
+using StreamRouting.Analysis.Distributions;
+
+namespace StreamRouting.Analysis.Paths.Reliable;
+
+/// <summary>
+/// The path of least mean + λ·risk or, with no λ, the front of mean against risk. Two bounds prune the search. A monotone
+/// measure is at least that of taking each sample's own quickest way on. A convex one lies above its tangent planes, and
+/// those add along a path.
+/// </summary>
+internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : PathGoal(trip)
+{
+    private const int TangentsEach = 6;
+    private static readonly (double Mean, double Risk)[] FrontWeights = [(1, 0.3), (1, 1), (1, 3), (1, 10), (0, 1)];
+
+    private readonly List<Cut> cuts = [];
+    private readonly double[] optimistic = new double[trip.Width];
+    private readonly List<(double Mean, double Risk)> gaps = [];
+    private double[] risks = [];
+    private long judged;
+
+    /// <summary>With its benchmark settled.</summary>
+    public Risk Risk { get; } = asked.OrAbout(trip.LeastMean?.Mean ?? 0);
+
+    protected override bool IsMonotone => Risk.IsMonotone;
+
+    /// <summary>What is minimised: mean + λ·risk alone, or the mean and the risk.</summary>
+    public double[] ObjectivesOf(SampledPath path) =>
+        lambda is { } weight ? [path.Mean + (weight * Risk.Of(path.Times))] : [path.Mean, Risk.Of(path.Times)];
+
+    protected override bool Covers(SampledPath x, SampledPath y) =>
+        (lambda is not null || x.Mean <= Pareto.Slack(y.Mean)) && Pareto.Covers(ObjectivesOf(x), ObjectivesOf(y));
+
+    protected override void BestChanged() => risks = [.. Best.Select(path => Risk.Of(path.Times))];
+
+    // Frank and Wolfe's steps close in on the best mixture of paths, whose tangent is the tightest.
+    protected override void Prepare()
+    {
+        foreach (var (onMean, onRisk) in !Risk.IsConvex ? [] : lambda is { } weight ? [(1, weight)] : FrontWeights)
+        {
+            var mixture = Trip.LeastMean!.Times;
+            for (var round = 0; round < TangentsEach; round++)
+            {
+                var (slopes, constant) = Risk.TangentAt(mixture);
+                var bound = Trip.BoundOn(Array.ConvertAll(slopes, slope => (onMean / Trip.Width) + (onRisk * slope)));
+                var (path, step) = (Trip.PathOf(bound.LeastPath), 2.0 / (round + 2));
+                cuts.Add(new Cut(onMean, onRisk, bound, onRisk * constant));
+                Offer(path);
+                mixture = [.. mixture.Zip(path.Times, (old, next) => old + (step * (next - old)))];
+            }
+        }
+    }
+
+    protected override bool IsHopeless(double[] prefix, int vertex, double leastMean) =>
+        Best.Count > 0
+            && (lambda is { } weight ? CannotWin(prefix, vertex, leastMean, weight) : FitsNoGap(prefix, vertex, leastMean));
+
+    private bool CannotWin(double[] prefix, int vertex, double leastMean, double weight)
+    {
+        var best = Best[0].Mean + (weight * risks[0]);
+        return best <= Pareto.Slack(leastMean)
+            || cuts.Exists(cut => best <= Pareto.Slack(cut.Of(prefix, vertex)))
+            || best <= Pareto.Slack(leastMean + (weight * LeastRisk(prefix, vertex)));
+    }
+
+    // The front is a staircase. A new point must lie below and left of one of its inner corners.
+    private bool FitsNoGap(double[] prefix, int vertex, double leastMean)
+    {
+        var leastRisk = Pareto.Slack(LeastRisk(prefix, vertex));
+        gaps.Clear();
+        for (var at = 0; at <= Best.Count; at++)
+        {
+            gaps.Add((at < Best.Count ? Best[at].Mean : Trip.MaxMean, at > 0 ? risks[at - 1] : double.MaxValue));
+        }
+
+        var lastMean = Trip.MaxMean;
+        gaps.RemoveAll(gap => (gap.Mean < lastMean && gap.Mean <= Pareto.Slack(leastMean)) || gap.Risk <= leastRisk);
+        foreach (var cut in cuts.TakeWhile(_ => gaps.Count > 0))
+        {
+            var least = Pareto.Slack(cut.Of(prefix, vertex));
+            gaps.RemoveAll(gap => (cut.OnMean * gap.Mean) + (cut.OnRisk * gap.Risk) <= least);
+        }
+
+        return gaps.Count == 0;
+    }
+
+    // This bound costs a search for each sample. Tangents mostly settle the matter in less, so they are given the first try.
+    private double LeastRisk(double[] prefix, int vertex)
+    {
+        if (!IsMonotone || (Risk.IsConvex && ++judged < Trip.Graph.ArcCount))
+        {
+            return 0;
+        }
+
+        Samples.Add(prefix, Trip.QuickestToGo[vertex], optimistic);
+        return Risk.Of(optimistic);
+    }
+
+    /// <summary>A lower bound on OnMean · mean + OnRisk · risk.</summary>
+    private sealed record Cut(double OnMean, double OnRisk, LinearBound Bound, double Constant)
+    {
+        public double Of(double[] prefix, int vertex) => Bound.Of(prefix, vertex) + Constant;
+    }
+}

@@ -1,0 +1,132 @@
+using StreamRouting.Analysis.Distributions;
+using StreamRouting.Analysis.Paths;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Analysis.Roads;
+
+/// <summary>A departure on a forecast, whose clock then reads <paramref name="Clock"/>.</summary>
+/// <param name="Forecast">From the interval of the departure on.</param>
+/// <param name="Clock">Seconds into that interval.</param>
+/// <param name="Interval">Where that interval stands on the local clock face.</param>
+internal sealed record TripStart(Forecast Forecast, double Clock, int Interval);
+
+/// <summary>
+/// One trip on real roads, with a time for each link: the forecast for when the link can first be reached or, with no
+/// departure, free flow.
+/// </summary>
+internal sealed class RoadTrip
+{
+    /// <summary>
+    /// How far above the quickest a route's time may be, as a share of it, where history has to be read for it.
+    /// </summary>
+    public const double DefaultDetour = 1;
+
+    private const double SpareSeconds = 300;
+
+    private readonly double[] reach;
+    private readonly double[] toGo;
+
+    public RoadTrip(RoadNetwork network, TripGraph roads, Vehicle vehicle, TripStart? departure, double detour)
+    {
+        (Network, Roads, Vehicle, Departure) = (network, roads, vehicle, departure);
+        var (graph, search) = (roads.Graph, new ShortestPaths(roads.Graph));
+        search.From(roads.Origin, SecondsAfter);
+        reach = search.Distances.ToArray();
+        Seconds = [.. graph.Tails.Select((tail, arc) => SecondsAfter(arc, reach[tail]))];
+        LongestSeconds = (reach[roads.Destination] * (1 + detour)) + SpareSeconds;
+        search.To([roads.Destination], Seconds);
+        toGo = search.Distances.ToArray();
+    }
+
+    public RoadNetwork Network { get; }
+
+    public TripGraph Roads { get; }
+
+    public Vehicle Vehicle { get; }
+
+    public TripStart? Departure { get; }
+
+    /// <summary>By arc; infinite for one that is closed then, or out of reach.</summary>
+    public double[] Seconds { get; }
+
+    /// <summary>Infinite where there is no route.</summary>
+    public double QuickestSeconds => reach[Roads.Destination];
+
+    /// <summary>The longest route that the corridor holds.</summary>
+    public double LongestSeconds { get; }
+
+    /// <summary>The links of the routes within the detour.</summary>
+    public IEnumerable<LinkId> Corridor => Roads.Links.Where((_, arc) => IsInCorridor(arc)).Distinct();
+
+    /// <summary>Time, distance in kilometres, and toll.</summary>
+    public PathProblem Problem()
+    {
+        var problem = Roads.With(new LinkData());
+        problem.Attributes[PathProblem.Time] = Seconds;
+        problem.Attributes["km"] = Roads.ByArc(link => Network[link].LengthMetres / 1000);
+        problem.Attributes["toll"] = Roads.ByArc(link => Vehicle.TollOf(Network, link));
+        return Departure is null
+            ? problem
+            : problem with
+            {
+                Changing = (Roads.ByArc(link => (double)Departure.Forecast[link].Seconds.Min()), SecondsAfter),
+
+                // A slower route may reach a link after it has closed.
+                IsSensible = arcs =>
+                    Roads.IsSensible(arcs)
+                        && double.IsFinite(arcs.Aggregate(0.0, (spent, arc) => spent + SecondsAfter(arc, spent))),
+            };
+    }
+
+    /// <summary>By arc, for the corridor: the times of so many intervals from the departure's on, on each past day.</summary>
+    /// <param name="history">Of the corridor.</param>
+    /// <param name="intervals">How many.</param>
+    /// <param name="live">Whether to fit each link's samples to its forecast.</param>
+    public double[]?[] SamplesFrom(AlignedHistory history, int intervals, bool live)
+    {
+        var count = (long)Enumerable.Range(0, Seconds.Length).Count(IsInCorridor) * history.Days * intervals;
+        Method.Require((count <= LinkData.MaxSamples,
+            $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."));
+        return [.. Roads.Links.Select((link, arc) => IsInCorridor(arc)
+            ? SamplesOf(history, link, reach[Roads.Graph.Tails[arc]], ..intervals, live)
+            : null)];
+    }
+
+    /// <summary>
+    /// A link's samples for one who has been under way so long. Live ones keep the past days' pattern, which is what links
+    /// share, but take the forecast's mean and no more than its spread. With no history, every sample is the forecast.
+    /// </summary>
+    public double[] SamplesOf(AlignedHistory history, LinkId link, double spent, Range intervals, bool live)
+    {
+        var (first, count) = (intervals.Start.Value, intervals.End.Value - intervals.Start.Value);
+        var forecast = OpenSeconds(link, spent);
+        if (Departure is null || history.SamplesOf(link, Departure.Interval + first, count) is not { } samples)
+        {
+            return [.. Enumerable.Repeat(forecast, Math.Max(1, history.Days * count))];
+        }
+
+        var mean = Samples.Mean(samples);
+        var kept = Math.Min(
+            1,
+            Departure.Forecast[link].CertaintyAt(Departure.Clock + spent).Spread * mean / (Samples.Sd(samples) + double.Epsilon));
+        return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : samples;
+    }
+
+    /// <summary>A link's time, were it open, for one who has been under way so long.</summary>
+    public double OpenSeconds(LinkId link, double spent) =>
+        double.IsInfinity(spent) ? spent
+        : Departure is null ? (Network[link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[link].FreeFlowSeconds
+        : Departure.Forecast.ExitIfOpen(link, Departure.Clock + spent) - Departure.Clock - spent;
+
+    private bool IsInCorridor(int arc) =>
+        reach[Roads.Graph.Tails[arc]] + Seconds[arc] + toGo[Roads.Graph.Heads[arc]] is var via
+            && double.IsFinite(via) && via <= LongestSeconds;
+
+    private double SecondsAfter(int arc, double spent) =>
+        Departure is null || double.IsInfinity(spent)
+            ? OpenSeconds(Roads.Links[arc], spent)
+            : Departure.Forecast.Exit(Roads.Links[arc], Departure.Clock + spent) - Departure.Clock - spent;
+}

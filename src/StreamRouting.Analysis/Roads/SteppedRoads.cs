@@ -1,0 +1,111 @@
+using StreamRouting.Analysis.Distributions;
+using StreamRouting.Analysis.Policies;
+using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Analysis.Roads;
+
+/// <summary>
+/// A trip's corridor as a <see cref="TimedGraph"/>, with the criteria time, km and toll. Each run of links between junctions
+/// is an arc, whose PMF is that of its aligned samples in the half hour after it is entered.
+/// </summary>
+internal sealed class SteppedRoads
+{
+    private const int PooledIntervals = 6;
+    private const int MaxJunctions = 20_000;
+    private static readonly int[] StepChoices = [1, 2, 3, 5, 10, 15, 20, 30, 60, 100, 150, 300];
+
+    private readonly RoadTrip trip;
+    private readonly AlignedHistory history;
+    private readonly bool live;
+    private readonly int points;
+    private readonly List<LinkId[]> chains = [];
+
+    /// <param name="trip">It must have a route.</param>
+    /// <param name="history">Of its corridor.</param>
+    /// <param name="live">Whether to scale the samples to the forecast.</param>
+    /// <param name="steps">The most steps into which the longest route is cut.</param>
+    /// <param name="points">How many equally likely times stand for an arc's samples.</param>
+    public SteppedRoads(RoadTrip trip, AlignedHistory history, bool live, int steps, int points)
+    {
+        (this.trip, this.history, this.live, this.points) = (trip, history, live, points);
+        StepSeconds = StepChoices.FirstOrDefault(step => trip.LongestSeconds / step <= steps, StepChoices[^1]);
+        var graph = MergeChains();
+        Method.Require((graph.VertexCount <= MaxJunctions,
+            $"The trip's corridor has {graph.VertexCount:N0} junctions, and the limit is {MaxJunctions:N0}. Narrow the detour."));
+        var lastStep = Math.Min(steps, (int)(trip.LongestSeconds / StepSeconds));
+        var starts = Enumerable.Range(0, 1 + (lastStep * StepSeconds / FiveMinutes.Seconds))
+            .Select(slot => slot * FiveMinutes.Seconds / StepSeconds);
+        var (km, toll) =
+            (ByChain(link => trip.Network[link].LengthMetres / 1000), ByChain(link => trip.Vehicle.TollOf(trip.Network, link)));
+        Timed = new TimedGraph(graph, [.. starts], lastStep, PmfOf, ("km", (_, arc) => km[arc]), ("toll", (_, arc) => toll[arc]));
+    }
+
+    public static int Origin => 0;
+
+    public static int Destination => 1;
+
+    public TimedGraph Timed { get; }
+
+    public int StepSeconds { get; }
+
+    public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) => arcs.SelectMany(arc => chains[arc]);
+
+    private double[] ByChain(Func<LinkId, double> amount) => [.. chains.Select(chain => chain.Sum(amount))];
+
+    private Digraph MergeChains()
+    {
+        var (roads, corridor) = (trip.Roads, trip.Corridor.ToHashSet());
+        var open = Enumerable.Range(0, roads.Links.Length).Where(arc => corridor.Contains(roads.Links[arc])).ToList();
+        var (exits, entries) = (open.ToLookup(arc => roads.Graph.Tails[arc]), open.ToLookup(arc => roads.Graph.Heads[arc]));
+        var (junctions, arcs) =
+            (new OrderedDictionary<int, int> { [roads.Origin] = Origin, [roads.Destination] = Destination }, new List<Arc>());
+        for (var junction = 0; junction < junctions.Count; junction++)
+        {
+            foreach (var first in exits[junctions.GetAt(junction).Key])
+            {
+                List<int> chain = [first];
+                int end;
+                while (!junctions.ContainsKey(end = roads.Graph.Heads[chain[^1]])
+                    && exits[end].Count() == 1 && entries[end].Count() == 1)
+                {
+                    chain.Add(exits[end].Single());
+                }
+
+                junctions.TryAdd(end, junctions.Count);
+                arcs.Add(new Arc(junction, junctions[end]));
+                chains.Add([.. chain.Select(arc => roads.Links[arc])]);
+            }
+        }
+
+        return new Digraph(junctions.Count, arcs);
+    }
+
+    private Pmf? PmfOf(int slot, int arc)
+    {
+        const double HalfSlot = FiveMinutes.Seconds / 2.0;
+        var (spent, total) = ((slot * FiveMinutes.Seconds) + HalfSlot, new double[Math.Max(1, history.Days * PooledIntervals)]);
+        foreach (var link in chains[arc])
+        {
+            var seconds = trip.OpenSeconds(link, spent);
+            if (trip.Departure is { } at
+                && at.Forecast.IsClosed(link, at.Clock + spent - HalfSlot, at.Clock + spent + seconds + HalfSlot))
+            {
+                return null;
+            }
+
+            Samples.Add(total, trip.SamplesOf(history, link, spent, slot..(slot + PooledIntervals), live), total);
+            spent += seconds;
+        }
+
+        // Each share of the samples stands at its mean, split between the two nearest steps, so the arc's mean is kept.
+        Array.Sort(total);
+        return Pmf.Of(total.Chunk((total.Length + points - 1) / points).SelectMany(share =>
+        {
+            var steps = Math.Clamp(share.Average() / StepSeconds, 1, TimedSearch.MaxStep);
+            var (whole, part) = (Math.Floor(steps), steps - Math.Floor(steps));
+            return new[] { (whole, share.Length * (1 - part)), (whole + 1, share.Length * part) };
+        }));
+    }
+}

@@ -1,0 +1,157 @@
+using System.Collections.Frozen;
+using System.CommandLine;
+using StreamRouting.Analysis.Paths;
+using StreamRouting.Analysis.Roads;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Links;
+using StreamRouting.Gateway.Choices;
+using StreamRouting.Gateway.Routes;
+using static StreamRouting.Cli.Shell.ChoiceOptions;
+
+namespace StreamRouting.Cli.Commands;
+
+internal static class PathsCommand
+{
+    private static readonly Option<string> Find = Of<string>("--find", "WHAT", """
+        shortest: the quickest few, or with weights the cheapest (the default)
+        tradeoffs: those that no other beats in time, km, toll and your own attributes
+        shares: how drivers would spread over the routes
+        reliable: the one of least mean + lambda × risk
+        safest: the one of least risk
+        front: those that no other beats in both mean and risk
+        undominated: those that no other dominates stochastically
+        """);
+    private static readonly Option<string> Algorithm = MethodOption(PathQuery.Methods);
+    private static readonly Option<int?> Count =
+        Of<int?>("--count", "K", "The most to list. By default 3 of a ranking, and all of a set.");
+    private static readonly Option<string[]> Criterion =
+        Of<string[]>("--criterion", "NAME", "What to trade off; may be repeated. By default all.");
+    private static readonly Option<string[]> Limit =
+        Of<string[]>("--limit", "NAME=MOST", "A cap on a trade-off, such as toll=5; may be repeated.");
+    private static readonly Option<double?> Beta =
+        Of<double?>("--beta", "B", "How sharply shares fall with each second, or unit of cost. By default 1.");
+    private static readonly Option<double?> Floor =
+        Of<double?>("--floor", "SHARE", "Drop routes with a smaller share, and scale up the rest.");
+    private static readonly Option<string> Risk =
+        Of<string>("--risk", "MEASURE", "ssd (the default), late (for safest), lateness, percentile, sd, ssd-mean or ssd-p15.");
+    private static readonly Option<double?> Lambda = Of<double?>("--lambda", "L", "The weight of the risk. By default 1.");
+    private static readonly Option<string> Deadline = Of<string>("--deadline", "TIME", "When a trip is late.");
+    private static readonly Option<double?> Benchmark =
+        Of<double?>("--benchmark", "SECONDS", "How long a trip may take before it is late. By default the least mean.");
+    private static readonly Option<double?> Level = Of<double?>("--level", "P", "Of the percentile. By default 0.95.");
+    private static readonly Option<int?> Order = Of<int?>("--order", "N", "Of stochastic dominance: 1, 2 (the default) or 3.");
+    private static readonly Option<int?> Window =
+        Of<int?>("--window", "MINUTES", "How much of each past day to sample. By default 60.");
+    private static readonly Option<int?> Seed = Of<int?>("--seed", "N", "For ga and spea2. By default 1.");
+    private static readonly Option<string> Samples =
+        Of<string>("--samples", "FILE", "Your own aligned times: link_id, from, to, and a column a sample.");
+    private static readonly Option<string> Attributes =
+        Of<string>(
+            "--attributes",
+            "FILE",
+            "Your own numbers: link_id, from, to, and a column each. With --network, from and to are not needed.");
+    private static readonly Option<string> Class =
+        Of<string>("--class", "COLUMN", "Use only the links that are true in this column of --attributes.");
+
+    public static Command Create()
+    {
+        var command = Output.Command(
+            "paths",
+            "List fixed routes: the quickest few, the safest against a deadline, or all that are worth a thought.",
+            "paths --from santa-monica --to 5x91 --find front --at 2012-06-05T17:00 --network la --data-dir la-state");
+        command.Add(From, To, At, Find, Count, Weight, Ban, VehicleFile, Criterion, Limit, Beta, Floor);
+        command.Add(Risk, Lambda, Deadline, Benchmark, Level, Order, Window, AsRecorded, MaxDetour);
+        command.Add(Algorithm, Seed, Budget, Samples, Attributes, Class, Output.JsonOption);
+        StateOptions.AddTo(command);
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var (question, budget) = (QuestionOf(parsed), BudgetOf(parsed, cancellation));
+        question.ToQuery();
+        List<LinkTable> tables =
+        [
+            .. parsed.GetValue(Attributes) is { } attributes
+                ? [LinkFiles.Attributes(attributes, Output.Note)]
+                : Array.Empty<LinkTable>(),
+            .. parsed.GetValue(Samples) is { } samples ? [LinkFiles.Samples(samples)] : Array.Empty<LinkTable>(),
+        ];
+        var roads = tables.Count == 0 ? NetworkOptions.Network(parsed) : NetworkOptions.NetworkIfGiven(parsed);
+        var (network, own) =
+            (roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork(), new LinkData());
+        tables.ForEach(table => table.AddTo(own, network, Output.Note));
+        var (vehicle, needsTimes) =
+            (VehicleOf(parsed, network, own), roads is not null && !own.Attributes.ContainsKey(PathProblem.Time));
+        await using var session = needsTimes && StateOptions.MayHoldReadings(parsed)
+            ? await StateOptions.OpenAsync(parsed, network, cancellation)
+            : null;
+        using var source = session is not null && await HoldsAnythingAsync(session.Store)
+            ? new ConditionSource(session.Store)
+            : null;
+        var traffic = source is null ? null : new StoredTraffic(session!.Store, new Router(network, new()), source);
+        if (needsTimes && traffic is null && Directory.Exists(parsed.GetValue(NetworkOptions.Folder)))
+        {
+            Output.Warn("No readings are stored, so times are those of free flow. `replay` adds some; or check --data-dir.");
+        }
+
+        var answer = await new PathPlanner(network, traffic) { Own = own, HasRoads = roads is not null }.PlanAsync(
+            question, vehicle, budget);
+        answer.Notes.ToList().ForEach(Output.Warn);
+        Output.Print(parsed, answer, ChoiceReports.Print);
+    }
+
+    private static async Task<bool> HoldsAnythingAsync(Pipeline.Storage.Store store) =>
+        (await store.Head.ReadAsync()).Days.Count > 0 || (await store.Incidents.ReadAsync()).Count > 0;
+
+    private static Vehicle VehicleOf(ParseResult parsed, RoadNetwork network, LinkData own)
+    {
+        var vehicle = VehicleIn(parsed.GetValue(VehicleFile), network);
+        if (parsed.GetValue(Class) is not { } name)
+        {
+            return vehicle;
+        }
+
+        // A column of ones and zeros was read as numbers, and now turns out to be a class.
+        var allowed = own.Allowed.GetValueOrDefault(name)
+            ?? (own.Attributes.Remove(name, out var bits) && bits.All(bit => bit is 0 or 1)
+                ? Array.ConvertAll(bits, bit => bit == 1)
+                : throw new BadInputException(
+                    $"--class needs a column {UserText.Quote(name)} of true and false in --attributes."));
+        return new Vehicle
+        {
+            Banned = vehicle.Banned.Concat(network.LinkIds.Where(link => !allowed[link.Index])).ToFrozenSet(),
+            Tolls = vehicle.Tolls,
+        };
+    }
+
+    private static PathQuestion QuestionOf(ParseResult parsed) => new()
+    {
+        From = parsed.GetValue(From),
+        To = parsed.GetValue(To),
+        At = parsed.GetValue(At),
+        Find = parsed.GetValue(Find),
+        Method = parsed.GetValue(Algorithm),
+        Count = parsed.GetValue(Count),
+        Weights = parsed.GetValue(Weight),
+        Bans = parsed.GetValue(Ban),
+        Criteria = parsed.GetValue(Criterion),
+        Limits = parsed.GetValue(Limit),
+        Beta = parsed.GetValue(Beta),
+        Floor = parsed.GetValue(Floor),
+        Risk = parsed.GetValue(Risk),
+        Lambda = parsed.GetValue(Lambda),
+        Deadline = parsed.GetValue(Deadline),
+        Benchmark = parsed.GetValue(Benchmark),
+        Level = parsed.GetValue(Level),
+        Order = parsed.GetValue(Order),
+        Window = parsed.GetValue(Window),
+        AsRecorded = parsed.GetValue(AsRecorded),
+        MaxDetour = parsed.GetValue(MaxDetour),
+        Seed = parsed.GetValue(Seed),
+    };
+}

@@ -1,0 +1,70 @@
+using System.CommandLine;
+using StreamRouting.Analysis;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Links;
+
+namespace StreamRouting.Cli.Shell;
+
+/// <summary>The options that <c>paths</c>, <c>route</c> and <c>solve</c> share.</summary>
+internal static class ChoiceOptions
+{
+    private const int MaxBudget = 100_000_000;
+
+    public static Option<string> From { get; } =
+        new("--from") { HelpName = "NODE", Description = "A node's id or name, or lon,lat.", Required = true };
+
+    public static Option<string> To { get; } = new("--to") { HelpName = "NODE", Description = "The same.", Required = true };
+
+    public static Option<string> At { get; } =
+        Of<string>("--at", "TIME", "When to leave, knowing only what was known then. By default now, in event time.");
+
+    public static Option<string[]> Weight { get; } =
+        Of<string[]>("--weight", "NAME=W", "What a unit is worth against time, such as toll=60 or km=20; may be repeated.");
+
+    public static Option<string[]> Ban { get; } = Of<string[]>("--ban", "LINK", "A link not to use; may be repeated.");
+
+    public static Option<string> VehicleFile { get; } =
+        Of<string>("--vehicle", "FILE", "A class of vehicle's own bans and tolls: link_id, banned, toll.");
+
+    public static Option<bool> AsRecorded { get; } =
+        new("--as-recorded") { Description = "Take past days' times as they were, and do not fit them to the forecast." };
+
+    public static Option<double?> MaxDetour { get; } =
+        Of<double?>("--max-detour", "SHARE", "Leave out routes slower than the quickest by more. On roads, by default 1.");
+
+    public static Option<double?> Epsilon { get; } =
+        Of<double?>(
+            "--epsilon", "E", "Thin a set of strategies to within this share. By default 0.02 on roads, and 0 for a file.");
+
+    public static Option<double?> Tail { get; } =
+        Of<double?>("--tail", "SHARE", "Drop a slower choice that wins only in this share of worst cases. By default 0.");
+
+    public static Option<string> Dominance { get; } =
+        Of<string>("--dominance", "KIND", "For undominated-paths: deterministic, stochastic (the default) or mean.");
+
+    public static Option<int?> Budget { get; } =
+        Of<int?>(
+            "--budget",
+            "N",
+            $"The labels after which a search gives a partial answer. By default {SearchBudget.DefaultLabels:N0}.");
+
+    public static Option<T> Of<T>(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
+
+    /// <summary>The published algorithms that are not a question's default.</summary>
+    public static Option<string> MethodOption(IEnumerable<Method> methods)
+    {
+        var others = methods.GroupBy(each => each.Find).SelectMany(all => all.Skip(1)).Select(each => each.Name);
+        return Of<string>("--method", "NAME", $"Another algorithm, by its published name: {Method.Listed(others)}.");
+    }
+
+    public static SearchBudget BudgetOf(ParseResult parsed, CancellationToken cancellation) =>
+        SearchBudget.Checked(parsed.GetValue(Budget), MaxBudget, cancellation);
+
+    /// <summary>The class of vehicle that a file describes, or with none any vehicle.</summary>
+    public static Vehicle VehicleIn(string? path, RoadNetwork network) =>
+        path is not null && LinkFiles.Vehicle(path, network) is var (banned, tolls)
+            ? new Vehicle { Banned = banned, Tolls = tolls }
+            : Vehicle.Any;
+}

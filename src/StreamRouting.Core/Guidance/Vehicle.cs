@@ -1,0 +1,43 @@
+using System.Collections.Frozen;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Core.Guidance;
+
+/// <summary>
+/// A class of vehicle: where it may go, what it pays, and how much time it would give to pay or drive less. Plans are kept
+/// by the object, so make one for a class and use it throughout.
+/// </summary>
+internal sealed class Vehicle
+{
+    public const double MaxWeight = 10_000;
+
+    /// <summary>Goes anywhere, and counts only time.</summary>
+    public static Vehicle Any { get; } = new();
+
+    /// <summary>The seconds that one unit of toll is worth.</summary>
+    public double SecondsPerToll { get; init; }
+
+    /// <summary>The seconds that a kilometre is worth, beyond the time that it takes.</summary>
+    public double SecondsPerKm { get; init; }
+
+    public FrozenSet<LinkId> Banned { get; init; } = [];
+
+    /// <summary>Where this class pays something other than the network's toll.</summary>
+    public FrozenDictionary<LinkId, double> Tolls { get; init; } = FrozenDictionary<LinkId, double>.Empty;
+
+    public bool HasWeights => SecondsPerToll + SecondsPerKm > 0;
+
+    public double TollOf(RoadNetwork network, LinkId link) => Tolls.TryGetValue(link, out var toll) ? toll : network[link].Toll;
+
+    /// <summary>What some links cost besides their time, in seconds.</summary>
+    public double SurchargeOf(RoadNetwork network, ReadOnlySpan<LinkId> links)
+    {
+        var seconds = 0.0;
+        foreach (var link in HasWeights ? links : [])
+        {
+            seconds += (SecondsPerToll * TollOf(network, link)) + (SecondsPerKm * network[link].LengthMetres / 1000);
+        }
+
+        return seconds;
+    }
+}
