@@ -88,7 +88,7 @@ internal sealed class PathDominance(TimedGraph timed, Dominance kind, int firstS
                 continue;
             }
 
-            if (at.Y == y.Length || !budget.TrySpend())
+            if ((at.Y == y.Length && at.XStep >= at.YStep) || !budget.TrySpend())
             {
                 return false;
             }
