@@ -25,6 +25,8 @@ var root = new RootCommand("Live route guidance that weighs how soon against how
     AssignCommand.Create(),
     SimulateCommand.Create(),
     StudyCommand.Create(),
+    EvacuateCommand.Create(),
+    EstimateCommand.Create(),
 };
 
 return await CommandRunner.RunAsync(root, args);

@@ -43,22 +43,34 @@ internal sealed record AssignmentProblem
         return [.. starts.Zip([.. starts.Skip(1), Pairs.Length], (start, end) => start..end)];
     }
 
+    /// <summary>By pair, under costs by arc.</summary>
+    public double[] LeastCosts(double[] costs)
+    {
+        var (search, least) = (new ShortestPaths(Roads.Graph), new double[Pairs.Length]);
+        for (var pair = 0; pair < least.Length; pair++)
+        {
+            if (pair == 0 || Pairs[pair].From != Pairs[pair - 1].From)
+            {
+                search.From([Pairs[pair].From.Index], costs);
+            }
+
+            least[pair] = search.Distances[Roads.ArrivalAt(Pairs[pair].To)];
+        }
+
+        return least;
+    }
+
     /// <summary>The pairs that no drive joins, with some links closed.</summary>
     public List<Demand> Unroutable(params IEnumerable<int> closed)
     {
-        var (search, costs, lost) = (new ShortestPaths(Roads.Graph), new double[Roads.Graph.ArcCount], new List<Demand>());
+        var costs = new double[Roads.Graph.ArcCount];
         foreach (var link in closed)
         {
             costs[link] = double.PositiveInfinity;
         }
 
-        foreach (var pairs in ByOrigin().Select(origin => Pairs[origin]))
-        {
-            search.From([pairs[0].From.Index], costs);
-            lost.AddRange(pairs.Where(pair => double.IsInfinity(search.Distances[Roads.ArrivalAt(pair.To)])));
-        }
-
-        return lost;
+        var least = LeastCosts(costs);
+        return [.. Pairs.Where((_, pair) => double.IsInfinity(least[pair]))];
     }
 
     /// <summary>Names the largest of some pairs that cannot be routed, and says why not.</summary>

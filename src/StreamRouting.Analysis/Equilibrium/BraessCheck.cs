@@ -1,5 +1,3 @@
-using StreamRouting.Core.Graphs;
-
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>The equilibrium with each link of a bridge held to a capacity, and the toll in minutes that would hold it there.</summary>
@@ -69,22 +67,10 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         bridge.ToList().ForEach(solver.Close);
         solver.Solve(gap, null, cancellation);
         var driver = open.GuidedShare < 1 ? Driver.Selfish : Driver.Guided;
-        var without = LeastCosts(solver.Loads.Costs(driver));
+        var without = Problem.LeastCosts(solver.Loads.Costs(driver));
         bridge.ToList().ForEach(link => solver.Loads.SetMeter(link, null));
-        var saving = without.Zip(LeastCosts(solver.Loads.Costs(driver)), (shut, through) => shut - through).Max();
+        var saving = without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver)), (shut, through) => shut - through).Max();
         return driver == Driver.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
-    }
-
-    private double[] LeastCosts(double[] costs)
-    {
-        var (search, least) = (new ShortestPaths(Problem.Roads.Graph), new List<double>());
-        foreach (var pairs in Problem.ByOrigin().Select(origin => Problem.Pairs[origin]))
-        {
-            search.From([pairs[0].From.Index], costs);
-            least.AddRange(pairs.Select(pair => search.Distances[Problem.Roads.ArrivalAt(pair.To)]));
-        }
-
-        return [.. least];
     }
 
     // The method of multipliers: the wait at each meter becomes its toll, until the flow is at the limit or the toll is nothing.

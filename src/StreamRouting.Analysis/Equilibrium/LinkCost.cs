@@ -18,11 +18,13 @@ internal readonly record struct LinkCost(double FreeFlow, double Rise, double Ca
     /// <summary>Its own, or else that of its lanes, or else that of one lane.</summary>
     public static double CapacityOf(Link link) => link.Capacity is > 0 and var known ? known : LaneCapacity * Math.Max(1, link.Lanes ?? 1);
 
+    /// <summary>In miles where speeds are in mph, and otherwise in kilometres.</summary>
+    public static double LengthOf(Link link, SpeedUnit unit) => link.LengthMetres / (unit == SpeedUnit.Mph ? Speed.MetresPerMile : 1000);
+
     /// <summary>A file's own curve, or else the usual one. A stated capacity of zero means that the link never congests.</summary>
     public static LinkCost Of(Link link, CostWeights weights, SpeedUnit unit)
     {
-        var length = link.LengthMetres / (unit == SpeedUnit.Mph ? Speed.MetresPerMile : 1000);
-        var curve = link.VolumeDelay ?? new VolumeDelay(link.FreeFlowSeconds / 60, UsualB, UsualPower, length);
+        var curve = link.VolumeDelay ?? new VolumeDelay(link.FreeFlowSeconds / 60, UsualB, UsualPower, LengthOf(link, unit));
         var rise = link.Capacity == 0 ? 0 : curve.FreeFlowMinutes * curve.B;
         var charge = (weights.Toll * link.Toll) + (weights.Distance * curve.Length);
         return new LinkCost(curve.FreeFlowMinutes, rise, CapacityOf(link), curve.Power, charge);

@@ -12,6 +12,8 @@ internal static class StudyCommand
             "Look for harmful links, short capacity or the effect of risk.",
             "study braess --network Braess_net.tntp --demand Braess_trips.tntp");
         command.Subcommands.Add(BraessCommand.Create());
+        command.Subcommands.Add(CapacityCommand.Create());
+        command.Subcommands.Add(RiskCommand.Create());
         return command;
     }
 }

@@ -32,16 +32,25 @@ internal static class DemandFile
             : throw new BadInputException($"{path} has no trips from one node to another.");
     }
 
+    /// <summary>Reads the node in a column. Where the origin's heading says zone, cells are looked up by the nodes' zones.</summary>
+    public static Func<int, NodeId> PlacesOf(Table table, int origin, RoadNetwork network, Action<string> note)
+    {
+        var names = new NetworkNames(network);
+        var zones = Header.Fold(table.NameOf(origin)).Contains("ZONE", StringComparison.Ordinal) ? Zones(network, note) : null;
+        return column => zones is null ? names.Node(table, column)
+            : zones.TryFind(table.Id(column), out var node) ? node
+            : throw table.Error($"no node has the zone_id {UserText.Quote(table.Id(column))}.");
+    }
+
     private static IEnumerable<Demand> Rows(string path, RoadNetwork network, Action<string> note)
     {
         using var table = Table.OpenWith(path, Origin, Destination, Volume);
         var (from, to, volume) = (table.Column(Origin), table.Column(Destination), table.Column(Volume));
-        var (names, seen, repeated) = (new NetworkNames(network), new HashSet<(NodeId, NodeId)>(), 0L);
-        var zones = Header.Fold(table.NameOf(from)).Contains("ZONE", StringComparison.Ordinal) ? Zones(network, note) : null;
+        var (place, seen, repeated) = (PlacesOf(table, from, network, note), new HashSet<(NodeId, NodeId)>(), 0L);
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var pair = new Demand(Place(from), Place(to), table.RequiredAmount(volume));
+            var pair = new Demand(place(from), place(to), table.RequiredAmount(volume));
             repeated = seen.Add((pair.From, pair.To)) || repeated > 0 ? repeated : table.Line;
             yield return pair;
         }
@@ -50,10 +59,6 @@ internal static class DemandFile
         {
             note($"{path}, line {repeated}: a pair is listed again. The rows of each pair are added up.");
         }
-
-        NodeId Place(int column) => zones is null ? names.Node(table, column)
-            : zones.TryFind(table.Id(column), out var node) ? node
-            : throw table.Error($"no node has the zone_id {UserText.Quote(table.Id(column))}.");
     }
 
     // Null where the nodes name no zones, so that each is its own.

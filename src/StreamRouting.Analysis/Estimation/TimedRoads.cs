@@ -1,0 +1,113 @@
+using StreamRouting.Analysis.Equilibrium;
+using StreamRouting.Core;
+using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Analysis.Estimation;
+
+/// <summary>Vehicles that leave together, at a step.</summary>
+internal sealed record Departure(string Name, NodeId From, NodeId To, int Step, double Vehicles);
+
+/// <summary>
+/// A road network over time. A link takes its free-flow time, in whole steps and at least one, and admits its capacity. Any
+/// further time is spent queueing for a link.
+/// </summary>
+internal sealed class TimedRoads
+{
+    /// <summary>Links × steps.</summary>
+    public const int MaxArcs = 5_000_000;
+
+    public const int MaxGroups = 20_000;
+
+    private readonly List<(int Step, int Arc)>[] entries;
+
+    /// <param name="network">The roads.</param>
+    /// <param name="departures">Everyone who is on them.</param>
+    /// <param name="stepSeconds">The length of a step.</param>
+    /// <param name="maxDelay">The steps by which a trip may be longer than the quickest.</param>
+    /// <param name="lastStep">When all must have arrived. By default, when the last may.</param>
+    public TimedRoads(RoadNetwork network, IReadOnlyList<Departure> departures, int stepSeconds, int maxDelay, int? lastStep = null)
+    {
+        var roads = new TurnGraph(network);
+        var graph = roads.Graph;
+        var steps = roads.OnArcs(network.Links.Select(link => Math.Max(1, Math.Round(link.FreeFlowSeconds / stepSeconds))));
+        var deadlines = Deadlines(roads, steps, departures, maxDelay);
+        var (last, width) = (lastStep ?? deadlines.Max(), graph.VertexCount);
+        if ((last + 1) * Math.Max(graph.ArcCount, width) > MaxArcs)
+        {
+            throw new BadInputException($"Links × steps may be at most {MaxArcs:N0}, and the trips span {last + 1:N0} steps. Take longer ones.");
+        }
+
+        // Movements take no time, so within a step the vertices that they leave are numbered first.
+        LastStep = (int)last;
+        var order = Enumerable.Range(0, width).OrderByDescending(vertex => graph.ArcsFrom(vertex) is [.., var arc] && arc >= roads.LinkCount).ToArray();
+        var rank = Enumerable.Range(0, width).OrderBy(at => order[at]).ToArray();
+        var (arcs, capacities, links) = (new List<Arc>(), new List<double>(), new List<int>());
+        entries = [.. network.Links.Select(_ => new List<(int, int)>())];
+        var queues = graph.Tails[..roads.LinkCount].Distinct().ToList();
+        for (var step = 0; step <= LastStep; step++)
+        {
+            foreach (var arc in Enumerable.Range(0, graph.ArcCount).Where(arc => step + steps[arc] <= LastStep))
+            {
+                var isLink = arc < roads.LinkCount;
+                (isLink ? entries[arc] : null)?.Add((step, arcs.Count));
+                Add(graph.Tails[arc], step, graph.Heads[arc], step + (int)steps[arc], isLink ? arc : -1);
+            }
+
+            queues.ForEach(vertex => Add(vertex, step, vertex, step + 1, -1));
+        }
+
+        var vertices = Enumerable.Range(0, (LastStep + 1) * width);
+        Model = new FlowModel(
+            new Digraph((LastStep + 1) * width, arcs),
+            [.. vertices.Select(vertex => order[vertex % width])],
+            [.. vertices.Select(vertex => vertex / width)],
+            [.. capacities],
+            [
+                .. departures.Zip(deadlines, (each, deadline) => new Group(
+                    each.Name, (each.Step * width) + rank[each.From.Index], roads.ArrivalAt(each.To), each.Vehicles, ((int)Math.Min(deadline, last) * width) + width - 1)),
+            ])
+        {
+            ArcName = arc => $"link {UserText.Quote(network.Links[links[arc]].Id)}",
+        };
+
+        void Add(int tail, int from, int head, int to, int link)
+        {
+            if (to <= LastStep)
+            {
+                arcs.Add(new Arc((from * width) + rank[tail], (to * width) + rank[head]));
+                capacities.Add(link < 0 || network.Links[link].Capacity == 0 ? double.PositiveInfinity : LinkCost.CapacityOf(network.Links[link]) * stepSeconds / 3600);
+                links.Add(link);
+            }
+        }
+    }
+
+    public FlowModel Model { get; }
+
+    public int LastStep { get; }
+
+    /// <summary>The vehicles that enter a link from one step until before another.</summary>
+    public Measure Count(LinkId link, int from = 0, int to = int.MaxValue) =>
+        Measure.Of(entries[link.Index].Where(entry => entry.Step >= from && entry.Step < to).Select(entry => entry.Arc));
+
+    /// <summary>What a counter on a link would read in each period of some steps.</summary>
+    public IReadOnlyList<Measure> Counter(LinkId link, int period) =>
+        [.. entries[link.Index].GroupBy(entry => entry.Step / period, entry => entry.Arc).Select(Measure.Of)];
+
+    private static double[] Deadlines(TurnGraph roads, double[] steps, IReadOnlyList<Departure> departures, int maxDelay)
+    {
+        var (search, deadlines) = (new ShortestPaths(roads.Graph), new double[departures.Count]);
+        foreach (var origin in departures.Index().GroupBy(each => each.Item.From))
+        {
+            search.From([origin.Key.Index], steps);
+            foreach (var (at, each) in origin)
+            {
+                deadlines[at] = search.Distances[roads.ArrivalAt(each.To)] is var quickest && double.IsFinite(quickest)
+                    ? each.Step + quickest + maxDelay
+                    : throw new BadInputException($"There is no route for {each.Name}.");
+            }
+        }
+
+        return deadlines;
+    }
+}

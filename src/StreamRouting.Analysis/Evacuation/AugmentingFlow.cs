@@ -1,0 +1,187 @@
+using System.Runtime.CompilerServices;
+using StreamRouting.Core;
+using StreamRouting.Core.Graphs;
+
+namespace StreamRouting.Analysis.Evacuation;
+
+/// <summary>Units pushed along one residual path, and the price of each. A cell used backwards is written as its complement.</summary>
+internal sealed record Augmentation(int[] Cells, int Units, double Price);
+
+/// <summary>
+/// Successive shortest paths with convex prices. For the quickest plan that is the exact minimum-cost flow. For the safest it is
+/// SEscape: each path is one of maximum probability, which maximises the product over all arcs, and not always the worst path.
+/// Potentials keep the prices from being negative, and aim each search at the sink.
+/// </summary>
+internal sealed class AugmentingFlow
+{
+    private const int Named = 5;
+
+    private readonly TimeExpansion network;
+    private readonly Digraph residual;
+    private readonly ShortestPaths search;
+    private readonly int[] loads;
+    private readonly double[] potentials;
+
+    // Residual arc 2c is cell c, and 2c + 1 is its reverse.
+    private readonly double[] prices;
+    private readonly double[] reduced;
+    private long settledSinceAiming;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public AugmentingFlow(TimeExpansion network)
+    {
+        var (graph, arcs) = (network.Graph, new Arc[2 * network.Graph.ArcCount]);
+        for (var cell = 0; cell < graph.ArcCount; cell++)
+        {
+            (arcs[2 * cell], arcs[(2 * cell) + 1]) = (new(graph.Tails[cell], graph.Heads[cell]), new(graph.Heads[cell], graph.Tails[cell]));
+        }
+
+        (this.network, residual, loads, potentials) = (network, new Digraph(graph.VertexCount, arcs), new int[graph.ArcCount], [.. network.ToGo]);
+        (search, prices, reduced) = (new ShortestPaths(residual), new double[arcs.Length], new double[arcs.Length]);
+        for (var cell = 0; cell < graph.ArcCount; cell++)
+        {
+            Reprice(cell);
+        }
+    }
+
+    public List<Augmentation> Augmentations { get; } = [];
+
+    /// <exception cref="BadInputException">Not everyone can get out. The message says who, and what holds them.</exception>
+    public List<Gene> Solve(Action<double>? shareDone = null, CancellationToken cancellation = default)
+    {
+        var (problem, stranded, sent) = (network.Problem, new List<(int Source, int Units)>(), 0);
+        foreach (var (source, supply) in problem.Supplies.Index().OrderBy(supply => supply.Item.Step))
+        {
+            var left = supply.Units;
+            while (left > 0 && Augment(source, left) is > 0 and var pushed)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                (left, sent) = (left - pushed, sent + pushed);
+                shareDone?.Invoke(sent / (double)problem.Units);
+            }
+
+            stranded.AddRange(left > 0 ? [(source, left)] : []);
+        }
+
+        return stranded.Count == 0 ? Paths() : throw new BadInputException(
+            $"At most {sent:N0} of the {problem.Units:N0} vehicles can get out in time. "
+            + $"{string.Join(" ", stranded.OrderByDescending(each => each.Units).Take(Named).Select(each => Explain(each.Source, each.Units)))}"
+            + (stranded.Count > Named ? $" Others are left at {stranded.Count - Named:N0} more places." : ""));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Augment(int source, int wanted)
+    {
+        if (settledSinceAiming > 2L * residual.VertexCount)
+        {
+            Aim();
+        }
+
+        search.From([source], reduced, until: network.Sink);
+        settledSinceAiming += search.Settled.Length;
+        if (search.PathOf(network.Sink) is not { } path)
+        {
+            return 0;
+        }
+
+        var length = search.Distances[network.Sink];
+        foreach (var vertex in search.Settled)
+        {
+            potentials[vertex] += length - search.Distances[vertex];
+        }
+
+        foreach (var vertex in search.Settled)
+        {
+            // A vertex as far away as the sink keeps its potential.
+            foreach (var arc in search.Distances[vertex] < length ? residual.ArcsFrom(vertex) : [])
+            {
+                Reduce(arc);
+                Reduce(arc ^ 1);
+            }
+        }
+
+        var units = Math.Min(wanted, path.Min(Room));
+        Augmentations.Add(new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc])));
+        foreach (var arc in path)
+        {
+            loads[arc / 2] += arc % 2 == 0 ? units : -units;
+            Reprice(arc / 2);
+        }
+
+        return units;
+    }
+
+    // Each search leaves all that it settled equally promising, and later ones wander over that plateau. Exact distances to the
+    // sink give it a slope again. A vertex that has none never will.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Aim()
+    {
+        search.To([network.Sink], reduced);
+        for (var vertex = 0; vertex < potentials.Length; vertex++)
+        {
+            potentials[vertex] += search.Distances[vertex];
+        }
+
+        for (var arc = 0; arc < reduced.Length; arc++)
+        {
+            Reduce(arc);
+        }
+
+        settledSinceAiming = 0;
+    }
+
+    // How many units leave the arc's price as it is.
+    private int Room(int arc) => loads[arc / 2] is var load && arc % 2 == 0
+        ? network.LoadsLike(arc / 2, load + 1).Most - load
+        : load + 1 - network.LoadsLike(arc / 2, load).Least;
+
+    private void Reprice(int cell)
+    {
+        prices[2 * cell] = network.Price(cell, loads[cell] + 1);
+        prices[(2 * cell) + 1] = loads[cell] > 0 ? -network.Price(cell, loads[cell]) : double.PositiveInfinity;
+        Reduce(2 * cell);
+        Reduce((2 * cell) + 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Reduce(int arc) => reduced[arc] = prices[arc] + potentials[residual.Heads[arc]] - potentials[residual.Tails[arc]] is var price
+        && double.IsFinite(price) ? Math.Max(0, price) : double.PositiveInfinity;
+
+    // What a stranded unit can still reach is one side of a minimum cut. The full arcs that leave it are the bottleneck.
+    private string Explain(int source, int units)
+    {
+        var problem = network.Problem;
+        var where = $"{units:N0} are left at {UserText.Quote(problem.VertexName(problem.Supplies[source].Vertex))}";
+        search.From([source], Array.ConvertAll(prices, price => double.IsFinite(price) ? 0 : price));
+        var full = Enumerable.Range(0, loads.Length)
+            .Where(cell => loads[cell] > 0 && network.ArcOf(cell) >= 0 && double.IsFinite(search.Distances[network.Graph.Tails[cell]])
+                && double.IsInfinity(search.Distances[network.Graph.Heads[cell]]))
+            .AggregateBy(cell => problem.ArcName(network.ArcOf(cell)) ?? "", 0, (sum, cell) => sum + loads[cell])
+            .OrderByDescending(link => link.Value).Take(Named).Select(link => UserText.Quote(link.Key)).ToList();
+        return full.Count == 0 ? $"{where}, from which no open way reaches an exit in time." : $"{where}, behind the full links {string.Join(", ", full)}.";
+    }
+
+    private List<Gene> Paths()
+    {
+        var (left, genes) = ((int[])loads.Clone(), new List<Gene>());
+        for (var source = 0; source < network.Sink; source++)
+        {
+            while (Loaded(source) >= 0)
+            {
+                var cells = new List<int>();
+                for (var vertex = source; vertex != network.Sink; vertex = network.Graph.Heads[cells[^1]])
+                {
+                    cells.Add(Loaded(vertex));
+                }
+
+                var units = cells.Min(cell => left[cell]);
+                cells.ForEach(cell => left[cell] -= units);
+                genes.Add(new Gene(source, [.. cells], units));
+            }
+        }
+
+        return genes;
+
+        int Loaded(int vertex) => network.Graph.ArcsFrom(vertex).ToArray().FirstOrDefault(cell => left[cell] > 0, -1);
+    }
+}

@@ -1,0 +1,55 @@
+using StreamRouting.Core;
+
+namespace StreamRouting.Analysis.Evacuation;
+
+internal enum EvacuationMethod
+{
+    /// <summary>The exact safest escape where the problem is small, and otherwise SEscape.</summary>
+    Safest,
+    Sescape,
+    Exact,
+    Quickest,
+    GaSafest,
+    GaQuickest,
+    NoisyGa,
+    MulticriteriaGa,
+}
+
+/// <summary>Convoys, the method that gave them, and whether they are proved best for its goal.</summary>
+internal sealed record EvacuationPlan(List<Convoy> Convoys, EvacuationMethod Method, bool ProvedBest);
+
+/// <summary>Runs one of the methods. All start from the augmenting flow, which also finds out whether any plan exists.</summary>
+internal sealed record EvacuationPlanner(EvacuationProblem Problem)
+{
+    public int Generations { get; init; } = 100;
+
+    public int Seed { get; init; } = 1;
+
+    /// <exception cref="BadInputException">Not everyone can get out, or the problem is too large for the exact method.</exception>
+    public EvacuationPlan Plan(EvacuationMethod method, Action<string, double?>? report = null, CancellationToken cancellation = default)
+    {
+        var safest = method is EvacuationMethod.Safest or EvacuationMethod.Sescape or EvacuationMethod.Exact or EvacuationMethod.GaSafest;
+        var network = new TimeExpansion(Problem, safest ? EvacuationGoal.Safest : EvacuationGoal.Quickest);
+        var flow = new AugmentingFlow(network).Solve(share => report?.Invoke("Sending", share), cancellation);
+        var genetic = new GeneticPlanner(network, flow)
+        {
+            Generations = Generations,
+            Seed = Seed,
+            ShareDone = share => report?.Invoke("Breeding", share),
+            Cancellation = cancellation,
+        };
+        report?.Invoke("Improving", null);
+        return method switch
+        {
+            EvacuationMethod.Quickest => new(network.PlanOf(flow), method, true),
+            EvacuationMethod.GaSafest or EvacuationMethod.GaQuickest => new(genetic.Plain(), method, false),
+            EvacuationMethod.NoisyGa => new(genetic.Noisy(), method, false),
+            EvacuationMethod.MulticriteriaGa => new(genetic.Multicriteria(), method, false),
+            not EvacuationMethod.Sescape when ExactEscape.Solve(network, flow, method == EvacuationMethod.Exact ? 120 : 3, cancellation) is var (genes, proved) =>
+                new(network.PlanOf(genes), proved || genes != flow ? EvacuationMethod.Exact : EvacuationMethod.Sescape, proved),
+            EvacuationMethod.Exact => throw new BadInputException(
+                $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be part of the best plan."),
+            _ => new(network.PlanOf(flow), EvacuationMethod.Sescape, false),
+        };
+    }
+}

@@ -1,0 +1,89 @@
+using MathNet.Numerics.Distributions;
+using NodaTime;
+using StreamRouting.Analysis.Distributions;
+using StreamRouting.Analysis.Equilibrium;
+using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
+
+namespace StreamRouting.Analysis.Evacuation;
+
+/// <summary>Vehicles at a node, and how long after the order they can leave.</summary>
+internal readonly record struct Evacuees(NodeId Node, int Vehicles, double ReadySeconds = 0);
+
+/// <summary>Poses an evacuation on roads: times come from the forecast, and capacities from lanes and incidents.</summary>
+/// <param name="Conditions">What is known when the order is given.</param>
+/// <param name="Start">When that is.</param>
+/// <param name="Seconds">How long there is.</param>
+internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int Seconds)
+{
+    public const int MaxVehicles = 1_000_000;
+
+    private const int MaxLanes = 8;
+
+    private static readonly Passage Movement = Passage.Free(0);
+
+    public int StepSeconds { get; init; } = UsualStep(Conditions.Model.Network, Seconds);
+
+    /// <summary>The chance that a kilometre of one lane is blocked when a convoy comes. Lanes are blocked independently.</summary>
+    public double LaneRisk { get; init; } = 0.01;
+
+    private RoadNetwork Network => Conditions.Model.Network;
+
+    public EvacuationProblem Pose(IEnumerable<Evacuees> evacuees, IEnumerable<NodeId> exits, CancellationToken cancellation = default)
+    {
+        var (roads, last) = (new TurnGraph(Network), Seconds / StepSeconds);
+        TimeExpansion.CheckSize(roads.Graph, last);
+        var forecast = Forecast.For(Conditions, Start, (Seconds / FiveMinutes.Seconds) + 2);
+        var passages = new Passage?[roads.Graph.ArcCount][];
+        Cores.For(passages.Length, inParallel: true, arc => passages[arc] = arc < roads.LinkCount ? PassagesOf(new LinkId(arc), forecast, last) : [Movement], cancellation);
+        var supplies = evacuees.Where(each => each.Vehicles > 0)
+            .AggregateBy(each => (each.Node, Step: (int)Math.Min(last + 1, Math.Ceiling(each.ReadySeconds / StepSeconds))), 0, (sum, each) => sum + each.Vehicles)
+            .Select(supply => new Supply(supply.Key.Node.Index, supply.Key.Step, supply.Value));
+        return new EvacuationProblem(roads.Graph, passages, [.. supplies], exits.SelectMany(exit => new[] { exit.Index, roads.ArrivalAt(exit) }).ToHashSet(), last)
+        {
+            MayWait = true,
+            ArcName = arc => arc < roads.LinkCount ? Network.Links[arc].Id : null,
+            VertexName = vertex => Network.Nodes[vertex].Id,
+        };
+    }
+
+    // Half the median link's time, from 5 to 60 s, unless that would make the problem large.
+    private static int UsualStep(RoadNetwork network, int seconds)
+    {
+        var median = network.Links.Select(link => link.FreeFlowSeconds).Order().ElementAt(network.Links.Length / 2);
+        var affordable = Math.Ceiling(network.Links.Length * (double)seconds / (TimeExpansion.MaxCells / 5));
+        return (int)Math.Max(Math.Clamp(Math.Round(median / 2), 5, 60), affordable);
+    }
+
+    private Passage?[] PassagesOf(LinkId id, Forecast forecast, int last)
+    {
+        var (link, known, passages) = (Network[id], new Dictionary<(int, int, int, int), Passage>(), new Passage?[last + 1]);
+        var caps = Conditions.Incidents.Where(incident => incident.SpeedCap is not null && incident.Links.Contains(id)).ToList();
+        var lanes = Math.Clamp(link.Lanes is > 0 and var given ? given : (int)Math.Round(LinkCost.CapacityOf(link) / LinkCost.LaneCapacity), 1, MaxLanes);
+        var (open, admitted) = (new Binomial(Math.Pow(1 - LaneRisk, link.LengthMetres / 1000), lanes), 0.5);
+        for (var step = 0; step <= last; step++)
+        {
+            var (time, enter) = (Start + Duration.FromSeconds(step * StepSeconds), forecast.ClockAt(Start) + (step * StepSeconds));
+            var seconds = forecast.Exit(id, enter) - enter;
+
+            // A slow-down cuts the capacity as it cuts the speed. Fractions of a vehicle carry over to the next step.
+            var share = caps.Where(cap => cap.Start <= time && time < cap.End).Select(cap => cap.SpeedCap!.Value.Kph / link.FreeSpeed.Kph).Append(1).Min();
+            admitted += share * LinkCost.CapacityOf(link) * StepSeconds / 3600;
+            var full = (int)Math.Min(admitted, MaxVehicles);
+            admitted %= 1;
+            if (double.IsFinite(seconds))
+            {
+                // Three points that have a normal's first five moments, in the logarithm of the time.
+                var sigma = (double)forecast[id].CertaintyAt(enter).Spread;
+                int Steps(double z) => (int)Math.Clamp(Math.Round(seconds * Math.Exp(sigma * (z - (sigma / 2))) / StepSeconds), 1, (2 * last) + 2);
+                var key = (Quick: Steps(-Math.Sqrt(3)), Usual: Steps(0), Slow: Steps(Math.Sqrt(3)), full);
+                passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new Passage(
+                    Pmf.Of((key.Quick, 1), (key.Usual, 4), (key.Slow, 1)),
+                    Pmf.Of(Enumerable.Range(0, lanes + 1).Select(count => (Math.Ceiling((double)full * count / lanes), open.Probability(count)))));
+            }
+        }
+
+        return passages;
+    }
+}
