@@ -1,6 +1,7 @@
 using StreamRouting.Benchmarks;
 using StreamRouting.Benchmarks.Choice;
 using StreamRouting.Benchmarks.Live;
+using StreamRouting.Benchmarks.Networks;
 using StreamRouting.Benchmarks.Solver;
 
 if (args is [ScalingBenchmark.OneSize, .. var size])
@@ -26,8 +27,16 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["one-destination"] = SolverBenchmarks.OneDestination,
     ["instruction-sets"] = Awaited(SolverBenchmarks.InstructionSetsAsync),
     ["replanning"] = SolverBenchmarks.Replanning,
+<<<<<<< HEAD
     ["reliable-paths"] = ReliablePathBenchmark.Run,
     ["criteria"] = CriteriaBenchmark.Run,
+=======
+    ["assign"] = EquilibriumBenchmarks.Assign,
+    ["random-demand"] = EquilibriumBenchmarks.RandomDemand,
+    ["msa-rpa"] = EquilibriumBenchmarks.Risk,
+    ["sescape"] = EvacuationBenchmark.Run,
+    ["bounds"] = BoundsBenchmark.Run,
+>>>>>>> b2ec104 (wip)
 };
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {
