@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Tests.Paths;
@@ -46,24 +45,4 @@ internal static class Enumeration
 
     public static void ForSeeds(int count, Action<Random> check) =>
         Assert.All(Enumerable.Range(0, count), seed => check(new Random(seed)));
-}
-
-/// <summary>Reads the worked examples.</summary>
-internal static class WorkedCase
-{
-    public static string PathOf(string name) => Repository.Shared($"cases/{name}.json");
-
-    public static JsonNode Read(string name) => JsonNode.Parse(File.ReadAllText(PathOf(name)))!;
-
-    public static IEnumerable<JsonNode> Items(this JsonNode? node) => node!.AsArray().Select(item => item!);
-
-    public static Dictionary<string, JsonNode> Fields(this JsonNode? node) =>
-        node!.AsObject().ToDictionary(field => field.Key, field => field.Value!);
-
-    public static double[] Numbers(this JsonNode? node) => [.. node.Items().Select(item => (double)item)];
-
-    public static string[] Words(this JsonNode? node) => [.. node.Items().Select(item => $"{item}")];
-
-    public static void IsNear(this JsonNode? expected, double? actual, double tolerance = 1e-6) =>
-        Assert.Equal((double)expected!, actual ?? double.NaN, tolerance);
 }

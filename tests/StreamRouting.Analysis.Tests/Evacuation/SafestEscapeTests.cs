@@ -1,0 +1,78 @@
+using StreamRouting.Analysis.Evacuation;
+using StreamRouting.Core;
+using static StreamRouting.Analysis.Tests.WorkedCase;
+
+namespace StreamRouting.Analysis.Tests.Evacuation;
+
+public sealed class SafestEscapeTests
+{
+    [Theory]
+    [InlineData("opasanon-safest-escape-table-4-1")]
+    [InlineData("opasanon-safest-escape-counterexample")]
+    public void SEscape_takes_the_published_steps_and_the_exact_method_finds_the_optimum(string name)
+    {
+        var file = Read(name);
+        var problem = Escapes.Of(file);
+        var network = new TimeExpansion(problem, EvacuationGoal.Safest);
+        var flow = new AugmentingFlow(network);
+        var (quick, exact) = (network.PlanOf(flow.Solve(null, TestContext.Current.CancellationToken)), problem.Plan(EvacuationMethod.Exact));
+
+        Near(file.Each("expected_augmentations").Select(step => step.Real("factor")), flow.Augmentations.Select(step => Math.Exp(-step.Price)), 1e-6);
+        Assert.Equal(
+            file.Each("expected_augmentations").SelectMany(step => step.Each("arcs")).Select(arc => (string)arc!),
+            flow.Augmentations.SelectMany(step => step.Cells[1..^1]).Select(cell => cell < 0 ? $"reverse {problem.ArcName(network.ArcOf(~cell))}" : problem.ArcName(network.ArcOf(cell))));
+        Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_augmenting_plan"))), Escapes.Spell(quick));
+        Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_optimal_plan"))), Escapes.Spell(exact));
+        Near(file.Each("expected_optimal_plan").Select(path => path.Real("success")).Order(), problem.Successes(exact).Order(), 1e-9);
+        Near(
+            new[] { "expected_augmenting_min_success", "expected_max_product", "expected_max_min_success" }.Select(file.Real),
+            [problem.Successes(quick).Min(), problem.Product(quick), problem.Successes(problem.Plan(EvacuationMethod.GaSafest)).Min()], 1e-9);
+    }
+
+    [Fact]
+    public void Each_method_reaches_the_best_of_all_plans_for_its_own_goal()
+    {
+        var (possible, impossible) = (0, 0);
+        foreach (var problem in Enumerable.Range(0, 120).Select(seed => Escapes.Random(seed)))
+        {
+            if (problem.AllPlans(passage => passage.Capacity.Max) is [_, ..] any)
+            {
+                Assert.Equal(any.Max(problem.Product), problem.Product(problem.Plan(EvacuationMethod.Sescape)), 1e-6);
+                Assert.Equal(any.Max(plan => problem.Successes(plan).Min()), problem.Successes(problem.Plan(EvacuationMethod.Exact)).Min(), 1e-5);
+            }
+
+            if (problem.AllPlans(passage => passage.LikelyCapacity) is [_, ..] likely)
+            {
+                Assert.Equal(likely.Min(problem.CostOf), problem.CostOf(problem.Plan(EvacuationMethod.Quickest)));
+                possible++;
+            }
+            else
+            {
+                Assert.Throws<BadInputException>(() => problem.Plan(EvacuationMethod.Quickest));
+                impossible++;
+            }
+        }
+
+        Assert.True(possible > 40 && impossible > 5, $"{possible} and {impossible}");
+    }
+
+    [Fact]
+    public void On_a_crowded_network_the_flow_costs_what_another_solver_finds()
+    {
+        var problem = Escapes.Random(3) with { LastStep = 300, Supplies = [new(0, 0, 250), new(1, 5, 150), new(2, 0, 150)] };
+        var network = new TimeExpansion(problem, EvacuationGoal.Quickest);
+        using var other = new Google.OrTools.Graph.MinCostFlow();
+        for (var cell = 0; cell < network.Graph.ArcCount; cell++)
+        {
+            other.AddArcWithCapacityAndUnitCost(network.Graph.Tails[cell], network.Graph.Heads[cell], Math.Min(1000, network.Capacity(cell)), (long)network.Price(cell, 1));
+        }
+
+        foreach (var (vertex, units) in problem.Supplies.Select(supply => supply.Units).Append(-problem.Units).Index())
+        {
+            other.SetNodeSupply(vertex, units);
+        }
+
+        Assert.Equal(Google.OrTools.Graph.MinCostFlowBase.Status.OPTIMAL, other.Solve());
+        Assert.Equal(other.OptimalCost(), problem.CostOf(problem.Plan(EvacuationMethod.Quickest)));
+    }
+}
