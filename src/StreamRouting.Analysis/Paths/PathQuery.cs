@@ -59,6 +59,9 @@ internal sealed record PathQuery(Method Method)
 
     public static PathQuery To(string? find, string? method = null) => new(Method.Choose(Methods, find, method));
 
+    public static (bool Holds, string Rule) RuleFor(double? detour) =>
+        (detour is null or (>= 0 and <= 100), "The detour must be a share from 0 to 100, such as 0.5.");
+
     public PathQuery Checked()
     {
         Method.Require(
@@ -70,7 +73,7 @@ internal sealed record PathQuery(Method Method)
             (Order is >= 1 and <= 3, "The order must be 1, 2 or 3."),
             (Beta is >= 0 and <= MaxWeight, "Beta must be from 0 to 1e9."),
             (Floor is null or (>= 1.0 / MaxCount and <= 1), "The floor must be from 0.0001 to 1."),
-            (MaxDetour is null or (>= 0 and <= 100), "The detour must be a share from 0 to 100, such as 0.5."),
+            RuleFor(MaxDetour),
             (Enum.IsDefined(Risk.Measure), "There is no such measure of risk."),
             (Risk.Level is >= 0 and <= 1, "The level must be from 0 to 1."),
             (Risk.Benchmark is null or (>= 0 and < double.PositiveInfinity), "The benchmark must be a time of 0 or more."));

@@ -49,7 +49,7 @@ internal sealed class PathSearch
         var searched = criteria.Union(limits.Keys, StringComparer.OrdinalIgnoreCase).ToList();
         var found = ParetoPaths.Between(
             problem.Graph,
-            searched.ConvertAll(name => problem[name]),
+            searched.ConvertAll(name => Weighed([KeyValuePair.Create(name, 1.0)])),
             problem.Origin,
             problem.Destination,
             budget,
@@ -108,20 +108,19 @@ internal sealed class PathSearch
         return new([.. paths]) { Risk = byRisk.Risk, SearchedToMean = searchedTo };
     }
 
-    private double[] Costs()
-    {
-        if (query.Weights is null)
-        {
-            return problem.Attributes.GetValueOrDefault(PathProblem.Time) ?? problem.Attributes.GetAt(0).Value;
-        }
+    private double[] Costs() => query.Weights is { } weights
+        ? Weighed(weights)
+        : problem.Attributes.GetValueOrDefault(PathProblem.Time) ?? problem.Attributes.GetAt(0).Value;
 
-        // An arc that cannot be timed is closed, whatever is weighed.
-        var costs =
-            problem.Attributes.GetValueOrDefault(PathProblem.Time)?.Select(time => double.IsFinite(time) ? 0 : time).ToArray()
-                ?? new double[problem.Graph.ArcCount];
-        return query.Weights.Aggregate(
-            costs, (sums, weight) => [.. sums.Zip(
-                problem[weight.Key], (sum, amount) => sum + (weight.Value > 0 ? weight.Value * amount : 0))]);
+    // An arc that cannot be timed is closed, whatever is weighed.
+    private double[] Weighed(IEnumerable<KeyValuePair<string, double>> weights)
+    {
+        var times = problem.Attributes.GetValueOrDefault(PathProblem.Time);
+        var terms = weights.Select(weight => (Weight: weight.Value, Amounts: problem[weight.Key])).ToList();
+        return [.. Enumerable.Range(0, problem.Graph.ArcCount).Select(arc =>
+            times?[arc] is double.PositiveInfinity
+                ? double.PositiveInfinity
+                : terms.Sum(term => term.Weight * term.Amounts[arc]))];
     }
 
     private double? MeanOf(int[] arcs) =>

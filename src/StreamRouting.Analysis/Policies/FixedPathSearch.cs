@@ -79,7 +79,7 @@ internal sealed class FixedPathSearch
             }
 
             // The most promising is tried first, so that a good path is soon in hand.
-            branches.OrderByDescending(branch => branch.Bound.Cost(objective.OnSd)).ToList().ForEach(open.Push);
+            branches.OrderByDescending(branch => (objective.Of(branch.Bound), branch.Bound.Mean)).ToList().ForEach(open.Push);
         }
 
         return best;

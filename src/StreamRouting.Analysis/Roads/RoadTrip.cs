@@ -24,7 +24,7 @@ internal sealed class RoadTrip
     /// </summary>
     public const double DefaultDetour = 1;
 
-    private const double SpareSeconds = 300;
+    private const double SpareSeconds = 60;
 
     private readonly double[] reach;
     private readonly double[] toGo;
@@ -51,9 +51,6 @@ internal sealed class RoadTrip
 
     /// <summary>By arc; infinite for one that is closed then, or out of reach.</summary>
     public double[] Seconds { get; }
-
-    /// <summary>Infinite where there is no route.</summary>
-    public double QuickestSeconds => reach[Roads.Destination];
 
     /// <summary>The longest route that the corridor holds.</summary>
     public double LongestSeconds { get; }
@@ -95,6 +92,19 @@ internal sealed class RoadTrip
             : null)];
     }
 
+    /// <summary>The live samples of one path, with each link forecast for when that path reaches it.</summary>
+    public double[] SamplesAlong(int[] arcs, AlignedHistory history, int intervals)
+    {
+        var (total, spent) = (new double[Math.Max(1, history.Days * intervals)], 0.0);
+        foreach (var link in arcs.Select(arc => Roads.Links[arc]))
+        {
+            Samples.Add(total, SamplesOf(history, link, spent, ..intervals, live: true), total);
+            spent += OpenSeconds(link, spent);
+        }
+
+        return total;
+    }
+
     /// <summary>
     /// A link's samples for one who has been under way so long. Live ones keep the past days' pattern, which is what links
     /// share, but take the forecast's mean and no more than its spread. With no history, every sample is the forecast.
@@ -108,10 +118,8 @@ internal sealed class RoadTrip
             return [.. Enumerable.Repeat(forecast, Math.Max(1, history.Days * count))];
         }
 
-        var mean = Samples.Mean(samples);
-        var kept = Math.Min(
-            1,
-            Departure.Forecast[link].CertaintyAt(Departure.Clock + spent).Spread * mean / (Samples.Sd(samples) + double.Epsilon));
+        var (mean, spread) = (Samples.Mean(samples), Departure.Forecast[link].CertaintyAt(Departure.Clock + spent).Spread);
+        var kept = Samples.Sd(samples) is var sd && sd > spread * mean ? spread * mean / sd : 1;
         return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : samples;
     }
 

@@ -24,7 +24,7 @@ internal sealed class SteppedRoads
 
     /// <param name="trip">It must have a route.</param>
     /// <param name="history">Of its corridor.</param>
-    /// <param name="live">Whether to scale the samples to the forecast.</param>
+    /// <param name="live">Whether to fit the samples to the forecast.</param>
     /// <param name="steps">The most steps into which the longest route is cut.</param>
     /// <param name="points">How many equally likely times stand for an arc's samples.</param>
     public SteppedRoads(RoadTrip trip, AlignedHistory history, bool live, int steps, int points)
@@ -34,12 +34,21 @@ internal sealed class SteppedRoads
         var graph = MergeChains();
         Method.Require((graph.VertexCount <= MaxJunctions,
             $"The trip's corridor has {graph.VertexCount:N0} junctions, and the limit is {MaxJunctions:N0}. Narrow the detour."));
-        var lastStep = Math.Min(steps, (int)(trip.LongestSeconds / StepSeconds));
-        var starts = Enumerable.Range(0, 1 + (lastStep * StepSeconds / FiveMinutes.Seconds))
-            .Select(slot => slot * FiveMinutes.Seconds / StepSeconds);
-        var (km, toll) =
-            (ByChain(link => trip.Network[link].LengthMetres / 1000), ByChain(link => trip.Vehicle.TollOf(trip.Network, link)));
-        Timed = new TimedGraph(graph, [.. starts], lastStep, PmfOf, ("km", (_, arc) => km[arc]), ("toll", (_, arc) => toll[arc]));
+        var slots = 1 + (int)(Math.Min(trip.LongestSeconds, steps * StepSeconds) / FiveMinutes.Seconds);
+        var pmfs = Enumerable.Range(0, slots).Select(slot => chains.ConvertAll(chain => PmfOf(chain, slot))).ToList();
+
+        // Once nothing changes any more, the searches have far tighter bounds. With no traffic data that is from the start.
+        while (pmfs is [.., var before, var last] && before.Zip(last).All(pair => AreAlike(pair.First, pair.Second)))
+        {
+            pmfs.RemoveAt(pmfs.Count - 1);
+        }
+
+        var starts = pmfs.Select((_, slot) => slot * FiveMinutes.Seconds / StepSeconds).ToList();
+        var km = ByChain(link => trip.Network[link].LengthMetres / 1000);
+        var toll = ByChain(link => trip.Vehicle.TollOf(trip.Network, link));
+        Timed = new TimedGraph(
+            graph, starts, starts[^1], (slot, arc) => pmfs[slot][arc],
+            ("km", (_, arc) => km[arc]), ("toll", (_, arc) => toll[arc]));
     }
 
     public static int Origin => 0;
@@ -51,6 +60,9 @@ internal sealed class SteppedRoads
     public int StepSeconds { get; }
 
     public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) => arcs.SelectMany(arc => chains[arc]);
+
+    private static bool AreAlike(Pmf? x, Pmf? y) =>
+        x is null || y is null ? x == y : Math.Abs(x.Mean - y.Mean) + Math.Abs(x.Variance - y.Variance) < 1e-4;
 
     private double[] ByChain(Func<LinkId, double> amount) => [.. chains.Select(chain => chain.Sum(amount))];
 
@@ -82,11 +94,11 @@ internal sealed class SteppedRoads
         return new Digraph(junctions.Count, arcs);
     }
 
-    private Pmf? PmfOf(int slot, int arc)
+    private Pmf? PmfOf(LinkId[] chain, int slot)
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
         var (spent, total) = ((slot * FiveMinutes.Seconds) + HalfSlot, new double[Math.Max(1, history.Days * PooledIntervals)]);
-        foreach (var link in chains[arc])
+        foreach (var link in chain)
         {
             var seconds = trip.OpenSeconds(link, spent);
             if (trip.Departure is { } at

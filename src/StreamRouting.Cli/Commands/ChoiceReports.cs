@@ -24,7 +24,7 @@ internal static class ChoiceReports
             _ => "Minutes as forecast",
         };
         var days = answer.HistoryDays > 0 ? $" from {answer.HistoryDays} days" : "";
-        var samples = answer.Samples is { } count
+        var samples = answer.Samples is > 1 and var count
             ? $", in {count:N0} samples{days}; on time is within {(answer.BenchmarkSeconds / scale)?.ToString(format, null)}"
             : "";
         Console.WriteLine($"{source}{samples}.");
@@ -45,7 +45,8 @@ internal static class ChoiceReports
                 format);
         }
 
-        table.Text("", path => path.Compromise ? "*" : null).Text("via", path => Way(path.Via, path.Links)).Print();
+        table.Text("", path => path.Compromise ? "*" : null).Text("via",
+            path => Way(path.Via, answer.Times == "file" || path.Links.Count == 0 ? path.Links : path.Nodes)).Print();
         Console.Write(answer.Paths.Any(path => path.Compromise) ? "\n* is nearest to the best of everything.\n" : "");
         Console.Write(
             answer.Found > answer.Paths.Count ? $"\n{answer.Found - answer.Paths.Count:N0} more are not listed.\n" : "");

@@ -72,37 +72,41 @@ internal static class PathsCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
+        // A faulty question is refused before any file is read.
         var (question, budget) = (QuestionOf(parsed), BudgetOf(parsed, cancellation));
         question.ToQuery();
-        List<LinkTable> tables =
-        [
-            .. parsed.GetValue(Attributes) is { } attributes
-                ? [LinkFiles.Attributes(attributes, Output.Note)]
-                : Array.Empty<LinkTable>(),
-            .. parsed.GetValue(Samples) is { } samples ? [LinkFiles.Samples(samples)] : Array.Empty<LinkTable>(),
-        ];
-        var roads = tables.Count == 0 ? NetworkOptions.Network(parsed) : NetworkOptions.NetworkIfGiven(parsed);
-        var (network, own) =
-            (roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork(), new LinkData());
-        tables.ForEach(table => table.AddTo(own, network, Output.Note));
-        var (vehicle, needsTimes) =
-            (VehicleOf(parsed, network, own), roads is not null && !own.Attributes.ContainsKey(PathProblem.Time));
+        var (network, own, hasRoads) = ReadLinks(parsed);
+        var vehicle = VehicleOf(parsed, network, own);
+        var needsTimes = hasRoads && !own.Attributes.ContainsKey(PathProblem.Time);
         await using var session = needsTimes && StateOptions.MayHoldReadings(parsed)
             ? await StateOptions.OpenAsync(parsed, network, cancellation)
             : null;
-        using var source = session is not null && await HoldsAnythingAsync(session.Store)
-            ? new ConditionSource(session.Store)
-            : null;
-        var traffic = source is null ? null : new StoredTraffic(session!.Store, new Router(network, new()), source);
-        if (needsTimes && traffic is null && Directory.Exists(parsed.GetValue(NetworkOptions.Folder)))
+        var store = session is not null && await HoldsAnythingAsync(session.Store) ? session.Store : null;
+        if (needsTimes && store is null && Directory.Exists(parsed.GetValue(NetworkOptions.Folder)))
         {
             Output.Warn("No readings are stored, so times are those of free flow. `replay` adds some; or check --data-dir.");
         }
 
-        var answer = await new PathPlanner(network, traffic) { Own = own, HasRoads = roads is not null }.PlanAsync(
-            question, vehicle, budget);
+        using var source = store is null ? null : new ConditionSource(store);
+        var traffic = store is null ? null : new StoredTraffic(store, new Router(network, new()), source!);
+        var planner = new PathPlanner(network, traffic) { Own = own, HasRoads = hasRoads };
+        var answer = await planner.PlanAsync(question, vehicle, budget);
         answer.Notes.ToList().ForEach(Output.Warn);
         Output.Print(parsed, answer, ChoiceReports.Print);
+    }
+
+    private static (RoadNetwork Network, LinkData Own, bool HasRoads) ReadLinks(ParseResult parsed)
+    {
+        LinkTable?[] given =
+        [
+            parsed.GetValue(Attributes) is { } attributes ? LinkFiles.Attributes(attributes, Output.Note) : null,
+            parsed.GetValue(Samples) is { } samples ? LinkFiles.Samples(samples) : null,
+        ];
+        var (tables, own) = (given.OfType<LinkTable>().ToList(), new LinkData());
+        var roads = tables.Count == 0 ? NetworkOptions.Network(parsed) : NetworkOptions.NetworkIfGiven(parsed);
+        var network = roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork();
+        tables.ForEach(table => table.AddTo(own, network, Output.Note));
+        return (network, own, roads is not null);
     }
 
     private static async Task<bool> HoldsAnythingAsync(Pipeline.Storage.Store store) =>

@@ -104,7 +104,7 @@ internal static class SolveCommand
         if (budget.RanOut)
         {
             var thinning = query.Method.Find is "strategies" or "choices" ? ", or thin the sets with --epsilon" : "";
-            Output.Warn($"{PathPlanner.Partial(budget)} Raise --budget, name an --origin and a --step{thinning}.");
+            Output.Warn($"{PathPlanner.NotesOn(null, budget)[0]} Raise --budget, name an --origin and a --step{thinning}.");
         }
 
         return parsed.GetValue(Summary) ? solution with { Policy = null, Rules = null } : solution;

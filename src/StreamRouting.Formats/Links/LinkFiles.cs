@@ -3,7 +3,6 @@ using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Cases;
-using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Links;
@@ -52,14 +51,11 @@ internal sealed class LinkFiles : IDisposable
 
     private static LinkTable Read(string path, Func<LinkFiles, IEnumerable<LinkRow>> rowsOf)
     {
-        using (var text = FileText.Open(path))
+        if (path.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {
-            if (text.Ahead.TrimStart() is ['{', ..])
-            {
-                return CaseFile.Read(path) is [var only]
-                    ? LinkTable.Of(only)
-                    : throw new BadInputException($"{path} holds several cases. `streamrouting solve` answers each.");
-            }
+            return CaseFile.Read(path) is [var only]
+                ? LinkTable.Of(only)
+                : throw new BadInputException($"{path} holds several cases. `streamrouting solve` answers each.");
         }
 
         using var file = new LinkFiles(path);
@@ -119,7 +115,13 @@ internal sealed class LinkFiles : IDisposable
 
     private IEnumerable<LinkRow> WideRows()
     {
-        var count = 0L;
+        var (count, stray) =
+            (0L, table.Header.Find("length", "km", "miles", "toll", "cost", "capacity", "lanes", "free_speed", "mean"));
+        if (stray != Header.Absent)
+        {
+            throw table.Error($"{table.NameOf(stray)} would be taken for a sample. Other numbers go in a file of attributes.");
+        }
+
         return others.Length == 0
             ? throw table.Error("there is no column of samples.")
             : Rows(row => (count += others.Length) <= LinkData.MaxSamples

@@ -3,7 +3,6 @@ using StreamRouting.Analysis;
 using StreamRouting.Analysis.Paths;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -27,36 +26,29 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
     /// <summary>The most of a set that are listed unless the question says.</summary>
     public int MostListed { get; init; } = PathQuery.MaxCount;
 
+    private bool HasOwnTimes => !HasRoads || Own.Attributes.ContainsKey(PathProblem.Time);
+
     public async Task<PathsAnswer> PlanAsync(PathQuestion question, Vehicle vehicle, SearchBudget budget)
     {
         var query = question.ToQuery();
-        var (from, to, banned) =
-            (network.NodeAt(question.From!), network.NodeAt(question.To!), vehicle.With(network, null, question.Bans).Banned);
-        var (roads, ownTimes) =
-            (new TripGraph(network, from, to, link => !banned.Contains(link)), Own.Attributes.ContainsKey(PathProblem.Time));
-        var (conditions, departure) = traffic is null || ownTimes
-            ? ((Conditions?)null, (TripStart?)null)
+        var (from, to) = (network.NodeAt(question.From!), network.NodeAt(question.To!));
+        var banned = vehicle.With(network, null, question.Bans).Banned;
+        var roads = new TripGraph(network, from, to, link => !banned.Contains(link));
+        var conditions = traffic is null || HasOwnTimes
+            ? null
             : await traffic.AtAsync(RouteQuery.TimeIn(question.At), budget.Cancellation);
-        var (problem, notes) = (roads.With(Own), new List<string>());
-        var days = (int?)null;
-        if (HasRoads)
+        var detour = query.MaxDetour ?? RoadTrip.DefaultDetour;
+        var trip = new RoadTrip(network, roads, vehicle, conditions is null ? null : traffic!.StartOn(conditions), detour);
+        var problem = ProblemOf(trip);
+        var (intervals, live) = (((question.Window ?? DefaultWindowMinutes) + 4) / 5, question.AsRecorded != true);
+        AlignedHistory? history = null;
+        if (query.NeedsSamples && !HasOwnTimes)
         {
-            var trip = new RoadTrip(network, roads, vehicle, departure, query.MaxDetour ?? RoadTrip.DefaultDetour);
-            problem = Merged(trip.Problem(), problem);
-            if (query.NeedsSamples && !ownTimes)
-            {
-                var history = conditions is null
-                    ? AlignedHistory.None
-                    : await traffic!.HistoryAsync(conditions, trip.Corridor, budget.Cancellation);
-                var intervals = ((question.Window ?? DefaultWindowMinutes) + 4) / 5;
-                problem = problem with { Samples = trip.SamplesFrom(history, intervals, live: question.AsRecorded != true) };
-                (query, days) = (query with { MaxDetour = query.MaxDetour ?? RoadTrip.DefaultDetour }, history.Days);
-                notes.AddRange(
-                    days == 0 ? ["No earlier day is stored, so each link has one sample and no route shows any spread."] : []);
-            }
+            history = await HistoryAsync(trip.Corridor);
+            (problem, query) =
+                (problem with { Samples = trip.SamplesFrom(history, intervals, live) }, query with { MaxDetour = detour });
         }
 
-        Method.Require((problem.Attributes.Count > 0, "The links have no numbers to choose by."));
         query = query with { Weights = WeightsOf(query, vehicle, problem), Risk = RiskOf(question, query.Risk, conditions?.Now) };
         var chosen = await Task.Run(() => PathSearch.Run(problem, query, budget), budget.Cancellation);
         if (chosen.Paths.Count == 0 && !budget.RanOut)
@@ -65,32 +57,63 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
             throw NoRouteException.Between(network, from, to, conditions, hindered);
         }
 
-        notes.AddRange(budget.RanOut ? [Partial(budget, chosen.SearchedToMean)] : []);
-        var listed = query with { Count = query.Count ?? MostListed };
-        return PathsAnswer.Of(network, (from, to), roads, problem, listed, chosen, question.Geometry == true) with
+        // A drawing shows each route's distribution, even where the question did not need it.
+        var listed = chosen.Paths.Take(query.Count ?? MostListed).ToList();
+        if (question.Geometry == true && history is null && conditions is not null)
         {
-            Depart = conditions?.Now.InLocal(network.TimeZone),
-            Times = ownTimes || !HasRoads ? "file" : conditions is null
-                ? "free_flow"
-                : question.AsRecorded == true ? "history" : "forecast",
-            HistoryDays = days,
-            Complete = !budget.RanOut,
-            Notes = notes,
-        };
-    }
-
-    public static string Partial(SearchBudget budget, double? searchedToMean = null) =>
-        $"The search ended at its budget of {budget.Limit:N0} labels, so the answer is partial."
-        + (searchedToMean is { } mean ? $" Every route with a mean below {mean:0.###} was considered." : "");
-
-    private static PathProblem Merged(PathProblem ofRoads, PathProblem own)
-    {
-        foreach (var (name, amounts) in own.Attributes)
-        {
-            ofRoads.Attributes[name] = amounts;
+            history = await HistoryAsync(listed.SelectMany(path => path.Arcs, (_, arc) => roads.Links[arc]).Distinct());
+            listed = listed.ConvertAll(path => path with { Samples = trip.SamplesAlong(path.Arcs, history, intervals) });
         }
 
-        return ofRoads with { Samples = own.Samples };
+        return PathsAnswer.Of(network[from].Id, network[to].Id, query.Method, chosen, arc => network[roads.Links[arc]].Id) with
+        {
+            Complete = !budget.RanOut,
+            Depart = conditions?.Now.InLocal(network.TimeZone),
+            Times = HasOwnTimes ? "file"
+                : conditions is null ? "free_flow"
+                : live ? "forecast"
+                : "history",
+            HistoryDays = history?.Days,
+            Samples = listed.FirstOrDefault()?.Samples?.Length,
+            Notes = NotesOn(history, budget, chosen.SearchedToMean),
+            Paths = listed.ConvertAll(
+                path => PathAnswer.Of(trip, from, problem, path, chosen.Risk?.Benchmark, question.Geometry == true)),
+        };
+
+        async Task<AlignedHistory> HistoryAsync(IEnumerable<LinkId> links) =>
+            conditions is null ? AlignedHistory.None : await traffic!.HistoryAsync(conditions, links, budget.Cancellation);
+    }
+
+    /// <summary>What a reader of an answer should be warned of.</summary>
+    public static List<string> NotesOn(AlignedHistory? history, SearchBudget budget, double? searchedToMean = null)
+    {
+        string?[] notes =
+        [
+            history?.Days == 0 ? "No earlier day is stored, so each link's time is taken to be certain." : null,
+            budget.RanOut ? $"The search ended at its budget of {budget.Limit:N0} labels, so the answer is partial." : null,
+            searchedToMean is { } mean ? $"Every route with a mean below {mean:0.###} was considered." : null,
+        ];
+        return [.. notes.OfType<string>()];
+    }
+
+    // The user's numbers replace the network's, and a class of vehicle's own tolls replace both.
+    private PathProblem ProblemOf(RoadTrip trip)
+    {
+        var own = trip.Roads.With(Own);
+        var problem = HasRoads ? trip.Problem() with { Samples = own.Samples } : own;
+        foreach (var (name, amounts) in own.Attributes.ToList())
+        {
+            problem.Attributes[name] = amounts;
+        }
+
+        if (trip.Vehicle.Tolls.Count > 0)
+        {
+            var tolls = problem.Attributes.GetValueOrDefault("toll");
+            problem.Attributes["toll"] =
+                [.. trip.Roads.Links.Select((link, arc) => trip.Vehicle.Tolls.GetValueOrDefault(link, tolls?[arc] ?? 0))];
+        }
+
+        return problem.Attributes.Count > 0 ? problem : throw new BadInputException("The links have no numbers to choose by.");
     }
 
     // As in guidance, a second counts as 1 unless it is told not to.
@@ -112,10 +135,18 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
         return weights.Count > 0 ? weights : null;
     }
 
-    private Risk RiskOf(PathQuestion question, Risk risk, Instant? depart) =>
-        question.Deadline is null ? risk
-        : depart is { } start ? risk.OrAbout(
-            (IsoTime.ParseNext(RouteQuery.TimeIn(question.Deadline)!, network.TimeZone, start) - start).TotalSeconds)
-        : throw new BadInputException(
-            "A deadline needs stored traffic, for its clock. Give the seconds allowed as the benchmark.");
+    private Risk RiskOf(PathQuestion question, Risk risk, Instant? depart)
+    {
+        if (RouteQuery.TimeIn(question.Deadline) is not { } deadline)
+        {
+            return risk;
+        }
+
+        var start = depart
+            ?? throw new BadInputException(
+                "A deadline needs stored traffic, for its clock. Give the seconds allowed as the benchmark.");
+        return (IsoTime.ParseNext(deadline, network.TimeZone, start) - start).TotalSeconds is >= 0 and var allowed
+            ? risk.OrAbout(allowed)
+            : throw new BadInputException("The deadline cannot be before the start.");
+    }
 }

@@ -21,12 +21,11 @@ internal sealed class StoredTraffic(Store store, Router router, ConditionSource 
     // Past days change only with a backfill or an incident, so they are read once for as long as the model would stand.
     private volatile Kept kept = new("", []);
 
-    public async Task<(Conditions Conditions, TripStart Start)> AtAsync(string? at, CancellationToken cancellation)
+    /// <summary>What was known at a time in the user's words, or with null at present.</summary>
+    public async Task<Conditions> AtAsync(string? at, CancellationToken cancellation)
     {
         var today = store.Calendar.DateOf(await source.NowAsync());
-        var conditions =
-            await source.AtAsync(at is null ? null : IsoTime.ParseQuestion(at, store.Calendar.Zone, today), cancellation);
-        return (conditions, StartOn(conditions));
+        return await source.AtAsync(at is null ? null : IsoTime.ParseQuestion(at, store.Calendar.Zone, today), cancellation);
     }
 
     public TripStart StartOn(Conditions conditions)

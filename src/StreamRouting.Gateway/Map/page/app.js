@@ -70,7 +70,7 @@ async function refreshPaths() {
   if (answer.paths) showPaths(answer, paths, units);
   else show("paths", answer.error && html("p", { class: "error" }, answer.error.message));
   if (answer.error && answer.error.status !== 400 && answer.error.status !== 422) compared = undefined;
-  roads?.draw("paths", paths.map(path => path.geometry));
+  roads?.compare(paths.map(path => path.geometry));
   roads?.mark("badge", landmarks(paths));
 }
 

@@ -42,7 +42,7 @@ function entry(path, at, units) {
 
 /** Fills the panel of fixed routes from /paths. */
 export function showPaths(answer, paths, units) {
-  const spread = paths.filter(path => path.percentiles);
+  const spread = answer.history_days > 0 ? paths : [];
   show("paths",
     html("ul", {}, paths.map((path, at) => entry(path, at, units))),
     answer.found > paths.length && html("p", { class: "muted" }, `These are ${paths.length} of ${answer.found}.`),

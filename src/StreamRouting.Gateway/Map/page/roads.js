@@ -58,8 +58,8 @@ export class Roads {
           line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }),
           line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 10 }),
 
-          // Side by side, beyond the route, so that those that share a road can all be seen.
-          line("paths", "paths", { "line-color": ["match", ["get", "at"], ...PATH_COLOURS.flatMap((colour, at) => [at, colour]), "#ffffff"], "line-width": 2.5, "line-offset": ["+", 16, ["*", 3.5, ["get", "at"]]] }),
+          // Side by side, so that those that share a road can all be seen.
+          line("paths", "paths", { "line-color": ["match", ["get", "at"], ...PATH_COLOURS.flatMap((colour, at) => [at, colour]), "#ffffff"], "line-width": 3, "line-offset": ["*", 3, ["-", ["get", "at"], 1]] }),
 
           // Beside the road, so that the road's own colour still shows.
           line("casing", "route", { "line-color": "#0c121b", "line-width": 9, "line-offset": 10 }),
@@ -100,6 +100,13 @@ export class Roads {
   /** Replaces the lines of "route", "others", "paths" or "chosen". */
   draw(source, geometries) {
     this.#map.getSource(source).setData(collection(geometries));
+  }
+
+  /** Shows fixed routes in place of the advice, on faded roads. With none, all is as before. */
+  compare(geometries) {
+    this.draw("paths", geometries);
+    this.#map.setPaintProperty("links", "line-opacity", geometries.length ? 0.25 : 1);
+    for (const layer of ["others", "casing", "route"]) this.#map.setLayoutProperty(layer, "visibility", geometries.length ? "none" : "visible");
   }
 
   /** Replaces the markers of a style. They are buttons, so the keyboard reaches them. */
