@@ -2,6 +2,7 @@ using StreamRouting.Analysis;
 using StreamRouting.Analysis.Distributions;
 using StreamRouting.Analysis.Policies;
 using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Benchmarks.Choice;
 
@@ -18,6 +19,7 @@ internal static class CriteriaBenchmark
         var large = Generate(new Random(1), nodes: 1000, steps: 120, criteria: 3);
         double[] weights = [0.5, 0.3, 0.2];
         EachDestination("ALEDS II, 1,000 nodes, 120 steps, 3 criteria", goal => WeightedPolicy.Solve(large, goal, weights));
+        AsGuidanceDoes(large, weights);
         EachDestination("ALEDS I", goal => WeightedPolicy.Solve(large, goal, weights).AmountsAt(0, 0));
         EachDestination("APPS", goal => WeightedPolicy.ForEachCriterion(large, goal));
         foreach (var epsilon in new[] { 0.1, 0.05 })
@@ -36,6 +38,31 @@ internal static class CriteriaBenchmark
                 $"median; at worst {runs[^1].Seconds:F3} s, {runs[^1].Found:N0} strategies, {runs[^1].Budget.Spent:N0} labels; "
                 + $"{runs.Count(run => run.Budget.RanOut)} of {runs.Count} partial");
         }
+    }
+
+    // Live profiles fold their weights into the times of the guidance's solver, which takes a destination in each vector lane.
+    private static void AsGuidanceDoes(TimedGraph timed, double[] weights)
+    {
+        var (graph, steps) = (timed.Graph, Enumerable.Range(0, timed.LastStep + 1).ToList());
+        var times = new ArcTimes(graph.ArcCount, steps, timed.LastStep, (_, _) => Outcomes);
+        foreach (var (step, arc) in steps.SelectMany(_ => Enumerable.Range(0, graph.ArcCount), (step, arc) => (step, arc)))
+        {
+            var crossing = timed.At(arc, step);
+            var cost = (float)Samples.Dot(weights, crossing.Amounts);
+            var outcomes = crossing.Steps.ToArray().Zip(crossing.Chances.ToArray());
+            times.Set(step, arc, [.. outcomes.Select(outcome => new Outcome(outcome.First, cost, (float)outcome.Second))]);
+        }
+
+        int[] vertices = [.. Enumerable.Range(0, graph.VertexCount)], goals = vertices[..64];
+        var arcs = graph.Tails.Zip(graph.Heads, (tail, head) => new Arc(tail, head)).ToList();
+        var (problem, checksum) = (new PolicyProblem(new PolicyGraph(vertices, arcs), times, 0, goals), 0.0);
+        var seconds = Enumerable.Range(0, 3)
+            .Min(_ => Workbench.Seconds(() => checksum = problem.Checksum(1, CancellationToken.None)));
+        var expected = goals.Select(goal => WeightedPolicy.Solve(timed, goal, weights))
+            .Sum(policy => vertices.Sum(vertex => policy.DisutilityAt(vertex, 0)));
+        Workbench.Report(
+            "the same by the guidance's solver", seconds / goals.Length,
+            $"a destination of 64; off by {Math.Abs((checksum / expected) - 1):E0}");
     }
 
     private static void EachDestination(string what, Action<int> solve)
