@@ -27,16 +27,13 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["one-destination"] = SolverBenchmarks.OneDestination,
     ["instruction-sets"] = Awaited(SolverBenchmarks.InstructionSetsAsync),
     ["replanning"] = SolverBenchmarks.Replanning,
-<<<<<<< HEAD
     ["reliable-paths"] = ReliablePathBenchmark.Run,
     ["criteria"] = CriteriaBenchmark.Run,
-=======
     ["assign"] = EquilibriumBenchmarks.Assign,
     ["random-demand"] = EquilibriumBenchmarks.RandomDemand,
     ["msa-rpa"] = EquilibriumBenchmarks.Risk,
     ["sescape"] = EvacuationBenchmark.Run,
     ["bounds"] = BoundsBenchmark.Run,
->>>>>>> b2ec104 (wip)
 };
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {
