@@ -27,7 +27,7 @@ internal static class CriteriaBenchmark
             var runs = Enumerable.Range(1, 5).Select(seed =>
             {
                 var (small, budget) =
-                    (Generate(new Random(seed), nodes: 25, steps: 15, criteria: 4), new SearchBudget(20_000_000));
+                    (Generate(new Random(seed), nodes: 25, steps: 15, criteria: 4), new SearchBudget());
                 var (query, found) = (TimedQuery.To("strategies") with { Epsilon = epsilon }, 0);
                 return (Seconds: Workbench.Seconds(() => found = TimedSearch.Run(small, 0, query, budget).Count),
                     Found: found, Budget: budget);

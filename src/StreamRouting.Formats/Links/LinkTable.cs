@@ -1,3 +1,4 @@
+using StreamRouting.Analysis.Paths;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
@@ -74,6 +75,14 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
             ? names
             : throw new BadInputException($"{Path} has over {MaxAttributes} attributes."))
         {
+            // No toll is a toll of 0, but no time is not a time of 0.
+            if (name == PathProblem.Time
+                && Array.FindIndex(rows, row => row?.Attributes.ContainsKey(name) != true) is >= 0 and var gap)
+            {
+                var cause = $"there is no time for the link {UserText.Quote(network.Links[gap].Id)}.";
+                throw BadInputException.At(Path, rows[gap]?.Line ?? Rows[^1].Line, cause);
+            }
+
             data.Attributes[name] = Array.ConvertAll(rows, row =>
                 row is null || !row.Attributes.TryGetValue(name, out var amount) ? 0
                 : amount is >= 0 and <= LinkData.MaxAmount ? amount
