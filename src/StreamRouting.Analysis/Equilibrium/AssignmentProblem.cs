@@ -44,24 +44,23 @@ internal sealed record AssignmentProblem
     }
 
     /// <summary>By pair, under costs by arc.</summary>
-    public double[] LeastCosts(double[] costs)
+    public double[] LeastCosts(double[] costs, CancellationToken cancellation = default)
     {
-        var (search, least) = (new ShortestPaths(Roads.Graph), new double[Pairs.Length]);
-        for (var pair = 0; pair < least.Length; pair++)
+        var (origins, least) = (ByOrigin(), new double[Pairs.Length]);
+        Cores.For(origins.Length, inParallel: Links.Length > 2000, at =>
         {
-            if (pair == 0 || Pairs[pair].From != Pairs[pair - 1].From)
+            var search = new ShortestPaths(Roads.Graph);
+            search.From([Pairs[origins[at].Start].From.Index], costs);
+            for (var pair = origins[at].Start.Value; pair < origins[at].End.Value; pair++)
             {
-                search.From([Pairs[pair].From.Index], costs);
+                least[pair] = search.Distances[Roads.ArrivalAt(Pairs[pair].To)];
             }
-
-            least[pair] = search.Distances[Roads.ArrivalAt(Pairs[pair].To)];
-        }
-
+        }, cancellation);
         return least;
     }
 
     /// <summary>The pairs that no drive joins, with some links closed.</summary>
-    public List<Demand> Unroutable(params IEnumerable<int> closed)
+    public List<Demand> Unroutable(IEnumerable<int> closed, CancellationToken cancellation)
     {
         var costs = new double[Roads.Graph.ArcCount];
         foreach (var link in closed)
@@ -69,7 +68,7 @@ internal sealed record AssignmentProblem
             costs[link] = double.PositiveInfinity;
         }
 
-        var least = LeastCosts(costs);
+        var least = LeastCosts(costs, cancellation);
         return [.. Pairs.Where((_, pair) => double.IsInfinity(least[pair]))];
     }
 

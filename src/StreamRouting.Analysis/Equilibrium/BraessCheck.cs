@@ -40,7 +40,7 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         var (mean, savings, done) = (FlowSummary.Of(open).MeanCost, new double[Problem.Links.Length], 0);
         Cores.For(savings.Length, inParallel: true, link =>
         {
-            if (open.Loads.Flows[link] > 0 && Problem.Unroutable(link).Count == 0)
+            if (open.Loads.Flows[link] > 0 && Problem.Unroutable([link], cancellation).Count == 0)
             {
                 var solver = Copy(inParallel: false);
                 solver.Close(link);
@@ -67,9 +67,9 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         bridge.ToList().ForEach(solver.Close);
         solver.Solve(gap, null, cancellation);
         var driver = open.GuidedShare < 1 ? Driver.Selfish : Driver.Guided;
-        var without = Problem.LeastCosts(solver.Loads.Costs(driver));
+        var without = Problem.LeastCosts(solver.Loads.Costs(driver), cancellation);
         bridge.ToList().ForEach(link => solver.Loads.SetMeter(link, null));
-        var saving = without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver)), (shut, through) => shut - through).Max();
+        var saving = without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through).Max();
         return driver == Driver.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
     }
 

@@ -6,9 +6,9 @@ using StreamRouting.Core.Graphs;
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>
-/// Wardrop's equilibrium of selfish and guided drivers, by gradient projection on routes. Each round searches from all origins
-/// at fixed costs, which gives the exact gap and the missing routes, and then levels the routes of the pairs that are most out
-/// of balance. It keeps its routes, so solving again after a change is a warm start. The result does not depend on threads.
+/// Wardrop's equilibrium of selfish and guided drivers, by gradient projection on routes. Each round searches from every origin
+/// for the missing routes, and then levels the routes of the pairs that are most out of balance. It keeps its routes, so solving
+/// again after a change is a warm start. The result does not depend on the number of threads.
 /// </summary>
 internal sealed class EquilibriumSolver
 {
@@ -18,8 +18,12 @@ internal sealed class EquilibriumSolver
     private const int MaxSweeps = 20;
     private const int FocusedPasses = 8;
 
+    // Origins that are searched at the same costs all make for the same empty roads, so a large network takes them in batches.
+    private const int OriginsPerBatch = 32;
+
     // Levelling much further than the routes known so far allow is wasted.
     private const double LevelledShare = 0.03;
+    private const double Rough = 0.01;
 
     private readonly (Driver Driver, double Share)[] classes;
     private readonly Range[] origins;
@@ -121,25 +125,30 @@ internal sealed class EquilibriumSolver
     /// <exception cref="BadInputException">A pair has no route.</exception>
     public double Solve(double gap, Action<double>? roundDone = null, CancellationToken cancellation = default)
     {
-        var (best, idle) = (double.PositiveInfinity, 0);
+        var (best, idle, mayBeDone) = (double.PositiveInfinity, 0, Array.Exists(sets, set => !set.Routes.IsEmpty));
         while (true)
         {
+            // Only with all origins in one batch do the costs stand still, which makes the gap exact.
+            var batches = mayBeDone ? 1 : Math.Max(1, origins.Length / OriginsPerBatch);
             var paid = Recount();
-            var excess = Price(cancellation);
+            var excess = Search(batches, cancellation);
             if (double.IsNaN(excess))
             {
+                mayBeDone = false;
                 continue;
             }
 
             var reached = paid > 0 ? excess / paid : 0;
             roundDone?.Invoke(reached);
             (best, idle) = reached < 0.99 * best ? (reached, 0) : (best, idle + 1);
-            if (reached <= gap || idle > MaxRoundsWithoutProgress)
+            if (batches == 1 && (reached <= gap || idle > MaxRoundsWithoutProgress))
             {
                 return reached;
             }
 
-            Level(LevelledShare * excess, cancellation);
+            // A round usually cuts the gap several times over.
+            mayBeDone = reached <= 4 * gap || idle > MaxRoundsWithoutProgress;
+            Level(LevelledShare * excess, reached > Rough ? 1 : MaxSweeps, cancellation);
         }
     }
 
@@ -178,21 +187,47 @@ internal sealed class EquilibriumSolver
     }
 
     // NaN where a pair has only now been given its first route, so that the costs are out of date.
-    private double Price(CancellationToken cancellation)
+    private double Search(int batches, CancellationToken cancellation)
     {
-        Cores.For(excesses.Length, InParallel && Problem.Links.Length > 200, job =>
+        for (var batch = 0; batch < batches; batch++)
         {
-            var search = searches.TryTake(out var idle) ? idle : new ShortestPaths(Problem.Roads.Graph);
-            excesses[job] = Price(search, job / origins.Length, origins[job % origins.Length]);
-            searches.Add(search);
-        }, cancellation);
+            int[] jobs = [.. Enumerable.Range(0, excesses.Length).Where(job => job % batches == batch)];
+            Cores.For(jobs.Length, InParallel && Problem.Links.Length > 200, at =>
+            {
+                var search = searches.TryTake(out var idle) ? idle : new ShortestPaths(Problem.Roads.Graph);
+                excesses[jobs[at]] = Price(search, jobs[at] / origins.Length, origins[jobs[at] % origins.Length]);
+                searches.Add(search);
+            }, cancellation);
+            foreach (var job in batches > 1 ? jobs : [])
+            {
+                Take(sets.AsSpan(job / origins.Length * Problem.Pairs.Length)[origins[job % origins.Length]], isFirst: double.IsNaN(excesses[job]));
+            }
+        }
+
         if (Array.Exists(excesses, double.IsInfinity))
         {
             var closed = Enumerable.Range(0, Problem.Links.Length).Where(link => Loads.MeterOn(link) is { Limit: 0 });
-            throw new BadInputException(Problem.Explain(Problem.Unroutable(closed)));
+            throw new BadInputException(Problem.Explain(Problem.Unroutable(closed, cancellation)));
         }
 
         return excesses.Sum();
+    }
+
+    // Batches begin with no routes at all, or else with one for every pair. So a first route is not yet on the links.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Take(ReadOnlySpan<RouteSet> ofOrigin, bool isFirst)
+    {
+        foreach (var set in ofOrigin)
+        {
+            if (set.Routes.Length > 1)
+            {
+                shifter.Level(set, 0);
+            }
+            else if (isFirst && set.Routes is [var route])
+            {
+                shifter.Load(route.Links, route.Flow);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -228,12 +263,12 @@ internal sealed class EquilibriumSolver
 
     // A few pairs hold most of the excess, and disturb each other. They get several passes for each pass over all.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Level(double goal, CancellationToken cancellation)
+    private void Level(double goal, int sweeps, CancellationToken cancellation)
     {
         split.Clear();
         split.AddRange(sets.Where(set => set.Routes.Length > 1));
         var negligible = goal / (2 * split.Count);
-        for (var sweep = 0; sweep < MaxSweeps; sweep++)
+        for (var sweep = 0; sweep < sweeps; sweep++)
         {
             cancellation.ThrowIfCancellationRequested();
             uneven.Clear();

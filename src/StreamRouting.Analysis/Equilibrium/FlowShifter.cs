@@ -77,7 +77,7 @@ internal sealed class FlowShifter(LinkLoads loads)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Load(ReadOnlySpan<int> links, double change)
+    public void Load(ReadOnlySpan<int> links, double change)
     {
         foreach (var link in links)
         {

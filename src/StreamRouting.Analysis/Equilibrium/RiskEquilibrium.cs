@@ -65,7 +65,7 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
         CheckSize(Problem, Draws);
         var (roads, pairs) = (Problem.Roads, Problem.Pairs);
         var byDestination = Enumerable.Range(0, pairs.Length).GroupBy(pair => roads.ArrivalAt(pairs[pair].To)).ToList();
-        var (ideals, sampler) = (Problem.LeastCosts(Problem.FreeFlowCosts()), new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed));
+        var (ideals, sampler) = (Problem.LeastCosts(Problem.FreeFlowCosts(), cancellation), new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed));
         var (flows, gaps, fronts) = (new double[Sds.Length], new List<double>(), Array.ConvertAll(pairs, _ => new List<RatedPath>()));
         for (var round = 1; ; round++)
         {

@@ -69,7 +69,7 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
 
             // A slow-down cuts the capacity as it cuts the speed. Fractions of a vehicle carry over to the next step.
             var share = caps.Where(cap => cap.Start <= time && time < cap.End).Select(cap => cap.SpeedCap!.Value.Kph / link.FreeSpeed.Kph).Append(1).Min();
-            admitted += share * LinkCost.CapacityOf(link) * StepSeconds / 3600;
+            admitted += link.Capacity == 0 ? MaxVehicles : share * LinkCost.CapacityOf(link) * StepSeconds / 3600;
             var full = (int)Math.Min(admitted, MaxVehicles);
             admitted %= 1;
             if (double.IsFinite(seconds))

@@ -45,7 +45,7 @@ internal static class BraessCommand
             throw new BadInputException("--plot draws the curve of a --link, so name one.");
         }
 
-        if (problem.Unroutable(bridge) is { Count: > 0 } lost)
+        if (problem.Unroutable(bridge, cancellation) is { Count: > 0 } lost)
         {
             throw new BadInputException($"With --link closed, {problem.Explain(lost)}");
         }

@@ -44,7 +44,7 @@ internal static class DemandOptions
         var weights = new CostWeights(parsed.GetValue(Toll) ?? network.CostWeights.Toll, parsed.GetValue(Distance) ?? network.CostWeights.Distance);
         Remark(network, demand, weights);
         var problem = new AssignmentProblem(network, demand, weights);
-        if (problem.Unroutable() is not { Count: > 0 } lost)
+        if (problem.Unroutable([], cancellation) is not { Count: > 0 } lost)
         {
             return problem;
         }
@@ -70,6 +70,20 @@ internal static class DemandOptions
         }
     }
 
+    public static void RemarkOnCapacities(RoadNetwork network)
+    {
+        if (network.Links.Count(link => link.Capacity is null) is > 0 and var unknown)
+        {
+            Output.Note($"{unknown:N0} links have no capacity, so each of their lanes, or else one, "
+                + $"is taken to carry {LinkCost.LaneCapacity:N0} vehicles an hour.");
+        }
+
+        if (network.Links.Count(link => link.Capacity == 0) is > 0 and var boundless)
+        {
+            Output.Note($"{boundless:N0} links have a capacity of 0, and are taken to have no limit.");
+        }
+    }
+
     private static void Remark(RoadNetwork network, List<Demand> demand, CostWeights weights)
     {
         if (demand.Where(pair => pair.From == pair.To).Sum(pair => pair.Volume) is > 0 and var inside)
@@ -77,16 +91,7 @@ internal static class DemandOptions
             Output.Note($"{inside:#,0.##} trips start where they end, and use no link.");
         }
 
-        if (network.Links.Count(link => link.Capacity is null) is > 0 and var unknown)
-        {
-            Output.Note($"{unknown:N0} links have no capacity, so {LinkCost.LaneCapacity:N0} vehicles an hour a lane are assumed.");
-        }
-
-        if (network.Links.Count(link => link.Capacity == 0) is > 0 and var boundless)
-        {
-            Output.Note($"{boundless:N0} links have a capacity of 0, and are taken never to congest.");
-        }
-
+        RemarkOnCapacities(network);
         if (weights.Toll == 0 && network.Links.Any(link => link.Toll > 0))
         {
             Output.Note("The network has tolls, which count for nothing without --toll-weight.");

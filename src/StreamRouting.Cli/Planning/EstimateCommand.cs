@@ -51,6 +51,7 @@ internal static class EstimateCommand
         var (network, step) = (NetworkOptions.Network(parsed), parsed.GetValue(Step));
         var period = Math.Max(1, 60 * parsed.GetValue(Period) / step);
         var (links, sensors) = (Named(Links).Concat(parsed.GetValue(AllLinks) ? network.LinkIds : []).Distinct().ToList(), Named(Sensors));
+        DemandOptions.RemarkOnCapacities(network);
         var survey = new Survey(parsed.GetRequiredValue(Demand), network, step, 60 * parsed.GetValue(Delay), Output.Note);
         List<Evidence> evidence =
         [

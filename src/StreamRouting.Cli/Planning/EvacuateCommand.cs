@@ -56,6 +56,7 @@ internal static class EvacuateCommand
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var network = session.Store.Network;
         var (evacuees, exits) = (EvacueeFile.Read(parsed.GetRequiredValue(Vehicles), network), parsed.GetRequiredValue(Exits).Select(network.NodeNamed).ToList());
+        DemandOptions.RemarkOnCapacities(network);
         using var source = new ConditionSource(session.Store);
         var now = await source.NowAsync();
         var start = parsed.GetValue(At) is { } text ? IsoTime.ParseQuestion(text, network.TimeZone, session.Store.Calendar.DateOf(now)) : now;

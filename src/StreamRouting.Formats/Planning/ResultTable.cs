@@ -20,7 +20,9 @@ internal sealed record ResultTable(RoadNetwork Network, string[] Columns, IEnume
             .Select(each => new ResultRow(
                 [each.At], [each.Link.Id, network[each.Link.From].Id, network[each.Link.To].Id, .. cells(each.At)])));
 
-    public static string Spell(RoadNetwork network, IEnumerable<int> links) => string.Join(' ', links.Select(link => network.Links[link].Id));
+    /// <summary>Ids with spaces between. One that holds a space is percent-encoded.</summary>
+    public static string Spell(RoadNetwork network, IEnumerable<int> links) => string.Join(' ', links
+        .Select(link => network.Links[link].Id).Select(id => id.Contains(' ', StringComparison.Ordinal) ? Uri.EscapeDataString(id) : id));
 
     public void WriteCsv(TextWriter writer)
     {

@@ -30,7 +30,7 @@ internal static class RouteFile
         {
             table.RefuseExtraCells();
             var ids = table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
-            var route = new Route([.. ids.Select(id => network.FindLink(id)?.Index ?? -1)], table.RequiredAmount(flow));
+            var route = new Route([.. ids.Select(id => (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1)], table.RequiredAmount(flow));
             if (IsAllowed(route.Links, network))
             {
                 routes.Add(route);

@@ -19,7 +19,7 @@ public sealed class RandomDemandTests
         Near(file.Each("arcs").Select(arc => expected["arc_flows"]!.Real(arc.Word("id"))), solver.Loads.Flows, 1e-3);
         Near(
             problem.Pairs.Select(pair => expected["least_times"]!.Real($"{problem.Network[pair.From].Id} to {problem.Network[pair.To].Id}")),
-            problem.LeastCosts(solver.Loads.Costs(Driver.Selfish)), 1e-3);
+            problem.LeastCosts(solver.Loads.Costs(Driver.Selfish), Stop), 1e-3);
         foreach (var pair in file.Each("expected_paths"))
         {
             Assert.Equal(

@@ -71,11 +71,12 @@ public sealed class AssignTests : IDisposable
     {
         folder.Write("town/config.csv", "long_length,speed,time_zone\nkm,kph,UTC\n");
         folder.Write("town/node.csv", "node_id,zone_id\n1,2\n2,1\n");
-        folder.Write("town/link.csv", "link_id,from_node_id,to_node_id,length,free_speed\nroad,1,2,1,60\n");
+        folder.Write("town/link.csv", "link_id,from_node_id,to_node_id,length,free_speed\nmain road,1,2,1,60\n");
         string[] command = ["assign", "--network", folder["town"], "--demand", folder.Write("demand.csv", "o_zone_id,d_zone_id,volume\n2,1,1700\n1,2,5\n")];
 
         Assert.Contains("5 trips in 1 pair have no route: '2' to '1' (no link leaves '2')", (await Tool.RunAsync(command)).Refusal);
-        Assert.Equal(1.15, (await Tool.RunAsync([.. command, "--skip-unroutable", "--json"])).Json.Number("mean_cost"), 1e-9);
+        Assert.Equal(1.15, (await Tool.RunAsync([.. command, "--skip-unroutable", "--routes", folder["routes.csv"], "--json"])).Json.Number("mean_cost"), 1e-9);
+        Assert.Contains("1,700 trips", (await Tool.RunAsync([.. command, "--skip-unroutable", "--warm-start", folder["routes.csv"]])).Text);
     }
 
     [Theory]
