@@ -2,7 +2,9 @@ using Google.OrTools.LinearSolver;
 
 namespace StreamRouting.Analysis;
 
-/// <summary>A minimisation that is changed a little and solved again, many times. The native solver loads with the first.</summary>
+/// <summary>
+/// A minimisation that is changed a little and solved again, many times. The native solver loads with the first.
+/// </summary>
 internal sealed class LinearProgram : IDisposable
 {
     private readonly Solver solver = Solver.CreateSolver("GLOP");
@@ -29,7 +31,9 @@ internal sealed class LinearProgram : IDisposable
 
     public void ClearCosts() => objective.Clear();
 
-    /// <summary>Gives the least cost. Callers keep their programs feasible and bounded. Read values before the next change.</summary>
+    /// <summary>
+    /// Gives the least cost. Callers keep their programs feasible and bounded. Read values before the next change.
+    /// </summary>
     public double Solve(CancellationToken cancellation)
     {
         using var interruption = cancellation.Register(() => solver.InterruptSolve());
@@ -43,7 +47,8 @@ internal sealed class LinearProgram : IDisposable
         cancellation.ThrowIfCancellationRequested();
         return status == Solver.ResultStatus.OPTIMAL
             ? objective.Value()
-            : throw new InvalidOperationException($"The linear solver ended as {status}. The inputs may differ too much in size.");
+            : throw new InvalidOperationException(
+                $"The linear solver ended as {status}. The inputs may differ too much in size.");
     }
 
     public void Dispose()

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NodaTime;
 using StreamRouting.Analysis.Equilibrium;
 using StreamRouting.Core;
@@ -10,7 +11,9 @@ namespace StreamRouting.Analysis;
 /// <param name="Time">In the unit of the free-flow times.</param>
 public readonly record struct LinkFlow(double Flow, double Time);
 
-/// <summary>Roads that slow down as they fill, and the trips that are made on them. Nodes are known by the links that name them.</summary>
+/// <summary>
+/// Roads that slow down as they fill, and the trips that are made on them. Nodes are known by the links that name them.
+/// </summary>
 public sealed class TrafficModel
 {
     private readonly OrderedDictionary<string, Node> nodes = [];
@@ -26,7 +29,8 @@ public sealed class TrafficModel
     /// <param name="b">The share by which its time has grown at capacity.</param>
     /// <param name="power">How steeply it grows.</param>
     public TrafficModel AddLink(
-        string id, string from, string to, double freeFlowTime, double capacity, double b = LinkCost.UsualB, double power = LinkCost.UsualPower)
+        string id, string from, string to, double freeFlowTime, double capacity, double b = LinkCost.UsualB, double power =
+            LinkCost.UsualPower)
     {
         ArgumentOutOfRangeException.ThrowIfZero(Checked(capacity));
         var curve = new VolumeDelay(Checked(freeFlowTime), Checked(b), Checked(power), Length: 0);
@@ -43,7 +47,8 @@ public sealed class TrafficModel
         trips.Add(new Demand(Find(from), Find(to), Checked(volume)));
         return this;
 
-        NodeId Find(string node) => nodes.IndexOf(node) is >= 0 and var index ? new(index) : throw new ArgumentException($"No link touches '{node}'.");
+        NodeId Find(string node) =>
+            nodes.IndexOf(node) is >= 0 and var index ? new(index) : throw new ArgumentException($"No link touches '{node}'.");
     }
 
     /// <summary>Finds the flows at which nobody gains by changing route.</summary>
@@ -71,8 +76,10 @@ public sealed class TrafficModel
         }
     }
 
-    private static double Checked(double value, [System.Runtime.CompilerServices.CallerArgumentExpression(nameof(value))] string? name = null) =>
-        value is >= 0 and < double.PositiveInfinity ? value : throw new ArgumentOutOfRangeException(name, value, "It must be finite, and not negative.");
+    private static double Checked(double value, [CallerArgumentExpression(nameof(value))] string? name = null) =>
+        value is >= 0 and < double.PositiveInfinity
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, "It must be finite, and not negative.");
 }
 
 /// <summary>The flows of a <see cref="TrafficModel"/> at equilibrium.</summary>

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using StreamRouting.Analysis.Estimation;
 using StreamRouting.Core.Graphs;
 
@@ -24,7 +25,9 @@ internal static class BoundsBenchmark
         var search = new ShortestPaths(model.Graph);
         foreach (var (at, group) in model.Groups.Index())
         {
-            var costs = truth.Select((flow, arc) => flow + group.Size > model.Capacities[arc] ? double.PositiveInfinity : model.Duration(arc) * (0.5 + random.NextDouble()));
+            var costs = truth.Select((flow, arc) => flow + group.Size > model.Capacities[arc]
+                ? double.PositiveInfinity
+                : model.Duration(arc) * (0.5 + random.NextDouble()));
             search.From([group.Origin], [.. costs]);
             var path = search.PathOf(search.Settled.ToArray().First(vertex => model.Places[vertex] == group.Destination))!;
             Array.ForEach(path, arc => truth[arc] += group.Size);
@@ -36,8 +39,10 @@ internal static class BoundsBenchmark
             .Select(count => Noisy(count.Of(truth), Math.Max(1, 0.05 * count.Of(truth))) with { Measure = count }).ToList();
         var estimator = new StateEstimator(model, [.. counts, .. times]) { Tolerance = 2 };
         Workbench.Report("reconciling", Workbench.Seconds(() => estimator.Reconcile()),
-            $"{model.Graph.VertexCount:N0} vertices, {model.Graph.ArcCount:N0} arcs, {Groups:N0} groups, {counts.Count} counts, {times.Count} trip times");
-        foreach (var (name, measure) in new[] { ("a busy link's volume", roads.Count(busiest[10])), ("total time", model.TotalTime) })
+            $"{model.Graph.VertexCount:N0} vertices, {model.Graph.ArcCount:N0} arcs, {Groups:N0} groups, {counts.Count} counts, "
+                + $"{times.Count} trip times");
+        (string, Measure)[] measures = [("a busy link's volume", roads.Count(busiest[10])), ("total time", model.TotalTime)];
+        foreach (var (name, measure) in measures)
         {
             foreach (var (end, sign) in new[] { ("least", 1), ("greatest", -1) })
             {
@@ -47,6 +52,6 @@ internal static class BoundsBenchmark
             }
         }
 
-        Evidence Noisy(double value, double sd) => new("", Math.Max(0, MathNet.Numerics.Distributions.Normal.Sample(random, value, sd)), sd);
+        Evidence Noisy(double value, double sd) => new("", Math.Max(0, Normal.Sample(random, value, sd)), sd);
     }
 }

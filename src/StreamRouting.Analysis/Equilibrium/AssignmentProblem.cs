@@ -78,7 +78,8 @@ internal sealed record AssignmentProblem
         var search = new ShortestPaths(Network.Graph);
         var named = lost.OrderByDescending(pair => pair.Volume).Take(PairsNamed)
             .Select(pair => $"{Name(pair.From)} to {Name(pair.To)} ({Why(pair)})");
-        return $"{lost.Sum(pair => pair.Volume):#,0.##} trips in {lost.Count:N0} pair{(lost.Count == 1 ? "" : "s")} have no route: "
+        var pairs = lost.Count == 1 ? "1 pair" : $"{lost.Count:N0} pairs";
+        return $"{lost.Sum(pair => pair.Volume):#,0.##} trips in {pairs} have no route: "
             + $"{string.Join("; ", named)}{(lost.Count > PairsNamed ? "; …" : ".")}";
 
         string Name(NodeId node) => UserText.Quote(Network[node].Id);

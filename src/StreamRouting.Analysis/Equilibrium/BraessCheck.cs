@@ -1,12 +1,16 @@
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>The equilibrium with each link of a bridge held to a capacity, and the toll in minutes that would hold it there.</summary>
+/// <summary>
+/// The equilibrium with each link of a bridge held to a capacity, and the toll in minutes that would hold it there.
+/// </summary>
 internal sealed record MeteredPoint(double Capacity, double Toll, FlowSummary Summary, double[] Flows);
 
 /// <summary>A link whose closing would lower the mean cost of a trip, and by how many minutes.</summary>
 internal sealed record HarmfulLink(int Link, double Flow, double Saving);
 
-/// <summary>Whether opening links makes trips dearer, after List et al. It starts from a solved, open network, and leaves that as it is.</summary>
+/// <summary>
+/// Whether opening links makes trips dearer, after List et al. It starts from a solved, open network, and leaves that as it is.
+/// </summary>
 internal sealed class BraessCheck(EquilibriumSolver open, double gap, CancellationToken cancellation = default)
 {
     private const int MaxTollUpdates = 200;
@@ -69,7 +73,8 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         var driver = open.GuidedShare < 1 ? Driver.Selfish : Driver.Guided;
         var without = Problem.LeastCosts(solver.Loads.Costs(driver), cancellation);
         bridge.ToList().ForEach(link => solver.Loads.SetMeter(link, null));
-        var saving = without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through).Max();
+        var saving =
+            without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through).Max();
         return driver == Driver.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
     }
 

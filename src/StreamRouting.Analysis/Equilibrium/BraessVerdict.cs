@@ -5,7 +5,8 @@ namespace StreamRouting.Analysis.Equilibrium;
 /// <param name="SomeCapacityIsWorse">Some capacity is worse than none.</param>
 /// <param name="RisesSomewhere">Somewhere, more capacity is worse than less.</param>
 /// <param name="Runs">The stretches over which it rises or falls.</param>
-internal sealed record BraessVerdict(bool OpenIsWorse, bool SomeCapacityIsWorse, bool RisesSomewhere, IReadOnlyList<TrendRun> Runs)
+internal sealed record BraessVerdict(
+    bool OpenIsWorse, bool SomeCapacityIsWorse, bool RisesSomewhere, IReadOnlyList<TrendRun> Runs)
 {
     public static BraessVerdict Of(IReadOnlyList<MeteredPoint> points, Func<FlowSummary, double> measure, double noise)
     {

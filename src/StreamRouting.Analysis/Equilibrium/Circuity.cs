@@ -8,8 +8,11 @@ internal static class Circuity
 {
     public const int MaxPaths = 10_000;
 
-    /// <summary>Every loopless route whose free-flow time is at most <paramref name="ratio"/> times the least, quickest first.</summary>
-    public static List<int[]> Paths(AssignmentProblem problem, NodeId from, NodeId to, double ratio, CancellationToken cancellation = default)
+    /// <summary>
+    /// Every loopless route whose free-flow time is at most <paramref name="ratio"/> times the least, quickest first.
+    /// </summary>
+    public static List<int[]> Paths(
+        AssignmentProblem problem, NodeId from, NodeId to, double ratio, CancellationToken cancellation = default)
     {
         var (roads, paths, longest) = (problem.Roads, new List<int[]>(), (double?)null);
         var minutes = roads.OnArcs(problem.Links.Select(link => link.FreeFlow));
@@ -28,6 +31,7 @@ internal static class Circuity
 
         return paths.Count > 0 ? paths
             : throw new BadInputException(
-                $"There is no route from {UserText.Quote(problem.Network[from].Id)} to {UserText.Quote(problem.Network[to].Id)}.");
+                $"There is no route from {UserText.Quote(problem.Network[from].Id)} to "
+                    + $"{UserText.Quote(problem.Network[to].Id)}.");
     }
 }

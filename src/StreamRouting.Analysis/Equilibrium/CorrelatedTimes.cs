@@ -28,10 +28,13 @@ internal sealed class CorrelatedTimes
         var sigmas = Array.ConvertAll(spreads, spread => Math.Sqrt(Math.Log(1 + (spread * spread))));
 
         // The correlation is that of the times, and their logarithms need a little more.
-        var root = RootOf(Matrix<double>.Build.Dense(means.Length, means.Length, (i, j) => i == j ? 1 : sigmas[i] * sigmas[j] == 0 ? 0
-            : Math.Log(1 + (correlation(i, j) * spreads[i] * spreads[j])) / (sigmas[i] * sigmas[j])));
+        double OfLogs(int i, int j) => i == j ? 1
+            : sigmas[i] * sigmas[j] == 0 ? 0
+            : Math.Log(1 + (correlation(i, j) * spreads[i] * spreads[j])) / (sigmas[i] * sigmas[j]);
+        var root = RootOf(Matrix<double>.Build.Dense(means.Length, means.Length, OfLogs));
         var times = new double[means.Length][];
-        Cores.For(times.Length, inParallel: true, link => times[link] = Mix(root.Row(link).Normalize(2), means[link], sigmas[link]), cancellation);
+        Cores.For(times.Length, inParallel: true,
+            link => times[link] = Mix(root.Row(link).Normalize(2), means[link], sigmas[link]), cancellation);
         return times;
     }
 
@@ -41,7 +44,8 @@ internal sealed class CorrelatedTimes
     {
         var eigen = correlations.Evd(Symmetricity.Symmetric);
         var roots = eigen.EigenValues.Real().Map(value => Math.Sqrt(Math.Max(0, value)));
-        return eigen.EigenVectors.MapIndexed((_, column, value) => value * roots[column]).TransposeAndMultiply(eigen.EigenVectors);
+        return eigen.EigenVectors.MapIndexed((_, column, value) => value * roots[column])
+            .TransposeAndMultiply(eigen.EigenVectors);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -3,7 +3,9 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>A stretch of the day in minutes from midnight, with the mean and sd of its demand as multiples of the table's.</summary>
+/// <summary>
+/// A stretch of the day in minutes from midnight, with the mean and sd of its demand as multiples of the table's.
+/// </summary>
 internal readonly record struct DemandSlot(int From, int To, double Mean, double Sd);
 
 /// <summary>
@@ -46,7 +48,8 @@ internal sealed record DemandSimulation(AssignmentProblem Problem, IReadOnlyList
         start.Solve(Gap, null, cancellation);
         var minutes = Array.ConvertAll(Problem.Links, _ => new float[Slots.Count * Draws]);
         var (runs, seeder, done) = ((Draws + DrawsPerRun - 1) / DrawsPerRun, new Random(Seed), 0);
-        var (seeds, gaps) = (Enumerable.Range(0, Slots.Count * runs).Select(_ => seeder.Next()).ToArray(), new double[Slots.Count * runs]);
+        var (seeds, gaps) =
+            (Enumerable.Range(0, Slots.Count * runs).Select(_ => seeder.Next()).ToArray(), new double[Slots.Count * runs]);
         Cores.For(seeds.Length, inParallel: true, job =>
         {
             var solver = new EquilibriumSolver(Problem) { InParallel = false };

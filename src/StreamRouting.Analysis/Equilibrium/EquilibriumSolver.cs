@@ -54,7 +54,8 @@ internal sealed class EquilibriumSolver
     public bool InParallel { get; init; } = true;
 
     /// <summary>Each pair's route sets, one for each kind of driver that there is.</summary>
-    public IEnumerable<(Demand Pair, RouteSet Set)> RouteSets => sets.Select((set, at) => (Problem.Pairs[at % Problem.Pairs.Length], set));
+    public IEnumerable<(Demand Pair, RouteSet Set)> RouteSets =>
+        sets.Select((set, at) => (Problem.Pairs[at % Problem.Pairs.Length], set));
 
     /// <summary>By pair. Routes keep their shares.</summary>
     public void SetDemand(ReadOnlySpan<double> volumes)
@@ -85,7 +86,9 @@ internal sealed class EquilibriumSolver
         }
     }
 
-    /// <summary>Gives each pair the routes that join it, in the same proportions. Routes of other pairs are passed over.</summary>
+    /// <summary>
+    /// Gives each pair the routes that join it, in the same proportions. Routes of other pairs are passed over.
+    /// </summary>
     public void StartFrom(IEnumerable<Route> routes)
     {
         var roads = Problem.Network.Graph;
@@ -178,7 +181,8 @@ internal sealed class EquilibriumSolver
                 : (flows[0][link] * Loads.Costs(Driver.Selfish)[link]) + (flows[1][link] * Loads.Costs(Driver.Guided)[link]);
             if (!double.IsFinite(paid))
             {
-                throw new BadInputException($"The cost of link {UserText.Quote(Problem.Network.Links[link].Id)} overflows at a flow "
+                throw new BadInputException(
+                    $"The cost of link {UserText.Quote(Problem.Network.Links[link].Id)} overflows at a flow "
                     + $"of {Loads.Flows[link]:G6}. Check its capacity and power, and the unit of the demand.");
             }
         }
@@ -200,7 +204,8 @@ internal sealed class EquilibriumSolver
             }, cancellation);
             foreach (var job in batches > 1 ? jobs : [])
             {
-                Take(sets.AsSpan(job / origins.Length * Problem.Pairs.Length)[origins[job % origins.Length]], isFirst: double.IsNaN(excesses[job]));
+                Take(sets.AsSpan(job / origins.Length * Problem.Pairs.Length)[origins[job % origins.Length]],
+                    isFirst: double.IsNaN(excesses[job]));
             }
         }
 

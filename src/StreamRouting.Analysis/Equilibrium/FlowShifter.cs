@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>Moves a pair's flow from its dearer routes to its cheapest, by Newton's method on the links where they differ.</summary>
+/// <summary>
+/// Moves a pair's flow from its dearer routes to its cheapest, by Newton's method on the links where they differ.
+/// </summary>
 internal sealed class FlowShifter(LinkLoads loads)
 {
     private const int MaxTrials = 40;

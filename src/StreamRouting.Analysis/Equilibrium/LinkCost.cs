@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>A link's BPR curve, in minutes: free flow + rise × (flow / capacity) ^ power, and a charge that is not time.</summary>
+/// <summary>
+/// A link's BPR curve, in minutes: free flow + rise × (flow / capacity) ^ power, and a charge that is not time.
+/// </summary>
 internal readonly record struct LinkCost(double FreeFlow, double Rise, double Capacity, double Power, double Charge = 0)
 {
     public const double UsualB = 0.15;
@@ -16,12 +18,16 @@ internal readonly record struct LinkCost(double FreeFlow, double Rise, double Ca
     private const double LeastRatio = 1e-12;
 
     /// <summary>Its own, or else that of its lanes, or else that of one lane.</summary>
-    public static double CapacityOf(Link link) => link.Capacity is > 0 and var known ? known : LaneCapacity * Math.Max(1, link.Lanes ?? 1);
+    public static double CapacityOf(Link link) =>
+        link.Capacity is > 0 and var known ? known : LaneCapacity * Math.Max(1, link.Lanes ?? 1);
 
     /// <summary>In miles where speeds are in mph, and otherwise in kilometres.</summary>
-    public static double LengthOf(Link link, SpeedUnit unit) => link.LengthMetres / (unit == SpeedUnit.Mph ? Speed.MetresPerMile : 1000);
+    public static double LengthOf(Link link, SpeedUnit unit) =>
+        link.LengthMetres / (unit == SpeedUnit.Mph ? Speed.MetresPerMile : 1000);
 
-    /// <summary>A file's own curve, or else the usual one. A stated capacity of zero means that the link never congests.</summary>
+    /// <summary>
+    /// A file's own curve, or else the usual one. A stated capacity of zero means that the link never congests.
+    /// </summary>
     public static LinkCost Of(Link link, CostWeights weights, SpeedUnit unit)
     {
         var curve = link.VolumeDelay ?? new VolumeDelay(link.FreeFlowSeconds / 60, UsualB, UsualPower, LengthOf(link, unit));

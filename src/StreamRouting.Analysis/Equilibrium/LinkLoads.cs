@@ -18,7 +18,9 @@ internal readonly record struct Meter(double Limit, double Toll = 0, double Stif
     public double Wait(double flow) => Limit == 0 ? double.PositiveInfinity : Math.Max(0, Toll + (Stiffness * (flow - Limit)));
 }
 
-/// <summary>The flow on each link, with what it costs each kind of driver and how fast that rises. All are kept in step.</summary>
+/// <summary>
+/// The flow on each link, with what it costs each kind of driver and how fast that rises. All are kept in step.
+/// </summary>
 internal sealed class LinkLoads
 {
     private readonly LinkCost[] links;

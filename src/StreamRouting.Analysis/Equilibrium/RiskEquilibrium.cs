@@ -1,3 +1,4 @@
+using StreamRouting.Analysis.Distributions;
 using StreamRouting.Core;
 using StreamRouting.Core.Graphs;
 
@@ -37,18 +38,23 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
 
     /// <summary>The source's rule: a link's time at plain equilibrium, times its flow over its capacity.</summary>
     public static double[] SdsAt(EquilibriumSolver plain) =>
-        [.. plain.Problem.Links.Zip(plain.Loads.Flows, (link, flow) => link.Rise > 0 ? link.Time(flow) * flow / link.Capacity : 0)];
+    [
+        .. plain.Problem.Links.Zip(plain.Loads.Flows, (link, flow) => link.Rise > 0 ? link.Time(flow) * flow / link.Capacity : 0),
+    ];
 
     public static void CheckSize(AssignmentProblem problem, int draws)
     {
-        if (problem.Links.Length > MaxLinks || (long)draws * Math.Max(problem.Roads.Graph.VertexCount, problem.Links.Length) > MaxSamples)
+        if (problem.Links.Length > MaxLinks
+            || (long)draws * Math.Max(problem.Roads.Graph.VertexCount, problem.Links.Length) > MaxSamples)
         {
             throw new BadInputException($"This takes at most {MaxLinks:N0} links, and {MaxSamples:N0} links × draws. "
                 + $"Here are {problem.Links.Length:N0} links and {draws:N0} draws.");
         }
     }
 
-    /// <summary>In inverse proportion to the distance from the ideal, with each objective measured in its sds over the front.</summary>
+    /// <summary>
+    /// In inverse proportion to the distance from the ideal, with each objective measured in its sds over the front.
+    /// </summary>
     public static double[] Shares(IReadOnlyList<RatedPath> front, double idealMean)
     {
         var (means, ssds) = (Variance(front.Select(path => path.Mean)), Variance(front.Select(path => path.Ssd)));
@@ -56,7 +62,7 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
             : 1 / Math.Sqrt((Math.Pow(path.Mean - idealMean, 2) / means) + (path.Ssd * path.Ssd / ssds))).ToArray();
         return Array.ConvertAll(nearness, each => each / nearness.Sum());
 
-        static double Variance(IEnumerable<double> values) => Math.Pow(Distributions.Samples.Sd([.. values]), 2);
+        static double Variance(IEnumerable<double> values) => Math.Pow(Samples.Sd([.. values]), 2);
     }
 
     /// <summary>The gap is Σ|flow − loading| / Σ flow.</summary>
@@ -65,14 +71,17 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
         CheckSize(Problem, Draws);
         var (roads, pairs) = (Problem.Roads, Problem.Pairs);
         var byDestination = Enumerable.Range(0, pairs.Length).GroupBy(pair => roads.ArrivalAt(pairs[pair].To)).ToList();
-        var (ideals, sampler) = (Problem.LeastCosts(Problem.FreeFlowCosts(), cancellation), new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed));
-        var (flows, gaps, fronts) = (new double[Sds.Length], new List<double>(), Array.ConvertAll(pairs, _ => new List<RatedPath>()));
+        var (ideals, sampler) =
+            (Problem.LeastCosts(Problem.FreeFlowCosts(), cancellation), new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed));
+        var (flows, gaps, fronts) =
+            (new double[Sds.Length], new List<double>(), Array.ConvertAll(pairs, _ => new List<RatedPath>()));
         for (var round = 1; ; round++)
         {
             var times = sampler.Sample([.. Problem.Links.Zip(flows, (link, flow) => link.Time(flow))], cancellation);
             double[][] costs =
             [
-                .. times.Zip(Problem.Links, (draws, link) => link.Charge == 0 ? draws : Array.ConvertAll(draws, time => time + link.Charge)),
+                .. times.Zip(Problem.Links,
+                    (draws, link) => link.Charge == 0 ? draws : Array.ConvertAll(draws, time => time + link.Charge)),
                 .. Enumerable.Repeat(new double[Draws], roads.Graph.ArcCount - roads.LinkCount),
             ];
             var (means, partial) = (roads.OnArcs(Problem.Links.Zip(flows, (link, flow) => link.Cost(flow))), 0);
@@ -119,7 +128,9 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
     private double CorrelationOf(int one, int other)
     {
         var graph = Problem.Network.Graph;
-        return AllCorrelated || Touches(graph, one, graph.Tails[other]) || Touches(graph, one, graph.Heads[other]) ? Correlation : 0;
+        return AllCorrelated || Touches(graph, one, graph.Tails[other]) || Touches(graph, one, graph.Heads[other])
+            ? Correlation
+            : 0;
     }
 
     private static bool Touches(Digraph graph, int link, int node) => graph.Tails[link] == node || graph.Heads[link] == node;

@@ -6,10 +6,14 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>A route's time in minutes over all slots and draws, and whether no other beats it in both mean and 95th percentile.</summary>
+/// <summary>
+/// A route's time in minutes over all slots and draws, and whether no other beats it in both mean and 95th percentile.
+/// </summary>
 internal sealed record SimulatedPath(int[] Links, double FreeFlow, double Mean, double P95, bool OnFront = false);
 
-/// <summary>Every link's minutes, by slot and then draw. The draws are aligned, so sums along a route keep their correlation.</summary>
+/// <summary>
+/// Every link's minutes, by slot and then draw. The draws are aligned, so sums along a route keep their correlation.
+/// </summary>
 internal sealed record SimulatedTimes(DemandSimulation Simulation, float[][] Minutes, double WorstGap)
 {
     /// <summary>A link's PMF in each slot.</summary>
@@ -18,7 +22,8 @@ internal sealed record SimulatedTimes(DemandSimulation Simulation, float[][] Min
         // The forecast works in logarithms, so a link that takes no time is given the little that the network allows it.
         var (instant, draws) = (Simulation.Problem.Network[link].FreeFlowSeconds, Simulation.Draws);
         return Simulation.Slots.Select((slot, at) => new PriorSlot(slot.From, slot.To, SlotPmfs.Pool(
-            new ArraySegment<float>(Minutes[link.Index], at * draws, draws).Select(minutes => minutes > 0 ? 60.0 * minutes : instant))));
+            new ArraySegment<float>(Minutes[link.Index], at * draws, draws)
+                .Select(minutes => minutes > 0 ? 60.0 * minutes : instant))));
     }
 
     /// <summary>Rates routes, and sorts them by their mean.</summary>

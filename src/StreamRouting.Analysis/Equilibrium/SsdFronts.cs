@@ -69,9 +69,11 @@ internal sealed class SsdFronts
         return front;
     }
 
-    private static void Admit(List<RatedPath> front, RatedPath path) => Pareto.Admit(front, path, (x, y) => Covers(x, y.Mean, y.Ssd));
+    private static void Admit(List<RatedPath> front, RatedPath path) =>
+        Pareto.Admit(front, path, (x, y) => Covers(x, y.Mean, y.Ssd));
 
-    private static bool Covers(RatedPath path, double mean, double ssd) => path.Mean <= Pareto.Slack(mean) && path.Ssd <= Pareto.Slack(ssd);
+    private static bool Covers(RatedPath path, double mean, double ssd) =>
+        path.Mean <= Pareto.Slack(mean) && path.Ssd <= Pareto.Slack(ssd);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool Lower(Span<double> least, ReadOnlySpan<double> offered)

@@ -27,11 +27,13 @@ internal sealed class TruckAssignment : IDisposable
     private readonly int[] routesOn;
 
     /// <summary>Each pair may take the routes on its front of cost against risk, and its few cheapest.</summary>
-    public TruckAssignment(AssignmentProblem problem, TruckLink[] links, TruckRules rules, int cheapest, CancellationToken cancellation = default)
+    public TruckAssignment(
+        AssignmentProblem problem, TruckLink[] links, TruckRules rules, int cheapest, CancellationToken cancellation = default)
     {
         (this.problem, this.links, this.rules, routesOn) = (problem, links, rules, new int[links.Length]);
         var routes = RoutesOfPairs(cheapest, cancellation);
-        perLink = Array.ConvertAll(links, _ => (program.AddVariable(rules.MaxAdded), program.AddVariable(), program.AddVariable()));
+        perLink =
+            Array.ConvertAll(links, _ => (program.AddVariable(rules.MaxAdded), program.AddVariable(), program.AddVariable()));
         var rows = links.Zip(perLink, (link, own) =>
         {
             var limit = program.AddRow(double.NegativeInfinity, link.Capacity);
@@ -60,8 +62,11 @@ internal sealed class TruckAssignment : IDisposable
         for (var start = 0; start < starts; start++)
         {
             // A start is a guess at how busy each link will be, which sets the price of its excess.
-            var guess = links.Select((link, at) => rules.Load(
-                link, start == 0 ? TruckRules.Target * link.Capacity : (link.Capacity + rules.MaxAdded) * Math.Sqrt(random.NextDouble()), 0, routesOn[at]));
+            double Busy(TruckLink link) =>
+                start == 0
+                    ? TruckRules.Target * link.Capacity
+                    : (link.Capacity + rules.MaxAdded) * Math.Sqrt(random.NextDouble());
+            var guess = links.Select((link, at) => rules.Load(link, Busy(link), 0, routesOn[at]));
             plans.Add(Descend([.. guess], cancellation));
             shareDone?.Invoke((start + 1.0) / starts);
         }
@@ -79,13 +84,17 @@ internal sealed class TruckAssignment : IDisposable
         }
 
         var (roads, routes) = (problem.Roads, new List<int[]>[problem.Pairs.Length]);
-        double[][] attributes = [roads.OnArcs(links.Select(link => link.BaseCost)), roads.OnArcs(links.Select(link => link.Risk))];
+        double[][] attributes =
+            [roads.OnArcs(links.Select(link => link.BaseCost)), roads.OnArcs(links.Select(link => link.Risk))];
         Cores.For(routes.Length, inParallel: true, pair =>
         {
             var (from, to) = (problem.Pairs[pair].From.Index, roads.ArrivalAt(problem.Pairs[pair].To));
             var front = ParetoPaths.Between(roads.Graph, attributes, from, to, new SearchBudget(cancellation: cancellation));
             var quick = KShortestPaths.Between(roads.Graph, attributes[0], from, to).Take(cheapest).Select(path => path.Arcs);
-            routes[pair] = [.. quick.Concat(front.Select(path => path.Arcs)).DistinctBy(arcs => string.Join(' ', arcs)).Select(roads.LinksOf)];
+            routes[pair] =
+            [
+                .. quick.Concat(front.Select(path => path.Arcs)).DistinctBy(arcs => string.Join(' ', arcs)).Select(roads.LinksOf),
+            ];
         }, cancellation);
         return routes;
     }
@@ -112,8 +121,9 @@ internal sealed class TruckAssignment : IDisposable
         {
             var over = perLink.Select((link, at) => (problem.Network.Links[at].Id, By: link.Overflow.SolutionValue()))
                 .Where(link => link.By > 1e-9).OrderByDescending(link => link.By).ToList();
-            throw new BadInputException($"The routes cannot carry the demand with {rules.MaxAdded:N0} added to each link. {over.Count:N0} would "
-                + $"overflow, the worst {string.Join(", ", over.Take(LinksNamed).Select(link => $"{UserText.Quote(link.Id)} by {link.By:N0}"))}.");
+            var worst = over.Take(LinksNamed).Select(link => $"{UserText.Quote(link.Id)} by {link.By:N0}");
+            throw new BadInputException($"The routes cannot carry the demand with {rules.MaxAdded:N0} added to each link. "
+                + $"{over.Count:N0} would overflow, the worst {string.Join(", ", worst)}.");
         }
 
         Array.ForEach(perLink, link => link.Overflow.SetUb(0));
@@ -145,7 +155,8 @@ internal sealed class TruckAssignment : IDisposable
 
         foreach (var ((route, trucks, demand, variable), flow) in choices.Zip(flows))
         {
-            program.SetCost(variable, rules.Weights.Travel * route.Sum(link => trucks ? loads[link].TruckCost : loads[link].CarCost));
+            program.SetCost(
+                variable, rules.Weights.Travel * route.Sum(link => trucks ? loads[link].TruckCost : loads[link].CarCost));
             variable.SetBounds(Math.Max(0, flow - (reach * demand)), flow + (reach * demand));
         }
 

@@ -8,12 +8,14 @@ internal readonly record struct TruckLink(double Length, double Capacity, double
     {
         var ample = problem.Trips * TruckRules.TruckSize / TruckRules.Target;
         return [.. problem.Links.Select((link, at) => new TruckLink(
-            LinkCost.LengthOf(problem.Network.Links[at], problem.Network.SpeedUnit), link.Rise > 0 ? link.Capacity : ample, link.Cost(0), risks[at]))];
+            LinkCost.LengthOf(problem.Network.Links[at], problem.Network.SpeedUnit), link.Rise > 0 ? link.Capacity : ample,
+            link.Cost(0), risks[at]))];
     }
 }
 
 /// <summary>A link's traffic, the capacity that is best added for it, and the flow over its target that then remains.</summary>
-internal readonly record struct TruckLoad(double Cars, double Trucks, double Added, double Excess, double CarCost, double TruckCost);
+internal readonly record struct TruckLoad(
+    double Cars, double Trucks, double Added, double Excess, double CarCost, double TruckCost);
 
 /// <summary>The four things that the model of List et al. weighs, or their weights.</summary>
 /// <param name="Travel">What all vehicles pay.</param>

@@ -22,10 +22,12 @@ internal sealed class EvidenceRows(FlowModel model, IReadOnlyList<Evidence> evid
     public double UnitOf(Evidence reading) => reading.Group is { } group ? model.Groups[group].Size : 1;
 
     public (double Cost, int[]? Arcs)[] Quickest(CancellationToken cancellation) =>
-        pricer.Cheapest(Enumerable.Range(0, model.Groups.Count), new double[model.Graph.ArcCount], [.. model.Groups.Select(_ => 1.0)], cancellation);
+        pricer.Cheapest(Enumerable.Range(0, model.Groups.Count), new double[model.Graph.ArcCount],
+            [.. model.Groups.Select(_ => 1.0)], cancellation);
 
     /// <summary>By group, when arcs have these costs and each unit of a reading has a price. The costs are overwritten.</summary>
-    public (double Cost, int[]? Arcs)[] Cheapest(IEnumerable<int> groups, double[] costs, IEnumerable<double> prices, CancellationToken cancellation)
+    public (double Cost, int[]? Arcs)[] Cheapest(
+        IEnumerable<int> groups, double[] costs, IEnumerable<double> prices, CancellationToken cancellation)
     {
         var stepPrices = new double[model.Groups.Count];
         foreach (var (each, price) in evidence.Zip(prices).Where(row => row.Second != 0))

@@ -2,7 +2,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Estimation;
 
-/// <summary>Travellers who leave one vertex together. They are done at the first vertex of their destination that they reach.</summary>
+/// <summary>
+/// Travellers who leave one vertex together. They are done at the first vertex of their destination that they reach.
+/// </summary>
 /// <param name="Name">For messages.</param>
 /// <param name="Origin">A vertex, which has a place and a step.</param>
 /// <param name="Destination">A place.</param>
@@ -62,6 +64,7 @@ internal sealed record FlowModel(Digraph Graph, int[] Places, int[] Steps, doubl
             [.. Places, .. Places],
             [.. Steps, .. Steps],
             [.. Capacities, .. Capacities],
-            [.. Groups, .. Groups.Select(group => group with { Origin = group.Origin + shift, LastVertex = group.LastVertex + shift })]);
+            [.. Groups,
+                .. Groups.Select(group => group with { Origin = group.Origin + shift, LastVertex = group.LastVertex + shift })]);
     }
 }

@@ -1,6 +1,8 @@
 namespace StreamRouting.Analysis.Estimation;
 
-/// <summary>One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach <paramref name="Attained"/>.</summary>
+/// <summary>
+/// One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach <paramref name="Attained"/>.
+/// </summary>
 internal sealed record Extreme(double Proved, double Attained, double[] Flows, bool Converged);
 
 /// <summary>
@@ -11,20 +13,24 @@ internal sealed record Extreme(double Proved, double Attained, double[] Flows, b
 /// <param name="Rows">The network and its readings.</param>
 /// <param name="Bands">By reading.</param>
 /// <param name="Start">A flow that lies within them.</param>
-internal sealed record LeastValue(EvidenceRows Rows, IReadOnlyList<(double Least, double Most)> Bands, IReadOnlyList<PathFlow> Start)
+internal sealed record LeastValue(
+    EvidenceRows Rows, IReadOnlyList<(double Least, double Most)> Bands, IReadOnlyList<PathFlow> Start)
 {
     private const int SmallProgram = 1500;
 
     // A constraint that is broken by a few groups' worth is priced like the dearest arc.
     private const double Stiffness = 0.3;
 
-    /// <summary>Stops when the two values differ by <paramref name="gap"/>, as a share of them or of the measure at the start.</summary>
+    /// <summary>
+    /// Stops when the two values differ by <paramref name="gap"/>, as a share of them or of the measure at the start.
+    /// </summary>
     public Extreme Of(Measure measure, double gap, Action<double>? roundDone, CancellationToken cancellation)
     {
         var costs = measure.ByArc(Rows.Model.Graph.ArcCount);
         var usual = Math.Max(1, Start.Sum(path => path.Flow * path.Arcs.Sum(arc => Math.Abs(costs[arc]))));
         var stiffness = Stiffness * Math.Max(1e-9, costs.Max(Math.Abs)) / Rows.Model.Groups.Average(group => group.Size);
-        var springs = Rows.Evidence.Zip(Bands, (each, band) => new Spring(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true));
+        var springs = Rows.Evidence.Zip(
+            Bands, (each, band) => new Spring(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true));
         var descent = new PathDescent(Rows, springs, stiffness, costs, Start);
         using var program = new PathProgram(Rows);
         program.Minimise(costs);
@@ -49,7 +55,8 @@ internal sealed record LeastValue(EvidenceRows Rows, IReadOnlyList<(double Least
 
             program.Add(descent.Paths);
             var attained = program.Solve(cancellation);
-            for (var added = true; added && !IsClose(attained) && (program.PathCount < SmallProgram || descent.IsSpent) && program.PathCount < 10 * SmallProgram;)
+            var affordable = descent.IsSpent ? 10 * SmallProgram : SmallProgram;
+            for (var added = true; added && !IsClose(attained) && program.PathCount < affordable;)
             {
                 (var gain, added) = program.Price(gap * Scale(attained), cancellation);
                 proved = Math.Max(proved, attained - gain);

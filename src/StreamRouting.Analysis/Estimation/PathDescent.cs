@@ -30,12 +30,22 @@ internal sealed class PathDescent
     /// <param name="stiffness">Of the springs that hold the capacities.</param>
     /// <param name="costs">By arc.</param>
     /// <param name="start">Flows that carry every group.</param>
-    public PathDescent(EvidenceRows rows, IEnumerable<Spring> readings, double stiffness, double[] costs, IEnumerable<PathFlow> start)
+    public PathDescent(
+        EvidenceRows rows, IEnumerable<Spring> readings, double stiffness, double[] costs, IEnumerable<PathFlow> start)
     {
         var groups = rows.Model.Groups;
-        springs = [.. readings, .. rows.Model.Capacities.Select(capacity => new Spring(double.NegativeInfinity, capacity, stiffness, IsHard: true))];
-        (this.rows, this.costs, change, columns) = (rows, costs, new double[springs.Length], [.. groups.Select(_ => new List<Column>())]);
-        batches = [.. Enumerable.Range(0, groups.Count).OrderBy(group => groups[group].Destination).Chunk((groups.Count + Batches - 1) / Batches)];
+        springs =
+        [
+            .. readings,
+            .. rows.Model.Capacities.Select(capacity => new Spring(double.NegativeInfinity, capacity, stiffness, IsHard: true)),
+        ];
+        (this.rows, this.costs, change, columns) =
+            (rows, costs, new double[springs.Length], [.. groups.Select(_ => new List<Column>())]);
+        batches =
+        [
+            .. Enumerable.Range(0, groups.Count).OrderBy(group => groups[group].Destination)
+                .Chunk((groups.Count + Batches - 1) / Batches),
+        ];
         foreach (var (group, arcs, flow) in start)
         {
             Move(Add(group, arcs), flow);
@@ -130,7 +140,8 @@ internal sealed class PathDescent
 
     private Column Add(int group, int[] arcs)
     {
-        var limits = arcs.Where(arc => double.IsFinite(rows.Model.Capacities[arc])).Select(arc => (rows.Evidence.Count + arc, 1.0));
+        var limits =
+            arcs.Where(arc => double.IsFinite(rows.Model.Capacities[arc])).Select(arc => (rows.Evidence.Count + arc, 1.0));
         columns[group].Add(new Column(arcs, arcs.Sum(arc => costs[arc]), [.. rows.TermsOf(group, arcs), .. limits]));
         return columns[group][^1];
     }
@@ -197,7 +208,9 @@ internal sealed class PathDescent
             }
         }
 
-        return saving <= room * curvature ? saving / curvature : Math.Min(from.Flow, room + ((saving - (room * curvature)) / (curvature + later)));
+        return saving <= room * curvature
+            ? saving / curvature
+            : Math.Min(from.Flow, room + ((saving - (room * curvature)) / (curvature + later)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -10,13 +10,17 @@ namespace StreamRouting.Analysis.Estimation;
 internal sealed class PathPricer(FlowModel model)
 {
     // By tail. Of arcs that tie the first is taken, and one with no capacity to use up should win.
-    private readonly int[] arcs = [.. Enumerable.Range(0, model.Graph.ArcCount).OrderBy(arc => (model.Graph.Tails[arc], -model.Capacities[arc]))];
+    private readonly int[] arcs =
+        [.. Enumerable.Range(0, model.Graph.ArcCount).OrderBy(arc => (model.Graph.Tails[arc], -model.Capacities[arc]))];
     private readonly ConcurrentBag<double[]> buffers = [];
     private int[]? heads;
 
-    /// <summary>A group's path costs its arcs' costs, and its own price for each step. The path is null where there is none.</summary>
+    /// <summary>
+    /// A group's path costs its arcs' costs, and its own price for each step. The path is null where there is none.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Cost, int[]? Arcs)[] Cheapest(IEnumerable<int> wanted, double[] costs, double[] stepPrices, CancellationToken cancellation)
+    public (double Cost, int[]? Arcs)[] Cheapest(
+        IEnumerable<int> wanted, double[] costs, double[] stepPrices, CancellationToken cancellation)
     {
         var (groups, sorted) = (model.Groups, new double[arcs.Length]);
         for (var at = 0; at < arcs.Length; at++)
@@ -29,12 +33,14 @@ internal sealed class PathPricer(FlowModel model)
         var found = new (double, int[]?)[groups.Count];
         Cores.For(sweeps.Count, inParallel: arcs.Length > 2000, at =>
         {
-            var ((destination, last, price), toGo) = (sweeps[at].Key, buffers.TryTake(out var idle) ? idle : new double[model.Graph.VertexCount]);
+            var ((destination, last, price), toGo) =
+                (sweeps[at].Key, buffers.TryTake(out var idle) ? idle : new double[model.Graph.VertexCount]);
             Sweep(sweeps[at].Min(group => groups[group].Origin), last, destination, price, sorted, toGo);
             foreach (var group in sweeps[at])
             {
                 var origin = groups[group].Origin;
-                found[group] = (toGo[origin] - (price * model.Steps[origin]), double.IsFinite(toGo[origin]) ? Follow(origin, destination, sorted, toGo) : null);
+                found[group] = (toGo[origin] - (price * model.Steps[origin]),
+                    double.IsFinite(toGo[origin]) ? Follow(origin, destination, sorted, toGo) : null);
             }
 
             buffers.Add(toGo);

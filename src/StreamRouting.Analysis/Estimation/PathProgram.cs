@@ -113,12 +113,18 @@ internal sealed class PathProgram : IDisposable
         {
             var objective = Program.Solve(cancellation);
             Flows = new double[costs.Length];
-            InUse = [.. paths.Select(path => new PathFlow(path.Group, path.Arcs, path.Variable.SolutionValue())).Where(path => path.Flow > 0)];
+            InUse =
+            [
+                .. paths.Select(path => new PathFlow(path.Group, path.Arcs, path.Variable.SolutionValue()))
+                    .Where(path => path.Flow > 0),
+            ];
             InUse.ForEach(path => Array.ForEach(path.Arcs, arc => Flows[arc] += path.Flow));
             if (!AddBrokenCapacities())
             {
-                (groupDuals, prices) = (Array.ConvertAll(groupRows, row => row.DualValue()), Array.ConvertAll(Rows, row => -row.DualValue()));
-                Binding = capacityRows.Select(row => (row.Key, Price: -row.Value.DualValue())).Where(row => row.Price > 0).ToDictionary();
+                (groupDuals, prices) =
+                    (Array.ConvertAll(groupRows, row => row.DualValue()), Array.ConvertAll(Rows, row => -row.DualValue()));
+                Binding = capacityRows.Select(row => (row.Key, Price: -row.Value.DualValue())).Where(row => row.Price > 0)
+                    .ToDictionary();
                 return objective;
             }
         }

@@ -29,7 +29,8 @@ internal record struct Spring(double Least, double Most, double Stiffness, bool 
 
     /// <summary>How far the value can go one way before the spring bites; zero if it does already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly double Slack(bool upwards) => Value + preload is var at && (at >= Most || at <= Least) ? 0 : upwards ? Most - at : at - Least;
+    public readonly double Slack(bool upwards) =>
+        Value + preload is var at && (at >= Most || at <= Least) ? 0 : upwards ? Most - at : at - Least;
 
     public void Tighten() => preload = IsHard ? Pull / Stiffness : 0;
 }

@@ -2,13 +2,17 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Analysis.Estimation;
 
-/// <summary>A reading, the nearest value that agrees with the rest, and the readings and full arcs that pull against it.</summary>
+/// <summary>
+/// A reading, the nearest value that agrees with the rest, and the readings and full arcs that pull against it.
+/// </summary>
 internal sealed record Correction(Evidence Reading, double Value, IReadOnlyList<string> Against)
 {
     public double Sds => (Value - Reading.Value) / Reading.Sd;
 }
 
-/// <summary>No flow that fits the readings takes a measure outside these. The flows by arc are ones that reach each end.</summary>
+/// <summary>
+/// No flow that fits the readings takes a measure outside these. The flows by arc are ones that reach each end.
+/// </summary>
 internal sealed record Bounds(double Least, double Greatest, double[] LeastFlows, double[] GreatestFlows, bool Converged);
 
 /// <summary>
@@ -82,8 +86,8 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     public Extreme Least(Measure measure) => new LeastValue(rows, Held(), reconciled).Of(measure, Gap, RoundDone, cancellation);
 
     /// <summary>
-    /// The width that is sure not to be exceeded with one more sensor, whatever it reads: the most by which the measure can differ
-    /// between two flows that fit the readings and look the same to that sensor.
+    /// The width that is sure not to be exceeded with one more sensor, whatever it reads: the most by which the measure can
+    /// differ between two flows that fit the readings and look the same to that sensor.
     /// </summary>
     public double WidthWith(Measure measure, IReadOnlyList<Measure> sensor)
     {
@@ -94,7 +98,8 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
             .. evidence.Select(each => each with { Measure = each.Measure?.Moved(arcs), Group = each.Group + groups }),
             .. sensor.Select(count => new Evidence("", 0, 1, Difference(count))),
         ]);
-        var copies = reconciled.Select(path => new PathFlow(path.Group + groups, Array.ConvertAll(path.Arcs, arc => arc + arcs), path.Flow));
+        var copies = reconciled.Select(
+            path => new PathFlow(path.Group + groups, Array.ConvertAll(path.Arcs, arc => arc + arcs), path.Flow));
         var both = new LeastValue(twins, [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))], [.. reconciled, .. copies]);
         return Math.Max(0, -both.Of(Difference(measure), Gap, RoundDone, cancellation).Proved);
 
@@ -105,8 +110,11 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     /// The source's measure of many quantities at once: the greatest root mean square of (p − q) / p over ordered pairs of
     /// states. It is infinite where a zero differs, and depends on which extreme flows the solver happened to give.
     /// </summary>
-    public static double MaxRelativeError(IReadOnlyList<double[]> states) => states
-        .SelectMany(_ => states, (p, q) => Math.Sqrt(p.Zip(q, (x, y) => Math.Abs(x - y) < 1e-6 ? 0 : Math.Pow((x - y) / x, 2)).Average())).Max();
+    public static double MaxRelativeError(IReadOnlyList<double[]> states)
+    {
+        static double Squared(double p, double q) => Math.Abs(p - q) < 1e-6 ? 0 : Math.Pow((p - q) / p, 2);
+        return states.SelectMany(_ => states, (p, q) => Math.Sqrt(p.Zip(q, Squared).Average())).Max();
+    }
 
     private PathDescent Nearest()
     {
@@ -127,7 +135,11 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
 
     // Corrected readings lie on the edge of what is possible, where rounding alone could leave nothing. Hence the least band.
     private List<(double Least, double Most)> Held() =>
-        [.. Reconcile().Select(each => (each.Value - ((Tolerance + 1e-7) * each.Reading.Sd), each.Value + ((Tolerance + 1e-7) * each.Reading.Sd)))];
+    [
+        .. from each in Reconcile()
+           let band = (Tolerance + 1e-7) * each.Reading.Sd
+           select (each.Value - band, each.Value + band),
+    ];
 
     private void RequireRoom(PathProgram master)
     {
@@ -143,7 +155,8 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
             var worst = master.Stranded.Index().MaxBy(group => group.Item.SolutionValue()).Index;
             if (!master.Price(1e-7, cancellation).Added)
             {
-                var full = master.Binding.Keys.CountBy(model.ArcName).OrderByDescending(link => link.Value).Take(Named).Select(link => link.Key);
+                var full = master.Binding.Keys.CountBy(model.ArcName).OrderByDescending(link => link.Value).Take(Named)
+                    .Select(link => link.Key);
                 throw new BadInputException($"The network cannot carry the demand: {stranded:#,0.##} cannot arrive in time, "
                     + $"such as some of {model.Groups[worst].Name}. Full are {string.Join(", ", full)}.");
             }
@@ -156,18 +169,24 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     private List<Correction> Explain(double[] values, PathDescent nearest)
     {
         var found = evidence.Zip(values, (reading, value) => new Correction(reading, value, [])).ToList();
-        var (moved, shared) = (found.ConvertAll(each => Math.Abs(each.Sds) > 0.5), found.ConvertAll(_ => new Dictionary<string, double>()));
+        var (moved, shared) =
+            (found.ConvertAll(each => Math.Abs(each.Sds) > 0.5), found.ConvertAll(_ => new Dictionary<string, double>()));
         foreach (var path in reconciled)
         {
             var touched = rows.TermsOf(path.Group, path.Arcs).Select(term => term.Row).Where(row => moved[row]).ToList();
             var rivals = touched.Select(row => (evidence[row].Name, Pull: Math.Abs(found[row].Sds)))
-                .Concat(path.Arcs.Where(nearest.IsFull).Select(arc => (Name: $"the capacity of {model.ArcName(arc)}", Pull: 1.0))).ToList();
-            foreach (var (row, rival) in touched.SelectMany(row => rivals.Where(rival => rival.Name != evidence[row].Name), (row, rival) => (row, rival)))
+                .Concat(path.Arcs.Where(nearest.IsFull).Select(arc => (Name: $"the capacity of {model.ArcName(arc)}", Pull: 1.0)))
+                .ToList();
+            foreach (var row in touched)
             {
-                shared[row][rival.Name] = shared[row].GetValueOrDefault(rival.Name) + (path.Flow * rival.Pull);
+                foreach (var (name, pull) in rivals.Where(rival => rival.Name != evidence[row].Name))
+                {
+                    shared[row][name] = shared[row].GetValueOrDefault(name) + (path.Flow * pull);
+                }
             }
         }
 
-        return [.. found.Zip(shared, (each, rivals) => each with { Against = [.. rivals.OrderByDescending(rival => rival.Value).Take(Named).Select(rival => rival.Key)] })];
+        return [.. found.Zip(shared, (each, rivals) => each
+            with { Against = [.. rivals.OrderByDescending(rival => rival.Value).Take(Named).Select(rival => rival.Key)] })];
     }
 }

@@ -26,7 +26,8 @@ internal sealed class TimedRoads
     /// <param name="stepSeconds">The length of a step.</param>
     /// <param name="maxDelay">The steps by which a trip may be longer than the quickest.</param>
     /// <param name="lastStep">When all must have arrived. By default, when the last may.</param>
-    public TimedRoads(RoadNetwork network, IReadOnlyList<Departure> departures, int stepSeconds, int maxDelay, int? lastStep = null)
+    public TimedRoads(
+        RoadNetwork network, IReadOnlyList<Departure> departures, int stepSeconds, int maxDelay, int? lastStep = null)
     {
         var roads = new TurnGraph(network);
         var graph = roads.Graph;
@@ -35,12 +36,14 @@ internal sealed class TimedRoads
         var (last, width) = (lastStep ?? deadlines.Max(), graph.VertexCount);
         if ((last + 1) * Math.Max(graph.ArcCount, width) > MaxArcs)
         {
-            throw new BadInputException($"Links × steps may be at most {MaxArcs:N0}, and the trips span {last + 1:N0} steps. Take longer ones.");
+            throw new BadInputException(
+                $"Links × steps may be at most {MaxArcs:N0}, and the trips span {last + 1:N0} steps. Take longer ones.");
         }
 
         // Movements take no time, so within a step the vertices that they leave are numbered first.
         LastStep = (int)last;
-        var order = Enumerable.Range(0, width).OrderByDescending(vertex => graph.ArcsFrom(vertex) is [.., var arc] && arc >= roads.LinkCount).ToArray();
+        var order = Enumerable.Range(0, width)
+            .OrderByDescending(vertex => graph.ArcsFrom(vertex) is [.., var arc] && arc >= roads.LinkCount).ToArray();
         var rank = Enumerable.Range(0, width).OrderBy(at => order[at]).ToArray();
         var (arcs, capacities, links) = (new List<Arc>(), new List<double>(), new List<int>());
         entries = [.. network.Links.Select(_ => new List<(int, int)>())];
@@ -65,7 +68,8 @@ internal sealed class TimedRoads
             [.. capacities],
             [
                 .. departures.Zip(deadlines, (each, deadline) => new Group(
-                    each.Name, (each.Step * width) + rank[each.From.Index], roads.ArrivalAt(each.To), each.Vehicles, ((int)Math.Min(deadline, last) * width) + width - 1)),
+                    each.Name, (each.Step * width) + rank[each.From.Index], roads.ArrivalAt(each.To), each.Vehicles,
+                    ((int)Math.Min(deadline, last) * width) + width - 1)),
             ])
         {
             ArcName = arc => $"link {UserText.Quote(network.Links[links[arc]].Id)}",
@@ -76,7 +80,9 @@ internal sealed class TimedRoads
             if (to <= LastStep)
             {
                 arcs.Add(new Arc((from * width) + rank[tail], (to * width) + rank[head]));
-                capacities.Add(link < 0 || network.Links[link].Capacity == 0 ? double.PositiveInfinity : LinkCost.CapacityOf(network.Links[link]) * stepSeconds / 3600);
+                capacities.Add(link < 0 || network.Links[link].Capacity == 0
+                    ? double.PositiveInfinity
+                    : LinkCost.CapacityOf(network.Links[link]) * stepSeconds / 3600);
                 links.Add(link);
             }
         }

@@ -4,7 +4,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Evacuation;
 
-/// <summary>Units pushed along one residual path, and the price of each. A cell used backwards is written as its complement.</summary>
+/// <summary>
+/// Units pushed along one residual path, and the price of each. A cell used backwards is written as its complement.
+/// </summary>
 internal sealed record Augmentation(int[] Cells, int Units, double Price);
 
 /// <summary>
@@ -33,10 +35,12 @@ internal sealed class AugmentingFlow
         var (graph, arcs) = (network.Graph, new Arc[2 * network.Graph.ArcCount]);
         for (var cell = 0; cell < graph.ArcCount; cell++)
         {
-            (arcs[2 * cell], arcs[(2 * cell) + 1]) = (new(graph.Tails[cell], graph.Heads[cell]), new(graph.Heads[cell], graph.Tails[cell]));
+            (arcs[2 * cell], arcs[(2 * cell) + 1]) =
+                (new(graph.Tails[cell], graph.Heads[cell]), new(graph.Heads[cell], graph.Tails[cell]));
         }
 
-        (this.network, residual, loads, potentials) = (network, new Digraph(graph.VertexCount, arcs), new int[graph.ArcCount], [.. network.ToGo]);
+        (this.network, residual, loads, potentials) =
+            (network, new Digraph(graph.VertexCount, arcs), new int[graph.ArcCount], [.. network.ToGo]);
         (search, prices, reduced) = (new ShortestPaths(residual), new double[arcs.Length], new double[arcs.Length]);
         for (var cell = 0; cell < graph.ArcCount; cell++)
         {
@@ -63,9 +67,9 @@ internal sealed class AugmentingFlow
             stranded.AddRange(left > 0 ? [(source, left)] : []);
         }
 
+        var worst = stranded.OrderByDescending(each => each.Units).Take(Named).Select(each => Explain(each.Source, each.Units));
         return stranded.Count == 0 ? Paths() : throw new BadInputException(
-            $"At most {sent:N0} of the {problem.Units:N0} vehicles can get out in time. "
-            + $"{string.Join(" ", stranded.OrderByDescending(each => each.Units).Take(Named).Select(each => Explain(each.Source, each.Units)))}"
+            $"At most {sent:N0} of the {problem.Units:N0} vehicles can get out in time. {string.Join(" ", worst)}"
             + (stranded.Count > Named ? $" Others are left at {stranded.Count - Named:N0} more places." : ""));
     }
 
@@ -101,7 +105,8 @@ internal sealed class AugmentingFlow
         }
 
         var units = Math.Min(wanted, path.Min(Room));
-        Augmentations.Add(new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc])));
+        Augmentations.Add(
+            new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc])));
         foreach (var arc in path)
         {
             loads[arc / 2] += arc % 2 == 0 ? units : -units;
@@ -144,8 +149,11 @@ internal sealed class AugmentingFlow
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Reduce(int arc) => reduced[arc] = prices[arc] + potentials[residual.Heads[arc]] - potentials[residual.Tails[arc]] is var price
-        && double.IsFinite(price) ? Math.Max(0, price) : double.PositiveInfinity;
+    private void Reduce(int arc)
+    {
+        var price = prices[arc] + potentials[residual.Heads[arc]] - potentials[residual.Tails[arc]];
+        reduced[arc] = double.IsFinite(price) ? Math.Max(0, price) : double.PositiveInfinity;
+    }
 
     // What a stranded unit can still reach is one side of a minimum cut. The full arcs that leave it are the bottleneck.
     private string Explain(int source, int units)
@@ -153,12 +161,14 @@ internal sealed class AugmentingFlow
         var problem = network.Problem;
         var where = $"{units:N0} are left at {UserText.Quote(problem.VertexName(problem.Supplies[source].Vertex))}";
         search.From([source], Array.ConvertAll(prices, price => double.IsFinite(price) ? 0 : price));
+        bool IsReached(int vertex) => double.IsFinite(search.Distances[vertex]);
         var full = Enumerable.Range(0, loads.Length)
-            .Where(cell => loads[cell] > 0 && network.ArcOf(cell) >= 0 && double.IsFinite(search.Distances[network.Graph.Tails[cell]])
-                && double.IsInfinity(search.Distances[network.Graph.Heads[cell]]))
+            .Where(cell => loads[cell] > 0 && network.ArcOf(cell) >= 0)
+            .Where(cell => IsReached(network.Graph.Tails[cell]) && !IsReached(network.Graph.Heads[cell]))
             .AggregateBy(cell => problem.ArcName(network.ArcOf(cell)) ?? "", 0, (sum, cell) => sum + loads[cell])
             .OrderByDescending(link => link.Value).Take(Named).Select(link => UserText.Quote(link.Key)).ToList();
-        return full.Count == 0 ? $"{where}, from which no open way reaches an exit in time." : $"{where}, behind the full links {string.Join(", ", full)}.";
+        return full.Count == 0 ? $"{where}, from which no open way reaches an exit in time."
+            : $"{where}, behind the full links {string.Join(", ", full)}.";
     }
 
     private List<Gene> Paths()

@@ -14,7 +14,9 @@ internal sealed class Breeder(TimeExpansion network, Random random)
 
     public Gene[]? Random() => Complete();
 
-    /// <summary>Ranked, the parents' paths are filled up cheapest first. Otherwise they come shuffled, each with its own units.</summary>
+    /// <summary>
+    /// Ranked, the parents' paths are filled up cheapest first. Otherwise they come shuffled, each with its own units.
+    /// </summary>
     public Gene[]? Cross(Gene[] mother, Gene[] father, bool ranked)
     {
         Gene[] pool = [.. mother, .. father];

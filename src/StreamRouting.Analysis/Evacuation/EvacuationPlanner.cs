@@ -21,14 +21,20 @@ internal sealed record EvacuationPlan(List<Convoy> Convoys, EvacuationMethod Met
 /// <summary>Runs one of the methods. All start from the augmenting flow, which also finds out whether any plan exists.</summary>
 internal sealed record EvacuationPlanner(EvacuationProblem Problem)
 {
+    // In the integer solver's seconds of work.
+    private const double ShortEffort = 3;
+    private const double LongEffort = 120;
+
     public int Generations { get; init; } = 100;
 
     public int Seed { get; init; } = 1;
 
-    /// <exception cref="BadInputException">Not everyone can get out, or the problem is too large for the exact method.</exception>
-    public EvacuationPlan Plan(EvacuationMethod method, Action<string, double?>? report = null, CancellationToken cancellation = default)
+    /// <exception cref="BadInputException">Not everyone can get out, or the exact method cannot cope.</exception>
+    public EvacuationPlan Plan(
+        EvacuationMethod method, Action<string, double?>? report = null, CancellationToken cancellation = default)
     {
-        var safest = method is EvacuationMethod.Safest or EvacuationMethod.Sescape or EvacuationMethod.Exact or EvacuationMethod.GaSafest;
+        var safest =
+            method is EvacuationMethod.Safest or EvacuationMethod.Sescape or EvacuationMethod.Exact or EvacuationMethod.GaSafest;
         var network = new TimeExpansion(Problem, safest ? EvacuationGoal.Safest : EvacuationGoal.Quickest);
         var flow = new AugmentingFlow(network).Solve(share => report?.Invoke("Sending", share), cancellation);
         var genetic = new GeneticPlanner(network, flow)
@@ -45,11 +51,14 @@ internal sealed record EvacuationPlanner(EvacuationProblem Problem)
             EvacuationMethod.GaSafest or EvacuationMethod.GaQuickest => new(genetic.Plain(), method, false),
             EvacuationMethod.NoisyGa => new(genetic.Noisy(), method, false),
             EvacuationMethod.MulticriteriaGa => new(genetic.Multicriteria(), method, false),
-            not EvacuationMethod.Sescape when ExactEscape.Solve(network, flow, method == EvacuationMethod.Exact ? 120 : 3, cancellation) is var (genes, proved) =>
-                new(network.PlanOf(genes), proved || genes != flow ? EvacuationMethod.Exact : EvacuationMethod.Sescape, proved),
-            EvacuationMethod.Exact => throw new BadInputException(
-                $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be part of the best plan."),
-            _ => new(network.PlanOf(flow), EvacuationMethod.Sescape, false),
+            EvacuationMethod.Sescape => new(network.PlanOf(flow), method, false),
+            EvacuationMethod.Exact => Exact(LongEffort) ?? throw new BadInputException(
+                $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be in the best plan."),
+            _ => Exact(ShortEffort) ?? new(network.PlanOf(flow), EvacuationMethod.Sescape, false),
         };
+
+        EvacuationPlan? Exact(double effort) => ExactEscape.Solve(network, flow, effort, cancellation) is var (genes, proved)
+            ? new(network.PlanOf(genes), proved || genes != flow ? EvacuationMethod.Exact : EvacuationMethod.Sescape, proved)
+            : null;
     }
 }

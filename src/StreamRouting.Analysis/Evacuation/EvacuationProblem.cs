@@ -63,7 +63,9 @@ internal sealed record EvacuationProblem(
 
     public Passage? At(int arc, int step) => Passages[arc][Math.Min(step, Passages[arc].Length - 1)];
 
-    /// <summary>The step at which a convoy enters each arc if all take their most likely time, and last when it arrives.</summary>
+    /// <summary>
+    /// The step at which a convoy enters each arc if all take their most likely time, and last when it arrives.
+    /// </summary>
     public int[] Timetable(Convoy convoy)
     {
         var step = convoy.Depart;
@@ -73,16 +75,23 @@ internal sealed record EvacuationProblem(
     /// <summary>For each convoy, the chance that all its arcs admit all that the plan sends into them with it.</summary>
     public double[] Successes(IReadOnlyList<Convoy> plan)
     {
-        var (entries, loads) = (plan.Select(convoy => convoy.Arcs.Zip(Timetable(convoy)).ToList()).ToList(), new Dictionary<(int, int), int>());
+        var (entries, loads) =
+            (plan.Select(convoy => convoy.Arcs.Zip(Timetable(convoy)).ToList()).ToList(), new Dictionary<(int, int), int>());
         foreach (var (convoy, ofConvoy) in plan.Zip(entries))
         {
             ofConvoy.ForEach(entry => loads[entry] = loads.GetValueOrDefault(entry) + convoy.Units);
         }
 
-        return [.. entries.Select(ofConvoy => Math.Exp(-ofConvoy.Sum(entry => At(entry.First, entry.Second)!.Risk(loads[entry]))))];
+        return
+        [
+            .. entries.Select(ofConvoy => Math.Exp(-ofConvoy.Sum(entry => At(entry.First, entry.Second)!.Risk(loads[entry])))),
+        ];
     }
 
     /// <summary>In the most likely state, with one for each step that a unit is held at its start.</summary>
-    public double CostOf(IEnumerable<Convoy> plan) => plan.Sum(convoy => convoy.Units
-        * (convoy.Depart - Supplies[convoy.Supply].Step + convoy.Arcs.Zip(Timetable(convoy), (arc, step) => At(arc, step)!.Cost).Sum()));
+    public double CostOf(IEnumerable<Convoy> plan) => plan.Sum(convoy =>
+    {
+        var driving = convoy.Arcs.Zip(Timetable(convoy), (arc, step) => At(arc, step)!.Cost).Sum();
+        return convoy.Units * (convoy.Depart - Supplies[convoy.Supply].Step + driving);
+    });
 }

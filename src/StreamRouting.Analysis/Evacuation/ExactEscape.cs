@@ -1,4 +1,5 @@
 using Google.OrTools.Sat;
+using StreamRouting.Analysis.Paths;
 
 namespace StreamRouting.Analysis.Evacuation;
 
@@ -13,12 +14,15 @@ internal static class ExactEscape
     // The solver takes whole numbers, so successes are told apart to about one part in a million.
     private const double Scale = 1e7;
 
-    /// <summary>Null where there are too many paths. The plan is never worse than the known one, and is proved best unless effort ran out.</summary>
+    /// <summary>
+    /// Null where there are too many paths. The plan is never worse than the known one, and is proved best unless effort ran out.
+    /// </summary>
     /// <param name="network">Expanded for <see cref="EvacuationGoal.Safest"/>.</param>
     /// <param name="known">Any plan that gets everyone out.</param>
     /// <param name="effort">In the solver's own measure of work, which is about a second but the same on any machine.</param>
     /// <param name="cancellation">Stops the solver.</param>
-    public static (List<Gene> Genes, bool Proved)? Solve(TimeExpansion network, List<Gene> known, double effort, CancellationToken cancellation = default)
+    public static (List<Gene> Genes, bool Proved)? Solve(
+        TimeExpansion network, List<Gene> known, double effort, CancellationToken cancellation = default)
     {
         var bound = WorstRisk(network, known);
         if (PathsWithin(network, bound) is not { } paths)
@@ -45,7 +49,10 @@ internal static class ExactEscape
         }
 
         model.Minimize(worst);
-        using var solver = new CpSolver { StringParameters = FormattableString.Invariant($"num_workers:1 max_deterministic_time:{effort}") };
+        using var solver = new CpSolver
+        {
+            StringParameters = FormattableString.Invariant($"num_workers:1 max_deterministic_time:{effort}"),
+        };
         using var interruption = cancellation.Register(solver.StopSearch);
         cancellation.ThrowIfCancellationRequested();
         var status = solver.Solve(model);
@@ -56,7 +63,8 @@ internal static class ExactEscape
         }
 
         // On a tie the known plan stands, since it has also cared about time.
-        List<Gene> found = [.. paths.Zip(units, (path, sent) => path with { Units = (int)solver.Value(sent) }).Where(gene => gene.Units > 0)];
+        List<Gene> found =
+            [.. paths.Zip(units, (path, sent) => path with { Units = (int)solver.Value(sent) }).Where(gene => gene.Units > 0)];
         return (WorstRisk(network, found) < bound - 1e-9 ? found : known, status == CpSolverStatus.Optimal);
     }
 
@@ -81,7 +89,7 @@ internal static class ExactEscape
     // Each path comes with the most that its supply could send along it.
     private static List<Gene>? PathsWithin(TimeExpansion network, double bound)
     {
-        var (paths, open) = (new List<Gene>(), new Stack<(int Source, int Vertex, double Risk, Paths.Trail? Trail)>());
+        var (paths, open) = (new List<Gene>(), new Stack<(int Source, int Vertex, double Risk, Trail? Trail)>());
         for (var source = 0; source < network.Sink; source++)
         {
             open.Push((source, source, 0, null));
@@ -91,7 +99,7 @@ internal static class ExactEscape
         {
             if (at.Vertex == network.Sink)
             {
-                paths.Add(new Gene(at.Source, Paths.Trail.ArcsOf(at.Trail), network.Problem.Supplies[at.Source].Units));
+                paths.Add(new Gene(at.Source, Trail.ArcsOf(at.Trail), network.Problem.Supplies[at.Source].Units));
             }
 
             foreach (var cell in network.Graph.ArcsFrom(at.Vertex))
@@ -99,7 +107,7 @@ internal static class ExactEscape
                 var (head, risk) = (network.Graph.Heads[cell], at.Risk + network.Price(cell, 1));
                 if (risk + network.ToGo[head] <= bound + (4 * TimeExpansion.RiskPerArc * (network.Problem.LastStep + 1)))
                 {
-                    open.Push((at.Source, head, risk, new Paths.Trail(cell, at.Trail)));
+                    open.Push((at.Source, head, risk, new Trail(cell, at.Trail)));
                 }
             }
         }

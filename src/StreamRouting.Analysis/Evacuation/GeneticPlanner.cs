@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamRouting.Analysis.Evacuation;
 
 /// <summary>Opasanon's genetic algorithms: the plain one, the noisy one, and the noisy one with ranked criteria.</summary>
@@ -22,13 +24,14 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     /// <summary>For the network's own goal, with times known.</summary>
     public List<Convoy> Plain()
     {
-        var known = new System.Runtime.CompilerServices.ConditionalWeakTable<Gene[], Tuple<double, double>>();
+        var known = new ConditionalWeakTable<Gene[], Tuple<double, double>>();
         return Best(Evolve(_ => genes => known.GetValue(genes, Judge).ToValueTuple()), genes => Judge(genes).ToValueTuple());
 
         Tuple<double, double> Judge(Gene[] genes)
         {
             var plan = Array.ConvertAll(genes, Network.ConvoyOf);
-            return new(Network.Goal == EvacuationGoal.Safest ? -Network.Problem.Successes(plan).Min() : 0, Network.Problem.CostOf(plan));
+            return new(
+                Network.Goal == EvacuationGoal.Safest ? -Network.Problem.Successes(plan).Min() : 0, Network.Problem.CostOf(plan));
         }
     }
 
@@ -41,11 +44,13 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     // All chromosomes of a generation meet the same states, so luck favours none. Later generations differ less, and get more.
     private List<Convoy> Sampled(Overflow overflow, Func<Outcome, (double, double)> fitness)
     {
-        var finalists = Evolve(generation => On(new SampledStates(Math.Min(MaxSamples, 5 * (1 + (generation / 4))), Seed, generation)));
+        var finalists =
+            Evolve(generation => On(new SampledStates(Math.Min(MaxSamples, 5 * (1 + (generation / 4))), Seed, generation)));
         return Best(finalists, On(new SampledStates(FinalSamples, Seed, Generations)));
 
         Func<Gene[], (double, double)> On(SampledStates states) =>
-            genes => fitness(new Rehearsal(Network.Problem, Array.ConvertAll(genes, Network.ConvoyOf), overflow).Mean(states, Cancellation));
+            genes => fitness(
+                new Rehearsal(Network.Problem, Array.ConvertAll(genes, Network.ConvoyOf), overflow).Mean(states, Cancellation));
     }
 
     private List<Convoy> Best(List<Gene[]> finalists, Func<Gene[], (double, double)> fitness) =>
@@ -55,7 +60,8 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     {
         var random = new Random(Seed);
         var breeder = new Breeder(Network, random);
-        List<Gene[]> population = [[.. Founder], .. Enumerable.Range(1, Population - 1).Select(_ => breeder.Random()).OfType<Gene[]>()];
+        List<Gene[]> population =
+            [[.. Founder], .. Enumerable.Range(1, Population - 1).Select(_ => breeder.Random()).OfType<Gene[]>()];
         for (var generation = 0; generation < Generations; generation++)
         {
             var children = Enumerable.Range(0, Children)
@@ -64,7 +70,8 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
             var ranked = Ranked([.. population, .. children], fitnessIn(generation));
 
             // Binary tournaments: in a ranked list, the earlier of two wins.
-            population = [ranked[0], .. Enumerable.Range(1, Population - 1).Select(_ => ranked[Math.Min(random.Next(ranked.Count), random.Next(ranked.Count))])];
+            Gene[] Winner() => ranked[Math.Min(random.Next(ranked.Count), random.Next(ranked.Count))];
+            population = [ranked[0], .. Enumerable.Range(1, Population - 1).Select(_ => Winner())];
             ShareDone?.Invoke((generation + 1.0) / Generations);
         }
 

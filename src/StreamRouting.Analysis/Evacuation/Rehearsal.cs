@@ -9,10 +9,14 @@ internal enum Overflow
     IsLost,
 }
 
-/// <summary>The units that reach an exit by the deadline, and the steps that all but the lost ones spend from being ready.</summary>
+/// <summary>
+/// The units that reach an exit by the deadline, and the steps that all but the lost ones spend from being ready.
+/// </summary>
 internal readonly record struct Outcome(double Arrivals, double TotalSteps);
 
-/// <summary>Plays a plan through states of the network. Units that enter an arc at one step share one draw. For one thread.</summary>
+/// <summary>
+/// Plays a plan through states of the network. Units that enter an arc at one step share one draw. For one thread.
+/// </summary>
 internal sealed class Rehearsal(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow)
 {
     // Behind an arc that never opens a queue would last for ever, so its time is counted up to twice the deadline.

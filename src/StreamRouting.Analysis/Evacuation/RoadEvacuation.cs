@@ -25,22 +25,28 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
 
     public int StepSeconds { get; init; } = UsualStep(Conditions.Model.Network, Seconds);
 
-    /// <summary>The chance that a kilometre of one lane is blocked when a convoy comes. Lanes are blocked independently.</summary>
+    /// <summary>
+    /// The chance that a kilometre of one lane is blocked when a convoy comes. Lanes are blocked independently.
+    /// </summary>
     public double LaneRisk { get; init; } = 0.01;
 
     private RoadNetwork Network => Conditions.Model.Network;
 
-    public EvacuationProblem Pose(IEnumerable<Evacuees> evacuees, IEnumerable<NodeId> exits, CancellationToken cancellation = default)
+    public EvacuationProblem Pose(
+        IEnumerable<Evacuees> evacuees, IEnumerable<NodeId> exits, CancellationToken cancellation = default)
     {
         var (roads, last) = (new TurnGraph(Network), Seconds / StepSeconds);
         TimeExpansion.CheckSize(roads.Graph, last);
         var forecast = Forecast.For(Conditions, Start, (Seconds / FiveMinutes.Seconds) + 2);
-        var passages = new Passage?[roads.Graph.ArcCount][];
-        Cores.For(passages.Length, inParallel: true, arc => passages[arc] = arc < roads.LinkCount ? PassagesOf(new LinkId(arc), forecast, last) : [Movement], cancellation);
+        var passages = Array.ConvertAll(roads.Graph.Tails, _ => new Passage?[] { Movement });
+        Cores.For(
+            roads.LinkCount, inParallel: true, link => passages[link] = PassagesOf(new(link), forecast, last), cancellation);
+        int StepOf(Evacuees each) => (int)Math.Min(last + 1, Math.Ceiling(each.ReadySeconds / StepSeconds));
         var supplies = evacuees.Where(each => each.Vehicles > 0)
-            .AggregateBy(each => (each.Node, Step: (int)Math.Min(last + 1, Math.Ceiling(each.ReadySeconds / StepSeconds))), 0, (sum, each) => sum + each.Vehicles)
+            .AggregateBy(each => (each.Node, Step: StepOf(each)), 0, (sum, each) => sum + each.Vehicles)
             .Select(supply => new Supply(supply.Key.Node.Index, supply.Key.Step, supply.Value));
-        return new EvacuationProblem(roads.Graph, passages, [.. supplies], exits.SelectMany(exit => new[] { exit.Index, roads.ArrivalAt(exit) }).ToHashSet(), last)
+        return new EvacuationProblem(roads.Graph, passages, [.. supplies],
+            exits.SelectMany(exit => new[] { exit.Index, roads.ArrivalAt(exit) }).ToHashSet(), last)
         {
             MayWait = true,
             ArcName = arc => arc < roads.LinkCount ? Network.Links[arc].Id : null,
@@ -60,15 +66,17 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
     {
         var (link, known, passages) = (Network[id], new Dictionary<(int, int, int, int), Passage>(), new Passage?[last + 1]);
         var caps = Conditions.Incidents.Where(incident => incident.SpeedCap is not null && incident.Links.Contains(id)).ToList();
-        var lanes = Math.Clamp(link.Lanes is > 0 and var given ? given : (int)Math.Round(LinkCost.CapacityOf(link) / LinkCost.LaneCapacity), 1, MaxLanes);
+        var lanes = Math.Clamp(link.Lanes ?? (int)Math.Round(LinkCost.CapacityOf(link) / LinkCost.LaneCapacity), 1, MaxLanes);
         var (open, admitted) = (new Binomial(Math.Pow(1 - LaneRisk, link.LengthMetres / 1000), lanes), 0.5);
         for (var step = 0; step <= last; step++)
         {
-            var (time, enter) = (Start + Duration.FromSeconds(step * StepSeconds), forecast.ClockAt(Start) + (step * StepSeconds));
+            var (time, enter) =
+                (Start + Duration.FromSeconds(step * StepSeconds), forecast.ClockAt(Start) + (step * StepSeconds));
             var seconds = forecast.Exit(id, enter) - enter;
 
             // A slow-down cuts the capacity as it cuts the speed. Fractions of a vehicle carry over to the next step.
-            var share = caps.Where(cap => cap.Start <= time && time < cap.End).Select(cap => cap.SpeedCap!.Value.Kph / link.FreeSpeed.Kph).Append(1).Min();
+            var share = caps.Where(cap => cap.Start <= time && time < cap.End)
+                .Select(cap => cap.SpeedCap!.Value.Kph / link.FreeSpeed.Kph).Append(1).Min();
             admitted += link.Capacity == 0 ? MaxVehicles : share * LinkCost.CapacityOf(link) * StepSeconds / 3600;
             var full = (int)Math.Min(admitted, MaxVehicles);
             admitted %= 1;
@@ -76,11 +84,13 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
             {
                 // Three points that have a normal's first five moments, in the logarithm of the time.
                 var sigma = (double)forecast[id].CertaintyAt(enter).Spread;
-                int Steps(double z) => (int)Math.Clamp(Math.Round(seconds * Math.Exp(sigma * (z - (sigma / 2))) / StepSeconds), 1, (2 * last) + 2);
+                int Steps(double z) =>
+                    (int)Math.Clamp(Math.Round(seconds * Math.Exp(sigma * (z - (sigma / 2))) / StepSeconds), 1, (2 * last) + 2);
                 var key = (Quick: Steps(-Math.Sqrt(3)), Usual: Steps(0), Slow: Steps(Math.Sqrt(3)), full);
                 passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new Passage(
                     Pmf.Of((key.Quick, 1), (key.Usual, 4), (key.Slow, 1)),
-                    Pmf.Of(Enumerable.Range(0, lanes + 1).Select(count => (Math.Ceiling((double)full * count / lanes), open.Probability(count)))));
+                    Pmf.Of(Enumerable.Range(0, lanes + 1)
+                        .Select(count => (Math.Ceiling((double)full * count / lanes), open.Probability(count)))));
             }
         }
 

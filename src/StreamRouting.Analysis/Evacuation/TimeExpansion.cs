@@ -113,7 +113,8 @@ internal sealed class TimeExpansion
     public int Capacity(int cell) => CapacityOf(cells[cell].Passage);
 
     /// <summary>What the unit that brings a cell to this load adds. It never falls as the load grows.</summary>
-    public double Price(int cell, int load) => cells[cell].Passage is var passage && load > CapacityOf(passage) ? double.PositiveInfinity
+    public double Price(int cell, int load) =>
+        cells[cell].Passage is var passage && load > CapacityOf(passage) ? double.PositiveInfinity
         : Goal == EvacuationGoal.Quickest ? passage.Cost
         : passage.Risk(load) + RiskPerArc + (RiskPerStep * passage.LikelySteps);
 
@@ -124,14 +125,17 @@ internal sealed class TimeExpansion
     /// <summary>One convoy for each path, in order of leaving.</summary>
     public List<Convoy> PlanOf(IEnumerable<Gene> genes) =>
     [
-        .. genes.GroupBy(gene => string.Join(' ', gene.Cells), (_, same) => same.First() with { Units = same.Sum(gene => gene.Units) })
+        .. genes.GroupBy(
+            gene => string.Join(' ', gene.Cells), (_, same) => same.First() with { Units = same.Sum(gene => gene.Units) })
             .Select(ConvoyOf).OrderBy(convoy => (convoy.Depart, convoy.Supply)),
     ];
 
     public Convoy ConvoyOf(Gene gene) => new(
-        gene.Supply, Problem.Supplies[gene.Supply].Step + PassageOf(gene.Cells[0]).LikelySteps, Array.ConvertAll(gene.Cells[1..^1], ArcOf), gene.Units);
+        gene.Supply, Problem.Supplies[gene.Supply].Step + PassageOf(gene.Cells[0]).LikelySteps,
+        Array.ConvertAll(gene.Cells[1..^1], ArcOf), gene.Units);
 
-    private int CapacityOf(Passage passage) => Goal == EvacuationGoal.Quickest ? passage.LikelyCapacity : (int)passage.Capacity.Max;
+    private int CapacityOf(Passage passage) =>
+        Goal == EvacuationGoal.Quickest ? passage.LikelyCapacity : (int)passage.Capacity.Max;
 
     private void Add(int tail, int head, int arc, Passage passage)
     {

@@ -14,7 +14,8 @@ internal static class AssignCommand
     private static readonly Option<double> Gap = DemandOptions.Gap(1e-8);
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow and cost");
     private static readonly Option<string> Routes = ResultFiles.Table("the routes in use", "--routes");
-    private static readonly Option<string> Start = ReadingOptions.Text("--warm-start", "FILE", "Start from an earlier run's CSV of --routes.");
+    private static readonly Option<string> Start =
+        ReadingOptions.Text("--warm-start", "FILE", "Start from an earlier run's CSV of --routes.");
     private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
 
     public static Command Create()
@@ -68,8 +69,10 @@ internal static class AssignCommand
             Facts.Line("demand", $"{problem.Trips:#,0.##} trips in {problem.Pairs.Length:N0} pairs");
             Facts.Line("gap", $"{gap:g2} after {gaps.Count} rounds, in {seconds:0.00} s");
             Facts.Line("objective", $"{summary.Objective:N3}");
-            Facts.Line("mean trip", $"{summary.MeanCost:0.000} minutes" + (summary is { SelfishCost: { } selfish, GuidedCost: { } guided }
-                ? $": {selfish:0.000} for the selfish, {guided:0.000} for the guided" : ""));
+            var byClass = summary is { SelfishCost: { } selfish, GuidedCost: { } guided }
+                ? $": {selfish:0.000} for the selfish, {guided:0.000} for the guided"
+                : "";
+            Facts.Line("mean trip", $"{summary.MeanCost:0.000} minutes{byClass}");
             Facts.Line("most delay", "link: flow, minutes (at free flow)", MostDelayed(problem, flows));
         });
     }

@@ -55,13 +55,15 @@ internal static class BraessCommand
         var check = new BraessCheck(open, gap, cancellation);
         if (bridge.Length == 0)
         {
-            var harmful = await ProgressBar.RunAsync("Closing", report => check.Screen(share => report("Closing each link", share)));
+            var harmful =
+                await ProgressBar.RunAsync("Closing", report => check.Screen(share => report("Closing each link", share)));
             Report(parsed, problem.Network, FlowSummary.Of(open).MeanCost, harmful);
             return;
         }
 
         var capacities = check.Capacities(bridge, parsed.GetValue(Steps));
-        var points = await ProgressBar.RunAsync("Opening", report => check.Sweep(bridge, capacities, share => report("Opening", share)));
+        var points =
+            await ProgressBar.RunAsync("Opening", report => check.Sweep(bridge, capacities, share => report("Opening", share)));
         Report(parsed, problem.Network, bridge, points, check.Noise);
     }
 
@@ -74,15 +76,20 @@ internal static class BraessCommand
         Output.Print(parsed, new { MeanCost = mean, HarmfulLinks = links }, _ =>
         {
             Facts.Line("mean trip", $"{mean:0.000} minutes");
-            Facts.Line("harmful", $"{links.Count} of {network.Links.Length:N0} links, each closed alone", links.Take(LinksShown)
-                .Select(each => $"closing {each.LinkId}, with a flow of {each.Flow:#,0.#}, saves {each.Saving:0.#####} minutes a trip"));
+            var savings = links.Take(LinksShown)
+                .Select(
+                    each =>
+                    $"closing {each.LinkId}, with a flow of {each.Flow:#,0.#}, saves {each.Saving:0.#####} minutes a trip");
+            Facts.Line("harmful", $"{links.Count} of {network.Links.Length:N0} links, each closed alone", savings);
         });
     }
 
     private static void Report(ParseResult parsed, RoadNetwork network, int[] bridge, List<MeteredPoint> points, double noise)
     {
-        var curve = points.ConvertAll(point => new { point.Capacity, point.Summary.MeanCost, point.Summary.GreatestCost, point.Toll });
-        var (mean, greatest) = (BraessVerdict.Of(points, flows => flows.MeanCost, noise), BraessVerdict.Of(points, flows => flows.GreatestCost, noise));
+        var curve =
+            points.ConvertAll(point => new { point.Capacity, point.Summary.MeanCost, point.Summary.GreatestCost, point.Toll });
+        var mean = BraessVerdict.Of(points, flows => flows.MeanCost, noise);
+        var greatest = BraessVerdict.Of(points, flows => flows.GreatestCost, noise);
         var best = curve.Last(point => point.MeanCost <= curve.Min(each => each.MeanCost) + noise);
         ResultFiles.Write(parsed, Out, () => new ResultTable(network, ["capacity", "mean_cost", "greatest_cost", "toll"],
             curve.Select(point => new ResultRow([bridge[0]], [point.Capacity, point.MeanCost, point.GreatestCost, point.Toll]))));
@@ -94,8 +101,9 @@ internal static class BraessCommand
         {
             Describe("mean trip", mean, curve[0].MeanCost, curve[^1].MeanCost);
             Describe("longest trip", greatest, curve[0].GreatestCost, curve[^1].GreatestCost);
+            var remedy = best.Capacity == 0 ? "close it" : $"hold it to {best.Capacity:#,0.##} vehicles an hour";
             Facts.Line("best", curve.Count == 1 ? "nobody uses it" : best == curve[^1] ? "leave it open"
-                : $"hold it to {best.Capacity:#,0.##} vehicles an hour, or charge {best.Toll:0.##} minutes, for a mean of {best.MeanCost:0.000}");
+                : $"{remedy}, or charge {best.Toll:0.##} minutes, for a mean of {best.MeanCost:0.000}");
         });
     }
 

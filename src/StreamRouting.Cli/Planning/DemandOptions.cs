@@ -25,9 +25,11 @@ internal static class DemandOptions
     private static readonly Option<bool> Skip = new("--skip-unroutable") { Description = "Leave out pairs that have no route." };
 
     public static Option<double> Guided { get; } =
-        NumberOption.Real("--guided", "SHARE", 0, 0, 1, "The share that follows system-optimal guidance; 1 is the system optimum.");
+        NumberOption.Real(
+            "--guided", "SHARE", 0, 0, 1, "The share that follows system-optimal guidance; 1 is the system optimum.");
 
-    public static Option<int> Seed { get; } = NumberOption.Whole("--seed", "N", 1, 0, int.MaxValue, "The same seed gives the same result.");
+    public static Option<int> Seed { get; } =
+        NumberOption.Whole("--seed", "N", 1, 0, int.MaxValue, "The same seed gives the same result.");
 
     public static Option<double> Gap(double usual) =>
         NumberOption.Real("--gap", "G", usual, EquilibriumSolver.LeastGap, 1, "The relative gap at which to stop.");
@@ -40,8 +42,10 @@ internal static class DemandOptions
     public static AssignmentProblem Problem(ParseResult parsed, RoadNetwork network, CancellationToken cancellation)
     {
         var (path, scale) = (parsed.GetRequiredValue(File), parsed.GetValue(Scale));
-        var demand = DemandFile.Read(path, network, Output.Note, cancellation).ConvertAll(pair => pair with { Volume = pair.Volume * scale });
-        var weights = new CostWeights(parsed.GetValue(Toll) ?? network.CostWeights.Toll, parsed.GetValue(Distance) ?? network.CostWeights.Distance);
+        var demand = DemandFile.Read(path, network, Output.Note, cancellation)
+            .ConvertAll(pair => pair with { Volume = pair.Volume * scale });
+        var weights = new CostWeights(
+            parsed.GetValue(Toll) ?? network.CostWeights.Toll, parsed.GetValue(Distance) ?? network.CostWeights.Distance);
         Remark(network, demand, weights);
         var problem = new AssignmentProblem(network, demand, weights);
         if (problem.Unroutable([], cancellation) is not { Count: > 0 } lost)
@@ -60,7 +64,8 @@ internal static class DemandOptions
     }
 
     /// <summary>How far a gap that falls by a steady factor has come.</summary>
-    public static double ShareDone(double reached, double wanted) => wanted < 1 ? Math.Clamp(Math.Log(reached) / Math.Log(wanted), 0, 1) : 1;
+    public static double ShareDone(double reached, double wanted) =>
+        wanted < 1 ? Math.Clamp(Math.Log(reached) / Math.Log(wanted), 0, 1) : 1;
 
     public static void WarnIfShort(double reached, double wanted)
     {

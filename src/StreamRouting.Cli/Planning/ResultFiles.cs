@@ -13,7 +13,8 @@ internal static class ResultFiles
     public static Option<string> Table(string what, string name = "--out") =>
         Checked(ReadingOptions.Text(name, "FILE", $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson."));
 
-    public static Option<string> Drawing(string what) => Checked(ReadingOptions.Text("--plot", "FILE", $"Draw {what}, as SVG."), ".svg");
+    public static Option<string> Drawing(string what) =>
+        Checked(ReadingOptions.Text("--plot", "FILE", $"Draw {what}, as SVG."), ".svg");
 
     public static void Write(ParseResult parsed, Option<string> option, Func<ResultTable> result)
     {

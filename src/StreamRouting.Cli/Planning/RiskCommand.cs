@@ -9,11 +9,14 @@ internal static class RiskCommand
 {
     private static readonly Option<double> Gap = DemandOptions.Gap(0.05);
     private static readonly Option<string> Sds =
-        ReadingOptions.Text("--sd", "FILE", "A CSV of link_id,sd in minutes. By default, time × flow / capacity at plain equilibrium.");
-    private static readonly Option<double> Correlation = NumberOption.Real("--correlation", "R", 0.5, 0, 1, "Between the times of links that share a node.");
+        ReadingOptions.Text(
+            "--sd", "FILE", "A CSV of link_id,sd in minutes. By default, time × flow / capacity at plain equilibrium.");
+    private static readonly Option<double> Correlation =
+        NumberOption.Real("--correlation", "R", 0.5, 0, 1, "Between the times of links that share a node.");
     private static readonly Option<double> Benchmark =
         NumberOption.Real("--benchmark", "X", 1, 0, 100, "Lateness counts from this multiple of a pair's least free-flow time.");
-    private static readonly Option<int> Draws = NumberOption.Whole("--draws", "N", 1000, 2, 1_000_000, "Samples of the links' times.");
+    private static readonly Option<int> Draws =
+        NumberOption.Whole("--draws", "N", 1000, 2, 1_000_000, "Samples of the links' times.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow, beside that at plain equilibrium");
     private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
 
@@ -45,16 +48,19 @@ internal static class RiskCommand
             Seed = parsed.GetValue(DemandOptions.Seed),
         };
         var (flows, gaps, fronts, partial) = await ProgressBar.RunAsync(
-            "Loading", report => model.Solve(wanted, gap => report($"Gap {gap:g2}", DemandOptions.ShareDone(gap, wanted)), cancellation));
+            "Loading", report => model.Solve(
+                wanted, gap => report($"Gap {gap:g2}", DemandOptions.ShareDone(gap, wanted)), cancellation));
         DemandOptions.WarnIfShort(gaps[^1], wanted);
         if (partial > 0)
         {
-            Output.Warn($"The fronts of {partial:N0} pairs may lack routes: their search was stopped at {RiskEquilibrium.LabelsPerPair:N0} steps.");
+            Output.Warn($"The fronts of {partial:N0} pairs may lack routes: "
+                + $"their search was stopped at {RiskEquilibrium.LabelsPerPair:N0} steps.");
         }
 
         var usual = plain.Loads.Flows;
         ResultFiles.Write(parsed, Out, () => ResultTable.OfLinks(
-            problem.Network, ["flow", "cost", "sd", "plain_flow"], link => [flows[link], problem.Links[link].Cost(flows[link]), sds[link], usual[link]]));
+            problem.Network, ["flow", "cost", "sd", "plain_flow"],
+            link => [flows[link], problem.Links[link].Cost(flows[link]), sds[link], usual[link]]));
         ResultFiles.Draw(parsed, Drawing, () => AssignCommand.Convergence(gaps));
         var result = new
         {
@@ -68,8 +74,10 @@ internal static class RiskCommand
         };
         Output.Print(parsed, result, _ =>
         {
-            Facts.Line("gap", $"{result.RelativeGap:g2} after {result.Rounds} rounds, with {result.RoutesPerPair:0.0} routes a pair");
-            Facts.Line("mean trip", $"{result.MeanCost:0.000} minutes, against {result.PlainMeanCost:0.000} at plain equilibrium");
+            Facts.Line(
+                "gap", $"{result.RelativeGap:g2} after {result.Rounds} rounds, with {result.RoutesPerPair:0.0} routes a pair");
+            Facts.Line(
+                "mean trip", $"{result.MeanCost:0.000} minutes, against {result.PlainMeanCost:0.000} at plain equilibrium");
             Facts.Line("link flows", $"differ from it by {result.FlowChange:P0}");
         });
     }

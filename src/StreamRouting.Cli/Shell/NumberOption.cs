@@ -16,7 +16,12 @@ internal static class NumberOption
         };
 
     public static Option<double?> Optional(string name, string value, double least, double most, string description) =>
-        new(name) { HelpName = value, Description = description, CustomParser = given => Parse(given, name, least, most, whole: false) };
+        new(name)
+        {
+            HelpName = value,
+            Description = description,
+            CustomParser = given => Parse(given, name, least, most, whole: false),
+        };
 
     public static Option<int> Whole(string name, string value, int usual, int least, int most, string description) =>
         new(name)
@@ -27,7 +32,8 @@ internal static class NumberOption
             CustomParser = given => (int)Parse(given, name, least, most, whole: true),
         };
 
-    private static double Parse(System.CommandLine.Parsing.ArgumentResult given, string name, double least, double most, bool whole)
+    private static double Parse(
+        System.CommandLine.Parsing.ArgumentResult given, string name, double least, double most, bool whole)
     {
         var text = given.Tokens[0].Value;
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)

@@ -38,8 +38,10 @@ internal sealed class SimulatedPrior(RoadNetwork network)
             }
         }
 
-        var day = new UsualDay(Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)), WorthDays);
-        var (first, kinds) = type == DayType.Weekday ? (DayKind.Monday, 5) : (DayKind.Saturday + (byte)(type - DayType.Saturday), 1);
+        var day = new UsualDay(
+            Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)), WorthDays);
+        var (first, kinds) =
+            type == DayType.Weekday ? (DayKind.Monday, 5) : (DayKind.Saturday + (byte)(type - DayType.Saturday), 1);
         days.AsSpan((link.Index * Moment.KindCount) + (int)first, kinds).Fill(day);
     }
 

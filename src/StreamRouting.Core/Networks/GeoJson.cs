@@ -12,7 +12,8 @@ internal sealed record LineString(IReadOnlyList<double[]> Coordinates)
     {
         var points = links.SelectMany(link => network.ShapeOf(link)).ToList();
         return points.Count < 2 ? null
-            : new LineString([.. points.Where((point, at) => at == 0 || at == points.Count - 1 || point != points[at - 1]).Select(Of)]);
+            : new LineString(
+                [.. points.Where((point, at) => at == 0 || at == points.Count - 1 || point != points[at - 1]).Select(Of)]);
     }
 }
 

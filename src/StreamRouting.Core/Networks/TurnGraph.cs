@@ -19,7 +19,8 @@ internal sealed class TurnGraph
         foreach (var node in network.NodeIds.Where(node => network[node].IsZone || restricted.Contains(node)))
         {
             var arrival = arrivals[node.Index] = vertices++;
-            var allowed = network.TurnsAt(node).Where(turn => !network[node].IsZone && !network.BannedTurns.Contains(turn)).ToList();
+            var allowed =
+                network.TurnsAt(node).Where(turn => !network[node].IsZone && !network.BannedTurns.Contains(turn)).ToList();
             foreach (var entry in network.Incoming(node))
             {
                 arcs[entry.Index] = arcs[entry.Index] with { Head = arrival };

@@ -10,14 +10,17 @@ namespace StreamRouting.Formats.Planning;
 internal static class DemandFile
 {
     public static readonly string[] Origin = ["from", "from_node_id", "o_node_id", "origin", "o", "o_zone_id", "from_zone_id"];
-    public static readonly string[] Destination = ["to", "to_node_id", "d_node_id", "destination", "d", "d_zone_id", "to_zone_id"];
+    public static readonly string[] Destination =
+        ["to", "to_node_id", "d_node_id", "destination", "d", "d_zone_id", "to_zone_id"];
     public static readonly string[] Volume = ["volume", "trips", "demand", "vehicles", "flow"];
 
-    public static List<Demand> Read(string path, RoadNetwork network, Action<string> note, CancellationToken cancellation = default)
+    public static List<Demand> Read(
+        string path, RoadNetwork network, Action<string> note, CancellationToken cancellation = default)
     {
         var demand = new List<Demand>();
         using var text = FileText.Open(path);
-        foreach (var pair in TntpTrips.Recognises(text.Ahead) ? new TntpTrips(path, network, note).Read(text) : Rows(path, network, note))
+        var pairs = TntpTrips.Recognises(text.Ahead) ? new TntpTrips(path, network, note).Read(text) : Rows(path, network, note);
+        foreach (var pair in pairs)
         {
             cancellation.ThrowIfCancellationRequested();
             if (pair.Volume > 0)
@@ -32,7 +35,9 @@ internal static class DemandFile
             : throw new BadInputException($"{path} has no trips from one node to another.");
     }
 
-    /// <summary>Reads the node in a column. Where the origin's heading says zone, cells are looked up by the nodes' zones.</summary>
+    /// <summary>
+    /// Reads the node in a column. Where the origin's heading says zone, cells are looked up by the nodes' zones.
+    /// </summary>
     public static Func<int, NodeId> PlacesOf(Table table, int origin, RoadNetwork network, Action<string> note)
     {
         var names = new NetworkNames(network);
@@ -65,7 +70,8 @@ internal static class DemandFile
     private static IdIndex<NodeId>? Zones(RoadNetwork network, Action<string> note)
     {
         var (index, unclear) = (new IdIndex<NodeId>(), 0);
-        var zones = network.NodeIds.Where(node => network[node].ZoneId is not null).GroupBy(node => network[node].ZoneId!).ToList();
+        var zones =
+            network.NodeIds.Where(node => network[node].ZoneId is not null).GroupBy(node => network[node].ZoneId!).ToList();
         foreach (var zone in zones)
         {
             var centre = zone.MaxBy(node => (network[node].IsZone, network[node].Id == zone.Key));

@@ -20,7 +20,8 @@ internal static class EvacueeFile
             table.RefuseExtraCells();
             var count = table.RequiredAmount(vehicles);
             rows.Add(!double.IsInteger(count) ? throw table.Error($"vehicles is {count}, and should be a whole number.")
-                : (total += count) > RoadEvacuation.MaxVehicles ? throw table.Error($"at most {RoadEvacuation.MaxVehicles:N0} vehicles can be planned for.")
+                : (total += count) > RoadEvacuation.MaxVehicles
+                ? throw table.Error($"at most {RoadEvacuation.MaxVehicles:N0} vehicles can be planned for.")
                 : new Evacuees(names.Node(table, node), (int)count, table.Amount(ready) ?? 0));
         }
 

@@ -11,12 +11,15 @@ internal static class LinkValues
     public static double[] Read(string path, RoadNetwork network, string column)
     {
         using var table = Table.Open(path, "link_id", column);
-        var (names, link, value, values) = (new NetworkNames(network), table.Column("link_id"), table.Column(column), new double?[network.Links.Length]);
+        var (names, link, value, values) =
+            (new NetworkNames(network), table.Column("link_id"), table.Column(column), new double?[network.Links.Length]);
         while (table.Next())
         {
             table.RefuseExtraCells();
             ref var known = ref values[names.Link(table, link).Index];
-            known = known is null ? table.RequiredAmount(value) : throw table.Error($"link {UserText.Quote(table[link])} is listed twice.");
+            known = known is null
+                ? table.RequiredAmount(value)
+                : throw table.Error($"link {UserText.Quote(table[link])} is listed twice.");
         }
 
         return Array.ConvertAll(values, each => each ?? 0);

@@ -19,11 +19,12 @@ internal static class ProfileFile
     public static List<DemandSlot> Read(string path)
     {
         using var table = Table.OpenWith(path, Start, Mean, ["sd"]);
-        var (start, mean, sd, rows) = (table.Column(Start), table.Column(Mean), table.Column("sd"), new SortedList<int, DemandSlot>());
+        var (start, mean, sd, rows) =
+            (table.Column(Start), table.Column(Mean), table.Column("sd"), new SortedList<int, DemandSlot>());
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var minute = TimeOnly.TryParseExact(table.Id(start), Clocks, CultureInfo.InvariantCulture, DateTimeStyles.AllowWhiteSpaces, out var clock)
+            var minute = TimeOnly.TryParseExact(table.Id(start), Clocks, CultureInfo.InvariantCulture, default, out var clock)
                 && clock.Second == 0
                 ? (60 * clock.Hour) + clock.Minute
                 : throw table.Error($"{UserText.Quote(table[start])} is not a time of day such as 07:30.");
@@ -38,6 +39,7 @@ internal static class ProfileFile
         return [.. rows.Values.Zip([.. starts.Skip(1), end], (slot, to) => slot with { To = to })];
 
         double Multiple(int column) => table.RequiredAmount(column) is var value && value <= MaxMultiple ? value
-            : throw table.Error($"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at most {MaxMultiple}.");
+            : throw table.Error(
+                $"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at most {MaxMultiple}.");
     }
 }

@@ -14,7 +14,8 @@ internal sealed record ResultTable(RoadNetwork Network, string[] Columns, IEnume
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 
     /// <summary>A row for each link, or for some, which begins with its id and its ends.</summary>
-    public static ResultTable OfLinks(RoadNetwork network, string[] columns, Func<int, object?[]> cells, IEnumerable<int>? only = null) =>
+    public static ResultTable OfLinks(
+        RoadNetwork network, string[] columns, Func<int, object?[]> cells, IEnumerable<int>? only = null) =>
         new(network, ["link_id", "from_node_id", "to_node_id", .. columns], (only ?? Enumerable.Range(0, network.Links.Length))
             .Select(at => (At: at, Link: network.Links[at]))
             .Select(each => new ResultRow(
@@ -22,7 +23,8 @@ internal sealed record ResultTable(RoadNetwork Network, string[] Columns, IEnume
 
     /// <summary>Ids with spaces between. One that holds a space is percent-encoded.</summary>
     public static string Spell(RoadNetwork network, IEnumerable<int> links) => string.Join(' ', links
-        .Select(link => network.Links[link].Id).Select(id => id.Contains(' ', StringComparison.Ordinal) ? Uri.EscapeDataString(id) : id));
+        .Select(link => network.Links[link].Id)
+        .Select(id => id.Contains(' ', StringComparison.Ordinal) ? Uri.EscapeDataString(id) : id));
 
     public void WriteCsv(TextWriter writer)
     {
@@ -31,7 +33,9 @@ internal sealed record ResultTable(RoadNetwork Network, string[] Columns, IEnume
         {
             foreach (var cell in row.Cells)
             {
-                _ = cell is string or null ? csv.Text((string?)cell) : csv.Number(Convert.ToDouble(cell, CultureInfo.InvariantCulture));
+                _ = cell is string or null
+                    ? csv.Text((string?)cell)
+                    : csv.Number(Convert.ToDouble(cell, CultureInfo.InvariantCulture));
             }
 
             csv.EndRow();

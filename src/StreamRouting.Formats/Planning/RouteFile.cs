@@ -29,8 +29,11 @@ internal static class RouteFile
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var ids = table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
-            var route = new Route([.. ids.Select(id => (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1)], table.RequiredAmount(flow));
+            var ids =
+                table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
+            var route = new Route(
+                [.. ids.Select(id => (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1)],
+                table.RequiredAmount(flow));
             if (IsAllowed(route.Links, network))
             {
                 routes.Add(route);
@@ -46,7 +49,9 @@ internal static class RouteFile
             note($"{stale:N0} routes of {path} cannot be driven on this network, and are left out.");
         }
 
-        return routes.Count > 0 ? routes : throw new BadInputException($"{path} has no route that can be driven on this network.");
+        return routes.Count > 0
+            ? routes
+            : throw new BadInputException($"{path} has no route that can be driven on this network.");
     }
 
     private static bool IsAllowed(int[] links, RoadNetwork network) =>

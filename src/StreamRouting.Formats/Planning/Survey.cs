@@ -31,16 +31,20 @@ internal sealed class Survey
     {
         (this.network, this.stepSeconds, this.note, names) = (network, stepSeconds, note, new NetworkNames(network));
         var rows = Trips(path, DemandFile.Volume).Where(row => row.Value > 0 && row.From != row.To).ToList();
-        start = rows.Count > 0 ? rows.Min(row => row.Time) : throw new BadInputException($"{path} has no trips from one node to another.");
+        start = rows.Count > 0
+            ? rows.Min(row => row.Time)
+            : throw new BadInputException($"{path} has no trips from one node to another.");
         departures =
         [
             .. rows.GroupBy(row => (row.From, row.To, Step: StepOf(row.Time)), (key, same) => new Departure(
-                $"the trips from {UserText.Quote(network[key.From].Id)} to {UserText.Quote(network[key.To].Id)} ({same.First().Where})",
+                $"the trips from {UserText.Quote(network[key.From].Id)} to {UserText.Quote(network[key.To].Id)} "
+                    + $"({same.First().Where})",
                 key.From, key.To, key.Step, same.Sum(row => row.Value))),
         ];
         Roads = departures.Count <= TimedRoads.MaxGroups
             ? new TimedRoads(network, departures, stepSeconds, maxDelaySeconds / stepSeconds)
-            : throw new BadInputException($"{path} has {departures.Count:N0} groups of one pair and step; the limit is {TimedRoads.MaxGroups:N0}.");
+            : throw new BadInputException(
+                $"{path} has {departures.Count:N0} groups of one pair and step; the limit is {TimedRoads.MaxGroups:N0}.");
     }
 
     public TimedRoads Roads { get; }
@@ -55,34 +59,42 @@ internal sealed class Survey
                 row => groups.TryGetValue((row.From, row.To, StepOf(row.Time)), out var group) ? group
                     : throw new BadInputException($"{row.Where}: the demand has no trips of this pair that leave at this time."),
                 (group, rows) => new Evidence(
-                    $"the trip time from {UserText.Quote(network[rows.First().From].Id)} to {UserText.Quote(network[rows.First().To].Id)} ({rows.First().Where})",
+                    $"the trip time from {UserText.Quote(network[rows.First().From].Id)} to "
+                        + $"{UserText.Quote(network[rows.First().To].Id)} ({rows.First().Where})",
                     rows.Average(row => row.Value) / stepSeconds,
-                    Math.Sqrt(rows.Sum(row => Math.Pow(row.Sd ?? Math.Max(stepSeconds, UsualError * row.Value), 2))) / rows.Count() / stepSeconds,
+                    Math.Sqrt(rows.Sum(row => Math.Pow(row.Sd ?? Math.Max(stepSeconds, UsualError * row.Value), 2)))
+                        / rows.Count() / stepSeconds,
                     Group: group)),
         ];
     }
 
-    /// <summary>Reads <c>link_id,start,end,count</c>, or any file of readings with flows, which are averaged over periods.</summary>
+    /// <summary>
+    /// Reads <c>link_id,start,end,count</c>, or any file of readings with flows, which are averaged over periods.
+    /// </summary>
     public List<Evidence> Counts(string path, int periodSteps, CancellationToken cancellation = default)
     {
         var counts = IsCountTable(path) ? CountRows(path).ToList() : [.. Flows(path, periodSteps, cancellation)];
         var inside = counts.FindAll(count => count.From >= 0 && count.From <= Roads.LastStep);
         if (inside.Count < counts.Count && inside.Count > 0)
         {
-            note($"{counts.Count - inside.Count:N0} counts of {path} start before the first trip or after the last, and are left out.");
+            note($"{counts.Count - inside.Count:N0} counts of {path} start before the first trip or after the last, "
+                + "and are left out.");
         }
 
         return inside.Count == 0
-            ? throw new BadInputException($"{path} has no count or flow from {Clock(0)} to {Clock(Roads.LastStep)}, when the trips are made.")
+            ? throw new BadInputException(
+                $"{path} has no count or flow from {Clock(0)} to {Clock(Roads.LastStep)}, when the trips are made.")
             : inside.ConvertAll(count => new Evidence(
-                $"the count on link {UserText.Quote(network[count.Link].Id)} from {Clock(count.From)} to {Clock(count.To)} ({count.Where})",
+                $"the count on link {UserText.Quote(network[count.Link].Id)} from {Clock(count.From)} to {Clock(count.To)} "
+                    + $"({count.Where})",
                 count.Value, count.Sd ?? Math.Max(1, UsualError * count.Value), Roads.Count(count.Link, count.From, count.To)));
     }
 
     private static bool IsCountTable(string path)
     {
         using var window = File.Exists(path) ? new TextWindow(path, FileText.Open(path)) : null;
-        return window is not null && HeaderSearch.Find(window, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is not null;
+        return window is not null
+            && HeaderSearch.Find(window, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is not null;
     }
 
     private static double? SdOf(Table table, int column) =>
@@ -90,12 +102,15 @@ internal sealed class Survey
 
     private int StepOf(Instant time) => (int)Math.Clamp(Math.Floor(((time - start).TotalSeconds / stepSeconds) + 0.5), -1e8, 1e8);
 
-    private string Clock(int step) => $"{(start + Duration.FromSeconds((long)step * stepSeconds)).InZone(network.TimeZone).TimeOfDay:HH:mm}";
+    private string Clock(int step) =>
+        $"{(start + Duration.FromSeconds((long)step * stepSeconds)).InZone(network.TimeZone).TimeOfDay:HH:mm}";
 
-    private IEnumerable<(NodeId From, NodeId To, Instant Time, double Value, double? Sd, string Where)> Trips(string path, string[] values)
+    private IEnumerable<(NodeId From, NodeId To, Instant Time, double Value, double? Sd, string Where)> Trips(
+        string path, string[] values)
     {
         using var table = Table.OpenWith(path, DemandFile.Origin, DemandFile.Destination, Depart, values);
-        var (from, to, depart, value) = (table.Column(DemandFile.Origin), table.Column(DemandFile.Destination), table.Column(Depart), table.Column(values));
+        var (from, to, depart, value) =
+            (table.Column(DemandFile.Origin), table.Column(DemandFile.Destination), table.Column(Depart), table.Column(values));
         var (timed, sd) = (new TimedTable(table, depart, network, note), table.Column("sd"));
         var place = DemandFile.PlacesOf(table, from, network, note);
         while (table.Next())
@@ -108,24 +123,30 @@ internal sealed class Survey
     private IEnumerable<Count> CountRows(string path)
     {
         using var table = Table.OpenWith(path, ["link_id"], ["start"], ["end"], Counted);
-        var (link, from, to, value, sd) = (table.Column("link_id"), table.Column("start"), table.Column("end"), table.Column(Counted), table.Column("sd"));
+        var (link, from, to, value, sd) =
+            (table.Column("link_id"), table.Column("start"), table.Column("end"), table.Column(Counted), table.Column("sd"));
         var timed = new TimedTable(table, from, network, note);
         while (table.Next())
         {
             table.RefuseExtraCells();
-            var count = new Count(names.Link(table, link), StepOf(timed.Time(from)), StepOf(timed.Time(to)), table.RequiredAmount(value), SdOf(table, sd), timed.Where);
-            yield return count.To > count.From ? count : throw table.Error($"end must be at least a step of {stepSeconds} s after start.");
+            var count = new Count(names.Link(table, link), StepOf(timed.Time(from)), StepOf(timed.Time(to)),
+                table.RequiredAmount(value), SdOf(table, sd), timed.Where);
+            yield return count.To > count.From
+                ? count
+                : throw table.Error($"end must be at least a step of {stepSeconds} s after start.");
         }
     }
 
     private IEnumerable<Count> Flows(string path, int periodSteps, CancellationToken cancellation)
     {
         var (sums, unused) = (new Dictionary<(Sensor Sensor, int Period), (double Flow, int Readings, string Where)>(), 0);
-        foreach (var file in new ReadingFiles([path], new ReadingSettings { Network = network }, note, _ => unused++).Open(cancellation))
+        var files = new ReadingFiles([path], new ReadingSettings { Network = network }, note, _ => unused++);
+        foreach (var file in files.Open(cancellation))
         {
             foreach (var reading in file.Readings.OfType<DetectorReading>())
             {
-                if (reading.Flow is not (>= 0 and < 1e6) || network.FindSensor(reading.SensorId) is not { Links.Length: > 0 } sensor)
+                if (reading.Flow is not (>= 0 and < 1e6)
+                    || network.FindSensor(reading.SensorId) is not { Links.Length: > 0 } sensor)
                 {
                     unused++;
                     continue;
@@ -149,7 +170,9 @@ internal sealed class Survey
 
     // A sensor may lend its speed to several links, but it counts on one.
     private LinkId LinkUnder(Sensor sensor) => sensor.Links.MinBy(link =>
-        sensor.Position is { } place && network.ShapeOf(link) is { IsEmpty: false } shape ? shape.At(shape.Metres() / 2).MetresTo(place) : 0);
+        sensor.Position is { } place && network.ShapeOf(link) is { IsEmpty: false } shape
+            ? shape.At(shape.Metres() / 2).MetresTo(place)
+            : 0);
 
     private sealed record Count(LinkId Link, int From, int To, double Value, double? Sd, string Where);
 }

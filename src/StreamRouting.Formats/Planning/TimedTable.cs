@@ -6,7 +6,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Planning;
 
-/// <summary>Reads the times in a table as those of readings are read, but refuses a bad one where that would pass it over.</summary>
+/// <summary>
+/// Reads the times in a table as those of readings are read, but refuses a bad one where that would pass it over.
+/// </summary>
 internal sealed class TimedTable
 {
     private readonly Table table;
@@ -16,7 +18,8 @@ internal sealed class TimedTable
     public TimedTable(Table table, int firstTimeColumn, RoadNetwork network, Action<string> note)
     {
         this.table = table;
-        file = new FileContext(Source.File(table.Name), new ReadingSettings { Network = network }, new SensorIds(network), note, Refuse);
+        file = new FileContext(
+            Source.File(table.Name), new ReadingSettings { Network = network }, new SensorIds(network), note, Refuse);
         times = new TimeReader(file) { Ahead = table.Header.SampleOf(firstTimeColumn) };
     }
 

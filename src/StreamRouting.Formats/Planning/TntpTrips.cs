@@ -15,7 +15,7 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
     private static readonly SearchValues<char> Gaps = SearchValues.Create(" \t\r;\"\u00A0\u001A");
     private static readonly SearchValues<char> Ends = SearchValues.Create(" \t\r;\"\u00A0\u001A:");
 
-    private readonly Dictionary<long, NodeId?> nodes = [];
+    private readonly Dictionary<long, NodeId> nodes = [];
     private readonly List<Demand> found = [];
     private Expected next = Expected.Destination;
     private long? origin;
@@ -40,7 +40,8 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
             line = number;
             if (content.Split('>', 2) is [['<', .. var key], var rest])
             {
-                declared = Header.Fold(key) == "TOTALODFLOW" && TryNumber(rest.AsSpan().Trim(" \t\r;,\""), out var sum) ? sum : declared;
+                declared =
+                    Header.Fold(key) == "TOTALODFLOW" && TryNumber(rest.AsSpan().Trim(" \t\r;,\""), out var sum) ? sum : declared;
                 begun = true;
             }
             else if (begun |= content.StartsWith("origin", StringComparison.OrdinalIgnoreCase))
@@ -69,7 +70,8 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
     }
 
     private static bool TryNumber(ReadOnlySpan<char> text, out double value) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || NumberStyle.Point.TryParse(text, out value);
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            || NumberStyle.Point.TryParse(text, out value);
 
     private void Scan(ReadOnlySpan<char> text)
     {
@@ -126,10 +128,12 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
     private BadInputException Unexpected(ReadOnlySpan<char> token, string wanted) =>
         BadInputException.At(name, line, $"{UserText.Quote(token)} stands where {wanted} should.");
 
-    private NodeId NodeOf(long zone) =>
-        (nodes.TryGetValue(zone, out var node) ? node : nodes[zone] = network.FindNode(zone.ToString(CultureInfo.InvariantCulture)))
+    private NodeId NodeOf(long zone) => nodes.TryGetValue(zone, out var node)
+        ? node
+        : nodes[zone] = network.FindNode(zone.ToString(CultureInfo.InvariantCulture))
             ?? throw BadInputException.At(name, line, $"zone {zone} has trips, and the network has no node {zone}.");
 
-    [GeneratedRegex(@"<\s*(TOTAL OD FLOW|NUMBER OF ZONES)|^\W*Origin[ \t]*[0-9]+\W*?$", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"<\s*(TOTAL OD FLOW|NUMBER OF ZONES)|^\W*Origin[ \t]*[0-9]+\W*?$", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
     private static partial Regex Start();
 }

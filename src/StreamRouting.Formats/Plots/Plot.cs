@@ -24,14 +24,17 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
     public string ToHtml() =>
         $"<figure><figcaption>{Encode(Title)}</figcaption><svg viewBox='0 0 464 312' role='img' aria-label='{Encode(Title)}'>"
         + $"{Drawing()}</svg><p class='legend'>"
-        + string.Concat(Lines.Select((line, index) => $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"))
+        + string.Concat(
+            Lines.Select((line, index) => $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"))
         + "</p></figure>";
 
     /// <summary>A file of its own, with the title and the legend drawn in.</summary>
     public string ToSvg()
     {
-        var legend = Lines.Select((line, index) => $"<tspan dx='12' fill='{ColourOf(line, index)}'>● {Encode(line.Name)}</tspan>");
-        return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 -32 480 368' width='720' height='552' font-family='sans-serif'>"
+        var legend =
+            Lines.Select((line, index) => $"<tspan dx='12' fill='{ColourOf(line, index)}'>● {Encode(line.Name)}</tspan>");
+        return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 -32 480 368' width='720' height='552' "
+            + "font-family='sans-serif'>"
             + "<style>text { font-size: 11px; fill: #3c4650 } .grid { stroke: #e1e6eb }</style>"
             + $"<title>{Encode(Title)}</title><rect x='-8' y='-32' width='480' height='368' fill='white'/>"
             + $"<text x='{Left}' y='-10' style='font-size: 13px; font-weight: bold'>{Encode(Title)}</text>{Drawing()}"

@@ -47,7 +47,8 @@ internal sealed class Table : IDisposable
         Open(path, header => columns.All(names => header.Find(names) != Header.Absent), window =>
         {
             var nearest = HeaderSearch.Find(window, header => header.Find(columns.SelectMany(names => names)) != Header.Absent);
-            var missing = columns.Where(names => (nearest?.Find(names) ?? Header.Absent) == Header.Absent).Select(names => names[0]);
+            var missing =
+                columns.Where(names => (nearest?.Find(names) ?? Header.Absent) == Header.Absent).Select(names => names[0]);
             return BadInputException.At(path, nearest?.Line ?? 1, $"the header has no column {string.Join(", ", missing)}.");
         });
 

@@ -22,9 +22,11 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
         await RedisConnection.EachAsync(network.LinkIds, link =>
         {
             var slots = slotsOf(link).ToDictionary(
-                slot => $"{Clock(slot.From)}-{Clock(slot.To)}", slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
+                slot => $"{Clock(slot.From)}-{Clock(slot.To)}",
+                slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
             var json = JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray);
-            return redis.WriteAsync(keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(PmfStore.NameOf(type), json))]);
+            return redis.WriteAsync(
+                keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(PmfStore.NameOf(type), json))]);
         });
         await redis.WriteAsync(keys.Meta, new HashEntry(RevisionField, Keys.NewRevision()));
     }
@@ -46,7 +48,8 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
         RedisValue[] fields = [.. types.Select(PmfStore.NameOf)];
         await RedisConnection.EachAsync(network.LinkIds, async link =>
         {
-            foreach (var (type, json) in types.Zip(await redis.ReadAsync(keys.Prior(network[link].Id), fields)).Where(day => day.Second.HasValue))
+            var days = await redis.ReadAsync(keys.Prior(network[link].Id), fields);
+            foreach (var (type, json) in types.Zip(days).Where(day => day.Second.HasValue))
             {
                 prior.Set(link, type, Slots(json));
             }
@@ -56,8 +59,9 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
     }
 
     private static IEnumerable<PriorSlot> Slots(ReadOnlyMemory<byte> json) =>
-        JsonSerializer.Deserialize(json.Span, PipelineJson.Default.DictionaryStringDoubleArrayArray)!.Select(slot => new PriorSlot(
-            Minutes(slot.Key[..5]), Minutes(slot.Key[6..]), [.. slot.Value.Select(time => new PooledTime(time[0], (int)time[1]))]));
+        from slot in JsonSerializer.Deserialize(json.Span, PipelineJson.Default.DictionaryStringDoubleArrayArray)!
+        let times = slot.Value.Select(time => new PooledTime(time[0], (int)time[1]))
+        select new PriorSlot(Minutes(slot.Key[..5]), Minutes(slot.Key[6..]), [.. times]);
 
     private static string Clock(int minutes) => $"{minutes / 60:00}:{minutes % 60:00}";
 

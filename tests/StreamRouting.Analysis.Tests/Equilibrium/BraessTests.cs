@@ -18,12 +18,14 @@ public sealed class BraessTests
             var point = Check(problem, run).Sweep([4], [run.Real("bridge_capacity")])[0];
             var times = problem.Links.Zip(point.Flows, (link, flow) => link.Time(flow)).ToArray();
             AssertPoint(run["expected"]!, point, [point.Flows[2], point.Flows[1], point.Flows[4]], 0.01);
-            Near(run["expected"]!.Reals("path_times"), [times[0] + times[2], times[1] + times[3], times[0] + times[4] + times[3]], 0.01);
+            Near(run["expected"]!.Reals("path_times"), [times[0] + times[2], times[1] + times[3], times[0] + times[4] + times[3]],
+                0.01);
         }
 
         var (expected, check) = (file["expected_all_selfish"]!, Check(problem, file.Each("runs")[0]));
         var curve = check.Sweep([4], check.Capacities([4], 30));
-        Near(curve.Select(at => 80 - (0.02 * at.Capacity) + (0.00003 * at.Capacity * at.Capacity)), curve.Select(at => at.Summary.MeanCost), 1e-4);
+        Near(curve.Select(at => 80 - (0.02 * at.Capacity) + (0.00003 * at.Capacity * at.Capacity)),
+            curve.Select(at => at.Summary.MeanCost), 1e-4);
         Assert.Equal(expected.Real("least_bridge_toll_that_empties_it"), curve[0].Toll, 0.01);
         Assert.Equal(expected.Real("bridge_toll_giving_system_optimum"), curve.MinBy(at => at.Summary.MeanCost)!.Toll, 0.01);
         AssertFlags(expected, "mean", BraessVerdict.Of(curve, flows => flows.MeanCost, 1e-4));
@@ -43,13 +45,16 @@ public sealed class BraessTests
             foreach (var expected in network.Each("expected_points"))
             {
                 var point = curve.Single(at => at.Capacity == expected.Real("capacity"));
-                AssertPoint(expected, point, [point.Flows[0] - point.Flows[4], point.Flows[1] - point.Flows[5], point.Flows[4], point.Flows[5]], 0.1);
+                AssertPoint(expected, point,
+                    [point.Flows[0] - point.Flows[4], point.Flows[1] - point.Flows[5], point.Flows[4], point.Flows[5]], 0.1);
             }
 
-            foreach (var (name, measure) in new (string, Func<FlowSummary, double>)[] { ("mean", at => at.MeanCost), ("max", at => at.GreatestCost) })
+            foreach (var (name, measure) in new (string, Func<FlowSummary, double>)[] { ("mean", at => at.MeanCost),
+                ("max", at => at.GreatestCost) })
             {
                 var verdict = BraessVerdict.Of(curve, measure, 1e-4);
-                Assert.Equal(network["expected"]!.Word($"{name}_trend"), string.Join(' ', verdict.Runs.Select(run => run.Rises ? "up" : "down")));
+                Assert.Equal(network["expected"]!.Word($"{name}_trend"),
+                    string.Join(' ', verdict.Runs.Select(run => run.Rises ? "up" : "down")));
                 AssertFlags(network["expected"]!, name, verdict);
             }
         }
@@ -61,16 +66,20 @@ public sealed class BraessTests
         var random = new Random(1);
         for (var trial = 0; trial < 60; trial++)
         {
-            var problem = Problem([.. Diamond.Select((_, at) => (0.02 * random.NextDouble(), (at < 4 ? 90 : 5) * random.NextDouble()))], 4000);
-            var (selfish, guided) = (new BraessCheck(problem.Solved(), 1e-12, Stop), new BraessCheck(problem.Solved(guided: 1), 1e-12, Stop));
+            var problem = Problem(
+                [.. Diamond.Select((_, at) => (0.02 * random.NextDouble(), (at < 4 ? 90 : 5) * random.NextDouble()))], 4000);
+            var (selfish, guided) =
+                (new BraessCheck(problem.Solved(), 1e-12, Stop), new BraessCheck(problem.Solved(guided: 1), 1e-12, Stop));
             foreach (var point in selfish.Sweep([4], selfish.Capacities([4], 4)))
             {
-                var tolled = problem with { Links = [.. problem.Links.Select((link, at) => link with { Charge = at == 4 ? point.Toll : 0 })] };
+                var tolled = problem
+                    with { Links = [.. problem.Links.Select((link, at) => link with { Charge = at == 4 ? point.Toll : 0 })] };
                 Near(tolled.Solved().Loads.Flows, point.Flows, 0.01);
                 Assert.InRange(point.Flows[4], 0, point.Capacity + 0.01);
             }
 
-            Assert.False(BraessVerdict.Of(guided.Sweep([4, 5], guided.Capacities([4, 5], 8)), flows => flows.MeanCost, 1e-4).RisesSomewhere);
+            Assert.False(BraessVerdict.Of(guided.Sweep([4, 5], guided.Capacities([4, 5], 8)), flows => flows.MeanCost, 1e-4)
+                .RisesSomewhere);
         }
     }
 
@@ -89,5 +98,6 @@ public sealed class BraessTests
     }
 
     private static void AssertFlags(JsonNode expected, string measure, BraessVerdict verdict) => Assert.Equal(
-        expected.Each($"paradox_{measure}").Select(flag => (bool)flag), [verdict.OpenIsWorse, verdict.SomeCapacityIsWorse, verdict.RisesSomewhere]);
+        expected.Each($"paradox_{measure}").Select(flag => (bool)flag),
+        [verdict.OpenIsWorse, verdict.SomeCapacityIsWorse, verdict.RisesSomewhere]);
 }

@@ -23,15 +23,18 @@ public sealed class EquilibriumTests
             }
 
             // The costs are worked out afresh from the file's own numbers.
-            double Cost(int link, Driver driver) => problem.Network.Links[link] is { VolumeDelay: { } curve, Capacity: { } capacity }
-                ? curve.FreeFlowMinutes * (1 + (curve.B * (driver == Driver.Guided ? curve.Power + 1 : 1) * Math.Pow(flows[link] / capacity, curve.Power)))
+            double Cost(int link, Driver driver) =>
+                problem.Network.Links[link] is { VolumeDelay: { } curve, Capacity: { } capacity }
+                ? curve.FreeFlowMinutes * (1
+                    + (curve.B * (driver == Driver.Guided ? curve.Power + 1 : 1) * Math.Pow(flows[link] / capacity, curve.Power)))
                 : double.NaN;
             var (paid, least) = (0.0, 0.0);
             foreach (var (pair, set) in solver.RouteSets)
             {
                 var (all, used) = (Roads.Routes(problem.Network, pair.From, pair.To).ToList(), set.Routes.ToArray());
                 Assert.All(used, route => Assert.Contains(all, route.Links.SequenceEqual));
-                Assert.Equal(pair.Volume * (set.Driver == Driver.Guided ? guided : 1 - guided), used.Sum(route => route.Flow), 1e-9);
+                Assert.Equal(
+                    pair.Volume * (set.Driver == Driver.Guided ? guided : 1 - guided), used.Sum(route => route.Flow), 1e-9);
                 paid += used.Sum(route => route.Flow * route.Links.Sum(link => Cost(link, set.Driver)));
                 least += set.Volume * all.Min(route => route.Sum(link => Cost(link, set.Driver)));
             }
@@ -50,7 +53,8 @@ public sealed class EquilibriumTests
             var (warm, optimum) = (problem.Solved(), FlowSummary.Of(problem.Solved(guided: 1)));
             Assert.True(optimum.TotalCost <= FlowSummary.Of(warm).TotalCost * (1 + 1e-9));
 
-            var changed = problem with { Pairs = [.. problem.Pairs.Select((pair, at) => pair with { Volume = pair.Volume * (at % 3) })] };
+            var changed =
+                problem with { Pairs = [.. problem.Pairs.Select((pair, at) => pair with { Volume = pair.Volume * (at % 3) })] };
             warm.SetDemand([.. changed.Pairs.Select(pair => pair.Volume)]);
             warm.Solve(1e-12, null, TestContext.Current.CancellationToken);
             var cold = FlowSummary.Of(changed.Solved()).Objective;
@@ -66,11 +70,13 @@ public sealed class EquilibriumTests
             .AddLink("ring", "A", "B", freeFlowTime: 20, capacity: 1000, b: 0)
             .AddTrips("A", "B", 1500);
 
-        var (selfish, guided) = (model.Assign(0, 1e-12, TestContext.Current.CancellationToken), model.Assign(1, 1e-12, TestContext.Current.CancellationToken));
+        var (selfish, guided) = (model.Assign(0, 1e-12, TestContext.Current.CancellationToken),
+            model.Assign(1, 1e-12, TestContext.Current.CancellationToken));
 
         Near([1000, 20, 20], [selfish.Links["town"].Flow, selfish.Links["town"].Time, selfish.MeanTime], 1e-6);
         Near([500, 15, 55.0 / 3], [guided.Links["town"].Flow, guided.Links["town"].Time, guided.MeanTime], 1e-6);
-        var refusal = Assert.Throws<InvalidOperationException>(() => model.AddTrips("B", "A", 7).Assign(0, 1, TestContext.Current.CancellationToken));
+        var refusal = Assert.Throws<InvalidOperationException>(
+            () => model.AddTrips("B", "A", 7).Assign(0, 1, TestContext.Current.CancellationToken));
         Assert.Equal("7 trips in 1 pair have no route: 'B' to 'A' (no link leaves 'B').", refusal.Message);
     }
 

@@ -18,13 +18,15 @@ public sealed class RandomDemandTests
 
         Near(file.Each("arcs").Select(arc => expected["arc_flows"]!.Real(arc.Word("id"))), solver.Loads.Flows, 1e-3);
         Near(
-            problem.Pairs.Select(pair => expected["least_times"]!.Real($"{problem.Network[pair.From].Id} to {problem.Network[pair.To].Id}")),
+            problem.Pairs.Select(
+                pair => expected["least_times"]!.Real($"{problem.Network[pair.From].Id} to {problem.Network[pair.To].Id}")),
             problem.LeastCosts(solver.Loads.Costs(Driver.Selfish), Stop), 1e-3);
         foreach (var pair in file.Each("expected_paths"))
         {
             Assert.Equal(
                 pair["paths"]!.AsObject().Select(path => (path.Key, (double)path.Value!)),
-                Paths(problem, pair.Word("from"), pair.Word("to")).Select(path => (problem.Network.Spell(path), path.Sum(link => problem.Links[link].FreeFlow))));
+                Paths(problem, pair.Word("from"), pair.Word("to"))
+                    .Select(path => (problem.Network.Spell(path), path.Sum(link => problem.Links[link].FreeFlow))));
         }
     }
 
@@ -36,14 +38,16 @@ public sealed class RandomDemandTests
         var (_, problem) = NguyenDupuis();
         var times = new DemandSimulation(problem, [new(0, 5, 1, 0.1)]) { Draws = 500 }.Run(null, Stop);
 
-        Assert.Equal(dominant, problem.Network.Spell(Assert.Single(times.Rate(Paths(problem, from, to), Stop), path => path.OnFront).Links));
+        Assert.Equal(dominant,
+            problem.Network.Spell(Assert.Single(times.Rate(Paths(problem, from, to), Stop), path => path.OnFront).Links));
     }
 
     [Fact]
     public void Times_in_series_have_the_moments_that_the_demand_implies()
     {
         // Each link takes 1 + flow / 100 minutes, and carries a pair of its own with sd 100 × √(0.1² + 0.2²).
-        var problem = Roads.Of([("A", "B", Roads.Linear(0.01, 1)), ("B", "C", Roads.Linear(0.01, 1))], ("A", "B", 100), ("B", "C", 100));
+        var problem =
+            Roads.Of([("A", "B", Roads.Linear(0.01, 1)), ("B", "C", Roads.Linear(0.01, 1))], ("A", "B", 100), ("B", "C", 100));
         var simulation = new DemandSimulation(problem, [new(0, 60, 1, 0.1), new(60, 120, 0, 0)]) { Draws = 20_050 };
         var times = simulation.Run(null, Stop);
         var (first, second) = (times.Minutes[0][..20_050].Select(time => (double)time).ToArray(), times.Minutes[1][..20_050]);
@@ -59,10 +63,12 @@ public sealed class RandomDemandTests
     [Fact]
     public void A_quick_but_volatile_road_and_a_steady_one_are_both_on_the_front()
     {
-        var problem = Roads.Of([("A", "B", new(10, 5, 100, 8)), ("A", "B", new(20, 0, 1, 1)), ("A", "B", new(21, 0, 1, 1))], ("A", "B", 100));
+        var problem = Roads.Of(
+            [("A", "B", new(10, 5, 100, 8)), ("A", "B", new(20, 0, 1, 1)), ("A", "B", new(21, 0, 1, 1))], ("A", "B", 100));
         var times = new SimulatedTimes(new(problem, []), [[10, 10, 10, 30], [20, 20, 20, 20], [21, 21, 21, 21]], 0);
 
-        Assert.Equal([(15, 30, true), (20, 20, true), (21, 21, false)], times.Rate([[2], [1], [0]], Stop).Select(path => (path.Mean, path.P95, path.OnFront)));
+        Assert.Equal([(15, 30, true), (20, 20, true), (21, 21, false)],
+            times.Rate([[2], [1], [0]], Stop).Select(path => (path.Mean, path.P95, path.OnFront)));
     }
 
     private static List<int[]> Paths(AssignmentProblem problem, string from, string to) =>
@@ -72,7 +78,8 @@ public sealed class RandomDemandTests
     {
         var file = Read("owais-nguyen-dupuis");
         return (file, Roads.Of(
-            file.Each("arcs").Select(arc => (arc.Word("from"), arc.Word("to"), new LinkCost(arc.Real("free_flow"), arc.Real("free_flow"), arc.Real("capacity"), 4))),
+            file.Each("arcs").Select(arc => (arc.Word("from"), arc.Word("to"),
+                new LinkCost(arc.Real("free_flow"), arc.Real("free_flow"), arc.Real("capacity"), 4))),
             [.. file.Each("demand").Select(pair => (pair.Word("from"), pair.Word("to"), pair.Real("trips")))]));
     }
 }

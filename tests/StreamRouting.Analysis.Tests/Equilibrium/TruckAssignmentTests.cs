@@ -13,7 +13,8 @@ public sealed class TruckAssignmentTests
         {
             var link = new TruckLink(row.Real("miles"), 1700 * row.Real("lanes"), 12 * row.Real("miles"), row.Real("risk"));
             var load = new TruckRules().Load(link, 0.9 * row.Real("vehicles"), 0.1 * row.Real("vehicles"), routes: 1);
-            Near(new[] { "added_capacity", "excess", "auto_cost", "truck_cost" }.Select(row["expected"]!.Real), [load.Added, load.Excess, load.CarCost, load.TruckCost], 1e-3);
+            Near(new[] { "added_capacity", "excess", "auto_cost", "truck_cost" }.Select(row["expected"]!.Real),
+                [load.Added, load.Excess, load.CarCost, load.TruckCost], 1e-3);
         }
     }
 
@@ -23,10 +24,12 @@ public sealed class TruckAssignmentTests
         var file = Read("list-assignment")["two_routes"]!;
         var (arcs, expected) = (file.Each("parallel_arcs"), file["expected"]!);
 
-        var plan = Solve(file.Real("vehicles"), [.. arcs.Select(arc => new TruckLink(arc.Real("miles"), 1700 * arc.Real("lanes"), arc.Real("base"), arc.Real("risk")))]);
+        var plan = Solve(file.Real("vehicles"), [.. arcs.Select(
+            arc => new TruckLink(arc.Real("miles"), 1700 * arc.Real("lanes"), arc.Real("base"), arc.Real("risk")))]);
 
         Near(
-            arcs.SelectMany(arc => new[] { "autos", "trucks", "added_capacity" }.Select(what => expected[what]!.Real(arc.Word("id")))),
+            arcs.SelectMany(
+                arc => new[] { "autos", "trucks", "added_capacity" }.Select(what => expected[what]!.Real(arc.Word("id")))),
             plan.Links.SelectMany(link => new[] { link.Cars, link.Trucks, link.Added }), 1e-3);
         var (travel, unfairness, excess, building) = plan.Objectives;
         Near([.. expected.Reals("z"), expected.Real("objective")], [travel, unfairness, excess, building, plan.Objective], 0.01);
@@ -40,20 +43,27 @@ public sealed class TruckAssignmentTests
         for (var trial = 0; trial < 25; trial++)
         {
             var (vehicles, best) = (random.Next(1000, 6000), double.PositiveInfinity);
-            TruckLink[] links = [.. Enumerable.Range(0, 2).Select(_ => new TruckLink(random.Next(1, 40), 1700, random.Next(5, 30), random.Next(40)))];
+            TruckLink[] links =
+            [
+                .. Enumerable.Range(0, 2)
+                    .Select(_ => new TruckLink(random.Next(1, 40), 1700, random.Next(5, 30), random.Next(40))),
+            ];
             for (var point = 0; point < 101 * 6; point++)
             {
                 var (cars, trucks) = (0.9 * vehicles * (point / 6) / 100, 0.1 * vehicles * (point % 6) / 5);
-                best = Math.Min(best, Least(links[0], cars, trucks) + Least(links[1], (0.9 * vehicles) - cars, (0.1 * vehicles) - trucks));
+                best = Math.Min(
+                    best, Least(links[0], cars, trucks) + Least(links[1], (0.9 * vehicles) - cars, (0.1 * vehicles) - trucks));
             }
 
             var plan = Solve(vehicles, links);
             Assert.InRange(plan.Objective, 0, best * (1 + 1e-6));
-            Assert.Equal(plan.Links.Zip(links, (load, link) => Objective(link, load.Cars, load.Trucks, load.Added + 1e-9)).Sum(), plan.Objective, 1e-6 * best);
+            Assert.Equal(plan.Links.Zip(links, (load, link) => Objective(link, load.Cars, load.Trucks, load.Added + 1e-9)).Sum(),
+                plan.Objective, 1e-6 * best);
             Assert.Equal(vehicles, plan.Links.Sum(link => link.Cars + link.Trucks), 1e-6);
         }
 
-        static double Least(TruckLink link, double cars, double trucks) => Enumerable.Range(0, 101).Min(step => Objective(link, cars, trucks, 17 * step));
+        static double Least(TruckLink link, double cars, double trucks) =>
+            Enumerable.Range(0, 101).Min(step => Objective(link, cars, trucks, 17 * step));
 
         static double Objective(TruckLink link, double cars, double trucks, double added)
         {
@@ -71,7 +81,8 @@ public sealed class TruckAssignmentTests
     private static TruckPlan Solve(double vehicles, TruckLink[] links)
     {
         using var assignment = new TruckAssignment(
-            Roads.Of(links.Select(_ => ("A", "B", default(LinkCost))), ("A", "B", vehicles)), links, new(), cheapest: 2, TestContext.Current.CancellationToken);
+            Roads.Of(links.Select(_ => ("A", "B", default(LinkCost))), ("A", "B", vehicles)), links, new(), cheapest: 2,
+            TestContext.Current.CancellationToken);
         return assignment.Solve(starts: 10, seed: 1, null, TestContext.Current.CancellationToken);
     }
 }

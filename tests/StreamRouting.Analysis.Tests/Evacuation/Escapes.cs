@@ -13,11 +13,14 @@ internal static class Escapes
     {
         var (arcs, last) = (file.Each("arcs"), (int?)file["last_step"] ?? 20);
         var nodes = arcs.SelectMany(arc => new[] { arc.Word("from"), arc.Word("to") }).Distinct().ToList();
-        var passages = arcs.Select(arc => Enumerable.Range(0, last + 1).Select(step => At(arc["times"] ?? arc["pmfs"], step) is { } time
-            ? new Passage(PmfOf(time), PmfOf(At(arc["capacities"] ?? arc["capacity_pmfs"], step)!), (double?)At(arc["costs"], step))
+        var passages =
+            arcs.Select(arc => Enumerable.Range(0, last + 1).Select(step => At(arc["times"] ?? arc["pmfs"], step) is { } time
+            ? new Passage(
+                PmfOf(time), PmfOf(At(arc["capacities"] ?? arc["capacity_pmfs"], step)!), (double?)At(arc["costs"], step))
             : null).ToArray());
         return new EvacuationProblem(
-            new Digraph(nodes.Count, arcs.ConvertAll(arc => new Arc(nodes.IndexOf(arc.Word("from")), nodes.IndexOf(arc.Word("to"))))),
+            new Digraph(
+                nodes.Count, arcs.ConvertAll(arc => new Arc(nodes.IndexOf(arc.Word("from")), nodes.IndexOf(arc.Word("to"))))),
             [.. passages],
             [new Supply(nodes.IndexOf(file.Word("origin")), 0, file["supply"]!.Whole("0"))],
             new HashSet<int> { nodes.IndexOf(file.Word("destination")) },
@@ -36,11 +39,13 @@ internal static class Escapes
     public static List<Convoy> PlanOf(this EvacuationProblem problem, IEnumerable<JsonNode> genes) =>
     [
         .. genes.Select(gene => new Convoy(
-            0, 0, [.. gene.Each("arcs").Select(id => Enumerable.Range(0, problem.Graph.ArcCount).Single(arc => problem.ArcName(arc) == (string)id!))],
+            0, 0, [.. gene.Each("arcs")
+                .Select(id => Enumerable.Range(0, problem.Graph.ArcCount).Single(arc => problem.ArcName(arc) == (string)id!))],
             (int?)gene["units"] ?? 1)),
     ];
 
-    public static string[] Spell(IEnumerable<Convoy> plan) => [.. plan.Select(convoy => $"{convoy.Units} by {string.Join(' ', convoy.Arcs)}").Order()];
+    public static string[] Spell(IEnumerable<Convoy> plan) =>
+        [.. plan.Select(convoy => $"{convoy.Units} by {string.Join(' ', convoy.Arcs)}").Order()];
 
     public static EvacuationProblem Random(int seed, bool randomTimes = false)
     {
@@ -63,7 +68,8 @@ internal static class Escapes
     {
         IEnumerable<int[]> Ways(int vertex, int step) => step > problem.LastStep ? [] : problem.Exits.Contains(vertex) ? [[]]
             : problem.Graph.ArcsFrom(vertex).ToArray().Where(arc => problem.At(arc, step) is not null)
-                .SelectMany(arc => Ways(problem.Graph.Heads[arc], step + problem.At(arc, step)!.LikelySteps), (arc, rest) => (int[])[arc, .. rest]);
+                .SelectMany(arc => Ways(problem.Graph.Heads[arc], step + problem.At(arc, step)!.LikelySteps),
+                    (arc, rest) => (int[])[arc, .. rest]);
 
         List<(Convoy[] Plan, int Last)> plans = [([], 0)];
         foreach (var (at, supply) in problem.Supplies.Index())
@@ -72,7 +78,8 @@ internal static class Escapes
                 .SelectMany(step => Ways(supply.Vertex, step), (step, way) => new Convoy(at, step, way, 1)).ToList();
             for (var unit = 0; unit < supply.Units; unit++)
             {
-                plans = [.. plans.SelectMany(plan => options.Index().Skip(unit == 0 ? 0 : plan.Last), (plan, next) => ((Convoy[])[.. plan.Plan, next.Item], next.Index))
+                plans = [.. plans.SelectMany(plan => options.Index().Skip(unit == 0 ? 0 : plan.Last),
+                    (plan, next) => ((Convoy[])[.. plan.Plan, next.Item], next.Index))
                     .Where(plan => problem.Loads(plan.Item1).All(load => load.Units <= capacity(load.Passage)))];
             }
         }
@@ -86,13 +93,16 @@ internal static class Escapes
 
     /// <summary>What SEscape maximises.</summary>
     public static double Product(this EvacuationProblem problem, IEnumerable<Convoy> plan) => problem.Loads(plan)
-        .SelectMany(load => Enumerable.Range(1, load.Units).Select(units => load.Passage.Capacity.AtLeast(units))).Aggregate(1.0, (x, y) => x * y);
+        .SelectMany(load => Enumerable.Range(1, load.Units).Select(units => load.Passage.Capacity.AtLeast(units)))
+        .Aggregate(1.0, (x, y) => x * y);
 
     /// <summary>The method's plan, which must send everyone from their start to an exit in time.</summary>
     public static List<Convoy> Plan(this EvacuationProblem problem, EvacuationMethod method, int generations = 100)
     {
-        var plan = new EvacuationPlanner(problem) { Generations = generations }.Plan(method, null, TestContext.Current.CancellationToken).Convoys;
-        Assert.Equal(problem.Supplies.Select(supply => supply.Units), problem.Supplies.Select((_, at) => plan.Where(each => each.Supply == at).Sum(each => each.Units)));
+        var plan = new EvacuationPlanner(problem) { Generations = generations }.Plan(
+            method, null, TestContext.Current.CancellationToken).Convoys;
+        Assert.Equal(problem.Supplies.Select(supply => supply.Units),
+            problem.Supplies.Select((_, at) => plan.Where(each => each.Supply == at).Sum(each => each.Units)));
         foreach (var convoy in plan)
         {
             int[] reached = [problem.Supplies[convoy.Supply].Vertex, .. convoy.Arcs.Select(arc => problem.Graph.Heads[arc])];

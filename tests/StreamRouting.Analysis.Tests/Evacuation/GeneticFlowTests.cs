@@ -24,7 +24,8 @@ public sealed class GeneticFlowTests
             file.Each("expected_path_ranking").Select(path => path.Real("unit_cost")),
             Genes(network, problem.PlanOf(file.Each("expected_path_ranking"))).Select(breeder.UnitPrice));
         Assert.Equal(Escapes.Spell(plans[3]), Escapes.Spell(network.PlanOf(child)));
-        Assert.Contains(Escapes.Spell(plans[4]), Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(breeder.Mutate(child)!))));
+        Assert.Contains(
+            Escapes.Spell(plans[4]), Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(breeder.Mutate(child)!))));
         Assert.Equal(file.Whole("expected_feasible_plan_count"), problem.AllPlans(passage => passage.LikelyCapacity).Count);
         var optimum = Escapes.Spell(problem.PlanOf(file["expected_optimum"]!.Each("genes")));
         Assert.Equal(optimum, Escapes.Spell(problem.Plan(EvacuationMethod.Quickest)));
@@ -59,10 +60,14 @@ public sealed class GeneticFlowTests
 
         Assert.Equal(cases[1].Real("expected_total_time_with_queueing"), Mean(problem, plan, Overflow.Queues).TotalSteps);
         Assert.Equal(cases[1].Real("expected_arrivals_with_loss"), Mean(problem, plan, Overflow.IsLost).Arrivals);
-        var oneArc = problem with { Passages = [[new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))], [Passage.Free(1)]] };
+        var oneArc = problem with
+        {
+            Passages = [[new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))], [Passage.Free(1)]],
+        };
         foreach (var row in cases[0].Each("expected_flow"))
         {
-            Assert.Equal(row.Real("through"), Mean(oneArc, [plan[0] with { Units = row.Whole("sent") }], Overflow.IsLost).Arrivals, 1e-9);
+            Assert.Equal(
+                row.Real("through"), Mean(oneArc, [plan[0] with { Units = row.Whole("sent") }], Overflow.IsLost).Arrivals, 1e-9);
         }
     }
 
@@ -74,7 +79,8 @@ public sealed class GeneticFlowTests
         for (var arc = 0; arc < 100; arc++)
         {
             var quick = Enumerable.Range(0, 2).Select(round => new SampledStates(file.Whole("samples_per_generation"), 1, round))
-                .Select(states => Enumerable.Range(0, states.Count).Count(sample => states.Draw(sample, arc, 0, passage).Steps == 1)).ToList();
+                .Select(states => Enumerable.Range(0, states.Count)
+                    .Count(sample => states.Draw(sample, arc, 0, passage).Steps == 1)).ToList();
             Assert.Equal(file.Reals("expected_counts_over_two_generations")[0], quick.Sum());
             Assert.All(quick, count => Assert.InRange(count, 1, 2));
         }
@@ -84,11 +90,13 @@ public sealed class GeneticFlowTests
     public void Stratified_states_agree_with_plain_random_ones()
     {
         var random = new Random(1);
-        foreach (var problem in Enumerable.Range(0, 6).Select(seed => Escapes.Random(3 * seed, randomTimes: true) with { LastStep = 8 }))
+        foreach (var problem in Enumerable.Range(0, 6)
+            .Select(seed => Escapes.Random(3 * seed, randomTimes: true) with { LastStep = 8 }))
         {
             var rehearsal = new Rehearsal(problem, problem.Plan(EvacuationMethod.Sescape), Overflow.Queues);
             var plain = Enumerable.Range(0, 20_000).Average(_ => rehearsal
-                .In((_, _, passage) => ((int)passage.Steps.Quantile(random.NextDouble()), (int)passage.Capacity.Quantile(random.NextDouble()))).TotalSteps);
+                .In((_, _, passage) => ((int)passage.Steps.Quantile(random.NextDouble()),
+                    (int)passage.Capacity.Quantile(random.NextDouble()))).TotalSteps);
             Assert.Equal(plain, rehearsal.Mean(new SampledStates(5000, 1), Stop).TotalSteps, 0.02 * plain);
         }
     }
@@ -102,8 +110,10 @@ public sealed class GeneticFlowTests
         {
             Convoy[] plan = [new(0, 0, [0, 1], expected.Whole("units_via_B")), new(0, 0, [2], expected.Whole("units_direct"))];
             Near(
-                new[] { "total_time_with_queueing", "arrivals_with_loss", "total_time_in_most_likely_state" }.Select(expected.Real),
-                [Mean(problem, plan, Overflow.Queues).TotalSteps, Mean(problem, plan, Overflow.IsLost).Arrivals, problem.CostOf(plan)], 0.03);
+                new[] { "total_time_with_queueing", "arrivals_with_loss", "total_time_in_most_likely_state" }.Select(
+                    expected.Real),
+                [Mean(problem, plan, Overflow.Queues).TotalSteps, Mean(problem, plan, Overflow.IsLost).Arrivals,
+                    problem.CostOf(plan)], 0.03);
         }
 
         EvacuationMethod[] methods = [EvacuationMethod.GaQuickest, EvacuationMethod.NoisyGa, EvacuationMethod.MulticriteriaGa];
@@ -119,10 +129,12 @@ public sealed class GeneticFlowTests
     [
         .. plan.Select(convoy =>
         {
-            List<int> cells = [network.Graph.ArcsFrom(convoy.Supply)[convoy.Depart - network.Problem.Supplies[convoy.Supply].Step]];
+            List<int> cells =
+                [network.Graph.ArcsFrom(convoy.Supply)[convoy.Depart - network.Problem.Supplies[convoy.Supply].Step]];
             foreach (var arc in convoy.Arcs.Append(-1))
             {
-                cells.Add(network.Graph.ArcsFrom(network.Graph.Heads[cells[^1]]).ToArray().Single(cell => network.ArcOf(cell) == arc));
+                cells.Add(
+                    network.Graph.ArcsFrom(network.Graph.Heads[cells[^1]]).ToArray().Single(cell => network.ArcOf(cell) == arc));
             }
 
             return new Gene(convoy.Supply, [.. cells], convoy.Units);

@@ -15,18 +15,23 @@ public sealed class SafestEscapeTests
         var problem = Escapes.Of(file);
         var network = new TimeExpansion(problem, EvacuationGoal.Safest);
         var flow = new AugmentingFlow(network);
-        var (quick, exact) = (network.PlanOf(flow.Solve(null, TestContext.Current.CancellationToken)), problem.Plan(EvacuationMethod.Exact));
+        var (quick, exact) =
+            (network.PlanOf(flow.Solve(null, TestContext.Current.CancellationToken)), problem.Plan(EvacuationMethod.Exact));
 
-        Near(file.Each("expected_augmentations").Select(step => step.Real("factor")), flow.Augmentations.Select(step => Math.Exp(-step.Price)), 1e-6);
+        Near(file.Each("expected_augmentations").Select(step => step.Real("factor")),
+            flow.Augmentations.Select(step => Math.Exp(-step.Price)), 1e-6);
         Assert.Equal(
             file.Each("expected_augmentations").SelectMany(step => step.Each("arcs")).Select(arc => (string)arc!),
-            flow.Augmentations.SelectMany(step => step.Cells[1..^1]).Select(cell => cell < 0 ? $"reverse {problem.ArcName(network.ArcOf(~cell))}" : problem.ArcName(network.ArcOf(cell))));
+            flow.Augmentations.SelectMany(step => step.Cells[1..^1]).Select(
+                cell => cell < 0 ? $"reverse {problem.ArcName(network.ArcOf(~cell))}" : problem.ArcName(network.ArcOf(cell))));
         Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_augmenting_plan"))), Escapes.Spell(quick));
         Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_optimal_plan"))), Escapes.Spell(exact));
-        Near(file.Each("expected_optimal_plan").Select(path => path.Real("success")).Order(), problem.Successes(exact).Order(), 1e-9);
+        Near(file.Each("expected_optimal_plan").Select(path => path.Real("success")).Order(), problem.Successes(exact).Order(),
+            1e-9);
         Near(
             new[] { "expected_augmenting_min_success", "expected_max_product", "expected_max_min_success" }.Select(file.Real),
-            [problem.Successes(quick).Min(), problem.Product(quick), problem.Successes(problem.Plan(EvacuationMethod.GaSafest)).Min()], 1e-9);
+            [problem.Successes(quick).Min(), problem.Product(quick),
+                problem.Successes(problem.Plan(EvacuationMethod.GaSafest)).Min()], 1e-9);
     }
 
     [Fact]
@@ -38,7 +43,8 @@ public sealed class SafestEscapeTests
             if (problem.AllPlans(passage => passage.Capacity.Max) is [_, ..] any)
             {
                 Assert.Equal(any.Max(problem.Product), problem.Product(problem.Plan(EvacuationMethod.Sescape)), 1e-6);
-                Assert.Equal(any.Max(plan => problem.Successes(plan).Min()), problem.Successes(problem.Plan(EvacuationMethod.Exact)).Min(), 1e-5);
+                Assert.Equal(any.Max(plan => problem.Successes(plan).Min()),
+                    problem.Successes(problem.Plan(EvacuationMethod.Exact)).Min(), 1e-5);
             }
 
             if (problem.AllPlans(passage => passage.LikelyCapacity) is [_, ..] likely)
@@ -64,7 +70,8 @@ public sealed class SafestEscapeTests
         using var other = new Google.OrTools.Graph.MinCostFlow();
         for (var cell = 0; cell < network.Graph.ArcCount; cell++)
         {
-            other.AddArcWithCapacityAndUnitCost(network.Graph.Tails[cell], network.Graph.Heads[cell], Math.Min(1000, network.Capacity(cell)), (long)network.Price(cell, 1));
+            other.AddArcWithCapacityAndUnitCost(network.Graph.Tails[cell], network.Graph.Heads[cell],
+                Math.Min(1000, network.Capacity(cell)), (long)network.Price(cell, 1));
         }
 
         foreach (var (vertex, units) in problem.Supplies.Select(supply => supply.Units).Append(-problem.Units).Index())

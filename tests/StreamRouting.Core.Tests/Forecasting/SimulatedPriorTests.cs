@@ -14,7 +14,8 @@ public sealed class SimulatedPriorTests
     [InlineData(0, 150, nameof(Basis.Simulated))]
     [InlineData(6 * 60, 60, nameof(Basis.FreeFlow))]
     [InlineData(3 * 24 * 60, 60, nameof(Basis.FreeFlow))]
-    public void It_stands_in_at_its_own_times_and_days(int inMinutes, double seconds, string basis) => Check(inMinutes, seconds, basis);
+    public void It_stands_in_at_its_own_times_and_days(int inMinutes, double seconds, string basis) =>
+        Check(inMinutes, seconds, basis);
 
     [Fact]
     public void A_recorded_day_replaces_it_only_where_it_has_readings()
@@ -38,9 +39,11 @@ public sealed class SimulatedPriorTests
     {
         var prior = new SimulatedPrior(town.Network);
         prior.Set(town.Network.LinkNamed("AB"), DayType.Weekday, [new(7 * 60, 13 * 60, [new(100, 5), new(200, 5)])]);
-        var model = DayModel.Fit(town.Inputs with { Prior = prior }, town.Calendar.DateOf(town.Now), TestContext.Current.CancellationToken);
+        var model = DayModel.Fit(
+            town.Inputs with { Prior = prior }, town.Calendar.DateOf(town.Now), TestContext.Current.CancellationToken);
 
-        Promise promise = town.Router.Route(town.Conditions with { Model = model }, new NodeId(0), new NodeId(1), town.In(inMinutes), 0, null)!.Promise;
+        Promise promise = town.Router.Route(
+            town.Conditions with { Model = model }, new NodeId(0), new NodeId(1), town.In(inMinutes), 0, null)!.Promise;
 
         Assert.Equal((seconds, basis), (Math.Round(promise.MeanSeconds), $"{promise.Basis}"));
     }

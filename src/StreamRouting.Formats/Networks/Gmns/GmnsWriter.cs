@@ -18,7 +18,8 @@ internal static class GmnsWriter
             rows(network, new CsvOutput(file, columns.Split(',')));
         }
 
-        File("config.csv", "dataset_name,long_length,speed,crs,geometry_field_format,time_zone,toll_factor,distance_factor", WriteConfig);
+        File("config.csv", "dataset_name,long_length,speed,crs,geometry_field_format,time_zone,toll_factor,distance_factor",
+            WriteConfig);
         File("node.csv", "node_id,name,x_coord,y_coord,node_type,zone_id", WriteNodes);
         File(
             "link.csv",
@@ -42,7 +43,8 @@ internal static class GmnsWriter
     {
         foreach (var node in network.Nodes)
         {
-            csv.Text(node.Id).Text(node.Name).Place(node.Position).Text(node.IsZone ? "centroid" : null).Text(node.ZoneId).EndRow();
+            csv.Text(node.Id).Text(node.Name).Place(node.Position).Text(node.IsZone ? "centroid" : null).Text(node.ZoneId)
+                .EndRow();
         }
     }
 
