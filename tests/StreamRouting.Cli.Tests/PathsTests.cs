@@ -65,6 +65,7 @@ public sealed class PathsTests : IDisposable
 
     [Theory]
     [InlineData(Samples)]
+    [InlineData("link_id,from,to,mon,remarks,tue\nu,1,2,1,checked,5\na,2,3,1,,3\nb,2,3,4,,2\n")]
     [InlineData("Trips\r\n\r\nLink ID;From;To;Mon;Tue\r\nu;1;2;1,0;5,0\r\na;2;3;1,0;3,0\r\nb;2;3;4,0;2,0\r\n")]
     [InlineData("link_id,from,to,sample,seconds\nu,1,2,m,1\nu,1,2,t,5\na,2,3,t,3\na,2,3,m,1\nb,2,3,m,4\nb,2,3,t,2\n")]
     public async Task Own_samples_are_kept_aligned_however_they_are_laid_out(string text)
@@ -92,6 +93,7 @@ public sealed class PathsTests : IDisposable
     [InlineData("4,2", "4,", "", "line 4: tue is empty")]
     [InlineData("4,2", "4,-2", "", "line 4: tue must be from 0")]
     [InlineData("b,2", "a,2", "", "line 4: the link 'a' is listed twice")]
+    [InlineData("tue", "toll", "", "toll would be taken for a sample")]
     [InlineData("link_id", "road", "", "no column link_id")]
     [InlineData("u", "u", "--find quick", "but not 'quick'")]
     [InlineData("u", "u", "--find front --method ga", "must be branch-and-bound, spea2 or sdt-lc")]

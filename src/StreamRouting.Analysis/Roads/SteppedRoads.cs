@@ -14,6 +14,7 @@ internal sealed class SteppedRoads
 {
     private const int PooledIntervals = 6;
     private const int MaxJunctions = 20_000;
+    private const int MaxStates = 2_000_000;
     private static readonly int[] StepChoices = [1, 2, 3, 5, 10, 15, 20, 30, 60, 100, 150, 300];
 
     private readonly RoadTrip trip;
@@ -25,17 +26,25 @@ internal sealed class SteppedRoads
     /// <param name="trip">It must have a route.</param>
     /// <param name="history">Of its corridor.</param>
     /// <param name="live">Whether to fit the samples to the forecast.</param>
-    /// <param name="steps">The most steps into which the longest route is cut.</param>
-    /// <param name="points">How many equally likely times stand for an arc's samples.</param>
-    public SteppedRoads(RoadTrip trip, AlignedHistory history, bool live, int steps, int points)
+    /// <param name="grain">
+    /// The most steps into which the longest route is cut, and how many equally likely times stand for an arc's samples.
+    /// </param>
+    /// <param name="cancellation">Looked at for each five minutes of PMFs.</param>
+    public SteppedRoads(
+        RoadTrip trip, AlignedHistory history, bool live, (int Steps, int Points) grain, CancellationToken cancellation)
     {
-        (this.trip, this.history, this.live, this.points) = (trip, history, live, points);
-        StepSeconds = StepChoices.FirstOrDefault(step => trip.LongestSeconds / step <= steps, StepChoices[^1]);
+        (this.trip, this.history, this.live, points) = (trip, history, live, grain.Points);
         var graph = MergeChains();
         Method.Require((graph.VertexCount <= MaxJunctions,
             $"The trip's corridor has {graph.VertexCount:N0} junctions, and the limit is {MaxJunctions:N0}. Narrow the detour."));
-        var slots = 1 + (int)(Math.Min(trip.LongestSeconds, steps * StepSeconds) / FiveMinutes.Seconds);
-        var pmfs = Enumerable.Range(0, slots).Select(slot => chains.ConvertAll(chain => PmfOf(chain, slot))).ToList();
+        Steps = Math.Min(grain.Steps, MaxStates / graph.VertexCount);
+        StepSeconds = StepChoices.FirstOrDefault(step => trip.LongestSeconds / step <= Steps, StepChoices[^1]);
+        var pmfs = new List<List<Pmf?>>();
+        while (pmfs.Count * FiveMinutes.Seconds <= Math.Min(trip.LongestSeconds, Steps * StepSeconds))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            pmfs.Add(chains.ConvertAll(chain => PmfOf(chain, pmfs.Count)));
+        }
 
         // Once nothing changes any more, the searches have far tighter bounds. With no traffic data that is from the start.
         while (pmfs is [.., var before, var last] && before.Zip(last).All(pair => AreAlike(pair.First, pair.Second)))
@@ -58,6 +67,9 @@ internal sealed class SteppedRoads
     public TimedGraph Timed { get; }
 
     public int StepSeconds { get; }
+
+    /// <summary>Enough for the longest route.</summary>
+    public int Steps { get; }
 
     public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) => arcs.SelectMany(arc => chains[arc]);
 

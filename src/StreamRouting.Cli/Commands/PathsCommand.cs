@@ -100,11 +100,11 @@ internal static class PathsCommand
         LinkTable?[] given =
         [
             parsed.GetValue(Attributes) is { } attributes ? LinkFiles.Attributes(attributes, Output.Note) : null,
-            parsed.GetValue(Samples) is { } samples ? LinkFiles.Samples(samples) : null,
+            parsed.GetValue(Samples) is { } samples ? LinkFiles.Samples(samples, Output.Note) : null,
         ];
         var (tables, own) = (given.OfType<LinkTable>().ToList(), new LinkData());
         var roads = tables.Count == 0 ? NetworkOptions.Network(parsed) : NetworkOptions.NetworkIfGiven(parsed);
-        var network = roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork();
+        var network = roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork(Output.Warn);
         tables.ForEach(table => table.AddTo(own, network, Output.Note));
         return (network, own, roads is not null);
     }

@@ -142,7 +142,7 @@ internal static class SolveCommand
     private static async Task<object> StaticAsync(ParseResult parsed, CaseFile given, CancellationToken cancellation)
     {
         var (table, own) = (LinkTable.Of(given), new LinkData());
-        var network = table.AsNetwork();
+        var network = table.AsNetwork(Output.Warn);
         table.AddTo(own, network, Output.Note);
         var question = new PathQuestion
         {

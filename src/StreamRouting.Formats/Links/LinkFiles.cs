@@ -21,9 +21,8 @@ internal sealed class LinkFiles : IDisposable
         table = Table.Open(
             path, header => header.Find(IdNames) != Header.Absent,
             _ => BadInputException.At(path, 1, "the header has no column link_id."));
-        keys = (table.Column(IdNames), table.Column("from_node_id", "from", "from_node"),
-            table.Column("to_node_id", "to", "to_node"),
-            table.Column("directed"));
+        var (from, to) = (table.Column("from_node_id", "from", "from_node"), table.Column("to_node_id", "to", "to_node"));
+        keys = (table.Column(IdNames), from, to, table.Column("directed"));
         others = [.. Enumerable.Range(0, table.Header.Names.Count)
             .Except([keys.Id, keys.From, keys.To, keys.Directed, table.Column("name")])
             .Where(column => table.Header.Names[column].Length > 0 || table.Header.SampleOf(column).Any())];
@@ -35,8 +34,8 @@ internal sealed class LinkFiles : IDisposable
     /// <summary>
     /// Either a column for each sample, or a row for each link and sample, with the columns sample and seconds.
     /// </summary>
-    public static LinkTable Samples(string path) =>
-        Read(path, file => file.table.Header.Has("sample", "seconds") ? file.LongRows() : file.WideRows());
+    public static LinkTable Samples(string path, Action<string> note) =>
+        Read(path, file => file.table.Header.Has("sample", "seconds") ? file.LongRows() : file.WideRows(note));
 
     /// <summary>The columns banned and toll. A list of links with neither bans them all.</summary>
     public static (FrozenSet<LinkId> Banned, FrozenDictionary<LinkId, double> Tolls) Vehicle(string path, RoadNetwork network)
@@ -88,21 +87,27 @@ internal sealed class LinkFiles : IDisposable
         }
     }
 
+    // A column that begins with any number is one of numbers, so that a slip in it is refused and not skipped.
+    private int[] WithoutText(IEnumerable<int> columns, Action<string> note)
+    {
+        var byKind = columns.ToLookup(column =>
+        {
+            var (cells, style) =
+                (table.Header.SampleOf(column).Where(cell => !NumberStyle.IsMissing(cell)), table.NumbersIn(column));
+            return cells.Any() && !cells.Any(cell => style.TryParse(cell, out _) || style.IsAmbiguous(cell));
+        });
+        byKind[true].ToList().ForEach(column => note($"{table.Name}: {table.NameOf(column)} holds text, and is not used."));
+        return [.. byKind[false]];
+    }
+
     private IEnumerable<LinkRow> AttributeRows(Action<string> note)
     {
-        // A column that begins with any number is one of numbers, so that a slip in it is refused and not skipped.
+        // Asking for a column by its name refuses two of one name.
         string NameOf(int column) =>
-            table.NameOf(table.Header.Names[column].Length > 0 ? table.Column(table.Header.Names[column]) : column);
-        bool IsNumber(int column, string cell) =>
-            table.NumbersIn(column).TryParse(cell, out _) || table.NumbersIn(column).IsAmbiguous(cell);
+            table.NameOf(table.Header.Names[column] is { Length: > 0 } name ? table.Column(name) : column).ToLowerInvariant();
         var flags = others.Where(column => table.Header.SampleOf(column).Any(cell => Truth(cell) is not null))
             .ToDictionary(column => column, NameOf);
-        var text = others.Except(flags.Keys)
-            .Where(column => table.Header.SampleOf(column).Any(cell => !NumberStyle.IsMissing(cell))
-                && !table.Header.SampleOf(column).Any(cell => IsNumber(column, cell))).ToList();
-        var numbers = others.Except(flags.Keys).Except(text)
-            .ToDictionary(column => column, column => NameOf(column).ToLowerInvariant());
-        text.ForEach(column => note($"{table.Name}: {NameOf(column)} holds text, and is not used."));
+        var numbers = WithoutText(others.Except(flags.Keys), note).ToDictionary(column => column, NameOf);
         return numbers.Count > LinkTable.MaxAttributes
             ? throw table.Error($"there are over {LinkTable.MaxAttributes} attributes. A table of samples goes with --samples.")
             : Rows(row => row with
@@ -113,19 +118,19 @@ internal sealed class LinkFiles : IDisposable
             });
     }
 
-    private IEnumerable<LinkRow> WideRows()
+    private IEnumerable<LinkRow> WideRows(Action<string> note)
     {
-        var (count, stray) =
-            (0L, table.Header.Find("length", "km", "miles", "toll", "cost", "capacity", "lanes", "free_speed", "mean"));
+        var stray = table.Header.Find("length", "km", "miles", "toll", "cost", "capacity", "lanes", "free_speed", "mean");
         if (stray != Header.Absent)
         {
             throw table.Error($"{table.NameOf(stray)} would be taken for a sample. Other numbers go in a file of attributes.");
         }
 
-        return others.Length == 0
+        var (columns, count) = (WithoutText(others, note), 0L);
+        return columns.Length == 0
             ? throw table.Error("there is no column of samples.")
-            : Rows(row => (count += others.Length) <= LinkData.MaxSamples
-                ? row with { Samples = Array.ConvertAll(others, Amount) }
+            : Rows(row => (count += columns.Length) <= LinkData.MaxSamples
+                ? row with { Samples = Array.ConvertAll(columns, Amount) }
                 : throw TooMany());
     }
 

@@ -32,8 +32,8 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
         var detour = question.MaxDetour ?? RoadTrip.DefaultDetour;
         var corridor = new RoadTrip(network, roads, trip.Vehicle, traffic.StartOn(trip.Conditions), detour);
         var history = await traffic.HistoryAsync(trip.Conditions, corridor.Corridor, budget.Cancellation);
-        var (steps, points) = method.Find is "strategies" or "undominated-paths" || !method.IsExact ? Coarse : Fine;
-        var stepped = new SteppedRoads(corridor, history, live: question.AsRecorded != true, steps, points);
+        var grain = method.Find is "strategies" or "undominated-paths" || !method.IsExact ? Coarse : Fine;
+        var stepped = new SteppedRoads(corridor, history, live: question.AsRecorded != true, grain, budget.Cancellation);
 
         // A deadline far beyond the longest route is as good as none.
         var deadline = (trip.Deadline - trip.Advice.Depart)?.TotalSeconds / stepped.StepSeconds;
@@ -43,7 +43,7 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
             Step = 0,
             Alpha = trip.Alpha,
             Weights = [stepped.StepSeconds, trip.Vehicle.SecondsPerKm, trip.Vehicle.SecondsPerToll],
-            Deadline = deadline is { } step ? (int)Math.Clamp(Math.Floor(step), -1, 2 * steps) : null,
+            Deadline = deadline is { } step ? (int)Math.Clamp(Math.Floor(step), -1, 2 * stepped.Steps) : null,
         };
         var found = await Task.Run(() => TimedSearch.Run(stepped.Timed, SteppedRoads.Destination, query, budget));
         return found.Count == 0 && !budget.RanOut

@@ -93,7 +93,7 @@ public class AdditivePathTests
     {
         var (given, table, data) =
             (WorkedCase.Read(name), LinkTable.Of(CaseFile.Read(WorkedCase.PathOf(name))[0]), new LinkData());
-        var network = table.AsNetwork();
+        var network = table.AsNetwork(Assert.Fail);
         table.AddTo(data, network, Assert.Fail);
         foreach (var asked in given["k_shortest"].Items())
         {
