@@ -1,3 +1,4 @@
+using System.Text.Json;
 using StreamRouting.Core;
 
 namespace StreamRouting.Analysis;
@@ -28,7 +29,7 @@ internal sealed record Method(string Find, string Name, bool IsExact = true)
                 $"The {what} must be {Listed(Enum.GetValues<T>().Select(WordFor))}, not {UserText.Quote(word)}.");
 
     public static string WordFor<T>(T value)
-        where T : struct, Enum => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
+        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
 
     public static string Listed(IEnumerable<string> words) =>
         words.Distinct().Select(word => UserText.Printable(word)).ToArray() switch

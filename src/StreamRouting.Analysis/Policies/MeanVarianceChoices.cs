@@ -49,7 +49,7 @@ internal sealed class MeanVarianceChoices(TimedGraph timed, int destination, dou
         List<Partial> partials = [default];
         for (var outcome = 0; outcome < after.Length; outcome++)
         {
-            if (!Budget.TrySpend((long)partials.Count * after[outcome].Count / 4))
+            if (!MayPair(partials.Count, after[outcome].Count))
             {
                 return [];
             }

@@ -32,7 +32,7 @@ internal sealed class ParetoStrategies(TimedGraph timed, int destination, double
         for (var outcome = 0; outcome < after.Length; outcome++)
         {
             var (chance, set, before) = (crossing.Chances[outcome], after[outcome], partials);
-            if (!Budget.TrySpend((long)before.Count * set.Count / 10))
+            if (!MayPair(before.Count, set.Count))
             {
                 return [];
             }

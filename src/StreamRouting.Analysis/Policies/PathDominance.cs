@@ -57,9 +57,7 @@ internal sealed class PathDominance(TimedGraph timed, Dominance kind, int firstS
 
             if (Over(arcs) is { } path && Pareto.Admit(kept, path, (x, y) => Departures.All(at => Covers(x, y, at))))
             {
-                enough = Math.Min(
-                    enough, Departures.Max(
-                        at => (kind == Dominance.Mean ? path.Arrivals[at].Mean : path.Arrivals[at].Max) - firstStep - at));
+                enough = Math.Min(enough, Departures.Max(at => Worst(path.Arrivals[at]) - firstStep - at));
             }
         }
 
@@ -73,6 +71,8 @@ internal sealed class PathDominance(TimedGraph timed, Dominance kind, int firstS
     public List<PathOverPeriod> ByGroup(List<PathOverPeriod> pairwise) =>
         pairwise.FindAll(
             path => Departures.Any(at => !pairwise.Exists(other => Covers(other, path, at) && !Covers(path, other, at))));
+
+    private double Worst(Pmf arrival) => kind == Dominance.Mean ? arrival.Mean : arrival.Max;
 
     private double Least(Crossing crossing) => kind == Dominance.Mean || !crossing.IsOpen ? crossing.Mean : crossing.Steps[0];
 

@@ -8,6 +8,9 @@ namespace StreamRouting.Analysis.Policies;
 /// </summary>
 internal abstract class StrategySets(TimedGraph timed, int destination, SearchBudget budget)
 {
+    private const int MaxPairs = 3_000_000;
+    private const int PairsPerLabel = 10;
+
     private readonly List<Strategy>?[] sets = new List<Strategy>?[timed.StateCount];
 
     protected TimedGraph Timed => timed;
@@ -45,6 +48,10 @@ internal abstract class StrategySets(TimedGraph timed, int destination, SearchBu
     protected abstract List<Strategy> Combine(int arc, int step, List<Strategy>[] after);
 
     protected abstract List<Strategy> Thin(List<Strategy> candidates);
+
+    /// <summary>Pays for pairing two sets. Whatever the budget, it ends where the pairs would not fit in memory.</summary>
+    protected bool MayPair(long partials, long picks) =>
+        budget.TrySpend(partials * picks <= MaxPairs ? partials * picks / PairsPerLabel : budget.Limit + 1);
 
     private List<Strategy> Via(int arc, int step)
     {

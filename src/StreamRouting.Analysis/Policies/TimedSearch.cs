@@ -62,7 +62,9 @@ internal sealed class TimedSearch
     private IEnumerable<TimedChoice> Policy()
     {
         var (labels, arcs) = MeanVariance.Policy(timed, destination, query.Alpha, budget);
-        return from start in Starts
+
+        // Until the labels settle, they may not even lead to the destination.
+        return from start in budget.RanOut ? [] : Starts
                let label = labels[start.Vertex][Math.Min(start.Step, timed.LastStep)]
                select Following(start, (vertex, step) => arcs[vertex][Math.Min(step, timed.LastStep)], label.Mean) with
                {

@@ -31,25 +31,30 @@ internal static class ChoiceReports
         Console.WriteLine();
         var table = new Columns<PathAnswer>(answer.Paths)
             .Number("share", path => path.Share, "0.0%")
-            .Number("cost", path => path.Cost / scale, format)
+            .Number("weighted", path => path.Cost / scale, format)
             .Number("mean", path => path.MeanSeconds / scale, format)
             .Number(answer.Risk ?? "", path => isChance ? null : path.Risk / scale, answer.Times == "file" ? format : "0.00")
             .Number("p95", path => path.P95Seconds / scale, format)
             .Number("on time", path => path.OnTimeProbability, "0%");
-        foreach (var name in answer.Paths.SelectMany(path => path.Totals)
-            .Where(total => total.Value > 0).Select(total => total.Key).Distinct())
+        var totals = answer.Paths.SelectMany(path => path.Totals).Where(total => total.Value > 0);
+        foreach (var name in totals.Select(total => total.Key).Distinct())
         {
-            table.Number(
-                answer.Times == "file" && name == "cost" && answer.Paths[0].Cost is not null ? "own cost" : name,
-                path => path.Totals[name],
-                format);
+            table.Number(name, path => path.Totals[name], format);
         }
 
-        table.Text("", path => path.Compromise ? "*" : null).Text("via",
-            path => Way(path.Via, answer.Times == "file" || path.Links.Count == 0 ? path.Links : path.Nodes)).Print();
-        Console.Write(answer.Paths.Any(path => path.Compromise) ? "\n* is nearest to the best of everything.\n" : "");
-        Console.Write(
-            answer.Found > answer.Paths.Count ? $"\n{answer.Found - answer.Paths.Count:N0} more are not listed.\n" : "");
+        // A user's own links have names that mean something to them, and a planning network's are only row numbers.
+        table.Text("", path => path.Compromise ? "*" : null)
+            .Text("via", path => Way(path.Via, answer.Times == "file" || path.Links.Count == 0 ? path.Links : path.Nodes))
+            .Print();
+        if (answer.Paths.Any(path => path.Compromise))
+        {
+            Console.WriteLine("\n* is nearest to the best of everything.");
+        }
+
+        if (answer.Found > answer.Paths.Count)
+        {
+            Console.WriteLine($"\n{answer.Found - answer.Paths.Count:N0} more are not listed.");
+        }
     }
 
     public static void Print(ChoicesAnswer answer)

@@ -57,9 +57,10 @@ internal static class SolveCommand
         var solved = new List<Solved>();
         foreach (var given in CaseFile.Read(parsed.GetRequiredValue(Case)))
         {
-            solved.Add(
-                new(given.Name, given.IsTimed ? Timed(parsed, given, threads, cancellation) : await StaticAsync(
-                    parsed, given, cancellation)));
+            var solution = given.IsTimed
+                ? Timed(parsed, given, threads, cancellation)
+                : await StaticAsync(parsed, given, cancellation);
+            solved.Add(new(given.Name, solution));
         }
 
         Output.Print<object>(
@@ -126,11 +127,8 @@ internal static class SolveCommand
         var solution = parsed.GetValue(Summary)
             ? CaseSolution.Summarise(problem, threads, cancellation)
             : CaseSolution.List(problem, threads, cancellation);
-        return solution with
-        {
-            Policy =
-                solution.Policy?.Where(entry => entry.Node == (origin ?? entry.Node) && entry.T == (step ?? entry.T)).ToList(),
-        };
+        var asked = solution.Policy?.Where(entry => entry.Node == (origin ?? entry.Node) && entry.T == (step ?? entry.T));
+        return solution with { Policy = asked?.ToList() };
     }
 
     private static double[]? WeightsOf(ParseResult parsed, string[] criteria) =>
@@ -157,9 +155,9 @@ internal static class SolveCommand
             Method = parsed.GetValue(Algorithm),
             Weights = parsed.GetValue(Weight),
         };
-        var answer = await new PathPlanner(network, null) { Own = own, HasRoads = false }.PlanAsync(
-            question.ToQuery().NeedsSamples ? question with { Benchmark = given.Benchmark } : question,
-            Vehicle.Any, BudgetOf(parsed, cancellation));
+        question = question.ToQuery().NeedsSamples ? question with { Benchmark = given.Benchmark } : question;
+        var planner = new PathPlanner(network, null) { Own = own, HasRoads = false };
+        var answer = await planner.PlanAsync(question, Vehicle.Any, BudgetOf(parsed, cancellation));
         answer.Notes.ToList().ForEach(Output.Warn);
         return answer;
     }

@@ -89,11 +89,12 @@ internal sealed class TimedCase
         var followable = query is { Origin: not null, Step: not null };
         foreach (var destination in given.Destinations)
         {
-            entries.AddRange(
-                TimedSearch.Run(Timed, given.Nodes[destination], query, budget).Select(choice => EntryOf(destination, choice) with
+            foreach (var choice in TimedSearch.Run(Timed, given.Nodes[destination], query, budget))
             {
-                Rule = followable && choice.Strategy is { } strategy ? RuleOf(strategy, choice.Step) : null,
-            }));
+                var rule = followable && choice.Strategy is { } strategy ? RuleOf(strategy, choice.Step) : null;
+                entries.Add(EntryOf(destination, choice) with { Rule = rule });
+            }
+
             given.Refuse(entries.Count, TimedSearch.MaxChoices, "entries in its answer");
         }
 
@@ -105,9 +106,8 @@ internal sealed class TimedCase
                 .ToDictionary(outcome => outcome.Item, outcome => RuleOf(strategy.After(outcome.Index), step + outcome.Item))));
         }
 
-        var method = query.Method;
-        return new(method.Find, method.Name, method.IsExact, !budget.RanOut,
-            query.Epsilon, clock.Elapsed.TotalSeconds, entries.Count, entries)
+        var (method, seconds) = (query.Method, clock.Elapsed.TotalSeconds);
+        return new(method.Find, method.Name, method.IsExact, !budget.RanOut, query.Epsilon, seconds, entries.Count, entries)
         {
             Rules = written.Count > 0 ? written : null,
         };

@@ -1,3 +1,4 @@
+using StreamRouting.Analysis;
 using StreamRouting.Analysis.Paths;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
@@ -68,38 +69,22 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
         var rows = ByLink(network);
         if (Rows.Find(row => row.Samples is not null)?.Samples is { Length: var width })
         {
-            data.SetSamples([.. rows.Select((row, link) => row is null
-                ? throw new BadInputException($"{Path} has no samples for the link {UserText.Quote(network.Links[link].Id)}.")
-                : row.Samples?.Length == width && width > 0 ? row.Samples
-                : throw BadInputException.At(
-                    Path, row.Line, $"the link has {row.Samples?.Length ?? 0} samples, and each needs {Math.Max(1, width)}."))]);
+            data.SetSamples([.. rows.Select((row, link) => SamplesIn(row, network.Links[link], Math.Max(1, width)))]);
         }
 
-        var names = Rows.SelectMany(row => row.Attributes.Keys).Distinct().Take(MaxAttributes + 1).ToList();
-        foreach (var name in names.Count <= MaxAttributes
-            ? names
-            : throw new BadInputException($"{Path} has over {MaxAttributes} attributes."))
+        var names = Rows.SelectMany(row => row.Attributes.Keys).Distinct().ToList();
+        var classes = Rows.SelectMany(row => row.Allowed.Keys).Distinct().ToList();
+        Method.Require((Math.Max(names.Count, classes.Count) <= MaxAttributes, $"{Path} has over {MaxAttributes} attributes."));
+        foreach (var name in names)
         {
-            // No toll is a toll of 0, but no time is not a time of 0.
-            if (name == PathProblem.Time
-                && Array.FindIndex(rows, row => row?.Attributes.ContainsKey(name) != true) is >= 0 and var gap)
-            {
-                var cause = $"there is no time for the link {UserText.Quote(network.Links[gap].Id)}.";
-                throw BadInputException.At(Path, rows[gap]?.Line ?? Rows[^1].Line, cause);
-            }
-
-            data.Attributes[name] = Array.ConvertAll(rows, row =>
-                row is null || !row.Attributes.TryGetValue(name, out var amount) ? 0
-                : amount is >= 0 and <= LinkData.MaxAmount ? amount
-                : throw BadInputException.At(
-                    Path, row.Line, $"{UserText.Printable(name)} must be from 0 to 1e12, not {amount}."));
+            data.Attributes[name] = [.. rows.Select((row, link) => AmountIn(row, network.Links[link], name))];
             if (rows.Count(row => row?.Attributes.ContainsKey(name) != true) is > 0 and var gaps)
             {
                 note($"{Path} gives no {UserText.Printable(name)} for {gaps:N0} of {rows.Length:N0} links, which count as 0.");
             }
         }
 
-        foreach (var name in Rows.SelectMany(row => row.Allowed.Keys).Distinct().Take(MaxAttributes))
+        foreach (var name in classes)
         {
             data.Allowed[name] = Array.ConvertAll(rows, row => row?.Allowed.GetValueOrDefault(name, true) ?? true);
         }
@@ -125,6 +110,26 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
         return rows;
     }
 
-    private BadInputException Twice(LinkRow row) =>
-        BadInputException.At(Path, row.Line, $"the link {UserText.Quote(row.Id)} is listed twice.");
+    private double[] SamplesIn(LinkRow? row, Link link, int width) => row?.Samples?.Length == width
+        ? row.Samples
+        : throw Fault(
+            row, $"the link {UserText.Quote(link.Id)} has {row?.Samples?.Length ?? 0} samples, and each needs {width}.");
+
+    // No toll is a toll of 0, but no time is not a time of 0.
+    private double AmountIn(LinkRow? row, Link link, string name)
+    {
+        if (row is null || !row.Attributes.TryGetValue(name, out var amount))
+        {
+            return name == PathProblem.Time ? throw Fault(row, $"there is no time for the link {UserText.Quote(link.Id)}.") : 0;
+        }
+
+        return amount is >= 0 and <= LinkData.MaxAmount
+            ? amount
+            : throw Fault(row, $"{UserText.Printable(name)} must be from 0 to 1e12, not {amount}.");
+    }
+
+    private BadInputException Fault(LinkRow? row, string cause) =>
+        row is null ? new($"{Path}: {cause}") : BadInputException.At(Path, row.Line, cause);
+
+    private BadInputException Twice(LinkRow row) => Fault(row, $"the link {UserText.Quote(row.Id)} is listed twice.");
 }
