@@ -17,6 +17,8 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
     private readonly List<(double Mean, double Risk)> gaps = [];
     private double[] risks = [];
     private long judged;
+    private long undecided;
+    private long nextTightening = 200;
 
     /// <summary>With its benchmark settled.</summary>
     public Risk Risk { get; } = asked.OrAbout(trip.LeastMean?.Mean ?? 0);
@@ -40,10 +42,7 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
             var mixture = Trip.LeastMean!.Times;
             for (var round = 0; round < TangentsEach; round++)
             {
-                var (slopes, constant) = Risk.TangentAt(mixture);
-                var bound = Trip.BoundOn(Array.ConvertAll(slopes, slope => (onMean / Trip.Width) + (onRisk * slope)));
-                var (path, step) = (Trip.PathOf(bound.LeastPath), 2.0 / (round + 2));
-                cuts.Add(new Cut(onMean, onRisk, bound, onRisk * constant));
+                var (path, step) = (Trip.PathOf(CutAt(mixture, onMean, onRisk)), 2.0 / (round + 2));
                 Offer(path);
                 mixture = [.. mixture.Zip(path.Times, (old, next) => old + (step * (next - old)))];
             }
@@ -53,6 +52,27 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
     protected override bool IsHopeless(double[] prefix, int vertex, double leastMean) =>
         Best.Count > 0
             && (lambda is { } weight ? CannotWin(prefix, vertex, leastMean, weight) : FitsNoGap(prefix, vertex, leastMean));
+
+    /// <summary>Adds the bound that a tangent gives, and returns the path that is best by it.</summary>
+    private int[] CutAt(double[] samples, double onMean, double onRisk)
+    {
+        var (slopes, constant) = Risk.TangentAt(samples);
+        var bound = Trip.BoundOn(Array.ConvertAll(slopes, slope => (onMean / Trip.Width) + (onRisk * slope)));
+        cuts.Add(new Cut(onMean, onRisk, bound, onRisk * constant));
+        return bound.LeastPath;
+    }
+
+    // A long search dwells where the bounds are loose. The best way on from there shows the direction that they lack.
+    private void Tighten(double[] prefix, int vertex)
+    {
+        var samples = (double[])prefix.Clone();
+        for (; vertex != Trip.Destination; vertex = Trip.Graph.Heads[Trip.FirstArcs[vertex]])
+        {
+            Samples.Add(samples, Trip.Times[Trip.FirstArcs[vertex]], samples);
+        }
+
+        CutAt(samples, 0, 1);
+    }
 
     private bool CannotWin(double[] prefix, int vertex, double leastMean, double weight)
     {
@@ -74,10 +94,16 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
 
         var lastMean = Trip.MaxMean;
         gaps.RemoveAll(gap => (gap.Mean < lastMean && gap.Mean <= Pareto.Slack(leastMean)) || gap.Risk <= leastRisk);
-        foreach (var cut in cuts.TakeWhile(_ => gaps.Count > 0))
+        for (var at = cuts.Count - 1; at >= 0 && gaps.Count > 0; at--)
         {
-            var least = Pareto.Slack(cut.Of(prefix, vertex));
+            var (cut, least) = (cuts[at], Pareto.Slack(cuts[at].Of(prefix, vertex)));
             gaps.RemoveAll(gap => (cut.OnMean * gap.Mean) + (cut.OnRisk * gap.Risk) <= least);
+        }
+
+        if (gaps.Count > 0 && Risk.IsConvex && ++undecided >= nextTightening)
+        {
+            nextTightening += 100 + (nextTightening / 10);
+            Tighten(prefix, vertex);
         }
 
         return gaps.Count == 0;

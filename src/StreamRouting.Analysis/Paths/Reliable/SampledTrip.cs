@@ -38,7 +38,7 @@ internal sealed class SampledTrip
         Width = Array.Find(times, each => each is not null)?.Length ?? 1;
         Means = Array.ConvertAll(times, each => each is null ? double.PositiveInfinity : Samples.Mean(each));
         search.To([destination], Means);
-        MeanToGo = search.Distances.ToArray();
+        (MeanToGo, FirstArcs) = (search.Distances.ToArray(), search.TreeArcs.ToArray());
         LeastMean = search.PathOf(origin) is { } arcs ? PathOf(arcs) : null;
     }
 
@@ -57,6 +57,9 @@ internal sealed class SampledTrip
 
     /// <summary>By vertex, the least mean of any way on.</summary>
     public double[] MeanToGo { get; }
+
+    /// <summary>By vertex, how that way begins.</summary>
+    public int[] FirstArcs { get; }
 
     /// <summary>Null where there is no path.</summary>
     public SampledPath? LeastMean { get; }
