@@ -1,11 +1,15 @@
 using System.Text;
+using System.Text.Json;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 using NodaTime;
+using StreamRouting.Client;
+using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Tests.Support;
 
 namespace StreamRouting.Pipeline.Tests;
 
@@ -60,6 +64,21 @@ public sealed class MessageTests
         expected, new RequestJson(TestMap.LosAngeles).Incident(Encoding.UTF8.GetBytes(json)).Rejection is { } why
             ? $"{why.Reason}: {why.Detail}"
             : null);
+
+    [Fact]
+    public void Guidance_with_choices_fits_its_schema()
+    {
+        var network = TestMap.Draw("A-B");
+        var promise = Promise.AlreadyThere with { MeanSeconds = 60, SdSeconds = 5, P95Seconds = 70 };
+        var advice = new Advice(new("p", new(1), new(0), null), new(0), promise) { Choices = [new([new(0)], promise, 0)] };
+        var message = new Planning.GuidanceMessages(network, network.At("2012-05-01T07:30"), DateTimeOffset.UtcNow).Of(advice);
+
+        var json = JsonSerializer.SerializeToElement(message, MessageJson.Default.GuidanceMessage);
+
+        Schemas.Check("guidance", json);
+        Assert.Equal(
+            """[{"next_link":"AB","mean_seconds":60,"sd_seconds":5,"p95_seconds":70}]""", json.GetProperty("choices").GetRawText());
+    }
 
     [Fact]
     public void Topics_that_we_may_not_create_are_described_for_the_administrator()

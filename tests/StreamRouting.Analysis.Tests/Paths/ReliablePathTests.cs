@@ -58,6 +58,23 @@ public class ReliablePathTests
         Assert.Equal(Enumeration.Texts(expected), Enumeration.Texts(found.Select(path => path.Samples!.Order().ToArray())));
     });
 
+    [Theory]
+    [MemberData(nameof(Measures))]
+    public void A_search_long_enough_to_tighten_its_bounds_is_still_exact(RiskMeasure measure)
+    {
+        var (ladder, risk) = (Ladder(12), new Risk { Measure = measure, Benchmark = 7 });
+        var points = Enumeration.Paths(ladder.Graph, 0, 12)
+            .Select(path => Enumerable.Range(0, 40).Select(at => path.Sum(arc => ladder.Samples![arc]![at])).ToArray())
+            .Select(times => new[] { times.Average(), risk.Of(times) }).OrderBy(point => point[0]);
+        var least = double.PositiveInfinity;
+
+        var front = Run(ladder, PathQuery.To("front") with { Risk = risk });
+
+        Assert.Equal(
+            Enumeration.Texts(points.Where(point => least > (least = Math.Min(least, point[1])))),
+            Enumeration.Texts(front.Select(path => new[] { path.Mean!.Value, path.Risk!.Value })));
+    }
+
     [Fact]
     public void The_scenario_networks_are_solved_and_the_published_labels_lose_the_best_path()
     {
