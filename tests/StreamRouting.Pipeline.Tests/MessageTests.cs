@@ -9,7 +9,6 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Tests.Support;
 
 namespace StreamRouting.Pipeline.Tests;
 
@@ -77,7 +76,8 @@ public sealed class MessageTests
 
         Schemas.Check("guidance", json);
         Assert.Equal(
-            """[{"next_link":"AB","mean_seconds":60,"sd_seconds":5,"p95_seconds":70}]""", json.GetProperty("choices").GetRawText());
+            """[{"next_link":"AB","mean_seconds":60,"sd_seconds":5,"p95_seconds":70}]""",
+            json.GetProperty("choices").GetRawText());
     }
 
     [Fact]

@@ -59,21 +59,21 @@ public class AdditivePathTests
         Enumeration.ForSeeds(400, random =>
         {
             var graph = Enumeration.RandomGraph(random);
-        var (costs, beta) = (Array.ConvertAll(Costs(graph, random), cost => cost + 1), random.Next(3) / 2.0);
-        double Reach(int vertex) => Enumeration.Paths(graph, 0, vertex).Min(path => path.Sum(arc => costs[arc]));
-        var weights = Enumeration.Paths(graph, 0, 1)
-            .Where(path => path.All(arc => Reach(graph.Tails[arc]) < Reach(graph.Heads[arc])))
-            .ToDictionary(path => path, path => Math.Exp(-beta * path.Sum(arc => costs[arc])));
+            var (costs, beta) = (Array.ConvertAll(Costs(graph, random), cost => cost + 1), random.Next(3) / 2.0);
+            double Reach(int vertex) => Enumeration.Paths(graph, 0, vertex).Min(path => path.Sum(arc => costs[arc]));
+            var weights = Enumeration.Paths(graph, 0, 1)
+                .Where(path => path.All(arc => Reach(graph.Tails[arc]) < Reach(graph.Heads[arc])))
+                .ToDictionary(path => path, path => Math.Exp(-beta * path.Sum(arc => costs[arc])));
 
-        var shares = new LogitShares(graph, costs, 0, 1, beta);
+            var shares = new LogitShares(graph, costs, 0, 1, beta);
 
-        Assert.All(shares.ArcUse, (use, arc) =>
+            Assert.All(shares.ArcUse, (use, arc) =>
+                Assert.Equal(
+                    weights.Where(path => path.Key.Contains(arc)).Sum(path => path.Value / weights.Values.Sum()), use, 1e-9));
             Assert.Equal(
-                weights.Where(path => path.Key.Contains(arc)).Sum(path => path.Value / weights.Values.Sum()), use, 1e-9));
-        Assert.Equal(
-            Enumeration.Texts(weights.Values.Select(weight => new[] { weight / weights.Values.Sum() })),
-            Enumeration.Texts(shares.Paths.Select(path => new[] { path.Share })));
-    });
+                Enumeration.Texts(weights.Values.Select(weight => new[] { weight / weights.Values.Sum() })),
+                Enumeration.Texts(shares.Paths.Select(path => new[] { path.Share })));
+        });
 
     [Fact]
     public void Links_of_no_cost_lose_no_travellers() => Enumeration.ForSeeds(300, random =>

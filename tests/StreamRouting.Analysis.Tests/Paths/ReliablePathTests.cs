@@ -27,21 +27,21 @@ public class ReliablePathTests
         Enumeration.ForSeeds(300, random =>
         {
             var (problem, all) = RandomTrip(random);
-        var asked = new Risk { Measure = measure, Benchmark = random.Next(2) == 0 ? random.Next(20) : null, Level = 0.8 };
-        var (least, lambda) = (all.Select(times => times.Average()).DefaultIfEmpty().Min(), random.Next(9) / 2.0);
-        var detour = random.Next(3) == 0 ? 0.31 : (double?)null;
-        var points = all.Where(times => !(times.Average() > least * (1 + detour)))
-            .Select(times => new[] { times.Average(), asked.OrAbout(least).Of(times) }).ToList();
+            var asked = new Risk { Measure = measure, Benchmark = random.Next(2) == 0 ? random.Next(20) : null, Level = 0.8 };
+            var (least, lambda) = (all.Select(times => times.Average()).DefaultIfEmpty().Min(), random.Next(9) / 2.0);
+            var detour = random.Next(3) == 0 ? 0.31 : (double?)null;
+            var points = all.Where(times => !(times.Average() > least * (1 + detour)))
+                .Select(times => new[] { times.Average(), asked.OrAbout(least).Of(times) }).ToList();
 
-        var best = Run(problem, PathQuery.To("reliable") with { Risk = asked, Lambda = lambda, MaxDetour = detour });
-        var front = Run(problem, PathQuery.To("front") with { Risk = asked, MaxDetour = detour });
+            var best = Run(problem, PathQuery.To("reliable") with { Risk = asked, Lambda = lambda, MaxDetour = detour });
+            var front = Run(problem, PathQuery.To("front") with { Risk = asked, MaxDetour = detour });
 
-        Assert.Equal(
-            Enumeration.Front(points.Select(point => new[] { point[0] + (lambda * point[1]) })),
-            Enumeration.Texts(best.Select(path => new[] { path.Cost!.Value })));
-        Assert.Equal(
-            Enumeration.Front(points), Enumeration.Texts(front.Select(path => new[] { path.Mean!.Value, path.Risk!.Value })));
-    });
+            Assert.Equal(
+                Enumeration.Front(points.Select(point => new[] { point[0] + (lambda * point[1]) })),
+                Enumeration.Texts(best.Select(path => new[] { path.Cost!.Value })));
+            Assert.Equal(
+                Enumeration.Front(points), Enumeration.Texts(front.Select(path => new[] { path.Mean!.Value, path.Risk!.Value })));
+        });
 
     [Theory]
     [InlineData(1)]
@@ -182,12 +182,12 @@ public class ReliablePathTests
         Enumeration.ForSeeds(12, random =>
         {
             var (problem, _) = RandomTrip(random);
-        string[] Answer(string? by) =>
-            Enumeration.Texts(Run(problem, PathQuery.To(find, by))
-                .Select(path => path.Cost is { } cost ? [cost] : new[] { path.Mean!.Value, path.Risk!.Value }));
+            string[] Answer(string? by) =>
+                Enumeration.Texts(Run(problem, PathQuery.To(find, by))
+                    .Select(path => path.Cost is { } cost ? [cost] : new[] { path.Mean!.Value, path.Risk!.Value }));
 
-        Assert.Equal(Answer(null), Answer(method));
-    });
+            Assert.Equal(Answer(null), Answer(method));
+        });
 
     [Fact]
     public void A_seed_decides_what_evolution_breeds()

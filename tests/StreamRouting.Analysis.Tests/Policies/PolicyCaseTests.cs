@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using StreamRouting.Analysis.Policies;
-using StreamRouting.Analysis.Tests.Paths;
 using StreamRouting.Formats.Cases;
 
 namespace StreamRouting.Analysis.Tests.Policies;
@@ -126,9 +125,9 @@ public class PolicyCaseTests
         {
             var entry =
                 Assert.Single(At(Solve(name, TimedQuery.To("weighted", method) with { Weights = weights }, index), expected));
-        Assert.Equal($"{expected["arc"]}", entry.Arc);
-        expected["disutility"].IsNear(entry.Disutility);
-        expected["time"].IsNear(entry.Mean);
-        Assert.Equal(method == "aleds1" ? (double)expected["cost"]! : null, entry.Expected?["cost"]);
-    });
+            Assert.Equal($"{expected["arc"]}", entry.Arc);
+            expected["disutility"].IsNear(entry.Disutility);
+            expected["time"].IsNear(entry.Mean);
+            Assert.Equal(method == "aleds1" ? (double)expected["cost"]! : null, entry.Expected?["cost"]);
+        });
 }
