@@ -8,7 +8,8 @@ internal static class Pareto
     /// <summary>The same numbers added in another order differ in their last bits, and must still tie.</summary>
     public const double Tolerance = 1e-10;
 
-    public static Comparer<double[]> Lexicographic { get; } = Comparer<double[]>.Create((x, y) => x.AsSpan().SequenceCompareTo(y));
+    public static Comparer<double[]> Lexicographic { get; } =
+        Comparer<double[]>.Create((x, y) => x.AsSpan().SequenceCompareTo(y));
 
     /// <summary>The greatest value that still ties with this one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -35,7 +36,8 @@ internal static class Pareto
     public static List<T> Front<T>(IEnumerable<T> items, Func<T, double[]> vectorOf)
     {
         var front = new List<(T Item, double[] Vector)>();
-        foreach (var next in items.Select(item => (Item: item, Vector: vectorOf(item))).OrderBy(next => next.Vector, Lexicographic))
+        foreach (var next in items.Select(item => (Item: item, Vector: vectorOf(item)))
+            .OrderBy(next => next.Vector, Lexicographic))
         {
             Admit(front, next, (x, y) => Covers(x.Vector, y.Vector));
         }

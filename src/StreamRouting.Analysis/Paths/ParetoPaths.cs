@@ -18,7 +18,8 @@ internal static class ParetoPaths
     /// <param name="budget">Says afterwards whether the front is whole.</param>
     /// <param name="limits">The most that a path may have of each attribute.</param>
     public static List<ParetoPath> Between(
-        Digraph graph, IReadOnlyList<double[]> attributes, int origin, int destination, SearchBudget budget, double[]? limits = null)
+        Digraph graph, IReadOnlyList<double[]> attributes, int origin,
+        int destination, SearchBudget budget, double[]? limits = null)
     {
         var search = new ShortestPaths(graph);
         var toGo = attributes.Select(costs =>
@@ -69,7 +70,8 @@ internal static class ParetoPaths
 
         void Offer(Trail? trail, int vertex, double[] hope)
         {
-            if (Array.TrueForAll(hope, double.IsFinite) && (limits is null || Pareto.Covers(hope, limits)) && !IsBeaten(vertex, hope))
+            if (Array.TrueForAll(hope, double.IsFinite)
+                && (limits is null || Pareto.Covers(hope, limits)) && !IsBeaten(vertex, hope))
             {
                 queue.Enqueue(trail, hope);
             }
@@ -78,15 +80,19 @@ internal static class ParetoPaths
         bool IsBeaten(int vertex, double[] hope) => AnyCovers(settled[vertex], hope) || AnyCovers(settled[destination], hope);
     }
 
-    /// <summary>The index of the vector nearest to the best of everything, with each attribute scaled to 0..1 over the front.</summary>
+    /// <summary>
+    /// The index of the vector nearest to the best of everything, with each attribute scaled to 0..1 over the front.
+    /// </summary>
     /// <param name="front">At least one vector.</param>
     /// <param name="norm">1, 2, or infinity for the greatest shortfall.</param>
     public static int Compromise(IReadOnlyList<double[]> front, double norm = 2)
     {
-        var ranges = front[0].Select((_, at) => (Least: front.Min(totals => totals[at]), Most: front.Max(totals => totals[at]))).ToArray();
+        var ranges =
+            front[0].Select((_, at) => (Least: front.Min(totals => totals[at]), Most: front.Max(totals => totals[at]))).ToArray();
         return Enumerable.Range(0, front.Count).MinBy(index =>
         {
-            var shortfalls = front[index].Zip(ranges, (total, of) => of.Most > of.Least ? (total - of.Least) / (of.Most - of.Least) : 0);
+            var shortfalls =
+                front[index].Zip(ranges, (total, of) => of.Most > of.Least ? (total - of.Least) / (of.Most - of.Least) : 0);
             return double.IsInfinity(norm) ? shortfalls.Max() : shortfalls.Sum(shortfall => Math.Pow(shortfall, norm));
         });
     }

@@ -1,6 +1,8 @@
 namespace StreamRouting.Analysis.Paths;
 
-/// <summary>A partial path as its last arc and the trail before it, so that labels share their beginnings. Null is empty.</summary>
+/// <summary>
+/// A partial path as its last arc and the trail before it, so that labels share their beginnings. Null is empty.
+/// </summary>
 internal sealed class Trail(int arc, Trail? before)
 {
     public int Arc => arc;
