@@ -24,18 +24,12 @@ internal static class EvacuationBenchmark
         var problem = new EvacuationProblem(
             new Digraph(Nodes, arcs), [.. arcs.Select(_ => random.GetItems(kinds, Steps))], [.. supplies], new HashSet<int> { 0 },
             Steps);
-        foreach (var (name, goal) in new[] { ("SEscape", EvacuationGoal.Safest), ("minimum-cost flow", EvacuationGoal.Quickest) })
+        foreach (var method in new[] { EvacuationMethod.Sescape, EvacuationMethod.Quickest })
         {
-            var (plan, augmentations) = (new List<Convoy>(), 0);
-            var seconds = Workbench.Seconds(() =>
-            {
-                var network = new TimeExpansion(problem, goal);
-                var flow = new AugmentingFlow(network);
-                (plan, augmentations) = (network.PlanOf(flow.Solve()), flow.Augmentations.Count);
-            });
-            Workbench.Report($"{name}, {Nodes} nodes, {Steps} steps", seconds,
-                $"{problem.Units} units, {augmentations} augmentations, worst success {problem.Successes(plan).Min():g3}, "
-                    + $"cost {problem.CostOf(plan)}");
+            List<Convoy> plan = [];
+            var seconds = Workbench.Seconds(() => plan = new EvacuationPlanner(problem).Plan(method).Convoys);
+            Workbench.Report($"{method}, {Nodes} nodes, {Steps} steps", seconds,
+                $"{problem.Units} units, worst success {problem.Successes(plan).Min():g3}, cost {problem.CostOf(plan)}");
         }
     }
 }

@@ -54,6 +54,7 @@ internal sealed record LeastValue(
             while (off > aim && !descent.IsSpent);
 
             program.Add(descent.Paths);
+            program.Limit(descent.IsFull);
             var attained = program.Solve(cancellation);
             var affordable = descent.IsSpent ? 10 * SmallProgram : SmallProgram;
             for (var added = true; added && !IsClose(attained) && program.PathCount < affordable;)

@@ -119,7 +119,7 @@ internal sealed class PathProgram : IDisposable
                     .Where(path => path.Flow > 0),
             ];
             InUse.ForEach(path => Array.ForEach(path.Arcs, arc => Flows[arc] += path.Flow));
-            if (!AddBrokenCapacities())
+            if (!Limit(arc => Flows[arc] > model.Capacities[arc] + Tolerance))
             {
                 (groupDuals, prices) =
                     (Array.ConvertAll(groupRows, row => row.DualValue()), Array.ConvertAll(Rows, row => -row.DualValue()));
@@ -154,18 +154,18 @@ internal sealed class PathProgram : IDisposable
         return (gap, added);
     }
 
-    public void Dispose() => Program.Dispose();
-
-    private bool AddBrokenCapacities()
+    /// <summary>Adds the capacities of the chosen arcs, and says whether any was new.</summary>
+    public bool Limit(Func<int, bool> chosen)
     {
-        var broken = Enumerable.Range(0, Flows.Length)
-            .Where(arc => Flows[arc] > model.Capacities[arc] + Tolerance && !capacityRows.ContainsKey(arc))
+        var added = Enumerable.Range(0, costs.Length).Where(arc => chosen(arc) && !capacityRows.ContainsKey(arc))
             .ToDictionary(arc => arc, arc => capacityRows[arc] = Program.AddRow(double.NegativeInfinity, model.Capacities[arc]));
-        foreach (var path in broken.Count > 0 ? paths : [])
+        foreach (var path in added.Count > 0 ? paths : [])
         {
-            Array.ForEach(path.Arcs, arc => broken.GetValueOrDefault(arc)?.SetCoefficient(path.Variable, 1));
+            Array.ForEach(path.Arcs, arc => added.GetValueOrDefault(arc)?.SetCoefficient(path.Variable, 1));
         }
 
-        return broken.Count > 0;
+        return added.Count > 0;
     }
+
+    public void Dispose() => Program.Dispose();
 }

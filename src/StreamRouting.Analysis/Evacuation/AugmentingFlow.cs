@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StreamRouting.Core;
 using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Evacuation;
@@ -10,14 +9,11 @@ namespace StreamRouting.Analysis.Evacuation;
 internal sealed record Augmentation(int[] Cells, int Units, double Price);
 
 /// <summary>
-/// Successive shortest paths with convex prices. For the quickest plan that is the exact minimum-cost flow. For the safest it is
-/// SEscape: each path is one of maximum probability, which maximises the product over all arcs, and not always the worst path.
-/// Potentials keep the prices from being negative, and aim each search at the sink.
+/// SEscape: successive paths of maximum probability, which is a minimum-cost flow with convex prices. That maximises the product
+/// over all arcs, and not always the worst path. Potentials keep the prices from being negative, and aim each search at the sink.
 /// </summary>
 internal sealed class AugmentingFlow
 {
-    private const int Named = 5;
-
     private readonly TimeExpansion network;
     private readonly Digraph residual;
     private readonly ShortestPaths search;
@@ -50,10 +46,10 @@ internal sealed class AugmentingFlow
 
     public List<Augmentation> Augmentations { get; } = [];
 
-    /// <exception cref="BadInputException">Not everyone can get out. The message says who, and what holds them.</exception>
+    /// <exception cref="Core.BadInputException">Not everyone can get out. The message says who, and what holds them.</exception>
     public List<Gene> Solve(Action<double>? shareDone = null, CancellationToken cancellation = default)
     {
-        var (problem, stranded, sent) = (network.Problem, new List<(int Source, int Units)>(), 0);
+        var (problem, sent) = (network.Problem, 0);
         foreach (var (source, supply) in problem.Supplies.Index().OrderBy(supply => supply.Item.Step))
         {
             var left = supply.Units;
@@ -63,14 +59,9 @@ internal sealed class AugmentingFlow
                 (left, sent) = (left - pushed, sent + pushed);
                 shareDone?.Invoke(sent / (double)problem.Units);
             }
-
-            stranded.AddRange(left > 0 ? [(source, left)] : []);
         }
 
-        var worst = stranded.OrderByDescending(each => each.Units).Take(Named).Select(each => Explain(each.Source, each.Units));
-        return stranded.Count == 0 ? Paths() : throw new BadInputException(
-            $"At most {sent:N0} of the {problem.Units:N0} vehicles can get out in time. {string.Join(" ", worst)}"
-            + (stranded.Count > Named ? $" Others are left at {stranded.Count - Named:N0} more places." : ""));
+        return new CellLoads(network, loads).Paths();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -153,45 +144,5 @@ internal sealed class AugmentingFlow
     {
         var price = prices[arc] + potentials[residual.Heads[arc]] - potentials[residual.Tails[arc]];
         reduced[arc] = double.IsFinite(price) ? Math.Max(0, price) : double.PositiveInfinity;
-    }
-
-    // What a stranded unit can still reach is one side of a minimum cut. The full arcs that leave it are the bottleneck.
-    private string Explain(int source, int units)
-    {
-        var problem = network.Problem;
-        var where = $"{units:N0} are left at {UserText.Quote(problem.VertexName(problem.Supplies[source].Vertex))}";
-        search.From([source], Array.ConvertAll(prices, price => double.IsFinite(price) ? 0 : price));
-        bool IsReached(int vertex) => double.IsFinite(search.Distances[vertex]);
-        var full = Enumerable.Range(0, loads.Length)
-            .Where(cell => loads[cell] > 0 && network.ArcOf(cell) >= 0)
-            .Where(cell => IsReached(network.Graph.Tails[cell]) && !IsReached(network.Graph.Heads[cell]))
-            .AggregateBy(cell => problem.ArcName(network.ArcOf(cell)) ?? "", 0, (sum, cell) => sum + loads[cell])
-            .OrderByDescending(link => link.Value).Take(Named).Select(link => UserText.Quote(link.Key)).ToList();
-        return full.Count == 0 ? $"{where}, from which no open way reaches an exit in time."
-            : $"{where}, behind the full links {string.Join(", ", full)}.";
-    }
-
-    private List<Gene> Paths()
-    {
-        var (left, genes) = ((int[])loads.Clone(), new List<Gene>());
-        for (var source = 0; source < network.Sink; source++)
-        {
-            while (Loaded(source) >= 0)
-            {
-                var cells = new List<int>();
-                for (var vertex = source; vertex != network.Sink; vertex = network.Graph.Heads[cells[^1]])
-                {
-                    cells.Add(Loaded(vertex));
-                }
-
-                var units = cells.Min(cell => left[cell]);
-                cells.ForEach(cell => left[cell] -= units);
-                genes.Add(new Gene(source, [.. cells], units));
-            }
-        }
-
-        return genes;
-
-        int Loaded(int vertex) => network.Graph.ArcsFrom(vertex).ToArray().FirstOrDefault(cell => left[cell] > 0, -1);
     }
 }

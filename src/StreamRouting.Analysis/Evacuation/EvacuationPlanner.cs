@@ -18,7 +18,7 @@ internal enum EvacuationMethod
 /// <summary>Convoys, the method that gave them, and whether they are proved best for its goal.</summary>
 internal sealed record EvacuationPlan(List<Convoy> Convoys, EvacuationMethod Method, bool ProvedBest);
 
-/// <summary>Runs one of the methods. All start from the augmenting flow, which also finds out whether any plan exists.</summary>
+/// <summary>Runs one of the methods. All start from a plain flow, which also finds out whether any plan exists.</summary>
 internal sealed record EvacuationPlanner(EvacuationProblem Problem)
 {
     // In the integer solver's seconds of work.
@@ -36,7 +36,10 @@ internal sealed record EvacuationPlanner(EvacuationProblem Problem)
         var safest =
             method is EvacuationMethod.Safest or EvacuationMethod.Sescape or EvacuationMethod.Exact or EvacuationMethod.GaSafest;
         var network = new TimeExpansion(Problem, safest ? EvacuationGoal.Safest : EvacuationGoal.Quickest);
-        var flow = new AugmentingFlow(network).Solve(share => report?.Invoke("Sending", share), cancellation);
+        report?.Invoke("Sending", null);
+        var flow = safest
+            ? new AugmentingFlow(network).Solve(share => report?.Invoke("Sending", share), cancellation)
+            : QuickestFlow.Solve(network, cancellation);
         var genetic = new GeneticPlanner(network, flow)
         {
             Generations = Generations,

@@ -58,6 +58,7 @@ internal static class EstimateCommand
             "estimate --network town --demand departures.csv --counts counts.csv --link north-work --new-sensor home-north");
         command.Add(NetworkOptions.Folder, Demand, Counts, Times, Links, AllLinks, Sensors, Step, Period, Delay, Tolerance, Gap,
             Out, Corrected, Output.JsonOption);
+        ReadingOptions.AddSettingsTo(command);
         command.SetAction(RunAsync);
         return command;
     }
@@ -69,7 +70,8 @@ internal static class EstimateCommand
         var links = Named(Links).Concat(parsed.GetValue(AllLinks) ? network.LinkIds : []).Distinct().ToList();
         var sensors = Named(Sensors);
         DemandOptions.RemarkOnCapacities(network);
-        var survey = new Survey(parsed.GetRequiredValue(Demand), network, step, 60 * parsed.GetValue(Delay), Output.Note);
+        var settings = ReadingOptions.SettingsOf(parsed, network);
+        var survey = new Survey(parsed.GetRequiredValue(Demand), settings, step, 60 * parsed.GetValue(Delay), Output.Note);
         List<Evidence> evidence =
         [
             .. (parsed.GetValue(Counts) ?? []).SelectMany(path => survey.Counts(path, period, cancellation)),

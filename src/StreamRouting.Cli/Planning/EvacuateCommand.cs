@@ -11,6 +11,8 @@ namespace StreamRouting.Cli.Planning;
 
 internal static class EvacuateCommand
 {
+    private const int RehearsedArcs = 5_000_000;
+
     private static readonly Dictionary<string, EvacuationMethod> Methods =
         Enum.GetValues<EvacuationMethod>().ToDictionary(NameOf);
 
@@ -30,7 +32,7 @@ internal static class EvacuateCommand
     private static readonly Option<string> At = ReadingOptions.Text("--at", "TIME", "When the order is given. By default, now.");
     private static readonly Option<int> Within =
         NumberOption.Whole("--within", "MINUTES", 60, 1, 720, "By when everyone must be out.");
-    private static readonly Option<string> Method = new Option<string>("--method")
+    private static readonly Option<string> Method = new Option<string>("--plan")
     {
         HelpName = "NAME",
         Description = $"One of {string.Join(", ", Methods.Keys)}.",
@@ -93,10 +95,11 @@ internal static class EvacuateCommand
             var planner = new EvacuationPlanner(problem) { Generations = parsed.GetValue(Generations), Seed = seed };
             var plan = planner.Plan(Methods[parsed.GetRequiredValue(Method)], report, cancellation);
 
-            // The plan is judged on states that no method has seen.
+            // The plan is judged on states that no method has seen. A large one averages itself, and needs fewer.
             report("Rehearsing", null);
-            return new EvacuationReport(
-                roads, problem, plan, new SampledStates(GeneticPlanner.FinalSamples, ~seed), cancellation);
+            var samples =
+                Math.Clamp(RehearsedArcs / plan.Convoys.Sum(convoy => convoy.Arcs.Length + 1), 20, GeneticPlanner.FinalSamples);
+            return new EvacuationReport(roads, problem, plan, new SampledStates(samples, ~seed), cancellation);
         });
         ResultFiles.Write(parsed, Out, result.Table);
         ResultFiles.Draw(parsed, Drawing, result.Plot);

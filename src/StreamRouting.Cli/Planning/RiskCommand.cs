@@ -14,7 +14,7 @@ internal static class RiskCommand
     private static readonly Option<double> Correlation =
         NumberOption.Real("--correlation", "R", 0.5, 0, 1, "Between the times of links that share a node.");
     private static readonly Option<double> Benchmark =
-        NumberOption.Real("--benchmark", "X", 1, 0, 100, "Lateness counts from this multiple of a pair's least free-flow time.");
+        NumberOption.Real("--late-after", "X", 1, 0, 100, "Lateness counts from this multiple of a pair's least free-flow time.");
     private static readonly Option<int> Draws =
         NumberOption.Whole("--draws", "N", 1000, 2, 1_000_000, "Samples of the links' times.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow, beside that at plain equilibrium");

@@ -14,7 +14,7 @@ namespace StreamRouting.Cli.Planning;
 internal static class SimulateCommand
 {
     private static readonly Option<string> Profile = ReadingOptions.Text(
-        "--profile", "FILE",
+        "--time-of-day", "FILE",
         "A CSV of start,mean,sd: demand by time of day, in multiples of the table. By default, a day with two peaks.");
     private static readonly Option<int> Draws =
         NumberOption.Whole("--draws", "N", 1000, 1, 1_000_000, "Draws of demand in each slot.");

@@ -49,8 +49,11 @@ internal static class ReadingOptions
     public static void AddTo(Command command)
     {
         command.Arguments.Add(Paths);
-        command.Add(Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
+        AddSettingsTo(command);
     }
+
+    /// <summary>For a command that names its files in options of its own.</summary>
+    public static void AddSettingsTo(Command command) => command.Add(Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
 
     /// <summary>For a command that can go on for ever.</summary>
     public static void AddFollowTo(Command command)
@@ -61,22 +64,23 @@ internal static class ReadingOptions
 
     public static bool Follows(ParseResult parsed) => parsed.GetValue(Follow);
 
+    public static ReadingSettings SettingsOf(ParseResult parsed, RoadNetwork? network) => new()
+    {
+        Network = network,
+        SpeedUnit = SpeedUnitOf(parsed, Unit),
+        TimeZone = TimeZoneOf(parsed, Zone),
+        DateOrder = Either(parsed, Order, DateOrder.MonthFirst, DateOrder.DayFirst),
+        RepeatedHour = Either(parsed, Repeated, RepeatedHour.First, RepeatedHour.Second),
+        Columns = Fields.ParseMap(parsed.GetValue(Map) ?? []),
+        SourceId = parsed.GetValue(Source),
+        SimulationStart = parsed.GetValue(Start),
+        AllLaneTypes = parsed.GetValue(AllLanes),
+    };
+
     public static ReadingFiles Files(ParseResult parsed, RoadNetwork? network, Action<RowProblem> rejected)
     {
         var paths = parsed.GetRequiredValue(Paths);
-        var settings = new ReadingSettings
-        {
-            Network = network,
-            SpeedUnit = SpeedUnitOf(parsed, Unit),
-            TimeZone = TimeZoneOf(parsed, Zone),
-            DateOrder = Either(parsed, Order, DateOrder.MonthFirst, DateOrder.DayFirst),
-            RepeatedHour = Either(parsed, Repeated, RepeatedHour.First, RepeatedHour.Second),
-            Columns = Fields.ParseMap(parsed.GetValue(Map) ?? []),
-            SourceId = parsed.GetValue(Source),
-            SimulationStart = parsed.GetValue(Start),
-            AllLaneTypes = parsed.GetValue(AllLanes),
-            FollowEvery = Follows(parsed) ? PollInterval(parsed, paths) : null,
-        };
+        var settings = SettingsOf(parsed, network) with { FollowEvery = Follows(parsed) ? PollInterval(parsed, paths) : null };
         return new ReadingFiles(paths, settings, Output.Note, rejected);
     }
 

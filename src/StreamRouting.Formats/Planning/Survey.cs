@@ -19,6 +19,7 @@ internal sealed class Survey
     private static readonly string[] Seconds = ["seconds", "actual_seconds", "trip_seconds"];
     private static readonly string[] Counted = ["count", "vehicles", "volume"];
 
+    private readonly ReadingSettings settings;
     private readonly RoadNetwork network;
     private readonly NetworkNames names;
     private readonly int stepSeconds;
@@ -27,9 +28,10 @@ internal sealed class Survey
     private readonly Instant start;
 
     /// <summary>Reads <c>from,to,depart,vehicles</c>. Rows of one pair and step are one group.</summary>
-    public Survey(string path, RoadNetwork network, int stepSeconds, int maxDelaySeconds, Action<string> note)
+    public Survey(string path, ReadingSettings settings, int stepSeconds, int maxDelaySeconds, Action<string> note)
     {
-        (this.network, this.stepSeconds, this.note, names) = (network, stepSeconds, note, new NetworkNames(network));
+        network = settings.Network ?? throw new ArgumentException("A survey needs a network.", nameof(settings));
+        (this.settings, this.stepSeconds, this.note, names) = (settings, stepSeconds, note, new NetworkNames(network));
         var rows = Trips(path, DemandFile.Volume).Where(row => row.Value > 0 && row.From != row.To).ToList();
         start = rows.Count > 0
             ? rows.Min(row => row.Time)
@@ -111,7 +113,7 @@ internal sealed class Survey
         using var table = Table.OpenWith(path, DemandFile.Origin, DemandFile.Destination, Depart, values);
         var (from, to, depart, value) =
             (table.Column(DemandFile.Origin), table.Column(DemandFile.Destination), table.Column(Depart), table.Column(values));
-        var (timed, sd) = (new TimedTable(table, depart, network, note), table.Column("sd"));
+        var (timed, sd) = (new TimedTable(table, depart, settings, note), table.Column("sd"));
         var place = DemandFile.PlacesOf(table, from, network, note);
         while (table.Next())
         {
@@ -125,7 +127,7 @@ internal sealed class Survey
         using var table = Table.OpenWith(path, ["link_id"], ["start"], ["end"], Counted);
         var (link, from, to, value, sd) =
             (table.Column("link_id"), table.Column("start"), table.Column("end"), table.Column(Counted), table.Column("sd"));
-        var timed = new TimedTable(table, from, network, note);
+        var timed = new TimedTable(table, from, settings, note);
         while (table.Next())
         {
             table.RefuseExtraCells();
@@ -140,7 +142,7 @@ internal sealed class Survey
     private IEnumerable<Count> Flows(string path, int periodSteps, CancellationToken cancellation)
     {
         var (sums, unused) = (new Dictionary<(Sensor Sensor, int Period), (double Flow, int Readings, string Where)>(), 0);
-        var files = new ReadingFiles([path], new ReadingSettings { Network = network }, note, _ => unused++);
+        var files = new ReadingFiles([path], settings, note, _ => unused++);
         foreach (var file in files.Open(cancellation))
         {
             foreach (var reading in file.Readings.OfType<DetectorReading>())

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Formats.Tables;
@@ -15,11 +14,10 @@ internal sealed class TimedTable
     private readonly FileContext file;
     private readonly TimeReader times;
 
-    public TimedTable(Table table, int firstTimeColumn, RoadNetwork network, Action<string> note)
+    public TimedTable(Table table, int firstTimeColumn, ReadingSettings settings, Action<string> note)
     {
         this.table = table;
-        file = new FileContext(
-            Source.File(table.Name), new ReadingSettings { Network = network }, new SensorIds(network), note, Refuse);
+        file = new FileContext(Source.File(table.Name), settings, new SensorIds(settings.Network), note, Refuse);
         times = new TimeReader(file) { Ahead = table.Header.SampleOf(firstTimeColumn) };
     }
 

@@ -63,23 +63,13 @@ public sealed class SafestEscapeTests
     }
 
     [Fact]
-    public void On_a_crowded_network_the_flow_costs_what_another_solver_finds()
+    public void On_a_crowded_network_augmenting_paths_and_cost_scaling_agree()
     {
         var problem = Escapes.Random(3) with { LastStep = 300, Supplies = [new(0, 0, 250), new(1, 5, 150), new(2, 0, 150)] };
         var network = new TimeExpansion(problem, EvacuationGoal.Quickest);
-        using var other = new Google.OrTools.Graph.MinCostFlow();
-        for (var cell = 0; cell < network.Graph.ArcCount; cell++)
-        {
-            other.AddArcWithCapacityAndUnitCost(network.Graph.Tails[cell], network.Graph.Heads[cell],
-                Math.Min(1000, network.Capacity(cell)), (long)network.Price(cell, 1));
-        }
 
-        foreach (var (vertex, units) in problem.Supplies.Select(supply => supply.Units).Append(-problem.Units).Index())
-        {
-            other.SetNodeSupply(vertex, units);
-        }
+        var augmented = network.PlanOf(new AugmentingFlow(network).Solve(null, TestContext.Current.CancellationToken));
 
-        Assert.Equal(Google.OrTools.Graph.MinCostFlowBase.Status.OPTIMAL, other.Solve());
-        Assert.Equal(other.OptimalCost(), problem.CostOf(problem.Plan(EvacuationMethod.Quickest)));
+        Assert.Equal(problem.CostOf(problem.Plan(EvacuationMethod.Quickest)), problem.CostOf(augmented));
     }
 }

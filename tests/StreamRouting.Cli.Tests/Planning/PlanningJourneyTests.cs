@@ -13,7 +13,8 @@ public sealed class PlanningJourneyTests : IDisposable
         string[] first = [.. model[..2], "--data-dir", folder["first"]], second = [.. model[..2], "--data-dir", folder["second"]];
         var profile = folder.Write("profile.csv", "start,mean,sd\n00:00,1,0.05\n12:00,1,0.05\n");
         var simulated = (await Tool.RunAsync(
-            ["simulate", .. first, .. model[2..], "--profile", profile, "--draws", "100", "--prior", "--from", "1", "--to", "20",
+            ["simulate", .. first, .. model[2..], "--time-of-day", profile, "--draws", "100", "--prior", "--from", "1", "--to",
+                "20",
                 "--json"])).Json;
         _ = (await Tool.RunAsync(["backup", folder["backup.gz"], .. first])).Text;
         _ = (await Tool.RunAsync(["restore", folder["backup.gz"], .. second])).Text;
@@ -37,7 +38,7 @@ public sealed class PlanningJourneyTests : IDisposable
     {
         string[] state = ["--network", Example("network"), "--data-dir", folder["state"]];
         string[] command =
-            ["evacuate", .. state, "--vehicles", Example("vehicles.csv"), "--exit", "work", "--method", "quickest", "--json"];
+            ["evacuate", .. state, "--vehicles", Example("vehicles.csv"), "--exit", "work", "--plan", "quickest", "--json"];
         var open = (await Tool.RunAsync(command)).Json;
         _ = (await Tool.RunAsync(["incidents", "add", "--link", "north-work", .. state])).Text;
 

@@ -1,0 +1,63 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Graphs;
+
+namespace StreamRouting.Analysis.Evacuation;
+
+/// <summary>A flow on a time expansion that sends as many units as any can.</summary>
+internal sealed class CellLoads(TimeExpansion network, int[] loads)
+{
+    private const int Named = 5;
+
+    /// <summary>Splits it into paths.</summary>
+    /// <exception cref="BadInputException">Not everyone gets out. The message says who, and what holds them.</exception>
+    public List<Gene> Paths()
+    {
+        var (left, genes) = ((int[])loads.Clone(), new List<Gene>());
+        for (var source = 0; source < network.Sink; source++)
+        {
+            while (Loaded(source) >= 0)
+            {
+                var cells = new List<int>();
+                for (var vertex = source; vertex != network.Sink; vertex = network.Graph.Heads[cells[^1]])
+                {
+                    cells.Add(Loaded(vertex));
+                }
+
+                var units = cells.Min(cell => left[cell]);
+                cells.ForEach(cell => left[cell] -= units);
+                genes.Add(new Gene(source, [.. cells], units));
+            }
+        }
+
+        var (problem, sent) = (network.Problem, genes.ToLookup(gene => gene.Supply, gene => gene.Units));
+        var stranded = problem.Supplies.Select((supply, source) => (Source: source, Units: supply.Units - sent[source].Sum()))
+            .Where(each => each.Units > 0).OrderByDescending(each => each.Units).ToList();
+        var worst = stranded.Take(Named).Select(each => Explain(each.Source, each.Units));
+        return stranded.Count == 0 ? genes : throw new BadInputException(
+            $"At most {genes.Sum(gene => gene.Units):N0} of the {problem.Units:N0} vehicles can get out in time. "
+            + string.Join(" ", worst)
+            + (stranded.Count > Named ? $" Others are left at {stranded.Count - Named:N0} more places." : ""));
+
+        int Loaded(int vertex) => network.Graph.ArcsFrom(vertex).ToArray().FirstOrDefault(cell => left[cell] > 0, -1);
+    }
+
+    // What a stranded unit can still reach is one side of a minimum cut. The full arcs that leave it are the bottleneck.
+    private string Explain(int source, int units)
+    {
+        var (problem, graph, cells) = (network.Problem, network.Graph, Enumerable.Range(0, loads.Length));
+        var ahead = cells.Where(cell => loads[cell] < network.Capacity(cell))
+            .Select(cell => new Arc(graph.Tails[cell], graph.Heads[cell]));
+        var back = cells.Where(cell => loads[cell] > 0).Select(cell => new Arc(graph.Heads[cell], graph.Tails[cell]));
+        var residual = new Digraph(graph.VertexCount, [.. ahead, .. back]);
+        var search = new ShortestPaths(residual);
+        search.From([source], new double[residual.ArcCount]);
+        var full = cells
+            .Where(cell => loads[cell] > 0 && search.Distances[graph.Tails[cell]] == 0 && search.Distances[graph.Heads[cell]] > 0)
+            .AggregateBy(network.ArcOf, 0, (sum, cell) => sum + loads[cell])
+            .OrderByDescending(arc => arc.Value).Take(Named).Select(arc => UserText.Quote(problem.ArcName(arc.Key))).ToList();
+        var where = $"{units:N0} are left at {UserText.Quote(problem.VertexName(problem.Supplies[source].Vertex))}";
+        return full.Count == 0
+            ? $"{where}, from which no open way reaches an exit in time once they are ready."
+            : $"{where}, behind the full links {string.Join(", ", full)}.";
+    }
+}
