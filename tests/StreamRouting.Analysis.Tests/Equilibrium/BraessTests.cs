@@ -73,7 +73,8 @@ public sealed class BraessTests
             foreach (var point in selfish.Sweep([4], selfish.Capacities([4], 4)))
             {
                 var tolled = problem
-                    with { Links = [.. problem.Links.Select((link, at) => link with { Charge = at == 4 ? point.Toll : 0 })] };
+                    with
+                { Links = [.. problem.Links.Select((link, at) => link with { Charge = at == 4 ? point.Toll : 0 })] };
                 Near(tolled.Solved().Loads.Flows, point.Flows, 0.01);
                 Assert.InRange(point.Flows[4], 0, point.Capacity + 0.01);
             }
