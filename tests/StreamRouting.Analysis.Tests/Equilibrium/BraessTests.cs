@@ -72,9 +72,9 @@ public sealed class BraessTests
                 (new BraessCheck(problem.Solved(), 1e-12, Stop), new BraessCheck(problem.Solved(guided: 1), 1e-12, Stop));
             foreach (var point in selfish.Sweep([4], selfish.Capacities([4], 4)))
             {
-                var tolled = problem
-                    with
-                { Links = [.. problem.Links.Select((link, at) => link with { Charge = at == 4 ? point.Toll : 0 })] };
+                LinkCost[] links = [.. problem.Links];
+                links[4] = links[4] with { Charge = point.Toll };
+                var tolled = problem with { Links = links };
                 Near(tolled.Solved().Loads.Flows, point.Flows, 0.01);
                 Assert.InRange(point.Flows[4], 0, point.Capacity + 0.01);
             }
