@@ -50,13 +50,14 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
     }
 
     /// <summary>The same as <see cref="ReadAsync"/>, read anew for each subscription.</summary>
-    public IObservable<GuidanceMessage> Observe(GuidanceFilter? filter = null) => Observable.Create<GuidanceMessage>(async (observer, cancellation) =>
-    {
-        await foreach (var message in ReadAsync(filter, cancellation).ConfigureAwait(false))
+    public IObservable<GuidanceMessage> Observe(GuidanceFilter? filter = null) =>
+        Observable.Create<GuidanceMessage>(async (observer, cancellation) =>
         {
-            observer.OnNext(message);
-        }
-    });
+            await foreach (var message in ReadAsync(filter, cancellation).ConfigureAwait(false))
+            {
+                observer.OnNext(message);
+            }
+        });
 
     private void Pump(GuidanceFilter filter, ChannelWriter<GuidanceMessage> writer, CancellationToken stop)
     {
@@ -77,7 +78,8 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
         var unsent = View.Keys.ToHashSet();
         for (var renewed = true; ;)
         {
-            foreach (var advice in renewed && unsent.Count > 0 ? View.Current.OrderBy(each => each.Key, StringComparer.Ordinal).ToList() : [])
+            var standing = renewed && unsent.Count > 0 ? View.Current.OrderBy(each => each.Key, StringComparer.Ordinal).ToList() : [];
+            foreach (var advice in standing)
             {
                 Send(unsent.Remove(advice.Key) && filter.Matches(advice) ? advice : null);
             }

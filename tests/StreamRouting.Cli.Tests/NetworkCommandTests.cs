@@ -50,11 +50,13 @@ public sealed class NetworkCommandTests : IDisposable
     public async Task The_guidance_obeys_an_imported_turn_restriction()
     {
         await ImportAsync(folder.Write("map.osm", """
-            <osm><node id="1" lat="43" lon="7"/><node id="2" lat="43" lon="7.01"/><node id="3" lat="43.01" lon="7.01"/><node id="4" lat="43" lon="7.02"/>
+            <osm><node id="1" lat="43" lon="7"/><node id="2" lat="43" lon="7.01"/>
+            <node id="3" lat="43.01" lon="7.01"/><node id="4" lat="43" lon="7.02"/>
             <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>
             <way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/></way>
             <way id="3"><nd ref="2"/><nd ref="4"/><nd ref="3"/><tag k="highway" v="primary"/></way>
-            <relation id="1"><member type="way" ref="1" role="from"/><member type="node" ref="2" role="via"/><member type="way" ref="2" role="to"/>
+            <relation id="1"><member type="way" ref="1" role="from"/><member type="node" ref="2" role="via"/>
+            <member type="way" ref="2" role="to"/>
             <tag k="type" v="restriction"/><tag k="restriction" v="no_left_turn"/></relation></osm>
             """));
 

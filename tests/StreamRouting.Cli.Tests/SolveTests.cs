@@ -44,8 +44,10 @@ public sealed class SolveTests : IDisposable
     public async Task Many_destinations_give_one_checksum_with_any_instruction_set_switched_off(string switchedOff)
     {
         // A ring of 20 arcs of 1 or 3 steps: n arcs have a mean of 2n and a variance of n.
-        var arcs = Enumerable.Range(0, 20).Select(node => $$$"""{"from": {{{node}}}, "to": {{{(node + 1) % 20}}}, "pmfs": {"0": [[1, 0.5], [3, 0.5]]}}""");
-        var ring = $$"""{"destinations": [{{string.Join(',', Enumerable.Range(0, 19))}}], "last_step": 30, "alpha": 1, "arcs": [{{string.Join(',', arcs)}}]}""";
+        var arcs = Enumerable.Range(0, 20)
+            .Select(node => $$$"""{"from": {{{node}}}, "to": {{{(node + 1) % 20}}}, "pmfs": {"0": [[1, 0.5], [3, 0.5]]}}""");
+        var ring =
+            $$"""{"destinations": [{{string.Join(',', Enumerable.Range(0, 19))}}], "last_step": 30, "alpha": 1, "arcs": [{{string.Join(',', arcs)}}]}""";
         var command = Tool.Command("solve", folder.Write("ring.json", ring), "--summary", "--json");
         command.Environment[switchedOff] = "0";
 

@@ -89,7 +89,8 @@ public abstract class PipelineSuite(Servers servers)
         await publisher.RegisterDestinationAsync(new() { Node = "A", TtlSeconds = 60 }, Cancellation);
         await town.AdviceAsync("B", "D", advice => advice is { NextLink: null, FromLink: "AB" }, fromLink: "AB");
 
-        foreach (var name in Directory.GetFiles(Path.Combine(Repository.Root, "schemas"), "*.schema.json").Select(path => Path.GetFileName(path).Split('.')[0]))
+        foreach (var name in Directory.GetFiles(Path.Combine(Repository.Root, "schemas"), "*.schema.json")
+            .Select(path => Path.GetFileName(path).Split('.')[0]))
         {
             var messages = await town.MessagesAsync($"{town.Options.Prefix}.{name}");
             Assert.NotEmpty(messages);

@@ -39,7 +39,8 @@ internal sealed class CityBenchmarks(RoadNetwork network, ILookup<Instant, Detec
     {
         using var observer = new Observer(kafka);
         await Eventually.TrueAsync(() => observer.Standing.Count > 0);
-        var junctions = network.Junctions().Where(node => network.Outgoing(node).ToArray().All(link => network[link].LengthMetres > 200)).ToList();
+        var junctions = network.Junctions()
+            .Where(node => network.Outgoing(node).ToArray().All(link => network[link].LengthMetres > 200)).ToList();
         var seconds = new List<double>();
         for (var trial = 0; trial < 210; trial++)
         {

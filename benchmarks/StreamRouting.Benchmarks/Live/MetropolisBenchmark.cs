@@ -96,7 +96,8 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
 
         Observer.Report("incident to guidance", await Task.WhenAll(closures));
         Observer.Report("reading to guidance", await Task.WhenAll(jams));
-        var thirds = (await Task.WhenAll(lags)).Chunk(lags.Count / 3).Select(third => third.Max().ToString("N0", CultureInfo.InvariantCulture));
+        var thirds = (await Task.WhenAll(lags)).Chunk(lags.Count / 3)
+            .Select(third => third.Max().ToString("N0", CultureInfo.InvariantCulture));
         Report("the greatest lag in each third of the run", $"{string.Join(", ", thirds)} messages");
         served.Process.Refresh();
         Report("processor in use", $"{(served.Process.TotalProcessorTime - processor) / clock.Elapsed:F2} cores");

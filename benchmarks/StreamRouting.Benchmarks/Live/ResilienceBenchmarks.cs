@@ -38,10 +38,12 @@ internal static class ResilienceBenchmarks
         for (var week = 0; week < 10; week++)
         {
             var files = bench.LosAngelesDays().Take(7).Select((path, day) => folder.Write($"{day}.csv", File.ReadAllText(path).Replace(
-                Path.GetFileNameWithoutExtension(path), $"{new DateOnly(2012, 1, 2).AddDays((7 * week) + day):O}", StringComparison.Ordinal)));
+                Path.GetFileNameWithoutExtension(path), $"{new DateOnly(2012, 1, 2).AddDays((7 * week) + day):O}",
+                StringComparison.Ordinal)));
             await ToolRun.OfAsync(["replay", .. files, .. state[..2], .. kafka]);
             workers.Process.Refresh();
-            var used = (await redis.AskAsync("info", "memory")).Split('\n').Single(line => line.StartsWith("used_memory_human", StringComparison.Ordinal));
+            var used = (await redis.AskAsync("info", "memory")).Split('\n')
+                .Single(line => line.StartsWith("used_memory_human", StringComparison.Ordinal));
             Report($"after window {week + 1}", $"workers {workers.Process.WorkingSet64 >> 20} MB, Redis {used.Split(':')[1].Trim()}");
         }
     }

@@ -153,6 +153,7 @@ internal static class IncidentsCommand
         var when = incident.Start is { } start ? $" from {start:yyyy-MM-dd HH:mm}" : "";
         var until = incident.End is { } end ? $" until {end:yyyy-MM-dd HH:mm}" : "";
         var links = UserText.Printable(string.Join(' ', incident.Links ?? []), 60);
-        return $"{UserText.Printable(incident.IncidentId)}: {links} {what}{when}{until}  {UserText.Printable(incident.Description, 80)}".TrimEnd();
+        var description = UserText.Printable(incident.Description, 80);
+        return $"{UserText.Printable(incident.IncidentId)}: {links} {what}{when}{until}  {description}".TrimEnd();
     }
 }

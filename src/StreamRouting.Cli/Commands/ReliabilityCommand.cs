@@ -83,7 +83,8 @@ internal static class ReliabilityCommand
         var judged = byKind[true].Where(row => row.Reliable is not null).OrderByDescending(row => row.Lottr).ToList();
         Console.WriteLine($"{report.Days.Count} days from {report.Days[0]:O} to {report.Days[^1]:O}.");
         Console.WriteLine(
-            $"{judged.Count(row => row.Reliable == true)} of the {judged.Count} links with daytime data are reliable, with LOTTR below 1.50.");
+            $"{judged.Count(row => row.Reliable == true)} of the {judged.Count} links with daytime data are reliable, "
+                + "with LOTTR below 1.50.");
         Console.WriteLine(
             $"{Environment.NewLine}{"",-36} {"LOTTR 06-10",11} {"10-16",6} {"16-20",6} {"w/end",6} {"TTTR",6} {"PTI",6} {"buffer",6}");
         foreach (var row in byKind[false].Concat(judged.Take(LinksShown)))

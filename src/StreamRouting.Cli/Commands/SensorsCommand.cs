@@ -47,7 +47,8 @@ internal static class SensorsCommand
 
             var counts = all.Sensors.CountBy(sensor => sensor.State).Select(count => $"{count.Value} {count.Key.Replace('_', ' ')}");
             Console.WriteLine(
-                $"{all.Sensors.Count} sensors at {all.At:yyyy-MM-dd HH:mm}: {string.Join(", ", counts.DefaultIfEmpty("the network has none"))}.");
+                $"{all.Sensors.Count} sensors at {all.At:yyyy-MM-dd HH:mm}: "
+                    + $"{string.Join(", ", counts.DefaultIfEmpty("the network has none"))}.");
         });
     }
 }

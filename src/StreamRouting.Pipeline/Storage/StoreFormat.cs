@@ -20,7 +20,8 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         if (version is not null && version != $"{Version}")
         {
             throw new BadInputException(
-                $"{holder} is in format {UserText.Printable(version, 20)}, and this release reads format {Version}; use a newer StreamRouting.");
+                $"{holder} is in format {UserText.Printable(version, 20)}, and this release reads format {Version}; "
+                    + "use a newer StreamRouting.");
         }
     }
 

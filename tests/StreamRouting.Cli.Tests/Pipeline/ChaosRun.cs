@@ -68,7 +68,8 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
                 await FeedAsync(feed, part[strikeAt..(strikeAt += Slice)]);
             }
 
-            report($"{DateTime.UtcNow:HH:mm:ss} fault {number + 1}: {fault}, with {lag:N0} messages unfinished and {workers.Count} workers");
+            report($"{DateTime.UtcNow:HH:mm:ss} fault {number + 1}: {fault}, "
+                + $"with {lag:N0} messages unfinished and {workers.Count} workers");
             await StrikeAsync(fault);
             await FeedAsync(feed, part[strikeAt..]);
         }

@@ -144,7 +144,9 @@ public sealed partial class ServeTests
         Assert.Equal((20, 1, 1), (right.Json.Number("readings"), wrong.ExitCode, untrusted.ExitCode));
         Assert.Contains("check the password", wrong.Error);
         Assert.DoesNotContain(
-            Secret, $"{await serve.CaughtUpAsync()}{await serve.Http.GetStringAsync("/metrics", Cancellation)}{serve.Output}{right.Output}{right.Error}{wrong.Error}{untrusted.Error}");
+            Secret,
+            $"{await serve.CaughtUpAsync()}{await serve.Http.GetStringAsync("/metrics", Cancellation)}"
+                + $"{serve.Output}{right.Output}{right.Error}{wrong.Error}{untrusted.Error}");
     }
 
     [Fact]

@@ -117,7 +117,8 @@ public sealed class FollowTests : IDisposable
             {
             }
 
-            var answer = $"HTTP/1.1 {(body is null ? "503 Busy" : "200 OK")}\r\nConnection: close\r\nContent-Length: {body?.Length ?? 0}\r\n\r\n{body}";
+            var answer = $"HTTP/1.1 {(body is null ? "503 Busy" : "200 OK")}\r\nConnection: close\r\n"
+                + $"Content-Length: {body?.Length ?? 0}\r\n\r\n{body}";
             await client.GetStream().WriteAsync(answer.Utf8(), stop.Token);
         }
     }
