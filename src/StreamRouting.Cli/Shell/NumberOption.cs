@@ -32,6 +32,14 @@ internal static class NumberOption
             CustomParser = given => (int)Parse(given, name, least, most, whole: true),
         };
 
+    public static Option<int?> OptionalWhole(string name, string value, int least, int most, string description) =>
+        new(name)
+        {
+            HelpName = value,
+            Description = description,
+            CustomParser = given => (int)Parse(given, name, least, most, whole: true),
+        };
+
     private static double Parse(
         System.CommandLine.Parsing.ArgumentResult given, string name, double least, double most, bool whole)
     {
