@@ -52,6 +52,7 @@ internal static class GatewayHost
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();
         app.UseRateLimiter();
+        app.UsePlainNumbers();
         app.MapOperations();
         if (isGateway)
         {

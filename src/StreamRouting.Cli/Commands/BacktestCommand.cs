@@ -32,12 +32,8 @@ internal static class BacktestCommand
     private static readonly Option<string> Report =
         ReadingOptions.Text("--report", "FILE", "Write a self-contained HTML report with plots.");
 
-    private static readonly Option<double> Alpha = new("--alpha")
-    {
-        Description = "The weight of the standard deviation: 0 is fastest, 1 is reliable.",
-        HelpName = "A",
-        DefaultValueFactory = _ => Profile.Reliable.Alpha,
-    };
+    private static readonly Option<double> Alpha = NumberOption.Real(
+        "--alpha", "A", Profile.Reliable.Alpha, 0, Profile.MaxAlpha, "The weight of the standard deviation: 0 is fastest, 1 is reliable.");
 
     public static Command Create()
     {
@@ -54,7 +50,7 @@ internal static class BacktestCommand
 
     private static void Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (alpha, from, to) = (Profile.CheckAlpha(parsed.GetValue(Alpha)), DateOf(parsed, TestFrom), DateOf(parsed, TestTo));
+        var (alpha, from, to) = (parsed.GetValue(Alpha), DateOf(parsed, TestFrom), DateOf(parsed, TestTo));
 
         // As in the pipeline, the day being tested is one of those kept.
         var options = new Pipeline.PipelineOptions { HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays) }.Checked();

@@ -22,18 +22,15 @@ internal static class IncidentsCommand
         Required = true,
         AllowMultipleArgumentsPerToken = true,
     };
-    private static readonly Option<double?> Speed = new("--speed-kph")
-    {
-        HelpName = "N",
-        Description = "The most that traffic makes meanwhile. Without it the links are closed.",
-    };
+    private static readonly Option<double?> Speed =
+        NumberOption.Any("--speed-kph", "N", "The most that traffic makes meanwhile. Without it the links are closed.");
     private static readonly Option<string> Start = new("--start") { HelpName = "TIME", Description = "By default now, in event time." };
     private static readonly Option<string> End = new("--end")
     {
         HelpName = "TIME",
         Description = "When it is expected to end. By default an hour after its start.",
     };
-    private static readonly Option<string> Name = new("--name")
+    private static readonly Option<string> NewId = new("--incident-id")
     {
         HelpName = "ID",
         Description = "The incident's id. Giving it again revises the incident.",
@@ -47,7 +44,7 @@ internal static class IncidentsCommand
     public static Command Create()
     {
         var add = Changing("add", "Report a closure or a slow-down.", "add --link 10E-05 10E-06 --end 2012-06-09T02:00 --network la", Add);
-        add.Add(Links, Speed, Start, End, Name, Description);
+        add.Add(Links, Speed, Start, End, NewId, Description);
         var cancel = Changing("cancel", "End an incident now.", "cancel crash-17 --network la", Cancel);
         cancel.Arguments.Add(Id);
         var list = Output.Command("list", "List the present and future incidents.", "incidents list --network la");
@@ -78,7 +75,7 @@ internal static class IncidentsCommand
         var start = TimeOf(Start, now - Duration.FromHours(12));
         yield return new IncidentMessage
         {
-            IncidentId = parsed.GetValue(Name) ?? Keys.NewRevision()[..8],
+            IncidentId = parsed.GetValue(NewId) ?? Keys.NewRevision()[..8],
             Links = [.. parsed.GetRequiredValue(Links).Select(link => network[network.LinkNamed(link)].Id)],
             SpeedKph = parsed.GetValue(Speed),
             Start = start?.InLocal(zone),

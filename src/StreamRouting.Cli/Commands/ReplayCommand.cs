@@ -19,11 +19,8 @@ internal static class ReplayCommand
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan Stalled = TimeSpan.FromSeconds(20);
 
-    private static readonly Option<double?> Speed = new("--speed")
-    {
-        HelpName = "N",
-        Description = "Play at N times real time. By default, as fast as the pipeline keeps up.",
-    };
+    private static readonly Option<double?> Speed =
+        NumberOption.Optional("--speed", "N", 0.001, 1e9, "Play at N times real time. By default, as fast as the pipeline keeps up.");
 
     public static Command Create()
     {
@@ -45,11 +42,6 @@ internal static class ReplayCommand
     {
         var (network, stopwatch) = (NetworkOptions.Network(parsed), Stopwatch.StartNew());
         var options = DeploymentOptions.Read(parsed, network) with { Patience = ReadingOptions.Follows(parsed) ? null : Patience };
-        if (parsed.GetValue(Speed) is not (null or (>= 0.001 and <= 1e9)))
-        {
-            throw new BadInputException("--speed takes a number from 0.001 up, such as 60.");
-        }
-
         var tally = new ReplayTally();
         var player = new FilePlayer(ReadingOptions.Files(parsed, network, tally.Reject), network, tally, stop)
         {

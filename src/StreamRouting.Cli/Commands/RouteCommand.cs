@@ -25,21 +25,15 @@ internal static class RouteCommand
 
     private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"In place of the guidance:\n{Finds}");
     private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
-    private static readonly Option<double?> Alpha = new("--alpha")
-    {
-        HelpName = "A",
-        Description = "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest.",
-    };
+    private static readonly Option<double?> Alpha =
+        NumberOption.Any("--alpha", "A", "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest.");
     private static readonly Option<string> ArriveBy = new("--arrive-by")
     {
         HelpName = "TIME",
         Description = "Find the latest departure that arrives by then.",
     };
-    private static readonly Option<double?> Confidence = new("--confidence")
-    {
-        HelpName = "P",
-        Description = "How sure --arrive-by must be. By default 0.95.",
-    };
+    private static readonly Option<double?> Confidence =
+        NumberOption.Any("--confidence", "P", "How sure --arrive-by must be. By default 0.95.");
     private static readonly Option<string> Deadline = new("--deadline")
     {
         HelpName = "TIME",

@@ -25,17 +25,11 @@ internal static class ServeCommand
         HelpName = "TEXT",
         Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.",
     };
-    private static readonly Option<int?> RateLimit = new("--rate-limit")
-    {
-        HelpName = "N",
-        Description = $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.",
-    };
+    private static readonly Option<int?> RateLimit =
+        NumberOption.AnyWhole("--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.");
 
-    private static readonly Option<int?> MaxSubscribers = new("--max-subscribers")
-    {
-        HelpName = "N",
-        Description = $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.",
-    };
+    private static readonly Option<int?> MaxSubscribers =
+        NumberOption.AnyWhole("--max-subscribers", "N", $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.");
     private static readonly Option<string> Tiles = new("--tiles")
     {
         HelpName = "URL",

@@ -31,20 +31,20 @@ internal static class ChoiceOptions
         new("--as-recorded") { Description = "Take past days' times as they were, and do not fit them to the forecast." };
 
     public static Option<double?> MaxDetour { get; } =
-        Of<double?>("--max-detour", "SHARE", "Leave out routes slower than the quickest by more. On roads, by default 1.");
+        NumberOption.Any("--max-detour", "SHARE", "Leave out routes slower than the quickest by more. On roads, by default 1.");
 
     public static Option<double?> Epsilon { get; } =
-        Of<double?>(
+        NumberOption.Any(
             "--epsilon", "E", "Thin a set of strategies to within this share. By default 0.02 on roads, and 0 for a file.");
 
     public static Option<double?> Tail { get; } =
-        Of<double?>("--tail", "SHARE", "Drop a slower choice that wins only in this share of worst cases. By default 0.");
+        NumberOption.Any("--tail", "SHARE", "Drop a slower choice that wins only in this share of worst cases. By default 0.");
 
     public static Option<string> Dominance { get; } =
         Of<string>("--dominance", "KIND", "For undominated-paths: deterministic, stochastic (the default) or mean.");
 
     public static Option<int?> Budget { get; } =
-        Of<int?>(
+        NumberOption.AnyWhole(
             "--budget",
             "N",
             $"The labels after which a search gives a partial answer. By default {SearchBudget.DefaultLabels:N0}.");

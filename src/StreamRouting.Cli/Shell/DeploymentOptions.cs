@@ -12,16 +12,10 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that shape what a pipeline keeps and plans.</summary>
 internal static class DeploymentOptions
 {
-    public static readonly Option<int?> HistoryDays = new("--history-days")
-    {
-        HelpName = "N",
-        Description = "The days kept, today included. By default as last set, or 56.",
-    };
-    private static readonly Option<int?> Partitions = new("--partitions")
-    {
-        HelpName = "N",
-        Description = "Of each topic that is created. By default 8.",
-    };
+    public static readonly Option<int?> HistoryDays =
+        NumberOption.AnyWhole("--history-days", "N", "The days kept, today included. By default as last set, or 56.");
+    private static readonly Option<int?> Partitions =
+        NumberOption.AnyWhole("--partitions", "N", "Of each topic that is created. By default 8.");
     private static readonly Option<string[]> Profiles = new("--profile")
     {
         HelpName = "NAME=ALPHA",
@@ -34,28 +28,19 @@ internal static class DeploymentOptions
         HelpName = "NODE",
         Description = "A standing destination; may be repeated. By default the named nodes.",
     };
-    private static readonly Option<int?> MaxDestinations = new("--max-destinations")
-    {
-        HelpName = "N",
-        Description = "Standing and registered together. By default 128.",
-    };
+    private static readonly Option<int?> MaxDestinations =
+        NumberOption.AnyWhole("--max-destinations", "N", "Standing and registered together. By default 128.");
     private static readonly Option<string> DecisionPoints = new("--decision-points")
     {
         HelpName = "FILE",
         Description = "Node ids, one a line, at which to give guidance. By default every node with a choice.",
     };
 
-    public static Option<int?> SlotMinutes { get; } = new("--slot-minutes")
-    {
-        HelpName = "N",
-        Description = "The width of a PMF's slot. By default 30.",
-    };
+    public static Option<int?> SlotMinutes { get; } =
+        NumberOption.AnyWhole("--slot-minutes", "N", "The width of a PMF's slot. By default as last set, or 30.");
 
-    public static Option<int?> Horizon { get; } = new("--horizon")
-    {
-        HelpName = "MINUTES",
-        Description = "How far ahead the forecast changes. By default 120.",
-    };
+    public static Option<int?> Horizon { get; } =
+        NumberOption.AnyWhole("--horizon-minutes", "N", "How far ahead the forecast changes. By default 120.");
 
     public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes);
 

@@ -40,11 +40,8 @@ internal static class ReadingOptions
     private static readonly Option<bool> Follow =
         new("--follow") { Description = "Keep reading a growing file, a drop folder or a URL, until stopped." };
 
-    private static readonly Option<double?> Poll = new("--poll")
-    {
-        Description = "How often --follow looks for more. By default every second, or every 60 for a URL.",
-        HelpName = "SECONDS",
-    };
+    private static readonly Option<double?> Poll = NumberOption.Optional(
+        "--poll", "SECONDS", 0.01, 86_400, "How often --follow looks for more. By default every second, or every 60 for a URL.");
 
     public static void AddTo(Command command)
     {
@@ -109,10 +106,6 @@ internal static class ReadingOptions
         Choice<T?>(parsed, option,
             text => option.HelpName!.Split('|').IndexOf(text) switch { 0 => first, 1 => second, _ => null });
 
-    private static TimeSpan PollInterval(ParseResult parsed, string[] paths) => parsed.GetValue(Poll) switch
-    {
-        null => TimeSpan.FromSeconds(paths.Any(path => path.Contains("://", StringComparison.Ordinal)) ? 60 : 1),
-        >= 0.01 and <= 86_400 and var seconds => TimeSpan.FromSeconds(seconds),
-        _ => throw new BadInputException("--poll takes from 0.01 to 86400 seconds."),
-    };
+    private static TimeSpan PollInterval(ParseResult parsed, string[] paths) => TimeSpan.FromSeconds(
+        parsed.GetValue(Poll) ?? (paths.Any(path => path.Contains("://", StringComparison.Ordinal)) ? 60 : 1));
 }

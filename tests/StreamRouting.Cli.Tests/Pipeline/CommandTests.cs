@@ -45,8 +45,8 @@ public sealed class CommandTests
     public async Task Closing_both_roads_leaves_no_route_until_a_closure_is_cancelled()
     {
         using var town = await new Example().ReplayedAsync();
-        _ = (await town.RunAsync("incidents", "add", "--name", "south", "--link", "south-work")).Text;
-        _ = (await town.RunAsync("incidents", "add", "--name", "north", "--link", "north-work", "--end", "12:00")).Text;
+        _ = (await town.RunAsync("incidents", "add", "--incident-id", "south", "--link", "south-work")).Text;
+        _ = (await town.RunAsync("incidents", "add", "--incident-id", "north", "--link", "north-work", "--end", "12:00")).Text;
 
         Assert.Contains("There is no route from 'home' to 'work' with the present closures.", (await town.RunAsync(Example.Trip)).Refusal);
         _ = (await town.RunAsync("incidents", "cancel", "north")).Text;
@@ -88,6 +88,10 @@ public sealed class CommandTests
     [InlineData("route --from hom --to work", "no node 'hom'; the nearest names are 'home'")]
     [InlineData("route --from home --to work --at teatime", "'teatime' is not a time")]
     [InlineData("route --from home --to work --alpha -1", "Alpha must be from 0")]
+    [InlineData("route --from home --to work --alpha 0,5", "--alpha takes a number, written like 0.5, not '0,5'.")]
+    [InlineData("route --from home --to work --horizon-minutes x", "--horizon-minutes takes a whole number, not 'x'.")]
+    [InlineData("route --from home --to work --max-detour 0.1", "--max-detour is used only with --find or --method.")]
+    [InlineData("incidents add --link home-north --speed-kph 7,5", "not '7,5'")]
     [InlineData("route --from home", "'--to' is required")]
     [InlineData("serve --role pilot", "not 'pilot'")]
     [InlineData("serve --history-days 1 --slot-minutes 7", "--history-days must be from 2 to 400; --slot-minutes must")]
