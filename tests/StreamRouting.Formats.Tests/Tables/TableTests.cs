@@ -100,6 +100,16 @@ public sealed class TableTests : IDisposable
         Assert.Contains("line 3: a row is longer than the limit", Assert.Throws<BadInputException>(() => Rows(path)).Message);
     }
 
+    [Theory]
+    [InlineData("-12", "-12")]
+    [InlineData("-1.5", "-1.5")]
+    [InlineData("-12 7 -3-4", "-12 7 -3-4")]
+    [InlineData("'-12", "'-12")]
+    [InlineData("-12 A1", "'-12 A1")]
+    [InlineData("-1+2", "'-1+2")]
+    public void Negative_ids_are_written_as_they_are(string text, string cell) =>
+        Assert.Equal((cell, text), (FormulaGuard.Add(text), FormulaGuard.Remove(cell).ToString()));
+
     [Fact]
     public void Written_text_is_never_a_formula_and_reads_back_as_it_was()
     {
