@@ -29,6 +29,10 @@ public sealed class GuidanceView(TimeProvider? clock = null)
     /// <summary>Takes in a message of the heartbeats topic.</summary>
     public void Apply(HeartbeatMessage heartbeat) => heartbeats[heartbeat.Key] = heartbeat;
 
+    /// <summary>Takes in a key of the guidance topic that has no value, which withdraws its advice.</summary>
+    /// <returns>The withdrawal as a message that has already lapsed, or null if the key was not held.</returns>
+    public GuidanceMessage? Remove(string key) => advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;
+
     internal IEnumerable<string> Keys => advice.Keys;
 
     private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
@@ -36,9 +40,6 @@ public sealed class GuidanceView(TimeProvider? clock = null)
         : message;
 
     internal bool Holds(string key) => advice.ContainsKey(key);
-
-    /// <summary>Forgets a key that the topic has removed, and gives the withdrawal that amounts to.</summary>
-    internal GuidanceMessage? Remove(string key) => advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;
 
     private GuidanceMessage Renewed(GuidanceMessage message) =>
         Renewed(message, heartbeats.GetValueOrDefault(MessageKey.Of(message.Profile, message.Destination)));

@@ -79,7 +79,7 @@ public sealed record GuidanceMessage
 /// <summary>
 /// A link that is worth a thought, and the time to the destination if it is taken and guidance is followed from there.
 /// </summary>
-public sealed class GuidanceChoice
+public sealed record GuidanceChoice
 {
     /// <summary>The link.</summary>
     public required string NextLink { get; init; }
