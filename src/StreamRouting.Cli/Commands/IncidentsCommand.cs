@@ -146,11 +146,14 @@ internal static class IncidentsCommand
 
     private static string Describe(IncidentMessage incident)
     {
-        var what = incident.Cancelled ? "cancelled" : incident.SpeedKph is { } kph ? $"{kph:0.#} km/h" : "closed";
+        var what = incident.SpeedKph is { } kph ? $"{kph:0.#} km/h" : "closed";
         var when = incident.Start is { } start ? $" from {start:yyyy-MM-dd HH:mm}" : "";
         var until = incident.End is { } end ? $" until {end:yyyy-MM-dd HH:mm}" : "";
+        var state = !incident.Cancelled ? $"{what}{when}{until}"
+            : incident.End > incident.Start ? $"cancelled; was {what}{when}{until}"
+            : "cancelled";
         var links = UserText.Printable(string.Join(' ', incident.Links ?? []), 60);
         var description = UserText.Printable(incident.Description, 80);
-        return $"{UserText.Printable(incident.IncidentId)}: {links} {what}{when}{until}  {description}".TrimEnd();
+        return $"{UserText.Printable(incident.IncidentId)}: {links} {state}  {description}".TrimEnd();
     }
 }

@@ -13,4 +13,7 @@ namespace StreamRouting.Core.Incidents;
 internal sealed record Incident(string Id, ImmutableArray<LinkId> Links, Instant Start, Instant End, Speed? SpeedCap)
 {
     public string? Description { get; init; }
+
+    /// <summary>Whether it was called off. <see cref="End"/> already allows for that.</summary>
+    public bool Cancelled { get; init; }
 }

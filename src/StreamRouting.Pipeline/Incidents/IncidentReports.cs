@@ -65,6 +65,7 @@ internal static class IncidentReports
         stored.SpeedKph is { } kph ? new Speed(kph) : null)
     {
         Description = stored.Description,
+        Cancelled = stored.Cancelled,
     };
 
     public static IncidentMessage ToMessage(Incident incident, RoadNetwork network) => new()
@@ -75,6 +76,7 @@ internal static class IncidentReports
         Start = incident.Start.InLocal(network.TimeZone),
         End = incident.End.InLocal(network.TimeZone),
         Description = incident.Description is { Length: > MaxDescriptionLength } text ? text[..MaxDescriptionLength] : incident.Description,
+        Cancelled = incident.Cancelled,
     };
 
     /// <summary>Whether it is still going on, or yet to come.</summary>

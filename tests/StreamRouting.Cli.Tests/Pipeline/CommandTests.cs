@@ -54,6 +54,8 @@ public sealed class CommandTests
         Assert.Equal("home-north", (await town.RunAsync(Example.Trip)).Json.Text("next_link"));
         Assert.StartsWith(
             "south: south-work closed from 2025-09-23 07:20 until 2025-09-23 08:20", (await town.RunAsync("incidents", "list")).Text);
+        Assert.StartsWith(
+            "north: north-work cancelled\n", (await town.RunAsync("incidents", "list", "--all")).Text.ReplaceLineEndings("\n"));
     }
 
     [Fact]
