@@ -20,6 +20,8 @@ internal enum Roles
 internal sealed partial record PipelineOptions
 {
     public const int DefaultHistoryDays = 56;
+    public const int DefaultSlotMinutes = 30;
+    public const int DefaultPartitions = 8;
     public const int MaxHistoryDays = 400;
     public const int MaxProfiles = 8;
 
@@ -31,13 +33,13 @@ internal sealed partial record PipelineOptions
     /// <summary>The local dates kept, today included. The store remembers it, so that a command run without it deletes nothing.</summary>
     public int? HistoryDays { get; init; }
 
-    /// <summary>The width of the slots in which PMFs are pooled.</summary>
-    public int SlotMinutes { get; init; } = 30;
+    /// <summary>The width of the slots in which PMFs are pooled. The store remembers this too.</summary>
+    public int? SlotMinutes { get; init; }
 
-    /// <summary>The partitions of a topic that we create. No role can use more processes than this.</summary>
-    public int Partitions { get; init; } = 8;
+    /// <summary>The partitions of a topic that we create. No role can use more processes than this. Null accepts what exists.</summary>
+    public int? Partitions { get; init; }
 
-    public IReadOnlyList<Profile> Profiles { get; init; } = [new("fastest", 0), new("reliable", 1)];
+    public IReadOnlyList<Profile> Profiles { get; init; } = Profile.Defaults;
 
     /// <summary>The standing destinations; by default the named nodes.</summary>
     public IReadOnlyList<NodeId>? Destinations { get; init; }
@@ -60,9 +62,9 @@ internal sealed partial record PipelineOptions
         [
             (Name().IsMatch(Prefix), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
             (HistoryDays is null or (>= 2 and <= MaxHistoryDays), $"--history-days must be from 2 to {MaxHistoryDays}"),
-            (SlotMinutes >= 5
-                && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0, "--slot-minutes must be a multiple of 5 that divides a day"),
-            (Partitions is >= 1 and <= 1024, "--partitions must be from 1 to 1024"),
+            (SlotMinutes is null || (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0),
+                "--slot-minutes must be a multiple of 5 that divides a day"),
+            (Partitions is null or (>= 1 and <= 1024), "--partitions must be from 1 to 1024"),
             (Profiles.Count is >= 1 and <= MaxProfiles, $"there must be 1 to {MaxProfiles} profiles"),
             (Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count, "profiles must have different names"),
             (Profiles.All(profile => Name()

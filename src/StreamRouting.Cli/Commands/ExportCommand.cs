@@ -23,20 +23,20 @@ internal static class ExportCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var defaults = StateOptions.Defaults(parsed);
-        var options = (defaults with { SlotMinutes = parsed.GetValue(DeploymentOptions.SlotMinutes) ?? defaults.SlotMinutes }).Checked();
+        var options = (StateOptions.Defaults(parsed) with { SlotMinutes = parsed.GetValue(DeploymentOptions.SlotMinutes) }).Checked();
         await using var session = await StateOptions.OpenAsync(parsed, cancellation, options);
         await StateOptions.WarnIfEmptyAsync(session.Store);
+        var rows = RowsAsync(session.Store, options.SlotMinutes);
         await using var output = Console.OpenStandardOutput();
         if (parsed.GetValue(Output.JsonOption))
         {
-            await JsonSerializer.SerializeAsync(output, new { pmfs = RowsAsync(session.Store) }, Output.CompactJson, cancellation);
+            await JsonSerializer.SerializeAsync(output, new { pmfs = rows }, Output.CompactJson, cancellation);
             return;
         }
 
         await using var text = new StreamWriter(output, new UTF8Encoding(false), 1 << 16);
         var csv = new CsvOutput(text, Columns);
-        await foreach (var row in RowsAsync(session.Store))
+        await foreach (var row in rows)
         {
             cancellation.ThrowIfCancellationRequested();
             csv.Text(row.LinkId)
@@ -45,9 +45,10 @@ internal static class ExportCommand
     }
 
     // Derived from the cells as they stand, so the export is exact even while the kept PMFs are some seconds behind.
-    private static async IAsyncEnumerable<Row> RowsAsync(Store store)
+    private static async IAsyncEnumerable<Row> RowsAsync(Store store, int? slotMinutes)
     {
         var (head, incidents) = (await store.Head.ReadAsync(), await store.Incidents.ReadAsync());
+        head = head with { SlotMinutes = slotMinutes ?? head.SlotMinutes };
         foreach (var links in store.Network.LinkIds.OrderBy(link => store.Network[link].Id, StringComparer.Ordinal).Chunk(32))
         {
             foreach (var (link, pmfs) in links.Zip(await Task.WhenAll(links.Select(link => store.Pmfs.DeriveAsync(link, head, incidents)))))

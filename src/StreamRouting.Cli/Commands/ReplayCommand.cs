@@ -93,11 +93,7 @@ internal static class ReplayCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Replay, stop);
         var store = session.Store;
-        if (await store.Format.ClaimAsync(options.HistoryDays))
-        {
-            Output.Warn("The network differs from the one last used with this store. Links that kept their ids keep their history.");
-        }
-
+        StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address);
         await using (var pipeline = await RunningPipeline.StartAsync(

@@ -59,8 +59,8 @@ internal static class DeploymentOptions
         return (defaults with
         {
             HistoryDays = parsed.GetValue(HistoryDays),
-            SlotMinutes = parsed.GetValue(SlotMinutes) ?? defaults.SlotMinutes,
-            Partitions = parsed.GetValue(Partitions) ?? defaults.Partitions,
+            SlotMinutes = parsed.GetValue(SlotMinutes),
+            Partitions = parsed.GetValue(Partitions),
             Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles
                 ? [.. profiles.Select(text => ProfileOf(text, network))]
                 : defaults.Profiles,

@@ -60,6 +60,19 @@ internal static class StateOptions
         }
     }
 
+    public static void Warn(Differences differs)
+    {
+        if (differs.Network)
+        {
+            Output.Warn("The network differs from the one last used with this store. Links that kept their ids keep their history.");
+        }
+
+        if (differs.Holidays)
+        {
+            Output.Warn("The holidays differ from those last used with this store. Give every command the same --holidays.");
+        }
+    }
+
     /// <summary>Opens the store for a short command, which does not wait for a Redis that is away.</summary>
     public static Task<StoreSession> OpenAsync(
         ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null) =>
@@ -78,7 +91,7 @@ internal static class StateOptions
         var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), Stay.Brief, cancellation);
         try
         {
-            await session.Store.Format.CheckAsync();
+            Warn(await session.Store.Format.CheckAsync());
             return session;
         }
         catch

@@ -17,6 +17,9 @@ internal sealed class TrafficCalendar(DateTimeZone zone, IReadOnlySet<LocalDate>
 {
     public DateTimeZone Zone => zone;
 
+    /// <summary>Null for the US federal ones.</summary>
+    public IReadOnlySet<LocalDate>? Holidays => holidays;
+
     public LocalDate DateOf(Instant time) => time.InZone(zone).Date;
 
     public LocalDay DayOf(FiveMinutes interval) => Day(DateOf(interval.Start));

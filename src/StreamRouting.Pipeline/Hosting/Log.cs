@@ -51,4 +51,7 @@ internal static partial class Log
 
     [LoggerMessage(14, LogLevel.Information, "The history window now begins on {Date}, and earlier days are deleted")]
     public static partial void Expired(this ILogger log, string date);
+
+    [LoggerMessage(15, LogLevel.Warning, "The holidays differ from those last used with this store; give every command one --holidays")]
+    public static partial void HolidaysChanged(this ILogger log);
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using NodaTime;
+using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Hosting;
 
@@ -53,11 +54,19 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     private Task PrepareKafkaAsync() => Context.Broker.PrepareAsync(Logger.TopicDiffers);
 
+    private Task<Differences> ClaimAsync() => Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
+
     private async Task PrepareRedisAsync(CancellationToken cancellation)
     {
-        if (await Context.Outages.Redis.RetryAsync(() => Store.Format.ClaimAsync(Context.Options.HistoryDays), cancellation))
+        var differs = await Context.Outages.Redis.RetryAsync(ClaimAsync, cancellation);
+        if (differs.Network)
         {
             Logger.NetworkChanged();
+        }
+
+        if (differs.Holidays)
+        {
+            Logger.HolidaysChanged();
         }
 
         await Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation);
@@ -71,7 +80,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
         if (head.Network is null)
         {
             // Redis has come back empty.
-            await Store.Format.ClaimAsync(Context.Options.HistoryDays);
+            await ClaimAsync();
         }
 
         if (Context.Options.Serves)

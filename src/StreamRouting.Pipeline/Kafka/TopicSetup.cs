@@ -34,7 +34,7 @@ internal static class TopicSetup
 
     public static IReadOnlyList<WantedTopic> Wanted(PipelineOptions options)
     {
-        var (topics, partitions) = (new Topics(options.Prefix), options.Partitions);
+        var (topics, partitions) = (new Topics(options.Prefix), options.Partitions ?? PipelineOptions.DefaultPartitions);
         return
         [
             new(topics.Readings, partitions, Compacted: false),

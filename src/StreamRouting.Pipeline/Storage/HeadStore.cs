@@ -10,6 +10,7 @@ namespace StreamRouting.Pipeline.Storage;
 internal sealed class HeadStore(RedisConnection redis, Keys keys, TrafficCalendar calendar)
 {
     public const string HistoryDaysField = "history_days";
+    public const string SlotMinutesField = "slot_minutes";
     public const string NetworkField = "network";
 
     private const string ClockField = "clock";
@@ -35,6 +36,8 @@ internal sealed class HeadStore(RedisConnection redis, Keys keys, TrafficCalenda
             days.Keys.Any(date => date < oldest),
             meta.GetValueOrDefault(NetworkField))
         {
+            HistoryDays = historyDays,
+            SlotMinutes = (int?)meta.GetValueOrDefault(SlotMinutesField) ?? PipelineOptions.DefaultSlotMinutes,
             Prior = meta.GetValueOrDefault(PriorStore.RevisionField),
         };
     }

@@ -10,8 +10,7 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>The rolling PMFs. They are derived from the cells, and kept beside them for other programs to read.</summary>
-internal sealed class PmfStore(
-    RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar, int slotMinutes)
+internal sealed class PmfStore(RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar)
 {
     private const string BasisField = "derived_from";
 
@@ -23,7 +22,7 @@ internal sealed class PmfStore(
     public async Task<IReadOnlyList<SlotPmf>> DeriveAsync(LinkId link, StoreHead head, IReadOnlyList<Incident> incidents)
     {
         var stored = await cells.ReadAsync(link, [.. head.Days.Keys]);
-        return SlotPmfs.Pool(network, calendar, slotMinutes, new LinkHistory(link, stored.Days), incidents);
+        return SlotPmfs.Pool(network, calendar, head.SlotMinutes, new LinkHistory(link, stored.Days), incidents);
     }
 
     /// <summary>Rewrites the kept PMFs of these links where they no longer follow from the cells.</summary>
@@ -37,7 +36,7 @@ internal sealed class PmfStore(
             var masked = incidents.Where(incident => incident.Links.Contains(link)).ToList();
             var basis = Digest.Of(
             [
-                $"{window} {slotMinutes} {revision} {network[link].LengthMetres}",
+                $"{window} {head.SlotMinutes} {revision} {network[link].LengthMetres}",
                 .. masked.Select(FormattableString (incident) => $"{incident.Start} {incident.End}"),
             ]);
             if (revision > 0 && (await redis.ReadAsync(key, BasisField))[0] != basis)

@@ -10,10 +10,10 @@ internal sealed class Store
     {
         (Redis, Network, Calendar) = (redis, network, calendar);
         Keys = new Keys(options.Prefix);
-        Format = new StoreFormat(redis, Keys, network);
+        Format = new StoreFormat(redis, Keys, network, calendar);
         Head = new HeadStore(redis, Keys, calendar);
         Cells = new CellStore(redis, Keys, network, calendar);
-        Pmfs = new PmfStore(redis, Keys, Cells, network, calendar, options.SlotMinutes);
+        Pmfs = new PmfStore(redis, Keys, Cells, network, calendar);
         Prior = new PriorStore(redis, Keys, network);
         Models = new ModelStore(redis, Keys, Cells, Prior, network, calendar, Format.Fingerprint);
         Incidents = new IncidentStore(redis, Keys, network);

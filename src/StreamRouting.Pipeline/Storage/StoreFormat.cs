@@ -1,17 +1,26 @@
 using StackExchange.Redis;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
+/// <summary>What a process has been given that is not what the store was last written with.</summary>
+internal readonly record struct Differences(bool Network, bool Holidays);
+
 /// <summary>Makes sure that a store is one that this release and this network can use.</summary>
-internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork network)
+internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
 {
     /// <summary>Raise it, with a migration and a new kept fixture, whenever a stored key or value changes its meaning.</summary>
     public const int Version = 1;
 
     public const string VersionField = "format";
     public const string ZoneField = "time_zone";
+
+    private const string HolidaysField = "holidays";
+
+    private readonly string holidays =
+        calendar.Holidays is { } dates ? Digest.Of(dates.Order().Select(FormattableString (date) => $"{Keys.FieldOf(date)}")) : "federal";
 
     public string Fingerprint { get; } = Digest.Of(network);
 
@@ -35,21 +44,24 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     }
 
     /// <summary>Refuses a store that cannot be read. It writes nothing.</summary>
-    public async Task CheckAsync()
+    public async Task<Differences> CheckAsync()
     {
-        var found = await redis.ReadAsync(keys.Meta, VersionField, ZoneField);
+        var found = await redis.ReadAsync(keys.Meta, VersionField, ZoneField, HeadStore.NetworkField, HolidaysField);
         RequireKnown("The stored state", found[0]);
         if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
         {
             RequireZone("The stored state", found[1]);
         }
+
+        return new Differences(!found[2].IsNull && found[2] != Fingerprint, !found[3].IsNull && found[3] != holidays);
     }
 
-    /// <summary>Prepares the store for writing, and says whether it last ran with another version of the network.</summary>
+    /// <summary>Prepares the store for writing, and says what has changed since it was last written.</summary>
     /// <param name="historyDays">The window to keep from now on; null leaves it as it is.</param>
-    public async Task<bool> ClaimAsync(int? historyDays)
+    /// <param name="slotMinutes">The same for the PMFs' slots.</param>
+    public async Task<Differences> ClaimAsync(int? historyDays, int? slotMinutes = null)
     {
-        await CheckAsync();
+        var differences = await CheckAsync();
         var before = (await redis.ReadAsync(keys.Meta, HeadStore.NetworkField))[0];
         if (before != Fingerprint)
         {
@@ -58,8 +70,14 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
                 network.Links.Chunk(1000), links => redis.WriteAsync(keys.Links, [.. links.Select(link => new HashEntry(link.Id, 1))]));
         }
 
-        HashEntry[] meta = [new(VersionField, Version), new(ZoneField, network.TimeZone.Id), new(HeadStore.NetworkField, Fingerprint)];
-        await redis.WriteAsync(keys.Meta, historyDays is { } days ? [.. meta, new(HeadStore.HistoryDaysField, days)] : meta);
-        return !before.IsNull && before != Fingerprint;
+        List<HashEntry> meta =
+        [
+            new(VersionField, Version), new(ZoneField, network.TimeZone.Id),
+            new(HeadStore.NetworkField, Fingerprint), new(HolidaysField, holidays),
+        ];
+        meta.AddRange(historyDays is { } days ? [new(HeadStore.HistoryDaysField, days)] : []);
+        meta.AddRange(slotMinutes is { } minutes ? [new(HeadStore.SlotMinutesField, minutes)] : []);
+        await redis.WriteAsync(keys.Meta, [.. meta]);
+        return differences;
     }
 }

@@ -19,6 +19,12 @@ internal sealed record StoreHead(
     bool HasExpiredDays,
     string? Network)
 {
+    /// <summary>The local dates kept, today included.</summary>
+    public required int HistoryDays { get; init; }
+
+    /// <summary>The width of the slots in which PMFs are pooled.</summary>
+    public required int SlotMinutes { get; init; }
+
     /// <summary>The revision of the simulated prior, if there is one.</summary>
     public string? Prior { get; init; }
 
