@@ -63,7 +63,7 @@ internal static class IncidentsCommand
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         command.Options.Add(Output.JsonOption);
-        command.SetAction(async (parsed, cancellation) => Print(parsed, KafkaOptions.Address(parsed) is { } kafka
+        command.SetAction(async (parsed, cancellation) => Print(parsed, KafkaOptions.InPlaceOfStore(parsed) is { } kafka
             ? await SendAsync(parsed, kafka, reports, cancellation)
             : await StoreAsync(parsed, reports, cancellation)));
         return command;

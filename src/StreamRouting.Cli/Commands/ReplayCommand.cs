@@ -48,8 +48,8 @@ internal static class ReplayCommand
             Speed = parsed.GetValue(Speed),
             EndsOnStop = ReadingOptions.Follows(parsed),
         };
-        await (KafkaOptions.Address(parsed) is { } kafka
-            ? FeedAsync(player, tally, kafka, options)
+        await (KafkaOptions.InPlaceOfStore(parsed) is { } kafka
+            ? FeedAsync(parsed, player, tally, kafka, options)
             : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
         tally.Warn();
         player.ThrowIfAnyFileFailed();
@@ -62,8 +62,16 @@ internal static class ReplayCommand
         return 0;
     }
 
-    private static async Task FeedAsync(FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
+    private static async Task FeedAsync(ParseResult parsed, FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
     {
+        foreach (var option in new[] { DeploymentOptions.HistoryDays, DeploymentOptions.SlotMinutes })
+        {
+            if (Settings.IsTyped(parsed, option))
+            {
+                Output.Warn($"With --kafka, {option.Name} does not change what is stored; give it to `serve`.");
+            }
+        }
+
         using var broker = await KafkaOptions.ConnectAsync(kafka, options);
         using var logs = LoggerFactory.Create(Logging.OnlyTrouble);
         var outages = new Outages(options, logs.CreateLogger<Outages>());

@@ -74,6 +74,7 @@ internal static class RouteCommand
             Weights = parsed.GetValue(Weight),
             Bans = parsed.GetValue(Ban),
         };
+        var other = OtherQuestion(parsed);
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var network = session.Store.Network;
         using var source = new ConditionSource(session.Store);
@@ -81,11 +82,11 @@ internal static class RouteCommand
         var router = new Router(network, options.Planning);
         var planner = new TripPlanner(network, router, source, options);
         question = question with { Vehicle = VehicleIn(parsed.GetValue(VehicleFile), network) };
-        if (OtherQuestion(parsed) is var other && other != new ChoiceQuestion())
+        if (other is not null)
         {
             var choices = await new ChoicePlanner(network, planner, router, new StoredTraffic(session.Store, router, source))
                 .PlanAsync(question, other, BudgetOf(parsed, cancellation));
-            await StateOptions.WarnIfEmptyAsync(session.Store);
+            await StateOptions.WarnIfEmptyAsync(session.Store, priorWillDo: true);
             choices.Notes.ToList().ForEach(Output.Warn);
             Output.Print(parsed, choices, ChoiceReports.Print);
             return;
@@ -96,7 +97,22 @@ internal static class RouteCommand
         Output.Print(parsed, RouteAnswer.Of(trip, network), answer => Print(answer, trip, network));
     }
 
-    private static ChoiceQuestion OtherQuestion(ParseResult parsed) => new()
+    /// <summary>Null where the question is the usual one.</summary>
+    private static ChoiceQuestion? OtherQuestion(ParseResult parsed)
+    {
+        if (parsed.GetValue(Find) is not null || parsed.GetValue(Algorithm) is not null)
+        {
+            return ChoiceQuestionOf(parsed);
+        }
+
+        // A setting may be there for other questions.
+        Option[] ofChoices = [Epsilon, Tail, ChoiceOptions.Dominance, AsRecorded, MaxDetour, Budget];
+        return Array.Find(ofChoices, option => Settings.IsTyped(parsed, option)) is { } stray
+            ? throw new BadInputException($"{stray.Name} is used only with --find or --method.")
+            : null;
+    }
+
+    private static ChoiceQuestion ChoiceQuestionOf(ParseResult parsed) => new()
     {
         Find = parsed.GetValue(Find),
         Method = parsed.GetValue(Algorithm),

@@ -12,10 +12,11 @@ internal static class CommandRunner
 
     public static async Task<int> RunAsync(RootCommand root, string[] args)
     {
+        ParseResult? parsed = null;
         try
         {
             root.Options.OfType<HelpOption>().Single().Recursive = false;
-            var parsed = Settings.Parse(root, args.Length == 0 ? ["--help"] : args);
+            parsed = Settings.Parse(root, args.Length == 0 ? ["--help"] : args);
             if (parsed.Errors.Count > 0)
             {
                 var errors = string.Join(" ", parsed.Errors.Select(error => UserText.Printable(error.Message, 300)));
@@ -36,7 +37,8 @@ internal static class CommandRunner
         {
             var cause = error is AggregateException several ? several.Flatten().InnerExceptions[0] : error;
             var trace = Environment.GetEnvironmentVariable("STREAMROUTING_TRACE") is "1";
-            return Fail(trace ? cause.ToString() : cause.Message, cause is BadInputException ? BadInput : Failure);
+            var message = Settings.WithSources(trace ? cause.ToString() : cause.Message, parsed);
+            return Fail(message, cause is BadInputException ? BadInput : Failure);
         }
     }
 

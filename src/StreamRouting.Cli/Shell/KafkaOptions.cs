@@ -33,6 +33,22 @@ internal static class KafkaOptions
             : new KafkaAddress(hosts, Settings(parsed))
         : null;
 
+    /// <summary>For a command that writes either to Kafka or to a store. Null also where the store is named more strongly.</summary>
+    public static KafkaAddress? InPlaceOfStore(ParseResult parsed)
+    {
+        if (StateOptions.Stores.Any(store => Shell.Settings.Beats(parsed, store, Hosts)) || Address(parsed) is not { } address)
+        {
+            return null;
+        }
+
+        foreach (var store in StateOptions.Stores.Where(store => Shell.Settings.IsTyped(parsed, store)))
+        {
+            Output.Warn($"{store.Name} is not used, because --kafka is given.");
+        }
+
+        return address;
+    }
+
     /// <summary>Connects to a running pipeline's Kafka, and does not wait for one that is away.</summary>
     public static async Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options)
     {

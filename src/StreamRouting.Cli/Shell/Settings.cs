@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
 using StreamRouting.Core;
 
@@ -11,26 +13,80 @@ namespace StreamRouting.Cli.Shell;
 internal static class Settings
 {
     private const string FileName = "appsettings.json";
+    private const string VariablePrefix = "STREAMROUTING_";
+
+    private static readonly ConditionalWeakTable<ParseResult, List<Setting>> Applied = [];
+    private static readonly HashSet<Option> NeverSet = [];
+
+    /// <summary>Where a value is, the strongest first.</summary>
+    private enum Home
+    {
+        CommandLine,
+        Environment,
+        File,
+        Nowhere,
+    }
 
     public static ParseResult Parse(RootCommand root, string[] args)
     {
         // Without this, an id that begins with @ would be read as the name of a file of arguments.
         var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
         var typed = root.Parse(args, parser);
-        IConfiguration[] sources = [new ConfigurationBuilder().AddEnvironmentVariables("STREAMROUTING_").Build(), ReadFile()];
-        var added = typed.CommandResult.Command.Options
-            .Where(option => option is not { Name: "--help" or "--version" } && typed.GetResult(option) is null or { Implicit: true })
-            .SelectMany(option => ValuesOf(option, sources).Select(value => $"{option.Name}={value}"))
-            .ToList();
+        var (variables, file) = (new ConfigurationBuilder().AddEnvironmentVariables(VariablePrefix).Build(), ReadFile());
+        var settings = typed.CommandResult.Command.Options
+            .Where(option => option is not { Name: "--help" or "--version" } && !NeverSet.Contains(option) && !IsTyped(typed, option))
+            .Select(option => Find(option, variables, Home.Environment) ?? Find(option, file, Home.File))
+            .OfType<Setting>().Where(setting => setting.Values.Count > 0).ToList();
+        var added = settings.SelectMany(setting => setting.Values, (setting, value) => $"{setting.Option.Name}={value}");
         var end = Array.IndexOf(args, "--") is >= 0 and var literal ? literal : args.Length;
-        return added.Count == 0 ? typed : root.Parse([.. args[..end], .. added, .. args[end..]], parser);
+        var parsed = settings.Count == 0 ? typed : root.Parse([.. args[..end], .. added, .. args[end..]], parser);
+        Applied.Add(parsed, settings);
+        return parsed;
     }
 
-    private static IEnumerable<string> ValuesOf(Option option, IConfiguration[] sources)
+    /// <summary>For an option whose name means something else to another command that may share the settings.</summary>
+    public static Option<T> OnlyTyped<T>(this Option<T> option)
     {
-        var section = sources.SelectMany(source => source.GetChildren()).FirstOrDefault(each => Fold(each.Key) == Fold(option.Name));
-        var values = section?.GetChildren().Select(item => item.Value).Prepend(section.Value) ?? [];
-        return values.OfType<string>().Where(value => value.Length > 0);
+        NeverSet.Add(option);
+        return option;
+    }
+
+    public static bool IsTyped(ParseResult parsed, Option option) => HomeOf(parsed, option) == Home.CommandLine;
+
+    /// <summary>Whether an option was given in a stronger place than one that it excludes.</summary>
+    public static bool Beats(ParseResult parsed, Option option, Option rival) => HomeOf(parsed, option) < HomeOf(parsed, rival);
+
+    /// <summary>An error, and the source of each setting that it names or quotes, since the user did not type those.</summary>
+    public static string WithSources(string error, ParseResult? parsed)
+    {
+        bool Has(string word) => Regex.IsMatch(error, $@"(?<![\w-]){Regex.Escape(word)}(?![\w-])");
+
+        // A short value, such as 1, may be in the sentence by chance.
+        var named = SettingsOf(parsed).Where(setting =>
+            Has(setting.Option.Name) || setting.Values.Any(value => Has(value.Length > 3 ? value : $"'{value}'")));
+        return error + string.Concat(named.Select(setting => $" {setting.Option.Name} is set by {setting.Source}."));
+    }
+
+    private static List<Setting> SettingsOf(ParseResult? parsed) =>
+        parsed is not null && Applied.TryGetValue(parsed, out var settings) ? settings : [];
+
+    private static Home HomeOf(ParseResult parsed, Option option) => parsed.GetResult(option) is null or { Implicit: true }
+        ? Home.Nowhere
+        : SettingsOf(parsed).Find(setting => setting.Option == option)?.Home ?? Home.CommandLine;
+
+    private static Setting? Find(Option option, IConfiguration source, Home home)
+    {
+        if (source.GetChildren().FirstOrDefault(each => Fold(each.Key) == Fold(option.Name)) is not { } section)
+        {
+            return null;
+        }
+
+        // An array's items are numbered. An object of the same name is another program's.
+        var items = section.GetChildren().Where(item => item.Key.All(char.IsAsciiDigit)).Select(item => item.Value);
+        List<string> values = [.. items.Prepend(section.Value).OfType<string>().Where(value => value.Length > 0)];
+        return values.Count == 0 && section.GetChildren().Any()
+            ? null
+            : new Setting(option, values, home, home == Home.File ? FileName : VariablePrefix + section.Key);
     }
 
     private static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
@@ -52,4 +108,6 @@ internal static class Settings
             throw new BadInputException($"{FileName} cannot be read: {error.Message}", error);
         }
     }
+
+    private sealed record Setting(Option Option, List<string> Values, Home Home, string Source);
 }

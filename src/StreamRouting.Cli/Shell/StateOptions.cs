@@ -38,6 +38,9 @@ internal static class StateOptions
         Description = $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}.",
     };
 
+    /// <summary>The options that each name a store.</summary>
+    public static IReadOnlyList<Option> Stores { get; } = [Folder, Redis];
+
     public static void AddTo(Command command)
     {
         NetworkOptions.AddTo(command);
@@ -81,7 +84,7 @@ internal static class StateOptions
     /// <summary>
     /// False where opening the store would only create it. The default folder is never taken for a TNTP file's.
     /// </summary>
-    public static bool MayHoldReadings(ParseResult parsed) => parsed.GetValue(Redis) is not null
+    public static bool MayHoldReadings(ParseResult parsed) => RedisOf(parsed) is not null
         || Directory.Exists(
             parsed.GetValue(Folder) ?? (Directory.Exists(parsed.GetValue(NetworkOptions.Folder)) ? DefaultFolder : null));
 
@@ -105,17 +108,19 @@ internal static class StateOptions
         ParseResult parsed, Core.Networks.RoadNetwork network, PipelineOptions options, Stay stay, CancellationToken cancellation)
     {
         var calendar = NetworkOptions.Calendar(parsed, network);
-        if (parsed.GetValue(Redis) is not { } redis)
+        if (RedisOf(parsed) is not { } redis)
         {
             var folder = await DataFolder.OpenAsync(parsed.GetValue(Folder) ?? DefaultFolder, stay, Output.Note, cancellation);
             return new StoreSession(folder, network, calendar, options);
         }
 
-        if (parsed.GetValue(Folder) is not null)
+        if (parsed.GetValue(Folder) is not null && (Settings.IsTyped(parsed, Folder) || !Settings.Beats(parsed, Redis, Folder)))
         {
             Output.Warn("--data-dir is not used, because --redis is given.");
         }
 
         return new StoreSession(new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority)), network, calendar, options);
     }
+
+    private static string? RedisOf(ParseResult parsed) => Settings.Beats(parsed, Folder, Redis) ? null : parsed.GetValue(Redis);
 }
