@@ -123,7 +123,7 @@ internal static class IncidentsCommand
             (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
         var sent = reports(parsed, network, null)
             .Select(report => IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report).ToList();
-        using var broker = await KafkaOptions.ConnectAsync(kafka, options);
+        using var broker = await KafkaOptions.JoinAsync(kafka, options, topics => [topics.Incidents]);
         using var publisher = new Publisher(broker, options);
         sent.ForEach(report => publisher.Send(
             broker.Topics.Incidents, report.IncidentId, report, MessageJson.Default.IncidentMessage, cancellation));

@@ -8,10 +8,11 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class WatchCommand
 {
-    private static readonly Option<string> To = new("--to") { HelpName = "NODE", Description = "Only towards this node." };
-    private static readonly Option<string> From = new("--from") { HelpName = "NODE", Description = "Only at this node." };
-    private static readonly Option<string> Profile = new("--profile-name") { HelpName = "NAME", Description = "Only this profile." };
-    private static readonly Option<int?> Count = new("--count") { HelpName = "N", Description = "Stop after N messages." };
+    private static readonly Option<string> To = new("--to") { HelpName = "ID", Description = "Only towards a node's id (not its name)." };
+    private static readonly Option<string> Node = new("--node") { HelpName = "ID", Description = "Only at a node's id (not its name)." };
+    private static readonly Option<string> Profile =
+        new Option<string>("--profile") { HelpName = "NAME", Description = "Only this profile." }.OnlyTyped();
+    private static readonly Option<int?> Count = NumberOption.OptionalWhole("--count", "N", 1, int.MaxValue, "Stop after N messages.");
 
     public static Command Create()
     {
@@ -20,7 +21,7 @@ internal static class WatchCommand
             "Print the guidance that stands, and then each change, as a line of JSON.",
             "watch --kafka 127.0.0.1:9092 --to 10x110");
         KafkaOptions.AddTo(command);
-        command.Add(To, From, Profile, Count, StateOptions.Prefix, Output.JsonOption);
+        command.Add(To, Node, Profile, Count, StateOptions.Prefix, Output.JsonOption);
         command.SetAction(RunAsync);
         return command;
     }
@@ -30,16 +31,17 @@ internal static class WatchCommand
         var kafka = KafkaOptions.Address(parsed)
             ?? throw new BadInputException("Say where Kafka is with --kafka. `serve` prints the address of the embedded one.");
         var options = StateOptions.Defaults(parsed);
-        (await KafkaOptions.ConnectAsync(kafka, options)).Dispose();
+        (await KafkaOptions.JoinAsync(kafka, options, topics => [topics.Guidance, topics.Heartbeats])).Dispose();
         var filter =
-            new GuidanceFilter { Destination = parsed.GetValue(To), Node = parsed.GetValue(From), Profile = parsed.GetValue(Profile) };
-        var left = parsed.GetValue(Count) is not < 1 ? parsed.GetValue(Count) : throw new BadInputException("--count must be at least 1.");
+            new GuidanceFilter { Destination = parsed.GetValue(To), Node = parsed.GetValue(Node), Profile = parsed.GetValue(Profile) };
+        var left = parsed.GetValue(Count);
+        await using var pipe = new OutputPipe(stop);
         await using var hint = new Timer(
             _ => Output.Note("Nothing yet. Guidance is published at nodes with a choice, towards named or registered destinations."),
             null, 10_000, -1);
         try
         {
-            await foreach (var message in new GuidanceSubscriber(kafka.Settings, options.Prefix).ReadAsync(filter, stop))
+            await foreach (var message in new GuidanceSubscriber(kafka.Settings, options.Prefix).ReadAsync(filter, pipe.Over))
             {
                 hint.Change(-1, -1);
                 Console.WriteLine(JsonSerializer.Serialize(message, MessageJson.Default.GuidanceMessage));
@@ -49,9 +51,9 @@ internal static class WatchCommand
                 }
             }
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        catch (OperationCanceledException) when (pipe.Over.IsCancellationRequested)
         {
-            // Being told to stop is the normal end.
+            // Being told to stop, or losing the reader, is the normal end.
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Kafka;
@@ -49,13 +50,20 @@ internal static class KafkaOptions
         return address;
     }
 
-    /// <summary>Connects to a running pipeline's Kafka, and does not wait for one that is away.</summary>
-    public static async Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options)
+    /// <summary>Connects and creates the missing topics. It does not wait for a Kafka that is away.</summary>
+    public static Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options) =>
+        ConnectAsync(address, options, broker => broker.PrepareAsync(Output.Warn));
+
+    /// <summary>The same for a client of a few topics, which must be there already.</summary>
+    public static Task<Broker> JoinAsync(KafkaAddress address, PipelineOptions options, Func<Topics, string[]> needed) =>
+        ConnectAsync(address, options, broker => broker.FindAsync(needed(broker.Topics)));
+
+    private static async Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options, Func<Broker, Task> prepare)
     {
         var broker = new Broker(address, options);
         try
         {
-            await broker.PrepareAsync(Output.Warn);
+            await prepare(broker);
             return broker;
         }
         catch

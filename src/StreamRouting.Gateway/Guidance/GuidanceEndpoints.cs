@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
+using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
@@ -23,9 +24,10 @@ internal static class GuidanceEndpoints
             .WithSummary("Server-sent events: reset, the guidance that stands, ready, and then each change and heartbeat.");
     }
 
-    private static GuidanceList Standing(string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline)
+    private static GuidanceList Standing(
+        string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http)
     {
-        var filter = FilterOf(profile, to, node, pipeline);
+        var filter = FilterOf(profile, to, node, pipeline, http);
         return new GuidanceList([.. relay.View.Current.Where(filter.Matches).OrderBy(advice => advice.Key, StringComparer.Ordinal)]);
     }
 
@@ -34,7 +36,7 @@ internal static class GuidanceEndpoints
         string? profile,
             string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
     {
-        var mailbox = relay.Subscribe(FilterOf(profile, to, node, pipeline));
+        var mailbox = relay.Subscribe(FilterOf(profile, to, node, pipeline, http));
         using var over = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
         try
         {
@@ -60,8 +62,14 @@ internal static class GuidanceEndpoints
         }
     }
 
-    private static GuidanceFilter FilterOf(string? profile, string? to, string? node, WorkerContext pipeline)
+    private static GuidanceFilter FilterOf(string? profile, string? to, string? node, WorkerContext pipeline, HttpContext http)
     {
+        // Every route takes it, so it is an easy slip, and ignoring it would give the advice for other nodes.
+        if (http.Request.Query.ContainsKey("from"))
+        {
+            throw new BadInputException("Guidance is filtered by profile, to and node; write node in place of from.");
+        }
+
         var (network, served) = (pipeline.Store.Network, profile is null ? null : pipeline.Options.Profiles.Named(profile).Name);
         string? IdOf(string? name) => name is null ? null : network[network.NodeNamed(name)].Id;
         return !pipeline.Health.Started.IsCompleted ? throw new UnavailableException("The process is starting.")

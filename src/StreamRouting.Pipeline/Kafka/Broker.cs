@@ -1,5 +1,6 @@
 using Confluent.Kafka;
 using StreamRouting.Client;
+using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Kafka;
 
@@ -44,8 +45,22 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     {
         using var admin = address.Admin();
         kind = await TopicSetup.KindOfAsync(admin);
-        return partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn)
-            ?? throw address.Unreachable();
+        partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn) ?? throw address.Unreachable();
+        TopicSetup.CheckPartitions(options, partitions, warn);
+        return partitions;
+    });
+
+    /// <summary>In place of <see cref="PrepareAsync"/>, for a client that uses only these topics and must create none.</summary>
+    public Task FindAsync(params string[] topics) => AskAsync(async () =>
+    {
+        // A broker may create a topic that is asked after by name.
+        using var admin = address.Admin();
+        partitions = TopicSetup.PartitionsOf((await Task.Run(() => admin.GetMetadata(Timeout))).Topics);
+        return topics.Where(topic => !partitions.ContainsKey(topic)).ToList() is [_, ..] missing
+            ? throw new BadInputException(
+                $"Kafka at {UserText.Printable(address.Bootstrap)} shows no topic {string.Join(" or ", missing)}. "
+                    + "Start `serve` first; or check --prefix, and what this login may see.")
+            : partitions;
     });
 
     /// <summary>The offset that the next message of each partition will get.</summary>

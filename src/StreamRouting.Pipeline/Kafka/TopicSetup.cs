@@ -71,11 +71,9 @@ internal static class TopicSetup
         IAdminClient admin, IReadOnlyList<WantedTopic> wanted, bool isMockCluster, Action<string> warn)
     {
         // The development broker creates any topic that is asked after, and takes no request to create or describe one.
-        Dictionary<string, int> Existing() =>
-            (isMockCluster
-                ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics)
-                : admin.GetMetadata(QuickTimeout).Topics)
-            .Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
+        Dictionary<string, int> Existing() => PartitionsOf(isMockCluster
+            ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics)
+            : admin.GetMetadata(QuickTimeout).Topics);
 
         var found = Existing();
         List<WantedTopic> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
@@ -96,6 +94,20 @@ internal static class TopicSetup
         }
 
         return Missing().Count == 0 ? found : null;
+    }
+
+    public static Dictionary<string, int> PartitionsOf(IEnumerable<TopicMetadata> topics) =>
+        topics.Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
+
+    /// <summary>Warns where topics were made earlier, with another number of partitions than is now asked for.</summary>
+    public static void CheckPartitions(PipelineOptions options, Dictionary<string, int> found, Action<string> warn)
+    {
+        var others = Wanted(options).Where(topic => topic.Partitions == options.Partitions && found[topic.Name] != topic.Partitions)
+            .Select(topic => $"{topic.Name} has {found[topic.Name]}").ToList();
+        if (others.Count > 0)
+        {
+            warn($"--partitions {options.Partitions} does not change topics that exist: {string.Join(", ", others)}.");
+        }
     }
 
     private static async Task CreateAsync(IAdminClient admin, IReadOnlyList<WantedTopic> missing)

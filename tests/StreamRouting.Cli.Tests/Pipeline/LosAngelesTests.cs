@@ -110,7 +110,7 @@ public sealed class LosAngelesTests(LosAngelesWeek week) : IClassFixture<LosAnge
         using var serve = await Served.ReadyAsync(copy);
         var kafka = await serve.KafkaAsync();
         using var watch = new Served(
-            Tool.Command("watch", "--kafka", kafka, "--to", "10x110", "--from", "10x405", "--profile-name", "reliable"));
+            Tool.Command("watch", "--kafka", kafka, "--to", "10x110", "--node", "10x405", "--profile", "reliable"));
         var sensors = File.ReadLines(Path.Combine(LosAngelesWeek.Network, "sensor.csv")).Select(line => line.Split(','))
             .Where(row => string.CompareOrdinal(row[1], "10E-03") >= 0 && string.CompareOrdinal(row[1], "10E-12") <= 0)
             .Select(row => row[0]).Distinct().ToList();

@@ -22,7 +22,7 @@ public sealed class PlanningJourneyTests : IDisposable
         var route = (await Tool.RunAsync(["route", "--from", "1", "--to", "20", "--alpha", "0", .. second, "--json"])).Json;
         using var serve = await Served.ReadyAsync(second);
         using var watch = new Served(
-            Tool.Command("watch", "--kafka", await serve.KafkaAsync(), "--to", "20", "--from", "1", "--profile-name", "fastest"));
+            Tool.Command("watch", "--kafka", await serve.KafkaAsync(), "--to", "20", "--node", "1", "--profile", "fastest"));
         var guidance = JsonElement.Parse(await watch.LineAsync("\"next_link\""));
 
         // The source too lists 39 routes within a circuity of 1.5. Free flow would be 22 minutes.
