@@ -84,7 +84,7 @@ internal static class ReplayCommand
             }
         });
         var rejectedBefore = await broker.EndsAsync(broker.Topics.Rejected);
-        await player.PlayAsync(feed);
+        await player.PlayAsync(feed, options.HistoryDays ?? PipelineOptions.DefaultHistoryDays);
         try
         {
             await broker.CaughtUpAsync(outages, waited => _ = waited > Stalled ? throw new TimeoutException() : 0, player.Stop);
@@ -101,6 +101,7 @@ internal static class ReplayCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Replay, stop);
         var store = session.Store;
+        using var deleted = await DeletedDays.WatchAsync(store);
         StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address);
@@ -109,9 +110,10 @@ internal static class ReplayCommand
         {
             var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
             using var feed = new ReadingFeed(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
-            await player.PlayAsync(feed);
+            await player.PlayAsync(feed, (await store.Head.ReadAsync()).HistoryDays);
             await pipeline.FinishAsync(player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
+            await deleted.CatchUpAsync();
             if (await LostAsync(store) - lostBefore is > 0 and var lost)
             {
                 throw new InvalidOperationException($"The development broker dropped {lost} messages; replay the files again.");

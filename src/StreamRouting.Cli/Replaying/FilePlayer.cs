@@ -3,6 +3,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Replaying;
@@ -12,6 +13,8 @@ namespace StreamRouting.Cli.Replaying;
 /// <summary>Sends the readings of some files to a feed. It judges them too, since only here is a reading's file and line known.</summary>
 internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, ReplayTally tally, CancellationToken stop)
 {
+    private const string TooFarAhead = "too_far_ahead";
+
     private readonly IEnumerable<ReadingFile> opened = files.Open(stop);
     private readonly List<string> failures = [];
 
@@ -24,10 +27,10 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
     /// <summary>Cancels the work that comes after playing, unless a stop is what ended the playing.</summary>
     public CancellationToken Stop => EndsOnStop ? CancellationToken.None : stop;
 
-    public async Task PlayAsync(ReadingFeed feed)
+    public async Task PlayAsync(ReadingFeed feed, int historyDays)
     {
         var playing = Task.Factory.StartNew(
-            () => Play(feed), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Play(feed, historyDays), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await ShowProgressAsync(playing);
         await playing;
     }
@@ -47,8 +50,12 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         }
     }
 
-    private void Play(ReadingFeed feed)
+    private void Play(ReadingFeed feed, int historyDays)
     {
+        var moments = new LoneMoments<Row>(new TrafficCalendar(network.TimeZone), historyDays, row => Send(row.Reading, feed))
+        {
+            TrustsFirst = EndsOnStop,
+        };
         try
         {
             foreach (var file in opened)
@@ -60,7 +67,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
                 }
                 else
                 {
-                    Play(file, feed);
+                    Play(file, feed, moments);
                 }
             }
         }
@@ -71,6 +78,13 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         catch (OperationCanceledException) when (EndsOnStop)
         {
             // The end.
+        }
+
+        foreach (var (reading, file, line) in moments.End())
+        {
+            var time = IsoTime.Format(reading.Time, network.TimeZone);
+            tally.Reject(new RowProblem(
+                file, line, TooFarAhead, $"{time} is alone, and would put all the rest outside the {historyDays} days of history"));
         }
 
         feed.Flush(Stop);
@@ -97,35 +111,45 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         }
     }
 
-    private void Play(ReadingFile file, ReadingFeed feed)
+    private void Play(ReadingFile file, ReadingFeed feed, LoneMoments<Row> moments)
     {
-        var before = tally.Readings;
+        var used = false;
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
             if (SampleJudge.FaultOf(reading, network, SystemClock.Instance.GetCurrentInstant()) is { } rejection)
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
+
+                // These go too: the rejected topic and detector health should see what a live feed would have shown them.
+                feed.Send(reading, stop);
             }
             else
             {
-                tally.Accept(reading);
-                if (Speed is { } speed)
-                {
-                    feed.WaitFor(reading.Time, speed, stop);
-                }
+                used = true;
+                moments.Add(reading.Time, new Row(reading, file.Name, file.Line));
             }
-
-            // Rejected ones go too: the rejected topic and detector health should see what a live feed would have shown them.
-            feed.Send(reading, stop);
         }
 
-        if (tally.Readings == before && !EndsOnStop)
+        if (!used && !EndsOnStop)
         {
             failures.Add(ReplayTally.NoReadings(file.Name, tally.ProblemOfFile));
         }
     }
 
+    private void Send(Reading reading, ReadingFeed feed)
+    {
+        tally.Accept(reading);
+        if (Speed is { } speed)
+        {
+            feed.WaitFor(reading.Time, speed, stop);
+        }
+
+        feed.Send(reading, stop);
+    }
+
     private Task ShowProgressAsync(Task playing) =>
         Shell.ProgressBar.ShowAsync(playing, () => ($"{tally.Readings:N0} readings", files.Progress), EndsOnStop ? 600 : 5);
+
+    private readonly record struct Row(Reading Reading, string File, long Line);
 }

@@ -19,6 +19,9 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     private const string RevisionField = "revision";
     private const string OpenField = "open";
 
+    /// <summary>Tells of the dates that this process has deleted, and the first that it kept.</summary>
+    public event Action<IReadOnlyList<LocalDate>, LocalDate>? Expired;
+
     public async Task<StoredLink> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates, bool withOpen = false)
     {
         RedisValue[] fields = [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))];
@@ -67,12 +70,15 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     public async Task ExpireAsync(LocalDate oldest)
     {
         await RedisConnection.EachAsync(await redis.ReadAllAsync(keys.Links), link => RemoveOlderAsync(keys.Cells(link.Name.ToString())));
-        await RemoveOlderAsync(keys.Days);
+        var days = await RemoveOlderAsync(keys.Days);
+        Expired?.Invoke([.. days.Select(day => Keys.DateOf(day)!.Value)], oldest);
 
-        async Task RemoveOlderAsync(RedisKey key)
+        async Task<RedisValue[]> RemoveOlderAsync(RedisKey key)
         {
             var fields = await redis.RunAsync(database => database.HashKeysAsync(key));
-            await redis.RemoveAsync(key, [.. fields.Where(field => Keys.DateOf(field) < oldest)]);
+            var older = Array.FindAll(fields, field => Keys.DateOf(field) < oldest);
+            await redis.RemoveAsync(key, older);
+            return older;
         }
     }
 

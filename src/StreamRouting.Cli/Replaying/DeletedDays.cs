@@ -1,0 +1,50 @@
+using System.Collections.Concurrent;
+using NodaTime;
+using StreamRouting.Cli.Shell;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Cli.Replaying;
+
+/// <summary>Gathers the stored days that expire during a replay. Disposing it warns of them, however the replay ended.</summary>
+internal sealed class DeletedDays : IDisposable
+{
+    private readonly ConcurrentDictionary<LocalDate, LocalDate> oldestWhenDeleted = [];
+    private readonly Store store;
+    private readonly StoreHead before;
+
+    private DeletedDays(Store store, StoreHead before)
+    {
+        (this.store, this.before) = (store, before);
+        store.Cells.Expired += Add;
+    }
+
+    public static async Task<DeletedDays> WatchAsync(Store store) => new(store, await store.Head.ReadAsync());
+
+    /// <summary>Adds those that a <c>serve</c> on the same store was first to delete.</summary>
+    public async Task CatchUpAsync()
+    {
+        if ((await store.Head.ReadAsync()).Oldest is { } oldest)
+        {
+            Add([.. before.Days.Keys.Where(date => date < oldest)], oldest);
+        }
+    }
+
+    public void Dispose()
+    {
+        store.Cells.Expired -= Add;
+        if (oldestWhenDeleted.Count is > 0 and var count)
+        {
+            Output.Warn(
+                $"Deleted {count:N0} stored {(count == 1 ? "day" : "days")} before {oldestWhenDeleted.Values.Max():uuuu-MM-dd}, "
+                    + "where the history window now begins. --history-days sets its length.");
+        }
+    }
+
+    private void Add(IReadOnlyList<LocalDate> dates, LocalDate oldest)
+    {
+        foreach (var date in dates)
+        {
+            oldestWhenDeleted[date] = oldest;
+        }
+    }
+}
