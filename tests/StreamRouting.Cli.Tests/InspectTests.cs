@@ -34,6 +34,18 @@ public sealed class InspectTests : IDisposable
             fields.Select(field => report.GetProperty(field).ToString()));
         Assert.Equal("ZZ", report.GetProperty("network").GetProperty("unknown").GetProperty("examples")[0].GetString());
         Assert.Equal((3, 4), (replayed.GetProperty("readings").GetInt32(), replayed.GetProperty("rejected").GetInt32()));
+        Assert.Equal(1, report.GetProperty("rejected_by_reason").Number("unknown_sensor"));
+        Assert.True(System.Text.Json.JsonElement.DeepEquals(
+            report.GetProperty("rejected_by_reason"), replayed.GetProperty("rejected_by_reason")));
+        Assert.True(replayed.Number("elapsed_seconds") > 0);
+    }
+
+    [Fact]
+    public async Task The_unit_is_spelt_as_the_option_spells_it()
+    {
+        var run = await Tool.RunAsync(Tool.Command("inspect", "-", "--json"), "sensor_id,time,speed_kph\nA,2024-05-21T07:00Z,50\n");
+
+        Assert.Equal("kph", run.Json.Text("speed_unit"));
     }
 
     [Fact]

@@ -49,7 +49,10 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
 
     public IReadOnlyList<Gap> LongestGaps { get; init; } = [];
 
-    public IReadOnlyList<RejectedRows> RejectedByCause { get; init; } = [];
+    public Dictionary<string, long> RejectedByReason { get; init; } = [];
+
+    /// <summary>The first few rows of each reason, by file and line.</summary>
+    public Dictionary<string, IReadOnlyList<string>> RejectedExamples { get; init; } = [];
 
     public IReadOnlyList<SkippedRows> Skipped { get; init; } = [];
 
@@ -77,14 +80,15 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
             StepSeconds = seen.Times.UsualStepSeconds,
             ReadingsWithSpeed = seen.Speeds,
             MeanSpeedKph = seen.MeanKph is { } mean ? Math.Round(mean, 3) : null,
-            SpeedUnit = All(file => file.Unit?.Value.Label()),
+            SpeedUnit = All(file => file.Unit?.Value.Code()),
             SpeedUnitBasis = All(file => file.Unit?.Basis),
             TimeZone = All(file => file.Zone?.Value.Id),
             TimeZoneBasis = All(file => file.Zone?.Basis) ?? "every time has its offset",
             Gaps = gaps.Count,
             LongestGaps = [.. gaps.OrderByDescending(gap => gap.Duration).Take(LongestGapsShown)
                 .Select(gap => new Gap(gap.Start.InLocal(zone), gap.End.InLocal(zone)))],
-            RejectedByCause = seen.Rejected,
+            RejectedByReason = seen.Rejected.ToDictionary(rows => rows.Cause, rows => rows.Count),
+            RejectedExamples = seen.Rejected.ToDictionary(rows => rows.Cause, rows => rows.Examples),
             Skipped = [.. files.SelectMany(file => file.Skipped)
                 .GroupBy(rows => rows.Key, (reason, rows) => new SkippedRows(reason, rows.Sum(each => each.Value)))],
             Network = network is null || seen.Sensors.Count == 0 ? null : SensorMatch.Of(seen.Sensors, network),
@@ -123,8 +127,8 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
 
     private void PrintWhatIsMissing()
     {
-        var causes = RejectedByCause.SelectMany(rows =>
-            rows.Examples.Select(example => $"  {example}").Prepend($"{rows.Count:N0} {rows.Cause}"));
+        var causes = RejectedByReason.SelectMany(rows =>
+            RejectedExamples[rows.Key].Select(example => $"  {example}").Prepend($"{rows.Value:N0} {rows.Key}"));
         Facts.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
         Facts.Line("rejected", $"{Rejected:N0}", causes);
         if (Skipped.Count > 0)

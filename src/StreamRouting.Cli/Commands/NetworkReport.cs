@@ -41,7 +41,7 @@ internal sealed record NetworkReport(
         IdList Ids(IEnumerable<NodeId> nodes) => IdList.Of(nodes.Select(node => network[node].Id));
         var kilometres = Math.Round(network.Links.Sum(link => link.LengthMetres) / 1000, 3);
         return new(network.Nodes.Length, network.Links.Length, network.Sensors.Length, network.BannedTurns.Count, kilometres,
-            network.SpeedUnit.Label(), network.TimeZone.Id)
+            network.SpeedUnit.Code(), network.TimeZone.Id)
         {
             ObservedShare = Math.Round(check.ObservedShare, 4),
             ConnectedNodes = check.Parts[0].Count,

@@ -6,7 +6,7 @@ namespace StreamRouting.Cli.Replaying;
 
 /// <summary>What a replay prints.</summary>
 internal sealed record ReplaySummary(
-    long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double Seconds);
+    long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double ElapsedSeconds);
 
 /// <summary>Counts a replay's readings, and keeps a few rejected ones of each kind to show.</summary>
 internal sealed class ReplayTally

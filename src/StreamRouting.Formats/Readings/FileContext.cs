@@ -86,7 +86,7 @@ internal sealed class FileContext(
     {
         if (settings.SpeedUnit is { } asked && asked != unit)
         {
-            note($"--speed-unit {asked.Label()} is not applied to speeds that are labelled {unit.Label()}.");
+            note($"--speed-unit {asked.Code()} is not applied to speeds that are labelled {unit.Label()}.");
         }
 
         return Decide(unit, "named in the file");

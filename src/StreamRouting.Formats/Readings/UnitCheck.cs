@@ -74,7 +74,7 @@ internal sealed class UnitCheck(FileContext file)
         if (file.Unit is { IsAssumed: true, Value: var unit } && Likelier(unit) is var (other, evidence))
         {
             file.Note($"warning: speeds read as {unit.Label()} look like {other.Label()}: {evidence}. "
-                + $"If so, add --speed-unit {other.Label()}.");
+                + $"If so, add --speed-unit {other.Code()}.");
         }
     }
 

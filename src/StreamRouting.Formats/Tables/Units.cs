@@ -54,6 +54,9 @@ internal static partial class Units
         _ => "km/h",
     };
 
+    /// <summary>As options, files and JSON spell it.</summary>
+    public static string Code(this SpeedUnit unit) => unit == SpeedUnit.Kph ? "kph" : unit.Label();
+
     [GeneratedRegex(
         @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
     private static partial Regex SpeedSuffix();

@@ -35,7 +35,7 @@ internal static class GmnsWriter
     private static void WriteConfig(RoadNetwork network, CsvOutput csv) => csv
         .Text(network.Name)
         .Text(network.SpeedUnit == SpeedUnit.Mph ? "mile" : "meter")
-        .Text(network.SpeedUnit == SpeedUnit.Kph ? "kph" : network.SpeedUnit.Label())
+        .Text(network.SpeedUnit.Code())
         .Text("EPSG:4326").Text("wkt").Text(network.TimeZone.Id)
         .Number(network.CostWeights.Toll).Number(network.CostWeights.Distance).EndRow();
 
