@@ -4,29 +4,24 @@ using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;
 
 using var profile = args is ["route" or "paths", ..] ? StartupProfile.Start(args[0]) : null;
-var root = new RootCommand("Live route guidance that weighs how soon against how surely. Start with `streamrouting demo`.")
-{
-    DemoCommand.Create(),
-    ServeCommand.Create(),
-    ReplayCommand.Create(),
-    RouteCommand.Create(),
-    PathsCommand.Create(),
-    WatchCommand.Create(),
-    ExportCommand.Create(),
-    ReliabilityCommand.Create(),
-    SensorsCommand.Create(),
-    IncidentsCommand.Create(),
-    BackupCommands.Backup(),
-    BackupCommands.Restore(),
-    InspectCommand.Create(),
-    NetworkCommand.Create(),
-    SolveCommand.Create(),
-    BacktestCommand.Create(),
-    AssignCommand.Create(),
-    SimulateCommand.Create(),
-    StudyCommand.Create(),
-    EvacuateCommand.Create(),
-    EstimateCommand.Create(),
-};
+var help = new RootHelp(
+    "Live route guidance that weighs how soon against how surely.",
+    [
+        (DemoCommand.Create(), "Start here: see it guide traffic through a generated city."),
+        (NetworkCommand.Create(), "Import or check a road network."),
+        (InspectCommand.Create(), "Say how files of readings are understood."),
+        (ReplayCommand.Create(), "Run files of readings through the pipeline."),
+        (RouteCommand.Create(), "Say which way to go, and how long it will take."),
+        (ServeCommand.Create(), "Run the workers and the HTTP gateway with its map."),
+        (WatchCommand.Create(), "Print the guidance as it changes."),
+        (BacktestCommand.Create(), "Test the promised times against recorded days."),
+    ],
+    [
+        ("Reports", [ExportCommand.Create(), ReliabilityCommand.Create(), SensorsCommand.Create()]),
+        ("Operations", [IncidentsCommand.Create(), BackupCommands.Backup(), BackupCommands.Restore()]),
+        ("Route choice", [PathsCommand.Create(), SolveCommand.Create()]),
+        ("Planning",
+            [AssignCommand.Create(), SimulateCommand.Create(), StudyCommand.Create(), EvacuateCommand.Create(), EstimateCommand.Create()]),
+    ]);
 
-return await CommandRunner.RunAsync(root, args);
+return await CommandRunner.RunAsync(help.Root(), args);

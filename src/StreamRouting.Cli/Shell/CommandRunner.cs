@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Help;
 using StreamRouting.Core;
 
 namespace StreamRouting.Cli.Shell;
@@ -15,7 +14,6 @@ internal static class CommandRunner
         ParseResult? parsed = null;
         try
         {
-            root.Options.OfType<HelpOption>().Single().Recursive = false;
             parsed = Settings.Parse(root, args.Length == 0 ? ["--help"] : args);
             if (parsed.Errors.Count > 0)
             {

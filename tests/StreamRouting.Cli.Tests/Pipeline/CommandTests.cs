@@ -139,12 +139,18 @@ public sealed class CommandTests
     }
 
     [Fact]
-    public async Task Every_command_has_help_with_an_example()
+    public async Task The_help_fits_a_screen_and_names_every_command_which_has_an_example()
     {
-        var commands = (await Tool.RunAsync("--help")).Text.Split("Commands:")[1].Split('\n')
-            .Where(line => line is [' ', ' ', not ' ', ..]).Select(line => line.Trim().Split(' ')[0]).ToList();
+        var lines = (await Tool.RunAsync("--help")).Text.ReplaceLineEndings("\n").TrimEnd().Split('\n');
+        var commands = lines.Where(line => line is [' ', ..])
+            .SelectMany(line => char.IsLower(line[2]) ? [line[..16].Trim()] : line[16..].Split(", ")).ToList();
 
-        Assert.Equal("demo", commands[0]);
+        Assert.InRange(lines.Length, 1, 24);
+        Assert.All(lines, line => Assert.InRange(line.Length, 0, 79));
+        Assert.Equal(
+            "demo network inspect replay route serve watch backtest export reliability sensors incidents backup restore "
+                + "paths solve assign simulate study evacuate estimate",
+            string.Join(' ', commands));
         foreach (var command in commands)
         {
             Assert.Contains($"Example:\n  streamrouting {command}", (await Tool.RunAsync(command, "--help")).Text.ReplaceLineEndings("\n"));
