@@ -45,6 +45,16 @@ public sealed class BacktestTests : IDisposable
         Assert.Contains(message, (await RunAsync($"from,to,depart\n{row}\n")).Refusal);
 
     [Fact]
+    public async Task A_run_that_fails_leaves_earlier_results_as_they_were()
+    {
+        var (csv, html) = (folder.Write("out.csv", "kept"), folder.Write("report.html", "kept"));
+
+        Assert.Contains("no route", (await RunAsync("from,to,depart\nB,A,2012-05-02T08:00\n", "--out", csv, "--report", html)).Refusal);
+
+        Assert.Equal(("kept", "kept"), (File.ReadAllText(csv), File.ReadAllText(html)));
+    }
+
+    [Fact]
     public async Task Test_days_without_readings_are_refused() =>
         Assert.Contains("from 2012-05-01 to 2012-05-02", (await RunAsync("", "--test-to", "2012-04-01")).Refusal);
 

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using NodaTime;
-using NodaTime.Text;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Backtesting;
@@ -50,7 +48,11 @@ internal static class BacktestCommand
 
     private static void Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (alpha, from, to) = (parsed.GetValue(Alpha), DateOf(parsed, TestFrom), DateOf(parsed, TestTo));
+        var (alpha, from, to) = (parsed.GetValue(Alpha), parsed.DateOf(TestFrom), parsed.DateOf(TestTo));
+
+        // Checked first, so that a bad path does not cost a whole run; written last, so that a bad run does not cost a file.
+        var (csvPath, htmlPath) = (parsed.GetValue(Out), parsed.GetValue(Report));
+        new[] { csvPath, htmlPath }.OfType<string>().ToList().ForEach(UserFile.CheckWritable);
 
         // As in the pipeline, the day being tested is one of those kept.
         var options = new Pipeline.PipelineOptions { HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays) }.Checked();
@@ -69,9 +71,6 @@ internal static class BacktestCommand
             ? TripFile.Read(path, network, dates)
             : StandardTrips.On(network, calendar, dates);
 
-        // Opened first, so that a path which cannot be written does not cost a whole run.
-        using var csv = parsed.GetValue(Out) is { } csvPath ? UserFile.Create(csvPath) : null;
-        using var html = parsed.GetValue(Report) is { } htmlPath ? UserFile.Create(htmlPath) : null;
         Output.Note($"Driving {trips.Count:N0} trips.");
         var backtest = new Backtest(network, calendar, days)
         {
@@ -80,22 +79,20 @@ internal static class BacktestCommand
         };
         var result = backtest.Run(trips, alpha, cancellation);
         var summary = new BacktestSummary(result, network, calendar);
-        if (csv is not null)
+        if (csvPath is not null)
         {
+            using var csv = UserFile.Create(csvPath);
             TripFile.Write(csv, network, result.Trips);
         }
 
-        if (html is not null)
+        if (htmlPath is not null)
         {
+            using var html = UserFile.Create(htmlPath);
             HtmlReport.Write(html, summary, network);
         }
 
         Output.Print(parsed, summary, _ => Print(summary, network));
     }
-
-    private static LocalDate? DateOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
-        : LocalDatePattern.Iso.Parse(text.Trim()) is { Success: true } date ? date.Value
-        : throw new BadInputException($"{option.Name} takes a date such as 2012-06-04, not {UserText.Quote(text)}.");
 
     private static RecordedDays Record(
         ParseResult parsed, RoadNetwork network, TrafficCalendar calendar, CancellationToken cancellation)
@@ -137,11 +134,15 @@ internal static class BacktestCommand
         ReportTable[] tables = [Methods(summary.Groups[0]), Groups(summary), Speeds(summary, network.SpeedUnit)];
         foreach (var table in tables)
         {
-            string[][] rows = [table.Columns, .. table.Rows];
-            var widths = table.Columns.Select((_, column) => rows.Max(row => row[column].Length)).ToList();
-            var lines = rows.Select(row => string.Join(
-                "  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))));
-            Console.WriteLine(string.Join(Environment.NewLine, [table.Title, .. lines, table.Note, ""]));
+            var columns = new Columns<string[]>(table.Rows).Text(table.Columns[0], row => row[0]);
+            foreach (var (at, heading) in table.Columns.Index().Skip(1))
+            {
+                columns.Figure(heading, row => row[at]);
+            }
+
+            Console.WriteLine(table.Title);
+            columns.Print();
+            Console.WriteLine(table.Note + Environment.NewLine);
         }
 
         Console.WriteLine(string.Join(Environment.NewLine, Remarks(summary)));

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
@@ -31,7 +30,7 @@ internal static class ReliabilityCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (first, last) = (DateOf(parsed, First), DateOf(parsed, Last));
+        var (first, last) = (parsed.DateOf(First)?.ToDateOnly(), parsed.DateOf(Last)?.ToDateOnly());
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var report = await ReliabilityReport.OfAsync(
             session.Store, StateOptions.Corridors(parsed, session.Store.Network), first, last, cancellation);
@@ -53,10 +52,6 @@ internal static class ReliabilityCommand
                 break;
         }
     }
-
-    private static DateOnly? DateOf(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
-        : DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) ? date
-        : throw new BadInputException($"{option.Name} takes a date such as 2012-05-01, not {UserText.Quote(text)}.");
 
     // The columns are the GeoJSON's properties, so the two cannot drift apart.
     private static void WriteCsv(ReliabilityReport report)

@@ -11,7 +11,10 @@ internal sealed class Columns<T>(IReadOnlyList<T> rows)
     private readonly List<string[]> columns = [];
 
     public Columns<T> Number(string heading, Func<T, double?> value, string format) =>
-        Add(heading, row => value(row)?.ToString(format, CultureInfo.InvariantCulture), (cell, width) => cell.PadLeft(width));
+        Figure(heading, row => value(row)?.ToString(format, CultureInfo.InvariantCulture));
+
+    /// <summary>A number that is already written out.</summary>
+    public Columns<T> Figure(string heading, Func<T, string?> value) => Add(heading, value, (cell, width) => cell.PadLeft(width));
 
     public Columns<T> Text(string heading, Func<T, string?> value) => Add(heading, value, (cell, width) => cell.PadRight(width));
 

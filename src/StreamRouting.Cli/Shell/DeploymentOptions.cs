@@ -4,6 +4,7 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 
@@ -33,7 +34,7 @@ internal static class DeploymentOptions
     private static readonly Option<string> DecisionPoints = new("--decision-points")
     {
         HelpName = "FILE",
-        Description = "Node ids, one a line, at which to give guidance. By default every node with a choice.",
+        Description = "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice.",
     };
 
     public static Option<int?> SlotMinutes { get; } =
@@ -54,7 +55,7 @@ internal static class DeploymentOptions
         var planning = defaults.Planning with
         {
             Horizon = parsed.GetValue(Horizon) is { } minutes ? Duration.FromMinutes(minutes) : defaults.Planning.Horizon,
-            DecisionPoints = parsed.GetValue(DecisionPoints) is { } path ? NodesIn(path, network) : null,
+            DecisionPoints = parsed.GetValue(DecisionPoints) is { } path ? NodeListFile.Read(path, network) : null,
         };
         return (defaults with
         {
@@ -88,13 +89,4 @@ internal static class DeploymentOptions
             : throw new BadInputException(
                 $"--profile takes NAME=ALPHA, such as cautious=2 or thrifty=1,toll=60, not {UserText.Quote(text)}.");
     }
-
-    private static HashSet<NodeId> NodesIn(string path, RoadNetwork network) =>
-    [
-        .. (File.Exists(path) ? File.ReadLines(path) : throw new BadInputException($"There is no file {path}."))
-            .Select(line => line.Trim()).Index()
-            .Where(line => line.Item is not ("" or "node_id"))
-            .Select(line => network.FindNode(line.Item)
-                ?? throw BadInputException.At(path, line.Index + 1, $"the network has no node {UserText.Quote(line.Item)}.")),
-    ];
 }

@@ -50,7 +50,7 @@ internal sealed class RoadTimes
         return labels <= MaxLabels
             ? step
             : throw new BadInputException(
-                $"Junctions × steps come to {labels:N0}, and the limit is {MaxLabels:N0}. Shorten the horizon or lengthen the step.");
+                $"Junctions × steps come to {labels:N0}, and the limit is {MaxLabels:N0}. Lower --horizon-minutes.");
     }
 
     /// <summary>Takes up a forecast, and gives the arcs that it changes.</summary>

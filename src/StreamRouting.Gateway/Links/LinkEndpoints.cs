@@ -31,7 +31,7 @@ internal sealed record NetworkAnswer(
 /// <param name="LastReading">The latest reading; null before the first.</param>
 /// <param name="Stale">Whether the feed has been silent for a quarter of an hour.</param>
 /// <param name="PercentOfFreeSpeed">For each link of <c>/network</c>; 0 where it is closed.</param>
-/// <param name="Basis">A letter for each link: l for live, h for history, f for free flow.</param>
+/// <param name="Basis">A letter for each link: l for live, h for history, s for simulated, f for free flow.</param>
 internal sealed record Traffic(
     DateTimeOffset EventTime, DateTimeOffset? LastReading, bool Stale, IReadOnlyList<int> PercentOfFreeSpeed, string Basis);
 

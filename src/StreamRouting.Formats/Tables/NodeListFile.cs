@@ -1,0 +1,26 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
+
+namespace StreamRouting.Formats.Tables;
+
+/// <summary>A list of nodes: one at the start of each line, or a table with a <c>node_id</c> column.</summary>
+internal static class NodeListFile
+{
+    private const string Column = "node_id";
+
+    public static HashSet<NodeId> Read(string path, RoadNetwork network)
+    {
+        using var window = new TextWindow(path, FileText.Open(path));
+        var header = HeaderSearch.Find(window, row => row.Has(Column)) ?? HeaderSearch.Find(window, _ => true)
+            ?? throw new BadInputException($"{path} has no nodes; write one id a line.");
+        using var table = new Table(window, header, hasNames: header.Has(Column));
+        var (column, names, nodes) = (Math.Max(0, table.Column(Column)), new NetworkNames(network), new HashSet<NodeId>());
+        while (table.Next())
+        {
+            nodes.Add(names.Node(table, column));
+        }
+
+        return nodes;
+    }
+}
