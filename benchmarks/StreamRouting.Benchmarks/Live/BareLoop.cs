@@ -40,7 +40,8 @@ internal static class BareLoop
         Task Consume(string topic, Action<Message<byte[]?, byte[]?>> take)
         {
             var consumer = kafka.Consumer(topic, pollsEagerly: true);
-            consumer.Assign(Enumerable.Range(0, options.Partitions).Select(partition => new TopicPartitionOffset(topic, partition, 0)));
+            var partitions = options.Partitions ?? PipelineOptions.DefaultPartitions;
+            consumer.Assign(Enumerable.Range(0, partitions).Select(partition => new TopicPartitionOffset(topic, partition, 0)));
             return Task.Factory.StartNew(() =>
             {
                 using (consumer)
