@@ -52,7 +52,7 @@ internal static class GatewayHost
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();
         app.UseRateLimiter();
-        app.UsePlainNumbers();
+        app.UseCheckedQueries();
         app.MapOperations();
         if (isGateway)
         {
