@@ -7,6 +7,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline;
 
 namespace StreamRouting.Gateway.Osrm;
 
@@ -23,8 +24,8 @@ internal static class OsrmEndpoints
     }
 
     private static IResult Route(
-        string profile, string coordinates,
-            string? geometries, string? overview, bool? steps, double? alpha, ConditionSource source, RoadNetwork network, Router router)
+        string profile, string coordinates, string? geometries, string? overview, bool? steps, double? alpha,
+        ConditionSource source, RoadNetwork network, Router router, PipelineOptions options)
     {
         var code = "InvalidQuery";
         try
@@ -37,7 +38,8 @@ internal static class OsrmEndpoints
                     $"Give 2 to {MaxWaypoints} coordinates as lon,lat;lon,lat, and geometries as polyline, polyline6 or geojson.");
             }
 
-            var caution = Profile.CheckAlpha(alpha ?? (profile == Profile.Fastest.Name ? Profile.Fastest : Profile.Reliable).Alpha);
+            var served = options.Profiles.NamedOrDefault(profile);
+            var caution = Profile.CheckAlpha(alpha ?? served.Alpha);
             code = "NoSegment";
             var nodes = points.ConvertAll(point => network.NodeNear(point!.Value));
             code = "NoRoute";
@@ -45,8 +47,8 @@ internal static class OsrmEndpoints
             foreach (var (from, to) in nodes.Zip(nodes.Skip(1)))
             {
                 var depart = legs is [.., var last] ? last.Depart + Duration.FromSeconds(last.Promise.MeanSeconds) : now.Now;
-                legs.Add(
-                    router.Route(now, from, to, depart, caution) ?? throw new BadInputException("There is no route between the points."));
+                legs.Add(router.Route(now, from, to, depart, caution, vehicle: served.Vehicle)
+                    ?? throw new BadInputException("There is no route between the points."));
             }
 
             var writer = new OsrmWriter(network, geometries ?? "polyline", withOverview: overview != "false", withSteps: steps ?? false);

@@ -6,6 +6,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Pipeline;
 
 namespace StreamRouting.Gateway.Routes;
 
@@ -49,7 +50,8 @@ internal static class RouteEndpoints
         TripOutlook.Of(await planner.PlanAsync(query.ToQuestion(), cancellation), network, router);
 
     private static Matrix Matrix(
-        [FromQuery] string[] from, [FromQuery] string[] to, double? alpha, ConditionSource source, RoadNetwork network, Router router)
+        [FromQuery] string[] from, [FromQuery] string[] to, double? alpha, string? profile,
+        ConditionSource source, RoadNetwork network, Router router, PipelineOptions options)
     {
         if (from.Length is 0 or > MaxMatrixSide || to.Length is 0 or > MaxMatrixSide)
         {
@@ -57,10 +59,12 @@ internal static class RouteEndpoints
         }
 
         var (origins, destinations, now) = (Array.ConvertAll(from, network.NodeAt), Array.ConvertAll(to, network.NodeAt), source.Present);
+        var served = options.Profiles.Named(profile);
+        var caution = Profile.CheckAlpha(alpha ?? served.Alpha);
 
         // By destination, since one policy serves all the origins.
         var columns = Array.ConvertAll(destinations, end => Array.ConvertAll(
-            origins, start => router.Route(now, start, end, now.Now, alpha ?? Profile.Reliable.Alpha)?.Promise));
+            origins, start => router.Route(now, start, end, now.Now, caution, vehicle: served.Vehicle)?.Promise));
         double?[][] Table(Func<Promise, double> time) =>
             [.. origins.Select((_, row) => Array.ConvertAll(
                 columns, column => column[row] is { } promise ? RouteAnswer.Tenths(time(promise)) : (double?)null))];

@@ -32,9 +32,13 @@ internal static class Vehicles
 
     /// <summary>One of those that are served, or with no name the default.</summary>
     public static Profile Named(this IReadOnlyList<Profile> profiles, string? name) => name is null
-        ? Profile.Reliable
+        ? profiles.NamedOrDefault(Profile.Reliable.Name)
         : profiles.FirstOrDefault(profile => profile.Name == name)
             ?? throw new BadInputException($"The profiles are {string.Join(", ", profiles.Select(profile => profile.Name))}.");
+
+    /// <summary>One of those that are served, or else of the built-in ones. Any other name stands for <c>reliable</c>.</summary>
+    public static Profile NamedOrDefault(this IReadOnlyList<Profile> profiles, string name) =>
+        profiles.Concat(Profile.Defaults).FirstOrDefault(profile => profile.Name == name) ?? profiles.Named(null);
 
     /// <summary>The vehicle with other weights, in seconds for a unit of toll and for a kilometre, and more bans.</summary>
     public static Vehicle With(

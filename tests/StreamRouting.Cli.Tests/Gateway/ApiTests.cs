@@ -32,6 +32,36 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     }
 
     [Fact]
+    public async Task A_question_that_names_no_profile_gets_reliable_as_it_is_served()
+    {
+        // The north road is jammed, but it is 1.2 km shorter.
+        using var serve = await Served.ReadyAsync(
+            [.. example.Town.State, "--role", "gateway", "--profile", "reliable=2,km=10000", "--profile", "plain=1"]);
+        async Task<double> MetresAsync(string profile) =>
+            (await serve.GetAsync($"/route/v1/{profile}/-25,0;-24.94,0")).GetProperty("routes")[0].Number("distance");
+        async Task<double> SecondsAsync(string query) =>
+            (await serve.GetAsync($"/matrix?from=home&to=work{query}")).GetProperty("mean_seconds")[0][0].GetDouble();
+
+        var route = await serve.GetAsync("/route?from=home&to=work");
+
+        Assert.Equal((2, "home-north"), (route.Number("alpha"), route.Text("next_link")));
+        Assert.Equal((7600, 8800, 8800), (await MetresAsync("driving"), await MetresAsync("plain"), await MetresAsync("fastest")));
+        Assert.Equal(route.Number("mean_seconds"), await SecondsAsync(""), 30.0);
+        Assert.InRange(await SecondsAsync("&profile=plain"), 400, 600);
+    }
+
+    [Fact]
+    public async Task Watch_filters_as_HTTP_does_and_ends_when_its_reader_does()
+    {
+        var watch = Tool.Command("watch", "--kafka", await Serve.KafkaAsync(), "--to", "work", "--node", "home", "--profile", "fastest");
+
+        var advice = (await Tool.RunAsync(
+            new ProcessStartInfo(Programs.Require("sh"), ["-c", "\"$@\" | head -1", "sh", watch.FileName, .. watch.ArgumentList]))).Json;
+
+        Assert.Equal(("work", "home", "fastest"), (advice.Text("destination"), advice.Text("node"), advice.Text("profile")));
+    }
+
+    [Fact]
     public async Task Speeds_for_OSRM_name_each_pair_of_OpenStreetMap_nodes_of_the_links_that_we_know_about()
     {
         using var folder = new TempFolder();
@@ -86,7 +116,13 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
     [Theory]
     [InlineData("GET /route?from=home", null, 400, "Give both from and to")]
-    [InlineData("GET /route?from=home&to=work&alpha=much", null, 400, "much")]
+    [InlineData("GET /route?from=home&to=work&alpha=much", null, 400, "alpha takes one number, written like 0.5, not 'much'.")]
+    [InlineData("GET /route?from=home&to=work&alpha=0,5", null, 400, "alpha takes one number, written like 0.5, not '0,5'.")]
+    [InlineData("GET /matrix?from=home&to=work&alpha=0,5", null, 400, "not '0,5'")]
+    [InlineData("GET /choices?from=home&to=work&max_detour=0,5", null, 400, "not '0,5'")]
+    [InlineData("GET /paths?from=home&to=work&count=1.5", null, 400, "count takes one whole number")]
+    [InlineData("GET /route?from=home&to=work&geometry=yes", null, 400, "geometry takes true or false")]
+    [InlineData("GET /guidance?from=home", null, 400, "write node in place of from")]
     [InlineData("GET /route?from=home&to=10,10", null, 400, "No node is within 10 km")]
     [InlineData("GET /nowhere", null, 404, "Not Found")]
     [InlineData("GET /osrm/speeds.csv", null, 400, "no OpenStreetMap node ids")]
