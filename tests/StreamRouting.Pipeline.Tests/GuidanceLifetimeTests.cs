@@ -39,6 +39,17 @@ public sealed class GuidanceLifetimeTests
     }
 
     [Fact]
+    public void Advice_that_is_removed_from_a_view_is_withdrawn_once()
+    {
+        var (view, advice) = (new GuidanceView(new Clock()), After(0).Of(At("A", "AB")));
+        view.Apply(advice);
+
+        Assert.Equal(advice.Key, view.Remove(advice.Key)?.Key);
+        Assert.Null(view.Remove(advice.Key));
+        Assert.Empty(view.Current);
+    }
+
+    [Fact]
     public void While_nothing_changes_only_heartbeats_are_sent_until_all_is_repeated()
     {
         var board = new Noticeboard("D", [Profile.Reliable], new([], []));

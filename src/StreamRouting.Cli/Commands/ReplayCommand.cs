@@ -62,7 +62,8 @@ internal static class ReplayCommand
         return 0;
     }
 
-    private static async Task FeedAsync(ParseResult parsed, FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
+    private static async Task FeedAsync(
+        ParseResult parsed, FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
     {
         foreach (var option in new[] { DeploymentOptions.HistoryDays, DeploymentOptions.SlotMinutes })
         {

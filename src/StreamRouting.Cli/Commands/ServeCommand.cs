@@ -25,8 +25,8 @@ internal static class ServeCommand
         HelpName = "TEXT",
         Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.",
     };
-    private static readonly Option<int?> RateLimit =
-        NumberOption.AnyWhole("--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.");
+    private static readonly Option<int?> RateLimit = NumberOption.AnyWhole(
+        "--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.");
 
     private static readonly Option<int?> MaxSubscribers =
         NumberOption.AnyWhole("--max-subscribers", "N", $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.");

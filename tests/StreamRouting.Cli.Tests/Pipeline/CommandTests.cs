@@ -93,6 +93,7 @@ public sealed class CommandTests
     [InlineData("route --from home --to work --alpha 0,5", "--alpha takes a number, written like 0.5, not '0,5'.")]
     [InlineData("route --from home --to work --horizon-minutes x", "--horizon-minutes takes a whole number, not 'x'.")]
     [InlineData("route --from home --to work --max-detour 0.1", "--max-detour is used only with --find or --method.")]
+    [InlineData("route --from home --to work --as-recorded", "--as-recorded is used only with --find or --method.")]
     [InlineData("incidents add --link home-north --speed-kph 7,5", "not '7,5'")]
     [InlineData("route --from home", "'--to' is required")]
     [InlineData("serve --role pilot", "not 'pilot'")]
@@ -136,6 +137,32 @@ public sealed class CommandTests
         var answer = (await Tool.RunAsync(command)).Json;
 
         Assert.Equal(("home", "work", 3), (answer.Text("from"), answer.Text("to"), answer.Number("alpha")));
+    }
+
+    [Fact]
+    public async Task A_typed_data_folder_beats_servers_that_are_only_set()
+    {
+        using var town = new Example();
+        var command = Tool.Command(["replay", Example.Readings, "--json", .. town.State]);
+        command.Environment["STREAMROUTING_REDIS"] = command.Environment["STREAMROUTING_KAFKA"] = $"127.0.0.1:{Programs.FreePort()}";
+
+        Assert.Equal(20, (await Tool.RunAsync(command)).Json.Number("readings"));
+        Assert.True(Directory.Exists(town.Folder["state"]));
+    }
+
+    [Fact]
+    public async Task Settings_of_other_programs_and_other_questions_do_not_change_a_route()
+    {
+        using var town = new Example();
+        town.Folder.Write("appsettings.json", """
+            {"Redis": {"InstanceName": "shop", "Database": 2}, "Alpha": {"Enabled": true}, "max_detour": 0.1, "ban": ["home-north"]}
+            """);
+        var command = Tool.Command([.. Example.Trip, "--network", Example.Network]);
+        command.WorkingDirectory = town.Folder.Path;
+
+        var answer = (await Tool.RunAsync(command)).Json;
+
+        Assert.Equal(("home-south", 1), (answer.Text("next_link"), answer.Number("alpha")));
     }
 
     [Fact]

@@ -67,6 +67,33 @@ public sealed partial class ServeTests
     }
 
     [Fact]
+    public async Task Watch_creates_no_topic()
+    {
+        using var broker = new DevelopmentBroker();
+
+        var refusal = (await Tool.RunAsync("watch", "--kafka", broker.Address)).Refusal;
+
+        Assert.Contains("shows no topic streamrouting.guidance", refusal);
+        using var admin = new StreamRouting.Pipeline.Kafka.KafkaAddress(broker.Address).Admin();
+        Assert.Empty(admin.GetMetadata(TimeSpan.FromSeconds(30)).Topics);
+    }
+
+    [Fact]
+    public async Task Options_that_a_running_Kafka_makes_idle_are_warned_of()
+    {
+        using var town = new Example();
+        using var broker = new DevelopmentBroker().WithTopics(new PipelineOptions { Partitions = 2 });
+        using var serve = await Served.ReadyAsync([.. town.State, "--kafka", broker.Address, "--partitions", "3"]);
+
+        var replay = await town.RunAsync("replay", Example.Readings, "--kafka", broker.Address, "--slot-minutes", "15", "--json");
+
+        Assert.Contains("streamrouting.readings has 2", await serve.LineAsync("--partitions 3 does not change topics that exist"));
+        Assert.Equal(20, replay.Json.Number("readings"));
+        Assert.Contains("With --kafka, --slot-minutes does not change what is stored", replay.Error);
+        Assert.Contains("--data-dir is not used, because --kafka is given", replay.Error);
+    }
+
+    [Fact]
     public async Task SIGTERM_stores_what_the_embedded_broker_still_holds()
     {
         using var town = new Example();
