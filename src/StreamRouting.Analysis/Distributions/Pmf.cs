@@ -98,10 +98,6 @@ internal sealed class Pmf
         return values[at];
     }
 
-    /// <summary>The sum of this and an independent other.</summary>
-    public Pmf Plus(Pmf other) =>
-        Of(Outcomes.SelectMany(_ => other.Outcomes, (a, b) => (a.Value + b.Value, a.Probability * b.Probability)));
-
     private static Pmf Merged(double[] values, double[] weights)
     {
         Debug.Assert(Array.TrueForAll(values, double.IsFinite), "Values are checked where they enter.");

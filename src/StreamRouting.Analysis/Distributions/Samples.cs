@@ -66,11 +66,7 @@ internal static class Samples
         return sum;
     }
 
-    public static double Sd(ReadOnlySpan<double> samples) => Math.Sqrt(CentralMoment(samples, 2));
-
-    /// <summary>Positive when the long tail is the slow one. Zero for samples that are all alike.</summary>
-    public static double Skewness(ReadOnlySpan<double> samples) =>
-        Sd(samples) is > 0 and var sd ? CentralMoment(samples, 3) / (sd * sd * sd) : 0;
+    public static double Sd(ReadOnlySpan<double> samples) => Math.Sqrt(Variance(samples));
 
     /// <summary>
     /// E[(T − b)₊^order] for order 0, 1 or 2: the chance of being late, the expected lateness, and the semi-variance.
@@ -120,13 +116,13 @@ internal static class Samples
         samples[^(samples.Length % Vector<double>.Count)..];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double CentralMoment(ReadOnlySpan<double> samples, int order)
+    private static double Variance(ReadOnlySpan<double> samples)
     {
         var (mean, sum) = (Mean(samples), 0.0);
         foreach (var sample in samples)
         {
             var off = sample - mean;
-            sum += off * off * (order == 2 ? 1 : off);
+            sum += off * off;
         }
 
         return sum / samples.Length;

@@ -8,8 +8,6 @@ namespace StreamRouting.Analysis.Distributions;
 /// </summary>
 internal static class StochasticDominance
 {
-    public static bool Dominates(Pmf x, Pmf y, int order) => Covers(x, y, order) && !Covers(y, x, order);
-
     /// <summary>Whether <paramref name="x"/> dominates <paramref name="y"/> or has the same distribution.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Covers(Pmf x, Pmf y, int order)

@@ -44,7 +44,8 @@ internal sealed class AugmentingFlow
         }
     }
 
-    public List<Augmentation> Augmentations { get; } = [];
+    /// <summary>Told of each step, which is how the source states its worked examples.</summary>
+    public Action<Augmentation>? Augmented { get; init; }
 
     /// <exception cref="Core.BadInputException">Not everyone can get out. The message says who, and what holds them.</exception>
     public List<Gene> Solve(Action<double>? shareDone = null, CancellationToken cancellation = default)
@@ -96,7 +97,7 @@ internal sealed class AugmentingFlow
         }
 
         var units = Math.Min(wanted, path.Min(Room));
-        Augmentations.Add(
+        Augmented?.Invoke(
             new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc])));
         foreach (var arc in path)
         {

@@ -32,7 +32,7 @@ public class DistributionTests
             expected["mean"].IsNear(Samples.Mean(samples));
             expected["sd"].IsNear(Samples.Sd(samples));
             expected["ssd_about_mean"].IsNear(new Risk { Measure = RiskMeasure.SsdMean }.Of(samples));
-            expected["skewness"].IsNear(Samples.Skewness(samples));
+            expected["skewness"].IsNear(Textbook.Skewness(samples));
         }
 
         var sum = Pmf.OfSamples(arcs["arc1"]).Plus(Pmf.OfSamples(arcs["arc2"]));
@@ -69,10 +69,10 @@ public class DistributionTests
 
         Assert.All(given["expected_dominates"]![Orders[order - 1]].Fields(), expected => Assert.Equal(
             expected.Value.Words(),
-            paths.Keys.Where(other => StochasticDominance.Dominates(paths[expected.Key], paths[other], order))));
+            paths.Keys.Where(other => Textbook.Dominates(paths[expected.Key], paths[other], order))));
         Assert.All(given["traps"].Items(), trap => Assert.Equal(
             (bool)trap["expected_x_dominates_y"]![Orders[order - 1]]!,
-            StochasticDominance.Dominates(Pmf.OfSamples(trap["x"].Numbers()), Pmf.OfSamples(trap["y"].Numbers()), order)));
+            Textbook.Dominates(Pmf.OfSamples(trap["x"].Numbers()), Pmf.OfSamples(trap["y"].Numbers()), order)));
     }
 
     [Fact]

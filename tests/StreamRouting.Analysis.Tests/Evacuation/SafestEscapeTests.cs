@@ -14,15 +14,16 @@ public sealed class SafestEscapeTests
         var file = Read(name);
         var problem = Escapes.Of(file);
         var network = new TimeExpansion(problem, EvacuationGoal.Safest);
-        var flow = new AugmentingFlow(network);
+        var steps = new List<Augmentation>();
+        var flow = new AugmentingFlow(network) { Augmented = steps.Add };
         var (quick, exact) =
             (network.PlanOf(flow.Solve(null, TestContext.Current.CancellationToken)), problem.Plan(EvacuationMethod.Exact));
 
         Near(file.Each("expected_augmentations").Select(step => step.Real("factor")),
-            flow.Augmentations.Select(step => Math.Exp(-step.Price)), 1e-6);
+            steps.Select(step => Math.Exp(-step.Price)), 1e-6);
         Assert.Equal(
             file.Each("expected_augmentations").SelectMany(step => step.Each("arcs")).Select(arc => (string)arc!),
-            flow.Augmentations.SelectMany(step => step.Cells[1..^1]).Select(
+            steps.SelectMany(step => step.Cells[1..^1]).Select(
                 cell => cell < 0 ? $"reverse {problem.ArcName(network.ArcOf(~cell))}" : problem.ArcName(network.ArcOf(cell))));
         Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_augmenting_plan"))), Escapes.Spell(quick));
         Assert.Equal(Escapes.Spell(problem.PlanOf(file.Each("expected_optimal_plan"))), Escapes.Spell(exact));

@@ -1,5 +1,6 @@
 using StreamRouting.Analysis.Distributions;
 using StreamRouting.Analysis.Policies;
+using StreamRouting.Analysis.Tests.Distributions;
 using StreamRouting.Analysis.Tests.Paths;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Policies;
