@@ -67,6 +67,8 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
                 $"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian.");
         }
 
+        // A zone's connectors are no roads, so trips only start and end there.
+        BannedTurns.UnionWith(TurnsAt(node => Nodes[node.Index].IsZone));
         return new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone())
         {
             Name = name,

@@ -43,7 +43,6 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
                 IsZone = number < metadata.GetValueOrDefault("FIRSTTHRUNODE"),
             }));
         network.Links.AddRange(rows.Select((row, at) => LinkOf(row, at + 1, nodes[(long)row[0]], nodes[(long)row[1]], unit)));
-        network.BannedTurns.UnionWith(network.TurnsAt(node => network.Nodes[node.Index].IsZone));
         network.CostWeights = new(metadata.GetValueOrDefault("TOLLFACTOR"), metadata.GetValueOrDefault("DISTANCEFACTOR"));
         var speedUnit = settings.SpeedUnit ?? (unit.IsImperial ? SpeedUnit.Mph : SpeedUnit.Kph);
 
