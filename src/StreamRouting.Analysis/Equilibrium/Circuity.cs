@@ -8,13 +8,16 @@ internal static class Circuity
 {
     public const int MaxPaths = 10_000;
 
+    // Those with needless loops are found too, and may far outnumber the rest.
+    private const int MaxTried = 20 * MaxPaths;
+
     /// <summary>
     /// Every loopless route whose free-flow time is at most <paramref name="ratio"/> times the least, quickest first.
     /// </summary>
     public static List<int[]> Paths(
         AssignmentProblem problem, NodeId from, NodeId to, double ratio, CancellationToken cancellation = default)
     {
-        var (roads, paths, longest) = (problem.Roads, new List<int[]>(), (double?)null);
+        var (roads, paths, longest, tried) = (problem.Roads, new List<int[]>(), (double?)null, 0);
         var minutes = roads.OnArcs(problem.Links.Select(link => link.FreeFlow));
         foreach (var path in KShortestPaths.Between(roads.Graph, minutes, from.Index, roads.ArrivalAt(to)))
         {
@@ -24,9 +27,16 @@ internal static class Circuity
                 break;
             }
 
-            paths.Add(paths.Count < MaxPaths ? roads.LinksOf(path.Arcs)
-                : throw new BadInputException($"More than {MaxPaths:N0} routes lie within a circuity of {ratio}; "
-                    + $"try {Math.Floor(1000 * ratio * path.Cost / longest.Value) / 1000}."));
+            if (roads.LinksOf(path.Arcs) is var links && roads.IsSensible(links))
+            {
+                paths.Add(links);
+            }
+
+            if (paths.Count > MaxPaths || ++tried > MaxTried)
+            {
+                throw new BadInputException($"More than {MaxPaths:N0} routes lie within a circuity of {ratio}; "
+                    + $"try {Math.Floor(1000 * ratio * path.Cost / longest.Value) / 1000}.");
+            }
         }
 
         return paths.Count > 0 ? paths

@@ -87,12 +87,15 @@ internal sealed class EquilibriumSolver
     }
 
     /// <summary>
-    /// Gives each pair the routes that join it, in the same proportions. Routes of other pairs are passed over.
+    /// Gives each pair the routes that join it, in the same proportions. Routes of other pairs are passed over, and one
+    /// that is given twice, as for both kinds of driver, is kept once.
     /// </summary>
     public void StartFrom(IEnumerable<Route> routes)
     {
         var roads = Problem.Network.Graph;
-        var byPair = routes.ToLookup(route => (roads.Tails[route.Links[0]], roads.Heads[route.Links[^1]]));
+        var byPair = routes
+            .GroupBy(route => string.Join(' ', route.Links), (_, same) => same.First() with { Flow = same.Sum(route => route.Flow) })
+            .ToLookup(route => (roads.Tails[route.Links[0]], roads.Heads[route.Links[^1]]));
         foreach (var (pair, set) in RouteSets)
         {
             set.Clear();

@@ -18,6 +18,9 @@ internal sealed class TruckAssignment : IDisposable
     private const int MaxSteps = 200;
     private const int LinksNamed = 5;
 
+    // A pair with few routes may still have countless ways to circle a block.
+    private const int TriedPerRoute = 20;
+
     private readonly AssignmentProblem problem;
     private readonly TruckLink[] links;
     private readonly TruckRules rules;
@@ -90,11 +93,9 @@ internal sealed class TruckAssignment : IDisposable
         {
             var (from, to) = (problem.Pairs[pair].From.Index, roads.ArrivalAt(problem.Pairs[pair].To));
             var front = ParetoPaths.Between(roads.Graph, attributes, from, to, new SearchBudget(cancellation: cancellation));
-            var quick = KShortestPaths.Between(roads.Graph, attributes[0], from, to).Take(cheapest).Select(path => path.Arcs);
-            routes[pair] =
-            [
-                .. quick.Concat(front.Select(path => path.Arcs)).DistinctBy(arcs => string.Join(' ', arcs)).Select(roads.LinksOf),
-            ];
+            var quick = KShortestPaths.Between(roads.Graph, attributes[0], from, to).Take(TriedPerRoute * cheapest)
+                .Select(path => roads.LinksOf(path.Arcs)).Where(roads.IsSensible).Take(cheapest);
+            routes[pair] = [.. quick.Concat(front.Select(path => roads.LinksOf(path.Arcs))).DistinctBy(route => string.Join(' ', route))];
         }, cancellation);
         return routes;
     }

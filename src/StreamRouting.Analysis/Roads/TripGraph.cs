@@ -49,13 +49,7 @@ internal sealed class TripGraph
     public T[] ByArc<T>(Func<LinkId, T> ofLink) => Array.ConvertAll(Links, link => ofLink(link));
 
     /// <summary>A route may pass a node twice only to get round a banned turn.</summary>
-    public bool IsSensible(int[] arcs)
-    {
-        var arrivals = arcs.Index().ToLookup(arc => network[Links[arc.Item]].To, arc => arc.Index);
-        return arrivals.All(
-            visits => visits.SelectMany(early => visits.Where(late => late > early), (early, late) => (early, late))
-            .All(loop => network.BannedTurns.Contains(new Turn(Links[arcs[loop.early]], Links[arcs[loop.late + 1]]))));
-    }
+    public bool IsSensible(int[] arcs) => !network.HasNeedlessLoop(Array.ConvertAll(arcs, arc => Links[arc]));
 
     /// <summary>The trip with some links' numbers, by link index.</summary>
     public PathProblem With(LinkData data)

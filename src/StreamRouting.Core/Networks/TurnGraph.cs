@@ -56,6 +56,11 @@ internal sealed class TurnGraph
     /// <summary>Values by link as values by arc, with zero for the movements.</summary>
     public double[] OnArcs(IEnumerable<double> byLink) => [.. byLink, .. new double[Graph.ArcCount - LinkCount]];
 
+    /// <summary>A route may pass a node twice only to get round a banned turn, and so never its own origin.</summary>
+    public bool IsSensible(int[] links) => Graph.ArcCount == LinkCount
+        || (Array.TrueForAll(links, link => Network.Links[link].To != Network.Links[links[0]].From)
+            && !Network.HasNeedlessLoop(Array.ConvertAll(links, link => new LinkId(link))));
+
     /// <summary>A path without its movements.</summary>
     public int[] LinksOf(int[] arcs) => Graph.ArcCount == LinkCount ? arcs : Array.FindAll(arcs, arc => arc < LinkCount);
 }
