@@ -66,6 +66,7 @@ public sealed class PathsTests : IDisposable
     [Theory]
     [InlineData(Samples)]
     [InlineData("link_id,from,to,mon,remarks,tue\nu,1,2,1,checked,5\na,2,3,1,,3\nb,2,3,4,,2\n")]
+    [InlineData("link_id,from,to,length_km,avg_mon,avg_tue,Average (s)\nu,1,2,9,1,5,9\na,2,3,9,1,3,9\nb,2,3,9,4,2,9\n")]
     [InlineData("Trips\r\n\r\nLink ID;From;To;Mon;Tue\r\nu;1;2;1,0;5,0\r\na;2;3;1,0;3,0\r\nb;2;3;4,0;2,0\r\n")]
     [InlineData("link_id,from,to,sample,seconds\nu,1,2,m,1\nu,1,2,t,5\na,2,3,t,3\na,2,3,m,1\nb,2,3,m,4\nb,2,3,t,2\n")]
     public async Task Own_samples_are_kept_aligned_however_they_are_laid_out(string text)
@@ -77,6 +78,7 @@ public sealed class PathsTests : IDisposable
     }
 
     [Theory]
+    [InlineData("--weight toll=0", "a|b|c")]
     [InlineData("--weight toll=0.4", "a|b|c")]
     [InlineData("--weight toll=2 --class trucks", "c|a")]
     [InlineData("--find tradeoffs --limit toll=4", "b|c")]
@@ -93,13 +95,17 @@ public sealed class PathsTests : IDisposable
     [InlineData("4,2", "4,", "", "line 4: tue is empty")]
     [InlineData("4,2", "4,-2", "", "line 4: tue must be from 0")]
     [InlineData("b,2", "a,2", "", "line 4: the link 'a' is listed twice")]
-    [InlineData("tue", "toll", "", "toll would be taken for a sample")]
+    [InlineData("mon,tue", "km,toll", "", "no column of samples")]
+    [InlineData("u", "u", "--lambda 0,5", "--lambda takes a number")]
+    [InlineData("u", "u", "--window-minutes x", "--window-minutes takes a whole number")]
+    [InlineData("u", "u", "--at garbage", "A time to leave needs stored traffic")]
+    [InlineData("u", "u", "--weight time=0", "Some weight must be above 0")]
     [InlineData("link_id", "road", "", "no column link_id")]
     [InlineData("u", "u", "--find quick", "but not 'quick'")]
     [InlineData("u", "u", "--find front --method ga", "must be branch-and-bound, spea2 or sdt-lc")]
     [InlineData("u", "u", "--find shortest --lambda 2", "lambda is for finding reliable")]
     [InlineData("u", "u", "--weight toll=1", "no 'toll'")]
-    [InlineData("u", "u", "--count 0", "count must be from 1")]
+    [InlineData("u", "u", "--count 0", "--count takes a whole number from 1")]
     public async Task Bad_input_is_refused_with_its_cause(string good, string bad, string options, string message) =>
         Assert.Contains(
             message,
@@ -110,7 +116,7 @@ public sealed class PathsTests : IDisposable
     [InlineData("opasanon-table-2-1.json", "--find strategies", "policy", "mean", "6.125 6.14 7.651 7.666")]
     [InlineData("zhang-scenario-networks.json", "", "paths", "mean_seconds", "21 22.2")]
     [InlineData("list-path-choice-small.json", "--weight cost=1,risk=1", "paths", "cost", "13 14 19")]
-    [InlineData("seok-table-3-8.json", "--deadline-step 5 --origin 1 --step 0", "policy", "chance", "0.5")]
+    [InlineData("seok-table-3-8.json", "--deadline-step 5 --from 1 --step 0", "policy", "chance", "0.5")]
     public async Task Solve_takes_each_kind_of_case(string name, string options, string list, string field, string expected)
     {
         var answer =
@@ -157,7 +163,7 @@ public sealed class PathsTests : IDisposable
             Each(await GetAsync("choices", "find=on-time&deadline=07:07:30&as_recorded=true", "choices"), "next_link"));
         Assert.Equal(
             ["home-south"], Each(await GetAsync("choices", "find=steadiest-path&as_recorded=true", "choices"), "next_link"));
-        Assert.Equal(["7.6", "7.6", "7.6"], Each(await GetAsync("choices", "find=each", "choices"), "km"));
+        Assert.Equal(["7600", "7600", "7600"], Each(await GetAsync("choices", "find=each", "choices"), "metres"));
         Assert.Equal(["2.5"], Each(await GetAsync("choices", "find=strategies&profile=truck", "choices"), "toll"));
         Assert.Equal(2.5, (await GetAsync("route", "profile=truck", "toll")).GetDouble());
         Assert.Equal(422, (await serve.SendAsync("GET /route?from=home&to=work&profile=truck&ban=home-south")).Status);

@@ -17,12 +17,15 @@ internal static class ParetoPaths
     /// <param name="destination">Where they end.</param>
     /// <param name="budget">Says afterwards whether the front is whole.</param>
     /// <param name="limits">The most that a path may have of each attribute.</param>
+    /// <param name="tieBreak">By arc. Of paths that tie in every attribute, the one with least of this is given.</param>
     public static List<ParetoPath> Between(
         Digraph graph, IReadOnlyList<double[]> attributes, int origin,
-        int destination, SearchBudget budget, double[]? limits = null)
+        int destination, SearchBudget budget, double[]? limits = null, double[]? tieBreak = null)
     {
-        var search = new ShortestPaths(graph);
-        var toGo = attributes.Select(costs =>
+        // The tie-break orders the labels, and takes no part in dominance.
+        var (search, width) = (new ShortestPaths(graph), attributes.Count);
+        var ranked = tieBreak is null ? attributes : [.. attributes, tieBreak];
+        var toGo = ranked.Select(costs =>
         {
             search.To([destination], costs);
             return search.Distances.ToArray();
@@ -45,7 +48,8 @@ internal static class ParetoPaths
             }
 
             // Later labels are no better in the first attribute, so only the others need remembering.
-            Pareto.Admit(settled[vertex] ??= [], hope, static (x, y) => Pareto.Covers(x.AsSpan(1), y.AsSpan(1)));
+            Pareto.Admit(
+                settled[vertex] ??= [], tieBreak is null ? hope : hope[..width], static (x, y) => Pareto.Covers(x.AsSpan(1), y.AsSpan(1)));
             if (vertex == destination)
             {
                 var arcs = Trail.ArcsOf(trail);
@@ -58,7 +62,7 @@ internal static class ParetoPaths
                 var (head, next) = (graph.Heads[arc], new double[hope.Length]);
                 for (var at = 0; at < next.Length; at++)
                 {
-                    next[at] = hope[at] + Math.Max(0, attributes[at][arc] + toGo[at][head] - toGo[at][vertex]);
+                    next[at] = hope[at] + Math.Max(0, ranked[at][arc] + toGo[at][head] - toGo[at][vertex]);
                 }
 
                 Offer(new Trail(arc, trail), head, next);
@@ -71,7 +75,7 @@ internal static class ParetoPaths
         void Offer(Trail? trail, int vertex, double[] hope)
         {
             if (Array.TrueForAll(hope, double.IsFinite)
-                && (limits is null || Pareto.Covers(hope, limits)) && !IsBeaten(vertex, hope))
+                && (limits is null || Pareto.Covers(hope.AsSpan(0, width), limits)) && !IsBeaten(vertex, hope))
             {
                 queue.Enqueue(trail, hope);
             }
@@ -84,8 +88,7 @@ internal static class ParetoPaths
     /// The index of the vector nearest to the best of everything, with each attribute scaled to 0..1 over the front.
     /// </summary>
     /// <param name="front">At least one vector.</param>
-    /// <param name="norm">1, 2, or infinity for the greatest shortfall.</param>
-    public static int Compromise(IReadOnlyList<double[]> front, double norm = 2)
+    public static int Compromise(IReadOnlyList<double[]> front)
     {
         var ranges =
             front[0].Select((_, at) => (Least: front.Min(totals => totals[at]), Most: front.Max(totals => totals[at]))).ToArray();
@@ -93,7 +96,7 @@ internal static class ParetoPaths
         {
             var shortfalls =
                 front[index].Zip(ranges, (total, of) => of.Most > of.Least ? (total - of.Least) / (of.Most - of.Least) : 0);
-            return double.IsInfinity(norm) ? shortfalls.Max() : shortfalls.Sum(shortfall => Math.Pow(shortfall, norm));
+            return shortfalls.Sum(shortfall => shortfall * shortfall);
         });
     }
 

@@ -67,7 +67,6 @@ internal sealed record PathQuery(Method Method)
         Method.Require(
             (Count is null or (>= 1 and <= MaxCount), $"The count must be from 1 to {MaxCount:N0}."),
             (Weights?.Values.All(weight => weight is >= 0 and <= MaxWeight) != false, "A weight must be from 0 to 1e9."),
-            (Weights?.Values.Any(weight => weight != 0) != false, "Some weight must be above 0."),
             (Limits?.Values.All(limit => limit >= 0) != false, "A limit cannot be negative."),
             (Lambda is >= 0 and <= MaxWeight, "Lambda must be from 0 to 1e9."),
             (Order is >= 1 and <= 3, "The order must be 1, 2 or 3."),

@@ -18,6 +18,7 @@ internal sealed class PathSearch
     public static ChosenPaths Run(PathProblem problem, PathQuery query, SearchBudget budget)
     {
         var search = new PathSearch(problem, query.Checked(), budget);
+        Method.Require((query.Weights?.Values.Any(weight => weight != 0) != false, "Some weight must be above 0."));
         return query.Method.Find switch
         {
             "shortest" => search.Shortest(),
@@ -47,15 +48,23 @@ internal sealed class PathSearch
 
         // A limit on something else is a criterion to the search, and only then left out.
         var searched = criteria.Union(limits.Keys, StringComparer.OrdinalIgnoreCase).ToList();
+
+        // Time breaks ties, or else a toll-free route could wander, and even circle a block where turns are banned.
+        var tieBreak = searched.Contains(PathProblem.Time, StringComparer.OrdinalIgnoreCase)
+            ? null
+            : problem.Attributes.GetValueOrDefault(PathProblem.Time);
         var found = ParetoPaths.Between(
             problem.Graph,
             searched.ConvertAll(name => Weighed([KeyValuePair.Create(name, 1.0)])),
             problem.Origin,
             problem.Destination,
             budget,
-            [.. searched.Select(name => limits.GetValueOrDefault(name, double.MaxValue / 2))])
+            [.. searched.Select(name => limits.GetValueOrDefault(name, double.MaxValue / 2))],
+            tieBreak)
             .FindAll(path => problem.IsSensible(path.Arcs));
-        var front = searched.Count == criteria.Count ? found : Pareto.Front(found, path => path.Totals[..criteria.Count]);
+        var front = searched.Count == criteria.Count
+            ? found
+            : Pareto.Front(found.OrderBy(path => MeanOf(path.Arcs)), path => path.Totals[..criteria.Count]);
         var compromise = front.Count > 2 ? ParetoPaths.Compromise(front.ConvertAll(path => path.Totals[..criteria.Count])) : -1;
         return new(
             [.. front.Select((path, at) => new ChosenPath(path.Arcs, MeanOf(path.Arcs)) { IsCompromise = at == compromise })]);

@@ -13,6 +13,9 @@ namespace StreamRouting.Analysis.Roads;
 /// <param name="Interval">Where that interval stands on the local clock face.</param>
 internal sealed record TripStart(Forecast Forecast, double Clock, int Interval);
 
+/// <summary>What a second, a kilometre and a unit of toll cost a traveller.</summary>
+internal readonly record struct Prices(double Second = 0, double Km = 0, double Toll = 0);
+
 /// <summary>
 /// One trip on real roads, with a time for each link: the forecast for when the link can first be reached or, with no
 /// departure, free flow.
@@ -25,18 +28,26 @@ internal sealed class RoadTrip
     public const double DefaultDetour = 1;
 
     private const double SpareSeconds = 60;
+    private const int SamplesWithoutHistory = 60;
+
+    // Between equally cheap routes the quicker wins.
+    private const double LeastPriceOfSecond = 1e-9;
 
     private readonly double[] reach;
     private readonly double[] toGo;
+    private double[] scores = [];
 
-    public RoadTrip(RoadNetwork network, TripGraph roads, Vehicle vehicle, TripStart? departure, double detour)
+    /// <summary>The corridor holds the routes within the detour, and is widened to hold the cheapest for each aim.</summary>
+    public RoadTrip(
+        RoadNetwork network, TripGraph roads, Vehicle vehicle, TripStart? departure, double detour, params IEnumerable<Prices> aims)
     {
         (Network, Roads, Vehicle, Departure) = (network, roads, vehicle, departure);
         var (graph, search) = (roads.Graph, new ShortestPaths(roads.Graph));
         search.From(roads.Origin, SecondsAfter);
         reach = search.Distances.ToArray();
         Seconds = [.. graph.Tails.Select((tail, arc) => SecondsAfter(arc, reach[tail]))];
-        LongestSeconds = (reach[roads.Destination] * (1 + detour)) + SpareSeconds;
+        LongestSeconds = aims.Select(aim => SecondsOfCheapest(aim, search)).Append(reach[roads.Destination] * (1 + detour)).Max()
+            + SpareSeconds;
         search.To([roads.Destination], Seconds);
         toGo = search.Distances.ToArray();
     }
@@ -78,13 +89,17 @@ internal sealed class RoadTrip
             };
     }
 
+    /// <summary>How many samples each link has for so many intervals a day.</summary>
+    public int SampleCount(AlignedHistory history, int intervals) =>
+        history.Days > 0 ? history.Days * intervals : Departure is null ? 1 : SamplesWithoutHistory;
+
     /// <summary>By arc, for the corridor: the times of so many intervals from the departure's on, on each past day.</summary>
     /// <param name="history">Of the corridor.</param>
     /// <param name="intervals">How many.</param>
     /// <param name="live">Whether to fit each link's samples to its forecast.</param>
     public double[]?[] SamplesFrom(AlignedHistory history, int intervals, bool live)
     {
-        var count = (long)Enumerable.Range(0, Seconds.Length).Count(IsInCorridor) * history.Days * intervals;
+        var count = (long)Enumerable.Range(0, Seconds.Length).Count(IsInCorridor) * SampleCount(history, intervals);
         Method.Require((count <= LinkData.MaxSamples,
             $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."));
         return [.. Roads.Links.Select((link, arc) => IsInCorridor(arc)
@@ -95,7 +110,7 @@ internal sealed class RoadTrip
     /// <summary>The live samples of one path, with each link forecast for when that path reaches it.</summary>
     public double[] SamplesAlong(int[] arcs, AlignedHistory history, int intervals)
     {
-        var (total, spent) = (new double[Math.Max(1, history.Days * intervals)], 0.0);
+        var (total, spent) = (new double[SampleCount(history, intervals)], 0.0);
         foreach (var link in arcs.Select(arc => Roads.Links[arc]))
         {
             Samples.Add(total, SamplesOf(history, link, spent, ..intervals, live: true), total);
@@ -107,18 +122,27 @@ internal sealed class RoadTrip
 
     /// <summary>
     /// A link's samples for one who has been under way so long. Live ones keep the past days' pattern, which is what links
-    /// share, but take the forecast's mean and no more than its spread. With no history, every sample is the forecast.
+    /// share, but take the forecast's mean and no more than its spread. With no past days, or for a link that only a simulation
+    /// covers, they are the forecast's own quantiles. Any other link without history always takes its forecast.
     /// </summary>
     public double[] SamplesOf(AlignedHistory history, LinkId link, double spent, Range intervals, bool live)
     {
         var (first, count) = (intervals.Start.Value, intervals.End.Value - intervals.Start.Value);
-        var forecast = OpenSeconds(link, spent);
-        if (Departure is null || history.SamplesOf(link, Departure.Interval + first, count) is not { } samples)
+        var (forecast, size) = (OpenSeconds(link, spent), SampleCount(history, count));
+        if (Departure is null)
         {
-            return [.. Enumerable.Repeat(forecast, Math.Max(1, history.Days * count))];
+            return [.. Enumerable.Repeat(forecast, size)];
         }
 
-        var (mean, spread) = (Samples.Mean(samples), Departure.Forecast[link].CertaintyAt(Departure.Clock + spent).Spread);
+        var certainty = Departure.Forecast[link].CertaintyAt(Departure.Clock + spent);
+        if (history.SamplesOf(link, Departure.Interval + first, count) is not { } samples)
+        {
+            return history.Days == 0 || certainty.Basis == Basis.Simulated
+                ? new LogNormal(forecast, certainty.Spread).SamplesAt(scores = scores.Length == size ? scores : LogNormal.Scores(size))
+                : [.. Enumerable.Repeat(forecast, size)];
+        }
+
+        var (mean, spread) = (Samples.Mean(samples), certainty.Spread);
         var kept = Samples.Sd(samples) is var sd && sd > spread * mean ? spread * mean / sd : 1;
         return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : samples;
     }
@@ -128,6 +152,15 @@ internal sealed class RoadTrip
         double.IsInfinity(spent) ? spent
         : Departure is null ? (Network[link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[link].FreeFlowSeconds
         : Departure.Forecast.ExitIfOpen(link, Departure.Clock + spent) - Departure.Clock - spent;
+
+    private double SecondsOfCheapest(Prices aim, ShortestPaths search)
+    {
+        var costs = Roads.Links.Select((link, arc) => (Math.Max(aim.Second, LeastPriceOfSecond) * Seconds[arc])
+            + (aim.Km * Network[link].LengthMetres / 1000) + (aim.Toll * Vehicle.TollOf(Network, link)));
+        search.From([Roads.Origin], costs.ToArray(), until: Roads.Destination);
+        var arcs = search.PathOf(Roads.Destination) ?? [];
+        return Math.Max(arcs.Sum(arc => Seconds[arc]), arcs.Aggregate(0.0, (spent, arc) => spent + OpenSeconds(Roads.Links[arc], spent)));
+    }
 
     private bool IsInCorridor(int arc) =>
         reach[Roads.Graph.Tails[arc]] + Seconds[arc] + toGo[Roads.Graph.Heads[arc]] is var via

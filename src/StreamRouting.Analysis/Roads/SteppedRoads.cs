@@ -109,7 +109,7 @@ internal sealed class SteppedRoads
     private Pmf? PmfOf(LinkId[] chain, int slot)
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
-        var (spent, total) = ((slot * FiveMinutes.Seconds) + HalfSlot, new double[Math.Max(1, history.Days * PooledIntervals)]);
+        var (spent, total) = ((slot * FiveMinutes.Seconds) + HalfSlot, new double[trip.SampleCount(history, PooledIntervals)]);
         foreach (var link in chain)
         {
             var seconds = trip.OpenSeconds(link, spent);

@@ -69,7 +69,7 @@ internal static class ChoiceReports
             .Number("sd", choice => choice.SdSeconds / 60, "0.0")
             .Number("p95", choice => choice.P95Seconds / 60, "0.0")
             .Number("on time", choice => choice.OnTimeProbability, "0%")
-            .Number("km", choice => choice.Km, "0.0")
+            .Number("km", choice => choice.Metres / 1000, "0.0")
             .Number("toll", choice => answer.Choices.Any(each => each.Toll > 0) ? choice.Toll : null, "0.00")
             .Text("next link", choice => choice.NextLink)
             .Text(answer.Choices is [{ Fixed: true }, ..] ? "via" : "usually via", choice => Way(choice.Via, choice.Links))

@@ -9,6 +9,7 @@ using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Links;
 using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
@@ -26,26 +27,32 @@ internal static class PathsCommand
         """);
     private static readonly Option<string> Algorithm = MethodOption(PathQuery.Methods);
     private static readonly Option<int?> Count =
-        Of<int?>("--count", "K", "The most to list. By default 3 of a ranking, and all of a set.");
+        NumberOption.OptionalWhole("--count", "K", 1, PathQuery.MaxCount, "The most to list. By default 3 of a ranking, and all of a set.");
     private static readonly Option<string[]> Criterion =
         Of<string[]>("--criterion", "NAME", "What to trade off; may be repeated. By default all.");
     private static readonly Option<string[]> Limit =
         Of<string[]>("--limit", "NAME=MOST", "A cap on a trade-off, such as toll=5; may be repeated.");
     private static readonly Option<double?> Beta =
-        Of<double?>("--beta", "B", "How sharply shares fall with each second, or unit of cost. By default 1.");
+        NumberOption.Optional(
+            "--beta", "B", 0, PathQuery.MaxWeight, "How sharply shares fall with each second, or unit of cost. By default 1.");
     private static readonly Option<double?> Floor =
-        Of<double?>("--floor", "SHARE", "Drop routes with a smaller share, and scale up the rest.");
+        NumberOption.Optional("--floor", "SHARE", 0.0001, 1, "Drop routes with a smaller share, and scale up the rest.");
     private static readonly Option<string> Risk =
         Of<string>("--risk", "MEASURE", "ssd (the default), late (for safest), lateness, percentile, sd, ssd-mean or ssd-p15.");
-    private static readonly Option<double?> Lambda = Of<double?>("--lambda", "L", "The weight of the risk. By default 1.");
+    private static readonly Option<double?> Lambda =
+        NumberOption.Optional("--lambda", "L", 0, PathQuery.MaxWeight, "The weight of the risk. By default 1.");
     private static readonly Option<string> Deadline = Of<string>("--deadline", "TIME", "When a trip is late.");
     private static readonly Option<double?> Benchmark =
-        Of<double?>("--benchmark", "SECONDS", "How long a trip may take before it is late. By default the least mean.");
-    private static readonly Option<double?> Level = Of<double?>("--level", "P", "Of the percentile. By default 0.95.");
-    private static readonly Option<int?> Order = Of<int?>("--order", "N", "Of stochastic dominance: 1, 2 (the default) or 3.");
+        NumberOption.Optional(
+            "--benchmark", "SECONDS", 0, LinkData.MaxAmount, "How long a trip may take before it is late. By default the least mean.");
+    private static readonly Option<double?> Level = NumberOption.Optional("--level", "P", 0, 1, "Of the percentile. By default 0.95.");
+    private static readonly Option<int?> Order =
+        NumberOption.OptionalWhole("--order", "N", 1, 3, "Of stochastic dominance: 1, 2 (the default) or 3.");
     private static readonly Option<int?> Window =
-        Of<int?>("--window", "MINUTES", "How much of each past day to sample. By default 60.");
-    private static readonly Option<int?> Seed = Of<int?>("--seed", "N", "For ga and spea2. By default 1.");
+        NumberOption.OptionalWhole(
+            "--window-minutes", "N", 5, PathQuestion.MaxWindowMinutes, "How much of each past day to sample. By default 60.");
+    private static readonly Option<int?> Seed =
+        NumberOption.OptionalWhole("--seed", "N", 0, int.MaxValue, "For ga and spea2. By default 1.");
     private static readonly Option<string> Samples =
         Of<string>("--samples", "FILE", "Your own aligned times: link_id, from, to, and a column a sample.");
     private static readonly Option<string> Attributes =
@@ -78,10 +85,8 @@ internal static class PathsCommand
         var (network, own, hasRoads) = ReadLinks(parsed);
         var vehicle = VehicleOf(parsed, network, own);
         var needsTimes = hasRoads && !own.Attributes.ContainsKey(PathProblem.Time);
-        await using var session = needsTimes && StateOptions.MayHoldReadings(parsed)
-            ? await StateOptions.OpenAsync(parsed, network, cancellation)
-            : null;
-        var store = session is not null && await HoldsAnythingAsync(session.Store) ? session.Store : null;
+        await using var session = needsTimes ? await OpenStoreAsync(parsed, network, cancellation) : null;
+        var store = session is not null && await HoldsTimesAsync(parsed, session.Store) ? session.Store : null;
         if (needsTimes && store is null && Directory.Exists(parsed.GetValue(NetworkOptions.Folder)))
         {
             Output.Warn("No readings are stored, so times are those of free flow. `replay` adds some; or check --data-dir.");
@@ -102,15 +107,34 @@ internal static class PathsCommand
             parsed.GetValue(Attributes) is { } attributes ? LinkFiles.Attributes(attributes, Output.Note) : null,
             parsed.GetValue(Samples) is { } samples ? LinkFiles.Samples(samples, Output.Note) : null,
         ];
-        var (tables, own) = (given.OfType<LinkTable>().ToList(), new LinkData());
+        var (name, own) = (parsed.GetValue(Class), new LinkData());
+        var tables = given.OfType<LinkTable>().Select(table => name is null ? table : table.WithClass(name)).ToList();
         var roads = tables.Count == 0 ? NetworkOptions.Network(parsed) : NetworkOptions.NetworkIfGiven(parsed);
         var network = roads ?? (tables.Find(table => table.Rows[0].From is not null) ?? tables[0]).AsNetwork(Output.Warn);
         tables.ForEach(table => table.AddTo(own, network, Output.Note));
         return (network, own, roads is not null);
     }
 
-    private static async Task<bool> HoldsAnythingAsync(Pipeline.Storage.Store store) =>
-        (await store.Head.ReadAsync()).Days.Count > 0 || (await store.Incidents.ReadAsync()).Count > 0;
+    // A TNTP file needs no state, so the default folder, which may be another network's, must not get in its way.
+    private static bool IsStoreIncidental(ParseResult parsed) =>
+        !StateOptions.IsNamed(parsed) && !Directory.Exists(parsed.GetValue(NetworkOptions.Folder));
+
+    private static async Task<StoreSession?> OpenStoreAsync(ParseResult parsed, RoadNetwork network, CancellationToken cancellation)
+    {
+        try
+        {
+            return StateOptions.MayHoldReadings(parsed) ? await StateOptions.OpenAsync(parsed, network, cancellation) : null;
+        }
+        catch (Exception error) when (error is BadInputException or Pipeline.UnavailableException && IsStoreIncidental(parsed))
+        {
+            Output.Note($"The default data folder is not used. {error.Message}");
+            return null;
+        }
+    }
+
+    private static async Task<bool> HoldsTimesAsync(ParseResult parsed, Store store) => await store.Head.ReadAsync() is var head
+        && (head.Network == store.Format.Fingerprint || !IsStoreIncidental(parsed))
+        && (head.Days.Count > 0 || head.Prior is not null || (await store.Incidents.ReadAsync()).Count > 0);
 
     private static Vehicle VehicleOf(ParseResult parsed, RoadNetwork network, LinkData own)
     {
@@ -120,12 +144,8 @@ internal static class PathsCommand
             return vehicle;
         }
 
-        // A column of ones and zeros was read as numbers, and now turns out to be a class.
         var allowed = own.Allowed.GetValueOrDefault(name)
-            ?? (own.Attributes.Remove(name, out var bits) && bits.All(bit => bit is 0 or 1)
-                ? Array.ConvertAll(bits, bit => bit == 1)
-                : throw new BadInputException(
-                    $"--class needs a column {UserText.Quote(name)} of true and false in --attributes."));
+            ?? throw new BadInputException($"--class needs a column {UserText.Quote(name)} of true and false in --attributes.");
         return new Vehicle
         {
             Banned = vehicle.Banned.Concat(network.LinkIds.Where(link => !allowed[link.Index])).ToFrozenSet(),
@@ -153,7 +173,7 @@ internal static class PathsCommand
         Benchmark = parsed.GetValue(Benchmark),
         Level = parsed.GetValue(Level),
         Order = parsed.GetValue(Order),
-        Window = parsed.GetValue(Window),
+        WindowMinutes = parsed.GetValue(Window),
         AsRecorded = parsed.GetValue(AsRecorded),
         MaxDetour = parsed.GetValue(MaxDetour),
         Seed = parsed.GetValue(Seed),

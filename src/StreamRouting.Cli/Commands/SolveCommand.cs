@@ -22,21 +22,22 @@ internal static class SolveCommand
     private static readonly Option<bool> Summary =
         new("--summary") { Description = "Leave out the policy, and give only the time and the checksum." };
     private static readonly Option<int?> Threads =
-        new("--threads") { Description = "By default, one for each processor.", HelpName = "N" };
+        NumberOption.OptionalWhole("--threads", "N", 1, MaxThreads, "By default, one for each processor.");
     private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"""
         policy: the arc of least mean + alpha × sd (the default)
         {RouteCommand.Finds}
         Arcs with samples or attributes in place of PMFs take the questions of `paths`.
         """);
     private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
-    private static readonly Option<string> Origin = Of<string>("--origin", "NODE", "Answer only for this node.");
+    private static readonly Option<string> Origin = Of<string>("--from", "NODE", "Answer only for this node.");
     private static readonly Option<string> Goal =
-        Of<string>("--goal", "NODE", "For samples or attributes, a destination in place of the file's.");
-    private static readonly Option<int?> Step = Of<int?>("--step", "T", "Answer only for this step.");
+        Of<string>("--to", "NODE", "For samples or attributes, a destination in place of the file's.");
+    private static readonly Option<int?> Step =
+        NumberOption.OptionalWhole("--step", "T", 0, TimedSearch.MaxStep, "Answer only for this step.");
     private static readonly Option<int?> Until =
-        Of<int?>("--until-step", "T", "For undominated-paths, the last departure of the period.");
+        NumberOption.OptionalWhole("--until-step", "T", 0, TimedSearch.MaxStep, "For undominated-paths, the last departure of the period.");
     private static readonly Option<int?> Deadline =
-        Of<int?>("--deadline-step", "T", "For on-time, the last step that is in time.");
+        NumberOption.OptionalWhole("--deadline-step", "T", 0, TimedSearch.MaxStep, "For on-time, the last step that is in time.");
 
     public static Command Create()
     {
@@ -51,9 +52,7 @@ internal static class SolveCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var threads = (parsed.GetValue(Threads) ?? Environment.ProcessorCount) is >= 1 and <= MaxThreads and var count
-            ? count
-            : throw new BadInputException($"--threads takes from 1 to {MaxThreads}.");
+        var threads = parsed.GetValue(Threads) ?? Environment.ProcessorCount;
         var solved = new List<Solved>();
         foreach (var given in CaseFile.Read(parsed.GetRequiredValue(Case)))
         {
@@ -74,9 +73,9 @@ internal static class SolveCommand
             : parsed.GetValue(Weight) is [_, ..] ? "weighted"
             : null;
         var query = TimedQuery.To(parsed.GetValue(Find) ?? implied, parsed.GetValue(Algorithm));
+        RefuseIdle(parsed, query.Method.Find);
         Method.Require(
             (parsed.GetValue(Goal) is null, "A policy's destination is given in the file."),
-            (parsed.GetValue(Deadline) is null || query.Method.Find == "on-time", "A deadline is for finding on-time."),
             (parsed.GetValue(Weight) is null or [] || query.Method.Find == "weighted", "Weights are for finding weighted."));
         if (query.Method.Name == "tammv2")
         {
@@ -105,10 +104,25 @@ internal static class SolveCommand
         if (budget.RanOut)
         {
             var thinning = query.Method.Find is "strategies" or "choices" ? ", or thin the sets with --epsilon" : "";
-            Output.Warn($"{PathPlanner.NotesOn(null, budget)[0]} Raise --budget, name an --origin and a --step{thinning}.");
+            Output.Warn($"{PathPlanner.NotesOn(null, budget)[0]} Raise --budget, name a --from and a --step{thinning}.");
         }
 
         return parsed.GetValue(Summary) ? solution with { Policy = null, Rules = null } : solution;
+    }
+
+    private static void RefuseIdle(ParseResult parsed, string? find)
+    {
+        (Option Option, string[] Finds)[] settings =
+        [
+            (Deadline, ["on-time"]),
+            (Until, ["undominated-paths"]),
+            (ChoiceOptions.Dominance, ["undominated-paths"]),
+            (Epsilon, ["strategies", "choices"]),
+            (Tail, ["choices"]),
+        ];
+        Method.Require(Array.ConvertAll(settings, each => (
+            parsed.GetResult(each.Option) is null or { Implicit: true } || each.Finds.Contains(find),
+            $"{each.Option.Name} is for finding {Method.Listed(each.Finds)}, on arcs with PMFs.")));
     }
 
     private static CaseSolution Policy(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
@@ -139,15 +153,20 @@ internal static class SolveCommand
 
     private static async Task<object> StaticAsync(ParseResult parsed, CaseFile given, CancellationToken cancellation)
     {
+        RefuseIdle(parsed, find: null);
+        Method.Require(
+            (parsed.GetValue(Step) is null, $"--step is for arcs with PMFs, and {given.Path} has none."),
+            (parsed.GetValue(Goal) is not null || given.Destinations.Count() <= 1,
+                $"{given.Path} has several destinations, and paths lead to one. Choose it with --to."));
         var (table, own) = (LinkTable.Of(given), new LinkData());
         var network = table.AsNetwork(Output.Warn);
         table.AddTo(own, network, Output.Note);
         var question = new PathQuestion
         {
             From = parsed.GetValue(Origin) ?? given.Origin
-                ?? throw new BadInputException($"{given.Path} has no origin, so give --origin."),
+                ?? throw new BadInputException($"{given.Path} has no origin, so give --from."),
             To = parsed.GetValue(Goal) ?? given.Destinations.FirstOrDefault()
-                ?? throw new BadInputException($"{given.Path} has no destination, so give --goal."),
+                ?? throw new BadInputException($"{given.Path} has no destination, so give --to."),
             Find = parsed.GetValue(Find)
                 ?? (parsed.GetValue(Algorithm) is not null || parsed.GetValue(Weight) is [_, ..]
                     ? null

@@ -81,12 +81,12 @@ internal static class StateOptions
         ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null) =>
         OpenAsync(parsed, NetworkOptions.Network(parsed), cancellation, options);
 
-    /// <summary>
-    /// False where opening the store would only create it. The default folder is never taken for a TNTP file's.
-    /// </summary>
-    public static bool MayHoldReadings(ParseResult parsed) => RedisOf(parsed) is not null
-        || Directory.Exists(
-            parsed.GetValue(Folder) ?? (Directory.Exists(parsed.GetValue(NetworkOptions.Folder)) ? DefaultFolder : null));
+    /// <summary>False where opening the store would only create it.</summary>
+    public static bool MayHoldReadings(ParseResult parsed) =>
+        RedisOf(parsed) is not null || Directory.Exists(parsed.GetValue(Folder) ?? DefaultFolder);
+
+    /// <summary>False where the store is just the default folder.</summary>
+    public static bool IsNamed(ParseResult parsed) => (parsed.GetValue(Redis) ?? parsed.GetValue(Folder)) is not null;
 
     public static async Task<StoreSession> OpenAsync(
         ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null)

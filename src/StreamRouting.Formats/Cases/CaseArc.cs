@@ -25,7 +25,8 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
 
     public Dictionary<string, bool>? Flags { get; private set; }
 
-    public bool IsTwoWay { get; init; }
+    /// <summary>The same the other way.</summary>
+    public CaseArc Back() => this with { Id = Id + Links.LinkTable.Reverse, From = To, To = From };
 
     public static CaseArc Read(ref CaseJson json, List<(double, double)> outcomes, int index)
     {

@@ -167,7 +167,7 @@ internal sealed class CaseFile
     private void ReadFields(ref CaseJson json, List<CaseFile>? listed)
     {
         json.Expect(JsonTokenType.StartObject, "a case");
-        var ids = new HashSet<string>();
+        var (ids, count) = (new HashSet<string>(), 0);
         while (json.NextProperty(out var name))
         {
             switch (name)
@@ -190,8 +190,11 @@ internal sealed class CaseFile
                 case "arcs" or "links":
                     for (json.Expect(JsonTokenType.StartArray, name); json.NextItem();)
                     {
-                        var arc = CaseArc.Read(ref json, outcomes, Arcs.Count) with { IsTwoWay = name == "links" };
-                        Arcs.Add(ids.Add(arc.Id) ? arc : throw json.Error($"two arcs have the id {UserText.Quote(arc.Id)}."));
+                        var given = CaseArc.Read(ref json, outcomes, count++);
+                        foreach (var arc in name == "links" ? [given, given.Back()] : new[] { given })
+                        {
+                            Arcs.Add(ids.Add(arc.Id) ? arc : throw json.Error($"two arcs have the id {UserText.Quote(arc.Id)}."));
+                        }
                     }
 
                     break;

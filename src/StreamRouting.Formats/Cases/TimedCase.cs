@@ -107,7 +107,10 @@ internal sealed class TimedCase
         }
 
         var (method, seconds) = (query.Method, clock.Elapsed.TotalSeconds);
-        return new(method.Find, method.Name, method.IsExact, !budget.RanOut, query.Epsilon, seconds, entries.Count, entries)
+
+        // Choices are thinned at every node and step, and nothing bounds what that adds up to.
+        var exact = method.IsExact && !(method.Find == "choices" && query.Epsilon > 0);
+        return new(method.Find, method.Name, exact, !budget.RanOut, query.Epsilon, seconds, entries.Count, entries)
         {
             Rules = written.Count > 0 ? written : null,
         };

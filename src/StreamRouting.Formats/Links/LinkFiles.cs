@@ -100,13 +100,18 @@ internal sealed class LinkFiles : IDisposable
         return [.. byKind[false]];
     }
 
+    // A whole word settles it, so that a slip is refused. A letter does not: N may be north.
+    private bool HoldsFlags(int column) => table.Header.SampleOf(column).ToList() is var cells
+        && cells.Exists(cell => Truth(cell) is not null)
+        && (cells.Exists(cell => cell.Length > 1 && Truth(cell) is not null)
+            || cells.TrueForAll(cell => Truth(cell) is not null || cell is "0" or "1"));
+
     private IEnumerable<LinkRow> AttributeRows(Action<string> note)
     {
         // Asking for a column by its name refuses two of one name.
         string NameOf(int column) =>
             table.NameOf(table.Header.Names[column] is { Length: > 0 } name ? table.Column(name) : column).ToLowerInvariant();
-        var flags = others.Where(column => table.Header.SampleOf(column).Any(cell => Truth(cell) is not null))
-            .ToDictionary(column => column, NameOf);
+        var flags = others.Where(HoldsFlags).ToDictionary(column => column, NameOf);
         var numbers = WithoutText(others.Except(flags.Keys), note).ToDictionary(column => column, NameOf);
         return numbers.Count > LinkTable.MaxAttributes
             ? throw table.Error($"there are over {LinkTable.MaxAttributes} attributes. A table of samples goes with --samples.")
@@ -120,13 +125,18 @@ internal sealed class LinkFiles : IDisposable
 
     private IEnumerable<LinkRow> WideRows(Action<string> note)
     {
-        var stray = table.Header.Find("length", "km", "miles", "toll", "cost", "capacity", "lanes", "free_speed", "mean");
-        if (stray != Header.Absent)
+        var byKind = WithoutText(others, note).ToLookup(column => SampleHeadings.IsSomethingElse(table.Header.Names[column]));
+        foreach (var column in byKind[true])
         {
-            throw table.Error($"{table.NameOf(stray)} would be taken for a sample. Other numbers go in a file of attributes.");
+            note($"{table.Name}: {table.NameOf(column)} is not taken for a sample. Other numbers go in a file of attributes.");
         }
 
-        var (columns, count) = (WithoutText(others, note), 0L);
+        var (columns, count) = (byKind[false].ToArray(), 0L);
+        if (columns.Length > 0)
+        {
+            note($"{table.Name}: the samples are {SampleHeadings.Listed(Array.ConvertAll(columns, table.NameOf))}.");
+        }
+
         return columns.Length == 0
             ? throw table.Error("there is no column of samples.")
             : Rows(row => (count += columns.Length) <= LinkData.MaxSamples
@@ -167,8 +177,8 @@ internal sealed class LinkFiles : IDisposable
     private IEnumerable<LinkRow> VehicleRows()
     {
         var (banned, toll) = (table.Column("banned"), table.Column("toll"));
-        return banned == Header.Absent && toll == Header.Absent && others.Length > 0
-            ? throw table.Error("the header needs a column banned or toll, or else just link_id.")
+        return others.Except([banned, toll]).ToList() is [var unknown, ..]
+            ? throw table.Error($"{table.NameOf(unknown)} would be ignored. A vehicle's columns are link_id, banned, toll and name.")
             : Rows(row => row with
             {
                 Attributes = table.Number(toll) is null ? [] : new() { ["toll"] = Amount(toll) },

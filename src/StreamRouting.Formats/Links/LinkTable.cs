@@ -26,7 +26,7 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
     public const int MaxAttributes = 32;
 
     /// <summary>The way back along a two-way link has its id with this added.</summary>
-    private const string Reverse = "-back";
+    public const string Reverse = "-back";
 
     /// <summary>A link that goes both ways is two.</summary>
     public static IEnumerable<LinkRow> Ways(LinkRow row, bool isTwoWay) =>
@@ -34,15 +34,27 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
 
     public static LinkTable Of(CaseFile given) => new(given.Path,
     [
-        .. given.Arcs.SelectMany(arc => Ways(
-            new LinkRow(arc.Id, arc.From, arc.To, arc.Line)
-            {
-                Attributes = arc.Attributes ?? [],
-                Allowed = arc.Flags ?? [],
-                Samples = arc.Samples,
-            },
-            arc.IsTwoWay)),
+        .. given.Arcs.Select(arc => new LinkRow(arc.Id, arc.From, arc.To, arc.Line)
+        {
+            Attributes = arc.Attributes ?? [],
+            Allowed = arc.Flags ?? [],
+            Samples = arc.Samples,
+        }),
     ]);
+
+    /// <summary>Takes an attribute of ones and zeros, if there is one of this name, for a class of vehicle.</summary>
+    public LinkTable WithClass(string name)
+    {
+        bool IsClass(KeyValuePair<string, double> attribute) => attribute.Key.Equals(name, StringComparison.OrdinalIgnoreCase);
+        LinkRow Moved(LinkRow row) => row with
+        {
+            Attributes = new(row.Attributes.Where(each => !IsClass(each))),
+            Allowed = new(row.Allowed.Concat(row.Attributes.Where(IsClass).Select(bit => KeyValuePair.Create(bit.Key, bit.Value == 1)))),
+        };
+        return Rows.SelectMany(row => row.Attributes).Where(IsClass).All(bit => bit.Value is 0 or 1)
+            ? this with { Rows = Rows.ConvertAll(Moved) }
+            : this;
+    }
 
     /// <summary>Its links have no length or speed of any meaning: only the table's numbers count.</summary>
     public RoadNetwork AsNetwork(Action<string> note)

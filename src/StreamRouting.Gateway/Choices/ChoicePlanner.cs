@@ -30,7 +30,8 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
 
         var roads = new TripGraph(network, trip.From, trip.To, link => !trip.Vehicle.Banned.Contains(link), trip.FromLink);
         var detour = question.MaxDetour ?? RoadTrip.DefaultDetour;
-        var corridor = new RoadTrip(network, roads, trip.Vehicle, traffic.StartOn(trip.Conditions), detour);
+        var aims = question.MaxDetour is null ? AimsOf(method, trip.Vehicle) : [];
+        var corridor = new RoadTrip(network, roads, trip.Vehicle, traffic.StartOn(trip.Conditions), detour, aims);
         var history = await traffic.HistoryAsync(trip.Conditions, corridor.Corridor, budget.Cancellation);
         var grain = method.Find is "strategies" or "undominated-paths" || !method.IsExact ? Coarse : Fine;
         var stepped = new SteppedRoads(corridor, history, live: question.AsRecorded != true, grain, budget.Cancellation);
@@ -58,6 +59,14 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
             };
     }
 
+    // The cheapest route may be far slower than the quickest, and so lie outside the usual corridor.
+    private static Prices[] AimsOf(Method method, Vehicle vehicle) => method.Find switch
+    {
+        "each" or "strategies" => [new(Km: 1), new(Toll: 1)],
+        "weighted" => [new(1, vehicle.SecondsPerKm, vehicle.SecondsPerToll)],
+        _ => [],
+    };
+
     // After each exit comes the guidance's own policy, so these carry its calibrated promise and agree with what is published.
     private List<ChoiceAnswer> Exits(Trip trip, double tail)
     {
@@ -71,7 +80,7 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
                 SdSeconds = RouteAnswer.Tenths(exit.Promise.SdSeconds),
                 P95Seconds = RouteAnswer.Tenths(exit.Promise.P95Seconds),
                 OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4) : null,
-                Km = Math.Round(exit.Legs.Sum(leg => network[leg.Link].LengthMetres) / 1000, 3),
+                Metres = RouteAnswer.Tenths(exit.Legs.Sum(leg => network[leg.Link].LengthMetres)),
                 Toll = PathAnswer.Tidy(exit.Toll),
             });
     }
@@ -81,7 +90,7 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
         {
             SdSeconds = choice.Variance is { } variance ? RouteAnswer.Tenths(Math.Sqrt(variance) * stepped.StepSeconds) : null,
             OnTimeProbability = choice.Chance is { } chance ? Math.Round(chance, 4) : null,
-            Km = choice.Amounts is [_, var km, _] ? Math.Round(km, 3) : null,
+            Metres = choice.Amounts is [_, var km, _] ? RouteAnswer.Tenths(1000 * km) : null,
             Toll = choice.Amounts is [_, _, var toll] ? PathAnswer.Tidy(toll) : null,
             BestFor = choice.BestFor,
         };

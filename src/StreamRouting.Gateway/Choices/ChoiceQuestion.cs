@@ -34,6 +34,11 @@ internal sealed record ChoiceQuestion
         var query = TimedQuery.To(Find ?? (Method is null ? "choices" : null), Method);
         Analysis.Method.Require(
             (query.Method.Name != "tammv2", "That policy is the guidance itself, so ask for the route with nothing to find."),
+            (Epsilon is null || query.Method.Find == "strategies", "Epsilon is for finding strategies."),
+            (Tail is null || query.Method.Find == "choices", "The tail is for finding choices."),
+            (Dominance is null || query.Method.Find == "undominated-paths", "Dominance is for finding undominated-paths."),
+            ((MaxDetour is null && AsRecorded != true) || query.Method.Find != "choices",
+                "Choices follow the guidance, which takes no max-detour or as-recorded."),
             Analysis.Paths.PathQuery.RuleFor(MaxDetour));
         return query with
         {

@@ -13,7 +13,7 @@ internal sealed record ChoiceAnswer(
 
     public double? OnTimeProbability { get; init; }
 
-    public double? Km { get; init; }
+    public double? Metres { get; init; }
 
     public double? Toll { get; init; }
 

@@ -37,10 +37,12 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
         var conditions = traffic is null || HasOwnTimes
             ? null
             : await traffic.AtAsync(RouteQuery.TimeIn(question.At), budget.Cancellation);
+        Method.Require((conditions is not null || RouteQuery.TimeIn(question.At) is null,
+            $"A time to leave needs stored traffic, and these times are {(HasOwnTimes ? "the file's" : "those of free flow")}."));
         var detour = query.MaxDetour ?? RoadTrip.DefaultDetour;
         var trip = new RoadTrip(network, roads, vehicle, conditions is null ? null : traffic!.StartOn(conditions), detour);
         var problem = ProblemOf(trip);
-        var (intervals, live) = (((question.Window ?? DefaultWindowMinutes) + 4) / 5, question.AsRecorded != true);
+        var (intervals, live) = (((question.WindowMinutes ?? DefaultWindowMinutes) + 4) / 5, question.AsRecorded != true);
         AlignedHistory? history = null;
         if (query.NeedsSamples && !HasOwnTimes)
         {
@@ -75,7 +77,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
                 : "history",
             HistoryDays = history?.Days,
             Samples = listed.FirstOrDefault()?.Samples?.Length,
-            Notes = NotesOn(history, budget, chosen.SearchedToMean),
+            Notes = [.. NotesOn(conditions is null ? null : history, budget), .. NotesOn(query, problem, chosen)],
             Paths = listed.ConvertAll(
                 path => PathAnswer.Of(trip, from, problem, path, chosen.Risk?.Benchmark, question.Geometry == true)),
         };
@@ -85,15 +87,34 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
     }
 
     /// <summary>What a reader of an answer should be warned of.</summary>
-    public static List<string> NotesOn(AlignedHistory? history, SearchBudget budget, double? searchedToMean = null)
+    public static List<string> NotesOn(AlignedHistory? history, SearchBudget budget)
     {
         string?[] notes =
         [
-            history?.Days == 0 ? "No earlier day is stored, so each link's time is taken to be certain." : null,
+            history?.Days == 0 ? "No earlier day is stored, so each link's times are spread as its forecast says." : null,
             budget.RanOut ? $"The search ended at its budget of {budget.Limit:N0} labels, so the answer is partial." : null,
-            searchedToMean is { } mean ? $"Every route with a mean below {mean:0.###} was considered." : null,
         ];
         return [.. notes.OfType<string>()];
+    }
+
+    private IEnumerable<string> NotesOn(PathQuery query, PathProblem problem, ChosenPaths chosen)
+    {
+        if (chosen.SearchedToMean is { } mean)
+        {
+            yield return $"Every route with a mean below {mean:0.###}{(HasOwnTimes ? ", in the file's unit," : " seconds")} "
+                + "was considered.";
+        }
+
+        if (query.NeedsSamples && !HasOwnTimes && traffic is null)
+        {
+            yield return "No traffic is stored, so each link's time is taken to be certain.";
+        }
+
+        if (query is { Method.Find: "shortest" or "shares", Weights: null } && !problem.Attributes.ContainsKey(PathProblem.Time))
+        {
+            yield return $"The links have nothing called time, so routes are ranked by {UserText.Quote(problem.Attributes.GetAt(0).Key)}. "
+                + "Give a weight to rank by something else.";
+        }
     }
 
     // The user's numbers replace the network's, and a class of vehicle's own tolls replace both.

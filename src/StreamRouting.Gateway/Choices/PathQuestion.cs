@@ -67,8 +67,8 @@ internal sealed record PathQuestion
     [FromQuery(Name = "order")]
     public int? Order { get; init; }
 
-    [FromQuery(Name = "window")]
-    public int? Window { get; init; }
+    [FromQuery(Name = "window_minutes")]
+    public int? WindowMinutes { get; init; }
 
     [FromQuery(Name = "as_recorded")]
     public bool? AsRecorded { get; init; }
@@ -98,7 +98,7 @@ internal sealed record PathQuestion
             ("risk", Risk is not null, OnSamples),
             ("benchmark", Benchmark is not null, OnSamples),
             ("level", Level is not null, OnSamples),
-            ("window", Window is not null, OnSamples),
+            ("window-minutes", WindowMinutes is not null, OnSamples),
             ("as-recorded", AsRecorded == true, OnSamples),
             ("max-detour", MaxDetour is not null, OnSamples),
         ];
@@ -113,7 +113,7 @@ internal sealed record PathQuestion
         Analysis.Method.Require(
             (From is not null && To is not null, "Give both from and to: a node's id or name, or lon,lat."),
             (Deadline is null || Benchmark is null, "Give a deadline or a benchmark, not both."),
-            (Window is null or (>= 5 and <= MaxWindowMinutes), $"The window must be from 5 to {MaxWindowMinutes:N0} minutes."));
+            (WindowMinutes is null or (>= 5 and <= MaxWindowMinutes), $"The window must be from 5 to {MaxWindowMinutes:N0} minutes."));
         var measure = Risk is not null ? Analysis.Method.Parse<RiskMeasure>(Risk, "risk")
             : Level is not null ? RiskMeasure.Percentile
             : query.Method.Find == "safest" || (Deadline is not null && query.Method.Find != "reliable") ? RiskMeasure.Late

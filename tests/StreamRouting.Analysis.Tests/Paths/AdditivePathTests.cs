@@ -168,11 +168,9 @@ public class AdditivePathTests
         Assert.Equal(given["expected_non_dominated"].Words(), Pareto.Front(labels.Keys, name => labels[name]));
     }
 
-    [Theory]
-    [InlineData(1, 1)]
-    [InlineData(double.PositiveInfinity, 2)]
-    public void The_compromise_is_nearest_to_the_best_of_everything(double norm, int expected) =>
-        Assert.Equal(expected, ParetoPaths.Compromise([[0, 100], [1, 60], [4, 40], [10, 0]], norm));
+    [Fact]
+    public void The_compromise_is_nearest_to_the_best_of_everything() =>
+        Assert.Equal(2, ParetoPaths.Compromise([[0, 100], [1, 60], [4, 40], [10, 0]]));
 
     [Theory]
     [InlineData("", "AB BE|AB BC CF FE")]
