@@ -37,7 +37,7 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     public double Gap { get; init; } = 1e-3;
 
     /// <summary>Told after each round how much could still be gained.</summary>
-    public Action<double>? RoundDone { get; init; }
+    public Action<double>? RoundDone { get; set; }
 
     /// <summary>The precision that reconciling has proved.</summary>
     public double Reached { get; private set; }

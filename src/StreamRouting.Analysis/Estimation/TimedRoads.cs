@@ -8,6 +8,12 @@ namespace StreamRouting.Analysis.Estimation;
 /// <summary>Vehicles that leave together, at a step.</summary>
 internal sealed record Departure(string Name, NodeId From, NodeId To, int Step, double Vehicles);
 
+/// <summary>A group's quickest trip, as it is and with each link in whole steps.</summary>
+internal sealed record RoundedTrip(string Name, double Seconds, double RoundedSeconds)
+{
+    public double Error => Math.Abs(RoundedSeconds - Seconds) / Seconds;
+}
+
 /// <summary>
 /// A road network over time. A link takes its free-flow time, in whole steps and at least one, and admits its capacity. Any
 /// further time is spent queueing for a link.
@@ -18,6 +24,9 @@ internal sealed class TimedRoads
     public const int MaxArcs = 5_000_000;
 
     public const int MaxGroups = 20_000;
+
+    /// <summary>The share by which steps may change a quickest trip without remark.</summary>
+    public const double MaxRounding = 0.1;
 
     private readonly List<(int Step, int Arc)>[] entries;
 
@@ -32,7 +41,17 @@ internal sealed class TimedRoads
         var roads = new TurnGraph(network);
         var graph = roads.Graph;
         var steps = roads.OnArcs(network.Links.Select(link => Math.Max(1, Math.Round(link.FreeFlowSeconds / stepSeconds))));
-        var deadlines = Deadlines(roads, steps, departures, maxDelay);
+        var pairs = departures.Select(each => (each.From, each.To)).ToList();
+        var quickest = Quickest(roads, steps, pairs);
+        var deadlines = departures.Zip(quickest, (each, least) => double.IsFinite(least)
+            ? each.Step + least + maxDelay
+            : throw new BadInputException($"There is no route for {each.Name}.")).ToList();
+        var exact = Quickest(roads, roads.OnArcs(network.Links.Select(link => link.FreeFlowSeconds)), pairs);
+        Distorted =
+        [
+            .. departures.Select((each, at) => new RoundedTrip(each.Name, exact[at], quickest[at] * stepSeconds))
+                .Where(trip => trip.Error > MaxRounding).OrderByDescending(trip => trip.Error),
+        ];
         var (last, width) = (lastStep ?? deadlines.Max(), graph.VertexCount);
         if ((last + 1) * Math.Max(graph.ArcCount, width) > MaxArcs)
         {
@@ -92,6 +111,9 @@ internal sealed class TimedRoads
 
     public int LastStep { get; }
 
+    /// <summary>The groups whose quickest trip is changed by more than <see cref="MaxRounding"/>, worst first.</summary>
+    public IReadOnlyList<RoundedTrip> Distorted { get; }
+
     /// <summary>The vehicles that enter a link from one step until before another.</summary>
     public Measure Count(LinkId link, int from = 0, int to = int.MaxValue) =>
         Measure.Of(entries[link.Index].Where(entry => entry.Step >= from && entry.Step < to).Select(entry => entry.Arc));
@@ -100,20 +122,19 @@ internal sealed class TimedRoads
     public IReadOnlyList<Measure> Counter(LinkId link, int period) =>
         [.. entries[link.Index].GroupBy(entry => entry.Step / period, entry => entry.Arc).Select(Measure.Of)];
 
-    private static double[] Deadlines(TurnGraph roads, double[] steps, IReadOnlyList<Departure> departures, int maxDelay)
+    /// <summary>The least cost of each trip; infinite for one with no route.</summary>
+    public static double[] Quickest(TurnGraph roads, double[] costs, List<(NodeId From, NodeId To)> trips)
     {
-        var (search, deadlines) = (new ShortestPaths(roads.Graph), new double[departures.Count]);
-        foreach (var origin in departures.Index().GroupBy(each => each.Item.From))
+        var (search, least) = (new ShortestPaths(roads.Graph), new double[trips.Count]);
+        foreach (var origin in trips.Index().GroupBy(each => each.Item.From))
         {
-            search.From([origin.Key.Index], steps);
+            search.From([origin.Key.Index], costs);
             foreach (var (at, each) in origin)
             {
-                deadlines[at] = search.Distances[roads.ArrivalAt(each.To)] is var quickest && double.IsFinite(quickest)
-                    ? each.Step + quickest + maxDelay
-                    : throw new BadInputException($"There is no route for {each.Name}.");
+                least[at] = search.Distances[roads.ArrivalAt(each.To)];
             }
         }
 
-        return deadlines;
+        return least;
     }
 }

@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using NodaTime;
 using StreamRouting.Analysis.Distributions;
 using StreamRouting.Analysis.Equilibrium;
+using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -23,7 +24,7 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
 
     private static readonly Passage Movement = Passage.Free(0);
 
-    public int StepSeconds { get; init; } = UsualStep(Conditions.Model.Network, Seconds);
+    public int StepSeconds { get; init; } = LinkStep.For(Conditions.Model.Network, Seconds, TimeExpansion.MaxCells / 5);
 
     /// <summary>
     /// The chance that a kilometre of one lane is blocked when a convoy comes. Lanes are blocked independently.
@@ -54,14 +55,6 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
         };
     }
 
-    // Half the median link's time, from 5 to 60 s, unless that would make the problem large.
-    private static int UsualStep(RoadNetwork network, int seconds)
-    {
-        var median = network.Links.Select(link => link.FreeFlowSeconds).Order().ElementAt(network.Links.Length / 2);
-        var affordable = Math.Ceiling(network.Links.Length * (double)seconds / (TimeExpansion.MaxCells / 5));
-        return (int)Math.Max(Math.Clamp(Math.Round(median / 2), 5, 60), affordable);
-    }
-
     private Passage?[] PassagesOf(LinkId id, Forecast forecast, int last)
     {
         var (link, known, passages) = (Network[id], new Dictionary<(int, int, int, int), Passage>(), new Passage?[last + 1]);
@@ -83,9 +76,8 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
             if (double.IsFinite(seconds))
             {
                 // Three points that have a normal's first five moments, in the logarithm of the time.
-                var sigma = (double)forecast[id].CertaintyAt(enter).Spread;
-                int Steps(double z) =>
-                    (int)Math.Clamp(Math.Round(seconds * Math.Exp(sigma * (z - (sigma / 2))) / StepSeconds), 1, (2 * last) + 2);
+                var shape = new Distributions.LogNormal(seconds, forecast[id].CertaintyAt(enter).Spread);
+                int Steps(double score) => (int)Math.Clamp(Math.Round(shape.At(score) / StepSeconds), 1, (2 * last) + 2);
                 var key = (Quick: Steps(-Math.Sqrt(3)), Usual: Steps(0), Slow: Steps(Math.Sqrt(3)), full);
                 passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new Passage(
                     Pmf.Of((key.Quick, 1), (key.Usual, 4), (key.Slow, 1)),

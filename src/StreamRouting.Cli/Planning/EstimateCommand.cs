@@ -38,11 +38,12 @@ internal static class EstimateCommand
             HelpName = "LINK",
             Description = "Say how far a counter here would narrow the first --link, or else the total time.",
         };
-    private static readonly Option<int> Step = NumberOption.Whole("--step", "SECONDS", 60, 1, 3600, "The time step.");
+    private static readonly Option<int?> Step =
+        NumberOption.OptionalWhole("--step", "SECONDS", 1, 3600, "The time step. By default it suits the links.");
     private static readonly Option<int> Period =
-        NumberOption.Whole("--period", "MINUTES", 15, 1, 1440, "Over which flows, and new sensors, are counted.");
+        NumberOption.Whole("--period-minutes", "N", 15, 1, 1440, "Over which flows, and new sensors, are counted.");
     private static readonly Option<int> Delay =
-        NumberOption.Whole("--max-delay", "MINUTES", 15, 0, 1440, "The most that a trip takes over its quickest.");
+        NumberOption.Whole("--max-delay-minutes", "N", 15, 0, 1440, "The most that a trip takes over its quickest.");
     private static readonly Option<double> Tolerance =
         NumberOption.Real("--tolerance", "SDS", 2, 0, 100, "How far flows may be from the corrected readings.");
     private static readonly Option<double> Gap =
@@ -65,25 +66,30 @@ internal static class EstimateCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (network, step) = (NetworkOptions.Network(parsed), parsed.GetValue(Step));
-        var period = Math.Max(1, 60 * parsed.GetValue(Period) / step);
+        var network = NetworkOptions.Network(parsed);
         var links = Named(Links).Concat(parsed.GetValue(AllLinks) ? network.LinkIds : []).Distinct().ToList();
         var sensors = Named(Sensors);
         DemandOptions.RemarkOnCapacities(network);
         var settings = ReadingOptions.SettingsOf(parsed, network);
-        var survey = new Survey(parsed.GetRequiredValue(Demand), settings, step, 60 * parsed.GetValue(Delay), Output.Note);
+        var survey = new Survey(parsed.GetRequiredValue(Demand), settings, parsed.GetValue(Step), 60 * parsed.GetValue(Delay), Output.Note);
+        var (roads, step) = (survey.Roads, survey.StepSeconds);
+        var period = Math.Max(1, 60 * parsed.GetValue(Period) / step);
+        WarnOfRounding(roads.Distorted, step);
         List<Evidence> evidence =
         [
             .. (parsed.GetValue(Counts) ?? []).SelectMany(path => survey.Counts(path, period, cancellation)),
             .. (parsed.GetValue(Times) ?? []).SelectMany(survey.TripTimes),
         ];
-        var roads = survey.Roads;
         var estimator = new StateEstimator(roads.Model, evidence, cancellation)
         {
             Tolerance = parsed.GetValue(Tolerance),
             Gap = parsed.GetValue(Gap),
         };
-        var corrections = await ProgressBar.RunAsync("Reconciling", _ => estimator.Reconcile());
+        var corrections = await ProgressBar.RunAsync("Reconciling", report =>
+        {
+            estimator.RoundDone = sds => report($"Reconciling, within {sds:g2} sds", DemandOptions.ShareDone(sds, estimator.Precision));
+            return estimator.Reconcile();
+        });
         if (estimator.Reached > estimator.Precision)
         {
             Output.Warn($"The corrections are proved only to within {estimator.Reached:g2} sds.");
@@ -92,7 +98,7 @@ internal static class EstimateCommand
         // The total time, in hours, comes last.
         var measures = links.Select(link => roads.Count(link)).Append(roads.Model.TotalTime.Moved(0, step / 3600.0)).ToList();
         var (bounds, states) = await BoundAsync(estimator, measures);
-        var widths = await EachAsync("Trying sensors", sensors, link => new NewSensor(
+        var widths = await EachAsync(estimator, "Trying sensors", sensors, link => new NewSensor(
             network[link].Id,
             Math.Min(bounds[0].Greatest - bounds[0].Least, estimator.WidthWith(measures[0], roads.Counter(link, period)))));
 
@@ -104,6 +110,7 @@ internal static class EstimateCommand
             network, ["reading", "read", "corrected", "sds"],
             readings.Select(each => new ResultRow([], [each.Name, each.Read, each.Corrected, each.Sds]))));
         var result = new EstimateReport(
+            step,
             roads.Model.Groups.Count,
             readings.Count,
             readings.Sum(each => each.Sds * each.Sds),
@@ -118,11 +125,21 @@ internal static class EstimateCommand
         List<LinkId> Named(Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).Select(network.LinkNamed).Distinct()];
     }
 
+    private static void WarnOfRounding(IReadOnlyList<RoundedTrip> distorted, int step)
+    {
+        if (distorted is [var worst, ..])
+        {
+            Output.Warn($"Each link takes whole steps of {step} s, and at least one. That changes the quickest trip by over "
+                + $"{TimedRoads.MaxRounding:0%} for {distorted.Count:N0} of the groups, at worst from {worst.Seconds:N0} to "
+                + $"{worst.RoundedSeconds:N0} s for {worst.Name}. A shorter --step is truer.");
+        }
+    }
+
     // Of the flows that reach each end, only the links' volumes are kept.
     private static async Task<(List<Interval>, List<double[]>)> BoundAsync(StateEstimator estimator, List<Measure> measures)
     {
         var (states, converged) = (new List<double[]>(), true);
-        var intervals = await EachAsync("Bounding", measures, measure =>
+        var intervals = await EachAsync(estimator, "Bounding", measures, measure =>
         {
             var bounds = estimator.Bound(measure);
             states.Add([.. measures.SkipLast(1).Select(volume => volume.Of(bounds.LeastFlows))]);
@@ -138,10 +155,14 @@ internal static class EstimateCommand
         return (intervals, states);
     }
 
-    private static Task<List<TResult>> EachAsync<T, TResult>(string doing, List<T> items, Func<T, TResult> work) =>
+    private static Task<List<TResult>> EachAsync<T, TResult>(
+        StateEstimator estimator, string doing, List<T> items, Func<T, TResult> work) =>
         ProgressBar.RunAsync(doing, report => items.Select((item, done) =>
         {
-            report(doing, (double)done / items.Count);
+            // An item may have two ends to find, so its gap rises again, and is shown apart from the share.
+            var (which, share) = ($"{doing} {done + 1} of {items.Count}", (double)done / items.Count);
+            report(which, share);
+            estimator.RoundDone = gap => report($"{which}, gap {gap:g2}", share);
             return work(item);
         }).ToList());
 }

@@ -24,6 +24,7 @@ internal sealed record NewSensor(string LinkId, double Width);
 
 /// <summary>What <c>estimate</c> prints.</summary>
 internal sealed record EstimateReport(
+    int StepSeconds,
     int Groups,
     int Readings,
     double SumOfSquares,
@@ -42,7 +43,8 @@ internal sealed record EstimateReport(
     {
         var moved = $"{Contradictions.Count:N0} had to move by over {Contradiction} sds";
         Facts.Line(
-            "readings", $"{Readings:N0}, on {Groups:N0} groups; {moved}", Contradictions.Take(Shown).Select(each => $"{each}"));
+            "readings", $"{Readings:N0}, on {Groups:N0} groups in steps of {StepSeconds} s; {moved}",
+            Contradictions.Take(Shown).Select(each => $"{each}"));
         Facts.Line("total time", $"{VehicleHours.Least:#,0.#} to {VehicleHours.Greatest:#,0.#} vehicle-hours");
         if (Links.Count > 0)
         {

@@ -31,8 +31,8 @@ internal static class EvacuateCommand
     };
     private static readonly Option<string> At = ReadingOptions.Text("--at", "TIME", "When the order is given. By default, now.");
     private static readonly Option<int> Within =
-        NumberOption.Whole("--within", "MINUTES", 60, 1, 720, "By when everyone must be out.");
-    private static readonly Option<string> Method = new Option<string>("--plan")
+        NumberOption.Whole("--within-minutes", "N", 60, 1, 720, "By when everyone must be out.");
+    private static readonly Option<string> Method = new Option<string>("--method")
     {
         HelpName = "NAME",
         Description = $"One of {string.Join(", ", Methods.Keys)}.",
@@ -41,8 +41,8 @@ internal static class EvacuateCommand
 
     private static readonly Option<double> LaneRisk =
         NumberOption.Real("--lane-risk", "P", 0.01, 0, 0.9, "The chance that a kilometre of a lane is blocked.");
-    private static readonly Option<double?> Step =
-        NumberOption.Optional("--step", "SECONDS", 1, 3600, "The time step. By default it suits the links.");
+    private static readonly Option<int?> Step =
+        NumberOption.OptionalWhole("--step", "SECONDS", 1, 3600, "The time step. By default it suits the links.");
     private static readonly Option<int> Generations =
         NumberOption.Whole("--generations", "N", 100, 1, 1_000_000, "For the genetic methods.");
     private static readonly Option<string> Out = ResultFiles.Table("each convoy's departure, size and route");
@@ -83,7 +83,7 @@ internal static class EvacuateCommand
         {
             LaneRisk = parsed.GetValue(LaneRisk),
         };
-        return (parsed.GetValue(Step) is { } step ? roads with { StepSeconds = (int)Math.Round(step) } : roads, evacuees, exits);
+        return (parsed.GetValue(Step) is { } step ? roads with { StepSeconds = step } : roads, evacuees, exits);
     }
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)

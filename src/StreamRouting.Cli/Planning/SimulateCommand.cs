@@ -52,6 +52,11 @@ internal static class SimulateCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
+        Analysis.Method.Require(
+            (parsed.GetValue(Prior) || parsed.GetValue(Days) is null or [], "--day-type says which days --prior is for, so add that."),
+            (parsed.GetValue(From) is not null || parsed.GetResult(Ratio) is null or { Implicit: true },
+                "--circuity is for the routes between --from and --to."));
+
         // The store is opened first, so that one which cannot be used does not cost a whole run.
         await using var session = parsed.GetValue(Prior) ? await StateOptions.OpenAsync(parsed, cancellation) : null;
         var network = session?.Store.Network ?? NetworkOptions.Network(parsed);

@@ -19,7 +19,9 @@ internal static class DemandFile
     {
         var demand = new List<Demand>();
         using var text = FileText.Open(path);
-        var pairs = TntpTrips.Recognises(text.Ahead) ? new TntpTrips(path, network, note).Read(text) : Rows(path, network, note);
+        var pairs = TntpTrips.Recognises(text.Ahead)
+            ? new TntpTrips(path, network, note).Read(text)
+            : Rows(new TextWindow(path, text), network, note);
         foreach (var pair in pairs)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -47,9 +49,9 @@ internal static class DemandFile
             : throw table.Error($"no node has the zone_id {UserText.Quote(table.Id(column))}.");
     }
 
-    private static IEnumerable<Demand> Rows(string path, RoadNetwork network, Action<string> note)
+    private static IEnumerable<Demand> Rows(TextWindow text, RoadNetwork network, Action<string> note)
     {
-        using var table = Table.OpenWith(path, Origin, Destination, Volume);
+        using var table = Table.OpenWith(text, Origin, Destination, Volume);
         var (from, to, volume) = (table.Column(Origin), table.Column(Destination), table.Column(Volume));
         var (place, seen, repeated) = (PlacesOf(table, from, network, note), new HashSet<(NodeId, NodeId)>(), 0L);
         while (table.Next())
@@ -62,7 +64,7 @@ internal static class DemandFile
 
         if (repeated > 0)
         {
-            note($"{path}, line {repeated}: a pair is listed again. The rows of each pair are added up.");
+            note($"{table.Name}, line {repeated}: a pair is listed again. The rows of each pair are added up.");
         }
     }
 

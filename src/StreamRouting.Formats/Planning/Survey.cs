@@ -22,20 +22,21 @@ internal sealed class Survey
     private readonly ReadingSettings settings;
     private readonly RoadNetwork network;
     private readonly NetworkNames names;
-    private readonly int stepSeconds;
     private readonly Action<string> note;
     private readonly List<Departure> departures;
     private readonly Instant start;
 
-    /// <summary>Reads <c>from,to,depart,vehicles</c>. Rows of one pair and step are one group.</summary>
-    public Survey(string path, ReadingSettings settings, int stepSeconds, int maxDelaySeconds, Action<string> note)
+    /// <summary>Reads <c>from,to,depart,vehicles</c>. Rows of one pair and step are one group. A null step is chosen to suit.</summary>
+    public Survey(string path, ReadingSettings settings, int? step, int maxDelaySeconds, Action<string> note)
     {
         network = settings.Network ?? throw new ArgumentException("A survey needs a network.", nameof(settings));
-        (this.settings, this.stepSeconds, this.note, names) = (settings, stepSeconds, note, new NetworkNames(network));
+        (this.settings, this.note, names) = (settings, note, new NetworkNames(network));
         var rows = Trips(path, DemandFile.Volume).Where(row => row.Value > 0 && row.From != row.To).ToList();
         start = rows.Count > 0
             ? rows.Min(row => row.Time)
             : throw new BadInputException($"{path} has no trips from one node to another.");
+        StepSeconds = step
+            ?? UsualStep.For(network, rows.ConvertAll(row => (row.From, row.To, (row.Time - start).TotalSeconds)), maxDelaySeconds);
         departures =
         [
             .. rows.GroupBy(row => (row.From, row.To, Step: StepOf(row.Time)), (key, same) => new Departure(
@@ -44,12 +45,14 @@ internal sealed class Survey
                 key.From, key.To, key.Step, same.Sum(row => row.Value))),
         ];
         Roads = departures.Count <= TimedRoads.MaxGroups
-            ? new TimedRoads(network, departures, stepSeconds, maxDelaySeconds / stepSeconds)
+            ? new TimedRoads(network, departures, StepSeconds, maxDelaySeconds / StepSeconds)
             : throw new BadInputException(
                 $"{path} has {departures.Count:N0} groups of one pair and step; the limit is {TimedRoads.MaxGroups:N0}.");
     }
 
     public TimedRoads Roads { get; }
+
+    public int StepSeconds { get; }
 
     /// <summary>Reads <c>from,to,depart,seconds</c>. The rows of a group are averaged, which makes their error smaller.</summary>
     public List<Evidence> TripTimes(string path)
@@ -63,9 +66,9 @@ internal sealed class Survey
                 (group, rows) => new Evidence(
                     $"the trip time from {UserText.Quote(network[rows.First().From].Id)} to "
                         + $"{UserText.Quote(network[rows.First().To].Id)} ({rows.First().Where})",
-                    rows.Average(row => row.Value) / stepSeconds,
-                    Math.Sqrt(rows.Sum(row => Math.Pow(row.Sd ?? Math.Max(stepSeconds, UsualError * row.Value), 2)))
-                        / rows.Count() / stepSeconds,
+                    rows.Average(row => row.Value) / StepSeconds,
+                    Math.Sqrt(rows.Sum(row => Math.Pow(row.Sd ?? Math.Max(StepSeconds, UsualError * row.Value), 2)))
+                        / rows.Count() / StepSeconds,
                     Group: group)),
         ];
     }
@@ -75,11 +78,11 @@ internal sealed class Survey
     /// </summary>
     public List<Evidence> Counts(string path, int periodSteps, CancellationToken cancellation = default)
     {
-        var counts = IsCountTable(path) ? CountRows(path).ToList() : [.. Flows(path, periodSteps, cancellation)];
-        var inside = counts.FindAll(count => count.From >= 0 && count.From <= Roads.LastStep);
+        var counts = CountsIn(path, periodSteps, cancellation);
+        var inside = counts.FindAll(count => count.To > 0 && count.From <= Roads.LastStep);
         if (inside.Count < counts.Count && inside.Count > 0)
         {
-            note($"{counts.Count - inside.Count:N0} counts of {path} start before the first trip or after the last, "
+            note($"{counts.Count - inside.Count:N0} counts of {path} end before the first trip or start after the last, "
                 + "and are left out.");
         }
 
@@ -92,20 +95,13 @@ internal sealed class Survey
                 count.Value, count.Sd ?? Math.Max(1, UsualError * count.Value), Roads.Count(count.Link, count.From, count.To)));
     }
 
-    private static bool IsCountTable(string path)
-    {
-        using var window = File.Exists(path) ? new TextWindow(path, FileText.Open(path)) : null;
-        return window is not null
-            && HeaderSearch.Find(window, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is not null;
-    }
-
     private static double? SdOf(Table table, int column) =>
         table.Amount(column) is var sd && sd < 1e-3 ? throw table.Error("sd must be at least 0.001.") : sd;
 
-    private int StepOf(Instant time) => (int)Math.Clamp(Math.Floor(((time - start).TotalSeconds / stepSeconds) + 0.5), -1e8, 1e8);
+    private int StepOf(Instant time) => (int)Math.Clamp(Math.Floor(((time - start).TotalSeconds / StepSeconds) + 0.5), -1e8, 1e8);
 
     private string Clock(int step) =>
-        $"{(start + Duration.FromSeconds((long)step * stepSeconds)).InZone(network.TimeZone).TimeOfDay:HH:mm}";
+        $"{(start + Duration.FromSeconds((long)step * StepSeconds)).InZone(network.TimeZone).TimeOfDay:HH:mm}";
 
     private IEnumerable<(NodeId From, NodeId To, Instant Time, double Value, double? Sd, string Where)> Trips(
         string path, string[] values)
@@ -122,9 +118,26 @@ internal sealed class Survey
         }
     }
 
-    private IEnumerable<Count> CountRows(string path)
+    private List<Count> CountsIn(string path, int periodSteps, CancellationToken cancellation)
     {
-        using var table = Table.OpenWith(path, ["link_id"], ["start"], ["end"], Counted);
+        if (!File.Exists(path))
+        {
+            return [.. Flows(path, null, periodSteps, cancellation)];
+        }
+
+        // The header says who reads the file, and a pipe can be read only once.
+        using var file = UserFile.Open(path);
+        using var copy = file.CanSeek ? null : Spool.ToDisk(path, file);
+        var source = Source.File(copy?.Name ?? path) with { Name = path };
+        using var text = new TextWindow(path, new DecodedText(FileText.OpenBytes(source)));
+        return HeaderSearch.Find(text, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is null
+            ? [.. Flows(path, source, periodSteps, cancellation)]
+            : [.. CountRows(text)];
+    }
+
+    private IEnumerable<Count> CountRows(TextWindow text)
+    {
+        using var table = Table.OpenWith(text, ["link_id"], ["start"], ["end"], Counted);
         var (link, from, to, value, sd) =
             (table.Column("link_id"), table.Column("start"), table.Column("end"), table.Column(Counted), table.Column("sd"));
         var timed = new TimedTable(table, from, settings, note);
@@ -135,15 +148,15 @@ internal sealed class Survey
                 table.RequiredAmount(value), SdOf(table, sd), timed.Where);
             yield return count.To > count.From
                 ? count
-                : throw table.Error($"end must be at least a step of {stepSeconds} s after start.");
+                : throw table.Error($"end must be at least a step of {StepSeconds} s after start.");
         }
     }
 
-    private IEnumerable<Count> Flows(string path, int periodSteps, CancellationToken cancellation)
+    private IEnumerable<Count> Flows(string path, Source? source, int periodSteps, CancellationToken cancellation)
     {
         var (sums, unused) = (new Dictionary<(Sensor Sensor, int Period), (double Flow, int Readings, string Where)>(), 0);
         var files = new ReadingFiles([path], settings, note, _ => unused++);
-        foreach (var file in files.Open(cancellation))
+        foreach (var file in source is null ? files.Open(cancellation) : files.Open(source, cancellation))
         {
             foreach (var reading in file.Readings.OfType<DetectorReading>())
             {
@@ -167,7 +180,7 @@ internal sealed class Survey
 
         return sums.Select(sum => new Count(
             LinkUnder(sum.Key.Sensor), sum.Key.Period * periodSteps, (sum.Key.Period + 1) * periodSteps,
-            sum.Value.Flow / sum.Value.Readings * periodSteps * stepSeconds / 3600, null, sum.Value.Where));
+            sum.Value.Flow / sum.Value.Readings * periodSteps * StepSeconds / 3600, null, sum.Value.Where));
     }
 
     // A sensor may lend its speed to several links, but it counts on one.

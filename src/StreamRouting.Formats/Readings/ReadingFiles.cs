@@ -31,11 +31,16 @@ internal sealed class ReadingFiles(
             : paths.SelectMany(path => Once(path, cancellation));
     }
 
-    private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation)
+    /// <summary>The files of readings in one source, in place of the paths.</summary>
+    public IEnumerable<ReadingFile> Open(Source source, CancellationToken cancellation) => Once(source.Name, [source], cancellation);
+
+    private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation) =>
+        Once(path, Places.Once(path, cancellation), cancellation);
+
+    private IEnumerable<ReadingFile> Once(string path, IEnumerable<Source> sources, CancellationToken cancellation)
     {
         var (found, passedOver) = (false, new List<string>());
-        foreach (var file in Places.Once(path, cancellation)
-            .SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
+        foreach (var file in sources.SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
         {
             found = true;
             yield return file;

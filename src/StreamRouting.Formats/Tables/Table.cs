@@ -43,19 +43,24 @@ internal sealed class Table : IDisposable
     public static Table Open(string path, params string[] columns) => OpenWith(path, [.. columns.Select(name => new[] { name })]);
 
     /// <summary>Opens a file whose header has each of these columns, under any of its spellings.</summary>
-    public static Table OpenWith(string path, params string[][] columns) =>
-        Open(path, header => columns.All(names => header.Find(names) != Header.Absent), window =>
+    public static Table OpenWith(string path, params string[][] columns) => OpenWith(new TextWindow(path, FileText.Open(path)), columns);
+
+    /// <summary>The same for a text that is open already, since a pipe cannot be opened again.</summary>
+    public static Table OpenWith(TextWindow text, params string[][] columns) =>
+        Open(text, header => columns.All(names => header.Find(names) != Header.Absent), window =>
         {
             var nearest = HeaderSearch.Find(window, header => header.Find(columns.SelectMany(names => names)) != Header.Absent);
             var missing =
                 columns.Where(names => (nearest?.Find(names) ?? Header.Absent) == Header.Absent).Select(names => names[0]);
-            return BadInputException.At(path, nearest?.Line ?? 1, $"the header has no column {string.Join(", ", missing)}.");
+            return BadInputException.At(text.Name, nearest?.Line ?? 1, $"the header has no column {string.Join(", ", missing)}.");
         });
 
     /// <summary>Opens a file at the first row that <paramref name="isHeader"/> accepts.</summary>
-    public static Table Open(string path, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal)
+    public static Table Open(string path, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal) =>
+        Open(new TextWindow(path, FileText.Open(path)), isHeader, refusal);
+
+    private static Table Open(TextWindow window, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal)
     {
-        var window = new TextWindow(path, FileText.Open(path));
         try
         {
             return new Table(window, HeaderSearch.Find(window, isHeader) ?? throw refusal(window));

@@ -38,7 +38,7 @@ public sealed class PlanningJourneyTests : IDisposable
     {
         string[] state = ["--network", Example("network"), "--data-dir", folder["state"]];
         string[] command =
-            ["evacuate", .. state, "--vehicles", Example("vehicles.csv"), "--exit", "work", "--plan", "quickest", "--json"];
+            ["evacuate", .. state, "--vehicles", Example("vehicles.csv"), "--exit", "work", "--method", "quickest", "--json"];
         var open = (await Tool.RunAsync(command)).Json;
         _ = (await Tool.RunAsync(["incidents", "add", "--link", "north-work", .. state])).Text;
 
@@ -48,7 +48,7 @@ public sealed class PlanningJourneyTests : IDisposable
         Assert.DoesNotContain("north-work", File.ReadAllText(folder["plan.csv"]));
         Assert.Equal(900, AssignTests.Column(folder["plan.csv"], 2).Sum());
         Assert.Matches("are left at 'home', behind the full links '(home-south|south-work)'",
-            (await Tool.RunAsync([.. command, "--within", "25"])).Refusal);
+            (await Tool.RunAsync([.. command, "--within-minutes", "25"])).Refusal);
     }
 
     [Fact]
@@ -62,7 +62,7 @@ public sealed class PlanningJourneyTests : IDisposable
         var result = (await Tool.RunAsync(
             "estimate", "--network", Example("network"), "--demand", Example("departures.csv"), "--counts", flows, "--counts",
             counts,
-            "--period", "60", "--max-delay", "4", "--tolerance", "0", "--link", "home-south", "--json")).Json;
+            "--period-minutes", "60", "--max-delay-minutes", "4", "--tolerance", "0", "--link", "home-south", "--json")).Json;
 
         // 60 ± 3 go in and 90 ± 3 come out, so 75 of the 200 take the north road.
         var first = result.GetProperty("contradictions").EnumerateArray().Single(each => each.Number("read") == 60);
