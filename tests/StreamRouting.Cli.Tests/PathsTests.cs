@@ -170,7 +170,7 @@ public sealed class PathsTests : IDisposable
         Assert.Equal(400, (await serve.SendAsync("GET /paths?from=home&to=work&budget=200001")).Status);
 
         await serve.CaughtUpAsync();
-        var guidance = await GetAsync("guidance", "node=home", "guidance");
+        var guidance = JsonElement.Parse((await serve.SendAsync("GET /guidance?node=home&to=work")).Body).GetProperty("guidance");
         Assert.Equal(["home-north", "home-south"], Each(guidance, "next_link"));
         Assert.Equal(
             Each(await GetAsync("choices", "profile=car", "choices"), "next_link"),
