@@ -77,8 +77,8 @@ internal static class DemoCommand
             say("\nA weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:\n");
 
             // Brisk while the story is told, and then slow enough to explore.
-            await story.PlayAsync(pipeline, once ? DemoStory.Minutes
-                : int.MaxValue, minute => TimeSpan.FromSeconds(once ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3), stop);
+            TimeSpan Pace(int minute) => TimeSpan.FromSeconds(once || minute == 0 ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3);
+            await story.PlayAsync(pipeline, once ? DemoStory.Minutes : int.MaxValue, Pace, stop);
         }
     }
 
