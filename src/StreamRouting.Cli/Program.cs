@@ -1,4 +1,3 @@
-using System.CommandLine;
 using StreamRouting.Cli.Commands;
 using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;

@@ -3,7 +3,6 @@ using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Cli.Replaying;
 using StreamRouting.Cli.Shell;
-using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;

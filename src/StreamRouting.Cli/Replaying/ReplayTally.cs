@@ -90,7 +90,7 @@ internal sealed class ReplayTally
     {
         var (before, examples) = rejected.GetValueOrDefault(cause, (0, []));
         rejected[cause] = (before + count, examples);
-        if (examples.Count < ExamplesShown)
+        if (examples.Count < ExamplesShown && !examples.Contains(place + detail))
         {
             examples.Add(place + detail);
         }

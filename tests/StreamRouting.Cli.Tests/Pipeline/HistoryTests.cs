@@ -18,7 +18,7 @@ public sealed class HistoryTests
         var second = await town.RunAsync("replay", newer, "--json");
 
         Assert.Equal((16, 4), (first.Json.Number("readings"), first.Json.GetProperty("rejected_by_reason").Number("too_far_ahead")));
-        Assert.Contains("line 6", first.Error);
+        Assert.Single(first.Error.Split('\n'), line => line.Contains("line 6", StringComparison.Ordinal));
         Assert.DoesNotContain("Deleted", first.Error);
         Assert.Equal(20, second.Json.Number("readings"));
         Assert.Contains("Deleted 1 stored day before 2025-10-29", second.Error);
