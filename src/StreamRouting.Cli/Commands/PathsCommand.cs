@@ -123,7 +123,9 @@ internal static class PathsCommand
     {
         try
         {
-            return StateOptions.MayHoldReadings(parsed) ? await StateOptions.OpenAsync(parsed, network, cancellation) : null;
+            return StateOptions.MayHoldReadings(parsed)
+                ? await StateOptions.OpenAsync(parsed, network, cancellation, onlyIfOwn: IsStoreIncidental(parsed))
+                : null;
         }
         catch (Exception error) when (error is BadInputException or Pipeline.UnavailableException && IsStoreIncidental(parsed))
         {

@@ -88,13 +88,16 @@ internal static class StateOptions
     /// <summary>False where the store is just the default folder.</summary>
     public static bool IsNamed(ParseResult parsed) => (parsed.GetValue(Redis) ?? parsed.GetValue(Folder)) is not null;
 
+    /// <summary>A caller that will leave another network's store unused needs no warning of it.</summary>
     public static async Task<StoreSession> OpenAsync(
-        ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null)
+        ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null,
+        bool onlyIfOwn = false)
     {
         var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), Stay.Brief, cancellation);
         try
         {
-            Warn(await session.Store.Format.CheckAsync());
+            var differs = await session.Store.Format.CheckAsync();
+            Warn(onlyIfOwn && differs.Network ? default : differs);
             return session;
         }
         catch
