@@ -71,12 +71,13 @@ public sealed class RouteChoiceTests : IDisposable
         var quickest = (await HereAsync($"paths {Trip}", model[..2])).Json.GetProperty("paths")[0].Number("mean_seconds");
         var deadline = new TimeOnly(17, 15).Add(TimeSpan.FromSeconds(quickest - 120));
         var onTime = (await HereAsync($"route {Trip} --find on-time --deadline {deadline:HH:mm}", model[..2])).Json;
-        var other = (await HereAsync("paths --from 1 --to 20", Planning.AssignTests.Tntp("Anaheim")[..2])).Json;
+        var other = await HereAsync("paths --from 1 --to 20", Planning.AssignTests.Tntp("Anaheim")[..2]);
 
         // Free flow would be 22 minutes.
         Assert.InRange(quickest / 60, 30, 50);
         Assert.InRange(onTime.GetProperty("choices")[0].Number("on_time_probability"), 0.1, 0.6);
-        Assert.Equal("free_flow", other.Text("times"));
+        Assert.Equal("free_flow", other.Json.Text("times"));
+        Assert.DoesNotContain("warning", other.Error);
     }
 
     [Theory]
@@ -112,6 +113,29 @@ public sealed class RouteChoiceTests : IDisposable
             ["home-south south-work"],
             Links(await RunAsync("paths --from home --to work --class trucks", [.. town, "--attributes", trucks])));
         Assert.Contains("ban would be ignored", (await RunAsync("paths --from home --to work", [.. town, "--vehicle", vehicle])).Refusal);
+    }
+
+    [Fact]
+    public async Task A_vehicle_file_may_have_remarks_beside_its_rules_but_not_in_place_of_them()
+    {
+        Task<Finished> WithAsync(string text) => RunAsync(
+            "paths --from home --to work",
+            "--network", Example.Network, "--data-dir", folder["state"], "--vehicle", folder.Write("v.csv", text));
+
+        Assert.Equal(["home-south south-work"], Links(await WithAsync("link_id,banned,remarks\nnorth-work,true,low bridge\n")));
+        Assert.Contains("status would be ignored", (await WithAsync("link_id,status\nnorth-work,open\n")).Refusal);
+    }
+
+    [Theory]
+    [InlineData("B")]
+    [InlineData(" b ")]
+    [InlineData("ｂ")]
+    public async Task A_slip_in_the_name_of_a_node_of_a_case_is_warned_of(string slip)
+    {
+        var given = TwoWayCase.Replace(
+            "[{", $$$"""[{"from": "a", "to": "{{{slip}}}", "pmfs": {"0": [[1, 1]]}}, {""", StringComparison.Ordinal);
+
+        Assert.Contains("different nodes", (await RunAsync("solve", folder.Write("case.json", given))).Error);
     }
 
     [Fact]

@@ -38,9 +38,10 @@ internal sealed class LinkFiles : IDisposable
         Read(path, file => file.table.Header.Has("sample", "seconds") ? file.LongRows() : file.WideRows(note));
 
     /// <summary>The columns banned and toll. A list of links with neither bans them all.</summary>
-    public static (FrozenSet<LinkId> Banned, FrozenDictionary<LinkId, double> Tolls) Vehicle(string path, RoadNetwork network)
+    public static (FrozenSet<LinkId> Banned, FrozenDictionary<LinkId, double> Tolls) Vehicle(
+        string path, RoadNetwork network, Action<string> note)
     {
-        var rows = Read(path, file => file.VehicleRows()).ByLink(network).Index().Where(row => row.Item is not null).ToList();
+        var rows = Read(path, file => file.VehicleRows(note)).ByLink(network).Index().Where(row => row.Item is not null).ToList();
         return (rows.Where(row => row.Item!.Allowed.ContainsValue(false)).Select(row => new LinkId(row.Index)).ToFrozenSet(),
             rows.Where(row => row.Item!.Attributes.ContainsKey("toll"))
                 .ToFrozenDictionary(row => new LinkId(row.Index), row => row.Item!.Attributes["toll"]));
@@ -174,10 +175,14 @@ internal sealed class LinkFiles : IDisposable
         });
     }
 
-    private IEnumerable<LinkRow> VehicleRows()
+    private IEnumerable<LinkRow> VehicleRows(Action<string> note)
     {
         var (banned, toll) = (table.Column("banned"), table.Column("toll"));
-        return others.Except([banned, toll]).ToList() is [var unknown, ..]
+
+        // Remarks may stand beside the rules. In a bare list they might be the rules, as "open" would be.
+        var rest = others.Except([banned, toll]).ToList();
+        List<int> unread = rest.Count == others.Length || rest.Exists(HoldsFlags) ? rest : [.. WithoutText(rest, note)];
+        return unread.OrderByDescending(HoldsFlags).ToList() is [var unknown, ..]
             ? throw table.Error($"{table.NameOf(unknown)} would be ignored. A vehicle's columns are link_id, banned, toll and name.")
             : Rows(row => row with
             {
@@ -191,7 +196,7 @@ internal sealed class LinkFiles : IDisposable
             ? number == 1
             : throw table.Error($"{table.NameOf(column)} is {UserText.Quote(word)}, and should be true or false."));
 
-    private double Amount(int column) => table.Number(column) switch
+    private double Amount(int column) => table.SureNumber(column) switch
     {
         null => throw table.Error($"{table.NameOf(column)} is empty, and aligned samples can have no gaps."),
         >= 0 and <= LinkData.MaxAmount and var amount => amount,

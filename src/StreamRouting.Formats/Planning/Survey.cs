@@ -79,6 +79,11 @@ internal sealed class Survey
     public List<Evidence> Counts(string path, int periodSteps, CancellationToken cancellation = default)
     {
         var counts = CountsIn(path, periodSteps, cancellation);
+        if (counts.Count == 0)
+        {
+            throw new BadInputException($"{path} has neither rows of link_id, start, end and count, nor flows of the network's sensors.");
+        }
+
         var inside = counts.FindAll(count => count.To > 0 && count.From <= Roads.LastStep);
         if (inside.Count < counts.Count && inside.Count > 0)
         {

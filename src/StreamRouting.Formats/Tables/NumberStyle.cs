@@ -36,6 +36,9 @@ internal sealed partial class NumberStyle(char? decimalMark)
 
     public bool IsAmbiguous(ReadOnlySpan<char> cell) => decimalMark is null && cell.Contains(',') && Grouped().IsMatch(cell);
 
+    /// <summary>Whether a cell is like <c>4.000</c>, and nothing in the table shows that a point marks decimals.</summary>
+    public bool MayGroupByPoint(ReadOnlySpan<char> cell) => decimalMark is null && cell.Contains('.') && Grouped().IsMatch(cell);
+
     public bool TryParse(ReadOnlySpan<char> cell, out double value)
     {
         var plain = decimalMark != ',' || !cell.Contains('.');
@@ -53,8 +56,7 @@ internal sealed partial class NumberStyle(char? decimalMark)
 
     // Full-width digits, and an accountant's ways of writing a negative number.
     private static string Westernised(string cell) =>
-        string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter))
-            .Replace('−', '-') switch
+        FullWidth.Narrowed(cell).Replace('−', '-') switch
         {
             ['(', .. var digits, ')'] => $"-{digits}",
             [.. var digits, '-'] => $"-{digits}",

@@ -118,9 +118,15 @@ internal sealed class Table : IDisposable
     public double? Number(int column) => TryNumber(column, out var value) ? value : throw Error($"{WhyNotANumber(column)}.");
 
     /// <summary>The same, for a number that cannot be negative or absurdly large.</summary>
-    public double? Amount(int column) => Number(column) is var value && value is < 0 or > 1e12
+    public double? Amount(int column) => SureNumber(column) is var value && value is < 0 or > 1e12
         ? throw Error($"{NameOf(column)} is {value}, which is {(value < 0 ? "below zero" : "too large")}.")
         : value;
+
+    /// <summary>A number that may well run to thousands. Spreadsheets that write semicolons also write 4.000 for 4000.</summary>
+    public double? SureNumber(int column) => Header.Separator == ';' && NumbersIn(column).MayGroupByPoint(this[column])
+        ? throw Error($"{NameOf(column)} is {UserText.Quote(this[column])}, where the point could mark decimals or thousands; "
+            + $"write {this[column].ToString().Replace(".", "", StringComparison.Ordinal)} or {this[column]}0.")
+        : Number(column);
 
     /// <summary>An amount that must be there.</summary>
     public double RequiredAmount(int column) => Amount(column) ?? throw Error($"{NameOf(column)} is empty.");

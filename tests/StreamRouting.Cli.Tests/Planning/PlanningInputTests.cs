@@ -52,6 +52,26 @@ public sealed class PlanningInputTests : IDisposable
         Assert.Equal(1, result.Json.Number(counted));
     }
 
+    [Fact]
+    public async Task A_point_that_may_mark_thousands_is_not_guessed_at()
+    {
+        Task<Finished> AssignAsync(string back) => Tool.RunAsync(
+            ["assign", .. Town, "--demand", folder.Write("demand.csv", $"from;to;volume\nhome;work;4.000\nwork;home;{back}\n")]);
+
+        Assert.Contains("line 2: volume is '4.000', where the point could mark", (await AssignAsync("1.000")).Refusal);
+        Assert.Contains("4,002 trips", (await AssignAsync("2,0")).Text);
+        Assert.Contains(" 6 trips", (await AssignAsync("2.0")).Text);
+    }
+
+    [Fact]
+    public async Task Counts_that_name_no_link_are_refused_for_that()
+    {
+        var counts = folder.Write("counts.csv", "start,end,count\n2026-03-02T07:00,2026-03-02T08:00,120\n");
+
+        Assert.Contains(
+            "link_id", (await Tool.RunAsync(["estimate", .. Town, "--demand", Example("departures.csv"), "--counts", counts])).Refusal);
+    }
+
     [Theory]
     [InlineData("network/../demand.csv", "--demand")]
     [InlineData("network/link.csv", "--network")]
