@@ -50,8 +50,9 @@ internal sealed class Deployment : IAsyncDisposable
 
     /// <summary>Starts what would be one process, with its own connections.</summary>
     public async Task<RunningPipeline> StartAsync(
-        Func<PipelineOptions,
-            PipelineOptions>? change = null, RoadNetwork? network = null, Dictionary<string, string>? kafkaSettings = null)
+        Func<PipelineOptions, PipelineOptions>? change = null,
+        RoadNetwork? network = null,
+        Dictionary<string, string>? kafkaSettings = null)
     {
         var options = change?.Invoke(Options) ?? Options;
         var pipeline = await RunningPipeline.StartAsync(

@@ -1,0 +1,49 @@
+using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Embedded;
+using StreamRouting.Pipeline.Storage;
+using static StreamRouting.Pipeline.Tests.Support.Deployment;
+using static StreamRouting.Pipeline.Tests.Support.Town;
+
+namespace StreamRouting.Pipeline.Tests;
+
+public sealed class OrderOfEventsTests
+{
+    [Fact]
+    public async Task Offsets_pass_a_batch_only_after_Kafka_has_what_came_of_it()
+    {
+        using var folder = new TempFolder();
+        using var redis = new EmbeddedRedis(folder.Path);
+        using var broker = new DevelopmentBroker();
+        await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
+
+        // Left to themselves, these producers would hold every message for a minute.
+        var pipeline = await town.StartAsync(
+            options => options with { Roles = Roles.Locate | Roles.Aggregate }, kafkaSettings: new() { ["linger.ms"] = "60000" });
+        var (readings, cells) = Traffic(halfMinutes: 10);
+        town.Read(readings);
+        await pipeline.DrainAsync(Cancellation);
+
+        Assert.Equal(cells, await town.CellsAsync());
+        Assert.NotEmpty(await town.MessagesAsync(town.Topics.LinkStates));
+    }
+
+    [Fact]
+    public async Task A_question_about_the_past_knows_only_the_intervals_that_had_ended()
+    {
+        using var folder = new TempFolder();
+        using var redis = new EmbeddedRedis(folder.Path);
+        using var broker = new DevelopmentBroker();
+        await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
+        var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
+        town.Read([.. Snapshot("2012-05-01T08:00"), .. Snapshot("2012-05-01T08:09"), .. Snapshot("2012-05-01T08:11")]);
+        await pipeline.DrainAsync(Cancellation);
+        var head = await town.Store.Head.ReadAsync();
+
+        Assert.Equal(Interval("08:00"), KnownAt("08:06"));
+        Assert.Equal(Interval("08:05"), KnownAt("08:10"));
+        Assert.Equal(Interval("08:10"), KnownAt("08:12"));
+
+        static FiveMinutes Interval(string time) => FiveMinutes.Containing(Roads.At($"2012-05-01T{time}"));
+        FiveMinutes KnownAt(string time) => StoredConditions.KnownAt(Roads.At($"2012-05-01T{time}"), head);
+    }
+}
