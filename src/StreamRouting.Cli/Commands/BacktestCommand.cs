@@ -22,13 +22,13 @@ internal static class BacktestCommand
     };
 
     private static readonly Option<string> TestTo =
-        ReadingOptions.Text("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
+        TextOption.One("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
     private static readonly Option<string> Trips =
-        ReadingOptions.Text("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
+        TextOption.One("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
     private static readonly Option<string> Out =
-        ReadingOptions.Text("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
+        TextOption.One("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
     private static readonly Option<string> Report =
-        ReadingOptions.Text("--report", "FILE", "Write a self-contained HTML report with plots.");
+        TextOption.One("--report", "FILE", "Write a self-contained HTML report with plots.");
 
     private static readonly Option<double> Alpha = NumberOption.Real(
         "--alpha", "A", Profile.Reliable.Alpha, 0, Profile.MaxAlpha, "The weight of the standard deviation: 0 is fastest, 1 is reliable.");

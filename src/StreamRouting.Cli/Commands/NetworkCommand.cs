@@ -18,15 +18,15 @@ internal static class NetworkCommand
 
     private static readonly Option<string> Out =
         new("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true };
-    private static readonly Option<string> Zone = ReadingOptions.Text("--time-zone", "ZONE", "The network's IANA time zone.");
+    private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
     private static readonly Option<string> Sensors =
-        ReadingOptions.Text("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
+        TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
     private static readonly Option<string> Crs =
-        ReadingOptions.Text("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
+        TextOption.One("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
     private static readonly Option<string> Length =
-        ReadingOptions.Text("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
+        TextOption.One("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
     private static readonly Option<string> Speed =
-        ReadingOptions.Text("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
+        TextOption.One("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
 
     public static Command Create()
     {

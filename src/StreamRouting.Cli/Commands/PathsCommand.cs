@@ -16,7 +16,7 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class PathsCommand
 {
-    private static readonly Option<string> Find = Of<string>("--find", "WHAT", """
+    private static readonly Option<string> Find = TextOption.One("--find", "WHAT", """
         shortest: the quickest few, or with weights the cheapest (the default)
         tradeoffs: those that no other beats in time, km, toll and your own attributes
         shares: how drivers would spread over the routes
@@ -29,19 +29,19 @@ internal static class PathsCommand
     private static readonly Option<int?> Count =
         NumberOption.OptionalWhole("--count", "K", 1, PathQuery.MaxCount, "The most to list. By default 3 of a ranking, and all of a set.");
     private static readonly Option<string[]> Criterion =
-        Of<string[]>("--criterion", "NAME", "What to trade off; may be repeated. By default all.");
+        TextOption.Repeated("--criterion", "NAME", "What to trade off; may be repeated. By default all.");
     private static readonly Option<string[]> Limit =
-        Of<string[]>("--limit", "NAME=MOST", "A cap on a trade-off, such as toll=5; may be repeated.");
+        TextOption.Repeated("--limit", "NAME=MOST", "A cap on a trade-off, such as toll=5; may be repeated.");
     private static readonly Option<double?> Beta =
         NumberOption.Optional(
             "--beta", "B", 0, PathQuery.MaxWeight, "How sharply shares fall with each second, or unit of cost. By default 1.");
     private static readonly Option<double?> Floor =
         NumberOption.Optional("--floor", "SHARE", 0.0001, 1, "Drop routes with a smaller share, and scale up the rest.");
     private static readonly Option<string> Risk =
-        Of<string>("--risk", "MEASURE", "ssd (the default), late (for safest), lateness, percentile, sd, ssd-mean or ssd-p15.");
+        TextOption.One("--risk", "MEASURE", "ssd (the default), late (for safest), lateness, percentile, sd, ssd-mean or ssd-p15.");
     private static readonly Option<double?> Lambda =
         NumberOption.Optional("--lambda", "L", 0, PathQuery.MaxWeight, "The weight of the risk. By default 1.");
-    private static readonly Option<string> Deadline = Of<string>("--deadline", "TIME", "When a trip is late.");
+    private static readonly Option<string> Deadline = TextOption.One("--deadline", "TIME", "When a trip is late.");
     private static readonly Option<double?> Benchmark =
         NumberOption.Optional(
             "--benchmark", "SECONDS", 0, LinkData.MaxAmount, "How long a trip may take before it is late. By default the least mean.");
@@ -54,14 +54,14 @@ internal static class PathsCommand
     private static readonly Option<int?> Seed =
         NumberOption.OptionalWhole("--seed", "N", 0, int.MaxValue, "For ga and spea2. By default 1.");
     private static readonly Option<string> Samples =
-        Of<string>("--samples", "FILE", "Your own aligned times: link_id, from, to, and a column a sample.");
+        TextOption.One("--samples", "FILE", "Your own aligned times: link_id, from, to, and a column a sample.");
     private static readonly Option<string> Attributes =
-        Of<string>(
+        TextOption.One(
             "--attributes",
             "FILE",
             "Your own numbers: link_id, from, to, and a column each. With --network, from and to are not needed.");
     private static readonly Option<string> Class =
-        Of<string>("--class", "COLUMN", "Use only the links that are true in this column of --attributes.");
+        TextOption.One("--class", "COLUMN", "Use only the links that are true in this column of --attributes.");
 
     public static Command Create()
     {

@@ -23,7 +23,7 @@ internal static class RouteCommand
         undominated-paths: the fixed routes that no other dominates
         """;
 
-    private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"In place of the guidance:\n{Finds}");
+    private static readonly Option<string> Find = TextOption.One("--find", "WHAT", $"In place of the guidance:\n{Finds}");
     private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
     private static readonly Option<double?> Alpha =
         NumberOption.Any("--alpha", "A", "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest.");
@@ -144,7 +144,7 @@ internal static class RouteCommand
 
         Console.WriteLine();
         var (unit, metres) = network.SpeedUnit == SpeedUnit.Mph ? ("mi", Speed.MetresPerMile) : ("km", 1000);
-        var ways = answer.Stretches.Select(stretch => $"{UserText.Printable(stretch.Road)} to {NameOf(stretch.To)}").ToList();
+        var ways = answer.Stretches.Select(stretch => $"{RoadOf(stretch)} to {NameOf(stretch.To)}").ToList();
         foreach (var (way, stretch) in ways.Zip(answer.Stretches))
         {
             var distance = $"{stretch.Metres / metres,6:0.0} {unit}";
@@ -163,6 +163,10 @@ internal static class RouteCommand
         {
             Console.WriteLine($"The range is wide: there is too little history ({answer.HistoryDays} days) to calibrate it.");
         }
+
+        // A nameless link goes by its id, and "16 to 8" would read as two nodes.
+        string RoadOf(Stretch stretch) =>
+            (network.FindLink(stretch.Road) is { } link && network[link].Name is null ? "link " : "") + UserText.Printable(stretch.Road);
 
         string NameOf(string node) => UserText.Printable(network[network.NodeNamed(node)].Name is { Length: > 0 } name ? name : node);
     }

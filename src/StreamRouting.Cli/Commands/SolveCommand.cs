@@ -23,15 +23,15 @@ internal static class SolveCommand
         new("--summary") { Description = "Leave out the policy, and give only the time and the checksum." };
     private static readonly Option<int?> Threads =
         NumberOption.OptionalWhole("--threads", "N", 1, MaxThreads, "By default, one for each processor.");
-    private static readonly Option<string> Find = Of<string>("--find", "WHAT", $"""
+    private static readonly Option<string> Find = TextOption.One("--find", "WHAT", $"""
         policy: the arc of least mean + alpha × sd (the default)
         {RouteCommand.Finds}
         Arcs with samples or attributes in place of PMFs take the questions of `paths`.
         """);
     private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
-    private static readonly Option<string> Origin = Of<string>("--from", "NODE", "Answer only for this node.");
+    private static readonly Option<string> Origin = TextOption.One("--from", "NODE", "Answer only for this node.");
     private static readonly Option<string> Goal =
-        Of<string>("--to", "NODE", "For samples or attributes, a destination in place of the file's.");
+        TextOption.One("--to", "NODE", "For samples or attributes, a destination in place of the file's.");
     private static readonly Option<int?> Step =
         NumberOption.OptionalWhole("--step", "T", 0, TimedSearch.MaxStep, "Answer only for this step.");
     private static readonly Option<int?> Until =

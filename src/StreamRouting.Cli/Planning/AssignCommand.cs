@@ -15,7 +15,7 @@ internal static class AssignCommand
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow and cost");
     private static readonly Option<string> Routes = ResultFiles.Table("the routes in use", "--routes");
     private static readonly Option<string> Start =
-        ReadingOptions.Text("--warm-start", "FILE", "Start from an earlier run's CSV of --routes.");
+        TextOption.One("--warm-start", "FILE", "Start from an earlier run's CSV of --routes.");
     private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
 
     public static Command Create()

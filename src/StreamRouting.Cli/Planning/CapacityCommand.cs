@@ -13,7 +13,7 @@ internal static class CapacityCommand
     private static readonly Option<double> Trucks =
         NumberOption.Real("--trucks", "SHARE", Usual.TruckShare, 0, 1, "The share of the demand that is trucks.");
     private static readonly Option<string> Risk =
-        ReadingOptions.Text("--truck-risk", "FILE", "A CSV of link_id,risk: the minutes that a truck on a link counts for.");
+        TextOption.One("--truck-risk", "FILE", "A CSV of link_id,risk: the minutes that a truck on a link counts for.");
     private static readonly Option<double> Added =
         NumberOption.Real(
             "--max-added", "N", Usual.MaxAdded, 0, 1e6, "The most capacity that a link may be given, in cars an hour.");

@@ -29,7 +29,7 @@ internal static class EvacuateCommand
         Description = "A safe place. Repeat it for several.",
         Required = true,
     };
-    private static readonly Option<string> At = ReadingOptions.Text("--at", "TIME", "When the order is given. By default, now.");
+    private static readonly Option<string> At = TextOption.One("--at", "TIME", "When the order is given. By default, now.");
     private static readonly Option<int> Within =
         NumberOption.Whole("--within-minutes", "N", 60, 1, 720, "By when everyone must be out.");
     private static readonly Option<string> Method = new Option<string>("--method")

@@ -14,10 +14,10 @@ internal static class ResultFiles
     private static readonly string[] NetworkTables = ["node", "link", "config", "geometry", "movement", "sensor", "corridor"];
 
     public static Option<string> Table(string what, string name = "--out") =>
-        Checked(ReadingOptions.Text(name, "FILE", $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson."));
+        Checked(TextOption.One(name, "FILE", $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson."));
 
     public static Option<string> Drawing(string what) =>
-        Checked(ReadingOptions.Text("--plot", "FILE", $"Draw {what}, as SVG."), ".svg");
+        Checked(TextOption.One("--plot", "FILE", $"Draw {what}, as SVG."), ".svg");
 
     public static void Write(ParseResult parsed, Option<string> option, Func<ResultTable> result)
     {

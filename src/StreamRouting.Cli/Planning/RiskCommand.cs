@@ -9,7 +9,7 @@ internal static class RiskCommand
 {
     private static readonly Option<double> Gap = DemandOptions.Gap(0.05);
     private static readonly Option<string> Sds =
-        ReadingOptions.Text(
+        TextOption.One(
             "--sd", "FILE", "A CSV of link_id,sd in minutes. By default, time × flow / capacity at plain equilibrium.");
     private static readonly Option<double> Correlation =
         NumberOption.Real("--correlation", "R", 0.5, 0, 1, "Between the times of links that share a node.");

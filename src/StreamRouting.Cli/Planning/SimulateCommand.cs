@@ -13,7 +13,7 @@ namespace StreamRouting.Cli.Planning;
 
 internal static class SimulateCommand
 {
-    private static readonly Option<string> Profile = ReadingOptions.Text(
+    private static readonly Option<string> Profile = TextOption.One(
         "--time-of-day", "FILE",
         "A CSV of start,mean,sd: demand by time of day, in multiples of the table. By default, a day with two peaks.");
     private static readonly Option<int> Draws =
@@ -28,8 +28,8 @@ internal static class SimulateCommand
     private static readonly Option<string[]> Days =
         new Option<string[]>("--day-type") { Description = "The days that --prior is for. By default, all." }
         .AcceptOnlyFromAmong([.. Enum.GetValues<DayType>().Select(PmfStore.NameOf)]);
-    private static readonly Option<string> From = ReadingOptions.Text("--from", "NODE", "With --to, rate the routes of a trip.");
-    private static readonly Option<string> To = ReadingOptions.Text("--to", "NODE", "Where that trip ends.");
+    private static readonly Option<string> From = TextOption.One("--from", "NODE", "With --to, rate the routes of a trip.");
+    private static readonly Option<string> To = TextOption.One("--to", "NODE", "Where that trip ends.");
     private static readonly Option<double> Ratio =
         NumberOption.Real("--circuity", "X", 1.5, 1, 100, "Rate the routes within this multiple of the least free-flow time.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's PMF in each slot");

@@ -17,15 +17,15 @@ internal static class ChoiceOptions
     public static Option<string> To { get; } = new("--to") { HelpName = "NODE", Description = "The same.", Required = true };
 
     public static Option<string> At { get; } =
-        Of<string>("--at", "TIME", "When to leave, knowing only what was known then. By default now, in event time.");
+        TextOption.One("--at", "TIME", "When to leave, knowing only what was known then. By default now, in event time.");
 
     public static Option<string[]> Weight { get; } =
-        Of<string[]>("--weight", "NAME=W", "What a unit is worth against time, such as toll=60 or km=20; may be repeated.");
+        TextOption.Repeated("--weight", "NAME=W", "What a unit is worth against time, such as toll=60 or km=20; may be repeated.");
 
-    public static Option<string[]> Ban { get; } = Of<string[]>("--ban", "LINK", "A link not to use; may be repeated.");
+    public static Option<string[]> Ban { get; } = TextOption.Repeated("--ban", "LINK", "A link not to use; may be repeated.");
 
     public static Option<string> VehicleFile { get; } =
-        Of<string>("--vehicle", "FILE", "A class of vehicle's own bans and tolls: link_id, banned, toll.");
+        TextOption.One("--vehicle", "FILE", "A class of vehicle's own bans and tolls: link_id, banned, toll.");
 
     public static Option<bool> AsRecorded { get; } =
         new("--as-recorded") { Description = "Take past days' times as they were, and do not fit them to the forecast." };
@@ -41,7 +41,7 @@ internal static class ChoiceOptions
         NumberOption.Any("--tail", "SHARE", "Drop a slower choice that wins only in this share of worst cases. By default 0.");
 
     public static Option<string> Dominance { get; } =
-        Of<string>("--dominance", "KIND", "For undominated-paths: deterministic, stochastic (the default) or mean.");
+        TextOption.One("--dominance", "KIND", "For undominated-paths: deterministic, stochastic (the default) or mean.");
 
     public static Option<int?> Budget { get; } =
         NumberOption.AnyWhole(
@@ -49,14 +49,11 @@ internal static class ChoiceOptions
             "N",
             $"The labels after which a search gives a partial answer. By default {SearchBudget.DefaultLabels:N0}.");
 
-    public static Option<T> Of<T>(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
-
     /// <summary>The published algorithms that are not a question's default.</summary>
     public static Option<string> MethodOption(IEnumerable<Method> methods)
     {
         var others = methods.GroupBy(each => each.Find).SelectMany(all => all.Skip(1)).Select(each => each.Name);
-        return Of<string>("--method", "NAME", $"Another algorithm, by its published name: {Method.Listed(others)}.");
+        return TextOption.One("--method", "NAME", $"Another algorithm, by its published name: {Method.Listed(others)}.");
     }
 
     public static SearchBudget BudgetOf(ParseResult parsed, CancellationToken cancellation) =>

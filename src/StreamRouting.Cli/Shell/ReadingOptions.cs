@@ -17,16 +17,16 @@ internal static class ReadingOptions
     };
 
     private static readonly Option<string> Unit =
-        Text("--speed-unit", "mph|kph|m/s", "The unit of speeds that name none. By default, the network's.");
+        TextOption.One("--speed-unit", "mph|kph|m/s", "The unit of speeds that name none. By default, the network's.");
     private static readonly Option<string> Zone =
-        Text("--time-zone", "ZONE", "The IANA zone of times without an offset. By default, the network's.");
+        TextOption.One("--time-zone", "ZONE", "The IANA zone of times without an offset. By default, the network's.");
     private static readonly Option<string> Order =
-        Text("--date-order", "mdy|dmy", "Whether 01/02/2024 has the month or the day first.");
+        TextOption.One("--date-order", "mdy|dmy", "Whether 01/02/2024 has the month or the day first.");
     private static readonly Option<string> Repeated =
-        Text("--repeated-hour", "first|second", "Which of the two a local time means when the clocks go back.");
+        TextOption.One("--repeated-hour", "first|second", "Which of the two a local time means when the clocks go back.");
     private static readonly Option<string> Source =
-        Text("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
-    private static readonly Option<string> Start = Text("--simulation-start", "TIME", "When second 0 of a SUMO simulation is.");
+        TextOption.One("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
+    private static readonly Option<string> Start = TextOption.One("--simulation-start", "TIME", "When second 0 of a SUMO simulation is.");
 
     private static readonly Option<string[]> Map = new("--map")
     {
@@ -80,9 +80,6 @@ internal static class ReadingOptions
         var settings = SettingsOf(parsed, network) with { FollowEvery = Follows(parsed) ? PollInterval(parsed, paths) : null };
         return new ReadingFiles(paths, settings, Output.Note, rejected);
     }
-
-    public static Option<string> Text(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
 
     public static SpeedUnit? SpeedUnitOf(ParseResult parsed, Option<string> option) => Choice(parsed, option, Units.OfSpeed);
 
