@@ -10,6 +10,9 @@ namespace StreamRouting.Pipeline.Embedded;
 /// <summary>Garnet on a loopback port, durable in a folder: a write is answered only once it is in the log on disk.</summary>
 internal sealed class EmbeddedRedis : IDisposable
 {
+    /// <summary>Garnet waits for the disk after each script of a connection in turn. Those of several share one wait.</summary>
+    public const int Lanes = 8;
+
     // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
     private const long CheckpointAfterBytes = 4 << 20;
 

@@ -3,10 +3,11 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>The one connection to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.</summary>
+/// <summary>The one way to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.</summary>
 /// <param name="address">The server.</param>
 /// <param name="lastingFailure">Says why an embedded server has failed for good, if it has.</param>
-internal sealed class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null) : IAsyncDisposable
+/// <param name="lanes">The connections that scripts take in turn. Each opens at its first use.</param>
+internal sealed class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1) : IAsyncDisposable
 {
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
@@ -17,7 +18,10 @@ internal sealed class RedisConnection(RedisAddress address, Func<string?>? lasti
         return 1
         """;
 
-    private readonly Lazy<Task<ConnectionMultiplexer>> connection = new(address.ConnectAsync);
+    private readonly Lazy<Task<ConnectionMultiplexer>>[] connections =
+        [.. Enumerable.Range(0, lanes).Select(_ => new Lazy<Task<ConnectionMultiplexer>>(address.ConnectAsync))];
+
+    private uint scripts;
 
     public RedisAddress Address => address;
 
@@ -42,26 +46,7 @@ internal sealed class RedisConnection(RedisAddress address, Func<string?>? lasti
         return results;
     }
 
-    public async Task<T> RunAsync<T>(Func<IDatabase, Task<T>> work)
-    {
-        try
-        {
-            return await work((await connection.Value).GetDatabase());
-        }
-        catch (RedisException error) when (lastingFailure?.Invoke() is { } failure)
-        {
-            throw new IOException(failure, error);
-        }
-        catch (RedisServerException error)
-        {
-            // Loading, failing over, out of memory, unable to save: an operator or time mends them all, and nothing may be dropped.
-            throw new UnavailableException($"Redis at {address} refuses: {UserText.Printable(error.Message).TrimEnd('.')}.", error);
-        }
-        catch (Exception error) when (error is RedisException or RedisTimeoutException)
-        {
-            throw new UnavailableException($"Redis at {address} {Complaint(error.ToString())}.", error);
-        }
-    }
+    public Task<T> RunAsync<T>(Func<IDatabase, Task<T>> work) => RunAsync(lane: 0, work);
 
     public Task<HashEntry[]> ReadAllAsync(RedisKey key) => RunAsync(redis => redis.HashGetAllAsync(key));
 
@@ -81,15 +66,37 @@ internal sealed class RedisConnection(RedisAddress address, Func<string?>? lasti
     {
         RedisValue[] arguments =
             [guard.Name, guard.Value.IsNull ? "" : guard.Value, .. entries.SelectMany(entry => new[] { entry.Name, entry.Value })];
-        return RunAsync(async redis => (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], arguments) == 1);
+        var lane = Interlocked.Increment(ref scripts) % lanes;
+        return RunAsync(lane, async redis => (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], arguments) == 1);
     }
 
     public async ValueTask DisposeAsync()
     {
-        if (connection is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
+        foreach (var connection in connections.Where(each => each is { IsValueCreated: true, Value.IsCompletedSuccessfully: true }))
         {
             await using var open = await connection.Value;
             await open.CloseAsync(allowCommandsToComplete: false);
+        }
+    }
+
+    private async Task<T> RunAsync<T>(long lane, Func<IDatabase, Task<T>> work)
+    {
+        try
+        {
+            return await work((await connections[lane].Value).GetDatabase());
+        }
+        catch (RedisException error) when (lastingFailure?.Invoke() is { } failure)
+        {
+            throw new IOException(failure, error);
+        }
+        catch (RedisServerException error)
+        {
+            // Loading, failing over, out of memory, unable to save: an operator or time mends them all, and nothing may be dropped.
+            throw new UnavailableException($"Redis at {address} refuses: {UserText.Printable(error.Message).TrimEnd('.')}.", error);
+        }
+        catch (Exception error) when (error is RedisException or RedisTimeoutException)
+        {
+            throw new UnavailableException($"Redis at {address} {Complaint(error.ToString())}.", error);
         }
     }
 

@@ -16,7 +16,8 @@ internal sealed class StoreSession : IAsyncDisposable
     public StoreSession(DataFolder folder, RoadNetwork network, TrafficCalendar calendar, PipelineOptions options)
     {
         (this.folder, timeToSave) = (folder, options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5));
-        Store = new Store(new RedisConnection(new RedisAddress(folder.Address), () => folder.Server?.Failure), network, calendar, options);
+        var redis = new RedisConnection(new RedisAddress(folder.Address), () => folder.Server?.Failure, EmbeddedRedis.Lanes);
+        Store = new Store(redis, network, calendar, options);
     }
 
     public Store Store { get; }
