@@ -50,8 +50,8 @@ internal sealed record LinkSpeedsMessage
         for (var at = 0; at < count; at++)
         {
             var sample = samples[at] = new(Times[at], Paces[at], Occupancies?[at] ?? Sample.NoOccupancy, (SampleMarks)(Marks?[at] ?? 0));
-            if (sample is not
-                    { UnixMilliseconds: > 0 and < 1L << 43, Pace: >= 0, Occupancy: >= Sample.NoOccupancy and <= Sample.FullOccupancy }
+            if (sample is not { UnixMilliseconds: > 0 and < 1L << 43, Pace: >= 0 }
+                || sample.Occupancy is < Sample.NoOccupancy or > Sample.FullOccupancy
                 || SampleJudge.JudgeTime(sample.Time, wallClock) is not null)
             {
                 return null;
