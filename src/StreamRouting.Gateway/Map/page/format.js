@@ -6,6 +6,11 @@ export const minuteOfDay = time => 60 * time.slice(11, 13) + Number(time.slice(1
 
 export const clockAt = minute => [Math.floor(minute / 60) % 24, Math.floor(minute % 60)].map(part => String(part).padStart(2, "0")).join(":");
 
+export function clockWithSecondsAt(minute) {
+  const second = Math.round(60 * minute);
+  return `${clockAt(second / 60)}:${String(second % 60).padStart(2, "0")}`;
+}
+
 export const day = time => new Date(time.slice(0, 10)).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 
 export const minutes = seconds => (seconds / 60).toFixed(seconds < 570 ? 1 : 0);

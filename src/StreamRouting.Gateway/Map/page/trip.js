@@ -10,10 +10,15 @@ function arrivals({ route, quantiles }) {
     const [before, after] = [quantiles[Math.max(0, at - reach)], quantiles[Math.min(quantiles.length - 1, at + reach)]];
     return [leave + each.seconds / 60, 0, (after.probability - before.probability) / Math.max(0.1, after.seconds - before.seconds)];
   });
+
+  // At night the whole range may hold no whole minute to mark.
+  const axis = density.at(-1)[0] - density[0][0] < 2
+    ? { xLabel: format.clockWithSecondsAt, xSteps: [1, 2, 5, 10, 15, 30].map(seconds => seconds / 60) }
+    : { xLabel: format.clockAt, xSteps: CLOCK_STEPS };
   return chart("When you arrive; the bright part holds 9 trips in 10", {
     bands: [{ points: density, style: "outer" }, { points: density.slice(4, 95), style: "band" }],
     lines: [{ points: density.map(([x, , y]) => [x, y]), style: "mean" }],
-    xLabel: format.clockAt, xSteps: CLOCK_STEPS, height: 80, showY: false,
+    ...axis, height: 80, showY: false,
   });
 }
 
