@@ -2,7 +2,7 @@ using StreamRouting.Cli.Commands;
 using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;
 
-using var profile = args is ["route" or "paths", ..] ? StartupProfile.Start(args[0]) : null;
+using var profile = args is ["route" or "paths" or "demo", ..] ? StartupProfile.Start(args[0]) : null;
 var help = new RootHelp(
     "Live route guidance that weighs how soon against how surely.",
     [

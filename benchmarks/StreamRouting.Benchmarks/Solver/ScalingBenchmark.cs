@@ -46,8 +46,13 @@ internal static class ScalingBenchmark
         Conditions Present() => new(model, now.Start, [.. states], [.. incidents]);
         var nodes = network.Junctions();
 
-        // The step is fixed, since by default a smaller network is given a finer one.
-        var options = new PlanningOptions { DecisionPoints = nodes.Take(1000).ToHashSet(), Step = NodaTime.Duration.FromSeconds(60) };
+        // The step is fixed, since by default a smaller network is given a finer one. Every size has room for its labels.
+        var options = new PlanningOptions
+        {
+            DecisionPoints = nodes.Take(1000).ToHashSet(),
+            Step = NodaTime.Duration.FromSeconds(60),
+            MemoryBytes = 4L << 30,
+        };
         var planner = new Planner(network, options, [Profile.Reliable]);
         void Time(string what, int tries, Action change)
         {

@@ -36,6 +36,8 @@ internal static class DeploymentOptions
         HelpName = "FILE",
         Description = "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice.",
     };
+    private static readonly Option<int?> PlannerMegabytes =
+        NumberOption.AnyWhole("--planner-megabytes", "N", "Of labels kept to replan only what changed. By default 1200.");
 
     public static Option<int?> SlotMinutes { get; } =
         NumberOption.AnyWhole("--slot-minutes", "N", "The width of a PMF's slot. By default as last set, or 30.");
@@ -46,7 +48,7 @@ internal static class DeploymentOptions
     public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes);
 
     public static void AddPlanningTo(Command command) =>
-        command.Add(Profiles, Destinations, MaxDestinations, DecisionPoints, Horizon, Partitions);
+        command.Add(Profiles, Destinations, MaxDestinations, DecisionPoints, Horizon, PlannerMegabytes, Partitions);
 
     /// <summary>Reads whichever of these options the command has.</summary>
     public static PipelineOptions Read(ParseResult parsed, RoadNetwork network)
@@ -56,6 +58,7 @@ internal static class DeploymentOptions
         {
             Horizon = parsed.GetValue(Horizon) is { } minutes ? Duration.FromMinutes(minutes) : defaults.Planning.Horizon,
             DecisionPoints = parsed.GetValue(DecisionPoints) is { } path ? NodeListFile.Read(path, network) : null,
+            MemoryBytes = ((long?)parsed.GetValue(PlannerMegabytes) << 20) ?? defaults.Planning.MemoryBytes,
         };
         return (defaults with
         {

@@ -51,6 +51,7 @@ internal sealed record PlanningOptions
                 "The step must be a whole number of seconds that divides 300."),
             (SwitchMargin >= Duration.Zero && RepublishMargin >= Duration.Zero, "A margin cannot be negative."),
             (SwitchShare is >= 0 and <= 1 && RepublishShare is >= 0 and <= 1, "A share must be from 0 to 1."),
+            (MemoryBytes >= 0, "A planner's memory cannot be negative."),
             (Threads is >= 1 and <= 1024, "Threads must be from 1 to 1,024."),
         ];
         var broken = rules.Where(rule => !rule.Holds).Select(rule => rule.Rule).ToList();

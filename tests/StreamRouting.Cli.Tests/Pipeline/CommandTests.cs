@@ -96,6 +96,7 @@ public sealed class CommandTests
     [InlineData("route --from home --to work --as-recorded", "--as-recorded is used only with --find or --method.")]
     [InlineData("incidents add --link home-north --speed-kph 7,5", "not '7,5'")]
     [InlineData("route --from home", "'--to' is required")]
+    [InlineData("serve --planner-megabytes -1", "A planner's memory cannot be negative.")]
     [InlineData("serve --role pilot", "not 'pilot'")]
     [InlineData("serve --history-days 1 --slot-minutes 7", "--history-days must be from 2 to 400; --slot-minutes must")]
     [InlineData("replay missing.csv", "missing.csv")]
