@@ -1,20 +1,16 @@
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 
 namespace StreamRouting.Pipeline.Tests;
 
-public sealed class OrderOfEventsTests
+public sealed class OrderOfEventsTests(EmbeddedServers servers) : IClassFixture<EmbeddedServers>
 {
     [Fact]
     public async Task Offsets_pass_a_batch_only_after_Kafka_has_what_came_of_it()
     {
-        using var folder = new TempFolder();
-        using var redis = new EmbeddedRedis(folder.Path);
-        using var broker = new DevelopmentBroker();
-        await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
+        await using var town = await servers.DeployAsync();
 
         // Left to themselves, these producers would hold every message for a minute.
         var pipeline = await town.StartAsync(
@@ -30,10 +26,7 @@ public sealed class OrderOfEventsTests
     [Fact]
     public async Task A_question_about_the_past_knows_only_the_intervals_that_had_ended()
     {
-        using var folder = new TempFolder();
-        using var redis = new EmbeddedRedis(folder.Path);
-        using var broker = new DevelopmentBroker();
-        await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
+        await using var town = await servers.DeployAsync();
         var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
         town.Read([.. Snapshot("2012-05-01T08:00"), .. Snapshot("2012-05-01T08:09"), .. Snapshot("2012-05-01T08:11")]);
         await pipeline.DrainAsync(Cancellation);

@@ -190,7 +190,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         using var town = await new Example().ReplayedAsync();
         using var serve = await Served.ReadyAsync(town.State);
         using var overHttp = new Served(new ProcessStartInfo(
-            python, [Path.Combine(Repository.Root, "examples", "subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]));
+            python, [Repository.Example("subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]));
         using var overKafka = new Served(
             new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Subscriber.dll"), await serve.KafkaAsync(), "work"]));
         await Task.WhenAll(overHttp.LineAsync("at home: home-south"), overKafka.LineAsync("at home: home-south"));

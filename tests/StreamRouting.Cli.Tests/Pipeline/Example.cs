@@ -3,9 +3,9 @@ namespace StreamRouting.Cli.Tests.Pipeline;
 /// <summary>The example town, with a data folder that lasts as long as a test. In its readings the north road jams.</summary>
 internal sealed class Example : IDisposable
 {
-    public static string Network { get; } = Path.Combine(Repository.Root, "examples", "network");
+    public static string Network { get; } = Repository.Example("network");
 
-    public static string Readings { get; } = Path.Combine(Repository.Root, "examples", "readings.csv");
+    public static string Readings { get; } = Repository.Example("readings.csv");
 
     public static string[] Trip { get; } = ["route", "--from", "home", "--to", "work", "--json"];
 

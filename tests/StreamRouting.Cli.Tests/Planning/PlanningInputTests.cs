@@ -1,3 +1,5 @@
+using static StreamRouting.TestSupport.Repository;
+
 namespace StreamRouting.Cli.Tests.Planning;
 
 /// <summary>Inputs that are awkward, and valid, or that would do harm if they were taken.</summary>
@@ -127,6 +129,4 @@ public sealed class PlanningInputTests : IDisposable
     [Fact]
     public async Task Day_types_need_a_prior() => Assert.Contains(
         "--prior", (await Tool.RunAsync(["simulate", .. Town, "--demand", Example("demand.csv"), "--day-type", "weekday"])).Refusal);
-
-    private static string Example(string name) => Path.Combine(Repository.Root, "examples", name);
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using static StreamRouting.TestSupport.Repository;
 
 namespace StreamRouting.Cli.Tests.Planning;
 
@@ -74,6 +75,4 @@ public sealed class PlanningJourneyTests : IDisposable
     }
 
     public void Dispose() => folder.Dispose();
-
-    private static string Example(string name) => Path.Combine(Repository.Root, "examples", name);
 }
