@@ -44,26 +44,15 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     }
 
     /// <summary>Refuses a store that cannot be read. It writes nothing.</summary>
-    public async Task<Differences> CheckAsync()
-    {
-        var found = await redis.ReadAsync(keys.Meta, VersionField, ZoneField, HeadStore.NetworkField, HolidaysField);
-        RequireKnown("The stored state", found[0]);
-        if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
-        {
-            RequireZone("The stored state", found[1]);
-        }
-
-        return new Differences(!found[2].IsNull && found[2] != Fingerprint, !found[3].IsNull && found[3] != holidays);
-    }
+    public async Task<Differences> CheckAsync() => DifferencesFrom(await ReadCheckedAsync());
 
     /// <summary>Prepares the store for writing, and says what has changed since it was last written.</summary>
     /// <param name="historyDays">The window to keep from now on; null leaves it as it is.</param>
     /// <param name="slotMinutes">The same for the PMFs' slots.</param>
     public async Task<Differences> ClaimAsync(int? historyDays, int? slotMinutes = null)
     {
-        var differences = await CheckAsync();
-        var before = (await redis.ReadAsync(keys.Meta, HeadStore.NetworkField))[0];
-        if (before != Fingerprint)
+        var before = await ReadCheckedAsync();
+        if (before.Network != Fingerprint)
         {
             // Links are only ever added here, so that the history of one that leaves the network expires like any other.
             await RedisConnection.EachAsync(
@@ -78,6 +67,21 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         meta.AddRange(historyDays is { } days ? [new(HeadStore.HistoryDaysField, days)] : []);
         meta.AddRange(slotMinutes is { } minutes ? [new(HeadStore.SlotMinutesField, minutes)] : []);
         await redis.WriteAsync(keys.Meta, [.. meta]);
-        return differences;
+        return DifferencesFrom(before);
     }
+
+    private async Task<(RedisValue Network, RedisValue Holidays)> ReadCheckedAsync()
+    {
+        var found = await redis.ReadAsync(keys.Meta, VersionField, ZoneField, HeadStore.NetworkField, HolidaysField);
+        RequireKnown("The stored state", found[0]);
+        if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
+        {
+            RequireZone("The stored state", found[1]);
+        }
+
+        return (found[2], found[3]);
+    }
+
+    private Differences DifferencesFrom((RedisValue Network, RedisValue Holidays) stored) =>
+        new(!stored.Network.IsNull && stored.Network != Fingerprint, !stored.Holidays.IsNull && stored.Holidays != holidays);
 }
