@@ -61,9 +61,10 @@ internal sealed class CorrelatedTimes
             }
         }
 
+        var shape = new Distributions.LogNormal(mean, sigma);
         for (var draw = 0; draw < times.Length; draw++)
         {
-            times[draw] = mean * Math.Exp(sigma * (times[draw] - (sigma / 2)));
+            times[draw] = shape.At(times[draw]);
         }
 
         return times;
