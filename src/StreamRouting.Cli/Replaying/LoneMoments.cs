@@ -53,16 +53,21 @@ internal sealed class LoneMoments<T>(TrafficCalendar calendar, int historyDays, 
 
     private void Believe(Instant time)
     {
+        MoveOnTo(time);
+        while (held.Count > 0 && held.Keys[0] is var first && first < tooFar)
+        {
+            var items = held.Values[0];
+            held.RemoveAt(0);
+            items.ForEach(pass);
+            MoveOnTo(first);
+        }
+    }
+
+    private void MoveOnTo(Instant time)
+    {
         if (time >= dayEnd)
         {
             (dayEnd, tooFar) = (DayStart(time, 1), DayStart(time, historyDays));
-            while (held.Count > 0 && held.Keys[0] is var first && first < tooFar)
-            {
-                var items = held.Values[0];
-                held.RemoveAt(0);
-                items.ForEach(pass);
-                (dayEnd, tooFar) = first < dayEnd ? (dayEnd, tooFar) : (DayStart(first, 1), DayStart(first, historyDays));
-            }
         }
     }
 
