@@ -24,18 +24,12 @@ internal static class IncidentsCommand
     };
     private static readonly Option<double?> Speed =
         NumberOption.Any("--speed-kph", "N", "The most that traffic makes meanwhile. Without it the links are closed.");
-    private static readonly Option<string> Start = new("--start") { HelpName = "TIME", Description = "By default now, in event time." };
-    private static readonly Option<string> End = new("--end")
-    {
-        HelpName = "TIME",
-        Description = "When it is expected to end. By default an hour after its start.",
-    };
-    private static readonly Option<string> NewId = new("--incident-id")
-    {
-        HelpName = "ID",
-        Description = "The incident's id. Giving it again revises the incident.",
-    };
-    private static readonly Option<string> Description = new("--description") { HelpName = "TEXT", Description = "What happened." };
+    private static readonly Option<string> Start = TextOption.One("--start", "TIME", "By default now, in event time.");
+    private static readonly Option<string> End =
+        TextOption.One("--end", "TIME", "When it is expected to end. By default an hour after its start.");
+    private static readonly Option<string> NewId =
+        TextOption.One("--incident-id", "ID", "The incident's id. Giving it again revises the incident.");
+    private static readonly Option<string> Description = TextOption.One("--description", "TEXT", "What happened.");
     private static readonly Option<bool> All = new("--all") { Description = "Also those that have ended." };
     private static readonly Argument<string> Id = new("ID") { Description = "The incident's id." };
 

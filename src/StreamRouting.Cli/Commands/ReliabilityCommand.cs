@@ -11,8 +11,8 @@ internal static class ReliabilityCommand
 {
     private const int LinksShown = 15;
 
-    private static readonly Option<string> First = new("--first-day") { HelpName = "DATE", Description = "By default the oldest stored." };
-    private static readonly Option<string> Last = new("--last-day") { HelpName = "DATE", Description = "By default the newest stored." };
+    private static readonly Option<string> First = TextOption.One("--first-day", "DATE", "By default the oldest stored.");
+    private static readonly Option<string> Last = TextOption.One("--last-day", "DATE", "By default the newest stored.");
     private static readonly Option<string> Format =
         new Option<string>("--format") { Description = "By default a table of the corridors and the worst links. --json gives GeoJSON." }
         .AcceptOnlyFromAmong("table", "csv", "geojson");

@@ -27,23 +27,13 @@ internal static class RouteCommand
     private static readonly Option<string> Algorithm = MethodOption(TimedQuery.Methods);
     private static readonly Option<double?> Alpha =
         NumberOption.Any("--alpha", "A", "Minimise the mean plus A standard deviations. By default 1; 0 is the fastest.");
-    private static readonly Option<string> ArriveBy = new("--arrive-by")
-    {
-        HelpName = "TIME",
-        Description = "Find the latest departure that arrives by then.",
-    };
+    private static readonly Option<string> ArriveBy =
+        TextOption.One("--arrive-by", "TIME", "Find the latest departure that arrives by then.");
     private static readonly Option<double?> Confidence =
         NumberOption.Any("--confidence", "P", "How sure --arrive-by must be. By default 0.95.");
-    private static readonly Option<string> Deadline = new("--deadline")
-    {
-        HelpName = "TIME",
-        Description = "Give the chance of arriving by then.",
-    };
-    private static readonly Option<string> FromLink = new("--from-link")
-    {
-        HelpName = "LINK",
-        Description = "The link on which you reach --from, where turns are banned.",
-    };
+    private static readonly Option<string> Deadline = TextOption.One("--deadline", "TIME", "Give the chance of arriving by then.");
+    private static readonly Option<string> FromLink =
+        TextOption.One("--from-link", "LINK", "The link on which you reach --from, where turns are banned.");
 
     public static Command Create()
     {

@@ -9,11 +9,8 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class SensorsCommand
 {
-    private static readonly Option<string> At = new("--at")
-    {
-        HelpName = "TIME",
-        Description = "Judge them as they stood then. By default now, in event time.",
-    };
+    private static readonly Option<string> At =
+        TextOption.One("--at", "TIME", "Judge them as they stood then. By default now, in event time.");
     private static readonly Option<bool> Faulty = new("--faulty") { Description = "Leave out the healthy ones." };
 
     public static Command Create()

@@ -20,32 +20,20 @@ internal static class ServeCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private static readonly Option<string> ApiKey = new("--api-key")
-    {
-        HelpName = "TEXT",
-        Description = "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.",
-    };
+    private static readonly Option<string> ApiKey =
+        TextOption.One("--api-key", "TEXT", "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.");
     private static readonly Option<int?> RateLimit = NumberOption.AnyWhole(
         "--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.");
 
     private static readonly Option<int?> MaxSubscribers =
         NumberOption.AnyWhole("--max-subscribers", "N", $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.");
-    private static readonly Option<string> Tiles = new("--tiles")
-    {
-        HelpName = "URL",
-        Description = "Base tiles for the map, with {z}, {x} and {y}. By default none.",
-    };
-    private static readonly Option<string> TilesCredit = new("--tiles-credit")
-    {
-        HelpName = "TEXT",
-        Description = "The credit that the tiles' provider asks for.",
-    };
+    private static readonly Option<string> Tiles =
+        TextOption.One("--tiles", "URL", "Base tiles for the map, with {z}, {x} and {y}. By default none.");
+    private static readonly Option<string> TilesCredit =
+        TextOption.One("--tiles-credit", "TEXT", "The credit that the tiles' provider asks for.");
 
-    public static Option<string> Urls { get; } = new("--urls")
-    {
-        HelpName = "URL",
-        Description = $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}.",
-    };
+    public static Option<string> Urls { get; } =
+        TextOption.One("--urls", "URL", $"Where to listen, with ; between several. By default {GatewayOptions.DefaultUrl}.");
 
     public static Command Create()
     {

@@ -8,10 +8,9 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class WatchCommand
 {
-    private static readonly Option<string> To = new("--to") { HelpName = "ID", Description = "Only towards a node's id (not its name)." };
-    private static readonly Option<string> Node = new("--node") { HelpName = "ID", Description = "Only at a node's id (not its name)." };
-    private static readonly Option<string> Profile =
-        new Option<string>("--profile") { HelpName = "NAME", Description = "Only this profile." }.OnlyTyped();
+    private static readonly Option<string> To = TextOption.One("--to", "ID", "Only towards a node's id (not its name).");
+    private static readonly Option<string> Node = TextOption.One("--node", "ID", "Only at a node's id (not its name).");
+    private static readonly Option<string> Profile = TextOption.One("--profile", "NAME", "Only this profile.").OnlyTyped();
     private static readonly Option<int?> Count = NumberOption.OptionalWhole("--count", "N", 1, int.MaxValue, "Stop after N messages.");
 
     public static Command Create()

@@ -12,11 +12,8 @@ internal static class BraessCommand
 {
     private const int LinksShown = 15;
 
-    private static readonly Option<string[]> Bridge = new("--link")
-    {
-        HelpName = "LINK",
-        Description = "A link to open by degrees; repeat it for both directions. Without one, every link is closed in turn.",
-    };
+    private static readonly Option<string[]> Bridge = TextOption.Repeated(
+        "--link", "LINK", "A link to open by degrees; repeat it for both directions. Without one, every link is closed in turn.");
 
     private static readonly Option<int> Steps = NumberOption.Whole("--steps", "N", 20, 1, 1000, "How many capacities to try.");
     private static readonly Option<double> Gap = DemandOptions.Gap(1e-10);

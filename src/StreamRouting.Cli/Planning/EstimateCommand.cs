@@ -16,28 +16,13 @@ internal static class EstimateCommand
     };
 
     private static readonly Option<string[]> Counts =
-        new("--counts")
-        {
-            HelpName = "FILE",
-            Description = "A CSV of link_id,start,end,count, or a file of readings with flows.",
-        };
-    private static readonly Option<string[]> Times = new("--trip-times")
-    {
-        HelpName = "FILE",
-        Description = "A CSV of from,to,depart,seconds.",
-    };
-    private static readonly Option<string[]> Links = new("--link")
-    {
-        HelpName = "LINK",
-        Description = "Bound this link's volume. Repeat it for several.",
-    };
+        TextOption.Repeated("--counts", "FILE", "A CSV of link_id,start,end,count, or a file of readings with flows.");
+    private static readonly Option<string[]> Times = TextOption.Repeated("--trip-times", "FILE", "A CSV of from,to,depart,seconds.");
+    private static readonly Option<string[]> Links =
+        TextOption.Repeated("--link", "LINK", "Bound this link's volume. Repeat it for several.");
     private static readonly Option<bool> AllLinks = new("--all-links") { Description = "Bound every link's volume." };
     private static readonly Option<string[]> Sensors =
-        new("--new-sensor")
-        {
-            HelpName = "LINK",
-            Description = "Say how far a counter here would narrow the first --link, or else the total time.",
-        };
+        TextOption.Repeated("--new-sensor", "LINK", "Say how far a counter here would narrow the first --link, or else the total time.");
     private static readonly Option<int?> Step =
         NumberOption.OptionalWhole("--step", "SECONDS", 1, 3600, "The time step. By default it suits the links.");
     private static readonly Option<int> Period =

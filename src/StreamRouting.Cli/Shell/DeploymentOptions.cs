@@ -24,18 +24,13 @@ internal static class DeploymentOptions
             "A guidance profile; may be repeated. By default fastest=0 and reliable=1. After commas it takes toll=SECONDS, "
                 + "km=SECONDS, vehicle=FILE and choices.",
     };
-    private static readonly Option<string[]> Destinations = new("--destination")
-    {
-        HelpName = "NODE",
-        Description = "A standing destination; may be repeated. By default the named nodes.",
-    };
+    private static readonly Option<string[]> Destinations =
+        TextOption.Repeated("--destination", "NODE", "A standing destination; may be repeated. By default the named nodes.");
     private static readonly Option<int?> MaxDestinations =
         NumberOption.AnyWhole("--max-destinations", "N", "Standing and registered together. By default 128.");
-    private static readonly Option<string> DecisionPoints = new("--decision-points")
-    {
-        HelpName = "FILE",
-        Description = "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice.",
-    };
+    private static readonly Option<string> DecisionPoints = TextOption.One(
+        "--decision-points", "FILE",
+        "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice.");
     private static readonly Option<int?> PlannerMegabytes =
         NumberOption.AnyWhole("--planner-megabytes", "N", "Of labels kept to replan only what changed. By default 1200.");
 

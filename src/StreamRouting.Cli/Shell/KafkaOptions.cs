@@ -9,21 +9,12 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where Kafka is.</summary>
 internal static class KafkaOptions
 {
-    private static readonly Option<string> Hosts = new("--kafka")
-    {
-        HelpName = "HOSTS",
-        Description = "Kafka's bootstrap servers, as HOST:PORT with commas between.",
-    };
-    private static readonly Option<string> SettingsFile = new("--kafka-config")
-    {
-        HelpName = "FILE",
-        Description = "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS.",
-    };
-    private static readonly Option<string[]> Setting = new("--kafka-setting")
-    {
-        HelpName = "NAME=VALUE",
-        Description = "One such setting. May be repeated.",
-    };
+    private static readonly Option<string> Hosts =
+        TextOption.One("--kafka", "HOSTS", "Kafka's bootstrap servers, as HOST:PORT with commas between.");
+    private static readonly Option<string> SettingsFile =
+        TextOption.One("--kafka-config", "FILE", "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS.");
+    private static readonly Option<string[]> Setting =
+        TextOption.Repeated("--kafka-setting", "NAME=VALUE", "One such setting. May be repeated.");
 
     public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting);
 

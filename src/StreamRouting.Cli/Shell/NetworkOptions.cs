@@ -10,14 +10,10 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options of every command that works on a network.</summary>
 internal static class NetworkOptions
 {
-    private static readonly Option<string> Holidays = new("--holidays")
-    {
-        Description = "A file of dates, one a line, to use in place of the US federal holidays.",
-        HelpName = "FILE",
-    };
+    private static readonly Option<string> Holidays =
+        TextOption.One("--holidays", "FILE", "A file of dates, one a line, to use in place of the US federal holidays.");
 
-    public static Option<string> Folder { get; } =
-        new("--network") { Description = "A network folder, or a TNTP file.", HelpName = "DIR" };
+    public static Option<string> Folder { get; } = TextOption.One("--network", "DIR", "A network folder, or a TNTP file.");
 
     public static void AddTo(Command command)
     {

@@ -28,11 +28,8 @@ internal static class ReadingOptions
         TextOption.One("--id", "ID", "The sensor or vehicle of a file that has one and does not name it.");
     private static readonly Option<string> Start = TextOption.One("--simulation-start", "TIME", "When second 0 of a SUMO simulation is.");
 
-    private static readonly Option<string[]> Map = new("--map")
-    {
-        Description = "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading.",
-        HelpName = "FIELD=COLUMN",
-    };
+    private static readonly Option<string[]> Map = TextOption.Repeated(
+        "--map", "FIELD=COLUMN", "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading.");
 
     private static readonly Option<bool> AllLanes =
         new("--all-lane-types") { Description = "Read PeMS ramps and car-pool lanes as well as the mainline." };

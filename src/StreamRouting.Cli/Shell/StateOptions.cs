@@ -11,32 +11,17 @@ internal static class StateOptions
 {
     private const string DefaultFolder = "streamrouting-data";
 
-    private static readonly Option<string> Folder = new("--data-dir")
-    {
-        HelpName = "DIR",
-        Description = $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.",
-    };
-    private static readonly Option<string> Redis = new("--redis")
-    {
-        HelpName = "HOST:PORT",
-        Description = "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.",
-    };
-    private static readonly Option<string> Password = new("--redis-password")
-    {
-        HelpName = "TEXT",
-        Description = "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see.",
-    };
-    private static readonly Option<string> Authority = new("--redis-ca")
-    {
-        HelpName = "FILE",
-        Description = "Use TLS, and trust this certificate authority.",
-    };
+    private static readonly Option<string> Folder =
+        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.");
+    private static readonly Option<string> Redis =
+        TextOption.One("--redis", "HOST:PORT", "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.");
+    private static readonly Option<string> Password =
+        TextOption.One("--redis-password", "TEXT", "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see.");
+    private static readonly Option<string> Authority =
+        TextOption.One("--redis-ca", "FILE", "Use TLS, and trust this certificate authority.");
 
-    public static Option<string> Prefix { get; } = new("--prefix")
-    {
-        HelpName = "NAME",
-        Description = $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}.",
-    };
+    public static Option<string> Prefix { get; } =
+        TextOption.One("--prefix", "NAME", $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}.");
 
     /// <summary>The options that each name a store.</summary>
     public static IReadOnlyList<Option> Stores { get; } = [Folder, Redis];
