@@ -1,6 +1,6 @@
 using StreamRouting.Cli.Commands;
-using StreamRouting.Cli.Planning;
 using StreamRouting.Cli.Shell;
+using StreamRouting.Cli.Studies;
 
 using var profile = args is ["route" or "paths" or "demo", ..] ? StartupProfile.Start(args[0]) : null;
 var help = new RootHelp(

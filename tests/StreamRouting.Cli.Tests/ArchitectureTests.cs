@@ -9,7 +9,8 @@ public class ArchitectureTests
     [InlineData("Core")]
     [InlineData("Client")]
     [InlineData("Analysis", "Core")]
-    [InlineData("Formats", "Core", "Analysis")]
+    [InlineData("Formats", "Core")]
+    [InlineData("Studies", "Core", "Analysis", "Formats")]
     [InlineData("Pipeline", "Core", "Client")]
     [InlineData("Gateway", "Core", "Client", "Analysis", "Formats", "Pipeline")]
     public void References_point_towards_Core(string project, params string[] allowed)
@@ -37,6 +38,7 @@ public class ArchitectureTests
 
     [Theory]
     [InlineData("Formats")]
+    [InlineData("Studies")]
     [InlineData("Pipeline")]
     [InlineData("Gateway")]
     public void A_library_that_is_not_packed_makes_nothing_public(string project) => Assert.Empty(Library(project).GetExportedTypes());

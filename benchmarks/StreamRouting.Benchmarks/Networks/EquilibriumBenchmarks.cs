@@ -2,7 +2,7 @@ using System.Globalization;
 using StreamRouting.Analysis.Equilibrium;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Networks;
-using StreamRouting.Formats.Planning;
+using StreamRouting.Studies.Inputs;
 
 namespace StreamRouting.Benchmarks.Networks;
 

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using StreamRouting.Benchmarks.Live;
 using StreamRouting.Core.Policies;
-using StreamRouting.Formats.Cases;
+using StreamRouting.Studies.Cases;
 using StreamRouting.TestSupport;
 using static StreamRouting.Benchmarks.Workbench;
 

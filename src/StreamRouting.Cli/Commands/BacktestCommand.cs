@@ -1,4 +1,5 @@
 using System.CommandLine;
+using StreamRouting.Cli.Reports;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Backtesting;
@@ -6,9 +7,9 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Formats.Backtests;
 using StreamRouting.Formats.Files;
-using static StreamRouting.Formats.Backtests.BacktestTables;
+using StreamRouting.Formats.Trips;
+using static StreamRouting.Cli.Reports.BacktestTables;
 
 namespace StreamRouting.Cli.Commands;
 

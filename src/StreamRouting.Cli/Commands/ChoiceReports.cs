@@ -1,7 +1,7 @@
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
-using StreamRouting.Formats.Cases;
 using StreamRouting.Gateway.Choices;
+using StreamRouting.Studies.Cases;
 
 namespace StreamRouting.Cli.Commands;
 

@@ -6,10 +6,10 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Formats.Links;
 using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Studies.Links;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;

@@ -5,10 +5,10 @@ using StreamRouting.Analysis.Roads;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Formats.Cases;
-using StreamRouting.Formats.Links;
 using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Routes;
+using StreamRouting.Studies.Cases;
+using StreamRouting.Studies.Links;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;

@@ -2,7 +2,7 @@ using System.CommandLine;
 using StreamRouting.Analysis;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Formats.Links;
+using StreamRouting.Studies.Links;
 
 namespace StreamRouting.Cli.Shell;
 

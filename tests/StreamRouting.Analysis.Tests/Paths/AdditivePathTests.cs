@@ -3,8 +3,8 @@ using StreamRouting.Analysis.Paths;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
-using StreamRouting.Formats.Cases;
-using StreamRouting.Formats.Links;
+using StreamRouting.Studies.Cases;
+using StreamRouting.Studies.Links;
 
 namespace StreamRouting.Analysis.Tests.Paths;
 

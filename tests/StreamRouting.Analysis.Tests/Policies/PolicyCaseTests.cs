@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using StreamRouting.Analysis.Policies;
-using StreamRouting.Formats.Cases;
+using StreamRouting.Studies.Cases;
 
 namespace StreamRouting.Analysis.Tests.Policies;
 

@@ -1,0 +1,95 @@
+using StreamRouting.Core.Backtesting;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Cli.Reports;
+
+/// <summary>A table of text, with a title and a sentence on how to read it.</summary>
+internal sealed record ReportTable(string Title, string Note, string[] Columns, IReadOnlyList<string[]> Rows);
+
+/// <summary>A backtest's figures in words, for the terminal and the report alike.</summary>
+internal static class BacktestTables
+{
+    public const string Ours = "StreamRouting";
+
+    public static string NameOf(Method method) => method switch
+    {
+        Method.FreeFlow => "Free flow",
+        Method.History => "History alone",
+        Method.Snapshot => "Snapshot",
+        Method.SnapshotAskingAgain => "Snapshot, asking again",
+        Method.LinearFade => "One-hour linear fade",
+        Method.StreamRouting => Ours,
+        _ => "Hindsight",
+    };
+
+    public static string Percent(double? share, int decimals = 1) =>
+        share is { } value ? $"{(100 * value).ToString($"F{decimals}", null)} %" : "-";
+
+    public static ReportTable Methods(TripGroup group) => new(
+        $"{NameOf(group)}: {group.Trips:N0}",
+        "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 % interval; a simple "
+            + "method is lent the band that held 90 % of its trips on the other test days.",
+        ["Method", "Mean min", "p95 min", "Over hindsight", "Error", "Late s", "5 min late", "Inside", "Width"],
+        [.. group.Methods.Select(score => new[]
+        {
+            NameOf(score.Method), $"{score.MeanSeconds / 60:F2}", $"{score.P95Seconds / 60:F1}", Percent(score.OverHindsight, 2),
+            Percent(score.Error, 2), $"{score.LateSeconds:F0}", Percent(score.LateShare), Percent(score.Coverage),
+            Percent(score.Width),
+        })]);
+
+    public static ReportTable Groups(BacktestSummary summary) => new(
+        $"{Ours} by kind of trip and by day",
+        $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes or more in free flow.",
+        ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
+        [.. from trips in summary.Groups.Skip(1).Concat(summary.Days)
+            let ours = trips.Of(Method.StreamRouting)
+            select new[]
+            {
+                NameOf(trips), $"{trips.Trips:N0}", Percent(ours.OverHindsight, 2), Percent(ours.Error, 2),
+                Percent(trips.Of(Method.Snapshot).Error, 2), Percent(ours.Coverage), Percent(ours.Width),
+            }]);
+
+    public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) => new(
+        "Error of link speeds",
+        $"The mean absolute error in {NameOf(unit)}, forecast every half hour of the day and night.",
+        ["Method", .. summary.SpeedErrors.Select(score => $"{score.LeadMinutes} min").Distinct()],
+        [.. summary.SpeedErrors.GroupBy(score => score.Method).Select(
+            scores =>
+                scores.Select(score => $"{new Speed(score.MeanErrorKph).In(unit):F2}").Prepend(NameOf(scores.Key)).ToArray())]);
+
+    /// <summary>What does not fit in a table, a sentence each.</summary>
+    public static IEnumerable<string> Remarks(BacktestSummary summary)
+    {
+        if (summary.ArriveBy is { } by)
+        {
+            yield return $"Arrive by: of {by.Trips:N0} travellers who left at the latest time "
+                + $"for {Percent(by.Confidence, 0)} confidence, "
+                + $"{Percent(by.OnTime)} were on time, with {by.MeanSpareSeconds / 60:F1} minutes to spare on average.";
+        }
+
+        var gap = summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
+        yield return $"Deadlines: the chance of being on time was {100 * gap:F1} points off, on average.";
+        yield return $"Changing guidance brought {summary.TripsWithLoops:N0} drivers back to a place that they had passed.";
+        if (summary.CalibratedShare < 1)
+        {
+            yield return $"{Percent(1 - summary.CalibratedShare)} of promises had too little history to be calibrated.";
+        }
+
+        if (summary.ObservedShare < 0.9995)
+        {
+            yield return $"{Percent(1 - summary.ObservedShare)} of true link speeds were not observed, and were filled in.";
+        }
+    }
+
+    private static string NameOf(SpeedUnit unit) => unit switch { SpeedUnit.Mph => "mph", SpeedUnit.Kph => "km/h", _ => "m/s" };
+
+    private static string NameOf(TripGroup group) => group.Name switch
+    {
+        "all" => "All trips",
+        "peak" => "In the peak",
+        "off_peak" => "Out of the peak",
+        "short" => "Short trips",
+        "long" => "Long trips",
+        var date => date,
+    };
+}
