@@ -46,7 +46,7 @@ public sealed class RouteChoiceTests : IDisposable
     [Fact]
     public async Task Of_equally_cheap_routes_the_quickest_is_given()
     {
-        string[] anaheim = Planning.AssignTests.Tntp("Anaheim")[..2];
+        string[] anaheim = Studies.AssignTests.Tntp("Anaheim")[..2];
 
         var cheapest = await RunAsync("paths --from 1 --to 20 --criterion toll", anaheim);
 
@@ -65,13 +65,13 @@ public sealed class RouteChoiceTests : IDisposable
         }
 
         const string Trip = "--from 1 --to 20 --at 17:15";
-        var (model, day) = (Planning.AssignTests.Tntp("SiouxFalls"), folder.Write("day.csv", "start,mean,sd\n00:00,1,0.1\n12:00,1,0.1\n"));
+        var (model, day) = (Studies.AssignTests.Tntp("SiouxFalls"), folder.Write("day.csv", "start,mean,sd\n00:00,1,0.1\n12:00,1,0.1\n"));
         _ = (await HereAsync("simulate --draws 50 --prior", [.. model, "--time-of-day", day])).Text;
 
         var quickest = (await HereAsync($"paths {Trip}", model[..2])).Json.GetProperty("paths")[0].Number("mean_seconds");
         var deadline = new TimeOnly(17, 15).Add(TimeSpan.FromSeconds(quickest - 120));
         var onTime = (await HereAsync($"route {Trip} --find on-time --deadline {deadline:HH:mm}", model[..2])).Json;
-        var other = await HereAsync("paths --from 1 --to 20", Planning.AssignTests.Tntp("Anaheim")[..2]);
+        var other = await HereAsync("paths --from 1 --to 20", Studies.AssignTests.Tntp("Anaheim")[..2]);
 
         // Free flow would be 22 minutes.
         Assert.InRange(quickest / 60, 30, 50);
