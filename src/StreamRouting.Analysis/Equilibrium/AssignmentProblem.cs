@@ -1,3 +1,4 @@
+using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
@@ -17,12 +18,12 @@ internal sealed record AssignmentProblem
     /// <summary>Adds up the demand of each pair, and leaves out trips that start where they end.</summary>
     public AssignmentProblem(RoadNetwork network, IEnumerable<Demand> demand, CostWeights? weights = null)
     {
-        Roads = new TurnGraph(network);
+        Roads = new FlowGraph(network);
         Links = [.. network.Links.Select(link => LinkCost.Of(link, weights ?? network.CostWeights, network.SpeedUnit))];
         Pairs = Merged(demand.Where(pair => pair.Volume > 0 && pair.From != pair.To).ToArray());
     }
 
-    public TurnGraph Roads { get; }
+    public FlowGraph Roads { get; }
 
     public RoadNetwork Network => Roads.Network;
 

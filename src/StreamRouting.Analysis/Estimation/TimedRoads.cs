@@ -1,4 +1,5 @@
 using StreamRouting.Analysis.Equilibrium;
+using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
@@ -38,7 +39,7 @@ internal sealed class TimedRoads
     public TimedRoads(
         RoadNetwork network, IReadOnlyList<Departure> departures, int stepSeconds, int maxDelay, int? lastStep = null)
     {
-        var roads = new TurnGraph(network);
+        var roads = new FlowGraph(network);
         var graph = roads.Graph;
         var steps = roads.OnArcs(network.Links.Select(link => Math.Max(1, Math.Round(link.FreeFlowSeconds / stepSeconds))));
         var pairs = departures.Select(each => (each.From, each.To)).ToList();
@@ -123,7 +124,7 @@ internal sealed class TimedRoads
         [.. entries[link.Index].GroupBy(entry => entry.Step / period, entry => entry.Arc).Select(Measure.Of)];
 
     /// <summary>The least cost of each trip; infinite for one with no route.</summary>
-    public static double[] Quickest(TurnGraph roads, double[] costs, List<(NodeId From, NodeId To)> trips)
+    public static double[] Quickest(FlowGraph roads, double[] costs, List<(NodeId From, NodeId To)> trips)
     {
         var (search, least) = (new ShortestPaths(roads.Graph), new double[trips.Count]);
         foreach (var origin in trips.Index().GroupBy(each => each.Item.From))

@@ -17,7 +17,7 @@ internal static class UsualStep
     /// <param name="maxDelaySeconds">By how much a trip may be longer than the quickest.</param>
     public static int For(RoadNetwork network, List<(NodeId From, NodeId To, double Seconds)> trips, int maxDelaySeconds)
     {
-        var roads = new TurnGraph(network);
+        var roads = new FlowGraph(network);
         var quickest = TimedRoads.Quickest(
             roads, roads.OnArcs(network.Links.Select(link => link.FreeFlowSeconds)), trips.ConvertAll(trip => (trip.From, trip.To)));
         var span = trips.Zip(quickest, (trip, seconds) => trip.Seconds + (double.IsFinite(seconds) ? seconds : 0)).Max() + maxDelaySeconds;

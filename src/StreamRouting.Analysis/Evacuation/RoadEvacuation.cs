@@ -36,7 +36,7 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
     public EvacuationProblem Pose(
         IEnumerable<Evacuees> evacuees, IEnumerable<NodeId> exits, CancellationToken cancellation = default)
     {
-        var (roads, last) = (new TurnGraph(Network), Seconds / StepSeconds);
+        var (roads, last) = (new FlowGraph(Network), Seconds / StepSeconds);
         TimeExpansion.CheckSize(roads.Graph, last);
         var forecast = Forecast.For(Conditions, Start, (Seconds / FiveMinutes.Seconds) + 2);
         var passages = Array.ConvertAll(roads.Graph.Tails, _ => new Passage?[] { Movement });

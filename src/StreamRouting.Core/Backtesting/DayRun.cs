@@ -47,7 +47,6 @@ internal sealed class DayRun
     /// <summary>Fills in the results of the trips that leave on this day.</summary>
     public void Run(IReadOnlyList<TripResult> trips, CancellationToken cancellation)
     {
-        var junctions = new JunctionGraph(model.Network, trips.Select(result => result.Trip.To));
         var leaving = trips.ToLookup(result => SteppedTimes.IntervalAt(ClockAt(result.Trip.Depart)));
         for (int interval = 0, turn = model.Date.Day; interval < day.Length || drivers.Count > 0; interval++)
         {
@@ -58,11 +57,11 @@ internal sealed class DayRun
                 continue;
             }
 
-            var known = new Knowledge(model, days, junctions, options, interval);
+            var known = new Knowledge(model, days, options, interval);
             var appoints = leaving.Contains(interval) && turn++ % IntervalsPerAppointment == 0;
             foreach (var together in leaving[interval].GroupBy(result => (result.Trip.From, result.Trip.Depart)))
             {
-                DriveFixedRoutes(junctions, known, [.. together]);
+                DriveFixedRoutes(known, [.. together]);
                 foreach (var result in together)
                 {
                     SetOut(known, result, appoints);
@@ -94,7 +93,7 @@ internal sealed class DayRun
         }
     }
 
-    private void DriveFixedRoutes(JunctionGraph junctions, Knowledge known, List<TripResult> together)
+    private void DriveFixedRoutes(Knowledge known, List<TripResult> together)
     {
         var (from, clock) = (new Approach(together[0].Trip.From, null), ClockAt(together[0].Trip.Depart));
         var until = together is [var only] ? only.Trip.To : (NodeId?)null;
@@ -103,7 +102,7 @@ internal sealed class DayRun
             var (belief, start) = method == Method.Hindsight
                 ? (truth.Times, clock)
                 : (known.BeliefOf(method), clock - known.Start);
-            var search = new EarliestArrivals(junctions, belief).From(from, start, until);
+            var search = new EarliestArrivals(model.Network.Roads, belief).From(from, start, until);
             foreach (var result in together)
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);

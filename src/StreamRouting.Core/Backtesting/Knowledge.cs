@@ -1,6 +1,7 @@
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
@@ -10,14 +11,15 @@ namespace StreamRouting.Core.Backtesting;
 /// </summary>
 internal sealed class Knowledge
 {
-    private readonly JunctionGraph junctions;
+    private readonly RoadNetwork network;
     private readonly Lazy<Forecast> history;
     private readonly Dictionary<Method, SteppedTimes> beliefs = [];
     private readonly Dictionary<Approach, EarliestArrivals> snapshotSearches = [];
 
-    public Knowledge(DayModel model, RecordedDays days, JunctionGraph junctions, PlanningOptions options, int interval)
+    public Knowledge(DayModel model, RecordedDays days,  PlanningOptions options, int interval)
     {
-        (this.junctions, Interval) = (junctions, interval);
+        network = model.Network;
+        Interval = interval;
         var now = model.Calendar.Day(model.Date).First + interval;
         var date = model.Calendar.DayOf(now - 1).Date;
         var states = model.Network.LinkIds.Select(link =>
@@ -39,13 +41,13 @@ internal sealed class Knowledge
     /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
     public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
         ? search
-        : snapshotSearches[place] = new EarliestArrivals(junctions, BeliefOf(Method.Snapshot)).From(place, 0);
+        : snapshotSearches[place] = new EarliestArrivals(network.Roads, BeliefOf(Method.Snapshot)).From(place, 0);
 
     private SteppedTimes Believe(Method method) => method switch
     {
-        Method.FreeFlow => SteppedTimes.FreeFlow(junctions.Network),
+        Method.FreeFlow => SteppedTimes.FreeFlow(network),
         Method.History => SteppedTimes.Of(history.Value),
-        Method.Snapshot => SteppedTimes.Snapshot(junctions.Network, Conditions.States),
+        Method.Snapshot => SteppedTimes.Snapshot(network, Conditions.States),
         Method.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
         _ => throw new ArgumentOutOfRangeException(nameof(method)),
     };

@@ -22,10 +22,10 @@ internal static class StandardTrips
         named = named.Count >= 2 ? named : [.. network.NodeIds];
         var count = Math.Min(named.Count, MaxPlaces);
         var places = Enumerable.Range(0, count).Select(index => named[(int)((long)index * named.Count / count)]).ToList();
-        var (junctions, freeFlow) = (new JunctionGraph(network, places), SteppedTimes.FreeFlow(network));
+        var freeFlow = SteppedTimes.FreeFlow(network);
         var pairs = (
             from origin in places
-            let search = new EarliestArrivals(junctions, freeFlow).From(new Approach(origin, null), 0)
+            let search = new EarliestArrivals(network.Roads, freeFlow).From(new Approach(origin, null), 0)
             from destination in places
             where destination != origin && double.IsFinite(search.ArrivalAt(destination))
             select (From: origin, To: destination, IsFar: search.ArrivalAt(destination) >= LeastSeconds)).ToList();

@@ -3,19 +3,31 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Core.Graphs;
 
 /// <summary>
-/// Dijkstra's search. Costs are by arc and not negative; an infinite one removes its arc. It keeps its buffers, so one
-/// thread may use it, and each search replaces the one before.
+/// The one shortest-path search: Dijkstra's, or A* where the model has a potential. It keeps its buffers, so one thread may use
+/// it, and each search replaces the one before. A search costs by what it visits, and not by the size of the graph.
 /// </summary>
-internal sealed class ShortestPaths(Digraph graph)
+internal sealed class ShortestPaths
 {
     public const int None = -1;
 
+    private readonly Digraph graph;
     private readonly PriorityQueue<int, double> queue = new();
-    private readonly double[] distances = new double[graph.VertexCount];
-    private readonly int[] treeArcs = new int[graph.VertexCount];
-    private readonly int[] settled = new int[graph.VertexCount];
+    private readonly double[] distances;
+    private readonly int[] treeArcs;
+    private readonly bool[] isSettled;
+    private readonly int[] settled;
     private int settledCount;
     private bool forwards;
+
+    public ShortestPaths(Digraph graph)
+    {
+        this.graph = graph;
+        distances = new double[graph.VertexCount];
+        treeArcs = new int[graph.VertexCount];
+        isSettled = new bool[graph.VertexCount];
+        settled = new int[graph.VertexCount];
+        ClearAll();
+    }
 
     /// <summary>By vertex; infinite where it was not reached. After a search that stopped early, only settled ones are final.</summary>
     public ReadOnlySpan<double> Distances => distances;
@@ -23,23 +35,63 @@ internal sealed class ShortestPaths(Digraph graph)
     /// <summary>By vertex, the arc that joins it to the tree, or <see cref="None"/>.</summary>
     public ReadOnlySpan<int> TreeArcs => treeArcs;
 
-    /// <summary>The vertices by rising distance, each after its parent in the tree.</summary>
+    /// <summary>The vertices in the order in which they were settled, each after its parent in the tree.</summary>
     public ReadOnlySpan<int> Settled => settled.AsSpan(0, settledCount);
 
-    /// <summary>Finds the way from any of the origins to every vertex, or only until one is settled.</summary>
-    public void From(ReadOnlySpan<int> origins, ReadOnlySpan<double> costs, int until = None) =>
-        Search(origins, costs, null, until, along: true);
+    public bool IsSettled(int vertex) => isSettled[vertex];
 
-    /// <summary>
-    /// The same where an arc's cost depends on the distance at which it is entered. That is exact as long as entering later
-    /// never means leaving sooner.
-    /// </summary>
+    /// <summary>Finds the way from any of the origins to every vertex, or only until one is settled.</summary>
+    /// <param name="origins">Where paths start.</param>
+    /// <param name="costs">By arc, and not negative. An infinite one removes its arc.</param>
+    /// <param name="until">The vertex at which to stop.</param>
+    public void From(ReadOnlySpan<int> origins, ReadOnlySpan<double> costs, int until = None) =>
+        Search(origins, forwards: true, new FixedCosts(costs, until));
+
+    /// <summary>The same where an arc's cost depends on the distance at which it is entered.</summary>
     public void From(int origin, Func<int, double, double> costAt, int until = None) =>
-        Search([origin], [], costAt, until, along: true);
+        Search([origin], forwards: true, new ChangingCosts(costAt, until));
 
     /// <summary>Finds the way from every vertex to any of the destinations, or only until one is settled.</summary>
     public void To(ReadOnlySpan<int> destinations, ReadOnlySpan<double> costs, int until = None) =>
-        Search(destinations, costs, null, until, along: false);
+        Search(destinations, forwards: false, new FixedCosts(costs, until));
+
+    /// <summary>Searches along the arcs or against them, from roots that all lie at the distance <paramref name="start"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Search<TModel>(ReadOnlySpan<int> roots, bool forwards, TModel model, double start = 0)
+        where TModel : struct, ISearchModel, allows ref struct
+    {
+        Clear();
+        this.forwards = forwards;
+        foreach (var root in roots)
+        {
+            Offer(root, None, start, ref model);
+        }
+
+        var ends = forwards ? graph.Heads : graph.Tails;
+        while (queue.TryDequeue(out var vertex, out _))
+        {
+            if (isSettled[vertex])
+            {
+                continue;
+            }
+
+            isSettled[vertex] = true;
+            settled[settledCount++] = vertex;
+            var distance = distances[vertex];
+            if (!model.Settle(vertex, distance))
+            {
+                return;
+            }
+
+            foreach (var arc in forwards ? graph.ArcsFrom(vertex) : graph.ArcsInto(vertex))
+            {
+                if (!isSettled[ends[arc]])
+                {
+                    Offer(ends[arc], arc, model.Extend(arc, distance), ref model);
+                }
+            }
+        }
+    }
 
     /// <summary>The arcs between the root and a vertex, in the order of travel. Null where it was not reached.</summary>
     public int[]? PathOf(int vertex)
@@ -49,7 +101,8 @@ internal sealed class ShortestPaths(Digraph graph)
             return null;
         }
 
-        var (path, parents) = (new List<int>(), forwards ? graph.Tails : graph.Heads);
+        var path = new List<int>();
+        var parents = forwards ? graph.Tails : graph.Heads;
         for (var arc = treeArcs[vertex]; arc != None; arc = treeArcs[parents[arc]])
         {
             path.Add(arc);
@@ -63,45 +116,73 @@ internal sealed class ShortestPaths(Digraph graph)
         return [.. path];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Search(
-        ReadOnlySpan<int> roots, ReadOnlySpan<double> costs, Func<int, double, double>? costAt, int until, bool along)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Offer<TModel>(int vertex, int arc, double distance, ref TModel model)
+        where TModel : struct, ISearchModel, allows ref struct
     {
-        (forwards, settledCount) = (along, 0);
+        if (distance < distances[vertex] && distance + model.Potential(vertex) is < double.PositiveInfinity and var key)
+        {
+            distances[vertex] = distance;
+            treeArcs[vertex] = arc;
+            queue.Enqueue(vertex, key);
+        }
+    }
+
+    // Every vertex that was reached is settled or still queued. Past a small share, filling whole arrays is quicker.
+    private void Clear()
+    {
+        if (settledCount > distances.Length / 16)
+        {
+            ClearAll();
+        }
+        else
+        {
+            foreach (var vertex in Settled)
+            {
+                Clear(vertex);
+            }
+
+            foreach (var (vertex, _) in queue.UnorderedItems)
+            {
+                Clear(vertex);
+            }
+        }
+
+        settledCount = 0;
+        queue.Clear();
+    }
+
+    private void Clear(int vertex)
+    {
+        distances[vertex] = double.PositiveInfinity;
+        treeArcs[vertex] = None;
+        isSettled[vertex] = false;
+    }
+
+    private void ClearAll()
+    {
         Array.Fill(distances, double.PositiveInfinity);
         Array.Fill(treeArcs, None);
-        queue.Clear();
-        foreach (var root in roots)
-        {
-            if (distances[root] > 0)
-            {
-                queue.Enqueue(root, distances[root] = 0);
-            }
-        }
+        Array.Clear(isSettled);
+    }
 
-        var ends = along ? graph.Heads : graph.Tails;
-        while (queue.TryDequeue(out var vertex, out var distance))
-        {
-            if (distance > distances[vertex])
-            {
-                continue;
-            }
+    private readonly ref struct FixedCosts(ReadOnlySpan<double> costs, int until) : ISearchModel
+    {
+        private readonly ReadOnlySpan<double> costs = costs;
 
-            settled[settledCount++] = vertex;
-            if (vertex == until)
-            {
-                return;
-            }
+        public double Extend(int arc, double distance) => distance + costs[arc];
 
-            foreach (var arc in along ? graph.ArcsFrom(vertex) : graph.ArcsInto(vertex))
-            {
-                var (end, via) = (ends[arc], distance + (costAt is null ? costs[arc] : costAt(arc, distance)));
-                if (via < distances[end])
-                {
-                    (distances[end], treeArcs[end]) = (via, arc);
-                    queue.Enqueue(end, via);
-                }
-            }
-        }
+        public double Potential(int vertex) => 0;
+
+        public bool Settle(int vertex, double distance) => vertex != until;
+    }
+
+    private readonly struct ChangingCosts(Func<int, double, double> costAt, int until) : ISearchModel
+    {
+        public double Extend(int arc, double distance) => distance + costAt(arc, distance);
+
+        public double Potential(int vertex) => 0;
+
+        public bool Settle(int vertex, double distance) => vertex != until;
     }
 }

@@ -2,42 +2,32 @@ using System.Collections;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
-using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>
-/// Dijkstra's search on times that change, without waiting. It settles a vertex once, so its routes never loop. One thread
-/// may use it, and each search replaces the one before.
+/// The quickest routes on times that change, without waiting. A vertex is settled once, so they never loop. One thread may use
+/// it, and each search replaces the one before.
 /// </summary>
-internal sealed class EarliestArrivals(JunctionGraph junctions, ILinkTimes times)
+internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicle? vehicle = null)
 {
     private const int SettledBeforeFirstCheck = 32;
 
-    private readonly PolicyGraph graph = junctions.Graph;
-    private readonly List<LinkId> runOn = [];
-    private readonly int[] arcInto = new int[junctions.Graph.VertexCount];
-    private readonly double[] arrivals = new double[junctions.Graph.VertexCount];
-    private readonly bool[] settled = new bool[junctions.Graph.VertexCount];
-    private readonly PriorityQueue<int, double> queue = new();
-    private readonly Dictionary<int, (int Vertex, double Clock)> reached = [];
+    private readonly RoadGraph roads = roads;
+    private readonly ILinkTimes times = times;
+    private readonly Vehicle vehicle = vehicle ?? Vehicle.Any;
+    private readonly ShortestPaths search = new(roads.Graph);
     private double[]? leastToGo;
 
     /// <summary>Aims every search at one destination, as A* does, which changes no arrival there.</summary>
-    public static EarliestArrivals Towards(NodeId destination, JunctionGraph junctions, Forecast forecast)
+    public static EarliestArrivals Towards(NodeId destination, Forecast forecast, Vehicle vehicle)
     {
-        var least = new double[junctions.Graph.ArcCount];
-        for (var arc = 0; arc < least.Length; arc++)
-        {
-            foreach (var link in junctions.LinksOf(arc))
-            {
-                least[arc] += forecast[link].Seconds.Min();
-            }
-        }
-
-        var search = new ShortestPaths(junctions.Graph);
-        search.To(VerticesAt(junctions.Graph, destination), least);
-        return new EarliestArrivals(junctions, forecast) { leastToGo = search.Distances.ToArray() };
+        var roads = forecast.Network.Roads;
+        var least = Array.ConvertAll(roads.Links, link => vehicle.Banned.Contains(link) ? double.PositiveInfinity : forecast[link].Seconds.Min());
+        var arrivals = new EarliestArrivals(roads, forecast, vehicle);
+        arrivals.search.To(roads.VerticesAt(destination), least);
+        arrivals.leastToGo = arrivals.search.Distances.ToArray();
+        return arrivals;
     }
 
     /// <summary>When a vehicle leaves the last of some links; infinity if it meets a closure.</summary>
@@ -54,118 +44,44 @@ internal sealed class EarliestArrivals(JunctionGraph junctions, ILinkTimes times
     /// <summary>Searches from an approach, as far as <paramref name="until"/> or else everywhere.</summary>
     public EarliestArrivals From(Approach from, double clock, NodeId? until = null)
     {
-        Array.Fill(arrivals, double.PositiveInfinity);
-        Array.Clear(settled);
-        runOn.Clear();
-        queue.Clear();
-        reached.Clear();
-        if (junctions.RunOn(from, runOn) is not JunctionGraph.NoVertex and var start)
-        {
-            Offer(start, -1, Exit(times, [.. runOn], clock));
-        }
-
-        var (metClosure, nextCheck) = (false, SettledBeforeFirstCheck);
-        while (queue.TryDequeue(out var vertex, out _))
-        {
-            metClosure |= !settled[vertex] && Settle(vertex);
-            if (graph.Places[vertex] == until?.Index)
-            {
-                break;
-            }
-
-            // A destination that is closed off would otherwise cost a search of the whole network from every junction.
-            if (until is { } goal && metClosure && reached.Count >= nextCheck)
-            {
-                (metClosure, nextCheck) = (false, reached.Count + (reached.Count / 2));
-                if (IsCutOff(goal))
-                {
-                    break;
-                }
-            }
-        }
-
+        search.Search([roads.VertexOf(from)], forwards: true, new ByArrival(this, until), clock);
         return this;
     }
 
     /// <summary>Infinity where the node was not reached.</summary>
-    public double ArrivalAt(NodeId node) => reached.TryGetValue(node.Index, out var end) ? end.Clock : double.PositiveInfinity;
+    public double ArrivalAt(NodeId node) => EndAt(node) is { } end ? search.Distances[end] : double.PositiveInfinity;
 
-    public List<LinkId>? RouteTo(NodeId node)
+    public List<LinkId>? RouteTo(NodeId node) => EndAt(node) is { } end ? [.. search.PathOf(end)!.Select(arc => roads.Links[arc])] : null;
+
+    private int? EndAt(NodeId node)
     {
-        if (!reached.TryGetValue(node.Index, out var end))
+        int? first = null;
+        foreach (var vertex in roads.VerticesAt(node))
         {
-            return null;
-        }
-
-        var arcs = new Stack<int>();
-        for (var arc = arcInto[end.Vertex]; arc >= 0; arc = arcInto[graph.Tails[arc]])
-        {
-            arcs.Push(arc);
-        }
-
-        List<LinkId> links = [.. runOn];
-        foreach (var arc in arcs)
-        {
-            links.AddRange(junctions.LinksOf(arc));
-        }
-
-        return links;
-    }
-
-    private static int[] VerticesAt(PolicyGraph graph, NodeId node)
-    {
-        var vertices = new List<int>();
-        for (var at = 0; (at = Array.IndexOf(graph.Places, node.Index, at)) >= 0; at++)
-        {
-            vertices.Add(at);
-        }
-
-        return [.. vertices];
-    }
-
-    /// <summary>Says whether a way on was closed.</summary>
-    private bool Settle(int vertex)
-    {
-        var (arrival, closed) = (arrivals[vertex], false);
-        settled[vertex] = true;
-        reached.TryAdd(graph.Places[vertex], (vertex, arrival));
-        for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
-        {
-            if (!settled[graph.Heads[arc]])
+            if (search.IsSettled(vertex) && (first is null || search.Distances[vertex] < search.Distances[first.Value]))
             {
-                var exit = Exit(times, junctions.LinksOf(arc), arrival);
-                Offer(graph.Heads[arc], arc, exit);
-                closed |= double.IsInfinity(exit);
+                first = vertex;
             }
         }
 
-        return closed;
+        return first;
     }
 
-    private void Offer(int head, int arc, double arrival)
+    /// <summary>Whether every way back from a node ends at vertices that are done with, before it meets one that is not.</summary>
+    private bool IsCutOff(NodeId node, int inHand)
     {
-        if (arrival < arrivals[head] && arrival + (leastToGo?[head] ?? 0) is < double.PositiveInfinity and var key)
-        {
-            (arrivals[head], arcInto[head]) = (arrival, arc);
-            queue.Enqueue(head, key);
-        }
-    }
-
-    /// <summary>Whether every way back from a node ends at settled vertices, before it meets one that is still waiting.</summary>
-    private bool IsCutOff(NodeId node)
-    {
-        var behind = new List<int>(VerticesAt(graph, node));
-        var seen = new BitArray(graph.VertexCount);
+        List<int> behind = [.. roads.VerticesAt(node)];
+        var seen = new BitArray(roads.Graph.VertexCount);
         for (var at = 0; at < behind.Count; at++)
         {
-            if (double.IsFinite(arrivals[behind[at]]))
+            if (double.IsFinite(search.Distances[behind[at]]))
             {
                 return false;
             }
 
-            foreach (var arc in graph.ArcsInto(behind[at]))
+            foreach (var arc in roads.Graph.ArcsInto(behind[at]))
             {
-                if (graph.Tails[arc] is var tail && !settled[tail] && !seen[tail])
+                if (roads.Graph.Tails[arc] is var tail && (tail == inHand || !search.IsSettled(tail)) && !seen[tail])
                 {
                     seen[tail] = true;
                     behind.Add(tail);
@@ -174,5 +90,45 @@ internal sealed class EarliestArrivals(JunctionGraph junctions, ILinkTimes times
         }
 
         return true;
+    }
+
+    private struct ByArrival(EarliestArrivals owner, NodeId? until) : ISearchModel
+    {
+        private bool metClosure;
+        private int nextCheck = SettledBeforeFirstCheck;
+
+        public double Extend(int arc, double distance)
+        {
+            var link = owner.roads.Links[arc];
+            var exit = owner.vehicle.Banned.Contains(link) ? double.PositiveInfinity : owner.times.Exit(link, distance);
+            metClosure |= double.IsInfinity(exit);
+            return exit;
+        }
+
+        public readonly double Potential(int vertex) => owner.leastToGo?[vertex] ?? 0;
+
+        public bool Settle(int vertex, double distance)
+        {
+            if (until is not { } goal)
+            {
+                return true;
+            }
+
+            if (owner.roads.Approaches[vertex].Node == goal)
+            {
+                return false;
+            }
+
+            // A destination that is closed off would otherwise cost a search of the whole network from every junction.
+            var settled = owner.search.Settled.Length;
+            if (!metClosure || settled < nextCheck)
+            {
+                return true;
+            }
+
+            metClosure = false;
+            nextCheck = settled + (settled / 2);
+            return !owner.IsCutOff(goal, vertex);
+        }
     }
 }

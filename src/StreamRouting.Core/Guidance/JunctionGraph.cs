@@ -4,20 +4,16 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core.Guidance;
 
-/// <summary>Where a driver is: at a node, having come by a link if that is known.</summary>
-internal readonly record struct Approach(NodeId Node, LinkId? From);
-
 /// <summary>
-/// The graph that is solved. A chain of links with no way in or out becomes one arc, and a junction gains a vertex for
-/// each approach from which a turn is banned.
+/// The <see cref="RoadGraph"/> as it is solved: a chain of links with no way in or out becomes one arc, and neighbours are
+/// numbered close together.
 /// </summary>
 internal sealed class JunctionGraph
 {
     public const int NoVertex = -1;
 
-    private readonly int[] vertexOfNode;
-    private readonly Dictionary<LinkId, int> vertexAfterLink;
-    private readonly HashSet<NodeId> restrictedNodes;
+    private readonly RoadGraph roads;
+    private readonly int[] vertexOfRoadVertex;
     private readonly LinkId[][] chains;
 
     /// <param name="network">The roads.</param>
@@ -25,30 +21,26 @@ internal sealed class JunctionGraph
     /// <param name="vehicle">A chain with a link that it may not use becomes no arc.</param>
     public JunctionGraph(RoadNetwork network, IEnumerable<NodeId> destinations, Vehicle? vehicle = null)
     {
-        (Network, Vehicle) = (network, vehicle ?? Vehicle.Any);
-        var restricted = network.BannedTurns.Select(turn => turn.From).Distinct().OrderBy(link => link.Index).ToList();
-        restrictedNodes = [.. restricted.Select(link => network[link].To)];
-        var kept = destinations.Concat(restrictedNodes).ToHashSet();
-        List<Approach> approaches =
-        [
-            .. network.NodeIds
-                .Where(node => kept.Contains(node) || network.Incoming(node).Length != 1 || network.Outgoing(node).Length != 1)
-                .Select(node => new Approach(node, null)),
-            .. restricted.Select(link => new Approach(network[link].To, link)),
-        ];
-        (vertexOfNode, vertexAfterLink) = Number(approaches);
-        var ranks = PolicyGraph.LocalityRanks(approaches.Count, [.. ArcsFrom(approaches).Select(each => each.Arc)]);
-        approaches = [.. approaches.Index().OrderBy(each => ranks[each.Index]).Select(each => each.Item)];
-        (vertexOfNode, vertexAfterLink) = Number(approaches);
+        roads = network.Roads;
+        Vehicle = vehicle ?? Vehicle.Any;
+        var ends = destinations.ToHashSet();
+        bool IsJunction(NodeId node) =>
+            ends.Contains(node) || roads.IsSplit(node) || network.Incoming(node).Length != 1 || network.Outgoing(node).Length != 1;
+        var kept = Enumerable.Range(0, roads.Graph.VertexCount).Where(vertex => IsJunction(roads.Approaches[vertex].Node)).ToList();
 
-        var arcs = ArcsFrom(approaches).ToList();
-        Approaches = approaches;
-        chains = [.. arcs.Select(each => each.Chain)];
+        vertexOfRoadVertex = Number(kept);
+        var ranks = PolicyGraph.LocalityRanks(kept.Count, [.. ChainsFrom(kept).Select(chain => chain.Arc)]);
+        kept = [.. kept.Index().OrderBy(each => ranks[each.Index]).Select(each => each.Item)];
+        vertexOfRoadVertex = Number(kept);
+
+        var arcs = ChainsFrom(kept).ToList();
+        Approaches = kept.ConvertAll(vertex => roads.Approaches[vertex]);
+        chains = [.. arcs.Select(chain => chain.Links)];
         FreeFlowSeconds = Array.ConvertAll(chains, chain => chain.Sum(link => network[link].FreeFlowSeconds));
-        Graph = new PolicyGraph([.. approaches.Select(approach => approach.Node.Index)], [.. arcs.Select(each => each.Arc)]);
+        Graph = new PolicyGraph([.. Approaches.Select(approach => approach.Node.Index)], [.. arcs.Select(chain => chain.Arc)]);
     }
 
-    public RoadNetwork Network { get; }
+    public RoadNetwork Network => roads.Network;
 
     public Vehicle Vehicle { get; }
 
@@ -62,13 +54,10 @@ internal sealed class JunctionGraph
 
     public ReadOnlySpan<LinkId> LinksOf(int arc) => chains[arc];
 
-    public bool HasVertex(NodeId node) => vertexOfNode[node.Index] != NoVertex;
+    public bool HasVertex(NodeId node) => vertexOfRoadVertex[node.Index] != NoVertex;
 
     /// <summary><see cref="NoVertex"/> in the middle of a chain.</summary>
-    public int VertexOf(Approach approach) =>
-        approach.From is { } link && vertexAfterLink.TryGetValue(link, out var vertex)
-            ? vertex
-            : vertexOfNode[approach.Node.Index];
+    public int VertexOf(Approach approach) => vertexOfRoadVertex[roads.VertexOf(approach)];
 
     /// <summary>
     /// The vertex that a driver at a vertex passed last. There is none where the approach is not known, or where a turn is
@@ -86,7 +75,7 @@ internal sealed class JunctionGraph
             link = Network.Incoming(Network[link].From)[0];
         }
 
-        return restrictedNodes.Contains(Network[link].From) ? NoVertex : vertexOfNode[Network[link].From.Index];
+        return roads.IsSplit(Network[link].From) ? NoVertex : vertexOfRoadVertex[Network[link].From.Index];
     }
 
     /// <summary>
@@ -94,7 +83,8 @@ internal sealed class JunctionGraph
     /// </summary>
     public int RunOn(Approach approach, List<LinkId> links)
     {
-        var (vertex, start) = (VertexOf(approach), approach.Node);
+        var vertex = VertexOf(approach);
+        var start = approach.Node;
         while (vertex == NoVertex)
         {
             var link = Network.Outgoing(approach.Node)[0];
@@ -110,41 +100,33 @@ internal sealed class JunctionGraph
         return vertex;
     }
 
-    private (int[] OfNode, Dictionary<LinkId, int> AfterLink) Number(List<Approach> approaches)
+    private int[] Number(List<int> roadVertices)
     {
-        var (ofNode, afterLink) = (new int[Network.Nodes.Length], new Dictionary<LinkId, int>());
-        Array.Fill(ofNode, NoVertex);
-        foreach (var (vertex, approach) in approaches.Index())
+        var numbers = new int[roads.Graph.VertexCount];
+        Array.Fill(numbers, NoVertex);
+        foreach (var (number, vertex) in roadVertices.Index())
         {
-            if (approach.From is { } link)
-            {
-                afterLink[link] = vertex;
-            }
-            else
-            {
-                ofNode[approach.Node.Index] = vertex;
-            }
+            numbers[vertex] = number;
         }
 
-        return (ofNode, afterLink);
+        return numbers;
     }
 
-    private IEnumerable<(Arc Arc, LinkId[] Chain)> ArcsFrom(List<Approach> approaches)
+    private IEnumerable<Chain> ChainsFrom(List<int> roadVertices)
     {
-        foreach (var (tail, approach) in approaches.Index())
+        foreach (var (tail, vertex) in roadVertices.Index())
         {
-            foreach (var link in Network.Outgoing(approach.Node).ToArray())
+            foreach (var link in roads.ExitsOf(roads.Approaches[vertex]))
             {
-                if (approach.From is not { } from || !Network.BannedTurns.Contains(new Turn(from, link)))
+                List<LinkId> links = [link];
+                var head = RunOn(new Approach(Network[link].To, link), links);
+                if (!links.Exists(Vehicle.Banned.Contains))
                 {
-                    List<LinkId> chain = [link];
-                    var head = RunOn(new Approach(Network[link].To, link), chain);
-                    if (!chain.Exists(Vehicle.Banned.Contains))
-                    {
-                        yield return (new Arc(tail, head), [.. chain]);
-                    }
+                    yield return new Chain(new Arc(tail, head), [.. links]);
                 }
             }
         }
     }
+
+    private readonly record struct Chain(Arc Arc, LinkId[] Links);
 }

@@ -77,10 +77,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         }
 
         exits.Add(Walked());
-        foreach (var link in network.Outgoing(from.Node))
+        foreach (var link in network.Roads.ExitsOf(from))
         {
-            if (link != exits[0].Links[0] && !(from.From is { } before && network.BannedTurns.Contains(new Turn(before, link)))
-                && WalkVia(from, link, clock))
+            if (link != exits[0].Links[0] && WalkVia(from, link, clock))
             {
                 exits.Add(Walked());
             }
@@ -114,7 +113,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
         // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
         if (toGo >= RoadTimes.ClosedSeconds
-            || (direct ??= EarliestArrivals.Towards(destination, junctions, forecast))
+            || (direct ??= EarliestArrivals.Towards(destination, forecast, junctions.Vehicle))
                 .From(from, start, destination).RouteTo(destination) is not { } route)
         {
             return false;

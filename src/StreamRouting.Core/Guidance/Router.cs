@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using BitFaster.Caching.Atomic;
+using BitFaster.Caching.Lru;
 using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
@@ -16,10 +18,10 @@ internal sealed class Router
     private readonly PlanningOptions options;
     private readonly JunctionGraph junctions;
     private readonly int stepSeconds;
-    private readonly BoundedCache<(Vehicle, NodeId? Split), JunctionGraph> graphs;
-    private readonly BoundedCache<(Conditions, FiveMinutes, int Ended), Forecast> forecasts;
-    private readonly BoundedCache<(Forecast, JunctionGraph), RoadTimes> times;
-    private readonly BoundedCache<(Forecast, NodeId, double Alpha, Vehicle), (RoadTimes, PolicyTable)> policies;
+    private readonly AtomicFactoryCache<GraphKey, JunctionGraph> graphs;
+    private readonly AtomicFactoryCache<ForecastKey, Forecast> forecasts;
+    private readonly AtomicFactoryCache<TimesKey, RoadTimes> times;
+    private readonly AtomicFactoryCache<PolicyKey, Policy> policies;
     private volatile Forecast? present;
 
     public Router(RoadNetwork network, PlanningOptions options)
@@ -30,13 +32,12 @@ internal sealed class Router
         var forecastBytes = (network.Links.Length + 1L) * options.Intervals * RoughBytesPerLinkInterval;
         var policyBytes =
             PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / stepSeconds, 1);
-        int Room(long bytes, int most) => (int)Math.Clamp(options.MemoryBytes / 8 / bytes, 2, most);
-        graphs = new(Room(forecastBytes, 256));
-        forecasts = new(Room(forecastBytes, 32));
-        times = new(Room(forecastBytes, 256));
+        graphs = Cache<GraphKey, JunctionGraph>(forecastBytes, 256);
+        forecasts = Cache<ForecastKey, Forecast>(forecastBytes, 32);
+        times = Cache<TimesKey, RoadTimes>(forecastBytes, 256);
 
         // A policy keeps its forecast alive, so in the worst case each has one of its own.
-        policies = new(Room(policyBytes + (forecastBytes / 4), 512));
+        policies = Cache<PolicyKey, Policy>(policyBytes + (forecastBytes / 4), 512);
     }
 
     /// <summary>Null where there is no route. A trip from a node to itself has no legs.</summary>
@@ -115,7 +116,7 @@ internal sealed class Router
     public Forecast ForecastFor(Conditions conditions, Instant depart)
     {
         var (first, ended) = (FiveMinutes.Containing(depart), conditions.Incidents.Count(incident => incident.End <= depart));
-        return forecasts.GetOrAdd((conditions, first, ended), () =>
+        return forecasts.GetOrAdd(new(conditions, first, ended), _ =>
         {
             var forecast = Forecast.For(conditions, depart, options.Intervals, present);
             return first == FiveMinutes.Containing(conditions.Now) ? present = forecast : forecast;
@@ -153,17 +154,17 @@ internal sealed class Router
 
     private PolicyWalker WalkerFor(Forecast forecast, NodeId to, double alpha, Vehicle vehicle)
     {
-        var (roads, table) = policies.GetOrAdd((forecast, to, alpha, vehicle), () => Solve(forecast, to, alpha, vehicle));
+        var (roads, table) = policies.GetOrAdd(new(forecast, to, alpha, vehicle), _ => Solve(forecast, to, alpha, vehicle));
         return new PolicyWalker(roads, table, 0, to);
     }
 
-    private (RoadTimes, PolicyTable) Solve(Forecast forecast, NodeId to, double alpha, Vehicle vehicle)
+    private Policy Solve(Forecast forecast, NodeId to, double alpha, Vehicle vehicle)
     {
         var split = junctions.HasVertex(to) ? (NodeId?)null : to;
         var graph = split is null && vehicle == junctions.Vehicle
             ? junctions
-            : graphs.GetOrAdd((vehicle, split), () => new JunctionGraph(junctions.Network, split is null ? [] : [to], vehicle));
-        var roads = times.GetOrAdd((forecast, graph), () =>
+            : graphs.GetOrAdd(new(vehicle, split), _ => new JunctionGraph(junctions.Network, split is null ? [] : [to], vehicle));
+        var roads = times.GetOrAdd(new(forecast, graph), _ =>
         {
             var fresh = new RoadTimes(graph, stepSeconds, options.Intervals);
             fresh.Read(forecast);
@@ -171,6 +172,21 @@ internal sealed class Router
         });
         var table = new PolicyTable(graph.Graph, roads.Times, alpha, 1, KeptLabels.Reachable);
         table.Solve([to.Index]);
-        return (roads, table);
+        return new Policy(roads, table);
     }
+
+    // Threads that want the same missing value wait for one of them to make it. Three is the library's least capacity.
+    private AtomicFactoryCache<TKey, TValue> Cache<TKey, TValue>(long bytesEach, int most)
+        where TKey : notnull =>
+        new(new ClassicLru<TKey, AtomicFactory<TKey, TValue>>((int)Math.Clamp(options.MemoryBytes / 8 / bytesEach, 3, most)));
+
+    private sealed record GraphKey(Vehicle Vehicle, NodeId? Split);
+
+    private sealed record ForecastKey(Conditions Conditions, FiveMinutes First, int EndedIncidents);
+
+    private sealed record TimesKey(Forecast Forecast, JunctionGraph Graph);
+
+    private sealed record PolicyKey(Forecast Forecast, NodeId Destination, double Alpha, Vehicle Vehicle);
+
+    private sealed record Policy(RoadTimes Times, PolicyTable Table);
 }

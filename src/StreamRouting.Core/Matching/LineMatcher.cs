@@ -51,9 +51,9 @@ internal sealed class LineMatcher(RoadNetwork network)
         foreach (var first in Covering(start, point => 1 - point.Along))
         {
             search.From(first.Link, 2 * start.MetresTo(end));
-            foreach (var last in lasts.Where(last => last.Link == first.Link || double.IsFinite(search.MetresTo(last.Link))))
+            foreach (var last in lasts.Where(last => last.Link == first.Link || double.IsFinite(search.GapTo(last.Link).Metres)))
             {
-                return last.Link == first.Link ? [first.Link] : [first.Link, .. search.Between(last.Link), last.Link];
+                return last.Link == first.Link ? [first.Link] : [first.Link, .. search.LinksOf(search.GapTo(last.Link)), last.Link];
             }
         }
 

@@ -11,18 +11,13 @@ namespace StreamRouting.Core.Matching;
 /// <param name="Bearing">Which way the link runs there, in degrees clockwise from north.</param>
 internal readonly record struct LinkPoint(LinkId Link, GeoPoint Place, double Along, double Metres, double Bearing);
 
-/// <summary>
-/// Finds the links near a place, from a grid of the straight pieces of their shapes. It is safe to share between threads.
-/// </summary>
+/// <summary>Finds the links near a place, from the straight pieces of their shapes. It is safe to share between threads.</summary>
 internal sealed class LinkIndex
 {
-    /// <summary>About 220 m from south to north.</summary>
-    private const double CellDegrees = 0.002;
+    /// <summary>A piece longer than this is a slip in the coordinates.</summary>
+    private const double MaxPieceMetres = 200_000;
 
-    /// <summary>A piece longer than this, about 200 km, is a slip in the coordinates, and would fill the grid.</summary>
-    private const int MaxCellsAlongPiece = 1000;
-
-    private readonly Dictionary<(int X, int Y), List<int>> cells = [];
+    private readonly SpatialIndex index;
     private readonly List<Piece> pieces = [];
 
     public LinkIndex(RoadNetwork network)
@@ -39,10 +34,16 @@ internal sealed class LinkIndex
             foreach (var (from, to) in shape.Zip(shape.Skip(1)).Where(ends => ends.First != ends.Second))
             {
                 var metres = from.MetresTo(to);
-                Add(new Piece(new LinkId(link), from, to, before / total, metres / total));
+                if (metres <= MaxPieceMetres)
+                {
+                    pieces.Add(new Piece(new LinkId(link), from, to, before / total, metres / total));
+                }
+
                 before += metres;
             }
         }
+
+        index = new SpatialIndex(pieces.Select((piece, number) => (number, piece.From, piece.To)));
     }
 
     public bool IsEmpty => pieces.Count == 0;
@@ -54,18 +55,7 @@ internal sealed class LinkIndex
     public List<LinkPoint> Near(GeoPoint place, double metres)
     {
         var plane = new LocalPlane(place);
-        var (west, south) = CellOf(plane.ToPlace(-metres, -metres));
-        var (east, north) = CellOf(plane.ToPlace(metres, metres));
-        var found = new List<int>();
-        for (var x = west; x <= east; x++)
-        {
-            for (var y = south; y <= north; y++)
-            {
-                found.AddRange(cells.GetValueOrDefault((x, y)) ?? []);
-            }
-        }
-
-        var near = found.Distinct().Order().Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
+        var near = index.Around(place, metres).Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
             .Where(each => each.Point.Metres <= metres).ToList();
 
         // Of a run of neighbouring pieces, only the one at which the link comes closest counts.
@@ -76,31 +66,6 @@ internal sealed class LinkIndex
                 && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres))
             .Select(each => each.Point)
             .OrderBy(point => point.Metres)];
-    }
-
-    private static (int X, int Y) CellOf(GeoPoint place) =>
-        ((int)Math.Floor(place.Longitude / CellDegrees), (int)Math.Floor(place.Latitude / CellDegrees));
-
-    // A long diagonal piece is entered a cell's length at a time, and not in all of its bounding box.
-    private void Add(Piece piece)
-    {
-        var extent = Math.Max(
-            Math.Abs(piece.To.Longitude - piece.From.Longitude), Math.Abs(piece.To.Latitude - piece.From.Latitude));
-        var steps = (int)Math.Ceiling(extent / CellDegrees);
-        pieces.Add(piece);
-        for (var step = 0; step < steps && steps <= MaxCellsAlongPiece; step++)
-        {
-            var (a, b) = (CellOf(piece.From.Towards(piece.To, (double)step / steps)),
-                CellOf(piece.From.Towards(piece.To, (step + 1.0) / steps)));
-            foreach (var cell in (ReadOnlySpan<(int, int)>)[a, b, (a.X, b.Y), (b.X, a.Y)])
-            {
-                var members = cells.TryGetValue(cell, out var known) ? known : cells[cell] = [];
-                if (members is not [.., var last] || last != pieces.Count - 1)
-                {
-                    members.Add(pieces.Count - 1);
-                }
-            }
-        }
     }
 
     private readonly record struct Piece(LinkId Link, GeoPoint From, GeoPoint To, double StartsAt, double Share)

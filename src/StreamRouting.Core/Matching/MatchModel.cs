@@ -61,12 +61,12 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             for (var to = 0; to < candidates.Length; to++)
             {
                 var point = candidates[to].Point;
-                var (drive, stays) = DriveBetween(from.Point, point);
+                var drive = DriveBetween(from.Point, point);
                 var cost = from.Cost + candidates[to].Cost
                     + TransitionCost(drive, from.Point.Place.MetresTo(point.Place), seconds);
                 if (drive.Metres <= reach && cost < best[to].Cost)
                 {
-                    best[to] = new MatchState(point, cost, at, stays ? null : search.Between(point.Link));
+                    best[to] = new MatchState(point, cost, at, drive.Gap is { } gap ? search.LinksOf(gap) : null);
                 }
             }
         }
@@ -86,18 +86,19 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     }
 
     // A drive of negative length is noise that puts a slow vehicle a little behind where it was.
-    private (Drive Drive, bool Stays) DriveBetween(LinkPoint from, LinkPoint to)
+    private Drive DriveBetween(LinkPoint from, LinkPoint to)
     {
         var (first, last) = (network[from.Link], network[to.Link]);
         var ahead = to.Along - from.Along;
         if (from.Link == to.Link && ahead * first.LengthMetres > -limits.MovedMetres)
         {
-            return (new Drive(ahead * first.LengthMetres, ahead * first.FreeFlowSeconds), true);
+            return new Drive(ahead * first.LengthMetres, ahead * first.FreeFlowSeconds, Gap: null);
         }
 
-        var metres = ((1 - from.Along) * first.LengthMetres) + search.MetresTo(to.Link) + (to.Along * last.LengthMetres);
-        var seconds = ((1 - from.Along) * first.FreeFlowSeconds) + search.SecondsTo(to.Link) + (to.Along * last.FreeFlowSeconds);
-        return (new Drive(metres, seconds), false);
+        var gap = search.GapTo(to.Link);
+        var metres = ((1 - from.Along) * first.LengthMetres) + gap.Metres + (to.Along * last.LengthMetres);
+        var seconds = ((1 - from.Along) * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
+        return new Drive(metres, seconds, gap);
     }
 
     private double TransitionCost(Drive drive, double straight, double seconds)
@@ -114,5 +115,6 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             + Math.Log(1 + Math.Pow(tooFar / noise, 2));
     }
 
-    private readonly record struct Drive(double Metres, double FreeFlowSeconds);
+    /// <summary>It has no gap if it stays on one link.</summary>
+    private readonly record struct Drive(double Metres, double FreeFlowSeconds, Gap? Gap);
 }

@@ -1,79 +1,76 @@
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
+/// <summary>The way from the end of one link to the beginning of another.</summary>
+/// <param name="Metres">With any turning back; infinite if there is no way within the limit.</param>
+/// <param name="FreeFlowSeconds">Of the links in between.</param>
+/// <param name="Vertex">Of the road graph, at which the way ends.</param>
+internal readonly record struct Gap(double Metres, double FreeFlowSeconds, int Vertex);
+
 /// <summary>The shortest legal ways on from the end of a link, out to a limit. It keeps its buffers between searches.</summary>
-internal sealed class RoadSearch(RoadNetwork network)
+internal sealed class RoadSearch
 {
     /// <summary>What turning back counts as. Without it, noise across a two-way street reads as a string of U-turns.</summary>
     public const double TurnBackMetres = 150;
 
-    private readonly PriorityQueue<LinkId, double> queue = new();
-    private readonly Label[] labels = new Label[network.Links.Length];
-    private readonly bool[] hasBans = BannedFrom(network);
-    private long run;
+    private readonly RoadGraph roads;
+    private readonly ShortestPaths search;
+    private readonly double[] lengths;
+    private readonly double[] seconds;
+    private double limitMetres;
 
-    /// <summary>Labels links and not nodes, because a ban depends on the way in.</summary>
+    public RoadSearch(RoadNetwork network)
+    {
+        bool TurnsBack(Turn turn) => network[turn.To].To == network[turn.From].From && network[turn.From].From != network[turn.From].To;
+        roads = new RoadGraph(network, turn => TurnsBack(turn) ? TurnBackMetres : 0);
+        search = new ShortestPaths(roads.Graph);
+        lengths = Array.ConvertAll(roads.Links, link => network[link].LengthMetres);
+        seconds = new double[roads.Graph.VertexCount];
+    }
+
     public void From(LinkId start, double limitMetres)
     {
-        run++;
-        queue.Clear();
-        Leave(start, new Label(run, 0, 0, null), isStart: true, limitMetres);
-        while (queue.TryDequeue(out var link, out var metres))
+        this.limitMetres = limitMetres;
+        search.Search([roads.VertexAfter(start)], forwards: true, new ByLength(this));
+    }
+
+    public Gap GapTo(LinkId link)
+    {
+        var best = new Gap(double.PositiveInfinity, 0, ShortestPaths.None);
+        foreach (var arc in roads.Graph.ArcsInto(roads.VertexAfter(link)))
         {
-            if (metres <= labels[link.Index].Metres)
+            var tail = roads.Graph.Tails[arc];
+            var metres = search.Distances[tail] + roads.TurnCosts[arc];
+            if (metres <= limitMetres && metres < best.Metres && roads.Links[arc] == link)
             {
-                Leave(link, labels[link.Index], isStart: false, limitMetres);
+                best = new Gap(metres, seconds[tail], tail);
             }
         }
+
+        return best;
     }
 
-    /// <summary>
-    /// From the end of the start link to the beginning of this one, with any turning back; infinite if it was not reached.
-    /// </summary>
-    public double MetresTo(LinkId link) => labels[link.Index].Run == run ? labels[link.Index].Metres : double.PositiveInfinity;
+    /// <summary>The links of a way that was found, in order.</summary>
+    public LinkId[] LinksOf(Gap gap) => Array.ConvertAll(search.PathOf(gap.Vertex)!, arc => roads.Links[arc]);
 
-    /// <summary>The free-flow time of that way.</summary>
-    public double SecondsTo(LinkId link) => labels[link.Index].Seconds;
-
-    /// <summary>The links between the start link and one that was reached, in order, with neither of the two.</summary>
-    public LinkId[] Between(LinkId link)
+    private readonly struct ByLength(RoadSearch owner) : ISearchModel
     {
-        var way = new Stack<LinkId>();
-        for (var step = labels[link.Index].Before; step is { } before; step = labels[before.Index].Before)
+        public double Extend(int arc, double distance) =>
+            distance + owner.roads.TurnCosts[arc] + owner.lengths[arc] is var metres && metres <= owner.limitMetres
+                ? metres
+                : double.PositiveInfinity;
+
+        public double Potential(int vertex) => 0;
+
+        public bool Settle(int vertex, double distance)
         {
-            way.Push(before);
-        }
-
-        return [.. way];
-    }
-
-    private static bool[] BannedFrom(RoadNetwork network)
-    {
-        var hasBans = new bool[network.Links.Length];
-        foreach (var turn in network.BannedTurns)
-        {
-            hasBans[turn.From.Index] = true;
-        }
-
-        return hasBans;
-    }
-
-    private void Leave(LinkId from, Label label, bool isStart, double limitMetres)
-    {
-        var link = network[from];
-        var (metres, seconds) = isStart ? (0, 0) : (label.Metres + link.LengthMetres, label.Seconds + link.FreeFlowSeconds);
-        foreach (var next in network.Outgoing(link.To))
-        {
-            var total = metres + (network[next].To == link.From && link.From != link.To ? TurnBackMetres : 0);
-            if (total <= limitMetres && total < MetresTo(next)
-                && !(hasBans[from.Index] && network.BannedTurns.Contains(new Turn(from, next))))
-            {
-                labels[next.Index] = new Label(run, total, seconds, isStart ? null : from);
-                queue.Enqueue(next, total);
-            }
+            var roads = owner.roads;
+            owner.seconds[vertex] = owner.search.TreeArcs[vertex] is not ShortestPaths.None and var arc
+                ? owner.seconds[roads.Graph.Tails[arc]] + roads.Network[roads.Links[arc]].FreeFlowSeconds
+                : 0;
+            return true;
         }
     }
-
-    private readonly record struct Label(long Run, double Metres, double Seconds, LinkId? Before);
 }

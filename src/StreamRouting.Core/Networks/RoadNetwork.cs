@@ -12,6 +12,7 @@ internal sealed class RoadNetwork
     private readonly Dictionary<string, int> nodeById;
     private readonly Dictionary<string, int> linkById;
     private readonly Dictionary<string, Sensor> sensorById;
+    private RoadGraph? roads;
 
     public RoadNetwork(IEnumerable<Node> nodes, IEnumerable<Link> links, IEnumerable<Sensor> sensors, DateTimeZone timeZone)
     {
@@ -36,6 +37,9 @@ internal sealed class RoadNetwork
     /// <summary>A vertex for each node and an arc for each link, under the same numbers. It knows no banned turns.</summary>
     public Digraph Graph { get; }
 
+    /// <summary>The graph on which routes are sought.</summary>
+    public RoadGraph Roads => roads ??= new RoadGraph(this, _ => 0);
+
     public string? Name { get; init; }
 
     /// <summary>The unit of the network's own files, which a file of readings that names none is taken to use.</summary>
@@ -43,6 +47,7 @@ internal sealed class RoadNetwork
 
     public CostWeights CostWeights { get; init; }
 
+    /// <summary>As the source lists them. Whoever seeks or checks a route asks <see cref="Roads"/>.</summary>
     public FrozenSet<Turn> BannedTurns { get; init; } = [];
 
     public IEnumerable<NodeId> NodeIds => Enumerable.Range(0, Nodes.Length).Select(index => new NodeId(index));

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Core.Policies;
 
@@ -8,9 +10,10 @@ namespace StreamRouting.Core.Policies;
 /// </summary>
 internal sealed class StationaryTail(PolicyGraph graph, double alpha)
 {
+    private readonly PolicyGraph graph = graph;
     private readonly Label[] arcMoments = new Label[graph.ArcCount];
-    private readonly double[] costs = new double[graph.VertexCount];
-    private readonly PriorityQueue<int, double> queue = new();
+    private readonly ShortestPaths search = new(graph);
+    private readonly List<int> roots = [];
 
     public Label[] Labels { get; } = new Label[graph.VertexCount];
 
@@ -46,34 +49,36 @@ internal sealed class StationaryTail(PolicyGraph graph, double alpha)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(int destination)
     {
-        for (var vertex = 0; vertex < costs.Length; vertex++)
+        Array.Fill(Labels, Label.Unreachable);
+        graph.FirstOut.AsSpan(..^1).CopyTo(Arcs);
+        roots.Clear();
+        for (var vertex = 0; (vertex = Array.IndexOf(graph.Places, destination, vertex)) >= 0; vertex++)
         {
-            (Labels[vertex], costs[vertex], Arcs[vertex]) = (Label.Unreachable, double.PositiveInfinity, graph.FirstOut[vertex]);
-            if (graph.Places[vertex] == destination)
-            {
-                (Labels[vertex], costs[vertex]) = (default, 0);
-                queue.Enqueue(vertex, 0);
-            }
+            roots.Add(vertex);
         }
 
-        while (queue.TryDequeue(out var head, out var headCost))
-        {
-            if (headCost > costs[head])
-            {
-                continue;
-            }
+        search.Search(CollectionsMarshal.AsSpan(roots), forwards: false, new ByMeanAndSpread(this, alpha));
+    }
 
-            var rest = Labels[head];
-            foreach (var arc in graph.ArcsInto(head))
-            {
-                var via = new Label(arcMoments[arc].Mean + rest.Mean, arcMoments[arc].Variance + rest.Variance);
-                var (tail, cost) = (graph.Tails[arc], via.Cost(alpha));
-                if (cost < costs[tail])
-                {
-                    (Labels[tail], costs[tail], Arcs[tail]) = (via, cost, arc);
-                    queue.Enqueue(tail, cost);
-                }
-            }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Label LabelVia(int arc)
+    {
+        var rest = Labels[graph.Heads[arc]];
+        return new Label(arcMoments[arc].Mean + rest.Mean, arcMoments[arc].Variance + rest.Variance);
+    }
+
+    private readonly struct ByMeanAndSpread(StationaryTail tail, double alpha) : ISearchModel
+    {
+        public double Extend(int arc, double distance) => tail.LabelVia(arc).Cost(alpha);
+
+        public double Potential(int vertex) => 0;
+
+        public bool Settle(int vertex, double distance)
+        {
+            var arc = tail.search.TreeArcs[vertex];
+            tail.Labels[vertex] = arc == ShortestPaths.None ? default : tail.LabelVia(arc);
+            tail.Arcs[vertex] = arc == ShortestPaths.None ? tail.Arcs[vertex] : arc;
+            return true;
         }
     }
 }

@@ -30,7 +30,7 @@ internal static class OsrmEndpoints
         var code = "InvalidQuery";
         try
         {
-            var points = coordinates.Replace(".json", "", StringComparison.Ordinal).Split(';').Select(Places.PointOf).ToList();
+            var points = coordinates.Replace(".json", "", StringComparison.Ordinal).Split(';').Select(NodeLookup.PointOf).ToList();
             if (points.Count is < 2 or > MaxWaypoints
                 || points.Contains(null) || geometries is not (null or "polyline" or "polyline6" or "geojson"))
             {

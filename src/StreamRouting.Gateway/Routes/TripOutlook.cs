@@ -70,9 +70,8 @@ internal sealed record TripOutlook(
         {
             var node = network[leg.Link].From;
             passed.Add(node);
-            var exits = network.Outgoing(node).ToArray().Where(exit => exit != leg.Link && !passed.Contains(network[exit].To)
-                && !trip.Vehicle.Banned.Contains(exit)
-                && !(arrivedBy is { } from && network.BannedTurns.Contains(new Turn(from, exit)))).ToList();
+            var exits = network.Roads.ExitsOf(new Approach(node, arrivedBy))
+                .Where(exit => exit != leg.Link && !passed.Contains(network[exit].To) && !trip.Vehicle.Banned.Contains(exit)).ToList();
             foreach (var exit in exits.Count > 0 && tried++ < MaxNodesTried ? exits : [])
             {
                 var reached = forecast.Exit(exit, start + elapsed) - start;

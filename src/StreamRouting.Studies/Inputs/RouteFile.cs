@@ -56,7 +56,5 @@ internal static class RouteFile
 
     private static bool IsAllowed(int[] links, RoadNetwork network) =>
         !links.Contains(-1) && links.Distinct().Count() == links.Length
-            && links.Zip(links.Skip(1), (from, to) => new Turn(new(from), new(to))).All(turn =>
-                network[turn.From].To == network[turn.To].From && !network[network[turn.To].From].IsZone
-                    && !network.BannedTurns.Contains(turn));
+            && links.Zip(links.Skip(1), (from, to) => new Turn(new(from), new(to))).All(network.Roads.Allows);
 }

@@ -35,4 +35,40 @@ public class ShortestPathsTests
             }
         }
     }
+
+    [Fact]
+    public void A_potential_changes_no_distance_and_a_short_search_leaves_nothing_to_the_next()
+    {
+        const int Side = 30;
+        var random = new Random(2);
+        var steps = Enumerable.Range(0, Side * Side).SelectMany(at => new[] { new Arc(at, at + 1), new Arc(at, at + Side) })
+            .Where(arc => arc.Head < Side * Side).ToList();
+        var graph = new Digraph(Side * Side, [.. steps, .. steps.Select(arc => new Arc(arc.Head, arc.Tail))]);
+        var costs = graph.Heads.Select(_ => (double)random.Next(10, 14)).ToArray();
+        var reused = new ShortestPaths(graph);
+        for (var round = 0; round < 200; round++)
+        {
+            var origin = random.Next(graph.VertexCount - (4 * Side));
+            var destination = origin + random.Next(1, 4 * Side);
+            var plain = new ShortestPaths(graph);
+            plain.To([destination], [.. costs.Select(_ => 10.0)]);
+            var bounds = plain.Distances.ToArray();
+            plain.From([origin], costs, until: destination);
+
+            reused.Search([origin], forwards: true, new Aimed(costs, bounds, destination));
+
+            Assert.Equal(plain.Distances[destination], reused.Distances[destination]);
+            Assert.Equal(plain.Distances[destination], reused.PathOf(destination)!.Sum(arc => costs[arc]));
+            Assert.InRange(reused.Settled.Length, 1, plain.Settled.Length);
+        }
+    }
+
+    private readonly struct Aimed(double[] costs, double[] bounds, int destination) : ISearchModel
+    {
+        public double Extend(int arc, double distance) => distance + costs[arc];
+
+        public double Potential(int vertex) => bounds[vertex];
+
+        public bool Settle(int vertex, double distance) => vertex != destination;
+    }
 }

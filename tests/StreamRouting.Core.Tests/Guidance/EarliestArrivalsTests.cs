@@ -23,8 +23,8 @@ public class EarliestArrivalsTests
                 }
             }
 
-            var (junctions, forecast) = (new JunctionGraph(network, [goal]), Forecast.For(town.Conditions, town.Now, 25));
-            var (aimed, plain) = (EarliestArrivals.Towards(goal, junctions, forecast), new EarliestArrivals(junctions, forecast));
+            var forecast = Forecast.For(town.Conditions, town.Now, 25);
+            var (aimed, plain) = (EarliestArrivals.Towards(goal, forecast, Vehicle.Any), new EarliestArrivals(network.Roads, forecast));
             foreach (var from in network.NodeIds.Select(node => new Approach(node, null)))
             {
                 var arrival = plain.From(from, 0).ArrivalAt(goal);

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using NodaTime;
+using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 
@@ -37,7 +38,7 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
 
     private readonly NetworkBuilder network = new(name, note);
     private readonly Dictionary<(double, double), NodeId> nodes = [];
-    private readonly List<List<Link>> exits = [];
+    
 
     public RoadNetwork Build(IReadOnlyList<Segment> segments, DateTimeZone? zone)
     {
@@ -60,22 +61,33 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
     private void Bridge(List<Segment> segments)
     {
         var ids = segments.Select(segment => segment.Id).ToHashSet();
-        foreach (var (from, to, metres, turnsBack) in Gaps(segments).OrderBy(gap => gap.TurnsBack).ThenBy(gap => gap.Metres))
+        var gaps = Gaps(segments).OrderBy(gap => gap.TurnsBack).ThenBy(gap => gap.Metres).ToList();
+
+        // Each gap is an arc after those of the links, and is infinitely long until it is bridged.
+        Arc[] arcs =
+        [
+            .. network.Links.Select(link => new Arc(link.From.Index, link.To.Index)),
+            .. gaps.Select(gap => new Arc(gap.From.Index, gap.To.Index)),
+        ];
+        double[] lengths = [.. network.Links.Select(link => link.LengthMetres), .. gaps.Select(_ => double.PositiveInfinity)];
+        var search = new ShortestPaths(new Digraph(network.Nodes.Count, arcs));
+        foreach (var (at, gap) in gaps.Index())
         {
             // A bridge beside a road that is already there would be a short cut that no reading ever slows.
-            var (start, end) = (network.Links[from].To, network.Links[to].From);
-            if (!Reaches(start, end, turnsBack ? TurnBackEveryMetres : (3 * metres) + RampMetres))
+            var within = gap.TurnsBack ? TurnBackEveryMetres : (3 * gap.Metres) + RampMetres;
+            search.From(gap.From.Index, (arc, metres) => metres + lengths[arc] <= within ? lengths[arc] : double.PositiveInfinity, gap.To.Index);
+            if (!search.IsSettled(gap.To.Index))
             {
                 var id = Enumerable.Range(network.Links.Count - segments.Count + 1, segments.Count + 1)
                     .Select(count => $"gap-{count}").First(ids.Add);
-                var length = Math.Max(Math.Round(metres, 1), NetworkBuilder.ShortestLinkMetres);
-                var speed = turnsBack ? Speed.From(length / TurnBackSeconds, SpeedUnit.MetresPerSecond) : BridgeSpeed;
-                Add(new Link(id, start, end, length, speed) { FacilityType = "connector" });
+                var length = lengths[segments.Count + at] = Math.Max(Math.Round(gap.Metres, 1), NetworkBuilder.ShortestLinkMetres);
+                var speed = gap.TurnsBack ? Speed.From(length / TurnBackSeconds, SpeedUnit.MetresPerSecond) : BridgeSpeed;
+                network.Add(new Link(id, gap.From, gap.To, length, speed) { FacilityType = "connector" });
             }
         }
     }
 
-    private IEnumerable<(int From, int To, double Metres, bool TurnsBack)> Gaps(List<Segment> segments)
+    private IEnumerable<SegmentGap> Gaps(List<Segment> segments)
     {
         var index = new LinkIndex(segments.Select(segment => segment.Shape));
         return from each in segments.Index()
@@ -85,22 +97,16 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
                let isNamed = next.Name is not null && next.Name != each.Item.Name && each.Item.Meets.Contains(next.Name)
                let metres = end.MetresTo(next.Shape[0])
                where near.Link.Index != each.Index && metres <= (isNamed ? RampMetres : gapMetres)
-               select (each.Index, near.Link.Index, metres,
+               select new SegmentGap(network.Links[each.Index].To, network.Links[near.Link.Index].From, metres,
                    Bearings.Between(each.Item.LastBearing, next.FirstBearing) > TurnBackDegrees);
     }
 
     private LinkId Add(Segment segment) =>
-        Add(new Link(segment.Id, NodeAt(segment.Shape[0]), NodeAt(segment.Shape[^1]), segment.Metres, segment.FreeSpeed)
+        network.Add(new Link(segment.Id, NodeAt(segment.Shape[0]), NodeAt(segment.Shape[^1]), segment.Metres, segment.FreeSpeed)
         {
             Name = segment.Name,
             Geometry = segment.Shape,
         });
-
-    private LinkId Add(Link link)
-    {
-        exits[link.From.Index].Add(link);
-        return network.Add(link);
-    }
 
     // To about a metre.
     private NodeId NodeAt(GeoPoint place)
@@ -109,28 +115,11 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
         if (!nodes.TryGetValue(key, out var node))
         {
             nodes[key] = node = network.Add(new Node($"n{nodes.Count + 1}", null, place));
-            exits.Add([]);
+            
         }
 
         return node;
     }
 
-    private bool Reaches(NodeId start, NodeId end, double withinMetres)
-    {
-        var (queue, seen) = (new PriorityQueue<NodeId, double>([(start, 0)]), new HashSet<NodeId>());
-        while (queue.TryDequeue(out var node, out var metres) && metres <= withinMetres)
-        {
-            if (node == end)
-            {
-                return true;
-            }
-
-            if (seen.Add(node))
-            {
-                queue.EnqueueRange(exits[node.Index].Select(link => (link.To, metres + link.LengthMetres)));
-            }
-        }
-
-        return false;
-    }
+    private readonly record struct SegmentGap(NodeId From, NodeId To, double Metres, bool TurnsBack);
 }

@@ -1,26 +1,27 @@
 using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Networks;
 
-namespace StreamRouting.Core.Networks;
+namespace StreamRouting.Analysis.Roads;
 
 /// <summary>
-/// A graph whose paths are exactly the drives that make no banned turn and cross no zone. Its first arcs are the links, under
-/// their own numbers. The rest are movements inside the junctions that had to be split, and take no time.
+/// The <see cref="RoadGraph"/> for problems of flow. There a link's load and capacity need one arc of their own, so each turn is
+/// parted from the link that it leads onto. The first arcs are the links, under their own numbers. The rest are movements inside
+/// junctions, and take no time.
 /// </summary>
-internal sealed class TurnGraph
+internal sealed class FlowGraph
 {
     private readonly int[] arrivals;
 
-    public TurnGraph(RoadNetwork network)
+    public FlowGraph(RoadNetwork network)
     {
         Network = network;
         arrivals = [.. Enumerable.Range(0, network.Nodes.Length)];
-        var (vertices, restricted) = (arrivals.Length, network.BannedTurns.Select(turn => network[turn.From].To).ToHashSet());
+        var vertices = arrivals.Length;
         var arcs = network.Links.Select(link => new Arc(link.From.Index, link.To.Index)).ToList();
-        foreach (var node in network.NodeIds.Where(node => network[node].IsZone || restricted.Contains(node)))
+        foreach (var node in network.NodeIds.Where(node => network[node].IsZone || network.Roads.IsSplit(node)))
         {
             var arrival = arrivals[node.Index] = vertices++;
-            var allowed =
-                network.TurnsAt(node).Where(turn => !network[node].IsZone && !network.BannedTurns.Contains(turn)).ToList();
+            var allowed = network.TurnsAt(node).Where(network.Roads.Allows).ToList();
             foreach (var entry in network.Incoming(node))
             {
                 arcs[entry.Index] = arcs[entry.Index] with { Head = arrival };
@@ -59,7 +60,7 @@ internal sealed class TurnGraph
     /// <summary>A route may pass a node twice only to get round a banned turn, and so never its own origin.</summary>
     public bool IsSensible(int[] links) => Graph.ArcCount == LinkCount
         || (Array.TrueForAll(links, link => Network.Links[link].To != Network.Links[links[0]].From)
-            && !Network.HasNeedlessLoop(Array.ConvertAll(links, link => new LinkId(link))));
+            && !Network.Roads.HasNeedlessLoop(Array.ConvertAll(links, link => new LinkId(link))));
 
     /// <summary>A path without its movements.</summary>
     public int[] LinksOf(int[] arcs) => Graph.ArcCount == LinkCount ? arcs : Array.FindAll(arcs, arc => arc < LinkCount);
