@@ -61,7 +61,5 @@ internal static class ChoiceOptions
 
     /// <summary>The class of vehicle that a file describes, or with none any vehicle.</summary>
     public static Vehicle VehicleIn(string? path, RoadNetwork network) =>
-        path is not null && LinkFiles.Vehicle(path, network, Output.Note) is var (banned, tolls)
-            ? new Vehicle { Banned = banned, Tolls = tolls }
-            : Vehicle.Any;
+        path is null ? Vehicle.Any : LinkFiles.Vehicle(path, network, Output.Note);
 }

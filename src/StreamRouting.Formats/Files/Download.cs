@@ -5,7 +5,7 @@ namespace StreamRouting.Formats.Files;
 /// <summary>Fetches a URL that the user named.</summary>
 internal static class Download
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(2);
 
     private static readonly Lazy<HttpClient> Client = new(() =>
     {
@@ -27,15 +27,15 @@ internal static class Download
     /// <summary>The whole body, in a temporary file, so that a dropped connection cannot pass for the end.</summary>
     public static FileStream Fetch(Uri url, CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(Patience);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(Timeout);
         try
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, url);
-            using var response = Client.Value.Send(request, HttpCompletionOption.ResponseHeadersRead, patience.Token);
+            using var response = Client.Value.Send(request, HttpCompletionOption.ResponseHeadersRead, timeout.Token);
             using var body =
-                new Interruptible(response.EnsureSuccessStatusCode().Content.ReadAsStream(patience.Token), patience.Token);
-            return Spool.ToDisk(NameOf(url), body);
+                new CancellableStream(response.EnsureSuccessStatusCode().Content.ReadAsStream(timeout.Token), timeout.Token);
+            return TemporaryFile.CopyOf(NameOf(url), body);
         }
         catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException
             && !cancellation.IsCancellationRequested)

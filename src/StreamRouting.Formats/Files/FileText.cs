@@ -5,7 +5,9 @@ namespace StreamRouting.Formats.Files;
 /// <summary>Opens a file that holds one thing, which may be compressed or be the first sheet of a workbook.</summary>
 internal static class FileText
 {
-    public static DecodedText Open(string path) => new(OpenBytes(Source.File(path)));
+    public static TextWindow Open(string path) => Open(Source.File(path));
+
+    public static TextWindow Open(Source source) => new(source, OpenBytes(source));
 
     public static Stream OpenBytes(Source source)
     {

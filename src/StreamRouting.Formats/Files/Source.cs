@@ -18,7 +18,7 @@ internal sealed record Source(string Name, Func<Stream> Open)
     public static Source File(string path) => new(path, () => UserFile.Open(path));
 
     /// <summary>Whether a name is that of a file which a system or a half-done copy leaves beside the real ones.</summary>
-    public static bool IsLitter(string path) =>
+    public static bool IsHiddenOrTemporary(string path) =>
         path.Split('/', '\\').Any(part => part is "__MACOSX" or ['.', not '.', ..] or ['~', '$', ..])
         || Path.GetExtension(path).ToUpperInvariant() is ".TMP" or ".PART" or ".PARTIAL" or ".CRDOWNLOAD" or ".FILEPART";
 }

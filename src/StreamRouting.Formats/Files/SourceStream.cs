@@ -8,6 +8,9 @@ namespace StreamRouting.Formats.Files;
 /// </summary>
 internal sealed class SourceStream(Source source, Stream inner, CancellationToken cancellation) : ForwardStream(inner)
 {
+    /// <summary>The most bytes that one read gives.</summary>
+    public const int MaxRead = 32 * 1024;
+
     private readonly Crc32? checksum = source.Crc32 is null ? null : new();
     private ReadOnlyMemory<byte> ahead;
 
@@ -17,7 +20,7 @@ internal sealed class SourceStream(Source source, Stream inner, CancellationToke
     /// <summary>The first bytes, which are still to be read afterwards.</summary>
     public ReadOnlySpan<byte> Start()
     {
-        var start = new byte[32 * 1024];
+        var start = new byte[MaxRead];
         ahead = start.AsMemory(0, ReadAtLeast(start, source.IsLive ? 4 : start.Length, throwOnEndOfStream: false));
         return ahead.Span;
     }
@@ -35,7 +38,7 @@ internal sealed class SourceStream(Source source, Stream inner, CancellationToke
         cancellation.ThrowIfCancellationRequested();
         try
         {
-            var count = inner.Read(buffer);
+            var count = inner.Read(buffer[..Math.Min(buffer.Length, MaxRead)]);
             checksum?.Append(buffer[..count]);
             return count == 0 && !buffer.IsEmpty && checksum?.GetCurrentHashAsUInt32() != source.Crc32
                 ? throw Damaged(source.Name)

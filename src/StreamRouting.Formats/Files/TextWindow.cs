@@ -2,23 +2,30 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Formats.Files;
 
-/// <summary>The part of a text that has arrived and is not yet used. It grows only as far as one row needs.</summary>
-internal sealed class TextWindow(string name, TextReader text) : IDisposable
+/// <summary>
+/// The part of a text that has arrived and is not yet used. It grows only as far as one row needs. Sep's own buffer cannot stand
+/// in for it: formats and headers are recognised by looking ahead in a pipe, and a followed file's row is due as its line ends.
+/// </summary>
+internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
 {
     /// <summary>The most characters in a row: room for a wide table of half a million sensors.</summary>
     public const int MaxRowLength = 4 * 1024 * 1024;
 
+    private readonly StreamReader text = TextEncodings.Reader(source, bytes);
     private char[] buffer = new char[64 * 1024];
     private int start;
     private int end;
     private bool afterCarriageReturn;
 
-    public string Name => name;
+    public string Name => source.Name;
 
     /// <summary>Whether asking for more text than is needed could mean a long wait.</summary>
-    public bool IsLive { get; init; }
+    public bool IsLive => source.IsLive;
 
     public Span<char> Text => buffer.AsSpan(start..end);
+
+    /// <summary>The first block of the text, for telling formats apart. It is not consumed.</summary>
+    public ReadOnlySpan<char> Start => HasText() ? Text : [];
 
     public bool Ended { get; private set; }
 
@@ -41,6 +48,16 @@ internal sealed class TextWindow(string name, TextReader text) : IDisposable
         Ended = count == 0;
         end += UnifyLineEnds(buffer.AsSpan(end, count));
         return true;
+    }
+
+    /// <summary>Waits, if the window is empty, for some text or the end.</summary>
+    public bool HasText()
+    {
+        while (start == end && Extend())
+        {
+        }
+
+        return start < end;
     }
 
     /// <summary>Gives up the start of the window. What is returned is good until the next <see cref="Extend"/>.</summary>
@@ -71,7 +88,7 @@ internal sealed class TextWindow(string name, TextReader text) : IDisposable
     {
         if (Text.Length >= MaxRowLength)
         {
-            throw BadInputException.At(name, Lines + 1, $"a row is longer than the limit of {MaxRowLength:N0} characters.");
+            throw BadInputException.At(Name, Lines + 1, $"a row is longer than the limit of {MaxRowLength:N0} characters.");
         }
 
         var target = Text.Length > buffer.Length / 2 ? new char[buffer.Length * 2] : buffer;

@@ -84,7 +84,7 @@ internal sealed class Unpacker(CancellationToken cancellation)
 
     private IEnumerable<OpenSource> Members(Source source, ZipArchive archive, int depth)
     {
-        var entries = archive.Entries.Where(entry => !entry.FullName.EndsWith('/') && !Source.IsLitter(entry.FullName));
+        var entries = archive.Entries.Where(entry => !entry.FullName.EndsWith('/') && !Source.IsHiddenOrTemporary(entry.FullName));
         foreach (var entry in entries.OrderBy(entry => entry.FullName, StringComparer.Ordinal))
         {
             var name = $"{source.Name}/{UserText.Printable(entry.FullName)}";
@@ -115,5 +115,5 @@ internal sealed class Unpacker(CancellationToken cancellation)
 
     // The index of an archive is at its end, so one that comes through a pipe or out of another is put on disk first.
     private static Stream Seekable(Source source, Stream bytes, Stream opened) =>
-        opened.CanSeek ? opened : Spool.ToDisk(source.Name, bytes);
+        opened.CanSeek ? opened : TemporaryFile.CopyOf(source.Name, bytes);
 }

@@ -18,7 +18,7 @@ internal static class Workbook
 
     public static IEnumerable<Source> Sheets(Source workbook, Stream file)
     {
-        var sheets = Guard(workbook.Name, () => Survey(workbook.Name, file));
+        var sheets = Guard(workbook.Name, () => ListSheets(workbook.Name, file));
         return sheets.Select((sheet, index) => new Source(
             sheets.Count == 1 ? workbook.Name : $"{workbook.Name}/{UserText.Printable(sheet.Name)}",
             () => new SheetText(workbook.Name, Guard(workbook.Name, () => OpenAt(file, index))))
@@ -28,11 +28,11 @@ internal static class Workbook
         });
     }
 
-    private static List<(string Name, string Remarks)> Survey(string name, Stream file)
+    private static List<Sheet> ListSheets(string name, Stream file)
     {
-        RefuseVastText(name, file);
+        CheckSharedTextSize(name, file);
         using var reader = OpenAt(file, 0);
-        var sheets = new List<(string, string)>();
+        var sheets = new List<Sheet>();
         do
         {
             var remarks = new StringBuilder();
@@ -41,13 +41,13 @@ internal static class Workbook
                 remarks.Append(Row(reader));
             }
 
-            sheets.Add((reader.Name, remarks.ToString()));
+            sheets.Add(new Sheet(reader.Name, remarks.ToString()));
         }
         while (reader.NextResult());
         return sheets;
     }
 
-    private static void RefuseVastText(string name, Stream file)
+    private static void CheckSharedTextSize(string name, Stream file)
     {
         file.Position = 0;
         using var archive = file.ReadByte() == 'P' ? new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true) : null;
@@ -94,6 +94,8 @@ internal static class Workbook
             throw new BadInputException($"{name} cannot be read as a workbook: {UserText.Printable(error.Message)}", error);
         }
     }
+
+    private sealed record Sheet(string Name, string Remarks);
 
     private sealed class SheetText(string name, IExcelDataReader reader) : ForwardStream(reader)
     {

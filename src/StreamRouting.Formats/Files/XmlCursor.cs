@@ -12,20 +12,18 @@ internal sealed class XmlCursor : IDisposable
     public const int MaxDepth = 100;
 
     private readonly string name;
-    private readonly Metered text;
+    private readonly LimitedReader text;
     private readonly XmlReader reader;
-    private readonly int blankLines;
+    private readonly long blankLines;
     private bool unvisited;
 
-    public XmlCursor(string name, TextReader source)
+    public XmlCursor(TextWindow source)
     {
         // An editor's empty line before the declaration would make the document ill-formed.
-        while (source.Peek() is ' ' or '\t' or '\r' or '\n')
-        {
-            blankLines += source.Read() == '\n' ? 1 : 0;
-        }
-
-        (this.name, text) = (name, new Metered(source, this));
+        source.Consume(source.Start.Length - source.Text.TrimStart().Length);
+        blankLines = source.Lines;
+        name = source.Name;
+        text = new LimitedReader(source, this);
         reader = XmlReader.Create(
             text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, IgnoreWhitespace = true });
     }
@@ -110,13 +108,14 @@ internal sealed class XmlCursor : IDisposable
     }
 
     // XmlReader would hold a value of any size.
-    private sealed class Metered(TextReader source, XmlCursor cursor) : TextReader
+    private sealed class LimitedReader(TextWindow source, XmlCursor cursor) : TextReader
     {
         public long Used { get; set; }
 
         public override int Read(char[] buffer, int index, int count)
         {
-            var read = source.Read(buffer, index, count);
+            var read = source.HasText() ? Math.Min(count, source.Text.Length) : 0;
+            source.Consume(read).CopyTo(buffer.AsMemory(index));
             Used += read;
             return Used <= TextWindow.MaxRowLength
                 ? read

@@ -34,12 +34,13 @@ internal sealed class WzdxFeed(RoadNetwork network)
     public static IReadOnlyList<Incident> Read(string path, RoadNetwork network, Action<string> note)
     {
         using var text = FileText.Open(path);
-        return Read(path, text, network, note).Incidents;
+        return Read(text, network, note).Incidents;
     }
 
     /// <summary>Without a network the events are only counted.</summary>
-    public static WorkZones Read(string name, TextReader text, RoadNetwork? network, Action<string> note)
+    public static WorkZones Read(TextWindow text, RoadNetwork? network, Action<string> note)
     {
+        var name = text.Name;
         using var feed = Parse(name, text);
         if (At(feed.RootElement, "features") is not { ValueKind: JsonValueKind.Array } features)
         {
@@ -57,12 +58,12 @@ internal sealed class WzdxFeed(RoadNetwork network)
         return new WorkZones(features.GetArrayLength(), [.. outcomes.Select(each => each.Incident).OfType<Incident>()]);
     }
 
-    private static JsonDocument Parse(string name, TextReader text)
+    private static JsonDocument Parse(string name, TextWindow text)
     {
-        var (whole, buffer) = (new System.Text.StringBuilder(), new char[64 * 1024]);
-        while (text.Read(buffer) is > 0 and var count)
+        var whole = new System.Text.StringBuilder();
+        while (text.HasText())
         {
-            if (whole.Append(buffer, 0, count).Length > MaxLength)
+            if (whole.Append(text.Consume(text.Text.Length)).Length > MaxLength)
             {
                 throw new BadInputException($"{name} is longer than the limit of {MaxLength:N0} characters for a WZDx feed.");
             }

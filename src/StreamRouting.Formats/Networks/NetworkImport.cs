@@ -22,7 +22,7 @@ internal static class NetworkImport
             return new("gmns", GmnsReader.Read(path, settings, note));
         }
 
-        return Places.Files(path)
+        return InputPaths.Files(path)
             .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)))
             .Select(each => Read(each, settings, note))
             .FirstOrDefault(found => found is not null)
@@ -35,7 +35,7 @@ internal static class NetworkImport
     public static RoadNetwork FolderOrTntp(string path, Action<string> note)
     {
         using var text = File.Exists(path) ? FileText.Open(path) : null;
-        return text is not null && TntpNetwork.Recognises(text.Ahead)
+        return text is not null && TntpNetwork.Recognises(text.Start)
             ? new TntpNetwork(path, note).Read(text, new ImportSettings())
             : NetworkFolder.Read(path, note);
     }
@@ -43,33 +43,32 @@ internal static class NetworkImport
     private static ImportedNetwork? Read(OpenSource opened, ImportSettings settings, Action<string> note)
     {
         var source = opened.Source;
-        using var text = new DecodedText(opened.Bytes);
-        if (OsmPbf.Recognises(text.Ahead))
+        using var text = new TextWindow(source, opened.Bytes);
+        if (OsmPbf.Recognises(text.Start))
         {
             OsmPbf.CheckWhole(source);
             return new("osm-pbf", new OsmImport(source.Name, note).Import(nodes => OsmPbf.Read(source, nodes), settings));
         }
 
-        if (TntpNetwork.Recognises(text.Ahead))
+        if (TntpNetwork.Recognises(text.Start))
         {
             return new("tntp", new TntpNetwork(source.Name, note).Read(text, settings));
         }
 
-        if (text.Ahead.TrimStart() is ['<', ..] start)
+        if (text.Start.TrimStart() is ['<', ..] start)
         {
             return start.Contains("<osm", StringComparison.Ordinal)
                 ? new("osm", new OsmImport(source.Name, note).Import(nodes => OsmXml.Read(source, nodes), settings))
                 : null;
         }
 
-        var window = new TextWindow(source.Name, text);
         static bool IsHeader(Header row) => Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row);
-        if (HeaderSearch.Find(window, IsHeader) is not { } header)
+        if (HeaderSearch.Find(text, IsHeader) is not { } header)
         {
             return null;
         }
 
-        using var table = new Table(window, header);
+        using var table = new Table(text, header);
         return TmcSegments.Recognises(header) ? new("npmrds", TmcSegments.Import(table, settings, note))
             : NycSegments.Recognises(header) ? new("nyc-dot", NycSegments.Import(table, settings, note))
             : new("pems-meta", new PemsImport(source.Name, note).Import(table, settings));

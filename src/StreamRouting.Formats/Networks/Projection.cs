@@ -1,12 +1,16 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
 
+/// <summary>Coordinates as a file writes them, in a system that may not be known.</summary>
+internal readonly record struct GridPoint(double X, double Y);
+
 /// <summary>Turns a file's coordinates into degrees.</summary>
-internal sealed class Projection(Func<double, double, GeoPoint?> convert)
+internal sealed partial class Projection(Func<double, double, GeoPoint?> convert)
 {
     public static Projection Degrees { get; } = new((x, y) => new GeoPoint(x, y));
 
@@ -25,7 +29,7 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
     }
 
     /// <summary>The declared system, unless the points show that it cannot be right.</summary>
-    public static Projection Choose(string file, string? crs, IReadOnlyList<(double X, double Y)> points, Action<string> note)
+    public static Projection Choose(string file, string? crs, IReadOnlyList<GridPoint> points, Action<string> note)
     {
         var declared = crs is null ? null : Find(crs);
         if (points.Count(point => new GeoPoint(point.X, point.Y).IsOnEarth) * 2 >= points.Count)
@@ -60,31 +64,46 @@ internal sealed class Projection(Func<double, double, GeoPoint?> convert)
 
     private static Projection? FromProj(string text)
     {
-        var given = text.Split(['+', ' '], StringSplitOptions.RemoveEmptyEntries).Select(term => term.Split('=', 2))
+        // A plus begins a term only before a letter: in 2e+06 and lat_0=+31 it is part of a number.
+        var given = TermBreak().Split(text).Select(term => term.Split('=', 2))
             .DistinctBy(term => term[0]).ToDictionary(term => term[0], term => term[^1]);
-        double Value(string key, double otherwise = 0) =>
-            double.TryParse(given.GetValueOrDefault(key), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-                ? value
-                : otherwise;
+        var isUnderstood = true;
+        double Value(string key, double otherwise = 0)
+        {
+            var value = otherwise;
+            isUnderstood &= !given.TryGetValue(key, out var written)
+                || double.TryParse(written, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+            return value;
+        }
 
-        var unit = Value("to_meter",
-            given.GetValueOrDefault("units") switch { "us-ft" => 1200.0 / 3937, "ft" => 0.3048, "km" => 1000, _ => 1 });
+        var unit = Value("to_meter", given.GetValueOrDefault("units", "m") switch
+        {
+            "us-ft" => 1200.0 / 3937,
+            var name => Units.OfLength(name)?.Metres ?? double.NaN,
+        });
         var (scale, latitude, longitude) = (Value("k", Value("k_0", 1)), Value("lat_0"), Value("lon_0"));
         Projection Grid(Func<double, double, GeoPoint> inverse, double east, double north) => new((x, y) =>
             inverse((x * unit) - east, (y * unit) - north) is var place
                 ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7))
                 : null);
 
-        return given.GetValueOrDefault("proj") switch
+        var projection = given.GetValueOrDefault("proj") switch
         {
             "longlat" or "latlong" => Degrees,
+            _ when double.IsNaN(unit) => null,
             "webmerc" => Grid(MapGrids.WebMercator, 0, 0),
-            "utm" => Grid(
+            "utm" when given.ContainsKey("zone") => Grid(
                 MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996), 500_000, given.ContainsKey("south") ? 1e7 : 0),
             "tmerc" => Grid(MapGrids.TransverseMercator(latitude, longitude, scale), Value("x_0"), Value("y_0")),
             "lcc" => Grid(MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale),
                 Value("x_0"), Value("y_0")),
             _ => null,
         };
+
+        // A value that was passed over would put the whole network somewhere else.
+        return isUnderstood ? projection : null;
     }
+
+    [GeneratedRegex(@"\s+|\+(?=[A-Za-z])")]
+    private static partial Regex TermBreak();
 }

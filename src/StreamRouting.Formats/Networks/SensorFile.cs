@@ -17,9 +17,9 @@ internal static class SensorFile
     {
         using (var text = FileText.Open(path))
         {
-            if (text.Ahead.TrimStart() is ['<', ..])
+            if (text.Start.TrimStart() is ['<', ..])
             {
-                using var xml = new XmlCursor(path, text);
+                using var xml = new XmlCursor(text);
                 return [.. DatexSites(xml)];
             }
         }

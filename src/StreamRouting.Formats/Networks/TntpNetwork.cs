@@ -7,6 +7,8 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
 
+internal readonly record struct TntpLine(long Number, string Text);
+
 /// <summary>A <c>_net.tntp</c> file of the Transportation Networks collection, and the <c>_node.tntp</c> beside it.</summary>
 internal sealed partial class TntpNetwork(string name, Action<string> note)
 {
@@ -27,7 +29,9 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
     public static bool Recognises(ReadOnlySpan<char> start) =>
         start.Contains("<NUMBER OF LINKS>", StringComparison.OrdinalIgnoreCase);
 
-    public RoadNetwork Read(TextReader text, ImportSettings settings)
+    public static string NodeFileOf(string path) => NetInName().Replace(path, "_node");
+
+    public RoadNetwork Read(TextWindow text, ImportSettings settings)
     {
         ReadRows(text);
         if (metadata.GetValueOrDefault("NUMBEROFLINKS", rows.Count) is var declared && declared != rows.Count)
@@ -75,12 +79,11 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
             ? value
             : double.NaN;
 
-    public static IEnumerable<(long Number, string Text)> Lines(string file, TextReader text)
+    public static IEnumerable<TntpLine> Lines(TextWindow window)
     {
-        using var window = new TextWindow(file, text);
         while (window.TryReadLine(out var line, out var number))
         {
-            yield return (number, line.ToString().TrimStart(' ', '\t', '"'));
+            yield return new(number, line.ToString().TrimStart(' ', '\t', '"'));
         }
     }
 
@@ -94,9 +97,9 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
         return used.Union(Enumerable.Range(1, countsFromOne ? (int)declared : 0).Select(number => (long)number)).Order();
     }
 
-    private void ReadRows(TextReader text)
+    private void ReadRows(TextWindow text)
     {
-        foreach (var (number, line) in Lines(name, text))
+        foreach (var (number, line) in Lines(text))
         {
             if (line is ['<' or '~', ..])
             {
@@ -144,19 +147,20 @@ internal sealed partial class TntpNetwork(string name, Action<string> note)
 
     private Dictionary<long, GeoPoint?> ReadPlaces(string? crs)
     {
-        var path = NetInName().Replace(name, "_node");
+        var path = NodeFileOf(name);
         if (path == name || !File.Exists(path))
         {
             return [];
         }
 
-        var points = Lines(path, FileText.Open(path)).Select(line => Array.ConvertAll(Cells(line.Text), Number))
+        using var text = FileText.Open(path);
+        var points = Lines(text).Select(line => Array.ConvertAll(Cells(line.Text), Number))
             .Where(row => row is [>= 0 and <= MaxValue, var x, var y, ..] && double.IsFinite(x + y))
             .DistinctBy(row => (long)row[0])
             .ToList();
 
         // Most of the collection is in local grids that it does not name, and no result depends on them.
-        var projection = Projection.Choose(path, crs, [.. points.Select(row => (row[1], row[2]))], crs is null ? _ => { } : note);
+        var projection = Projection.Choose(path, crs, [.. points.Select(row => new GridPoint(row[1], row[2]))], crs is null ? _ => { } : note);
         return points.ToDictionary(row => (long)row[0], row => projection.ToDegrees(row[1], row[2]));
     }
 

@@ -15,9 +15,9 @@ internal static partial class FormatSniffer
     private const int MaxLeadingElements = 200;
 
     /// <summary>Null where it is not one, and then <paramref name="whyNot"/> is a sentence that says what it is.</summary>
-    public static ReadingFile? Recognise(DecodedText text, FileContext file, out string whyNot)
+    public static ReadingFile? Recognise(TextWindow window, FileContext file, out string whyNot)
     {
-        var start = text.Ahead.TrimStart();
+        var start = window.Start.TrimStart();
         whyNot = $"{file.Name} is not a file of readings: ";
         if (start[..Math.Min(start.Length, 200)].Count('\0') > 2)
         {
@@ -28,13 +28,13 @@ internal static partial class FormatSniffer
         if (start is ['<', ..])
         {
             whyNot += "it is XML or HTML, but not DATEX II measured data, SUMO induction-loop output or GPX.";
-            return Xml(new XmlCursor(file.Name, text), file);
+            return Xml(new XmlCursor(window), file);
         }
 
-        var (window, isLaidOut) = (new TextWindow(file.Name, text) { IsLive = file.Source.IsLive }, LaidOutJson().IsMatch(start));
+        var isLaidOut = LaidOutJson().IsMatch(start);
         if (start is ['{', ..] && WzdxFeed.Recognises(start))
         {
-            var zones = WzdxFeed.Read(file.Name, text, file.Settings.Network, file.Note);
+            var zones = WzdxFeed.Read(window, file.Settings.Network, file.Note);
             return new ReadingFile(file, "wzdx", []) { WorkZones = zones };
         }
 

@@ -24,7 +24,7 @@ internal sealed class ReadingFiles(
     /// <summary>Refuses a missing path at once, and then opens each file as it is asked for.</summary>
     public IEnumerable<ReadingFile> Open(CancellationToken cancellation)
     {
-        var files = paths.Select(Places.Files).ToList();
+        var files = paths.Select(InputPaths.Files).ToList();
         progress.Expect(settings.FollowEvery is null && files.All(each => each.Count > 0) ? files.SelectMany(each => each) : []);
         return settings.FollowEvery is { } every
             ? paths.SkipLast(1).SelectMany(path => Once(path, cancellation)).Concat(Follow(paths[^1], every, cancellation))
@@ -35,7 +35,7 @@ internal sealed class ReadingFiles(
     public IEnumerable<ReadingFile> Open(Source source, CancellationToken cancellation) => Once(source.Name, [source], cancellation);
 
     private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation) =>
-        Once(path, Places.Once(path, cancellation), cancellation);
+        Once(path, InputPaths.Once(path, cancellation), cancellation);
 
     private IEnumerable<ReadingFile> Once(string path, IEnumerable<Source> sources, CancellationToken cancellation)
     {
@@ -58,15 +58,15 @@ internal sealed class ReadingFiles(
 
     // A feed must outlast one bad delivery.
     private IEnumerable<ReadingFile> Follow(string path, TimeSpan every, CancellationToken cancellation) =>
-        Places.Follow(path, every, note, cancellation)
-            .SelectMany(source => Surviving(Recognise(source, PassOver, cancellation)))
-            .Select(file => file.Through(Surviving<Reading>));
+        InputPaths.Follow(path, every, note, cancellation)
+            .SelectMany(source => SkippingBadInput(Recognise(source, PassOver, cancellation)))
+            .Select(file => file.Through(SkippingBadInput<Reading>));
 
     private IEnumerable<ReadingFile> Recognise(Source source, Action<string> passOver, CancellationToken cancellation)
     {
         foreach (var (member, bytes) in new Unpacker(cancellation).Contents(progress.Watch(source)))
         {
-            using var text = new DecodedText(bytes);
+            using var text = new TextWindow(member, bytes);
             var context = new FileContext(member, settings, sensors, NoteOnce, rejected);
             if (FormatSniffer.Recognise(text, context, out var whyNot) is { } file)
             {
@@ -81,7 +81,7 @@ internal sealed class ReadingFiles(
         progress.Finish();
     }
 
-    private IEnumerable<T> Surviving<T>(IEnumerable<T> items)
+    private IEnumerable<T> SkippingBadInput<T>(IEnumerable<T> items)
     {
         using var each = items.GetEnumerator();
         while (TryMove())

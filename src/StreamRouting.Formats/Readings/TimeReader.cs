@@ -12,7 +12,8 @@ internal sealed partial class TimeReader(FileContext file)
     private const int MaxRemembered = 16_384;
 
     private readonly Dictionary<string, Instant> remembered = new(StringComparer.Ordinal);
-    private (string Text, DateSpelling Spelling) lastDate = ("", default);
+    private string lastDate = "";
+    private DateSpelling lastSpelling;
     private DateOrder? order = file.Settings.DateOrder;
 
     /// <summary>The zone in which the format writes local times.</summary>
@@ -109,8 +110,16 @@ internal sealed partial class TimeReader(FileContext file)
         _ => new(DateTimeZone.Utc, "the default; --time-zone sets another"),
     };
 
-    private DateSpelling SpellingOf(string date) =>
-        (lastDate = date == lastDate.Text ? lastDate : (date, DateSpelling.Parse(date))).Spelling;
+    private DateSpelling SpellingOf(string date)
+    {
+        if (date != lastDate)
+        {
+            lastDate = date;
+            lastSpelling = DateSpelling.Parse(date);
+        }
+
+        return lastSpelling;
+    }
 
     private LocalDate? DateOf(DateSpelling date, string text)
     {

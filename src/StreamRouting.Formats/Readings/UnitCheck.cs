@@ -14,7 +14,9 @@ internal sealed class UnitCheck(FileContext file)
     private readonly List<double> speeds = [];
     private readonly List<double> sharesOfFreeFlow = [];
     private readonly Dictionary<string, ProbeFix> lastFixes = new(StringComparer.Ordinal);
-    private (double Moved, double Reported, int Steps) metres;
+    private double movedMetres;
+    private double reportedMetres;
+    private int steps;
 
     /// <summary>Passes the readings on, and speaks as soon as it has seen enough, since a followed file has no end.</summary>
     public IEnumerable<Reading> Watch(IEnumerable<Reading> readings)
@@ -61,8 +63,9 @@ internal sealed class UnitCheck(FileContext file)
             && (fix.Time - last.Time).TotalSeconds is > 0 and <= LongestStepSeconds and var seconds
             && last.Position.MetresTo(fix.Position) is > 50 and var moved)
         {
-            metres = (metres.Moved + moved, metres.Reported + ((before.MetresPerSecond + now.MetresPerSecond) / 2 * seconds),
-                metres.Steps + 1);
+            movedMetres += moved;
+            reportedMetres += (before.MetresPerSecond + now.MetresPerSecond) / 2 * seconds;
+            steps++;
         }
 
         lastFixes[fix.VehicleId] = fix;
@@ -81,7 +84,7 @@ internal sealed class UnitCheck(FileContext file)
     // A mile is 1.61 km, and a metre a second 3.6 km/h.
     private (SpeedUnit, string)? Likelier(SpeedUnit unit)
     {
-        var movedOverReported = metres.Steps < FewestSpeeds ? double.NaN : metres.Moved / metres.Reported;
+        var movedOverReported = steps < FewestSpeeds ? double.NaN : movedMetres / reportedMetres;
         var ofFreeFlow = Fast(sharesOfFreeFlow);
         var fast = double.IsNaN(ofFreeFlow) ? Fast(speeds) : double.NaN;
         return unit switch

@@ -3,7 +3,10 @@ using System.Globalization;
 
 namespace StreamRouting.Formats.Tables;
 
-/// <summary>Writes RFC 4180 CSV with line feeds, a cell at a time: <c>csv.Text(id).Number(seconds).EndRow()</c>.</summary>
+/// <summary>
+/// Writes RFC 4180 CSV with line feeds, a cell at a time: <c>csv.Text(id).Number(seconds).EndRow()</c>. Release 0.1 also quotes
+/// semicolons and tabs, on which some spreadsheets split, and Sep's writer quotes only its own separator.
+/// </summary>
 internal sealed class CsvOutput
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");

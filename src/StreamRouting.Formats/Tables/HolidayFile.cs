@@ -9,7 +9,7 @@ internal static class HolidayFile
 {
     public static IReadOnlySet<LocalDate> Read(string path)
     {
-        using var window = new TextWindow(path, FileText.Open(path));
+        using var window = FileText.Open(path);
         var header = HeaderSearch.Find(
             window, row => row.Has("date") || Spelling(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
             ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");

@@ -11,7 +11,7 @@ internal static class NodeListFile
 
     public static HashSet<NodeId> Read(string path, RoadNetwork network)
     {
-        using var window = new TextWindow(path, FileText.Open(path));
+        using var window = FileText.Open(path);
         var header = HeaderSearch.Find(window, row => row.Has(Column)) ?? HeaderSearch.Find(window, _ => true)
             ?? throw new BadInputException($"{path} has no nodes; write one id a line.");
         using var table = new Table(window, header, hasNames: header.Has(Column));

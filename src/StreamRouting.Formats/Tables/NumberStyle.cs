@@ -5,6 +5,7 @@ namespace StreamRouting.Formats.Tables;
 
 /// <summary>
 /// How a column writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.
+/// Sep parses a whole file in one culture, and release 0.1 takes each column's marks from its cells and refuses the ambiguous.
 /// </summary>
 /// <param name="decimalMark">A point or a comma, or null where nothing in the table shows which.</param>
 internal sealed partial class NumberStyle(char? decimalMark)

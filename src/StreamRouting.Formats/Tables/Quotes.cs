@@ -3,6 +3,7 @@ namespace StreamRouting.Formats.Tables;
 /// <summary>
 /// Tells quotes that enclose a cell from those that are part of it, such as the one in <c>12" culvert</c>. To Sep every quote
 /// opens or closes, so a stray one would swallow the rows after it. Strays are swapped for a non-character while Sep reads.
+/// Release 0.1 reads them as text, and turning Sep's quoting off would split the cells that are quoted.
 /// </summary>
 internal static class Quotes
 {

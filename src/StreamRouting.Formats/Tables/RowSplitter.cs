@@ -2,12 +2,15 @@ using nietras.SeparatedValues;
 
 namespace StreamRouting.Formats.Tables;
 
-/// <summary>Splits a block of whole rows into cells with Sep, passing over rows that hold nothing.</summary>
+/// <summary>
+/// Splits a block of whole rows into cells with Sep, passing over rows that hold nothing. Cells are unquoted here, since Sep
+/// trims only spaces, and release 0.1 also takes tabs, no-break spaces and byte-order marks around a quoted cell.
+/// </summary>
 internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int margin) : IDisposable
 {
     private readonly SepReader reader = new Sep(separator)
         .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-        .From(new BlockReader(rows));
+        .FromText(rows.ToString());
 
     private int nextLine = 1;
 
@@ -55,20 +58,5 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
         }
 
         return cell.Contains(Quotes.Stray) ? cell.ToString().Replace(Quotes.Stray, '"') : cell;
-    }
-
-    private sealed class BlockReader(ReadOnlyMemory<char> rest) : TextReader
-    {
-        public override int Peek() => rest.IsEmpty ? -1 : rest.Span[0];
-
-        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
-
-        public override int Read(Span<char> buffer)
-        {
-            var count = Math.Min(buffer.Length, rest.Length);
-            rest.Span[..count].CopyTo(buffer);
-            rest = rest[count..];
-            return count;
-        }
     }
 }

@@ -43,7 +43,7 @@ internal sealed class Table : IDisposable
     public static Table Open(string path, params string[] columns) => OpenWith(path, [.. columns.Select(name => new[] { name })]);
 
     /// <summary>Opens a file whose header has each of these columns, under any of its spellings.</summary>
-    public static Table OpenWith(string path, params string[][] columns) => OpenWith(new TextWindow(path, FileText.Open(path)), columns);
+    public static Table OpenWith(string path, params string[][] columns) => OpenWith(FileText.Open(path), columns);
 
     /// <summary>The same for a text that is open already, since a pipe cannot be opened again.</summary>
     public static Table OpenWith(TextWindow text, params string[][] columns) =>
@@ -57,7 +57,7 @@ internal sealed class Table : IDisposable
 
     /// <summary>Opens a file at the first row that <paramref name="isHeader"/> accepts.</summary>
     public static Table Open(string path, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal) =>
-        Open(new TextWindow(path, FileText.Open(path)), isHeader, refusal);
+        Open(FileText.Open(path), isHeader, refusal);
 
     private static Table Open(TextWindow window, Func<Header, bool> isHeader, Func<TextWindow, BadInputException> refusal)
     {

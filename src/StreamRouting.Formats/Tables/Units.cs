@@ -18,6 +18,8 @@ internal sealed record LengthUnit(string Name, double Metres)
     public bool IsImperial => this == Mile || this == Foot;
 }
 
+internal readonly record struct ColumnName(string Name, SpeedUnit? Unit);
+
 /// <summary>The names that files and people give to units.</summary>
 internal static partial class Units
 {
@@ -41,9 +43,9 @@ internal static partial class Units
     /// <summary>
     /// Splits a column name such as <c>Speed (km/h)</c> or <c>speed_mph</c> into what it measures and its unit.
     /// </summary>
-    public static (string Name, SpeedUnit? Unit) Split(string column) => SpeedSuffix().Match(column) is { Success: true } suffix
-        ? (column[..suffix.Index], OfSpeed(suffix.Value))
-        : (column, null);
+    public static ColumnName Split(string column) => SpeedSuffix().Match(column) is { Success: true } suffix
+        ? new(column[..suffix.Index], OfSpeed(suffix.Value))
+        : new(column, null);
 
     public static Speed? In(this double? value, SpeedUnit unit) => value is null ? null : Speed.From(value.Value, unit);
 

@@ -6,8 +6,11 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Studies.Cases;
 
+/// <summary>The PMF that holds from a step on.</summary>
+internal readonly record struct StepPmf(int Step, Range Outcomes);
+
 /// <summary>An arc as a case file gives it. Its PMFs are in order of their first step, and are ranges of a shared list.</summary>
-internal sealed record CaseArc(string Id, string From, string To, int Line, List<(int Step, Range Outcomes)> Pmfs)
+internal sealed record CaseArc(string Id, string From, string To, int Line, List<StepPmf> Pmfs)
 {
     private const int MaxTime = 1_000_000;
     private const string CriterionSuffix = "_pmfs";
@@ -16,7 +19,7 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
     private const double SumTolerance = 0.0015;
 
     /// <summary>The PMFs of whatever else counts: <c>cost_pmfs</c> are those of <c>cost</c>.</summary>
-    public OrderedDictionary<string, List<(int Step, Range Outcomes)>>? Criteria { get; private set; }
+    public OrderedDictionary<string, List<StepPmf>>? Criteria { get; private set; }
 
     public double[]? Samples { get; private set; }
 
@@ -60,7 +63,7 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
     }
 
     private static void ReadPmfs(
-        ref CaseJson json, List<(int Step, Range)> pmfs, List<(double, double)> outcomes, long start, bool areTimes)
+        ref CaseJson json, List<StepPmf> pmfs, List<(double, double)> outcomes, long start, bool areTimes)
     {
         json.Expect(JsonTokenType.StartObject, "pmfs");
         while (json.NextProperty(out var key))
@@ -68,7 +71,7 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
             var step = int.TryParse(key, NumberStyles.None, CultureInfo.InvariantCulture, out var whole)
                 ? whole
                 : throw json.Error($"a key of pmfs must be a step, 0 or more, and not {UserText.Quote(key)}.");
-            pmfs.Add((step, ReadPmf(ref json, outcomes, areTimes)));
+            pmfs.Add(new(step, ReadPmf(ref json, outcomes, areTimes)));
         }
 
         pmfs.Sort((one, other) => one.Step.CompareTo(other.Step));

@@ -22,7 +22,7 @@ internal sealed class CaseFile
     public const long MaxOutcomes = 50_000_000;
 
     private readonly List<(double Value, double Chance)> outcomes;
-    private List<(string Id, int Line)> destinations = [];
+    private List<Destination> destinations = [];
 
     private CaseFile(string path, List<(double, double)> outcomes) => (Path, this.outcomes) = (path, outcomes);
 
@@ -118,7 +118,7 @@ internal sealed class CaseFile
     }
 
     /// <summary>The PMF of the nearest listed step at or before this one, or else the first.</summary>
-    public ReadOnlySpan<(double Value, double Chance)> OutcomesOf(List<(int Step, Range Outcomes)> pmfs, int step)
+    public ReadOnlySpan<(double Value, double Chance)> OutcomesOf(List<StepPmf> pmfs, int step)
     {
         var (low, high) = (0, pmfs.Count - 1);
         while (low < high)
@@ -157,7 +157,7 @@ internal sealed class CaseFile
         }
 
         bytes.Position = 0;
-        using var decoded = new DecodedText(bytes);
+        using var decoded = TextEncodings.Reader(Source.File(path), bytes);
         return Encoding.UTF8.GetBytes(decoded.ReadToEnd());
     }
 
@@ -179,11 +179,11 @@ internal sealed class CaseFile
                 case "benchmark": Benchmark = json.Number(name, 0, LinkData.MaxAmount); break;
                 case "weights": Weights = json.Numbers(name, 0, PathQuery.MaxWeight); break;
                 case "origin": Origin = json.Id(name); break;
-                case "destination": destinations.Add((json.Id(name), json.Line())); break;
+                case "destination": destinations.Add(new(json.Id(name), json.Line())); break;
                 case "destinations":
                     for (json.Expect(JsonTokenType.StartArray, name); json.NextItem();)
                     {
-                        destinations.Add((json.Id("a destination"), json.Line()));
+                        destinations.Add(new(json.Id("a destination"), json.Line()));
                     }
 
                     break;
@@ -231,4 +231,6 @@ internal sealed class CaseFile
                 Path, unknown.Line, $"no arc starts or ends at the destination {UserText.Quote(unknown.Id)}.")
             : this;
     }
+
+    private sealed record Destination(string Id, int Line);
 }

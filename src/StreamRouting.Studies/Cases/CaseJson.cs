@@ -13,7 +13,8 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
     private Utf8JsonReader reader =
         new(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
 
-    private (int Position, int Lines) counted;
+    private int countedBytes;
+    private int countedLines;
 
     public readonly long Position => reader.TokenStartIndex;
 
@@ -22,8 +23,9 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
     /// <summary>Counts on from where it was last asked.</summary>
     public int Line()
     {
-        counted = ((int)Position, counted.Lines + text[counted.Position..(int)Position].Count((byte)'\n'));
-        return 1 + counted.Lines;
+        countedLines += text[countedBytes..(int)Position].Count((byte)'\n');
+        countedBytes = (int)Position;
+        return 1 + countedLines;
     }
 
     public readonly BadInputException Error(string cause) => ErrorAt(Position, cause);

@@ -64,7 +64,7 @@ internal sealed class TimedCase
         (this.given = given).CheckTimed();
         given.Refuse(given.Criteria.Count + 1, MaxCriteria, "criteria");
         var (arcs, starts) = (given.Arcs, given.SlotStarts(withCriteria: true));
-        Pmf PmfOf(List<(int, Range)> pmfs, int slot) => Pmf.Of(given.OutcomesOf(pmfs, starts[slot]).ToArray());
+        Pmf PmfOf(List<StepPmf> pmfs, int slot) => Pmf.Of(given.OutcomesOf(pmfs, starts[slot]).ToArray());
         Func<int, int, double> AmountOf(string criterion) =>
             (slot, arc) => arcs[arc].Criteria?.GetValueOrDefault(criterion) is [_, ..] pmfs ? PmfOf(pmfs, slot).Mean : 0;
         Timed = given.Criteria.Contains(TimedGraph.Time)

@@ -19,9 +19,9 @@ internal static class DemandFile
     {
         var demand = new List<Demand>();
         using var text = FileText.Open(path);
-        var pairs = TntpTrips.Recognises(text.Ahead)
+        var pairs = TntpTrips.Recognises(text.Start)
             ? new TntpTrips(path, network, note).Read(text)
-            : Rows(new TextWindow(path, text), network, note);
+            : Rows(text, network, note);
         foreach (var pair in pairs)
         {
             cancellation.ThrowIfCancellationRequested();

@@ -132,9 +132,9 @@ internal sealed class Survey
 
         // The header says who reads the file, and a pipe can be read only once.
         using var file = UserFile.Open(path);
-        using var copy = file.CanSeek ? null : Spool.ToDisk(path, file);
+        using var copy = file.CanSeek ? null : TemporaryFile.CopyOf(path, file);
         var source = Source.File(copy?.Name ?? path) with { Name = path };
-        using var text = new TextWindow(path, new DecodedText(FileText.OpenBytes(source)));
+        using var text = FileText.Open(source);
         return HeaderSearch.Find(text, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is null
             ? [.. Flows(path, source, periodSteps, cancellation)]
             : [.. CountRows(text)];

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using StreamRouting.Analysis.Equilibrium;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Tables;
 
@@ -32,10 +33,10 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
 
     public static bool Recognises(ReadOnlySpan<char> start) => Start().IsMatch(start);
 
-    public IEnumerable<Demand> Read(TextReader text)
+    public IEnumerable<Demand> Read(TextWindow text)
     {
         var (declared, total, begun) = (double.NaN, 0.0, false);
-        foreach (var (number, content) in TntpNetwork.Lines(name, text))
+        foreach (var (number, content) in TntpNetwork.Lines(text))
         {
             line = number;
             if (content.Split('>', 2) is [['<', .. var key], var rest])

@@ -1,6 +1,7 @@
 using System.Collections.Frozen;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
 using StreamRouting.Studies.Cases;
@@ -13,7 +14,7 @@ internal sealed class LinkFiles : IDisposable
     private static readonly string[] IdNames = ["link_id", "id", "link", "arc_id", "arc"];
 
     private readonly Table table;
-    private readonly (int Id, int From, int To, int Directed) keys;
+    private readonly KeyColumns keys;
     private readonly int[] others;
 
     private LinkFiles(string path)
@@ -22,7 +23,7 @@ internal sealed class LinkFiles : IDisposable
             path, header => header.Find(IdNames) != Header.Absent,
             _ => BadInputException.At(path, 1, "the header has no column link_id."));
         var (from, to) = (table.Column("from_node_id", "from", "from_node"), table.Column("to_node_id", "to", "to_node"));
-        keys = (table.Column(IdNames), from, to, table.Column("directed"));
+        keys = new(table.Column(IdNames), from, to, table.Column("directed"));
         others = [.. Enumerable.Range(0, table.Header.Names.Count)
             .Except([keys.Id, keys.From, keys.To, keys.Directed, table.Column("name")])
             .Where(column => table.Header.Names[column].Length > 0 || table.Header.SampleOf(column).Any())];
@@ -38,13 +39,15 @@ internal sealed class LinkFiles : IDisposable
         Read(path, file => file.table.Header.Has("sample", "seconds") ? file.LongRows() : file.WideRows(note));
 
     /// <summary>The columns banned and toll. A list of links with neither bans them all.</summary>
-    public static (FrozenSet<LinkId> Banned, FrozenDictionary<LinkId, double> Tolls) Vehicle(
-        string path, RoadNetwork network, Action<string> note)
+    public static Vehicle Vehicle(string path, RoadNetwork network, Action<string> note)
     {
         var rows = Read(path, file => file.VehicleRows(note)).ByLink(network).Index().Where(row => row.Item is not null).ToList();
-        return (rows.Where(row => row.Item!.Allowed.ContainsValue(false)).Select(row => new LinkId(row.Index)).ToFrozenSet(),
-            rows.Where(row => row.Item!.Attributes.ContainsKey("toll"))
-                .ToFrozenDictionary(row => new LinkId(row.Index), row => row.Item!.Attributes["toll"]));
+        return new Vehicle
+        {
+            Banned = rows.Where(row => row.Item!.Allowed.ContainsValue(false)).Select(row => new LinkId(row.Index)).ToFrozenSet(),
+            Tolls = rows.Where(row => row.Item!.Attributes.ContainsKey("toll"))
+                .ToFrozenDictionary(row => new LinkId(row.Index), row => row.Item!.Attributes["toll"]),
+        };
     }
 
     public void Dispose() => table.Dispose();
@@ -204,4 +207,6 @@ internal sealed class LinkFiles : IDisposable
     };
 
     private BadInputException TooMany() => table.Error($"a file holds at most {LinkData.MaxSamples:N0} samples.");
+
+    private sealed record KeyColumns(int Id, int From, int To, int Directed);
 }

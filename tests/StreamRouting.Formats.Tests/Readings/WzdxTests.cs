@@ -1,6 +1,7 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Incidents;
 
 namespace StreamRouting.Formats.Tests.Readings;
@@ -79,5 +80,5 @@ public sealed class WzdxTests
     private static string Links(Incident incident) => string.Join(' ', incident.Links.Select(link => Town[link].Id));
 
     private IReadOnlyList<Incident> Read(string feed) =>
-        WzdxFeed.Read("feed.json", new StringReader(feed), Town, notes.Add).Incidents;
+        WzdxFeed.Read(new TextWindow(Source.File("feed.json"), new MemoryStream(feed.Utf8())), Town, notes.Add).Incidents;
 }

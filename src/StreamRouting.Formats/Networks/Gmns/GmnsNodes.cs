@@ -8,7 +8,7 @@ namespace StreamRouting.Formats.Networks.Gmns;
 internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index, Projection Projection)
 {
     /// <summary>The coordinates as written, which can still check lengths where their system is unknown.</summary>
-    public required IReadOnlyList<(double X, double Y)?> Written { get; init; }
+    public required IReadOnlyList<GridPoint?> Written { get; init; }
 
     public double GridDistance(Link link) =>
         (Written[link.From.Index], Written[link.To.Index]) is ({ } from, { } to) ? double.Hypot(to.X - from.X, to.Y - from.Y) : 0;
@@ -19,7 +19,7 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         var (id, name, type) = (table.Column("node_id"), table.Column("name"), table.Column("node_type"));
         var (x, y) = (table.Column("x_coord", "x", "longitude", "lon"), table.Column("y_coord", "y", "latitude", "lat"));
         var (zone, index) = (table.Column("zone_id"), new IdIndex<NodeId>());
-        var rows = new List<(Node Node, long Line, (double X, double Y)? At)>();
+        var rows = new List<(Node Node, long Line, GridPoint? At)>();
         while (table.Next())
         {
             table.RefuseExtraCells();
@@ -30,12 +30,12 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
                 throw table.Error($"node {UserText.Quote(node.Id)} is listed twice.");
             }
 
-            rows.Add((node, table.Line, (table.Number(x), table.Number(y)) is ({ } east, { } north) ? (east, north) : null));
+            rows.Add((node, table.Line, (table.Number(x), table.Number(y)) is ({ } east, { } north) ? new GridPoint(east, north) : null));
         }
 
         var written = rows.ConvertAll(row => row.At);
-        var projection = Projection.Choose(path, crs, [.. written.OfType<(double, double)>()], note);
-        GeoPoint? Place((double X, double Y)? at, long line) => at is var (east, north) && projection != Projection.Unknown
+        var projection = Projection.Choose(path, crs, [.. written.OfType<GridPoint>()], note);
+        GeoPoint? Place(GridPoint? at, long line) => at is var (east, north) && projection != Projection.Unknown
             ? projection.ToDegrees(east, north)
                 ?? throw BadInputException.At(path, line, $"x_coord {east} and y_coord {north} are no place on the earth.")
             : null;

@@ -70,8 +70,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         }
 
         var shown = nodes.Projection == Projection.Unknown
-            ? LengthCheck.UnitOnGrid([.. rows.Select(row => (row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
-            : LengthCheck.UnitOf(rows.Select(row => (row.Length ?? 0, DrawnMetres(row.Link))), declared);
+            ? LengthCheck.UnitOnGrid([.. rows.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
+            : LengthCheck.UnitOf(rows.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
         var unit = shown ?? throw new BadInputException(
             $"{path}: neither config.csv nor the coordinates give the unit of length. "
             + "Set long_length in config.csv, or import with --length-unit.");

@@ -16,7 +16,7 @@ internal sealed class OsmImport(string name, Action<string> note)
     private readonly Dictionary<long, GeoPoint> places = [];
     private readonly HashSet<long> barriers = [];
     private readonly Dictionary<long, NodeId> junctions = [];
-    private readonly List<(long Way, LinkId Link)> linksOfWays = [];
+    private readonly List<WayLink> linksOfWays = [];
 
     /// <param name="read">Reads the nodes, or else the rest. Reading twice means that only the nodes of roads are held.</param>
     /// <param name="settings">The time zone, which the map does not give.</param>
@@ -117,7 +117,7 @@ internal sealed class OsmImport(string name, Action<string> note)
                 Geometry = [.. shape],
                 OsmNodes = [.. nodes],
             };
-            linksOfWays.Add((way.Id, network.Add(link)));
+            linksOfWays.Add(new(way.Id, network.Add(link)));
         }
     }
 
@@ -153,4 +153,6 @@ internal sealed class OsmImport(string name, Action<string> note)
                 + "The others are not for cars, hold only at times, or name roads that cars cannot use or that do not meet.");
         }
     }
+
+    private readonly record struct WayLink(long Way, LinkId Link);
 }

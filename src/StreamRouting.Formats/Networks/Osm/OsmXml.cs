@@ -10,8 +10,8 @@ internal static class OsmXml
     /// <summary>Either the nodes, or the ways and relations.</summary>
     public static IEnumerable<OsmElement> Read(Source source, bool nodes)
     {
-        using var text = new DecodedText(FileText.OpenBytes(source));
-        using var xml = new XmlCursor(source.Name, text);
+        using var text = FileText.Open(source);
+        using var xml = new XmlCursor(text);
         while (xml.Next())
         {
             var wanted = nodes ? xml.Element is "node" : xml.Element is "way" or "relation";

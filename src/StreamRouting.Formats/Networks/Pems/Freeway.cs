@@ -2,14 +2,16 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Formats.Networks.Pems;
 
+/// <summary>A place and its distance along the road, which postmiles make longer than the straight lines drawn.</summary>
+internal readonly record struct FreewayPoint(GeoPoint Place, double Metres);
+
 /// <summary>One line through the stations of both carriageways, running the way that postmiles grow.</summary>
 internal sealed class Freeway
 {
     /// <summary>Stations closer than this, as on opposite carriageways, would only make the line zigzag.</summary>
     private const double LeastStepMetres = 150;
 
-    // Each vertex has its distance along the road, which postmiles make longer than the straight lines between them.
-    private readonly List<(GeoPoint Place, double Metres)> line = [];
+    private readonly List<FreewayPoint> line = [];
 
     /// <param name="name">The route number.</param>
     /// <param name="stations">At least one has a place.</param>
@@ -37,16 +39,16 @@ internal sealed class Freeway
     /// <summary>Whether it is signed north and south, or else east and west.</summary>
     public bool RunsNorth { get; }
 
-    public IReadOnlyList<(GeoPoint Place, double Metres)> Line => line;
+    public IReadOnlyList<FreewayPoint> Line => line;
 
     /// <summary>The nearest point of the line to a place.</summary>
-    public (GeoPoint Place, double Metres) Nearest(GeoPoint place)
+    public FreewayPoint Nearest(GeoPoint place)
     {
         var plane = new LocalPlane(place);
         return line.Zip(line.Skip(1), (from, to) =>
         {
             var share = plane.NearestShare(from.Place, to.Place);
-            return (Place: from.Place.Towards(to.Place, share), Metres: double.Lerp(from.Metres, to.Metres, share));
+            return new FreewayPoint(from.Place.Towards(to.Place, share), double.Lerp(from.Metres, to.Metres, share));
         }).MinBy(point => point.Place.MetresTo(place));
     }
 
@@ -63,7 +65,7 @@ internal sealed class Freeway
         var from = atEnd ? line[^1] : line[0];
         if (from.Place.MetresTo(place) is > 1 and var metres)
         {
-            line.Insert(atEnd ? line.Count : 0, (place, from.Metres + (atEnd ? metres : -metres)));
+            line.Insert(atEnd ? line.Count : 0, new(place, from.Metres + (atEnd ? metres : -metres)));
         }
     }
 
@@ -119,10 +121,10 @@ internal sealed class Freeway
             }
         }
 
-        line.Add((order[0].Place!.Value, 0));
+        line.Add(new(order[0].Place!.Value, 0));
         foreach (var (station, metres) in order.Skip(1).Zip(steps))
         {
-            line.Add((station.Place!.Value, line[^1].Metres + metres));
+            line.Add(new(station.Place!.Value, line[^1].Metres + metres));
         }
 
         // A lone station has only its signs to give the road a direction.

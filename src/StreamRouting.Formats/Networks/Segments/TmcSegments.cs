@@ -5,6 +5,8 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Segments;
 
+internal sealed record TmcFile(List<Segment> Segments, DateTimeZone? Zone);
+
 /// <summary>NPMRDS's <c>TMC_Identification.csv</c>.</summary>
 internal static partial class TmcSegments
 {
@@ -19,7 +21,7 @@ internal static partial class TmcSegments
         return new SegmentNetwork(table.Name, GapMetres, note).Build(segments, settings.TimeZone ?? zone);
     }
 
-    public static (List<Segment> Segments, DateTimeZone? Zone) Read(Table table, Action<string> note)
+    public static TmcFile Read(Table table, Action<string> note)
     {
         var (id, road, crossing, miles) =
             (table.Column("tmc", "tmc_code", "xd"), table.Column("road"), table.Column("intersection"), table.Column("miles"));
@@ -56,7 +58,7 @@ internal static partial class TmcSegments
         // An export over several years lists a segment once for each edition of the map.
         var commonest = rows.Where(row => row.Zone is not null).CountBy(row => row.Zone!).OrderByDescending(each => each.Value)
             .FirstOrDefault().Key;
-        return ([.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)],
+        return new([.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)],
             TimeZones.Find(commonest ?? ""));
     }
 

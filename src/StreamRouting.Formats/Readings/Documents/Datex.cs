@@ -28,14 +28,15 @@ internal static class Datex
         private readonly List<double> occupancies = [];
         private LaneSpeeds speeds;
         private double? travelSeconds;
-        private (string? Id, string? Time) reference;
+        private string? siteId;
+        private string? timeText;
         private bool flagged;
 
         public DetectorReading? Read(TimeReader times)
         {
             file.Line = xml.Line;
-            if (!xml.Inside().All(TryElement) || !file.TrySensor(reference.Id, out var site)
-                || !times.TryRead(reference.Time, out var time))
+            if (!xml.Inside().All(TryElement) || !file.TrySensor(siteId, out var site)
+                || !times.TryRead(timeText, out var time))
             {
                 return null;
             }
@@ -51,12 +52,12 @@ internal static class Datex
             switch (element)
             {
                 case "measurementSiteReference":
-                    reference.Id = xml["id"] ?? xml.Text();
+                    siteId = xml["id"] ?? xml.Text();
                     return true;
                 case "measurementTimeDefault":
-                case "timeValue" when reference.Time is "":
+                case "timeValue" when timeText is "":
                     // Version 3 puts the text one element further in.
-                    reference.Time = xml.Text();
+                    timeText = xml.Text();
                     return true;
                 case "averageVehicleSpeed" or "travelTime" or "occupancy":
                     return TryValue(element);

@@ -106,7 +106,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
             yield break;
         }
 
-        using var again = new Table(new TextWindow(file.Name, new DecodedText(file.Source.Open())), table.Header);
+        using var again = new Table(new TextWindow(file.Source, file.Source.Open()), table.Header);
         for (var last = ""; again.Next();)
         {
             if (!again[column].SequenceEqual(last))

@@ -1,7 +1,7 @@
 namespace StreamRouting.Formats.Files;
 
 /// <summary>A stream, such as standard input, whose wait for more bytes can be cancelled.</summary>
-internal sealed class Interruptible(Stream inner, CancellationToken cancellation) : ForwardStream(inner)
+internal sealed class CancellableStream(Stream inner, CancellationToken cancellation) : ForwardStream(inner)
 {
     // An abandoned read may still write to its buffer, so it is given one that is ours.
     private readonly byte[] own = new byte[64 * 1024];

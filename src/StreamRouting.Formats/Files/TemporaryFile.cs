@@ -3,11 +3,11 @@ using StreamRouting.Core;
 namespace StreamRouting.Formats.Files;
 
 /// <summary>A temporary file, which is gone once it is closed.</summary>
-internal static class Spool
+internal static class TemporaryFile
 {
     public const long MaxBytes = 2L * 1024 * 1024 * 1024;
 
-    public static FileStream ToDisk(string name, Stream bytes)
+    public static FileStream CopyOf(string name, Stream bytes)
     {
         var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite,
             FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.DeleteOnClose);

@@ -4,17 +4,19 @@ using StreamRouting.Core;
 namespace StreamRouting.Formats.Files;
 
 /// <summary>Turns what a user names (a file, a folder, a URL or <c>-</c>) into sources, once or for ever.</summary>
-internal static class Places
+internal static class InputPaths
 {
     public const string StandardInput = "-";
 
     /// <summary>The files that a path stands for. A missing one is refused.</summary>
     public static IReadOnlyList<string> Files(string path) =>
-        Directory.Exists(path) ? FilesUnder(path)
-        : File.Exists(path) ? [path]
-        : path == StandardInput || Download.AsUrl(path) is not null ? []
-        : Matching(path) is { Count: > 0 } matches ? matches
+        path == StandardInput || Download.AsUrl(path) is not null ? []
+        : Existing(path) is var files && (files.Count > 0 || Directory.Exists(path)) ? files
         : throw new BadInputException($"{path} does not exist.");
+
+    /// <summary>The file, those under the folder, or those that the wildcards match. There may be none.</summary>
+    public static List<string> Existing(string path) =>
+        Directory.Exists(path) ? FilesUnder(path) : File.Exists(path) ? [path] : Matching(path);
 
     public static IEnumerable<Source> Once(string path, CancellationToken cancellation) =>
         path == StandardInput ? [Piped(cancellation)]
@@ -26,16 +28,16 @@ internal static class Places
         path == StandardInput || IsPipe(path) ? Once(path, cancellation)
         : Download.AsUrl(path) is { } url ? Polled(url, every, note, cancellation)
         : File.Exists(path) && !IsZip(path) ? Growing(path, every, cancellation)
-        : Dropped(path, every, cancellation);
+        : DropFolder(path, every, cancellation);
 
     private static Source Piped(CancellationToken cancellation) =>
-        new("standard input", () => new Interruptible(Console.OpenStandardInput(), cancellation)) { IsLive = true };
+        new("standard input", () => new CancellableStream(Console.OpenStandardInput(), cancellation)) { IsLive = true };
 
     private static List<string> FilesUnder(string folder)
     {
         var options = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 };
         return [.. Directory.EnumerateFiles(folder, "*", options)
-            .Where(file => !Source.IsLitter(Path.GetRelativePath(folder, file))).Order(StringComparer.Ordinal)];
+            .Where(file => !Source.IsHiddenOrTemporary(Path.GetRelativePath(folder, file))).Order(StringComparer.Ordinal)];
     }
 
     // The shells of Windows leave wildcards to the program.
@@ -108,13 +110,12 @@ internal static class Places
     }
 
     // A file is read once it has stood still from one look to the next, so that one being copied in is not read by halves.
-    private static IEnumerable<Source> Dropped(string path, TimeSpan every, CancellationToken cancellation)
+    private static IEnumerable<Source> DropFolder(string path, TimeSpan every, CancellationToken cancellation)
     {
         var (seen, read) = (new HashSet<FileStamp>(), new HashSet<FileStamp>());
         for (; ; Pause.For(every, cancellation))
         {
-            var files = Directory.Exists(path) ? FilesUnder(path) : File.Exists(path) ? [path] : Matching(path);
-            var present = files.Select(Stamp).OfType<FileStamp>().ToList();
+            var present = Existing(path).Select(Stamp).OfType<FileStamp>().ToList();
             foreach (var file in present.Where(file => file.Length > 0 && seen.Contains(file) && read.Add(file)))
             {
                 yield return Source.File(file.Path) with { IsMember = true };
