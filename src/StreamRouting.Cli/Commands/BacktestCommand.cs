@@ -27,9 +27,9 @@ internal static class BacktestCommand
     private static readonly Option<string> Trips =
         TextOption.One("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
     private static readonly Option<string> Out =
-        TextOption.One("--out", "FILE", "Write a CSV of every trip: its links, its time and its promise.");
+        OverwriteGuard.ResultOption("--out", "Write a CSV of every trip: its links, its time and its promise.");
     private static readonly Option<string> Report =
-        TextOption.One("--report", "FILE", "Write a self-contained HTML report with plots.");
+        OverwriteGuard.ResultOption("--report", "Write a self-contained HTML report with plots.");
 
     private static readonly Option<double> Alpha = NumberOption.Real(
         "--alpha", "A", Profile.Reliable.Alpha, 0, Profile.MaxAlpha, "The weight of the standard deviation: 0 is fastest, 1 is reliable.");
@@ -50,10 +50,6 @@ internal static class BacktestCommand
     private static void Run(ParseResult parsed, CancellationToken cancellation)
     {
         var (alpha, from, to) = (parsed.GetValue(Alpha), parsed.DateOf(TestFrom), parsed.DateOf(TestTo));
-
-        // Checked first, so that a bad path does not cost a whole run; written last, so that a bad run does not cost a file.
-        var (csvPath, htmlPath) = (parsed.GetValue(Out), parsed.GetValue(Report));
-        new[] { csvPath, htmlPath }.OfType<string>().ToList().ForEach(UserFile.CheckWritable);
 
         // As in the pipeline, the day being tested is one of those kept.
         var options = new Pipeline.PipelineOptions { HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays) }.Checked();
@@ -80,13 +76,13 @@ internal static class BacktestCommand
         };
         var result = backtest.Run(trips, alpha, cancellation);
         var summary = new BacktestSummary(result, network, calendar);
-        if (csvPath is not null)
+        if (parsed.GetValue(Out) is { } csvPath)
         {
             using var csv = UserFile.Create(csvPath);
             TripFile.Write(csv, network, result.Trips);
         }
 
-        if (htmlPath is not null)
+        if (parsed.GetValue(Report) is { } htmlPath)
         {
             using var html = UserFile.Create(htmlPath);
             HtmlReport.Write(html, summary, network);

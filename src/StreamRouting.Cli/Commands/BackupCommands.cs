@@ -8,28 +8,36 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class BackupCommands
 {
-    private static readonly Argument<string> FileName = new("FILE") { Description = "The backup." };
-
     public static Command Backup() =>
         Create(
             "backup",
             "Copy the stored state to one file, also while it is being served.",
             "backup la.backup.gz --network la --data-dir la-state",
+            FileArgument().Writes(path => [path, PartialOf(path)]),
             BackupAsync);
 
     public static Command Restore() =>
-        Create("restore", "Fill an empty store from a backup.", "restore la.backup.gz --network la --redis 127.0.0.1:6379", RestoreAsync);
+        Create(
+            "restore",
+            "Fill an empty store from a backup.",
+            "restore la.backup.gz --network la --redis 127.0.0.1:6379",
+            FileArgument(),
+            RestoreAsync);
 
-    private static Command Create(string name, string summary, string example, Func<Store, string, Task<int>> work)
+    private static Argument<string> FileArgument() => new("FILE") { Description = "The backup." };
+
+    private static string PartialOf(string path) => $"{path}.partial";
+
+    private static Command Create(string name, string summary, string example, Argument<string> file, Func<Store, string, Task<int>> work)
     {
         var command = Output.Command(name, summary, example);
-        command.Arguments.Add(FileName);
+        command.Arguments.Add(file);
         StateOptions.AddTo(command);
         command.Options.Add(Output.JsonOption);
         command.SetAction(async (parsed, cancellation) =>
         {
             await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-            var path = parsed.GetRequiredValue(FileName);
+            var path = parsed.GetRequiredValue(file);
             var keys = await work(session.Store, path).WaitAsync(cancellation);
             var days = (await session.Store.Head.ReadAsync()).Days.Count;
             Output.Print(
@@ -51,7 +59,7 @@ internal static class BackupCommands
         }
 
         // An earlier backup of the same name is replaced only by a whole one.
-        var partial = $"{path}.partial";
+        var partial = PartialOf(path);
         try
         {
             int keys;

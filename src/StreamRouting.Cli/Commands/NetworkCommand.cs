@@ -9,15 +9,16 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class NetworkCommand
 {
-    private static readonly Argument<string> Source = new("SOURCE")
+    private static readonly Argument<string> Source = new Argument<string>("SOURCE")
     {
         Description = "PeMS station metadata, TMC_Identification.csv, NYC DOT speeds, OpenStreetMap, GMNS or TNTP.",
-    };
+    }.Reads(NetworkFolder.FilesRead);
 
     private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
 
     private static readonly Option<string> Out =
-        new("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true };
+        new Option<string>("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true }
+            .Writes(NetworkFolder.FilesWritten, " Name a folder other than the source's.");
     private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
     private static readonly Option<string> Sensors =
         TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
@@ -56,12 +57,6 @@ internal static class NetworkCommand
 
     private static NetworkReport Import(ParseResult parsed)
     {
-        var (source, folder) = (parsed.GetRequiredValue(Source), parsed.GetRequiredValue(Out));
-        if (source.Length == 0 || folder.Length == 0 || FullPath(source) == FullPath(folder))
-        {
-            throw new BadInputException("--out must name a folder other than the source, whose own files it would replace.");
-        }
-
         var settings = new ImportSettings
         {
             TimeZone = ReadingOptions.TimeZoneOf(parsed, Zone),
@@ -70,14 +65,13 @@ internal static class NetworkCommand
             Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                 ? crs
                 : throw new BadInputException(
-                    $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc."),
+                    $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc, "
+                    + "with decimal numbers and in m, km, ft or us-ft."),
         };
         var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path, Output.Note) : null;
-        var (format, roads) = NetworkImport.Read(source, settings, Output.Note);
+        var (format, roads) = NetworkImport.Read(parsed.GetRequiredValue(Source), settings, Output.Note);
         var (network, unplaced) = sites is null ? (roads, []) : new SensorPlacer(roads).Place(sites);
-        NetworkFolder.Write(network, folder);
+        NetworkFolder.Write(network, parsed.GetRequiredValue(Out));
         return NetworkReport.Of(network) with { Format = format, UnplacedSensors = unplaced };
     }
-
-    private static string FullPath(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 }

@@ -21,6 +21,12 @@ internal static class CommandRunner
                 throw new BadInputException($"{errors} See `{PathOf(parsed.CommandResult.Command)} --help`.");
             }
 
+            // Asking for help runs nothing.
+            if (parsed.Action == parsed.CommandResult.Command.Action)
+            {
+                OverwriteGuard.Check(parsed);
+            }
+
             return await parsed.InvokeAsync(new InvocationConfiguration
             {
                 EnableDefaultExceptionHandler = false,

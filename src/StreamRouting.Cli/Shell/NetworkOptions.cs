@@ -13,7 +13,8 @@ internal static class NetworkOptions
     private static readonly Option<string> Holidays =
         TextOption.One("--holidays", "FILE", "A file of dates, one a line, to use in place of the US federal holidays.");
 
-    public static Option<string> Folder { get; } = TextOption.One("--network", "DIR", "A network folder, or a TNTP file.");
+    public static Option<string> Folder { get; } =
+        TextOption.One("--network", "DIR", "A network folder, or a TNTP file.").Reads(NetworkFolder.FilesRead);
 
     public static void AddTo(Command command)
     {

@@ -4,8 +4,12 @@ using System.CommandLine.Invocation;
 
 namespace StreamRouting.Cli.Shell;
 
+internal sealed record MainCommand(Command Command, string Brief);
+
+internal sealed record CommandGroup(string Heading, Command[] Commands);
+
 /// <summary>The tool's own help, on one 80-column screen: a line for each main command, and the others by name.</summary>
-internal sealed class RootHelp(string about, (Command Command, string Brief)[] main, (string Heading, Command[] Commands)[] more)
+internal sealed class RootHelp(string about, MainCommand[] main, CommandGroup[] more)
     : SynchronousCommandLineAction
 {
     public override bool ClearsParseErrors => true;

@@ -3,23 +3,26 @@ using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
 using StreamRouting.Core;
+using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Cli.Shell;
 
 /// <summary>
-/// Gives every option a second home. <c>--data-dir</c> may also be <c>STREAMROUTING_DATA_DIR</c> in the environment, or
-/// <c>data_dir</c> in an <c>appsettings.json</c> in the working folder. They win in that order.
+/// Lets every option be a setting. <c>--data-dir</c> may also be <c>STREAMROUTING_DATA_DIR</c> in the environment, or
+/// <c>data_dir</c> in an <c>appsettings.json</c> in the working folder. They win in that order. Microsoft.Extensions.Configuration
+/// reads both; what is left here hands the values to the parser, and keeps their sources for the errors that name them.
 /// </summary>
 internal static class Settings
 {
-    private const string FileName = "appsettings.json";
+    public const string FileName = "appsettings.json";
+
     private const string VariablePrefix = "STREAMROUTING_";
 
     private static readonly ConditionalWeakTable<ParseResult, List<Setting>> Applied = [];
     private static readonly HashSet<Option> NeverSet = [];
 
     /// <summary>Where a value is, the strongest first.</summary>
-    private enum Home
+    private enum Origin
     {
         CommandLine,
         Environment,
@@ -35,7 +38,7 @@ internal static class Settings
         var (variables, file) = (new ConfigurationBuilder().AddEnvironmentVariables(VariablePrefix).Build(), ReadFile());
         var settings = typed.CommandResult.Command.Options
             .Where(option => option is not { Name: "--help" or "--version" } && !NeverSet.Contains(option) && !IsTyped(typed, option))
-            .Select(option => Find(option, variables, Home.Environment) ?? Find(option, file, Home.File))
+            .Select(option => Find(option, variables, Origin.Environment) ?? Find(option, file, Origin.File))
             .OfType<Setting>().Where(setting => setting.Values.Count > 0).ToList();
         var added = settings.SelectMany(setting => setting.Values, (setting, value) => $"{setting.Option.Name}={value}");
         var end = Array.IndexOf(args, "--") is >= 0 and var literal ? literal : args.Length;
@@ -51,10 +54,10 @@ internal static class Settings
         return option;
     }
 
-    public static bool IsTyped(ParseResult parsed, Option option) => HomeOf(parsed, option) == Home.CommandLine;
+    public static bool IsTyped(ParseResult parsed, Option option) => OriginOf(parsed, option) == Origin.CommandLine;
 
     /// <summary>Whether an option was given in a stronger place than one that it excludes.</summary>
-    public static bool Beats(ParseResult parsed, Option option, Option rival) => HomeOf(parsed, option) < HomeOf(parsed, rival);
+    public static bool Beats(ParseResult parsed, Option option, Option rival) => OriginOf(parsed, option) < OriginOf(parsed, rival);
 
     /// <summary>An error, and the source of each setting that it names or quotes, since the user did not type those.</summary>
     public static string WithSources(string error, ParseResult? parsed)
@@ -70,13 +73,13 @@ internal static class Settings
     private static List<Setting> SettingsOf(ParseResult? parsed) =>
         parsed is not null && Applied.TryGetValue(parsed, out var settings) ? settings : [];
 
-    private static Home HomeOf(ParseResult parsed, Option option) => parsed.GetResult(option) is null or { Implicit: true }
-        ? Home.Nowhere
-        : SettingsOf(parsed).Find(setting => setting.Option == option)?.Home ?? Home.CommandLine;
+    private static Origin OriginOf(ParseResult parsed, Option option) => parsed.GetResult(option) is null or { Implicit: true }
+        ? Origin.Nowhere
+        : SettingsOf(parsed).Find(setting => setting.Option == option)?.Origin ?? Origin.CommandLine;
 
-    private static Setting? Find(Option option, IConfiguration source, Home home)
+    private static Setting? Find(Option option, IConfiguration source, Origin origin)
     {
-        if (source.GetChildren().FirstOrDefault(each => Fold(each.Key) == Fold(option.Name)) is not { } section)
+        if (source.GetChildren().FirstOrDefault(each => Header.Fold(each.Key) == Header.Fold(option.Name)) is not { } section)
         {
             return null;
         }
@@ -86,10 +89,8 @@ internal static class Settings
         List<string> values = [.. items.Prepend(section.Value).OfType<string>().Where(value => value.Length > 0)];
         return values.Count == 0 && section.GetChildren().Any()
             ? null
-            : new Setting(option, values, home, home == Home.File ? FileName : VariablePrefix + section.Key);
+            : new Setting(option, values, origin, origin == Origin.File ? FileName : VariablePrefix + section.Key);
     }
-
-    private static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 
     private static IConfiguration ReadFile()
     {
@@ -109,5 +110,5 @@ internal static class Settings
         }
     }
 
-    private sealed record Setting(Option Option, List<string> Values, Home Home, string Source);
+    private sealed record Setting(Option Option, List<string> Values, Origin Origin, string Source);
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using StreamRouting.Client;
+using StreamRouting.Formats.Files;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Storage;
@@ -12,7 +13,8 @@ internal static class StateOptions
     private const string DefaultFolder = "streamrouting-data";
 
     private static readonly Option<string> Folder =
-        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.");
+        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.")
+            .Reads(folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")), DefaultFolder);
     private static readonly Option<string> Redis =
         TextOption.One("--redis", "HOST:PORT", "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.");
     private static readonly Option<string> Password =

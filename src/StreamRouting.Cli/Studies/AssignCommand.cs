@@ -14,9 +14,11 @@ internal static class AssignCommand
 
     private static readonly Option<double> Gap = DemandOptions.Gap(1e-8);
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow and cost");
-    private static readonly Option<string> Routes = ResultFiles.Table("the routes in use", "--routes");
     private static readonly Option<string> Start =
         TextOption.One("--warm-start", "FILE", "Start from an earlier run's CSV of --routes.");
+
+    // A warm start is read in full before the routes that replace it are written.
+    private static readonly Option<string> Routes = ResultFiles.Table("the routes in use", "--routes", mayReplace: Start);
     private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
 
     public static Command Create()
