@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.RateLimiting;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using StreamRouting.Core.Guidance;
@@ -22,29 +23,57 @@ using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Gateway;
 
 /// <summary>
-/// A process's workers behind an HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest.
+/// A process's HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest. It is an application
+/// of its own, so that its middleware, JSON settings and limits do not reach those of the host that runs it.
 /// </summary>
 internal static class GatewayHost
 {
-    /// <summary>Starts listening at once. The workers follow when Kafka and Redis answer.</summary>
-    public static async Task<(RunningPipeline Pipeline, string Url)> StartAsync(
-        GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging)
+    /// <summary>Starts the tool's host, which listens at once. The workers follow when Kafka and Redis answer.</summary>
+    public static Task<RunningPipeline> StartAsync(
+        GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging) =>
+        RunningPipeline.StartAsync(services => services.AddLogging(logging).AddSingleton(gateway)
+            .AddStreamRouting(options, store, kafka)
+            .AddHttpServer(isGateway: options.Roles.HasFlag(Roles.Gateway)));
+
+    /// <summary>The first address on which it listens.</summary>
+    public static string Url(this RunningPipeline pipeline) => pipeline.Services.GetRequiredService<HttpServer>().Url;
+
+    public static WebApplication Build(IServiceProvider host)
     {
+        var gateway = host.GetRequiredService<GatewayOptions>();
+        var pipeline = host.GetRequiredService<WorkerContext>();
+        var options = pipeline.Options;
+
         // An empty builder reads no ASPNETCORE_ variable, so nothing but --urls can open the server to the network.
         var builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ApplicationName = "StreamRouting.Gateway", ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseUrls([.. gateway.Urls]).ConfigureKestrel(server =>
-            (server.Limits.MaxRequestBodySize, server.AddServerHeader) = (GatewayOptions.MaxRequestBytes, false));
-        builder.Services.AddLogging(logging).AddPipeline(options, store, kafka).AddOperations(gateway);
+        builder.WebHost.UseKestrelCore().UseUrls(gateway.Addresses).ConfigureKestrel(server =>
+        {
+            server.Limits.MaxRequestBodySize = GatewayOptions.MaxRequestBytes;
+            server.AddServerHeader = false;
+        });
+        builder.Services.AddSingleton<IHostLifetime, ManualLifetime>()
+            .AddSingleton(pipeline)
+            .AddSingleton(pipeline.Logs)
+            .AddSingleton(pipeline.Health)
+            .AddSingleton(pipeline.Store)
+            .AddSingleton(options)
+            .AddOperations(gateway);
+        if (host.GetService<ConditionsWorker>() is { } conditions)
+        {
+            builder.Services.AddSingleton(conditions);
+        }
+
         var isGateway = options.Roles.HasFlag(Roles.Gateway);
         if (isGateway)
         {
-            builder.Services.AddGateway(options, store);
+            builder.Services.AddSingleton(host.GetRequiredService<GuidanceRelay>()).AddGateway(options, pipeline.Store);
         }
 
         var app = builder.Build();
@@ -59,17 +88,9 @@ internal static class GatewayHost
             app.MapGateway(gateway);
         }
 
-        var pipeline = new RunningPipeline(app);
-        try
-        {
-            await app.StartAsync();
-            return (pipeline, app.Urls.First());
-        }
-        catch
-        {
-            await pipeline.DisposeAsync();
-            throw;
-        }
+        // The exporter must be listening before the workers start, or it would miss what they record first.
+        app.Services.GetRequiredService<MeterProvider>();
+        return app;
     }
 
     private static void AddOperations(this IServiceCollection services, GatewayOptions gateway)
@@ -94,8 +115,7 @@ internal static class GatewayHost
         .AddSingleton<TripPlanner>()
         .AddSingleton<StoredTraffic>()
         .AddSingleton<ChoicePlanner>()
-        .AddSingleton<ReadingInbox>()
-        .AddWorker<GuidanceRelay>()
+        .AddSingleton<ReadingIngest>()
         .AddOutputCache()
         .AddResponseCompression()
         .AddEndpointsApiExplorer()
@@ -126,7 +146,7 @@ internal static class GatewayHost
 
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {
-        var perSecond = new FixedWindowRateLimiterOptions { PermitLimit = gateway.RequestsPerSecond, Window = TimeSpan.FromSeconds(1) };
+        var perSecond = new FixedWindowRateLimiterOptions { PermitLimit = gateway.RateLimit, Window = TimeSpan.FromSeconds(1) };
         var atOnce = new ConcurrencyLimiterOptions { PermitLimit = 16 };
 
         // A probe that is refused would have a healthy process restarted. Questions about other times are far dearer than the rest.
@@ -140,7 +160,7 @@ internal static class GatewayHost
         limiter.OnRejected = (rejected, _) =>
         {
             rejected.HttpContext.Response.Headers.RetryAfter = "1";
-            var detail = $"The limits are {gateway.RequestsPerSecond} requests a second, and {atOnce.PermitLimit} costly ones at once.";
+            var detail = $"The limits are {gateway.RateLimit} requests a second, and {atOnce.PermitLimit} costly ones at once.";
             return new ValueTask(Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail));
         };
     }

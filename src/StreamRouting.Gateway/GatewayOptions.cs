@@ -4,52 +4,56 @@ using StreamRouting.Gateway.Operations;
 
 namespace StreamRouting.Gateway;
 
-/// <summary>The settings of a process's HTTP server. It is a class, not a record, so that printing it cannot show the key.</summary>
-internal sealed class GatewayOptions
+/// <summary>The settings of a process's HTTP server, named as the flags of <c>streamrouting serve</c> are.</summary>
+public sealed class GatewayOptions
 {
-    public const string DefaultUrl = "http://127.0.0.1:5080";
-    public const string AnyFreePort = "http://127.0.0.1:0";
-    public const int MaxRequestBytes = 4 << 20;
-    public const int DefaultRequestsPerSecond = 10_000;
-    public const int DefaultMaxSubscribers = 5000;
+    internal const string DefaultUrl = "http://127.0.0.1:5080";
+    internal const string AnyFreePort = "http://127.0.0.1:0";
+    internal const int MaxRequestBytes = 4 << 20;
+    internal const int DefaultRateLimit = 10_000;
+    internal const int DefaultMaxSubscribers = 5000;
 
-    public IReadOnlyList<string> Urls { get; init; } = [DefaultUrl];
+    /// <summary>Where to listen: <c>http</c> addresses with <c>;</c> between. By default <c>http://127.0.0.1:5080</c>.</summary>
+    public string Urls { get; set; } = DefaultUrl;
 
-    /// <summary>Needed for every change once it is set. Without it, changes are taken only on loopback.</summary>
-    public string? ApiKey { get; init; }
+    /// <summary>At least 8 characters, then needed for every change. By default none, and changes are taken only on loopback.</summary>
+    public string? ApiKey { get; set; }
 
-    /// <summary>For each client address.</summary>
-    public int RequestsPerSecond { get; init; } = DefaultRequestsPerSecond;
+    /// <summary>Requests a second from one address: at least 1. By default 10,000.</summary>
+    public int RateLimit { get; set; } = DefaultRateLimit;
 
-    /// <summary>Of server-sent events, at once.</summary>
-    public int MaxSubscribers { get; init; } = DefaultMaxSubscribers;
+    /// <summary>Of server-sent events, at once: at least 1. By default 5,000.</summary>
+    public int MaxSubscribers { get; set; } = DefaultMaxSubscribers;
 
-    /// <summary>The address of the map's base tiles, with {z}, {x} and {y}. Without it the map has none and needs no internet.</summary>
-    public string? Tiles { get; init; }
+    /// <summary>The address of the map's base tiles, with {z}, {x} and {y}. By default none, and the map needs no internet.</summary>
+    public string? Tiles { get; set; }
 
-    /// <summary>The credit that the tiles' provider asks for.</summary>
-    public string? TilesCredit { get; init; }
+    /// <summary>The credit that the tiles' provider asks for. By default none.</summary>
+    public string? TilesCredit { get; set; }
 
-    public IReadOnlyList<Core.Reliability.Corridor> Corridors { get; init; } = [];
+    internal IReadOnlyList<Core.Reliability.Corridor> Corridors { get; set; } = [];
 
-    public bool IsOnLoopback => Urls.All(url => WriteGuard.IsLoopback(BindingAddress.Parse(url).Host));
+    internal string[] Addresses => (Urls ?? "").Split(';', StringSplitOptions.TrimEntries);
 
-    public GatewayOptions Checked()
+    internal bool IsOnLoopback => Addresses.All(url => WriteGuard.IsLoopback(BindingAddress.Parse(url).Host));
+
+    internal GatewayOptions Checked() => Faults() is [_, ..] faults ? throw new BadInputException($"{string.Join("; ", faults)}.") : this;
+
+    internal List<string> Faults()
     {
-        var fault = this switch
-        {
-            _ when Urls.FirstOrDefault(url => !IsHttp(url)) is { } url =>
-                $"--urls takes addresses such as {DefaultUrl}, not {UserText.Quote(url)}",
-            { ApiKey.Length: < 8 } => "--api-key must have at least 8 characters",
-            { RequestsPerSecond: < 1 } => "--rate-limit must be at least 1",
-            { MaxSubscribers: < 1 } => "--max-subscribers must be at least 1",
-            { Tiles: { } tiles } when !(tiles.Split('/') is ["http:" or "https:", "", var host, _, ..]
-                && Uri.CheckHostName(host.Split(':')[0]) != UriHostNameType.Unknown) =>
-                "--tiles takes an address such as https://tiles.example.org/{z}/{x}/{y}.png",
-            _ => null,
-        };
-        return fault is null ? this : throw new BadInputException($"{fault}.");
+        string?[] faults =
+        [
+            .. Addresses.Where(url => !IsHttp(url)).Select(url => $"--urls takes addresses such as {DefaultUrl}, not {UserText.Quote(url)}"),
+            ApiKey is { Length: < 8 } ? "--api-key must have at least 8 characters" : null,
+            RateLimit < 1 ? "--rate-limit must be at least 1" : null,
+            MaxSubscribers < 1 ? "--max-subscribers must be at least 1" : null,
+            Tiles is null || IsTileAddress(Tiles) ? null : "--tiles takes an address such as https://tiles.example.org/{z}/{x}/{y}.png",
+        ];
+        return [.. faults.OfType<string>()];
     }
+
+    private static bool IsTileAddress(string tiles) => tiles.Split('/') is ["http:" or "https:", "", var host, _, ..]
+        && Uri.CheckHostName(host.Split(':')[0]) != UriHostNameType.Unknown;
 
     private static bool IsHttp(string url) =>
         Uri.TryCreate(url.Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0"), UriKind.Absolute, out var parsed)

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 
@@ -24,6 +25,7 @@ internal sealed partial record PipelineOptions
     public const int DefaultPartitions = 8;
     public const int MaxHistoryDays = 400;
     public const int MaxProfiles = 8;
+    public const int DefaultMaxDestinations = 128;
 
     /// <summary>Begins the name of every topic, consumer group and Redis key.</summary>
     public string Prefix { get; init; } = Topics.DefaultPrefix;
@@ -45,7 +47,7 @@ internal sealed partial record PipelineOptions
     public IReadOnlyList<NodeId>? Destinations { get; init; }
 
     /// <summary>The most destinations, standing and registered together.</summary>
-    public int MaxDestinations { get; init; } = 128;
+    public int MaxDestinations { get; init; } = DefaultMaxDestinations;
 
     public PlanningOptions Planning { get; init; } = new();
 
@@ -55,12 +57,22 @@ internal sealed partial record PipelineOptions
     /// <summary>How long to wait for Kafka or Redis before giving up; by default for ever.</summary>
     public TimeSpan? Patience { get; init; }
 
+    /// <summary>The wall clock, and the source of every timer.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>The host's own forecaster, if it has one.</summary>
+    public IForecastOverride? Forecaster { get; init; }
+
     /// <summary>Refuses the options, naming everything that is wrong with them.</summary>
-    public PipelineOptions Checked()
+    public PipelineOptions Checked() => Faults() is [_, ..] faults
+        ? throw new BadInputException($"The settings cannot be used: {string.Join("; ", faults)}.")
+        : this;
+
+    public List<string> Faults()
     {
         (bool Holds, string Rule)[] rules =
         [
-            (Name().IsMatch(Prefix), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
+            (Name().IsMatch(Prefix ?? ""), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
             (HistoryDays is null or (>= 2 and <= MaxHistoryDays), $"--history-days must be from 2 to {MaxHistoryDays}"),
             (SlotMinutes is null || (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0),
                 "--slot-minutes must be a multiple of 5 that divides a day"),
@@ -72,8 +84,7 @@ internal sealed partial record PipelineOptions
             (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
             ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
         ];
-        var broken = rules.Where(rule => !rule.Holds).Select(rule => rule.Rule).ToList();
-        return broken.Count == 0 ? this : throw new BadInputException($"The settings cannot be used: {string.Join("; ", broken)}.");
+        return [.. rules.Where(rule => !rule.Holds).Select(rule => rule.Rule)];
     }
 
     [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,64}\z")]

@@ -15,22 +15,22 @@ internal sealed class RequestJson(DateTimeZone zone)
 
     private readonly JsonSerializerOptions options = new(MessageJson.Default.Options) { Converters = { new LocalTimes(zone) } };
 
-    public (IncidentMessage? Message, Rejection? Rejection) Incident(ReadOnlySpan<byte> json) => Read<IncidentMessage>(json);
+    public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) => Read<IncidentMessage>(json);
 
-    public (DestinationMessage? Message, Rejection? Rejection) Destination(ReadOnlySpan<byte> json) => Read<DestinationMessage>(json);
+    public Validated<DestinationMessage> Destination(ReadOnlySpan<byte> json) => Read<DestinationMessage>(json);
 
-    private (T? Message, Rejection? Rejection) Read<T>(ReadOnlySpan<byte> json)
+    private Validated<T> Read<T>(ReadOnlySpan<byte> json)
         where T : class
     {
         try
         {
             return json.Length > MaxBytes
-                ? (null, new Rejection(Rejection.TooLarge, $"the message is over the limit of {MaxBytes} bytes"))
-                : (JsonSerializer.Deserialize<T>(json, options) ?? throw new JsonException("The message is null."), null);
+                ? new Rejection(Rejection.TooLarge, $"the message is over the limit of {MaxBytes} bytes")
+                : new Validated<T>(JsonSerializer.Deserialize<T>(json, options) ?? throw new JsonException("The message is null."), null);
         }
         catch (BadInputException error)
         {
-            return (null, new Rejection(Rejection.UnreadableTime, error.Message));
+            return new Rejection(Rejection.UnreadableTime, error.Message);
         }
         catch (JsonException error)
         {
@@ -40,9 +40,9 @@ internal sealed class RequestJson(DateTimeZone zone)
                 { Path: not (null or "$") } => $"{UserText.Printable(error.Path.TrimStart('$', '.'))} has the wrong kind of value",
                 _ => $"the message must be an object with {(typeof(T) == typeof(IncidentMessage) ? "an incident_id" : "a node")}",
             };
-            return (null, detail is null
+            return detail is null
                 ? new Rejection(Rejection.NotJson, "the message is not JSON")
-                : new Rejection(Rejection.BadField, detail));
+                : new Rejection(Rejection.BadField, detail);
         }
     }
 

@@ -11,7 +11,7 @@ public class ArchitectureTests
     [InlineData("Analysis", "Core")]
     [InlineData("Formats", "Core")]
     [InlineData("Studies", "Core", "Analysis", "Formats")]
-    [InlineData("Pipeline", "Core", "Client")]
+    [InlineData("Pipeline", "Core", "Client", "Formats")]
     [InlineData("Gateway", "Core", "Client", "Analysis", "Formats", "Pipeline")]
     public void References_point_towards_Core(string project, params string[] allowed)
     {
@@ -39,9 +39,7 @@ public class ArchitectureTests
     [Theory]
     [InlineData("Formats")]
     [InlineData("Studies")]
-    [InlineData("Pipeline")]
-    [InlineData("Gateway")]
-    public void A_library_that_is_not_packed_makes_nothing_public(string project) => Assert.Empty(Library(project).GetExportedTypes());
+    public void A_library_with_no_listed_API_makes_nothing_public(string project) => Assert.Empty(Library(project).GetExportedTypes());
 
     private static Assembly Library(string project) => Assembly.Load($"StreamRouting.{project}");
 }

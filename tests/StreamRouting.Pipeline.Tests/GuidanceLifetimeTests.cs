@@ -52,7 +52,7 @@ public sealed class GuidanceLifetimeTests
     [Fact]
     public void While_nothing_changes_only_heartbeats_are_sent_until_all_is_repeated()
     {
-        var board = new Noticeboard("D", [Profile.Reliable], new([], []));
+        var board = new GuidanceOutbox("D", [Profile.Reliable], new([], []));
         (int, int) Sent(int seconds, params Advice[] changes) =>
             board.Post(changes, After(seconds)).Messages is var sent ? (sent.Advice.Count, sent.Heartbeats.Count) : default;
 
@@ -64,7 +64,7 @@ public sealed class GuidanceLifetimeTests
     [Fact]
     public void What_the_last_planner_left_and_this_one_does_not_say_is_removed()
     {
-        var board = new Noticeboard(
+        var board = new GuidanceOutbox(
             "D", [Profile.Reliable], new([After(0).Of(At("A", "AB")), After(0).Of(At("B", "BD"))], [After(0).Heartbeat("gone", "D")]));
 
         var notice = board.Post([At("A", "AC")], After(1));

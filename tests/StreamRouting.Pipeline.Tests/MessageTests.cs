@@ -20,7 +20,7 @@ public sealed class MessageTests
     [InlineData("\uFEFF{ \"sensor_id\": \"717490\", \"time\": \"2012-05-01T14:30:00.000000000Z\", \"speed_kph\": 4.25e1 }\r\n")]
     [InlineData("""{"sensor_id":"717490","time":"2012-05-01T20:00:00\u002B05:30","speed_kph":42.5}""")]
     public void A_reading_is_read_as_scripts_really_write_it(string json) =>
-        Assert.Equal((new DetectorReading("717490", Instant.FromUtc(2012, 5, 1, 14, 30), new Speed(42.5)), null), Parse(json));
+        Assert.Equal(new Validated<Reading>(new DetectorReading("717490", Instant.FromUtc(2012, 5, 1, 14, 30), new Speed(42.5)), null), Parse(json));
 
     [Theory]
     [InlineData("", Rejection.NotJson)]
@@ -52,7 +52,7 @@ public sealed class MessageTests
     [InlineData("not json", true)]
     public void A_rejected_message_keeps_its_text_unless_that_could_identify_a_vehicle(string text, bool kept) => Assert.Equal(
         kept ? text
-            : null, RejectedMessage.Of(new Received("t", 0, 0, null, Encoding.UTF8.GetBytes(text), 0), new(Rejection.NotJson, "")).Text);
+            : null, RejectedMessage.Of(new ConsumedRecord("t", 0, 0, null, Encoding.UTF8.GetBytes(text), 0), new(Rejection.NotJson, ""), default).Text);
 
     [Theory]
     [InlineData("{", "not_json: the message is not JSON")]
@@ -105,6 +105,6 @@ public sealed class MessageTests
             () => TopicSetup.Check(new("readings", 8, Compacted: false), "compact,delete", warnings.Add));
     }
 
-    private static (Reading? Reading, Rejection? Rejection) Parse(string json) =>
+    private static Validated<Reading> Parse(string json) =>
         ReadingJson.Parse(Encoding.UTF8.GetBytes(json), TestMap.LosAngeles);
 }

@@ -26,12 +26,12 @@ public sealed class OutageTests
 
         await (how == "full" ? redis.AskAsync("config", "set", "maxmemory", "1") : Task.Run(redis.Kill, Cancellation));
         town.Read(readings[1500..]);
-        await Eventually.TrueAsync(() => pipeline.Context.Health.Unreadiness?.Contains(redis.Address, StringComparison.Ordinal) == true);
+        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason?.Contains(redis.Address, StringComparison.Ordinal) == true);
         Assert.True(await pipeline.Context.Broker.LagAsync() > 0);
         await (how == "full" ? redis.AskAsync("config", "set", "maxmemory", "0") : (Task)redis.StartAsync());
 
         await pipeline.DrainAsync(Cancellation);
-        await Eventually.TrueAsync(() => pipeline.Context.Health.Unreadiness is null);
+        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason is null);
         Assert.Equal(cells, await town.CellsAsync());
         Assert.Equal([Paused, Resumed], town.Log.Select(line => line.Id).Where(id => id is Paused or Resumed));
     }
@@ -46,12 +46,12 @@ public sealed class OutageTests
         var pipeline = await town.StartAsync();
 
         broker.SetReachable(false);
-        await Eventually.TrueAsync(() => pipeline.Context.Health.Unreadiness?.Contains(broker.Address, StringComparison.Ordinal) == true);
+        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason?.Contains(broker.Address, StringComparison.Ordinal) == true);
         broker.SetReachable(true);
         town.Read(Snapshot("2012-05-01T08:00", onBD: 8));
 
         await town.AdviceAsync("A", "D", advice => advice is { NextLink: "AC", Basis: "live" });
-        await Eventually.TrueAsync(() => pipeline.Context.Health.Unreadiness is null);
+        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason is null);
         Assert.Equal([Paused, Resumed], town.Log.Select(line => line.Id).Where(id => id is Paused or Resumed));
     }
 
@@ -88,7 +88,7 @@ public sealed class OutageTests
         town.Read(Reading("AB", "2012-05-01T08:00", 50));
 
         await Assert.ThrowsAsync<InvalidDataException>(() => pipeline.DrainAsync(Cancellation));
-        Assert.Equal("The process is stopping.", pipeline.Context.Health.Unreadiness);
+        Assert.Equal("The process is stopping.", pipeline.Context.Health.NotReadyReason);
         Assert.Equal(0, (await pipeline.Context.Broker.CommittedAsync(town.Topics.LinkSpeeds)).Sum());
     }
 

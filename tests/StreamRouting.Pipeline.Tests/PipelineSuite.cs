@@ -183,7 +183,7 @@ public abstract class PipelineSuite(Servers servers)
             await pipeline.DrainAsync(Cancellation);
         }
 
-        await HistoryKeeper.CatchUpAsync(town.Store);
+        await RetentionWorker.CatchUpAsync(town.Store);
 
         Assert.Equal(["Weekday 08:00 90×1 120×1 180×1"], await town.PmfsAsync("BD"));
         Assert.Empty(await town.Store.Redis.ReadAllAsync(firstModel));

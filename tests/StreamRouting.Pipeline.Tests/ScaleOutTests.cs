@@ -59,9 +59,9 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         var (cells, link, time) = (town.Store.Cells, Roads.LinkNamed("AB"), Roads.At("2012-05-01T08:00"));
         LinkLedger Ledger(int pace)
         {
-            var ledger = new LinkLedger(town.Store.Calendar, [], _ => null);
-            ledger.Add("AB", [new Sample(time.ToUnixTimeMilliseconds(), pace)]);
-            return ledger;
+            var accumulator = new LinkLedger(town.Store.Calendar, [], _ => null);
+            accumulator.Add("AB", [new Sample(time.ToUnixTimeMilliseconds(), pace)]);
+            return accumulator;
         }
 
         var stale = await cells.ReadAsync(link, []);

@@ -10,10 +10,13 @@ internal static class Repository
     /// <summary>A file or folder of <c>../shared</c>. The test is skipped where that is missing.</summary>
     public static string Shared(string relativePath)
     {
-        var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
-        Assert.SkipUnless(Path.Exists(path), $"../shared/{relativePath} is not here.");
-        return path;
+        Assert.SkipUnless(HasShared(relativePath), $"../shared/{relativePath} is not here.");
+        return SharedPath(relativePath);
     }
+
+    public static bool HasShared(string relativePath) => Path.Exists(SharedPath(relativePath));
+
+    private static string SharedPath(string relativePath) => Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
 
     private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "StreamRouting.sln"))
         ? folder.FullName

@@ -49,7 +49,7 @@ internal static class ThroughputBenchmark
         var calendar = new TrafficCalendar(network.TimeZone);
         await TimeAsync("into redis-server", new StoreSession(new RedisAddress(redis.Address), network, calendar, Options));
         await TimeAsync("into a data folder",
-            new StoreSession(await DataFolder.OpenAsync(folder.Path, Stay.Replay, _ => { }, default), network, calendar, Options));
+            new StoreSession(await DataFolder.OpenAsync(folder.Path, FolderUse.Replay, _ => { }, Options.Time, default), network, calendar, Options));
 
         async Task TimeAsync(string where, StoreSession opened)
         {
@@ -57,7 +57,7 @@ internal static class ThroughputBenchmark
             using var broker = new DevelopmentBroker().WithTopics(Options);
             await using var pipeline =
                 await RunningPipeline.StartAsync(Options, session.Store, new KafkaAddress(broker.Address), _ => { }, default);
-            using var feed = new ReadingFeed(pipeline.Context.Broker, Options, pipeline.Context.Outages);
+            using var feed = new ReadingProducer(pipeline.Context.Broker, Options, pipeline.Context.Outages);
             var clock = Stopwatch.StartNew();
             messages.ForEach(each => feed.Forward(each.Json, each.reading, default));
             feed.Flush(default);

@@ -36,7 +36,7 @@ internal static class ScalingBenchmark
         DayModel? model = null;
         var inputs = new ModelInputs(network, traffic.Calendar, traffic, [], days + 1);
         Report("fitting the model", Seconds(() => model = DayModel.Fit(inputs, GeneratedTraffic.Today, CancellationToken.None)),
-            $"learner in use: {model!.HasLearnt}");
+            $"learner in use: {model!.HasResidualModel}");
 
         var now = traffic.Now;
         LinkState Read(LinkId link) =>

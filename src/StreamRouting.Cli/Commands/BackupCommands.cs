@@ -81,7 +81,7 @@ internal static class BackupCommands
     private static async Task<int> RestoreAsync(Store store, string path)
     {
         var keys = await new Backup(store).RestoreAsync(path);
-        await HistoryKeeper.CatchUpAsync(store);
+        await RetentionWorker.CatchUpAsync(store);
         return keys;
     }
 }

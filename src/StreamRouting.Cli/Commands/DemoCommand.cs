@@ -43,7 +43,7 @@ internal static class DemoCommand
     {
         var (json, lines) = (parsed.GetValue(Output.JsonOption), new List<DemoLine>());
         var (once, say) = (json || parsed.GetValue(Once), json ? Output.Note : (Action<string>)Console.WriteLine);
-        var gateway = new GatewayOptions { Urls = ServeCommand.UrlsOf(parsed, FreeUrl()) }.Checked();
+        var gateway = new GatewayOptions { Urls = parsed.GetValue(ServeCommand.Urls) ?? FreeUrl() }.Checked();
         var options = new PipelineOptions { Serves = true, Partitions = 2 };
         var story = new DemoStory(city, line =>
         {
@@ -53,12 +53,11 @@ internal static class DemoCommand
 
         say($"Generating a city of {city.Links.Length} links, with {DemoStory.HistoryDays} days of history.");
         await using var session = new StoreSession(
-            await DataFolder.OpenAsync(scratch, Stay.Serve, Output.Note, stop), city, new TrafficCalendar(city.TimeZone), options);
+            await DataFolder.OpenAsync(scratch, FolderUse.Serve, Output.Note, options.Time, stop), city, new TrafficCalendar(city.TimeZone), options);
         await story.StoreHistoryAsync(session.Store);
         using var broker = new DevelopmentBroker().WithTopics(options);
-        var (started, url) = await GatewayHost.StartAsync(
+        await using var pipeline = await GatewayHost.StartAsync(
             gateway, options, session.Store, new KafkaAddress(broker.Address), Logging.At(LogLevel.Warning));
-        await using var pipeline = started;
         var playing = PlayAsync();
         await (once ? pipeline.Context.Health.WhileAliveAsync(playing) : ServeCommand.UntilStoppedAsync(pipeline, playing, stop));
         Output.Print(parsed, new { Story = lines }, _ => { });
@@ -66,7 +65,7 @@ internal static class DemoCommand
         async Task PlayAsync()
         {
             await pipeline.StartedAsync(stop);
-            var map = $"{url}/#from={DemoStory.Origin}&to={DemoStory.Destination}";
+            var map = $"{pipeline.Url()}/#from={DemoStory.Origin}&to={DemoStory.Destination}";
             say($"The map is at {map}{(once ? "" : " until you press Ctrl-C")}.");
             say($"Kafka is at {broker.Address}, and Redis at {session.Store.Redis.Address}.");
             if (!once && !Console.IsOutputRedirected && !parsed.GetValue(NoBrowser))

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Formats.Readings;
@@ -24,7 +24,7 @@ internal static class InspectCommand
     private static InspectReport Inspect(ParseResult parsed)
     {
         var network = NetworkOptions.NetworkIfGiven(parsed);
-        var inspection = new Inspection(network, SystemClock.Instance.GetCurrentInstant());
+        var inspection = new Inspection(network, TimeProvider.System.GetCurrentInstant());
         var files = new List<FileSummary>();
         foreach (var file in ReadingOptions.Files(parsed, network, inspection.Reject).Open(CancellationToken.None))
         {

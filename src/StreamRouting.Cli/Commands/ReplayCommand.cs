@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Cli.Replaying;
 using StreamRouting.Cli.Shell;
@@ -39,10 +38,11 @@ internal static class ReplayCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var (network, stopwatch) = (NetworkOptions.Network(parsed), Stopwatch.StartNew());
+        var network = NetworkOptions.Network(parsed);
         var options = DeploymentOptions.Read(parsed, network) with { Patience = ReadingOptions.Follows(parsed) ? null : Patience };
-        var tally = new ReplayTally();
-        var player = new FilePlayer(ReadingOptions.Files(parsed, network, tally.Reject), network, tally, stop)
+        var startedAt = options.Time.GetTimestamp();
+        var tally = new ReplayCounts();
+        var player = new FilePlayer(ReadingOptions.Files(parsed, network, tally.Reject), network, tally, options.Time, stop)
         {
             Speed = parsed.GetValue(Speed),
             EndsOnStop = ReadingOptions.Follows(parsed),
@@ -52,7 +52,7 @@ internal static class ReplayCommand
             : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
         tally.Warn();
         player.ThrowIfAnyFileFailed();
-        Output.Print(parsed, tally.Summary(stopwatch.Elapsed), summary =>
+        Output.Print(parsed, tally.Summary(options.Time.GetElapsedTime(startedAt)), summary =>
         {
             var incidents = summary.Incidents > 0 ? $" and {summary.Incidents:N0} incidents" : "";
             Console.WriteLine(
@@ -62,7 +62,7 @@ internal static class ReplayCommand
     }
 
     private static async Task FeedAsync(
-        ParseResult parsed, FilePlayer player, ReplayTally tally, KafkaAddress kafka, PipelineOptions options)
+        ParseResult parsed, FilePlayer player, ReplayCounts tally, KafkaAddress kafka, PipelineOptions options)
     {
         foreach (var option in new[] { DeploymentOptions.HistoryDays, DeploymentOptions.SlotMinutes })
         {
@@ -76,7 +76,7 @@ internal static class ReplayCommand
         using var logs = LoggerFactory.Create(Logging.OnlyTrouble);
         var outages = new Outages(options, logs.CreateLogger<Outages>());
         var warned = false;
-        using var feed = new ReadingFeed(broker, options, outages, waited =>
+        using var feed = new ReadingProducer(broker, options, outages, waited =>
         {
             if (waited > Stalled && !Interlocked.Exchange(ref warned, true))
             {
@@ -88,7 +88,7 @@ internal static class ReplayCommand
         try
         {
             await broker.CaughtUpAsync(outages, waited => _ = waited > Stalled ? throw new TimeoutException() : 0, player.Stop);
-            tally.Reconcile(await outages.Kafka.RetryAsync(() => LateVerdicts.SinceAsync(broker, rejectedBefore), player.Stop), []);
+            tally.Reconcile(await outages.Kafka.RetryAsync(() => RejectionReader.SinceAsync(broker, rejectedBefore), player.Stop), []);
         }
         catch (TimeoutException)
         {
@@ -97,9 +97,9 @@ internal static class ReplayCommand
     }
 
     private static async Task RunEmbeddedAsync(
-        ParseResult parsed, RoadNetwork network, FilePlayer player, ReplayTally tally, PipelineOptions options, CancellationToken stop)
+        ParseResult parsed, RoadNetwork network, FilePlayer player, ReplayCounts tally, PipelineOptions options, CancellationToken stop)
     {
-        await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Replay, stop);
+        await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Replay, stop);
         var store = session.Store;
         using var deleted = await DeletedDays.WatchAsync(store);
         StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
@@ -109,7 +109,7 @@ internal static class ReplayCommand
             options with { Roles = Roles.Locate | Roles.Aggregate }, store, kafka, Logging.OnlyTrouble, stop))
         {
             var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
-            using var feed = new ReadingFeed(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
+            using var feed = new ReadingProducer(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
             await player.PlayAsync(feed, (await store.Head.ReadAsync()).HistoryDays);
             await pipeline.FinishAsync(player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));

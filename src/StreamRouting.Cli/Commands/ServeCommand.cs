@@ -11,8 +11,6 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class ServeCommand
 {
-    private static readonly TimeSpan TimeToDrain = TimeSpan.FromSeconds(3);
-
     private static readonly Option<string[]> Role = new("--role")
     {
         HelpName = "ROLE",
@@ -23,7 +21,7 @@ internal static class ServeCommand
     private static readonly Option<string> ApiKey =
         TextOption.One("--api-key", "TEXT", "Needed for every HTTP request that changes state. Better given as STREAMROUTING_API_KEY.");
     private static readonly Option<int?> RateLimit = NumberOption.AnyWhole(
-        "--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRequestsPerSecond}.");
+        "--rate-limit", "N", $"Requests a second from one address. By default {GatewayOptions.DefaultRateLimit}.");
 
     private static readonly Option<int?> MaxSubscribers =
         NumberOption.AnyWhole("--max-subscribers", "N", $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.");
@@ -49,9 +47,6 @@ internal static class ServeCommand
         return command;
     }
 
-    public static string[] UrlsOf(ParseResult parsed, string otherwise) =>
-        (parsed.GetValue(Urls) ?? otherwise).Split(';', StringSplitOptions.TrimEntries);
-
     /// <summary>Waits for a signal, or throws the reason why a worker died.</summary>
     public static async Task UntilStoppedAsync(RunningPipeline pipeline, Task work, CancellationToken stop)
     {
@@ -73,44 +68,30 @@ internal static class ServeCommand
         var gateway = new GatewayOptions
         {
             // Workers on one machine must not all want the gateway's port.
-            Urls = UrlsOf(parsed, options.Roles.HasFlag(Roles.Gateway) ? GatewayOptions.DefaultUrl : GatewayOptions.AnyFreePort),
+            Urls = parsed.GetValue(Urls) ?? (options.Roles.HasFlag(Roles.Gateway) ? GatewayOptions.DefaultUrl : GatewayOptions.AnyFreePort),
             ApiKey = parsed.GetValue(ApiKey),
-            RequestsPerSecond = parsed.GetValue(RateLimit) ?? GatewayOptions.DefaultRequestsPerSecond,
+            RateLimit = parsed.GetValue(RateLimit) ?? GatewayOptions.DefaultRateLimit,
             MaxSubscribers = parsed.GetValue(MaxSubscribers) ?? GatewayOptions.DefaultMaxSubscribers,
             Tiles = parsed.GetValue(Tiles),
             TilesCredit = parsed.GetValue(TilesCredit),
             Corridors = StateOptions.Corridors(parsed, network),
         }.Checked();
         var given = KafkaOptions.Address(parsed);
-        await using var session = await StateOptions.OpenAsync(parsed, network, options, Stay.Serve, stop);
+        await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Serve, stop);
         using var embedded = given is null ? new DevelopmentBroker().WithTopics(options) : null;
         var kafka = given ?? new KafkaAddress(embedded!.Address, KafkaOptions.Settings(parsed));
-        var (started, url) = await GatewayHost.StartAsync(gateway, options, session.Store, kafka, Logging.Of(parsed));
-        await using var pipeline = started;
+        await using var pipeline = await GatewayHost.StartAsync(gateway, options, session.Store, kafka, Logging.Of(parsed));
+        var url = pipeline.Url();
         var addresses = new Addresses(url, kafka.Bootstrap, session.Store.Redis.Address.ToString());
         Output.Print(parsed, addresses, _ => Console.WriteLine(
             $"Listening on {url}, with Kafka at {addresses.Kafka} and Redis at {addresses.Redis}."));
         await UntilStoppedAsync(pipeline, Task.CompletedTask, stop);
-        if (pipeline.Context.Health.Prepared.IsCompleted)
-        {
-            await DrainAsync(pipeline, embedded is not null);
-        }
-
-        return 0;
-    }
-
-    // A real Kafka keeps what we have not read. The embedded one goes with us.
-    private static async Task DrainAsync(RunningPipeline pipeline, bool isEmbedded)
-    {
-        using var deadline = new CancellationTokenSource(TimeToDrain);
-        try
-        {
-            await (isEmbedded ? pipeline.FinishAsync(deadline.Token) : pipeline.EndTrailsAsync(deadline.Token));
-        }
-        catch (OperationCanceledException)
+        if (!await pipeline.Service.TryDrainBeforeStopAsync(brokerIsEmbedded: embedded is not null, CancellationToken.None))
         {
             Output.Warn("Stopping before everything in hand was stored; send the latest readings again.");
         }
+
+        return 0;
     }
 
     private static Roles RolesOf(ParseResult parsed) => parsed.GetValue(Role) is { Length: > 0 } names

@@ -35,14 +35,14 @@ internal static class WatchCommand
             new GuidanceFilter { Destination = parsed.GetValue(To), Node = parsed.GetValue(Node), Profile = parsed.GetValue(Profile) };
         var left = parsed.GetValue(Count);
         await using var pipe = new OutputPipe(stop);
-        await using var hint = new Timer(
+        await using var hint = options.Time.CreateTimer(
             _ => Output.Note("Nothing yet. Guidance is published at nodes with a choice, towards named or registered destinations."),
-            null, 10_000, -1);
+            null, TimeSpan.FromSeconds(10), Timeout.InfiniteTimeSpan);
         try
         {
             await foreach (var message in new GuidanceSubscriber(kafka.Settings, options.Prefix).ReadAsync(filter, pipe.Over))
             {
-                hint.Change(-1, -1);
+                hint.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
                 Console.WriteLine(JsonSerializer.Serialize(message, MessageJson.Default.GuidanceMessage));
                 if (--left == 0)
                 {

@@ -13,7 +13,7 @@ internal sealed class DemoCity
     private static readonly string?[] Quarters = ["Stadium", null, "University", null, "Old Town", null, "Hospital", null];
 
     private readonly List<Node> nodes = [];
-    private readonly List<(double Kilometres, double Degrees)> polar = [];
+    private readonly List<Polar> polar = [];
     private readonly List<Link> links = [];
 
     private DemoCity()
@@ -67,7 +67,7 @@ internal sealed class DemoCity
     private int Place(string id, string? name, double kilometres, double degrees)
     {
         nodes.Add(new Node(id, name, PointAt(kilometres, degrees)));
-        polar.Add((kilometres, degrees));
+        polar.Add(new Polar(kilometres, degrees));
         return nodes.Count - 1;
     }
 
@@ -88,10 +88,12 @@ internal sealed class DemoCity
             });
     }
 
-    private static GeoPoint[] Curve((double Kilometres, double Degrees) from, (double Kilometres, double Degrees) to)
+    private static GeoPoint[] Curve(Polar from, Polar to)
     {
         var turn = to.Kilometres == 0 ? 0 : Math.IEEERemainder(to.Degrees - from.Degrees, 360);
         return [.. Enumerable.Range(0, 9)
             .Select(at => PointAt(double.Lerp(from.Kilometres, to.Kilometres, at / 8.0), from.Degrees + (turn * at / 8)))];
     }
+
+    private readonly record struct Polar(double Kilometres, double Degrees);
 }

@@ -1,4 +1,5 @@
 using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Client;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -35,7 +36,7 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
     private static readonly Instant Morning = Instant.FromUtc(2025, 9, 23, 7, 15);
 
     private readonly DemoTraffic traffic = new(city);
-    private (string? Link, int Minute) told;
+    private ToldAdvice told;
 
     /// <summary>Goes straight to the aggregator, since two weeks would keep the first advice waiting if they went by Kafka.</summary>
     public async Task StoreHistoryAsync(Store store)
@@ -55,15 +56,16 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
     /// <summary>Plays <paramref name="minutes"/> of traffic, each taking as long as <paramref name="pace"/> says.</summary>
     public async Task PlayAsync(RunningPipeline pipeline, int minutes, Func<int, TimeSpan> pace, CancellationToken stop)
     {
+        var time = pipeline.Context.Options.Time;
         var kafka = pipeline.Context.Broker.Address;
         using var publisher = new TrafficPublisher(kafka.Settings);
         var subscriber = new GuidanceSubscriber(kafka.Settings);
         using var following = subscriber.Observe(new GuidanceFilter { Destination = Destination, Node = Junction })
             .Subscribe(_ => { }, _ => { });
         for (var minute = 0; minute < minutes
-            && Morning + Duration.FromMinutes(minute) < SystemClock.Instance.GetCurrentInstant(); minute++)
+            && Morning + Duration.FromMinutes(minute) < time.GetCurrentInstant(); minute++)
         {
-            var (now, due) = (Morning + Duration.FromMinutes(minute), Task.Delay(pace(minute), stop));
+            var (now, due) = (Morning + Duration.FromMinutes(minute), Task.Delay(pace(minute), time, stop));
             await HappenAsync(minute % MinutesBetweenCrashes, now, publisher, stop);
             await Task.WhenAll(city.Sensors.Select(sensor => publisher.PublishReadingAsync(
                 new() { SensorId = sensor.Id, Time = now.ToDateTimeOffset(), SpeedKph = traffic.Read(sensor, now).Speed?.Kph }, stop)));
@@ -113,7 +115,9 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
 
         var (verb, link) = (told.Link is null ? "take" : next == told.Link ? "still" : "NOW TAKE", city[city.LinkNamed(next)]);
         var time = $"{advice.MeanSeconds / 60:0} minutes, 9 trips in 10 in {advice.P05Seconds / 60:0} to {advice.P95Seconds / 60:0}";
-        told = (next, minute);
+        told = new(next, minute);
         tell(new DemoLine(now.ToDateTimeOffset(), $"  {$"{verb} {link.Name}:",-29} {time} ({advice.Basis})", advice));
     }
+
+    private readonly record struct ToldAdvice(string? Link, int Minute);
 }

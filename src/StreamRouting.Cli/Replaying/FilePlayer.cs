@@ -1,4 +1,4 @@
-using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
@@ -11,7 +11,7 @@ using StreamRouting.Pipeline.Replaying;
 namespace StreamRouting.Cli.Replaying;
 
 /// <summary>Sends the readings of some files to a feed. It judges them too, since only here is a reading's file and line known.</summary>
-internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, ReplayTally tally, CancellationToken stop)
+internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, ReplayCounts tally, TimeProvider wallClock, CancellationToken stop)
 {
     private const string TooFarAhead = "too_far_ahead";
 
@@ -27,7 +27,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
     /// <summary>Cancels the work that comes after playing, unless a stop is what ended the playing.</summary>
     public CancellationToken Stop => EndsOnStop ? CancellationToken.None : stop;
 
-    public async Task PlayAsync(ReadingFeed feed, int historyDays)
+    public async Task PlayAsync(ReadingProducer feed, int historyDays)
     {
         var playing = Task.Factory.StartNew(
             () => Play(feed, historyDays), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -46,13 +46,13 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
 
         if (tally.Readings + tally.Incidents == 0 && !EndsOnStop)
         {
-            throw new BadInputException(ReplayTally.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
+            throw new BadInputException(ReplayCounts.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
         }
     }
 
-    private void Play(ReadingFeed feed, int historyDays)
+    private void Play(ReadingProducer feed, int historyDays)
     {
-        var moments = new LoneMoments<Row>(new TrafficCalendar(network.TimeZone), historyDays, row => Send(row.Reading, feed))
+        var filter = new FutureTimestampFilter<Row>(new TrafficCalendar(network.TimeZone), historyDays, row => Send(row.Reading, feed))
         {
             TrustsFirst = EndsOnStop,
         };
@@ -67,7 +67,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
                 }
                 else
                 {
-                    Play(file, feed, moments);
+                    Play(file, feed, filter);
                 }
             }
         }
@@ -80,7 +80,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
             // The end.
         }
 
-        foreach (var (reading, file, line) in moments.End())
+        foreach (var (reading, file, line) in filter.End())
         {
             var time = IsoTime.Format(reading.Time, network.TimeZone);
             tally.Reject(new RowProblem(
@@ -90,7 +90,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         feed.Flush(Stop);
     }
 
-    private void Report(string file, IReadOnlyList<Incident> incidents, ReadingFeed feed)
+    private void Report(string file, IReadOnlyList<Incident> incidents, ReadingProducer feed)
     {
         foreach (var report in incidents.Select(incident => IncidentReports.ToMessage(incident, network)))
         {
@@ -111,13 +111,13 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         }
     }
 
-    private void Play(ReadingFile file, ReadingFeed feed, LoneMoments<Row> moments)
+    private void Play(ReadingFile file, ReadingProducer feed, FutureTimestampFilter<Row> filter)
     {
         var used = false;
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
-            if (SampleJudge.FaultOf(reading, network, SystemClock.Instance.GetCurrentInstant()) is { } rejection)
+            if (SampleJudge.FaultOf(reading, network, wallClock.GetCurrentInstant()) is { } rejection)
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
 
@@ -127,17 +127,17 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
             else
             {
                 used = true;
-                moments.Add(reading.Time, new Row(reading, file.Name, file.Line));
+                filter.Add(reading.Time, new Row(reading, file.Name, file.Line));
             }
         }
 
         if (!used && !EndsOnStop)
         {
-            failures.Add(ReplayTally.NoReadings(file.Name, tally.ProblemOfFile));
+            failures.Add(ReplayCounts.NoReadings(file.Name, tally.ProblemOfFile));
         }
     }
 
-    private void Send(Reading reading, ReadingFeed feed)
+    private void Send(Reading reading, ReadingProducer feed)
     {
         tally.Accept(reading);
         if (Speed is { } speed)

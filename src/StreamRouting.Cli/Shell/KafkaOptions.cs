@@ -20,7 +20,7 @@ internal static class KafkaOptions
 
     /// <summary>Null where the user named no Kafka.</summary>
     public static KafkaAddress? Address(ParseResult parsed) => parsed.GetValue(Hosts) is { } hosts
-        ? string.IsNullOrWhiteSpace(hosts) || hosts.Contains('@')
+        ? !KafkaAddress.IsHostList(hosts)
             ? throw new BadInputException("--kafka takes HOST:PORT. Give a login with --kafka-config.")
             : new KafkaAddress(hosts, Settings(parsed))
         : null;

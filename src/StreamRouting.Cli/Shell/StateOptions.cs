@@ -10,11 +10,9 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where a network's stored state is.</summary>
 internal static class StateOptions
 {
-    private const string DefaultFolder = "streamrouting-data";
-
     private static readonly Option<string> Folder =
-        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DefaultFolder}.")
-            .Reads(folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")), DefaultFolder);
+        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DataFolder.DefaultPath}.")
+            .Reads(folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")), DataFolder.DefaultPath);
     private static readonly Option<string> Redis =
         TextOption.One("--redis", "HOST:PORT", "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.");
     private static readonly Option<string> Password =
@@ -50,7 +48,7 @@ internal static class StateOptions
         }
     }
 
-    public static void Warn(Differences differs)
+    public static void Warn(StoreMismatch differs)
     {
         if (differs.Network)
         {
@@ -70,7 +68,7 @@ internal static class StateOptions
 
     /// <summary>False where opening the store would only create it.</summary>
     public static bool MayHoldReadings(ParseResult parsed) =>
-        RedisOf(parsed) is not null || Directory.Exists(parsed.GetValue(Folder) ?? DefaultFolder);
+        RedisOf(parsed) is not null || Directory.Exists(parsed.GetValue(Folder) ?? DataFolder.DefaultPath);
 
     /// <summary>False where the store is just the default folder.</summary>
     public static bool IsNamed(ParseResult parsed) => (parsed.GetValue(Redis) ?? parsed.GetValue(Folder)) is not null;
@@ -80,7 +78,7 @@ internal static class StateOptions
         ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null,
         bool onlyIfOwn = false)
     {
-        var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), Stay.Brief, cancellation);
+        var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), FolderUse.Brief, cancellation);
         try
         {
             var differs = await session.Store.Format.CheckAsync();
@@ -95,12 +93,13 @@ internal static class StateOptions
     }
 
     public static async Task<StoreSession> OpenAsync(
-        ParseResult parsed, Core.Networks.RoadNetwork network, PipelineOptions options, Stay stay, CancellationToken cancellation)
+        ParseResult parsed, Core.Networks.RoadNetwork network, PipelineOptions options, FolderUse use, CancellationToken cancellation)
     {
         var calendar = NetworkOptions.Calendar(parsed, network);
         if (RedisOf(parsed) is not { } redis)
         {
-            var folder = await DataFolder.OpenAsync(parsed.GetValue(Folder) ?? DefaultFolder, stay, Output.Note, cancellation);
+            var folder = await DataFolder.OpenAsync(
+                parsed.GetValue(Folder) ?? DataFolder.DefaultPath, use, Output.Note, options.Time, cancellation);
             return new StoreSession(folder, network, calendar, options);
         }
 

@@ -28,7 +28,7 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
 
     public float SecondsAt(LinkId link, int interval) => seconds[link.Index][Math.Min(interval, seconds[link.Index].Length - 1)];
 
-    public double Exit(LinkId link, double enter) => Driving.Exit(seconds[link.Index], enter);
+    public double Exit(LinkId link, double enter) => LinkTraversal.Exit(seconds[link.Index], enter);
 
     /// <summary>The length of a route for a departure at <paramref name="clock"/>.</summary>
     public double SecondsAlong(List<LinkId> route, double clock) =>

@@ -25,17 +25,17 @@ internal sealed class Calibration
 
     private readonly Standardiser? inputs;
     private readonly float[] weights;
-    private readonly ErrorShape shape;
+    private readonly ErrorDistribution shape;
 
-    private Calibration(Standardiser? inputs, float[] weights, ErrorShape shape) =>
+    private Calibration(Standardiser? inputs, float[] weights, ErrorDistribution shape) =>
         (this.inputs, this.weights, this.shape) = (inputs, weights, shape);
 
     /// <summary>For too little history: a log-normal time, as if all the links' errors went together.</summary>
-    public static Calibration Cautious { get; } = new(null, [], ErrorShape.Normal);
+    public static Calibration Cautious { get; } = new(null, [], ErrorDistribution.Normal);
 
-    public bool IsLearnt => inputs is not null;
+    public bool IsFitted => inputs is not null;
 
-    public static Calibration Fit(IReadOnlyList<Trial> trials)
+    public static Calibration Fit(IReadOnlyList<HoldoutTrip> trials)
     {
         if (trials.Count < LeastTrials)
         {
@@ -55,17 +55,17 @@ internal sealed class Calibration
         }
 
         var weights = Regress(rows, [.. trials.Select(trial => (float)(trial.Error / SpreadOf(trial.Forecast)))]);
-        var unshaped = new Calibration(inputs, weights, ErrorShape.Normal);
+        var unshaped = new Calibration(inputs, weights, ErrorDistribution.Normal);
         var errors = trials.Select(trial => unshaped.TimeOf(trial.Forecast).ErrorOf(trial.ActualSeconds));
-        return new Calibration(inputs, weights, ErrorShape.Of(errors));
+        return new Calibration(inputs, weights, ErrorDistribution.Of(errors));
     }
 
     public static Calibration Load(BinaryReader saved) =>
-        saved.ReadBoolean() ? new(Standardiser.Load(saved), saved.ReadFloats(), new ErrorShape(saved.ReadFloats())) : Cautious;
+        saved.ReadBoolean() ? new(Standardiser.Load(saved), saved.ReadFloats(), new ErrorDistribution(saved.ReadFloats())) : Cautious;
 
     public void Save(BinaryWriter writer)
     {
-        writer.Write(IsLearnt);
+        writer.Write(IsFitted);
         if (inputs is not null)
         {
             inputs.Save(writer);
@@ -75,14 +75,14 @@ internal sealed class Calibration
     }
 
     /// <summary>No trial has driven a road that has no data, so a trip mostly on such roads is not vouched for.</summary>
-    public bool Covers(in TripTally trip) => IsLearnt && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
+    public bool Covers(in TripTally trip) => IsFitted && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
 
     public TripTime TimeOf(in TripTally trip)
     {
         if (!Covers(trip))
         {
             var wide = Math.Max(LeastCautiousSpread, trip.SumOfSds / trip.Seconds);
-            return new TripTime(Math.Log(trip.Seconds) - (wide * wide / 2), wide, wide, ErrorShape.Normal);
+            return new TripTime(Math.Log(trip.Seconds) - (wide * wide / 2), wide, wide, ErrorDistribution.Normal);
         }
 
         Span<float> row = stackalloc float[Inputs];
@@ -99,7 +99,7 @@ internal sealed class Calibration
     /// <summary>
     /// The share of trials between the 5th and the 95th percentile; null if there are none, or nothing was learnt.
     /// </summary>
-    public double? CoverageOf(IReadOnlyList<Trial> trials) => IsLearnt && trials.Count > 0
+    public double? CoverageOf(IReadOnlyList<HoldoutTrip> trials) => IsFitted && trials.Count > 0
         ? trials.Average(trial => TimeOf(trial.Forecast).ChanceWithin(trial.ActualSeconds) is >= Tail and <= 1 - Tail ? 1.0 : 0)
         : null;
 

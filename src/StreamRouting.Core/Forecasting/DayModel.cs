@@ -8,7 +8,7 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// What the days before a date have taught: usual times, a learner and a calibration. It is immutable, is a deterministic
+/// What the days before a date have taught: usual times, a residual model and a calibration. It is immutable, is a deterministic
 /// function of those days, and forecasts for any date.
 /// </summary>
 internal sealed class DayModel
@@ -20,18 +20,19 @@ internal sealed class DayModel
     private const long MaxSavedUsualBytes = 4 << 20;
 
     // A link with no history of its own borrows that of a link at most this many away on its road.
-    private const int BorrowingHops = 4;
+    private const int NeighbourProfileHops = 4;
 
-    private readonly UsualTimes usual;
-    private readonly Lessons lessons;
+    private readonly ProfileTable usual;
+    private readonly TrainedModel trained;
     private readonly bool speedsVary;
     private readonly SimulatedPrior? prior;
 
-    private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, UsualTimes usual,
-        Lessons lessons, bool speedsVary)
+    private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, ProfileTable usual,
+        TrainedModel trained, bool speedsVary)
     {
         (Network, Calendar, Date, HistoryDays, Neighbours) = (inputs.Network, inputs.Calendar, date, historyDays, neighbours);
-        (this.usual, this.lessons, this.speedsVary, prior) = (usual, lessons, speedsVary, inputs.Prior);
+        (this.usual, this.trained, this.speedsVary, prior) = (usual, trained, speedsVary, inputs.Prior);
+        Override = inputs.Override;
     }
 
     public LocalDate Date { get; }
@@ -39,10 +40,10 @@ internal sealed class DayModel
     public int HistoryDays { get; }
 
     /// <summary>The share of the newest day's trial trips that ended between p05 and p95; null with too little history.</summary>
-    public double? RecentCoverage => lessons.RecentCoverage;
+    public double? RecentCoverage => Override is null ? trained.RecentCoverage : null;
 
-    /// <summary>Whether a learner corrects the fade rule.</summary>
-    public bool HasLearnt => lessons.Learner is not null;
+    /// <summary>Whether a residual model corrects the deviation decay.</summary>
+    public bool HasResidualModel => trained.ResidualModel is not null;
 
     public RoadNetwork Network { get; }
 
@@ -50,17 +51,20 @@ internal sealed class DayModel
 
     public RoadNeighbours Neighbours { get; }
 
-    public Calibration Calibration => lessons.Calibration;
+    public IForecastOverride? Override { get; }
+
+    /// <summary>What was checked against the built-in forecast says nothing of another's errors.</summary>
+    public Calibration Calibration => Override is null ? trained.Calibration : Calibration.Cautious;
 
     public static DayModel Fit(ModelInputs inputs, LocalDate date, CancellationToken ct)
     {
         var (dates, neighbours) = (inputs.DatesFor(date), new RoadNeighbours(inputs.Network));
-        var routes = dates.Count >= Lessons.LeastDays ? new TrialRoutes(inputs.Network, neighbours) : null;
+        var routes = dates.Count >= TrainedModel.LeastDays ? new HoldoutRoutes(inputs.Network, neighbours) : null;
         var history = new HistoryReader(inputs, dates, routes?.WithNeighbours ?? [], ct);
-        var lessons = routes is null
-            ? Lessons.None
-            : Lessons.From(inputs.Network, neighbours, routes, history.StudyDays(routes.WithNeighbours), ct);
-        return new DayModel(inputs, date, dates.Count, neighbours, history.Usual, lessons, history.SpeedsVary);
+        var trained = routes is null
+            ? TrainedModel.None
+            : TrainedModel.From(inputs.Network, neighbours, routes, history.TrainingDays(routes.WithNeighbours), ct);
+        return new DayModel(inputs, date, dates.Count, neighbours, history.Usual, trained, history.SpeedsVary);
     }
 
     /// <summary>Null for bytes that are damaged, or were saved by another version, or for another network or date.</summary>
@@ -73,11 +77,11 @@ internal sealed class DayModel
         }
 
         using var reader = new BinaryReader(new MemoryStream(saved.ToArray()));
-        var (historyDays, speedsVary, lessons) = (reader.ReadInt32(), reader.ReadBoolean(), Lessons.Load(reader));
+        var (historyDays, speedsVary, trained) = (reader.ReadInt32(), reader.ReadBoolean(), TrainedModel.Load(reader));
         var usual = reader.ReadBoolean()
-            ? UsualTimes.Load(reader, inputs.Network.Links.Length)
+            ? ProfileTable.Load(reader, inputs.Network.Links.Length)
             : new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual;
-        return new DayModel(inputs, date, historyDays, new RoadNeighbours(inputs.Network), usual, lessons, speedsVary);
+        return new DayModel(inputs, date, historyDays, new RoadNeighbours(inputs.Network), usual, trained, speedsVary);
     }
 
     public byte[] Save()
@@ -86,7 +90,7 @@ internal sealed class DayModel
         using var writer = new BinaryWriter(bytes);
         writer.Write(HistoryDays);
         writer.Write(speedsVary);
-        lessons.Save(writer);
+        trained.Save(writer);
         var small = usual.SavedBytes <= MaxSavedUsualBytes;
         writer.Write(small);
         if (small)
@@ -98,7 +102,7 @@ internal sealed class DayModel
         return bytes.ToArray();
     }
 
-    public Predictor NewPredictor() => new(Network, Neighbours, lessons.Learner);
+    public Predictor NewPredictor() => new(Network, Neighbours, trained.ResidualModel);
 
     /// <summary>A detector that has been stuck for days has no variation left in its own cells to betray it.</summary>
     public bool LooksStuck(LinkState state) =>
@@ -107,11 +111,11 @@ internal sealed class DayModel
 
     public Track TrackOf(int link, FiveMinutes first, Moment[] moments, float[] observed)
     {
-        var lender = HasLearnt && !usual.Knows(link) ? Neighbours.Nearest(link, BorrowingHops, usual.Knows) : RoadNeighbours.None;
-        var borrowed = lender != RoadNeighbours.None;
-        return new Track(first, moments, usual.Of(borrowed ? lender : link), observed)
+        var neighbour = HasResidualModel && !usual.Knows(link) ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows) : RoadNeighbours.None;
+        var borrowed = neighbour != RoadNeighbours.None;
+        return new Track(first, moments, usual.Of(borrowed ? neighbour : link), observed)
         {
-            Borrowed = borrowed,
+            UsesNeighbourProfile = borrowed,
             Prior = prior?.Of(link).ToArray(),
         };
     }

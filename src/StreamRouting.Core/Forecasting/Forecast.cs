@@ -17,7 +17,7 @@ internal sealed class Forecast : ILinkTimes
     private readonly LinkState?[] states;
     private readonly Track[] tracks;
     private readonly LinkForecast[] links;
-    private readonly Disruptions?[] disruptions;
+    private readonly LinkIncidents?[] linkIncidents;
 
     private Forecast(Conditions conditions, FiveMinutes first, int count, Incident[] incidents, Forecast? previous)
     {
@@ -27,10 +27,10 @@ internal sealed class Forecast : ILinkTimes
         Array.Resize(ref states, Network.Links.Length);
         tracks = LayTracks(previous);
         links = Predict(previous);
-        disruptions = new Disruptions?[links.Length];
+        linkIncidents = new LinkIncidents?[links.Length];
         foreach (var onLink in IncidentMask.ByLink(incidents))
         {
-            disruptions[onLink.Key.Index] = new Disruptions(Network[onLink.Key], onLink, first.Start);
+            linkIncidents[onLink.Key.Index] = new LinkIncidents(Network[onLink.Key], onLink, first.Start);
         }
     }
 
@@ -68,15 +68,15 @@ internal sealed class Forecast : ILinkTimes
     }
 
     public double ExitIfOpen(LinkId link, double enter) =>
-        disruptions[link.Index]?.Exit(links[link.Index].Seconds, enter) ?? Driving.Exit(links[link.Index].Seconds, enter);
+        linkIncidents[link.Index]?.Exit(links[link.Index].Seconds, enter) ?? LinkTraversal.Exit(links[link.Index].Seconds, enter);
 
     /// <summary>Whether the link is closed at any moment between two readings of the clock.</summary>
-    public bool IsClosed(LinkId link, double from, double to) => disruptions[link.Index]?.Closes(from, to) ?? false;
+    public bool IsClosed(LinkId link, double from, double to) => linkIncidents[link.Index]?.Closes(from, to) ?? false;
 
     /// <summary>Whether a link is sure to have the same times in both.</summary>
     public bool SharesWith(Forecast other, LinkId link) =>
         ReferenceEquals(links[link.Index], other.links[link.Index])
-            && (disruptions[link.Index] ?? other.disruptions[link.Index]) is null;
+            && (linkIncidents[link.Index] ?? other.linkIncidents[link.Index]) is null;
 
     private bool HasStates(IReadOnlyList<LinkState?> others)
     {
@@ -93,10 +93,10 @@ internal sealed class Forecast : ILinkTimes
 
     private Track[] LayTracks(Forecast? previous)
     {
-        var live = First - now < FadeRule.MaxLead;
+        var live = First - now < DeviationDecay.MaxLead;
         var from = live ? now - (LinkState.MaxIntervals - 1) : First;
         var moments = previous?.tracks.FirstOrDefault()?.Moments
-            ?? Moment.Run(model.Calendar, from, Math.Max(First + Count - from, live ? now + FadeRule.MaxLead - from : 0));
+            ?? Moment.Run(model.Calendar, from, Math.Max(First + Count - from, live ? now + DeviationDecay.MaxLead - from : 0));
         var laid = new Track[states.Length];
         for (var link = 0; link < laid.Length; link++)
         {
@@ -141,6 +141,10 @@ internal sealed class Forecast : ILinkTimes
             }
 
             predicted[link] = unchanged ? previous!.links[link] : predictor.Predict(tracks, link, now, First, Count);
+            if (!unchanged)
+            {
+                model.Override?.Apply(Network, new LinkId(link), states[link], now, First, predicted[link]);
+            }
         }
 
         return predicted;

@@ -6,10 +6,10 @@ namespace StreamRouting.Core.Forecasting;
 /// <param name="Spread">The standard deviation of its time, over the mean.</param>
 /// <param name="Freshness">1 at the moment of its newest reading, falling to 0 where only history is left.</param>
 /// <param name="Basis">What it rests on.</param>
-internal readonly record struct Certainty(float Spread, float Freshness, Basis Basis);
+internal readonly record struct ForecastUncertainty(float Spread, float Freshness, Basis Basis);
 
 /// <summary>A link's mean time in each of a run of intervals, and how sure each is.</summary>
-internal sealed record LinkForecast(float[] Seconds, Certainty[] Certainties)
+internal sealed record LinkForecast(float[] Seconds, ForecastUncertainty[] Certainties)
 {
-    public Certainty CertaintyAt(double clock) => Certainties[(int)Math.Min(clock / FiveMinutes.Seconds, Certainties.Length - 1)];
+    public ForecastUncertainty CertaintyAt(double clock) => Certainties[(int)Math.Min(clock / FiveMinutes.Seconds, Certainties.Length - 1)];
 }

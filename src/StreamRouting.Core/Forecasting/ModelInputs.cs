@@ -13,6 +13,9 @@ internal sealed record ModelInputs(
     /// <summary>Nothing is learnt from it, and it is not saved with the model.</summary>
     public SimulatedPrior? Prior { get; init; }
 
+    /// <summary>The same holds for this.</summary>
+    public IForecastOverride? Override { get; init; }
+
     /// <summary>
     /// The stored dates before <paramref name="date"/>. The window ends at the newest of them, so that a question long
     /// after the data still has a history.

@@ -6,9 +6,9 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// Forecasts one link at a time: the fade rule, corrected by the learner as far as that can be trusted. For one thread.
+/// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted. For one thread.
 /// </summary>
-internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, Learner? learner)
+internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual)
 {
     // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half ahead.
     private const int LiveAge = 6;
@@ -18,7 +18,7 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
     private const int Patience = 3;
     private const int NearHops = 2;
 
-    private readonly Perceptron? perceptron = learner?.NewPerceptron();
+    private readonly Perceptron? perceptron = residual?.NewPerceptron();
     private readonly Track?[] road = new Track?[(2 * RoadNeighbours.Reach) + 1];
 
     /// <summary>Nothing observed after <paramref name="now"/> is read.</summary>
@@ -27,28 +27,28 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         neighbours.Around(link, tracks, road);
         var track = tracks[link]!;
         var present = now - track.First;
-        var own = track.Newest(present, FadeRule.MaxLead);
+        var own = track.Newest(present, DeviationDecay.MaxLead);
         var near = own >= present - Patience || float.IsNaN(track.Usual(present).Level) ? -1 : NewestNearby(present);
         (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
-        var rule = new FadeRule(track, own);
-        var correction = anchor >= 0 && learner is not null && !float.IsNaN(track.Usual(anchor).Level)
-            ? learner.Correct(perceptron!, road, anchor, blind: own < 0)
+        var rule = new DeviationDecay(track, own);
+        var correction = anchor >= 0 && residual is not null && !float.IsNaN(track.Usual(anchor).Level)
+            ? residual.Correct(perceptron!, road, anchor, blind: own < 0)
             : default;
 
-        var forecast = new LinkForecast(new float[count], new Certainty[count]);
+        var forecast = new LinkForecast(new float[count], new ForecastUncertainty[count]);
         var free = (float)network.Links[link].FreeFlowSeconds;
         for (var index = 0; index < count; index++)
         {
             var at = first + index - track.First;
-            var lead = anchor < 0 ? FadeRule.MaxLead : at - anchor;
+            var lead = anchor < 0 ? DeviationDecay.MaxLead : at - anchor;
             var (slowness, spread) = correction.Apply(rule.At(at), lead);
             var usual = track.Usual(at);
             var basis = own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
                 : !float.IsNaN(usual.Level) ? Basis.History
                 : float.IsNaN(track.Expected(at).Usual.Level) ? Basis.FreeFlow : Basis.Simulated;
-            spread = track.Borrowed && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
+            spread = track.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
-            forecast.Certainties[index] = new Certainty(spread, FadeRule.Freshness(lead), basis);
+            forecast.Certainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis);
         }
 
         return forecast;
@@ -57,11 +57,11 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
     private int NewestNearby(int present)
     {
         var newest = -1;
-        for (var hop = -NearHops; hop <= NearHops && learner is not null; hop++)
+        for (var hop = -NearHops; hop <= NearHops && residual is not null; hop++)
         {
             newest = hop == 0
                 ? newest
-                : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, FadeRule.MaxLead) ?? -1);
+                : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, DeviationDecay.MaxLead) ?? -1);
         }
 
         return newest;

@@ -14,18 +14,18 @@ internal sealed class SimulatedPrior(RoadNetwork network)
     /// <summary>A model is doubted as much as this many days of readings.</summary>
     public const int WorthDays = 2;
 
-    private const int KnotMinutes = 5 * UsualDay.IntervalsPerKnot;
-    private const int DayMinutes = KnotMinutes * UsualDay.Knots;
+    private const int KnotMinutes = 5 * DailyProfile.IntervalsPerKnot;
+    private const int DayMinutes = KnotMinutes * DailyProfile.Knots;
 
-    private readonly UsualDay?[] days = new UsualDay?[network.Links.Length * Moment.KindCount];
+    private readonly DailyProfile?[] days = new DailyProfile?[network.Links.Length * Moment.KindCount];
 
     /// <summary>By <see cref="DayKind"/>, with null for a kind that was not simulated.</summary>
-    public ReadOnlySpan<UsualDay?> Of(int link) => days.AsSpan(link * Moment.KindCount, Moment.KindCount);
+    public ReadOnlySpan<DailyProfile?> Of(int link) => days.AsSpan(link * Moment.KindCount, Moment.KindCount);
 
     /// <summary>Different links may be set at once.</summary>
     public void Set(LinkId link, DayType type, IEnumerable<PriorSlot> slots)
     {
-        var knots = new (double Weight, double Slowness, double Time)[UsualDay.Knots];
+        var knots = new (double Weight, double Slowness, double Time)[DailyProfile.Knots];
         foreach (var slot in slots)
         {
             var (count, free) = (slot.Times.Sum(time => time.Count), network[link].FreeFlowSeconds);
@@ -38,7 +38,7 @@ internal sealed class SimulatedPrior(RoadNetwork network)
             }
         }
 
-        var day = new UsualDay(
+        var day = new DailyProfile(
             Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)), WorthDays);
         var (first, kinds) =
             type == DayType.Weekday ? (DayKind.Monday, 5) : (DayKind.Saturday + (byte)(type - DayType.Saturday), 1);

@@ -14,7 +14,7 @@ internal sealed class Track
     /// <param name="moments">Where each interval stands in the week.</param>
     /// <param name="days">The link's usual days, by <see cref="DayKind"/>.</param>
     /// <param name="observed">From the first interval on, with NaN for gaps. It may stop early.</param>
-    public Track(FiveMinutes first, Moment[] moments, ReadOnlySpan<UsualDay?> days, float[] observed)
+    public Track(FiveMinutes first, Moment[] moments, ReadOnlySpan<DailyProfile?> days, float[] observed)
     {
         (First, Moments, this.observed) = (first, moments, observed);
         usual = new Usual[moments.Length];
@@ -33,26 +33,26 @@ internal sealed class Track
     public int HistoryDays { get; }
 
     /// <summary>Whether its usual days are those of a neighbour, because it has none.</summary>
-    public bool Borrowed { get; init; }
+    public bool UsesNeighbourProfile { get; init; }
 
     /// <summary>Its simulated days, by <see cref="DayKind"/>.</summary>
-    public UsualDay?[]? Prior { get; init; }
+    public DailyProfile?[]? Prior { get; init; }
 
     public float Observed(int at) => (uint)at < (uint)observed.Length ? observed[at] : float.NaN;
 
     public Usual Usual(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
 
     /// <summary>What history says, or else the simulated prior, and how many days of readings that is worth.</summary>
-    public (Usual Usual, int Days) Expected(int at)
+    public Baseline Expected(int at)
     {
         var known = Usual(at);
         if (Prior is null || !float.IsNaN(known.Level))
         {
-            return (known, HistoryDays);
+            return new(known, HistoryDays);
         }
 
         var moment = Moments[Math.Clamp(at, 0, Moments.Length - 1)];
-        return (Prior[(int)moment.Kind]?.At(moment.Clock) ?? known, SimulatedPrior.WorthDays);
+        return new(Prior[(int)moment.Kind]?.At(moment.Clock) ?? known, SimulatedPrior.WorthDays);
     }
 
     /// <summary>How much slower than usual it was; NaN where either is unknown.</summary>
@@ -73,4 +73,6 @@ internal sealed class Track
 
         return -1;
     }
+
+    internal readonly record struct Baseline(Usual Usual, int Days);
 }

@@ -35,7 +35,7 @@ internal struct TripTally
         _ => unknownSeconds,
     } / Seconds;
 
-    public void Add(Link link, double seconds, Certainty certainty)
+    public void Add(Link link, double seconds, ForecastUncertainty certainty)
     {
         var sd = seconds * certainty.Spread;
         var carried = CorrelationMetres / (CorrelationMetres + (link.LengthMetres / 2));

@@ -4,7 +4,7 @@ namespace StreamRouting.Core.Forecasting;
 /// The distribution of a trip's time. Its logarithm is <paramref name="Centre"/> plus a standard error, which is stretched
 /// by <paramref name="Below"/> where it is negative and by <paramref name="Above"/> where it is positive.
 /// </summary>
-internal readonly record struct TripTime(double Centre, double Below, double Above, ErrorShape Shape)
+internal readonly record struct TripTime(double Centre, double Below, double Above, ErrorDistribution Shape)
 {
     public double Quantile(double probability) => SecondsAt(Shape.Quantile(probability));
 

@@ -26,7 +26,7 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
     /// The latest reading that can be believed: another source is about as far on, or this one has gone on while all the
     /// others were silent. If they come back with earlier times, the event time returns to theirs.
     /// </summary>
-    public Instant? EventTime => Leaders.IsEmpty ? null : Leaders.Where(IsBelieved).First().Latest;
+    public Instant? EventTime => Leaders.IsEmpty ? null : Leaders.Where(IsCorroborated).First().Latest;
 
     /// <summary>
     /// The time by which old days expire. Expiry cannot be undone, so it takes a quarter of the leaders, and two if there are two.
@@ -77,7 +77,7 @@ internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant M
 
     private static Instant WholeSeconds(Instant time) => Instant.FromUnixTimeSeconds(time.ToUnixTimeSeconds());
 
-    private bool IsBelieved(SourceClock clock, int rank) =>
+    private bool IsCorroborated(SourceClock clock, int rank) =>
         rank == Leaders.Length - 1
         || clock.Latest - Leaders[rank + 1].Latest <= Tolerance
         || clock.LatestAmongOthers is not { } accompanied

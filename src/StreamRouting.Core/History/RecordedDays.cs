@@ -1,25 +1,26 @@
 using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;
 
-/// <summary>A recording aggregated in memory, by the same ledger that the pipeline uses. Fill it, then <see cref="Seal"/> it.</summary>
-internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar) : IRecordedDays
+/// <summary>A recording aggregated in memory, by the same accumulator that the pipeline uses. Fill it, then <see cref="Seal"/> it.</summary>
+internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar, TimeProvider? time = null) : IRecordedDays
 {
     private const int BatchSize = 1024;
 
     private readonly LinkLedger[] ledgers = [.. network.LinkIds.Select(_ => new LinkLedger(calendar, [], _ => null))];
-    private readonly Dictionary<(LinkId Link, string Source), List<Sample>> pending = [];
-    private readonly Instant wallClock = SystemClock.Instance.GetCurrentInstant();
+    private readonly Dictionary<LinkSource, List<Sample>> pending = [];
+    private readonly Instant wallClock = (time ?? TimeProvider.System).GetCurrentInstant();
 
     public IReadOnlyList<LocalDate> Dates { get; private set; } = [];
 
     /// <summary>Judges and adds a reading, and says why if it was rejected.</summary>
     public Rejection? Add(DetectorReading reading)
     {
-        var verdict = SampleJudge.Judge(reading, network, wallClock, out var sensor);
-        if (sensor is not null && verdict.Sample is { } sample)
+        var validated = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        if (sensor is not null && validated.Sample is { } sample)
         {
             foreach (var link in sensor.Links)
             {
@@ -27,14 +28,14 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
             }
         }
 
-        return verdict.Rejection;
+        return validated.Rejection;
     }
 
     public void Add(LinkId link, string source, Sample sample)
     {
-        if (!pending.TryGetValue((link, source), out var batch))
+        if (!pending.TryGetValue(new(link, source), out var batch))
         {
-            pending[(link, source)] = batch = [];
+            pending[new(link, source)] = batch = [];
         }
 
         batch.Add(sample);
@@ -54,8 +55,8 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
         }
 
         pending.Clear();
-        Array.ForEach(ledgers, ledger => ledger.SealAll());
-        Dates = [.. ledgers.SelectMany(ledger => ledger.Written.Keys).Distinct().Order()];
+        Array.ForEach(ledgers, accumulator => accumulator.SealAll());
+        Dates = [.. ledgers.SelectMany(accumulator => accumulator.Written.Keys).Distinct().Order()];
         return this;
     }
 

@@ -7,7 +7,7 @@ namespace StreamRouting.Core.History;
 /// What became of a reading. It is accepted when <paramref name="Rejection"/> is null. One rejected for its values still
 /// has a <paramref name="Sample"/>, marked faulty, which is stored so that detector health can count it.
 /// </summary>
-internal readonly record struct Verdict(Sample? Sample, Rejection? Rejection);
+internal readonly record struct ValidatedSample(Sample? Sample, Rejection? Rejection);
 
 /// <summary>Decides whether a reading can be believed, and what speed it stands for.</summary>
 internal static class SampleJudge
@@ -28,25 +28,25 @@ internal static class SampleJudge
     private static readonly Duration MostAhead = Duration.FromDays(1);
 
     /// <summary>Judges a reading that must also belong to one of the network's sensors.</summary>
-    public static Verdict Judge(DetectorReading reading, RoadNetwork network, Instant wallClock, out Sensor? sensor)
+    public static ValidatedSample Judge(DetectorReading reading, RoadNetwork network, Instant wallClock, out Sensor? sensor)
     {
         sensor = network.FindSensor(reading.SensorId);
         return sensor is null
-            ? new Verdict(null, new Rejection(Rejection.UnknownSensor, $"the network has no sensor {UserText.Quote(reading.SensorId)}"))
+            ? new ValidatedSample(null, new Rejection(Rejection.UnknownSensor, $"the network has no sensor {UserText.Quote(reading.SensorId)}"))
             : Judge(reading, wallClock);
     }
 
-    public static Verdict Judge(DetectorReading reading, Instant wallClock)
+    public static ValidatedSample Judge(DetectorReading reading, Instant wallClock)
     {
         if (JudgeTime(reading.Time, wallClock) is { } untimely)
         {
-            return new Verdict(null, untimely);
+            return new ValidatedSample(null, untimely);
         }
 
         var at = reading.Time.ToUnixTimeMilliseconds();
         if (JudgeValues(reading) is { } fault)
         {
-            return new Verdict(new Sample(at, 0, Marks: SampleMarks.Faulty), fault);
+            return new ValidatedSample(new Sample(at, 0, Marks: SampleMarks.Faulty), fault);
         }
 
         var pace = reading switch
@@ -56,7 +56,7 @@ internal static class SampleJudge
             _ => 0,
         };
         var occupancy = reading.Occupancy is { } share ? (short)Math.Round(share * Sample.FullOccupancy) : Sample.NoOccupancy;
-        return new Verdict(new Sample(at, pace, occupancy, reading.Flow == 0 ? SampleMarks.NoFlow : SampleMarks.None), null);
+        return new ValidatedSample(new Sample(at, pace, occupancy, reading.Flow == 0 ? SampleMarks.NoFlow : SampleMarks.None), null);
     }
 
     /// <summary>What can be told against a reading of either kind before it enters the pipeline.</summary>

@@ -54,9 +54,6 @@ internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, 
 
 internal static class Pause
 {
-    public static void For(TimeSpan time, CancellationToken cancellation)
-    {
-        cancellation.WaitHandle.WaitOne(time);
-        cancellation.ThrowIfCancellationRequested();
-    }
+    public static void For(TimeSpan time, CancellationToken cancellation) =>
+        Task.Delay(time, TimeProvider.System, cancellation).GetAwaiter().GetResult();
 }

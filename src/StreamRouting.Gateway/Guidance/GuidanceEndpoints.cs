@@ -36,7 +36,7 @@ internal static class GuidanceEndpoints
         string? profile,
             string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
     {
-        var mailbox = relay.Subscribe(FilterOf(profile, to, node, pipeline, http));
+        var queue = relay.Subscribe(FilterOf(profile, to, node, pipeline, http));
         using var over = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
         try
         {
@@ -45,11 +45,11 @@ internal static class GuidanceEndpoints
             await http.Response.StartAsync(over.Token);
             var body = http.Response.BodyWriter;
             body.Write("retry: 1000\nevent: reset\ndata: {}\n\n"u8);
-            mailbox.Take().ForEach(each => body.Write(each.Bytes));
+            queue.Take().ForEach(each => body.Write(each.Bytes));
             body.Write("event: ready\ndata: {}\n\n"u8);
-            while (!(await body.FlushAsync(over.Token)).IsCompleted && await mailbox.WaitAsync(over.Token))
+            while (!(await body.FlushAsync(over.Token)).IsCompleted && await queue.WaitAsync(over.Token))
             {
-                mailbox.Take().ForEach(each => body.Write(each.Bytes));
+                queue.Take().ForEach(each => body.Write(each.Bytes));
             }
         }
         catch (OperationCanceledException)
@@ -58,7 +58,7 @@ internal static class GuidanceEndpoints
         }
         finally
         {
-            relay.Unsubscribe(mailbox);
+            relay.Unsubscribe(queue);
         }
     }
 

@@ -34,8 +34,8 @@ internal static class InputEndpoints
     }
 
     private static async Task<Accepted<PostedReadings>> ReadingsAsync(
-        HttpRequest request, ReadingInbox inbox, CancellationToken cancellation) =>
-        TypedResults.Accepted((string?)null, await inbox.TakeAsync(await BodyAsync(request), cancellation));
+        HttpRequest request, ReadingIngest ingest, CancellationToken cancellation) =>
+        TypedResults.Accepted((string?)null, await ingest.TakeAsync(await BodyAsync(request), cancellation));
 
     private static async Task<IncidentList> IncidentsAsync(Store store)
     {
@@ -45,24 +45,24 @@ internal static class InputEndpoints
     }
 
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
-        await ApplyAsync(Sound(new RequestJson(store.Network.TimeZone).Incident(await BodyAsync(request))), store);
+        await ApplyAsync(OrRefuse(new RequestJson(store.Network.TimeZone).Incident(await BodyAsync(request))), store);
 
     private static Task<IncidentMessage> CancelAsync(string id, Store store) =>
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
 
     private static async Task<IncidentMessage> ApplyAsync(IncidentMessage report, Store store) =>
-        Sound(await store.Incidents.ApplyAsync(report, (await store.Head.ReadAsync()).Now()));
+        OrRefuse(await store.Incidents.ApplyAsync(report, (await store.Head.ReadAsync()).Now()));
 
     private static async Task<DestinationList> DestinationsAsync(Store store) =>
         new([.. (await store.Destinations.ReadAsync()).Select(node => store.Network[node].Id)]);
 
     private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
     {
-        var wanted = Sound(new RequestJson(store.Network.TimeZone).Destination(await BodyAsync(request)));
+        var wanted = OrRefuse(new RequestJson(store.Network.TimeZone).Destination(await BodyAsync(request)));
         return await store.Destinations.RegisterAsync(wanted) is { } rejection ? throw Refusal(rejection) : await DestinationsAsync(store);
     }
 
-    private static T Sound<T>((T? Value, Rejection? Rejection) result)
+    private static T OrRefuse<T>(Validated<T> result)
         where T : class => result.Value ?? throw Refusal(result.Rejection!);
 
     private static BadInputException Refusal(Rejection why) => new($"The request cannot be used: {why.Detail}.");

@@ -63,7 +63,7 @@ internal static class StatusEndpoints
     }
 
     private static ContentHttpResult Ready(PipelineHealth health) =>
-        health.Unreadiness is { } reason ? throw new UnavailableException(reason) : TypedResults.Text("ready\n");
+        health.NotReadyReason is { } reason ? throw new UnavailableException(reason) : TypedResults.Text("ready\n");
 
     private static async Task<Status> StatusAsync(WorkerContext pipeline, HttpContext http)
     {

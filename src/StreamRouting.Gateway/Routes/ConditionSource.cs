@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Pipeline;
@@ -17,13 +16,13 @@ internal sealed class ConditionSource(Store store, ConditionsWorker? live = null
 
     // One at a time, because another date may mean reading all history and fitting a model.
     private readonly SemaphoreSlim turn = new(1);
-    private readonly List<(DayModel Model, string Basis, Stopwatch Age)> models = [];
+    private readonly List<(DayModel Model, string Basis, long FittedAt)> models = [];
 
     /// <summary>The live view stops while Redis is away. After a short while it is better to give no advice than old advice.</summary>
     public Conditions Present => live?.Current switch
     {
         null => throw new UnavailableException("The process is starting."),
-        var view when Stopwatch.GetElapsedTime(view.TakenAt).TotalSeconds > GuidanceMessages.TtlSeconds =>
+        var view when store.Time.GetElapsedTime(view.TakenAt).TotalSeconds > GuidanceMessages.TtlSeconds =>
             throw new UnavailableException("The traffic conditions are out of date, because Redis does not answer."),
         var view => view.Conditions,
     };
@@ -65,10 +64,10 @@ internal sealed class ConditionSource(Store store, ConditionsWorker? live = null
     {
         var basis = store.Models.BasisOf(date, head, incidents);
         var isAhead = date > store.Calendar.DateOf(head.Now()) && head.Clock.IsLive;
-        var kept = models.Find(each => each.Model.Date == date && (each.Basis == basis || (isAhead && each.Age.Elapsed < BetweenFits)));
+        var kept = models.Find(each => each.Model.Date == date && (each.Basis == basis || (isAhead && store.Time.GetElapsedTime(each.FittedAt) < BetweenFits)));
         if (kept.Model is null)
         {
-            kept = (await store.Models.GetAsync(date, head, incidents, cancellation), basis, Stopwatch.StartNew());
+            kept = (await store.Models.GetAsync(date, head, incidents, cancellation), basis, store.Time.GetTimestamp());
             models.Insert(0, kept);
             models.RemoveRange(Math.Min(ModelsKept, models.Count), Math.Max(0, models.Count - ModelsKept));
         }

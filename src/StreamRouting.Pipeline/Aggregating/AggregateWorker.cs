@@ -1,4 +1,5 @@
 using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
@@ -14,7 +15,7 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
 {
     private readonly Aggregator aggregator = new(context.Store);
 
-    protected override IEnumerable<string> Outputs => [Context.Broker.Topics.LinkStates];
+    protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.LinkStates];
 
     public static Rejection Describe(LostReadings lost, string link, DateTimeZone zone)
     {
@@ -23,10 +24,11 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
         return lost.Why with { Detail = $"{place}: {lost.Why.Detail}" };
     }
 
-    protected override void Handle(List<Received> batch, CancellationToken cancellation)
+    protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
-        var (samples, wallClock) = (new LinkBatch(), SystemClock.Instance.GetCurrentInstant());
-        var places = new Dictionary<string, Received>();
+        var samples = new LinkBatch();
+        var wallClock = Time.GetCurrentInstant();
+        var places = new Dictionary<string, ConsumedRecord>();
         foreach (var received in batch)
         {
             var message = MessageJson.TryRead(received.Value, PipelineJson.Default.LinkSpeedsMessage);
@@ -47,13 +49,13 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
 
         foreach (var (state, lost) in WithRedis(() => aggregator.StoreAsync(samples), cancellation))
         {
-            Publisher.Send(Context.Broker.Topics.LinkStates, state.LinkId, state, PipelineJson.Default.LinkStateMessage, cancellation);
+            Output.Send(Context.Broker.Topics.LinkStates, state.LinkId, state, PipelineJson.Default.LinkStateMessage, cancellation);
             foreach (var each in lost)
             {
                 Refuse(places[state.LinkId] with { Value = [] }, Describe(each, state.LinkId, Store.Network.TimeZone));
             }
         }
 
-        void Refuse(Received message, Rejection why) => Reject(message, why, cancellation);
+        void Refuse(ConsumedRecord message, Rejection why) => Reject(message, why, cancellation);
     }
 }

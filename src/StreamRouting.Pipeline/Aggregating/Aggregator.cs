@@ -47,7 +47,7 @@ internal sealed class Aggregator(Store store)
         .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
 
     // Samples from before the window are left out: Locate let them pass a moment before their day expired.
-    private IEnumerable<Work> Split(IGrouping<LinkId, LinkBatch.Gathered> link, LocalDate? oldest)
+    private IEnumerable<Work> Split(IGrouping<LinkId, LinkBatch.SourceSamples> link, LocalDate? oldest)
     {
         var (days, day) = (new HashSet<LocalDay>(), default(LocalDay));
         foreach (var source in link)
@@ -76,23 +76,23 @@ internal sealed class Aggregator(Store store)
         {
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
             var days = read.Days.ToDictionary(day => day.Day.Date);
-            var ledger = new LinkLedger(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
-            work.Sources.ForEach(source => ledger.Add(source.Source, source.Samples));
+            var accumulator = new LinkLedger(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
+            work.Sources.ForEach(source => accumulator.Add(source.Source, source.Samples));
             if (work.Seals)
             {
-                ledger.SealAll();
+                accumulator.SealAll();
             }
 
             var unchanged = work.Seals && read.Open.IsEmpty;
-            if ((unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, ledger)) is { } revision)
+            if ((unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, accumulator)) is { } revision)
             {
-                var latest = recent.Select(date => ledger.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date));
+                var latest = recent.Select(date => accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date));
                 var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
-                return new AggregatedLink(LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt), ledger.Lost);
+                return new AggregatedLink(LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt), accumulator.Lost);
             }
         }
     }
 
     private sealed record Work(
-        LinkId Link, int Round, LocalDate[] Dates, List<LinkBatch.Gathered> Sources, long SentAt, bool Seals = false);
+        LinkId Link, int Round, LocalDate[] Dates, List<LinkBatch.SourceSamples> Sources, long SentAt, bool Seals = false);
 }

@@ -33,8 +33,9 @@ internal sealed record LinkStateMessage
         Seconds = state is null ? [] : [.. state.Seconds.Select(seconds => float.IsNaN(seconds) ? (float?)null : seconds)],
     };
 
-    public bool IsSound() => Seconds.Length <= MaxIntervals && Seconds.All(seconds => seconds is null or (> 0 and < 1e8f))
-        && Newest is null or { Year: >= 1990 and < 2200 } && Revision < DateTimeOffset.UtcNow.AddDays(1).ToUnixTimeMilliseconds();
+    public bool IsValid(DateTimeOffset wallClock) =>
+        Seconds.Length <= MaxIntervals && Seconds.All(seconds => seconds is null or (> 0 and < 1e8f))
+        && Newest is null or { Year: >= 1990 and < 2200 } && Revision < wallClock.AddDays(1).ToUnixTimeMilliseconds();
 
     public LinkState? ToState(LinkId link) => Newest is { } newest && Seconds.Length > 0
         ? new LinkState(link, FiveMinutes.Containing(Instant.FromDateTimeOffset(newest)), [.. Seconds.Select(each => each ?? float.NaN)])

@@ -3,7 +3,7 @@ using StreamRouting.Core;
 namespace StreamRouting.Pipeline.Embedded;
 
 /// <summary>How long a command will have the data folder open. A command only leans on a server that should outlast it.</summary>
-internal enum Stay
+internal enum FolderUse
 {
     Brief,
     Replay,
@@ -16,6 +16,8 @@ internal enum Stay
 /// </summary>
 internal sealed class DataFolder : IDisposable
 {
+    public const string DefaultPath = "streamrouting-data";
+
     private const string AddressFile = "server";
 
     private readonly string path;
@@ -29,17 +31,18 @@ internal sealed class DataFolder : IDisposable
     /// <summary>Null when another process runs it.</summary>
     public EmbeddedRedis? Server { get; }
 
-    public static async Task<DataFolder> OpenAsync(string path, Stay stay, Action<string> note, CancellationToken cancellation)
+    public static async Task<DataFolder> OpenAsync(
+        string path, FolderUse use, Action<string> note, TimeProvider time, CancellationToken cancellation)
     {
         Create(path);
         for (var attempt = 0; ; attempt++)
         {
             if (TryLock(path) is { } turn)
             {
-                return Own(path, stay, turn);
+                return Own(path, use, turn);
             }
 
-            if (OwnerOf(path) is var (owner, address) && (owner > stay || owner == Stay.Serve))
+            if (OwnerOf(path) is var (owner, address) && (owner > use || owner == FolderUse.Serve))
             {
                 return new DataFolder(path, address);
             }
@@ -49,7 +52,7 @@ internal sealed class DataFolder : IDisposable
                 note($"Waiting for another command to finish with {path}.");
             }
 
-            await Task.Delay(50, cancellation);
+            await Task.Delay(TimeSpan.FromMilliseconds(50), time, cancellation);
         }
     }
 
@@ -63,13 +66,13 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    private static DataFolder Own(string path, Stay stay, FileStream turn)
+    private static DataFolder Own(string path, FolderUse use, FileStream turn)
     {
         try
         {
             File.Delete(Path.Combine(path, AddressFile));
             var server = new EmbeddedRedis(Path.GetFullPath(Path.Combine(path, "garnet")));
-            File.WriteAllText(Path.Combine(path, AddressFile), $"{stay} {server.Address}\n");
+            File.WriteAllText(Path.Combine(path, AddressFile), $"{use} {server.Address}\n");
             return new DataFolder(path, server.Address, turn, server);
         }
         catch
@@ -104,13 +107,13 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    private static (Stay Stay, string Address)? OwnerOf(string path)
+    private static Owner? OwnerOf(string path)
     {
         try
         {
             return File.ReadAllText(Path.Combine(path, AddressFile)).Split(' ', '\n') is [var owner, var address, ""]
-                && Enum.TryParse<Stay>(owner, out var stay)
-                ? (stay, address)
+                && Enum.TryParse<FolderUse>(owner, out var use)
+                ? new Owner(use, address)
                 : null;
         }
         catch (IOException)
@@ -118,4 +121,6 @@ internal sealed class DataFolder : IDisposable
             return null;
         }
     }
+
+    private sealed record Owner(FolderUse Use, string Address);
 }

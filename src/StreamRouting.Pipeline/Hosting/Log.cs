@@ -54,4 +54,10 @@ internal static partial class Log
 
     [LoggerMessage(15, LogLevel.Warning, "The holidays differ from those last used with this store; give every command one --holidays")]
     public static partial void HolidaysChanged(this ILogger log);
+
+    [LoggerMessage(16, LogLevel.Information, "{Note}")]
+    public static partial void Note(this ILogger log, string note);
+
+    [LoggerMessage(17, LogLevel.Warning, "Stopping before everything in hand was stored; send the latest readings again")]
+    public static partial void StoppedUndrained(this ILogger log);
 }

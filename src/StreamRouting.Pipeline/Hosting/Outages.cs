@@ -7,18 +7,18 @@ namespace StreamRouting.Pipeline.Hosting;
 /// <summary>Whether each server is answering, as the work that needs it finds.</summary>
 internal sealed class Outages(PipelineOptions options, ILogger<Outages> log)
 {
-    public Dependency Kafka { get; } = new("Kafka", options.Patience, log);
+    public OutageRetry Kafka { get; } = new("Kafka", options.Patience, options.Time, log);
 
-    public Dependency Redis { get; } = new("Redis", options.Patience, log);
+    public OutageRetry Redis { get; } = new("Redis", options.Patience, options.Time, log);
 
     /// <summary>Why work is paused, if it is.</summary>
     public string? Trouble => Redis.Trouble ?? Kafka.Trouble;
 }
 
 /// <summary>Repeats work while a server is away. However much work waits, an outage gets one log line and its end another.</summary>
-internal sealed class Dependency(string name, TimeSpan? patience, ILogger log)
+internal sealed class OutageRetry(string name, TimeSpan? patience, TimeProvider time, ILogger log)
 {
-    private static readonly ResiliencePipeline Retry = new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+    private readonly ResiliencePipeline retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
     {
         ShouldHandle = new PredicateBuilder().Handle<UnavailableException>(),
         MaxRetryAttempts = int.MaxValue,
@@ -42,10 +42,10 @@ internal sealed class Dependency(string name, TimeSpan? patience, ILogger log)
 
     public async Task<T> RetryAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
     {
-        DateTime? failedAt = null;
+        DateTimeOffset? failedAt = null;
         try
         {
-            return await Retry.ExecuteAsync(AttemptAsync, cancellation);
+            return await retry.ExecuteAsync(AttemptAsync, cancellation);
         }
         finally
         {
@@ -69,9 +69,9 @@ internal sealed class Dependency(string name, TimeSpan? patience, ILogger log)
         }
     }
 
-    private bool IsOver(DateTime? failedAt) => DateTime.UtcNow - failedAt >= patience;
+    private bool IsOver(DateTimeOffset? failedAt) => time.GetUtcNow() - failedAt >= patience;
 
-    private DateTime Join(string trouble)
+    private DateTimeOffset Join(string trouble)
     {
         lock (gate)
         {
@@ -81,7 +81,7 @@ internal sealed class Dependency(string name, TimeSpan? patience, ILogger log)
                 log.Paused(trouble);
             }
 
-            return DateTime.UtcNow;
+            return time.GetUtcNow();
         }
     }
 

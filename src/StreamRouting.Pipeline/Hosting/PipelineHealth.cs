@@ -23,7 +23,7 @@ internal sealed class PipelineHealth(Outages outages, IHostApplicationLifetime l
     public bool NetworkIsCurrent { get; set; } = true;
 
     /// <summary>Why the process should not be sent requests; null when it is ready.</summary>
-    public string? Unreadiness => Failed.IsCompleted || lifetime.ApplicationStopping.IsCancellationRequested
+    public string? NotReadyReason => Failed.IsCompleted || lifetime.ApplicationStopping.IsCancellationRequested
         ? "The process is stopping."
         : outages.Trouble ?? (starting.All(worker => worker.IsCompleted) ? null : "The process is starting.");
 
@@ -31,11 +31,7 @@ internal sealed class PipelineHealth(Outages outages, IHostApplicationLifetime l
 
     public void MarkPrepared() => prepared.TrySetResult();
 
-    public void Fail(Exception reason)
-    {
-        failed.TrySetException(reason);
-        lifetime.StopApplication();
-    }
+    public void Fail(Exception reason) => failed.TrySetException(reason);
 
     public void ThrowIfFailed()
     {

@@ -14,7 +14,7 @@ internal sealed class PipelineMetrics
         HistogramBucketBoundaries = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 120],
     };
 
-    private readonly ConcurrentDictionary<string, (long Count, Rejection Example)> rejections = [];
+    private readonly ConcurrentDictionary<string, RejectionCount> rejections = [];
     private readonly Counter<long> rejected;
 
     public PipelineMetrics(IMeterFactory meters)
@@ -58,11 +58,11 @@ internal sealed class PipelineMetrics
     public Gauge<int> Ready { get; }
 
     /// <summary>How many were rejected for each reason, with the latest as an example.</summary>
-    public IReadOnlyDictionary<string, (long Count, Rejection Example)> Rejections => rejections;
+    public IReadOnlyDictionary<string, RejectionCount> Rejections => rejections;
 
     public void Reject(Rejection example, long count)
     {
         rejected.Add(count, new KeyValuePair<string, object?>("reason", example.Reason));
-        rejections.AddOrUpdate(example.Reason, (count, example), (_, before) => (before.Count + count, example));
+        rejections.AddOrUpdate(example.Reason, new RejectionCount(count, example), (_, before) => new(before.Count + count, example));
     }
 }

@@ -2,32 +2,54 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Hosting;
 
-/// <summary>A started host of workers. Disposing it stops them.</summary>
-internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
+/// <summary>The generic host of the tool's commands, on servers that the command has opened. Disposing it stops the workers.</summary>
+internal sealed class RunningPipeline : IAsyncDisposable
 {
+    /// <summary>Leaves time, within the ten seconds that a container is given, to drain before and to close the store after.</summary>
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(3);
+
+    private readonly IHost host;
     private bool stopped;
+
+    private RunningPipeline(IHost host)
+    {
+        this.host = host;
+        Context = host.Services.GetRequiredService<WorkerContext>();
+        Service = host.Services.GetRequiredService<PipelineService>();
+    }
 
     public IServiceProvider Services => host.Services;
 
-    public WorkerContext Context { get; } = host.Services.GetRequiredService<WorkerContext>();
+    public WorkerContext Context { get; }
+
+    public PipelineService Service { get; }
 
     /// <summary>Starts workers with no HTTP server, and waits until they are at work.</summary>
-    public static async Task<RunningPipeline> StartAsync(
-        PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging, CancellationToken cancellation)
+    public static Task<RunningPipeline> StartAsync(
+        PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging, CancellationToken cancellation) =>
+        StartAsync(
+            services => services.AddLogging(logging).AddStreamRouting(options, store, kafka),
+            pipeline => pipeline.StartedAsync(cancellation));
+
+    /// <summary>Starts a host, and stops it again if that or <paramref name="then"/> fails.</summary>
+    public static async Task<RunningPipeline> StartAsync(Action<IServiceCollection> register, Func<RunningPipeline, Task>? then = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddLogging(logging).AddPipeline(options, store, kafka);
-        var host = builder.Build();
-        var pipeline = new RunningPipeline(host);
+        builder.Services.AddSingleton<IHostLifetime, ManualLifetime>().Configure<HostOptions>(host =>
+        {
+            host.ShutdownTimeout = ShutdownTimeout;
+            host.ServicesStopConcurrently = true;
+        });
+        register(builder.Services);
+        var pipeline = new RunningPipeline(builder.Build());
         try
         {
-            await host.StartAsync(cancellation);
-            await pipeline.StartedAsync(cancellation);
+            await pipeline.host.StartAsync();
+            await (then?.Invoke(pipeline) ?? Task.CompletedTask);
             return pipeline;
         }
         catch
@@ -40,22 +62,9 @@ internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
     public Task StartedAsync(CancellationToken cancellation) =>
         Context.Health.WhileAliveAsync(Context.Health.Started.WaitAsync(cancellation));
 
-    /// <summary>Waits until everything written so far is stored.</summary>
-    public Task DrainAsync(CancellationToken cancellation) =>
-        Context.Health.WhileAliveAsync(Context.Broker.CaughtUpAsync(Context.Outages, null, cancellation));
+    public Task DrainAsync(CancellationToken cancellation) => Service.DrainAsync(cancellation);
 
-    /// <summary>Sends on what Locate holds back of vehicles' latest fixes while it waits for their next ones.</summary>
-    public Task EndTrailsAsync(CancellationToken cancellation) =>
-        Context.Health.WhileAliveAsync(
-            (Services.GetService<LocateWorker>()?.EndTrailsAsync() ?? Task.CompletedTask).WaitAsync(cancellation));
-
-    /// <summary>Stores everything, when no more readings will come.</summary>
-    public async Task FinishAsync(CancellationToken cancellation)
-    {
-        await DrainAsync(cancellation);
-        await EndTrailsAsync(cancellation);
-        await DrainAsync(cancellation);
-    }
+    public Task FinishAsync(CancellationToken cancellation) => Service.FinishAsync(cancellation);
 
     public async ValueTask DisposeAsync()
     {
@@ -74,9 +83,17 @@ internal sealed class RunningPipeline(IHost host) : IAsyncDisposable
         }
 
         // A worker that is still waiting for an absent broker holds native clients, which must not be freed under it.
-        if (Services.GetServices<IHostedService>().OfType<Worker>().All(worker => worker.ExecuteTask?.IsCompleted != false))
+        if (Service.Loops.IsCompleted)
         {
-            await Task.WhenAny(Task.Run(host.Dispose), Task.Delay(TimeSpan.FromSeconds(1)));
+            await Task.WhenAny(Task.Run(host.Dispose), Task.Delay(TimeSpan.FromSeconds(1), Context.Options.Time));
         }
     }
+}
+
+/// <summary>For a host whose owner handles the signals, such as a command that must drain the embedded broker before it stops.</summary>
+internal sealed class ManualLifetime : IHostLifetime
+{
+    public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 }

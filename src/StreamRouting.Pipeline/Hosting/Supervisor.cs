@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using NodaTime;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Hosting;
@@ -13,7 +11,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
     private static readonly TimeSpan Round = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan BetweenRejectionLogs = TimeSpan.FromMinutes(1);
 
-    private readonly Dictionary<string, (long Count, Stopwatch Since)> logged = [];
+    private readonly Dictionary<string, Logged> logged = [];
 
     protected override Task Prerequisite => Task.CompletedTask;
 
@@ -31,17 +29,17 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
         // Apart, so that waiting for one server does not hide the loss of the other.
         var (redis, kafka) = (Task.CompletedTask, Task.CompletedTask);
-        do
+        while (true)
         {
-            redis = Again(redis, () => Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation));
-            kafka = Again(kafka, () => Context.Outages.Kafka.RetryAsync(WatchLagAsync, cancellation));
-            Context.Metrics.Ready.Record(Context.Health.Unreadiness is null ? 1 : 0);
+            redis = RestartIfDone(redis, () => Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation));
+            kafka = RestartIfDone(kafka, () => Context.Outages.Kafka.RetryAsync(WatchLagAsync, cancellation));
+            Context.Metrics.Ready.Record(Context.Health.NotReadyReason is null ? 1 : 0);
             LogRejections();
+            Sleep(Round, cancellation);
         }
-        while (!cancellation.WaitHandle.WaitOne(Round));
     }
 
-    private static Task Again(Task last, Func<Task> start)
+    private static Task RestartIfDone(Task last, Func<Task> start)
     {
         if (!last.IsCompleted)
         {
@@ -54,7 +52,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     private Task PrepareKafkaAsync() => Context.Broker.PrepareAsync(Logger.TopicDiffers);
 
-    private Task<Differences> ClaimAsync() => Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
+    private Task<StoreMismatch> ClaimAsync() => Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
 
     private async Task PrepareRedisAsync(CancellationToken cancellation)
     {
@@ -74,7 +72,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     private async Task WatchLagAsync() => Context.Metrics.Lag.Record(await Context.Broker.LagAsync());
 
-    private async Task WatchStoreAsync()
+    public async Task WatchStoreAsync()
     {
         var head = await Store.Head.ReadAsync();
         if (head.Network is null)
@@ -97,18 +95,20 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
         Context.Health.NetworkIsCurrent = current;
         Context.Metrics.NetworkIsCurrent.Record(current ? 1 : 0);
         var since = head.Clock.EventTime is null ? head.ServedSince : head.Clock.MovedAt;
-        Context.Metrics.EventTimeAge.Record((SystemClock.Instance.GetCurrentInstant() - since)?.TotalSeconds ?? 0);
+        Context.Metrics.EventTimeAge.Record((head.ReadAt - since)?.TotalSeconds ?? 0);
     }
 
-    private void LogRejections()
+    public void LogRejections()
     {
         foreach (var (reason, (count, example)) in Context.Metrics.Rejections)
         {
-            if (!logged.TryGetValue(reason, out var last) || (count > last.Count && last.Since.Elapsed > BetweenRejectionLogs))
+            if (!logged.TryGetValue(reason, out var last) || (count > last.Count && Time.GetElapsedTime(last.At) > BetweenRejectionLogs))
             {
                 Logger.Rejected(count - last.Count, reason, example.Detail);
-                logged[reason] = (count, Stopwatch.StartNew());
+                logged[reason] = new Logged(count, Time.GetTimestamp());
             }
         }
     }
+
+    private readonly record struct Logged(long Count, long At);
 }

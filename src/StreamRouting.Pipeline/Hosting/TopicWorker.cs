@@ -9,10 +9,10 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
 {
     private static readonly TimeSpan Wait = TimeSpan.FromMilliseconds(100);
 
-    private readonly Dictionary<string, (long Count, Rejection Example)> rejections = [];
+    private readonly Dictionary<string, RejectionCount> rejections = [];
     private readonly Dictionary<string, long> counts = [];
     private volatile IReadOnlySet<int> partitions = new HashSet<int>();
-    private Publisher? publisher;
+    private IRecordWriter? output;
 
     /// <summary>The partitions that the group has given this worker.</summary>
     public IReadOnlySet<int> Partitions => partitions;
@@ -20,29 +20,39 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     /// <summary>Whether the group has shared out its partitions since this worker joined it.</summary>
     public bool HasJoined { get; private set; }
 
-    protected Publisher Publisher => publisher ?? throw new InvalidOperationException("The worker is not running.");
+    protected IRecordWriter Output => output ?? throw new InvalidOperationException("The worker is not running.");
 
     /// <summary>The topics that it writes to in the course of its work.</summary>
-    protected virtual IEnumerable<string> Outputs => [];
+    protected virtual IEnumerable<string> OutputTopics => [];
 
     /// <summary>Whether it has something to do even with an empty batch.</summary>
-    protected virtual bool HasChores => false;
+    public virtual bool HasPendingWork => false;
 
-    protected abstract void Handle(List<Received> batch, CancellationToken cancellation);
+    /// <summary>Records in, records out. When it returns, all that came of the batch is safe.</summary>
+    public void Process(List<ConsumedRecord> batch, IRecordWriter writer, CancellationToken cancellation)
+    {
+        output = writer;
+        Handle(batch, cancellation);
+        writer.Flush(cancellation);
+        Report(cancellation);
+    }
+
+    protected virtual IRecordWriter WriterOver(Publisher publisher) => publisher;
+
+    protected abstract void Handle(List<ConsumedRecord> batch, CancellationToken cancellation);
 
     protected sealed override void Run(CancellationToken cancellation)
     {
         using var reader = TopicReader.Sharing(Context.Broker, topic);
         reader.Rebalanced += OnRebalanced;
         reader.Skipped += OnSkipped;
-        using var output = publisher = new Publisher(Context.Broker, Context.Options, Outputs);
+        using var publisher = new Publisher(Context.Broker, Context.Options, OutputTopics);
+        var writer = WriterOver(publisher);
         while (!cancellation.IsCancellationRequested)
         {
-            if (reader.Poll(Wait) is var batch && (batch.Count > 0 || HasChores))
+            if (reader.Poll(Wait) is var batch && (batch.Count > 0 || HasPendingWork))
             {
-                Handle(batch, cancellation);
-                output.Flush(cancellation);
-                Report(cancellation);
+                Process(batch, writer, cancellation);
 
                 // Last, so that a crash repeats the batch and loses nothing.
                 reader.Acknowledge(batch);
@@ -56,12 +66,12 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         Context.Metrics.Readings.Add(readings);
     }
 
-    protected void Reject(Received message, Rejection why, CancellationToken cancellation)
+    protected void Reject(ConsumedRecord message, Rejection why, CancellationToken cancellation)
     {
-        Publisher.Send(
+        Output.Send(
             Context.Broker.Topics.Rejected,
-            why.Reason, RejectedMessage.Of(message, why), PipelineJson.Default.RejectedMessage, cancellation);
-        rejections[why.Reason] = (rejections.GetValueOrDefault(why.Reason).Count + 1, why);
+            why.Reason, RejectedMessage.Of(message, why, Time.GetUtcNow()), PipelineJson.Default.RejectedMessage, cancellation);
+        rejections[why.Reason] = new(rejections.GetValueOrDefault(why.Reason).Count + 1, why);
     }
 
     private void Count(string name, long count) => counts[name] = counts.GetValueOrDefault(name) + count;
@@ -79,14 +89,15 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         counts.Clear();
     }
 
-    private void OnRebalanced(IReadOnlySet<int> held)
+    public void OnRebalanced(IReadOnlySet<int> held)
     {
         if (!held.SetEquals(partitions))
         {
             Logger.Rebalanced(held.Count, Context.Broker.PartitionsOf(topic), topic);
         }
 
-        (partitions, HasJoined) = (held, true);
+        partitions = held;
+        HasJoined = true;
         MarkReady();
     }
 

@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Core;
 using StreamRouting.Pipeline.Storage;
@@ -6,10 +5,10 @@ using StreamRouting.Pipeline.Storage;
 namespace StreamRouting.Pipeline.Hosting;
 
 /// <summary>
-/// A loop with a thread of its own, since the Kafka client blocks. If the loop ends for any reason but shutdown, the
-/// process stops: a pipeline that has lost a stage must not look healthy.
+/// A loop with a thread of its own, since the Kafka client blocks. If the loop ends for any reason but shutdown, all
+/// workers stop: a pipeline that has lost a stage must not look healthy.
 /// </summary>
-internal abstract class Worker : BackgroundService
+internal abstract class Worker
 {
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -23,6 +22,8 @@ internal abstract class Worker : BackgroundService
     protected WorkerContext Context { get; }
 
     protected Store Store => Context.Store;
+
+    protected TimeProvider Time => Context.Options.Time;
 
     protected ILogger Logger { get; }
 
@@ -43,7 +44,10 @@ internal abstract class Worker : BackgroundService
     protected T WithKafka<T>(Func<Task<T>> work, CancellationToken cancellation) =>
         Context.Outages.Kafka.RetryAsync(work, cancellation).GetAwaiter().GetResult();
 
-    protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected void Sleep(TimeSpan span, CancellationToken cancellation) => Task.Delay(span, Time, cancellation).GetAwaiter().GetResult();
+
+    /// <summary>Ends when the loop does. A failure goes to <see cref="PipelineHealth"/>.</summary>
+    public async Task RunAsync(CancellationToken stoppingToken)
     {
         try
         {

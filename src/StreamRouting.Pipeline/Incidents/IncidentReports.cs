@@ -17,28 +17,28 @@ internal static class IncidentReports
     private static readonly TimeSpan UsualLength = TimeSpan.FromHours(1);
 
     /// <summary>What to store after <paramref name="report"/>, given what is stored under its id; or why it is refused.</summary>
-    public static (IncidentMessage? Settled, Rejection? Rejection) Settle(
+    public static Validated<IncidentMessage> Settle(
         IncidentMessage report, IncidentMessage? stored, RoadNetwork network, Instant now)
     {
         var present = now.InLocal(network.TimeZone);
         if (Fault(report, network) is { } fault)
         {
-            return (null, fault);
+            return fault;
         }
 
         if (report.Cancelled)
         {
             // The past stays as it was, so that the time for which it did last is still left out of history.
             return stored is { Start: { } began, End: { } due }
-                ? (stored with { Cancelled = true, End = present < began ? began : present < due ? present : due }, null)
-                : (null, Bad($"there is no incident {UserText.Quote(report.IncidentId)} to cancel"));
+                ? stored with { Cancelled = true, End = present < began ? began : present < due ? present : due }
+                : Bad($"there is no incident {UserText.Quote(report.IncidentId)} to cancel");
         }
 
         var start = report.Start ?? (stored is { Cancelled: false } && stored.End > present ? stored.Start : null) ?? present;
         var end = report.End ?? (report.Start ?? (start > present ? start : present)) + UsualLength;
         return end > start
-            ? (report with { Start = start, End = end }, null)
-            : (null, Bad($"the end must be after the start, {start:yyyy-MM-dd'T'HH:mm:sszzz}"));
+            ? report with { Start = start, End = end }
+            : Bad($"the end must be after the start, {start:yyyy-MM-dd'T'HH:mm:sszzz}");
     }
 
     /// <summary>What is wrong with a report, as far as that can be told without the store.</summary>

@@ -9,7 +9,7 @@ internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(contex
 {
     private readonly RequestJson requests = new(context.Store.Network.TimeZone);
 
-    protected override void Handle(List<Received> batch, CancellationToken cancellation)
+    protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         foreach (var message in batch)
         {

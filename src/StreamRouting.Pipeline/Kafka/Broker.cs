@@ -5,17 +5,20 @@ using StreamRouting.Core;
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>A deployment's topics and consumer groups on one Kafka cluster.</summary>
-internal sealed class Broker(KafkaAddress address, PipelineOptions options) : IDisposable
+internal sealed class Broker(KafkaAddress address, PipelineOptions options, Dictionary<string, int>? knownPartitions = null)
+    : IDisposable
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
     private readonly Lock gate = new();
     private readonly Dictionary<string, IConsumer<byte[]?, byte[]?>> inspectors = [];
-    private Dictionary<string, int> partitions = [];
+    private Dictionary<string, int> partitions = knownPartitions ?? [];
     private ClusterKind kind;
     private bool disposed;
 
     public KafkaAddress Address => address;
+
+    public TimeProvider Time => options.Time;
 
     public Topics Topics { get; } = new(options.Prefix);
 
@@ -45,7 +48,8 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options) : ID
     {
         using var admin = address.Admin();
         kind = await TopicSetup.KindOfAsync(admin);
-        partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn) ?? throw address.Unreachable();
+        partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn, Time)
+            ?? throw address.Unreachable();
         TopicSetup.CheckPartitions(options, partitions, warn);
         return partitions;
     });

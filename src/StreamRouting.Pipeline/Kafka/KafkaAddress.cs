@@ -15,6 +15,9 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
     /// <summary>The user's settings, for clients that are built elsewhere.</summary>
     public ClientConfig Settings => With(new ClientConfig());
 
+    /// <summary>A login in the address would be shown wherever the address is.</summary>
+    public static bool IsHostList(string hosts) => !string.IsNullOrWhiteSpace(hosts) && !hosts.Contains('@');
+
     public override string ToString() => bootstrap;
 
     public UnavailableException Unreachable(Exception? cause = null)

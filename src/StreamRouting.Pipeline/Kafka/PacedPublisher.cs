@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization.Metadata;
+using System.Text;
 using StreamRouting.Pipeline.Hosting;
 
 namespace StreamRouting.Pipeline.Kafka;
@@ -7,24 +7,23 @@ namespace StreamRouting.Pipeline.Kafka;
 /// Sends to one topic no faster than its workers get through it. At most 2 MB a partition is ever unread, before compression,
 /// which the development broker can hold and which keeps a backfill from burying live readings on a real one.
 /// </summary>
-internal sealed class PacedPublisher(Publisher publisher, Broker broker, string topic, Outages outages)
+internal sealed class PacedPublisher(Publisher publisher, Broker broker, string pacedTopic, Outages outages) : IRecordWriter
 {
     private const int StrideBytes = 512 << 10;
     private const int StridesAhead = 3;
 
     private readonly Queue<long[]> strides = [];
-    private readonly int[] bytes = new int[broker.PartitionsOf(topic)];
+    private readonly int[] bytes = new int[broker.PartitionsOf(pacedTopic)];
 
     /// <summary>Called while the workers do not move, with how long that has lasted.</summary>
     public Action<TimeSpan>? Stalled { get; init; }
 
-    public void Send<T>(string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
-        Send(key, System.Text.Json.JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
+    public void Flush(CancellationToken cancellation) => publisher.Flush(cancellation);
 
-    public void Send(string key, byte[] message, CancellationToken cancellation)
+    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation)
     {
-        var (partition, size) = publisher.Send(topic, key, message, cancellation);
-        if ((bytes[partition] += size) >= StrideBytes)
+        var partition = publisher.Enqueue(topic, key, value, cancellation);
+        if (topic == pacedTopic && (bytes[partition] += Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes)
         {
             Array.Clear(bytes);
             publisher.Flush(cancellation);
@@ -34,10 +33,10 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
 
     private async Task PaceAsync(CancellationToken cancellation)
     {
-        strides.Enqueue(await outages.Kafka.RetryAsync(() => broker.EndsAsync(topic), cancellation));
+        strides.Enqueue(await outages.Kafka.RetryAsync(() => broker.EndsAsync(pacedTopic), cancellation));
         if (strides.Count > StridesAhead)
         {
-            await broker.WorkedThroughAsync(topic, strides.Dequeue(), outages, Stalled, cancellation);
+            await broker.CommittedThroughAsync(pacedTopic, strides.Dequeue(), outages, Stalled, cancellation);
         }
     }
 }

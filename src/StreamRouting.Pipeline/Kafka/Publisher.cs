@@ -1,12 +1,10 @@
 using System.Text;
-using System.Text.Json;
-using System.Text.Json.Serialization.Metadata;
 using Confluent.Kafka;
 
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>Sends messages for one caller at a time. They are safe only once <see cref="Flush"/> has returned.</summary>
-internal sealed class Publisher : IDisposable
+internal sealed class Publisher : IRecordWriter, IDisposable
 {
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(100);
 
@@ -34,12 +32,10 @@ internal sealed class Publisher : IDisposable
         LookUp([.. topics]);
     }
 
-    /// <summary>Queues a message, and says for which partition and how large it is.</summary>
-    public (int Partition, int Bytes) Send<T>(string topic, string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
-        Send(topic, key, JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
+    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation) => Enqueue(topic, key, value, cancellation);
 
-    /// <summary>Queues a message, or with a null <paramref name="value"/> the removal of its key.</summary>
-    public (int Partition, int Bytes) Send(string topic, string key, byte[]? value, CancellationToken cancellation)
+    /// <summary>Queues a message, and says for which partition.</summary>
+    public int Enqueue(string topic, string key, byte[]? value, CancellationToken cancellation)
     {
         var message = new Message<byte[]?, byte[]?> { Key = Encoding.UTF8.GetBytes(key), Value = value };
         var partition = new TopicPartition(topic, broker.PartitionOf(topic, message.Key));
@@ -53,7 +49,7 @@ internal sealed class Publisher : IDisposable
             producer.Produce(partition, message, onDelivery);
         }
 
-        return (partition.Partition, message.Key.Length + (value?.Length ?? 0));
+        return partition.Partition;
     }
 
     /// <summary>Waits until Kafka has everything that was sent, through any outage that patience allows.</summary>

@@ -10,11 +10,11 @@ internal sealed partial record RejectedMessage(
 {
     private const int MaxTextBytes = 2048;
 
-    public static RejectedMessage Of(Received message, Rejection why)
+    public static RejectedMessage Of(ConsumedRecord message, Rejection why, DateTimeOffset wallClock)
     {
         var start = message.Value[..Math.Min(message.Value.Length, MaxTextBytes)];
         var shown = start.Length > 0 && !CouldIdentifyVehicle(start) ? Encoding.UTF8.GetString(start) : null;
-        return new(why.Reason, why.Detail, message.Topic, message.Partition, message.Offset, shown, DateTimeOffset.UtcNow);
+        return new(why.Reason, why.Detail, message.Topic, message.Partition, message.Offset, shown, wallClock);
     }
 
     // A broken message cannot be parsed to find out, so any hint will do. Dropping the zero bytes unmasks UTF-16.

@@ -9,7 +9,7 @@ namespace StreamRouting.Pipeline.Kafka;
 /// <param name="Key">Its key, if it has one.</param>
 /// <param name="Value">Empty where it has none.</param>
 /// <param name="SentAt">When it was produced, in Unix milliseconds.</param>
-internal readonly record struct Received(string Topic, int Partition, long Offset, byte[]? Key, byte[] Value, long SentAt);
+internal readonly record struct ConsumedRecord(string Topic, int Partition, long Offset, byte[]? Key, byte[] Value, long SentAt);
 
 /// <summary>Reads one topic in bounded batches, on one thread.</summary>
 internal sealed class TopicReader : IDisposable
@@ -60,14 +60,14 @@ internal sealed class TopicReader : IDisposable
     }
 
     /// <summary>Waits up to <paramref name="wait"/> for one message, then takes whatever else has already arrived.</summary>
-    public List<Received> Poll(TimeSpan wait)
+    public List<ConsumedRecord> Poll(TimeSpan wait)
     {
-        var (batch, bytes) = (new List<Received>(), 0L);
+        var (batch, bytes) = (new List<ConsumedRecord>(), 0L);
         while (batch.Count < MaxBatchMessages && bytes < MaxBatchBytes && Next(batch.Count == 0 ? wait : TimeSpan.Zero) is { } next)
         {
             var (partition, offset, message) = (next.Partition.Value, next.Offset.Value, next.Message);
             CheckForGap(partition, offset);
-            batch.Add(new Received(topic, partition, offset, message.Key, message.Value ?? [], message.Timestamp.UnixTimestampMs));
+            batch.Add(new ConsumedRecord(topic, partition, offset, message.Key, message.Value ?? [], message.Timestamp.UnixTimestampMs));
             bytes += (message.Value?.Length ?? 0) + (message.Key?.Length ?? 0);
         }
 
@@ -75,7 +75,7 @@ internal sealed class TopicReader : IDisposable
     }
 
     /// <summary>Lets the group's offsets pass a batch. Call it only when all that the batch gave rise to is safe.</summary>
-    public void Acknowledge(List<Received> batch)
+    public void Acknowledge(List<ConsumedRecord> batch)
     {
         var ends = new Dictionary<int, long>();
         batch.ForEach(message => ends[message.Partition] = message.Offset + 1);

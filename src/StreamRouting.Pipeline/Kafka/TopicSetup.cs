@@ -5,7 +5,7 @@ using StreamRouting.Client;
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week.</summary>
-internal sealed record WantedTopic(string Name, int Partitions, bool Compacted)
+internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
 {
     public Dictionary<string, string> Configs => Compacted
         ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
@@ -32,7 +32,7 @@ internal static class TopicSetup
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan QuickTimeout = TimeSpan.FromSeconds(3);
 
-    public static IReadOnlyList<WantedTopic> Wanted(PipelineOptions options)
+    public static IReadOnlyList<TopicSpec> Wanted(PipelineOptions options)
     {
         var (topics, partitions) = (new Topics(options.Prefix), options.Partitions ?? PipelineOptions.DefaultPartitions);
         return
@@ -68,7 +68,7 @@ internal static class TopicSetup
 
     /// <summary>Gives each topic's number of partitions, or null if some are still not there.</summary>
     public static async Task<Dictionary<string, int>?> EnsureAsync(
-        IAdminClient admin, IReadOnlyList<WantedTopic> wanted, bool isMockCluster, Action<string> warn)
+        IAdminClient admin, IReadOnlyList<TopicSpec> wanted, bool isMockCluster, Action<string> warn, TimeProvider time)
     {
         // The development broker creates any topic that is asked after, and takes no request to create or describe one.
         Dictionary<string, int> Existing() => PartitionsOf(isMockCluster
@@ -76,7 +76,7 @@ internal static class TopicSetup
             : admin.GetMetadata(QuickTimeout).Topics);
 
         var found = Existing();
-        List<WantedTopic> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
+        List<TopicSpec> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
         if (!isMockCluster && Missing().Count > 0)
         {
             await CreateAsync(admin, Missing());
@@ -84,7 +84,7 @@ internal static class TopicSetup
 
         for (var tries = 0; tries < 50 && Missing().Count > 0; tries++)
         {
-            await Task.Delay(100);
+            await Task.Delay(TimeSpan.FromMilliseconds(100), time);
             found = Existing();
         }
 
@@ -110,7 +110,7 @@ internal static class TopicSetup
         }
     }
 
-    private static async Task CreateAsync(IAdminClient admin, IReadOnlyList<WantedTopic> missing)
+    private static async Task CreateAsync(IAdminClient admin, IReadOnlyList<TopicSpec> missing)
     {
         try
         {
@@ -132,7 +132,7 @@ internal static class TopicSetup
     }
 
     /// <summary>What to tell the operator about topics that could not be created. Losing a race to create one is no fault.</summary>
-    public static string? Refusal(IReadOnlyList<WantedTopic> missing, IEnumerable<CreateTopicReport> reports)
+    public static string? Refusal(IReadOnlyList<TopicSpec> missing, IEnumerable<CreateTopicReport> reports)
     {
         var refused = reports.Where(report => report.Error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists)).ToList();
         var needed = missing.Where(topic => refused.Exists(report => report.Topic == topic.Name));
@@ -142,7 +142,7 @@ internal static class TopicSetup
     }
 
     /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
-    private static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<WantedTopic> topics)
+    private static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<TopicSpec> topics)
     {
         try
         {
@@ -157,7 +157,7 @@ internal static class TopicSetup
     }
 
     /// <summary>Refuses a topic whose compaction would lose messages, and warns of one whose lack of it would lose old state.</summary>
-    public static void Check(WantedTopic topic, string cleanupPolicy, Action<string> warn)
+    public static void Check(TopicSpec topic, string cleanupPolicy, Action<string> warn)
     {
         var advice = $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be {topic.Configs["cleanup.policy"]}";
         if (!topic.Compacted && cleanupPolicy.Contains("compact", StringComparison.Ordinal))

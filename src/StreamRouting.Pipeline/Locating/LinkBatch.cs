@@ -8,19 +8,19 @@ namespace StreamRouting.Pipeline.Locating;
 /// <summary>The samples of one batch, gathered by link and source.</summary>
 internal sealed class LinkBatch
 {
-    private readonly Dictionary<(LinkId Link, string Source), Gathered> gathered = [];
+    private readonly Dictionary<LinkSource, SourceSamples> gathered = [];
 
-    public IEnumerable<Gathered> Sources => gathered.Values;
+    public IEnumerable<SourceSamples> Sources => gathered.Values;
 
     public void Add(LinkId link, string source, long sentAt, params ReadOnlySpan<Sample> samples)
     {
-        ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(gathered, (link, source), out _);
-        (entry ??= new Gathered(link, source, sentAt, [])).Samples.AddRange(samples);
+        ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(gathered, new LinkSource(link, source), out _);
+        (entry ??= new SourceSamples(link, source, sentAt, [])).Samples.AddRange(samples);
     }
 
-    internal sealed record Gathered(LinkId Link, string Source, long SentAt, List<Sample> Samples)
+    internal sealed record SourceSamples(LinkId Link, string Source, long SentAt, List<Sample> Samples)
     {
-        public Gathered Within(FiveMinutes first, FiveMinutes last) =>
+        public SourceSamples Within(FiveMinutes first, FiveMinutes last) =>
             this with { Samples = Samples.FindAll(sample => sample.Interval - first >= 0 && last - sample.Interval >= 0) };
     }
 }

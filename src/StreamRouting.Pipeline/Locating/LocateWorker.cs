@@ -1,5 +1,5 @@
 using System.Text;
-using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
@@ -9,48 +9,49 @@ namespace StreamRouting.Pipeline.Locating;
 /// <summary>Checks each reading, and sends it on under every link that it speaks for. Vehicle ids stop here.</summary>
 internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Readings)
 {
-    private ProbeTrails? trails;
-    private PacedPublisher? linkSpeeds;
+    private PartitionedProbeTracker? trails;
     private TaskCompletionSource? ending;
 
-    protected override bool HasChores => ending is not null || trails?.Finished(Partitions).Count > 0;
+    public override bool HasPendingWork => ending is not null || trails?.Finished(Partitions).Count > 0;
 
-    protected override IEnumerable<string> Outputs => [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
+    protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
 
     /// <summary>Ends every vehicle's trail and sends its last paces on, as when a recording or the process ends.</summary>
-    public Task EndTrailsAsync()
+    public Task FlushProbesAsync()
     {
         var request = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         return trails is null ? Task.CompletedTask : (Interlocked.CompareExchange(ref ending, request, null) ?? request).Task;
     }
 
-    protected override void Handle(List<Received> batch, CancellationToken cancellation)
+    protected override IRecordWriter WriterOver(Publisher publisher) =>
+        new PacedPublisher(publisher, Context.Broker, Context.Broker.Topics.LinkSpeeds, Context.Outages);
+
+    protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         var request = Interlocked.Exchange(ref ending, null);
         var oldest = WithRedis(Store.Head.ReadAsync, cancellation).Oldest;
-        var locator = new Locator(Store.Network, Store.Calendar, oldest, SystemClock.Instance.GetCurrentInstant());
+        var locator = new Locator(Store.Network, Store.Calendar, oldest, Time.GetCurrentInstant());
         Locate(batch, locator, cancellation);
-        var wallClock = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+        var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
         trails?.Finish(request is null ? Partitions : new HashSet<int>(), (link, sample) => locator.AddPace(link, sample, wallClock));
-        linkSpeeds ??= new PacedPublisher(Publisher, Context.Broker, Context.Broker.Topics.LinkSpeeds, Context.Outages);
         foreach (var message in locator.Messages)
         {
-            linkSpeeds.Send(message.LinkId, message, PipelineJson.Default.LinkSpeedsMessage, cancellation);
+            Output.Send(Context.Broker.Topics.LinkSpeeds, message.LinkId, message, PipelineJson.Default.LinkSpeedsMessage, cancellation);
         }
 
-        Publisher.Flush(cancellation);
+        Output.Flush(cancellation);
         request?.SetResult();
     }
 
-    private void Locate(List<Received> batch, Locator locator, CancellationToken cancellation)
+    private void Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
     {
-        var (accepted, strays) = (0, new List<(ProbeFix Fix, byte[] Message)>());
+        var (accepted, miskeyed) = (0, new List<(ProbeFix Fix, byte[] Message)>());
         foreach (var message in batch)
         {
             var (reading, rejection) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
-            if (reading is ProbeFix stray && !Encoding.UTF8.GetBytes(stray.VehicleId).SequenceEqual(message.Key))
+            if (reading is ProbeFix probe && !Encoding.UTF8.GetBytes(probe.VehicleId).SequenceEqual(message.Key))
             {
-                strays.Add((stray, message.Value));
+                miskeyed.Add((probe, message.Value));
                 continue;
             }
 
@@ -66,17 +67,17 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         }
 
         // One worker must see all of a vehicle's fixes, so any that came under another key go round again under its id.
-        foreach (var (fix, message) in strays.OrderBy(stray => stray.Fix.Time))
+        foreach (var (fix, message) in miskeyed.OrderBy(probe => probe.Fix.Time))
         {
-            Publisher.Send(Context.Broker.Topics.Readings, fix.VehicleId, message, cancellation);
+            Output.Send(Context.Broker.Topics.Readings, fix.VehicleId, message, cancellation);
         }
 
         Accept(accepted);
     }
 
-    private Rejection? Follow(ProbeFix fix, Received message, Locator locator)
+    private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator)
     {
-        trails ??= new ProbeTrails(Store.Network, Context.Broker.PartitionsOf(message.Topic));
+        trails ??= new PartitionedProbeTracker(Store.Network, Context.Broker.PartitionsOf(message.Topic), Time);
         return locator.JudgeTime(fix.Time)
             ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }

@@ -22,10 +22,10 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     /// <summary>Places a reading, or says why not.</summary>
     public Rejection? Add(DetectorReading reading, long sentAt)
     {
-        var verdict = SampleJudge.Judge(reading, network, wallClock, out var sensor);
-        if (sensor is null || verdict.Sample is not { } sample)
+        var validated = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        if (sensor is null || validated.Sample is not { } sample)
         {
-            return verdict.Rejection;
+            return validated.Rejection;
         }
 
         if (JudgeAge(reading.Time) is { } tooOld)
@@ -38,7 +38,7 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
             located.Add(link, sensor.Id, sentAt, sample);
         }
 
-        return verdict.Rejection;
+        return validated.Rejection;
     }
 
     /// <summary>Places a pace that was measured from a vehicle's fixes.</summary>

@@ -15,11 +15,11 @@ internal static class ReadingJson
     public const int MaxBytes = 16 << 10;
     public const int MaxDepth = 16;
 
-    public static (Reading? Reading, Rejection? Rejection) Parse(ReadOnlySpan<byte> json, DateTimeZone zone)
+    public static Validated<Reading> Parse(ReadOnlySpan<byte> json, DateTimeZone zone)
     {
         if (json.Length > MaxBytes)
         {
-            return (null, new Rejection(Rejection.TooLarge, $"the message has {json.Length} bytes, and the limit is {MaxBytes}"));
+            return new Rejection(Rejection.TooLarge, $"the message has {json.Length} bytes, and the limit is {MaxBytes}");
         }
 
         try
@@ -44,7 +44,7 @@ internal static class ReadingJson
             // The parser's message quotes the text, which may name a vehicle.
         }
 
-        return (null, new Rejection(Rejection.NotJson, $"the message is not one JSON object in UTF-8, at most {MaxDepth} levels deep"));
+        return new Rejection(Rejection.NotJson, $"the message is not one JSON object in UTF-8, at most {MaxDepth} levels deep");
     }
 
     private struct Fields
@@ -82,18 +82,18 @@ internal static class ReadingJson
             }
         }
 
-        public readonly (Reading? Reading, Rejection? Rejection) ToReading()
+        public readonly Validated<Reading> ToReading()
         {
             var measured = speed is { } kph ? new Speed(kph) : (Speed?)null;
             return this switch
             {
-                { fault: not null } => (null, fault),
-                { sensor: null, vehicle: null } => (null, new(Rejection.BadField, "the message has no sensor_id or vehicle_id")),
-                { time: null } => (null, new(Rejection.UnreadableTime, "the message has no time")),
-                { sensor: not null } => (new DetectorReading(sensor, time.Value, measured, flow, occupancy), null),
+                { fault: not null } => fault,
+                { sensor: null, vehicle: null } => new Rejection(Rejection.BadField, "the message has no sensor_id or vehicle_id"),
+                { time: null } => new Rejection(Rejection.UnreadableTime, "the message has no time"),
+                { sensor: not null } => new DetectorReading(sensor, time.Value, measured, flow, occupancy),
                 { latitude: >= -90 and <= 90, longitude: >= -180 and <= 180 } =>
-                    (new ProbeFix(vehicle, time.Value, new GeoPoint(longitude.Value, latitude.Value), heading, measured), null),
-                _ => (null, new(Rejection.BadField, "a probe needs a lat from -90 to 90 and a lon from -180 to 180")),
+                    new ProbeFix(vehicle, time.Value, new GeoPoint(longitude.Value, latitude.Value), heading, measured),
+                _ => new Rejection(Rejection.BadField, "a probe needs a lat from -90 to 90 and a lon from -180 to 180"),
             };
         }
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Reactive.Subjects;
 using NodaTime;
 using StreamRouting.Client;
@@ -16,76 +15,107 @@ namespace StreamRouting.Pipeline.Planning;
 /// <param name="Destinations">Those of all planners.</param>
 /// <param name="Offsets">How far each partition of the link states had been read.</param>
 /// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix milliseconds.</param>
-internal sealed record LiveView(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
+internal sealed record ConditionsSnapshot(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
 {
     /// <summary>False while a better model is being fitted, or the states are about to be loaded again.</summary>
     public required bool IsSettled { get; init; }
 
-    /// <summary>A <see cref="Stopwatch"/> timestamp.</summary>
-    public long TakenAt { get; } = Stopwatch.GetTimestamp();
+    /// <summary>A <see cref="TimeProvider"/> timestamp.</summary>
+    public required long TakenAt { get; init; }
 }
 
 /// <summary>
 /// Keeps the present conditions of every link, for planners and gateways. It starts from Redis and then follows the link
 /// states from the end of their topic, so starting never means replaying it.
 /// </summary>
-internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
+internal sealed class ConditionsWorker(WorkerContext context) : Worker(context), IDisposable
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan QuietBeforeReload = TimeSpan.FromSeconds(1);
     private static readonly Duration Jump = Duration.FromMinutes(15);
 
-    private readonly ReplaySubject<LiveView> views = new(1);
-    private readonly Stopwatch quiet = Stopwatch.StartNew();
-    private volatile LiveView? current;
-    private LinkState?[] states = [];
+    // States that are known to be outdated are loaded again at a pause in the feed, but a busy feed never pauses.
+    private static readonly TimeSpan QuietBeforeReload = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestOutdated = TimeSpan.FromSeconds(10);
+
+    // While states flow, a write that came through another broker cannot be told from those that they announce.
+    private static readonly TimeSpan ReloadPeriod = TimeSpan.FromMinutes(5);
+
+    private readonly ReplaySubject<ConditionsSnapshot> views = new(1);
+    private volatile ConditionsSnapshot? current;
+    private LinkState?[] states = new LinkState?[context.Store.Network.Links.Length];
     private long[] revisions = [];
     private long[] offsets = [];
-    private (Instant? Time, string Cells) explained = (null, "");
+    private StoreVersion explained;
     private bool mustReload;
+    private long quietSince;
+    private long? outdatedSince;
+    private long? unverifiedSince;
 
     /// <summary>A view after every change, and several a second while nothing changes. They stop during an outage of Redis.</summary>
-    public IObservable<LiveView> Views => views;
+    public IObservable<ConditionsSnapshot> Views => views;
 
     /// <summary>Null until the worker is ready.</summary>
-    public LiveView? Current => current;
+    public ConditionsSnapshot? Current => current;
 
-    public override void Dispose()
+    public ModelRefresher Models => field ??= new ModelRefresher(Context, Logger);
+
+    public void Dispose() => views.Dispose();
+
+    /// <summary>Loads the states, which records from these offsets on will update.</summary>
+    public void Start(long[] from, CancellationToken cancellation)
     {
-        base.Dispose();
-        views.Dispose();
+        offsets = from;
+        WithRedis(ReloadAsync, cancellation);
+    }
+
+    /// <summary>Takes in some link states, perhaps none, and gives the view after them.</summary>
+    public ConditionsSnapshot Process(List<ConsumedRecord> batch, CancellationToken cancellation)
+    {
+        var promptedAt = Apply(batch);
+        var head = WithRedis(Store.Head.ReadAsync, cancellation);
+        var incidents = WithRedis(Store.Incidents.ReadAsync, cancellation);
+        var destinations = WithRedis(Store.Destinations.ReadAsync, cancellation);
+        var outdated = IsOutdated(head, statesCame: promptedAt is not null);
+        outdatedSince = outdated ? outdatedSince ?? Time.GetTimestamp() : null;
+        if ((outdated && HasLasted(quietSince, QuietBeforeReload))
+            || HasLasted(outdatedSince, LongestOutdated)
+            || HasLasted(unverifiedSince, ReloadPeriod))
+        {
+            WithRedis(ReloadAsync, cancellation);
+        }
+
+        var now = head.Now();
+        var conditions = new Conditions(Models.For(Store.Calendar.DateOf(now), head, incidents, cancellation), now, states, incidents);
+        return current = new ConditionsSnapshot(conditions, head, destinations, offsets, promptedAt)
+        {
+            IsSettled = !outdated && Models.IsCurrent,
+            TakenAt = Time.GetTimestamp(),
+        };
     }
 
     protected override void Run(CancellationToken cancellation)
     {
         // The end is noted before Redis is read, so a change in between arrives twice rather than never.
-        offsets = WithKafka(() => Context.Broker.EndsAsync(Context.Broker.Topics.LinkStates), cancellation);
-        using var reader = TopicReader.Following(Context.Broker, Context.Broker.Topics.LinkStates, offsets);
+        var ends = WithKafka(() => Context.Broker.EndsAsync(Context.Broker.Topics.LinkStates), cancellation);
+        using var reader = TopicReader.Following(Context.Broker, Context.Broker.Topics.LinkStates, ends);
         reader.Skipped += (_, _) => mustReload = true;
-        WithRedis(ReloadAsync, cancellation);
-        var models = new ModelKeeper(Context, Logger, cancellation);
-        for (long? promptedAt = null; !cancellation.IsCancellationRequested; promptedAt = Apply(reader.Poll(Tick)))
+        Start(ends, cancellation);
+        for (List<ConsumedRecord> batch = []; !cancellation.IsCancellationRequested; batch = reader.Poll(Tick))
         {
-            var (head, incidents, destinations) = WithRedis(
-                async () => (await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync(), await Store.Destinations.ReadAsync()),
-                cancellation);
-            var outdated = IsOutdated(head, statesCame: promptedAt is not null);
-            if (outdated && quiet.Elapsed > QuietBeforeReload)
-            {
-                WithRedis(ReloadAsync, cancellation);
-            }
-
-            var now = head.Now();
-            var conditions = new Conditions(models.For(Store.Calendar.DateOf(now), head, incidents), now, states, incidents);
-            views.OnNext(current = new LiveView(conditions, head, destinations, offsets, promptedAt)
-            {
-                IsSettled = !outdated && models.IsCurrent,
-            });
+            views.OnNext(Process(batch, cancellation));
             MarkReady();
         }
     }
 
-    private long? Apply(List<Received> batch)
+    private static StoreVersion VersionOf(StoreHead head) => new(head.Clock.EventTime, string.Concat(head.Days.Values));
+
+    // A link that has not changed must keep its object, or it would be planned again.
+    private static LinkState? KeepIfSame(LinkState? held, VersionedLinkState stored) =>
+        held is not null && held.Newest == stored.State?.Newest && held.Seconds.SequenceEqual(stored.State.Seconds) ? held : stored.State;
+
+    private bool HasLasted(long? since, TimeSpan span) => since is { } start && Time.GetElapsedTime(start) > span;
+
+    private long? Apply(List<ConsumedRecord> batch)
     {
         if (batch.Count == 0)
         {
@@ -93,49 +123,57 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context)
         }
 
         // Copies, because earlier views are still being read.
-        (states, offsets) = ([.. states], [.. offsets]);
+        states = [.. states];
+        offsets = [.. offsets];
+        var wallClock = Time.GetUtcNow();
         long? promptedAt = null;
         foreach (var received in batch)
         {
             offsets[received.Partition] = received.Offset + 1;
-            if (MessageJson.TryRead(received.Value, PipelineJson.Default.LinkStateMessage) is { } message && message.IsSound()
+            if (MessageJson.TryRead(received.Value, PipelineJson.Default.LinkStateMessage) is { } message && message.IsValid(wallClock)
                 && Store.Network.FindLink(message.LinkId) is { } link && message.Revision > revisions[link.Index])
             {
-                (states[link.Index], revisions[link.Index]) = (message.ToState(link), message.Revision);
+                states[link.Index] = message.ToState(link);
+                revisions[link.Index] = message.Revision;
                 promptedAt = Math.Min(promptedAt ?? long.MaxValue, message.SentAt);
             }
         }
 
-        quiet.Restart();
+        quietSince = Time.GetTimestamp();
         return promptedAt;
     }
-
-    private static (Instant? Time, string Cells) MarkOf(StoreHead head) => (head.Clock.EventTime, string.Concat(head.Days.Values));
 
     // The states in hand may be wrong when the event time has jumped or gone back, since each was cut off at the event time
     // of its day; or when the store has changed and no state came, since someone is then writing to it through another broker.
     private bool IsOutdated(StoreHead head, bool statesCame)
     {
-        var mark = MarkOf(head);
-        mustReload |= mark.Time < explained.Time || mark.Time - explained.Time > Jump;
+        var version = VersionOf(head);
+        mustReload |= version.EventTime < explained.EventTime || version.EventTime - explained.EventTime > Jump;
         if (statesCame)
         {
-            explained = mark;
+            explained = version;
+            unverifiedSince ??= Time.GetTimestamp();
         }
-        else if (mark == explained && !mustReload)
+        else if (version == explained && !mustReload)
         {
-            quiet.Restart();
+            quietSince = Time.GetTimestamp();
         }
 
-        return mustReload || mark != explained;
+        return mustReload || version != explained;
     }
 
     private async Task ReloadAsync()
     {
         var head = await Store.Head.ReadAsync();
         var stored = await Store.LinkStatesAsync(head.NewestInterval, head);
-        (states, revisions) = ([.. stored.Select(link => link.State)], [.. stored.Select(link => link.Revision)]);
-        (explained, mustReload) = (MarkOf(head), false);
-        quiet.Restart();
+        states = [.. states.Zip(stored, KeepIfSame)];
+        revisions = [.. stored.Select(link => link.Revision)];
+        explained = VersionOf(head);
+        mustReload = false;
+        quietSince = Time.GetTimestamp();
+        outdatedSince = null;
+        unverifiedSince = null;
     }
+
+    private readonly record struct StoreVersion(Instant? EventTime, string DayRevisions);
 }

@@ -15,7 +15,7 @@ internal sealed class DestinationWorker(WorkerContext context) : TopicWorker(con
     public bool Holds(string destination) =>
         Partitions.Contains(Context.Broker.PartitionOf(Context.Broker.Topics.Destinations, Encoding.UTF8.GetBytes(destination)));
 
-    protected override void Handle(List<Received> batch, CancellationToken cancellation)
+    protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         foreach (var message in batch)
         {

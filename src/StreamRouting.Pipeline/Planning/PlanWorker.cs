@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 using System.Reactive.Linq;
 using StreamRouting.Client;
 using StreamRouting.Core.Guidance;
@@ -17,14 +16,31 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private static readonly TimeSpan RestAfterLosing = TimeSpan.FromSeconds(3);
 
     private readonly string name = Keys.NewRevision();
-    private readonly Dictionary<NodeId, Noticeboard> boards = [];
-    private readonly Dictionary<NodeId, Stopwatch> lost = [];
+    private readonly Dictionary<NodeId, GuidanceOutbox> outboxes = [];
+    private readonly Dictionary<NodeId, long> lostAt = [];
     private NodeId[] planned = [];
+
+    private Planner Planner => field ??= new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
+
+    /// <summary>Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.</summary>
+    public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
+    {
+        Share(view.Destinations, publisher, cancellation);
+        planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
+        var planner = Planner;
+        var started = Time.GetTimestamp();
+        var advice = planner.Plan(view.Conditions, planned);
+        if (advice.Count > 0 || prompted)
+        {
+            Context.Metrics.Solve.Record(Time.GetElapsedTime(started).TotalSeconds);
+        }
+
+        Publish(advice, view, publisher, cancellation);
+    }
 
     protected override void Run(CancellationToken cancellation)
     {
         WarnOfDestinationsLeftOut();
-        var planner = new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var unplanned = new ConcurrentQueue<long>();
         using var publisher = new Publisher(
             Context.Broker, Context.Options, Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
@@ -35,18 +51,10 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         {
             var prompts = unplanned.Count;
             var settled = share.HasJoined;
-            Share(view.Destinations, publisher, cancellation);
-            var started = Stopwatch.GetTimestamp();
-            var advice = planner.Plan(view.Conditions, planned = [.. view.Destinations.Where(boards.ContainsKey)]);
-            if (advice.Count > 0 || prompts > 0)
-            {
-                Context.Metrics.Solve.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
-            }
-
-            Publish(advice, view, publisher, cancellation);
+            Process(view, prompts > 0, publisher, cancellation);
             for (; prompts > 0 && unplanned.TryDequeue(out var promptedAt); prompts--)
             {
-                Context.Metrics.Latency.Record(Math.Max(0, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - promptedAt) / 1000.0);
+                Context.Metrics.Latency.Record(Math.Max(0, Time.GetUtcNow().ToUnixTimeMilliseconds() - promptedAt) / 1000.0);
             }
 
             if (settled)
@@ -64,84 +72,84 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         }
     }
 
-    private void Share(IReadOnlyList<NodeId> destinations, Publisher publisher, CancellationToken cancellation)
+    private void Share(IReadOnlyList<NodeId> destinations, IRecordWriter publisher, CancellationToken cancellation)
     {
-        var before = boards.Count;
-        foreach (var (node, board) in boards.Where(board => !destinations.Contains(board.Key) || !share.Holds(IdOf(board.Key))).ToList())
+        var before = outboxes.Count;
+        foreach (var (node, outbox) in outboxes.Where(outbox => !destinations.Contains(outbox.Key) || !share.Holds(IdOf(outbox.Key))).ToList())
         {
-            boards.Remove(node);
+            outboxes.Remove(node);
             if (!destinations.Contains(node))
             {
-                Send(board.Clear(), publisher, cancellation);
+                Send(outbox.Clear(), publisher, cancellation);
                 WithRedis(() => Store.Guidance.DeleteAsync(IdOf(node)), cancellation);
             }
         }
 
-        foreach (var node in destinations.Where(node => !boards.ContainsKey(node) && share.Holds(IdOf(node))))
+        foreach (var node in destinations.Where(node => !outboxes.ContainsKey(node) && share.Holds(IdOf(node))))
         {
-            // The planner gives all of a destination's advice only after a round without it, and a new board needs it all.
-            if (!planned.Contains(node) && !(lost.GetValueOrDefault(node)?.Elapsed < RestAfterLosing))
+            // The planner gives all of a destination's advice only after a round without it, and a new outbox needs it all.
+            if (!planned.Contains(node) && !(lostAt.TryGetValue(node, out var at) && Time.GetElapsedTime(at) < RestAfterLosing))
             {
                 var inherited = WithRedis(() => Store.Guidance.ClaimAsync(IdOf(node), name), cancellation);
-                boards[node] = new Noticeboard(IdOf(node), Context.Options.Profiles, inherited);
+                outboxes[node] = new GuidanceOutbox(IdOf(node), Context.Options.Profiles, inherited);
             }
         }
 
-        if (boards.Count != before)
+        if (outboxes.Count != before)
         {
-            Logger.Guiding(boards.Count);
+            Logger.Guiding(outboxes.Count);
         }
     }
 
-    private void Publish(IReadOnlyList<Advice> advice, LiveView view, Publisher publisher, CancellationToken cancellation)
+    private void Publish(IReadOnlyList<Advice> advice, ConditionsSnapshot view, IRecordWriter publisher, CancellationToken cancellation)
     {
-        var now = new GuidanceMessages(Store.Network, view.Conditions.Now, DateTimeOffset.UtcNow);
+        var now = new GuidanceMessages(Store.Network, view.Conditions.Now, Time.GetUtcNow());
         var byDestination = advice.ToLookup(each => each.Key.Destination);
-        var notices = boards.Select(board => (Node: board.Key, Notice: board.Value.Post(byDestination[board.Key], now)))
-            .Where(each => !each.Notice.IsEmpty).ToList();
+        var updates = outboxes.Select(outbox => (Node: outbox.Key, GuidanceUpdate: outbox.Value.Post(byDestination[outbox.Key], now)))
+            .Where(each => !each.GuidanceUpdate.IsEmpty).ToList();
 
         // Redis first: it has the last word on whose destination this is.
-        var stored = WithRedis(() => RedisConnection.MapAsync(notices, each => StoreAsync(each.Notice)), cancellation);
-        foreach (var ((node, notice), ours) in notices.Zip(stored))
+        var stored = WithRedis(() => RedisConnection.MapAsync(updates, each => StoreAsync(each.GuidanceUpdate)), cancellation);
+        foreach (var ((node, update), ours) in updates.Zip(stored))
         {
             if (ours)
             {
-                Send(notice, publisher, cancellation);
+                Send(update, publisher, cancellation);
             }
             else
             {
-                boards.Remove(node);
-                lost[node] = Stopwatch.StartNew();
+                outboxes.Remove(node);
+                lostAt[node] = Time.GetTimestamp();
             }
         }
 
         publisher.Flush(cancellation);
     }
 
-    private Task<bool> StoreAsync(Notice notice) =>
-        Store.Guidance.TryWriteAsync(notice.Destination, name, notice.Messages, [.. notice.RemovedAdvice, .. notice.RemovedHeartbeats]);
+    private Task<bool> StoreAsync(GuidanceUpdate update) =>
+        Store.Guidance.TryWriteAsync(update.Destination, name, update.Messages, [.. update.RemovedAdvice, .. update.RemovedHeartbeats]);
 
-    private void Send(Notice notice, Publisher publisher, CancellationToken cancellation)
+    private void Send(GuidanceUpdate update, IRecordWriter publisher, CancellationToken cancellation)
     {
         var topics = Context.Broker.Topics;
-        foreach (var message in notice.Messages.Advice)
+        foreach (var message in update.Messages.Advice)
         {
             publisher.Send(topics.Guidance, message.Key, message, MessageJson.Default.GuidanceMessage, cancellation);
         }
 
-        foreach (var message in notice.Messages.Heartbeats)
+        foreach (var message in update.Messages.Heartbeats)
         {
             publisher.Send(topics.Heartbeats, message.Key, message, MessageJson.Default.HeartbeatMessage, cancellation);
         }
 
-        var removals = notice.RemovedAdvice.Select(key => (topics.Guidance, key))
-            .Concat(notice.RemovedHeartbeats.Select(key => (topics.Heartbeats, key)));
+        var removals = update.RemovedAdvice.Select(key => (topics.Guidance, key))
+            .Concat(update.RemovedHeartbeats.Select(key => (topics.Heartbeats, key)));
         foreach (var (topic, key) in removals)
         {
             publisher.Send(topic, key, null, cancellation);
         }
 
-        Context.Metrics.Guidance.Add(notice.Messages.Advice.Count);
+        Context.Metrics.Guidance.Add(update.Messages.Advice.Count);
     }
 
     private void WarnOfDestinationsLeftOut()

@@ -13,7 +13,7 @@ internal static class RecordingEnd
         // The open windows of a store that is being served may be those of its live feed.
         var head = await store.Head.ReadAsync();
         var sealedLinks = head.ServedSince is not null && head.Clock.IsLive ? [] : await new Aggregator(store).SealAllAsync(head);
-        await HistoryKeeper.CatchUpAsync(store);
+        await RetentionWorker.CatchUpAsync(store);
         return [.. sealedLinks.SelectMany(
             link => link.Lost, (link, lost) => AggregateWorker.Describe(lost, link.State.LinkId, store.Network.TimeZone))];
     }

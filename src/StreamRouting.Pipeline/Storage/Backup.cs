@@ -69,13 +69,13 @@ internal sealed class Backup(Store store)
         await RedisConnection.EachAsync(Read(path).Where(key => key.Name == Days).Take(1), PutAsync);
         return count;
 
-        Task PutAsync((string Name, Dictionary<string, byte[]> Fields) key) =>
+        Task PutAsync(Hash key) =>
             store.Redis.WriteAsync(store.Keys[key.Name], [.. key.Fields.Select(field => new HashEntry(field.Key, field.Value))]);
     }
 
     private static string[] KeysOf(string link) => [Keys.CellsName(link), Keys.PriorName(link)];
 
-    private static IEnumerable<(string Name, Dictionary<string, byte[]> Fields)> Read(string path)
+    private static IEnumerable<Hash> Read(string path)
     {
         using var text = File.Exists(path)
             ? new StreamReader(new GZipStream(File.OpenRead(path), CompressionMode.Decompress))
@@ -86,7 +86,7 @@ internal sealed class Backup(Store store)
         while ((line = Next()) is { Key: { } name, Fields: { } fields })
         {
             yield return SharedKeys.Contains(name) || KeysOf("").Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
-                ? (name, fields)
+                ? new Hash(name, fields)
                 : throw BadInputException.At(path, number, $"a backup has no key {UserText.Quote(name)}.");
         }
 
@@ -109,4 +109,6 @@ internal sealed class Backup(Store store)
             }
         }
     }
+
+    private sealed record Hash(string Name, Dictionary<string, byte[]> Fields);
 }

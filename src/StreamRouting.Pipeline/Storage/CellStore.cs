@@ -14,7 +14,7 @@ namespace StreamRouting.Pipeline.Storage;
 internal sealed record StoredLink(LinkId Link, long Revision, IReadOnlyList<LinkDay> Days, ReadOnlyMemory<byte> Open);
 
 /// <summary>The cells: a hash for each link, with a field for each local date.</summary>
-internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
+internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar, TimeProvider time)
 {
     private const string RevisionField = "revision";
     private const string OpenField = "open";
@@ -45,18 +45,18 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     }
 
     /// <summary>
-    /// Stores a ledger and gives the new revision, or null if someone else has written the link since <paramref name="read"/>.
+    /// Stores a accumulator and gives the new revision, or null if someone else has written the link since <paramref name="read"/>.
     /// That check is why a worker that has lost its partition cannot overwrite its successor.
     /// </summary>
-    public async Task<long?> TryWriteAsync(StoredLink read, LinkLedger ledger)
+    public async Task<long?> TryWriteAsync(StoredLink read, LinkLedger accumulator)
     {
         // Following the wall clock keeps revisions growing even after Redis has been set back to a backup.
-        var revision = Math.Max(read.Revision + 1, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
+        var revision = Math.Max(read.Revision + 1, time.GetUtcNow().ToUnixTimeMilliseconds());
         HashEntry[] entries =
         [
             new(RevisionField, revision),
-            new(OpenField, CellCodec.Encode(ledger.Open)),
-            .. ledger.Written.Select(day => new HashEntry(Keys.FieldOf(day.Key), CellCodec.Encode(day.Value))),
+            new(OpenField, CellCodec.Encode(accumulator.Open)),
+            .. accumulator.Written.Select(day => new HashEntry(Keys.FieldOf(day.Key), CellCodec.Encode(day.Value))),
         ];
         var guard = new HashEntry(RevisionField, read.Revision == 0 ? RedisValue.Null : read.Revision);
         return await redis.WriteIfAsync(KeyOf(read.Link), guard, entries) ? revision : null;

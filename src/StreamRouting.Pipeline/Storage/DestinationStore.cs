@@ -1,4 +1,3 @@
-using NodaTime;
 using StackExchange.Redis;
 using StreamRouting.Client;
 using StreamRouting.Core;
@@ -17,11 +16,11 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
     /// The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for registrations.
     /// </summary>
     public IReadOnlyList<NodeId> Standing { get; } =
-        options.Destinations ?? Unasked(network, options.MaxDestinations - (options.MaxDestinations / 4));
+        options.Destinations ?? ByDefault(network, options.MaxDestinations - (options.MaxDestinations / 4));
 
     public async Task<IReadOnlyList<NodeId>> ReadAsync()
     {
-        var now = SystemClock.Instance.GetCurrentInstant().ToUnixTimeMilliseconds();
+        var now = options.Time.GetUtcNow().ToUnixTimeMilliseconds();
         var registered = await redis.ReadAllAsync(keys.Destinations);
         await redis.RemoveAsync(
             keys.Destinations, [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]);
@@ -48,13 +47,13 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
             return new Rejection(Rejection.TooMany, $"the limit of {options.MaxDestinations} destinations is reached");
         }
 
-        var until = (SystemClock.Instance.GetCurrentInstant() + Duration.FromSeconds(seconds)).ToUnixTimeMilliseconds();
+        var until = options.Time.GetUtcNow().AddSeconds(seconds).ToUnixTimeMilliseconds();
         var before = (long?)(await redis.ReadAsync(keys.Destinations, request.Node))[0] ?? 0;
         await redis.WriteAsync(keys.Destinations, new HashEntry(request.Node, Math.Max(before, until)));
         return null;
     }
 
-    private static List<NodeId> Unasked(RoadNetwork network, int limit)
+    private static List<NodeId> ByDefault(RoadNetwork network, int limit)
     {
         var named = network.NodeIds.Where(node => !string.IsNullOrEmpty(network[node].Name)).ToList();
         return [.. named.Count == 0 && network.Nodes.Length <= limit ? network.NodeIds : named.Take(limit)];

@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Pipeline.Storage;
 
@@ -17,13 +16,4 @@ internal static class Digest
 
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 8));
     }
-
-    /// <summary>Covers what advice depends on, and so not names or shapes.</summary>
-    public static string Of(RoadNetwork network) => Of(
-    [
-        .. network.Links.Select(FormattableString (link) =>
-            $"{link.Id} {network[link.From].Id} {network[link.To].Id} {link.LengthMetres} {link.FreeSpeed.Kph}"),
-        .. network.Sensors.SelectMany(sensor => sensor.Links.Select(FormattableString (link) => $"{sensor.Id} {link.Index}")),
-        .. network.BannedTurns.Select(turn => (turn.From.Index, turn.To.Index)).Order().Select(FormattableString (turn) => $"{turn}"),
-    ]);
 }

@@ -35,24 +35,24 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
     }
 
     /// <summary>Applies a report, a revision or a cancellation, and gives what is now stored; or says why not.</summary>
-    public async Task<(IncidentMessage? Stored, Rejection? Rejection)> ApplyAsync(IncidentMessage report, Instant now)
+    public async Task<Validated<IncidentMessage>> ApplyAsync(IncidentMessage report, Instant now)
     {
         var field = IdPrefix + report.IncidentId;
         var before = (await redis.ReadAsync(keys.Incidents, field))[0];
         var (settled, rejection) = IncidentReports.Settle(report, before.IsNull ? null : Parse(before), network, now);
         if (settled is null)
         {
-            return (null, rejection);
+            return new(null, rejection);
         }
 
         if (before.IsNull && await redis.RunAsync(database => database.HashLengthAsync(keys.Incidents)) > MaxIncidents)
         {
-            return (null, new Rejection(Rejection.TooMany, $"the limit of {MaxIncidents} incidents in the history window is reached"));
+            return new Rejection(Rejection.TooMany, $"the limit of {MaxIncidents} incidents in the history window is reached");
         }
 
         var json = JsonSerializer.SerializeToUtf8Bytes(settled, MessageJson.Default.IncidentMessage);
         await redis.WriteAsync(keys.Incidents, new(field, json), new(RevisionField, Keys.NewRevision()));
-        return (settled, null);
+        return settled;
     }
 
     public async Task ExpireAsync(Instant endedBefore)

@@ -13,7 +13,7 @@ namespace StreamRouting.Pipeline.Storage;
 /// </summary>
 internal sealed class ModelStore(
     RedisConnection redis, Keys keys, CellStore cells, PriorStore prior, RoadNetwork network, TrafficCalendar calendar,
-    string fingerprint)
+    string fingerprint, IForecastOverride? forecaster)
 {
     private const string BasisField = "derived_from";
     private const string ModelField = "model";
@@ -40,6 +40,7 @@ internal sealed class ModelStore(
             network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays)
         {
             Prior = await prior.ReadAsync(head),
+            Override = forecaster,
         };
 
         // A model is about a megabyte, so dates outside the window and the week after it share one key.

@@ -14,7 +14,7 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
     /// <summary>The field of the meta key that says that there is a prior, and changes when it does.</summary>
     public const string RevisionField = "prior";
 
-    private volatile Tuple<string, SimulatedPrior>? latest;
+    private volatile Cached? latest;
 
     /// <summary>Replaces the prior of some types of day. Running processes take it up once all of it is written.</summary>
     public async Task WriteAsync(IReadOnlyCollection<DayType> types, Func<LinkId, IEnumerable<PriorSlot>> slotsOf)
@@ -39,9 +39,9 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
             return null;
         }
 
-        if (latest is { } known && known.Item1 == head.Prior)
+        if (latest is { } known && known.Revision == head.Prior)
         {
-            return known.Item2;
+            return known.Prior;
         }
 
         var (prior, types) = (new SimulatedPrior(network), Enum.GetValues<DayType>());
@@ -54,7 +54,7 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
                 prior.Set(link, type, Slots(json));
             }
         });
-        latest = Tuple.Create(head.Prior, prior);
+        latest = new Cached(head.Prior, prior);
         return prior;
     }
 
@@ -67,4 +67,6 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
 
     private static int Minutes(string clock) =>
         (60 * int.Parse(clock[..2], CultureInfo.InvariantCulture)) + int.Parse(clock[3..], CultureInfo.InvariantCulture);
+
+    private sealed record Cached(string Revision, SimulatedPrior Prior);
 }

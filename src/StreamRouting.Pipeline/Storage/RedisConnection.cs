@@ -7,7 +7,7 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="address">The server.</param>
 /// <param name="lastingFailure">Says why an embedded server has failed for good, if it has.</param>
 /// <param name="lanes">The connections that scripts take in turn. Each opens at its first use.</param>
-internal sealed class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1) : IAsyncDisposable
+internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1) : IAsyncDisposable
 {
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
@@ -79,11 +79,13 @@ internal sealed class RedisConnection(RedisAddress address, Func<string?>? lasti
         }
     }
 
+    protected virtual async ValueTask<IDatabase> DatabaseAsync(long lane) => (await connections[lane].Value).GetDatabase();
+
     private async Task<T> RunAsync<T>(long lane, Func<IDatabase, Task<T>> work)
     {
         try
         {
-            return await work((await connections[lane].Value).GetDatabase());
+            return await work(await DatabaseAsync(lane));
         }
         catch (RedisException error) when (lastingFailure?.Invoke() is { } failure)
         {

@@ -8,14 +8,17 @@ internal sealed class Store
 {
     public Store(RedisConnection redis, RoadNetwork network, TrafficCalendar calendar, PipelineOptions options)
     {
-        (Redis, Network, Calendar) = (redis, network, calendar);
+        Redis = redis;
+        Network = network;
+        Calendar = calendar;
+        Time = options.Time;
         Keys = new Keys(options.Prefix);
         Format = new StoreFormat(redis, Keys, network, calendar);
-        Head = new HeadStore(redis, Keys, calendar);
-        Cells = new CellStore(redis, Keys, network, calendar);
+        Head = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Time);
+        Cells = new CellStore(redis, Keys, network, calendar, Time);
         Pmfs = new PmfStore(redis, Keys, Cells, network, calendar);
         Prior = new PriorStore(redis, Keys, network);
-        Models = new ModelStore(redis, Keys, Cells, Prior, network, calendar, Format.Fingerprint);
+        Models = new ModelStore(redis, Keys, Cells, Prior, network, calendar, Format.Fingerprint, options.Forecaster);
         Incidents = new IncidentStore(redis, Keys, network);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
@@ -28,11 +31,13 @@ internal sealed class Store
 
     public TrafficCalendar Calendar { get; }
 
+    public TimeProvider Time { get; }
+
     public Keys Keys { get; }
 
     public StoreFormat Format { get; }
 
-    public HeadStore Head { get; }
+    public MetadataStore Head { get; }
 
     public CellStore Cells { get; }
 

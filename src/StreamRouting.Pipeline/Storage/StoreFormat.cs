@@ -6,7 +6,7 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>What a process has been given that is not what the store was last written with.</summary>
-internal readonly record struct Differences(bool Network, bool Holidays);
+internal readonly record struct StoreMismatch(bool Network, bool Holidays);
 
 /// <summary>Makes sure that a store is one that this release and this network can use.</summary>
 internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
@@ -22,7 +22,9 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     private readonly string holidays =
         calendar.Holidays is { } dates ? Digest.Of(dates.Order().Select(FormattableString (date) => $"{Keys.FieldOf(date)}")) : "federal";
 
-    public string Fingerprint { get; } = Digest.Of(network);
+    public NetworkDigest NetworkDigest { get; } = new(network);
+
+    public string Fingerprint => NetworkDigest.Full;
 
     public static void RequireKnown(string holder, string? version)
     {
@@ -44,12 +46,12 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     }
 
     /// <summary>Refuses a store that cannot be read. It writes nothing.</summary>
-    public async Task<Differences> CheckAsync() => DifferencesFrom(await ReadCheckedAsync());
+    public async Task<StoreMismatch> CheckAsync() => DifferencesFrom(await ReadCheckedAsync());
 
     /// <summary>Prepares the store for writing, and says what has changed since it was last written.</summary>
     /// <param name="historyDays">The window to keep from now on; null leaves it as it is.</param>
     /// <param name="slotMinutes">The same for the PMFs' slots.</param>
-    public async Task<Differences> ClaimAsync(int? historyDays, int? slotMinutes = null)
+    public async Task<StoreMismatch> ClaimAsync(int? historyDays, int? slotMinutes = null)
     {
         var before = await ReadCheckedAsync();
         if (before.Network != Fingerprint)
@@ -62,26 +64,29 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         List<HashEntry> meta =
         [
             new(VersionField, Version), new(ZoneField, network.TimeZone.Id),
-            new(HeadStore.NetworkField, Fingerprint), new(HolidaysField, holidays),
+            .. NetworkDigest.Fields, new(HolidaysField, holidays),
         ];
-        meta.AddRange(historyDays is { } days ? [new(HeadStore.HistoryDaysField, days)] : []);
-        meta.AddRange(slotMinutes is { } minutes ? [new(HeadStore.SlotMinutesField, minutes)] : []);
+        meta.AddRange(historyDays is { } days ? [new(MetadataStore.HistoryDaysField, days)] : []);
+        meta.AddRange(slotMinutes is { } minutes ? [new(MetadataStore.SlotMinutesField, minutes)] : []);
         await redis.WriteAsync(keys.Meta, [.. meta]);
         return DifferencesFrom(before);
     }
 
-    private async Task<(RedisValue Network, RedisValue Holidays)> ReadCheckedAsync()
+    private async Task<StoredDigests> ReadCheckedAsync()
     {
-        var found = await redis.ReadAsync(keys.Meta, VersionField, ZoneField, HeadStore.NetworkField, HolidaysField);
+        var found = await redis.ReadAsync(
+            keys.Meta, VersionField, ZoneField, NetworkDigest.TopologyField, NetworkDigest.FullField, HolidaysField);
         RequireKnown("The stored state", found[0]);
         if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
         {
             RequireZone("The stored state", found[1]);
         }
 
-        return (found[2], found[3]);
+        return new StoredDigests(NetworkDigest.OfStore(found[2], found[3]), found[4]);
     }
 
-    private Differences DifferencesFrom((RedisValue Network, RedisValue Holidays) stored) =>
-        new(!stored.Network.IsNull && stored.Network != Fingerprint, !stored.Holidays.IsNull && stored.Holidays != holidays);
+    private StoreMismatch DifferencesFrom(StoredDigests stored) =>
+        new((stored.Network ?? Fingerprint) != Fingerprint, (stored.Holidays ?? holidays) != holidays);
+
+    private sealed record StoredDigests(string? Network, string? Holidays);
 }

@@ -19,6 +19,9 @@ internal sealed record StoreHead(
     bool HasExpiredDays,
     string? Network)
 {
+    /// <summary>By the wall clock.</summary>
+    public required Instant ReadAt { get; init; }
+
     /// <summary>The local dates kept, today included.</summary>
     public required int HistoryDays { get; init; }
 
@@ -31,6 +34,6 @@ internal sealed record StoreHead(
     /// <summary>The interval of the latest reading that can be believed.</summary>
     public FiveMinutes NewestInterval => FiveMinutes.Containing(Clock.EventTime ?? Now());
 
-    /// <summary>The present in event time.</summary>
-    public Instant Now() => Clock.Now(SystemClock.Instance.GetCurrentInstant(), ServedSince);
+    /// <summary>The present in event time, when this was read.</summary>
+    public Instant Now() => Clock.Now(ReadAt, ServedSince);
 }

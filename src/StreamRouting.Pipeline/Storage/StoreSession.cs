@@ -27,7 +27,7 @@ internal sealed class StoreSession : IAsyncDisposable
         // Everything is in the log already. A checkpoint only makes the next start quick, so it may fail or be cut short.
         if (folder?.Server is { NeedsCheckpoint: true })
         {
-            await ((Task)Store.Redis.RunAsync(redis => redis.ExecuteAsync("SAVE")).WaitAsync(timeToSave))
+            await ((Task)Store.Redis.RunAsync(redis => redis.ExecuteAsync("SAVE")).WaitAsync(timeToSave, Store.Time))
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 

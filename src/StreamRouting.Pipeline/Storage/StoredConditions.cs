@@ -4,6 +4,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
+/// <summary>A link's state, and the revision of the cells that it shows.</summary>
+internal readonly record struct VersionedLinkState(LinkState? State, long Revision);
+
 /// <summary>Works out from the store alone what was, or is, known at a moment.</summary>
 internal static class StoredConditions
 {
@@ -21,10 +24,10 @@ internal static class StoredConditions
         return latest >= interval.Start && latest <= time ? interval : interval - 1;
     }
 
-    /// <summary>Every link's state, and the revision of the cells that it shows.</summary>
-    public static async Task<List<(LinkState? State, long Revision)>> LinkStatesAsync(
+    /// <summary>Every link's state.</summary>
+    public static async Task<List<VersionedLinkState>> LinkStatesAsync(
         this Store store, FiveMinutes known, StoreHead head) =>
         await store.Cells.ReadAllAsync([.. DatesOfState(store.Calendar, known).Where(date => !(date < head.Oldest))])
-            .Select(link => (LinkState.At(store.Network, link.Link, link.Days, known), link.Revision))
+            .Select(link => new VersionedLinkState(LinkState.At(store.Network, link.Link, link.Days, known), link.Revision))
             .ToListAsync();
 }

@@ -230,7 +230,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [Fact]
     public void A_subscriber_that_does_not_read_is_owed_only_the_newest_of_each_key()
     {
-        var mailbox = new StreamRouting.Gateway.Guidance.Mailbox(new());
+        var mailbox = new StreamRouting.Gateway.Guidance.SubscriberQueue(new());
 
         mailbox.Offer(Enumerable.Range(0, 100)
             .Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at])));

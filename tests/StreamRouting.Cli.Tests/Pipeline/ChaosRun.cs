@@ -34,6 +34,8 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     private readonly List<(string Role, Served Process)> workers = [];
     private readonly Random random = new(seed);
 
+    public string Network => networkFolder;
+
     public string Kafka => development.Address;
 
     public string[] State => ["--network", networkFolder, "--redis", redis.Address];
@@ -52,7 +54,7 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
             .Open(Cancellation).SelectMany(file => file.Readings)];
         using var broker = new Broker(new KafkaAddress(Kafka), Options);
         await broker.PrepareAsync(report);
-        using var feed = new ReadingFeed(broker, Options, outages);
+        using var feed = new ReadingProducer(broker, Options, outages);
         foreach (var ((number, fault), part) in Schedule(faults).Index().Zip(readings.Chunk((readings.Count / faults) + 1)))
         {
             // Two faults in three strike workers that have been seen to recover. The third strikes during the recovery.
@@ -85,7 +87,7 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
         return default;
     }
 
-    private static Task FeedAsync(ReadingFeed feed, Reading[] readings) => Task.Run(() =>
+    private static Task FeedAsync(ReadingProducer feed, Reading[] readings) => Task.Run(() =>
     {
         Array.ForEach(readings, reading => feed.Send(reading, Cancellation));
         feed.Flush(Cancellation);

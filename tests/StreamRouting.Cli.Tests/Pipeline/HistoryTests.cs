@@ -36,7 +36,7 @@ public sealed class HistoryTests
     public void A_moment_is_held_back_only_if_it_is_alone_beyond_the_window(string days, string heldBack)
     {
         var (given, passed) = (days.Split(' ').Select(int.Parse).ToList(), new List<int>());
-        var moments = new LoneMoments<int>(new TrafficCalendar(DateTimeZone.Utc), historyDays: 56, passed.Add);
+        var moments = new FutureTimestampFilter<int>(new TrafficCalendar(DateTimeZone.Utc), historyDays: 56, passed.Add);
 
         given.ForEach(day => moments.Add(Instant.FromUtc(2020, 1, 1, 7, 0) + Duration.FromDays(day), day));
         var held = moments.End().ToList();

@@ -17,10 +17,7 @@ public sealed class StoredStateTests
     public async Task A_kept_data_folder_opens_whole(string format)
     {
         using var town = new Example();
-        await using (var archive = new GZipStream(File.OpenRead(Kept(format, "data-dir.tar.gz")), CompressionMode.Decompress))
-        {
-            await TarFile.ExtractToDirectoryAsync(archive, town.Folder.Path, overwriteFiles: false, TestContext.Current.CancellationToken);
-        }
+        await UnpackAsync(format, town.Folder);
 
         await CheckAsync(format, "--data-dir", town.Folder["state"]);
     }
@@ -36,6 +33,31 @@ public sealed class StoredStateTests
 
         Assert.Contains("already holds readings", (await Tool.RunAsync(restore)).Refusal);
         await CheckAsync(format, "--redis", redis.Address);
+    }
+
+    // The release left tolls out of its digest, so for these roads with a toll it wrote exactly the kept folder.
+    [Fact]
+    public async Task A_kept_folder_of_a_network_with_tolls_is_its_own_and_once_written_notices_a_new_toll()
+    {
+        using var town = new Example();
+        await UnpackAsync("format-1", town.Folder);
+        Task<Finished> RunAsync(int toll, params string[] args)
+        {
+            foreach (var file in Directory.GetFiles(Kept("format-1", "network")))
+            {
+                var tolled = File.ReadLines(file).Select((line, at) => $"{line},{(at == 0 ? "toll" : toll)}");
+                town.Folder.Write(
+                    $"network/{Path.GetFileName(file)}", Path.GetFileName(file) == "link.csv" ? string.Join('\n', tolled) : File.ReadAllText(file));
+            }
+
+            return Tool.RunAsync([.. args, "--network", town.Folder["network"], "--data-dir", town.Folder["state"]]);
+        }
+
+        var export = await RunAsync(2, "export");
+        Assert.Equal(File.ReadAllText(Kept("format-1", "export.csv")), export.Text);
+        Assert.DoesNotContain("differs", export.Error);
+        Assert.DoesNotContain("differs", (await RunAsync(2, "replay", Kept("format-1", "next-reading.jsonl"))).Error);
+        Assert.Contains("The network differs", (await RunAsync(3, "export")).Error);
     }
 
     [Fact]
@@ -59,6 +81,12 @@ public sealed class StoredStateTests
     }
 
     private static string Kept(string format, string name) => Path.Combine(Repository.Root, "tests", "fixtures", format, name);
+
+    private static async Task UnpackAsync(string format, TempFolder folder)
+    {
+        await using var archive = new GZipStream(File.OpenRead(Kept(format, "data-dir.tar.gz")), CompressionMode.Decompress);
+        await TarFile.ExtractToDirectoryAsync(archive, folder.Path, overwriteFiles: false, TestContext.Current.CancellationToken);
+    }
 
     private static async Task CheckAsync(string format, params string[] store)
     {

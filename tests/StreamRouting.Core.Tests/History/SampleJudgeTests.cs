@@ -47,6 +47,6 @@ public sealed class SampleJudgeTests
         Assert.Equal((null, Rejection.ImpossibleTime), (verdict.Sample, verdict.Rejection?.Reason));
     }
 
-    private static Verdict Judge(double? kph, double? occupancy) =>
+    private static ValidatedSample Judge(double? kph, double? occupancy) =>
         SampleJudge.Judge(new DetectorReading("s", Now, kph is { } value ? new Speed(value) : null, Occupancy: occupancy), Now);
 }

@@ -89,7 +89,7 @@ internal sealed class Deployment : IAsyncDisposable
         await broker.PrepareAsync(_ => { });
         var ends = await broker.EndsAsync(topic);
         using var reader = TopicReader.Following(broker, topic, new long[ends.Length]);
-        var messages = new List<Received>();
+        var messages = new List<ConsumedRecord>();
         await Eventually.TrueAsync(() =>
         {
             messages.AddRange(reader.Poll(TimeSpan.FromMilliseconds(50)));
@@ -156,27 +156,6 @@ internal sealed class Deployment : IAsyncDisposable
         lock (running)
         {
             running.Add(resource);
-        }
-    }
-
-    private sealed class LogRecorder(ConcurrentQueue<(int, string)> log) : ILoggerProvider, ILogger
-    {
-        public ILogger CreateLogger(string categoryName) =>
-            categoryName.StartsWith("StreamRouting", StringComparison.Ordinal)
-                ? this
-                : Microsoft.Extensions.Logging.Abstractions.NullLogger.Instance;
-
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => true;
-
-        public void Log<TState>(
-            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-            log.Enqueue((eventId.Id, $"{formatter(state, exception)}{exception}"));
-
-        public void Dispose()
-        {
         }
     }
 }

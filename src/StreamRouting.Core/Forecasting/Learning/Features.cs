@@ -3,7 +3,7 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>What the learner is told about a link and the road around it. Whatever is unknown is 0.</summary>
+/// <summary>What the residual model is told about a link and the road around it. Whatever is unknown is 0.</summary>
 internal ref struct Features(Span<float> row)
 {
     public const int Count = 80;

@@ -4,7 +4,7 @@ using StreamRouting.Core.History;
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
-/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be studied.
+/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be sampled.
 /// </summary>
 internal sealed class HistoryReader
 {
@@ -17,18 +17,18 @@ internal sealed class HistoryReader
     private const int LinksAtOnce = 64;
 
     private readonly ModelInputs inputs;
-    private readonly List<PastDate> dates;
-    private readonly Dictionary<int, LinkPast> kept = [];
+    private readonly List<WeightedDate> dates;
+    private readonly Dictionary<int, ProfileEstimator> kept = [];
 
     public HistoryReader(
-        ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> studied, CancellationToken cancellation)
+        ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> sampled, CancellationToken cancellation)
     {
         this.inputs = inputs;
-        dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new PastDate(
+        dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new WeightedDate(
             day,
-            Moment.Run(inputs.Calendar, day.First, day.Length + FadeRule.MaxLead),
+            Moment.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
             MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)))];
-        Usual = new UsualTimes(inputs.Network.Links.Length);
+        Usual = new ProfileTable(inputs.Network.Links.Length);
         var (mask, varying, flat) = (new IncidentMask(inputs.Incidents), 0, new List<int>());
         var histories = stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [];
         foreach (var (link, past) in histories.Chunk(LinksAtOnce).SelectMany(some => some.AsParallel().Select(Pool).ToList()))
@@ -36,7 +36,7 @@ internal sealed class HistoryReader
             cancellation.ThrowIfCancellationRequested();
             varying += past.Varies ? 1 : 0;
             flat.AddRange(past.NeverVaries ? [link] : []);
-            if (studied.Contains(link) && Usual.Knows(link))
+            if (sampled.Contains(link) && Usual.Knows(link))
             {
                 kept[link] = past;
             }
@@ -50,42 +50,42 @@ internal sealed class HistoryReader
             kept.Remove(link);
         }
 
-        (int Link, LinkPast Past) Pool(LinkHistory history)
+        (int Link, ProfileEstimator Past) Pool(LinkHistory history)
         {
-            var past = new LinkPast(inputs.Network[history.Link], history, dates, mask);
+            var past = new ProfileEstimator(inputs.Network[history.Link], history, dates, mask);
             for (var kind = 0; kind < Moment.KindCount; kind++)
             {
-                Usual.Of(history.Link.Index)[kind] = past.UsualOn((DayKind)kind);
+                Usual.Of(history.Link.Index)[kind] = past.ProfileOn((DayKind)kind);
             }
 
             return (history.Link.Index, past);
         }
     }
 
-    public UsualTimes Usual { get; }
+    public ProfileTable Usual { get; }
 
     /// <summary>Whether this network's speeds are plainly measured, so that one which never moves is stuck.</summary>
     public bool SpeedsVary { get; }
 
-    /// <summary>The newest dates on which a studied link was observed, oldest first.</summary>
-    public List<StudyDay> StudyDays(IEnumerable<int> studied) =>
+    /// <summary>The newest dates on which a sampled link was observed, oldest first.</summary>
+    public List<TrainingDay> TrainingDays(IEnumerable<int> sampled) =>
     [
         .. Enumerable.Range(0, dates.Count)
             .Where(date => kept.Values.Any(past => past.SlownessOn(date) is not null))
-            .TakeLast(Lessons.MaxDays)
-            .Select(date => Study(date, studied)),
+            .TakeLast(TrainedModel.MaxDays)
+            .Select(date => Study(date, sampled)),
     ];
 
-    private StudyDay Study(int date, IEnumerable<int> studied)
+    private TrainingDay Study(int date, IEnumerable<int> sampled)
     {
-        var (tracks, usual) = (new Track?[inputs.Network.Links.Length], new UsualDay?[Moment.KindCount]);
-        foreach (var link in studied)
+        var (tracks, usual) = (new Track?[inputs.Network.Links.Length], new DailyProfile?[Moment.KindCount]);
+        foreach (var link in sampled)
         {
             var past = kept.GetValueOrDefault(link);
-            Array.Fill(usual, past?.UsualOn(dates[date].Kind, withoutDate: date));
+            Array.Fill(usual, past?.ProfileOn(dates[date].Kind, withoutDate: date));
             tracks[link] = new Track(dates[date].Day.First, dates[date].Moments, usual, past?.SlownessOn(date) ?? []);
         }
 
-        return new StudyDay(dates[date].Day, tracks);
+        return new TrainingDay(dates[date].Day, tracks);
     }
 }

@@ -1,0 +1,79 @@
+using System.Text;
+using StreamRouting.Client;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline.Planning;
+
+/// <summary>Holds the guidance that stands, starting from Redis and following the topics, and hands on each change.</summary>
+internal abstract class GuidanceFollower(WorkerContext context) : Worker(context)
+{
+    public GuidanceView View { get; } = new(context.Options.Time);
+
+    /// <summary>Hands on all that stands in Redis.</summary>
+    public void Load(CancellationToken cancellation)
+    {
+        var stored = WithRedis(
+            async () => await RedisConnection.MapAsync(
+                await Store.Destinations.ReadAsync(), node => Store.Guidance.ReadAsync(Store.Network[node].Id)),
+            cancellation);
+        List<GuidanceMessage> advice = [.. stored.SelectMany(set => set.Advice)];
+        advice.ForEach(View.Apply);
+        Deliver(advice, [.. stored.SelectMany(set => set.Heartbeats)], cancellation);
+    }
+
+    public void Process(List<ConsumedRecord> guidance, List<ConsumedRecord> heartbeats, CancellationToken cancellation) => Deliver(
+        [.. guidance.Select(Apply).OfType<GuidanceMessage>()],
+        [.. heartbeats.Select(each => MessageJson.TryRead(each.Value, MessageJson.Default.HeartbeatMessage)).OfType<HeartbeatMessage>()],
+        cancellation);
+
+    protected abstract void Deliver(GuidanceBatch batch, CancellationToken cancellation);
+
+    protected sealed override void Run(CancellationToken cancellation)
+    {
+        // The ends are noted before Redis is read, so a change in between arrives twice rather than never.
+        using var guidance = Follow(Context.Broker.Topics.Guidance);
+        using var heartbeats = Follow(Context.Broker.Topics.Heartbeats);
+        var mustLoad = true;
+        guidance.Skipped += (_, _) => mustLoad = true;
+        while (!cancellation.IsCancellationRequested)
+        {
+            if (Interlocked.Exchange(ref mustLoad, false))
+            {
+                Load(cancellation);
+                MarkReady();
+            }
+
+            Process(guidance.Poll(TimeSpan.FromMilliseconds(100)), heartbeats.Poll(TimeSpan.Zero), cancellation);
+        }
+
+        TopicReader Follow(string topic) =>
+            TopicReader.Following(Context.Broker, topic, WithKafka(() => Context.Broker.EndsAsync(topic), cancellation));
+    }
+
+    private GuidanceMessage? Apply(ConsumedRecord record)
+    {
+        if (record.Value is [])
+        {
+            return View.Remove(Encoding.UTF8.GetString(record.Key ?? []));
+        }
+
+        var advice = MessageJson.TryRead(record.Value, MessageJson.Default.GuidanceMessage);
+        if (advice is not null)
+        {
+            View.Apply(advice);
+        }
+
+        return advice;
+    }
+
+    private void Deliver(List<GuidanceMessage> advice, List<HeartbeatMessage> heartbeats, CancellationToken cancellation)
+    {
+        heartbeats.ForEach(View.Apply);
+        if (advice.Count + heartbeats.Count > 0)
+        {
+            Deliver(new GuidanceBatch { Guidance = advice, Heartbeats = heartbeats }, cancellation);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using StreamRouting.Client;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Pipeline.Storage;
+
+namespace StreamRouting.Pipeline.Planning;
+
+/// <summary>What to send about one destination, and the keys to remove from the two topics.</summary>
+internal sealed record GuidanceUpdate(
+    string Destination, GuidanceSet Messages, IReadOnlyList<string> RemovedAdvice, IReadOnlyList<string> RemovedHeartbeats)
+{
+    public bool IsEmpty => Messages.Advice.Count + Messages.Heartbeats.Count + RemovedAdvice.Count + RemovedHeartbeats.Count == 0;
+}
+
+/// <summary>Remembers what stands for one destination, and decides what must be sent and when.</summary>
+/// <param name="destination">The node's id.</param>
+/// <param name="profiles">Those that are planned.</param>
+/// <param name="inherited">What the last planner left, perhaps for another network or other profiles.</param>
+internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> profiles, GuidanceSet inherited)
+{
+    private static readonly TimeSpan HeartbeatPeriod = TimeSpan.FromSeconds(8);
+
+    // A replay may run event time past the advice's validity between two heartbeats.
+    private static readonly TimeSpan HeartbeatEventPeriod = TimeSpan.FromMinutes(2);
+
+    // Heals a topic that has lost a message: the development broker does not compact, and a planner that has lost the
+    // destination may get one last message in.
+    private static readonly TimeSpan RepeatPeriod = TimeSpan.FromMinutes(10);
+
+    private readonly Dictionary<string, GuidanceMessage> standing = [];
+    private GuidanceSet leftover = inherited;
+    private IReadOnlyList<HeartbeatMessage> heartbeats = [];
+    private DateTimeOffset? repeatedAt;
+
+    public GuidanceUpdate Post(IEnumerable<Advice> changes, GuidanceMessages now)
+    {
+        var advice = changes.Select(now.Of).ToList();
+        advice.ForEach(message => standing[message.Key] = message);
+        if (now.WallClock - (repeatedAt ??= now.WallClock) >= RepeatPeriod)
+        {
+            (advice, repeatedAt) = ([.. standing.Values.Select(now.Renewed)], now.WallClock);
+        }
+
+        var beats = heartbeats is not [var last, ..]
+            || (now.WallClock - last.PublishedAt).Duration() >= HeartbeatPeriod
+            || (now.AsOf - last.AsOf).Duration() >= HeartbeatEventPeriod;
+        if (beats)
+        {
+            heartbeats = [.. profiles.Select(profile => now.Heartbeat(profile.Name, destination))];
+        }
+
+        var update = new GuidanceUpdate(
+            destination,
+            new GuidanceSet(advice, beats ? heartbeats : []),
+            [.. leftover.Advice.Select(message => message.Key).Where(key => !standing.ContainsKey(key))],
+            [.. leftover.Heartbeats.Select(message => message.Key).Except(heartbeats.Select(message => message.Key))]);
+        leftover = new GuidanceSet([], []);
+        return update;
+    }
+
+    /// <summary>Takes everything down, when nobody wants the destination any more.</summary>
+    public GuidanceUpdate Clear() => new(destination, new GuidanceSet([], []), [.. standing.Keys], [.. heartbeats.Select(message => message.Key)]);
+}
