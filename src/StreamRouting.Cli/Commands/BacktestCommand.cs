@@ -15,13 +15,8 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class BacktestCommand
 {
-    private static readonly Option<string> TestFrom = new("--test-from")
-    {
-        Description = "The first day to test on, such as 2012-06-04. The days before it are history.",
-        HelpName = "DATE",
-        Required = true,
-    };
-
+    private static readonly Option<string> TestFrom =
+        TextOption.One("--test-from", "DATE", "The first day to test on, such as 2012-06-04. The days before it are history.").AsRequired();
     private static readonly Option<string> TestTo =
         TextOption.One("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
     private static readonly Option<string> Trips =

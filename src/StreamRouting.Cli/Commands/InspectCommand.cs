@@ -15,8 +15,7 @@ internal static class InspectCommand
             "Say how files of readings are understood. With a network, also which sensors match it.",
             "inspect d07_text_station_5min_2024_05_01.txt.gz --network la");
         ReadingOptions.AddTo(command);
-        command.Options.Add(NetworkOptions.Folder);
-        command.Options.Add(Output.JsonOption);
+        command.Add(NetworkOptions.Folder, Output.JsonOption);
         command.SetAction(parsed => Output.Print(parsed, Inspect(parsed), report => report.Print()));
         return command;
     }

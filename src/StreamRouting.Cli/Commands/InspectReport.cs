@@ -100,8 +100,8 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
 
     public void Print()
     {
-        Facts.Line("format", Files > 1 ? $"{Format}, in {Files:N0} files" : Format);
-        Facts.Line("road works", WorkZones?.ToString());
+        TextReport.Line("format", Files > 1 ? $"{Format}, in {Files:N0} files" : Format);
+        TextReport.Line("road works", WorkZones?.ToString());
         if (Readings > 0)
         {
             PrintReadings();
@@ -117,30 +117,30 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     private void PrintReadings()
     {
         var mph = new Speed(MeanSpeedKph ?? 0).In(Core.Networks.SpeedUnit.Mph);
-        Facts.Line("readings", Count(Readings, ReadingsWithSpeed, "have a speed"));
-        Facts.Line(Vehicles == Sensors ? "vehicles" : "sensors", Count(Sensors, SensorsWithReadings, "have readings"));
-        Facts.Line("span", $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s"));
-        Facts.Line("time zone", TimeZone is null ? TimeZoneBasis : $"{TimeZone} ({TimeZoneBasis})");
-        Facts.Line("unit", SpeedUnit is null ? null : $"{SpeedUnit} ({SpeedUnitBasis})");
-        Facts.Line("mean speed", MeanSpeedKph is null ? null : $"{MeanSpeedKph:0.0} km/h, {mph:0.0} mph");
+        TextReport.Line("readings", Count(Readings, ReadingsWithSpeed, "have a speed"));
+        TextReport.Line(Vehicles == Sensors ? "vehicles" : "sensors", Count(Sensors, SensorsWithReadings, "have readings"));
+        TextReport.Line("span", $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s"));
+        TextReport.Line("time zone", TimeZone is null ? TimeZoneBasis : $"{TimeZone} ({TimeZoneBasis})");
+        TextReport.Line("unit", SpeedUnit is null ? null : $"{SpeedUnit} ({SpeedUnitBasis})");
+        TextReport.Line("mean speed", MeanSpeedKph is null ? null : $"{MeanSpeedKph:0.0} km/h, {mph:0.0} mph");
     }
 
     private void PrintWhatIsMissing()
     {
         var causes = RejectedByReason.SelectMany(rows =>
             RejectedExamples[rows.Key].Select(example => $"  {example}").Prepend($"{rows.Value:N0} {rows.Key}"));
-        Facts.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
-        Facts.Line("rejected", $"{Rejected:N0}", causes);
+        TextReport.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
+        TextReport.Line("rejected", $"{Rejected:N0}", causes);
         if (Skipped.Count > 0)
         {
             var reasons = Skipped.Select(rows => $"{rows.Count:N0} {rows.Reason}");
-            Facts.Line("skipped", $"{Skipped.Sum(rows => rows.Count):N0}", reasons);
+            TextReport.Line("skipped", $"{Skipped.Sum(rows => rows.Count):N0}", reasons);
         }
 
         if (Network is { } match)
         {
             string[] others = [$"not in the network: {match.Unknown}", $"in the network but not here: {match.Silent}"];
-            Facts.Line("network", $"{match.Matched:N0} sensors match", others);
+            TextReport.Line("network", $"{match.Matched:N0} sensors match", others);
         }
     }
 }

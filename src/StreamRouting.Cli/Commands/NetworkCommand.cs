@@ -17,7 +17,7 @@ internal static class NetworkCommand
     private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
 
     private static readonly Option<string> Out =
-        new Option<string>("--out") { Description = "The network folder to write.", HelpName = "DIR", Required = true }
+        TextOption.One("--out", "DIR", "The network folder to write.").AsRequired()
             .Writes(NetworkFolder.FilesWritten, " Name a folder other than the source's.");
     private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
     private static readonly Option<string> Sensors =

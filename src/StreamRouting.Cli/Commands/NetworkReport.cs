@@ -55,20 +55,20 @@ internal sealed record NetworkReport(
 
     public void Print()
     {
-        Facts.Line("source", Format);
-        Facts.Line("nodes", $"{Nodes:N0}, such as {string.Join(", ", ExampleNodes.Take(5))}");
-        Facts.Line("links", $"{Links:N0}, {LengthKm:N1} km in all, with {BannedTurns:N0} banned turns");
-        Facts.Line("sensors", $"{Sensors:N0}, which observe {ObservedShare * 100:0.#} % of the road");
-        Facts.Line("units", $"{SpeedUnit}, {TimeZone}");
-        Facts.Line("connected", $"{ConnectedNodes:N0} nodes all reach each other");
-        Facts.Line("islands", $"{Islands}");
-        Facts.Line("dead ends", $"{DeadEnds}");
-        Facts.Line("no way in", $"{NoWayIn}");
-        Facts.Line("bad lengths", $"{BadLengths}");
+        TextReport.Line("source", Format);
+        TextReport.Line("nodes", $"{Nodes:N0}, such as {string.Join(", ", ExampleNodes.Take(5))}");
+        TextReport.Line("links", $"{Links:N0}, {LengthKm:N1} km in all, with {BannedTurns:N0} banned turns");
+        TextReport.Line("sensors", $"{Sensors:N0}, which observe {ObservedShare * 100:0.#} % of the road");
+        TextReport.Line("units", $"{SpeedUnit}, {TimeZone}");
+        TextReport.Line("connected", $"{ConnectedNodes:N0} nodes all reach each other");
+        TextReport.Line("islands", $"{Islands}");
+        TextReport.Line("dead ends", $"{DeadEnds}");
+        TextReport.Line("no way in", $"{NoWayIn}");
+        TextReport.Line("bad lengths", $"{BadLengths}");
         if (UnplacedSensors is { Count: > 0 and var count })
         {
             var shown = count > UnplacedShown ? "; --json lists them all" : "";
-            Facts.Line("not placed", $"{count:N0} sensors{shown}",
+            TextReport.Line("not placed", $"{count:N0} sensors{shown}",
                 UnplacedSensors.Take(UnplacedShown).Select(each => $"{each.SensorId}: {each.Reason}"));
         }
     }

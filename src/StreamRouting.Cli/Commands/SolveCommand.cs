@@ -68,7 +68,7 @@ internal static class SolveCommand
 
     private static object Timed(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
     {
-        AlikeNodes.Note(given.Path, given.Nodes.Keys, Output.Warn);
+        SimilarNodeIds.Note(given.Path, given.Nodes.Keys, Output.Warn);
         var implied = parsed.GetValue(Algorithm) is not null ? null
             : parsed.GetValue(Deadline) is not null ? "on-time"
             : parsed.GetValue(Weight) is [_, ..] ? "weighted"

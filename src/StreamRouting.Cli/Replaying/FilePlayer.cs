@@ -149,7 +149,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
     }
 
     private Task ShowProgressAsync(Task playing) =>
-        Shell.ProgressBar.ShowAsync(playing, () => ($"{tally.Readings:N0} readings", files.Progress), EndsOnStop ? 600 : 5);
+        Shell.ProgressBar.ShowAsync(playing, () => new($"{tally.Readings:N0} readings", files.Progress), EndsOnStop ? 600 : 5);
 
     private readonly record struct Row(Reading Reading, string File, long Line);
 }

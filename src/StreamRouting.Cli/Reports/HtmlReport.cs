@@ -60,7 +60,7 @@ internal static class HtmlReport
 
     private static IEnumerable<Plot> Plots(BacktestSummary summary)
     {
-        var perfect = new Series("Perfect", [(0, 0), (100, 100)], Guide: true);
+        var perfect = new Series("Perfect", [new(0, 0), new(100, 100)], Guide: true);
         yield return new(
             "Calibration curve", "Percentile promised", "Trips that ended by then, %", Curve(summary.Calibration), perfect);
         yield return new(
@@ -68,18 +68,18 @@ internal static class HtmlReport
         yield return new("Error of the promised time", "Hour of departure", "Mean error, %",
             [.. Plotted.Select(method => ByHour(method, score => score.Error))]);
         var coverage = Plotted.Take(2).Select(method => ByHour(method, score => score.Coverage)).ToList();
-        var aim = new Series("Promised", [.. coverage[0].Points.Select(point => (point.X, 90.0))], Guide: true);
+        var aim = new Series("Promised", [.. coverage[0].Points.Select(point => point with { Y = 90 })], Guide: true);
         yield return new("Trips inside the 90 % interval", "Hour of departure", "Inside, %", [.. coverage, aim]);
 
         Series ByHour(Method method, Func<MethodScore, double?> share) => new(NameOf(method),
         [
             .. summary.Hours.Where(hour => share(hour.Of(method)) is not null)
-                .Select(hour => (double.Parse(hour.Name, CultureInfo.InvariantCulture), 100 * share(hour.Of(method))!.Value)),
+                .Select(hour => new PlotPoint(double.Parse(hour.Name, CultureInfo.InvariantCulture), 100 * share(hour.Of(method))!.Value)),
         ]);
     }
 
     private static Series Curve(IEnumerable<CalibrationPoint> points) =>
-        new(Ours, [.. points.Select(point => (100 * point.Promised, 100 * point.Observed))]);
+        new(Ours, [.. points.Select(point => new PlotPoint(100 * point.Promised, 100 * point.Observed))]);
 
     private static string ToHtml(ReportTable table)
     {

@@ -3,8 +3,10 @@ using System.Text;
 
 namespace StreamRouting.Cli.Reports;
 
+internal readonly record struct PlotPoint(double X, double Y);
+
 /// <summary>A named line of a plot. One that is only a <paramref name="Guide"/> is dashed, and has no marks.</summary>
-internal sealed record Series(string Name, IReadOnlyList<(double X, double Y)> Points, bool Guide = false)
+internal sealed record Series(string Name, IReadOnlyList<PlotPoint> Points, bool Guide = false)
 {
     /// <summary>Marks with no line between them.</summary>
     public bool Scattered { get; init; }

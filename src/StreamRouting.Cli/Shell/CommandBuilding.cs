@@ -11,4 +11,16 @@ internal static class CommandBuilding
             command.Options.Add(option);
         }
     }
+
+    public static Option<T> AsRequired<T>(this Option<T> option)
+    {
+        option.Required = true;
+        return option;
+    }
+
+    public static Option<T> WithDefault<T>(this Option<T> option, T usual)
+    {
+        option.DefaultValueFactory = _ => usual;
+        return option;
+    }
 }

@@ -16,11 +16,7 @@ internal static class NetworkOptions
     public static Option<string> Folder { get; } =
         TextOption.One("--network", "DIR", "A network folder, or a TNTP file.").Reads(NetworkFolder.FilesRead);
 
-    public static void AddTo(Command command)
-    {
-        command.Options.Add(Folder);
-        command.Options.Add(Holidays);
-    }
+    public static void AddTo(Command command) => command.Add(Folder, Holidays);
 
     public static RoadNetwork Network(ParseResult parsed) => NetworkIfGiven(parsed)
         ?? throw new BadInputException("Name the network with --network DIR. `streamrouting network import` makes one.");

@@ -2,26 +2,28 @@ using Spectre.Console;
 
 namespace StreamRouting.Cli.Shell;
 
+internal sealed record WorkState(string Doing, double? Share);
+
 /// <summary>Shows on standard error how far some work has come.</summary>
 internal static class ProgressBar
 {
     /// <summary>Runs work that reports what it is doing, and the share done if it knows that.</summary>
     public static async Task<T> RunAsync<T>(string doing, Func<Action<string, double?>, T> work)
     {
-        var latest = Tuple.Create(doing, (double?)null);
+        var latest = new WorkState(doing, null);
         var working = Task.Factory.StartNew(
-            () => work((what, share) => Volatile.Write(ref latest, Tuple.Create(what, share))), TaskCreationOptions.LongRunning);
+            () => work((what, share) => Volatile.Write(ref latest, new WorkState(what, share))), TaskCreationOptions.LongRunning);
 
         // Quick work should not flash a bar.
         if (await Task.WhenAny(working, Task.Delay(300)) != working)
         {
-            await ShowAsync(working, () => Volatile.Read(ref latest).ToValueTuple(), secondsBetweenLines: 5);
+            await ShowAsync(working, () => Volatile.Read(ref latest), secondsBetweenLines: 5);
         }
 
         return await working;
     }
 
-    public static async Task ShowAsync(Task work, Func<(string Doing, double? Share)> state, int secondsBetweenLines)
+    public static async Task ShowAsync(Task work, Func<WorkState> state, int secondsBetweenLines)
     {
         if (Console.IsErrorRedirected)
         {

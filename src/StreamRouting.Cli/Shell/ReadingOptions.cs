@@ -50,11 +50,7 @@ internal static class ReadingOptions
     public static void AddSettingsTo(Command command) => command.Add(Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
 
     /// <summary>For a command that can go on for ever.</summary>
-    public static void AddFollowTo(Command command)
-    {
-        command.Options.Add(Follow);
-        command.Options.Add(Poll);
-    }
+    public static void AddFollowTo(Command command) => command.Add(Follow, Poll);
 
     public static bool Follows(ParseResult parsed) => parsed.GetValue(Follow);
 

@@ -19,20 +19,14 @@ internal static class AssignCommand
 
     // A warm start is read in full before the routes that replace it are written.
     private static readonly Option<string> Routes = ResultFiles.Table("the routes in use", "--routes", mayReplace: Start);
-    private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
+    private static readonly Option<string> PlotFile = ResultFiles.Plot("the gap in each round");
 
-    public static Command Create()
-    {
-        var command = Output.Command(
-            "assign",
-            "Find the link flows at equilibrium for a table of demand.",
-            "assign --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --out flows.csv");
-        command.Options.Add(NetworkOptions.Folder);
-        DemandOptions.AddTo(command);
-        command.Add(Gap, DemandOptions.Guided, Start, Out, Routes, Drawing, Output.JsonOption);
-        command.SetAction(RunAsync);
-        return command;
-    }
+    public static Command Create() => DemandOptions.Command(
+        "assign",
+        "Find the link flows at equilibrium for a table of demand.",
+        "assign --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --out flows.csv",
+        [Gap, DemandOptions.Guided, Start, Out, Routes, PlotFile],
+        RunAsync);
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -52,7 +46,7 @@ internal static class AssignCommand
         ResultFiles.Write(parsed, Out, () =>
             ResultTable.OfLinks(problem.Network, ["flow", "cost"], link => [flows[link], problem.Links[link].Cost(flows[link])]));
         ResultFiles.Write(parsed, Routes, () => RouteFile.Of(solver));
-        ResultFiles.Draw(parsed, Drawing, () => Convergence(gaps));
+        ResultFiles.Draw(parsed, PlotFile, () => Convergence(gaps));
         var result = new
         {
             RelativeGap = gap,
@@ -69,19 +63,19 @@ internal static class AssignCommand
         };
         Output.Print(parsed, result, _ =>
         {
-            Facts.Line("demand", $"{problem.Trips:#,0.##} trips in {problem.Pairs.Length:N0} pairs");
-            Facts.Line("gap", $"{gap:g2} after {gaps.Count} rounds, in {seconds:0.00} s");
-            Facts.Line("objective", $"{summary.Objective:N3}");
+            TextReport.Line("demand", $"{problem.Trips:#,0.##} trips in {problem.Pairs.Length:N0} pairs");
+            TextReport.Line("gap", $"{gap:g2} after {gaps.Count} rounds, in {seconds:0.00} s");
+            TextReport.Line("objective", $"{summary.Objective:N3}");
             var byClass = summary is { SelfishCost: { } selfish, GuidedCost: { } guided }
                 ? $": {selfish:0.000} for the selfish, {guided:0.000} for the guided"
                 : "";
-            Facts.Line("mean trip", $"{summary.MeanCost:0.000} minutes{byClass}");
-            Facts.Line("most delay", "link: flow, minutes (at free flow)", MostDelayed(problem, flows));
+            TextReport.Line("mean trip", $"{summary.MeanCost:0.000} minutes{byClass}");
+            TextReport.Line("most delay", "link: flow, minutes (at free flow)", MostDelayed(problem, flows));
         });
     }
 
     public static Plot Convergence(IEnumerable<double> gaps) => new("Convergence", "Round", "Gap, as a power of ten",
-        new Series("Relative gap", [.. gaps.Select((gap, round) => (round + 1.0, Math.Log10(Math.Max(gap, 1e-16))))]));
+        new Series("Relative gap", [.. gaps.Select((gap, round) => new PlotPoint(round + 1, Math.Log10(Math.Max(gap, 1e-16))))]));
 
     private static IEnumerable<string> MostDelayed(AssignmentProblem problem, double[] flows) => problem.Links.Index()
         .OrderByDescending(link => flows[link.Index] * link.Item.Congestion(flows[link.Index]).Delay)

@@ -18,26 +18,20 @@ internal static class BraessCommand
     private static readonly Option<int> Steps = NumberOption.Whole("--steps", "N", 20, 1, 1000, "How many capacities to try.");
     private static readonly Option<double> Gap = DemandOptions.Gap(1e-10);
     private static readonly Option<string> Out = ResultFiles.Table("the curve, or the harmful links");
-    private static readonly Option<string> Drawing = ResultFiles.Drawing("trips' cost against the capacity of --link");
+    private static readonly Option<string> PlotFile = ResultFiles.Plot("trips' cost against the capacity of --link");
 
-    public static Command Create()
-    {
-        var command = Output.Command(
-            "braess",
-            "Say whether opening a link makes trips slower.",
-            "study braess --network Braess_net.tntp --demand Braess_trips.tntp --link 4 --plot braess.svg");
-        command.Options.Add(NetworkOptions.Folder);
-        DemandOptions.AddTo(command);
-        command.Add(Bridge, Steps, DemandOptions.Guided, Gap, Out, Drawing, Output.JsonOption);
-        command.SetAction(RunAsync);
-        return command;
-    }
+    public static Command Create() => DemandOptions.Command(
+        "braess",
+        "Say whether opening a link makes trips slower.",
+        "study braess --network Braess_net.tntp --demand Braess_trips.tntp --link 4 --plot braess.svg",
+        [Bridge, Steps, DemandOptions.Guided, Gap, Out, PlotFile],
+        RunAsync);
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var (problem, gap) = (DemandOptions.Problem(parsed, cancellation), parsed.GetValue(Gap));
         int[] bridge = [.. (parsed.GetValue(Bridge) ?? []).Select(link => problem.Network.LinkNamed(link).Index).Distinct()];
-        if (bridge.Length == 0 && parsed.GetValue(Drawing) is not null)
+        if (bridge.Length == 0 && parsed.GetValue(PlotFile) is not null)
         {
             throw new BadInputException("--plot draws the curve of a --link, so name one.");
         }
@@ -72,12 +66,12 @@ internal static class BraessCommand
         var links = harmful.ConvertAll(each => new { LinkId = network.Links[each.Link].Id, each.Flow, each.Saving });
         Output.Print(parsed, new { MeanCost = mean, HarmfulLinks = links }, _ =>
         {
-            Facts.Line("mean trip", $"{mean:0.000} minutes");
+            TextReport.Line("mean trip", $"{mean:0.000} minutes");
             var savings = links.Take(LinksShown)
                 .Select(
                     each =>
                     $"closing {each.LinkId}, with a flow of {each.Flow:#,0.#}, saves {each.Saving:0.#####} minutes a trip");
-            Facts.Line("harmful", $"{links.Count} of {network.Links.Length:N0} links, each closed alone", savings);
+            TextReport.Line("harmful", $"{links.Count} of {network.Links.Length:N0} links, each closed alone", savings);
         });
     }
 
@@ -90,21 +84,21 @@ internal static class BraessCommand
         var best = curve.Last(point => point.MeanCost <= curve.Min(each => each.MeanCost) + noise);
         ResultFiles.Write(parsed, Out, () => new ResultTable(network, ["capacity", "mean_cost", "greatest_cost", "toll"],
             curve.Select(point => new ResultRow([bridge[0]], [point.Capacity, point.MeanCost, point.GreatestCost, point.Toll]))));
-        ResultFiles.Draw(parsed, Drawing, () => new Plot(
-            $"Opening link {ResultTable.Spell(network, bridge)}", "Capacity, vehicles an hour", "Change from closed, minutes",
-            new Series("Mean trip", curve.ConvertAll(point => (point.Capacity, point.MeanCost - curve[0].MeanCost))),
-            new Series("Longest trip", curve.ConvertAll(point => (point.Capacity, point.GreatestCost - curve[0].GreatestCost)))));
+        ResultFiles.Draw(parsed, PlotFile, () => new Plot(
+            $"Opening link {ResultTable.FormatLinks(network, bridge)}", "Capacity, vehicles an hour", "Change from closed, minutes",
+            new Series("Mean trip", curve.ConvertAll(point => new PlotPoint(point.Capacity, point.MeanCost - curve[0].MeanCost))),
+            new Series("Longest trip", curve.ConvertAll(point => new PlotPoint(point.Capacity, point.GreatestCost - curve[0].GreatestCost)))));
         Output.Print(parsed, new { Mean = mean, Greatest = greatest, Best = best, Curve = curve }, _ =>
         {
             Describe("mean trip", mean, curve[0].MeanCost, curve[^1].MeanCost);
             Describe("longest trip", greatest, curve[0].GreatestCost, curve[^1].GreatestCost);
             var remedy = best.Capacity == 0 ? "close it" : $"hold it to {best.Capacity:#,0.##} vehicles an hour";
-            Facts.Line("best", curve.Count == 1 ? "nobody uses it" : best == curve[^1] ? "leave it open"
+            TextReport.Line("best", curve.Count == 1 ? "nobody uses it" : best == curve[^1] ? "leave it open"
                 : $"{remedy}, or charge {best.Toll:0.##} minutes, for a mean of {best.MeanCost:0.000}");
         });
     }
 
-    private static void Describe(string measure, BraessVerdict verdict, double closed, double open) => Facts.Line(
+    private static void Describe(string measure, BraessVerdict verdict, double closed, double open) => TextReport.Line(
         measure,
         $"{closed:0.000} minutes closed, {open:0.000} open: " + (verdict.OpenIsWorse ? "opening it hurts"
             : verdict.SomeCapacityIsWorse ? "opening it part way hurts"

@@ -26,18 +26,12 @@ internal static class CapacityCommand
         NumberOption.Whole("--starts", "N", 3, 1, 100, "How many starts the best is taken from.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's cars, trucks and added capacity");
 
-    public static Command Create()
-    {
-        var command = Output.Command(
-            "capacity",
-            "Assign cars and trucks, and say where to add capacity.",
-            "study capacity --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --scale 0.4 --out added.geojson");
-        command.Options.Add(NetworkOptions.Folder);
-        DemandOptions.AddTo(command);
-        command.Add(Trucks, Risk, Added, Building, Excess, Fairness, Count, Starts, DemandOptions.Seed, Out, Output.JsonOption);
-        command.SetAction(RunAsync);
-        return command;
-    }
+    public static Command Create() => DemandOptions.Command(
+        "capacity",
+        "Assign cars and trucks, and say where to add capacity.",
+        "study capacity --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --scale 0.4 --out added.geojson",
+        [Trucks, Risk, Added, Building, Excess, Fairness, Count, Starts, DemandOptions.Seed, Out],
+        RunAsync);
 
     private static Option<double> Weight(string name, string what) =>
         NumberOption.Real(name, "W", 1, 0, 1e6, $"The vehicle-minutes that {what} counts for.");
@@ -74,10 +68,10 @@ internal static class CapacityCommand
         Output.Print(parsed, new { plan.Objective, Parts = plan.Objectives, Routes = routes, Widened = widened }, _ =>
         {
             var (travel, unfairness, excess, building) = plan.Objectives;
-            Facts.Line("routes", $"{routes:N0} for {problem.Pairs.Length:N0} pairs");
-            Facts.Line("objective", $"{plan.Objective:N0}: travel {travel:N0}, unfairness {unfairness:N0}, excess {excess:N0}, "
+            TextReport.Line("routes", $"{routes:N0} for {problem.Pairs.Length:N0} pairs");
+            TextReport.Line("objective", $"{plan.Objective:N0}: travel {travel:N0}, unfairness {unfairness:N0}, excess {excess:N0}, "
                 + $"building {building:N0}");
-            Facts.Line("widen", $"{widened.Count:N0} links", widened.Take(LinksShown).Select(link =>
+            TextReport.Line("widen", $"{widened.Count:N0} links", widened.Take(LinksShown).Select(link =>
                 $"{link.LinkId} by {link.AddedCapacity:N0}"
                 + (link.Excess >= 0.5 ? $", and it is still {link.Excess:N0} over its target" : "")));
         });

@@ -10,13 +10,8 @@ namespace StreamRouting.Cli.Studies;
 /// <summary>The options of every command that loads a table of demand onto a network.</summary>
 internal static class DemandOptions
 {
-    private static readonly Option<string> File = new("--demand")
-    {
-        HelpName = "FILE",
-        Description = "A TNTP _trips file, or a CSV of from,to,volume in vehicles an hour.",
-        Required = true,
-    };
-
+    private static readonly Option<string> File =
+        TextOption.One("--demand", "FILE", "A TNTP _trips file, or a CSV of from,to,volume in vehicles an hour.").AsRequired();
     private static readonly Option<double> Scale = NumberOption.Real("--scale", "X", 1, 1e-6, 1e6, "Multiplies the demand.");
     private static readonly Option<double?> Toll =
         NumberOption.Optional("--toll-weight", "W", 0, 1e6, "Minutes for a unit of toll. By default the network's, or 0.");
@@ -35,6 +30,16 @@ internal static class DemandOptions
         NumberOption.Real("--gap", "G", usual, EquilibriumSolver.LeastGap, 1, "The relative gap at which to stop.");
 
     public static void AddTo(Command command) => command.Add(File, Scale, Toll, Distance, Skip);
+
+    /// <summary>A command that needs a network and its demand, and no store.</summary>
+    public static Command Command(
+        string name, string summary, string example, Option[] options, Func<ParseResult, CancellationToken, Task> run)
+    {
+        var command = Output.Command(name, summary, example);
+        command.Add(NetworkOptions.Folder, File, [Scale, Toll, Distance, Skip, .. options, Output.JsonOption]);
+        command.SetAction(run);
+        return command;
+    }
 
     public static AssignmentProblem Problem(ParseResult parsed, CancellationToken cancellation) =>
         Problem(parsed, NetworkOptions.Network(parsed), cancellation);

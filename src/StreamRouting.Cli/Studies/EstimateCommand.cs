@@ -9,13 +9,8 @@ namespace StreamRouting.Cli.Studies;
 
 internal static class EstimateCommand
 {
-    private static readonly Option<string> Demand = new("--demand")
-    {
-        HelpName = "FILE",
-        Description = "A CSV of from,to,depart,vehicles: everyone who is on the roads.",
-        Required = true,
-    };
-
+    private static readonly Option<string> Demand =
+        TextOption.One("--demand", "FILE", "A CSV of from,to,depart,vehicles: everyone who is on the roads.").AsRequired();
     private static readonly Option<string[]> Counts =
         TextOption.Repeated("--counts", "FILE", "A CSV of link_id,start,end,count, or a file of readings with flows.");
     private static readonly Option<string[]> Times = TextOption.Repeated("--trip-times", "FILE", "A CSV of from,to,depart,seconds.");
@@ -57,14 +52,14 @@ internal static class EstimateCommand
         var sensors = Named(Sensors);
         DemandOptions.RemarkOnCapacities(network);
         var settings = ReadingOptions.SettingsOf(parsed, network);
-        var survey = new Survey(parsed.GetRequiredValue(Demand), settings, parsed.GetValue(Step), 60 * parsed.GetValue(Delay), Output.Note);
-        var (roads, step) = (survey.Roads, survey.StepSeconds);
+        var inputs = new EstimationInputs(parsed.GetRequiredValue(Demand), settings, parsed.GetValue(Step), 60 * parsed.GetValue(Delay), Output.Note);
+        var (roads, step) = (inputs.Roads, inputs.StepSeconds);
         var period = Math.Max(1, 60 * parsed.GetValue(Period) / step);
         WarnOfRounding(roads.Distorted, step);
         List<Evidence> evidence =
         [
-            .. (parsed.GetValue(Counts) ?? []).SelectMany(path => survey.Counts(path, period, cancellation)),
-            .. (parsed.GetValue(Times) ?? []).SelectMany(survey.TripTimes),
+            .. (parsed.GetValue(Counts) ?? []).SelectMany(path => inputs.Counts(path, period, cancellation)),
+            .. (parsed.GetValue(Times) ?? []).SelectMany(inputs.TripTimes),
         ];
         var estimator = new StateEstimator(roads.Model, evidence, cancellation)
         {

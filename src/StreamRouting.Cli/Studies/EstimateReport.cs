@@ -42,15 +42,15 @@ internal sealed record EstimateReport(
     public void Print()
     {
         var moved = $"{Contradictions.Count:N0} had to move by over {Contradiction} sds";
-        Facts.Line(
+        TextReport.Line(
             "readings", $"{Readings:N0}, on {Groups:N0} groups in steps of {StepSeconds} s; {moved}",
             Contradictions.Take(Shown).Select(each => $"{each}"));
-        Facts.Line("total time", $"{VehicleHours.Least:#,0.#} to {VehicleHours.Greatest:#,0.#} vehicle-hours");
+        TextReport.Line("total time", $"{VehicleHours.Least:#,0.#} to {VehicleHours.Greatest:#,0.#} vehicle-hours");
         if (Links.Count > 0)
         {
             var widest = Links.OrderBy(each => each.Least - each.Greatest).Take(Shown)
                 .Select(each => $"{each.LinkId}: {each.Least:#,0.#} to {each.Greatest:#,0.#}");
-            Facts.Line("volumes", Links.Count > Shown ? $"the widest of {Links.Count:N0} links" : "in vehicles", widest);
+            TextReport.Line("volumes", Links.Count > Shown ? $"the widest of {Links.Count:N0} links" : "in vehicles", widest);
         }
 
         if (NewSensors.Count > 0)
@@ -58,7 +58,7 @@ internal sealed record EstimateReport(
             var (name, least, greatest) =
                 Links.Count > 0 ? Links[0] : new("the total time", VehicleHours.Least, VehicleHours.Greatest);
             var widths = NewSensors.Select(each => $"a counter on {each.LinkId} leaves at most {each.Width:#,0.#}");
-            Facts.Line("new sensor", $"{name} is open by {greatest - least:#,0.#}", widths);
+            TextReport.Line("new sensor", $"{name} is open by {greatest - least:#,0.#}", widths);
         }
     }
 }

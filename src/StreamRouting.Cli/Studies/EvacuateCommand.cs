@@ -11,34 +11,20 @@ namespace StreamRouting.Cli.Studies;
 
 internal static class EvacuateCommand
 {
-    private const int RehearsedArcs = 5_000_000;
+    private const int MaxSimulatedArcs = 5_000_000;
 
     private static readonly Dictionary<string, EvacuationMethod> Methods =
         Enum.GetValues<EvacuationMethod>().ToDictionary(NameOf);
 
-    private static readonly Option<string> Vehicles = new("--vehicles")
-    {
-        HelpName = "FILE",
-        Description = "A CSV of node_id,vehicles, and ready_seconds for those who cannot leave at once.",
-        Required = true,
-    };
-
-    private static readonly Option<string[]> Exits = new("--exit")
-    {
-        HelpName = "NODE",
-        Description = "A safe place. Repeat it for several.",
-        Required = true,
-    };
+    private static readonly Option<string> Vehicles =
+        TextOption.One("--vehicles", "FILE", "A CSV of node_id,vehicles, and ready_seconds for those who cannot leave at once.").AsRequired();
+    private static readonly Option<string[]> Exits =
+        TextOption.Repeated("--exit", "NODE", "A safe place. Repeat it for several.").AsRequired();
     private static readonly Option<string> At = TextOption.One("--at", "TIME", "When the order is given. By default, now.");
     private static readonly Option<int> Within =
         NumberOption.Whole("--within-minutes", "N", 60, 1, 720, "By when everyone must be out.");
-    private static readonly Option<string> Method = new Option<string>("--method")
-    {
-        HelpName = "NAME",
-        Description = $"One of {string.Join(", ", Methods.Keys)}.",
-        DefaultValueFactory = _ => NameOf(EvacuationMethod.Safest),
-    }.AcceptOnlyFromAmong([.. Methods.Keys]);
-
+    private static readonly Option<string> Method = TextOption.One("--method", "NAME", $"One of {string.Join(", ", Methods.Keys)}.")
+        .WithDefault(NameOf(EvacuationMethod.Safest)).AcceptOnlyFromAmong([.. Methods.Keys]);
     private static readonly Option<double> LaneRisk =
         NumberOption.Real("--lane-risk", "P", 0.01, 0, 0.9, "The chance that a kilometre of a lane is blocked.");
     private static readonly Option<int?> Step =
@@ -46,8 +32,8 @@ internal static class EvacuateCommand
     private static readonly Option<int> Generations =
         NumberOption.Whole("--generations", "N", 100, 1, 1_000_000, "For the genetic methods.");
     private static readonly Option<string> Out = ResultFiles.Table("each convoy's departure, size and route");
-    private static readonly Option<string> Drawing =
-        ResultFiles.Drawing("the vehicles that have left and that are out, over time");
+    private static readonly Option<string> PlotFile =
+        ResultFiles.Plot("the vehicles that have left and that are out, over time");
 
     public static Command Create()
     {
@@ -55,7 +41,7 @@ internal static class EvacuateCommand
             "evacuate",
             "Plan who leaves an area when, and by which way.",
             "evacuate --vehicles vehicles.csv --exit 5x91 --at 2012-06-05T17:00 --network la --out plan.geojson");
-        command.Add(Vehicles, Exits, At, Within, Method, LaneRisk, Step, Generations, DemandOptions.Seed, Out, Drawing,
+        command.Add(Vehicles, Exits, At, Within, Method, LaneRisk, Step, Generations, DemandOptions.Seed, Out, PlotFile,
             Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -98,11 +84,11 @@ internal static class EvacuateCommand
             // The plan is judged on states that no method has seen. A large one averages itself, and needs fewer.
             report("Rehearsing", null);
             var samples =
-                Math.Clamp(RehearsedArcs / plan.Convoys.Sum(convoy => convoy.Arcs.Length + 1), 20, GeneticPlanner.FinalSamples);
+                Math.Clamp(MaxSimulatedArcs / plan.Convoys.Sum(convoy => convoy.Arcs.Length + 1), 20, GeneticPlanner.FinalSamples);
             return new EvacuationReport(roads, problem, plan, new SampledStates(samples, ~seed), cancellation);
         });
         ResultFiles.Write(parsed, Out, result.Table);
-        ResultFiles.Draw(parsed, Drawing, result.Plot);
+        ResultFiles.Draw(parsed, PlotFile, result.Plot);
         Output.Print(parsed, result, _ => result.Print());
     }
 }

@@ -67,7 +67,7 @@ internal sealed class EvacuationReport
         ["from", "to", "vehicles", "depart_seconds", "arrive_seconds", "success", "links"],
         rows.Select(row => new ResultRow(
             row.Links,
-            [row.From, row.To, row.Vehicles, row.Depart, row.Arrive, row.Success, ResultTable.Spell(network, row.Links)])));
+            [row.From, row.To, row.Vehicles, row.Depart, row.Arrive, row.Success, ResultTable.FormatLinks(network, row.Links)])));
 
     public Plot Plot() =>
         new("Evacuation", "Minutes after the order", "Vehicles", Curve("Have left", row => row.Depart),
@@ -76,11 +76,11 @@ internal sealed class EvacuationReport
     public void Print()
     {
         var proof = ProvedBest ? "proved best" : "not proved best";
-        Facts.Line("method", $"{Method}, {proof}, in steps of {StepSeconds} s from {Start:ddd yyyy-MM-dd HH:mm}");
-        Facts.Line("plan", $"{Vehicles:N0} vehicles in {Convoys:N0} convoys, all out in {ClearSeconds / 60.0:0.#} minutes",
+        TextReport.Line("method", $"{Method}, {proof}, in steps of {StepSeconds} s from {Start:ddd yyyy-MM-dd HH:mm}");
+        TextReport.Line("plan", $"{Vehicles:N0} vehicles in {Convoys:N0} convoys, all out in {ClearSeconds / 60.0:0.#} minutes",
             Exits.Select(exit => $"{exit.Vehicles:N0} to {exit.NodeId}"));
-        Facts.Line("worst convoy", $"finds room all the way with a chance of {WorstSuccess:P1}");
-        Facts.Line("expected", $"{ExpectedInTime:N0} out in time, after {ExpectedSeconds / 60:0.#} minutes on average; "
+        TextReport.Line("worst convoy", $"finds room all the way with a chance of {WorstSuccess:P1}");
+        TextReport.Line("expected", $"{ExpectedInTime:N0} out in time, after {ExpectedSeconds / 60:0.#} minutes on average; "
             + $"{ExpectedWithoutQueueing:N0} if none could queue");
     }
 
@@ -88,7 +88,7 @@ internal sealed class EvacuationReport
     [
         .. from part in Enumerable.Range(0, PlotPoints + 1)
            let time = (double)part * ClearSeconds / PlotPoints
-           select (time / 60, (double)rows.Where(row => seconds(row) <= time).Sum(row => row.Vehicles)),
+           select new PlotPoint(time / 60, rows.Where(row => seconds(row) <= time).Sum(row => row.Vehicles)),
     ]);
 
     internal sealed record ExitUse(string NodeId, int Vehicles);

@@ -12,7 +12,7 @@ internal static class ResultFiles
     public static Option<string> Table(string what, string name = "--out", Option? mayReplace = null) =>
         OverwriteGuard.ResultOption(name, $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson.", mayReplace);
 
-    public static Option<string> Drawing(string what)
+    public static Option<string> Plot(string what)
     {
         var option = OverwriteGuard.ResultOption("--plot", $"Draw {what}, as SVG.");
         option.Validators.Add(given =>

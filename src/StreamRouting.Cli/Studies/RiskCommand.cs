@@ -18,20 +18,14 @@ internal static class RiskCommand
     private static readonly Option<int> Draws =
         NumberOption.Whole("--draws", "N", 1000, 2, 1_000_000, "Samples of the links' times.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's flow, beside that at plain equilibrium");
-    private static readonly Option<string> Drawing = ResultFiles.Drawing("the gap in each round");
+    private static readonly Option<string> PlotFile = ResultFiles.Plot("the gap in each round");
 
-    public static Command Create()
-    {
-        var command = Output.Command(
-            "risk",
-            "Assign drivers who weigh mean time against lateness (MSA-RPA).",
-            "study risk --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --out flows.csv");
-        command.Options.Add(NetworkOptions.Folder);
-        DemandOptions.AddTo(command);
-        command.Add(Gap, Sds, Correlation, Benchmark, Draws, DemandOptions.Seed, Out, Drawing, Output.JsonOption);
-        command.SetAction(RunAsync);
-        return command;
-    }
+    public static Command Create() => DemandOptions.Command(
+        "risk",
+        "Assign drivers who weigh mean time against lateness (MSA-RPA).",
+        "study risk --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --out flows.csv",
+        [Gap, Sds, Correlation, Benchmark, Draws, DemandOptions.Seed, Out, PlotFile],
+        RunAsync);
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -61,7 +55,7 @@ internal static class RiskCommand
         ResultFiles.Write(parsed, Out, () => ResultTable.OfLinks(
             problem.Network, ["flow", "cost", "sd", "plain_flow"],
             link => [flows[link], problem.Links[link].Cost(flows[link]), sds[link], usual[link]]));
-        ResultFiles.Draw(parsed, Drawing, () => AssignCommand.Convergence(gaps));
+        ResultFiles.Draw(parsed, PlotFile, () => AssignCommand.Convergence(gaps));
         var result = new
         {
             RelativeGap = gaps[^1],
@@ -74,11 +68,11 @@ internal static class RiskCommand
         };
         Output.Print(parsed, result, _ =>
         {
-            Facts.Line(
+            TextReport.Line(
                 "gap", $"{result.RelativeGap:g2} after {result.Rounds} rounds, with {result.RoutesPerPair:0.0} routes a pair");
-            Facts.Line(
+            TextReport.Line(
                 "mean trip", $"{result.MeanCost:0.000} minutes, against {result.PlainMeanCost:0.000} at plain equilibrium");
-            Facts.Line("link flows", $"differ from it by {result.FlowChange:P0}");
+            TextReport.Line("link flows", $"differ from it by {result.FlowChange:P0}");
         });
     }
 }

@@ -35,7 +35,7 @@ internal static class SimulateCommand
         NumberOption.Real("--circuity", "X", 1.5, 1, 100, "Rate the routes within this multiple of the least free-flow time.");
     private static readonly Option<string> Out = ResultFiles.Table("each link's PMF in each slot");
     private static readonly Option<string> Routes = ResultFiles.Table("the trip's routes", "--routes");
-    private static readonly Option<string> Drawing = ResultFiles.Drawing("the trip's routes by mean and 95th percentile");
+    private static readonly Option<string> PlotFile = ResultFiles.Plot("the trip's routes by mean and 95th percentile");
 
     public static Command Create()
     {
@@ -44,7 +44,7 @@ internal static class SimulateCommand
             "Draw random demand, to get travel-time PMFs without sensors.",
             "simulate --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --prior --from 1 --to 20");
         DemandOptions.AddTo(command);
-        command.Add(Profile, Draws, Spread, Gap, DemandOptions.Seed, Prior, Days, From, To, Ratio, Out, Routes, Drawing,
+        command.Add(Profile, Draws, Spread, Gap, DemandOptions.Seed, Prior, Days, From, To, Ratio, Out, Routes, PlotFile,
             Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -87,7 +87,7 @@ internal static class SimulateCommand
 
         ResultFiles.Write(parsed, Out, () => Pmfs(times, network));
         ResultFiles.Write(parsed, Routes, () => Rated(paths, network));
-        ResultFiles.Draw(parsed, Drawing, () => Front(paths, $"Routes from {parsed.GetValue(From)} to {parsed.GetValue(To)}"));
+        ResultFiles.Draw(parsed, PlotFile, () => Front(paths, $"Routes from {parsed.GetValue(From)} to {parsed.GetValue(To)}"));
         var front = paths.FindAll(each => each.OnFront);
         var result = new
         {
@@ -106,13 +106,13 @@ internal static class SimulateCommand
         };
         Output.Print(parsed, result, _ =>
         {
-            Facts.Line("solved",
+            TextReport.Line("solved",
                 $"{result.Slots} slots of {result.Draws:N0} draws, to a gap of {times.WorstGap:g2}, in {seconds:0.0} s");
             var stored = $"stored for {string.Join(", ", days.Select(PmfStore.NameOf))}";
-            Facts.Line("prior", session is null ? "not stored; --prior does that" : stored);
+            TextReport.Line("prior", session is null ? "not stored; --prior does that" : stored);
             var best = front.Select(each =>
-                $"mean {each.Mean:0.0}, p95 {each.P95:0.0} minutes: links {ResultTable.Spell(network, each.Links)}");
-            Facts.Line("routes", paths.Count == 0 ? null : $"{paths.Count:N0}, with {front.Count} on the front", best);
+                $"mean {each.Mean:0.0}, p95 {each.P95:0.0} minutes: links {ResultTable.FormatLinks(network, each.Links)}");
+            TextReport.Line("routes", paths.Count == 0 ? null : $"{paths.Count:N0}, with {front.Count} on the front", best);
         });
     }
 
@@ -123,7 +123,7 @@ internal static class SimulateCommand
                 (problem.Network.NodeNamed(from), problem.Network.NodeNamed(to)) is var (start, end) && start != end
                 ? Circuity.Paths(problem, start, end, parsed.GetValue(Ratio), cancellation)
                 : throw new BadInputException("--from and --to name the same node."),
-            (null, null) when (parsed.GetValue(Drawing) ?? parsed.GetValue(Routes)) is null => [],
+            (null, null) when (parsed.GetValue(PlotFile) ?? parsed.GetValue(Routes)) is null => [],
             _ => throw new BadInputException("Rating a trip's routes needs both --from and --to."),
         };
 
@@ -131,12 +131,12 @@ internal static class SimulateCommand
         network,
         ["on_front", "free_flow_seconds", "mean_seconds", "p95_seconds", "links"],
         from path in paths
-        let links = ResultTable.Spell(network, path.Links)
+        let links = ResultTable.FormatLinks(network, path.Links)
         select new ResultRow(path.Links, [path.OnFront ? 1 : 0, 60 * path.FreeFlow, 60 * path.Mean, 60 * path.P95, links]));
 
     private static Plot Front(List<SimulatedPath> paths, string title)
     {
-        var points = paths.ToLookup(path => path.OnFront, path => (path.Mean, path.P95));
+        var points = paths.ToLookup(path => path.OnFront, path => new PlotPoint(path.Mean, path.P95));
         var dominated = new Series("Dominated", [.. points[false]], Guide: true) { Scattered = true };
         return new Plot(
             title, "Mean, minutes", "95th percentile, minutes", new Series("Not dominated", [.. points[true]]), dominated);

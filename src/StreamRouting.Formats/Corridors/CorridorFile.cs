@@ -27,7 +27,6 @@ internal static class CorridorFile
         var spellings = new ConcurrentDictionary<string, string>();
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var link = network.FindLink(table.Id(linkId))
                 ?? throw table.Error($"the network has no link {UserText.Quote(table.Id(linkId))}.");
             var corridor = corridors.GetValueOrDefault(table.Id(id)) ?? new Corridor(table.Id(id), null, []);

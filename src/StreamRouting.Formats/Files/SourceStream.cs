@@ -17,6 +17,19 @@ internal sealed class SourceStream(Source source, Stream inner, CancellationToke
     public static BadInputException Damaged(string name, Exception? cause = null) =>
         new($"{name} is cut short or damaged. Fetch or copy it again.", cause);
 
+    /// <summary>Runs a library's reader. They have no one type of exception for damaged data.</summary>
+    public static T Guard<T>(string name, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not (BadInputException or OperationCanceledException))
+        {
+            throw Damaged(name, error);
+        }
+    }
+
     /// <summary>The first bytes, which are still to be read afterwards.</summary>
     public ReadOnlySpan<byte> Start()
     {

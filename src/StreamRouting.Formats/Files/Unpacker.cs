@@ -15,24 +15,12 @@ internal sealed class Unpacker(CancellationToken cancellation)
     /// <summary>What a source holds. Each is closed when the next is asked for.</summary>
     public IEnumerable<OpenSource> Contents(Source source) => Contents(source, source.Open(), 0);
 
-    private static ZipArchive OpenZip(string name, Stream bytes) => Guard(name, () =>
+    private static ZipArchive OpenZip(string name, Stream bytes) => SourceStream.Guard(name, () =>
     {
         var archive = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
         _ = archive.Entries;
         return archive;
     });
-
-    private static T Guard<T>(string name, Func<T> open)
-    {
-        try
-        {
-            return open();
-        }
-        catch (Exception error) when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
-        {
-            throw SourceStream.Damaged(name, error);
-        }
-    }
 
     private static string? UnreadKind(ReadOnlySpan<byte> start) => start switch
     {
@@ -93,7 +81,7 @@ internal sealed class Unpacker(CancellationToken cancellation)
                 throw new BadInputException($"{name} needs a password. Unpack it first.");
             }
 
-            var member = new Source(name, () => Guard(name, entry.Open)) { IsMember = true, Crc32 = entry.Crc32 };
+            var member = new Source(name, () => SourceStream.Guard(name, entry.Open)) { IsMember = true, Crc32 = entry.Crc32 };
             foreach (var each in Contents(member, member.Open(), depth + 1))
             {
                 yield return each;

@@ -40,7 +40,6 @@ internal static class SensorFile
         var type = freeway == Header.Absent ? Header.Absent : table.Column("Type");
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var signed = Compass.Bearing(table.Text(direction) ?? "");
             if (table[type] is "" or "ML" or "Mainline")
             {

@@ -92,7 +92,7 @@ internal static partial class FormatSniffer
         }
 
         // A first row with no names could hold a vehicle's id.
-        var names = header.Names.Take(12).Any(name => TimeSpelling.IsTime(name))
+        var names = header.Names.Take(12).Any(name => TimestampParts.IsTime(name))
             ? "it has no header"
             : $"its columns are {string.Join(", ", header.Names.Take(12).Select(name => UserText.Quote(name)))}";
         return settings.Columns.Values.FirstOrDefault(name => !header.Has(name)) is { } missing

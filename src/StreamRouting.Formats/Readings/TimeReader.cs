@@ -13,7 +13,7 @@ internal sealed partial class TimeReader(FileContext file)
 
     private readonly Dictionary<string, Instant> remembered = new(StringComparer.Ordinal);
     private string lastDate = "";
-    private DateSpelling lastSpelling;
+    private DateCandidates lastCandidates;
     private DateOrder? order = file.Settings.DateOrder;
 
     /// <summary>The zone in which the format writes local times.</summary>
@@ -25,7 +25,7 @@ internal sealed partial class TimeReader(FileContext file)
     public IEnumerable<string> Ahead { get; init; } = [];
 
     /// <summary>Whether a bad cell must not be quoted, because a shifted row could have put a vehicle's id there.</summary>
-    public bool Private { get; init; }
+    public bool HidesCells { get; init; }
 
     /// <summary>False, with the row rejected, where the text is no time.</summary>
     public bool TryRead(ReadOnlySpan<char> text, out Instant time)
@@ -52,8 +52,8 @@ internal sealed partial class TimeReader(FileContext file)
     private bool TryParse(ReadOnlySpan<char> text, out Instant time)
     {
         time = default;
-        var shown = Private ? "the time" : UserText.Quote(text);
-        if (TimeSpelling.Parse(text) is not { } written || SpellingOf(written.Date) is not { IsDate: true } spelling)
+        var shown = HidesCells ? "the time" : UserText.Quote(text);
+        if (TimestampParts.Parse(text) is not { } written || CandidatesOf(written.Date) is not { IsDate: true } spelling)
         {
             return file.Reject(RowCauses.BadTime, $"{shown} is not a date and time such as 2012-05-01T07:30:00-07:00");
         }
@@ -110,18 +110,18 @@ internal sealed partial class TimeReader(FileContext file)
         _ => new(DateTimeZone.Utc, "the default; --time-zone sets another"),
     };
 
-    private DateSpelling SpellingOf(string date)
+    private DateCandidates CandidatesOf(string date)
     {
         if (date != lastDate)
         {
             lastDate = date;
-            lastSpelling = DateSpelling.Parse(date);
+            lastCandidates = DateCandidates.Parse(date);
         }
 
-        return lastSpelling;
+        return lastCandidates;
     }
 
-    private LocalDate? DateOf(DateSpelling date, string text)
+    private LocalDate? DateOf(DateCandidates date, string text)
     {
         if (date.MonthFirst == date.DayFirst)
         {
@@ -135,14 +135,14 @@ internal sealed partial class TimeReader(FileContext file)
     }
 
     // A spreadsheet rewrites the dates in a day's file, but leaves the one in its name.
-    private DateOrder? OrderInFileName(DateSpelling date)
+    private DateOrder? OrderInFileName(DateCandidates date)
     {
-        var named = DateSpelling.Parse(DateInName().Match(Path.GetFileName(file.Name)).Value).MonthFirst;
+        var named = DateCandidates.Parse(DateInName().Match(Path.GetFileName(file.Name)).Value).MonthFirst;
         return named == date.MonthFirst ? DateOrder.MonthFirst : named == date.DayFirst ? DateOrder.DayFirst : null;
     }
 
     private DateOrder? OrderAhead() =>
-        Ahead.Select(text => SpellingOf(TimeSpelling.Parse(text)?.Date ?? "").Proves).FirstOrDefault(proof => proof is not null);
+        Ahead.Select(text => CandidatesOf(TimestampParts.Parse(text)?.Date ?? "").Proves).FirstOrDefault(proof => proof is not null);
 
     [GeneratedRegex("(?<![0-9])(19|20)[0-9]{2}([-_]?)[01][0-9]\\2[0-3][0-9](?![0-9])")]
     private static partial Regex DateInName();

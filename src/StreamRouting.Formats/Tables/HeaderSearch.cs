@@ -43,7 +43,7 @@ internal static class HeaderSearch
     private static List<Header> Candidates(string lines, char separator, bool ended)
     {
         var text = lines.ToCharArray();
-        using var splitter = new RowSplitter(text.AsMemory(0, Quotes.HideStrays(text, separator, ended)), separator, margin: 0);
+        using var splitter = new RowSplitter(text.AsMemory(0, StrayQuotes.Hide(text, separator, ended)), separator, margin: 0);
         var (rows, numbers) = (new List<string[]>(), new List<int>());
         while (rows.Count < MaxTitleRows + SampleRows && splitter.Next())
         {

@@ -11,17 +11,17 @@ internal static class HolidayFile
     {
         using var window = FileText.Open(path);
         var header = HeaderSearch.Find(
-            window, row => row.Has("date") || Spelling(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
+            window, row => row.Has("date") || Candidates(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
             ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");
         using var table = new Table(window, header, hasNames: header.Has("date"));
         var column = Math.Max(0, table.Column("date"));
-        var rows = new List<(long Line, string Text, DateSpelling Date)>();
-        while (table.Next())
+        var rows = new List<(long Line, string Text, DateCandidates Date)>();
+        while (table.NextOfAnyWidth())
         {
             if (table[0] is not ['#', ..])
             {
                 var text = table[column].ToString();
-                rows.Add((table.Line, text, Spelling(text)));
+                rows.Add((table.Line, text, Candidates(text)));
             }
         }
 
@@ -39,5 +39,5 @@ internal static class HolidayFile
     private static bool LooksLikeDate(string text) =>
         text.Count(char.IsAsciiDigit) > 4 && text is not ['#', ..] && !text.Contains(' ');
 
-    private static DateSpelling Spelling(string text) => DateSpelling.Parse(TimeSpelling.Parse(text)?.Date ?? "");
+    private static DateCandidates Candidates(string text) => DateCandidates.Parse(TimestampParts.Parse(text)?.Date ?? "");
 }

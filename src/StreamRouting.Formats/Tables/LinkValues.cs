@@ -14,7 +14,6 @@ internal static class LinkValues
             (new NetworkNames(network), table.Column("link_id"), table.Column(column), new double?[network.Links.Length]);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             ref var known = ref values[names.Link(table, link).Index];
             known = known is null
                 ? table.RequiredAmount(value)

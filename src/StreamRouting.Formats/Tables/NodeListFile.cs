@@ -16,7 +16,7 @@ internal static class NodeListFile
             ?? throw new BadInputException($"{path} has no nodes; write one id a line.");
         using var table = new Table(window, header, hasNames: header.Has(Column));
         var (column, names, nodes) = (Math.Max(0, table.Column(Column)), new NetworkNames(network), new HashSet<NodeId>());
-        while (table.Next())
+        while (table.NextOfAnyWidth())
         {
             nodes.Add(names.Node(table, column));
         }

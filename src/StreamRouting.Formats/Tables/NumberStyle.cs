@@ -56,7 +56,7 @@ internal sealed partial class NumberStyle(char? decimalMark)
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
     // Full-width digits, and an accountant's ways of writing a negative number.
-    private static string Westernised(string cell) =>
+    private static string Normalised(string cell) =>
         FullWidth.Narrowed(cell).Replace('−', '-') switch
         {
             ['(', .. var digits, ')'] => $"-{digits}",
@@ -72,7 +72,7 @@ internal sealed partial class NumberStyle(char? decimalMark)
             return false;
         }
 
-        var text = Westernised(cell.ToString());
+        var text = Normalised(cell.ToString());
         var grouped = Thousands().Match(text);
         var mark = grouped.Groups["mark"].Value;
         if (grouped.Success && !(Grouped().IsMatch(text) && mark[0] == (decimalMark ?? '.')))

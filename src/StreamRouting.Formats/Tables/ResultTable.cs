@@ -21,7 +21,7 @@ internal sealed record ResultTable(RoadNetwork Network, string[] Columns, IEnume
                 [each.At], [each.Link.Id, network[each.Link.From].Id, network[each.Link.To].Id, .. cells(each.At)])));
 
     /// <summary>Ids with spaces between. One that holds a space is percent-encoded.</summary>
-    public static string Spell(RoadNetwork network, IEnumerable<int> links) => string.Join(' ', links
+    public static string FormatLinks(RoadNetwork network, IEnumerable<int> links) => string.Join(' ', links
         .Select(link => network.Links[link].Id)
         .Select(id => id.Contains(' ', StringComparison.Ordinal) ? Uri.EscapeDataString(id) : id));
 

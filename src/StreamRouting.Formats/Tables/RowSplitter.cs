@@ -57,6 +57,6 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
             cell = (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner).Trim();
         }
 
-        return cell.Contains(Quotes.Stray) ? cell.ToString().Replace(Quotes.Stray, '"') : cell;
+        return cell.Contains(StrayQuotes.Placeholder) ? cell.ToString().Replace(StrayQuotes.Placeholder, '"') : cell;
     }
 }

@@ -72,8 +72,10 @@ internal sealed class Table : IDisposable
         }
     }
 
-    /// <summary>Moves to the next row of data.</summary>
-    public bool Next()
+    /// <summary>Moves to the next row of data, and refuses one that is wider than the header.</summary>
+    public bool Next() => NextOfAnyWidth() && (WhyTooWide() is { } cause ? throw Error($"{cause}.") : true);
+
+    public bool NextOfAnyWidth()
     {
         while (block?.Next() == true || NextBlock())
         {
@@ -95,14 +97,6 @@ internal sealed class Table : IDisposable
     public string? WhyTooWide() => HasNames && Width > Header.Names.Count
         ? $"the row has {Width} cells and the header {Header.Names.Count}; a cell that holds a separator needs quotes"
         : null;
-
-    public void RefuseExtraCells()
-    {
-        if (WhyTooWide() is { } cause)
-        {
-            throw Error($"{cause}.");
-        }
-    }
 
     /// <summary>The text of a cell, or null where it is empty.</summary>
     public string? Text(int column) => this[column] is { IsEmpty: false } cell ? FormulaGuard.Remove(cell).ToString() : null;
@@ -177,7 +171,7 @@ internal sealed class Table : IDisposable
     {
         while (true)
         {
-            var length = Quotes.HideStrays(window.Text[..window.WholeLines], Header.Separator, window.Ended);
+            var length = StrayQuotes.Hide(window.Text[..window.WholeLines], Header.Separator, window.Ended);
             if (length > 0)
             {
                 block?.Dispose();

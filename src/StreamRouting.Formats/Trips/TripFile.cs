@@ -18,7 +18,6 @@ internal static class TripFile
         var (names, trips) = (new NetworkNames(network), new List<Trip>());
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var written = table.Id(depart);
             var trip = new Trip(names.Node(table, from), names.Node(table, to), TimeOf(written)) { DepartAsGiven = written };
             trips.Add(trip.From == trip.To ? throw table.Error("the trip starts where it ends.")

@@ -56,7 +56,6 @@ internal static class DemandFile
         var (place, seen, repeated) = (PlacesOf(table, from, network, note), new HashSet<(NodeId, NodeId)>(), 0L);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var pair = new Demand(place(from), place(to), table.RequiredAmount(volume));
             repeated = seen.Add((pair.From, pair.To)) || repeated > 0 ? repeated : table.Line;
             yield return pair;

@@ -17,7 +17,6 @@ internal static class EvacueeFile
         var (names, rows, total) = (new NetworkNames(network), new List<Evacuees>(), 0.0);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var count = table.RequiredAmount(vehicles);
             rows.Add(!double.IsInteger(count) ? throw table.Error($"vehicles is {count}, and should be a whole number.")
                 : (total += count) > RoadEvacuation.MaxVehicles

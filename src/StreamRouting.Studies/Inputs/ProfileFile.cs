@@ -23,7 +23,6 @@ internal static class ProfileFile
             (table.Column(Start), table.Column(Mean), table.Column("sd"), new SortedList<int, DemandSlot>());
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var minute = TimeOnly.TryParseExact(table.Id(start), Clocks, CultureInfo.InvariantCulture, default, out var clock)
                 && clock.Second == 0
                 ? (60 * clock.Hour) + clock.Minute

@@ -17,7 +17,7 @@ internal static class RouteFile
                 route.Links,
                 [
                     network[each.Pair.From].Id, network[each.Pair.To].Id, each.Set.Driver == Driver.Guided ? "guided" : "selfish",
-                    route.Flow, route.Sum(costs), ResultTable.Spell(network, route.Links),
+                    route.Flow, route.Sum(costs), ResultTable.FormatLinks(network, route.Links),
                 ]))));
     }
 
@@ -28,7 +28,6 @@ internal static class RouteFile
         var (flow, links, routes, stale) = (table.Column("flow"), table.Column("links"), new List<Route>(), 0);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var ids =
                 table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
             var route = new Route(

@@ -79,7 +79,6 @@ internal sealed class LinkFiles : IDisposable
     {
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var (from, to) = keys.From == Header.Absent || keys.To == Header.Absent
                 ? (null, null)
                 : (table.Id(keys.From), table.Id(keys.To));

@@ -65,7 +65,7 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
             : new(nodes.TryAdd(id, nodes.Count) ? nodes.Count - 1 : nodes[id]);
         var links = Rows.ConvertAll(
             row => ids.Add(row.Id) ? new Link(row.Id, NodeOf(row.From), NodeOf(row.To), 1, new Speed(1)) : throw Twice(row));
-        AlikeNodes.Note(Path, nodes.Keys, note);
+        SimilarNodeIds.Note(Path, nodes.Keys, note);
         return new RoadNetwork(nodes.Keys.Select(id => new Node(id)), links, [], NodaTime.DateTimeZone.Utc);
     }
 

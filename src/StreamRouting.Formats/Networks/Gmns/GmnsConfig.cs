@@ -30,7 +30,7 @@ internal sealed record GmnsConfig(string? Name, LengthUnit? LengthUnit, SpeedUni
             ? find(text) ?? throw table.Error($"{column} is {UserText.Quote(text)}, and should be {example}.")
             : default;
 
-        return !table.Next() ? nothing : new GmnsConfig(
+        return !table.NextOfAnyWidth() ? nothing : new GmnsConfig(
             table.Text(table.Column("dataset_name")),
             Named("long_length", Units.OfLength, "mile, km, meter or foot"),
             Named("speed", Units.OfSpeed, "mph, kph or m/s"),

@@ -69,7 +69,6 @@ internal sealed class GmnsLinks
 
     private LinkRow ReadRow()
     {
-        table.RefuseExtraCells();
         var (from, to, lanes) = (End("from_node_id"), End("to_node_id"), Amount("lanes"));
         var link = new Link(table.Id(columns["link_id"]), from, to, 0, default)
         {

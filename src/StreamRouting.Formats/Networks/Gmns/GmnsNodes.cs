@@ -22,7 +22,6 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         var rows = new List<(Node Node, long Line, GridPoint? At)>();
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var isZone = table[type].Equals("centroid", StringComparison.OrdinalIgnoreCase);
             var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone, ZoneId = table.Text(zone) };
             if (!index.TryAdd(node.Id, new NodeId(rows.Count)))

@@ -15,7 +15,6 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
         var rows = new List<(string Id, LinkId Link, GeoPoint? Position)>();
         while (table.Next())
         {
-            table.RefuseExtraCells();
             if (LinksAt(table, link) is not [var forwards, ..])
             {
                 throw table.Error($"link {UserText.Quote(table[link])} is closed to cars.");
@@ -40,7 +39,6 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
         var (listed, allowed, apart) = (new HashSet<NodeId>(), new HashSet<Turn>(), new List<long>());
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var node = nodes.Index.TryFind(table.Id(at), out var found)
                 ? found
                 : throw table.Error($"node_id is {UserText.Quote(table[at])}, which node.csv does not list.");

@@ -3,7 +3,6 @@ using System.Collections.ObjectModel;
 using OsmSharp;
 using OsmSharp.Streams;
 using ProtoBuf;
-using StreamRouting.Core;
 using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Networks.Osm;
@@ -32,7 +31,7 @@ internal static class OsmPbf
 
         while (bytes.Read(size.AsSpan(0, 1)) > 0)
         {
-            Guard(source.Name, () =>
+            SourceStream.Guard(source.Name, () =>
             {
                 bytes.ReadExactly(size.AsSpan(1));
                 var headerBytes = Take(BinaryPrimitives.ReadInt32BigEndian(size), MaxHeaderBytes);
@@ -48,7 +47,7 @@ internal static class OsmPbf
         using var bytes = FileText.OpenBytes(source);
         using var elements = new PBFOsmStreamSource(bytes);
         Func<bool> next = () => elements.MoveNext(ignoreNodes: !nodes, ignoreWays: nodes, ignoreRelations: nodes);
-        while (Guard(source.Name, next))
+        while (SourceStream.Guard(source.Name, next))
         {
             if (Convert(elements.Current()) is { } element)
             {
@@ -71,17 +70,4 @@ internal static class OsmPbf
     private static IReadOnlyDictionary<string, string> TagsOf(OsmGeo element) => element.Tags is { Count: > 0 } tags
         ? tags.DistinctBy(tag => tag.Key).ToDictionary(tag => tag.Key, tag => tag.Value)
         : ReadOnlyDictionary<string, string>.Empty;
-
-    // The libraries have no one type of exception for damaged data.
-    private static T Guard<T>(string name, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception error) when (error is not BadInputException)
-        {
-            throw SourceStream.Damaged(name, error);
-        }
-    }
 }

@@ -27,7 +27,7 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
         var (postmile, type, lanes, places) =
             (table.Column("Abs_PM"), table.Column("Type"), table.Column("Lanes"), new PlaceColumns(table));
         var (stations, others) = (new List<Station>(), 0);
-        while (table.Next())
+        while (table.NextOfAnyWidth())
         {
             if (table[type] is not ("" or "ML" or "ml" or "Mainline"))
             {

@@ -27,7 +27,7 @@ internal static class NycSegments
             (table.Column("link_id"), table.Column("link_name"), table.Column("link_points"), table.Column("encoded_poly_line"));
         var (speed, time, status) = (table.Column("speed"), table.Column("travel_time"), table.Column("status"));
         var (segments, shapeless) = (new Dictionary<string, Segment>(), new HashSet<string>());
-        while (table.Next())
+        while (table.NextOfAnyWidth())
         {
             var link = table.Id(id);
             if (segments.ContainsKey(link))

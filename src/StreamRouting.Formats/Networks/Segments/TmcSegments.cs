@@ -31,7 +31,6 @@ internal static partial class TmcSegments
         var placeless = new List<long>();
         while (table.Next())
         {
-            table.RefuseExtraCells();
             if ((starts.Read(), ends.Read()) is not ({ } start, { } end))
             {
                 placeless.Add(table.Line);
@@ -46,7 +45,7 @@ internal static partial class TmcSegments
             {
                 Meets = table.Text(crossing)?.Split('/', StringSplitOptions.TrimEntries) ?? [],
             };
-            rows.Add((segment, table.Text(zone), DateSpelling.Parse(TimeSpelling.Parse(table[since])?.Date ?? "").MonthFirst));
+            rows.Add((segment, table.Text(zone), DateCandidates.Parse(TimestampParts.Parse(table[since])?.Date ?? "").MonthFirst));
         }
 
         if (placeless.Count > 0)

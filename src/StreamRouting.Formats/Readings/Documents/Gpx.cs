@@ -15,7 +15,7 @@ internal static class Gpx
 
     private static IEnumerable<ProbeFix> Points(XmlCursor xml, FileContext file)
     {
-        var times = new TimeReader(file) { FormatZone = DateTimeZone.Utc, Private = true };
+        var times = new TimeReader(file) { FormatZone = DateTimeZone.Utc, HidesCells = true };
         var (tracks, vehicle) = (0, file.OnlyVehicle);
         while (xml.Next())
         {

@@ -11,7 +11,7 @@ internal sealed class JsonReadings(FileContext file)
     private static readonly string[] SpeedNames = ["speed_kph", "speed_mph", "speed"];
 
     // Any line could be a vehicle's, so none is quoted.
-    private readonly TimeReader times = new(file) { Private = true };
+    private readonly TimeReader times = new(file) { HidesCells = true };
     private readonly Dictionary<string, SpeedUnit> units = [];
 
     public IEnumerable<Reading> ReadLines(TextWindow window)

@@ -37,13 +37,13 @@ internal static partial class SumoLoops
         var text = file.Settings.SimulationStart;
         if (text is null)
         {
-            text = Generated().Match(xml.Comment) is { Success: true } day && TimeSpelling.IsTime(day.Value)
+            text = Generated().Match(xml.Comment) is { Success: true } day && TimestampParts.IsTime(day.Value)
                 ? day.Value
                 : "2024-01-02";
             file.Note($"The simulation is taken to begin at midnight on {text}. --simulation-start sets another time.");
         }
 
-        return TimeSpelling.IsTime(text) && new TimeReader(file).TryRead(text, out var start)
+        return TimestampParts.IsTime(text) && new TimeReader(file).TryRead(text, out var start)
             ? start
             : throw new BadInputException(
                 $"--simulation-start takes a time such as 2024-05-01T06:00, not {UserText.Quote(text)}.");

@@ -23,7 +23,7 @@ internal static class GpsCsv
     private static IEnumerable<ProbeFix> Read(ReadingRows rows)
     {
         var (table, file) = (rows.Table, rows.File);
-        rows.Private = true;
+        rows.HidesCells = true;
         var (latitudes, longitudes, headings) = (rows.Column(Field.Lat), rows.Column(Field.Lon), rows.Column(Field.Heading));
         var (vehicles, speeds, times) = (VehicleColumn(rows), rows.Column(Field.Speed), rows.Times(rows.Column(Field.Time)));
         var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds);

@@ -28,7 +28,7 @@ internal static class PemsFiveMinutes
 
     public static bool IsRow(IReadOnlyList<string> cells) => cells.Count > PercentObserved
         && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W" && LaneTypeOf(cells[LaneType]) is not null
-        && TimeSpelling.IsTime(cells[Time]);
+        && TimestampParts.IsTime(cells[Time]);
 
     private static string? LaneTypeOf(ReadOnlySpan<char> cell)
     {

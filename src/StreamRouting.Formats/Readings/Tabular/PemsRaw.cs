@@ -31,7 +31,7 @@ internal static class PemsRaw
     {
         static double? Number(string cell) =>
             double.TryParse(cell.Replace(',', '.'), CultureInfo.InvariantCulture, out var value) ? value : null;
-        return cells.Count is > 1 and <= FirstLane + (3 * MaxLanes) && IsStation(cells[1]) && TimeSpelling.IsTime(cells[0])
+        return cells.Count is > 1 and <= FirstLane + (3 * MaxLanes) && IsStation(cells[1]) && TimestampParts.IsTime(cells[0])
             && cells.Skip(FirstLane).Index()
                 .All(cell => cell.Item.Length == 0 || (cell.Index % 3, Number(cell.Item)) is (0 or 2, >= 0) or (1, <= 1));
     }

@@ -81,7 +81,7 @@ internal static partial class PemsReport
 
         var fileName = string.Join(' ', file.Name.Split('/', '\\').TakeLast(file.Source.Remarks.Length > 0 ? 2 : 1));
         var numbers = StationNumber().Matches(fileName).Select(match => match.Value)
-            .Where(number => !TimeSpelling.IsTime(number) || number.Length > 8).ToList();
+            .Where(number => !TimestampParts.IsTime(number) || number.Length > 8).ToList();
         var station = numbers.Find(number => file.Settings.Network?.FindSensor(number) is not null) ?? numbers.FirstOrDefault()
             ?? "unnamed";
         file.Note($"This PeMS report names no station, so it is taken to be {UserText.Quote(station)}. --id sets another.");

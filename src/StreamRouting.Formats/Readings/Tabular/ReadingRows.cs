@@ -16,11 +16,11 @@ internal sealed class ReadingRows(Table table, FileContext file)
     public FileContext File => file;
 
     /// <summary>Whether cells must not be quoted in a rejection, because they could identify a vehicle.</summary>
-    public bool Private { get; set; }
+    public bool HidesCells { get; set; }
 
     public bool Next()
     {
-        while (table.Next())
+        while (table.NextOfAnyWidth())
         {
             file.Line = table.Line;
             if (table.Header.Names[0].Length > 0 && table.HasNames && table[0].SequenceEqual(table.Header.Names[0]))
@@ -51,7 +51,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
         file.Settings.Columns.ContainsKey(field) ? Column(field) : table.Column(names);
 
     public bool TryNumber(int column, out double? value) => table.TryNumber(column, out value)
-        || file.Reject(RowCauses.BadNumber, Private ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column));
+        || file.Reject(RowCauses.BadNumber, HidesCells ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column));
 
     /// <summary>A number that may carry a per cent sign, which is dropped.</summary>
     public bool TryPercent(int column, out double? value)
@@ -83,7 +83,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
     /// <summary>The times in a column, joined to those of a date column where the table has both.</summary>
     public TimeColumn Times(int column, DateTimeZone? formatZone = null, DateOrder? formatOrder = null)
     {
-        var hasOwnDate = table.Header.SampleOf(column).Any(TimeSpelling.IsTime);
+        var hasOwnDate = table.Header.SampleOf(column).Any(TimestampParts.IsTime);
         var date = Column(Field.Date) is var found && found != column && !hasOwnDate ? found : Header.Absent;
         var dates = date == Header.Absent ? column : date;
         var inUtc = Header.Fold(table.NameOf(column)).EndsWith("UTC", StringComparison.Ordinal);
@@ -92,12 +92,12 @@ internal sealed class ReadingRows(Table table, FileContext file)
             FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
             FormatOrder = formatOrder,
             Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WholeColumn(dates) : []),
-            Private = Private,
+            HidesCells = HidesCells,
         });
     }
 
     private bool IsRowOfUnits() => table.Header.Sample is [var below, ..] && below.Any(cell => Units.OfSpeed(cell) is not null)
-        && !below.Any(TimeSpelling.IsTime) && table[0].SequenceEqual(below[0]);
+        && !below.Any(TimestampParts.IsTime) && table[0].SequenceEqual(below[0]);
 
     private IEnumerable<string> WholeColumn(int column)
     {
@@ -107,7 +107,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
         }
 
         using var again = new Table(new TextWindow(file.Source, file.Source.Open()), table.Header);
-        for (var last = ""; again.Next();)
+        for (var last = ""; again.NextOfAnyWidth();)
         {
             if (!again[column].SequenceEqual(last))
             {

@@ -22,7 +22,7 @@ internal static class WideCsv
     private static bool HasTimesBelow(Header header, ReadingSettings settings)
     {
         var time = TimeColumn(header, settings);
-        if (header.Sample is not [var next, ..] || next.Length <= time || TimeSpelling.IsTime(header.Names[time]))
+        if (header.Sample is not [var next, ..] || next.Length <= time || TimestampParts.IsTime(header.Names[time]))
         {
             return false;
         }
@@ -31,14 +31,14 @@ internal static class WideCsv
         if (!header.Has(settings, Field.Time))
         {
             return next[time].Contains(':')
-                ? TimeSpelling.IsTime(next[time])
-                : DateSpelling.Parse(next[time]).IsDate && next[time].Length > 8;
+                ? TimestampParts.IsTime(next[time])
+                : DateCandidates.Parse(next[time]).IsDate && next[time].Length > 8;
         }
 
         // A title such as "Date, 2012-05-01" has the true header below it, and is narrower than the rows.
         var dates = header.Find(Field.Date, settings) is >= 0 and var date ? date : time;
         var usualWidth = header.Sample.Select(row => row.Length).Order().ElementAt((header.Sample.Count - 1) / 2);
-        return header.SampleOf(dates).Take(20).Any(TimeSpelling.IsTime) && usualWidth <= header.Names.Count
+        return header.SampleOf(dates).Take(20).Any(TimestampParts.IsTime) && usualWidth <= header.Names.Count
             && !new Header(next, 0, header.Separator, []).Has(settings, Field.Time);
     }
 

@@ -3,7 +3,7 @@ using StreamRouting.Core;
 namespace StreamRouting.Cli.Shell;
 
 /// <summary>A report for a person: a label, a value, and details beneath it.</summary>
-internal static class Facts
+internal static class TextReport
 {
     private const int LabelWidth = 13;
     private const int MaxLength = 600;

@@ -9,12 +9,12 @@ namespace StreamRouting.Formats.Tables;
 /// <param name="SinceMidnight">The time on the clock, up to 24:00.</param>
 /// <param name="Offset">From UTC, where the text gives it.</param>
 /// <param name="ZoneName">An abbreviation such as PDT, where the text gives one.</param>
-internal readonly partial record struct TimeSpelling(string Date, Duration SinceMidnight, Offset? Offset, string? ZoneName = null)
+internal readonly partial record struct TimestampParts(string Date, Duration SinceMidnight, Offset? Offset, string? ZoneName = null)
 {
     private const int MaxLength = 80;
 
     /// <summary>Null where the text has neither the shape of a date and time nor the size of a timestamp.</summary>
-    public static TimeSpelling? Parse(ReadOnlySpan<char> text)
+    public static TimestampParts? Parse(ReadOnlySpan<char> text)
     {
         if (text.Length is 0 or > MaxLength)
         {
@@ -29,12 +29,12 @@ internal readonly partial record struct TimeSpelling(string Date, Duration Since
         }
 
         // A spreadsheet drops the time from a cell that falls on midnight.
-        return FromNumber(whole) ?? new TimeSpelling(whole, Duration.Zero, null);
+        return FromNumber(whole) ?? new TimestampParts(whole, Duration.Zero, null);
     }
 
-    public static bool IsTime(string text) => Parse(text) is { } time && DateSpelling.Parse(time.Date).IsDate;
+    public static bool IsTime(string text) => Parse(text) is { } time && DateCandidates.Parse(time.Date).IsDate;
 
-    private static TimeSpelling? FromClock(GroupCollection parts)
+    private static TimestampParts? FromClock(GroupCollection parts)
     {
         int Part(string name) => parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
         var (hour, minute, second, half) = (Part("h"), Part("m"), Part("s"), parts["half"].Value);
@@ -55,9 +55,9 @@ internal readonly partial record struct TimeSpelling(string Date, Duration Since
             : new(parts["date"].Value, clock, null, zone.Length > 0 ? zone : null);
     }
 
-    private static TimeSpelling? FromNumber(string text)
+    private static TimestampParts? FromNumber(string text)
     {
-        TimeSpelling At(DateTime time, Offset? offset) =>
+        TimestampParts At(DateTime time, Offset? offset) =>
             new(time.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture), Duration.FromTimeSpan(time.TimeOfDay), offset);
 
         // A timestamp that a spreadsheet has shortened to 1.33586E+09 has lost its minutes, so no exponent is taken.

@@ -4,7 +4,7 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Studies.Links;
 
 /// <summary>Where links alone name the nodes, a slip in a name makes a new node, and cuts a road without any error.</summary>
-internal static class AlikeNodes
+internal static class SimilarNodeIds
 {
     public static void Note(string path, IEnumerable<string> nodes, Action<string> note)
     {

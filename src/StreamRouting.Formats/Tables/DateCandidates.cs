@@ -14,7 +14,7 @@ internal enum DateOrder
 /// <param name="MonthFirst">The date if the month comes first.</param>
 /// <param name="DayFirst">The date if the day comes first.</param>
 /// <param name="DependsOnOrder">False where the spelling itself fixes the order.</param>
-internal readonly partial record struct DateSpelling(LocalDate? MonthFirst, LocalDate? DayFirst, bool DependsOnOrder)
+internal readonly partial record struct DateCandidates(LocalDate? MonthFirst, LocalDate? DayFirst, bool DependsOnOrder)
 {
     private static readonly string[] Fixed =
     [
@@ -33,7 +33,7 @@ internal readonly partial record struct DateSpelling(LocalDate? MonthFirst, Loca
         _ => null,
     };
 
-    public static DateSpelling Parse(string text)
+    public static DateCandidates Parse(string text)
     {
         var words = Filler().Replace(text, " ").Trim().Replace("Sept ", "Sep ", StringComparison.OrdinalIgnoreCase);
         if (Exact(words, Fixed) is { } date)

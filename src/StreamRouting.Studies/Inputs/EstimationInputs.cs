@@ -10,7 +10,7 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Studies.Inputs;
 
 /// <summary>Who set out, and the counts and trip times that were read of them. Step 0 is the first departure.</summary>
-internal sealed class Survey
+internal sealed class EstimationInputs
 {
     /// <summary>The sd of a reading that states none, as a share of it. It is never below one vehicle, or one step.</summary>
     public const double UsualError = 0.05;
@@ -27,9 +27,9 @@ internal sealed class Survey
     private readonly Instant start;
 
     /// <summary>Reads <c>from,to,depart,vehicles</c>. Rows of one pair and step are one group. A null step is chosen to suit.</summary>
-    public Survey(string path, ReadingSettings settings, int? step, int maxDelaySeconds, Action<string> note)
+    public EstimationInputs(string path, ReadingSettings settings, int? step, int maxDelaySeconds, Action<string> note)
     {
-        network = settings.Network ?? throw new ArgumentException("A survey needs a network.", nameof(settings));
+        network = settings.Network ?? throw new ArgumentException("An estimate needs a network.", nameof(settings));
         (this.settings, this.note, names) = (settings, note, new NetworkNames(network));
         var rows = Trips(path, DemandFile.Volume).Where(row => row.Value > 0 && row.From != row.To).ToList();
         start = rows.Count > 0
@@ -118,7 +118,6 @@ internal sealed class Survey
         var place = DemandFile.PlacesOf(table, from, network, note);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             yield return (place(from), place(to), timed.Time(depart), table.RequiredAmount(value), SdOf(table, sd), timed.Where);
         }
     }
@@ -148,7 +147,6 @@ internal sealed class Survey
         var timed = new TimedTable(table, from, settings, note);
         while (table.Next())
         {
-            table.RefuseExtraCells();
             var count = new Count(names.Link(table, link), StepOf(timed.Time(from)), StepOf(timed.Time(to)),
                 table.RequiredAmount(value), SdOf(table, sd), timed.Where);
             yield return count.To > count.From

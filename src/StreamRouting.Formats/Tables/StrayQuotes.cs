@@ -5,9 +5,9 @@ namespace StreamRouting.Formats.Tables;
 /// opens or closes, so a stray one would swallow the rows after it. Strays are swapped for a non-character while Sep reads.
 /// Release 0.1 reads them as text, and turning Sep's quoting off would split the cells that are quoted.
 /// </summary>
-internal static class Quotes
+internal static class StrayQuotes
 {
-    public const char Stray = '\uFFFF';
+    public const char Placeholder = '\uFFFF';
 
     /// <summary>A cell that has not closed after this many lines never will.</summary>
     private const int MaxCellLines = 100;
@@ -16,7 +16,7 @@ internal static class Quotes
     private const int NotYet = -2;
 
     /// <summary>Hides the stray quotes in some whole lines, and gives the length of the whole rows among them.</summary>
-    public static int HideStrays(Span<char> lines, char separator, bool ended)
+    public static int Hide(Span<char> lines, char separator, bool ended)
     {
         var (rowStart, at) = (0, 0);
         while (lines[at..].IndexOf('"') is >= 0 and var distance)
@@ -33,7 +33,7 @@ internal static class Quotes
 
             if (closing < 0)
             {
-                lines[at] = Stray;
+                lines[at] = Placeholder;
             }
 
             at += closing < 0 ? 1 : closing + 2;
