@@ -22,6 +22,24 @@ jobs:
         env:
           REQUIRE_DOCKER: "1"
 
+  tool:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-dotnet@v5
+        with:
+          global-json-file: global.json
+      - run: dotnet pack --output packages
+      - name: The package for linux-x64 is at most 80 MB
+        run: test "$(stat --format %s packages/streamrouting.linux-x64.*.nupkg)" -le 80000000
+      - name: Install it, and load each native library
+        run: |
+          dotnet tool install --tool-path tool streamrouting --source packages
+          tool/streamrouting replay examples/readings.csv --network examples/network
+          tool/streamrouting route --from home --to work --network examples/network
+          tool/streamrouting evacuate --network examples/network --vehicles examples/vehicles.csv --exit work --method quickest
+
   containers:
     runs-on: ubuntu-latest
     timeout-minutes: 20
