@@ -62,6 +62,7 @@ internal static class GatewayHost
             .AddSingleton(pipeline)
             .AddSingleton(pipeline.Logs)
             .AddSingleton(pipeline.Health)
+            .AddSingleton(pipeline.Outages)
             .AddSingleton(pipeline.Store)
             .AddSingleton(options)
             .AddOperations(gateway);
