@@ -11,20 +11,19 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Gateway.Choices;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Gateway.Inputs;
 using StreamRouting.Gateway.Links;
 using StreamRouting.Gateway.Map;
 using StreamRouting.Gateway.Operations;
 using StreamRouting.Gateway.Osrm;
-using StreamRouting.Gateway.Reports;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Queries;
 
 namespace StreamRouting.Gateway;
 
@@ -82,7 +81,6 @@ internal static class GatewayHost
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();
         app.UseRateLimiter();
-        app.UseCheckedQueries();
         app.MapOperations();
         if (isGateway)
         {
@@ -111,11 +109,12 @@ internal static class GatewayHost
 
     private static void AddGateway(this IServiceCollection services, PipelineOptions options, Store store) => services
         .AddSingleton(store.Network)
-        .AddSingleton(new Router(store.Network, options.Planning))
-        .AddSingleton<ConditionSource>()
-        .AddSingleton<TripPlanner>()
         .AddSingleton<StoredTraffic>()
-        .AddSingleton<ChoicePlanner>()
+        .AddSingleton(provider => new QueryContext(provider.GetRequiredService<StoredTraffic>(), options.Planning, options.Profiles)
+        {
+            Corridors = provider.GetRequiredService<GatewayOptions>().Corridors,
+            Limits = SearchLimits.Shared,
+        })
         .AddSingleton<ReadingIngest>()
         .AddOutputCache()
         .AddResponseCompression()
@@ -128,13 +127,13 @@ internal static class GatewayHost
 
     private static void MapGateway(this WebApplication app, GatewayOptions gateway)
     {
+        // A network that is too large to solve is refused now, and not at the first question.
+        _ = app.Services.GetRequiredService<QueryContext>().Router;
         app.UseResponseCompression();
         app.UseOutputCache();
         app.MapRoutes();
-        app.MapChoices();
         app.MapOsrm();
         app.MapLinks();
-        app.MapReports();
         app.MapInputs();
         app.MapGuidance();
         app.MapPageFiles(gateway);

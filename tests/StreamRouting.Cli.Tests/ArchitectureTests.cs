@@ -12,7 +12,8 @@ public class ArchitectureTests
     [InlineData("Formats", "Core")]
     [InlineData("Studies", "Core", "Analysis", "Formats")]
     [InlineData("Pipeline", "Core", "Client", "Formats")]
-    [InlineData("Gateway", "Core", "Client", "Analysis", "Formats", "Pipeline")]
+    [InlineData("Queries", "Core", "Analysis")]
+    [InlineData("Gateway", "Core", "Client", "Queries", "Pipeline")]
     public void References_point_towards_Core(string project, params string[] allowed)
     {
         var file = XDocument.Load(Path.Combine(Repository.Root, "src", $"StreamRouting.{project}", $"StreamRouting.{project}.csproj"));

@@ -1,6 +1,7 @@
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
-using StreamRouting.Gateway.Choices;
+using StreamRouting.Queries.Choices;
+using StreamRouting.Queries.Paths;
 using StreamRouting.Studies.Cases;
 
 namespace StreamRouting.Cli.Commands;

@@ -5,9 +5,9 @@ using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Commands;
@@ -100,7 +100,7 @@ internal static class IncidentsCommand
             await store.Format.ClaimAsync(historyDays: null);
         }
 
-        var now = ConditionSource.SteadyNow(head);
+        var now = StoredTraffic.SteadyNow(head);
         foreach (var report in reports(parsed, store.Network, now))
         {
             var (settled, rejection) = await store.Incidents.ApplyAsync(report, now);
@@ -129,7 +129,7 @@ internal static class IncidentsCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var store = session.Store;
-        var now = ConditionSource.SteadyNow(await store.Head.ReadAsync());
+        var now = StoredTraffic.SteadyNow(await store.Head.ReadAsync());
         var shown = (await store.Incidents.ReadAsync()).Where(incident => parsed.GetValue(All) || IncidentReports.IsPending(incident, now));
         Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
     }

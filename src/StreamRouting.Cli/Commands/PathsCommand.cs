@@ -6,9 +6,10 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Gateway.Choices;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Paths;
 using StreamRouting.Studies.Links;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
 
@@ -80,7 +81,7 @@ internal static class PathsCommand
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         // A faulty question is refused before any file is read.
-        var (question, budget) = (QuestionOf(parsed), BudgetOf(parsed, cancellation));
+        var question = QuestionOf(parsed);
         question.ToQuery();
         var (network, own, hasRoads) = ReadLinks(parsed);
         var vehicle = VehicleOf(parsed, network, own);
@@ -92,10 +93,9 @@ internal static class PathsCommand
             Output.Warn("No readings are stored, so times are those of free flow. `replay` adds some; or check --data-dir.");
         }
 
-        using var source = store is null ? null : new ConditionSource(store);
-        var traffic = store is null ? null : new StoredTraffic(store, new Router(network, new()), source!);
-        var planner = new PathPlanner(network, traffic) { Own = own, HasRoads = hasRoads };
-        var answer = await planner.PlanAsync(question, vehicle, budget);
+        using var traffic = store is null ? null : new StoredTraffic(store);
+        var planner = new PathPlanner(network, traffic is null ? null : new QueryContext(traffic)) { Own = own, HasRoads = hasRoads };
+        var answer = await planner.PlanAsync(question with { Vehicle = vehicle }, cancellation);
         answer.Notes.ToList().ForEach(Output.Warn);
         Output.Print(parsed, answer, ChoiceReports.Print);
     }
@@ -179,5 +179,6 @@ internal static class PathsCommand
         AsRecorded = parsed.GetValue(AsRecorded),
         MaxDetour = parsed.GetValue(MaxDetour),
         Seed = parsed.GetValue(Seed),
+        Budget = parsed.GetValue(Budget),
     };
 }

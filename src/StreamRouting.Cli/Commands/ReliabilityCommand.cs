@@ -3,7 +3,9 @@ using System.Text.Json;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Formats.Tables;
-using StreamRouting.Gateway.Reports;
+using StreamRouting.Pipeline.Planning;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Reports;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -30,13 +32,14 @@ internal static class ReliabilityCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (first, last) = (parsed.DateOf(First)?.ToDateOnly(), parsed.DateOf(Last)?.ToDateOnly());
+        var question = new ReliabilityQuestion { FirstDay = parsed.DateOf(First)?.ToDateOnly(), LastDay = parsed.DateOf(Last)?.ToDateOnly() };
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-        var report = await ReliabilityReport.OfAsync(
-            session.Store, StateOptions.Corridors(parsed, session.Store.Network), first, last, cancellation);
+        using var traffic = new StoredTraffic(session.Store);
+        var context = new QueryContext(traffic) { Corridors = StateOptions.Corridors(parsed, traffic.Network) };
+        var report = await question.AnswerAsync(context, cancellation);
         if (report.Days.Count == 0)
         {
-            throw new BadInputException($"The store holds no readings{(first is null && last is null ? "" : " on those days")}.");
+            throw new BadInputException($"The store holds no readings{(question is { FirstDay: null, LastDay: null } ? "" : " on those days")}.");
         }
 
         switch (parsed.GetValue(Output.JsonOption) ? "geojson" : parsed.GetValue(Format))

@@ -5,8 +5,10 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Gateway.Choices;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Planning;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Choices;
+using StreamRouting.Queries.Routes;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
@@ -53,64 +55,56 @@ internal static class RouteCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var question = new RouteQuestion(parsed.GetRequiredValue(From), parsed.GetRequiredValue(To))
+        var question = QuestionOf(parsed);
+        var isPlain = question is { Find: null, Method: null };
+
+        // A setting may be there for other questions.
+        var typed = parsed.CommandResult.Command.Options.Where(option => Settings.IsTyped(parsed, option)).Select(option => option.Name);
+        if (isPlain && question.Parameters.Select(each => $"--{each.Name}").Intersect(typed).FirstOrDefault() is { } unused)
         {
-            At = parsed.GetValue(At),
-            Alpha = parsed.GetValue(Alpha),
-            ArriveBy = parsed.GetValue(ArriveBy),
-            Confidence = parsed.GetValue(Confidence),
-            Deadline = parsed.GetValue(Deadline),
-            FromLink = parsed.GetValue(FromLink),
-            Weights = parsed.GetValue(Weight),
-            Bans = parsed.GetValue(Ban),
-        };
-        var other = OtherQuestion(parsed);
+            throw new BadInputException($"{unused} is used only with --find or --method.");
+        }
+
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var network = session.Store.Network;
-        using var source = new ConditionSource(session.Store);
         var options = DeploymentOptions.Read(parsed, network);
-        var router = new Router(network, options.Planning);
-        var planner = new TripPlanner(network, router, source, options);
+        using var traffic = new StoredTraffic(session.Store);
+        var context = new QueryContext(traffic, options.Planning, options.Profiles);
         question = question with { Vehicle = VehicleIn(parsed.GetValue(VehicleFile), network) };
-        if (other is not null)
+        if (isPlain)
         {
-            var choices = await new ChoicePlanner(network, planner, router, new StoredTraffic(session.Store, router, source))
-                .PlanAsync(question, other, BudgetOf(parsed, cancellation));
+            var trip = await context.PlanAsync(question, cancellation);
             await StateOptions.WarnIfEmptyAsync(session.Store, priorWillDo: true);
-            choices.Notes.ToList().ForEach(Output.Warn);
-            Output.Print(parsed, choices, ChoiceReports.Print);
+            Output.Print(parsed, RouteAnswer.Of(trip, network), answer => Print(answer, trip, network));
             return;
         }
 
-        var trip = await planner.PlanAsync(question, cancellation);
+        var choices = await question.AnswerAsync(context, cancellation);
         await StateOptions.WarnIfEmptyAsync(session.Store, priorWillDo: true);
-        Output.Print(parsed, RouteAnswer.Of(trip, network), answer => Print(answer, trip, network));
+        choices.Notes.ToList().ForEach(Output.Warn);
+        Output.Print(parsed, choices, ChoiceReports.Print);
     }
 
-    /// <summary>Null where the question is the usual one.</summary>
-    private static ChoiceQuestion? OtherQuestion(ParseResult parsed)
+    private static ChoiceQuestion QuestionOf(ParseResult parsed) => new()
     {
-        if (parsed.GetValue(Find) is not null || parsed.GetValue(Algorithm) is not null)
-        {
-            return ChoiceQuestionOf(parsed);
-        }
-
-        // A setting may be there for other questions.
-        Option[] ofChoices = [Epsilon, Tail, ChoiceOptions.Dominance, AsRecorded, MaxDetour, Budget];
-        return Array.Find(ofChoices, option => Settings.IsTyped(parsed, option)) is { } stray
-            ? throw new BadInputException($"{stray.Name} is used only with --find or --method.")
-            : null;
-    }
-
-    private static ChoiceQuestion ChoiceQuestionOf(ParseResult parsed) => new()
-    {
+        From = parsed.GetValue(From),
+        To = parsed.GetValue(To),
+        At = parsed.GetValue(At),
+        Alpha = parsed.GetValue(Alpha),
+        ArriveBy = parsed.GetValue(ArriveBy),
+        Confidence = parsed.GetValue(Confidence),
+        Deadline = parsed.GetValue(Deadline),
+        FromLink = parsed.GetValue(FromLink),
+        Weights = parsed.GetValue(Weight),
+        Bans = parsed.GetValue(Ban),
         Find = parsed.GetValue(Find),
         Method = parsed.GetValue(Algorithm),
         Epsilon = parsed.GetValue(Epsilon),
         Tail = parsed.GetValue(Tail),
         Dominance = parsed.GetValue(ChoiceOptions.Dominance),
-        AsRecorded = parsed.GetValue(AsRecorded) ? true : null,
+        AsRecorded = parsed.GetValue(AsRecorded),
         MaxDetour = parsed.GetValue(MaxDetour),
+        Budget = parsed.GetValue(Budget),
     };
 
     private static void Print(RouteAnswer answer, Trip trip, RoadNetwork network)

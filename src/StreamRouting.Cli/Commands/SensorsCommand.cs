@@ -2,8 +2,9 @@ using System.CommandLine;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Time;
-using StreamRouting.Gateway.Links;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Planning;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Links;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -26,12 +27,9 @@ internal static class SensorsCommand
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-        var store = session.Store;
-        await StateOptions.WarnIfEmptyAsync(store);
-        var head = await store.Head.ReadAsync();
-        var now = ConditionSource.SteadyNow(head);
-        var time = parsed.GetValue(At) is { } text ? IsoTime.ParseQuestion(text, store.Network.TimeZone, store.Calendar.DateOf(now)) : now;
-        var all = await SensorReport.OfAsync(store, store.Network.Sensors, time, head);
+        await StateOptions.WarnIfEmptyAsync(session.Store);
+        using var traffic = new StoredTraffic(session.Store);
+        var all = await new SensorsQuestion { At = parsed.GetValue(At) }.AnswerAsync(new QueryContext(traffic), cancellation);
         var shown = all.Sensors.Where(sensor => sensor.State != SensorState.Healthy || !parsed.GetValue(Faulty)).ToList();
         Output.Print(parsed, all with { Sensors = shown }, _ =>
         {

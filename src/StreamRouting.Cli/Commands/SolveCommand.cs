@@ -5,8 +5,8 @@ using StreamRouting.Analysis.Roads;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Gateway.Choices;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Paths;
 using StreamRouting.Studies.Cases;
 using StreamRouting.Studies.Links;
 using static StreamRouting.Cli.Shell.ChoiceOptions;
@@ -84,7 +84,7 @@ internal static class SolveCommand
         }
 
         // A table is listed whole, since a traveller needs it all. A search is for the file's own start, if it has one.
-        var (timed, budget) = (new TimedCase(given), BudgetOf(parsed, cancellation));
+        var (timed, budget) = (new TimedCase(given), SearchLimits.Local.BudgetOf(parsed.GetValue(Budget), cancellation));
         var origin = parsed.GetValue(Origin) ?? (query.IsTable ? null : given.Origin);
         var solution = timed.Solve(
             query with
@@ -177,7 +177,7 @@ internal static class SolveCommand
         };
         question = question.ToQuery().NeedsSamples ? question with { Benchmark = given.Benchmark } : question;
         var planner = new PathPlanner(network, null) { Own = own, HasRoads = false };
-        var answer = await planner.PlanAsync(question, Vehicle.Any, BudgetOf(parsed, cancellation));
+        var answer = await planner.PlanAsync(question with { Budget = parsed.GetValue(Budget) }, cancellation);
         answer.Notes.ToList().ForEach(Output.Warn);
         return answer;
     }

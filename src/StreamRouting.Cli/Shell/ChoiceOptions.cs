@@ -9,8 +9,6 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that <c>paths</c>, <c>route</c> and <c>solve</c> share.</summary>
 internal static class ChoiceOptions
 {
-    private const int MaxBudget = 100_000_000;
-
     public static Option<string> From { get; } =
         new("--from") { HelpName = "NODE", Description = "A node's id or name, or lon,lat.", Required = true };
 
@@ -55,9 +53,6 @@ internal static class ChoiceOptions
         var others = methods.GroupBy(each => each.Find).SelectMany(all => all.Skip(1)).Select(each => each.Name);
         return TextOption.One("--method", "NAME", $"Another algorithm, by its published name: {Method.Listed(others)}.");
     }
-
-    public static SearchBudget BudgetOf(ParseResult parsed, CancellationToken cancellation) =>
-        SearchBudget.Checked(parsed.GetValue(Budget), MaxBudget, cancellation);
 
     /// <summary>The class of vehicle that a file describes, or with none any vehicle.</summary>
     public static Vehicle VehicleIn(string? path, RoadNetwork network) =>

@@ -5,8 +5,8 @@ using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
+using StreamRouting.Queries;
 
 namespace StreamRouting.Cli.Shell;
 

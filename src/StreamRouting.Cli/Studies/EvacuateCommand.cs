@@ -4,7 +4,7 @@ using StreamRouting.Analysis.Evacuation;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Pipeline.Planning;
 using StreamRouting.Studies.Inputs;
 
 namespace StreamRouting.Cli.Studies;
@@ -58,7 +58,7 @@ internal static class EvacuateCommand
         var evacuees = EvacueeFile.Read(parsed.GetRequiredValue(Vehicles), network);
         var exits = parsed.GetRequiredValue(Exits).Select(network.NodeNamed).ToList();
         DemandOptions.RemarkOnCapacities(network);
-        using var source = new ConditionSource(session.Store);
+        using var source = new StoredTraffic(session.Store);
         var now = await source.NowAsync();
         var start = parsed.GetValue(At) is { } text
             ? IsoTime.ParseQuestion(text, network.TimeZone, session.Store.Calendar.DateOf(now))

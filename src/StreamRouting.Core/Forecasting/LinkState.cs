@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using NodaTime;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -13,6 +14,13 @@ namespace StreamRouting.Core.Forecasting;
 internal sealed record LinkState(LinkId Link, FiveMinutes Newest, ImmutableArray<float> Seconds)
 {
     public const int MaxIntervals = 36;
+
+    /// <summary>The dates whose cells make the state on a date.</summary>
+    public static LocalDate[] DatesFor(LocalDate today) => [today.PlusDays(-1), today];
+
+    /// <summary>The past knows only the intervals that had ended. The present knows the open one too.</summary>
+    public static FiveMinutes KnownAt(Instant time, Instant? lastReading) =>
+        FiveMinutes.Containing(time) is var interval && lastReading >= interval.Start && lastReading <= time ? interval : interval - 1;
 
     /// <summary>
     /// The state from the last <see cref="MaxIntervals"/> intervals, or null where nothing healthy is among them.

@@ -3,6 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Core.Networks;
 
+/// <summary>A place is too far from any road.</summary>
+internal sealed class OffNetworkException(string message) : BadInputException(message);
+
 /// <summary>Finds the node that a name or a pair of coordinates means.</summary>
 internal static class NodeLookup
 {
@@ -35,7 +38,7 @@ internal static class NodeLookup
             }
         }
 
-        throw new BadInputException(
+        throw new OffNetworkException(
             FormattableString.Invariant($"No node is within {MaxSnapMetres / 1000} km of longitude {point.Longitude}, latitude {point.Latitude}."));
     }
 

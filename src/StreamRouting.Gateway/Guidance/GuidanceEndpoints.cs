@@ -9,6 +9,7 @@ using StreamRouting.Core.Networks;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Queries;
 
 namespace StreamRouting.Gateway.Guidance;
 

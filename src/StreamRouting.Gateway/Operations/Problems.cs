@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using StreamRouting.Core;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
+using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Gateway.Operations;
 

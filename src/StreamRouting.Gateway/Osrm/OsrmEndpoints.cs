@@ -6,8 +6,12 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Operations;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Links;
+using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Gateway.Osrm;
 
@@ -19,71 +23,72 @@ internal static class OsrmEndpoints
     public static void MapOsrm(this IEndpointRouteBuilder routes)
     {
         var group = routes.MapGroup("").WithTags("OSRM");
-        group.MapGet("/route/v1/{profile}/{coordinates}", Route).WithSummary("OSRM's route service, with our interval as extra fields.");
-        group.MapGet("/osrm/speeds.csv", Speeds).WithMetadata(new Costly()).WithSummary("The present speeds as OSRM's segment-speed CSV.");
+        group.MapGet("/route/v1/{profile}/{coordinates}", RouteAsync).WithQuery<RouteOptions>().WithSummary("OSRM's route service, with our interval as extra fields.");
+        group.MapGet("/osrm/speeds.csv", SpeedsAsync).WithMetadata(new Costly()).WithSummary("The present speeds as OSRM's segment-speed CSV.");
     }
 
-    private static IResult Route(
-        string profile, string coordinates, string? geometries, string? overview, bool? steps, double? alpha,
-        ConditionSource source, RoadNetwork network, Router router, PipelineOptions options)
+    private static async Task<IResult> RouteAsync(string profile, string coordinates, HttpRequest request, QueryContext context, CancellationToken cancellation)
     {
-        var code = "InvalidQuery";
+        var options = request.Read<RouteOptions>();
         try
         {
-            var points = coordinates.Replace(".json", "", StringComparison.Ordinal).Split(';').Select(NodeLookup.PointOf).ToList();
-            if (points.Count is < 2 or > MaxWaypoints
-                || points.Contains(null) || geometries is not (null or "polyline" or "polyline6" or "geojson"))
+            var places = coordinates.Replace(".json", "", StringComparison.Ordinal).Split(';');
+            var points = places.Select(NodeLookup.PointOf).OfType<GeoPoint>().ToList();
+            if (places.Length is < 2 or > MaxWaypoints || points.Count < places.Length || options.Geometries is not ("polyline" or "polyline6" or "geojson"))
             {
                 throw new BadInputException(
                     $"Give 2 to {MaxWaypoints} coordinates as lon,lat;lon,lat, and geometries as polyline, polyline6 or geojson.");
             }
 
-            var served = options.Profiles.NamedOrDefault(profile);
-            var caution = Profile.CheckAlpha(alpha ?? served.Alpha);
-            code = "NoSegment";
-            var nodes = points.ConvertAll(point => network.NodeNear(point!.Value));
-            code = "NoRoute";
-            var (now, legs) = (source.Present, new List<RouteAdvice>());
-            foreach (var (from, to) in nodes.Zip(nodes.Skip(1)))
+            var served = context.Profiles.NamedOrDefault(profile);
+            var legs = new List<Trip>();
+            foreach (var (from, to) in places.Zip(places.Skip(1)))
             {
-                var depart = legs is [.., var last] ? last.Depart + Duration.FromSeconds(last.Promise.MeanSeconds) : now.Now;
-                legs.Add(router.Route(now, from, to, depart, caution, vehicle: served.Vehicle)
-                    ?? throw new BadInputException("There is no route between the points."));
+                var question = new TripQuestion { From = from, To = to, After = legs.LastOrDefault(), Alpha = options.Alpha ?? served.Alpha, Vehicle = served.Vehicle };
+                legs.Add(await context.PlanAsync(question, cancellation));
             }
 
-            var writer = new OsrmWriter(network, geometries ?? "polyline", withOverview: overview != "false", withSteps: steps ?? false);
-            return Results.Json(writer.Response([.. points.Zip(nodes, (point, node) => (point!.Value, node))], legs));
+            var writer = new OsrmWriter(context.Network, options.Geometries, withOverview: options.Overview != "false", withSteps: options.Steps == true);
+            return Results.Json(writer.Response([.. points.Zip(legs.Select(leg => leg.To).Prepend(legs[0].From))], legs.ConvertAll(leg => leg.Advice)));
         }
         catch (BadInputException error)
         {
+            var code = error switch
+            {
+                NoRouteException => "NoRoute",
+                OffNetworkException => "NoSegment",
+                _ => "InvalidQuery",
+            };
             return Results.Json(new { Code = code, error.Message }, statusCode: StatusCodes.Status400BadRequest);
         }
     }
 
     // Links with only free flow behind them are left out, so that OSRM keeps its own speeds there. It reads 0 as closed.
-    private static IResult Speeds(ConditionSource source, RoadNetwork network, Router router)
+    private static async Task<IResult> SpeedsAsync(QueryContext context, CancellationToken cancellation)
     {
-        if (network.Links.All(link => link.OsmNodes.IsEmpty))
+        if (context.Network.Links.All(link => link.OsmNodes.IsEmpty))
         {
             throw new BadInputException(
                 "The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses.");
         }
 
-        var (now, csv) = (source.Present, new StringBuilder());
-        var forecast = router.ForecastFor(now, now.Now);
-        var (clock, disrupted) = (forecast.ClockAt(now.Now), now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now)
-            .SelectMany(each => each.Links).ToHashSet());
-        bool IsKnown(LinkId link) => forecast[link].CertaintyAt(clock).Basis != Core.Forecasting.Basis.FreeFlow || disrupted.Contains(link);
-        foreach (var link in network.LinkIds.Where(IsKnown))
-        {
-            var kph = 3.6 * network[link].LengthMetres / (forecast.Exit(link, clock) - clock);
-            foreach (var (from, to) in network[link].OsmNodes.Zip(network[link].OsmNodes.Skip(1)))
-            {
-                csv.Append(
-                    System.Globalization.CultureInfo.InvariantCulture, $"{from},{to},{(kph > 0 ? Math.Max(1, Math.Round(kph)) : 0)}\n");
-            }
-        }
+        var rows =
+            from known in await new KnownSpeedsQuestion().AnswerAsync(context, cancellation)
+            let nodes = context.Network[known.Key].OsmNodes
+            let kph = known.Value.Kph > 0 ? Math.Max(1, Math.Round(known.Value.Kph)) : 0
+            from segment in nodes.Zip(nodes.Skip(1))
+            select FormattableString.Invariant($"{segment.First},{segment.Second},{kph}\n");
+        return Results.Text(string.Concat(rows), "text/csv");
+    }
 
-        return Results.Text(csv.ToString(), "text/csv");
+    private sealed record RouteOptions
+    {
+        public string Geometries { get; init; } = "polyline";
+
+        public string? Overview { get; init; }
+
+        public bool? Steps { get; init; }
+
+        public double? Alpha { get; init; }
     }
 }

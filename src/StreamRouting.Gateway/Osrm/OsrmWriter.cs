@@ -1,8 +1,11 @@
 using System.Text;
+using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Queries;
+using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Gateway.Osrm;
 
@@ -43,7 +46,7 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
         {
             Name = network[point.Node].Name ?? "",
             Location = LineString.Of(PlaceOf(point.Node)),
-            Distance = RouteAnswer.Tenths(point.Asked.MetresTo(PlaceOf(point.Node))),
+            Distance = Rounding.Tenths(point.Asked.MetresTo(PlaceOf(point.Node))),
             Hint = "",
         });
         return new { Code = "Ok", Routes = new[] { route }, Waypoints = snapped };
@@ -67,7 +70,7 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
 
     private Dictionary<string, object> Totals(IReadOnlyList<RouteAdvice> legs)
     {
-        double Sum(Func<Promise, double> time) => RouteAnswer.Tenths(legs.Sum(leg => time(leg.Promise)));
+        double Sum(Func<Promise, double> time) => Rounding.Tenths(legs.Sum(leg => time(leg.Promise)));
         return new()
         {
             ["distance"] = Metres(legs.SelectMany(leg => leg.Legs)),
@@ -76,7 +79,7 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
             ["duration_p05"] = Sum(promise => promise.P05Seconds),
             ["duration_p50"] = Sum(promise => promise.P50Seconds),
             ["duration_p95"] = Sum(promise => promise.P95Seconds),
-            ["basis"] = GuidanceMessages.NameOf(legs.MaxBy(leg => leg.Promise.MeanSeconds)!.Promise.Basis),
+            ["basis"] = legs.MaxBy(leg => leg.Promise.MeanSeconds)!.Promise.Basis.WireName(),
         };
     }
 
@@ -99,7 +102,7 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
                 : (at == 0 ? from : to, []);
             var (type, after) =
                 (at == 0 ? "depart" : road.Count == 0 ? "arrive" : "turn", shape.Count > 1 ? Bearing(shape[0], shape[1]) : 0);
-            var (location, seconds) = (LineString.Of(PlaceOf(node)), RouteAnswer.Tenths(road.Sum(leg => leg.MeanSeconds)));
+            var (location, seconds) = (LineString.Of(PlaceOf(node)), Rounding.Tenths(road.Sum(leg => leg.MeanSeconds)));
             steps.Add(new
             {
                 Name = road.Count > 0 ? network[road[0].Link].Name ?? "" : "",
@@ -132,7 +135,7 @@ internal sealed class OsrmWriter(RoadNetwork network, string geometries, bool wi
         return geometries == "geojson" ? line : Encode(line.Coordinates, geometries == "polyline6" ? 1e6 : 1e5);
     }
 
-    private double Metres(IEnumerable<RouteLeg> legs) => RouteAnswer.Tenths(legs.Sum(leg => network[leg.Link].LengthMetres));
+    private double Metres(IEnumerable<RouteLeg> legs) => Rounding.Tenths(legs.Sum(leg => network[leg.Link].LengthMetres));
 
     private GeoPoint PlaceOf(NodeId node) => network[node].Position.GetValueOrDefault();
 }

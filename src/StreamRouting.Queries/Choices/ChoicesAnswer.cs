@@ -1,4 +1,4 @@
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Choices;
 
 /// <summary>
 /// A way to go on. Unless it is fixed, its links are those taken if each goes as usual, and its numbers are expected over

@@ -4,7 +4,7 @@ using StreamRouting.Analysis.Paths;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Networks;
 
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Paths;
 
 /// <summary>A fixed route. Whatever the question did not measure is null.</summary>
 internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<string> Nodes, double? MeanSeconds)
@@ -80,9 +80,4 @@ internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<str
         var names = links.Select(link => network[link].Name).OfType<string>().Where(name => name.Length > 0).ToList();
         return [.. names.Where((name, at) => at == 0 || name != names[at - 1])];
     }
-
-    /// <summary>Without the noise of floating point, and otherwise as it is: a user's own times may be in any unit.</summary>
-    public static double Tidy(double value) => Math.Round(value, 6);
-
-    public static double? Tidy(double? value) => value is { } known ? Tidy(known) : null;
 }

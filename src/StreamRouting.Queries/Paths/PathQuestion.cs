@@ -1,115 +1,102 @@
-using Microsoft.AspNetCore.Mvc;
 using StreamRouting.Analysis;
 using StreamRouting.Analysis.Paths;
 using StreamRouting.Core;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Core.Guidance;
 
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Paths;
 
-/// <summary>A question about fixed routes, in the user's own words. The command and the HTTP route take the same.</summary>
-internal sealed record PathQuestion
+/// <summary>A question about fixed routes.</summary>
+internal sealed record PathQuestion : IQuestion<PathsAnswer>
 {
     public const int MaxWindowMinutes = 1440;
 
     private static readonly string[] OnSamples = ["reliable", "safest", "front", "undominated"];
 
-    [FromQuery(Name = "from")]
     public string? From { get; init; }
 
-    [FromQuery(Name = "to")]
     public string? To { get; init; }
 
-    [FromQuery(Name = "at")]
     public string? At { get; init; }
 
-    [FromQuery(Name = "find")]
     public string? Find { get; init; }
 
-    [FromQuery(Name = "method")]
     public string? Method { get; init; }
 
-    [FromQuery(Name = "count")]
     public int? Count { get; init; }
 
-    [FromQuery(Name = "weight")]
+    [Parameter("weight")]
     public string[]? Weights { get; init; }
 
-    [FromQuery(Name = "ban")]
+    [Parameter("ban")]
     public string[]? Bans { get; init; }
 
-    [FromQuery(Name = "criterion")]
+    [Parameter("criterion")]
     public string[]? Criteria { get; init; }
 
-    [FromQuery(Name = "limit")]
+    [Parameter("limit")]
     public string[]? Limits { get; init; }
 
-    [FromQuery(Name = "beta")]
     public double? Beta { get; init; }
 
-    [FromQuery(Name = "floor")]
     public double? Floor { get; init; }
 
-    [FromQuery(Name = "risk")]
     public string? Risk { get; init; }
 
-    [FromQuery(Name = "lambda")]
     public double? Lambda { get; init; }
 
-    [FromQuery(Name = "deadline")]
     public string? Deadline { get; init; }
 
-    [FromQuery(Name = "benchmark")]
     public double? Benchmark { get; init; }
 
-    [FromQuery(Name = "level")]
     public double? Level { get; init; }
 
-    [FromQuery(Name = "order")]
     public int? Order { get; init; }
 
-    [FromQuery(Name = "window_minutes")]
     public int? WindowMinutes { get; init; }
 
-    [FromQuery(Name = "as_recorded")]
     public bool? AsRecorded { get; init; }
 
-    [FromQuery(Name = "max_detour")]
     public double? MaxDetour { get; init; }
 
-    [FromQuery(Name = "seed")]
     public int? Seed { get; init; }
 
-    [FromQuery(Name = "geometry")]
     public bool? Geometry { get; init; }
 
-    /// <summary>Without a word on what to find, the settings decide. One that the question would not read is refused.</summary>
+    /// <summary>The name of a served profile, whose vehicle is then the default.</summary>
+    public string? Profile { get; init; }
+
+    /// <summary>A class of vehicle in place of the profile's.</summary>
+    public Vehicle? Vehicle { get; init; }
+
+    /// <summary>The labels after which the search gives a partial answer.</summary>
+    public int? Budget { get; init; }
+
+    public Task<PathsAnswer> AnswerAsync(QueryContext context, CancellationToken cancellation) =>
+        new PathPlanner(context.Network, context).PlanAsync(this, cancellation);
+
+    /// <summary>Without a word on what to find, the other parameters decide.</summary>
     public PathQuery ToQuery()
     {
-        (string Name, bool IsGiven, string[] Finds)[] settings =
+        Parameter[] parameters =
         [
-            ("lambda", Lambda is not null, ["reliable"]),
-            ("order", Order is not null, ["undominated"]),
-            ("beta", Beta is not null, ["shares"]),
-            ("floor", Floor is not null, ["shares"]),
-            ("criterion", Criteria is [_, ..], ["tradeoffs"]),
-            ("limit", Limits is [_, ..], ["tradeoffs"]),
-            ("deadline", Deadline is not null, ["safest", .. OnSamples]),
-            ("weight", Weights is [_, ..], ["shortest", "shares"]),
-            ("risk", Risk is not null, OnSamples),
-            ("benchmark", Benchmark is not null, OnSamples),
-            ("level", Level is not null, OnSamples),
-            ("window-minutes", WindowMinutes is not null, OnSamples),
-            ("as-recorded", AsRecorded == true, OnSamples),
-            ("max-detour", MaxDetour is not null, OnSamples),
+            new("lambda", Lambda is not null, "reliable"),
+            new("order", Order is not null, "undominated"),
+            new("beta", Beta is not null, "shares"),
+            new("floor", Floor is not null, "shares"),
+            new("criterion", Criteria is [_, ..], "tradeoffs"),
+            new("limit", Limits is [_, ..], "tradeoffs"),
+            new("deadline", Deadline is not null, ["safest", .. OnSamples]),
+            new("weight", Weights is [_, ..], "shortest", "shares"),
+            new("risk", Risk is not null, OnSamples),
+            new("benchmark", Benchmark is not null, OnSamples),
+            new("level", Level is not null, OnSamples),
+            new("window-minutes", WindowMinutes is not null, OnSamples),
+            new("as-recorded", AsRecorded == true, OnSamples),
+            new("max-detour", MaxDetour is not null, OnSamples),
         ];
-        var given = Array.FindAll(settings, setting => setting.IsGiven);
-        var query = PathQuery.To(Find ?? (Method is null && given is [var first, ..] ? first.Finds[0] : null), Method);
-        if (Array.Find(given, setting => !setting.Finds.Contains(query.Method.Find)) is { IsGiven: true } idle)
-        {
-            throw new BadInputException(
-                $"The {idle.Name} is for finding {Analysis.Method.Listed(idle.Finds)}, not {query.Method.Find}.");
-        }
-
+        var implied = Method is null ? Array.Find(parameters, each => each.IsGiven)?.Finds[0] : null;
+        var query = PathQuery.To(Find ?? implied, Method);
+        Parameter.RefuseUnused(parameters, query.Method.Find);
         Analysis.Method.Require(
             (From is not null && To is not null, "Give both from and to: a node's id or name, or lon,lat."),
             (Deadline is null || Benchmark is null, "Give a deadline or a benchmark, not both."),

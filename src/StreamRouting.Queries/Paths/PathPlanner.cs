@@ -6,14 +6,14 @@ using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Queries.Routes;
 
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Paths;
 
 /// <summary>Answers <see cref="PathQuestion"/>s.</summary>
 /// <param name="network">The roads.</param>
-/// <param name="traffic">Null for free flow, or for the user's own times.</param>
-internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
+/// <param name="context">Null for free flow, or for the user's own times.</param>
+internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
 {
     private const int DefaultWindowMinutes = 60;
 
@@ -23,24 +23,25 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
     /// <summary>False where the network is only the user's table, and has no lengths or speeds.</summary>
     public bool HasRoads { get; init; } = true;
 
-    /// <summary>The most of a set that are listed unless the question says.</summary>
-    public int MostListed { get; init; } = PathQuery.MaxCount;
-
     private bool HasOwnTimes => !HasRoads || Own.Attributes.ContainsKey(PathProblem.Time);
 
-    public async Task<PathsAnswer> PlanAsync(PathQuestion question, Vehicle vehicle, SearchBudget budget)
+    public async Task<PathsAnswer> PlanAsync(PathQuestion question, CancellationToken cancellation)
     {
+        var limits = context?.Limits ?? SearchLimits.Local;
+        Method.Require((!(question.Count > limits.Count), $"The count must be from 1 to {limits.Count}."));
+        var vehicle = question.Vehicle ?? context?.Profiles.Named(question.Profile).Vehicle ?? Vehicle.Any;
+        var budget = limits.BudgetOf(question.Budget, cancellation);
         var query = question.ToQuery();
         var (from, to) = (network.NodeAt(question.From!), network.NodeAt(question.To!));
         var banned = vehicle.With(network, null, question.Bans).Banned;
         var roads = new TripGraph(network, from, to, link => !banned.Contains(link));
-        var conditions = traffic is null || HasOwnTimes
+        var conditions = context is null || HasOwnTimes
             ? null
-            : await traffic.AtAsync(RouteQuery.TimeIn(question.At), budget.Cancellation);
-        Method.Require((conditions is not null || RouteQuery.TimeIn(question.At) is null,
+            : await context.Traffic.AtAsync(await context.TimeOfAsync(question.At), cancellation);
+        Method.Require((conditions is not null || question.At is null,
             $"A time to leave needs stored traffic, and these times are {(HasOwnTimes ? "the file's" : "those of free flow")}."));
         var detour = query.MaxDetour ?? RoadTrip.DefaultDetour;
-        var trip = new RoadTrip(network, roads, vehicle, conditions is null ? null : traffic!.StartOn(conditions), detour);
+        var trip = new RoadTrip(network, roads, vehicle, conditions is null ? null : context!.StartOn(conditions), detour);
         var problem = ProblemOf(trip);
         var (intervals, live) = (((question.WindowMinutes ?? DefaultWindowMinutes) + 4) / 5, question.AsRecorded != true);
         AlignedHistory? history = null;
@@ -52,7 +53,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
         }
 
         query = query with { Weights = WeightsOf(query, vehicle, problem), Risk = RiskOf(question, query.Risk, conditions?.Now) };
-        var chosen = await Task.Run(() => PathSearch.Run(problem, query, budget), budget.Cancellation);
+        var chosen = await Task.Run(() => PathSearch.Run(problem, query, budget), cancellation);
         if (chosen.Paths.Count == 0 && !budget.RanOut)
         {
             var hindered = banned.Count > 0 || query.Limits is not null ? " within the bans and limits" : "";
@@ -60,7 +61,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
         }
 
         // A drawing shows each route's distribution, even where the question did not need it.
-        var listed = chosen.Paths.Take(query.Count ?? MostListed).ToList();
+        var listed = chosen.Paths.Take(query.Count ?? limits.Count).ToList();
         if (question.Geometry == true && history is null && conditions is not null)
         {
             history = await HistoryAsync(listed.SelectMany(path => path.Arcs, (_, arc) => roads.Links[arc]).Distinct());
@@ -83,7 +84,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
         };
 
         async Task<AlignedHistory> HistoryAsync(IEnumerable<LinkId> links) =>
-            conditions is null ? AlignedHistory.None : await traffic!.HistoryAsync(conditions, links, budget.Cancellation);
+            conditions is null ? AlignedHistory.None : await context!.History.ReadAsync(conditions, links, cancellation);
     }
 
     /// <summary>What a reader of an answer should be warned of.</summary>
@@ -105,7 +106,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
                 + "was considered.";
         }
 
-        if (query.NeedsSamples && !HasOwnTimes && traffic is null)
+        if (query.NeedsSamples && !HasOwnTimes && context is null)
         {
             yield return "No traffic is stored, so each link's time is taken to be certain.";
         }
@@ -158,7 +159,7 @@ internal sealed class PathPlanner(RoadNetwork network, StoredTraffic? traffic)
 
     private Risk RiskOf(PathQuestion question, Risk risk, Instant? depart)
     {
-        if (RouteQuery.TimeIn(question.Deadline) is not { } deadline)
+        if (question.Deadline is not { } deadline)
         {
             return risk;
         }

@@ -1,7 +1,7 @@
 using StreamRouting.Analysis;
 using StreamRouting.Analysis.Paths;
 
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Paths;
 
 /// <summary>Fixed routes, as <c>paths --json</c> and <c>GET /paths</c> give them.</summary>
 internal sealed record PathsAnswer(string From, string To, string Find, string Method, bool Exact)
@@ -38,11 +38,11 @@ internal sealed record PathsAnswer(string From, string To, string Find, string M
         new(from, to, method.Find, method.Name, method.IsExact)
         {
             Risk = chosen.Risk is { } risk ? Analysis.Method.WordFor(risk.Measure) : null,
-            BenchmarkSeconds = PathAnswer.Tidy(chosen.Risk?.Benchmark),
+            BenchmarkSeconds = Tidy(chosen.Risk?.Benchmark),
             Found = chosen.Paths.Count,
             LinkShares = chosen.ArcUse?.Index()
                 .AggregateBy(arc => linkOf(arc.Index), 0.0, (sum, arc) => sum + arc.Item)
-                .Where(link => PathAnswer.Tidy(link.Value) > 0)
-                .ToDictionary(link => link.Key, link => PathAnswer.Tidy(link.Value)),
+                .Where(link => Tidy(link.Value) > 0)
+                .ToDictionary(link => link.Key, link => Tidy(link.Value)),
         };
 }

@@ -1,10 +1,10 @@
 using NodaTime;
+using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Planning;
 
-namespace StreamRouting.Gateway.Routes;
+namespace StreamRouting.Queries.Routes;
 
 /// <summary>A route and its promise, as <c>route --json</c> and <c>GET /route</c> give them.</summary>
 internal sealed record RouteAnswer
@@ -78,7 +78,7 @@ internal sealed record RouteAnswer
             P95Seconds = Tenths(promise.P95Seconds),
             Metres = Tenths(advice.Legs.Sum(leg => network[leg.Link].LengthMetres)),
             Toll = Math.Round(advice.Toll, 6),
-            Basis = GuidanceMessages.NameOf(promise.Basis),
+            Basis = promise.Basis.WireName(),
             BasisShares = new(
                 Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3),
                 Math.Round(promise.SimulatedShare, 3)),
@@ -91,8 +91,6 @@ internal sealed record RouteAnswer
             Geometry = withGeometry ? LineString.Along(network, advice.Legs.Select(leg => leg.Link)) : null,
         };
     }
-
-    public static double Tenths(double value) => Math.Round(value, 1);
 
     private static bool IsInTime(Trip trip) =>
         trip.Confidence is { } confidence && trip.Advice.Depart + Duration.FromSeconds(trip.Advice.SecondsAt(confidence)) <= trip.Deadline;
@@ -119,7 +117,7 @@ internal sealed record RouteAnswer
         network[network[run[^1].Link].To].Id,
         Tenths(run.Sum(leg => network[leg.Link].LengthMetres)),
         Tenths(run.Sum(leg => leg.MeanSeconds)),
-        GuidanceMessages.NameOf(run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key));
+        run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key.WireName());
 }
 
 /// <summary>The shares of the trip's time on links whose forecast rests on each kind of evidence.</summary>

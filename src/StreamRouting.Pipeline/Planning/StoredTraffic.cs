@@ -1,13 +1,14 @@
 using NodaTime;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Planning;
+using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Storage;
 
-namespace StreamRouting.Gateway.Routes;
+namespace StreamRouting.Pipeline.Planning;
 
 /// <summary>Supplies what was known at a moment: the present from the live view, where there is one, and the rest from the store.</summary>
-internal sealed class ConditionSource(Store store, ConditionsWorker? live = null) : IDisposable
+internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) : ITrafficSource, IDisposable
 {
     private const int ModelsKept = 4;
 
@@ -17,6 +18,10 @@ internal sealed class ConditionSource(Store store, ConditionsWorker? live = null
     // One at a time, because another date may mean reading all history and fitting a model.
     private readonly SemaphoreSlim turn = new(1);
     private readonly List<(DayModel Model, string Basis, long FittedAt)> models = [];
+
+    public RoadNetwork Network => store.Network;
+
+    public TrafficCalendar Calendar => store.Calendar;
 
     /// <summary>The live view stops while Redis is away. After a short while it is better to give no advice than old advice.</summary>
     public Conditions Present => live?.Current switch
@@ -51,6 +56,20 @@ internal sealed class ConditionSource(Store store, ConditionsWorker? live = null
             turn.Release();
         }
     }
+
+    public async Task<HistorySummary> SummaryAsync()
+    {
+        var head = await store.Head.ReadAsync();
+        return new HistorySummary([.. head.Days.Keys], head.SlotMinutes, head.Clock.EventTime);
+    }
+
+    public async Task<string> RevisionOfAsync(Conditions conditions) =>
+        store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Head.ReadAsync(), conditions.Incidents);
+
+    public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) => new(link, (await store.Cells.ReadAsync(link, dates)).Days);
+
+    public IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates) =>
+        store.Cells.ReadAllAsync(dates).Select(stored => new LinkHistory(stored.Link, stored.Days));
 
     public void Dispose() => turn.Dispose();
 

@@ -3,7 +3,7 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
-namespace StreamRouting.Gateway.Routes;
+namespace StreamRouting.Queries.Routes;
 
 /// <summary>
 /// Another way on from a node of the route, which the advice would take if traffic changed by <paramref name="ExtraSeconds"/>.
@@ -36,7 +36,7 @@ internal sealed record TripOutlook(
         // The forecast is the same throughout an interval. Saying so lets the router keep its policies from second to second.
         var steady = trip with { Conditions = trip.Conditions with { Now = FiveMinutes.Containing(trip.Conditions.Now).Start } };
         var quantiles = Enumerable.Range(1, 99)
-            .Select(percent => new Quantile(percent / 100.0, RouteAnswer.Tenths(trip.Advice.SecondsAt(percent / 100.0))));
+            .Select(percent => new Quantile(percent / 100.0, Tenths(trip.Advice.SecondsAt(percent / 100.0))));
         return new TripOutlook(
             RouteAnswer.Of(trip, network, withGeometry: true),
             [.. quantiles],
@@ -55,8 +55,8 @@ internal sealed record TripOutlook(
             if (router.Route(trip.Conditions, trip.From, trip.To, depart,
                 trip.Alpha, vehicle: trip.Vehicle)?.Promise is { } promise)
             {
-                var (low, high) = (RouteAnswer.Tenths(promise.P05Seconds), RouteAnswer.Tenths(promise.P95Seconds));
-                yield return new Departure(depart.InLocal(network.TimeZone), RouteAnswer.Tenths(promise.MeanSeconds), low, high);
+                var (low, high) = (Tenths(promise.P05Seconds), Tenths(promise.P95Seconds));
+                yield return new Departure(depart.InLocal(network.TimeZone), Tenths(promise.MeanSeconds), low, high);
             }
         }
     }
@@ -91,7 +91,7 @@ internal sealed record TripOutlook(
                         network[node].Id,
                         network[exit].Id,
                         road,
-                        RouteAnswer.Tenths(extra.Value),
+                        Tenths(extra.Value),
                         [.. links.Select(link => network[link].Id)],
                         LineString.Along(network, links));
                 }

@@ -5,21 +5,24 @@ using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Gateway.Routes;
+using StreamRouting.Queries.Paths;
+using StreamRouting.Queries.Routes;
 
-namespace StreamRouting.Gateway.Choices;
+namespace StreamRouting.Queries.Choices;
 
 /// <summary>Answers <see cref="ChoiceQuestion"/>s.</summary>
-internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Router router, StoredTraffic traffic)
+internal sealed class ChoicePlanner(QueryContext context)
 {
     // The steps that span a corridor, and the points that stand for an arc's samples. Sets multiply with both.
     private static readonly (int Steps, int Points) Fine = (1000, 12), Coarse = (300, 2);
 
-    public async Task<ChoicesAnswer> PlanAsync(RouteQuestion asked, ChoiceQuestion question, SearchBudget budget)
+    private readonly RoadNetwork network = context.Network;
+
+    public async Task<ChoicesAnswer> PlanAsync( ChoiceQuestion question, SearchBudget budget)
     {
         var query = question.ToQuery();
-        Method.Require((asked.ArriveBy is null, "Choices are for a known departure; give a deadline, not a time to arrive by."));
-        var (trip, method) = (await trips.PlanAsync(asked, budget.Cancellation), query.Method);
+        var trip = await context.PlanAsync(question, budget.Cancellation);
+        var method = query.Method;
         var depart = trip.Advice.Depart.InLocal(network.TimeZone);
         var answer =
             new ChoicesAnswer(network[trip.From].Id, network[trip.To].Id, depart, method.Find, method.Name, method.IsExact);
@@ -31,8 +34,8 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
         var roads = new TripGraph(network, trip.From, trip.To, link => !trip.Vehicle.Banned.Contains(link), trip.FromLink);
         var detour = question.MaxDetour ?? RoadTrip.DefaultDetour;
         var aims = question.MaxDetour is null ? AimsOf(method, trip.Vehicle) : [];
-        var corridor = new RoadTrip(network, roads, trip.Vehicle, traffic.StartOn(trip.Conditions), detour, aims);
-        var history = await traffic.HistoryAsync(trip.Conditions, corridor.Corridor, budget.Cancellation);
+        var corridor = new RoadTrip(network, roads, trip.Vehicle, context.StartOn(trip.Conditions), detour, aims);
+        var history = await context.History.ReadAsync(trip.Conditions, corridor.Corridor, budget.Cancellation);
         var grain = method.Find is "strategies" or "undominated-paths" || !method.IsExact ? Coarse : Fine;
         var stepped = new SteppedRoads(corridor, history, live: question.AsRecorded != true, grain, budget.Cancellation);
 
@@ -70,32 +73,32 @@ internal sealed class ChoicePlanner(RoadNetwork network, TripPlanner trips, Rout
     // After each exit comes the guidance's own policy, so these carry its calibrated promise and agree with what is published.
     private List<ChoiceAnswer> Exits(Trip trip, double tail)
     {
-        var exits = router.Choices(
+        var exits = context.Router.Choices(
             trip.Conditions, new Approach(trip.From, trip.FromLink), trip.To, trip.Advice.Depart, trip.Alpha, trip.Vehicle);
         static Pmf TimeOf(RouteAdvice exit) =>
             Pmf.OfSamples([.. Enumerable.Range(0, 500).Select(at => exit.SecondsAt((at + 0.5) / 500))]);
         return MeanVarianceChoices.WithoutFarTails(exits, TimeOf, tail).ConvertAll(exit =>
             Along([.. exit.Legs.Select(leg => leg.Link)], isFixed: false, exit.Promise.MeanSeconds) with
             {
-                SdSeconds = RouteAnswer.Tenths(exit.Promise.SdSeconds),
-                P95Seconds = RouteAnswer.Tenths(exit.Promise.P95Seconds),
+                SdSeconds = Tenths(exit.Promise.SdSeconds),
+                P95Seconds = Tenths(exit.Promise.P95Seconds),
                 OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4) : null,
-                Metres = RouteAnswer.Tenths(exit.Legs.Sum(leg => network[leg.Link].LengthMetres)),
-                Toll = PathAnswer.Tidy(exit.Toll),
+                Metres = Tenths(exit.Legs.Sum(leg => network[leg.Link].LengthMetres)),
+                Toll = Tidy(exit.Toll),
             });
     }
 
     private ChoiceAnswer Describe(TimedChoice choice, SteppedRoads stepped) =>
         Along([.. stepped.LinksOf(choice.Way)], choice.IsFixed, choice.Mean * stepped.StepSeconds) with
         {
-            SdSeconds = choice.Variance is { } variance ? RouteAnswer.Tenths(Math.Sqrt(variance) * stepped.StepSeconds) : null,
+            SdSeconds = choice.Variance is { } variance ? Tenths(Math.Sqrt(variance) * stepped.StepSeconds) : null,
             OnTimeProbability = choice.Chance is { } chance ? Math.Round(chance, 4) : null,
-            Metres = choice.Amounts is [_, var km, _] ? RouteAnswer.Tenths(1000 * km) : null,
-            Toll = choice.Amounts is [_, _, var toll] ? PathAnswer.Tidy(toll) : null,
+            Metres = choice.Amounts is [_, var km, _] ? Tenths(1000 * km) : null,
+            Toll = choice.Amounts is [_, _, var toll] ? Tidy(toll) : null,
             BestFor = choice.BestFor,
         };
 
     private ChoiceAnswer Along(List<LinkId> links, bool isFixed, double meanSeconds) => new(
         network[links[0]].Id, links.ConvertAll(link => network[link].Id),
-        PathAnswer.RoadsOf(network, links), isFixed, RouteAnswer.Tenths(meanSeconds));
+        PathAnswer.RoadsOf(network, links), isFixed, Tenths(meanSeconds));
 }

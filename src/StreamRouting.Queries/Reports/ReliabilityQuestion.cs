@@ -3,9 +3,8 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Reliability;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Storage;
 
-namespace StreamRouting.Gateway.Reports;
+namespace StreamRouting.Queries.Reports;
 
 /// <summary>The reliability of one link or corridor. Its fields are flat, because a GIS reads no others.</summary>
 internal sealed record ReliabilityRow(
@@ -33,20 +32,28 @@ internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> 
     : FeatureCollection<ReliabilityRow>(Features)
 {
     public const string LinkKind = "link";
+}
 
-    /// <summary>Incidents are not left out here: they are a large part of what makes a road unreliable.</summary>
-    public static async Task<ReliabilityReport> OfAsync(
-        Store store, IReadOnlyList<Corridor> corridors, DateOnly? first, DateOnly? last, CancellationToken cancellation)
+/// <summary>The reliability of every link and corridor. Incidents count: they are much of what makes a road unreliable.</summary>
+internal sealed record ReliabilityQuestion : IQuestion<ReliabilityReport>
+{
+    /// <summary>By default the oldest stored.</summary>
+    public DateOnly? FirstDay { get; init; }
+
+    /// <summary>By default the newest stored.</summary>
+    public DateOnly? LastDay { get; init; }
+
+    public async Task<ReliabilityReport> AnswerAsync(QueryContext context, CancellationToken cancellation)
     {
-        var network = store.Network;
-        LocalDate[] dates =
-            [.. (await store.Head.ReadAsync()).Days.Keys.Where(date => !(date.ToDateOnly() < first || date.ToDateOnly() > last))];
+        var network = context.Network;
+        var corridors = context.Corridors;
+        LocalDate[] dates = [.. (await context.Traffic.SummaryAsync()).Dates.Where(date => !(date.ToDateOnly() < FirstDay || date.ToDateOnly() > LastDay))];
         var (features, kept) = (new List<Feature<ReliabilityRow>>(), corridors.SelectMany(corridor => corridor.Links)
             .Distinct().ToDictionary(link => link, _ => new Times()));
-        await foreach (var stored in store.Cells.ReadAllAsync(dates).WithCancellation(cancellation))
+        await foreach (var stored in context.Traffic.ReadAllAsync(dates).WithCancellation(cancellation))
         {
-            var times = new Times(UsableTimes.Of(network, new LinkHistory(stored.Link, stored.Days), []).ToDictionary());
-            Add(LinkKind, network[stored.Link].Id, network[stored.Link].Name, [stored.Link], times);
+            var times = new Times(UsableTimes.Of(network, stored, []).ToDictionary());
+            Add(ReliabilityReport.LinkKind, network[stored.Link].Id, network[stored.Link].Name, [stored.Link], times);
             if (kept.ContainsKey(stored.Link))
             {
                 kept[stored.Link] = times;
@@ -63,7 +70,7 @@ internal sealed record ReliabilityReport(IReadOnlyList<Feature<ReliabilityRow>> 
         void Add(string kind, string id, string? name, IReadOnlyList<LinkId> links, Times times)
         {
             var measures = ReliabilityMeasures.Of(
-                store.Calendar, times.Select(day => (day.Key, day.Value)), links.Sum(link => network[link].FreeFlowSeconds));
+                context.Traffic.Calendar, times.Select(day => (day.Key, day.Value)), links.Sum(link => network[link].FreeFlowSeconds));
             features.Add(new(LineString.Along(network, links), ReliabilityRow.Of(kind, id, name, measures)));
         }
     }

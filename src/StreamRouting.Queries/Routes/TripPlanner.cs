@@ -4,9 +4,8 @@ using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline;
 
-namespace StreamRouting.Gateway.Routes;
+namespace StreamRouting.Queries.Routes;
 
 /// <summary>An answered question, with what the answer rests on.</summary>
 internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Conditions, RouteAdvice Advice)
@@ -32,42 +31,43 @@ internal sealed class NoRouteException(string message) : BadInputException(messa
     }
 }
 
-/// <summary>Answers <see cref="RouteQuestion"/>s.</summary>
-internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionSource source, PipelineOptions options)
+/// <summary>Checks a <see cref="TripQuestion"/> and finds its route.</summary>
+internal static class TripPlanner
 {
     private const double DefaultConfidence = 0.95;
 
     private static readonly Duration LookBack = Duration.FromHours(3);
     private static readonly Duration Notice = Duration.FromMinutes(15);
 
-    public async Task<Trip> PlanAsync(RouteQuestion question, CancellationToken cancellation)
+    public static async Task<Trip> PlanAsync(this QueryContext context, TripQuestion question, CancellationToken cancellation)
     {
-        var (from, to) = (network.NodeAt(question.From), network.NodeAt(question.To));
-        var profile = options.Profiles.Named(question.Profile);
+        Check(question);
+        var network = context.Network;
+        var from = network.NodeAt(question.From!);
+        var to = network.NodeAt(question.To!);
+        var profile = context.Profiles.Named(question.Profile);
         var alpha = Profile.CheckAlpha(question.Alpha ?? profile.Alpha);
         var vehicle = (question.Vehicle ?? profile.Vehicle)
             .With(network, Vehicles.Pairs(question.Weights, "weight"), question.Bans);
         var fromLink = question.FromLink is { } link ? network.LinkNamed(link) : (LinkId?)null;
-        Check(question);
-        var now = await source.NowAsync();
-        var at = question.At is { } text
-            ? IsoTime.ParseQuestion(text, network.TimeZone, now.InZone(network.TimeZone).Date)
-            : (Instant?)null;
+        var now = await context.Traffic.NowAsync();
+        var at = await context.TimeOfAsync(question.At);
         if (question.ArriveBy is { } arriveBy)
         {
-            var (deadline, confidence) = (NextTime(arriveBy, at ?? now), question.Confidence ?? DefaultConfidence);
+            var deadline = IsoTime.ParseNext(arriveBy, network.TimeZone, at ?? now);
+            var confidence = question.Confidence ?? DefaultConfidence;
             if (deadline < at)
             {
                 throw new BadInputException("The time to arrive by is before the time of asking.");
             }
 
-            var trip = await LatestAsync(at ?? AskingTime(deadline, now));
+            var trip = await LatestAsync(at ?? AskingTime(network.TimeZone, deadline, now));
             return at is null && deadline < now ? await LatestAsync(trip.Advice.Depart - Notice) : trip;
 
             async Task<Trip> LatestAsync(Instant? asked)
             {
-                var known = await source.AtAsync(asked, cancellation);
-                var latest = router.LatestDeparture(known, from, to, deadline, confidence, alpha, vehicle)
+                var known = await context.Traffic.AtAsync(asked, cancellation);
+                var latest = context.Router.LatestDeparture(known, from, to, deadline, confidence, alpha, vehicle)
                     ?? throw NoRoute(known);
                 return new Trip(from, to, alpha, known, latest)
                 {
@@ -78,23 +78,25 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
             }
         }
 
-        var conditions = await source.AtAsync(at, cancellation);
-        var advice = router.Route(conditions, from, to, conditions.Now, alpha, fromLink, vehicle) ?? throw NoRoute(conditions);
+        var conditions = question.After?.Conditions ?? await context.Traffic.AtAsync(at, cancellation);
+        var depart = question.After?.Advice is { } before ? before.Depart + Duration.FromSeconds(before.Promise.MeanSeconds) : conditions.Now;
+        var advice = context.Router.Route(conditions, from, to, depart, alpha, fromLink, vehicle) ?? throw NoRoute(conditions);
         return new Trip(from, to, alpha, conditions, advice)
         {
             Vehicle = vehicle,
             FromLink = fromLink,
-            Deadline = question.Deadline is { } by ? NextTime(by, conditions.Now) : null,
+            Deadline = question.Deadline is { } by ? IsoTime.ParseNext(by, network.TimeZone, conditions.Now) : null,
         };
 
         NoRouteException NoRoute(Conditions known) =>
             NoRouteException.Between(network, from, to, known, vehicle.Banned.Count > 0 ? " for this vehicle" : "");
     }
 
-    private static void Check(RouteQuestion question)
+    private static void Check(TripQuestion question)
     {
         var fault = question switch
         {
+            { From: null } or { To: null } => "Give both from and to: a node's id or name, or lon,lat.",
             { ArriveBy: not null, Deadline: not null } => "Give a time to arrive by or a deadline, not both.",
             { ArriveBy: not null, FromLink: not null } =>
                 "A traveller who is already on a link cannot choose when to leave; give a deadline.",
@@ -109,11 +111,9 @@ internal sealed class TripPlanner(RoadNetwork network, Router router, ConditionS
 
     // For a later day, from its midnight, so that today counts as history. For the past, from early enough to find the
     // departure; it is then asked again shortly before that, as the traveller would have. Null is now.
-    private Instant? AskingTime(Instant deadline, Instant now)
+    private static Instant? AskingTime(DateTimeZone zone, Instant deadline, Instant now)
     {
-        var midnight = network.TimeZone.AtStartOfDay((deadline - LookBack).InZone(network.TimeZone).Date).ToInstant();
+        var midnight = zone.AtStartOfDay((deadline - LookBack).InZone(zone).Date).ToInstant();
         return deadline < now ? deadline - LookBack : midnight > now ? midnight : null;
     }
-
-    private Instant NextTime(string text, Instant after) => IsoTime.ParseNext(text, network.TimeZone, after);
 }

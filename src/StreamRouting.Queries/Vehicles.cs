@@ -5,7 +5,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 
-namespace StreamRouting.Gateway.Routes;
+namespace StreamRouting.Queries;
 
 /// <summary>Reads what a question says of its vehicle.</summary>
 internal static class Vehicles

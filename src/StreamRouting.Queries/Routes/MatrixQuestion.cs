@@ -1,0 +1,51 @@
+using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+
+namespace StreamRouting.Queries.Routes;
+
+/// <summary>Times with a row for each origin and a column for each destination; null where there is no route.</summary>
+internal sealed record Matrix(
+    DateTimeOffset Depart, IReadOnlyList<string> From, IReadOnlyList<string> To, double?[][] MeanSeconds, double?[][] P95Seconds);
+
+/// <summary>The times from each origin to each destination, leaving now.</summary>
+internal sealed record MatrixQuestion : IQuestion<Matrix>
+{
+    public const int MaxSide = 100;
+
+    public string[] From { get; init; } = [];
+
+    public string[] To { get; init; } = [];
+
+    public double? Alpha { get; init; }
+
+    public string? Profile { get; init; }
+
+    public async Task<Matrix> AnswerAsync(QueryContext context, CancellationToken cancellation)
+    {
+        if (From.Length is 0 or > MaxSide || To.Length is 0 or > MaxSide)
+        {
+            throw new BadInputException($"Give from and to 1 to {MaxSide} times each, as in from=a&from=b&to=c.");
+        }
+
+        var origins = Array.ConvertAll(From, context.Network.NodeAt);
+        var destinations = Array.ConvertAll(To, context.Network.NodeAt);
+        var now = await context.Traffic.AtAsync(null, cancellation);
+        var profile = context.Profiles.Named(Profile);
+
+        // By destination, since one policy serves all the origins.
+        var columns = Array.ConvertAll(destinations, end => Array.ConvertAll(origins, start =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return context.Router.Route(now, start, end, now.Now, Alpha ?? profile.Alpha, vehicle: profile.Vehicle)?.Promise;
+        }));
+        double?[][] Table(Func<Promise?, double?> time) =>
+            [.. origins.Select((_, row) => Array.ConvertAll(columns, column => Tenths(time(column[row]))))];
+        return new Matrix(
+            context.Local(now.Now),
+            [.. origins.Select(node => context.Network[node].Id)],
+            [.. destinations.Select(node => context.Network[node].Id)],
+            Table(promise => promise?.MeanSeconds),
+            Table(promise => promise?.P95Seconds));
+    }
+}
