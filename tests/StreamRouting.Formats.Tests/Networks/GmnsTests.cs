@@ -69,7 +69,7 @@ public sealed class GmnsTests : IDisposable
     public void A_missing_length_is_measured_and_a_shape_is_turned_to_run_with_its_link()
     {
         folder.Write("link.csv", $"{Links},geometry_id\na,2,1,,60,g\n");
-        folder.Write("geometry.csv", "geometry_id,geometry\ng,\"LINESTRING (7 43, 7 43.004, 7 43.009)\"\n");
+        folder.Write("geometry.csv", "geometry_id,geometry\ng,\"LINESTRING (7 43, 7 43.004, 7 43.009)\",a remark\n");
 
         var link = Imported.From(folder.Path)["a"];
 

@@ -61,7 +61,7 @@ internal sealed class GmnsLinks
     {
         using var geometry = Table.Open(path, "geometry_id", "geometry");
         var (id, shape) = (geometry.Column("geometry_id"), geometry.Column("geometry"));
-        while (geometry.Next())
+        while (geometry.NextOfAnyWidth())
         {
             sharedShapes.TryAdd(geometry.Id(id), shapes.Read(geometry, shape));
         }
