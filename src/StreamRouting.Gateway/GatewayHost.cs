@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Threading.RateLimiting;
@@ -77,6 +78,12 @@ internal static class GatewayHost
         }
 
         var app = builder.Build();
+        app.Use(async (http, next) =>
+        {
+            // The tool has no culture, but another host may, and answers must not depend on it.
+            CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+            await next(http);
+        });
         app.UseProblems();
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();

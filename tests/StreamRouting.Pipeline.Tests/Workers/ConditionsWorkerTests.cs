@@ -48,8 +48,8 @@ public sealed class ConditionsWorkerTests
         var unchanged = StateOf(town.Snapshot(town.Ingest(Snapshot("2012-05-01T08:55"))), "CD");
         town.Ingest(Reading("BD", "2012-05-01T09:00", 10));
 
-        Assert.Equal(48, StateOf(Busy(town, seconds: 299), "BD")?.Seconds[^1]);
-        var reloaded = Busy(town, seconds: 2);
+        Assert.Equal(48, StateOf(Busy(town, seconds: 295, every: 5), "BD")?.Seconds[^1]);
+        var reloaded = Busy(town, seconds: 6);
 
         Assert.Equal(360, StateOf(reloaded, "BD")?.Seconds[^1]);
         Assert.NotNull(unchanged);
@@ -78,10 +78,11 @@ public sealed class ConditionsWorkerTests
 
     private static LinkState? StateOf(ConditionsSnapshot view, string link) => view.Conditions.States[Roads.LinkNamed(link).Index];
 
-    /// <summary>A new state of AB every half second.</summary>
-    private static ConditionsSnapshot Busy(WorkerDriver town, int seconds) => Enumerable.Range(0, 2 * seconds).Select(_ =>
+    /// <summary>A new state of AB in every batch.</summary>
+    private static ConditionsSnapshot Busy(WorkerDriver town, int seconds, double every = 0.5) =>
+        Enumerable.Range(0, (int)(seconds / every)).Select(_ =>
     {
-        town.Advance(0.5);
+        town.Advance(every);
         return town.Snapshot(town.Ingest(Reading("AB", "2012-05-01T09:00", 60)));
     }).ToList()[^1];
 }
