@@ -10,7 +10,7 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
 {
     private readonly SepReader reader = new Sep(separator)
         .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-        .FromText(rows.ToString());
+        .From(new BlockReader(rows));
 
     private int nextLine = 1;
 
@@ -58,5 +58,21 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
         }
 
         return cell.Contains(StrayQuotes.Placeholder) ? cell.ToString().Replace(StrayQuotes.Placeholder, '"') : cell;
+    }
+
+    // Sep's FromText would need each block copied to a string, which the `inspect` benchmark's long tables pay for.
+    private sealed class BlockReader(ReadOnlyMemory<char> rest) : TextReader
+    {
+        public override int Peek() => rest.IsEmpty ? -1 : rest.Span[0];
+
+        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
+
+        public override int Read(Span<char> buffer)
+        {
+            var count = Math.Min(buffer.Length, rest.Length);
+            rest.Span[..count].CopyTo(buffer);
+            rest = rest[count..];
+            return count;
+        }
     }
 }
