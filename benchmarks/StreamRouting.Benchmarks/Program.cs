@@ -3,6 +3,7 @@ using StreamRouting.Benchmarks.Choice;
 using StreamRouting.Benchmarks.Live;
 using StreamRouting.Benchmarks.Networks;
 using StreamRouting.Benchmarks.Solver;
+using StreamRouting.Benchmarks.Trips;
 
 if (args is [ScalingBenchmark.OneSize, .. var size])
 {
@@ -19,6 +20,10 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["inspect"] = Awaited(CommandBenchmarks.InspectAsync),
     ["city"] = Awaited(CityBenchmarks.RunAsync),
     ["metropolis"] = Awaited(MetropolisBenchmark.RunAsync),
+    ["one-trip"] = Awaited(OneTripBenchmark.RunAsync),
+    ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
+    ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
+    ["monaco"] = Awaited(RouteServerBenchmarks.MonacoAsync),
     ["failover"] = Awaited(ResilienceBenchmarks.FailoverAsync),
     ["memory"] = Awaited(ResilienceBenchmarks.MemoryAsync),
     ["scaling"] = ScalingBenchmark.Run,

@@ -84,6 +84,7 @@ internal static class GatewayHost
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
             await next(http);
         });
+        app.UseCors(policy => policy.WithOrigins(gateway.Origins).WithMethods(HttpMethods.Get, HttpMethods.Head).AllowAnyHeader());
         app.UseProblems();
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();
@@ -101,7 +102,7 @@ internal static class GatewayHost
 
     private static void AddOperations(this IServiceCollection services, GatewayOptions gateway)
     {
-        services.AddSingleton(gateway).AddRoutingCore().AddRateLimiter(limiter => Limit(limiter, gateway));
+        services.AddSingleton(gateway).AddRouting().AddCors().AddRateLimiter(limiter => Limit(limiter, gateway));
         services.Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
         {

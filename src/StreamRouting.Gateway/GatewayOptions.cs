@@ -31,6 +31,14 @@ public sealed class GatewayOptions
     /// <summary>The credit that the tiles' provider asks for. By default none.</summary>
     public string? TilesCredit { get; set; }
 
+    /// <summary>
+    /// The sites whose pages may read from the API, such as <c>https://maps.example.org</c>, with <c>;</c> between, or <c>*</c> for
+    /// any. They can never make changes. By default none.
+    /// </summary>
+    public string? AllowOrigins { get; set; }
+
+    internal string[] Origins => (AllowOrigins ?? "").Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
     internal IReadOnlyList<Core.Reliability.Corridor> Corridors { get; set; } = [];
 
     internal string[] Addresses => (Urls ?? "").Split(';', StringSplitOptions.TrimEntries);
@@ -44,6 +52,7 @@ public sealed class GatewayOptions
         string?[] faults =
         [
             .. Addresses.Where(url => !IsHttp(url)).Select(url => $"--urls takes addresses such as {DefaultUrl}, not {UserText.Quote(url)}"),
+            .. Origins.Where(origin => !IsOrigin(origin)).Select(origin => $"--allow-origins takes * or sites such as https://maps.example.org, not {UserText.Quote(origin)}"),
             ApiKey is { Length: < 8 } ? "--api-key must have at least 8 characters" : null,
             RateLimit < 1 ? "--rate-limit must be at least 1" : null,
             MaxSubscribers < 1 ? "--max-subscribers must be at least 1" : null,
@@ -54,6 +63,9 @@ public sealed class GatewayOptions
 
     private static bool IsTileAddress(string tiles) => tiles.Split('/') is ["http:" or "https:", "", var host, _, ..]
         && Uri.CheckHostName(host.Split(':')[0]) != UriHostNameType.Unknown;
+
+    private static bool IsOrigin(string origin) =>
+        origin == "*" || (Uri.TryCreate(origin, UriKind.Absolute, out var site) && site.Scheme is "http" or "https" && site.GetLeftPart(UriPartial.Authority).Equals(origin, StringComparison.OrdinalIgnoreCase));
 
     private static bool IsHttp(string url) =>
         Uri.TryCreate(url.Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0"), UriKind.Absolute, out var parsed)

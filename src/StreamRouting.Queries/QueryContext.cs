@@ -2,8 +2,10 @@ using NodaTime;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Reliability;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries;
@@ -13,6 +15,7 @@ internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions plann
 {
     // Reports need no router, and a network may be too large for one.
     private readonly Lazy<Router> router = new(() => new Router(traffic.Network, planning));
+    private readonly Lazy<TraceMatcher> matcher = new(() => new TraceMatcher(traffic.Network));
 
     public QueryContext(ITrafficSource traffic)
         : this(traffic, new PlanningOptions(), Profile.Defaults)
@@ -24,6 +27,8 @@ internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions plann
     public RoadNetwork Network => traffic.Network;
 
     public Router Router => router.Value;
+
+    public TraceMatcher Matcher => matcher.Value;
 
     /// <summary>Those that are served.</summary>
     public IReadOnlyList<Profile> Profiles => profiles;

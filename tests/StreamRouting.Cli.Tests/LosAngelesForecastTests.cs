@@ -5,6 +5,7 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Readings;

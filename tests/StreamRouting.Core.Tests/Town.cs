@@ -4,6 +4,7 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Tests;

@@ -58,7 +58,7 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
     }
 
     // Straight into the store: through Kafka, these would be 1,600 million readings.
-    private static async Task StoreAsync(RedisServer redis, RoadNetwork network, GeneratedTraffic traffic)
+    public static async Task StoreAsync(RedisServer redis, RoadNetwork network, GeneratedTraffic traffic)
     {
         await using var session = new StoreSession(new RedisAddress(redis.Address), network, traffic.Calendar, new PipelineOptions());
         var store = session.Store;

@@ -6,9 +6,9 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Benchmarks.Workloads;
 
 /// <summary>
-/// Days of 30-second readings from a sensor on every link, made up as they are read: two peaks and a wandering deviation.
+/// Days of 30-second readings from a sensor on every link, or on some, made up as they are read: two peaks and a wandering deviation.
 /// </summary>
-internal sealed class GeneratedTraffic(RoadNetwork network, int days) : IRecordedDays
+internal sealed class GeneratedTraffic(RoadNetwork network, int days, LinkId[]? observed = null) : IRecordedDays
 {
     public static LocalDate Today { get; } = new(2012, 5, 16);
 
@@ -26,7 +26,7 @@ internal sealed class GeneratedTraffic(RoadNetwork network, int days) : IRecorde
     public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates)
     {
         var (asked, random) = (dates.Select(Calendar.Day).ToList(), new Random(1));
-        return network.LinkIds.Select(link => new LinkHistory(link, asked.ConvertAll(day => Generate(network[link], day, random))));
+        return (observed ?? network.LinkIds).Select(link => new LinkHistory(link, asked.ConvertAll(day => Generate(network[link], day, random))));
     }
 
     private LinkDay Generate(Link link, LocalDay day, Random random)

@@ -49,6 +49,16 @@ internal static class Roads
         return new RoadNetwork(nodes, links, SensorsOn(links), DateTimeZone.Utc);
     }
 
+    /// <summary>A grid of 2,000,000 links. Every fiftieth road each way is a freeway, and only those 40,000 links have sensors.</summary>
+    public static RoadNetwork State()
+    {
+        var grid = Grid(2_000_000);
+        var side = (int)Math.Sqrt(grid.Nodes.Length);
+        bool IsFreeway(Link link) => (Math.Abs(link.From.Index - link.To.Index) == 1 ? link.From.Index / side : link.From.Index % side) % 50 == 25;
+        var links = grid.Links.Select(link => link with { FreeSpeed = new Speed(IsFreeway(link) ? 110 : 0.7 * link.FreeSpeed.Kph), LengthMetres = 800 + (link.LengthMetres / 4) });
+        return new RoadNetwork(grid.Nodes, links, grid.Sensors.Where(sensor => IsFreeway(grid[sensor.Links[0]])), grid.TimeZone);
+    }
+
     /// <summary>The nodes with a choice, in a seeded random order.</summary>
     public static NodeId[] Junctions(this RoadNetwork network)
     {

@@ -76,7 +76,7 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
             if (double.IsFinite(seconds))
             {
                 // Three points that have a normal's first five moments, in the logarithm of the time.
-                var shape = new Distributions.LogNormal(seconds, forecast[id].CertaintyAt(enter).Spread);
+                var shape = new Distributions.LogNormal(seconds, forecast.CertaintyAt(id, enter).Spread);
                 int Steps(double score) => (int)Math.Clamp(Math.Round(shape.At(score) / StepSeconds), 1, (2 * last) + 2);
                 var key = (Quick: Steps(-Math.Sqrt(3)), Usual: Steps(0), Slow: Steps(Math.Sqrt(3)), full);
                 passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new Passage(

@@ -74,13 +74,13 @@ internal sealed class RoadTrip
     {
         var problem = Roads.With(new LinkData());
         problem.Attributes[PathProblem.Time] = Seconds;
-        problem.Attributes["km"] = Roads.ByArc(link => Network[link].LengthMetres / 1000);
-        problem.Attributes["toll"] = Roads.ByArc(link => Vehicle.TollOf(Network, link));
+        problem.Attributes["km"] = Array.ConvertAll(Roads.Spans, span => span.MetresIn(Network) / 1000);
+        problem.Attributes["toll"] = Array.ConvertAll(Roads.Spans, span => Vehicle.TollOf(Network, span));
         return Departure is null
             ? problem
             : problem with
             {
-                Changing = (Roads.ByArc(link => (double)Departure.Forecast[link].Seconds.Min()), SecondsAfter),
+                Changing = (Array.ConvertAll(Roads.Spans, span => span.TurnSeconds + (span.Share * Departure.Forecast.LeastSecondsOf(span.Link))), SecondsAfter),
 
                 // A slower route may reach a link after it has closed.
                 IsSensible = arcs =>
@@ -102,8 +102,8 @@ internal sealed class RoadTrip
         var count = (long)Enumerable.Range(0, Seconds.Length).Count(IsInCorridor) * SampleCount(history, intervals);
         Method.Require((count <= LinkData.MaxSamples,
             $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."));
-        return [.. Roads.Links.Select((link, arc) => IsInCorridor(arc)
-            ? SamplesOf(history, link, reach[Roads.Graph.Tails[arc]], ..intervals, live)
+        return [.. Roads.Spans.Select((span, arc) => IsInCorridor(arc)
+            ? SamplesOf(history, span, reach[Roads.Graph.Tails[arc]], ..intervals, live)
             : null)];
     }
 
@@ -111,10 +111,10 @@ internal sealed class RoadTrip
     public double[] SamplesAlong(int[] arcs, AlignedHistory history, int intervals)
     {
         var (total, spent) = (new double[SampleCount(history, intervals)], 0.0);
-        foreach (var link in arcs.Select(arc => Roads.Links[arc]))
+        foreach (var span in arcs.Select(arc => Roads.Spans[arc]))
         {
-            Samples.Add(total, SamplesOf(history, link, spent, ..intervals, live: true), total);
-            spent += OpenSeconds(link, spent);
+            Samples.Add(total, SamplesOf(history, span, spent, ..intervals, live: true), total);
+            spent += OpenSeconds(span, spent);
         }
 
         return total;
@@ -125,17 +125,17 @@ internal sealed class RoadTrip
     /// share, but take the forecast's mean and no more than its spread. With no past days, or for a link that only a simulation
     /// covers, they are the forecast's own quantiles. Any other link without history always takes its forecast.
     /// </summary>
-    public double[] SamplesOf(AlignedHistory history, LinkId link, double spent, Range intervals, bool live)
+    public double[] SamplesOf(AlignedHistory history, LinkSpan span, double spent, Range intervals, bool live)
     {
         var (first, count) = (intervals.Start.Value, intervals.End.Value - intervals.Start.Value);
-        var (forecast, size) = (OpenSeconds(link, spent), SampleCount(history, count));
-        if (Departure is null)
+        var (forecast, size) = (OpenSeconds(span, spent), SampleCount(history, count));
+        if (Departure is null || forecast == 0)
         {
             return [.. Enumerable.Repeat(forecast, size)];
         }
 
-        var certainty = Departure.Forecast[link].CertaintyAt(Departure.Clock + spent);
-        if (history.SamplesOf(link, Departure.Interval + first, count) is not { } samples)
+        var certainty = Departure.Forecast.CertaintyAt(span.Link, Departure.Clock + spent);
+        if (history.SamplesOf(span.Link, Departure.Interval + first, count) is not { } samples)
         {
             return history.Days == 0 || certainty.Basis == Basis.Simulated
                 ? new LogNormal(forecast, certainty.Spread).SamplesAt(scores = scores.Length == size ? scores : LogNormal.Scores(size))
@@ -144,22 +144,22 @@ internal sealed class RoadTrip
 
         var (mean, spread) = (Samples.Mean(samples), certainty.Spread);
         var kept = Samples.Sd(samples) is var sd && sd > spread * mean ? spread * mean / sd : 1;
-        return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : samples;
+        return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : Array.ConvertAll(samples, sample => span.TurnSeconds + (span.Share * sample));
     }
 
     /// <summary>A link's time, were it open, for one who has been under way so long.</summary>
-    public double OpenSeconds(LinkId link, double spent) =>
+    public double OpenSeconds(LinkSpan span, double spent) =>
         double.IsInfinity(spent) ? spent
-        : Departure is null ? (Network[link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[link].FreeFlowSeconds
-        : Departure.Forecast.ExitIfOpen(link, Departure.Clock + spent) - Departure.Clock - spent;
+        : Departure is null ? span.TurnSeconds + (span.Share * ((Network[span.Link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[span.Link].FreeFlowSeconds))
+        : Departure.Forecast.ExitIfOpen(span, Departure.Clock + spent) - Departure.Clock - spent;
 
     private double SecondsOfCheapest(Prices aim, ShortestPaths search)
     {
-        var costs = Roads.Links.Select((link, arc) => (Math.Max(aim.Second, LeastPriceOfSecond) * Seconds[arc])
-            + (aim.Km * Network[link].LengthMetres / 1000) + (aim.Toll * Vehicle.TollOf(Network, link)));
+        var costs = Roads.Spans.Select((span, arc) => (Math.Max(aim.Second, LeastPriceOfSecond) * Seconds[arc])
+            + (aim.Km * span.MetresIn(Network) / 1000) + (aim.Toll * Vehicle.TollOf(Network, span)));
         search.From([Roads.Origin], costs.ToArray(), until: Roads.Destination);
         var arcs = search.PathOf(Roads.Destination) ?? [];
-        return Math.Max(arcs.Sum(arc => Seconds[arc]), arcs.Aggregate(0.0, (spent, arc) => spent + OpenSeconds(Roads.Links[arc], spent)));
+        return Math.Max(arcs.Sum(arc => Seconds[arc]), arcs.Aggregate(0.0, (spent, arc) => spent + OpenSeconds(Roads.Spans[arc], spent)));
     }
 
     private bool IsInCorridor(int arc) =>
@@ -168,6 +168,6 @@ internal sealed class RoadTrip
 
     private double SecondsAfter(int arc, double spent) =>
         Departure is null || double.IsInfinity(spent)
-            ? OpenSeconds(Roads.Links[arc], spent)
-            : Departure.Forecast.Exit(Roads.Links[arc], Departure.Clock + spent) - Departure.Clock - spent;
+            ? OpenSeconds(Roads.Spans[arc], spent)
+            : Departure.Forecast.Exit(Roads.Spans[arc], Departure.Clock + spent) - Departure.Clock - spent;
 }

@@ -21,7 +21,7 @@ internal sealed class SteppedRoads
     private readonly AlignedHistory history;
     private readonly bool live;
     private readonly int points;
-    private readonly List<LinkId[]> chains = [];
+    private readonly List<LinkSpan[]> chains = [];
 
     /// <param name="trip">It must have a route.</param>
     /// <param name="history">Of its corridor.</param>
@@ -53,8 +53,8 @@ internal sealed class SteppedRoads
         }
 
         var starts = pmfs.Select((_, slot) => slot * FiveMinutes.Seconds / StepSeconds).ToList();
-        var km = ByChain(link => trip.Network[link].LengthMetres / 1000);
-        var toll = ByChain(link => trip.Vehicle.TollOf(trip.Network, link));
+        var km = ByChain(span => span.MetresIn(trip.Network) / 1000);
+        var toll = ByChain(span => trip.Vehicle.TollOf(trip.Network, span));
         Timed = new TimedGraph(
             graph, starts, starts[^1], (slot, arc) => pmfs[slot][arc],
             ("km", (_, arc) => km[arc]), ("toll", (_, arc) => toll[arc]));
@@ -71,12 +71,12 @@ internal sealed class SteppedRoads
     /// <summary>Enough for the longest route.</summary>
     public int Steps { get; }
 
-    public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) => arcs.SelectMany(arc => chains[arc]);
+    public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) => arcs.SelectMany(arc => chains[arc], (_, span) => span.Link);
 
     private static bool AreAlike(Pmf? x, Pmf? y) =>
         x is null || y is null ? x == y : Math.Abs(x.Mean - y.Mean) + Math.Abs(x.Variance - y.Variance) < 1e-4;
 
-    private double[] ByChain(Func<LinkId, double> amount) => [.. chains.Select(chain => chain.Sum(amount))];
+    private double[] ByChain(Func<LinkSpan, double> amount) => [.. chains.Select(chain => chain.Sum(amount))];
 
     private Digraph MergeChains()
     {
@@ -99,27 +99,27 @@ internal sealed class SteppedRoads
 
                 junctions.TryAdd(end, junctions.Count);
                 arcs.Add(new Arc(junction, junctions[end]));
-                chains.Add([.. chain.Select(arc => roads.Links[arc])]);
+                chains.Add([.. chain.Select(arc => roads.Spans[arc])]);
             }
         }
 
         return new Digraph(junctions.Count, arcs);
     }
 
-    private Pmf? PmfOf(LinkId[] chain, int slot)
+    private Pmf? PmfOf(LinkSpan[] chain, int slot)
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
         var (spent, total) = ((slot * FiveMinutes.Seconds) + HalfSlot, new double[trip.SampleCount(history, PooledIntervals)]);
-        foreach (var link in chain)
+        foreach (var span in chain)
         {
-            var seconds = trip.OpenSeconds(link, spent);
+            var seconds = trip.OpenSeconds(span, spent);
             if (trip.Departure is { } at
-                && at.Forecast.IsClosed(link, at.Clock + spent - HalfSlot, at.Clock + spent + seconds + HalfSlot))
+                && at.Forecast.IsClosed(span.Link, at.Clock + spent - HalfSlot, at.Clock + spent + seconds + HalfSlot))
             {
                 return null;
             }
 
-            Samples.Add(total, trip.SamplesOf(history, link, spent, slot..(slot + PooledIntervals), live), total);
+            Samples.Add(total, trip.SamplesOf(history, span, spent, slot..(slot + PooledIntervals), live), total);
             spent += seconds;
         }
 

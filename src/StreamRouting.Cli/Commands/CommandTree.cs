@@ -22,7 +22,7 @@ internal static class CommandTree
         [
             new("Reports", [ExportCommand.Create(), ReliabilityCommand.Create(), SensorsCommand.Create()]),
             new("Operations", [IncidentsCommand.Create(), BackupCommands.Backup(), BackupCommands.Restore()]),
-            new("Route choice", [PathsCommand.Create(), SolveCommand.Create()]),
+            new("Route choice", [PlacesCommand.Create(), PathsCommand.Create(), SolveCommand.Create()]),
             new("Planning",
                 [AssignCommand.Create(), SimulateCommand.Create(), StudyCommand.Create(), EvacuateCommand.Create(), EstimateCommand.Create()]),
         ]).Root();

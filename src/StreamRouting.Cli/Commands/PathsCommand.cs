@@ -70,7 +70,7 @@ internal static class PathsCommand
             "paths",
             "List fixed routes: the quickest few, the safest against a deadline, or all that are worth a thought.",
             "paths --from santa-monica --to 5x91 --find front --at 2012-06-05T17:00 --network la --data-dir la-state");
-        command.Add(From, To, At, Find, Count, Weight, Ban, VehicleFile, Criterion, Limit, Beta, Floor);
+        command.Add(From, To, Heading, ToHeading, At, Find, Count, Weight, Ban, VehicleFile, Criterion, Limit, Beta, Floor);
         command.Add(Risk, Lambda, Deadline, Benchmark, Level, Order, Window, AsRecorded, MaxDetour);
         command.Add(Algorithm, Seed, Budget, Samples, Attributes, Class, Output.JsonOption);
         StateOptions.AddTo(command);
@@ -159,6 +159,8 @@ internal static class PathsCommand
     {
         From = parsed.GetValue(From),
         To = parsed.GetValue(To),
+        Heading = parsed.GetValue(Heading),
+        ToHeading = parsed.GetValue(ToHeading),
         At = parsed.GetValue(At),
         Find = parsed.GetValue(Find),
         Method = parsed.GetValue(Algorithm),

@@ -44,7 +44,7 @@ internal static class RouteCommand
             "Say which way to go, and how long it will take.",
             "route --from santa-monica --to 5x91 --at 2012-06-05T17:00 --network la --data-dir la-state");
         command.Add(
-            From, To, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, Weight, Ban, VehicleFile, DeploymentOptions.Horizon);
+            From, To, Heading, ToHeading, At, Alpha, ArriveBy, Confidence, Deadline, FromLink, Weight, Ban, VehicleFile, DeploymentOptions.Horizon);
         command.Add(Find, Algorithm, Epsilon, Tail, ChoiceOptions.Dominance, AsRecorded, MaxDetour, Budget, Output.JsonOption);
         StateOptions.AddTo(command);
         command.SetAction(RunAsync);
@@ -89,6 +89,8 @@ internal static class RouteCommand
     {
         From = parsed.GetValue(From),
         To = parsed.GetValue(To),
+        Heading = parsed.GetValue(Heading),
+        ToHeading = parsed.GetValue(ToHeading),
         At = parsed.GetValue(At),
         Alpha = parsed.GetValue(Alpha),
         ArriveBy = parsed.GetValue(ArriveBy),
@@ -109,7 +111,7 @@ internal static class RouteCommand
 
     private static void Print(RouteAnswer answer, Trip trip, RoadNetwork network)
     {
-        Console.WriteLine($"{NameOf(answer.From)} to {NameOf(answer.To)}, leaving {answer.Depart:ddd yyyy-MM-dd HH:mm}");
+        Console.WriteLine($"{PlaceOf(answer.Origin, answer.From)} to {PlaceOf(answer.Destination, answer.To)}, leaving {answer.Depart:ddd yyyy-MM-dd HH:mm}");
         if (answer.NextLink is null)
         {
             Console.WriteLine("You are already there.");
@@ -128,7 +130,9 @@ internal static class RouteCommand
 
         Console.WriteLine();
         var (unit, metres) = network.SpeedUnit == SpeedUnit.Mph ? ("mi", Speed.MetresPerMile) : ("km", 1000);
-        var ways = answer.Stretches.Select(stretch => $"{RoadOf(stretch)} to {NameOf(stretch.To)}").ToList();
+        var ways = answer.Stretches
+            .Select((stretch, at) => $"{RoadOf(stretch)} to {(at == answer.Stretches.Count - 1 && answer.Destination is not null ? "the destination" : NameOf(stretch.To))}")
+            .ToList();
         foreach (var (way, stretch) in ways.Zip(answer.Stretches))
         {
             var distance = $"{stretch.Metres / metres,6:0.0} {unit}";
@@ -151,6 +155,10 @@ internal static class RouteCommand
         // A nameless link goes by its id, and "16 to 8" would read as two nodes.
         string RoadOf(Stretch stretch) =>
             (network.FindLink(stretch.Road) is { } link && network[link].Name is null ? "link " : "") + UserText.Printable(stretch.Road);
+
+        string PlaceOf(SnappedPoint? point, string node) => point is null
+            ? NameOf(node)
+            : $"{UserText.Printable(network[network.LinkNamed(point.Link)].Name ?? $"link {point.Link}")} ({point.SnappedMetres:N0} m from the point given)";
 
         string NameOf(string node) => UserText.Printable(network[network.NodeNamed(node)].Name is { Length: > 0 } name ? name : node);
     }

@@ -25,6 +25,9 @@ internal static class ServeCommand
 
     private static readonly Option<int?> MaxSubscribers =
         NumberOption.AnyWhole("--max-subscribers", "N", $"Of server-sent events. By default {GatewayOptions.DefaultMaxSubscribers}.");
+    private static readonly Option<string> AllowOrigins =
+        TextOption.One("--allow-origins", "SITES", "Sites whose pages may read from the API, with ; between, or * for any. By default none.");
+
     private static readonly Option<string> Tiles =
         TextOption.One("--tiles", "URL", "Base tiles for the map, with {z}, {x} and {y}. By default none.");
     private static readonly Option<string> TilesCredit =
@@ -39,7 +42,7 @@ internal static class ServeCommand
             "serve", "Run the workers and the HTTP gateway with its map.", "serve --network la --data-dir la-state");
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
-        command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, Tiles, TilesCredit, Output.JsonOption);
+        command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, AllowOrigins, Tiles, TilesCredit, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         DeploymentOptions.AddPlanningTo(command);
         Logging.AddTo(command);
@@ -72,6 +75,7 @@ internal static class ServeCommand
             ApiKey = parsed.GetValue(ApiKey),
             RateLimit = parsed.GetValue(RateLimit) ?? GatewayOptions.DefaultRateLimit,
             MaxSubscribers = parsed.GetValue(MaxSubscribers) ?? GatewayOptions.DefaultMaxSubscribers,
+            AllowOrigins = parsed.GetValue(AllowOrigins),
             Tiles = parsed.GetValue(Tiles),
             TilesCredit = parsed.GetValue(TilesCredit),
             Corridors = StateOptions.Corridors(parsed, network),

@@ -10,9 +10,14 @@ namespace StreamRouting.Cli.Shell;
 internal static class ChoiceOptions
 {
     public static Option<string> From { get; } =
-        new("--from") { HelpName = "NODE", Description = "A node's id or name, or lon,lat.", Required = true };
+        new("--from") { HelpName = "PLACE", Description = "A node's id or name, or lon,lat for that point on the road.", Required = true };
 
-    public static Option<string> To { get; } = new("--to") { HelpName = "NODE", Description = "The same.", Required = true };
+    public static Option<string> To { get; } = new("--to") { HelpName = "PLACE", Description = "The same.", Required = true };
+
+    public static Option<double?> Heading { get; } =
+        NumberOption.Any("--heading", "DEGREES", "Which way you face at a --from of lon,lat, clockwise from north.");
+
+    public static Option<double?> ToHeading { get; } = NumberOption.Any("--to-heading", "DEGREES", "Which way to face on arriving.");
 
     public static Option<string> At { get; } =
         TextOption.One("--at", "TIME", "When to leave, knowing only what was known then. By default now, in event time.");

@@ -3,6 +3,7 @@ using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
@@ -107,7 +108,7 @@ internal sealed class DayRun
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);
                 result.Attempts[(int)method] =
-                    new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(route, clock));
+                    new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(model.Network.Roads.SpansOf(null, [.. route]), clock));
             }
         }
     }
@@ -124,7 +125,7 @@ internal sealed class DayRun
             result.Attempts[(int)Method.SnapshotAskingAgain] = result[Method.Snapshot] with { ActualSeconds = seconds }));
 
         var due = trip.Depart + Notice + Duration.FromMinutes(Math.Ceiling(advice.Promise.P95Seconds / 60));
-        if (appoints && router.LatestDeparture(known.Conditions, trip.From, trip.To, due, Confidence, alpha) is { } latest)
+        if (appoints && router.LatestDeparture(known.Conditions, TripEnd.At(trip.From), TripEnd.At(trip.To), due, Confidence, alpha) is { } latest)
         {
             Schedule(new Driver(trip, ClockAt(latest.Depart), AskUs, (_, seconds) =>
                 Appointments.Add(new Appointment(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds))));

@@ -24,7 +24,7 @@ internal sealed class Driver(Trip trip, double depart, Func<Knowledge, Driver, L
     {
         while (Place.Node != trip.To)
         {
-            var ways = network.Outgoing(Place.Node);
+            var ways = network.Roads.ExitsOf(Place);
             if (ways.Length > 1 && SteppedTimes.IntervalAt(Clock) > known.Interval)
             {
                 return false;
@@ -37,7 +37,7 @@ internal sealed class Driver(Trip trip, double depart, Func<Knowledge, Driver, L
             }
 
             links.Add(ways.Length == 1 ? ways[0] : ask(known, this));
-            (Clock, Place) = (truth.Exit(links[^1], Clock), new Approach(network[links[^1]].To, links[^1]));
+            (Clock, Place) = (truth.Exit(links[^1], Clock + network.Roads.SpanOf(Place.From, links[^1]).TurnSeconds), new Approach(network[links[^1]].To, links[^1]));
         }
 
         arrive(links, Clock - depart);

@@ -15,12 +15,12 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
     public static SteppedTimes Snapshot(RoadNetwork network, IReadOnlyList<LinkState?> states) =>
         new([.. network.Links.Select((link, index) => new[] { states[index]?.Seconds[^1] ?? (float)link.FreeFlowSeconds })]);
 
-    public static SteppedTimes Of(Forecast forecast) => new([.. forecast.Network.LinkIds.Select(link => forecast[link].Seconds)]);
+    public static SteppedTimes Of(Forecast forecast) => new([.. forecast.Network.LinkIds.Select(link => forecast.SecondsOf(link))]);
 
     /// <summary>Valhalla's rule: the live speed gives way to the usual one in a straight line over an hour.</summary>
     public static SteppedTimes LinearFade(Forecast history, IReadOnlyList<LinkState?> states)
     {
-        return new([.. states.Select((state, link) => Fade(state?.Seconds[^1], history[new LinkId(link)].Seconds))]);
+        return new([.. states.Select((state, link) => Fade(state?.Seconds[^1], history.SecondsOf(new LinkId(link))))]);
 
         static float[] Fade(float? live, float[] usual) =>
             [.. usual.Select((time, at) => 1 / float.Lerp(1 / (live ?? time), 1 / time, Math.Min(1, (at + 0.5f) / FadeIntervals)))];
@@ -31,8 +31,8 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
     public double Exit(LinkId link, double enter) => LinkTraversal.Exit(seconds[link.Index], enter);
 
     /// <summary>The length of a route for a departure at <paramref name="clock"/>.</summary>
-    public double SecondsAlong(List<LinkId> route, double clock) =>
-        route.Aggregate(clock, (now, link) => Exit(link, now)) - clock;
+    public double SecondsAlong(LinkSpan[] route, double clock) =>
+        route.Aggregate(clock, (now, span) => Exit(span.Link, now + span.TurnSeconds)) - clock;
 
     public static int IntervalAt(double clock) => (int)(clock / FiveMinutes.Seconds);
 }

@@ -53,6 +53,9 @@ internal sealed class DayModel
 
     public IForecastOverride? Override { get; }
 
+    /// <summary>The links whose forecast is more than free flow even with no readings. An override has a say on every link.</summary>
+    public int[] LinksWithProfiles => field ??= [.. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || HasProfile(link))];
+
     /// <summary>What was checked against the built-in forecast says nothing of another's errors.</summary>
     public Calibration Calibration => Override is null ? trained.Calibration : Calibration.Cautious;
 
@@ -111,7 +114,7 @@ internal sealed class DayModel
 
     public Track TrackOf(int link, FiveMinutes first, Moment[] moments, float[] observed)
     {
-        var neighbour = HasResidualModel && !usual.Knows(link) ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows) : RoadNeighbours.None;
+        var neighbour = NeighbourWithProfile(link);
         var borrowed = neighbour != RoadNeighbours.None;
         return new Track(first, moments, usual.Of(borrowed ? neighbour : link), observed)
         {
@@ -119,6 +122,12 @@ internal sealed class DayModel
             Prior = prior?.Of(link).ToArray(),
         };
     }
+
+    private int NeighbourWithProfile(int link) =>
+        HasResidualModel && !usual.Knows(link) ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows) : RoadNeighbours.None;
+
+    private bool HasProfile(int link) =>
+        usual.Knows(link) || prior?.Of(link).ContainsAnyExcept((DailyProfile?)null) == true || NeighbourWithProfile(link) != RoadNeighbours.None;
 
     private static byte[] Seal(RoadNetwork network, LocalDate date, ReadOnlySpan<byte> content)
     {

@@ -40,6 +40,10 @@ internal readonly struct DeviationDecay
         }
     }
 
+    /// <summary>What this rule gives for a link of which nothing is known.</summary>
+    public static ForecastUncertainty Unknown { get; } =
+        new(MathF.Sqrt((LeastSpread * LeastSpread) + (UnknownSpread * UnknownSpread)), 0, Basis.FreeFlow);
+
     /// <summary>How much is left of a reading after some intervals.</summary>
     public static float Freshness(int lead) => Ordinary[Math.Min(lead, MaxLead)];
 

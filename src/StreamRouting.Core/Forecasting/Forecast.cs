@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NodaTime;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
@@ -9,28 +10,51 @@ namespace StreamRouting.Core.Forecasting;
 /// Every link's times from the interval of a departure to the horizon, with incidents laid over them. Its clock counts
 /// seconds from the start of that interval. It is immutable, and shares what has not changed with the one before.
 /// </summary>
+/// <remarks>
+/// Only a link with readings, history, a prior or an incident is modelled, and has a row in the arrays here. Any other takes its
+/// free-flow time, and costs nothing.
+/// </remarks>
 internal sealed class Forecast : ILinkTimes
 {
+    private const int NoRow = -1;
+
     private readonly DayModel model;
     private readonly FiveMinutes now;
     private readonly Incident[] incidents;
+    private readonly float[] freeFlow;
+    private readonly int[] rowOf;
     private readonly LinkState?[] states;
     private readonly Track[] tracks;
-    private readonly LinkForecast[] links;
+    private readonly float[][] seconds;
+    private readonly ForecastUncertainty[][] uncertainties;
     private readonly LinkIncidents?[] linkIncidents;
 
-    private Forecast(Conditions conditions, FiveMinutes first, int count, Incident[] incidents, Forecast? previous)
+    // The series of a link that is not modelled, as its neighbours see it.
+    private readonly Track blank;
+
+    private Forecast(Conditions conditions, FiveMinutes first, int count, Incident[] incidents, int[] added, Forecast? previous)
     {
-        (model, now, this.incidents) = (conditions.Model, FiveMinutes.Containing(conditions.Now), incidents);
-        (First, Count) = (first, count);
-        states = [.. conditions.States];
-        Array.Resize(ref states, Network.Links.Length);
+        model = conditions.Model;
+        now = FiveMinutes.Containing(conditions.Now);
+        this.incidents = incidents;
+        freeFlow = Network.FreeFlowSeconds;
+        First = first;
+        Count = count;
+
+        // New links go last, so that the others keep their rows.
+        ModelledLinks = previous is not null && added is [] ? previous.ModelledLinks : [.. previous?.ModelledLinks ?? [], .. added];
+        rowOf = ModelledLinks == previous?.ModelledLinks ? previous.rowOf : RowsOf(ModelledLinks);
+        states = Array.ConvertAll(ModelledLinks, link => link < conditions.States.Count ? conditions.States[link] : null);
+        blank = previous?.blank ?? BlankSeries();
         tracks = LayTracks(previous);
-        links = Predict(previous);
-        linkIncidents = new LinkIncidents?[links.Length];
+        seconds = new float[ModelledLinks.Length][];
+        uncertainties = new ForecastUncertainty[ModelledLinks.Length][];
+        LeastSeconds = new float[ModelledLinks.Length];
+        Predict(previous);
+        linkIncidents = new LinkIncidents?[ModelledLinks.Length];
         foreach (var onLink in IncidentMask.ByLink(incidents))
         {
-            linkIncidents[onLink.Key.Index] = new LinkIncidents(Network[onLink.Key], onLink, first.Start);
+            linkIncidents[rowOf[onLink.Key.Index]] = new LinkIncidents(Network[onLink.Key], onLink, first.Start);
         }
     }
 
@@ -42,7 +66,13 @@ internal sealed class Forecast : ILinkTimes
 
     public int Count { get; }
 
-    public LinkForecast this[LinkId link] => links[link.Index];
+    /// <summary>By row: the link's index.</summary>
+    public int[] ModelledLinks { get; }
+
+    /// <summary>By row: the least time in any interval.</summary>
+    public float[] LeastSeconds { get; }
+
+    private bool IsLive => First - now < DeviationDecay.MaxLead;
 
     /// <summary>
     /// The forecast for a departure. That is <paramref name="previous"/> itself where nothing that matters has changed.
@@ -51,38 +81,95 @@ internal sealed class Forecast : ILinkTimes
     {
         var first = FiveMinutes.Containing(depart);
         var incidents = conditions.Incidents.Where(incident => incident.End > depart).ToArray();
-        var comparable = previous is not null
-            && (previous.model, previous.now, previous.First, previous.Count)
-                == (conditions.Model, FiveMinutes.Containing(conditions.Now), first, intervals);
-        return comparable && previous!.incidents.SequenceEqual(incidents) && previous.HasStates(conditions.States)
+        if (previous?.model != conditions.Model || previous.now != FiveMinutes.Containing(conditions.Now) || previous.First != first || previous.Count != intervals)
+        {
+            previous = null;
+        }
+
+        var added = LinksToAdd(conditions, incidents, previous);
+        return previous is not null && added is [] && previous.incidents.SequenceEqual(incidents) && previous.HasStates(conditions.States)
             ? previous
-            : new Forecast(conditions, first, intervals, incidents, comparable ? previous : null);
+            : new Forecast(conditions, first, intervals, incidents, added, previous);
     }
 
     public double ClockAt(Instant time) => (time - First.Start).TotalSeconds;
 
-    public double Exit(LinkId link, double enter)
+    /// <summary>A link's mean time in each interval, without incidents.</summary>
+    public float[] SecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds[row] : [.. Enumerable.Repeat(freeFlow[link.Index], Count)];
+
+    public float LeastSecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? LeastSeconds[row] : freeFlow[link.Index];
+
+    public ForecastUncertainty CertaintyAt(LinkId link, double clock) => rowOf[link.Index] is not NoRow and var row
+        ? uncertainties[row][(int)Math.Min(clock / FiveMinutes.Seconds, Count - 1)]
+        : DeviationDecay.Unknown;
+
+    public double Exit(LinkId link, double enter) => Exit(new LinkSpan(link), enter);
+
+    /// <summary>When a vehicle that reaches the turn onto a span leaves the span; infinity where it meets a closure.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Exit(LinkSpan span, double enter)
     {
-        var exit = ExitIfOpen(link, enter);
-        return IsClosed(link, enter, exit) ? double.PositiveInfinity : exit;
+        var exit = ExitIfOpen(span, enter);
+        return incidents.Length > 0 && span.Share > 0 && IsClosed(span.Link, enter, exit) ? double.PositiveInfinity : exit;
     }
 
-    public double ExitIfOpen(LinkId link, double enter) =>
-        linkIncidents[link.Index]?.Exit(links[link.Index].Seconds, enter) ?? LinkTraversal.Exit(links[link.Index].Seconds, enter);
+    public double ExitIfOpen(LinkId link, double enter) => ExitIfOpen(new LinkSpan(link), enter);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ExitIfOpen(LinkSpan span, double enter)
+    {
+        enter += span.TurnSeconds;
+        var row = rowOf[span.Link.Index];
+        return row == NoRow ? enter + (span.Share * freeFlow[span.Link.Index])
+            : incidents.Length > 0 && linkIncidents[row] is { } disrupted ? disrupted.Exit(seconds[row], enter, span.Share)
+            : LinkTraversal.Exit(seconds[row], enter, span.Share);
+    }
 
     /// <summary>Whether the link is closed at any moment between two readings of the clock.</summary>
-    public bool IsClosed(LinkId link, double from, double to) => linkIncidents[link.Index]?.Closes(from, to) ?? false;
+    public bool IsClosed(LinkId link, double from, double to) => IncidentsOn(link)?.Closes(from, to) ?? false;
 
     /// <summary>Whether a link is sure to have the same times in both.</summary>
-    public bool SharesWith(Forecast other, LinkId link) =>
-        ReferenceEquals(links[link.Index], other.links[link.Index])
-            && (linkIncidents[link.Index] ?? other.linkIncidents[link.Index]) is null;
+    public bool SharesWith(Forecast other, LinkId link) => ModelOf(link) == other.ModelOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
+
+    private static int[] LinksToAdd(Conditions conditions, Incident[] incidents, Forecast? previous)
+    {
+        List<int> links = [.. previous is null ? conditions.Model.LinksWithProfiles : []];
+        var states = conditions.States as LinkState?[] ?? [.. conditions.States];
+        for (var link = 0; link < states.Length; link++)
+        {
+            if (states[link] is not null && (previous is null || previous.rowOf[link] == NoRow))
+            {
+                links.Add(link);
+            }
+        }
+
+        links.AddRange(incidents.SelectMany(incident => incident.Links, (_, link) => link.Index).Where(link => previous is null || previous.rowOf[link] == NoRow));
+        return [.. links.Distinct()];
+    }
+
+    private float[]? ModelOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds[row] : null;
+
+    private LinkIncidents? IncidentsOn(LinkId link) => incidents.Length > 0 && rowOf[link.Index] is not NoRow and var row ? linkIncidents[row] : null;
+
+    private Track SeriesOf(int link) => rowOf[link] is not NoRow and var row ? tracks[row] : blank;
+
+    private int[] RowsOf(int[] links)
+    {
+        var rows = new int[Network.Links.Length];
+        Array.Fill(rows, NoRow);
+        for (var row = 0; row < links.Length; row++)
+        {
+            rows[links[row]] = row;
+        }
+
+        return rows;
+    }
 
     private bool HasStates(IReadOnlyList<LinkState?> others)
     {
-        for (var link = 0; link < states.Length; link++)
+        for (var row = 0; row < states.Length; row++)
         {
-            if (!ReferenceEquals(states[link], link < others.Count ? others[link] : null))
+            if (!ReferenceEquals(states[row], ModelledLinks[row] < others.Count ? others[ModelledLinks[row]] : null))
             {
                 return false;
             }
@@ -91,62 +178,72 @@ internal sealed class Forecast : ILinkTimes
         return true;
     }
 
+    private Track BlankSeries()
+    {
+        var from = IsLive ? now - (LinkState.MaxIntervals - 1) : First;
+        var moments = Moment.Run(model.Calendar, from, Math.Max(First + Count - from, IsLive ? now + DeviationDecay.MaxLead - from : 0));
+        return new Track(from, moments, new DailyProfile?[Moment.KindCount], []);
+    }
+
     private Track[] LayTracks(Forecast? previous)
     {
-        var live = First - now < DeviationDecay.MaxLead;
-        var from = live ? now - (LinkState.MaxIntervals - 1) : First;
-        var moments = previous?.tracks.FirstOrDefault()?.Moments
-            ?? Moment.Run(model.Calendar, from, Math.Max(First + Count - from, live ? now + DeviationDecay.MaxLead - from : 0));
         var laid = new Track[states.Length];
-        for (var link = 0; link < laid.Length; link++)
+        for (var row = 0; row < laid.Length; row++)
         {
-            laid[link] = previous is not null && ReferenceEquals(states[link], previous.states[link])
-                ? previous.tracks[link]
-                : model.TrackOf(link, from, moments, live ? Slowness(link, from) : []);
+            laid[row] = row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
+                ? previous.tracks[row]
+                : model.TrackOf(ModelledLinks[row], blank.First, blank.Moments, IsLive ? Slowness(row) : []);
         }
 
         return laid;
     }
 
-    private float[] Slowness(int link, FiveMinutes from)
+    private float[] Slowness(int row)
     {
-        if (states[link] is not { } state || model.LooksStuck(state))
+        if (states[row] is not { } state || model.LooksStuck(state))
         {
             return [];
         }
 
         var slowness = new float[LinkState.MaxIntervals];
-        var (offset, free) = (from - state.Newest + state.Seconds.Length - 1, (float)Network.Links[link].FreeFlowSeconds);
+        var offset = blank.First - state.Newest + state.Seconds.Length - 1;
         for (var at = 0; at < slowness.Length; at++)
         {
-            var seconds = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
-            slowness[at] = seconds is > 0 and < float.PositiveInfinity ? MathF.Log(seconds / free) : float.NaN;
+            var time = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
+            slowness[at] = time is > 0 and < float.PositiveInfinity ? MathF.Log(time / freeFlow[ModelledLinks[row]]) : float.NaN;
         }
 
         return slowness;
     }
 
-    private LinkForecast[] Predict(Forecast? previous)
+    private void Predict(Forecast? previous)
     {
-        var predicted = new LinkForecast[tracks.Length];
         var predictor = model.NewPredictor();
-        Span<int> road = stackalloc int[(2 * RoadNeighbours.Reach) + 1];
-        for (var link = 0; link < predicted.Length; link++)
+        Span<int> around = stackalloc int[(2 * RoadNeighbours.Reach) + 1];
+        Func<int, Track?> seriesOf = SeriesOf;
+        for (var row = 0; row < seconds.Length; row++)
         {
-            model.Neighbours.Around(link, road);
-            var unchanged = previous is not null;
-            foreach (var near in road)
+            var link = ModelledLinks[row];
+            model.Neighbours.Around(link, around);
+            var unchanged = row < previous?.seconds.Length;
+            foreach (var near in around)
             {
-                unchanged = unchanged && (near == RoadNeighbours.None || tracks[near] == previous!.tracks[near]);
+                unchanged = unchanged && (near == RoadNeighbours.None || SeriesOf(near) == previous!.SeriesOf(near));
             }
 
-            predicted[link] = unchanged ? previous!.links[link] : predictor.Predict(tracks, link, now, First, Count);
-            if (!unchanged)
+            if (unchanged)
             {
-                model.Override?.Apply(Network, new LinkId(link), states[link], now, First, predicted[link]);
+                seconds[row] = previous!.seconds[row];
+                uncertainties[row] = previous.uncertainties[row];
+                LeastSeconds[row] = previous.LeastSeconds[row];
+                continue;
             }
+
+            var predicted = predictor.Predict(seriesOf, link, now, First, Count);
+            model.Override?.Apply(Network, new LinkId(link), states[row], now, First, predicted);
+            seconds[row] = predicted.Seconds;
+            uncertainties[row] = predicted.Certainties;
+            LeastSeconds[row] = predicted.Seconds.Min();
         }
-
-        return predicted;
     }
 }

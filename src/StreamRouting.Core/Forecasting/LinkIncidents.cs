@@ -25,9 +25,10 @@ internal sealed class LinkIncidents(Link link, IEnumerable<Incident> incidents, 
         Array.Exists(periods, period => period.LeastSeconds is null && period.From < to && from < period.To);
 
     /// <summary>As <see cref="LinkTraversal.Exit"/>, but no faster than any slow-down in force.</summary>
-    public double Exit(ReadOnlySpan<float> seconds, double enter)
+    public double Exit(ReadOnlySpan<float> seconds, double enter, double share)
     {
-        var (clock, left) = (enter, 1.0);
+        var clock = enter;
+        var left = share;
         while (true)
         {
             var at = (int)Math.Min(clock / FiveMinutes.Seconds, seconds.Length - 1);

@@ -16,9 +16,10 @@ internal static class LinkTraversal
     /// Moves at each interval's own speed, changing speed inside the link when the interval changes, so that entering later
     /// never means leaving sooner. The last of the link's times holds for ever.
     /// </summary>
-    public static double Exit(ReadOnlySpan<float> seconds, double enter)
+    public static double Exit(ReadOnlySpan<float> seconds, double enter, double share = 1)
     {
-        var (clock, left) = (enter, 1.0);
+        var clock = enter;
+        var left = share;
         for (var at = (int)(enter / FiveMinutes.Seconds); at < seconds.Length - 1; at++)
         {
             var end = (at + 1.0) * FiveMinutes.Seconds;

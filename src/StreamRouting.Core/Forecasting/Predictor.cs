@@ -8,7 +8,7 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>
 /// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted. For one thread.
 /// </summary>
-internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual)
+internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours,   ResidualModel? residual)
 {
     // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half ahead.
     private const int LiveAge = 6;
@@ -20,12 +20,13 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
 
     private readonly Perceptron? perceptron = residual?.NewPerceptron();
     private readonly Track?[] road = new Track?[(2 * RoadNeighbours.Reach) + 1];
+    
 
-    /// <summary>Nothing observed after <paramref name="now"/> is read.</summary>
-    public LinkForecast Predict(Track?[] tracks, int link, FiveMinutes now, FiveMinutes first, int count)
+    /// <summary>Nothing observed after <paramref name="now"/> is read. </summary>
+    public LinkForecast Predict(Func<int, Track?> seriesOf, int link, FiveMinutes now, FiveMinutes first, int count)
     {
-        neighbours.Around(link, tracks, road);
-        var track = tracks[link]!;
+        neighbours.Around(link, seriesOf, road);
+        var track = road[RoadNeighbours.Reach]!;
         var present = now - track.First;
         var own = track.Newest(present, DeviationDecay.MaxLead);
         var near = own >= present - Patience || float.IsNaN(track.Usual(present).Level) ? -1 : NewestNearby(present);

@@ -3,29 +3,39 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>Every link's usual days.</summary>
 internal sealed class ProfileTable(int linkCount)
 {
-    private readonly DailyProfile?[] days = new DailyProfile?[linkCount * Moment.KindCount];
+    private static readonly DailyProfile?[] None = new DailyProfile?[Moment.KindCount];
 
-    public long SavedBytes => days.Length + (days.Count(day => day is not null) * (4L + (4 * DailyProfile.Knots)));
+    // Null for a link without history, as most are on a large network.
+    private readonly DailyProfile?[]?[] days = new DailyProfile?[]?[linkCount];
+
+    public long SavedBytes => days.Sum(link => Moment.KindCount + ((link?.Count(day => day is not null) ?? 0) * (4L + (4 * DailyProfile.Knots))));
 
     public static ProfileTable Load(BinaryReader saved, int linkCount)
     {
         var usual = new ProfileTable(linkCount);
-        for (var at = 0; at < usual.days.Length; at++)
+        for (var link = 0; link < linkCount; link++)
         {
-            usual.days[at] = saved.ReadBoolean() ? new DailyProfile(saved) : null;
+            usual.Set(link, _ => saved.ReadBoolean() ? new DailyProfile(saved) : null);
         }
 
         return usual;
     }
 
     /// <summary>By <see cref="DayKind"/>, with null for a kind of which history says nothing.</summary>
-    public Span<DailyProfile?> Of(int link) => days.AsSpan(link * Moment.KindCount, Moment.KindCount);
+    public ReadOnlySpan<DailyProfile?> Of(int link) => days[link] ?? None;
 
-    public bool Knows(int link) => Of(link).ContainsAnyExcept((DailyProfile?)null);
+    public bool Knows(int link) => days[link] is not null;
+
+    /// <summary>Asks for each kind of day in turn. Different links may be set at once.</summary>
+    public void Set(int link, Func<DayKind, DailyProfile?> profileOf)
+    {
+        DailyProfile?[] profiles = [.. Enumerable.Range(0, Moment.KindCount).Select(kind => profileOf((DayKind)kind))];
+        days[link] = Array.Exists(profiles, profile => profile is not null) ? profiles : null;
+    }
 
     public void Save(BinaryWriter writer)
     {
-        foreach (var day in days)
+        foreach (var day in days.SelectMany(link => link ?? None))
         {
             writer.Write(day is not null);
             day?.Save(writer);

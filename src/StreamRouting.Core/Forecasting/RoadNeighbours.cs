@@ -40,13 +40,13 @@ internal sealed class RoadNeighbours
     }
 
     /// <summary>The same, as the links' tracks.</summary>
-    public void Around(int link, Track?[] tracks, Span<Track?> road)
+    public void Around(int link, Func<int, Track?> seriesOf, Span<Track?> road)
     {
         Span<int> links = stackalloc int[road.Length];
         Around(link, links);
         for (var at = 0; at < road.Length; at++)
         {
-            road[at] = links[at] == None ? null : tracks[links[at]];
+            road[at] = links[at] == None ? null : seriesOf(links[at]);
         }
     }
 

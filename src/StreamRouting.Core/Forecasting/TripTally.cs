@@ -35,15 +35,15 @@ internal struct TripTally
         _ => unknownSeconds,
     } / Seconds;
 
-    public void Add(Link link, double seconds, ForecastUncertainty certainty)
+    public void Add(Link link, double seconds, ForecastUncertainty certainty, double share = 1)
     {
         var sd = seconds * certainty.Spread;
-        var carried = CorrelationMetres / (CorrelationMetres + (link.LengthMetres / 2));
+        var carried = CorrelationMetres / (CorrelationMetres + (share * link.LengthMetres / 2));
         Variance += sd * (sd + (2 * nearbySd * carried));
         nearbySd = ((nearbySd * carried) + sd) * carried;
         SumOfSds += sd;
         Seconds += seconds;
-        FreeFlowSeconds += link.FreeFlowSeconds;
+        FreeFlowSeconds += share * link.FreeFlowSeconds;
         freshSeconds += seconds * certainty.Freshness;
         liveSeconds += certainty.Basis == Basis.Live ? seconds : 0;
         historySeconds += certainty.Basis == Basis.History ? seconds : 0;

@@ -18,6 +18,9 @@ internal interface ISearchModel
     /// </summary>
     double Potential(int vertex);
 
-    /// <summary>Told of each vertex when its distance is final, before its arcs are extended. False ends the search.</summary>
-    bool Settle(int vertex, double distance);
+    /// <summary>
+    /// Told of each vertex when its distance is final, before its arcs are extended. The key is the distance plus the potential.
+    /// False ends the search.
+    /// </summary>
+    bool Settle(int vertex, double distance, double key);
 }

@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Core.Graphs;
 
+/// <summary>A vertex at which a search begins, and its distance.</summary>
+internal readonly record struct Root(int Vertex, double Distance = 0);
+
 /// <summary>
 /// The one shortest-path search: Dijkstra's, or A* where the model has a potential. It keeps its buffers, so one thread may use
 /// it, and each search replaces the one before. A search costs by what it visits, and not by the size of the graph.
@@ -55,20 +58,32 @@ internal sealed class ShortestPaths
     public void To(ReadOnlySpan<int> destinations, ReadOnlySpan<double> costs, int until = None) =>
         Search(destinations, forwards: false, new FixedCosts(costs, until));
 
-    /// <summary>Searches along the arcs or against them, from roots that all lie at the distance <paramref name="start"/>.</summary>
+    /// <summary>Searches along the arcs or against them, from vertices that all lie at the distance <paramref name="start"/>.</summary>
+    public void Search<TModel>(ReadOnlySpan<int> vertices, bool forwards, TModel model, double start = 0)
+        where TModel : struct, ISearchModel, allows ref struct
+    {
+        Span<Root> roots = vertices.Length <= 16 ? stackalloc Root[vertices.Length] : new Root[vertices.Length];
+        for (var at = 0; at < roots.Length; at++)
+        {
+            roots[at] = new Root(vertices[at], start);
+        }
+
+        Search(roots, forwards, model);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Search<TModel>(ReadOnlySpan<int> roots, bool forwards, TModel model, double start = 0)
+    public void Search<TModel>(scoped ReadOnlySpan<Root> roots, bool forwards, TModel model)
         where TModel : struct, ISearchModel, allows ref struct
     {
         Clear();
         this.forwards = forwards;
         foreach (var root in roots)
         {
-            Offer(root, None, start, ref model);
+            Offer(root.Vertex, None, root.Distance, ref model);
         }
 
         var ends = forwards ? graph.Heads : graph.Tails;
-        while (queue.TryDequeue(out var vertex, out _))
+        while (queue.TryDequeue(out var vertex, out var key))
         {
             if (isSettled[vertex])
             {
@@ -78,7 +93,7 @@ internal sealed class ShortestPaths
             isSettled[vertex] = true;
             settled[settledCount++] = vertex;
             var distance = distances[vertex];
-            if (!model.Settle(vertex, distance))
+            if (!model.Settle(vertex, distance, key))
             {
                 return;
             }
@@ -174,7 +189,7 @@ internal sealed class ShortestPaths
 
         public double Potential(int vertex) => 0;
 
-        public bool Settle(int vertex, double distance) => vertex != until;
+        public bool Settle(int vertex, double distance, double key) => vertex != until;
     }
 
     private readonly struct ChangingCosts(Func<int, double, double> costAt, int until) : ISearchModel
@@ -183,6 +198,6 @@ internal sealed class ShortestPaths
 
         public double Potential(int vertex) => 0;
 
-        public bool Settle(int vertex, double distance) => vertex != until;
+        public bool Settle(int vertex, double distance, double key) => vertex != until;
     }
 }

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using NodaTime;
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Guidance;
@@ -60,16 +61,63 @@ internal sealed record Promise(
     }
 }
 
-internal sealed record RouteLeg(LinkId Link, double MeanSeconds, Basis Basis);
+/// <summary>Its time includes the turn onto it.</summary>
+internal sealed record RouteLeg(LinkSpan Span, double MeanSeconds, Basis Basis)
+{
+    public LinkId Link => Span.Link;
+}
 
 /// <summary>The links that the policy takes if every one goes as forecast.</summary>
 internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs, Promise Promise)
 {
+    private const double LeastMetres = 0.2;
+
     /// <summary>The whole distribution behind the promise; null for a trip of no length.</summary>
     public TripTime? Time { get; init; }
 
     /// <summary>What the vehicle pays.</summary>
     public double Toll { get; init; }
+
+    /// <summary>The point on the road at which it begins; null for a node.</summary>
+    public LinkPoint? Start { get; init; }
+
+    /// <summary>The point at which it ends; null for a node.</summary>
+    public LinkPoint? End { get; init; }
+
+    /// <summary>Drives a route through a forecast on an exact clock. Null where it meets a closure.</summary>
+    public static RouteAdvice? Along(Forecast forecast, Instant depart, ReadOnlySpan<LinkSpan> route, Vehicle vehicle)
+    {
+        var legs = ImmutableArray.CreateBuilder<RouteLeg>(route.Length);
+        var clock = forecast.ClockAt(depart);
+        var tally = default(TripTally);
+        var toll = 0.0;
+        foreach (var span in route)
+        {
+            var exit = forecast.Exit(span, clock);
+            if (double.IsInfinity(exit))
+            {
+                return null;
+            }
+
+            // An end that lies at a node leaves nothing of its link to drive.
+            if (span.MetresIn(forecast.Network) >= LeastMetres || span.Share == 1)
+            {
+                var certainty = forecast.CertaintyAt(span.Link, clock);
+                legs.Add(new RouteLeg(span, exit - clock, certainty.Basis));
+                tally.Add(forecast.Network[span.Link], exit - clock, certainty, span.Share);
+                toll += vehicle.TollOf(forecast.Network, span);
+                clock = exit;
+            }
+        }
+
+        return legs.Count == 0
+            ? new RouteAdvice(depart, [], Promise.AlreadyThere)
+            : new RouteAdvice(depart, legs.DrainToImmutable(), Promise.Of(tally, forecast.Calibration))
+            {
+                Time = forecast.Calibration.TimeOf(tally),
+                Toll = toll,
+            };
+    }
 
     public double ChanceOfArrivingBy(Instant deadline) =>
         Time?.ChanceWithin((deadline - Depart).TotalSeconds) ?? (deadline >= Depart ? 1 : 0);

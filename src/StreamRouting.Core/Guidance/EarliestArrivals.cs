@@ -23,22 +23,11 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
     public static EarliestArrivals Towards(NodeId destination, Forecast forecast, Vehicle vehicle)
     {
         var roads = forecast.Network.Roads;
-        var least = Array.ConvertAll(roads.Links, link => vehicle.Banned.Contains(link) ? double.PositiveInfinity : forecast[link].Seconds.Min());
+        var least = Array.ConvertAll(roads.Links, link => vehicle.Banned.Contains(link) ? double.PositiveInfinity : forecast.LeastSecondsOf(link));
         var arrivals = new EarliestArrivals(roads, forecast, vehicle);
         arrivals.search.To(roads.VerticesAt(destination), least);
         arrivals.leastToGo = arrivals.search.Distances.ToArray();
         return arrivals;
-    }
-
-    /// <summary>When a vehicle leaves the last of some links; infinity if it meets a closure.</summary>
-    public static double Exit(ILinkTimes times, ReadOnlySpan<LinkId> links, double clock)
-    {
-        for (var at = 0; at < links.Length && double.IsFinite(clock); at++)
-        {
-            clock = times.Exit(links[at], clock);
-        }
-
-        return clock;
     }
 
     /// <summary>Searches from an approach, as far as <paramref name="until"/> or else everywhere.</summary>
@@ -100,14 +89,14 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
         public double Extend(int arc, double distance)
         {
             var link = owner.roads.Links[arc];
-            var exit = owner.vehicle.Banned.Contains(link) ? double.PositiveInfinity : owner.times.Exit(link, distance);
+            var exit = owner.vehicle.Banned.Contains(link) ? double.PositiveInfinity : owner.times.Exit(link, distance + owner.roads.TurnCosts[arc]);
             metClosure |= double.IsInfinity(exit);
             return exit;
         }
 
         public readonly double Potential(int vertex) => owner.leastToGo?[vertex] ?? 0;
 
-        public bool Settle(int vertex, double distance)
+        public bool Settle(int vertex, double distance, double key)
         {
             if (until is not { } goal)
             {

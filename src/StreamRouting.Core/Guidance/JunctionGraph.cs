@@ -15,6 +15,7 @@ internal sealed class JunctionGraph
     private readonly RoadGraph roads;
     private readonly int[] vertexOfRoadVertex;
     private readonly LinkId[][] chains;
+    private readonly LinkSpan[][] spans;
 
     /// <param name="network">The roads.</param>
     /// <param name="destinations">Nodes that must be vertices even in the middle of a chain.</param>
@@ -25,7 +26,7 @@ internal sealed class JunctionGraph
         Vehicle = vehicle ?? Vehicle.Any;
         var ends = destinations.ToHashSet();
         bool IsJunction(NodeId node) =>
-            ends.Contains(node) || roads.IsSplit(node) || network.Incoming(node).Length != 1 || network.Outgoing(node).Length != 1;
+            ends.Contains(node) || roads.IsJunction(node);
         var kept = Enumerable.Range(0, roads.Graph.VertexCount).Where(vertex => IsJunction(roads.Approaches[vertex].Node)).ToList();
 
         vertexOfRoadVertex = Number(kept);
@@ -36,7 +37,8 @@ internal sealed class JunctionGraph
         var arcs = ChainsFrom(kept).ToList();
         Approaches = kept.ConvertAll(vertex => roads.Approaches[vertex]);
         chains = [.. arcs.Select(chain => chain.Links)];
-        FreeFlowSeconds = Array.ConvertAll(chains, chain => chain.Sum(link => network[link].FreeFlowSeconds));
+        spans = [.. arcs.Select(chain => roads.SpansOf(Approaches[chain.Arc.Tail].From, chain.Links))];
+        FreeFlowSeconds = Array.ConvertAll(spans, chain => roads.FreeFlowSecondsOf(chain));
         Graph = new PolicyGraph([.. Approaches.Select(approach => approach.Node.Index)], [.. arcs.Select(chain => chain.Arc)]);
     }
 
@@ -53,6 +55,8 @@ internal sealed class JunctionGraph
     public IReadOnlyList<Approach> Approaches { get; }
 
     public ReadOnlySpan<LinkId> LinksOf(int arc) => chains[arc];
+
+    public ReadOnlySpan<LinkSpan> SpansOf(int arc) => spans[arc];
 
     public bool HasVertex(NodeId node) => vertexOfRoadVertex[node.Index] != NoVertex;
 

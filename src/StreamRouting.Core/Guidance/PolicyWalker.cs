@@ -18,6 +18,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     private readonly List<LinkId> links = [];
     private readonly HashSet<int> visited = [];
     private EarliestArrivals? direct;
+    private LinkId? arrivedBy;
     private TripTally tally;
 
     public ReadOnlySpan<LinkId> Links => CollectionsMarshal.AsSpan(links);
@@ -25,7 +26,10 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     public TripTally Tally => tally;
 
     /// <summary>The seconds that the tolls and distance of the last walk are worth to the vehicle.</summary>
-    public double Surcharge => junctions.Vehicle.SurchargeOf(junctions.Network, Links);
+    public double Surcharge => junctions.Vehicle.HasWeights ? junctions.Vehicle.SurchargeOf(junctions.Network, Spans()) : 0;
+
+    /// <summary>The links of the last walk, with their turns.</summary>
+    public LinkSpan[] Spans() => junctions.Network.Roads.SpansOf(arrivedBy, Links);
 
     /// <summary>Finds the route from an approach other than the destination, and says whether there is one.</summary>
     public bool Walk(Approach from, double clock)
@@ -44,9 +48,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     }
 
     /// <summary>Takes the given links whatever the policy says. It fails at a closure, or if there are none.</summary>
-    public bool WalkAlong(ReadOnlySpan<LinkId> route, double clock)
+    public bool WalkAlong(LinkId? before, ReadOnlySpan<LinkId> route, double clock)
     {
-        Reset();
+        Reset(before);
         links.AddRange(route);
         return links.Count > 0 && Drive(0, ref clock);
     }
@@ -54,7 +58,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     /// <summary>Takes a given link first. It fails where the policy would then come back, or cannot go on.</summary>
     public bool WalkVia(Approach from, LinkId first, double clock)
     {
-        Reset();
+        Reset(from.From);
         visited.Add(junctions.VertexOf(from));
         links.Add(first);
         var vertex = junctions.RunOn(new Approach(junctions.Network[first].To, first), links);
@@ -70,14 +74,13 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     /// </summary>
     public List<Exit> Choices(Approach from, double clock)
     {
-        var (network, exits, choices) = (junctions.Network, new List<Exit>(), new List<Exit>());
         if (!Walk(from, clock))
         {
-            return choices;
+            return [];
         }
 
-        exits.Add(Walked());
-        foreach (var link in network.Roads.ExitsOf(from))
+        List<Exit> exits = [Walked()];
+        foreach (var link in junctions.Network.Roads.ExitsOf(from))
         {
             if (link != exits[0].Links[0] && WalkVia(from, link, clock))
             {
@@ -85,19 +88,14 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             }
         }
 
-        foreach (var exit in exits.OrderBy(exit => (exit.Promise.MeanSeconds + exit.Surcharge, exit.Promise.SdSeconds)))
-        {
-            choices.AddRange(choices is [.., var last] && last.Promise.SdSeconds <= exit.Promise.SdSeconds ? [] : [exit]);
-        }
-
-        return choices;
+        return ParetoExits.Of(exits, exit => exit.Promise, exit => exit.Surcharge);
 
         Exit Walked() => new([.. links], Promise.Of(tally, forecast.Calibration), Surcharge);
     }
 
     private bool WalkBest(Approach from, double clock)
     {
-        Reset();
+        Reset(from.From);
         var vertex = junctions.RunOn(from, links);
         var toGo = vertex == JunctionGraph.NoVertex ? double.PositiveInfinity : table.LabelAt(lane, vertex, 0).Mean;
         if (double.IsInfinity(toGo))
@@ -112,14 +110,14 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         }
 
         // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
-        if (toGo >= RoadTimes.ClosedSeconds
+        if (toGo >= ArcOutcomes.ClosedSeconds
             || (direct ??= EarliestArrivals.Towards(destination, forecast, junctions.Vehicle))
                 .From(from, start, destination).RouteTo(destination) is not { } route)
         {
             return false;
         }
 
-        return WalkAlong(WithoutReturn(from, route, start), start) || WalkAlong([.. route], start);
+        return WalkAlong(from.From, WithoutReturn(from, route, start), start) || WalkAlong(from.From, [.. route], start);
     }
 
     // A forecast that has moved a little is no reason to send a driver back to the junction just passed.
@@ -135,7 +133,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             }
         }
 
-        WalkAlong(best, clock);
+        WalkAlong(from.From, best, clock);
 
         double Cost() => tally.Seconds + Surcharge;
     }
@@ -144,10 +142,12 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     // If it would lead back here, the way out and back is cut off.
     private LinkId[] WithoutReturn(Approach from, List<LinkId> route, double clock)
     {
+        var before = from.From;
         foreach (var link in route)
         {
-            Reset();
-            var onward = clock = forecast.Exit(link, clock);
+            Reset(link);
+            var onward = clock = forecast.Exit(junctions.Network.Roads.SpanOf(before, link), clock);
+            before = link;
             if (VertexAfter(link) is not JunctionGraph.NoVertex and var vertex && Follow(vertex, ref onward))
             {
                 var back = visited.Contains(junctions.VertexOf(from));
@@ -162,8 +162,9 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
     private int VertexAfter(LinkId link) => junctions.VertexOf(new Approach(junctions.Network[link].To, link));
 
-    private void Reset()
+    private void Reset(LinkId? before)
     {
+        arrivedBy = before;
         links.Clear();
         visited.Clear();
         tally = default;
@@ -188,15 +189,17 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
     private bool Drive(int from, ref double clock)
     {
-        foreach (var link in Links[from..])
+        for (var at = from; at < links.Count; at++)
         {
-            var exit = forecast.Exit(link, clock);
+            var link = links[at];
+            var span = junctions.Network.Roads.SpanOf(at == 0 ? arrivedBy : links[at - 1], link);
+            var exit = double.IsFinite(span.TurnSeconds) ? forecast.Exit(span, clock) : double.PositiveInfinity;
             if (double.IsInfinity(exit) || junctions.Vehicle.Banned.Contains(link))
             {
                 return false;
             }
 
-            tally.Add(junctions.Network[link], exit - clock, forecast[link].CertaintyAt(clock));
+            tally.Add(junctions.Network[link], exit - clock, forecast.CertaintyAt(link, clock));
             clock = exit;
         }
 

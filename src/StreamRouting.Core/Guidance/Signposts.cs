@@ -104,7 +104,7 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         {
             var vertex = junctions.VertexOf(new Approach(junctions.Network[route[at]].From, route[at - 1]));
             var next = vertex == JunctionGraph.NoVertex ? -1 : pointAt[vertex];
-            if (next >= 0 && round.Advice[next]?.NextLink != route[at] && round.Walker.WalkAlong(route.AsSpan(at), round.Clock))
+            if (next >= 0 && round.Advice[next]?.NextLink != route[at] && round.Walker.WalkAlong(route[at - 1], route.AsSpan(at), round.Clock))
             {
                 round.Advice[next] = Found(round, next, found: true);
             }

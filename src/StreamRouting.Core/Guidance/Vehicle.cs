@@ -27,15 +27,27 @@ internal sealed class Vehicle
 
     public bool HasWeights => SecondsPerToll + SecondsPerKm > 0;
 
+    /// <summary>The same vehicle with more bans.</summary>
+    public Vehicle Banning(IEnumerable<LinkId> links) => new()
+    {
+        SecondsPerToll = SecondsPerToll,
+        SecondsPerKm = SecondsPerKm,
+        Banned = Banned.Concat(links).ToFrozenSet(),
+        Tolls = Tolls,
+    };
+
     public double TollOf(RoadNetwork network, LinkId link) => Tolls.TryGetValue(link, out var toll) ? toll : network[link].Toll;
 
+    /// <summary>A toll is paid on entering its link, so a trip that starts on the link does not pay it.</summary>
+    public double TollOf(RoadNetwork network, LinkSpan span) => span is { From: 0, To: > 0 } ? TollOf(network, span.Link) : 0;
+
     /// <summary>What some links cost besides their time, in seconds.</summary>
-    public double SurchargeOf(RoadNetwork network, ReadOnlySpan<LinkId> links)
+    public double SurchargeOf(RoadNetwork network, ReadOnlySpan<LinkSpan> spans)
     {
         var seconds = 0.0;
-        foreach (var link in HasWeights ? links : [])
+        foreach (var span in HasWeights ? spans : [])
         {
-            seconds += (SecondsPerToll * TollOf(network, link)) + (SecondsPerKm * network[link].LengthMetres / 1000);
+            seconds += (SecondsPerToll * TollOf(network, span)) + (SecondsPerKm * span.MetresIn(network) / 1000);
         }
 
         return seconds;

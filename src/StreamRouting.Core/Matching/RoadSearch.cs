@@ -64,7 +64,7 @@ internal sealed class RoadSearch
 
         public double Potential(int vertex) => 0;
 
-        public bool Settle(int vertex, double distance)
+        public bool Settle(int vertex, double distance, double key)
         {
             var roads = owner.roads;
             owner.seconds[vertex] = owner.search.TreeArcs[vertex] is not ShortestPaths.None and var arc

@@ -8,6 +8,11 @@ internal static class LinkShapes
     public static ImmutableArray<GeoPoint> ShapeOf(this RoadNetwork network, LinkId link) =>
         network[link].ShapeBetween(network[network[link].From], network[network[link].To]);
 
+    public static ImmutableArray<GeoPoint> ShapeOf(this RoadNetwork network, LinkSpan span) =>
+        network.ShapeOf(span.Link) is var shape && (span.Share == 1 || shape.IsEmpty)
+            ? shape
+            : shape.Part(span.From * shape.Metres(), span.To * shape.Metres());
+
     public static ImmutableArray<GeoPoint> ShapeBetween(this Link link, Node from, Node to) =>
         link.Geometry.Length >= 2 ? link.Geometry : (from.Position, to.Position) is ({ } start, { } end) ? [start, end] : [];
 

@@ -8,7 +8,7 @@ internal readonly struct LocalPlane(GeoPoint origin)
     private readonly double metresPerDegreeEast = MetresPerDegree * Math.Max(0.01, double.CosPi(origin.Latitude / 180));
 
     public (double East, double North) ToMetres(GeoPoint place) =>
-        ((place.Longitude - origin.Longitude) * metresPerDegreeEast, (place.Latitude - origin.Latitude) * MetresPerDegree);
+        (DegreesEast(place.Longitude - origin.Longitude) * metresPerDegreeEast, (place.Latitude - origin.Latitude) * MetresPerDegree);
 
     public GeoPoint ToPlace(double east, double north) =>
         new(origin.Longitude + (east / metresPerDegreeEast), origin.Latitude + (north / MetresPerDegree));
@@ -20,6 +20,8 @@ internal readonly struct LocalPlane(GeoPoint origin)
         var (east, north) = (endX - x, endY - y);
         return (east, north) is (0, 0) ? 0 : Math.Clamp(-((x * east) + (y * north)) / ((east * east) + (north * north)), 0, 1);
     }
+
+    private static double DegreesEast(double difference) => Math.Abs(difference) <= 180 ? difference : difference - Math.CopySign(360, difference);
 }
 
 /// <summary>Directions, in degrees clockwise from north.</summary>

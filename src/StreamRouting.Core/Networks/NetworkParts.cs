@@ -22,6 +22,11 @@ internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetr
     /// <summary>The class of road, in the source's own words.</summary>
     public string? FacilityType { get; init; }
 
+    /// <summary>The number on its signs, such as <c>I 10</c>; several are parted by semicolons.</summary>
+    public string? RouteNumber { get; init; }
+
+    public bool IsRoundabout { get; init; }
+
     /// <summary>Vehicles an hour, over all lanes.</summary>
     public double? Capacity { get; init; }
 

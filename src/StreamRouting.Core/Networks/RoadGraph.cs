@@ -87,6 +87,42 @@ internal sealed class RoadGraph
 
     public int VertexOf(Approach approach) => approach.From is { } link ? VertexAfter(link) : approach.Node.Index;
 
+    public NodeId NodeOf(int vertex) => vertex < Network.Nodes.Length ? new NodeId(vertex) : approaches[vertex].Node;
+
+    public LinkSpan SpanOf(int arc) => new(Links[arc], TurnCosts[arc]);
+
+    /// <summary>A link with the cost of turning onto it from the one before, which is infinite if that is banned.</summary>
+    public LinkSpan SpanOf(LinkId? before, LinkId link) =>
+        before is not { } entry || VertexAfter(entry) < Network.Nodes.Length ? new(link)
+        : ArcOnto(link, VertexAfter(entry)) is not ShortestPaths.None and var arc ? SpanOf(arc)
+        : new(link, double.PositiveInfinity);
+
+    /// <summary>Consecutive links with the costs of their turns.</summary>
+    public LinkSpan[] SpansOf(LinkId? before, ReadOnlySpan<LinkId> links)
+    {
+        var spans = new LinkSpan[links.Length];
+        for (var at = 0; at < spans.Length; at++)
+        {
+            spans[at] = SpanOf(at == 0 ? before : links[at - 1], links[at]);
+        }
+
+        return spans;
+    }
+
+    public double FreeFlowSecondsOf(ReadOnlySpan<LinkSpan> spans)
+    {
+        var seconds = 0.0;
+        foreach (var span in spans)
+        {
+            seconds += span.TurnSeconds + (span.Share * Network[span.Link].FreeFlowSeconds);
+        }
+
+        return seconds;
+    }
+
+    /// <summary>False in the middle of a chain, where there is one way in, one way out, and nothing to pay.</summary>
+    public bool IsJunction(NodeId node) => Network.Outgoing(node).Length != 1 || Network.Incoming(node).Length != 1 || IsSplit(node);
+
     /// <summary>Reaching any of these is reaching the node.</summary>
     public ReadOnlySpan<int> VerticesAt(NodeId node) => verticesOfNodes.ArcsInto(node.Index);
 
@@ -117,10 +153,10 @@ internal sealed class RoadGraph
     /// Whether a route comes back to a node where it could have made its later turn at once. A path that passes no vertex twice
     /// may still do that.
     /// </summary>
-    public bool HasNeedlessLoop(LinkId[] route)
+    public bool HasNeedlessLoop(LinkId[] route, bool endsOnLink = false)
     {
         var returns =
-            from visits in route.Index().GroupBy(link => Network[link.Item].To, link => link.Index)
+            from visits in route.SkipLast(endsOnLink ? 1 : 0).Index().GroupBy(link => Network[link.Item].To, link => link.Index)
             from early in visits
             from late in visits
             where late > early

@@ -7,7 +7,31 @@ namespace StreamRouting.Core.Policies;
 /// <param name="Time">What is added to the trip. It is apart from the steps, so that rounding the clock never biases a
 /// total.</param>
 /// <param name="Probability">Its chance.</param>
-internal readonly record struct Outcome(int Steps, float Time, float Probability);
+internal readonly record struct Outcome(int Steps, float Time, float Probability)
+{
+    public static float MeanOf(ReadOnlySpan<Outcome> outcomes)
+    {
+        var mean = 0.0;
+        foreach (var outcome in outcomes)
+        {
+            mean += (double)outcome.Probability * outcome.Time;
+        }
+
+        return (float)mean;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Label MomentsOf(ReadOnlySpan<Outcome> outcomes, double mean)
+    {
+        var variance = 0.0;
+        foreach (var outcome in outcomes)
+        {
+            variance += outcome.Probability * (outcome.Time - mean) * (outcome.Time - mean);
+        }
+
+        return new Label(mean, variance);
+    }
+}
 
 /// <summary>The mean and variance of a time.</summary>
 internal readonly record struct Label(double Mean, double Variance)
@@ -79,7 +103,7 @@ internal sealed class ArcTimes
     {
         var stored = Stored((slot * arcCount) + arc);
         ArgumentOutOfRangeException.ThrowIfNotEqual(outcomes.Length, stored.Length);
-        var (changed, mean) = (false, 0.0);
+        var changed = false;
         for (var k = 0; k < stored.Length; k++)
         {
             // The sweep trusts these steps as offsets. Past the last step all steps are alike.
@@ -87,26 +111,16 @@ internal sealed class ArcTimes
             var outcome = outcomes[k] with { Steps = Math.Min(outcomes[k].Steps, Math.Max(1, LastStep)) };
             changed |= outcome != stored[k];
             stored[k] = outcome;
-            mean += (double)outcome.Probability * outcome.Time;
             reach[arc] = Math.Max(reach[arc], outcome.Steps);
         }
 
-        Means[(slot * arcCount) + arc] = (float)mean;
+        Means[(slot * arcCount) + arc] = Outcome.MeanOf(stored);
         Reach = Math.Max(Reach, reach[arc]);
         return changed;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Label MomentsOf(int slot, int arc)
-    {
-        var (mean, variance) = ((double)Means[(slot * arcCount) + arc], 0.0);
-        foreach (var outcome in Of(slot, arc))
-        {
-            variance += outcome.Probability * (outcome.Time - mean) * (outcome.Time - mean);
-        }
-
-        return new Label(mean, variance);
-    }
+    public Label MomentsOf(int slot, int arc) => Outcome.MomentsOf(Of(slot, arc), Means[(slot * arcCount) + arc]);
 
     private Span<Outcome> Stored(int at) => Outcomes.AsSpan(First[at]..First[at + 1]);
 }

@@ -18,15 +18,15 @@ internal sealed class PolicyGraph : Digraph
         : base(places.Length, arcs)
     {
         Places = places;
-        if (!Tails.SequenceEqual(Tails.Order()))
-        {
-            throw new ArgumentException("Arcs must be sorted by tail.", nameof(arcs));
-        }
-
         Furthest = new int[places.Length];
         for (int vertex = 0, furthest = 0; vertex < places.Length; vertex++)
         {
-            Furthest[vertex] = furthest = Heads[FirstOut[vertex]..FirstOut[vertex + 1]].Append(Math.Max(vertex, furthest)).Max();
+            for (var arc = FirstOut[vertex]; arc < FirstOut[vertex + 1]; arc++)
+            {
+                furthest = Tails[arc] == vertex ? Math.Max(furthest, Heads[arc]) : throw new ArgumentException("Arcs must be sorted by tail.", nameof(arcs));
+            }
+
+            Furthest[vertex] = furthest = Math.Max(vertex, furthest);
         }
     }
 

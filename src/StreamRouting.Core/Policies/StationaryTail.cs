@@ -28,6 +28,8 @@ internal sealed class StationaryTail(PolicyGraph graph, double alpha)
         return arcMoments[arc] != before;
     }
 
+    public void Read(int arc, Label moments) => arcMoments[arc] = moments;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ReadAll(ArcTimes times)
     {
@@ -73,7 +75,7 @@ internal sealed class StationaryTail(PolicyGraph graph, double alpha)
 
         public double Potential(int vertex) => 0;
 
-        public bool Settle(int vertex, double distance)
+        public bool Settle(int vertex, double distance, double key)
         {
             var arc = tail.search.TreeArcs[vertex];
             tail.Labels[vertex] = arc == ShortestPaths.None ? default : tail.LabelVia(arc);

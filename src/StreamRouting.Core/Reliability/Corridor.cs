@@ -12,19 +12,8 @@ internal sealed record Corridor(string Id, string? Name, ImmutableArray<LinkId> 
     /// <summary>The time along it for someone who enters at <paramref name="depart"/>; null if they would meet a closure.</summary>
     public Promise? TimeOn(Forecast forecast, Instant depart)
     {
-        var (tally, clock) = (default(TripTally), forecast.ClockAt(depart));
-        foreach (var link in Links)
-        {
-            var exit = forecast.Exit(link, clock);
-            if (!double.IsFinite(exit))
-            {
-                return null;
-            }
-
-            tally.Add(forecast.Network[link], exit - clock, forecast[link].CertaintyAt(clock));
-            clock = exit;
-        }
-
-        return Promise.Of(tally, forecast.Calibration);
+        // A sign shows the time along its links, even where a turn between two of them is banned.
+        var spans = forecast.Network.Roads.SpansOf(null, Links.AsSpan()).Select(span => double.IsFinite(span.TurnSeconds) ? span : new(span.Link));
+        return RouteAdvice.Along(forecast, depart, [.. spans], Vehicle.Any)?.Promise;
     }
 }

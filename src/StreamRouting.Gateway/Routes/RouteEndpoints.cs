@@ -21,6 +21,8 @@ internal static class RouteEndpoints
         group.MapQuestion<RouteQuestion, RouteAnswer>("/route").WithSummary("The way between two nodes or coordinates, and how long it will take.");
         group.MapQuestion<RouteQuestion, NextLinkAnswer>("/next-link", NextLinkAsync).WithSummary("Only the link to take now, and the time still to go.");
 
+        group.MapQuestion<PlacesQuestion, FoundPlaces>("/places").WithSummary("The roads, junctions and named places that some words may mean.");
+
         var costly = group.MapGroup("").WithMetadata(new Costly());
         costly.MapQuestion<OutlookQuestion, TripOutlook>("/route/outlook")
             .WithSummary("A route with its distribution, its alternatives, and its time for other departures.");

@@ -20,16 +20,17 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private readonly Dictionary<NodeId, long> lostAt = [];
     private NodeId[] planned = [];
 
-    private Planner Planner => field ??= new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
+    // Made with the first destination. A network that is too large to solve whole can still be served without any.
+    private Planner? planner;
 
     /// <summary>Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.</summary>
     public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
     {
         Share(view.Destinations, publisher, cancellation);
         planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
-        var planner = Planner;
+        planner ??= planned is [] ? null : new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var started = Time.GetTimestamp();
-        var advice = planner.Plan(view.Conditions, planned);
+        var advice = planner?.Plan(view.Conditions, planned) ?? [];
         if (advice.Count > 0 || prompted)
         {
             Context.Metrics.Solve.Record(Time.GetElapsedTime(started).TotalSeconds);

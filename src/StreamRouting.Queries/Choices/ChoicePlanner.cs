@@ -26,12 +26,12 @@ internal sealed class ChoicePlanner(QueryContext context)
         var depart = trip.Advice.Depart.InLocal(network.TimeZone);
         var answer =
             new ChoicesAnswer(network[trip.From].Id, network[trip.To].Id, depart, method.Find, method.Name, method.IsExact);
-        if (trip.From == trip.To || method.Find == "choices")
+        if (trip.Advice.Legs.IsEmpty || method.Find == "choices")
         {
-            return answer with { Choices = trip.From == trip.To ? [] : Exits(trip, query.Checked().Tail) };
+            return answer with { Choices = trip.Advice.Legs.IsEmpty ? [] : Exits(trip, query.Checked().Tail) };
         }
 
-        var roads = new TripGraph(network, trip.From, trip.To, link => !trip.Vehicle.Banned.Contains(link), trip.FromLink);
+        var roads = new TripGraph(network, trip.Origin, trip.Destination, link => !trip.Vehicle.Banned.Contains(link));
         var detour = question.MaxDetour ?? RoadTrip.DefaultDetour;
         var aims = question.MaxDetour is null ? AimsOf(method, trip.Vehicle) : [];
         var corridor = new RoadTrip(network, roads, trip.Vehicle, context.StartOn(trip.Conditions), detour, aims);
@@ -51,7 +51,7 @@ internal sealed class ChoicePlanner(QueryContext context)
         };
         var found = await Task.Run(() => TimedSearch.Run(stepped.Timed, SteppedRoads.Destination, query, budget));
         return found.Count == 0 && !budget.RanOut
-            ? throw NoRouteException.Between(network, trip.From, trip.To, trip.Conditions, " that is sure to be open")
+            ? throw NoRouteException.Between(network, trip.Origin, trip.Destination, trip.Conditions, " that is sure to be open")
             : answer with
             {
                 Complete = !budget.RanOut,
@@ -74,7 +74,7 @@ internal sealed class ChoicePlanner(QueryContext context)
     private List<ChoiceAnswer> Exits(Trip trip, double tail)
     {
         var exits = context.Router.Choices(
-            trip.Conditions, new Approach(trip.From, trip.FromLink), trip.To, trip.Advice.Depart, trip.Alpha, trip.Vehicle);
+            trip.Conditions, trip.Origin, trip.Destination, trip.Advice.Depart, trip.Alpha, trip.Vehicle);
         static Pmf TimeOf(RouteAdvice exit) =>
             Pmf.OfSamples([.. Enumerable.Range(0, 500).Select(at => exit.SecondsAt((at + 0.5) / 500))]);
         return MeanVarianceChoices.WithoutFarTails(exits, TimeOf, tail).ConvertAll(exit =>
@@ -83,7 +83,7 @@ internal sealed class ChoicePlanner(QueryContext context)
                 SdSeconds = Tenths(exit.Promise.SdSeconds),
                 P95Seconds = Tenths(exit.Promise.P95Seconds),
                 OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4) : null,
-                Metres = Tenths(exit.Legs.Sum(leg => network[leg.Link].LengthMetres)),
+                Metres = Tenths(exit.Legs.Sum(leg => leg.Span.MetresIn(network))),
                 Toll = Tidy(exit.Toll),
             });
     }

@@ -45,7 +45,7 @@ internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<str
     public static PathAnswer Of(RoadTrip trip, NodeId from, PathProblem problem, ChosenPath path, double? benchmark, bool drawn)
     {
         var (network, links) = (trip.Network, Array.ConvertAll(path.Arcs, arc => trip.Roads.Links[arc]));
-        var nodes = links.Select(link => network[link].To).Prepend(from).Select(node => network[node].Id);
+        var nodes = links.Select(link => network[link].To).Prepend(links is [var first, ..] ? network[first].From : from).Select(node => network[node].Id);
         var answer = new PathAnswer([.. links.Select(link => network[link].Id)], [.. nodes], Tidy(path.Mean))
         {
             Via = RoadsOf(network, links),
@@ -54,7 +54,7 @@ internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<str
             Risk = Tidy(path.Risk),
             Share = Tidy(path.Share),
             Compromise = path.IsCompromise,
-            Geometry = drawn ? LineString.Along(network, links) : null,
+            Geometry = drawn ? LineString.Along(network, path.Arcs.Select(arc => trip.Roads.Spans[arc])) : null,
         };
         if (path.Samples?.Order().ToArray() is not { } sorted)
         {

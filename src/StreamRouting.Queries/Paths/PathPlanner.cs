@@ -32,7 +32,8 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
         var vehicle = question.Vehicle ?? context?.Profiles.Named(question.Profile).Vehicle ?? Vehicle.Any;
         var budget = limits.BudgetOf(question.Budget, cancellation);
         var query = question.ToQuery();
-        var (from, to) = (network.NodeAt(question.From!), network.NodeAt(question.To!));
+        var from = network.OriginAt(question.From!, question.Heading);
+        var to = network.DestinationAt(question.To!, question.ToHeading);
         var banned = vehicle.With(network, null, question.Bans).Banned;
         var roads = new TripGraph(network, from, to, link => !banned.Contains(link));
         var conditions = context is null || HasOwnTimes
@@ -68,7 +69,7 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
             listed = listed.ConvertAll(path => path with { Samples = trip.SamplesAlong(path.Arcs, history, intervals) });
         }
 
-        return PathsAnswer.Of(network[from].Id, network[to].Id, query.Method, chosen, arc => network[roads.Links[arc]].Id) with
+        return PathsAnswer.Of(network[network.NodeOf(from)].Id, network[network.NodeOf(to)].Id, query.Method, chosen, arc => network[roads.Links[arc]].Id) with
         {
             Complete = !budget.RanOut,
             Depart = conditions?.Now.InLocal(network.TimeZone),
@@ -80,7 +81,7 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
             Samples = listed.FirstOrDefault()?.Samples?.Length,
             Notes = [.. NotesOn(conditions is null ? null : history, budget), .. NotesOn(query, problem, chosen)],
             Paths = listed.ConvertAll(
-                path => PathAnswer.Of(trip, from, problem, path, chosen.Risk?.Benchmark, question.Geometry == true)),
+                path => PathAnswer.Of(trip, network.NodeOf(from), problem, path, chosen.Risk?.Benchmark, question.Geometry == true)),
         };
 
         async Task<AlignedHistory> HistoryAsync(IEnumerable<LinkId> links) =>

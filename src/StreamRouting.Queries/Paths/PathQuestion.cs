@@ -16,6 +16,10 @@ internal sealed record PathQuestion : IQuestion<PathsAnswer>
 
     public string? To { get; init; }
 
+    public double? Heading { get; init; }
+
+    public double? ToHeading { get; init; }
+
     public string? At { get; init; }
 
     public string? Find { get; init; }

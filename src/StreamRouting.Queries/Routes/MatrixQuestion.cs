@@ -1,6 +1,7 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Queries.Routes;
 
@@ -28,23 +29,17 @@ internal sealed record MatrixQuestion : IQuestion<Matrix>
             throw new BadInputException($"Give from and to 1 to {MaxSide} times each, as in from=a&from=b&to=c.");
         }
 
-        var origins = Array.ConvertAll(From, context.Network.NodeAt);
-        var destinations = Array.ConvertAll(To, context.Network.NodeAt);
+        var origins = Array.ConvertAll(From, place => context.Network.OriginAt(place));
+        var destinations = Array.ConvertAll(To, place => context.Network.DestinationAt(place));
         var now = await context.Traffic.AtAsync(null, cancellation);
         var profile = context.Profiles.Named(Profile);
 
-        // By destination, since one policy serves all the origins.
-        var columns = Array.ConvertAll(destinations, end => Array.ConvertAll(origins, start =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return context.Router.Route(now, start, end, now.Now, Alpha ?? profile.Alpha, vehicle: profile.Vehicle)?.Promise;
-        }));
-        double?[][] Table(Func<Promise?, double?> time) =>
-            [.. origins.Select((_, row) => Array.ConvertAll(columns, column => Tenths(time(column[row]))))];
+        var routes = context.Router.Matrix(now, origins, destinations, Alpha ?? profile.Alpha, profile.Vehicle, cancellation);
+        double?[][] Table(Func<Promise?, double?> time) => Array.ConvertAll(routes, row => Array.ConvertAll(row, route => Tenths(time(route?.Promise))));
         return new Matrix(
             context.Local(now.Now),
-            [.. origins.Select(node => context.Network[node].Id)],
-            [.. destinations.Select(node => context.Network[node].Id)],
+            [.. origins.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
+            [.. destinations.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
             Table(promise => promise?.MeanSeconds),
             Table(promise => promise?.P95Seconds));
     }

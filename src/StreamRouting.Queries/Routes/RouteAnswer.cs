@@ -1,6 +1,7 @@
 using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -12,6 +13,12 @@ internal sealed record RouteAnswer
     public required string From { get; init; }
 
     public required string To { get; init; }
+
+    /// <summary>Where on the road the route begins, if it was asked for from a point.</summary>
+    public SnappedPoint? Origin { get; init; }
+
+    /// <summary>Where it ends, if it was asked for to a point.</summary>
+    public SnappedPoint? Destination { get; init; }
 
     public required DateTimeOffset Depart { get; init; }
 
@@ -67,6 +74,8 @@ internal sealed record RouteAnswer
         {
             From = network[trip.From].Id,
             To = network[trip.To].Id,
+            Origin = SnappedPoint.Of(advice.Start, network),
+            Destination = SnappedPoint.Of(advice.End, network),
             Depart = advice.Depart.InLocal(network.TimeZone),
             Alpha = trip.Alpha,
             NextLink = advice.Legs.IsEmpty ? null : network[advice.Legs[0].Link].Id,
@@ -76,7 +85,7 @@ internal sealed record RouteAnswer
             P05Seconds = Tenths(promise.P05Seconds),
             P50Seconds = Tenths(promise.P50Seconds),
             P95Seconds = Tenths(promise.P95Seconds),
-            Metres = Tenths(advice.Legs.Sum(leg => network[leg.Link].LengthMetres)),
+            Metres = Tenths(advice.Legs.Sum(leg => leg.Span.MetresIn(network))),
             Toll = Math.Round(advice.Toll, 6),
             Basis = promise.Basis.WireName(),
             BasisShares = new(
@@ -88,7 +97,7 @@ internal sealed record RouteAnswer
             OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4) : null,
             LatestDeparture = IsInTime(trip) ? advice.Depart.InLocal(network.TimeZone) : null,
             Stretches = Roads(advice, network).ConvertAll(road => StretchOf(road, network)),
-            Geometry = withGeometry ? LineString.Along(network, advice.Legs.Select(leg => leg.Link)) : null,
+            Geometry = withGeometry ? LineString.Along(network, advice.Legs.Select(leg => leg.Span)) : null,
         };
     }
 
@@ -115,7 +124,7 @@ internal sealed record RouteAnswer
     private static Stretch StretchOf(List<RouteLeg> run, RoadNetwork network) => new(
         network[run[0].Link].Name ?? network[run[0].Link].Id,
         network[network[run[^1].Link].To].Id,
-        Tenths(run.Sum(leg => network[leg.Link].LengthMetres)),
+        Tenths(run.Sum(leg => leg.Span.MetresIn(network))),
         Tenths(run.Sum(leg => leg.MeanSeconds)),
         run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key.WireName());
 }
@@ -125,3 +134,15 @@ internal sealed record BasisShares(double Live, double History, double FreeFlow,
 
 /// <summary>Consecutive links of one road, up to the node <paramref name="To"/>.</summary>
 internal sealed record Stretch(string Road, string To, double Metres, double MeanSeconds, string Basis);
+
+/// <summary>The point on the road that stands for some coordinates.</summary>
+/// <param name="Location">Its longitude and latitude.</param>
+/// <param name="Link">The link that it is on.</param>
+/// <param name="Fraction">How far along that link it is, from 0 to 1.</param>
+/// <param name="SnappedMetres">How far it is from the coordinates.</param>
+internal sealed record SnappedPoint(double[] Location, string Link, double Fraction, double SnappedMetres)
+{
+    public static SnappedPoint? Of(LinkPoint? point, RoadNetwork network) => point is { } at
+        ? new(LineString.Of(at.Place), network[at.Link].Id, Math.Round(at.Along, 4), Tenths(at.Metres))
+        : null;
+}

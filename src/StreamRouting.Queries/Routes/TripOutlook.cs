@@ -1,6 +1,7 @@
 using NodaTime;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries.Routes;
@@ -26,7 +27,7 @@ internal sealed record TripOutlook(
     private const double MaxExtraShare = 0.3;
     private const int SpanMinutes = 120;
 
-    // Each five minutes that is looked at costs a forecast and a solve. On a large network that is half a second, so there the
+    // Each five minutes that is looked at costs a forecast. On a large network that is half a second, so there the
     // departures are an hour apart, and alternatives are sought only near the start.
     private const int LargeNetworkLinks = 5000;
     private const int NearStartSeconds = 300;
@@ -52,7 +53,7 @@ internal sealed record TripOutlook(
         var spacing = network.Links.Length > LargeNetworkLinks ? 60 : 15;
         foreach (var depart in Enumerable.Range(0, (SpanMinutes / spacing) + 1).Select(at => first + Duration.FromMinutes(spacing * at)))
         {
-            if (router.Route(trip.Conditions, trip.From, trip.To, depart,
+            if (router.Route(trip.Conditions, trip.Origin, trip.Destination, depart,
                 trip.Alpha, vehicle: trip.Vehicle)?.Promise is { } promise)
             {
                 var (low, high) = (Tenths(promise.P05Seconds), Tenths(promise.P95Seconds));
@@ -65,20 +66,20 @@ internal sealed record TripOutlook(
     {
         var (advice, passed, tried) = (trip.Advice, new HashSet<NodeId>(), 0);
         var forecast = router.ForecastFor(trip.Conditions, advice.Depart);
-        var (start, elapsed, arrivedBy) = (forecast.ClockAt(advice.Depart), 0.0, (LinkId?)null);
+        var (start, elapsed, arrivedBy) = (forecast.ClockAt(advice.Depart), 0.0, trip.Origin.Approach?.From);
         foreach (var leg in advice.Legs.TakeWhile(_ => network.Links.Length <= LargeNetworkLinks || elapsed < NearStartSeconds))
         {
             var node = network[leg.Link].From;
             passed.Add(node);
-            var exits = network.Roads.ExitsOf(new Approach(node, arrivedBy))
+            var exits = (leg.Span.From > 0 ? [] : network.Roads.ExitsOf(new Approach(node, arrivedBy)))
                 .Where(exit => exit != leg.Link && !passed.Contains(network[exit].To) && !trip.Vehicle.Banned.Contains(exit)).ToList();
             foreach (var exit in exits.Count > 0 && tried++ < MaxNodesTried ? exits : [])
             {
-                var reached = forecast.Exit(exit, start + elapsed) - start;
+                var reached = forecast.Exit(network.Roads.SpanOf(arrivedBy, exit), start + elapsed) - start;
                 var rest = double.IsFinite(reached)
                     ? router.Route(
-                        trip.Conditions, network[exit].To, trip.To,
-                        advice.Depart + Duration.FromSeconds(reached), trip.Alpha, exit, trip.Vehicle)
+                        trip.Conditions, TripEnd.At(network[exit].To, exit), trip.End,
+                        advice.Depart + Duration.FromSeconds(reached), trip.Alpha, trip.Vehicle)
                     : null;
                 var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
                 if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds

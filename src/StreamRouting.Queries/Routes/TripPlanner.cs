@@ -3,16 +3,26 @@ using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries.Routes;
 
 /// <summary>An answered question, with what the answer rests on.</summary>
-internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Conditions, RouteAdvice Advice)
+internal sealed record Trip(TripEnd Origin, TripEnd Destination, double Alpha, Conditions Conditions, RouteAdvice Advice)
 {
     public required Vehicle Vehicle { get; init; }
 
-    public LinkId? FromLink { get; init; }
+    /// <summary>For a point, the node at which the route's first link begins.</summary>
+    public NodeId From => Advice.Legs is [var first, ..] ? Network[first.Link].From : Network.NodeOf(Origin);
+
+    /// <summary>For a point, the node at which its last link ends.</summary>
+    public NodeId To => Advice.Legs is [.., var last] ? Network[last.Link].To : Network.NodeOf(Destination);
+
+    /// <summary>The one place at which the route ends.</summary>
+    public TripEnd End => Advice.End is { } point ? TripEnd.On(point) : Destination;
+
+    public RoadNetwork Network => Conditions.Model.Network;
 
     public Instant? Deadline { get; init; }
 
@@ -23,11 +33,13 @@ internal sealed record Trip(NodeId From, NodeId To, double Alpha, Conditions Con
 /// <summary>The question is sound, and the roads have no answer to it.</summary>
 internal sealed class NoRouteException(string message) : BadInputException(message)
 {
-    public static NoRouteException Between(RoadNetwork network, NodeId from, NodeId to, Conditions? conditions, string hindrance)
+    public static NoRouteException Between(RoadNetwork network, TripEnd from, TripEnd to, Conditions? conditions, string hindrance)
     {
         var closed = conditions?.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now) == true;
-        var (start, end) = (UserText.Quote(network[from].Id), UserText.Quote(network[to].Id));
-        return new($"There is no route from {start} to {end}{hindrance}{(closed ? " with the present closures" : "")}.");
+        string NameOf(TripEnd end) => end.Approach is { } at
+            ? UserText.Quote(network[at.Node].Id)
+            : $"the point on link {UserText.Quote(network[end.Candidates[0].Point.Link].Id)}";
+        return new($"There is no route from {NameOf(from)} to {NameOf(to)}{hindrance}{(closed ? " with the present closures" : "")}.");
     }
 }
 
@@ -43,13 +55,12 @@ internal static class TripPlanner
     {
         Check(question);
         var network = context.Network;
-        var from = network.NodeAt(question.From!);
-        var to = network.NodeAt(question.To!);
+        var from = question.Origin ?? network.OriginAt(question.From!, question.Heading, question.FromLink);
+        var to = question.Destination ?? network.DestinationAt(question.To!, question.ToHeading);
         var profile = context.Profiles.Named(question.Profile);
         var alpha = Profile.CheckAlpha(question.Alpha ?? profile.Alpha);
         var vehicle = (question.Vehicle ?? profile.Vehicle)
             .With(network, Vehicles.Pairs(question.Weights, "weight"), question.Bans);
-        var fromLink = question.FromLink is { } link ? network.LinkNamed(link) : (LinkId?)null;
         var now = await context.Traffic.NowAsync();
         var at = await context.TimeOfAsync(question.At);
         if (question.ArriveBy is { } arriveBy)
@@ -80,11 +91,10 @@ internal static class TripPlanner
 
         var conditions = question.After?.Conditions ?? await context.Traffic.AtAsync(at, cancellation);
         var depart = question.After?.Advice is { } before ? before.Depart + Duration.FromSeconds(before.Promise.MeanSeconds) : conditions.Now;
-        var advice = context.Router.Route(conditions, from, to, depart, alpha, fromLink, vehicle) ?? throw NoRoute(conditions);
+        var advice = context.Router.Route(conditions, from, to, depart, alpha, vehicle) ?? throw NoRoute(conditions);
         return new Trip(from, to, alpha, conditions, advice)
         {
             Vehicle = vehicle,
-            FromLink = fromLink,
             Deadline = question.Deadline is { } by ? IsoTime.ParseNext(by, network.TimeZone, conditions.Now) : null,
         };
 
@@ -96,7 +106,7 @@ internal static class TripPlanner
     {
         var fault = question switch
         {
-            { From: null } or { To: null } => "Give both from and to: a node's id or name, or lon,lat.",
+            { From: null, Origin: null } or { To: null, Destination: null } => "Give both from and to: a node's id or name, or lon,lat.",
             { ArriveBy: not null, Deadline: not null } => "Give a time to arrive by or a deadline, not both.",
             { ArriveBy: not null, FromLink: not null } =>
                 "A traveller who is already on a link cannot choose when to leave; give a deadline.",

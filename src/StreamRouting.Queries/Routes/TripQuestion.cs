@@ -1,13 +1,27 @@
+using StreamRouting.Core.Routing;
+
 namespace StreamRouting.Queries.Routes;
 
 /// <summary>What every question about a trip has. <see cref="TripPlanner"/> checks it and finds the route.</summary>
 internal record TripQuestion
 {
-    /// <summary>A node's id or name, or <c>lon,lat</c>.</summary>
+    /// <summary>A node's id or name, or <c>lon,lat</c> for that point on the road.</summary>
     public string? From { get; init; }
 
     /// <summary>The same.</summary>
     public string? To { get; init; }
+
+    /// <summary>The direction of travel at a point of origin, in degrees clockwise from north.</summary>
+    public double? Heading { get; init; }
+
+    /// <summary>The same at a point of destination, for arriving on one side of the road.</summary>
+    public double? ToHeading { get; init; }
+
+    /// <summary>In place of <see cref="From"/>, for a caller that has found the place already.</summary>
+    public TripEnd? Origin { get; init; }
+
+    /// <summary>The same for <see cref="To"/>.</summary>
+    public TripEnd? Destination { get; init; }
 
     /// <summary>The leg before, for a trip that calls at several places. This one leaves when that is expected to arrive.</summary>
     public Trip? After { get; init; }

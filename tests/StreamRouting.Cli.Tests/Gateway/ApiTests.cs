@@ -84,7 +84,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
     [Fact]
     public void A_polyline_is_encoded_as_in_the_example_of_its_specification() =>
-        Assert.Equal("_p~iF~ps|U_ulLnnqC_mqNvxq`@", OsrmWriter.Encode([[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]], 1e5));
+        Assert.Equal("_p~iF~ps|U_ulLnnqC_mqNvxq`@", Polyline.Encode([[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]], 1e5));
 
     [Fact]
     public async Task A_link_shows_its_times_today_its_PMFs_and_its_detectors()

@@ -69,6 +69,6 @@ public class ShortestPathsTests
 
         public double Potential(int vertex) => bounds[vertex];
 
-        public bool Settle(int vertex, double distance) => vertex != destination;
+        public bool Settle(int vertex, double distance, double key) => vertex != destination;
     }
 }

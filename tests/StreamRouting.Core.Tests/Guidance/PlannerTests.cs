@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Tests.Guidance;
 

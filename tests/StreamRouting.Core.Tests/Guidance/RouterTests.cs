@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Policies;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Tests.Guidance;
 
@@ -110,7 +111,7 @@ public class RouterTests
         var town = new Town("A-B-C").Past(3, (_, at) => at.Hour == 9 ? 900 : 300);
         var (from, to, due) = (town.Network.NodeNamed("A"), town.Network.NodeNamed("C"), town.In(80));
 
-        var advice = town.Router.LatestDeparture(town.Conditions, from, to, due, confidence, 0)!;
+        var advice = town.Router.LatestDeparture(town.Conditions, TripEnd.At(from), TripEnd.At(to), due, confidence, 0)!;
 
         Assert.InRange(advice.ChanceOfArrivingBy(due), confidence, 1);
         Assert.InRange(town.Router.Route(
@@ -122,7 +123,7 @@ public class RouterTests
     {
         var town = new Town("A-B-C-D-E");
 
-        var advice = town.Router.LatestDeparture(town.Conditions, new(0), new(4), town.In(2), 0.95, 0)!;
+        var advice = town.Router.LatestDeparture(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(4)), town.In(2), 0.95, 0)!;
 
         Assert.Equal(town.Now, advice.Depart);
         Assert.InRange(advice.ChanceOfArrivingBy(town.In(2)), 0, 0.05);
@@ -133,7 +134,7 @@ public class RouterTests
     {
         var town = new Town("A-B").Report("AB", 60.5, 300);
 
-        Assert.Equal(town.In(59), town.Router.LatestDeparture(town.Conditions, new(0), new(1), town.In(120), 0.95, 0)!.Depart);
+        Assert.Equal(town.In(59), town.Router.LatestDeparture(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(1)), town.In(120), 0.95, 0)!.Depart);
     }
 
     [Fact]
@@ -208,6 +209,6 @@ public class RouterTests
         Assert.Matches("step.*Threads", Assert.Throws<BadInputException>(
             () => new Router(town.Network, new() { Step = Duration.FromSeconds(7), Threads = 0 })).Message);
         var endless = new PlanningOptions { Step = Duration.FromSeconds(1), Horizon = Duration.FromHours(12) };
-        Assert.Contains("limit", Assert.Throws<BadInputException>(() => new Router(Town.Grid(35, () => 1).Network, endless)).Message);
+        Assert.Contains("limit", Assert.Throws<BadInputException>(() => new Planner(Town.Grid(35, () => 1).Network, endless, Profile.Defaults)).Message);
     }
 }

@@ -1,6 +1,7 @@
 using System.Collections.Frozen;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Tests.Guidance;
 
@@ -78,7 +79,7 @@ public class VehicleTests
                     : 150 : link == "AC" ? steadySeconds : 60) + (time.Minute % 3 * 0.3));
 
         var published = Plan(town, Profile.Fastest with { ListsChoices = true })[0].Choices!;
-        var asked = town.Router.Choices(town.Conditions, new(new(0), null), new(3), town.Now, 0, Vehicle.Any);
+        var asked = town.Router.Choices(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(3)), town.Now, 0, Vehicle.Any);
 
         Assert.Equal(expected.Split(' '), published.Select(exit => town.Network[exit.Links[0]].Id));
         Assert.Equal(published.Select(exit => exit.Promise), asked.Select(exit => exit.Promise));

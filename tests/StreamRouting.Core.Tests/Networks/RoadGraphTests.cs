@@ -73,31 +73,6 @@ public class RoadGraphTests
         }
     }
 
-    [Theory]
-    [InlineData(0, 50)]
-    [InlineData(179.99, -17)]
-    public void A_point_takes_the_nearest_node_within_ten_kilometres(double longitude, double latitude)
-    {
-        var random = new Random(3);
-        GeoPoint Near(double degrees) =>
-            new(Math.IEEERemainder(longitude + (degrees * (random.NextDouble() - 0.5)), 360), latitude + (degrees * (random.NextDouble() - 0.5)));
-        var nodes = Enumerable.Range(0, 100).Select(at => new Node($"{at}", null, Near(0.1))).ToList();
-        var network = new RoadNetwork(nodes, nodes.Select((_, at) => new Link($"{at}", new(at), new(0), 1, new Speed(50))), [], DateTimeZone.Utc);
-
-        foreach (var point in Enumerable.Range(0, 300).Select(_ => Near(0.4)))
-        {
-            var nearest = nodes.MinBy(node => node.Position!.Value.MetresTo(point))!;
-            if (nearest.Position!.Value.MetresTo(point) < 10_000)
-            {
-                Assert.Equal(nearest, network[network.NodeNear(point)]);
-            }
-            else
-            {
-                Assert.Throws<BadInputException>(() => network.NodeNear(point));
-            }
-        }
-    }
-
     private static bool IsLegal(RoadNetwork network, Turn turn) =>
         network[turn.From].To == network[turn.To].From && !network[network[turn.From].To].IsZone && !network.BannedTurns.Contains(turn);
 

@@ -46,18 +46,14 @@ internal sealed class HistoryReader
         SpeedsVary = varying >= LeastLinksToCompare && varying >= VaryingShare * (varying + flat.Count);
         foreach (var link in SpeedsVary ? flat : [])
         {
-            Usual.Of(link).Clear();
+            Usual.Set(link, _ => null);
             kept.Remove(link);
         }
 
         (int Link, ProfileEstimator Past) Pool(LinkHistory history)
         {
             var past = new ProfileEstimator(inputs.Network[history.Link], history, dates, mask);
-            for (var kind = 0; kind < Moment.KindCount; kind++)
-            {
-                Usual.Of(history.Link.Index)[kind] = past.ProfileOn((DayKind)kind);
-            }
-
+            Usual.Set(history.Link.Index, kind => past.ProfileOn(kind));
             return (history.Link.Index, past);
         }
     }

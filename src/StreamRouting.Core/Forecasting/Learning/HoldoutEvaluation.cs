@@ -43,7 +43,7 @@ internal static class HoldoutEvaluation
                     if (!times.TryGetValue(link, out var of))
                     {
                         times[link] = of =
-                            (predictor.Predict(day.Tracks, link.Index, now, first, Intervals), Actual(network[link], track, at));
+                            (predictor.Predict(near => day.Tracks[near], link.Index, now, first, Intervals), Actual(network[link], track, at));
                     }
 
                     tally.Add(network[link], LinkTraversal.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds,

@@ -52,7 +52,7 @@ internal sealed class TrainingSet
         {
             for (passed += weight; passed > (taken + 0.5) * total / examples.Count; taken++)
             {
-                neighbours.Around(link, day.Tracks, road);
+                neighbours.Around(link, near => day.Tracks[near], road);
                 examples.Write(taken, road, at, random);
             }
         });

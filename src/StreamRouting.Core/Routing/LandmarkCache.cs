@@ -1,0 +1,49 @@
+using StreamRouting.Core.Forecasting;
+
+namespace StreamRouting.Core.Routing;
+
+/// <summary>Landmarks, with the factor that makes their bounds hold for one forecast.</summary>
+internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, float Scale);
+
+/// <summary>
+/// Makes landmarks in the background once searches have cost as much as making them would, so that a single question never
+/// waits for them. They speed a search up and never change its answer. It is thread-safe.
+/// </summary>
+internal sealed class LandmarkCache
+{
+    private const float LeastGoodScale = 0.95f;
+
+    private readonly Lock gate = new();
+    private volatile Landmarks? landmarks;
+    private volatile LowerBounds? latest;
+    private long settledWithPoorBounds;
+
+    /// <summary>Ends when the landmarks that are being made, if any, are in use.</summary>
+    public Task Building { get; private set; } = Task.CompletedTask;
+
+    /// <summary>Null until there are landmarks.</summary>
+    public LowerBounds? For(Forecast forecast) => landmarks switch
+    {
+        null => null,
+        var known when latest is { } last && last.Landmarks == known && last.Forecast == forecast => last,
+        var known => latest = new LowerBounds(known, forecast, known.ScaleFor(forecast)),
+    };
+
+    /// <summary>Notes what a search cost.</summary>
+    public void Spent(int settled, Forecast forecast, LowerBounds? used)
+    {
+        if (used?.Scale >= LeastGoodScale)
+        {
+            return;
+        }
+
+        lock (gate)
+        {
+            settledWithPoorBounds = Building.IsCompleted ? settledWithPoorBounds + settled : 0;
+            if (settledWithPoorBounds > (long)Landmarks.Count * forecast.Network.Nodes.Length)
+            {
+                Building = Task.Run(() => landmarks = new Landmarks(forecast, landmarks));
+            }
+        }
+    }
+}
