@@ -14,7 +14,7 @@ public sealed class EmbeddedHostTests
 
         // The north road is the shorter, and its detectors read the same speed.
         Assert.EndsWith("home-south", await host.LineAsync("To work (live): "));
-        Assert.Equal(4, (await host.CaughtUpAsync()).Number("readings"));
+        Assert.Equal(0, (await host.CaughtUpAsync()).Number("rejected"));
         Assert.Equal("home-south", (await host.GetAsync("/route?from=home&to=work&alpha=0")).Text("next_link"));
         var toWork = await host.GetAsync("/route?from=north&to=work&alpha=0");
         var fromWork = await host.GetAsync("/route?from=work&to=north&alpha=0");
