@@ -29,6 +29,8 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
         {
             foreach (var batch in source.ReadAsync(reading.Token).ToBlockingEnumerable(reading.Token))
             {
+                // Here and not after the flush, so that a source that is stopping can still acknowledge its last batch.
+                reading.Token.ThrowIfCancellationRequested();
                 foreach (var each in batch.Detectors)
                 {
                     output.Send(Context.Broker.Topics.Readings, each.SensorId, each, Json.DetectorMessage, cancellation);
@@ -40,7 +42,6 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
                 }
 
                 output.Flush(cancellation);
-                reading.Token.ThrowIfCancellationRequested();
             }
         }
         catch (OperationCanceledException) when (reading.IsCancellationRequested)
