@@ -14,15 +14,14 @@ internal interface IArcOutcomes
     /// <summary>The step whose times hold for ever after.</summary>
     int LastStep { get; }
 
-    ShortArcs ShortArcs { get; }
-
     void Describe(int arc, int slot, int mostSteps, Span<Outcome> outcomes);
 }
 
 /// <summary>
 /// The adaptive policy for one destination, with each vertex solved only for the steps around the one at which it is expected to
 /// be reached. Outside that window it has the label that it gets when every arc is entered as expected. It keeps its buffers, so
-/// one thread may use it, and each solve replaces the one before.
+/// one thread may use it, and each solve replaces the one before. Arcs shorter than a step are not charged as <see cref="ShortArcs"/>
+/// are, so whoever follows the policy must stop it from circling.
 /// </summary>
 internal sealed unsafe class WindowedPolicy
 {
@@ -37,7 +36,6 @@ internal sealed unsafe class WindowedPolicy
     private float[] means = [];
     private int[] describedSlots = [];
     private float[] labels = [];
-    private float[] distances = [];
     private float[] floors = [];
     private ushort[] stepChoices = [];
     private ushort[] choices = [];
@@ -67,11 +65,8 @@ internal sealed unsafe class WindowedPolicy
         lastStep = arcs.LastStep;
         Reserve(arcs.OutcomeCount);
         expected = new StationaryTail(graph, alpha);
-        expected.ReadAll(arcs.ShortArcs.Lengths);
-        expected.Solve(destination);
         for (var vertex = 0; vertex < graph.VertexCount; vertex++)
         {
-            distances[vertex] = (float)expected.Labels[vertex].Mean;
             describedSlots[vertex] = -1;
             Describe(vertex, Math.Min(steps[vertex], lastStep), arcs);
         }
@@ -106,7 +101,6 @@ internal sealed unsafe class WindowedPolicy
         Grow(ref means, graph.ArcCount);
         Grow(ref describedSlots, graph.VertexCount);
         Grow(ref labels, Rows * 2 * graph.VertexCount);
-        Grow(ref distances, graph.VertexCount);
         Grow(ref floors, graph.VertexCount);
         Grow(ref stepChoices, graph.VertexCount);
         Grow(ref choices, graph.VertexCount * Window);
@@ -139,7 +133,7 @@ internal sealed unsafe class WindowedPolicy
     private void SweepBack(IArcOutcomes arcs, float alpha, float destination)
     {
         fixed (int* places = graph.Places, firstOut = graph.FirstOut, heads = graph.Heads, first = firstOutcome)
-        fixed (float* ring = labels, lowest = floors, away = distances, arcMeans = means)
+        fixed (float* ring = labels, lowest = floors,  arcMeans = means)
         fixed (Outcome* allOutcomes = outcomes)
         fixed (ushort* chosen = stepChoices)
         {
@@ -156,8 +150,6 @@ internal sealed unsafe class WindowedPolicy
                 Choices = chosen,
                 Destinations = &destination,
                 Floors = lowest,
-                Distances = away,
-                StepTime = arcs.ShortArcs.StepTime,
                 Alpha = alpha,
             };
 

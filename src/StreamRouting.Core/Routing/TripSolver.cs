@@ -33,8 +33,6 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
 
     public int LastStep => (trip.Forecast.Count - 1) * StepsPerSlot;
 
-    public ShortArcs ShortArcs { get; private set; } = new(stepSeconds, []);
-
     public void Describe(int arc, int slot, int mostSteps, Span<Outcome> outcomes) =>
         ArcOutcomes.Describe(trip.Forecast, trip.Vehicle, corridor.SpansOf(arc), slot, stepSeconds, mostSteps, outcomes);
 
@@ -76,13 +74,6 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
         }
 
         corridor.Build(search, way, search.CorridorOf(way, width * MaxVertices), trip);
-        var lengths = new double[corridor.Graph.ArcCount];
-        for (var arc = 0; arc < lengths.Length; arc++)
-        {
-            lengths[arc] = Math.Max(1, roads.FreeFlowSecondsOf(corridor.SpansOf(arc)));
-        }
-
-        ShortArcs = new ShortArcs(stepSeconds, lengths);
         policy.Solve(corridor.Graph, Array.ConvertAll(corridor.Clocks, StepAt), this, trip.Alpha, CorridorGraph.DestinationPlace);
         return way;
     }
