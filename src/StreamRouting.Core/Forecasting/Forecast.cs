@@ -18,6 +18,8 @@ internal sealed class Forecast : ILinkTimes
 {
     private const int NoRow = -1;
 
+    private static long lastVersion;
+
     private readonly DayModel model;
     private readonly FiveMinutes now;
     private readonly Incident[] incidents;
@@ -25,8 +27,11 @@ internal sealed class Forecast : ILinkTimes
     private readonly int[] rowOf;
     private readonly LinkState?[] states;
     private readonly Track[] tracks;
-    private readonly float[][] seconds;
-    private readonly ForecastUncertainty[][] uncertainties;
+    private readonly IntervalTable<float> seconds;
+    private readonly IntervalTable<ForecastUncertainty> uncertainties;
+
+    // By row: the forecast that predicted it, by which two forecasts know what they share.
+    private readonly long[] versions;
     private readonly LinkIncidents?[] linkIncidents;
 
     // The series of a link that is not modelled, as its neighbours see it.
@@ -47,8 +52,9 @@ internal sealed class Forecast : ILinkTimes
         states = Array.ConvertAll(ModelledLinks, link => link < conditions.States.Count ? conditions.States[link] : null);
         blank = previous?.blank ?? BlankSeries();
         tracks = LayTracks(previous);
-        seconds = new float[ModelledLinks.Length][];
-        uncertainties = new ForecastUncertainty[ModelledLinks.Length][];
+        seconds = new(ModelledLinks.Length, count, previous?.seconds);
+        uncertainties = new(ModelledLinks.Length, count, previous?.uncertainties);
+        versions = new long[ModelledLinks.Length];
         LeastSeconds = new float[ModelledLinks.Length];
         Predict(previous);
         linkIncidents = new LinkIncidents?[ModelledLinks.Length];
@@ -95,12 +101,12 @@ internal sealed class Forecast : ILinkTimes
     public double ClockAt(Instant time) => (time - First.Start).TotalSeconds;
 
     /// <summary>A link's mean time in each interval, without incidents.</summary>
-    public float[] SecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds[row] : [.. Enumerable.Repeat(freeFlow[link.Index], Count)];
+    public float[] SecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds.Row(row) : [.. Enumerable.Repeat(freeFlow[link.Index], Count)];
 
     public float LeastSecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? LeastSeconds[row] : freeFlow[link.Index];
 
     public ForecastUncertainty CertaintyAt(LinkId link, double clock) => rowOf[link.Index] is not NoRow and var row
-        ? uncertainties[row][(int)Math.Min(clock / FiveMinutes.Seconds, Count - 1)]
+        ? uncertainties[row, IntervalAt(clock)]
         : DeviationDecay.Unknown;
 
     public double Exit(LinkId link, double enter) => Exit(new LinkSpan(link), enter);
@@ -120,16 +126,21 @@ internal sealed class Forecast : ILinkTimes
     {
         enter += span.TurnSeconds;
         var row = rowOf[span.Link.Index];
-        return row == NoRow ? enter + (span.Share * freeFlow[span.Link.Index])
-            : incidents.Length > 0 && linkIncidents[row] is { } disrupted ? disrupted.Exit(seconds[row], enter, span.Share)
-            : LinkTraversal.Exit(seconds[row], enter, span.Share);
+        if (row == NoRow)
+        {
+            return enter + (span.Share * freeFlow[span.Link.Index]);
+        }
+
+        return incidents.Length > 0 && linkIncidents[row] is { } disrupted
+            ? disrupted.Exit(seconds.Row(row), enter, span.Share)
+            : LinkTraversal.Exit(seconds.From(row), enter, span.Share, IntervalTable<float>.BlockRows);
     }
 
     /// <summary>Whether the link is closed at any moment between two readings of the clock.</summary>
     public bool IsClosed(LinkId link, double from, double to) => IncidentsOn(link)?.Closes(from, to) ?? false;
 
     /// <summary>Whether a link is sure to have the same times in both.</summary>
-    public bool SharesWith(Forecast other, LinkId link) => ModelOf(link) == other.ModelOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
+    public bool SharesWith(Forecast other, LinkId link) => VersionOf(link) == other.VersionOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
 
     private static int[] LinksToAdd(Conditions conditions, Incident[] incidents, Forecast? previous)
     {
@@ -147,7 +158,10 @@ internal sealed class Forecast : ILinkTimes
         return [.. links.Distinct()];
     }
 
-    private float[]? ModelOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds[row] : null;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int IntervalAt(double clock) => double.ConvertToIntegerNative<int>(double.MinNative(clock / FiveMinutes.Seconds, Count - 1));
+
+    private long VersionOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? versions[row] : 0;
 
     private LinkIncidents? IncidentsOn(LinkId link) => incidents.Length > 0 && rowOf[link.Index] is not NoRow and var row ? linkIncidents[row] : null;
 
@@ -218,14 +232,15 @@ internal sealed class Forecast : ILinkTimes
 
     private void Predict(Forecast? previous)
     {
+        var version = Interlocked.Increment(ref lastVersion);
         var predictor = model.NewPredictor();
         Span<int> around = stackalloc int[(2 * RoadNeighbours.Reach) + 1];
         Func<int, Track?> seriesOf = SeriesOf;
-        for (var row = 0; row < seconds.Length; row++)
+        for (var row = 0; row < versions.Length; row++)
         {
             var link = ModelledLinks[row];
             model.Neighbours.Around(link, around);
-            var unchanged = row < previous?.seconds.Length;
+            var unchanged = row < previous?.versions.Length;
             foreach (var near in around)
             {
                 unchanged = unchanged && (near == RoadNeighbours.None || SeriesOf(near) == previous!.SeriesOf(near));
@@ -233,16 +248,16 @@ internal sealed class Forecast : ILinkTimes
 
             if (unchanged)
             {
-                seconds[row] = previous!.seconds[row];
-                uncertainties[row] = previous.uncertainties[row];
+                versions[row] = previous!.versions[row];
                 LeastSeconds[row] = previous.LeastSeconds[row];
                 continue;
             }
 
             var predicted = predictor.Predict(seriesOf, link, now, First, Count);
             model.Override?.Apply(Network, new LinkId(link), states[row], now, First, predicted);
-            seconds[row] = predicted.Seconds;
-            uncertainties[row] = predicted.Certainties;
+            seconds.Write(row, predicted.Seconds);
+            uncertainties.Write(row, predicted.Certainties);
+            versions[row] = version;
             LeastSeconds[row] = predicted.Seconds.Min();
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -16,22 +17,27 @@ internal static class LinkTraversal
     /// Moves at each interval's own speed, changing speed inside the link when the interval changes, so that entering later
     /// never means leaving sooner. The last of the link's times holds for ever.
     /// </summary>
-    public static double Exit(ReadOnlySpan<float> seconds, double enter, double share = 1)
+    /// <param name="seconds">The link's time in each interval.</param>
+    /// <param name="enter">The clock at the start.</param>
+    /// <param name="share">How much of the link is driven.</param>
+    /// <param name="stride">How far apart the times lie.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Exit(ReadOnlySpan<float> seconds, double enter, double share = 1, int stride = 1)
     {
         var clock = enter;
-        var left = share;
-        for (var at = (int)(enter / FiveMinutes.Seconds); at < seconds.Length - 1; at++)
+        var last = (seconds.Length - 1) / stride;
+        for (var at = double.ConvertToIntegerNative<int>(double.MinNative(enter / FiveMinutes.Seconds, last)); at < last; at++)
         {
             var end = (at + 1.0) * FiveMinutes.Seconds;
-            if (clock + (left * seconds[at]) is var exit && exit <= end)
+            if (clock + (share * seconds[at * stride]) is var exit && exit <= end)
             {
                 return exit;
             }
 
-            left -= (end - clock) / seconds[at];
+            share -= (end - clock) / seconds[at * stride];
             clock = end;
         }
 
-        return clock + (left * seconds[^1]);
+        return clock + (share * seconds[^1]);
     }
 }

@@ -25,7 +25,7 @@ internal interface IArcOutcomes
 /// </summary>
 internal sealed unsafe class WindowedPolicy
 {
-    private const int HalfWindow = 8;
+    private const int HalfWindow = 4;
     private const int Window = (2 * HalfWindow) + 1;
 
     // Labels are kept in a ring of so many steps. An arc that is longer leads out of every window that is open.

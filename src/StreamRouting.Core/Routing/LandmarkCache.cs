@@ -2,8 +2,12 @@ using StreamRouting.Core.Forecasting;
 
 namespace StreamRouting.Core.Routing;
 
-/// <summary>Landmarks, with the factor that makes their bounds hold for one forecast.</summary>
-internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, float Scale);
+/// <summary>Landmarks as they hold for one forecast.</summary>
+/// <param name="Landmarks">The landmarks.</param>
+/// <param name="Forecast">The forecast.</param>
+/// <param name="SecondsPerUnit">What their unit is worth at the least.</param>
+/// <param name="Tightness">The share of the modelled links' least times that the bounds then count.</param>
+internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, double SecondsPerUnit, double Tightness);
 
 /// <summary>
 /// Makes landmarks in the background once searches have cost as much as making them would, so that a single question never
@@ -11,7 +15,7 @@ internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, float
 /// </summary>
 internal sealed class LandmarkCache
 {
-    private const float LeastGoodScale = 0.95f;
+    private const double LeastGoodTightness = 0.8;
 
     private readonly Lock gate = new();
     private volatile Landmarks? landmarks;
@@ -26,13 +30,13 @@ internal sealed class LandmarkCache
     {
         null => null,
         var known when latest is { } last && last.Landmarks == known && last.Forecast == forecast => last,
-        var known => latest = new LowerBounds(known, forecast, known.ScaleFor(forecast)),
+        var known => latest = known.For(forecast),
     };
 
     /// <summary>Notes what a search cost.</summary>
     public void Spent(int settled, Forecast forecast, LowerBounds? used)
     {
-        if (used?.Scale >= LeastGoodScale)
+        if (used?.Tightness >= LeastGoodTightness)
         {
             return;
         }
@@ -42,7 +46,7 @@ internal sealed class LandmarkCache
             settledWithPoorBounds = Building.IsCompleted ? settledWithPoorBounds + settled : 0;
             if (settledWithPoorBounds > (long)Landmarks.Count * forecast.Network.Nodes.Length)
             {
-                Building = Task.Run(() => landmarks = new Landmarks(forecast, landmarks));
+                Building = Task.Run(() => landmarks = new Landmarks(forecast));
             }
         }
     }

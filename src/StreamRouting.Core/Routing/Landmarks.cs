@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Graphs;
@@ -15,34 +16,37 @@ internal sealed class Landmarks
     public const int Count = 16;
     public const int RowLength = 2 * Count;
 
-    // Finite, so that two of them cancel.
-    private const float Unreachable = 1e9f;
+    private const int Furthest = short.MaxValue / 2;
 
-    // Room for an observed link to become quicker than it has yet been, before the bounds have to be scaled down.
-    private const double Margin = 0.9;
+    // Room for an observed link to become quicker than forecast, before the bounds have to be scaled down.
+    private const double Margin = 0.95;
 
     private readonly double[] weights;
 
-    // For each node: its distance to each landmark, and then minus its distance from each.
-    private readonly float[] rows;
+    // For each node: its distance to each landmark, and then minus its distance from each, in units. A row fills one cache line.
+    private readonly short[] rows;
+    private readonly double unitSeconds;
 
-    /// <summary>Each link is weighed by the least time that it has had in this forecast and in the landmarks before.</summary>
-    public Landmarks(Forecast forecast, Landmarks? before)
+    /// <summary>Each link is weighed by its least time in a forecast.</summary>
+    public Landmarks(Forecast forecast)
     {
         var graph = forecast.Network.Graph;
-        weights = before?.weights.ToArray() ?? [.. forecast.Network.Links.Select(link => link.FreeFlowSeconds)];
-        for (var at = 0; at < forecast.ModelledLinks.Length; at++)
+        weights = [.. forecast.Network.FreeFlowSeconds];
+        foreach (var (link, least) in forecast.ModelledLinks.Zip(forecast.LeastSeconds))
         {
-            var link = forecast.ModelledLinks[at];
-            weights[link] = Math.Min(weights[link], Margin * Math.Min(forecast.LeastSeconds[at], forecast.Network.Links[link].FreeFlowSeconds));
+            weights[link] = Margin * least;
         }
 
         // Each landmark is the node that is furthest from all those before it.
-        rows = new float[graph.VertexCount * RowLength];
+        rows = new short[graph.VertexCount * RowLength];
         var search = new ShortestPaths(graph);
         var main = StrongComponents.Of(graph)[0];
         search.From([main[0]], weights);
         var nearest = search.Distances.ToArray();
+
+        // Whole units make the bounds exactly consistent. A distance too great to hold is capped, which leaves them so.
+        unitSeconds = Math.Max(2.5 * main.Max(node => nearest[node]), 1) / Furthest;
+        weights = Array.ConvertAll(weights, weight => Math.Floor(weight / unitSeconds));
         for (var number = 0; number < Count; number++)
         {
             var landmark = main.MaxBy(node => nearest[node]);
@@ -57,21 +61,26 @@ internal sealed class Landmarks
         }
     }
 
-    /// <summary>What the bounds must be multiplied by to hold for a forecast: less than 1 if a link beats its weight.</summary>
-    public float ScaleFor(Forecast forecast)
+    /// <summary>The bounds as they hold for a forecast, which is less tightly if a link now beats its weight.</summary>
+    public LowerBounds For(Forecast forecast)
     {
-        var scale = 1.0;
-        for (var at = 0; at < forecast.ModelledLinks.Length; at++)
+        var secondsPerUnit = forecast.ModelledLinks.Length < weights.Length ? unitSeconds : double.MaxValue;
+        var units = 0.0;
+        var seconds = 0.0;
+        for (var row = 0; row < forecast.ModelledLinks.Length; row++)
         {
-            scale = Math.Min(scale, forecast.LeastSeconds[at] / weights[forecast.ModelledLinks[at]]);
+            var weight = weights[forecast.ModelledLinks[row]];
+            secondsPerUnit = Math.Min(secondsPerUnit, forecast.LeastSeconds[row] / weight);
+            units += weight + 0.5;
+            seconds += forecast.LeastSeconds[row];
         }
 
-        // The rest covers the rounding to floats.
-        return (float)(scale * 0.9999);
+        secondsPerUnit = Math.Min(secondsPerUnit, 10 * unitSeconds);
+        return new LowerBounds(this, forecast, secondsPerUnit, Tightness: seconds > 0 ? secondsPerUnit * units / seconds : 1);
     }
 
-    /// <summary>Adds a node to a set of targets, which is one row that starts as all minus infinity.</summary>
-    public void AddTarget(NodeId node, Span<float> targets)
+    /// <summary>Adds a node to a set of targets, which is one row that starts with the least of values.</summary>
+    public void AddTarget(NodeId node, Span<short> targets)
     {
         for (var at = 0; at < RowLength; at++)
         {
@@ -79,25 +88,23 @@ internal sealed class Landmarks
         }
     }
 
-    /// <summary>No way from the node to any of the targets is quicker.</summary>
+    /// <summary>No way from the node to any of the targets takes fewer units.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float BoundFrom(NodeId node, ReadOnlySpan<float> targets)
+    public int UnitsFrom(NodeId node, ReadOnlySpan<short> targets)
     {
-        var row = rows.AsSpan(node.Index * RowLength, RowLength);
-        var most = Vector128<float>.Zero;
-        for (var at = 0; at < RowLength; at += Vector128<float>.Count)
-        {
-            most = Vector128.MaxNative(most, Vector128.Create(row[at..]) - Vector128.Create(targets[at..]));
-        }
-
-        return float.MaxNative(float.MaxNative(most[0], most[1]), float.MaxNative(most[2], most[3]));
+        var own = MemoryMarshal.Cast<short, Vector128<short>>(rows.AsSpan(node.Index * RowLength, RowLength));
+        var theirs = MemoryMarshal.Cast<short, Vector128<short>>(targets[..RowLength]);
+        var most = Vector128.Max(Vector128.Max(own[0] - theirs[0], own[1] - theirs[1]), Vector128.Max(own[2] - theirs[2], own[3] - theirs[3]));
+        most = Vector128.Max(most, Vector128.Shuffle(most, Vector128.Create(4, 5, 6, 7, 0, 1, 2, 3)));
+        most = Vector128.Max(most, Vector128.Shuffle(most, Vector128.Create(2, 3, 0, 1, 2, 3, 0, 1)));
+        return Math.Max(0, (int)Math.Max(most[0], most[1]));
     }
 
-    private void Keep(ReadOnlySpan<double> distances, int column, float sign)
+    private void Keep(ReadOnlySpan<double> distances, int column, int sign)
     {
         for (var node = 0; node < distances.Length; node++)
         {
-            rows[(node * RowLength) + column] = sign * (float)Math.Min(distances[node], Unreachable);
+            rows[(node * RowLength) + column] = (short)(sign * Math.Min(distances[node], Furthest));
         }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class TripSearch(RoadGraph roads)
     private readonly ShortestPaths forward = new(roads.Graph);
     private readonly ShortestPaths backward = new(roads.Graph);
     private readonly double[] clocks = new double[roads.Graph.VertexCount];
-    private readonly float[] targetRow = new float[Landmarks.RowLength];
+    private readonly short[] targetRow = new short[Landmarks.RowLength];
     private readonly List<Root> roots = [];
     private RouteRequest trip = null!;
     private LowerBounds? bounds;
@@ -57,7 +57,7 @@ internal sealed class TripSearch(RoadGraph roads)
         bestEnd = null;
         bestCost = most;
         limit = double.PositiveInfinity;
-        Array.Fill(targetRow, float.NegativeInfinity);
+        Array.Fill(targetRow, short.MinValue);
         ends.ForEach(end => bounds?.Landmarks.AddTarget(roads.Approaches[end.Vertex].Node, targetRow));
         roots.Clear();
         roots.AddRange(starts.Select(start => new Root(start.Vertex, CostOf(start, trip.Clock))));
@@ -108,6 +108,8 @@ internal sealed class TripSearch(RoadGraph roads)
     {
         private readonly RouteRequest trip = owner.trip;
         private readonly bool costIsTime = !owner.trip.Vehicle.HasWeights;
+        private readonly Landmarks? landmarks = owner.bounds?.Landmarks;
+        private readonly double secondsPerUnit = owner.bounds?.SecondsPerUnit ?? 0;
         private double clock;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -115,8 +117,9 @@ internal sealed class TripSearch(RoadGraph roads)
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly double Potential(int vertex) =>
-            owner.bounds is { } bounds ? bounds.Scale * bounds.Landmarks.BoundFrom(owner.roads.NodeOf(vertex), owner.targetRow) : 0;
+            landmarks is null ? 0 : secondsPerUnit * landmarks.UnitsFrom(owner.roads.NodeOf(vertex), owner.targetRow);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool Settle(int vertex, double distance, double key)
         {
             // The clock is kept apart from the cost, which also has penalties and tolls in it.

@@ -76,25 +76,27 @@ public class CorridorTests
     {
         var random = new Random(3);
         var town = RandomTown.Of(random, 8);
-        var landmarks = new Landmarks(Forecast.For(town.Conditions, town.Now, 25), before: null);
+        var first = Forecast.For(town.Conditions, town.Now, 25);
+        var landmarks = new Landmarks(first);
         foreach (var link in town.Network.Links.Take(60))
         {
             town.Live(link.Id, (float)link.FreeFlowSeconds / 3);
         }
 
         var forecast = Forecast.For(town.Conditions, town.Now, 25);
-        var scale = landmarks.ScaleFor(forecast);
+        var scale = landmarks.For(forecast).SecondsPerUnit;
+        var before = landmarks.For(first).SecondsPerUnit;
         var search = new Core.Graphs.ShortestPaths(town.Network.Graph);
         var tight = 0;
         for (var round = 0; round < 30; round++)
         {
             var targets = random.GetItems(town.Network.NodeIds.ToArray(), 1 + (round % 3));
-            var row = Enumerable.Repeat(float.NegativeInfinity, Landmarks.RowLength).ToArray();
+            var row = Enumerable.Repeat(short.MinValue, Landmarks.RowLength).ToArray();
             Array.ForEach(targets, target => landmarks.AddTarget(target, row));
             search.To(Array.ConvertAll(targets, target => target.Index), [.. town.Network.LinkIds.Select(link => (double)forecast.LeastSecondsOf(link))]);
 
-            Assert.All(town.Network.NodeIds, node => Assert.InRange(scale * landmarks.BoundFrom(node, row), 0, search.Distances[node.Index]));
-            tight += town.Network.NodeIds.Count(node => landmarks.BoundFrom(node, row) > search.Distances[node.Index] / 2);
+            Assert.All(town.Network.NodeIds, node => Assert.InRange(scale * landmarks.UnitsFrom(node, row), 0, search.Distances[node.Index]));
+            tight += town.Network.NodeIds.Count(node => before * landmarks.UnitsFrom(node, row) > search.Distances[node.Index] / 2);
         }
 
         Assert.InRange(tight, 30 * 32, int.MaxValue);
