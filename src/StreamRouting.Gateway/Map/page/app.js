@@ -11,7 +11,8 @@ import { showTrip } from "./trip.js";
 const POLL_MS = 2000, PATIENCE_MS = 8000, MOST_SUGGESTIONS = 2000;
 
 const pause = milliseconds => new Promise(resolve => setTimeout(resolve, milliseconds));
-const [askTrip, askPaths, askLink] = [latestOnly(), latestOnly(), latestOnly()];
+const [askTrip, askPaths, askLink, askPlaces] = [latestOnly(), latestOnly(), latestOnly(), latestOnly()];
+const suggested = new Map();
 const fields = [...byId("trip-form").elements, ...byId("paths-form").elements, ...byId("view-form").elements];
 const network = await untilAnswered("network");
 const linkIndex = new Map(network.features.map((feature, at) => [feature.properties.link_id, at]));
@@ -54,7 +55,8 @@ async function refreshTrip() {
   roads?.draw("others", outlook.alternatives?.map(each => each.geometry) ?? []);
   const start = network.places.find(place => place.node_id === from)?.location ?? (/^[-\d.]+,[-\d.]+$/.test(from) && !outlook.error && from.split(",").map(Number));
   roads?.mark("place end", line
-    ? [{ at: line[0], text: `From ${nameOf(outlook.route.from)}` }, { at: line.at(-1), text: `To ${nameOf(outlook.route.to)}` }]
+    ? [{ at: line[0], text: `From ${outlook.route.origin ? "here" : nameOf(outlook.route.from)}` },
+      { at: line.at(-1), text: `To ${outlook.route.destination ? "here" : nameOf(outlook.route.to)}` }]
     : start && Math.abs(start[1]) <= 90 ? [{ at: start, text: `From ${names.get(from) ?? "here"}` }] : []);
 }
 
@@ -123,8 +125,20 @@ function readAddress() {
   if (chosen.link && chosen.link !== before.link) byId("link-name").focus();
 }
 
+// A browser lists only the options that contain what was typed, so each is labelled with that.
+async function suggestPlaces(text) {
+  const { places } = text.trim() && await askPlaces("places", { q: text }) || {};
+  if (!places) return;
+  for (const place of places) {
+    suggested.set(place.name, place.kind === "road" && place.location ? place.location.join(",") : place.node_id);
+    if (place.kind !== "road" && !names.has(place.node_id)) names.set(place.node_id, place.name);
+  }
+  show("places", places.map(place => html("option", { value: place.name }, place.name.toLowerCase().includes(text.toLowerCase()) ? "" : text)));
+}
+
 function listen() {
-  const placeNamed = text => network.places.find(place => place.name === text)?.node_id ?? text;
+  const placeNamed = text => network.places.find(place => place.name === text)?.node_id ?? suggested.get(text) ?? text;
+  fields.filter(field => field.list).forEach(field => field.addEventListener("input", () => suggestPlaces(field.value)));
   const onSubmit = (id, act) => byId(id).addEventListener("submit", event => {
     event.preventDefault();
     act(Object.fromEntries(new FormData(event.target)), event.target);
