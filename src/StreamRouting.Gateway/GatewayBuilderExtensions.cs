@@ -5,7 +5,9 @@ using Microsoft.Extensions.Options;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway;
 

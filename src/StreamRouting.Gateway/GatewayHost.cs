@@ -22,8 +22,10 @@ using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 using StreamRouting.Queries;
 
 namespace StreamRouting.Gateway;

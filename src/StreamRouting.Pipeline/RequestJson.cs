@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 

@@ -5,7 +5,10 @@ using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline;
 

@@ -151,8 +151,8 @@ public sealed class RouteChoiceTests : IDisposable
     [Theory]
     [InlineData(SampledCase, "solve", "several destinations")]
     [InlineData(SampledCase, "solve --to c --step 1", "--step is for arcs with PMFs")]
-    [InlineData(SampledCase, "solve --to c --tail 0.1", "--tail is for finding choices")]
-    [InlineData(TwoWayCase, "solve --find each --epsilon 0.1", "--epsilon is for finding strategies or choices")]
+    [InlineData(SampledCase, "solve --to c --tail 0.1", "tail is for finding choices")]
+    [InlineData(TwoWayCase, "solve --find each --epsilon 0.1", "epsilon is for finding strategies or choices")]
     public async Task What_solve_would_ignore_is_refused(string given, string words, string message) =>
         Assert.Contains(message, (await RunAsync(words, folder.Write("case.json", given))).Refusal);
 

@@ -7,7 +7,9 @@ using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
 
 namespace StreamRouting.Pipeline.Tests;

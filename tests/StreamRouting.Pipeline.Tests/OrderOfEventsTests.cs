@@ -1,3 +1,4 @@
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
@@ -37,6 +38,6 @@ public sealed class OrderOfEventsTests(EmbeddedServers servers) : IClassFixture<
         Assert.Equal(Interval("08:10"), KnownAt("08:12"));
 
         static FiveMinutes Interval(string time) => FiveMinutes.Containing(Roads.At($"2012-05-01T{time}"));
-        FiveMinutes KnownAt(string time) => StoredConditions.KnownAt(Roads.At($"2012-05-01T{time}"), head);
+        FiveMinutes KnownAt(string time) => LinkState.KnownAt(Roads.At($"2012-05-01T{time}"), head.Clock.EventTime);
     }
 }

@@ -4,6 +4,7 @@ using System.Text;
 using NodaTime;
 using StreamRouting.Benchmarks.Workloads;
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.TestSupport;

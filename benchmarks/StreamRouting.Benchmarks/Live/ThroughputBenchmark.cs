@@ -3,6 +3,7 @@ using System.Text.Json;
 using NodaTime;
 using StreamRouting.Benchmarks.Workloads;
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -10,8 +11,10 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 using StreamRouting.TestSupport;
 using static StreamRouting.Benchmarks.Workbench;
 

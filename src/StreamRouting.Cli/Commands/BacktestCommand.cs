@@ -3,6 +3,7 @@ using StreamRouting.Cli.Reports;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Backtesting;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using System.Text.Json;
 using StreamRouting.Cli.Shell;
+using StreamRouting.Core;
 using StreamRouting.Formats.Tables;
 using StreamRouting.Pipeline.Storage;
 
@@ -53,9 +54,9 @@ internal static class ExportCommand
         {
             foreach (var (link, pmfs) in links.Zip(await Task.WhenAll(links.Select(link => store.Pmfs.DeriveAsync(link, head, incidents)))))
             {
-                foreach (var pmf in pmfs.OrderBy(pmf => PmfStore.NameOf(pmf.DayType), StringComparer.Ordinal))
+                foreach (var pmf in pmfs.OrderBy(pmf => pmf.DayType.WireName(), StringComparer.Ordinal))
                 {
-                    var (type, slot, samples) = (PmfStore.NameOf(pmf.DayType), PmfStore.NameOf(pmf.Slot), pmf.Samples);
+                    var (type, slot, samples) = (pmf.DayType.WireName(), pmf.Slot.WireName(), pmf.Samples);
                     foreach (var time in pmf.Times)
                     {
                         yield return new Row(store.Network[link].Id, type, slot, time.Seconds, (double)time.Count / samples, samples);

@@ -7,8 +7,10 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Commands;
 

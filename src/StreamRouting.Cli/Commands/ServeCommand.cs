@@ -6,6 +6,8 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Commands;
 

@@ -6,6 +6,7 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Queries;
+using StreamRouting.Queries.Choices;
 using StreamRouting.Queries.Paths;
 using StreamRouting.Studies.Cases;
 using StreamRouting.Studies.Links;
@@ -69,15 +70,8 @@ internal static class SolveCommand
     private static object Timed(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
     {
         SimilarNodeIds.Note(given.Path, given.Nodes.Keys, Output.Warn);
-        var implied = parsed.GetValue(Algorithm) is not null ? null
-            : parsed.GetValue(Deadline) is not null ? "on-time"
-            : parsed.GetValue(Weight) is [_, ..] ? "weighted"
-            : null;
-        var query = TimedQuery.To(parsed.GetValue(Find) ?? implied, parsed.GetValue(Algorithm));
-        RefuseIdle(parsed, query.Method.Find);
-        Method.Require(
-            (parsed.GetValue(Goal) is null, "A policy's destination is given in the file."),
-            (parsed.GetValue(Weight) is null or [] || query.Method.Find == "weighted", "Weights are for finding weighted."));
+        var query = QuestionOf(parsed).ToQuery();
+        Method.Require((parsed.GetValue(Goal) is null, "A policy's destination is given in the file."));
         if (query.Method.Name == "tammv2")
         {
             return Policy(parsed, given, threads, cancellation);
@@ -91,16 +85,9 @@ internal static class SolveCommand
             {
                 Origin = origin is null ? null : timed.VertexOf(origin),
                 Step = parsed.GetValue(Step) ?? (query.IsTable ? null : given.DepartureStep),
-                Until = parsed.GetValue(Until),
                 Alpha = given.Alpha ?? query.Alpha,
                 Weights = WeightsOf(parsed, timed.Timed.Criteria) ?? given.Weights,
-                Deadline = parsed.GetValue(Deadline),
-                Epsilon = parsed.GetValue(Epsilon) ?? 0,
-                Tail = parsed.GetValue(Tail) ?? 0,
-                Dominance = parsed.GetValue(ChoiceOptions.Dominance) is { } kind
-                    ? Method.Parse<Dominance>(kind, "dominance")
-                    : query.Dominance,
-            },
+                },
             budget);
         if (budget.RanOut)
         {
@@ -111,20 +98,17 @@ internal static class SolveCommand
         return parsed.GetValue(Summary) ? solution with { Policy = null, Rules = null } : solution;
     }
 
-    private static void RefuseIdle(ParseResult parsed, string? find)
+    private static CaseQuestion QuestionOf(ParseResult parsed) => new()
     {
-        (Option Option, string[] Finds)[] settings =
-        [
-            (Deadline, ["on-time"]),
-            (Until, ["undominated-paths"]),
-            (ChoiceOptions.Dominance, ["undominated-paths"]),
-            (Epsilon, ["strategies", "choices"]),
-            (Tail, ["choices"]),
-        ];
-        Method.Require(Array.ConvertAll(settings, each => (
-            parsed.GetResult(each.Option) is null or { Implicit: true } || each.Finds.Contains(find),
-            $"{each.Option.Name} is for finding {Method.Listed(each.Finds)}, on arcs with PMFs.")));
-    }
+        Find = parsed.GetValue(Find),
+        Method = parsed.GetValue(Algorithm),
+        Weights = parsed.GetValue(Weight),
+        DeadlineStep = parsed.GetValue(Deadline),
+        UntilStep = parsed.GetValue(Until),
+        Epsilon = parsed.GetValue(Epsilon),
+        Tail = parsed.GetValue(Tail),
+        Dominance = parsed.GetValue(ChoiceOptions.Dominance),
+    };
 
     private static CaseSolution Policy(ParseResult parsed, CaseFile given, int threads, CancellationToken cancellation)
     {
@@ -154,7 +138,7 @@ internal static class SolveCommand
 
     private static async Task<object> StaticAsync(ParseResult parsed, CaseFile given, CancellationToken cancellation)
     {
-        RefuseIdle(parsed, find: null);
+        Parameter.RefuseUnused(QuestionOf(parsed).Parameters, "paths on arcs without PMFs");
         Method.Require(
             (parsed.GetValue(Step) is null, $"--step is for arcs with PMFs, and {given.Path} has none."),
             (parsed.GetValue(Goal) is not null || given.Destinations.Count() <= 1,

@@ -1,13 +1,16 @@
 using NodaTime;
 using NodaTime.Extensions;
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Demo;
 

@@ -1,5 +1,6 @@
 using NodaTime.Extensions;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
@@ -7,6 +8,7 @@ using StreamRouting.Core.Time;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Replaying;
+using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Replaying;
 

@@ -1,4 +1,5 @@
 using StreamRouting.Cli.Shell;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline;

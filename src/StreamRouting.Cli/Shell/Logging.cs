@@ -37,6 +37,6 @@ internal static class Logging
     public static void OnlyTrouble(ILoggingBuilder logging)
     {
         At(LogLevel.Error)(logging);
-        logging.AddFilter("StreamRouting.Pipeline.Hosting.Outages", LogLevel.Warning);
+        logging.AddFilter("StreamRouting.Pipeline.Monitoring.Outages", LogLevel.Warning);
     }
 }

@@ -28,7 +28,7 @@ internal static class SimulateCommand
     };
     private static readonly Option<string[]> Days =
         new Option<string[]>("--day-type") { Description = "The days that --prior is for. By default, all." }
-        .AcceptOnlyFromAmong([.. Enum.GetValues<DayType>().Select(PmfStore.NameOf)]);
+        .AcceptOnlyFromAmong([.. Enum.GetValues<DayType>().Select(WireNames.WireName)]);
     private static readonly Option<string> From = TextOption.One("--from", "NODE", "With --to, rate the routes of a trip.");
     private static readonly Option<string> To = TextOption.One("--to", "NODE", "Where that trip ends.");
     private static readonly Option<double> Ratio =
@@ -78,7 +78,7 @@ internal static class SimulateCommand
         DemandOptions.WarnIfShort(times.WorstGap, simulation.Gap);
 
         var days = Enum.GetValues<DayType>()
-            .Where(type => parsed.GetValue(Days) is not [_, ..] named || named.Contains(PmfStore.NameOf(type))).ToList();
+            .Where(type => parsed.GetValue(Days) is not [_, ..] named || named.Contains(type.WireName())).ToList();
         if (session is not null)
         {
             await session.Store.Format.ClaimAsync(historyDays: null);
@@ -108,7 +108,7 @@ internal static class SimulateCommand
         {
             TextReport.Line("solved",
                 $"{result.Slots} slots of {result.Draws:N0} draws, to a gap of {times.WorstGap:g2}, in {seconds:0.0} s");
-            var stored = $"stored for {string.Join(", ", days.Select(PmfStore.NameOf))}";
+            var stored = $"stored for {string.Join(", ", days.Select(WireNames.WireName))}";
             TextReport.Line("prior", session is null ? "not stored; --prior does that" : stored);
             var best = front.Select(each =>
                 $"mean {each.Mean:0.0}, p95 {each.P95:0.0} minutes: links {ResultTable.FormatLinks(network, each.Links)}");

@@ -1,3 +1,5 @@
+using StreamRouting.Core.Forecasting;
+
 namespace StreamRouting.Core.History;
 
 /// <summary>The rule for readings that come after their cell was sealed, when only its sums remain.</summary>

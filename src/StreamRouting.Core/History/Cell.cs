@@ -1,3 +1,5 @@
+using StreamRouting.Core.Forecasting;
+
 namespace StreamRouting.Core.History;
 
 /// <summary>The sums of what one source saw on one link in one interval. The default is a cell with no readings.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 
 namespace StreamRouting.Core.History;
 

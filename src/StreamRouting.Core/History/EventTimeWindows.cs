@@ -1,5 +1,6 @@
 using System.Reactive.Linq;
 using System.Reactive.Subjects;
+using StreamRouting.Core.Forecasting;
 
 namespace StreamRouting.Core.History;
 

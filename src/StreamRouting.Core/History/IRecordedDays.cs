@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.History;

@@ -1,3 +1,4 @@
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;

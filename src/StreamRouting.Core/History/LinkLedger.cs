@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;

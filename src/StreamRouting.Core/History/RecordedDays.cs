@@ -1,5 +1,6 @@
 using NodaTime;
 using NodaTime.Extensions;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 

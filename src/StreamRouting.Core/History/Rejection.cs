@@ -1,3 +1,5 @@
+using StreamRouting.Core.Forecasting;
+
 namespace StreamRouting.Core.History;
 
 /// <summary>Why a message was not used.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;

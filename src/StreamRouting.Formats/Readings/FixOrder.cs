@@ -1,3 +1,4 @@
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Formats.Readings;

@@ -1,4 +1,5 @@
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Files;
 

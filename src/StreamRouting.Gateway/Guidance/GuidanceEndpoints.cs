@@ -6,9 +6,12 @@ using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Operations;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 using StreamRouting.Queries;
 
 namespace StreamRouting.Gateway.Guidance;

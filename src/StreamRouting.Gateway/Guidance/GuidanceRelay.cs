@@ -3,7 +3,9 @@ using System.Text.Json;
 using StreamRouting.Client;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway.Guidance;
 

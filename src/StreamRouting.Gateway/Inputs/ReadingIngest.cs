@@ -1,10 +1,13 @@
 using System.Text.Json;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway.Inputs;
 

@@ -51,7 +51,7 @@ internal static class LinkEndpoints
         [.. network.Nodes.Where(node => node.Name is { Length: > 0 })
             .Select(node => new NamedPlace(node.Id, node.Name!, node.Position is { } at ? LineString.Of(at) : null))]);
 
-    private static async Task<Traffic> TrafficAsync(QueryContext context, ConditionsWorker live, Pipeline.Hosting.Outages outages, CancellationToken cancellation)
+    private static async Task<Traffic> TrafficAsync(QueryContext context, ConditionsWorker live, Pipeline.Monitoring.Outages outages, CancellationToken cancellation)
     {
         var traffic = await new TrafficQuestion(live.Current?.Head.Clock.EventTime).AnswerAsync(context, cancellation);
         return traffic with { Stale = traffic.Stale || outages.Trouble is not null };

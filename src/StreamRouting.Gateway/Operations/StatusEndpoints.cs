@@ -6,8 +6,10 @@ using Microsoft.Extensions.DependencyInjection;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway.Operations;
 

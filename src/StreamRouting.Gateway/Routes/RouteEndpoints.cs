@@ -38,5 +38,3 @@ internal static class RouteEndpoints
     }
 }
 
-/// <summary>Marks an endpoint of which only a few requests may run at once.</summary>
-internal sealed class Costly;

@@ -2,11 +2,14 @@ using NodaTime;
 using NodaTime.Extensions;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Aggregating;
 

@@ -71,7 +71,7 @@ internal sealed class Aggregator(Store store)
 
     private async Task<AggregatedLink> StoreAsync(Work work, FiveMinutes known)
     {
-        var recent = StoredConditions.DatesOfState(store.Calendar, known);
+        var recent = LinkState.DatesFor(store.Calendar.DateOf(known.Start));
         while (true)
         {
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);

@@ -1,7 +1,9 @@
 using System.Text;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Aggregating;
 

@@ -13,8 +13,10 @@ using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Tables;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 

@@ -2,6 +2,8 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 

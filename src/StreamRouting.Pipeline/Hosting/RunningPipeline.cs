@@ -2,7 +2,9 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 

@@ -1,5 +1,7 @@
 using System.Text;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Kafka;
 

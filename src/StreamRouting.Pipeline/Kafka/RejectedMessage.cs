@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Pipeline.Kafka;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;

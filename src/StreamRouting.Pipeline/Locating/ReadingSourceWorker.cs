@@ -3,6 +3,8 @@ using System.Text.Json.Serialization;
 using StreamRouting.Client;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Locating;
 

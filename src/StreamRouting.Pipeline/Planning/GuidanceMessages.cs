@@ -1,4 +1,5 @@
 using StreamRouting.Client;
+using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
@@ -20,14 +21,6 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
 
     private DateTimeOffset ValidUntil { get; } = (asOf + Validity).InLocal(network.TimeZone);
 
-    public static string NameOf(Basis basis) => basis switch
-    {
-        Basis.Live => "live",
-        Basis.History => "history",
-        Basis.Simulated => "simulated",
-        _ => "free_flow",
-    };
-
     public GuidanceMessage Of(Advice advice) => new()
     {
         Profile = advice.Key.Profile,
@@ -40,7 +33,7 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
         P05Seconds = Tenths(advice.Promise?.P05Seconds),
         P50Seconds = Tenths(advice.Promise?.P50Seconds),
         P95Seconds = Tenths(advice.Promise?.P95Seconds),
-        Basis = advice.Promise is { } promise ? NameOf(promise.Basis) : null,
+        Basis = advice.Promise is { } promise ? promise.Basis.WireName() : null,
         Calibrated = advice.Promise?.Calibrated,
         Choices = advice.Choices?.Select(exit => new GuidanceChoice
         {

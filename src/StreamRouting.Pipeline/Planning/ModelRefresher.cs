@@ -3,7 +3,9 @@ using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Planning;
 

@@ -5,7 +5,9 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Planning;
 

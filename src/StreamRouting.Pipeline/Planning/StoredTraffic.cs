@@ -48,7 +48,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
             var (head, incidents) = (await store.Head.ReadAsync(), await store.Incidents.ReadAsync());
             var now = time ?? SteadyNow(head);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
-            var states = await store.LinkStatesAsync(StoredConditions.KnownAt(now, head), head);
+            var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
             return new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
         }
         finally

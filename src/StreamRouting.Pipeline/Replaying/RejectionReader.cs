@@ -1,4 +1,5 @@
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Kafka;
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 

@@ -1,5 +1,6 @@
 using NodaTime;
 using StackExchange.Redis;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;

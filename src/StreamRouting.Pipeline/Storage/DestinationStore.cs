@@ -1,6 +1,7 @@
 using StackExchange.Redis;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 

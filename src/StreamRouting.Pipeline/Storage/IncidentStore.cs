@@ -2,6 +2,7 @@ using System.Text.Json;
 using NodaTime;
 using StackExchange.Redis;
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;

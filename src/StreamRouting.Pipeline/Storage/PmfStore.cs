@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text.Json;
 using NodaTime;
 using StackExchange.Redis;
+using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
@@ -13,10 +15,6 @@ namespace StreamRouting.Pipeline.Storage;
 internal sealed class PmfStore(RedisConnection redis, Keys keys, CellStore cells, RoadNetwork network, TrafficCalendar calendar)
 {
     private const string BasisField = "derived_from";
-
-    public static string NameOf(DayType type) => JsonNamingPolicy.SnakeCaseLower.ConvertName(type.ToString());
-
-    public static string NameOf(LocalTime slot) => slot.ToString("HH:mm", CultureInfo.InvariantCulture);
 
     /// <summary>A link's PMFs as its cells stand now.</summary>
     public async Task<IReadOnlyList<SlotPmf>> DeriveAsync(LinkId link, StoreHead head, IReadOnlyList<Incident> incidents)
@@ -50,8 +48,8 @@ internal sealed class PmfStore(RedisConnection redis, Keys keys, CellStore cells
     private static HashEntry FieldOf(DayType type, IReadOnlyList<SlotPmf> pmfs)
     {
         var slots = pmfs.Where(pmf => pmf.DayType == type)
-            .ToDictionary(pmf => NameOf(pmf.Slot), pmf => pmf.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
+            .ToDictionary(pmf => pmf.Slot.WireName(), pmf => pmf.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
         return new HashEntry(
-            NameOf(type), JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray));
+            type.WireName(), JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray));
     }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using StackExchange.Redis;
+using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -26,7 +27,7 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
                 slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
             var json = JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray);
             return redis.WriteAsync(
-                keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(PmfStore.NameOf(type), json))]);
+                keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(type.WireName(), json))]);
         });
         await redis.WriteAsync(keys.Meta, new HashEntry(RevisionField, Keys.NewRevision()));
     }
@@ -45,7 +46,7 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
         }
 
         var (prior, types) = (new SimulatedPrior(network), Enum.GetValues<DayType>());
-        RedisValue[] fields = [.. types.Select(PmfStore.NameOf)];
+        RedisValue[] fields = [.. types.Select(WireNames.WireName)];
         await RedisConnection.EachAsync(network.LinkIds, async link =>
         {
             var days = await redis.ReadAsync(keys.Prior(network[link].Id), fields);

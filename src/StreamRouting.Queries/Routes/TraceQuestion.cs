@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;

@@ -1,6 +1,7 @@
 using NodaTime;
 using StreamRouting.Analysis.Estimation;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Readings;
@@ -6,7 +7,9 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Tests.Pipeline;
 

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Readings;
 

@@ -4,6 +4,9 @@ using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
 

@@ -5,6 +5,7 @@ using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
 

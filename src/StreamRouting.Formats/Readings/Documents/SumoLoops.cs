@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using NodaTime;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;

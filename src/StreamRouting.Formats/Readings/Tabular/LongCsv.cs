@@ -1,3 +1,4 @@
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Tables;
 

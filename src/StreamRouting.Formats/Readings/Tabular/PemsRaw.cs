@@ -1,5 +1,6 @@
 using System.Globalization;
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;

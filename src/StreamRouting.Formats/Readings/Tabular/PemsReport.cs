@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;

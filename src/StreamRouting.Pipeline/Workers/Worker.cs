@@ -1,8 +1,10 @@
 using Microsoft.Extensions.Logging;
 using StreamRouting.Core;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Workers;
 
 /// <summary>
 /// A loop with a thread of its own, since the Kafka client blocks. If the loop ends for any reason but shutdown, all

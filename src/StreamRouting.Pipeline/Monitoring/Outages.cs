@@ -1,8 +1,11 @@
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Monitoring;
 
 /// <summary>Whether each server is answering, as the work that needs it finds.</summary>
 internal sealed class Outages(PipelineOptions options, ILogger<Outages> log)

@@ -1,10 +1,11 @@
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Health;
+using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
-namespace StreamRouting.Core.History;
+namespace StreamRouting.Core.Forecasting;
 
 internal static class UsableTimes
 {

@@ -1,7 +1,10 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Hosting;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Monitoring;
 
 /// <summary>Whether this process's workers have started, and whether one has died.</summary>
 internal sealed class PipelineHealth(Outages outages, IHostApplicationLifetime lifetime)

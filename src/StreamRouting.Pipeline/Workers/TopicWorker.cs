@@ -1,8 +1,12 @@
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
+using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Workers;
 
 /// <summary>A worker that takes its share of a topic, a batch at a time, and acknowledges a batch only when its results are safe.</summary>
 internal abstract class TopicWorker(WorkerContext context, string topic) : Worker(context)

@@ -1,12 +1,14 @@
 using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Incidents;
 
-namespace StreamRouting.Pipeline.Incidents;
+namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>Turns reports into incidents with a definite start and end.</summary>
 internal static class IncidentReports

@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Logging;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Monitoring;
 
 /// <summary>Every log message of the pipeline. The ids are stable, for those who alert on them.</summary>
 internal static partial class Log

@@ -1,6 +1,9 @@
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Workers;
 
 /// <summary>
 /// Checks the store and the topics before any other worker starts. Then it keeps asking both servers how things stand, so

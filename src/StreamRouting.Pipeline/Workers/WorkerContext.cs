@@ -1,8 +1,11 @@
 using Microsoft.Extensions.Logging;
+using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Workers;
 
 /// <summary>What all the workers of a process share.</summary>
 internal sealed record WorkerContext(

@@ -1,8 +1,12 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
+using StreamRouting.Pipeline.Hosting;
+using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Workers;
 
-namespace StreamRouting.Pipeline.Hosting;
+namespace StreamRouting.Pipeline.Monitoring;
 
 /// <summary>What this process has done since it started. docs/operations.md lists the instruments.</summary>
 internal sealed class PipelineMetrics
