@@ -29,19 +29,19 @@ public class LosAngelesForecastTests
     {
         var summary = Run(new Backtest(Network, Calendar, Recorded.Value), days: 5);
 
-        var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(Method.StreamRouting));
+        var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(RoutingMethod.StreamRouting));
         Assert.Equal((49_560, 0), (summary.Trips, summary.TripsWithLoops));
 
         // These three were worked out by another program, from the same files.
-        Assert.Equal(0.0469, all.Of(Method.Snapshot).Error, 0.0002);
-        Assert.Equal(0.0062, all.Of(Method.SnapshotAskingAgain).OverHindsight, 0.0001);
-        Assert.Equal(0.0356, all.Of(Method.FreeFlow).OverHindsight, 0.0001);
+        Assert.Equal(0.0469, all.Of(RoutingMethod.Snapshot).Error, 0.0002);
+        Assert.Equal(0.0062, all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 0.0001);
+        Assert.Equal(0.0356, all.Of(RoutingMethod.FreeFlow).OverHindsight, 0.0001);
 
         Assert.InRange(ours.Error, 0, 0.036);
         Assert.InRange(ours.OverHindsight, 0, 0.0065);
         Assert.InRange(ours.Width!.Value, 0, 0.18);
         Assert.InRange(ours.Coverage!.Value, 0.87, 0.93);
-        Assert.All(summary.Groups, group => Assert.InRange(group.Of(Method.StreamRouting).Coverage!.Value, 0.85, 0.95));
+        Assert.All(summary.Groups, group => Assert.InRange(group.Of(RoutingMethod.StreamRouting).Coverage!.Value, 0.85, 0.95));
         Assert.InRange(summary.ArriveBy!.OnTime, 0.93, 0.99);
     }
 
@@ -59,7 +59,7 @@ public class LosAngelesForecastTests
 
         var summary = Run(new Backtest(Network, Calendar, days) { Actual = Recorded.Value }, days: 2);
 
-        var ours = summary.Groups[0].Of(Method.StreamRouting);
+        var ours = summary.Groups[0].Of(RoutingMethod.StreamRouting);
         TestContext.Current.TestOutputHelper!.WriteLine($"Error, coverage and width: {(ours.Error, ours.Coverage, ours.Width)}");
         Assert.InRange(ours.Coverage!.Value, 0.85, 0.95);
     }

@@ -91,7 +91,7 @@ internal sealed class Town
         Router.Route(Conditions, Network.NodeNamed(from), Network.NodeNamed(to), In(inMinutes), alpha,
             by is null ? null : Network.LinkNamed(by));
 
-    public Promise Promise(string from, string to, double inMinutes = 0) => Route(from, to, 0, inMinutes)!.Promise;
+    public TravelTimeEstimate Promise(string from, string to, double inMinutes = 0) => Route(from, to, 0, inMinutes)!.Estimate;
 
     /// <summary>The links of a route, such as <c>AB BD</c>, or null where there is none.</summary>
     public string? Way(string from, string to, double alpha = 0, double inMinutes = 0, string? by = null) =>

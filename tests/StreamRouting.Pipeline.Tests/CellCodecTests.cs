@@ -18,7 +18,7 @@ public sealed class CellCodecTests
     [InlineData(1700, true)]
     public void Days_and_open_windows_read_back_as_they_were(int seconds, bool withOccupancy)
     {
-        var (random, ledger) = (new Random(seconds), new LinkLedger(Calendar, [], _ => null));
+        var (random, accumulator) = (new Random(seconds), new CellAccumulator(Calendar, [], _ => null));
         Sample[] Samples() =>
         [
             .. Enumerable.Range(0, 90_000 / seconds)
@@ -27,20 +27,20 @@ public sealed class CellCodecTests
                     ? sample with { Occupancy = (short)random.Next(-1, 10_001), Marks = (SampleMarks)random.Next(4) }
                     : sample),
         ];
-        ledger.Add("é,sensor", Samples());
-        ledger.SealAll();
-        ledger.Add("é,sensor", Samples());
-        ledger.Add(Sample.Probes, Samples());
+        accumulator.Add("é,sensor", Samples());
+        accumulator.SealAll();
+        accumulator.Add("é,sensor", Samples());
+        accumulator.Add(Sample.Probes, Samples());
 
-        var day = CellCodec.Decode(CellCodec.Encode(ledger.Written[LongDay.Date]), LongDay);
-        var open = CellCodec.DecodeWindows(CellCodec.Encode(ledger.Open));
+        var day = CellCodec.Decode(CellCodec.Encode(accumulator.Written[LongDay.Date]), LongDay);
+        var open = CellCodec.DecodeWindows(CellCodec.Encode(accumulator.Open));
 
-        Assert.Equal(ledger.Written[LongDay.Date].Sources, day.Sources);
-        Assert.Equal(ledger.Open.SelectMany(Flat), open.SelectMany(Flat));
-        Assert.Contains(open, window => window.Beneath.Count > 0);
+        Assert.Equal(accumulator.Written[LongDay.Date].Sources, day.Sources);
+        Assert.Equal(accumulator.Open.SelectMany(Flat), open.SelectMany(Flat));
+        Assert.Contains(open, window => window.SealedCells.Count > 0);
 
         static IEnumerable<object> Flat(OpenWindow window) =>
-            [window.Source, window.Hour, .. window.Samples.Cast<object>(), .. window.Beneath.OrderBy(cell => cell.Key.Index)
+            [window.Source, window.Hour, .. window.Samples.Cast<object>(), .. window.SealedCells.OrderBy(cell => cell.Key.Index)
                 .Cast<object>()];
     }
 
@@ -49,10 +49,10 @@ public sealed class CellCodecTests
     [InlineData(30)]
     public void A_usual_cell_takes_four_bytes(int seconds)
     {
-        var ledger = new LinkLedger(Calendar, [], _ => null);
-        ledger.Add("717490", [.. Enumerable.Range(0, 90_000 / seconds).Select(at => Every(seconds, at, 36_000))]);
+        var accumulator = new CellAccumulator(Calendar, [], _ => null);
+        accumulator.Add("717490", [.. Enumerable.Range(0, 90_000 / seconds).Select(at => Every(seconds, at, 36_000))]);
 
-        Assert.InRange(CellCodec.Encode(ledger.Written[LongDay.Date]).Length, 4 * 300, (4 * 300) + 16);
+        Assert.InRange(CellCodec.Encode(accumulator.Written[LongDay.Date]).Length, 4 * 300, (4 * 300) + 16);
     }
 
     private static Sample Every(int seconds, int at, int pace) =>

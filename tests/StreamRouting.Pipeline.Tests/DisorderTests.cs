@@ -33,7 +33,7 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
         town.Read(Roads.Sensors.Select(sensor => Reading(sensor.Id, "2020-01-01T00:00", 999)));
         await pipeline.DrainAsync(Cancellation);
 
-        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Head.ReadAsync()).Clock.SettledTime);
+        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Metadata.ReadAsync()).Clock.SettledTime);
     }
 
     [Fact]

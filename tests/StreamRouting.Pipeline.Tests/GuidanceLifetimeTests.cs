@@ -79,7 +79,7 @@ public sealed class GuidanceLifetimeTests
     private static GuidanceMessages After(int seconds) => new(Town.Roads, Instant.FromUtc(2012, 5, 1, 15, 0), Wall.AddSeconds(seconds));
 
     private static Advice At(string node, string link) =>
-        new(new("reliable", Town.Roads.NodeNamed("D"), Town.Roads.NodeNamed(node), null), Town.Roads.LinkNamed(link), Promise.AlreadyThere);
+        new(new("reliable", Town.Roads.NodeNamed("D"), Town.Roads.NodeNamed(node), null), Town.Roads.LinkNamed(link), TravelTimeEstimate.AlreadyThere);
 
     private sealed class Clock : TimeProvider
     {

@@ -98,7 +98,7 @@ public sealed class HostingTests
         await host.StopAsync(Cancellation);
 
         var store = host.Services.GetRequiredService<Store>();
-        var days = await store.Cells.ReadAsync(store.Network.FindLink("home-north")!.Value, [.. (await store.Head.ReadAsync()).Days.Keys]);
+        var days = await store.Cells.ReadAsync(store.Network.FindLink("home-north")!.Value, [.. (await store.Metadata.ReadAsync()).Days.Keys]);
         Assert.Equal(source.Acknowledged, days.Days.Sum(day => day.Sources["n1"].Sum(cell => cell.Readings)));
     }
 

@@ -69,8 +69,8 @@ public sealed class MessageTests
     public void Guidance_with_choices_fits_its_schema()
     {
         var network = TestMap.Draw("A-B");
-        var promise = Promise.AlreadyThere with { MeanSeconds = 60, SdSeconds = 5, P95Seconds = 70 };
-        var advice = new Advice(new("p", new(1), new(0), null), new(0), promise) { Choices = [new([new(0)], promise, 0)] };
+        var estimate = TravelTimeEstimate.AlreadyThere with { MeanSeconds = 60, SdSeconds = 5, P95Seconds = 70 };
+        var advice = new Advice(new("p", new(1), new(0), null), new(0), estimate) { Choices = [new([new(0)], estimate, 0)] };
         var message = new Planning.GuidanceMessages(network, network.At("2012-05-01T07:30"), DateTimeOffset.UtcNow).Of(advice);
 
         var json = JsonSerializer.SerializeToElement(message, MessageJson.Default.GuidanceMessage);

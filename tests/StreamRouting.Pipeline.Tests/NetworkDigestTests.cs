@@ -24,7 +24,7 @@ public sealed class NetworkDigestTests
 
         Assert.True((await StoreOf(redis, Edited(change)).Format.ClaimAsync(null)).Network);
 
-        Assert.NotEqual(before.Format.Fingerprint, (await before.Head.ReadAsync()).Network);
+        Assert.NotEqual(before.Format.Fingerprint, (await before.Metadata.ReadAsync()).Network);
     }
 
     [Fact]
@@ -38,7 +38,7 @@ public sealed class NetworkDigestTests
         await redis.WriteAsync(tolled.Keys.Meta, new HashEntry("network", tolled.Format.NetworkDigest.Topology));
 
         Assert.False((await tolled.Format.CheckAsync()).Network);
-        Assert.Equal(tolled.Format.Fingerprint, (await tolled.Head.ReadAsync()).Network);
+        Assert.Equal(tolled.Format.Fingerprint, (await tolled.Metadata.ReadAsync()).Network);
         Assert.True((await other.Format.CheckAsync()).Network);
     }
 

@@ -31,7 +31,7 @@ public sealed class OrderOfEventsTests(EmbeddedServers servers) : IClassFixture<
         var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
         town.Read([.. Snapshot("2012-05-01T08:00"), .. Snapshot("2012-05-01T08:09"), .. Snapshot("2012-05-01T08:11")]);
         await pipeline.DrainAsync(Cancellation);
-        var head = await town.Store.Head.ReadAsync();
+        var head = await town.Store.Metadata.ReadAsync();
 
         Assert.Equal(Interval("08:00"), KnownAt("08:06"));
         Assert.Equal(Interval("08:05"), KnownAt("08:10"));

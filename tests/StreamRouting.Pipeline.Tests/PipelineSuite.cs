@@ -164,7 +164,7 @@ public abstract class PipelineSuite(Servers servers)
 
         await pipeline.FinishAsync(Cancellation);
 
-        var pmf = await town.Store.Pmfs.DeriveAsync(town.Network.LinkNamed("BC"), await town.Store.Head.ReadAsync(), []);
+        var pmf = await town.Store.Pmfs.DeriveAsync(town.Network.LinkNamed("BC"), await town.Store.Metadata.ReadAsync(), []);
         Assert.Equal(100, pmf.Single().Times.Single().Seconds, 5.0);
         Assert.Empty(await town.PmfsAsync("CB"));
         Assert.All(await town.MessagesAsync(town.Topics.LinkSpeeds), message => Assert.DoesNotContain("bus-17", $"{message}"));

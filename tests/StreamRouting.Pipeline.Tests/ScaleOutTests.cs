@@ -58,9 +58,9 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
     {
         await using var town = await servers.DeployAsync();
         var (cells, link, time) = (town.Store.Cells, Roads.LinkNamed("AB"), Roads.At("2012-05-01T08:00"));
-        LinkLedger Ledger(int pace)
+        CellAccumulator Ledger(int pace)
         {
-            var accumulator = new LinkLedger(town.Store.Calendar, [], _ => null);
+            var accumulator = new CellAccumulator(town.Store.Calendar, [], _ => null);
             accumulator.Add("AB", [new Sample(time.ToUnixTimeMilliseconds(), pace)]);
             return accumulator;
         }
@@ -99,6 +99,6 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         Assert.True(newer.Context.Health.NetworkIsCurrent);
         var store = newer.Context.Store;
         Assert.Equal(
-            72, (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Head.ReadAsync(), [])).Single().Times.Single().Seconds);
+            72, (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Metadata.ReadAsync(), [])).Single().Times.Single().Seconds);
     }
 }

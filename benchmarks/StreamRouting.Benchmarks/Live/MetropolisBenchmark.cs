@@ -67,7 +67,7 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
             store.Keys.Cells(network[link.Link].Id),
             [new("revision", 1), .. link.Days.Select(day => new HashEntry(Keys.FieldOf(day.Day.Date), CellCodec.Encode(day)))]));
         await store.Cells.TouchAsync(traffic.Dates);
-        await store.Head.AdvanceClockAsync(network.Sensors.ToDictionary(sensor => sensor.Id, _ => traffic.Now.Start));
+        await store.Metadata.AdvanceClockAsync(network.Sensors.ToDictionary(sensor => sensor.Id, _ => traffic.Now.Start));
     }
 
     private async Task FeedAsync(Served served)

@@ -19,7 +19,7 @@ internal static class BoundsBenchmark
     {
         var (problem, random) = (EquilibriumBenchmarks.Problem(bench, "Anaheim"), new Random(1));
         var departures = Enumerable.Range(0, Groups).Select(_ => problem.Pairs[random.Next(problem.Pairs.Length)])
-            .Select(pair => new Departure("", pair.From, pair.To, random.Next(20), Math.Clamp(pair.Volume / 10, 2, 20))).ToList();
+            .Select(pair => new TimedDemand("", pair.From, pair.To, random.Next(20), Math.Clamp(pair.Volume / 10, 2, 20))).ToList();
         var roads = new TimedRoads(problem.Network, departures, stepSeconds: 60, maxDelay: LastStep, LastStep);
         var (model, truth, times) = (roads.Model, new double[roads.Model.Graph.ArcCount], new List<Evidence>());
         var search = new ShortestPaths(model.Graph);

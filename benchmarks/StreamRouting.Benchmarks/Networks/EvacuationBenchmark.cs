@@ -17,7 +17,7 @@ internal static class EvacuationBenchmark
         var random = new Random(1);
         var arcs = Enumerable.Range(0, 4 * Nodes)
             .Select(at => new Arc(at / 4, ((at / 4) + (at % 4 == 0 ? 1 : random.Next(1, Nodes))) % Nodes)).ToList();
-        var kinds = Enumerable.Range(0, 10_000).Select(_ => new Passage(
+        var kinds = Enumerable.Range(0, 10_000).Select(_ => new ArcDistribution(
             Pmf.Certain(random.Next(1, 16)),
             Pmf.Of(Enumerable.Range(0, 5).Select(_ => ((double)random.Next(21), 0.01 + random.NextDouble()))))).ToArray();
         var supplies = Enumerable.Range(0, 30).Select(_ => new Supply(random.Next(1, Nodes), random.Next(Steps / 4), 10));

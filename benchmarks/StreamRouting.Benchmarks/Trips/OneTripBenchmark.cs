@@ -79,7 +79,7 @@ internal static class OneTripBenchmark
         return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
     }
 
-    private static double CostOf(RouteAdvice route, double alpha) => route.Promise.MeanSeconds + (alpha * route.Promise.SdSeconds);
+    private static double CostOf(RouteAdvice route, double alpha) => route.Estimate.MeanSeconds + (alpha * route.Estimate.SdSeconds);
 
     private static string Spread(List<double> gaps) =>
         $"of {gaps.Count}, {gaps.Count(gap => gap > 0.005)} are over 0.5 % worse and {gaps.Count(gap => gap < -0.005)} better; from {gaps.Min():P2} to {gaps.Max():P2}";

@@ -48,7 +48,7 @@ internal sealed record AssignmentProblem
     public double[] LeastCosts(double[] costs, CancellationToken cancellation = default)
     {
         var (origins, least) = (ByOrigin(), new double[Pairs.Length]);
-        Cores.For(origins.Length, inParallel: Links.Length > 2000, at =>
+        ParallelJobs.For(origins.Length, inParallel: Links.Length > 2000, at =>
         {
             var search = new ShortestPaths(Roads.Graph);
             search.From([Pairs[origins[at].Start].From.Index], costs);

@@ -42,7 +42,7 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
     public List<HarmfulLink> Screen(Action<double>? shareDone = null)
     {
         var (mean, savings, done) = (FlowSummary.Of(open).MeanCost, new double[Problem.Links.Length], 0);
-        Cores.For(savings.Length, inParallel: true, link =>
+        ParallelJobs.For(savings.Length, inParallel: true, link =>
         {
             if (open.Loads.Flows[link] > 0 && Problem.Unroutable([link], cancellation).Count == 0)
             {
@@ -70,12 +70,12 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
     {
         bridge.ToList().ForEach(solver.Close);
         solver.Solve(gap, null, cancellation);
-        var driver = open.GuidedShare < 1 ? Driver.Selfish : Driver.Guided;
+        var driver = open.GuidedShare < 1 ? UserClass.Selfish : UserClass.Guided;
         var without = Problem.LeastCosts(solver.Loads.Costs(driver), cancellation);
         bridge.ToList().ForEach(link => solver.Loads.SetMeter(link, null));
         var saving =
             without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through).Max();
-        return driver == Driver.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
+        return driver == UserClass.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
     }
 
     // The method of multipliers: the wait at each meter becomes its toll, until the flow is at the limit or the toll is nothing.
@@ -86,7 +86,7 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         var (tolls, before) = (bridge.Select(_ => toll).ToArray(), double.PositiveInfinity);
         for (var update = 0; update < MaxTollUpdates; update++)
         {
-            var meters = Array.ConvertAll(tolls, each => new Meter(capacity, each, stiffness));
+            var meters = Array.ConvertAll(tolls, each => new LinkMeter(capacity, each, stiffness));
             foreach (var (link, meter) in bridge.Zip(meters))
             {
                 solver.Loads.SetMeter(link, meter);

@@ -33,7 +33,7 @@ internal sealed class CorrelatedTimes
             : Math.Log(1 + (correlation(i, j) * spreads[i] * spreads[j])) / (sigmas[i] * sigmas[j]);
         var root = RootOf(Matrix<double>.Build.Dense(means.Length, means.Length, OfLogs));
         var times = new double[means.Length][];
-        Cores.For(times.Length, inParallel: true,
+        ParallelJobs.For(times.Length, inParallel: true,
             link => times[link] = Mix(root.Row(link).Normalize(2), means[link], sigmas[link]), cancellation);
         return times;
     }

@@ -50,7 +50,7 @@ internal sealed record DemandSimulation(AssignmentProblem Problem, IReadOnlyList
         var (runs, seeder, done) = ((Draws + DrawsPerRun - 1) / DrawsPerRun, new Random(Seed), 0);
         var (seeds, gaps) =
             (Enumerable.Range(0, Slots.Count * runs).Select(_ => seeder.Next()).ToArray(), new double[Slots.Count * runs]);
-        Cores.For(seeds.Length, inParallel: true, job =>
+        ParallelJobs.For(seeds.Length, inParallel: true, job =>
         {
             var solver = new EquilibriumSolver(Problem) { InParallel = false };
             solver.StartFrom(start);

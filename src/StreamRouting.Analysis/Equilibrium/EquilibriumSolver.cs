@@ -25,7 +25,7 @@ internal sealed class EquilibriumSolver
     private const double LevelledShare = 0.03;
     private const double Rough = 0.01;
 
-    private readonly (Driver Driver, double Share)[] classes;
+    private readonly (UserClass Driver, double Share)[] classes;
     private readonly Range[] origins;
     private readonly RouteSet[] sets;
     private readonly FlowShifter shifter;
@@ -38,7 +38,7 @@ internal sealed class EquilibriumSolver
     public EquilibriumSolver(AssignmentProblem problem, double guidedShare = 0)
     {
         (Problem, GuidedShare, Loads, origins) = (problem, guidedShare, new LinkLoads(problem), problem.ByOrigin());
-        classes = Array.FindAll([(Driver.Selfish, 1 - guidedShare), (Driver.Guided, guidedShare)], each => each.Item2 > 0);
+        classes = Array.FindAll([(UserClass.Selfish, 1 - guidedShare), (UserClass.Guided, guidedShare)], each => each.Item2 > 0);
         sets = [.. classes.SelectMany(each => problem.Pairs.Select(_ => new RouteSet(each.Driver)))];
         (shifter, excesses) = (new FlowShifter(Loads), new double[classes.Length * origins.Length]);
         SetDemand(Array.ConvertAll(problem.Pairs, pair => pair.Volume));
@@ -90,7 +90,7 @@ internal sealed class EquilibriumSolver
     /// Gives each pair the routes that join it, in the same proportions. Routes of other pairs are passed over, and one
     /// that is given twice, as for both kinds of driver, is kept once.
     /// </summary>
-    public void StartFrom(IEnumerable<Route> routes)
+    public void StartFrom(IEnumerable<PathWithFlow> routes)
     {
         var roads = Problem.Network.Graph;
         var byPair = routes
@@ -111,7 +111,7 @@ internal sealed class EquilibriumSolver
     /// <summary>Takes every driver off a link, until it is given another meter or none.</summary>
     public void Close(int link)
     {
-        Loads.SetMeter(link, new Meter(0));
+        Loads.SetMeter(link, new LinkMeter(0));
         foreach (var set in sets)
         {
             foreach (ref var route in set.Routes)
@@ -181,7 +181,7 @@ internal sealed class EquilibriumSolver
         {
             Loads.Set(link, flows[0][link] + flows[1][link]);
             paid += Loads.Flows[link] == 0 ? 0
-                : (flows[0][link] * Loads.Costs(Driver.Selfish)[link]) + (flows[1][link] * Loads.Costs(Driver.Guided)[link]);
+                : (flows[0][link] * Loads.Costs(UserClass.Selfish)[link]) + (flows[1][link] * Loads.Costs(UserClass.Guided)[link]);
             if (!double.IsFinite(paid))
             {
                 throw new BadInputException(
@@ -199,7 +199,7 @@ internal sealed class EquilibriumSolver
         for (var batch = 0; batch < batches; batch++)
         {
             int[] jobs = [.. Enumerable.Range(0, excesses.Length).Where(job => job % batches == batch)];
-            Cores.For(jobs.Length, InParallel && Problem.Links.Length > 200, at =>
+            ParallelJobs.For(jobs.Length, InParallel && Problem.Links.Length > 200, at =>
             {
                 var search = searches.TryTake(out var idle) ? idle : new ShortestPaths(Problem.Roads.Graph);
                 excesses[jobs[at]] = Price(search, jobs[at] / origins.Length, origins[jobs[at] % origins.Length]);
@@ -262,7 +262,7 @@ internal sealed class EquilibriumSolver
             if (shortest < cheapest && set.Volume > 0)
             {
                 excess = set.Routes.IsEmpty ? double.NaN : excess;
-                set.Add(new Route(Problem.Roads.LinksOf(search.PathOf(end)!), set.Routes.IsEmpty ? set.Volume : 0));
+                set.Add(new PathWithFlow(Problem.Roads.LinksOf(search.PathOf(end)!), set.Routes.IsEmpty ? set.Volume : 0));
             }
         }
 

@@ -43,7 +43,7 @@ internal sealed class FlowShifter(LinkLoads loads)
 
     // One step is nearly always enough. The bracket is for curves that Newton misjudges: flat at no flow, or concave.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Shift(Route from, int[] to, double[] costs, double[] slopes)
+    private double Shift(PathWithFlow from, int[] to, double[] costs, double[] slopes)
     {
         var left = Except(from.Links, to, losing);
         var joined = Except(to, from.Links, gaining);

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>Selfish drivers weigh their own cost. Guided ones also weigh the delay that they cause to everyone else.</summary>
-internal enum Driver
+internal enum UserClass
 {
     Selfish,
     Guided,
@@ -13,7 +13,7 @@ internal enum Driver
 /// A hard limit on a link's flow, as the term of an augmented Lagrangian: a wait that grows with the flow over the limit.
 /// A limit of zero closes the link.
 /// </summary>
-internal readonly record struct Meter(double Limit, double Toll = 0, double Stiffness = 0)
+internal readonly record struct LinkMeter(double Limit, double Toll = 0, double Stiffness = 0)
 {
     public double Wait(double flow) => Limit == 0 ? double.PositiveInfinity : Math.Max(0, Toll + (Stiffness * (flow - Limit)));
 }
@@ -24,27 +24,27 @@ internal readonly record struct Meter(double Limit, double Toll = 0, double Stif
 internal sealed class LinkLoads
 {
     private readonly LinkCost[] links;
-    private readonly Meter?[] meters;
+    private readonly LinkMeter?[] meters;
     private readonly double[][] costs;
     private readonly double[][] slopes;
 
     public LinkLoads(AssignmentProblem problem)
     {
         var arcs = problem.Roads.Graph.ArcCount;
-        (links, meters, Flows) = (problem.Links, new Meter?[problem.Links.Length], new double[problem.Links.Length]);
+        (links, meters, Flows) = (problem.Links, new LinkMeter?[problem.Links.Length], new double[problem.Links.Length]);
         (costs, slopes) = ([new double[arcs], new double[arcs]], [new double[arcs], new double[arcs]]);
     }
 
     public double[] Flows { get; }
 
     /// <summary>By arc of the turn graph.</summary>
-    public double[] Costs(Driver driver) => costs[(int)driver];
+    public double[] Costs(UserClass driver) => costs[(int)driver];
 
-    public double[] Slopes(Driver driver) => slopes[(int)driver];
+    public double[] Slopes(UserClass driver) => slopes[(int)driver];
 
-    public Meter? MeterOn(int link) => meters[link];
+    public LinkMeter? MeterOn(int link) => meters[link];
 
-    public void SetMeter(int link, Meter? meter)
+    public void SetMeter(int link, LinkMeter? meter)
     {
         meters[link] = meter;
         Set(link, Flows[link]);

@@ -85,7 +85,7 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
                 .. Enumerable.Repeat(new double[Draws], roads.Graph.ArcCount - roads.LinkCount),
             ];
             var (means, partial) = (roads.OnArcs(Problem.Links.Zip(flows, (link, flow) => link.Cost(flow))), 0);
-            Cores.For(byDestination.Count, inParallel: true, at =>
+            ParallelJobs.For(byDestination.Count, inParallel: true, at =>
             {
                 var search = new SsdFronts(roads.Graph, means, costs, byDestination[at].Key);
                 foreach (var pair in byDestination[at])

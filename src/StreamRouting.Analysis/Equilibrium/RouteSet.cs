@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>Links in the order driven, and the vehicles an hour that drive them.</summary>
-internal record struct Route(int[] Links, double Flow)
+internal record struct PathWithFlow(int[] Links, double Flow)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly double Sum(double[] byLink)
@@ -19,19 +19,19 @@ internal record struct Route(int[] Links, double Flow)
 }
 
 /// <summary>The routes that one kind of driver takes between one pair of nodes.</summary>
-internal sealed class RouteSet(Driver driver)
+internal sealed class RouteSet(UserClass driver)
 {
-    private Route[] routes = [];
+    private PathWithFlow[] routes = [];
     private int count;
 
-    public Driver Driver => driver;
+    public UserClass Driver => driver;
 
     /// <summary>What the routes' flows add up to, once there are any.</summary>
     public double Volume { get; private set; }
 
-    public Span<Route> Routes => routes.AsSpan(0, count);
+    public Span<PathWithFlow> Routes => routes.AsSpan(0, count);
 
-    public void Add(Route route)
+    public void Add(PathWithFlow route)
     {
         if (count == routes.Length)
         {

@@ -89,7 +89,7 @@ internal sealed class TruckAssignment : IDisposable
         var (roads, routes) = (problem.Roads, new List<int[]>[problem.Pairs.Length]);
         double[][] attributes =
             [roads.OnArcs(links.Select(link => link.BaseCost)), roads.OnArcs(links.Select(link => link.Risk))];
-        Cores.For(routes.Length, inParallel: true, pair =>
+        ParallelJobs.For(routes.Length, inParallel: true, pair =>
         {
             var (from, to) = (problem.Pairs[pair].From.Index, roads.ArrivalAt(problem.Pairs[pair].To));
             var front = ParetoPaths.Between(roads.Graph, attributes, from, to, new SearchBudget(cancellation: cancellation));

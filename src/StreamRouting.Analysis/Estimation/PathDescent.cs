@@ -21,7 +21,7 @@ internal sealed class PathDescent
     private readonly int[][] batches;
 
     // The readings come first in these, and then the arcs.
-    private readonly Spring[] springs;
+    private readonly QuadraticPenalty[] penalties;
     private readonly double[] change;
     private int advances;
 
@@ -31,16 +31,16 @@ internal sealed class PathDescent
     /// <param name="costs">By arc.</param>
     /// <param name="start">Flows that carry every group.</param>
     public PathDescent(
-        EvidenceRows rows, IEnumerable<Spring> readings, double stiffness, double[] costs, IEnumerable<PathFlow> start)
+        EvidenceRows rows, IEnumerable<QuadraticPenalty> readings, double stiffness, double[] costs, IEnumerable<PathFlow> start)
     {
         var groups = rows.Model.Groups;
-        springs =
+        penalties =
         [
             .. readings,
-            .. rows.Model.Capacities.Select(capacity => new Spring(double.NegativeInfinity, capacity, stiffness, IsHard: true)),
+            .. rows.Model.Capacities.Select(capacity => new QuadraticPenalty(double.NegativeInfinity, capacity, stiffness, IsHard: true)),
         ];
         (this.rows, this.costs, change, columns) =
-            (rows, costs, new double[springs.Length], [.. groups.Select(_ => new List<Column>())]);
+            (rows, costs, new double[penalties.Length], [.. groups.Select(_ => new List<Column>())]);
         batches =
         [
             .. Enumerable.Range(0, groups.Count).OrderBy(group => groups[group].Destination)
@@ -67,9 +67,9 @@ internal sealed class PathDescent
     public IEnumerable<PathFlow> Paths =>
         columns.SelectMany((ofGroup, group) => ofGroup.Select(column => new PathFlow(group, column.Arcs, column.Flow)));
 
-    public double ValueOf(int reading) => springs[reading].Value;
+    public double ValueOf(int reading) => penalties[reading].Value;
 
-    public bool IsFull(int arc) => springs[rows.Evidence.Count + arc].Pull > 0;
+    public bool IsFull(int arc) => penalties[rows.Evidence.Count + arc].Pull > 0;
 
     /// <summary>A few rounds, after which the bound, the objective and the debt are up to date.</summary>
     public void Advance(CancellationToken cancellation)
@@ -84,7 +84,7 @@ internal sealed class PathDescent
             }
 
             Settle(cancellation);
-            foreach (ref var spring in springs.AsSpan())
+            foreach (ref var spring in penalties.AsSpan())
             {
                 spring.Tighten();
             }
@@ -93,7 +93,7 @@ internal sealed class PathDescent
         Settle(cancellation);
         var bound = Price([.. Enumerable.Range(0, columns.Length)], cancellation);
         (Objective, Debt) = (columns.Sum(ofGroup => ofGroup.Sum(column => column.Cost * column.Flow)), 0);
-        foreach (ref var spring in springs.AsSpan())
+        foreach (ref var spring in penalties.AsSpan())
         {
             bound -= spring.Conjugate;
             Objective += spring.IsHard ? 0 : spring.Pull * spring.Miss / 2;
@@ -120,10 +120,10 @@ internal sealed class PathDescent
         var (count, priced, total) = (rows.Evidence.Count, new double[costs.Length], 0.0);
         for (var arc = 0; arc < priced.Length; arc++)
         {
-            priced[arc] = costs[arc] + springs[count + arc].Pull;
+            priced[arc] = costs[arc] + penalties[count + arc].Pull;
         }
 
-        var cheapest = rows.Cheapest(groups, priced, springs.Take(count).Select(spring => spring.Pull), cancellation);
+        var cheapest = rows.Cheapest(groups, priced, penalties.Take(count).Select(spring => spring.Pull), cancellation);
         foreach (var group in groups)
         {
             var (cost, arcs) = cheapest[group];
@@ -152,7 +152,7 @@ internal sealed class PathDescent
         var slope = column.Cost;
         foreach (var (row, weight) in column.Terms)
         {
-            slope += weight * springs[row].Pull;
+            slope += weight * penalties[row].Pull;
         }
 
         return slope;
@@ -197,7 +197,7 @@ internal sealed class PathDescent
             foreach (var (row, _) in column.Terms)
             {
                 var rate = change[row];
-                var (slack, bend) = (springs[row].Slack(upwards: rate > 0), springs[row].Stiffness * rate * rate);
+                var (slack, bend) = (penalties[row].Slack(upwards: rate > 0), penalties[row].Stiffness * rate * rate);
                 curvature += slack == 0 ? bend : 0;
                 if (slack > 0 && slack < from.Flow * Math.Abs(rate))
                 {
@@ -219,7 +219,7 @@ internal sealed class PathDescent
         column.Flow += flow;
         foreach (var (row, weight) in column.Terms)
         {
-            springs[row].Value += weight * flow;
+            penalties[row].Value += weight * flow;
         }
     }
 

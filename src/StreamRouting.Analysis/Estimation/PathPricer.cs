@@ -31,7 +31,7 @@ internal sealed class PathPricer(FlowModel model)
         heads ??= Array.ConvertAll(arcs, arc => model.Graph.Heads[arc]);
         var sweeps = wanted.GroupBy(at => (groups[at].Destination, groups[at].LastVertex, Price: stepPrices[at])).ToList();
         var found = new (double, int[]?)[groups.Count];
-        Cores.For(sweeps.Count, inParallel: arcs.Length > 2000, at =>
+        ParallelJobs.For(sweeps.Count, inParallel: arcs.Length > 2000, at =>
         {
             var ((destination, last, price), toGo) =
                 (sweeps[at].Key, buffers.TryTake(out var idle) ? idle : new double[model.Graph.VertexCount]);

@@ -5,7 +5,7 @@ namespace StreamRouting.Analysis.Estimation;
 /// <summary>
 /// A reading, the nearest value that agrees with the rest, and the readings and full arcs that pull against it.
 /// </summary>
-internal sealed record Correction(Evidence Reading, double Value, IReadOnlyList<string> Against)
+internal sealed record ReadingCorrection(Evidence Reading, double Value, IReadOnlyList<string> Against)
 {
     public double Sds => (Value - Reading.Value) / Reading.Sd;
 }
@@ -24,7 +24,7 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     private const int Named = 3;
 
     private readonly EvidenceRows rows = new(model, evidence);
-    private List<Correction>? corrections;
+    private List<ReadingCorrection>? corrections;
     private List<PathFlow> reconciled = [];
 
     /// <summary>Flows may differ from each corrected reading by this many of its sds.</summary>
@@ -44,7 +44,7 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
 
     /// <summary>The corrections with the least sum of squares, in sds. They are unique, even though the flows are not.</summary>
     /// <exception cref="BadInputException">The network cannot carry the groups, whatever was read.</exception>
-    public IReadOnlyList<Correction> Reconcile()
+    public IReadOnlyList<ReadingCorrection> Reconcile()
     {
         if (corrections is not null)
         {
@@ -83,7 +83,7 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     }
 
     /// <summary>One end of <see cref="Bound"/>.</summary>
-    public Extreme Least(Measure measure) => new LeastValue(rows, Held(), reconciled).Of(measure, Gap, RoundDone, cancellation);
+    public BoundSolution Least(Measure measure) => new BoundSolver(rows, Held(), reconciled).Of(measure, Gap, RoundDone, cancellation);
 
     /// <summary>
     /// The width that is sure not to be exceeded with one more sensor, whatever it reads: the most by which the measure can
@@ -100,7 +100,7 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
         ]);
         var copies = reconciled.Select(
             path => new PathFlow(path.Group + groups, Array.ConvertAll(path.Arcs, arc => arc + arcs), path.Flow));
-        var both = new LeastValue(twins, [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))], [.. reconciled, .. copies]);
+        var both = new BoundSolver(twins, [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))], [.. reconciled, .. copies]);
         return Math.Max(0, -both.Of(Difference(measure), Gap, RoundDone, cancellation).Proved);
 
         Measure Difference(Measure of) => new([.. of.Terms, .. of.Moved(arcs, -1).Terms]);
@@ -119,8 +119,8 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     private PathDescent Nearest()
     {
         var stiffness = evidence.Average(each => 2 / Math.Pow(each.Sd * rows.UnitOf(each), 2));
-        var springs = evidence.Select(each => new Spring(each.Value, each.Value, 2 / (each.Sd * each.Sd), IsHard: false));
-        var descent = new PathDescent(rows, springs, stiffness, new double[model.Graph.ArcCount], reconciled);
+        var penalties = evidence.Select(each => new QuadraticPenalty(each.Value, each.Value, 2 / (each.Sd * each.Sd), IsHard: false));
+        var descent = new PathDescent(rows, penalties, stiffness, new double[model.Graph.ArcCount], reconciled);
         Reached = double.PositiveInfinity;
         while (Reached > Precision && !descent.IsSpent)
         {
@@ -166,9 +166,9 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     }
 
     // Two readings are at odds when both had to move and the same travellers make up both.
-    private List<Correction> Explain(double[] values, PathDescent nearest)
+    private List<ReadingCorrection> Explain(double[] values, PathDescent nearest)
     {
-        var found = evidence.Zip(values, (reading, value) => new Correction(reading, value, [])).ToList();
+        var found = evidence.Zip(values, (reading, value) => new ReadingCorrection(reading, value, [])).ToList();
         var (moved, shared) =
             (found.ConvertAll(each => Math.Abs(each.Sds) > 0.5), found.ConvertAll(_ => new Dictionary<string, double>()));
         foreach (var path in reconciled)

@@ -7,7 +7,7 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>Vehicles that leave together, at a step.</summary>
-internal sealed record Departure(string Name, NodeId From, NodeId To, int Step, double Vehicles);
+internal sealed record TimedDemand(string Name, NodeId From, NodeId To, int Step, double Vehicles);
 
 /// <summary>A group's quickest trip, as it is and with each link in whole steps.</summary>
 internal sealed record RoundedTrip(string Name, double Seconds, double RoundedSeconds)
@@ -37,7 +37,7 @@ internal sealed class TimedRoads
     /// <param name="maxDelay">The steps by which a trip may be longer than the quickest.</param>
     /// <param name="lastStep">When all must have arrived. By default, when the last may.</param>
     public TimedRoads(
-        RoadNetwork network, IReadOnlyList<Departure> departures, int stepSeconds, int maxDelay, int? lastStep = null)
+        RoadNetwork network, IReadOnlyList<TimedDemand> departures, int stepSeconds, int maxDelay, int? lastStep = null)
     {
         var roads = new FlowGraph(network);
         var graph = roads.Graph;

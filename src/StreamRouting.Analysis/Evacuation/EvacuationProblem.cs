@@ -10,7 +10,7 @@ internal readonly record struct Supply(int Vertex, int Step, int Units);
 internal sealed record Convoy(int Supply, int Depart, int[] Arcs, int Units);
 
 /// <summary>An arc as it is for those who enter it at one step: how many steps it takes, and how many units it admits.</summary>
-internal sealed class Passage(Pmf steps, Pmf capacity, double? cost = null)
+internal sealed class ArcDistribution(Pmf steps, Pmf capacity, double? cost = null)
 {
     public const int Unlimited = int.MaxValue / 2;
 
@@ -26,7 +26,7 @@ internal sealed class Passage(Pmf steps, Pmf capacity, double? cost = null)
     public double Cost => cost ?? LikelySteps;
 
     /// <summary>Takes a fixed number of steps, and admits everyone.</summary>
-    public static Passage Free(int steps) => new(Pmf.Certain(steps), Pmf.Certain(Unlimited));
+    public static ArcDistribution Free(int steps) => new(Pmf.Certain(steps), Pmf.Certain(Unlimited));
 
     /// <summary>−log P(capacity ≥ load), which adds along a path.</summary>
     public double Risk(int load) => -Math.Log(capacity.AtLeast(load));
@@ -49,7 +49,7 @@ internal sealed class Passage(Pmf steps, Pmf capacity, double? cost = null)
 /// <param name="Exits">Vertices that are safe.</param>
 /// <param name="LastStep">The deadline.</param>
 internal sealed record EvacuationProblem(
-    Digraph Graph, Passage?[][] Passages, IReadOnlyList<Supply> Supplies, IReadOnlySet<int> Exits, int LastStep)
+    Digraph Graph, ArcDistribution?[][] Passages, IReadOnlyList<Supply> Supplies, IReadOnlySet<int> Exits, int LastStep)
 {
     /// <summary>Whether units may be held where they start. Otherwise they leave at their supply's own step.</summary>
     public bool MayWait { get; init; }
@@ -61,7 +61,7 @@ internal sealed record EvacuationProblem(
 
     public int Units => Supplies.Sum(supply => supply.Units);
 
-    public Passage? At(int arc, int step) => Passages[arc][Math.Min(step, Passages[arc].Length - 1)];
+    public ArcDistribution? At(int arc, int step) => Passages[arc][Math.Min(step, Passages[arc].Length - 1)];
 
     /// <summary>
     /// The step at which a convoy enters each arc if all take their most likely time, and last when it arrives.

@@ -72,7 +72,7 @@ internal static class ExactEscape
         -Math.Log(network.Problem.Successes(network.PlanOf(genes)).DefaultIfEmpty(1).Min());
 
     // The risk steps up each time that the load passes a possible capacity.
-    private static LinearExprBuilder RiskOf(CpModel model, Passage passage, LinearExpr load)
+    private static LinearExprBuilder RiskOf(CpModel model, ArcDistribution passage, LinearExpr load)
     {
         var risk = LinearExpr.NewBuilder().Add((long)Math.Round(Scale * passage.Risk(1)));
         model.Add(load <= (long)passage.Capacity.Max);
@@ -89,7 +89,7 @@ internal static class ExactEscape
     // Each path comes with the most that its supply could send along it.
     private static List<Gene>? PathsWithin(TimeExpansion network, double bound)
     {
-        var (paths, open) = (new List<Gene>(), new Stack<(int Source, int Vertex, double Risk, Trail? Trail)>());
+        var (paths, open) = (new List<Gene>(), new Stack<(int Source, int Vertex, double Risk, PathLabel? Trail)>());
         for (var source = 0; source < network.Sink; source++)
         {
             open.Push((source, source, 0, null));
@@ -99,7 +99,7 @@ internal static class ExactEscape
         {
             if (at.Vertex == network.Sink)
             {
-                paths.Add(new Gene(at.Source, Trail.ArcsOf(at.Trail), network.Problem.Supplies[at.Source].Units));
+                paths.Add(new Gene(at.Source, PathLabel.ArcsOf(at.Trail), network.Problem.Supplies[at.Source].Units));
             }
 
             foreach (var cell in network.Graph.ArcsFrom(at.Vertex))
@@ -107,7 +107,7 @@ internal static class ExactEscape
                 var (head, risk) = (network.Graph.Heads[cell], at.Risk + network.Price(cell, 1));
                 if (risk + network.ToGo[head] <= bound + (4 * TimeExpansion.RiskPerArc * (network.Problem.LastStep + 1)))
                 {
-                    open.Push((at.Source, head, risk, new Trail(cell, at.Trail)));
+                    open.Push((at.Source, head, risk, new PathLabel(cell, at.Trail)));
                 }
             }
         }

@@ -42,7 +42,7 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     public List<Convoy> Multicriteria() => Sampled(Overflow.IsLost, outcome => (-outcome.Arrivals, outcome.TotalSteps));
 
     // All chromosomes of a generation meet the same states, so luck favours none. Later generations differ less, and get more.
-    private List<Convoy> Sampled(Overflow overflow, Func<Outcome, (double, double)> fitness)
+    private List<Convoy> Sampled(Overflow overflow, Func<EvacuationOutcome, (double, double)> fitness)
     {
         var finalists =
             Evolve(generation => On(new SampledStates(Math.Min(MaxSamples, 5 * (1 + (generation / 4))), Seed, generation)));
@@ -50,7 +50,7 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
 
         Func<Gene[], (double, double)> On(SampledStates states) =>
             genes => fitness(
-                new Rehearsal(Network.Problem, Array.ConvertAll(genes, Network.ConvoyOf), overflow).Mean(states, Cancellation));
+                new EvacuationSimulator(Network.Problem, Array.ConvertAll(genes, Network.ConvoyOf), overflow).Mean(states, Cancellation));
     }
 
     private List<Convoy> Best(List<Gene[]> finalists, Func<Gene[], (double, double)> fitness) =>
@@ -59,14 +59,14 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     private List<Gene[]> Evolve(Func<int, Func<Gene[], (double, double)>> fitnessIn)
     {
         var random = new Random(Seed);
-        var breeder = new Breeder(Network, random);
+        var operators = new GeneticOperators(Network, random);
         List<Gene[]> population =
-            [[.. Founder], .. Enumerable.Range(1, Population - 1).Select(_ => breeder.Random()).OfType<Gene[]>()];
+            [[.. Founder], .. Enumerable.Range(1, Population - 1).Select(_ => operators.Random()).OfType<Gene[]>()];
         for (var generation = 0; generation < Generations; generation++)
         {
             var children = Enumerable.Range(0, Children)
-                .Select(_ => breeder.Cross(Any(population), Any(population), ranked: random.Next(2) == 0))
-                .Select(child => child is null ? null : breeder.Mutate(child) ?? child).OfType<Gene[]>();
+                .Select(_ => operators.Cross(Any(population), Any(population), ranked: random.Next(2) == 0))
+                .Select(child => child is null ? null : operators.Mutate(child) ?? child).OfType<Gene[]>();
             var ranked = Ranked([.. population, .. children], fitnessIn(generation));
 
             // Binary tournaments: in a ranked list, the earlier of two wins.
@@ -85,7 +85,7 @@ internal sealed record GeneticPlanner(TimeExpansion Network, IReadOnlyList<Gene>
     {
         var distinct = chromosomes.Distinct().ToList();
         var scores = new (double, double)[distinct.Count];
-        Cores.For(scores.Length, inParallel: Founder.Count > 20, at => scores[at] = fitness(distinct[at]), Cancellation);
+        ParallelJobs.For(scores.Length, inParallel: Founder.Count > 20, at => scores[at] = fitness(distinct[at]), Cancellation);
         return [.. chromosomes.OrderBy(genes => scores[distinct.IndexOf(genes)])];
     }
 }

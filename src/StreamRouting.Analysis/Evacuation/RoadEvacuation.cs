@@ -22,7 +22,7 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
 
     private const int MaxLanes = 8;
 
-    private static readonly Passage Movement = Passage.Free(0);
+    private static readonly ArcDistribution Movement = ArcDistribution.Free(0);
 
     public int StepSeconds { get; init; } = LinkStep.For(Conditions.Model.Network, Seconds, TimeExpansion.MaxCells / 5);
 
@@ -39,8 +39,8 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
         var (roads, last) = (new FlowGraph(Network), Seconds / StepSeconds);
         TimeExpansion.CheckSize(roads.Graph, last);
         var forecast = Forecast.For(Conditions, Start, (Seconds / FiveMinutes.Seconds) + 2);
-        var passages = Array.ConvertAll(roads.Graph.Tails, _ => new Passage?[] { Movement });
-        Cores.For(
+        var passages = Array.ConvertAll(roads.Graph.Tails, _ => new ArcDistribution?[] { Movement });
+        ParallelJobs.For(
             roads.LinkCount, inParallel: true, link => passages[link] = PassagesOf(new(link), forecast, last), cancellation);
         int StepOf(Evacuees each) => (int)Math.Min(last + 1, Math.Ceiling(each.ReadySeconds / StepSeconds));
         var supplies = evacuees.Where(each => each.Vehicles > 0)
@@ -55,9 +55,9 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
         };
     }
 
-    private Passage?[] PassagesOf(LinkId id, Forecast forecast, int last)
+    private ArcDistribution?[] PassagesOf(LinkId id, Forecast forecast, int last)
     {
-        var (link, known, passages) = (Network[id], new Dictionary<(int, int, int, int), Passage>(), new Passage?[last + 1]);
+        var (link, known, passages) = (Network[id], new Dictionary<(int, int, int, int), ArcDistribution>(), new ArcDistribution?[last + 1]);
         var caps = Conditions.Incidents.Where(incident => incident.SpeedCap is not null && incident.Links.Contains(id)).ToList();
         var lanes = Math.Clamp(link.Lanes ?? (int)Math.Round(LinkCost.CapacityOf(link) / LinkCost.LaneCapacity), 1, MaxLanes);
         var (open, admitted) = (new Binomial(Math.Pow(1 - LaneRisk, link.LengthMetres / 1000), lanes), 0.5);
@@ -76,10 +76,10 @@ internal sealed record RoadEvacuation(Conditions Conditions, Instant Start, int 
             if (double.IsFinite(seconds))
             {
                 // Three points that have a normal's first five moments, in the logarithm of the time.
-                var shape = new Distributions.LogNormal(seconds, forecast.CertaintyAt(id, enter).Spread);
+                var shape = new Distributions.LogNormal(seconds, forecast.UncertaintyAt(id, enter).Spread);
                 int Steps(double score) => (int)Math.Clamp(Math.Round(shape.At(score) / StepSeconds), 1, (2 * last) + 2);
                 var key = (Quick: Steps(-Math.Sqrt(3)), Usual: Steps(0), Slow: Steps(Math.Sqrt(3)), full);
-                passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new Passage(
+                passages[step] = known.TryGetValue(key, out var same) ? same : known[key] = new ArcDistribution(
                     Pmf.Of((key.Quick, 1), (key.Usual, 4), (key.Slow, 1)),
                     Pmf.Of(Enumerable.Range(0, lanes + 1)
                         .Select(count => (Math.Ceiling((double)full * count / lanes), open.Probability(count)))));

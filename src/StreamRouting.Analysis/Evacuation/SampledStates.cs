@@ -14,7 +14,7 @@ internal sealed class SampledStates(int count, int seed, int round = 0)
 
     public int Count => count;
 
-    public (int Steps, int Capacity) Draw(int sample, int arc, int step, Passage passage)
+    public (int Steps, int Capacity) Draw(int sample, int arc, int step, ArcDistribution passage)
     {
         var key = Mix(Mix((ulong)seed) + ((ulong)arc << 32) + (ulong)(2 * step));
         return (Draw(sample, key, passage.Steps), Draw(sample, Mix(key), passage.Capacity));

@@ -32,7 +32,7 @@ internal sealed class TimeExpansion
     private const double RiskPerStep = 1e-11;
 
     private readonly List<Arc> ends = [];
-    private readonly List<(int Arc, Passage Passage)> cells = [];
+    private readonly List<(int Arc, ArcDistribution Passage)> cells = [];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public TimeExpansion(EvacuationProblem problem, EvacuationGoal goal)
@@ -41,7 +41,7 @@ internal sealed class TimeExpansion
         CheckSize(graph, problem.LastStep);
         (Problem, Goal, Sink) = (problem, goal, problem.Supplies.Count);
         var (numbers, places) = (new int[graph.VertexCount * steps], new List<(int Vertex, int Step)>());
-        var waits = Enumerable.Range(0, steps).Select(Passage.Free).ToArray();
+        var waits = Enumerable.Range(0, steps).Select(ArcDistribution.Free).ToArray();
         foreach (var (source, supply) in problem.Supplies.Index())
         {
             for (var step = supply.Step; step < steps && (step == supply.Step || problem.MayWait); step++)
@@ -108,7 +108,7 @@ internal sealed class TimeExpansion
     /// <summary>The problem's arc, or -1 for a start or an exit.</summary>
     public int ArcOf(int cell) => cells[cell].Arc;
 
-    public Passage PassageOf(int cell) => cells[cell].Passage;
+    public ArcDistribution PassageOf(int cell) => cells[cell].Passage;
 
     public int Capacity(int cell) => CapacityOf(cells[cell].Passage);
 
@@ -134,10 +134,10 @@ internal sealed class TimeExpansion
         gene.Supply, Problem.Supplies[gene.Supply].Step + PassageOf(gene.Cells[0]).LikelySteps,
         Array.ConvertAll(gene.Cells[1..^1], ArcOf), gene.Units);
 
-    private int CapacityOf(Passage passage) =>
+    private int CapacityOf(ArcDistribution passage) =>
         Goal == EvacuationGoal.Quickest ? passage.LikelyCapacity : (int)passage.Capacity.Max;
 
-    private void Add(int tail, int head, int arc, Passage passage)
+    private void Add(int tail, int head, int arc, ArcDistribution passage)
     {
         ends.Add(new Arc(tail, head));
         cells.Add((arc, passage));

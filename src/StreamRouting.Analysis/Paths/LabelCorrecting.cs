@@ -27,8 +27,8 @@ internal static class LabelCorrecting
         {
             foreach (var arc in kept[next.Vertex].Contains(next.Entry) ? graph.ArcsInto(next.Vertex) : [])
             {
-                var (tail, trail) = (graph.Tails[arc], new Trail(arc, next.Entry.Trail));
-                if (!Trail.Touches(trail, graph.Heads, tail)
+                var (tail, trail) = (graph.Tails[arc], new PathLabel(arc, next.Entry.Trail));
+                if (!PathLabel.Touches(trail, graph.Heads, tail)
                     && budget.TrySpend(1 + (kept[tail].Count / 100))
                     && prepend(arc, next.Entry.Label) is { } label
                     && Pareto.Admit(kept[tail], new Entry<T>(trail, label), (x, y) => covers(x.Label, y.Label)))
@@ -39,12 +39,12 @@ internal static class LabelCorrecting
         }
 
         return Array.ConvertAll(
-            kept, all => all.ConvertAll(entry => (Trail.ArcsOf(entry.Trail).Reverse().ToArray(), entry.Label)));
+            kept, all => all.ConvertAll(entry => (PathLabel.ArcsOf(entry.Trail).Reverse().ToArray(), entry.Label)));
     }
 
-    private sealed class Entry<T>(Trail? trail, T label)
+    private sealed class Entry<T>(PathLabel? trail, T label)
     {
-        public Trail? Trail => trail;
+        public PathLabel? Trail => trail;
 
         public T Label => label;
     }

@@ -32,7 +32,7 @@ internal static class ParetoPaths
         }).ToArray();
 
         var (settled, front) = (new List<double[]>?[graph.VertexCount], new List<ParetoPath>());
-        var queue = new PriorityQueue<Trail?, double[]>(Pareto.Lexicographic);
+        var queue = new PriorityQueue<PathLabel?, double[]>(Pareto.Lexicographic);
         Offer(null, origin, Array.ConvertAll(toGo, least => least[origin]));
         while (queue.TryDequeue(out var trail, out var hope))
         {
@@ -52,7 +52,7 @@ internal static class ParetoPaths
                 settled[vertex] ??= [], tieBreak is null ? hope : hope[..width], static (x, y) => Pareto.Covers(x.AsSpan(1), y.AsSpan(1)));
             if (vertex == destination)
             {
-                var arcs = Trail.ArcsOf(trail);
+                var arcs = PathLabel.ArcsOf(trail);
                 front.Add(new ParetoPath(arcs, [.. attributes.Select(costs => arcs.Sum(arc => costs[arc]))]));
                 continue;
             }
@@ -65,14 +65,14 @@ internal static class ParetoPaths
                     next[at] = hope[at] + Math.Max(0, ranked[at][arc] + toGo[at][head] - toGo[at][vertex]);
                 }
 
-                Offer(new Trail(arc, trail), head, next);
+                Offer(new PathLabel(arc, trail), head, next);
             }
         }
 
         // Rounding can put the worse of two paths that tie in the first attribute ahead of the better.
         return Pareto.Front(front, path => path.Totals);
 
-        void Offer(Trail? trail, int vertex, double[] hope)
+        void Offer(PathLabel? trail, int vertex, double[] hope)
         {
             if (Array.TrueForAll(hope, double.IsFinite)
                 && (limits is null || Pareto.Covers(hope.AsSpan(0, width), limits)) && !IsBeaten(vertex, hope))

@@ -51,7 +51,7 @@ internal sealed class FixedPathSearch
     public TimedPath? Best(int origin, int step, PathObjective objective, SearchBudget budget)
     {
         var (graph, best) = (timed.Graph, Guess(origin, step));
-        var open = new Stack<(Trail? Trail, Pmf Arrival, Label Bound)>([(null, Pmf.Certain(step), default)]);
+        var open = new Stack<(PathLabel? Trail, Pmf Arrival, Label Bound)>([(null, Pmf.Certain(step), default)]);
         while (open.TryPop(out var next))
         {
             var vertex = next.Trail is null ? origin : graph.Heads[next.Trail.Arc];
@@ -62,15 +62,15 @@ internal sealed class FixedPathSearch
 
             if (vertex == destination)
             {
-                best = new TimedPath(Trail.ArcsOf(next.Trail), next.Bound);
+                best = new TimedPath(PathLabel.ArcsOf(next.Trail), next.Bound);
                 continue;
             }
 
-            var branches = new List<(Trail? Trail, Pmf Arrival, Label Bound)>();
+            var branches = new List<(PathLabel? Trail, Pmf Arrival, Label Bound)>();
             foreach (var arc in graph.ArcsFrom(vertex))
             {
-                var (trail, head) = (new Trail(arc, next.Trail), graph.Heads[arc]);
-                if (!Trail.Touches(trail, graph.Tails, head) && budget.TrySpend(1 + (next.Arrival.Count / OutcomesPerLabel))
+                var (trail, head) = (new PathLabel(arc, next.Trail), graph.Heads[arc]);
+                if (!PathLabel.Touches(trail, graph.Tails, head) && budget.TrySpend(1 + (next.Arrival.Count / OutcomesPerLabel))
                     && timed.After(next.Arrival, arc) is { } arrival
                     && BoundOf(arrival, head, step) is { Mean: < double.MaxValue } bound)
                 {
@@ -115,7 +115,7 @@ internal sealed class FixedPathSearch
         return new Label(mean, variance.Total);
     }
 
-    private double VarianceVia(Crossing crossing, int head, int step)
+    private double VarianceVia(ArcTraversal crossing, int head, int step)
     {
         var variance = default(VarianceBound);
         for (var outcome = 0; outcome < crossing.Steps.Length; outcome++)

@@ -74,7 +74,7 @@ internal sealed class PathDominance(TimedGraph timed, Dominance kind, int firstS
 
     private double Worst(Pmf arrival) => kind == Dominance.Mean ? arrival.Mean : arrival.Max;
 
-    private double Least(Crossing crossing) => kind == Dominance.Mean || !crossing.IsOpen ? crossing.Mean : crossing.Steps[0];
+    private double Least(ArcTraversal crossing) => kind == Dominance.Mean || !crossing.IsOpen ? crossing.Mean : crossing.Steps[0];
 
     // Two travellers set out together, and whoever is behind moves next. On the same arc at the same step they fare alike.
     private bool IsNeverSlower(int[] x, int[] y, int step)

@@ -74,16 +74,16 @@ internal sealed class TimedGraph
     public int StateCount => slotOfStep.Length * Graph.VertexCount;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Crossing At(int arc, int step)
+    public ArcTraversal At(int arc, int step)
     {
         var at = (slotOfStep[Math.Min(step, LastStep)] * Graph.ArcCount) + arc;
         var (start, count) = (first[at], first[at + 1] - first[at]);
-        return new Crossing(
+        return new ArcTraversal(
             steps.AsSpan(start, count), chances.AsSpan(start, count), amounts.AsSpan(at * Criteria.Length, Criteria.Length));
     }
 
     /// <summary>Something of each arc at the last step; infinite for one that is closed then.</summary>
-    public double[] Finally(Func<Crossing, double> measure) =>
+    public double[] Finally(Func<ArcTraversal, double> measure) =>
         [.. Enumerable.Range(0, Graph.ArcCount)
             .Select(arc => At(arc, LastStep).IsOpen ? measure(At(arc, LastStep)) : double.PositiveInfinity)];
 
@@ -115,7 +115,7 @@ internal sealed class TimedGraph
 }
 
 /// <summary>How an arc can turn out for those who enter it at one step.</summary>
-internal readonly ref struct Crossing(ReadOnlySpan<int> steps, ReadOnlySpan<double> chances, ReadOnlySpan<double> amounts)
+internal readonly ref struct ArcTraversal(ReadOnlySpan<int> steps, ReadOnlySpan<double> chances, ReadOnlySpan<double> amounts)
 {
     /// <summary>Rising.</summary>
     public ReadOnlySpan<int> Steps { get; } = steps;

@@ -134,15 +134,15 @@ internal sealed class RoadTrip
             return [.. Enumerable.Repeat(forecast, size)];
         }
 
-        var certainty = Departure.Forecast.CertaintyAt(span.Link, Departure.Clock + spent);
+        var uncertainty = Departure.Forecast.UncertaintyAt(span.Link, Departure.Clock + spent);
         if (history.SamplesOf(span.Link, Departure.Interval + first, count) is not { } samples)
         {
-            return history.Days == 0 || certainty.Basis == Basis.Simulated
-                ? new LogNormal(forecast, certainty.Spread).SamplesAt(scores = scores.Length == size ? scores : LogNormal.Scores(size))
+            return history.Days == 0 || uncertainty.Basis == Basis.Simulated
+                ? new LogNormal(forecast, uncertainty.Spread).SamplesAt(scores = scores.Length == size ? scores : LogNormal.Scores(size))
                 : [.. Enumerable.Repeat(forecast, size)];
         }
 
-        var (mean, spread) = (Samples.Mean(samples), certainty.Spread);
+        var (mean, spread) = (Samples.Mean(samples), uncertainty.Spread);
         var kept = Samples.Sd(samples) is var sd && sd > spread * mean ? spread * mean / sd : 1;
         return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : Array.ConvertAll(samples, sample => span.TurnSeconds + (span.Share * sample));
     }

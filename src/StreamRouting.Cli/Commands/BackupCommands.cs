@@ -39,7 +39,7 @@ internal static class BackupCommands
             await using var session = await StateOptions.OpenAsync(parsed, cancellation);
             var path = parsed.GetRequiredValue(file);
             var keys = await work(session.Store, path).WaitAsync(cancellation);
-            var days = (await session.Store.Head.ReadAsync()).Days.Count;
+            var days = (await session.Store.Metadata.ReadAsync()).Days.Count;
             Output.Print(
                 parsed, new { File = path, Days = days, Keys = keys }, _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys."));
         });
@@ -48,7 +48,7 @@ internal static class BackupCommands
 
     private static async Task<int> BackupAsync(Store store, string path)
     {
-        if ((await store.Head.ReadAsync()).Network is null)
+        if ((await store.Metadata.ReadAsync()).Network is null)
         {
             throw new BadInputException("The store is empty, so there is nothing to back up. Check --data-dir, --redis and --prefix.");
         }

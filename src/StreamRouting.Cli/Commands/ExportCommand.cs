@@ -48,7 +48,7 @@ internal static class ExportCommand
     // Derived from the cells as they stand, so the export is exact even while the kept PMFs are some seconds behind.
     private static async IAsyncEnumerable<Row> RowsAsync(Store store, int? slotMinutes)
     {
-        var (head, incidents) = (await store.Head.ReadAsync(), await store.Incidents.ReadAsync());
+        var (head, incidents) = (await store.Metadata.ReadAsync(), await store.Incidents.ReadAsync());
         head = head with { SlotMinutes = slotMinutes ?? head.SlotMinutes };
         foreach (var links in store.Network.LinkIds.OrderBy(link => store.Network[link].Id, StringComparer.Ordinal).Chunk(32))
         {

@@ -94,7 +94,7 @@ internal static class IncidentsCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var (store, stored) = (session.Store, new List<IncidentMessage>());
-        var head = await store.Head.ReadAsync();
+        var head = await store.Metadata.ReadAsync();
         if (head.Network is null)
         {
             await store.Format.ClaimAsync(historyDays: null);
@@ -129,7 +129,7 @@ internal static class IncidentsCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var store = session.Store;
-        var now = StoredTraffic.SteadyNow(await store.Head.ReadAsync());
+        var now = StoredTraffic.SteadyNow(await store.Metadata.ReadAsync());
         var shown = (await store.Incidents.ReadAsync()).Where(incident => parsed.GetValue(All) || IncidentReports.IsPending(incident, now));
         Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
     }

@@ -134,7 +134,7 @@ internal static class PathsCommand
         }
     }
 
-    private static async Task<bool> HoldsTimesAsync(ParseResult parsed, Store store) => await store.Head.ReadAsync() is var head
+    private static async Task<bool> HoldsTimesAsync(ParseResult parsed, Store store) => await store.Metadata.ReadAsync() is var head
         && (head.Network == store.Format.Fingerprint || !IsStoreIncidental(parsed))
         && (head.Days.Count > 0 || head.Prior is not null || (await store.Incidents.ReadAsync()).Count > 0);
 

@@ -112,7 +112,7 @@ internal static class ReplayCommand
         {
             var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
             using var feed = new ReadingProducer(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
-            await player.PlayAsync(feed, (await store.Head.ReadAsync()).HistoryDays);
+            await player.PlayAsync(feed, (await store.Metadata.ReadAsync()).HistoryDays);
             await pipeline.FinishAsync(player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
             await deleted.CatchUpAsync();
@@ -123,7 +123,7 @@ internal static class ReplayCommand
         }
 
         // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its own.
-        if (!stop.IsCancellationRequested && tally.Readings > 0 && (await store.Head.ReadAsync()).ServedSince is null)
+        if (!stop.IsCancellationRequested && tally.Readings > 0 && (await store.Metadata.ReadAsync()).ServedSince is null)
         {
             await using var planner = await RunningPipeline.StartAsync(
                 options with { Roles = Roles.Plan }, store, kafka, Logging.OnlyTrouble, stop);

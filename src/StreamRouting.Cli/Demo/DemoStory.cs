@@ -49,7 +49,7 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
         foreach (var sensor in city.Sensors)
         {
             var readings = Enumerable.Range(0, last - first + 1).Select(at => traffic.Read(sensor, (first + at).Start));
-            batch.Add(sensor.Links[0], sensor.Id, 0, [.. readings.Select(reading => SampleJudge.Judge(reading, Morning).Sample!.Value)]);
+            batch.Add(sensor.Links[0], sensor.Id, 0, [.. readings.Select(reading => ReadingValidator.Validate(reading, Morning).Sample!.Value)]);
         }
 
         await store.Format.ClaimAsync(historyDays: null);

@@ -10,20 +10,20 @@ internal sealed class DeletedDays : IDisposable
 {
     private readonly ConcurrentDictionary<LocalDate, LocalDate> oldestWhenDeleted = [];
     private readonly Store store;
-    private readonly StoreHead before;
+    private readonly StoreMetadata before;
 
-    private DeletedDays(Store store, StoreHead before)
+    private DeletedDays(Store store, StoreMetadata before)
     {
         (this.store, this.before) = (store, before);
         store.Cells.Expired += Add;
     }
 
-    public static async Task<DeletedDays> WatchAsync(Store store) => new(store, await store.Head.ReadAsync());
+    public static async Task<DeletedDays> WatchAsync(Store store) => new(store, await store.Metadata.ReadAsync());
 
     /// <summary>Adds those that a <c>serve</c> on the same store was first to delete.</summary>
     public async Task CatchUpAsync()
     {
-        if ((await store.Head.ReadAsync()).Oldest is { } oldest)
+        if ((await store.Metadata.ReadAsync()).Oldest is { } oldest)
         {
             Add([.. before.Days.Keys.Where(date => date < oldest)], oldest);
         }

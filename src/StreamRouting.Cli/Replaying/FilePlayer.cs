@@ -119,7 +119,7 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
-            if (SampleJudge.FaultOf(reading, network, wallClock.GetCurrentInstant()) is { } rejection)
+            if (ReadingValidator.FaultOf(reading, network, wallClock.GetCurrentInstant()) is { } rejection)
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
 

@@ -11,14 +11,14 @@ internal static class BacktestTables
 {
     public const string Ours = "StreamRouting";
 
-    public static string NameOf(Method method) => method switch
+    public static string NameOf(RoutingMethod method) => method switch
     {
-        Method.FreeFlow => "Free flow",
-        Method.History => "History alone",
-        Method.Snapshot => "Snapshot",
-        Method.SnapshotAskingAgain => "Snapshot, asking again",
-        Method.LinearFade => "One-hour linear fade",
-        Method.StreamRouting => Ours,
+        RoutingMethod.FreeFlow => "Free flow",
+        RoutingMethod.History => "History alone",
+        RoutingMethod.Snapshot => "Snapshot",
+        RoutingMethod.SnapshotAskingAgain => "Snapshot, asking again",
+        RoutingMethod.LinearFade => "One-hour linear fade",
+        RoutingMethod.StreamRouting => Ours,
         _ => "Hindsight",
     };
 
@@ -42,11 +42,11 @@ internal static class BacktestTables
         $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes or more in free flow.",
         ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
         [.. from trips in summary.Groups.Skip(1).Concat(summary.Days)
-            let ours = trips.Of(Method.StreamRouting)
+            let ours = trips.Of(RoutingMethod.StreamRouting)
             select new[]
             {
                 NameOf(trips), $"{trips.Trips:N0}", Percent(ours.OverHindsight, 2), Percent(ours.Error, 2),
-                Percent(trips.Of(Method.Snapshot).Error, 2), Percent(ours.Coverage), Percent(ours.Width),
+                Percent(trips.Of(RoutingMethod.Snapshot).Error, 2), Percent(ours.Coverage), Percent(ours.Width),
             }]);
 
     public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) => new(

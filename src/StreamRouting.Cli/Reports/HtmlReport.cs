@@ -26,13 +26,13 @@ internal static class HtmlReport
         tr > :first-child { text-align: left; } .ours { font-weight: 600; background: #0072b21f; }
         """;
 
-    private static readonly Method[] Plotted = [Method.StreamRouting, Method.Snapshot, Method.LinearFade, Method.History];
+    private static readonly RoutingMethod[] Plotted = [RoutingMethod.StreamRouting, RoutingMethod.Snapshot, RoutingMethod.LinearFade, RoutingMethod.History];
 
     public static void Write(TextWriter writer, BacktestSummary summary, RoadNetwork network)
     {
         var title = WebUtility.HtmlEncode($"Backtest of {network.Name ?? "the network"}");
-        var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(Method.StreamRouting));
-        var askingAgain = Percent(all.Of(Method.SnapshotAskingAgain).OverHindsight, 2);
+        var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(RoutingMethod.StreamRouting));
+        var askingAgain = Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2);
         ReportTable[] tables =
             [Methods(all), Groups(summary), Speeds(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write($"""
@@ -45,7 +45,7 @@ internal static class HtmlReport
             <div class="figures">
             {Figure(Percent(ours.Coverage), "of trips ended inside the 90&nbsp;% interval")}
             {Figure(Percent(ours.Width), "of the trip's time was that interval's width")}
-            {Figure(Percent(ours.Error, 2), $"error of the promised time; a snapshot's was {Percent(all.Of(Method.Snapshot).Error, 2)}")}
+            {Figure(Percent(ours.Error, 2), $"error of the promised time; a snapshot's was {Percent(all.Of(RoutingMethod.Snapshot).Error, 2)}")}
             {Figure(Percent(ours.OverHindsight, 2), $"longer than in hindsight; a snapshot, asking again, was {askingAgain}")}
             </div>
             <ul>{string.Concat(Remarks(summary).Select(remark => $"<li>{WebUtility.HtmlEncode(remark)}</li>"))}</ul>
@@ -71,7 +71,7 @@ internal static class HtmlReport
         var aim = new Series("Promised", [.. coverage[0].Points.Select(point => point with { Y = 90 })], Guide: true);
         yield return new("Trips inside the 90 % interval", "Hour of departure", "Inside, %", [.. coverage, aim]);
 
-        Series ByHour(Method method, Func<MethodScore, double?> share) => new(NameOf(method),
+        Series ByHour(RoutingMethod method, Func<MethodScore, double?> share) => new(NameOf(method),
         [
             .. summary.Hours.Where(hour => share(hour.Of(method)) is not null)
                 .Select(hour => new PlotPoint(double.Parse(hour.Name, CultureInfo.InvariantCulture), 100 * share(hour.Of(method))!.Value)),

@@ -42,7 +42,7 @@ internal static class StateOptions
     /// <summary>A mistyped folder or prefix is an empty store, which should not pass unremarked.</summary>
     public static async Task WarnIfEmptyAsync(Store store, bool priorWillDo = false)
     {
-        if (await store.Head.ReadAsync() is { Days.Count: 0 } head && !(priorWillDo && head.Prior is not null))
+        if (await store.Metadata.ReadAsync() is { Days.Count: 0 } head && !(priorWillDo && head.Prior is not null))
         {
             Output.Warn("The store holds no readings. `replay` adds some; or check --data-dir, --redis and --prefix.");
         }

@@ -6,7 +6,7 @@ namespace StreamRouting.Cli.Studies;
 /// <summary>A reading and its correction, in vehicles or seconds.</summary>
 internal sealed record CorrectedReading(string Name, double Read, double Corrected, double Sds, IReadOnlyList<string> Against)
 {
-    public static CorrectedReading Of(Correction each, int stepSeconds)
+    public static CorrectedReading Of(ReadingCorrection each, int stepSeconds)
     {
         var unit = each.Reading.Group is null ? 1 : stepSeconds;
         return new(each.Reading.Name, unit * each.Reading.Value, unit * each.Value, each.Sds, each.Against);

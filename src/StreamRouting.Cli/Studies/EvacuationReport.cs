@@ -23,9 +23,9 @@ internal sealed class EvacuationReport
         (Method, ProvedBest, Start) =
             (EvacuateCommand.NameOf(plan.Method), plan.ProvedBest, roads.Start.InLocal(network.TimeZone));
         rows = [.. plan.Convoys.Zip(problem.Successes(plan.Convoys), RowOf)];
-        var queueing = new Rehearsal(problem, plan.Convoys, Overflow.Queues).Mean(states, cancellation);
+        var queueing = new EvacuationSimulator(problem, plan.Convoys, Overflow.Queues).Mean(states, cancellation);
         (ExpectedSeconds, ExpectedInTime) = (StepSeconds * queueing.TotalSteps / problem.Units, queueing.Arrivals);
-        ExpectedWithoutQueueing = new Rehearsal(problem, plan.Convoys, Overflow.IsLost).Mean(states, cancellation).Arrivals;
+        ExpectedWithoutQueueing = new EvacuationSimulator(problem, plan.Convoys, Overflow.IsLost).Mean(states, cancellation).Arrivals;
 
         Row RowOf(Convoy convoy, double success)
         {

@@ -12,7 +12,7 @@ namespace StreamRouting.Core.Backtesting;
 internal sealed record BacktestResult(
     double Alpha,
     IReadOnlyList<TripResult> Trips,
-    IReadOnlyList<Appointment> Appointments,
+    IReadOnlyList<ArriveByTrial> Appointments,
     IReadOnlyList<SpeedErrors> SpeedErrors,
     double ObservedShare);
 
@@ -32,7 +32,7 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
     /// <summary>Is told of each day as it ends, from any thread.</summary>
     public Action<LocalDate>? DayDone { get; init; }
 
-    public BacktestResult Run(IReadOnlyList<Trip> trips, double alpha, CancellationToken cancellation)
+    public BacktestResult Run(IReadOnlyList<BacktestTrip> trips, double alpha, CancellationToken cancellation)
     {
         Profile.CheckAlpha(alpha);
         if (trips.Count is 0 or > MaxTrips)
@@ -46,7 +46,7 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
 
         // Every fit is begun before any run, so that a core with no day left to fit runs the days that are ready.
         var models = byDate.ConvertAll(day => new Lazy<DayModel>(() => DayModel.Fit(inputs, day.Key, cancellation)));
-        var measured = new (List<Appointment> Appointments, List<SpeedErrors> Speeds, double ObservedShare)[byDate.Count];
+        var measured = new (List<ArriveByTrial> Appointments, List<SpeedErrors> Speeds, double ObservedShare)[byDate.Count];
         Parallel.ForEach(
             Partitioner.Create(Enumerable.Range(0, 2 * byDate.Count), EnumerablePartitionerOptions.NoBuffering),
             new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation },
@@ -57,7 +57,7 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
                 {
                     var run = new DayRun(model, Days, Actual ?? Days, alpha);
                     run.Run([.. byDate[day]], cancellation);
-                    measured[day] = (run.Appointments, run.SpeedErrors, run.ObservedShare);
+                    measured[day] = (run.ArriveByTrials, run.SpeedErrors, run.ObservedShare);
                     DayDone?.Invoke(model.Date);
                 }
             });

@@ -15,7 +15,7 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="Coverage">The trips that ended between p05 and p95.</param>
 /// <param name="Width">The mean of (p95 − p05) / actual.</param>
 internal sealed record MethodScore(
-    Method Method,
+    RoutingMethod Method,
     double MeanSeconds,
     double P95Seconds,
     double OverHindsight,
@@ -27,13 +27,13 @@ internal sealed record MethodScore(
 
 internal sealed record TripGroup(string Name, int Trips, IReadOnlyList<MethodScore> Methods)
 {
-    public MethodScore Of(Method method) => Methods[(int)method];
+    public MethodScore Of(RoutingMethod method) => Methods[(int)method];
 }
 
 /// <summary>Of the cases in which something was given this probability, the share in which it happened.</summary>
 internal sealed record CalibrationPoint(double Promised, double Observed, int Trips);
 
-internal sealed record SpeedScore(Method Method, int LeadMinutes, double MeanErrorKph);
+internal sealed record SpeedScore(RoutingMethod Method, int LeadMinutes, double MeanErrorKph);
 
 internal sealed record ArriveByScore(int Trips, double Confidence, double MeanChance, double OnTime, double MeanSpareSeconds);
 
@@ -49,18 +49,18 @@ internal sealed record BacktestSummary
     {
         (Trips, Alpha, ObservedShare) = (result.Trips.Count, result.Alpha, result.ObservedShare);
         var trips = result.Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime)).ToList();
-        var bands = new Bands([.. trips.Select(trip => (trip.Result, trip.Local.Date))]);
+        var bands = new PredictionIntervals([.. trips.Select(trip => (trip.Result, trip.Local.Date))]);
         IEnumerable<TripGroup> By<TKey>(Func<Scored, TKey> key, Func<TKey, string> name) =>
             trips.GroupBy(key).OrderBy(group => group.Key).Select(group => Score(name(group.Key), [.. group], bands));
         Groups =
         [
             Score("all", trips, bands),
             .. By(trip => trip.Local.Hour is not (>= 6 and < 10 or >= 15 and < 19), off => off ? "off_peak" : "peak"),
-            .. By(trip => trip.Result[Method.FreeFlow].PromisedSeconds >= LongTripSeconds, far => far ? "long" : "short"),
+            .. By(trip => trip.Result[RoutingMethod.FreeFlow].PromisedSeconds >= LongTripSeconds, far => far ? "long" : "short"),
         ];
         Days = [.. By(trip => trip.Local.Date, date => $"{date:uuuu-MM-dd}")];
         Hours = [.. By(trip => trip.Local.Hour, hour => $"{hour:00}")];
-        CalibratedShare = trips.Average(trip => trip.Result.Promise.Calibrated ? 1.0 : 0);
+        CalibratedShare = trips.Average(trip => trip.Result.Estimate.Calibrated ? 1.0 : 0);
         TripsWithLoops = trips.Count(trip => HasLoop(network, trip.Result));
         Calibration = [.. Percentiles.Select(level => new CalibrationPoint(
             level, trips.Average(trip => trip.Actual <= trip.Result.Time.Quantile(level) ? 1.0 : 0), Trips))];
@@ -110,17 +110,17 @@ internal sealed record BacktestSummary
            select new SpeedScore(alike.Key.Method, alike.Key.LeadMinutes, mean),
     ];
 
-    private static ArriveByScore Score(IReadOnlyList<Appointment> appointments) => new(
+    private static ArriveByScore Score(IReadOnlyList<ArriveByTrial> appointments) => new(
         appointments.Count,
         DayRun.Confidence,
         appointments.Average(one => one.Chance),
         appointments.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0),
         appointments.Average(one => one.SpareSeconds));
 
-    private static TripGroup Score(string name, List<Scored> trips, Bands bands) =>
-        new(name, trips.Count, [.. Enum.GetValues<Method>().Select(method => Score(method, trips, bands))]);
+    private static TripGroup Score(string name, List<Scored> trips, PredictionIntervals bands) =>
+        new(name, trips.Count, [.. Enum.GetValues<RoutingMethod>().Select(method => Score(method, trips, bands))]);
 
-    private static MethodScore Score(Method method, List<Scored> trips, Bands bands)
+    private static MethodScore Score(RoutingMethod method, List<Scored> trips, PredictionIntervals bands)
     {
         var attempts = trips.ConvertAll(trip => trip.Result[method]);
         var intervals = (
@@ -132,8 +132,8 @@ internal sealed record BacktestSummary
         return new MethodScore(
             method,
             mean,
-            Bands.Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
-            (mean / trips.Average(trip => trip.Result[Method.Hindsight].ActualSeconds)) - 1,
+            PredictionIntervals.Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
+            (mean / trips.Average(trip => trip.Result[RoutingMethod.Hindsight].ActualSeconds)) - 1,
             attempts.Average(attempt => Math.Max(0, attempt.ActualSeconds - attempt.PromisedSeconds)),
             attempts.Average(attempt => attempt.ActualSeconds - attempt.PromisedSeconds > LateBySeconds ? 1.0 : 0),
             attempts.Average(attempt => Math.Abs(attempt.PromisedSeconds - attempt.ActualSeconds) / attempt.ActualSeconds),
@@ -144,7 +144,7 @@ internal sealed record BacktestSummary
     private static List<CalibrationPoint> DeadlinePoints(List<Scored> trips) =>
     [
         .. from trip in trips
-           let deadline = trip.Result[Method.Snapshot].PromisedSeconds
+           let deadline = trip.Result[RoutingMethod.Snapshot].PromisedSeconds
            let chance = trip.Result.Time.ChanceWithin(deadline)
            group (Chance: chance, Met: trip.Actual <= deadline ? 1.0 : 0) by Math.Min(9, (int)(10 * chance)) into tenth
            orderby tenth.Key
@@ -158,6 +158,6 @@ internal sealed record BacktestSummary
 
     private sealed record Scored(TripResult Result, LocalDateTime Local)
     {
-        public double Actual => Result[Method.StreamRouting].ActualSeconds;
+        public double Actual => Result[RoutingMethod.StreamRouting].ActualSeconds;
     }
 }

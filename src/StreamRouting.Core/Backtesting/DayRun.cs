@@ -15,10 +15,10 @@ internal sealed class DayRun
     public const double Confidence = 0.95;
 
     // Each such question takes several forecasts, so it is put for the trips of every so many intervals that have any.
-    private const int IntervalsPerAppointment = 5;
+    private const int IntervalsPerArriveByTrial = 5;
     private const int IntervalsPerSpeedCheck = 6;
 
-    private static readonly Method[] FixedRoutes = [Method.FreeFlow, Method.History, Method.Snapshot, Method.LinearFade];
+    private static readonly RoutingMethod[] FixedRoutes = [RoutingMethod.FreeFlow, RoutingMethod.History, RoutingMethod.Snapshot, RoutingMethod.LinearFade];
     private static readonly int[] LeadMinutes = [15, 30, 45];
     private static readonly Duration Notice = Duration.FromMinutes(20);
 
@@ -28,7 +28,7 @@ internal sealed class DayRun
     private readonly PlanningOptions options = new();
     private readonly LocalDay day;
     private readonly Router router;
-    private readonly RecordedTruth truth;
+    private readonly GroundTruth truth;
     private readonly PriorityQueue<Driver, int> drivers = new();
 
     public DayRun(DayModel model, RecordedDays days, RecordedDays actual, double alpha)
@@ -36,10 +36,10 @@ internal sealed class DayRun
         (this.model, this.days, this.alpha) = (model, days, alpha);
         day = model.Calendar.Day(model.Date);
         router = new Router(model.Network, options);
-        truth = new RecordedTruth(model.Network, model.Calendar, actual, day);
+        truth = new GroundTruth(model.Network, model.Calendar, actual, day);
     }
 
-    public List<Appointment> Appointments { get; } = [];
+    public List<ArriveByTrial> ArriveByTrials { get; } = [];
 
     public List<SpeedErrors> SpeedErrors { get; } = [];
 
@@ -58,14 +58,14 @@ internal sealed class DayRun
                 continue;
             }
 
-            var known = new Knowledge(model, days, options, interval);
-            var appoints = leaving.Contains(interval) && turn++ % IntervalsPerAppointment == 0;
+            var known = new BacktestSnapshot(model, days, options, interval);
+            var asksArriveBy = leaving.Contains(interval) && turn++ % IntervalsPerArriveByTrial == 0;
             foreach (var together in leaving[interval].GroupBy(result => (result.Trip.From, result.Trip.Depart)))
             {
                 DriveFixedRoutes(known, [.. together]);
                 foreach (var result in together)
                 {
-                    SetOut(known, result, appoints);
+                    StartTrip(known, result, asksArriveBy);
                 }
             }
 
@@ -83,7 +83,7 @@ internal sealed class DayRun
 
     private void Schedule(Driver driver) => drivers.Enqueue(driver, SteppedTimes.IntervalAt(driver.Clock));
 
-    private void MoveDrivers(Knowledge known)
+    private void MoveDrivers(BacktestSnapshot known)
     {
         while (IsDriverDue(known.Interval))
         {
@@ -94,16 +94,16 @@ internal sealed class DayRun
         }
     }
 
-    private void DriveFixedRoutes(Knowledge known, List<TripResult> together)
+    private void DriveFixedRoutes(BacktestSnapshot known, List<TripResult> together)
     {
         var (from, clock) = (new Approach(together[0].Trip.From, null), ClockAt(together[0].Trip.Depart));
         var until = together is [var only] ? only.Trip.To : (NodeId?)null;
-        foreach (var method in FixedRoutes.Append(Method.Hindsight))
+        foreach (var method in FixedRoutes.Append(RoutingMethod.Hindsight))
         {
-            var (belief, start) = method == Method.Hindsight
+            var (assumed, start) = method == RoutingMethod.Hindsight
                 ? (truth.Times, clock)
-                : (known.BeliefOf(method), clock - known.Start);
-            var search = new EarliestArrivals(model.Network.Roads, belief).From(from, start, until);
+                : (known.TimesAssumedBy(method), clock - known.Start);
+            var search = new EarliestArrivals(model.Network.Roads, assumed).From(from, start, until);
             foreach (var result in together)
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);
@@ -113,51 +113,51 @@ internal sealed class DayRun
         }
     }
 
-    private void SetOut(Knowledge known, TripResult result, bool appoints)
+    private void StartTrip(BacktestSnapshot known, TripResult result, bool asksArriveBy)
     {
         var trip = result.Trip;
         var advice = router.Route(known.Conditions, trip.From, trip.To, trip.Depart, alpha) ?? throw NoRoute(trip);
-        (result.Promise, result.Time) = (advice.Promise, advice.Time!.Value);
-        Schedule(new Driver(trip, ClockAt(trip.Depart), AskUs, (links, seconds) =>
-            (result.Links, result.Attempts[(int)Method.StreamRouting]) =
-                (links, new Attempt(advice.Promise.MeanSeconds, seconds))));
+        (result.Estimate, result.Time) = (advice.Estimate, advice.Time!.Value);
+        Schedule(new Driver(trip, ClockAt(trip.Depart), AskRouter, (links, seconds) =>
+            (result.Links, result.Attempts[(int)RoutingMethod.StreamRouting]) =
+                (links, new Attempt(advice.Estimate.MeanSeconds, seconds))));
         Schedule(new Driver(trip, ClockAt(trip.Depart), AskSnapshot, (_, seconds) =>
-            result.Attempts[(int)Method.SnapshotAskingAgain] = result[Method.Snapshot] with { ActualSeconds = seconds }));
+            result.Attempts[(int)RoutingMethod.SnapshotAskingAgain] = result[RoutingMethod.Snapshot] with { ActualSeconds = seconds }));
 
-        var due = trip.Depart + Notice + Duration.FromMinutes(Math.Ceiling(advice.Promise.P95Seconds / 60));
-        if (appoints && router.LatestDeparture(known.Conditions, TripEnd.At(trip.From), TripEnd.At(trip.To), due, Confidence, alpha) is { } latest)
+        var due = trip.Depart + Notice + Duration.FromMinutes(Math.Ceiling(advice.Estimate.P95Seconds / 60));
+        if (asksArriveBy && router.LatestDeparture(known.Conditions, TripEnd.At(trip.From), TripEnd.At(trip.To), due, Confidence, alpha) is { } latest)
         {
-            Schedule(new Driver(trip, ClockAt(latest.Depart), AskUs, (_, seconds) =>
-                Appointments.Add(new Appointment(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds))));
+            Schedule(new Driver(trip, ClockAt(latest.Depart), AskRouter, (_, seconds) =>
+                ArriveByTrials.Add(new ArriveByTrial(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds))));
         }
     }
 
-    private LinkId AskUs(Knowledge known, Driver driver)
+    private LinkId AskRouter(BacktestSnapshot known, Driver driver)
     {
         var now = day.First.Start + Duration.FromSeconds(driver.Clock);
         var advice = router.Route(known.Conditions, driver.Place.Node, driver.Trip.To, now, alpha, driver.Place.From);
         return advice?.Legs[0].Link ?? throw NoRoute(driver.Trip);
     }
 
-    private LinkId AskSnapshot(Knowledge known, Driver driver) =>
+    private LinkId AskSnapshot(BacktestSnapshot known, Driver driver) =>
         known.SnapshotFrom(driver.Place).RouteTo(driver.Trip.To)?[0] ?? throw NoRoute(driver.Trip);
 
-    private BadInputException NoRoute(Trip trip) => new($"There is no route from {Quote(trip.From)} to {Quote(trip.To)}.");
+    private BadInputException NoRoute(BacktestTrip trip) => new($"There is no route from {Quote(trip.From)} to {Quote(trip.To)}.");
 
     private string Quote(NodeId node) => UserText.Quote(model.Network[node].Id);
 
     // A lead runs from the newest known interval to the one that is forecast.
-    private void CheckSpeeds(Knowledge known)
+    private void CheckSpeeds(BacktestSnapshot known)
     {
         var ours = SteppedTimes.Of(router.ForecastFor(known.Conditions, known.Conditions.Now));
-        foreach (var method in FixedRoutes.Append(Method.StreamRouting))
+        foreach (var method in FixedRoutes.Append(RoutingMethod.StreamRouting))
         {
-            var belief = method == Method.StreamRouting ? ours : known.BeliefOf(method);
+            var assumed = method == RoutingMethod.StreamRouting ? ours : known.TimesAssumedBy(method);
             foreach (var minutes in LeadMinutes)
             {
                 var ahead = (minutes / 5) - 1;
                 var errors = model.Network.LinkIds
-                    .Select(link => (link, Kph: 3.6 * model.Network[link].LengthMetres / belief.SecondsAt(link, ahead)))
+                    .Select(link => (link, Kph: 3.6 * model.Network[link].LengthMetres / assumed.SecondsAt(link, ahead)))
                     .Select(each => Math.Abs(each.Kph - truth.KphAt(each.link, known.Interval + ahead)))
                     .Where(double.IsFinite)
                     .ToList();

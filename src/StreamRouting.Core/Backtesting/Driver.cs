@@ -8,19 +8,19 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="depart">When it leaves, on the day's clock.</param>
 /// <param name="ask">Gives the next link from what is known at the driver's clock.</param>
 /// <param name="arrive">Is told of the links driven and the time taken.</param>
-internal sealed class Driver(Trip trip, double depart, Func<Knowledge, Driver, LinkId> ask, Action<List<LinkId>, double> arrive)
+internal sealed class Driver(BacktestTrip trip, double depart, Func<BacktestSnapshot, Driver, LinkId> ask, Action<List<LinkId>, double> arrive)
 {
     private readonly List<LinkId> links = [];
     private readonly double depart = depart;
 
-    public Trip Trip => trip;
+    public BacktestTrip Trip => trip;
 
     public Approach Place { get; private set; } = new(trip.From, null);
 
     public double Clock { get; private set; } = depart;
 
     /// <summary>Drives until it has arrived, which it says, or must choose in a later interval.</summary>
-    public bool DriveOn(RoadNetwork network, SteppedTimes truth, Knowledge known)
+    public bool DriveOn(RoadNetwork network, SteppedTimes truth, BacktestSnapshot known)
     {
         while (Place.Node != trip.To)
         {

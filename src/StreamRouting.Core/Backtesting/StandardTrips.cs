@@ -16,7 +16,7 @@ internal static class StandardTrips
     /// Every ordered pair of named nodes at least ten minutes apart in free flow, every half hour from 06:00 to 19:30. A
     /// network without names uses any nodes, one with many uses an even sample, and one too small uses all its pairs.
     /// </summary>
-    public static List<Trip> On(RoadNetwork network, TrafficCalendar calendar, IEnumerable<LocalDate> dates)
+    public static List<BacktestTrip> On(RoadNetwork network, TrafficCalendar calendar, IEnumerable<LocalDate> dates)
     {
         var named = network.NodeIds.Where(node => !string.IsNullOrEmpty(network[node].Name)).ToList();
         named = named.Count >= 2 ? named : [.. network.NodeIds];
@@ -36,7 +36,7 @@ internal static class StandardTrips
                from halfHour in Enumerable.Range(12, 28)
                let depart = calendar.Zone.AtLeniently(date.AtMidnight().PlusMinutes(30 * halfHour)).ToInstant()
                from pair in pairs
-               select new Trip(pair.From, pair.To, depart),
+               select new BacktestTrip(pair.From, pair.To, depart),
         ];
     }
 }

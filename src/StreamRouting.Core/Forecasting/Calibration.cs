@@ -75,9 +75,9 @@ internal sealed class Calibration
     }
 
     /// <summary>No trial has driven a road that has no data, so a trip mostly on such roads is not vouched for.</summary>
-    public bool Covers(in TripTally trip) => IsFitted && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
+    public bool Covers(in RouteAccumulator trip) => IsFitted && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
 
-    public TripTime TimeOf(in TripTally trip)
+    public TripTime TimeOf(in RouteAccumulator trip)
     {
         if (!Covers(trip))
         {
@@ -103,9 +103,9 @@ internal sealed class Calibration
         ? trials.Average(trial => TimeOf(trial.Forecast).ChanceWithin(trial.ActualSeconds) is >= Tail and <= 1 - Tail ? 1.0 : 0)
         : null;
 
-    private static double SpreadOf(in TripTally trip) => Math.Sqrt(trip.Variance) / trip.Seconds;
+    private static double SpreadOf(in RouteAccumulator trip) => Math.Sqrt(trip.Variance) / trip.Seconds;
 
-    private static void Describe(in TripTally trip, Span<float> row)
+    private static void Describe(in RouteAccumulator trip, Span<float> row)
     {
         var spread = (float)Math.Log(SpreadOf(trip));
         row[0] = spread;

@@ -9,7 +9,7 @@ namespace StreamRouting.Core.Forecasting;
 /// <paramref name="Level"/> is the mean slowness, and NaN where history says nothing. <paramref name="Spread"/> is such that
 /// level + spread² / 2 is the slowness of the mean time, which makes it the standard deviation of a log-normal time.
 /// </summary>
-internal readonly record struct Usual(float Level, float Spread);
+internal readonly record struct HistoricalProfile(float Level, float Spread);
 
 /// <summary>A link's usual slowness through one kind of day, at a knot every quarter of an hour.</summary>
 internal sealed class DailyProfile
@@ -23,7 +23,7 @@ internal sealed class DailyProfile
 
     private readonly short[] values = new short[2 * Knots];
 
-    public DailyProfile(ReadOnlySpan<Usual> knots, int days)
+    public DailyProfile(ReadOnlySpan<HistoricalProfile> knots, int days)
     {
         Days = days;
         for (var knot = 0; knot < Knots; knot++)
@@ -43,7 +43,7 @@ internal sealed class DailyProfile
     public int Days { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Usual At(int clock)
+    public HistoricalProfile At(int clock)
     {
         var (knot, part) = Math.DivRem(clock, IntervalsPerKnot);
         int before = 2 * knot, after = 2 * ((knot + 1) % Knots);
@@ -51,8 +51,8 @@ internal sealed class DailyProfile
         after = values[after] == Unknown ? before : after;
         var share = part * (1f / IntervalsPerKnot);
         return values[before] == Unknown
-            ? new Usual(float.NaN, 0)
-            : new Usual(Unit * float.Lerp(values[before], values[after], share),
+            ? new HistoricalProfile(float.NaN, 0)
+            : new HistoricalProfile(Unit * float.Lerp(values[before], values[after], share),
                 Unit * float.Lerp(values[before + 1], values[after + 1], share));
     }
 

@@ -112,11 +112,11 @@ internal sealed class DayModel
         speedsVary && state.Seconds.Length == LinkState.MaxIntervals
             && !state.Seconds.AsSpan().ContainsAnyExcept(state.Seconds[0]);
 
-    public Track TrackOf(int link, FiveMinutes first, Moment[] moments, float[] observed)
+    public LinkSeries SeriesOf(int link, FiveMinutes first, TimeOfWeek[] moments, float[] observed)
     {
         var neighbour = NeighbourWithProfile(link);
         var borrowed = neighbour != RoadNeighbours.None;
-        return new Track(first, moments, usual.Of(borrowed ? neighbour : link), observed)
+        return new LinkSeries(first, moments, usual.Of(borrowed ? neighbour : link), observed)
         {
             UsesNeighbourProfile = borrowed,
             Prior = prior?.Of(link).ToArray(),

@@ -21,19 +21,19 @@ internal readonly struct DeviationDecay
     private static readonly float[] Ordinary = Fading(minutes: 45);
     private static readonly float[] Lasting = Fading(minutes: 180);
 
-    private readonly Track track;
+    private readonly LinkSeries series;
     private readonly int anchor;
     private readonly float deviation;
     private readonly float lasting;
 
-    /// <param name="track">The link.</param>
+    /// <param name="series">The link.</param>
     /// <param name="anchor">Its newest observed interval, or -1.</param>
-    public DeviationDecay(Track track, int anchor)
+    public DeviationDecay(LinkSeries series, int anchor)
     {
-        (this.track, this.anchor) = (track, anchor);
+        (this.series, this.anchor) = (series, anchor);
         if (anchor >= 0)
         {
-            var (seen, usual) = (track.Observed(anchor), track.Expected(anchor).Usual.Level);
+            var (seen, usual) = (series.Observed(anchor), series.Expected(anchor).Usual.Level);
 
             // From a fifth of the free speed down to a tenth.
             (deviation, lasting) = float.IsNaN(usual) ? (seen, 1) : (seen - usual, Math.Clamp((seen - 1.6f) / 0.7f, 0, 1));
@@ -50,7 +50,7 @@ internal readonly struct DeviationDecay
     public SlownessForecast At(int at)
     {
         var lead = anchor < 0 ? MaxLead : Math.Min(at - anchor, MaxLead);
-        var (left, (usual, days)) = (float.Lerp(Ordinary[lead], Lasting[lead], lasting), track.Expected(at));
+        var (left, (usual, days)) = (float.Lerp(Ordinary[lead], Lasting[lead], lasting), series.Expected(at));
         var (level, variance) = (float.IsNaN(usual.Level) ? 0 : usual.Level, usual.Spread * usual.Spread);
 
         // A few days understate the spread, and a neighbour's days say little of it.

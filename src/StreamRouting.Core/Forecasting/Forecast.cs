@@ -26,7 +26,7 @@ internal sealed class Forecast : ILinkTimes
     private readonly float[] freeFlow;
     private readonly int[] rowOf;
     private readonly LinkState?[] states;
-    private readonly Track[] tracks;
+    private readonly LinkSeries[] allSeries;
     private readonly IntervalTable<float> seconds;
     private readonly IntervalTable<ForecastUncertainty> uncertainties;
 
@@ -35,7 +35,7 @@ internal sealed class Forecast : ILinkTimes
     private readonly LinkIncidents?[] linkIncidents;
 
     // The series of a link that is not modelled, as its neighbours see it.
-    private readonly Track blank;
+    private readonly LinkSeries blank;
 
     private Forecast(Conditions conditions, FiveMinutes first, int count, Incident[] incidents, int[] added, Forecast? previous)
     {
@@ -51,7 +51,7 @@ internal sealed class Forecast : ILinkTimes
         rowOf = ModelledLinks == previous?.ModelledLinks ? previous.rowOf : RowsOf(ModelledLinks);
         states = Array.ConvertAll(ModelledLinks, link => link < conditions.States.Count ? conditions.States[link] : null);
         blank = previous?.blank ?? BlankSeries();
-        tracks = LayTracks(previous);
+        allSeries = BuildSeries(previous);
         seconds = new(ModelledLinks.Length, count, previous?.seconds);
         uncertainties = new(ModelledLinks.Length, count, previous?.uncertainties);
         versions = new long[ModelledLinks.Length];
@@ -105,7 +105,7 @@ internal sealed class Forecast : ILinkTimes
 
     public float LeastSecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? LeastSeconds[row] : freeFlow[link.Index];
 
-    public ForecastUncertainty CertaintyAt(LinkId link, double clock) => rowOf[link.Index] is not NoRow and var row
+    public ForecastUncertainty UncertaintyAt(LinkId link, double clock) => rowOf[link.Index] is not NoRow and var row
         ? uncertainties[row, IntervalAt(clock)]
         : DeviationDecay.Unknown;
 
@@ -165,7 +165,7 @@ internal sealed class Forecast : ILinkTimes
 
     private LinkIncidents? IncidentsOn(LinkId link) => incidents.Length > 0 && rowOf[link.Index] is not NoRow and var row ? linkIncidents[row] : null;
 
-    private Track SeriesOf(int link) => rowOf[link] is not NoRow and var row ? tracks[row] : blank;
+    private LinkSeries SeriesOf(int link) => rowOf[link] is not NoRow and var row ? allSeries[row] : blank;
 
     private int[] RowsOf(int[] links)
     {
@@ -192,21 +192,21 @@ internal sealed class Forecast : ILinkTimes
         return true;
     }
 
-    private Track BlankSeries()
+    private LinkSeries BlankSeries()
     {
         var from = IsLive ? now - (LinkState.MaxIntervals - 1) : First;
-        var moments = Moment.Run(model.Calendar, from, Math.Max(First + Count - from, IsLive ? now + DeviationDecay.MaxLead - from : 0));
-        return new Track(from, moments, new DailyProfile?[Moment.KindCount], []);
+        var moments = TimeOfWeek.Run(model.Calendar, from, Math.Max(First + Count - from, IsLive ? now + DeviationDecay.MaxLead - from : 0));
+        return new LinkSeries(from, moments, new DailyProfile?[TimeOfWeek.KindCount], []);
     }
 
-    private Track[] LayTracks(Forecast? previous)
+    private LinkSeries[] BuildSeries(Forecast? previous)
     {
-        var laid = new Track[states.Length];
+        var laid = new LinkSeries[states.Length];
         for (var row = 0; row < laid.Length; row++)
         {
             laid[row] = row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
-                ? previous.tracks[row]
-                : model.TrackOf(ModelledLinks[row], blank.First, blank.Moments, IsLive ? Slowness(row) : []);
+                ? previous.allSeries[row]
+                : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, IsLive ? Slowness(row) : []);
         }
 
         return laid;
@@ -235,7 +235,7 @@ internal sealed class Forecast : ILinkTimes
         var version = Interlocked.Increment(ref lastVersion);
         var predictor = model.NewPredictor();
         Span<int> around = stackalloc int[(2 * RoadNeighbours.Reach) + 1];
-        Func<int, Track?> seriesOf = SeriesOf;
+        Func<int, LinkSeries?> seriesOf = SeriesOf;
         for (var row = 0; row < versions.Length; row++)
         {
             var link = ModelledLinks[row];
@@ -256,7 +256,7 @@ internal sealed class Forecast : ILinkTimes
             var predicted = predictor.Predict(seriesOf, link, now, First, Count);
             model.Override?.Apply(Network, new LinkId(link), states[row], now, First, predicted);
             seconds.Write(row, predicted.Seconds);
-            uncertainties.Write(row, predicted.Certainties);
+            uncertainties.Write(row, predicted.Uncertainties);
             versions[row] = version;
             LeastSeconds[row] = predicted.Seconds.Min();
         }

@@ -9,7 +9,7 @@ namespace StreamRouting.Core.Forecasting;
 internal readonly record struct ForecastUncertainty(float Spread, float Freshness, Basis Basis);
 
 /// <summary>A link's mean time in each of a run of intervals, and how sure each is.</summary>
-internal sealed record LinkForecast(float[] Seconds, ForecastUncertainty[] Certainties)
+internal sealed record LinkForecast(float[] Seconds, ForecastUncertainty[] Uncertainties)
 {
-    public ForecastUncertainty CertaintyAt(double clock) => Certainties[(int)Math.Min(clock / FiveMinutes.Seconds, Certainties.Length - 1)];
+    public ForecastUncertainty UncertaintyAt(double clock) => Uncertainties[(int)Math.Min(clock / FiveMinutes.Seconds, Uncertainties.Length - 1)];
 }

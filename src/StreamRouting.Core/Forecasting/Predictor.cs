@@ -19,20 +19,20 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
     private const int NearHops = 2;
 
     private readonly Perceptron? perceptron = residual?.NewPerceptron();
-    private readonly Track?[] road = new Track?[(2 * RoadNeighbours.Reach) + 1];
+    private readonly LinkSeries?[] road = new LinkSeries?[(2 * RoadNeighbours.Reach) + 1];
     
 
     /// <summary>Nothing observed after <paramref name="now"/> is read. </summary>
-    public LinkForecast Predict(Func<int, Track?> seriesOf, int link, FiveMinutes now, FiveMinutes first, int count)
+    public LinkForecast Predict(Func<int, LinkSeries?> seriesOf, int link, FiveMinutes now, FiveMinutes first, int count)
     {
         neighbours.Around(link, seriesOf, road);
-        var track = road[RoadNeighbours.Reach]!;
-        var present = now - track.First;
-        var own = track.Newest(present, DeviationDecay.MaxLead);
-        var near = own >= present - Patience || float.IsNaN(track.Usual(present).Level) ? -1 : NewestNearby(present);
+        var series = road[RoadNeighbours.Reach]!;
+        var present = now - series.First;
+        var own = series.Newest(present, DeviationDecay.MaxLead);
+        var near = own >= present - Patience || float.IsNaN(series.ProfileAt(present).Level) ? -1 : NewestNearby(present);
         (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
-        var rule = new DeviationDecay(track, own);
-        var correction = anchor >= 0 && residual is not null && !float.IsNaN(track.Usual(anchor).Level)
+        var rule = new DeviationDecay(series, own);
+        var correction = anchor >= 0 && residual is not null && !float.IsNaN(series.ProfileAt(anchor).Level)
             ? residual.Correct(perceptron!, road, anchor, blind: own < 0)
             : default;
 
@@ -40,16 +40,16 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         var free = (float)network.Links[link].FreeFlowSeconds;
         for (var index = 0; index < count; index++)
         {
-            var at = first + index - track.First;
+            var at = first + index - series.First;
             var lead = anchor < 0 ? DeviationDecay.MaxLead : at - anchor;
             var (slowness, spread) = correction.Apply(rule.At(at), lead);
-            var usual = track.Usual(at);
+            var usual = series.ProfileAt(at);
             var basis = own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
                 : !float.IsNaN(usual.Level) ? Basis.History
-                : float.IsNaN(track.Expected(at).Usual.Level) ? Basis.FreeFlow : Basis.Simulated;
-            spread = track.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
+                : float.IsNaN(series.Expected(at).Usual.Level) ? Basis.FreeFlow : Basis.Simulated;
+            spread = series.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
-            forecast.Certainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis);
+            forecast.Uncertainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis);
         }
 
         return forecast;

@@ -40,7 +40,7 @@ internal sealed class RoadNeighbours
     }
 
     /// <summary>The same, as the links' tracks.</summary>
-    public void Around(int link, Func<int, Track?> seriesOf, Span<Track?> road)
+    public void Around(int link, Func<int, LinkSeries?> seriesOf, Span<LinkSeries?> road)
     {
         Span<int> links = stackalloc int[road.Length];
         Around(link, links);

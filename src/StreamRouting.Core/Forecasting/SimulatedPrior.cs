@@ -17,10 +17,10 @@ internal sealed class SimulatedPrior(RoadNetwork network)
     private const int KnotMinutes = 5 * DailyProfile.IntervalsPerKnot;
     private const int DayMinutes = KnotMinutes * DailyProfile.Knots;
 
-    private readonly DailyProfile?[] days = new DailyProfile?[network.Links.Length * Moment.KindCount];
+    private readonly DailyProfile?[] days = new DailyProfile?[network.Links.Length * TimeOfWeek.KindCount];
 
     /// <summary>By <see cref="DayKind"/>, with null for a kind that was not simulated.</summary>
-    public ReadOnlySpan<DailyProfile?> Of(int link) => days.AsSpan(link * Moment.KindCount, Moment.KindCount);
+    public ReadOnlySpan<DailyProfile?> Of(int link) => days.AsSpan(link * TimeOfWeek.KindCount, TimeOfWeek.KindCount);
 
     /// <summary>Different links may be set at once.</summary>
     public void Set(LinkId link, DayType type, IEnumerable<PriorSlot> slots)
@@ -42,9 +42,9 @@ internal sealed class SimulatedPrior(RoadNetwork network)
             Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)), WorthDays);
         var (first, kinds) =
             type == DayType.Weekday ? (DayKind.Monday, 5) : (DayKind.Saturday + (byte)(type - DayType.Saturday), 1);
-        days.AsSpan((link.Index * Moment.KindCount) + (int)first, kinds).Fill(day);
+        days.AsSpan((link.Index * TimeOfWeek.KindCount) + (int)first, kinds).Fill(day);
     }
 
-    private static Usual UsualOf(double slowness, double mean) =>
+    private static HistoricalProfile UsualOf(double slowness, double mean) =>
         new((float)slowness, double.IsNaN(slowness) ? 0 : (float)Math.Sqrt(2 * Math.Max(0, Math.Log(mean) - slowness)));
 }

@@ -29,7 +29,7 @@ internal sealed record Profile(string Name, double Alpha)
 /// <summary>
 /// How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the basis.
 /// </summary>
-internal sealed record Promise(
+internal sealed record TravelTimeEstimate(
     double MeanSeconds,
     double SdSeconds,
     double P05Seconds,
@@ -41,11 +41,11 @@ internal sealed record Promise(
     double FreeFlowShare,
     bool Calibrated)
 {
-    public static Promise AlreadyThere { get; } = new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
+    public static TravelTimeEstimate AlreadyThere { get; } = new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
 
     public double SimulatedShare { get; init; }
 
-    public static Promise Of(in TripTally trip, Calibration calibration)
+    public static TravelTimeEstimate Of(in RouteAccumulator trip, Calibration calibration)
     {
         var time = calibration.TimeOf(trip);
         var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
@@ -68,7 +68,7 @@ internal sealed record RouteLeg(LinkSpan Span, double MeanSeconds, Basis Basis)
 }
 
 /// <summary>The links that the policy takes if every one goes as forecast.</summary>
-internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs, Promise Promise)
+internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs, TravelTimeEstimate Estimate)
 {
     private const double LeastMetres = 0.2;
 
@@ -89,7 +89,7 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
     {
         var legs = ImmutableArray.CreateBuilder<RouteLeg>(route.Length);
         var clock = forecast.ClockAt(depart);
-        var tally = default(TripTally);
+        var tally = default(RouteAccumulator);
         var toll = 0.0;
         foreach (var span in route)
         {
@@ -102,17 +102,17 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
             // An end that lies at a node leaves nothing of its link to drive.
             if (span.MetresIn(forecast.Network) >= LeastMetres || span.Share == 1)
             {
-                var certainty = forecast.CertaintyAt(span.Link, clock);
-                legs.Add(new RouteLeg(span, exit - clock, certainty.Basis));
-                tally.Add(forecast.Network[span.Link], exit - clock, certainty, span.Share);
+                var uncertainty = forecast.UncertaintyAt(span.Link, clock);
+                legs.Add(new RouteLeg(span, exit - clock, uncertainty.Basis));
+                tally.Add(forecast.Network[span.Link], exit - clock, uncertainty, span.Share);
                 toll += vehicle.TollOf(forecast.Network, span);
                 clock = exit;
             }
         }
 
         return legs.Count == 0
-            ? new RouteAdvice(depart, [], Promise.AlreadyThere)
-            : new RouteAdvice(depart, legs.DrainToImmutable(), Promise.Of(tally, forecast.Calibration))
+            ? new RouteAdvice(depart, [], TravelTimeEstimate.AlreadyThere)
+            : new RouteAdvice(depart, legs.DrainToImmutable(), TravelTimeEstimate.Of(tally, forecast.Calibration))
             {
                 Time = forecast.Calibration.TimeOf(tally),
                 Toll = toll,
@@ -132,7 +132,7 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
 internal readonly record struct AdviceKey(string Profile, NodeId Destination, NodeId Node, LinkId? FromLink);
 
 /// <summary>The link to take. With none, there is no route, and any earlier advice is withdrawn.</summary>
-internal sealed record Advice(AdviceKey Key, LinkId? NextLink, Promise? Promise)
+internal sealed record Advice(AdviceKey Key, LinkId? NextLink, TravelTimeEstimate? Estimate)
 {
     /// <summary>The seconds that the route's tolls and distance are worth to the profile's vehicle.</summary>
     public double Surcharge { get; init; }
@@ -142,4 +142,4 @@ internal sealed record Advice(AdviceKey Key, LinkId? NextLink, Promise? Promise)
 }
 
 /// <summary>A way out of a node, and the route that the policy takes after it.</summary>
-internal sealed record Exit(LinkId[] Links, Promise Promise, double Surcharge);
+internal sealed record Exit(LinkId[] Links, TravelTimeEstimate Estimate, double Surcharge);

@@ -26,7 +26,7 @@ internal static class ArcOutcomes
         Forecast forecast, Vehicle vehicle, ReadOnlySpan<LinkSpan> chain, int slot, int stepSeconds, int mostSteps, Span<Outcome> outcomes)
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
-        var tally = default(TripTally);
+        var tally = default(RouteAccumulator);
         var penalty = 0f;
         var clock = (slot * FiveMinutes.Seconds) + HalfSlot;
         foreach (var span in chain)
@@ -39,7 +39,7 @@ internal static class ArcOutcomes
                 penalty = Math.Max(penalty, throughout ? ClosedSeconds : PartlyClosedSeconds);
             }
 
-            tally.Add(forecast.Network[span.Link], exit - clock, forecast.CertaintyAt(span.Link, clock), span.Share);
+            tally.Add(forecast.Network[span.Link], exit - clock, forecast.UncertaintyAt(span.Link, clock), span.Share);
             clock = exit;
         }
 

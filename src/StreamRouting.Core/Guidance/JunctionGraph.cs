@@ -85,7 +85,7 @@ internal sealed class JunctionGraph
     /// <summary>
     /// Adds the links that a driver has no choice but to take, and gives the vertex reached: none on a closed ring.
     /// </summary>
-    public int RunOn(Approach approach, List<LinkId> links)
+    public int FollowChain(Approach approach, List<LinkId> links)
     {
         var vertex = VertexOf(approach);
         var start = approach.Node;
@@ -123,7 +123,7 @@ internal sealed class JunctionGraph
             foreach (var link in roads.ExitsOf(roads.Approaches[vertex]))
             {
                 List<LinkId> links = [link];
-                var head = RunOn(new Approach(Network[link].To, link), links);
+                var head = FollowChain(new Approach(Network[link].To, link), links);
                 if (!links.Exists(Vehicle.Banned.Contains))
                 {
                     yield return new Chain(new Arc(tail, head), [.. links]);

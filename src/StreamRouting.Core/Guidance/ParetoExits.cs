@@ -3,7 +3,7 @@ namespace StreamRouting.Core.Guidance;
 internal static class ParetoExits
 {
     /// <summary>The ways on that no other beats in both expected cost and spread, cheapest first.</summary>
-    public static List<T> Of<T>(IEnumerable<T> exits, Func<T, Promise> timeOf, Func<T, double> surchargeOf)
+    public static List<T> Of<T>(IEnumerable<T> exits, Func<T, TravelTimeEstimate> timeOf, Func<T, double> surchargeOf)
     {
         var kept = new List<T>();
         foreach (var exit in exits.OrderBy(exit => timeOf(exit).MeanSeconds + surchargeOf(exit)).ThenBy(exit => timeOf(exit).SdSeconds))

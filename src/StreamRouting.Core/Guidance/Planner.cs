@@ -18,7 +18,7 @@ internal sealed class Planner
     private readonly int stepSeconds;
     private readonly Approach[] points;
     private readonly ConcurrentBag<PolicyTable>[] spareTables;
-    private Dictionary<(Profile, NodeId), Signposts> signposts = [];
+    private Dictionary<(Profile, NodeId), GuidanceHysteresis> hysteresis = [];
     private NodeId[] planned = [];
     private List<Group> groups = [];
     private Dictionary<Vehicle, RoadTimes> roads = [];
@@ -82,9 +82,9 @@ internal sealed class Planner
             : new JunctionGraph(junctions.Network, distinct, vehicle);
         roads = profiles.Select(profile => profile.Vehicle).Distinct().Where(_ => distinct.Count > 0)
             .ToDictionary(vehicle => vehicle, vehicle => new RoadTimes(GraphFor(vehicle), stepSeconds, options.Intervals));
-        signposts = profiles.SelectMany(_ => distinct, (profile, node) => (profile, node)).ToDictionary(
+        hysteresis = profiles.SelectMany(_ => distinct, (profile, node) => (profile, node)).ToDictionary(
             key => key,
-            key => signposts.GetValueOrDefault(key) ?? new Signposts(key.profile, key.node, points, options));
+            key => hysteresis.GetValueOrDefault(key) ?? new GuidanceHysteresis(key.profile, key.node, points, options));
         Array.ForEach(spareTables, tables => tables.Clear());
         groups = [];
         var room = options.MemoryBytes;
@@ -121,7 +121,7 @@ internal sealed class Planner
         Parallel.For(0, advice.Length, threads, lane =>
         {
             var node = group.Destinations[lane];
-            advice[lane] = signposts[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock);
+            advice[lane] = hysteresis[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock);
         });
 
         if (group.Keeps)

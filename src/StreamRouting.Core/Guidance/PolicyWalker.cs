@@ -19,11 +19,11 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     private readonly HashSet<int> visited = [];
     private EarliestArrivals? direct;
     private LinkId? arrivedBy;
-    private TripTally tally;
+    private RouteAccumulator tally;
 
     public ReadOnlySpan<LinkId> Links => CollectionsMarshal.AsSpan(links);
 
-    public TripTally Tally => tally;
+    public RouteAccumulator Tally => tally;
 
     /// <summary>The seconds that the tolls and distance of the last walk are worth to the vehicle.</summary>
     public double Surcharge => junctions.Vehicle.HasWeights ? junctions.Vehicle.SurchargeOf(junctions.Network, Spans()) : 0;
@@ -41,7 +41,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
         if (junctions.JunctionBefore(from) is not JunctionGraph.NoVertex and var behind && visited.Contains(behind))
         {
-            PressOn(from, behind, clock);
+            AvoidTurningBack(from, behind, clock);
         }
 
         return true;
@@ -61,7 +61,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         Reset(from.From);
         visited.Add(junctions.VertexOf(from));
         links.Add(first);
-        var vertex = junctions.RunOn(new Approach(junctions.Network[first].To, first), links);
+        var vertex = junctions.FollowChain(new Approach(junctions.Network[first].To, first), links);
         return vertex != JunctionGraph.NoVertex
             && double.IsFinite(table.LabelAt(lane, vertex, 0).Mean)
             && Drive(0, ref clock)
@@ -88,15 +88,15 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             }
         }
 
-        return ParetoExits.Of(exits, exit => exit.Promise, exit => exit.Surcharge);
+        return ParetoExits.Of(exits, exit => exit.Estimate, exit => exit.Surcharge);
 
-        Exit Walked() => new([.. links], Promise.Of(tally, forecast.Calibration), Surcharge);
+        Exit Walked() => new([.. links], TravelTimeEstimate.Of(tally, forecast.Calibration), Surcharge);
     }
 
     private bool WalkBest(Approach from, double clock)
     {
         Reset(from.From);
-        var vertex = junctions.RunOn(from, links);
+        var vertex = junctions.FollowChain(from, links);
         var toGo = vertex == JunctionGraph.NoVertex ? double.PositiveInfinity : table.LabelAt(lane, vertex, 0).Mean;
         if (double.IsInfinity(toGo))
         {
@@ -121,7 +121,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     }
 
     // A forecast that has moved a little is no reason to send a driver back to the junction just passed.
-    private void PressOn(Approach from, int behind, double clock)
+    private void AvoidTurningBack(Approach from, int behind, double clock)
     {
         var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
         var (best, least) = (Links.ToArray(), Cost() + TurningBackSeconds);
@@ -199,7 +199,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
                 return false;
             }
 
-            tally.Add(junctions.Network[link], exit - clock, forecast.CertaintyAt(link, clock));
+            tally.Add(junctions.Network[link], exit - clock, forecast.UncertaintyAt(link, clock));
             clock = exit;
         }
 

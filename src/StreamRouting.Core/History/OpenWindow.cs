@@ -8,8 +8,8 @@ namespace StreamRouting.Core.History;
 /// <param name="Source">The sensor, or the probes.</param>
 /// <param name="Hour">Hours since 1970.</param>
 /// <param name="Samples">Distinct, and in order of time.</param>
-/// <param name="Beneath">The cells that were already sealed when these readings came: this window is a backfill of them.</param>
-internal sealed record OpenWindow(string Source, int Hour, ImmutableArray<Sample> Samples, ImmutableDictionary<FiveMinutes, Cell> Beneath);
+/// <param name="SealedCells">The cells that were already sealed when these readings came: this window is a backfill of them.</param>
+internal sealed record OpenWindow(string Source, int Hour, ImmutableArray<Sample> Samples, ImmutableDictionary<FiveMinutes, Cell> SealedCells);
 
 /// <summary>Readings of one cell that could not be stored.</summary>
 internal readonly record struct LostReadings(string Source, FiveMinutes Interval, Rejection Why);

@@ -11,7 +11,7 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
 {
     private const int BatchSize = 1024;
 
-    private readonly LinkLedger[] ledgers = [.. network.LinkIds.Select(_ => new LinkLedger(calendar, [], _ => null))];
+    private readonly CellAccumulator[] ledgers = [.. network.LinkIds.Select(_ => new CellAccumulator(calendar, [], _ => null))];
     private readonly Dictionary<LinkSource, List<Sample>> pending = [];
     private readonly Instant wallClock = (time ?? TimeProvider.System).GetCurrentInstant();
 
@@ -20,7 +20,7 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
     /// <summary>Judges and adds a reading, and says why if it was rejected.</summary>
     public Rejection? Add(DetectorReading reading)
     {
-        var validated = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        var validated = ReadingValidator.Validate(reading, network, wallClock, out var sensor);
         if (sensor is not null && validated.Sample is { } sample)
         {
             foreach (var link in sensor.Links)

@@ -52,7 +52,7 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     public MatchState[] Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
     {
         var (seconds, straight) = ((fix.Time - last.Time).TotalSeconds, last.Position.MetresTo(fix.Position));
-        var reach = Math.Min(seconds * new Speed(SampleJudge.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
+        var reach = Math.Min(seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
             + (2 * limits.SearchMetres);
         var best = Array.ConvertAll(candidates, state => state with { Cost = double.PositiveInfinity });
         foreach (var (at, from) in before.Index())

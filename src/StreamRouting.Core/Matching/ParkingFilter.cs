@@ -3,16 +3,16 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Matching;
 
 /// <summary>Holds a vehicle's legs back until it has moved on, because only then is a stop known to have been a queue.</summary>
-internal sealed class ParkingFilter(ProbeLimits limits, Action<Leg> driven)
+internal sealed class ParkingFilter(ProbeLimits limits, Action<MatchedLeg> driven)
 {
     /// <summary>A vehicle that sets off slower than this may still have been parked for part of the time.</summary>
     private static readonly Speed UnderWay = new(15);
 
-    private readonly List<Leg> held = [];
-    private Leg? last;
+    private readonly List<MatchedLeg> held = [];
+    private MatchedLeg? last;
     private bool resting;
 
-    public void Add(Leg leg)
+    public void Add(MatchedLeg leg)
     {
         if (leg.Start != last?.End)
         {

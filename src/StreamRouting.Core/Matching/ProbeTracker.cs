@@ -72,8 +72,8 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         }
         else
         {
-            var meter = new PaceMeter(network, (link, sample) => measured.Add((link, sample)));
-            var trail = new Trail(model, limits, new ParkingFilter(limits, meter.Add).Add);
+            var meter = new PaceSampler(network, (link, sample) => measured.Add((link, sample)));
+            var trail = new VehicleTrace(model, limits, new ParkingFilter(limits, meter.Add).Add);
             vehicles[id] = entry = new(new Vehicle(id, trail, meter));
         }
 
@@ -96,5 +96,5 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         return taken;
     }
 
-    private sealed record Vehicle(string Id, Trail Trail, PaceMeter Meter);
+    private sealed record Vehicle(string Id, VehicleTrace Trail, PaceSampler Meter);
 }

@@ -21,9 +21,9 @@ internal static class AlternativeRoutes
             from stretch in Stretches
             let banned = best.Legs[(int)(stretch.From * best.Legs.Length)..(int)Math.Ceiling(stretch.To * best.Legs.Length)].Select(leg => leg.Link)
             let route = router.Route(conditions, origin, destination, best.Depart, alpha, vehicle.Banning(banned))
-            where route is { Legs: [_, ..] } && route.Promise.MeanSeconds <= (1 + MostExtraShare) * best.Promise.MeanSeconds
+            where route is { Legs: [_, ..] } && route.Estimate.MeanSeconds <= (1 + MostExtraShare) * best.Estimate.MeanSeconds
             where route.Start?.Metres <= best.Start?.Metres + 1 && route.End?.Metres <= best.End?.Metres + 1
-            orderby route.Promise.MeanSeconds
+            orderby route.Estimate.MeanSeconds
             select route;
         List<RouteAdvice> kept = [best];
         foreach (var route in found)

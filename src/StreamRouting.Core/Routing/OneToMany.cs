@@ -55,7 +55,7 @@ internal sealed class OneToMany(RoadGraph roads, Forecast forecast, double alpha
     private Progress After(Progress before, LinkSpan span)
     {
         var exit = forecast.Exit(span, before.Clock);
-        var sd = alpha > 0 ? (exit - before.Clock) * forecast.CertaintyAt(span.Link, before.Clock).Spread : 0;
+        var sd = alpha > 0 ? (exit - before.Clock) * forecast.UncertaintyAt(span.Link, before.Clock).Spread : 0;
         return new Progress(exit, before.Cost + (exit - before.Clock) + trip.ExtraOf(span), before.Variance + (sd * sd));
     }
 

@@ -64,7 +64,7 @@ internal sealed class Router
         Check(conditions, from, depart, alpha);
         if (from.Approach?.Node is { } node && node == to.Approach?.Node)
         {
-            return new RouteAdvice(depart, [], Promise.AlreadyThere);
+            return new RouteAdvice(depart, [], TravelTimeEstimate.AlreadyThere);
         }
 
         vehicle ??= Vehicle.Any;
@@ -134,13 +134,13 @@ internal sealed class Router
             where exit != best.Legs[leadIn.Length].Link && !vehicle.Banned.Contains(exit)
             let before = RouteAdvice.Along(forecast, depart, [.. leadIn, network.Roads.SpanOf(junction.From, exit)], vehicle)
             where before is not null
-            let onward = depart + Duration.FromSeconds(before.Promise.MeanSeconds)
+            let onward = depart + Duration.FromSeconds(before.Estimate.MeanSeconds)
             let rest = Route(conditions, TripEnd.At(network[exit].To, exit), best.End is { } end ? TripEnd.On(end) : to, onward, alpha, vehicle)
             where rest is not null && !rest.Legs.Any(leg => network[leg.Link].From == junction.Node)
             select RouteAdvice.Along(forecast, depart, [.. before.Legs.Concat(rest.Legs).Select(leg => leg.Span)], vehicle);
         return ParetoExits.Of(
             others.OfType<RouteAdvice>().Prepend(best),
-            route => route.Promise,
+            route => route.Estimate,
             route => vehicle.SurchargeOf(network, [.. route.Legs.Select(leg => leg.Span)]));
     }
 

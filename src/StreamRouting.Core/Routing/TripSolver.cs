@@ -87,7 +87,7 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
         foreach (var span in CollectionsMarshal.AsSpan(cheapest.Spans))
         {
             var exit = trip.Forecast.Exit(span, clock);
-            variance += Math.Pow((exit - clock) * trip.Forecast.CertaintyAt(span.Link, clock).Spread, 2);
+            variance += Math.Pow((exit - clock) * trip.Forecast.UncertaintyAt(span.Link, clock).Spread, 2);
             clock = exit;
         }
 

@@ -89,7 +89,7 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
             }
             else if (reading is ProbeFix fix)
             {
-                var believable = fix.Speed?.Kph is >= 0 and <= SampleJudge.MaxKph;
+                var believable = fix.Speed?.Kph is >= 0 and <= ReadingValidator.MaxKph;
                 Accept(lastOfVehicle, fix.VehicleId, reading.Time, believable ? fix.Speed : null);
             }
         }
@@ -97,11 +97,11 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
 
     private Rejection? Judge(Reading reading) => reading switch
     {
-        DetectorReading detector when network is null => SampleJudge.Judge(detector, wallClock).Rejection,
-        DetectorReading detector => SampleJudge.Judge(detector, network, wallClock, out _).Rejection,
+        DetectorReading detector when network is null => ReadingValidator.Validate(detector, wallClock).Rejection,
+        DetectorReading detector => ReadingValidator.Validate(detector, network, wallClock, out _).Rejection,
         ProbeFix fix when roads.Value?.Near(fix.Position, limits.SearchMetres) is [] =>
             new Rejection(Rejection.OffNetwork, $"no link is within {limits.SearchMetres} m of the fix"),
-        _ => SampleJudge.JudgeTime(reading.Time, wallClock),
+        _ => ReadingValidator.ValidateTime(reading.Time, wallClock),
     };
 
     private void Accept(Dictionary<string, Instant?> lastTimes, string id, Instant time, Speed? speed)

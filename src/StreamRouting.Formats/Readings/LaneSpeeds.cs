@@ -27,7 +27,7 @@ internal struct LaneSpeeds
         }
 
         var lane = Speed.From(speed.Value, unit);
-        if (lane.Kph > SampleJudge.MaxKph)
+        if (lane.Kph > ReadingValidator.MaxKph)
         {
             impossible = lane;
             return;

@@ -11,15 +11,15 @@ namespace StreamRouting.Formats.Trips;
 internal static class TripFile
 {
     /// <summary>Reads <c>from,to,depart</c>. Every departure must fall on one of <paramref name="dates"/>.</summary>
-    public static List<Trip> Read(string path, RoadNetwork network, IReadOnlyList<LocalDate> dates)
+    public static List<BacktestTrip> Read(string path, RoadNetwork network, IReadOnlyList<LocalDate> dates)
     {
         using var table = Table.Open(path, "from", "to", "depart");
         var (from, to, depart) = (table.Column("from"), table.Column("to"), table.Column("depart"));
-        var (names, trips) = (new NetworkNames(network), new List<Trip>());
+        var (names, trips) = (new NetworkNames(network), new List<BacktestTrip>());
         while (table.Next())
         {
             var written = table.Id(depart);
-            var trip = new Trip(names.Node(table, from), names.Node(table, to), TimeOf(written)) { DepartAsGiven = written };
+            var trip = new BacktestTrip(names.Node(table, from), names.Node(table, to), TimeOf(written)) { DepartAsGiven = written };
             trips.Add(trip.From == trip.To ? throw table.Error("the trip starts where it ends.")
                 : trips.Count == Backtest.MaxTrips ? throw table.Error($"a backtest takes at most {Backtest.MaxTrips:N0} trips.")
                 : trip);
@@ -40,12 +40,12 @@ internal static class TripFile
             "p50_seconds", "p95_seconds");
         foreach (var result in results)
         {
-            var (trip, promise) = (result.Trip, result.Promise);
+            var (trip, estimate) = (result.Trip, result.Estimate);
             csv.Text(network[trip.From].Id).Text(network[trip.To].Id)
                 .Text(trip.DepartAsGiven ?? IsoTime.Format(trip.Depart, network.TimeZone))
                 .Text(string.Join(' ', result.Links.Select(link => network[link].Id)));
-            var actual = result[Method.StreamRouting].ActualSeconds;
-            foreach (var seconds in new[] { actual, promise.MeanSeconds, promise.P05Seconds, promise.P50Seconds, promise.P95Seconds })
+            var actual = result[RoutingMethod.StreamRouting].ActualSeconds;
+            foreach (var seconds in new[] { actual, estimate.MeanSeconds, estimate.P05Seconds, estimate.P50Seconds, estimate.P95Seconds })
             {
                 csv.Number(seconds, "0.##");
             }

@@ -40,7 +40,7 @@ internal static class InputEndpoints
 
     private static async Task<IncidentList> IncidentsAsync(Store store)
     {
-        var now = (await store.Head.ReadAsync()).Now();
+        var now = (await store.Metadata.ReadAsync()).Now();
         var pending = (await store.Incidents.ReadAsync()).Where(incident => IncidentReports.IsPending(incident, now));
         return new IncidentList([.. pending.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
     }
@@ -52,7 +52,7 @@ internal static class InputEndpoints
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
 
     private static async Task<IncidentMessage> ApplyAsync(IncidentMessage report, Store store) =>
-        OrRefuse(await store.Incidents.ApplyAsync(report, (await store.Head.ReadAsync()).Now()));
+        OrRefuse(await store.Incidents.ApplyAsync(report, (await store.Metadata.ReadAsync()).Now()));
 
     private static async Task<DestinationList> DestinationsAsync(Store store) =>
         new([.. (await store.Destinations.ReadAsync()).Select(node => store.Network[node].Id)]);

@@ -31,12 +31,12 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
     {
         var (store, parts) = (pipeline.Store, Split(body));
         var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
-        var head = await store.Head.ReadAsync();
+        var head = await store.Metadata.ReadAsync();
         var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
         var refused = parsed
             .Select(each => each.Value is DetectorReading detected
                 ? validator.Add(detected, 0)
-                : each.Rejection ?? validator.JudgeTime(each.Value!.Time))
+                : each.Rejection ?? validator.ValidateTime(each.Value!.Time))
             .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
             .OfType<RefusedReading>().ToList();
         await SendAsync([.. parts.Zip(parsed, (part, each) => new Posted(part, each.Value))], aborted);

@@ -53,7 +53,7 @@ internal static class LinkEndpoints
 
     private static async Task<Traffic> TrafficAsync(QueryContext context, ConditionsWorker live, Pipeline.Monitoring.Outages outages, CancellationToken cancellation)
     {
-        var traffic = await new TrafficQuestion(live.Current?.Head.Clock.EventTime).AnswerAsync(context, cancellation);
+        var traffic = await new TrafficQuestion(live.Current?.Metadata.Clock.EventTime).AnswerAsync(context, cancellation);
         return traffic with { Stale = traffic.Stale || outages.Trouble is not null };
     }
 }

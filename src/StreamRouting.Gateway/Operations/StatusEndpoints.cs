@@ -74,7 +74,7 @@ internal static class StatusEndpoints
         var lag = await broker.LagAsync();
         var unread = (await broker.EndsAsync(broker.Topics.LinkStates))
             .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read)).ToList();
-        var (head, counts) = (await store.Head.ReadAsync(), await store.Counts.ReadAsync());
+        var (head, counts) = (await store.Metadata.ReadAsync(), await store.Counts.ReadAsync());
         var rejected = counts.Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost))
             .OrderBy(count => count.Key).ToDictionary();
         var settling = live?.Current is { } view

@@ -115,8 +115,8 @@ internal static class OsrmEndpoints
         return new
         {
             Code = "Ok",
-            Durations = Table("duration", route => route.Promise.MeanSeconds),
-            DurationsP95 = Table("duration", route => route.Promise.P95Seconds),
+            Durations = Table("duration", route => route.Estimate.MeanSeconds),
+            DurationsP95 = Table("duration", route => route.Estimate.P95Seconds),
             Distances = Table("distance", route => route.Legs.Sum(leg => leg.Span.MetresIn(network))),
             Sources = Array.ConvertAll(origins, end => writer.Waypoint(end.Candidates[0].Point)),
             Destinations = Array.ConvertAll(ends, end => writer.Waypoint(end.Candidates[0].Point)),

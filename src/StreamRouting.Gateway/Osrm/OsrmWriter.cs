@@ -80,16 +80,16 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
 
     private Dictionary<string, object> Totals(List<RouteAdvice> parts)
     {
-        double Sum(Func<Promise, double> time) => Tenths(parts.Sum(part => time(part.Promise)));
+        double Sum(Func<TravelTimeEstimate, double> time) => Tenths(parts.Sum(part => time(part.Estimate)));
         return new()
         {
             ["distance"] = Metres(parts.SelectMany(part => part.Legs)),
-            ["duration"] = Sum(promise => promise.MeanSeconds),
-            ["weight"] = Sum(promise => promise.MeanSeconds),
-            ["duration_p05"] = Sum(promise => promise.P05Seconds),
-            ["duration_p50"] = Sum(promise => promise.P50Seconds),
-            ["duration_p95"] = Sum(promise => promise.P95Seconds),
-            ["basis"] = parts.MaxBy(part => part.Promise.MeanSeconds)!.Promise.Basis.WireName(),
+            ["duration"] = Sum(estimate => estimate.MeanSeconds),
+            ["weight"] = Sum(estimate => estimate.MeanSeconds),
+            ["duration_p05"] = Sum(estimate => estimate.P05Seconds),
+            ["duration_p50"] = Sum(estimate => estimate.P50Seconds),
+            ["duration_p95"] = Sum(estimate => estimate.P95Seconds),
+            ["basis"] = parts.MaxBy(part => part.Estimate.MeanSeconds)!.Estimate.Basis.WireName(),
         };
     }
 

@@ -22,8 +22,8 @@ internal sealed class Aggregator(Store store)
 
     public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch)
     {
-        await store.Head.AdvanceClockAsync(Heard(batch));
-        var head = await store.Head.ReadAsync();
+        await store.Metadata.AdvanceClockAsync(Heard(batch));
+        var head = await store.Metadata.ReadAsync();
         var links = batch.Sources.GroupBy(source => source.Link).SelectMany(link => Split(link, head.Oldest)).ToList();
         var results = new List<AggregatedLink>();
         foreach (var round in links.GroupBy(work => work.Round))
@@ -36,7 +36,7 @@ internal sealed class Aggregator(Store store)
     }
 
     /// <summary>Seals every link's open windows, when a recording has ended.</summary>
-    public Task<List<AggregatedLink>> SealAllAsync(StoreHead head) =>
+    public Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head) =>
         RedisConnection.MapAsync(store.Network.LinkIds, link => StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval));
 
     // A reading that was rejected says nothing of the time either.
@@ -76,7 +76,7 @@ internal sealed class Aggregator(Store store)
         {
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
             var days = read.Days.ToDictionary(day => day.Day.Date);
-            var accumulator = new LinkLedger(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
+            var accumulator = new CellAccumulator(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
             work.Sources.ForEach(source => accumulator.Add(source.Source, source.Samples));
             if (work.Seals)
             {

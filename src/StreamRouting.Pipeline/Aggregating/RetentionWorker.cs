@@ -43,7 +43,7 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
             restingSince = Time.GetTimestamp();
         }
 
-        var head = WithRedis(() => held.Contains(0) ? ExpireAsync(Store) : Store.Head.ReadAsync(), cancellation);
+        var head = WithRedis(() => held.Contains(0) ? ExpireAsync(Store) : Store.Metadata.ReadAsync(), cancellation);
         if (held.Contains(0) && head is { HasExpiredDays: true, Oldest: { } oldest } && Keys.FieldOf(oldest) is var date)
         {
             Logger.Expired(date);
@@ -66,9 +66,9 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         }
     }
 
-    private static async Task<StoreHead> ExpireAsync(Store store)
+    private static async Task<StoreMetadata> ExpireAsync(Store store)
     {
-        var head = await store.Head.ReadAsync();
+        var head = await store.Metadata.ReadAsync();
         if (head is { HasExpiredDays: true, Oldest: { } oldest })
         {
             await store.Incidents.ExpireAsync(store.Calendar.Day(oldest).First.Start);

@@ -26,5 +26,5 @@ internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(contex
     }
 
     private async Task<Rejection?> ApplyAsync(Client.IncidentMessage report) =>
-        (await Store.Incidents.ApplyAsync(report, (await Store.Head.ReadAsync()).Now())).Rejection;
+        (await Store.Incidents.ApplyAsync(report, (await Store.Metadata.ReadAsync()).Now())).Rejection;
 }

@@ -53,7 +53,7 @@ internal sealed record LinkSpeedsMessage
             var sample = samples[at] = new(Times[at], Paces[at], Occupancies?[at] ?? Sample.NoOccupancy, (SampleMarks)(Marks?[at] ?? 0));
             if (sample is not { UnixMilliseconds: > 0 and < 1L << 43, Pace: >= 0 }
                 || sample.Occupancy is < Sample.NoOccupancy or > Sample.FullOccupancy
-                || SampleJudge.JudgeTime(sample.Time, wallClock) is not null)
+                || ReadingValidator.ValidateTime(sample.Time, wallClock) is not null)
             {
                 return null;
             }

@@ -32,7 +32,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         var request = Interlocked.Exchange(ref ending, null);
-        var oldest = WithRedis(Store.Head.ReadAsync, cancellation).Oldest;
+        var oldest = WithRedis(Store.Metadata.ReadAsync, cancellation).Oldest;
         var locator = new Locator(Store.Network, Store.Calendar, oldest, Time.GetCurrentInstant());
         Locate(batch, locator, cancellation);
         var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
@@ -81,7 +81,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator)
     {
         trails ??= new PartitionedProbeTracker(Store.Network, Context.Broker.PartitionsOf(message.Topic), Time);
-        return locator.JudgeTime(fix.Time)
+        return locator.ValidateTime(fix.Time)
             ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }
 }

@@ -23,13 +23,13 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     /// <summary>Places a reading, or says why not.</summary>
     public Rejection? Add(DetectorReading reading, long sentAt)
     {
-        var validated = SampleJudge.Judge(reading, network, wallClock, out var sensor);
+        var validated = ReadingValidator.Validate(reading, network, wallClock, out var sensor);
         if (sensor is null || validated.Sample is not { } sample)
         {
             return validated.Rejection;
         }
 
-        if (JudgeAge(reading.Time) is { } tooOld)
+        if (ValidateAge(reading.Time) is { } tooOld)
         {
             return tooOld;
         }
@@ -45,9 +45,9 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     /// <summary>Places a pace that was measured from a vehicle's fixes.</summary>
     public void AddPace(LinkId link, Sample pace, long sentAt) => located.Add(link, Sample.Probes, sentAt, pace);
 
-    public Rejection? JudgeTime(Instant time) => SampleJudge.JudgeTime(time, wallClock) ?? JudgeAge(time);
+    public Rejection? ValidateTime(Instant time) => ReadingValidator.ValidateTime(time, wallClock) ?? ValidateAge(time);
 
-    private Rejection? JudgeAge(Instant time) => time < windowStart
+    private Rejection? ValidateAge(Instant time) => time < windowStart
         ? new(Rejection.TooOld, $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}")
         : null;
 }

@@ -13,11 +13,11 @@ namespace StreamRouting.Pipeline.Planning;
 
 /// <summary>The whole network at one moment.</summary>
 /// <param name="Conditions">What a forecast needs.</param>
-/// <param name="Head">How the store stood.</param>
+/// <param name="Metadata">How the store stood.</param>
 /// <param name="Destinations">Those of all planners.</param>
 /// <param name="Offsets">How far each partition of the link states had been read.</param>
 /// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix milliseconds.</param>
-internal sealed record ConditionsSnapshot(Conditions Conditions, StoreHead Head, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
+internal sealed record ConditionsSnapshot(Conditions Conditions, StoreMetadata Metadata, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
 {
     /// <summary>False while a better model is being fitted, or the states are about to be loaded again.</summary>
     public required bool IsSettled { get; init; }
@@ -74,7 +74,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
     public ConditionsSnapshot Process(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         var promptedAt = Apply(batch);
-        var head = WithRedis(Store.Head.ReadAsync, cancellation);
+        var head = WithRedis(Store.Metadata.ReadAsync, cancellation);
         var incidents = WithRedis(Store.Incidents.ReadAsync, cancellation);
         var destinations = WithRedis(Store.Destinations.ReadAsync, cancellation);
         var outdated = IsOutdated(head, statesCame: promptedAt is not null);
@@ -109,7 +109,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         }
     }
 
-    private static StoreVersion VersionOf(StoreHead head) => new(head.Clock.EventTime, string.Concat(head.Days.Values));
+    private static StoreVersion VersionOf(StoreMetadata head) => new(head.Clock.EventTime, string.Concat(head.Days.Values));
 
     // A link that has not changed must keep its object, or it would be planned again.
     private static LinkState? KeepIfSame(LinkState? held, VersionedLinkState stored) =>
@@ -147,7 +147,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
 
     // The states in hand may be wrong when the event time has jumped or gone back, since each was cut off at the event time
     // of its day; or when the store has changed and no state came, since someone is then writing to it through another broker.
-    private bool IsOutdated(StoreHead head, bool statesCame)
+    private bool IsOutdated(StoreMetadata head, bool statesCame)
     {
         var version = VersionOf(head);
         mustReload |= version.EventTime < explained.EventTime || version.EventTime - explained.EventTime > Jump;
@@ -166,7 +166,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
 
     private async Task ReloadAsync()
     {
-        var head = await Store.Head.ReadAsync();
+        var head = await Store.Metadata.ReadAsync();
         var stored = await Store.LinkStatesAsync(head.NewestInterval, head);
         states = [.. states.Zip(stored, KeepIfSame)];
         revisions = [.. stored.Select(link => link.Revision)];

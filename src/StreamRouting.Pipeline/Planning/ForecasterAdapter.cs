@@ -10,7 +10,7 @@ internal sealed class ForecasterAdapter(IForecaster forecaster) : IForecastOverr
 {
     public void Apply(RoadNetwork network, LinkId link, LinkState? state, FiveMinutes now, FiveMinutes first, LinkForecast forecast)
     {
-        var spreads = Array.ConvertAll(forecast.Certainties, certainty => certainty.Spread);
+        var spreads = Array.ConvertAll(forecast.Uncertainties, uncertainty => uncertainty.Spread);
         var observed = state is null ? [] : state.Seconds.AsSpan();
         var observedFrom = state is null ? now : state.Newest - (observed.Length - 1);
         forecaster.Forecast(new LinkForecastContext
@@ -25,7 +25,7 @@ internal sealed class ForecasterAdapter(IForecaster forecaster) : IForecastOverr
         });
         for (var at = 0; at < spreads.Length; at++)
         {
-            var spreadIsValid = spreads[at] is >= 0.001f and <= 100 || spreads[at] == forecast.Certainties[at].Spread;
+            var spreadIsValid = spreads[at] is >= 0.001f and <= 100 || spreads[at] == forecast.Uncertainties[at].Spread;
             if (forecast.Seconds[at] is not (> 0 and < 1e8f) || !spreadIsValid)
             {
                 throw new InvalidOperationException(
@@ -33,7 +33,7 @@ internal sealed class ForecasterAdapter(IForecaster forecaster) : IForecastOverr
                         + $"relative standard deviation of {spreads[at]}. The first must be above 0 and under 1e8, the second from 0.001 to 100.");
             }
 
-            forecast.Certainties[at] = forecast.Certainties[at] with { Spread = spreads[at] };
+            forecast.Uncertainties[at] = forecast.Uncertainties[at] with { Spread = spreads[at] };
         }
     }
 }

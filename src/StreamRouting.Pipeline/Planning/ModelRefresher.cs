@@ -29,7 +29,7 @@ internal sealed class ModelRefresher(WorkerContext context, ILogger log)
     public Task? Fitting => fitting;
 
     /// <summary>The best model at hand. Only the first call waits for one.</summary>
-    public DayModel For(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
+    public DayModel For(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
     {
         if (context.Store.Models.BasisOf(date, head, incidents) is var basis && basis != wanted)
         {

@@ -32,7 +32,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         var view => view.Conditions,
     };
 
-    public async ValueTask<Instant> NowAsync() => live is null ? SteadyNow(await store.Head.ReadAsync()) : Present.Now;
+    public async ValueTask<Instant> NowAsync() => live is null ? SteadyNow(await store.Metadata.ReadAsync()) : Present.Now;
 
     /// <summary>The conditions at <paramref name="time"/>, or with null at present.</summary>
     public async ValueTask<Conditions> AtAsync(Instant? time, CancellationToken cancellation)
@@ -45,7 +45,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         await turn.WaitAsync(cancellation);
         try
         {
-            var (head, incidents) = (await store.Head.ReadAsync(), await store.Incidents.ReadAsync());
+            var (head, incidents) = (await store.Metadata.ReadAsync(), await store.Incidents.ReadAsync());
             var now = time ?? SteadyNow(head);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
             var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
@@ -59,12 +59,12 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
 
     public async Task<HistorySummary> SummaryAsync()
     {
-        var head = await store.Head.ReadAsync();
+        var head = await store.Metadata.ReadAsync();
         return new HistorySummary([.. head.Days.Keys], head.SlotMinutes, head.Clock.EventTime);
     }
 
     public async Task<string> RevisionOfAsync(Conditions conditions) =>
-        store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Head.ReadAsync(), conditions.Incidents);
+        store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Metadata.ReadAsync(), conditions.Incidents);
 
     public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) => new(link, (await store.Cells.ReadAsync(link, dates)).Days);
 
@@ -74,12 +74,12 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
     public void Dispose() => turn.Dispose();
 
     /// <summary>Now, but for a recording only in whole intervals, so that a command gives the same answer twice.</summary>
-    public static Instant SteadyNow(StoreHead head) => head.Clock is { IsLive: false, EventTime: { } time }
+    public static Instant SteadyNow(StoreMetadata head) => head.Clock is { IsLive: false, EventTime: { } time }
         ? time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5))
         : head.Now();
 
     private async Task<DayModel> ModelAsync(
-        LocalDate date, StoreHead head, IReadOnlyList<Core.Incidents.Incident> incidents, CancellationToken cancellation)
+        LocalDate date, StoreMetadata head, IReadOnlyList<Core.Incidents.Incident> incidents, CancellationToken cancellation)
     {
         var basis = store.Models.BasisOf(date, head, incidents);
         var isAhead = date > store.Calendar.DateOf(head.Now()) && head.Clock.IsLive;

@@ -12,7 +12,7 @@ internal static class RecordingEnd
     public static async Task<IReadOnlyList<Rejection>> SettleAsync(Store store)
     {
         // The open windows of a store that is being served may be those of its live feed.
-        var head = await store.Head.ReadAsync();
+        var head = await store.Metadata.ReadAsync();
         var sealedLinks = head.ServedSince is not null && head.Clock.IsLive ? [] : await new Aggregator(store).SealAllAsync(head);
         await RetentionWorker.CatchUpAsync(store);
         return [.. sealedLinks.SelectMany(

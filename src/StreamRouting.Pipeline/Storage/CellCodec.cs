@@ -75,7 +75,7 @@ internal static class CellCodec
         foreach (var window in windows)
         {
             writer.Write(window.Source);
-            writer.Write(window.Hour, window.Samples.Length, window.Beneath.Count);
+            writer.Write(window.Hour, window.Samples.Length, window.SealedCells.Count);
             long before = 0;
             foreach (var sample in window.Samples)
             {
@@ -83,7 +83,7 @@ internal static class CellCodec
                 before = sample.UnixMilliseconds;
             }
 
-            foreach (var (interval, cell) in window.Beneath)
+            foreach (var (interval, cell) in window.SealedCells)
             {
                 writer.Write(interval.Index);
                 Write(writer, cell);

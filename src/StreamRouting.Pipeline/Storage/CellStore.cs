@@ -49,7 +49,7 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     /// Stores a accumulator and gives the new revision, or null if someone else has written the link since <paramref name="read"/>.
     /// That check is why a worker that has lost its partition cannot overwrite its successor.
     /// </summary>
-    public async Task<long?> TryWriteAsync(StoredLink read, LinkLedger accumulator)
+    public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator)
     {
         // Following the wall clock keeps revisions growing even after Redis has been set back to a backup.
         var revision = Math.Max(read.Revision + 1, time.GetUtcNow().ToUnixTimeMilliseconds());

@@ -49,8 +49,8 @@ internal static class IncidentReports
         { IncidentId.Length: 0 or > UserText.MaxIdLength } => Bad($"incident_id must have 1 to {UserText.MaxIdLength} characters"),
         { Cancelled: true } => null,
         { Links: null or { Count: 0 or > MaxLinks } } => Bad($"links must name 1 to {MaxLinks} links"),
-        { SpeedKph: not null and not (>= SampleJudge.MinKph and <= SampleJudge.MaxKph) } =>
-            Bad($"speed_kph must be from {SampleJudge.MinKph} to {SampleJudge.MaxKph}; leave it out for a closure"),
+        { SpeedKph: not null and not (>= ReadingValidator.MinKph and <= ReadingValidator.MaxKph) } =>
+            Bad($"speed_kph must be from {ReadingValidator.MinKph} to {ReadingValidator.MaxKph}; leave it out for a closure"),
         { Description.Length: > MaxDescriptionLength } => Bad($"description has more than {MaxDescriptionLength} characters"),
         { Start.Year: < 1990 or > 2199 } or { End.Year: < 1990 or > 2199 } => Bad("start and end must be between 1990 and 2199"),
         _ when report.Start >= report.End => Bad("the end must be after the start"),

@@ -8,7 +8,7 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>Reads the <see cref="StoreHead"/>, and moves the event clock that all aggregators share.</summary>
+/// <summary>Reads the <see cref="StoreMetadata"/>, and moves the event clock that all aggregators share.</summary>
 internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCalendar calendar, NetworkDigest network, TimeProvider time)
 {
     public const string HistoryDaysField = "history_days";
@@ -20,7 +20,7 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
 
     private static readonly Duration Lease = Duration.FromSeconds(10);
 
-    public async Task<StoreHead> ReadAsync()
+    public async Task<StoreMetadata> ReadAsync()
     {
         var hashes = await Task.WhenAll(redis.ReadAllAsync(keys.Meta), redis.ReadAllAsync(keys.Days));
         var meta = hashes[0].ToDictionary(entry => entry.Name.ToString(), entry => entry.Value);
@@ -30,7 +30,7 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
         var oldest = clock.SettledTime is { } settled ? calendar.DateOf(settled).PlusDays(1 - historyDays) : (LocalDate?)null;
         var wallClock = time.GetCurrentInstant();
         var served = TimeOf(meta.GetValueOrDefault(ServedUntilField)) > wallClock;
-        return new StoreHead(
+        return new StoreMetadata(
             clock,
             served ? TimeOf(meta.GetValueOrDefault(ServedSinceField)) : null,
             oldest,
@@ -56,7 +56,7 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
     }
 
     /// <summary>Says that the store is being served, for the next ten seconds.</summary>
-    public Task KeepServedAsync(StoreHead head)
+    public Task KeepServedAsync(StoreMetadata head)
     {
         var now = time.GetCurrentInstant();
         return redis.WriteAsync(

@@ -21,7 +21,7 @@ internal sealed class ModelStore(
     private static readonly TimeSpan KeptFor = TimeSpan.FromDays(7);
 
     /// <summary>Changes whenever the model of <paramref name="date"/> would.</summary>
-    public string BasisOf(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents)
+    public string BasisOf(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents)
     {
         var midnight = calendar.Day(date).First.Start;
         return Digest.Of(
@@ -33,7 +33,7 @@ internal sealed class ModelStore(
         ]);
     }
 
-    public async Task<DayModel> GetAsync(LocalDate date, StoreHead head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
+    public async Task<DayModel> GetAsync(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
     {
         var basis = BasisOf(date, head, incidents);
         var inputs = new ModelInputs(

@@ -17,14 +17,14 @@ internal sealed class PmfStore(RedisConnection redis, Keys keys, CellStore cells
     private const string BasisField = "derived_from";
 
     /// <summary>A link's PMFs as its cells stand now.</summary>
-    public async Task<IReadOnlyList<SlotPmf>> DeriveAsync(LinkId link, StoreHead head, IReadOnlyList<Incident> incidents)
+    public async Task<IReadOnlyList<SlotPmf>> DeriveAsync(LinkId link, StoreMetadata head, IReadOnlyList<Incident> incidents)
     {
         var stored = await cells.ReadAsync(link, [.. head.Days.Keys]);
         return SlotPmfs.Pool(network, calendar, head.SlotMinutes, new LinkHistory(link, stored.Days), incidents);
     }
 
     /// <summary>Rewrites the kept PMFs of these links where they no longer follow from the cells.</summary>
-    public Task RefreshAsync(IEnumerable<LinkId> links, StoreHead head, IReadOnlyList<Incident> incidents)
+    public Task RefreshAsync(IEnumerable<LinkId> links, StoreMetadata head, IReadOnlyList<Incident> incidents)
     {
         var window = Digest.Of([.. head.Days.Keys.Select(FormattableString (date) => $"{Keys.FieldOf(date)} {calendar.TypeOf(date)}")]);
         return Task.WhenAll(links.Select(async link =>

@@ -33,7 +33,7 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
     }
 
     /// <summary>Null where the store has none.</summary>
-    public async Task<SimulatedPrior?> ReadAsync(StoreHead head)
+    public async Task<SimulatedPrior?> ReadAsync(StoreMetadata head)
     {
         if (head.Prior is null)
         {

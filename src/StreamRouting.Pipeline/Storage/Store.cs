@@ -14,7 +14,7 @@ internal sealed class Store
         Time = options.Time;
         Keys = new Keys(options.Prefix);
         Format = new StoreFormat(redis, Keys, network, calendar);
-        Head = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Time);
+        Metadata = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Time);
         Cells = new CellStore(redis, Keys, network, calendar, Time);
         Pmfs = new PmfStore(redis, Keys, Cells, network, calendar);
         Prior = new PriorStore(redis, Keys, network);
@@ -37,7 +37,7 @@ internal sealed class Store
 
     public StoreFormat Format { get; }
 
-    public MetadataStore Head { get; }
+    public MetadataStore Metadata { get; }
 
     public CellStore Cells { get; }
 

@@ -12,7 +12,7 @@ internal static class StoredConditions
 {
     /// <summary>Every link's state.</summary>
     public static async Task<List<VersionedLinkState>> LinkStatesAsync(
-        this Store store, FiveMinutes known, StoreHead head) =>
+        this Store store, FiveMinutes known, StoreMetadata head) =>
         await store.Cells.ReadAllAsync([.. LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest))])
             .Select(link => new VersionedLinkState(LinkState.At(store.Network, link.Link, link.Days, known), link.Revision))
             .ToListAsync();

@@ -77,7 +77,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     public async Task WatchStoreAsync()
     {
-        var head = await Store.Head.ReadAsync();
+        var head = await Store.Metadata.ReadAsync();
         if (head.Network is null)
         {
             // Redis has come back empty.
@@ -86,7 +86,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
         if (Context.Options.Serves)
         {
-            await Store.Head.KeepServedAsync(head);
+            await Store.Metadata.KeepServedAsync(head);
         }
 
         var current = (head.Network ?? Store.Format.Fingerprint) == Store.Format.Fingerprint;

@@ -78,10 +78,10 @@ internal sealed class ChoicePlanner(QueryContext context)
         static Pmf TimeOf(RouteAdvice exit) =>
             Pmf.OfSamples([.. Enumerable.Range(0, 500).Select(at => exit.SecondsAt((at + 0.5) / 500))]);
         return MeanVarianceChoices.WithoutFarTails(exits, TimeOf, tail).ConvertAll(exit =>
-            Along([.. exit.Legs.Select(leg => leg.Link)], isFixed: false, exit.Promise.MeanSeconds) with
+            Along([.. exit.Legs.Select(leg => leg.Link)], isFixed: false, exit.Estimate.MeanSeconds) with
             {
-                SdSeconds = Tenths(exit.Promise.SdSeconds),
-                P95Seconds = Tenths(exit.Promise.P95Seconds),
+                SdSeconds = Tenths(exit.Estimate.SdSeconds),
+                P95Seconds = Tenths(exit.Estimate.P95Seconds),
                 OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4) : null,
                 Metres = Tenths(exit.Legs.Sum(leg => leg.Span.MetresIn(network))),
                 Toll = Tidy(exit.Toll),

@@ -73,10 +73,10 @@ internal sealed record LinkQuestion : IQuestion<LinkReport>
     private static IEnumerable<ForecastTime> Ahead(Forecast forecast, LinkId link) => Enumerable.Range(0, forecast.Count).Select(at =>
     {
         var (clock, time) = (at * FiveMinutes.Seconds, (forecast.First + at).Start.InLocal(forecast.Network.TimeZone));
-        var (seconds, certainty) = (forecast.Exit(link, clock) - clock, forecast.CertaintyAt(link, clock));
-        var basis = certainty.Basis.WireName();
+        var (seconds, uncertainty) = (forecast.Exit(link, clock) - clock, forecast.UncertaintyAt(link, clock));
+        var basis = uncertainty.Basis.WireName();
         return double.IsFinite(seconds)
-            ? new ForecastTime(time, Math.Round(seconds, 2), Tenths(seconds * certainty.Spread), basis)
+            ? new ForecastTime(time, Math.Round(seconds, 2), Tenths(seconds * uncertainty.Spread), basis)
             : new ForecastTime(time, null, null, basis);
     });
 }

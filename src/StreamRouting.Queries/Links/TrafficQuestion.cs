@@ -33,7 +33,7 @@ internal sealed record TrafficQuestion(Instant? LastReading) : IQuestion<Traffic
             LastReading is { } last ? context.Local(last) : null,
             Stale: !(now.Now - LastReading < StaleAfter),
             [.. network.LinkIds.Select(Percent)],
-            string.Concat(network.LinkIds.Select(link => forecast.CertaintyAt(link, clock).Basis.WireName()[0])));
+            string.Concat(network.LinkIds.Select(link => forecast.UncertaintyAt(link, clock).Basis.WireName()[0])));
     }
 }
 
@@ -46,7 +46,7 @@ internal sealed record KnownSpeedsQuestion : IQuestion<Dictionary<LinkId, Speed>
         var (forecast, clock, _) = context.StartOn(now);
         var disrupted = now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now).SelectMany(each => each.Links).ToHashSet();
         return context.Network.LinkIds
-            .Where(link => forecast.CertaintyAt(link, clock).Basis != Basis.FreeFlow || disrupted.Contains(link))
+            .Where(link => forecast.UncertaintyAt(link, clock).Basis != Basis.FreeFlow || disrupted.Contains(link))
             .ToDictionary(link => link, link => new Speed(3.6 * context.Network[link].LengthMetres / (forecast.Exit(link, clock) - clock)));
     }
 }

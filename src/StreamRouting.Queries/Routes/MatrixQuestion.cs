@@ -35,12 +35,12 @@ internal sealed record MatrixQuestion : IQuestion<Matrix>
         var profile = context.Profiles.Named(Profile);
 
         var routes = context.Router.Matrix(now, origins, destinations, Alpha ?? profile.Alpha, profile.Vehicle, cancellation);
-        double?[][] Table(Func<Promise?, double?> time) => Array.ConvertAll(routes, row => Array.ConvertAll(row, route => Tenths(time(route?.Promise))));
+        double?[][] Table(Func<TravelTimeEstimate?, double?> time) => Array.ConvertAll(routes, row => Array.ConvertAll(row, route => Tenths(time(route?.Estimate))));
         return new Matrix(
             context.Local(now.Now),
             [.. origins.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
             [.. destinations.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
-            Table(promise => promise?.MeanSeconds),
-            Table(promise => promise?.P95Seconds));
+            Table(estimate => estimate?.MeanSeconds),
+            Table(estimate => estimate?.P95Seconds));
     }
 }

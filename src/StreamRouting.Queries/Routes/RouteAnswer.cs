@@ -69,7 +69,7 @@ internal sealed record RouteAnswer
 
     public static RouteAnswer Of(Trip trip, RoadNetwork network, bool withGeometry = false)
     {
-        var (advice, promise) = (trip.Advice, trip.Advice.Promise);
+        var (advice, estimate) = (trip.Advice, trip.Advice.Estimate);
         return new RouteAnswer
         {
             From = network[trip.From].Id,
@@ -80,18 +80,18 @@ internal sealed record RouteAnswer
             Alpha = trip.Alpha,
             NextLink = advice.Legs.IsEmpty ? null : network[advice.Legs[0].Link].Id,
             Links = [.. advice.Legs.Select(leg => network[leg.Link].Id)],
-            MeanSeconds = Tenths(promise.MeanSeconds),
-            SdSeconds = Tenths(promise.SdSeconds),
-            P05Seconds = Tenths(promise.P05Seconds),
-            P50Seconds = Tenths(promise.P50Seconds),
-            P95Seconds = Tenths(promise.P95Seconds),
+            MeanSeconds = Tenths(estimate.MeanSeconds),
+            SdSeconds = Tenths(estimate.SdSeconds),
+            P05Seconds = Tenths(estimate.P05Seconds),
+            P50Seconds = Tenths(estimate.P50Seconds),
+            P95Seconds = Tenths(estimate.P95Seconds),
             Metres = Tenths(advice.Legs.Sum(leg => leg.Span.MetresIn(network))),
             Toll = Math.Round(advice.Toll, 6),
-            Basis = promise.Basis.WireName(),
+            Basis = estimate.Basis.WireName(),
             BasisShares = new(
-                Math.Round(promise.LiveShare, 3), Math.Round(promise.HistoryShare, 3), Math.Round(promise.FreeFlowShare, 3),
-                Math.Round(promise.SimulatedShare, 3)),
-            Calibrated = promise.Calibrated,
+                Math.Round(estimate.LiveShare, 3), Math.Round(estimate.HistoryShare, 3), Math.Round(estimate.FreeFlowShare, 3),
+                Math.Round(estimate.SimulatedShare, 3)),
+            Calibrated = estimate.Calibrated,
             HistoryDays = trip.Conditions.Model.HistoryDays,
             Deadline = trip.Deadline?.InLocal(network.TimeZone),
             OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4) : null,

@@ -54,10 +54,10 @@ internal sealed record TripOutlook(
         foreach (var depart in Enumerable.Range(0, (SpanMinutes / spacing) + 1).Select(at => first + Duration.FromMinutes(spacing * at)))
         {
             if (router.Route(trip.Conditions, trip.Origin, trip.Destination, depart,
-                trip.Alpha, vehicle: trip.Vehicle)?.Promise is { } promise)
+                trip.Alpha, vehicle: trip.Vehicle)?.Estimate is { } estimate)
             {
-                var (low, high) = (Tenths(promise.P05Seconds), Tenths(promise.P95Seconds));
-                yield return new Departure(depart.InLocal(network.TimeZone), Tenths(promise.MeanSeconds), low, high);
+                var (low, high) = (Tenths(estimate.P05Seconds), Tenths(estimate.P95Seconds));
+                yield return new Departure(depart.InLocal(network.TimeZone), Tenths(estimate.MeanSeconds), low, high);
             }
         }
     }
@@ -81,8 +81,8 @@ internal sealed record TripOutlook(
                         trip.Conditions, TripEnd.At(network[exit].To, exit), trip.End,
                         advice.Depart + Duration.FromSeconds(reached), trip.Alpha, trip.Vehicle)
                     : null;
-                var extra = reached + rest?.Promise.MeanSeconds - advice.Promise.MeanSeconds;
-                if (rest is not null && extra <= MaxExtraShare * advice.Promise.MeanSeconds
+                var extra = reached + rest?.Estimate.MeanSeconds - advice.Estimate.MeanSeconds;
+                if (rest is not null && extra <= MaxExtraShare * advice.Estimate.MeanSeconds
                     && !rest.Legs.Any(each => passed.Contains(network[each.Link].To)))
                 {
                     LinkId[] links =

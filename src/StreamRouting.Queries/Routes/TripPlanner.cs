@@ -90,7 +90,7 @@ internal static class TripPlanner
         }
 
         var conditions = question.After?.Conditions ?? await context.Traffic.AtAsync(at, cancellation);
-        var depart = question.After?.Advice is { } before ? before.Depart + Duration.FromSeconds(before.Promise.MeanSeconds) : conditions.Now;
+        var depart = question.After?.Advice is { } before ? before.Depart + Duration.FromSeconds(before.Estimate.MeanSeconds) : conditions.Now;
         var advice = context.Router.Route(conditions, from, to, depart, alpha, vehicle) ?? throw NoRoute(conditions);
         return new Trip(from, to, alpha, conditions, advice)
         {

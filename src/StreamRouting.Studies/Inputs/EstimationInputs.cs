@@ -24,7 +24,7 @@ internal sealed class EstimationInputs
     private readonly RoadNetwork network;
     private readonly NetworkNames names;
     private readonly Action<string> note;
-    private readonly List<Departure> departures;
+    private readonly List<TimedDemand> departures;
     private readonly Instant start;
 
     /// <summary>Reads <c>from,to,depart,vehicles</c>. Rows of one pair and step are one group. A null step is chosen to suit.</summary>
@@ -37,10 +37,10 @@ internal sealed class EstimationInputs
             ? rows.Min(row => row.Time)
             : throw new BadInputException($"{path} has no trips from one node to another.");
         StepSeconds = step
-            ?? UsualStep.For(network, rows.ConvertAll(row => (row.From, row.To, (row.Time - start).TotalSeconds)), maxDelaySeconds);
+            ?? DefaultStep.For(network, rows.ConvertAll(row => (row.From, row.To, (row.Time - start).TotalSeconds)), maxDelaySeconds);
         departures =
         [
-            .. rows.GroupBy(row => (row.From, row.To, Step: StepOf(row.Time)), (key, same) => new Departure(
+            .. rows.GroupBy(row => (row.From, row.To, Step: StepOf(row.Time)), (key, same) => new TimedDemand(
                 $"the trips from {UserText.Quote(network[key.From].Id)} to {UserText.Quote(network[key.To].Id)} "
                     + $"({same.First().Where})",
                 key.From, key.To, key.Step, same.Sum(row => row.Value))),

@@ -16,21 +16,21 @@ internal static class RouteFile
             each.Set.Routes.ToArray().Where(route => route.Flow > 0).Select(route => new ResultRow(
                 route.Links,
                 [
-                    network[each.Pair.From].Id, network[each.Pair.To].Id, each.Set.Driver == Driver.Guided ? "guided" : "selfish",
+                    network[each.Pair.From].Id, network[each.Pair.To].Id, each.Set.Driver == UserClass.Guided ? "guided" : "selfish",
                     route.Flow, route.Sum(costs), ResultTable.FormatLinks(network, route.Links),
                 ]))));
     }
 
     /// <summary>Routes that the network no longer allows are left out, since a warm start usually follows an edit.</summary>
-    public static List<Route> Read(string path, RoadNetwork network, Action<string> note)
+    public static List<PathWithFlow> Read(string path, RoadNetwork network, Action<string> note)
     {
         using var table = Table.Open(path, "flow", "links");
-        var (flow, links, routes, stale) = (table.Column("flow"), table.Column("links"), new List<Route>(), 0);
+        var (flow, links, routes, stale) = (table.Column("flow"), table.Column("links"), new List<PathWithFlow>(), 0);
         while (table.Next())
         {
             var ids =
                 table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
-            var route = new Route(
+            var route = new PathWithFlow(
                 [.. ids.Select(id => (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1)],
                 table.RequiredAmount(flow));
             if (IsAllowed(route.Links, network))

@@ -23,10 +23,10 @@ public sealed class EquilibriumTests
             }
 
             // The costs are worked out afresh from the file's own numbers.
-            double Cost(int link, Driver driver) =>
+            double Cost(int link, UserClass driver) =>
                 problem.Network.Links[link] is { VolumeDelay: { } curve, Capacity: { } capacity }
                 ? curve.FreeFlowMinutes * (1
-                    + (curve.B * (driver == Driver.Guided ? curve.Power + 1 : 1) * Math.Pow(flows[link] / capacity, curve.Power)))
+                    + (curve.B * (driver == UserClass.Guided ? curve.Power + 1 : 1) * Math.Pow(flows[link] / capacity, curve.Power)))
                 : double.NaN;
             var (paid, least) = (0.0, 0.0);
             foreach (var (pair, set) in solver.RouteSets)
@@ -34,7 +34,7 @@ public sealed class EquilibriumTests
                 var (all, used) = (Roads.Routes(problem.Network, pair.From, pair.To).ToList(), set.Routes.ToArray());
                 Assert.All(used, route => Assert.Contains(all, route.Links.SequenceEqual));
                 Assert.Equal(
-                    pair.Volume * (set.Driver == Driver.Guided ? guided : 1 - guided), used.Sum(route => route.Flow), 1e-9);
+                    pair.Volume * (set.Driver == UserClass.Guided ? guided : 1 - guided), used.Sum(route => route.Flow), 1e-9);
                 paid += used.Sum(route => route.Flow * route.Links.Sum(link => Cost(link, set.Driver)));
                 least += set.Volume * all.Min(route => route.Sum(link => Cost(link, set.Driver)));
             }

@@ -20,7 +20,7 @@ public sealed class RandomDemandTests
         Near(
             problem.Pairs.Select(
                 pair => expected["least_times"]!.Real($"{problem.Network[pair.From].Id} to {problem.Network[pair.To].Id}")),
-            problem.LeastCosts(solver.Loads.Costs(Driver.Selfish), Stop), 1e-3);
+            problem.LeastCosts(solver.Loads.Costs(UserClass.Selfish), Stop), 1e-3);
         foreach (var pair in file.Each("expected_paths"))
         {
             Assert.Equal(

@@ -22,7 +22,7 @@ public sealed class StateEstimatorTests
         {
             var random = new Random(seed);
             var departures = Enumerable.Range(0, 4)
-                .Select(at => new Departure("", new(at), new((at + random.Next(1, 6)) % 6), random.Next(2), random.Next(10, 40)));
+                .Select(at => new TimedDemand("", new(at), new((at + random.Next(1, 6)) % 6), random.Next(2), random.Next(10, 40)));
             var roads = new TimedRoads(Town, [.. departures], 60, maxDelay: 2);
             Measure Volume() => roads.Count(new(random.Next(Town.Links.Length)));
             List<Evidence> evidence =
@@ -110,7 +110,7 @@ public sealed class StateEstimatorTests
 
     // One linear program with every path and every row, on another solver.
     private static double Least(
-        FlowModel model, IReadOnlyList<Correction> held, double tolerance, Measure measure, double[] readingPrices)
+        FlowModel model, IReadOnlyList<ReadingCorrection> held, double tolerance, Measure measure, double[] readingPrices)
     {
         using var solver = Solver.CreateSolver("CLP");
         var limits = Array.ConvertAll(model.Capacities, capacity => solver.MakeConstraint(0, capacity));

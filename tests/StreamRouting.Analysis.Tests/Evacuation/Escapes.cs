@@ -15,7 +15,7 @@ internal static class Escapes
         var nodes = arcs.SelectMany(arc => new[] { arc.Word("from"), arc.Word("to") }).Distinct().ToList();
         var passages =
             arcs.Select(arc => Enumerable.Range(0, last + 1).Select(step => At(arc["times"] ?? arc["pmfs"], step) is { } time
-            ? new Passage(
+            ? new ArcDistribution(
                 PmfOf(time), PmfOf(At(arc["capacities"] ?? arc["capacity_pmfs"], step)!), (double?)At(arc["costs"], step))
             : null).ToArray());
         return new EvacuationProblem(
@@ -51,7 +51,7 @@ internal static class Escapes
     {
         var random = new Random(seed);
         var arcs = Enumerable.Range(0, 9).Select(at => new Arc(at % 3, ((at % 3) + random.Next(1, 5)) % 5)).ToList();
-        Passage Draw() => new(
+        ArcDistribution Draw() => new(
             Pmf.Of((random.Next(1, 3), 0.7), (3, randomTimes ? 0.3 : 0)),
             Pmf.Of(Enumerable.Range(0, 3).Select(_ => ((double)random.Next(4), random.NextDouble()))),
             random.Next(1, 9));
@@ -64,7 +64,7 @@ internal static class Escapes
     }
 
     /// <summary>Each unit is a convoy of its own.</summary>
-    public static List<Convoy[]> AllPlans(this EvacuationProblem problem, Func<Passage, double> capacity)
+    public static List<Convoy[]> AllPlans(this EvacuationProblem problem, Func<ArcDistribution, double> capacity)
     {
         IEnumerable<int[]> Ways(int vertex, int step) => step > problem.LastStep ? [] : problem.Exits.Contains(vertex) ? [[]]
             : problem.Graph.ArcsFrom(vertex).ToArray().Where(arc => problem.At(arc, step) is not null)
@@ -87,7 +87,7 @@ internal static class Escapes
         return plans.ConvertAll(plan => plan.Plan);
     }
 
-    public static IEnumerable<(Passage Passage, int Units)> Loads(this EvacuationProblem problem, IEnumerable<Convoy> plan) =>
+    public static IEnumerable<(ArcDistribution Passage, int Units)> Loads(this EvacuationProblem problem, IEnumerable<Convoy> plan) =>
         plan.SelectMany(convoy => convoy.Arcs.Zip(problem.Timetable(convoy)), (convoy, entry) => (Entry: entry, convoy.Units))
             .GroupBy(use => use.Entry, (entry, uses) => (problem.At(entry.First, entry.Second)!, uses.Sum(use => use.Units)));
 

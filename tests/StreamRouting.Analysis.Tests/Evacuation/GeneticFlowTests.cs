@@ -15,17 +15,17 @@ public sealed class GeneticFlowTests
         var problem = Escapes.Of(file);
         var plans = file.Each("expected_plan_costs").ConvertAll(plan => problem.PlanOf(plan.Each("genes")));
         var network = new TimeExpansion(problem, EvacuationGoal.Quickest);
-        var breeder = new Breeder(network, new Random(1));
+        var operators = new GeneticOperators(network, new Random(1));
 
-        var child = breeder.Cross(Genes(network, plans[0]), Genes(network, plans[2]), ranked: true)!;
+        var child = operators.Cross(Genes(network, plans[0]), Genes(network, plans[2]), ranked: true)!;
 
         Assert.Equal(file.Each("expected_plan_costs").Select(plan => plan.Real("cost")), plans.Select(problem.CostOf));
         Assert.Equal(
             file.Each("expected_path_ranking").Select(path => path.Real("unit_cost")),
-            Genes(network, problem.PlanOf(file.Each("expected_path_ranking"))).Select(breeder.UnitPrice));
+            Genes(network, problem.PlanOf(file.Each("expected_path_ranking"))).Select(operators.UnitPrice));
         Assert.Equal(Escapes.Spell(plans[3]), Escapes.Spell(network.PlanOf(child)));
         Assert.Contains(
-            Escapes.Spell(plans[4]), Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(breeder.Mutate(child)!))));
+            Escapes.Spell(plans[4]), Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(operators.Mutate(child)!))));
         Assert.Equal(file.Whole("expected_feasible_plan_count"), problem.AllPlans(passage => passage.LikelyCapacity).Count);
         var optimum = Escapes.Spell(problem.PlanOf(file["expected_optimum"]!.Each("genes")));
         Assert.Equal(optimum, Escapes.Spell(problem.Plan(EvacuationMethod.Quickest)));
@@ -62,7 +62,7 @@ public sealed class GeneticFlowTests
         Assert.Equal(cases[1].Real("expected_arrivals_with_loss"), Mean(problem, plan, Overflow.IsLost).Arrivals);
         var oneArc = problem with
         {
-            Passages = [[new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))], [Passage.Free(1)]],
+            Passages = [[new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))], [ArcDistribution.Free(1)]],
         };
         foreach (var row in cases[0].Each("expected_flow"))
         {
@@ -75,7 +75,7 @@ public sealed class GeneticFlowTests
     public void Outcomes_are_sampled_in_proportion_and_what_is_left_over_is_made_up()
     {
         var file = Read("opasanon-stochastic-flow").Each("cases")[2];
-        var passage = new Passage(Escapes.PmfOf(file["pmf"]!), Pmf.Certain(1));
+        var passage = new ArcDistribution(Escapes.PmfOf(file["pmf"]!), Pmf.Certain(1));
         for (var arc = 0; arc < 100; arc++)
         {
             var quick = Enumerable.Range(0, 2).Select(round => new SampledStates(file.Whole("samples_per_generation"), 1, round))
@@ -93,11 +93,11 @@ public sealed class GeneticFlowTests
         foreach (var problem in Enumerable.Range(0, 6)
             .Select(seed => Escapes.Random(3 * seed, randomTimes: true) with { LastStep = 8 }))
         {
-            var rehearsal = new Rehearsal(problem, problem.Plan(EvacuationMethod.Sescape), Overflow.Queues);
-            var plain = Enumerable.Range(0, 20_000).Average(_ => rehearsal
+            var simulator = new EvacuationSimulator(problem, problem.Plan(EvacuationMethod.Sescape), Overflow.Queues);
+            var plain = Enumerable.Range(0, 20_000).Average(_ => simulator
                 .In((_, _, passage) => ((int)passage.Steps.Quantile(random.NextDouble()),
                     (int)passage.Capacity.Quantile(random.NextDouble()))).TotalSteps);
-            Assert.Equal(plain, rehearsal.Mean(new SampledStates(5000, 1), Stop).TotalSteps, 0.02 * plain);
+            Assert.Equal(plain, simulator.Mean(new SampledStates(5000, 1), Stop).TotalSteps, 0.02 * plain);
         }
     }
 
@@ -122,8 +122,8 @@ public sealed class GeneticFlowTests
             methods.Select(method => problem.Plan(method).Where(convoy => convoy.Arcs[0] == 0).Sum(convoy => convoy.Units)));
     }
 
-    private static Outcome Mean(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow) =>
-        new Rehearsal(problem, plan, overflow).Mean(new SampledStates(10_000, 1), Stop);
+    private static EvacuationOutcome Mean(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow) =>
+        new EvacuationSimulator(problem, plan, overflow).Mean(new SampledStates(10_000, 1), Stop);
 
     private static Gene[] Genes(TimeExpansion network, IEnumerable<Convoy> plan) =>
     [

@@ -163,7 +163,7 @@ public class ReliablePathTests
 
         Assert.Equal(
             PathsIn("expected_children"),
-            [PathBreeder.Cross(graph, parents[0], parents[1], 4), PathBreeder.Cross(graph, parents[1], parents[0], 4)]);
+            [PathOperators.Cross(graph, parents[0], parents[1], 4), PathOperators.Cross(graph, parents[1], parents[0], 4)]);
         Assert.All(points.Keys, (name, at) =>
         {
             given["spea2"]!["expected_strength"]![name].IsNear(judged.Strength[at]);

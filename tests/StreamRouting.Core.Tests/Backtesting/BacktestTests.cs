@@ -19,11 +19,11 @@ public class BacktestTests
 
         Assert.Equal((13 * 28, 15 * 28), (pairs[true].Count(), pairs[false].Count()));
         Assert.All(pairs[true], pair => Assert.Equal(Promises(pair.First), Promises(pair.Second)));
-        Assert.All(pairs[true], pair => Assert.Equal(pair.First.Promise, pair.Second.Promise));
-        Assert.All(pairs[false], pair => Assert.NotEqual(pair.First.Promise, pair.Second.Promise));
+        Assert.All(pairs[true], pair => Assert.Equal(pair.First.Estimate, pair.Second.Estimate));
+        Assert.All(pairs[false], pair => Assert.NotEqual(pair.First.Estimate, pair.Second.Estimate));
 
         static double[] Promises(TripResult trip) =>
-            [.. trip.Attempts[..(int)Method.Hindsight].Select(attempt => attempt.PromisedSeconds)];
+            [.. trip.Attempts[..(int)RoutingMethod.Hindsight].Select(attempt => attempt.PromisedSeconds)];
     }
 
     [Fact]
@@ -36,11 +36,11 @@ public class BacktestTests
               D-E
             """).Past(1, (link, at) => link == "AB" ? 360 : link == "BC" && at.Hour >= 8 ? 600 : 60);
 
-        var trip = Run(town, [new Trip(new(0), new(2), town.Network.At("2012-05-15T08:00"))]).Trips[0];
+        var trip = Run(town, [new BacktestTrip(new(0), new(2), town.Network.At("2012-05-15T08:00"))]).Trips[0];
 
         Assert.Equal(["AB", "BD", "DE", "EC"], trip.Links.Select(link => town.Network[link].Id));
         Assert.Equal([960, 960, 960, 540, 960, 540, 540], trip.Attempts.Select(attempt => Math.Round(attempt.ActualSeconds)));
-        Assert.Equal((120, 420), (trip[Method.FreeFlow].PromisedSeconds, trip[Method.Snapshot].PromisedSeconds));
+        Assert.Equal((120, 420), (trip[RoutingMethod.FreeFlow].PromisedSeconds, trip[RoutingMethod.Snapshot].PromisedSeconds));
     }
 
     [Fact]
@@ -49,12 +49,12 @@ public class BacktestTests
         // Half the link in the minute before midnight, and the other half in two.
         var town = new Town("A-B").Past(2, (_, at) => at.Day == 14 ? 120 : 240);
 
-        var result = Run(town, [new Trip(new(0), new(1), town.Network.At("2012-05-14T23:59"))]);
+        var result = Run(town, [new BacktestTrip(new(0), new(1), town.Network.At("2012-05-14T23:59"))]);
 
-        var snapshot = new BacktestSummary(result, town.Network, town.Calendar).Groups[0].Of(Method.Snapshot);
-        Assert.Equal(new MethodScore(Method.Snapshot, 180, 180, 0, LateSeconds: 60, 0, Error: 1 / 3.0, null, null), snapshot);
+        var snapshot = new BacktestSummary(result, town.Network, town.Calendar).Groups[0].Of(RoutingMethod.Snapshot);
+        Assert.Equal(new MethodScore(RoutingMethod.Snapshot, 180, 180, 0, LateSeconds: 60, 0, Error: 1 / 3.0, null, null), snapshot);
     }
 
-    private static BacktestResult Run(Town town, List<Trip> trips) =>
+    private static BacktestResult Run(Town town, List<BacktestTrip> trips) =>
         new Backtest(town.Network, town.Calendar, town.Days).Run(trips, 0, TestContext.Current.CancellationToken);
 }

@@ -11,10 +11,10 @@ public class ForecastTests
     [Fact]
     public void With_no_data_a_promise_is_free_flow_and_wide_and_says_so()
     {
-        var promise = new Town("A-B").Promise("A", "B");
+        var estimate = new Town("A-B").Promise("A", "B");
 
-        Assert.Equal((60, Basis.FreeFlow, false), (promise.MeanSeconds, promise.Basis, promise.Calibrated));
-        Assert.InRange(promise.P95Seconds - promise.P05Seconds, 40, 80);
+        Assert.Equal((60, Basis.FreeFlow, false), (estimate.MeanSeconds, estimate.Basis, estimate.Calibrated));
+        Assert.InRange(estimate.P95Seconds - estimate.P05Seconds, 40, 80);
     }
 
     [Theory]
@@ -23,9 +23,9 @@ public class ForecastTests
     [InlineData(180, 100, "History")]
     public void A_deviation_fades_into_history(double inMinutes, double seconds, string basis)
     {
-        var promise = new Town("A-B").Past(2, (_, _) => 100).Live("AB", 200).Promise("A", "B", inMinutes);
+        var estimate = new Town("A-B").Past(2, (_, _) => 100).Live("AB", 200).Promise("A", "B", inMinutes);
 
-        Assert.Equal((seconds, basis), (Math.Round(promise.MeanSeconds), $"{promise.Basis}"));
+        Assert.Equal((seconds, basis), (Math.Round(estimate.MeanSeconds), $"{estimate.Basis}"));
     }
 
     [Fact]
@@ -52,9 +52,9 @@ public class ForecastTests
         var town = new Town("A-B")
             .Past(3, (_, at) => at is not { Hour: 8, Minute: < 30 } ? null : at.DayOfWeek == IsoDayOfWeek.Sunday ? 80 : 100);
 
-        var promise = town.Promise("A", "B", inMinutes);
+        var estimate = town.Promise("A", "B", inMinutes);
 
-        Assert.Equal((seconds, basis), (Math.Round(promise.MeanSeconds), $"{promise.Basis}"));
+        Assert.Equal((seconds, basis), (Math.Round(estimate.MeanSeconds), $"{estimate.Basis}"));
     }
 
     [Fact]

@@ -39,7 +39,7 @@ public class LearningTests
         Assert.Equal(saved, town.Model.Save());
         Assert.True(town.Promise("A", "H").Calibrated);
         Assert.Equal(town.Promise("A", "H"),
-            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Promise);
+            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Estimate);
     }
 
     [Fact]
@@ -65,7 +65,7 @@ public class LearningTests
 
         Assert.InRange(saved.Length, 1, 1000);
         Assert.Equal(30,
-            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(1), town.Now, 0)!.Promise.MeanSeconds, 0.1);
+            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(1), town.Now, 0)!.Estimate.MeanSeconds, 0.1);
     }
 
     [Fact]
@@ -87,6 +87,6 @@ public class LearningTests
         }
 
         var conditions = (own is { } seconds ? town.Live("CD", 100, seconds) : town).Conditions with { Model = Learnt.Value };
-        return town.Router.Route(conditions, new(2), new(3), town.In(inMinutes), 0)!.Promise.MeanSeconds;
+        return town.Router.Route(conditions, new(2), new(3), town.In(inMinutes), 0)!.Estimate.MeanSeconds;
     }
 }

@@ -42,9 +42,9 @@ public sealed class SimulatedPriorTests
         var model = DayModel.Fit(
             town.Inputs with { Prior = prior }, town.Calendar.DateOf(town.Now), TestContext.Current.CancellationToken);
 
-        Promise promise = town.Router.Route(
-            town.Conditions with { Model = model }, new NodeId(0), new NodeId(1), town.In(inMinutes), 0, null)!.Promise;
+        TravelTimeEstimate estimate = town.Router.Route(
+            town.Conditions with { Model = model }, new NodeId(0), new NodeId(1), town.In(inMinutes), 0, null)!.Estimate;
 
-        Assert.Equal((seconds, basis), (Math.Round(promise.MeanSeconds), $"{promise.Basis}"));
+        Assert.Equal((seconds, basis), (Math.Round(estimate.MeanSeconds), $"{estimate.Basis}"));
     }
 }

@@ -32,12 +32,12 @@ public class PlannerTests
     {
         var town = new Town(Town.Square).Live("BD", 60);
         var planner = new Planner(town.Network, new(), [Profile.Fastest]);
-        Assert.Equal(Basis.Live, At(town, planner, "B")!.Promise!.Basis);
+        Assert.Equal(Basis.Live, At(town, planner, "B")!.Estimate!.Basis);
 
         Assert.Null(At(town.Live("BD", 61), planner, "B"));
-        Assert.Equal(80, At(town.Live("BD", 80), planner, "B")!.Promise!.MeanSeconds, 0.01);
+        Assert.Equal(80, At(town.Live("BD", 80), planner, "B")!.Estimate!.MeanSeconds, 0.01);
         town.Now = town.In(40);
-        Assert.Equal(Basis.FreeFlow, At(town, planner, "B")!.Promise!.Basis);
+        Assert.Equal(Basis.FreeFlow, At(town, planner, "B")!.Estimate!.Basis);
     }
 
     [Fact]
@@ -47,7 +47,7 @@ public class PlannerTests
         var planner = new Planner(town.Network, new(), [Profile.Reliable]);
 
         Assert.Equal("AC", NextLink(town, At(town.Report("BD", 0, 60), planner, "A")));
-        Assert.True(At(town.Report("CD", 0, 2), planner, "A") is { NextLink: null, Promise: null });
+        Assert.True(At(town.Report("CD", 0, 2), planner, "A") is { NextLink: null, Estimate: null });
         town.Now = town.In(2);
         Assert.Equal("AC", NextLink(town, At(town, planner, "A")));
     }
@@ -95,7 +95,7 @@ public class PlannerTests
             var differing = published.Values.Count(advice =>
                 router.Route(conditions, advice.Key.Node, advice.Key.Destination, town.Now,
                     advice.Key.Profile == "fastest" ? 0 : 1) is var route
-                && (route!.Legs[0].Link, route.Promise) != (advice.NextLink, advice.Promise));
+                && (route!.Legs[0].Link, route.Estimate) != (advice.NextLink, advice.Estimate));
             Assert.Equal((2 * 25 * 24, 0), (published.Count, differing));
         }
     }

@@ -21,7 +21,7 @@ public class VehicleTests
         var published = Plan(town, new Profile("p", 0) { Vehicle = vehicle })[0];
 
         Assert.Equal((nextLink, nextLink), (town.Network[route.Legs[0].Link].Id, town.Network[published.NextLink!.Value].Id));
-        Assert.Equal(nextLink == "AB" ? (120, 3) : (180, 0), (Math.Round(route.Promise.MeanSeconds), route.Toll));
+        Assert.Equal(nextLink == "AB" ? (120, 3) : (180, 0), (Math.Round(route.Estimate.MeanSeconds), route.Toll));
     }
 
     [Fact]
@@ -82,7 +82,7 @@ public class VehicleTests
         var asked = town.Router.Choices(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(3)), town.Now, 0, Vehicle.Any);
 
         Assert.Equal(expected.Split(' '), published.Select(exit => town.Network[exit.Links[0]].Id));
-        Assert.Equal(published.Select(exit => exit.Promise), asked.Select(exit => exit.Promise));
+        Assert.Equal(published.Select(exit => exit.Estimate), asked.Select(exit => exit.Estimate));
         Assert.Null(Plan(town, Profile.Fastest)[0].Choices);
     }
 

@@ -119,7 +119,7 @@ public class DetectorHealthTests
         for (var at = (int)(fromHour * 12); at < toHour * 12; at++)
         {
             var ((kph, flow, occupancy), time) = (read(), (Day.First + at).Start);
-            var sample = SampleJudge.Judge(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time)
+            var sample = ReadingValidator.Validate(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time)
                 .Sample!.Value;
             day.CellsOf(source)[at] = default(Cell).Add(sample);
         }

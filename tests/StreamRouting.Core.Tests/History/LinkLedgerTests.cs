@@ -22,9 +22,9 @@ public sealed class LinkLedgerTests
         Sample[] delivered = [.. samples, .. samples.Where(_ => random.Next(3) == 0)];
         random.Shuffle(delivered);
 
-        var ledger = Ledger(delivered.Chunk(random.Next(1, 300)));
+        var accumulator = Ledger(delivered.Chunk(random.Next(1, 300)));
 
-        Assert.Equal(Sums(samples), Sums(ledger));
+        Assert.Equal(Sums(samples), Sums(accumulator));
     }
 
     [Theory]
@@ -48,13 +48,13 @@ public sealed class LinkLedgerTests
     [Fact]
     public void An_hour_closes_ten_minutes_after_its_end_by_the_sensors_own_clock()
     {
-        var ledger = Ledger([[At(0), At(3600 + 599)]]);
-        ledger.Add("other", [At(3600 + 900)]);
-        Assert.Equal(2, ledger.Open.Count(window => window.Source == "s"));
+        var accumulator = Ledger([[At(0), At(3600 + 599)]]);
+        accumulator.Add("other", [At(3600 + 900)]);
+        Assert.Equal(2, accumulator.Open.Count(window => window.Source == "s"));
 
-        ledger.Add("s", [At(3600 + 600)]);
+        accumulator.Add("s", [At(3600 + 600)]);
 
-        Assert.Equal(2, Assert.Single(ledger.Open, window => window.Source == "s").Samples.Length);
+        Assert.Equal(2, Assert.Single(accumulator.Open, window => window.Source == "s").Samples.Length);
     }
 
     [Fact]
@@ -63,15 +63,15 @@ public sealed class LinkLedgerTests
         var old = Enumerable.Range(0, 3000).Select(at => At((at * 10) - (7 * 86_400), 40_000 + at)).ToArray();
         var live = Enumerable.Range(0, 300).Select(at => At(at * 10, 50_000 + at)).ToArray();
 
-        var ledger = Ledger(old.Chunk(10).Zip(live).SelectMany(pair => new[] { pair.First, [pair.Second] }));
+        var accumulator = Ledger(old.Chunk(10).Zip(live).SelectMany(pair => new[] { pair.First, [pair.Second] }));
 
-        Assert.Equal(Sums([.. old, .. live]), Sums(ledger));
-        Assert.Empty(ledger.Lost);
+        Assert.Equal(Sums([.. old, .. live]), Sums(accumulator));
+        Assert.Empty(accumulator.Lost);
     }
 
     [Fact]
     public void A_wandering_clock_holds_only_a_few_windows_open() =>
-        Assert.Equal(LinkLedger.MaxOpenWindows, Ledger(Enumerable.Range(0, 50).Select(day => new[] { At(day * -86_400) })).Open.Count);
+        Assert.Equal(CellAccumulator.MaxOpenWindows, Ledger(Enumerable.Range(0, 50).Select(day => new[] { At(day * -86_400) })).Open.Count);
 
     [Fact]
     public void Of_two_readings_for_one_moment_the_slower_stands_in_either_order()
@@ -83,70 +83,70 @@ public sealed class LinkLedgerTests
     [Fact]
     public void A_whole_backfill_corrects_a_sealed_cell_and_half_of_one_does_not()
     {
-        var ledger = Ledger([[At(0, 90_000), At(30, 90_000)]]);
-        ledger.SealAll();
+        var accumulator = Ledger([[At(0, 90_000), At(30, 90_000)]]);
+        accumulator.SealAll();
 
-        ledger.Add("s", [At(0, 40_000)]);
-        Assert.Equal([(0, 180_000, 2)], Sums(ledger));
-        ledger.Add("s", [At(30, 40_000)]);
+        accumulator.Add("s", [At(0, 40_000)]);
+        Assert.Equal([(0, 180_000, 2)], Sums(accumulator));
+        accumulator.Add("s", [At(30, 40_000)]);
 
-        Assert.Equal([(0, 80_000, 2)], Sums(ledger));
+        Assert.Equal([(0, 80_000, 2)], Sums(accumulator));
     }
 
     [Fact]
     public void A_late_reading_that_may_be_a_duplicate_is_reported_and_one_that_cannot_be_is_stored()
     {
-        var ledger = Ledger([[At(0), At(30)]]);
-        ledger.SealAll();
+        var accumulator = Ledger([[At(0), At(30)]]);
+        accumulator.SealAll();
 
-        ledger.Add("s", [At(10), At(60)]);
-        ledger.SealAll();
+        accumulator.Add("s", [At(10), At(60)]);
+        accumulator.SealAll();
 
-        Assert.Equal([(0, 108_000, 3)], Sums(ledger));
-        Assert.Equal(Rejection.TooLate, Assert.Single(ledger.Lost).Why.Reason);
+        Assert.Equal([(0, 108_000, 3)], Sums(accumulator));
+        Assert.Equal(Rejection.TooLate, Assert.Single(accumulator.Lost).Why.Reason);
     }
 
     [Fact]
     public void Faulty_readings_do_not_replace_good_history()
     {
-        var ledger = Ledger([[At(0)]]);
-        ledger.SealAll();
+        var accumulator = Ledger([[At(0)]]);
+        accumulator.SealAll();
 
-        ledger.Add("s", [At(0, 0) with { Marks = SampleMarks.Faulty }]);
+        accumulator.Add("s", [At(0, 0) with { Marks = SampleMarks.Faulty }]);
 
-        Assert.Equal([(0, 36_000, 1)], Sums(ledger));
+        Assert.Equal([(0, 36_000, 1)], Sums(accumulator));
     }
 
     [Fact]
     public void Two_probes_at_one_moment_both_count()
     {
-        var ledger = Ledger([]);
+        var accumulator = Ledger([]);
 
-        ledger.Add(Sample.Probes, [At(0, 40_000), At(0, 50_000), At(0, 40_000)]);
+        accumulator.Add(Sample.Probes, [At(0, 40_000), At(0, 50_000), At(0, 40_000)]);
 
-        Assert.Equal([(0, 90_000, 2)], Sums(ledger, Sample.Probes));
+        Assert.Equal([(0, 90_000, 2)], Sums(accumulator, Sample.Probes));
     }
 
     [Fact]
     public void A_flood_is_cut_off_at_the_limit_and_reported()
     {
-        var ledger = Ledger([[.. Enumerable.Range(0, Cell.MaxReadings + 5).Select(at => new Sample(Eight + at, 1))]]);
+        var accumulator = Ledger([[.. Enumerable.Range(0, Cell.MaxReadings + 5).Select(at => new Sample(Eight + at, 1))]]);
 
-        Assert.Equal([(0, Cell.MaxReadings, Cell.MaxReadings)], Sums(ledger));
-        Assert.StartsWith("5 readings", Assert.Single(ledger.Lost).Why.Detail);
+        Assert.Equal([(0, Cell.MaxReadings, Cell.MaxReadings)], Sums(accumulator));
+        Assert.StartsWith("5 readings", Assert.Single(accumulator.Lost).Why.Detail);
     }
 
     private static Sample At(int seconds, int pace = 36_000) => new(Eight + (seconds * 1000L), pace);
 
-    private static LinkLedger Ledger(IEnumerable<Sample[]> batches)
+    private static CellAccumulator Ledger(IEnumerable<Sample[]> batches)
     {
-        var ledger = new LinkLedger(Calendar, [], _ => null);
+        var accumulator = new CellAccumulator(Calendar, [], _ => null);
         foreach (var batch in batches)
         {
-            ledger.Add("s", batch);
+            accumulator.Add("s", batch);
         }
 
-        return ledger;
+        return accumulator;
     }
 
     private static List<(int Interval, long Sum, int Count)> Sums(Sample[] samples) =>
@@ -155,9 +155,9 @@ public sealed class LinkLedgerTests
             .Select(cell => (cell.Key, cell.Sum(sample => (long)sample.Pace), cell.Count())).Order(),
     ];
 
-    private static List<(int Interval, long Sum, int Count)> Sums(LinkLedger ledger, string source = "s") =>
+    private static List<(int Interval, long Sum, int Count)> Sums(CellAccumulator accumulator, string source = "s") =>
     [
-        .. ledger.Written.Values.SelectMany(
+        .. accumulator.Written.Values.SelectMany(
             day => day.Sources[source].Select((cell, at) => (day.Day.First + at - At(0).Interval, cell.PaceSum, (int)cell.Readings)))
             .Where(cell => cell.Item3 > 0).Order(),
     ];

@@ -25,8 +25,8 @@ public class CorridorTests
             {
                 foreach (var from in random.GetItems(town.Network.NodeIds.Where(node => node != to).ToArray(), 25))
                 {
-                    var full = town.Router.Route(conditions, from, to, town.Now, alpha)?.Promise;
-                    var own = corridors.Route(conditions, from, to, town.Now, alpha)?.Promise;
+                    var full = town.Router.Route(conditions, from, to, town.Now, alpha)?.Estimate;
+                    var own = corridors.Route(conditions, from, to, town.Now, alpha)?.Estimate;
                     Assert.Equal(full is null, own is null);
                     gaps.Add(full is null ? 0 : ((own!.MeanSeconds + (alpha * own.SdSeconds)) / (full.MeanSeconds + (alpha * full.SdSeconds))) - 1);
                 }
@@ -62,8 +62,8 @@ public class CorridorTests
                 Assert.Equal(route is null, inMatrix is null);
                 if (route is not null)
                 {
-                    Assert.InRange(route.Promise.MeanSeconds, best - 1e-6, best * 1.01);
-                    Assert.InRange(inMatrix!.Promise.MeanSeconds, best - 1e-6, best * 1.01);
+                    Assert.InRange(route.Estimate.MeanSeconds, best - 1e-6, best * 1.01);
+                    Assert.InRange(inMatrix!.Estimate.MeanSeconds, best - 1e-6, best * 1.01);
                     Assert.Equal((start.Link, start.Along, end.Link, end.Along), (route.Legs[0].Link, route.Legs[0].Span.From, route.Legs[^1].Link, route.Legs[^1].Span.To));
                     Assert.All(route.Legs.Zip(route.Legs[1..]), legs => Assert.Equal(TurnSeconds(town.Network, legs.First.Link, legs.Second.Link), legs.Second.Span.TurnSeconds));
                 }
@@ -109,7 +109,7 @@ public class CorridorTests
         var town = RandomTown.Of(random, 12);
         var conditions = town.Conditions;
         var trips = Enumerable.Range(0, 100).Select(_ => new[] { town.Network.AnyPoint(random), town.Network.AnyPoint(random) }).ToList();
-        double? SecondsOf(Router router, LinkPoint[] trip) => router.Route(conditions, TripEnd.On(trip[0]), TripEnd.On(trip[1]), town.Now, 1)?.Promise.MeanSeconds;
+        double? SecondsOf(Router router, LinkPoint[] trip) => router.Route(conditions, TripEnd.On(trip[0]), TripEnd.On(trip[1]), town.Now, 1)?.Estimate.MeanSeconds;
         var without = trips.ConvertAll(trip => SecondsOf(new Router(town.Network, new(), 0), trip));
         trips.ForEach(trip => SecondsOf(town.Router, trip));
         await town.Router.Corridors.Landmarks.Building;

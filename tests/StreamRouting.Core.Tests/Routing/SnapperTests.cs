@@ -14,7 +14,7 @@ public class SnapperTests
     {
         var route = Route(new Streets().Both("long", (0, 0), (3000, 0)), new(Streets.At(from, 0)), new(Streets.At(to, 5)));
 
-        Assert.Equal(metres / 10, route!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(metres / 10, route!.Estimate.MeanSeconds, 0.1);
         Assert.Equal(5, route.End!.Value.Metres, 0.1);
     }
 
@@ -25,7 +25,7 @@ public class SnapperTests
 
         var route = Route(streets, new(Streets.At(600, 0)) { Heading = 80 }, new(Streets.At(300, 0)));
 
-        Assert.Equal(40 + TurnCosts.UTurnSeconds + 70, route!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(40 + TurnCosts.UTurnSeconds + 70, route!.Estimate.MeanSeconds, 0.1);
     }
 
     [Fact]
@@ -35,7 +35,7 @@ public class SnapperTests
 
         var route = Route(streets, new(Streets.At(500, 0)), new(Streets.At(100, 60)));
 
-        Assert.Equal(50 + 6 + 90, route!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(50 + 6 + 90, route!.Estimate.MeanSeconds, 0.1);
     }
 
     [Fact]
@@ -43,8 +43,8 @@ public class SnapperTests
     {
         var streets = new Streets().OneWay("east", (0, 0), (9000, 0)).OneWay("turn", (9000, 0), (9000, 40)).OneWay("west", (9000, 40), (0, 40)).OneWay("back", (0, 40), (0, 0));
 
-        Assert.Equal(300, Route(streets, new(Streets.At(4000, 5)), new(Streets.At(1000, 40)))!.Promise.MeanSeconds, 0.1);
-        Assert.Equal(1304, Route(streets, new(Streets.At(4000, 5)) { Heading = 90 }, new(Streets.At(1000, 40)))!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(300, Route(streets, new(Streets.At(4000, 5)), new(Streets.At(1000, 40)))!.Estimate.MeanSeconds, 0.1);
+        Assert.Equal(1304, Route(streets, new(Streets.At(4000, 5)) { Heading = 90 }, new(Streets.At(1000, 40)))!.Estimate.MeanSeconds, 0.1);
     }
 
     [Theory]
@@ -56,7 +56,7 @@ public class SnapperTests
 
         var route = Route(streets, new(Streets.At(0, 0)), new(Streets.At(950, asked)));
 
-        Assert.Equal(95, route!.Promise.MeanSeconds, 0.1);
+        Assert.Equal(95, route!.Estimate.MeanSeconds, 0.1);
         Assert.Equal(asked, route.End!.Value.Metres, 0.1);
         Assert.Equal(north, Route(streets, new(Streets.At(920, north)), new(Streets.At(1080, north)))!.End!.Value.Place.MetresTo(Streets.At(1080, 0)), 0.1);
     }

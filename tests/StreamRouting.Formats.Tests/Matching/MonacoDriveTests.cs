@@ -27,8 +27,8 @@ public sealed class MonacoDriveTests
         var (driven, matched, right) = (0.0, 0.0, 0.0);
         foreach (var drive in Drives(count))
         {
-            var (fixes, legs) = (drive.Fixes("car", Start, everySeconds, noiseMetres, random), new List<Leg>());
-            var trail = new Trail(model, limits, legs.Add);
+            var (fixes, legs) = (drive.Fixes("car", Start, everySeconds, noiseMetres, random), new List<MatchedLeg>());
+            var trail = new VehicleTrace(model, limits, legs.Add);
             fixes.ForEach(fix => trail.Add(fix));
             trail.Finish();
 
@@ -85,7 +85,7 @@ public sealed class MonacoDriveTests
         return Metres(drive.Route.Take(last + 1).Select((link, index) => (link, index == last ? along : 1)));
     }
 
-    private Dictionary<LinkId, double> MatchedMetres(List<Leg> legs) => Metres(legs.SelectMany(leg => leg.Between is null
+    private Dictionary<LinkId, double> MatchedMetres(List<MatchedLeg> legs) => Metres(legs.SelectMany(leg => leg.Between is null
         ? [(leg.From.Link, leg.To.Along - leg.From.Along)]
         : leg.Between.Select(link => (link, 1.0)).Append((leg.From.Link, 1 - leg.From.Along))
             .Append((leg.To.Link, leg.To.Along))));

@@ -121,13 +121,13 @@ internal sealed class Deployment : IAsyncDisposable
     /// <summary>A link's PMFs, each as its day type, slot and <c>seconds×count</c>.</summary>
     public async Task<string[]> PmfsAsync(string link) =>
     [
-        .. (await Store.Pmfs.DeriveAsync(Network.LinkNamed(link), await Store.Head.ReadAsync(), await Store.Incidents.ReadAsync()))
+        .. (await Store.Pmfs.DeriveAsync(Network.LinkNamed(link), await Store.Metadata.ReadAsync(), await Store.Incidents.ReadAsync()))
             .Select(pmf => $"{pmf.DayType} {pmf.Slot:HH:mm} {string.Join(' ', pmf.Times.Select(time => $"{time.Seconds}×{time.Count}"))}"),
     ];
 
     /// <summary>The stored cells that have readings, as the count and the sum of paces by link and interval.</summary>
     public async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() =>
-        (await Store.Cells.ReadAllAsync([.. (await Store.Head.ReadAsync()).Days.Keys]).ToListAsync(Cancellation))
+        (await Store.Cells.ReadAllAsync([.. (await Store.Metadata.ReadAsync()).Days.Keys]).ToListAsync(Cancellation))
             .SelectMany(link => link.Days, (link, day) => (Network[link.Link].Id, day))
             .SelectMany(
                 each => each.day.Sources.Values.Single().Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell)))

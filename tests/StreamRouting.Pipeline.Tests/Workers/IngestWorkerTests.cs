@@ -131,8 +131,8 @@ public sealed class IngestWorkerTests
         await town.Get<Supervisor>().WatchStoreAsync();
 
         town.Advance(9);
-        Assert.Equal(Roads.At("2012-05-01T08:00:09"), (await town.Store.Head.ReadAsync()).Now());
+        Assert.Equal(Roads.At("2012-05-01T08:00:09"), (await town.Store.Metadata.ReadAsync()).Now());
         town.Advance(2);
-        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Head.ReadAsync()).Now());
+        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Metadata.ReadAsync()).Now());
     }
 }

@@ -10,11 +10,11 @@ internal static class GeneticSearch
     public static SampledPath Run(
         SampledTrip trip, Func<SampledPath, double> costOf, EvolutionOptions options, SearchBudget budget)
     {
-        var breeder = new PathBreeder(trip, options);
-        var population = Judged(breeder.Founders());
+        var operators = new PathOperators(trip, options);
+        var population = Judged(operators.Founders());
         for (var generation = 0; generation < options.Generations && budget.TrySpend(options.Population); generation++)
         {
-            population = [population.MinBy(each => each.Cost), .. Judged(breeder.Children(population))];
+            population = [population.MinBy(each => each.Cost), .. Judged(operators.Children(population))];
         }
 
         return population.MinBy(each => each.Cost).Path;

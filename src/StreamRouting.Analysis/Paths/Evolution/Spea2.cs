@@ -39,8 +39,8 @@ internal sealed class Spea2
     public static List<SampledPath> Run(
         SampledTrip trip, Func<SampledPath, double[]> objectivesOf, EvolutionOptions options, SearchBudget budget)
     {
-        var breeder = new PathBreeder(trip, options);
-        var (population, archive) = (breeder.Founders(), new List<(SampledPath Path, double Fitness)>());
+        var operators = new PathOperators(trip, options);
+        var (population, archive) = (operators.Founders(), new List<(SampledPath Path, double Fitness)>());
         for (var generation = 0; ; generation++)
         {
             var all = archive.Select(kept => kept.Path).Concat(population.Where(trip.Wants).DefaultIfEmpty(trip.LeastMean!))
@@ -52,7 +52,7 @@ internal sealed class Spea2
                 return archive.ConvertAll(kept => kept.Path);
             }
 
-            population = breeder.Children(archive);
+            population = operators.Children(archive);
         }
     }
 

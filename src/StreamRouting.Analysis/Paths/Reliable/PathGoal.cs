@@ -45,7 +45,7 @@ internal abstract class PathGoal(SampledTrip trip)
         Offer(trip.LeastMean);
         Prepare();
         var (graph, prefix) = (trip.Graph, new double[trip.Width]);
-        var (passed, queue) = (new List<double[]>?[graph.VertexCount], new PriorityQueue<Trail?, double>());
+        var (passed, queue) = (new List<double[]>?[graph.VertexCount], new PriorityQueue<PathLabel?, double>());
         queue.Enqueue(null, trip.LeastMean.Mean);
         while (queue.TryDequeue(out var trail, out var leastMean))
         {
@@ -63,7 +63,7 @@ internal abstract class PathGoal(SampledTrip trip)
             var vertex = trail is null ? trip.Origin : graph.Heads[trail.Arc];
             if (vertex == trip.Destination)
             {
-                Offer(new SampledPath(Trail.ArcsOf(trail), [.. prefix]));
+                Offer(new SampledPath(PathLabel.ArcsOf(trail), [.. prefix]));
             }
             else if (!(IsMonotone && IsOutrun(passed[vertex] ??= [], prefix)) && !IsHopeless(prefix, vertex, leastMean))
             {
@@ -103,15 +103,15 @@ internal abstract class PathGoal(SampledTrip trip)
         return false;
     }
 
-    private void Extend(Trail? trail, int vertex, double mean, PriorityQueue<Trail?, double> queue)
+    private void Extend(PathLabel? trail, int vertex, double mean, PriorityQueue<PathLabel?, double> queue)
     {
         foreach (var arc in trip.Graph.ArcsFrom(vertex))
         {
             var head = trip.Graph.Heads[arc];
             var leastMean = mean + trip.Means[arc] + trip.MeanToGo[head];
-            if (leastMean <= trip.MaxMean && head != vertex && !Trail.Touches(trail, trip.Graph.Tails, head))
+            if (leastMean <= trip.MaxMean && head != vertex && !PathLabel.Touches(trail, trip.Graph.Tails, head))
             {
-                queue.Enqueue(new Trail(arc, trail), leastMean);
+                queue.Enqueue(new PathLabel(arc, trail), leastMean);
             }
         }
     }

@@ -22,7 +22,7 @@ internal ref struct Features(Span<float> row)
     /// <param name="memory">How many of the link's own intervals to read: 0 for a silent one.</param>
     /// <param name="row">Room for <see cref="Count"/> values.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Write(ReadOnlySpan<Track?> road, int at, int memory, Span<float> row)
+    public static void Write(ReadOnlySpan<LinkSeries?> road, int at, int memory, Span<float> row)
     {
         const int Own = RoadNeighbours.Reach;
         row.Clear();
@@ -39,11 +39,11 @@ internal ref struct Features(Span<float> row)
     private void Add(float value) => row[written++] = float.IsNaN(value) ? 0 : value;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddRecentPast(Track track, int at, int memory)
+    private void AddRecentPast(LinkSeries series, int at, int memory)
     {
-        var now = memory > 0 ? track.Observed(at) : float.NaN;
+        var now = memory > 0 ? series.Observed(at) : float.NaN;
         Add(now);
-        Add(now - track.Usual(at).Level);
+        Add(now - series.ProfileAt(at).Level);
         Add(memory == 0 ? 1 : 0);
 
         // Most of the time a road is near its free speed, where small differences matter.
@@ -53,7 +53,7 @@ internal ref struct Features(Span<float> row)
             var (sum, seen) = (0f, 0);
             for (var ago = from; ago <= to && ago < memory; ago++)
             {
-                (sum, seen) = track.Deviation(at - ago) is var deviation && float.IsNaN(deviation)
+                (sum, seen) = series.Deviation(at - ago) is var deviation && float.IsNaN(deviation)
                     ? (sum, seen)
                     : (sum + deviation, seen + 1);
             }
@@ -63,21 +63,21 @@ internal ref struct Features(Span<float> row)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddUsualDay(Track track, int at)
+    private void AddUsualDay(LinkSeries series, int at)
     {
-        var usual = track.Usual(at);
+        var usual = series.ProfileAt(at);
         Add(usual.Level);
         Add(usual.Spread);
-        Add(usual.Level - track.Usual(at - 4).Level);
+        Add(usual.Level - series.ProfileAt(at - 4).Level);
         foreach (var lead in (ReadOnlySpan<int>)[2, 5, 8, 12, 18, 26])
         {
-            Add(track.Usual(at + lead).Level - usual.Level);
+            Add(series.ProfileAt(at + lead).Level - usual.Level);
         }
 
-        Add(track.Usual(at + 5).Spread);
-        Add(track.Usual(at + 12).Spread);
-        Add(track.Usual(at + 24).Spread);
-        var moment = track.Moments[at];
+        Add(series.ProfileAt(at + 5).Spread);
+        Add(series.ProfileAt(at + 12).Spread);
+        Add(series.ProfileAt(at + 24).Spread);
+        var moment = series.TimesOfWeek[at];
         var (sin, cos) = float.SinCosPi(2f * moment.Clock / LocalDay.UsualLength);
         Add(sin);
         Add(cos);
@@ -87,18 +87,18 @@ internal ref struct Features(Span<float> row)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddStretch(ReadOnlySpan<Track?> stretch, int at)
+    private void AddStretch(ReadOnlySpan<LinkSeries?> stretch, int at)
     {
         float slowness = 0, deviation = 0, trend = 0, longTrend = 0, outlook = 0, seen = 0;
-        foreach (var track in stretch)
+        foreach (var series in stretch)
         {
-            if (track?.Newest(at, 3) is >= 0 and int newest && track.Deviation(newest) is var now && !float.IsNaN(now))
+            if (series?.Newest(at, 3) is >= 0 and int newest && series.Deviation(newest) is var now && !float.IsNaN(now))
             {
-                slowness += track.Observed(newest);
+                slowness += series.Observed(newest);
                 deviation += now;
-                trend += now - track.Deviation(newest - 1) is var step && float.IsNaN(step) ? 0 : step;
-                longTrend += now - track.Deviation(newest - 4) is var drift && float.IsNaN(drift) ? 0 : drift;
-                outlook += track.Usual(at + 6).Level - track.Usual(at).Level;
+                trend += now - series.Deviation(newest - 1) is var step && float.IsNaN(step) ? 0 : step;
+                longTrend += now - series.Deviation(newest - 4) is var drift && float.IsNaN(drift) ? 0 : drift;
+                outlook += series.ProfileAt(at + 6).Level - series.ProfileAt(at).Level;
                 seen++;
             }
         }

@@ -27,7 +27,7 @@ internal sealed class HistoryReader
         this.inputs = inputs;
         dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new WeightedDate(
             day,
-            Moment.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
+            TimeOfWeek.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
             MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)))];
         Usual = new ProfileTable(inputs.Network.Links.Length);
         var (mask, varying, flat) = (new IncidentMask(inputs.Incidents), 0, new List<int>());
@@ -75,14 +75,14 @@ internal sealed class HistoryReader
 
     private TrainingDay Study(int date, IEnumerable<int> sampled)
     {
-        var (tracks, usual) = (new Track?[inputs.Network.Links.Length], new DailyProfile?[Moment.KindCount]);
+        var (allSeries, usual) = (new LinkSeries?[inputs.Network.Links.Length], new DailyProfile?[TimeOfWeek.KindCount]);
         foreach (var link in sampled)
         {
             var past = kept.GetValueOrDefault(link);
             Array.Fill(usual, past?.ProfileOn(dates[date].Kind, withoutDate: date));
-            tracks[link] = new Track(dates[date].Day.First, dates[date].Moments, usual, past?.SlownessOn(date) ?? []);
+            allSeries[link] = new LinkSeries(dates[date].Day.First, dates[date].Moments, usual, past?.SlownessOn(date) ?? []);
         }
 
-        return new TrainingDay(dates[date].Day, tracks);
+        return new TrainingDay(dates[date].Day, allSeries);
     }
 }

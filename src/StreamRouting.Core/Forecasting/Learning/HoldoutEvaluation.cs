@@ -4,7 +4,7 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>A trip of the past: what would have been forecast for it, and what it took.</summary>
-internal readonly record struct HoldoutTrip(TripTally Forecast, double ActualSeconds)
+internal readonly record struct HoldoutTrip(RouteAccumulator Forecast, double ActualSeconds)
 {
     public double Error => Math.Log(ActualSeconds / Forecast.Seconds);
 }
@@ -30,12 +30,12 @@ internal static class HoldoutEvaluation
             var times = new Dictionary<LinkId, (LinkForecast Forecast, float[] Actual)>();
             for (var index = 0; index < RoutesPerDeparture; index++)
             {
-                var (tally, actual) = (default(TripTally), 0.0);
+                var (tally, actual) = (default(RouteAccumulator), 0.0);
                 foreach (var link in routes.Routes[((turn * RoutesPerDeparture) + index) % routes.Routes.Count])
                 {
                     // A link whose time was not seen cannot be judged, so the trip skips it.
-                    var track = day.Tracks[link.Index]!;
-                    if (float.IsNaN(track.Deviation(at + (int)(actual / FiveMinutes.Seconds))))
+                    var series = day.Series[link.Index]!;
+                    if (float.IsNaN(series.Deviation(at + (int)(actual / FiveMinutes.Seconds))))
                     {
                         continue;
                     }
@@ -43,11 +43,11 @@ internal static class HoldoutEvaluation
                     if (!times.TryGetValue(link, out var of))
                     {
                         times[link] = of =
-                            (predictor.Predict(near => day.Tracks[near], link.Index, now, first, Intervals), Actual(network[link], track, at));
+                            (predictor.Predict(near => day.Series[near], link.Index, now, first, Intervals), Actual(network[link], series, at));
                     }
 
                     tally.Add(network[link], LinkTraversal.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds,
-                        of.Forecast.CertaintyAt(tally.Seconds));
+                        of.Forecast.UncertaintyAt(tally.Seconds));
                     actual = LinkTraversal.Exit(of.Actual, actual);
                 }
 
@@ -61,12 +61,12 @@ internal static class HoldoutEvaluation
         return trials;
     }
 
-    private static float[] Actual(Link link, Track track, int from)
+    private static float[] Actual(Link link, LinkSeries series, int from)
     {
         var (seconds, held) = (new float[Intervals], 0f);
         for (var index = 0; index < Intervals; index++)
         {
-            held = track.Observed(from + index) is var seen && float.IsNaN(seen) ? held : seen;
+            held = series.Observed(from + index) is var seen && float.IsNaN(seen) ? held : seen;
             seconds[index] = (float)link.FreeFlowSeconds * MathF.Exp(held);
         }
 

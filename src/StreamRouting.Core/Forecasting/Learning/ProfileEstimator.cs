@@ -7,7 +7,7 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>One stored date, and how much it counts.</summary>
-internal sealed record WeightedDate(LocalDay Day, Moment[] Moments, float Weight)
+internal sealed record WeightedDate(LocalDay Day, TimeOfWeek[] Moments, float Weight)
 {
     public DayKind Kind => Moments[0].Kind;
 }
@@ -83,7 +83,7 @@ internal sealed class ProfileEstimator
             }
         }
 
-        Span<Usual> usual = stackalloc Usual[DailyProfile.Knots];
+        Span<HistoricalProfile> usual = stackalloc HistoricalProfile[DailyProfile.Knots];
         for (var knot = 0; knot < usual.Length; knot++)
         {
             usual[knot] = (Near(same, knot) is { Weight: > 0 } pool ? pool : Near(similar, knot)).Usual;
@@ -121,7 +121,7 @@ internal sealed class ProfileEstimator
     }
 
     // Each interval is shared between the two knots around it.
-    private static Pool[] Gather(float[] day, Moment[] moments)
+    private static Pool[] Gather(float[] day, TimeOfWeek[] moments)
     {
         var pools = new Pool[DailyProfile.Knots];
         for (var at = 0; at < day.Length; at++)
@@ -140,9 +140,9 @@ internal sealed class ProfileEstimator
 
     private readonly record struct Pool(float Weight, float Slowness, float Time)
     {
-        public Usual Usual => Weight > 0
-            ? new Usual(Slowness / Weight, MathF.Sqrt(2 * MathF.Max(0, MathF.Log(Time / Weight) - (Slowness / Weight))))
-            : new Usual(float.NaN, 0);
+        public HistoricalProfile Usual => Weight > 0
+            ? new HistoricalProfile(Slowness / Weight, MathF.Sqrt(2 * MathF.Max(0, MathF.Log(Time / Weight) - (Slowness / Weight))))
+            : new HistoricalProfile(float.NaN, 0);
 
         public Pool Plus(Pool other, float times) =>
             new(Weight + (times * other.Weight), Slowness + (times * other.Slowness), Time + (times * other.Time));

@@ -68,7 +68,7 @@ internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
     public Perceptron NewPerceptron() => new(Widths, weights, rows: 1);
 
     /// <summary>Good until <paramref name="perceptron"/> is used again.</summary>
-    public Correction Correct(Perceptron perceptron, ReadOnlySpan<Track?> road, int at, bool blind)
+    public Correction Correct(Perceptron perceptron, ReadOnlySpan<LinkSeries?> road, int at, bool blind)
     {
         var row = perceptron.Inputs;
         Features.Write(road, at, blind ? 0 : Features.Memory, row);

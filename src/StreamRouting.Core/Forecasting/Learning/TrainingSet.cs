@@ -46,13 +46,13 @@ internal sealed class TrainingSet
 
         // Systematic sampling: an example is taken each time the running weight passes a mark.
         var examples = new TrainingSet(Math.Min(MaxCount, observed));
-        var road = new Track?[(2 * RoadNeighbours.Reach) + 1];
+        var road = new LinkSeries?[(2 * RoadNeighbours.Reach) + 1];
         var (passed, taken) = (0.0, 0);
         Visit(network, days, links, (day, link, at, weight) =>
         {
             for (passed += weight; passed > (taken + 0.5) * total / examples.Count; taken++)
             {
-                neighbours.Around(link, near => day.Tracks[near], road);
+                neighbours.Around(link, near => day.Series[near], road);
                 examples.Write(taken, road, at, random);
             }
         });
@@ -68,13 +68,13 @@ internal sealed class TrainingSet
         {
             foreach (var link in links)
             {
-                var (track, length) = (day.Tracks[link]!, (float)Math.Sqrt(network.Links[link].FreeFlowSeconds));
+                var (series, length) = (day.Series[link]!, (float)Math.Sqrt(network.Links[link].FreeFlowSeconds));
                 for (var at = 0; at < day.Day.Length; at++)
                 {
-                    if (!float.IsNaN(track.Deviation(at)) && !float.IsNaN(track.Observed(at + 1)))
+                    if (!float.IsNaN(series.Deviation(at)) && !float.IsNaN(series.Observed(at + 1)))
                     {
                         visit(day, link, at,
-                            length * (0.05f + track.Usual(at + 4).Spread + (0.1f * Math.Abs(track.Deviation(at)))));
+                            length * (0.05f + series.ProfileAt(at + 4).Spread + (0.1f * Math.Abs(series.Deviation(at)))));
                     }
                 }
             }
@@ -82,7 +82,7 @@ internal sealed class TrainingSet
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Write(int example, Track?[] road, int at, Random random)
+    private void Write(int example, LinkSeries?[] road, int at, Random random)
     {
         var own = road[RoadNeighbours.Reach]!;
         var memory = random.NextSingle() switch { < SilentShare => 0, < SilentShare + JustWokenShare => 1, _ => Features.Memory };

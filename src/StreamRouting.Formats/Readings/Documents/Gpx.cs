@@ -17,12 +17,12 @@ internal static class Gpx
     private static IEnumerable<ProbeFix> Points(XmlCursor xml, FileContext file)
     {
         var times = new TimeReader(file) { FormatZone = DateTimeZone.Utc, HidesCells = true };
-        var (tracks, vehicle) = (0, file.OnlyVehicle);
+        var (allSeries, vehicle) = (0, file.OnlyVehicle);
         while (xml.Next())
         {
             if (xml.Element == "trk")
             {
-                vehicle = $"{file.OnlyVehicle}#{++tracks}";
+                vehicle = $"{file.OnlyVehicle}#{++allSeries}";
             }
             else if (xml.Element == "trkpt" && Point(xml, file, times, vehicle) is { } fix)
             {

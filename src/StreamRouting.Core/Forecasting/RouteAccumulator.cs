@@ -3,7 +3,7 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>Adds up the forecasts of the links along a route.</summary>
-internal struct TripTally
+internal struct RouteAccumulator
 {
     // A queue reaches a few kilometres, so the errors of links that far apart go together. Calibration corrects the rest.
     private const double CorrelationMetres = 4000;
@@ -35,19 +35,19 @@ internal struct TripTally
         _ => unknownSeconds,
     } / Seconds;
 
-    public void Add(Link link, double seconds, ForecastUncertainty certainty, double share = 1)
+    public void Add(Link link, double seconds, ForecastUncertainty uncertainty, double share = 1)
     {
-        var sd = seconds * certainty.Spread;
+        var sd = seconds * uncertainty.Spread;
         var carried = CorrelationMetres / (CorrelationMetres + (share * link.LengthMetres / 2));
         Variance += sd * (sd + (2 * nearbySd * carried));
         nearbySd = ((nearbySd * carried) + sd) * carried;
         SumOfSds += sd;
         Seconds += seconds;
         FreeFlowSeconds += share * link.FreeFlowSeconds;
-        freshSeconds += seconds * certainty.Freshness;
-        liveSeconds += certainty.Basis == Basis.Live ? seconds : 0;
-        historySeconds += certainty.Basis == Basis.History ? seconds : 0;
-        simulatedSeconds += certainty.Basis == Basis.Simulated ? seconds : 0;
-        unknownSeconds += certainty.Basis == Basis.FreeFlow ? seconds : 0;
+        freshSeconds += seconds * uncertainty.Freshness;
+        liveSeconds += uncertainty.Basis == Basis.Live ? seconds : 0;
+        historySeconds += uncertainty.Basis == Basis.History ? seconds : 0;
+        simulatedSeconds += uncertainty.Basis == Basis.Simulated ? seconds : 0;
+        unknownSeconds += uncertainty.Basis == Basis.FreeFlow ? seconds : 0;
     }
 }

@@ -12,12 +12,12 @@ internal enum Overflow
 /// <summary>
 /// The units that reach an exit by the deadline, and the steps that all but the lost ones spend from being ready.
 /// </summary>
-internal readonly record struct Outcome(double Arrivals, double TotalSteps);
+internal readonly record struct EvacuationOutcome(double Arrivals, double TotalSteps);
 
 /// <summary>
 /// Plays a plan through states of the network. Units that enter an arc at one step share one draw. For one thread.
 /// </summary>
-internal sealed class Rehearsal(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow)
+internal sealed class EvacuationSimulator(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow)
 {
     // Behind an arc that never opens a queue would last for ever, so its time is counted up to twice the deadline.
     private readonly List<Party>?[] due = new List<Party>?[(2 * problem.LastStep) + 2];
@@ -25,9 +25,9 @@ internal sealed class Rehearsal(EvacuationProblem problem, IReadOnlyList<Convoy>
     private readonly List<Party> waiting = [];
     private long turn;
 
-    public delegate (int Steps, int Capacity) State(int arc, int step, Passage passage);
+    public delegate (int Steps, int Capacity) State(int arc, int step, ArcDistribution passage);
 
-    public Outcome Mean(SampledStates states, CancellationToken cancellation = default)
+    public EvacuationOutcome Mean(SampledStates states, CancellationToken cancellation = default)
     {
         var (arrivals, steps) = (0.0, 0.0);
         foreach (var sample in Enumerable.Range(0, states.Count))
@@ -37,11 +37,11 @@ internal sealed class Rehearsal(EvacuationProblem problem, IReadOnlyList<Convoy>
             (arrivals, steps) = (arrivals + outcome.Arrivals, steps + outcome.TotalSteps);
         }
 
-        return new Outcome(arrivals / states.Count, steps / states.Count);
+        return new EvacuationOutcome(arrivals / states.Count, steps / states.Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Outcome In(State state)
+    public EvacuationOutcome In(State state)
     {
         for (var convoy = 0; convoy < plan.Count; convoy++)
         {
@@ -71,7 +71,7 @@ internal sealed class Rehearsal(EvacuationProblem problem, IReadOnlyList<Convoy>
             parties?.Clear();
         }
 
-        return new Outcome(arrivals, total);
+        return new EvacuationOutcome(arrivals, total);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -11,7 +11,7 @@ namespace StreamRouting.Core.History;
 internal readonly record struct ValidatedSample(Sample? Sample, Rejection? Rejection);
 
 /// <summary>Decides whether a reading can be believed, and what speed it stands for.</summary>
-internal static class SampleJudge
+internal static class ReadingValidator
 {
     public const double MaxKph = 250;
 
@@ -29,17 +29,17 @@ internal static class SampleJudge
     private static readonly Duration MostAhead = Duration.FromDays(1);
 
     /// <summary>Judges a reading that must also belong to one of the network's sensors.</summary>
-    public static ValidatedSample Judge(DetectorReading reading, RoadNetwork network, Instant wallClock, out Sensor? sensor)
+    public static ValidatedSample Validate(DetectorReading reading, RoadNetwork network, Instant wallClock, out Sensor? sensor)
     {
         sensor = network.FindSensor(reading.SensorId);
         return sensor is null
             ? new ValidatedSample(null, new Rejection(Rejection.UnknownSensor, $"the network has no sensor {UserText.Quote(reading.SensorId)}"))
-            : Judge(reading, wallClock);
+            : Validate(reading, wallClock);
     }
 
-    public static ValidatedSample Judge(DetectorReading reading, Instant wallClock)
+    public static ValidatedSample Validate(DetectorReading reading, Instant wallClock)
     {
-        if (JudgeTime(reading.Time, wallClock) is { } untimely)
+        if (ValidateTime(reading.Time, wallClock) is { } untimely)
         {
             return new ValidatedSample(null, untimely);
         }
@@ -62,9 +62,9 @@ internal static class SampleJudge
 
     /// <summary>What can be told against a reading of either kind before it enters the pipeline.</summary>
     public static Rejection? FaultOf(Reading reading, RoadNetwork network, Instant wallClock) =>
-        reading is DetectorReading detected ? Judge(detected, network, wallClock, out _).Rejection : JudgeTime(reading.Time, wallClock);
+        reading is DetectorReading detected ? Validate(detected, network, wallClock, out _).Rejection : ValidateTime(reading.Time, wallClock);
 
-    public static Rejection? JudgeTime(Instant time, Instant wallClock) =>
+    public static Rejection? ValidateTime(Instant time, Instant wallClock) =>
         time < Earliest ? new Rejection(Rejection.ImpossibleTime, $"{time} is before 1990, so the sender's clock is wrong")
         : time > wallClock + MostAhead ? new Rejection(Rejection.ImpossibleTime, $"{time} is more than a day in the future")
         : null;

@@ -29,10 +29,10 @@ internal enum FixOutcome
 /// <param name="Between">The whole links driven in between; null if it stayed on one link.</param>
 /// <param name="Start">When it began.</param>
 /// <param name="End">When it ended.</param>
-internal sealed record Leg(LinkPoint From, LinkPoint To, LinkId[]? Between, Instant Start, Instant End);
+internal sealed record MatchedLeg(LinkPoint From, LinkPoint To, LinkId[]? Between, Instant Start, Instant End);
 
 /// <summary>One vehicle's recent fixes. A leg is decided once the fixes after it have had their say.</summary>
-internal sealed class Trail(MatchModel model, ProbeLimits limits, Action<Leg> decided)
+internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<MatchedLeg> decided)
 {
     // The first step is the end of the last leg that was decided.
     private readonly List<Step> steps = [];
@@ -129,7 +129,7 @@ internal sealed class Trail(MatchModel model, ProbeLimits limits, Action<Leg> de
 
         for (var at = 0; at < legs; at++)
         {
-            decided(new Leg(
+            decided(new MatchedLeg(
                 best[at].Point, best[at + 1].Point, best[at + 1].Between, steps[at].Fix.Time, steps[at + 1].Fix.Time));
         }
 

@@ -3,7 +3,7 @@ namespace StreamRouting.Analysis.Estimation;
 /// <summary>
 /// One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach <paramref name="Attained"/>.
 /// </summary>
-internal sealed record Extreme(double Proved, double Attained, double[] Flows, bool Converged);
+internal sealed record BoundSolution(double Proved, double Attained, double[] Flows, bool Converged);
 
 /// <summary>
 /// The least value of a measure over all flows that keep the readings within their bands. <see cref="PathDescent"/> finds the
@@ -13,7 +13,7 @@ internal sealed record Extreme(double Proved, double Attained, double[] Flows, b
 /// <param name="Rows">The network and its readings.</param>
 /// <param name="Bands">By reading.</param>
 /// <param name="Start">A flow that lies within them.</param>
-internal sealed record LeastValue(
+internal sealed record BoundSolver(
     EvidenceRows Rows, IReadOnlyList<(double Least, double Most)> Bands, IReadOnlyList<PathFlow> Start)
 {
     private const int SmallProgram = 1500;
@@ -24,14 +24,14 @@ internal sealed record LeastValue(
     /// <summary>
     /// Stops when the two values differ by <paramref name="gap"/>, as a share of them or of the measure at the start.
     /// </summary>
-    public Extreme Of(Measure measure, double gap, Action<double>? roundDone, CancellationToken cancellation)
+    public BoundSolution Of(Measure measure, double gap, Action<double>? roundDone, CancellationToken cancellation)
     {
         var costs = measure.ByArc(Rows.Model.Graph.ArcCount);
         var usual = Math.Max(1, Start.Sum(path => path.Flow * path.Arcs.Sum(arc => Math.Abs(costs[arc]))));
         var stiffness = Stiffness * Math.Max(1e-9, costs.Max(Math.Abs)) / Rows.Model.Groups.Average(group => group.Size);
-        var springs = Rows.Evidence.Zip(
-            Bands, (each, band) => new Spring(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true));
-        var descent = new PathDescent(Rows, springs, stiffness, costs, Start);
+        var penalties = Rows.Evidence.Zip(
+            Bands, (each, band) => new QuadraticPenalty(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true));
+        var descent = new PathDescent(Rows, penalties, stiffness, costs, Start);
         using var program = new PathProgram(Rows);
         program.Minimise(costs);
         program.Add(Start);
@@ -66,7 +66,7 @@ internal sealed record LeastValue(
 
             if (IsClose(attained) || descent.IsSpent)
             {
-                return new Extreme(Math.Min(proved, attained), attained, program.Flows, IsClose(attained));
+                return new BoundSolution(Math.Min(proved, attained), attained, program.Flows, IsClose(attained));
             }
         }
 

@@ -12,7 +12,7 @@ namespace StreamRouting.Core.History;
 /// <param name="calendar">The network's local days.</param>
 /// <param name="open">The windows left open before, least recently used first.</param>
 /// <param name="stored">Finds a day that is already stored. It is asked only for the dates of added readings.</param>
-internal sealed class LinkLedger(TrafficCalendar calendar, IEnumerable<OpenWindow> open, Func<LocalDate, LinkDay?> stored)
+internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<OpenWindow> open, Func<LocalDate, LinkDay?> stored)
 {
     /// <summary>Bounds what a source with a wandering clock can make us hold.</summary>
     public const int MaxOpenWindows = 4;
@@ -61,7 +61,7 @@ internal sealed class LinkLedger(TrafficCalendar calendar, IEnumerable<OpenWindo
     private OpenWindow Write(string source, EventTimeWindows.Window formed, OpenWindow? before, HashSet<FiveMinutes> touched)
     {
         open.RemoveAll(window => ReferenceEquals(window, before));
-        var beneath = before?.Beneath ?? ImmutableDictionary<FiveMinutes, Cell>.Empty;
+        var beneath = before?.SealedCells ?? ImmutableDictionary<FiveMinutes, Cell>.Empty;
         var kept = ImmutableArray.CreateBuilder<Sample>(formed.Samples.Count);
         for (var rest = Distinct(source, formed.Samples); !rest.IsEmpty;)
         {
@@ -108,7 +108,7 @@ internal sealed class LinkLedger(TrafficCalendar calendar, IEnumerable<OpenWindo
     private void Seal(OpenWindow window)
     {
         open.RemoveAll(each => ReferenceEquals(each, window));
-        foreach (var (interval, cell) in window.Beneath)
+        foreach (var (interval, cell) in window.SealedCells)
         {
             Backfill.Combine(cell, [.. window.Samples.Where(sample => sample.Interval == interval)], out var unused);
             if (unused > 0)

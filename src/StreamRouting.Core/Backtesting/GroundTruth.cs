@@ -7,12 +7,12 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Backtesting;
 
 /// <summary>What the roads really did from the start of a day to the end of the next, as far as healthy detectors saw.</summary>
-internal sealed class RecordedTruth
+internal sealed class GroundTruth
 {
     private readonly RoadNetwork network;
     private readonly double[][] paces;
 
-    public RecordedTruth(RoadNetwork network, TrafficCalendar calendar, RecordedDays days, LocalDay day)
+    public GroundTruth(RoadNetwork network, TrafficCalendar calendar, RecordedDays days, LocalDay day)
     {
         this.network = network;
         LocalDay[] both = [day, calendar.Day(day.Date.PlusDays(1))];

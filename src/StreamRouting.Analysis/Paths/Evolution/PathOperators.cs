@@ -19,7 +19,7 @@ internal sealed record EvolutionOptions(int Seed)
 /// The operators that the GA and SPEA2 share. A chromosome is a loopless path. Blind walks rarely arrive, so a walk here
 /// follows the quickest way of one sample, and strays from it now and then.
 /// </summary>
-internal sealed class PathBreeder
+internal sealed class PathOperators
 {
     private const int MaxTrees = 64;
     private const double Straying = 0.1;
@@ -31,7 +31,7 @@ internal sealed class PathBreeder
 
     /// <param name="trip">It must have a path.</param>
     /// <param name="options">The same seed breeds the same paths.</param>
-    public PathBreeder(SampledTrip trip, EvolutionOptions options)
+    public PathOperators(SampledTrip trip, EvolutionOptions options)
     {
         (this.trip, this.options, random) = (trip, options, new Random(options.Seed));
         trees = [.. Enumerable.Range(0, Math.Min(MaxTrees, trip.Width)).Select(_ => trip.TreeOf(random.Next(trip.Width)))];

@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 namespace StreamRouting.Analysis;
 
 /// <summary>Runs independent jobs on all processors, and fails as a plain loop would.</summary>
-internal static class Cores
+internal static class ParallelJobs
 {
     public static void For(int count, bool inParallel, Action<int> job, CancellationToken cancellation)
     {

@@ -9,7 +9,7 @@ namespace StreamRouting.Core.Matching;
 /// Turns one vehicle's legs into paces, one for each equal piece of a link that it drives. A pace for each leg would not do:
 /// a slow vehicle sends more fixes a kilometre, so their mean would be too slow.
 /// </summary>
-internal sealed class PaceMeter(RoadNetwork network, Action<LinkId, Sample> measured)
+internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> measured)
 {
     /// <summary>Short enough that a jam on a long link shows before anyone has got through it.</summary>
     private const double PieceMetres = 300;
@@ -20,7 +20,7 @@ internal sealed class PaceMeter(RoadNetwork network, Action<LinkId, Sample> meas
     private double seconds;
     private Instant now;
 
-    public void Add(Leg leg)
+    public void Add(MatchedLeg leg)
     {
         if (leg.Start != now || leg.From.Link != piece?.Link)
         {
@@ -48,7 +48,7 @@ internal sealed class PaceMeter(RoadNetwork network, Action<LinkId, Sample> meas
         if (piece is { Link: var link, Count: var count } && metres * 2 * count >= network[link].LengthMetres && seconds > 0)
         {
             var kph = Speed.From(metres / seconds, SpeedUnit.MetresPerSecond).Kph;
-            var pace = Sample.PaceOf(new Speed(Math.Clamp(kph, SampleJudge.MinKph, SampleJudge.MaxKph)));
+            var pace = Sample.PaceOf(new Speed(Math.Clamp(kph, ReadingValidator.MinKph, ReadingValidator.MaxKph)));
             measured(link, new Sample(now.ToUnixTimeMilliseconds(), pace));
         }
 
@@ -56,7 +56,7 @@ internal sealed class PaceMeter(RoadNetwork network, Action<LinkId, Sample> meas
     }
 
     // A vehicle never goes backwards, whatever its fixes say.
-    private IEnumerable<(LinkId Link, double From, double To)> Parts(Leg leg) => leg.Between is null
+    private IEnumerable<(LinkId Link, double From, double To)> Parts(MatchedLeg leg) => leg.Between is null
         ? [(leg.From.Link, along, Math.Max(along, leg.To.Along))]
         : [(leg.From.Link, along, 1), .. leg.Between.Select(link => (link, 0.0, 1.0)), (leg.To.Link, 0, leg.To.Along)];
 

@@ -5,14 +5,14 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Backtesting;
 
-internal sealed record Trip(NodeId From, NodeId To, Instant Depart)
+internal sealed record BacktestTrip(NodeId From, NodeId To, Instant Depart)
 {
     /// <summary>The departure as the user wrote it.</summary>
     public string? DepartAsGiven { get; init; }
 }
 
 /// <summary>The ways of choosing a route that are compared.</summary>
-internal enum Method
+internal enum RoutingMethod
 {
     FreeFlow,
     History,
@@ -27,20 +27,20 @@ internal enum Method
 internal readonly record struct Attempt(double PromisedSeconds, double ActualSeconds);
 
 /// <summary>How one trip went.</summary>
-internal sealed class TripResult(Trip trip)
+internal sealed class TripResult(BacktestTrip trip)
 {
-    public Trip Trip => trip;
+    public BacktestTrip Trip => trip;
 
-    /// <summary>By <see cref="Method"/>.</summary>
-    public Attempt[] Attempts { get; } = new Attempt[Enum.GetValues<Method>().Length];
+    /// <summary>By <see cref="RoutingMethod"/>.</summary>
+    public Attempt[] Attempts { get; } = new Attempt[Enum.GetValues<RoutingMethod>().Length];
 
-    public Attempt this[Method method] => Attempts[(int)method];
+    public Attempt this[RoutingMethod method] => Attempts[(int)method];
 
     /// <summary>The links that our guidance led along.</summary>
     public IReadOnlyList<LinkId> Links { get; set; } = [];
 
     /// <summary>What we promised at departure.</summary>
-    public Promise Promise { get; set; } = Promise.AlreadyThere;
+    public TravelTimeEstimate Estimate { get; set; } = TravelTimeEstimate.AlreadyThere;
 
     public TripTime Time { get; set; }
 }
@@ -48,7 +48,7 @@ internal sealed class TripResult(Trip trip)
 /// <summary>A traveller who asked when to leave, and left then.</summary>
 /// <param name="Chance">The chance of being on time that they were given.</param>
 /// <param name="SpareSeconds">How early they were; negative if late.</param>
-internal readonly record struct Appointment(double Chance, double SpareSeconds);
+internal readonly record struct ArriveByTrial(double Chance, double SpareSeconds);
 
 /// <summary>The absolute errors of forecast link speeds, in km/h.</summary>
-internal readonly record struct SpeedErrors(Method Method, int LeadMinutes, double Sum, int Count);
+internal readonly record struct SpeedErrors(RoutingMethod Method, int LeadMinutes, double Sum, int Count);

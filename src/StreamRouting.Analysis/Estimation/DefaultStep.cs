@@ -4,7 +4,7 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>The step of <see cref="TimedRoads"/> where the user names none.</summary>
-internal static class UsualStep
+internal static class DefaultStep
 {
     // Links × steps. Bounds take minutes beyond this, which is too dear for a step below a minute.
     private const int QuickSize = TimedRoads.MaxArcs / 20;

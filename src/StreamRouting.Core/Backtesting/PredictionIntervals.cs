@@ -6,14 +6,14 @@ namespace StreamRouting.Core.Backtesting;
 /// Each method's 90 % interval for a trip. A simple method gives none, so it is lent the band that held 90 % of its trips on
 /// the other test days.
 /// </summary>
-internal sealed class Bands
+internal sealed class PredictionIntervals
 {
-    private readonly Dictionary<(Method, LocalDate), (double Low, double High)> ratios = [];
+    private readonly Dictionary<(RoutingMethod, LocalDate), (double Low, double High)> ratios = [];
 
-    public Bands(List<(TripResult Result, LocalDate Date)> trips)
+    public PredictionIntervals(List<(TripResult Result, LocalDate Date)> trips)
     {
         var dates = trips.Select(trip => trip.Date).Distinct().ToList();
-        foreach (var method in Enum.GetValues<Method>().Except([Method.StreamRouting, Method.Hindsight]))
+        foreach (var method in Enum.GetValues<RoutingMethod>().Except([RoutingMethod.StreamRouting, RoutingMethod.Hindsight]))
         {
             var sorted = trips
                 .Select(trip => (Ratio: trip.Result[method].ActualSeconds / trip.Result[method].PromisedSeconds, trip.Date))
@@ -30,10 +30,10 @@ internal sealed class Bands
     public static double Percentile(double[] sorted, double level) => sorted[(int)Math.Round(level * (sorted.Length - 1))];
 
     /// <summary>Null for hindsight, and for a simple method where there is only one test day.</summary>
-    public (double Low, double High)? Of(Method method, TripResult trip, LocalDate date)
+    public (double Low, double High)? Of(RoutingMethod method, TripResult trip, LocalDate date)
     {
         var promised = trip[method].PromisedSeconds;
-        return method == Method.StreamRouting ? (trip.Promise.P05Seconds, trip.Promise.P95Seconds)
+        return method == RoutingMethod.StreamRouting ? (trip.Estimate.P05Seconds, trip.Estimate.P95Seconds)
             : ratios.TryGetValue((method, date), out var band) ? (band.Low * promised, band.High * promised)
             : null;
     }

@@ -9,14 +9,14 @@ namespace StreamRouting.Core.Backtesting;
 /// <summary>
 /// What every method may know during one interval of a day: the model of that day, and the intervals that have ended.
 /// </summary>
-internal sealed class Knowledge
+internal sealed class BacktestSnapshot
 {
     private readonly RoadNetwork network;
     private readonly Lazy<Forecast> history;
-    private readonly Dictionary<Method, SteppedTimes> beliefs = [];
+    private readonly Dictionary<RoutingMethod, SteppedTimes> assumptions = [];
     private readonly Dictionary<Approach, EarliestArrivals> snapshotSearches = [];
 
-    public Knowledge(DayModel model, RecordedDays days,  PlanningOptions options, int interval)
+    public BacktestSnapshot(DayModel model, RecordedDays days,  PlanningOptions options, int interval)
     {
         network = model.Network;
         Interval = interval;
@@ -36,19 +36,19 @@ internal sealed class Knowledge
     /// <summary>Where the clock of a belief starts, on the day's clock.</summary>
     public double Start => (double)Interval * FiveMinutes.Seconds;
 
-    public SteppedTimes BeliefOf(Method method) => beliefs.GetValueOrDefault(method) ?? (beliefs[method] = Believe(method));
+    public SteppedTimes TimesAssumedBy(RoutingMethod method) => assumptions.GetValueOrDefault(method) ?? (assumptions[method] = Assume(method));
 
     /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
     public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
         ? search
-        : snapshotSearches[place] = new EarliestArrivals(network.Roads, BeliefOf(Method.Snapshot)).From(place, 0);
+        : snapshotSearches[place] = new EarliestArrivals(network.Roads, TimesAssumedBy(RoutingMethod.Snapshot)).From(place, 0);
 
-    private SteppedTimes Believe(Method method) => method switch
+    private SteppedTimes Assume(RoutingMethod method) => method switch
     {
-        Method.FreeFlow => SteppedTimes.FreeFlow(network),
-        Method.History => SteppedTimes.Of(history.Value),
-        Method.Snapshot => SteppedTimes.Snapshot(network, Conditions.States),
-        Method.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
+        RoutingMethod.FreeFlow => SteppedTimes.FreeFlow(network),
+        RoutingMethod.History => SteppedTimes.Of(history.Value),
+        RoutingMethod.Snapshot => SteppedTimes.Snapshot(network, Conditions.States),
+        RoutingMethod.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
         _ => throw new ArgumentOutOfRangeException(nameof(method)),
     };
 }

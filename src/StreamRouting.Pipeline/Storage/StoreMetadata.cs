@@ -12,7 +12,7 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="Days">A revision for each date in the window that has cells.</param>
 /// <param name="HasExpiredDays">Whether dates before the window are still stored.</param>
 /// <param name="Network">The fingerprint of the network that the latest worker to start was given.</param>
-internal sealed record StoreHead(
+internal sealed record StoreMetadata(
     EventClock Clock,
     Instant? ServedSince,
     LocalDate? Oldest,

@@ -6,7 +6,7 @@ namespace StreamRouting.Analysis.Estimation;
 /// A quadratic penalty that pulls a value into a range. A soft one is a squared error. A hard one is a constraint: its multiplier
 /// takes over the pull, round by round, until the value needs no stretch to stay.
 /// </summary>
-internal record struct Spring(double Least, double Most, double Stiffness, bool IsHard)
+internal record struct QuadraticPenalty(double Least, double Most, double Stiffness, bool IsHard)
 {
     /// <summary>The multiplier over the stiffness.</summary>
     private double preload;

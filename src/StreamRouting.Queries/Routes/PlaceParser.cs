@@ -6,7 +6,7 @@ using StreamRouting.Core.Routing;
 namespace StreamRouting.Queries.Routes;
 
 /// <summary>Finds the place that a user's words mean: a node by its id or name, or with <c>lon,lat</c> a point on the road.</summary>
-internal static class Places
+internal static class PlaceParser
 {
     /// <param name="network">The roads.</param>
     /// <param name="text">The place.</param>

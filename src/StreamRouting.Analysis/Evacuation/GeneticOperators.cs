@@ -4,7 +4,7 @@ namespace StreamRouting.Analysis.Evacuation;
 /// The genetic operators. Every chromosome that they give sends all units within the capacities; where a random filling blocks
 /// itself they give null. One thread may use it.
 /// </summary>
-internal sealed class Breeder(TimeExpansion network, Random random)
+internal sealed class GeneticOperators(TimeExpansion network, Random random)
 {
     private readonly int[] loads = new int[network.Graph.ArcCount];
     private readonly int[] left = [.. network.Problem.Supplies.Select(supply => supply.Units)];

@@ -3,7 +3,7 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>The published advice for one profile and destination. It keeps that advice calm, and free of loops.</summary>
-internal sealed class Signposts(Profile profile, NodeId destination, Approach[] points, PlanningOptions options)
+internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Approach[] points, PlanningOptions options)
 {
     private readonly Advice?[] published = new Advice?[points.Length];
 
@@ -23,7 +23,7 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
             var advice = profile.ListsChoices && round.Advice[point] is { NextLink: not null } plain
                 ? plain with { Choices = walker.Choices(points[point], clock) }
                 : round.Advice[point];
-            if (advice is not null && IsNews(published[point], advice))
+            if (advice is not null && HasChanged(published[point], advice))
             {
                 news.Add(published[point] = advice);
             }
@@ -36,19 +36,19 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
     private Advice Choose(Round round, int point)
     {
         var best = Best(round, point);
-        if (best.Promise is not { } rival || published[point]?.NextLink is not { } link || link == best.NextLink)
+        if (best.Estimate is not { } rival || published[point]?.NextLink is not { } link || link == best.NextLink)
         {
             return best;
         }
 
         var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
-        return margin > 0 && Via(round, point, link) is { Promise: { } promise } held
-            && Cost(promise) + held.Surcharge - Cost(rival) - best.Surcharge < margin
+        return margin > 0 && Via(round, point, link) is { Estimate: { } estimate } held
+            && Cost(estimate) + held.Surcharge - Cost(rival) - best.Surcharge < margin
             ? held
             : best;
     }
 
-    private double Cost(Promise promise) => promise.MeanSeconds + (profile.Alpha * promise.SdSeconds);
+    private double Cost(TravelTimeEstimate estimate) => estimate.MeanSeconds + (profile.Alpha * estimate.SdSeconds);
 
     private Advice Best(Round round, int point) => Found(round, point, round.Walker.Walk(points[point], round.Clock));
 
@@ -58,7 +58,7 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
     private Advice Found(Round round, int point, bool found) => new(
         new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
         found ? round.Walker.Links[0] : null,
-        found ? Promise.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null)
+        found ? TravelTimeEstimate.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null)
     {
         Surcharge = found ? round.Walker.Surcharge : 0,
     };
@@ -134,15 +134,15 @@ internal sealed class Signposts(Profile profile, NodeId destination, Approach[] 
         return -1;
     }
 
-    private bool IsNews(Advice? old, Advice advice) =>
+    private bool HasChanged(Advice? old, Advice advice) =>
         old is null
         || old.NextLink != advice.NextLink
-        || (old.Promise is { } was && advice.Promise is { } now && Moved(was, now))
+        || (old.Estimate is { } was && advice.Estimate is { } now && Moved(was, now))
         || old.Choices?.Count != advice.Choices?.Count
         || (old.Choices?.Zip(advice.Choices!).Any(pair =>
-            pair.First.Links[0] != pair.Second.Links[0] || Moved(pair.First.Promise, pair.Second.Promise)) ?? false);
+            pair.First.Links[0] != pair.Second.Links[0] || Moved(pair.First.Estimate, pair.Second.Estimate)) ?? false);
 
-    private bool Moved(Promise was, Promise now) =>
+    private bool Moved(TravelTimeEstimate was, TravelTimeEstimate now) =>
         (was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)
         || Moved(was.MeanSeconds, now.MeanSeconds)
         || Moved(was.P05Seconds, now.P05Seconds)

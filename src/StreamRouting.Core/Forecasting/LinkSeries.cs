@@ -5,22 +5,22 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>
 /// A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read these.
 /// </summary>
-internal sealed class Track
+internal sealed class LinkSeries
 {
     private readonly float[] observed;
-    private readonly Usual[] usual;
+    private readonly HistoricalProfile[] usual;
 
     /// <param name="first">The first interval.</param>
     /// <param name="moments">Where each interval stands in the week.</param>
     /// <param name="days">The link's usual days, by <see cref="DayKind"/>.</param>
     /// <param name="observed">From the first interval on, with NaN for gaps. It may stop early.</param>
-    public Track(FiveMinutes first, Moment[] moments, ReadOnlySpan<DailyProfile?> days, float[] observed)
+    public LinkSeries(FiveMinutes first, TimeOfWeek[] moments, ReadOnlySpan<DailyProfile?> days, float[] observed)
     {
-        (First, Moments, this.observed) = (first, moments, observed);
-        usual = new Usual[moments.Length];
+        (First, TimesOfWeek, this.observed) = (first, moments, observed);
+        usual = new HistoricalProfile[moments.Length];
         for (var at = 0; at < usual.Length; at++)
         {
-            usual[at] = days[(int)moments[at].Kind]?.At(moments[at].Clock) ?? new Usual(float.NaN, 0);
+            usual[at] = days[(int)moments[at].Kind]?.At(moments[at].Clock) ?? new HistoricalProfile(float.NaN, 0);
         }
 
         HistoryDays = days[(int)moments[moments.Length / 2].Kind]?.Days ?? 1;
@@ -28,7 +28,7 @@ internal sealed class Track
 
     public FiveMinutes First { get; }
 
-    public Moment[] Moments { get; }
+    public TimeOfWeek[] TimesOfWeek { get; }
 
     public int HistoryDays { get; }
 
@@ -40,23 +40,23 @@ internal sealed class Track
 
     public float Observed(int at) => (uint)at < (uint)observed.Length ? observed[at] : float.NaN;
 
-    public Usual Usual(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
+    public HistoricalProfile ProfileAt(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
 
     /// <summary>What history says, or else the simulated prior, and how many days of readings that is worth.</summary>
     public Baseline Expected(int at)
     {
-        var known = Usual(at);
+        var known = ProfileAt(at);
         if (Prior is null || !float.IsNaN(known.Level))
         {
             return new(known, HistoryDays);
         }
 
-        var moment = Moments[Math.Clamp(at, 0, Moments.Length - 1)];
+        var moment = TimesOfWeek[Math.Clamp(at, 0, TimesOfWeek.Length - 1)];
         return new(Prior[(int)moment.Kind]?.At(moment.Clock) ?? known, SimulatedPrior.WorthDays);
     }
 
     /// <summary>How much slower than usual it was; NaN where either is unknown.</summary>
-    public float Deviation(int at) => Observed(at) - Usual(at).Level;
+    public float Deviation(int at) => Observed(at) - ProfileAt(at).Level;
 
     /// <summary>
     /// The newest observed interval among the <paramref name="count"/> that end at <paramref name="at"/>, or -1.
@@ -74,5 +74,5 @@ internal sealed class Track
         return -1;
     }
 
-    internal readonly record struct Baseline(Usual Usual, int Days);
+    internal readonly record struct Baseline(HistoricalProfile Usual, int Days);
 }
