@@ -5,7 +5,9 @@ namespace StreamRouting.Benchmarks;
 /// <summary>Where benchmarks find their data and keep what is slow to generate, and how they time and report.</summary>
 internal sealed class Workbench(string dataFolder)
 {
-    private readonly string scratch = Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "generated")).FullName;
+    private readonly string scratch = Directory
+        .CreateDirectory(Path.Combine(AppContext.BaseDirectory, "generated"))
+        .FullName;
 
     public static string Yardstick(string name) => Path.Combine(AppContext.BaseDirectory, "Yardsticks", name);
 
@@ -17,9 +19,9 @@ internal sealed class Workbench(string dataFolder)
     }
 
     public static void Report(string what, double seconds, string remark = "") =>
-        Report(what, $"{seconds,9:F4} s  {remark}");
+        Report(what, $"{seconds, 9:F4} s  {remark}");
 
-    public static void Report(string what, string result) => Console.WriteLine($"  {what,-48} {result}");
+    public static void Report(string what, string result) => Console.WriteLine($"  {what, -48} {result}");
 
     /// <summary>Runs a program to its end, and gives what it printed.</summary>
     public static string Execute(string program, params IEnumerable<string> args)

@@ -1,4 +1,5 @@
-// The whole pipeline in a host of your own: dotnet run --project examples/EmbeddedHost -- StreamRouting:Network=examples/network
+// The whole pipeline in a host of your own: dotnet run --project examples/EmbeddedHost --
+// StreamRouting:Network=examples/network
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
@@ -6,7 +7,8 @@ using StreamRouting.Gateway;
 using StreamRouting.Pipeline;
 
 var builder = Host.CreateApplicationBuilder(args);
-builder.Services.AddStreamRouting(builder.Configuration.GetSection("StreamRouting"))
+builder
+    .Services.AddStreamRouting(builder.Configuration.GetSection("StreamRouting"))
     .AddLocateRole()
     .AddAggregateRole()
     .AddPlanRole()
@@ -29,10 +31,17 @@ internal sealed class SteadyDetectors(TimeProvider time) : IReadingSource
             var now = time.GetUtcNow();
             yield return new ReadingBatch
             {
-                Detectors = [.. Sensors.Select(sensor => new DetectorMessage { SensorId = sensor, Time = now, SpeedKph = 70 })],
+                Detectors =
+                [
+                    .. Sensors.Select(sensor => new DetectorMessage
+                    {
+                        SensorId = sensor,
+                        Time = now,
+                        SpeedKph = 70,
+                    }),
+                ],
             };
-        }
-        while (await timer.WaitForNextTickAsync(cancellationToken));
+        } while (await timer.WaitForNextTickAsync(cancellationToken));
     }
 }
 
@@ -56,7 +65,11 @@ internal sealed class SignAtHome : IGuidanceSink
 {
     public Task WriteAsync(GuidanceBatch batch, CancellationToken cancellationToken)
     {
-        foreach (var advice in batch.Guidance.Where(each => each is { Profile: "fastest", Node: "home", Destination: "work" }))
+        foreach (
+            var advice in batch.Guidance.Where(each =>
+                each is { Profile: "fastest", Node: "home", Destination: "work" }
+            )
+        )
         {
             Console.WriteLine($"To work ({advice.Basis}): {advice.NextLink ?? "no route"}");
         }

@@ -14,7 +14,10 @@ internal sealed class LinearProgram : IDisposable
     public LinearProgram()
     {
         // Presolve would throw away the last basis, which is nearly right.
-        parameters.SetIntegerParam(MPSolverParameters.IntegerParam.PRESOLVE, (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF);
+        parameters.SetIntegerParam(
+            MPSolverParameters.IntegerParam.PRESOLVE,
+            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
+        );
         objective = solver.Objective();
     }
 
@@ -48,7 +51,8 @@ internal sealed class LinearProgram : IDisposable
         return status == Solver.ResultStatus.OPTIMAL
             ? objective.Value()
             : throw new InvalidOperationException(
-                $"The linear solver ended as {status}. The inputs may differ too much in size.");
+                $"The linear solver ended as {status}. The inputs may differ too much in size."
+            );
     }
 
     public void Dispose()

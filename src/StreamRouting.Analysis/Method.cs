@@ -15,18 +15,21 @@ internal sealed record Method(string Find, string Name, bool IsExact = true)
         var fitting = known.Where(method => Fits(find, method.Find)).ToList();
         return fitting.Count == 0
             ? throw new BadInputException(
-                $"One can find {Listed(known.Select(method => method.Find))}, but not {UserText.Quote(find)}.")
+                $"One can find {Listed(known.Select(method => method.Find))}, but not {UserText.Quote(find)}."
+            )
             : fitting.Find(method => Fits(name, method.Name))
                 ?? throw new BadInputException(
-                    $"The method must be {Listed(fitting.Select(method => method.Name))}, not {UserText.Quote(name)}.");
+                    $"The method must be {Listed(fitting.Select(method => method.Name))}, not {UserText.Quote(name)}."
+                );
     }
 
     /// <summary>The member of an enumeration that a word such as <c>ssd-mean</c> stands for.</summary>
     public static T Parse<T>(string word, string what)
         where T : struct, Enum =>
         Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => Fits(word, $"{value}"))
-            ?? throw new BadInputException(
-                $"The {what} must be {Listed(Enum.GetValues<T>().Select(WordFor))}, not {UserText.Quote(word)}.");
+        ?? throw new BadInputException(
+            $"The {what} must be {Listed(Enum.GetValues<T>().Select(WordFor))}, not {UserText.Quote(word)}."
+        );
 
     public static string WordFor<T>(T value)
         where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}");
@@ -48,6 +51,9 @@ internal sealed record Method(string Find, string Name, bool IsExact = true)
     }
 
     private static bool Fits(string? given, string name) =>
-        given is null || given.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant)
+        given is null
+        || given
+            .Where(char.IsLetterOrDigit)
+            .Select(char.ToUpperInvariant)
             .SequenceEqual(name.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant));
 }

@@ -8,8 +8,18 @@ namespace StreamRouting.Analysis;
 /// <summary>A route that is chosen before leaving.</summary>
 public sealed class FixedPath
 {
-    internal FixedPath(IReadOnlyList<string> links, double mean, double? risk, IReadOnlyDictionary<string, double> totals) =>
-        (Links, Mean, Risk, Totals) = (links, mean, risk, totals);
+    internal FixedPath(
+        IReadOnlyList<string> links,
+        double mean,
+        double? risk,
+        IReadOnlyDictionary<string, double> totals
+    )
+    {
+        Links = links;
+        Mean = mean;
+        Risk = risk;
+        Totals = totals;
+    }
 
     /// <summary>The ids of its links, in the order of travel.</summary>
     public IReadOnlyList<string> Links { get; }
@@ -27,24 +37,33 @@ public sealed class FixedPath
 /// <summary>The paths that answer a question.</summary>
 public sealed class PathSet
 {
-    internal PathSet(IReadOnlyList<FixedPath> paths, bool isComplete) => (Paths, IsComplete) = (paths, isComplete);
+    internal PathSet(IReadOnlyList<FixedPath> paths, bool isComplete)
+    {
+        Paths = paths;
+        IsComplete = isComplete;
+    }
 
     /// <summary>Empty where there is no route.</summary>
     public IReadOnlyList<FixedPath> Paths { get; }
 
-    /// <summary>False if the search ended at <see cref="PathFinder.Budget"/>, so that a better path may be missing.</summary>
+    /// <summary>
+    /// False if the search ended at <see cref="PathFinder.Budget"/>, so that a better path may be missing.
+    /// </summary>
     public bool IsComplete { get; }
 }
 
 /// <summary>
-/// Finds fixed routes, exactly, on links with aligned samples of their times: sample m of every link comes from the same
-/// moment, so links that are slow together are seen to be. Once its links are added, any number of threads may ask it.
+/// Finds fixed routes, exactly, on links with aligned samples of their times: sample m of every link comes from the
+/// same moment, so links that are slow together are seen to be. Once its links are added, any number of threads may ask
+/// it.
 /// </summary>
 public sealed class PathFinder
 {
     private readonly OrderedDictionary<string, (Arc Ends, double[] Times)> links = [];
     private readonly Dictionary<string, int> nodes = [];
-    private readonly OrderedDictionary<string, Dictionary<string, double>> attributes = new(StringComparer.OrdinalIgnoreCase);
+    private readonly OrderedDictionary<string, Dictionary<string, double>> attributes = new(
+        StringComparer.OrdinalIgnoreCase
+    );
 
     /// <summary>The most partial paths that one search may look at. By default a million.</summary>
     public long Budget { get; init; } = SearchBudget.DefaultLabels;
@@ -57,11 +76,16 @@ public sealed class PathFinder
     public PathFinder AddLink(string id, string from, string to, params ReadOnlySpan<double> times)
     {
         var samples = times.ToArray();
-        if (samples.Length == 0 || !Array.TrueForAll(samples, IsAmount)
-            || (links.Count > 0 && links.GetAt(0).Value.Times.Length != samples.Length))
+        if (
+            samples.Length == 0
+            || !Array.TrueForAll(samples, IsAmount)
+            || (links.Count > 0 && links.GetAt(0).Value.Times.Length != samples.Length)
+        )
         {
             throw new ArgumentException(
-                "Every link needs the same number of times, at least one, each from 0 to 1e12.", nameof(times));
+                "Every link needs the same number of times, at least one, each from 0 to 1e12.",
+                nameof(times)
+            );
         }
 
         return links.TryAdd(id, (new Arc(NodeOf(from), NodeOf(to)), samples))
@@ -74,10 +98,15 @@ public sealed class PathFinder
     /// </summary>
     public PathFinder SetAttribute(string id, string attribute, double amount)
     {
-        if (!links.ContainsKey(id) || !IsAmount(amount) || attribute.Equals(PathProblem.Time, StringComparison.OrdinalIgnoreCase))
+        if (
+            !links.ContainsKey(id)
+            || !IsAmount(amount)
+            || attribute.Equals(PathProblem.Time, StringComparison.OrdinalIgnoreCase)
+        )
         {
             throw new ArgumentException(
-                "The link must exist, the attribute must not be time, and the amount must be from 0 to 1e12.");
+                "The link must exist, the attribute must not be time, and the amount must be from 0 to 1e12."
+            );
         }
 
         attributes.TryAdd(attribute, []);
@@ -94,16 +123,21 @@ public sealed class PathFinder
         Find(from, to, PathQuery.To("tradeoffs"), cancellation);
 
     /// <summary>The one route of least mean + <paramref name="lambda"/> · risk.</summary>
-    public PathSet MostReliable(string from, string to, Risk risk, double lambda = 1, CancellationToken cancellation = default) =>
-        Find(from, to, PathQuery.To("reliable") with { Risk = risk, Lambda = lambda }, cancellation);
+    public PathSet MostReliable(
+        string from,
+        string to,
+        Risk risk,
+        double lambda = 1,
+        CancellationToken cancellation = default
+    ) => Find(from, to, PathQuery.To("reliable") with { Risk = risk, Lambda = lambda }, cancellation);
 
     /// <summary>The routes that no other beats in both mean and risk, from the quickest to the safest.</summary>
     public PathSet Front(string from, string to, Risk risk, CancellationToken cancellation = default) =>
         Find(from, to, PathQuery.To("front") with { Risk = risk }, cancellation);
 
     /// <summary>
-    /// The routes that no other dominates stochastically: at order 1 for anyone who prefers less time, at 2 for those who
-    /// dislike risk, and at 3 for those who most fear the worst.
+    /// The routes that no other dominates stochastically: at order 1 for anyone who prefers less time, at 2 for those
+    /// who dislike risk, and at 3 for those who most fear the worst.
     /// </summary>
     public PathSet Undominated(string from, string to, int order = 2, CancellationToken cancellation = default) =>
         Find(from, to, PathQuery.To("undominated") with { Order = order }, cancellation);
@@ -115,8 +149,11 @@ public sealed class PathFinder
     private PathSet Find(string from, string to, PathQuery query, CancellationToken cancellation)
     {
         int Known(string node) =>
-            nodes.TryGetValue(node, out var vertex) ? vertex : throw new ArgumentException($"There is no node '{node}'.");
-        var (data, budget) = (new LinkData(), new SearchBudget(Budget, cancellation));
+            nodes.TryGetValue(node, out var vertex)
+                ? vertex
+                : throw new ArgumentException($"There is no node '{node}'.");
+        var data = new LinkData();
+        var budget = new SearchBudget(Budget, cancellation);
         data.SetSamples([.. links.Values.Select(link => link.Times)]);
         foreach (var (name, amounts) in attributes)
         {
@@ -127,9 +164,14 @@ public sealed class PathFinder
         var problem = new PathProblem(graph, Known(from), Known(to), data.Attributes) { Samples = data.Samples };
         try
         {
-            var paths = PathSearch.Run(problem, query, budget).Paths.ConvertAll(path => new FixedPath(
-                Array.ConvertAll(path.Arcs, arc => links.GetAt(arc).Key),
-                path.Mean ?? 0, path.Risk, problem.TotalsOf(path.Arcs)));
+            var paths = PathSearch
+                .Run(problem, query, budget)
+                .Paths.ConvertAll(path => new FixedPath(
+                    Array.ConvertAll(path.Arcs, arc => links.GetAt(arc).Key),
+                    path.Mean ?? 0,
+                    path.Risk,
+                    problem.TotalsOf(path.Arcs)
+                ));
             return new PathSet(paths, !budget.RanOut);
         }
         catch (BadInputException fault)

@@ -45,22 +45,35 @@ public sealed class Risk
 
     internal bool UsesBenchmark => Measure < RiskMeasure.Percentile;
 
-    internal bool IsConvex => Measure is RiskMeasure.Ssd or RiskMeasure.Lateness or RiskMeasure.Sd or RiskMeasure.SsdMean;
+    internal bool IsConvex =>
+        Measure is RiskMeasure.Ssd or RiskMeasure.Lateness or RiskMeasure.Sd or RiskMeasure.SsdMean;
 
     /// <summary>The order of stochastic dominance whose set holds this measure's front.</summary>
     internal int DominanceOrder =>
-        Measure switch { RiskMeasure.Late or RiskMeasure.Percentile => 1, RiskMeasure.Lateness => 2, _ => 3 };
+        Measure switch
+        {
+            RiskMeasure.Late or RiskMeasure.Percentile => 1,
+            RiskMeasure.Lateness => 2,
+            _ => 3,
+        };
 
-    internal Risk OrAbout(double benchmark) => new() { Measure = Measure, Benchmark = Benchmark ?? benchmark, Level = Level };
+    internal Risk OrAbout(double benchmark) =>
+        new()
+        {
+            Measure = Measure,
+            Benchmark = Benchmark ?? benchmark,
+            Level = Level,
+        };
 
-    internal double Of(ReadOnlySpan<double> samples) => Measure switch
-    {
-        RiskMeasure.Late => Samples.UpperPartialMoment(samples, Pareto.Slack(CentreOf(samples)), 0),
-        RiskMeasure.Lateness => Samples.UpperPartialMoment(samples, CentreOf(samples), 1),
-        RiskMeasure.Percentile => Samples.Percentile(samples, Level),
-        RiskMeasure.Sd => Samples.Sd(samples),
-        _ => Samples.Ssd(samples, CentreOf(samples)),
-    };
+    internal double Of(ReadOnlySpan<double> samples) =>
+        Measure switch
+        {
+            RiskMeasure.Late => Samples.UpperPartialMoment(samples, Pareto.Slack(CentreOf(samples)), 0),
+            RiskMeasure.Lateness => Samples.UpperPartialMoment(samples, CentreOf(samples), 1),
+            RiskMeasure.Percentile => Samples.Percentile(samples, Level),
+            RiskMeasure.Sd => Samples.Sd(samples),
+            _ => Samples.Ssd(samples, CentreOf(samples)),
+        };
 
     /// <summary>
     /// For a convex measure, the plane that touches it at these samples: any samples have a risk of at least
@@ -68,10 +81,13 @@ public sealed class Risk
     /// </summary>
     internal (double[] Weights, double Constant) TangentAt(double[] samples)
     {
-        var (centre, risk) = (CentreOf(samples), Of(samples));
+        var centre = CentreOf(samples);
+        var risk = Of(samples);
         var weights = Array.ConvertAll(samples, sample =>
-            risk <= Pareto.Tolerance * (1 + centre) || (sample <= centre && Measure != RiskMeasure.Sd) ? 0
-            : (Measure == RiskMeasure.Lateness ? 1 : (sample - centre) / risk) / samples.Length);
+            risk <= Pareto.Tolerance * (1 + centre) || (sample <= centre && Measure != RiskMeasure.Sd)
+                ? 0
+                : (Measure == RiskMeasure.Lateness ? 1 : (sample - centre) / risk) / samples.Length
+        );
         var total = weights.Sum();
         return UsesBenchmark
             ? (weights, -centre * total)

@@ -1,8 +1,8 @@
 namespace StreamRouting.Analysis;
 
 /// <summary>
-/// What a search that can explode may spend. It counts labels (partial paths or strategies) and not seconds, so that the
-/// same question gets the same answer on any machine.
+/// What a search that can explode may spend. It counts labels (partial paths or strategies) and not seconds, so that
+/// the same question gets the same answer on any machine.
 /// </summary>
 internal sealed class SearchBudget(long labels = SearchBudget.DefaultLabels, CancellationToken cancellation = default)
 {

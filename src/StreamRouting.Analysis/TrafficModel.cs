@@ -29,12 +29,21 @@ public sealed class TrafficModel
     /// <param name="b">The share by which its time has grown at capacity.</param>
     /// <param name="power">How steeply it grows.</param>
     public TrafficModel AddLink(
-        string id, string from, string to, double freeFlowTime, double capacity, double b = LinkCost.UsualB, double power =
-            LinkCost.UsualPower)
+        string id,
+        string from,
+        string to,
+        double freeFlowTime,
+        double capacity,
+        double b = LinkCost.UsualB,
+        double power = LinkCost.UsualPower
+    )
     {
         ArgumentOutOfRangeException.ThrowIfZero(Checked(capacity));
         var curve = new VolumeDelay(Checked(freeFlowTime), Checked(b), Checked(power), Length: 0);
-        return links.TryAdd(id, new Link(id, Add(from), Add(to), 1, new Speed(1)) { Capacity = capacity, VolumeDelay = curve })
+        return links.TryAdd(
+            id,
+            new Link(id, Add(from), Add(to), 1, new Speed(1)) { Capacity = capacity, VolumeDelay = curve }
+        )
             ? this
             : throw new ArgumentException($"There is a link '{id}' already.", nameof(id));
 
@@ -48,14 +57,18 @@ public sealed class TrafficModel
         return this;
 
         NodeId Find(string node) =>
-            nodes.IndexOf(node) is >= 0 and var index ? new(index) : throw new ArgumentException($"No link touches '{node}'.");
+            nodes.IndexOf(node) is >= 0 and var index
+                ? new(index)
+                : throw new ArgumentException($"No link touches '{node}'.");
     }
 
     /// <summary>Finds the flows at which nobody gains by changing route.</summary>
     /// <param name="guidedShare">
-    /// The share of drivers who take the routes that are best for everyone: 0 for the user equilibrium, 1 for the system optimum.
+    /// The share of drivers who take the routes that are best for everyone: 0 for the user equilibrium, 1 for the
+    /// system optimum.
     /// </param>
-    /// <param name="gap">Stop when drivers lose no more than this share of their time against their best routes.</param>
+    /// <param name="gap">Stop when drivers lose no more than this share of their time against their best
+    /// routes.</param>
     /// <param name="cancellation">Stops the search.</param>
     /// <exception cref="InvalidOperationException">Some trips have no route. The message names them.</exception>
     public Assignment Assign(double guidedShare = 0, double gap = 1e-10, CancellationToken cancellation = default)
@@ -85,8 +98,12 @@ public sealed class TrafficModel
 /// <summary>The flows of a <see cref="TrafficModel"/> at equilibrium.</summary>
 public sealed class Assignment
 {
-    internal Assignment(IReadOnlyDictionary<string, LinkFlow> links, double meanTime, double relativeGap) =>
-        (Links, MeanTime, RelativeGap) = (links, meanTime, relativeGap);
+    internal Assignment(IReadOnlyDictionary<string, LinkFlow> links, double meanTime, double relativeGap)
+    {
+        Links = links;
+        MeanTime = meanTime;
+        RelativeGap = relativeGap;
+    }
 
     /// <summary>By link id.</summary>
     public IReadOnlyDictionary<string, LinkFlow> Links { get; }

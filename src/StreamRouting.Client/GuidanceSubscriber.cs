@@ -17,9 +17,7 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
     /// <summary>Subscribes to a Kafka that needs no login.</summary>
     public GuidanceSubscriber(string bootstrapServers, string prefix = Topics.DefaultPrefix)
-        : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix)
-    {
-    }
+        : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix) { }
 
     /// <summary>What has been read so far. It is kept up to date for as long as the guidance is being read.</summary>
     public GuidanceView View { get; init; } = new();
@@ -27,14 +25,20 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
     /// <summary>Reads until cancelled. It waits out any outage, during which <see cref="View"/> lapses.</summary>
     /// <exception cref="KafkaException">Kafka does not answer at the start, or has no guidance topic.</exception>
     public async IAsyncEnumerable<GuidanceMessage> ReadAsync(
-        GuidanceFilter? filter = null, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        GuidanceFilter? filter = null,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default
+    )
     {
         var messages = Channel.CreateBounded<GuidanceMessage>(1024);
         using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var stop = done.Token;
-        _ = Task.Factory.StartNew(
-            () => Pump(filter ?? new(), messages.Writer, stop),
-            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+        _ = Task
+            .Factory.StartNew(
+                () => Pump(filter ?? new(), messages.Writer, stop),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
             .ContinueWith(pump => messages.Writer.Complete(pump.Exception?.InnerException), TaskScheduler.Default);
         try
         {
@@ -51,13 +55,15 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
     /// <summary>The same as <see cref="ReadAsync"/>, read anew for each subscription.</summary>
     public IObservable<GuidanceMessage> Observe(GuidanceFilter? filter = null) =>
-        Observable.Create<GuidanceMessage>(async (observer, cancellation) =>
-        {
-            await foreach (var message in ReadAsync(filter, cancellation).ConfigureAwait(false))
+        Observable.Create<GuidanceMessage>(
+            async (observer, cancellation) =>
             {
-                observer.OnNext(message);
+                await foreach (var message in ReadAsync(filter, cancellation).ConfigureAwait(false))
+                {
+                    observer.OnNext(message);
+                }
             }
-        });
+        );
 
     private void Pump(GuidanceFilter filter, ChannelWriter<GuidanceMessage> writer, CancellationToken stop)
     {
@@ -76,9 +82,12 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
         // Advice that has lapsed is kept back, until a heartbeat revives it or a change replaces it.
         var unsent = View.Keys.ToHashSet();
-        for (var renewed = true; ;)
+        for (var renewed = true; ; )
         {
-            var standing = renewed && unsent.Count > 0 ? View.Current.OrderBy(each => each.Key, StringComparer.Ordinal).ToList() : [];
+            var standing =
+                renewed && unsent.Count > 0
+                    ? View.Current.OrderBy(each => each.Key, StringComparer.Ordinal).ToList()
+                    : [];
             foreach (var advice in standing)
             {
                 Send(unsent.Remove(advice.Key) && filter.Matches(advice) ? advice : null);
@@ -100,9 +109,14 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
         }
     }
 
-    // Until every partition's end is reached, a message may be one that a later one replaces, so no heartbeat may renew it.
+    // Until every partition's end is reached, a message may be one that a later one replaces, so no heartbeat may renew
+    // it.
     private void CatchUp(
-        IConsumer<byte[]?, byte[]?> consumer, HashSet<TopicPartition> behind, GuidanceFilter filter, CancellationToken stop)
+        IConsumer<byte[]?, byte[]?> consumer,
+        HashSet<TopicPartition> behind,
+        GuidanceFilter filter,
+        CancellationToken stop
+    )
     {
         var heartbeats = new Dictionary<string, ConsumeResult<byte[]?, byte[]?>>();
         while (behind.Count > 0)
@@ -134,7 +148,8 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
                 .Select(topic => admin.GetMetadata(topic, Timeout).Topics.Single())
                 .SelectMany(
                     topic => topic.Error.IsError ? throw new KafkaException(topic.Error) : topic.Partitions,
-                    (topic, partition) => new TopicPartition(topic.Topic, partition.PartitionId)),
+                    (topic, partition) => new TopicPartition(topic.Topic, partition.PartitionId)
+                ),
         ];
     }
 
@@ -155,7 +170,10 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             return View.Remove(Encoding.UTF8.GetString(next.Message.Key ?? []));
         }
 
-        if (MessageJson.TryRead(next.Message.Value, MessageJson.Default.GuidanceMessage) is not { } message || !filter.Matches(message))
+        if (
+            MessageJson.TryRead(next.Message.Value, MessageJson.Default.GuidanceMessage) is not { } message
+            || !filter.Matches(message)
+        )
         {
             return null;
         }

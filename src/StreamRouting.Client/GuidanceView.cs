@@ -13,15 +13,23 @@ public sealed class GuidanceView(TimeProvider? clock = null)
     /// <summary>All the advice that can still be trusted, with its validity as last renewed.</summary>
     public IReadOnlyList<GuidanceMessage> Current => [.. advice.Values.Select(Renewed).Where(IsFresh)];
 
-    /// <summary>The advice at a node, or null if there is none or it has lapsed. Its next link is null where there is no route.</summary>
+    /// <summary>
+    /// The advice at a node, or null if there is none or it has lapsed. Its next link is null where there is no route.
+    /// </summary>
     /// <param name="profile">Such as <c>reliable</c>.</param>
     /// <param name="destination">The node to reach.</param>
     /// <param name="node">The node at which to choose.</param>
     /// <param name="fromLink">The link on which the traveller arrives, which matters where a turn is banned.</param>
     public GuidanceMessage? Find(string profile, string destination, string node, string? fromLink = null) =>
-        (advice.GetValueOrDefault(MessageKey.Of(profile, destination, node, fromLink))
-            ?? advice.GetValueOrDefault(MessageKey.Of(profile, destination, node)))
-            is { } found && Renewed(found) is var renewed && IsFresh(renewed) ? renewed : null;
+        (
+            advice.GetValueOrDefault(MessageKey.Of(profile, destination, node, fromLink))
+            ?? advice.GetValueOrDefault(MessageKey.Of(profile, destination, node))
+        )
+            is { } found
+        && Renewed(found) is var renewed
+        && IsFresh(renewed)
+            ? renewed
+            : null;
 
     /// <summary>Takes in a message of the guidance topic.</summary>
     public void Apply(GuidanceMessage message) => advice[message.Key] = message;
@@ -31,18 +39,26 @@ public sealed class GuidanceView(TimeProvider? clock = null)
 
     /// <summary>Takes in a key of the guidance topic that has no value, which withdraws its advice.</summary>
     /// <returns>The withdrawal as a message that has already lapsed, or null if the key was not held.</returns>
-    public GuidanceMessage? Remove(string key) => advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;
+    public GuidanceMessage? Remove(string key) =>
+        advice.TryRemove(key, out var last) ? last.Withdrawn(clock.GetUtcNow()) : null;
 
     internal IEnumerable<string> Keys => advice.Keys;
 
-    private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) => beat?.PublishedAt > message.PublishedAt
-        ? message with { ValidUntil = beat.ValidUntil, PublishedAt = beat.PublishedAt, TtlSeconds = beat.TtlSeconds }
-        : message;
+    private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) =>
+        beat?.PublishedAt > message.PublishedAt
+            ? message with
+            {
+                ValidUntil = beat.ValidUntil,
+                PublishedAt = beat.PublishedAt,
+                TtlSeconds = beat.TtlSeconds,
+            }
+            : message;
 
     internal bool Holds(string key) => advice.ContainsKey(key);
 
     private GuidanceMessage Renewed(GuidanceMessage message) =>
         Renewed(message, heartbeats.GetValueOrDefault(MessageKey.Of(message.Profile, message.Destination)));
 
-    private bool IsFresh(GuidanceMessage message) => clock.GetUtcNow() - message.PublishedAt < TimeSpan.FromSeconds(message.TtlSeconds);
+    private bool IsFresh(GuidanceMessage message) =>
+        clock.GetUtcNow() - message.PublishedAt < TimeSpan.FromSeconds(message.TtlSeconds);
 }

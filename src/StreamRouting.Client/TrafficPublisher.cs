@@ -5,8 +5,8 @@ using Confluent.Kafka;
 namespace StreamRouting.Client;
 
 /// <summary>
-/// Sends readings, incidents and requests for destinations to a deployment. It may be shared between threads. Each task ends
-/// when Kafka has the message; for throughput, start many and await them together.
+/// Sends readings, incidents and requests for destinations to a deployment. It may be shared between threads. Each task
+/// ends when Kafka has the message; for throughput, start many and await them together.
 /// </summary>
 /// <param name="kafka">The bootstrap servers, and any SASL and TLS settings.</param>
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
@@ -15,13 +15,13 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
     private readonly Topics topics = new(prefix);
     private readonly IProducer<string, byte[]> producer = new ProducerBuilder<string, byte[]>(
         new Dictionary<string, string> { ["message.timeout.ms"] = "30000", ["compression.type"] = "lz4" }
-            .Where(setting => kafka.Get(setting.Key) is null).Concat(kafka)).SetLogHandler((_, _) => { }).Build();
+            .Where(setting => kafka.Get(setting.Key) is null)
+            .Concat(kafka)
+    ).SetLogHandler((_, _) => { }).Build();
 
     /// <summary>Publishes to a Kafka that needs no login.</summary>
     public TrafficPublisher(string bootstrapServers, string prefix = Topics.DefaultPrefix)
-        : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix)
-    {
-    }
+        : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix) { }
 
     /// <summary>Sends what a detector saw.</summary>
     public Task PublishReadingAsync(DetectorMessage reading, CancellationToken cancellationToken = default) =>
@@ -33,11 +33,26 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
 
     /// <summary>Reports, revises or cancels an incident.</summary>
     public Task PublishIncidentAsync(IncidentMessage incident, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Incidents, incident.IncidentId, incident, MessageJson.Default.IncidentMessage, cancellationToken);
+        SendAsync(
+            topics.Incidents,
+            incident.IncidentId,
+            incident,
+            MessageJson.Default.IncidentMessage,
+            cancellationToken
+        );
 
     /// <summary>Asks for guidance towards a node.</summary>
-    public Task RegisterDestinationAsync(DestinationMessage destination, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Destinations, destination.Node, destination, MessageJson.Default.DestinationMessage, cancellationToken);
+    public Task RegisterDestinationAsync(
+        DestinationMessage destination,
+        CancellationToken cancellationToken = default
+    ) =>
+        SendAsync(
+            topics.Destinations,
+            destination.Node,
+            destination,
+            MessageJson.Default.DestinationMessage,
+            cancellationToken
+        );
 
     /// <summary>Waits up to ten seconds for messages that are still on their way, and disconnects.</summary>
     public void Dispose()
@@ -47,6 +62,15 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
     }
 
     private Task<DeliveryResult<string, byte[]>> SendAsync<T>(
-        string topic, string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
-        producer.ProduceAsync(topic, new() { Key = key, Value = JsonSerializer.SerializeToUtf8Bytes(message, type) }, cancellation);
+        string topic,
+        string key,
+        T message,
+        JsonTypeInfo<T> type,
+        CancellationToken cancellation
+    ) =>
+        producer.ProduceAsync(
+            topic,
+            new() { Key = key, Value = JsonSerializer.SerializeToUtf8Bytes(message, type) },
+            cancellation
+        );
 }

@@ -3,14 +3,17 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core;
 
-/// <summary>The arc to take, and the mean and variance of the steps still to go if the policy is followed from there.</summary>
+/// <summary>
+/// The arc to take, and the mean and variance of the steps still to go if the policy is followed from there.
+/// </summary>
 /// <param name="Arc">The arc's id.</param>
 /// <param name="Mean">In steps.</param>
 /// <param name="Variance">In steps squared.</param>
 public readonly record struct PolicyChoice(string Arc, double Mean, double Variance);
 
 /// <summary>
-/// A directed graph whose arcs take a random number of time steps, which may depend on the step at which they are entered.
+/// A directed graph whose arcs take a random number of time steps, which may depend on the step at which they are
+/// entered.
 /// </summary>
 public sealed class StochasticNetwork
 {
@@ -22,7 +25,12 @@ public sealed class StochasticNetwork
     /// <param name="from">The node that it leaves.</param>
     /// <param name="to">The node that it reaches.</param>
     /// <param name="times">How many steps it takes, each at least 1, with probabilities that add up to 1.</param>
-    public StochasticNetwork AddArc(string id, string from, string to, params ReadOnlySpan<(int Steps, double Probability)> times)
+    public StochasticNetwork AddArc(
+        string id,
+        string from,
+        string to,
+        params ReadOnlySpan<(int Steps, double Probability)> times
+    )
     {
         var pmfs = new SortedList<int, Outcome[]> { [0] = Checked(times) };
         return arcs.TryAdd(id, (NodeOf(from), NodeOf(to), pmfs))
@@ -30,11 +38,19 @@ public sealed class StochasticNetwork
             : throw new ArgumentException($"There is an arc '{id}' already.", nameof(id));
     }
 
-    /// <summary>Gives an arc other times for those who enter it at <paramref name="fromStep"/> or later, until its next change.</summary>
-    public StochasticNetwork ChangeTimes(string id, int fromStep, params ReadOnlySpan<(int Steps, double Probability)> times)
+    /// <summary>
+    /// Gives an arc other times for those who enter it at <paramref name="fromStep"/> or later, until its next change.
+    /// </summary>
+    public StochasticNetwork ChangeTimes(
+        string id,
+        int fromStep,
+        params ReadOnlySpan<(int Steps, double Probability)> times
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(fromStep);
-        var arc = arcs.TryGetValue(id, out var found) ? found : throw new ArgumentException($"There is no arc '{id}'.", nameof(id));
+        var arc = arcs.TryGetValue(id, out var found)
+            ? found
+            : throw new ArgumentException($"There is no arc '{id}'.", nameof(id));
         arc.Pmfs[fromStep] = Checked(times);
         return this;
     }
@@ -49,7 +65,11 @@ public sealed class StochasticNetwork
             : throw new ArgumentException($"There is no node '{destination}'.", nameof(destination));
         if (alpha is not (>= 0 and <= Guidance.Profile.MaxAlpha))
         {
-            throw new ArgumentOutOfRangeException(nameof(alpha), alpha, $"It must be from 0 to {Guidance.Profile.MaxAlpha}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(alpha),
+                alpha,
+                $"It must be from 0 to {Guidance.Profile.MaxAlpha}."
+            );
         }
 
         var ordered = arcs.OrderBy(arc => arc.Value.From).ToList();
@@ -62,18 +82,36 @@ public sealed class StochasticNetwork
         }
 
         var graph = new PolicyGraph(
-            [.. Enumerable.Range(0, nodes.Count)], ordered.ConvertAll(arc => new Arc(arc.Value.From, arc.Value.To)));
+            [.. Enumerable.Range(0, nodes.Count)],
+            ordered.ConvertAll(arc => new Arc(arc.Value.From, arc.Value.To))
+        );
         var table = new PolicyTable(graph, times, alpha, 1, KeptLabels.All);
         table.Solve([goal]);
-        return new AdaptivePolicy(table, times.LastStep, goal, new Dictionary<string, int>(nodes), ordered.ConvertAll(arc => arc.Key));
+        return new AdaptivePolicy(
+            table,
+            times.LastStep,
+            goal,
+            new Dictionary<string, int>(nodes),
+            ordered.ConvertAll(arc => arc.Key)
+        );
     }
 
     private static Outcome[] Checked(ReadOnlySpan<(int Steps, double Probability)> times)
     {
         var given = times.ToArray();
-        return Array.TrueForAll(given, time => time is ( >= 1, >= 0)) && Math.Abs(given.Sum(time => time.Probability) - 1) < 1e-6
-            ? [.. given.Where(time => time.Probability > 0).Select(time => new Outcome(time.Steps, time.Steps, (float)time.Probability))]
-            : throw new ArgumentException("Every time must be at least 1 step, and the probabilities must add up to 1.", nameof(times));
+        return
+            Array.TrueForAll(given, time => time is (>= 1, >= 0))
+            && Math.Abs(given.Sum(time => time.Probability) - 1) < 1e-6
+            ?
+            [
+                .. given
+                    .Where(time => time.Probability > 0)
+                    .Select(time => new Outcome(time.Steps, time.Steps, (float)time.Probability)),
+            ]
+            : throw new ArgumentException(
+                "Every time must be at least 1 step, and the probabilities must add up to 1.",
+                nameof(times)
+            );
     }
 
     private int NodeOf(string name) => nodes.TryAdd(name, nodes.Count) ? nodes.Count - 1 : nodes[name];
@@ -88,10 +126,24 @@ public sealed class AdaptivePolicy
     private readonly Dictionary<string, int> nodes;
     private readonly List<string> arcs;
 
-    internal AdaptivePolicy(PolicyTable table, int lastStep, int destination, Dictionary<string, int> nodes, List<string> arcs) =>
-        (this.table, this.lastStep, this.destination, this.nodes, this.arcs) = (table, lastStep, destination, nodes, arcs);
+    internal AdaptivePolicy(
+        PolicyTable table,
+        int lastStep,
+        int destination,
+        Dictionary<string, int> nodes,
+        List<string> arcs
+    )
+    {
+        this.table = table;
+        this.lastStep = lastStep;
+        this.destination = destination;
+        this.nodes = nodes;
+        this.arcs = arcs;
+    }
 
-    /// <summary>What to do on reaching a node at a step. Null at the destination, and where it cannot be reached.</summary>
+    /// <summary>
+    /// What to do on reaching a node at a step. Null at the destination, and where it cannot be reached.
+    /// </summary>
     public PolicyChoice? At(string node, int step)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(step);
@@ -99,6 +151,8 @@ public sealed class AdaptivePolicy
             ? found
             : throw new ArgumentException($"There is no node '{node}'.", nameof(node));
         var (mean, variance) = table.LabelAt(0, vertex, Math.Min(step, lastStep));
-        return vertex != destination && double.IsFinite(mean) ? new PolicyChoice(arcs[table.ArcAt(0, vertex, step)], mean, variance) : null;
+        return vertex != destination && double.IsFinite(mean)
+            ? new PolicyChoice(arcs[table.ArcAt(0, vertex, step)], mean, variance)
+            : null;
     }
 }

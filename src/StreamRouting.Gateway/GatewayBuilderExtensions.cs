@@ -5,9 +5,7 @@ using Microsoft.Extensions.Options;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway;
 
@@ -29,7 +27,10 @@ public static class GatewayBuilderExtensions
     }
 
     /// <summary>The same, with options set in code.</summary>
-    public static StreamRoutingBuilder AddGatewayRole(this StreamRoutingBuilder builder, Action<GatewayOptions> configure)
+    public static StreamRoutingBuilder AddGatewayRole(
+        this StreamRoutingBuilder builder,
+        Action<GatewayOptions> configure
+    )
     {
         builder.Services.Configure(configure);
         return builder.AddGatewayRole();
@@ -43,11 +44,14 @@ public static class GatewayBuilderExtensions
     {
         builder.Services.TryAddSingleton<HttpServer>();
         builder.Services.AddHostedService(provider => provider.GetRequiredService<HttpServer>());
-        return isGateway ? builder.AddRole(Roles.Gateway).AddWorker<ConditionsWorker>().AddWorker<GuidanceRelay>() : builder;
+        return isGateway
+            ? builder.AddRole(Roles.Gateway).AddWorker<ConditionsWorker>().AddWorker<GuidanceRelay>()
+            : builder;
     }
 
     private sealed class Validator : IValidateOptions<GatewayOptions>
     {
-        public ValidateOptionsResult Validate(string? name, GatewayOptions options) => OptionsResolver.ResultOf(options.Faults());
+        public ValidateOptionsResult Validate(string? name, GatewayOptions options) =>
+            OptionsResolver.ResultOf(options.Faults());
     }
 }

@@ -11,7 +11,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
-using StreamRouting.Core.Guidance;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Gateway.Inputs;
 using StreamRouting.Gateway.Links;
@@ -31,17 +30,29 @@ using StreamRouting.Queries;
 namespace StreamRouting.Gateway;
 
 /// <summary>
-/// A process's HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest. It is an application
-/// of its own, so that its middleware, JSON settings and limits do not reach those of the host that runs it.
+/// A process's HTTP server. Every role gets status, probes and metrics; the gateway role gets the rest. It is an
+/// application of its own, so that its middleware, JSON settings and limits do not reach those of the host that runs
+/// it.
 /// </summary>
 internal static class GatewayHost
 {
-    /// <summary>Starts the tool's host, which listens at once. The workers follow when Kafka and Redis answer.</summary>
+    /// <summary>
+    /// Starts the tool's host, which listens at once. The workers follow when Kafka and Redis answer.
+    /// </summary>
     public static Task<RunningPipeline> StartAsync(
-        GatewayOptions gateway, PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging) =>
-        RunningPipeline.StartAsync(services => services.AddLogging(logging).AddSingleton(gateway)
-            .AddStreamRouting(options, store, kafka)
-            .AddHttpServer(isGateway: options.Roles.HasFlag(Roles.Gateway)));
+        GatewayOptions gateway,
+        PipelineOptions options,
+        Store store,
+        KafkaAddress kafka,
+        Action<ILoggingBuilder> logging
+    ) =>
+        RunningPipeline.StartAsync(services =>
+            services
+                .AddLogging(logging)
+                .AddSingleton(gateway)
+                .AddStreamRouting(options, store, kafka)
+                .AddHttpServer(isGateway: options.Roles.HasFlag(Roles.Gateway))
+        );
 
     /// <summary>The first address on which it listens.</summary>
     public static string Url(this RunningPipeline pipeline) => pipeline.Services.GetRequiredService<HttpServer>().Url;
@@ -54,13 +65,22 @@ internal static class GatewayHost
 
         // An empty builder reads no ASPNETCORE_ variable, so nothing but --urls can open the server to the network.
         var builder = WebApplication.CreateEmptyBuilder(
-            new WebApplicationOptions { ApplicationName = "StreamRouting.Gateway", ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseUrls(gateway.Addresses).ConfigureKestrel(server =>
-        {
-            server.Limits.MaxRequestBodySize = GatewayOptions.MaxRequestBytes;
-            server.AddServerHeader = false;
-        });
-        builder.Services.AddSingleton<IHostLifetime, ManualLifetime>()
+            new WebApplicationOptions
+            {
+                ApplicationName = "StreamRouting.Gateway",
+                ContentRootPath = AppContext.BaseDirectory,
+            }
+        );
+        builder
+            .WebHost.UseKestrelCore()
+            .UseUrls(gateway.Addresses)
+            .ConfigureKestrel(server =>
+            {
+                server.Limits.MaxRequestBodySize = GatewayOptions.MaxRequestBytes;
+                server.AddServerHeader = false;
+            });
+        builder
+            .Services.AddSingleton<IHostLifetime, ManualLifetime>()
             .AddSingleton(pipeline)
             .AddSingleton(pipeline.Logs)
             .AddSingleton(pipeline.Health)
@@ -80,13 +100,17 @@ internal static class GatewayHost
         }
 
         var app = builder.Build();
-        app.Use(async (http, next) =>
-        {
-            // The tool has no culture, but another host may, and answers must not depend on it.
-            CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-            await next(http);
-        });
-        app.UseCors(policy => policy.WithOrigins(gateway.Origins).WithMethods(HttpMethods.Get, HttpMethods.Head).AllowAnyHeader());
+        app.Use(
+            async (http, next) =>
+            {
+                // The tool has no culture, but another host may, and answers must not depend on it.
+                CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+                await next(http);
+            }
+        );
+        app.UseCors(policy =>
+            policy.WithOrigins(gateway.Origins).WithMethods(HttpMethods.Get, HttpMethods.Head).AllowAnyHeader()
+        );
         app.UseProblems();
         app.UseMiddleware<WriteGuard>();
         app.UseRouting();
@@ -112,28 +136,41 @@ internal static class GatewayHost
             json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
             json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower));
         });
-        services.AddOpenTelemetry().WithMetrics(metrics => metrics
-            .AddMeter(PipelineMetrics.MeterName, "System.Runtime")
-            .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+        services
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(PipelineMetrics.MeterName, "System.Runtime")
+                    .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
     }
 
-    private static void AddGateway(this IServiceCollection services, PipelineOptions options, Store store) => services
-        .AddSingleton(store.Network)
-        .AddSingleton<StoredTraffic>()
-        .AddSingleton(provider => new QueryContext(provider.GetRequiredService<StoredTraffic>(), options.Planning, options.Profiles)
-        {
-            Corridors = provider.GetRequiredService<GatewayOptions>().Corridors,
-            Limits = SearchLimits.Shared,
-        })
-        .AddSingleton<ReadingIngest>()
-        .AddOutputCache()
-        .AddResponseCompression()
-        .AddEndpointsApiExplorer()
-        .AddOpenApi(api => api.AddDocumentTransformer((document, _, _) =>
-        {
-            document.Info.Title = "StreamRouting";
-            return Task.CompletedTask;
-        }));
+    private static void AddGateway(this IServiceCollection services, PipelineOptions options, Store store) =>
+        services
+            .AddSingleton(store.Network)
+            .AddSingleton<StoredTraffic>()
+            .AddSingleton(provider => new QueryContext(
+                provider.GetRequiredService<StoredTraffic>(),
+                options.Planning,
+                options.Profiles
+            )
+            {
+                Corridors = provider.GetRequiredService<GatewayOptions>().Corridors,
+                Limits = SearchLimits.Shared,
+            })
+            .AddSingleton<ReadingIngest>()
+            .AddOutputCache()
+            .AddResponseCompression()
+            .AddEndpointsApiExplorer()
+            .AddOpenApi(api =>
+                api.AddDocumentTransformer(
+                    (document, _, _) =>
+                    {
+                        document.Info.Title = "StreamRouting";
+                        return Task.CompletedTask;
+                    }
+                )
+            );
 
     private static void MapGateway(this WebApplication app, GatewayOptions gateway)
     {
@@ -152,26 +189,44 @@ internal static class GatewayHost
 
     private static bool IsCostly(HttpContext http) =>
         http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null
-            || Array.Exists(["at", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
+        || Array.Exists(["at", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
 
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {
-        var perSecond = new FixedWindowRateLimiterOptions { PermitLimit = gateway.RateLimit, Window = TimeSpan.FromSeconds(1) };
+        var perSecond = new FixedWindowRateLimiterOptions
+        {
+            PermitLimit = gateway.RateLimit,
+            Window = TimeSpan.FromSeconds(1),
+        };
         var atOnce = new ConcurrencyLimiterOptions { PermitLimit = 16 };
 
-        // A probe that is refused would have a healthy process restarted. Questions about other times are far dearer than the rest.
+        // A probe that is refused would have a healthy process restarted. Questions about other times are far dearer
+        // than the rest.
         limiter.GlobalLimiter = PartitionedRateLimiter.CreateChained(
-            PartitionedRateLimiter.Create((HttpContext http) => http.Request.Path.StartsWithSegments("/health")
-                ? RateLimitPartition.GetNoLimiter("")
-                : RateLimitPartition.GetFixedWindowLimiter(http.Connection.RemoteIpAddress?.ToString() ?? "?", _ => perSecond)),
-            PartitionedRateLimiter.Create((HttpContext http) => IsCostly(http)
-                ? RateLimitPartition.GetConcurrencyLimiter(true, _ => atOnce)
-                : RateLimitPartition.GetNoLimiter(false)));
+            PartitionedRateLimiter.Create(
+                (HttpContext http) =>
+                    http.Request.Path.StartsWithSegments("/health")
+                        ? RateLimitPartition.GetNoLimiter("")
+                        : RateLimitPartition.GetFixedWindowLimiter(
+                            http.Connection.RemoteIpAddress?.ToString() ?? "?",
+                            _ => perSecond
+                        )
+            ),
+            PartitionedRateLimiter.Create(
+                (HttpContext http) =>
+                    IsCostly(http)
+                        ? RateLimitPartition.GetConcurrencyLimiter(true, _ => atOnce)
+                        : RateLimitPartition.GetNoLimiter(false)
+            )
+        );
         limiter.OnRejected = (rejected, _) =>
         {
             rejected.HttpContext.Response.Headers.RetryAfter = "1";
-            var detail = $"The limits are {gateway.RateLimit} requests a second, and {atOnce.PermitLimit} costly ones at once.";
-            return new ValueTask(Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail));
+            var detail =
+                $"The limits are {gateway.RateLimit} requests a second, and {atOnce.PermitLimit} costly ones at once.";
+            return new ValueTask(
+                Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail)
+            );
         };
     }
 }

@@ -11,7 +11,8 @@ namespace StreamRouting.Pipeline;
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    MaxDepth = 16)]
+    MaxDepth = 16
+)]
 [JsonSerializable(typeof(LinkSpeedsMessage))]
 [JsonSerializable(typeof(LinkStateMessage))]
 [JsonSerializable(typeof(RejectedMessage))]

@@ -17,7 +17,9 @@ internal enum Roles
     All = Locate | Aggregate | Plan | Gateway,
 }
 
-/// <summary>The settings of a deployment. Every process of one deployment should have the same, but for its roles.</summary>
+/// <summary>
+/// The settings of a deployment. Every process of one deployment should have the same, but for its roles.
+/// </summary>
 internal sealed partial record PipelineOptions
 {
     public const int DefaultHistoryDays = 56;
@@ -32,13 +34,17 @@ internal sealed partial record PipelineOptions
 
     public Roles Roles { get; init; } = Roles.All;
 
-    /// <summary>The local dates kept, today included. The store remembers it, so that a command run without it deletes nothing.</summary>
+    /// <summary>
+    /// The local dates kept, today included. The store remembers it, so that a command run without it deletes nothing.
+    /// </summary>
     public int? HistoryDays { get; init; }
 
     /// <summary>The width of the slots in which PMFs are pooled. The store remembers this too.</summary>
     public int? SlotMinutes { get; init; }
 
-    /// <summary>The partitions of a topic that we create. No role can use more processes than this. Null accepts what exists.</summary>
+    /// <summary>
+    /// The partitions of a topic that we create. No role can use more processes than this. Null accepts what exists.
+    /// </summary>
     public int? Partitions { get; init; }
 
     public IReadOnlyList<Profile> Profiles { get; init; } = Profile.Defaults;
@@ -51,7 +57,9 @@ internal sealed partial record PipelineOptions
 
     public PlanningOptions Planning { get; init; } = new();
 
-    /// <summary>Whether the process stays to answer, so that a recording's event time should run on meanwhile.</summary>
+    /// <summary>
+    /// Whether the process stays to answer, so that a recording's event time should run on meanwhile.
+    /// </summary>
     public bool Serves { get; init; }
 
     /// <summary>How long to wait for Kafka or Redis before giving up; by default for ever.</summary>
@@ -64,9 +72,10 @@ internal sealed partial record PipelineOptions
     public IForecastOverride? Forecaster { get; init; }
 
     /// <summary>Refuses the options, naming everything that is wrong with them.</summary>
-    public PipelineOptions Checked() => Faults() is [_, ..] faults
-        ? throw new BadInputException($"The settings cannot be used: {string.Join("; ", faults)}.")
-        : this;
+    public PipelineOptions Checked() =>
+        Faults() is [_, ..] faults
+            ? throw new BadInputException($"The settings cannot be used: {string.Join("; ", faults)}.")
+            : this;
 
     public List<string> Faults()
     {
@@ -74,13 +83,20 @@ internal sealed partial record PipelineOptions
         [
             (Name().IsMatch(Prefix ?? ""), "--prefix takes up to 64 letters, digits, dots, hyphens and underscores"),
             (HistoryDays is null or (>= 2 and <= MaxHistoryDays), $"--history-days must be from 2 to {MaxHistoryDays}"),
-            (SlotMinutes is null || (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0),
-                "--slot-minutes must be a multiple of 5 that divides a day"),
+            (
+                SlotMinutes is null || (SlotMinutes >= 5 && SlotMinutes % 5 == 0 && 1440 % SlotMinutes == 0),
+                "--slot-minutes must be a multiple of 5 that divides a day"
+            ),
             (Partitions is null or (>= 1 and <= 1024), "--partitions must be from 1 to 1024"),
             (Profiles.Count is >= 1 and <= MaxProfiles, $"there must be 1 to {MaxProfiles} profiles"),
-            (Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count, "profiles must have different names"),
-            (Profiles.All(profile => Name()
-                .IsMatch(profile.Name)), "a profile's name takes letters, digits, dots, hyphens and underscores"),
+            (
+                Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count,
+                "profiles must have different names"
+            ),
+            (
+                Profiles.All(profile => Name().IsMatch(profile.Name)),
+                "a profile's name takes letters, digits, dots, hyphens and underscores"
+            ),
             (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
             ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
         ];

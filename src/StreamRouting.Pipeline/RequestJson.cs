@@ -3,18 +3,22 @@ using System.Text.Json.Serialization;
 using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline;
 
-/// <summary>Reads the incidents and registrations that users write, whose times are local to the network unless they say.</summary>
+/// <summary>
+/// Reads the incidents and registrations that users write, whose times are local to the network unless they say.
+/// </summary>
 internal sealed class RequestJson(DateTimeZone zone)
 {
     public const int MaxBytes = 256 << 10;
 
-    private readonly JsonSerializerOptions options = new(MessageJson.Default.Options) { Converters = { new LocalTimes(zone) } };
+    private readonly JsonSerializerOptions options = new(MessageJson.Default.Options)
+    {
+        Converters = { new LocalTimes(zone) },
+    };
 
     public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) => Read<IncidentMessage>(json);
 
@@ -27,7 +31,10 @@ internal sealed class RequestJson(DateTimeZone zone)
         {
             return json.Length > MaxBytes
                 ? new Rejection(Rejection.TooLarge, $"the message is over the limit of {MaxBytes} bytes")
-                : new Validated<T>(JsonSerializer.Deserialize<T>(json, options) ?? throw new JsonException("The message is null."), null);
+                : new Validated<T>(
+                    JsonSerializer.Deserialize<T>(json, options) ?? throw new JsonException("The message is null."),
+                    null
+                );
         }
         catch (BadInputException error)
         {
@@ -38,8 +45,10 @@ internal sealed class RequestJson(DateTimeZone zone)
             var detail = error switch
             {
                 { InnerException: JsonException } => null,
-                { Path: not (null or "$") } => $"{UserText.Printable(error.Path.TrimStart('$', '.'))} has the wrong kind of value",
-                _ => $"the message must be an object with {(typeof(T) == typeof(IncidentMessage) ? "an incident_id" : "a node")}",
+                { Path: not (null or "$") } =>
+                    $"{UserText.Printable(error.Path.TrimStart('$', '.'))} has the wrong kind of value",
+                _ =>
+                    $"the message must be an object with {(typeof(T) == typeof(IncidentMessage) ? "an incident_id" : "a node")}",
             };
             return detail is null
                 ? new Rejection(Rejection.NotJson, "the message is not JSON")
@@ -49,7 +58,11 @@ internal sealed class RequestJson(DateTimeZone zone)
 
     private sealed class LocalTimes(DateTimeZone zone) : JsonConverter<DateTimeOffset>
     {
-        public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        public override DateTimeOffset Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) =>
             IsoTime.TryParse(reader.GetString(), zone, out var time, out var cause)
                 ? time.ToDateTimeOffset()
                 : throw new BadInputException(cause);

@@ -7,20 +7,20 @@ using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
-using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline;
 
 /// <summary>
-/// Chooses what this process runs. Adding anything twice adds it once. A source, forecaster or sink is a singleton, which the
-/// container makes unless the host has registered its type.
+/// Chooses what this process runs. Adding anything twice adds it once. A source, forecaster or sink is a singleton,
+/// which the container makes unless the host has registered its type.
 /// </summary>
 public sealed class StreamRoutingBuilder
 {
     internal StreamRoutingBuilder(IServiceCollection services)
     {
-        Services = services.AddSingleton(this)
+        Services = services
+            .AddSingleton(this)
             .AddMetrics()
             .AddSingleton<Broker>()
             .AddSingleton<Outages>()
@@ -58,7 +58,9 @@ public sealed class StreamRoutingBuilder
     public StreamRoutingBuilder AddGuidanceSink<TSink>()
         where TSink : class, IGuidanceSink => AddAdapter<TSink, GuidanceSinkWorker<TSink>>();
 
-    /// <summary>Gives a forecaster the last word on travel times in this process. It replaces any that was added before.</summary>
+    /// <summary>
+    /// Gives a forecaster the last word on travel times in this process. It replaces any that was added before.
+    /// </summary>
     public StreamRoutingBuilder AddForecaster<TForecaster>()
         where TForecaster : class, IForecaster
     {

@@ -4,8 +4,9 @@ using StreamRouting.Pipeline.Embedded;
 namespace StreamRouting.Pipeline;
 
 /// <summary>
-/// The settings of a hosted pipeline, named as the flags of <c>streamrouting serve</c> are. They are read once, when the host
-/// starts. Every process of one deployment should have the same. Relative paths start at the current directory.
+/// The settings of a hosted pipeline, named as the flags of <c>streamrouting serve</c> are. They are read once, when
+/// the host starts. Every process of one deployment should have the same. Relative paths start at the current
+/// directory.
 /// </summary>
 public sealed class StreamRoutingOptions
 {
@@ -15,13 +16,18 @@ public sealed class StreamRoutingOptions
     /// <summary>A file of dates, one a line. By default the US federal holidays.</summary>
     public string? Holidays { get; set; }
 
-    /// <summary>Bootstrap servers, as <c>HOST:PORT</c> with commas between. By default the embedded development broker.</summary>
+    /// <summary>
+    /// Bootstrap servers, as <c>HOST:PORT</c> with commas between. By default the embedded development broker.
+    /// </summary>
     public string? Kafka { get; set; }
 
     /// <summary>librdkafka properties, such as those for SASL and TLS. By default none.</summary>
     public IDictionary<string, string> KafkaSettings { get; } = new Dictionary<string, string>();
 
-    /// <summary><c>HOST:PORT</c>, a <c>redis://</c> or <c>rediss://</c> URL, or a connection string. By default the embedded Redis.</summary>
+    /// <summary>
+    /// <c>HOST:PORT</c>, a <c>redis://</c> or <c>rediss://</c> URL, or a connection string. By default the embedded
+    /// Redis.
+    /// </summary>
     public string? Redis { get; set; }
 
     /// <summary>Replaces any password in <see cref="Redis"/>.</summary>
@@ -30,25 +36,36 @@ public sealed class StreamRoutingOptions
     /// <summary>The file of a certificate authority to trust. It turns TLS on.</summary>
     public string? RedisCa { get; set; }
 
-    /// <summary>Where the embedded Redis keeps its files. By default <c>streamrouting-data</c>. Unused with <see cref="Redis"/>.</summary>
+    /// <summary>
+    /// Where the embedded Redis keeps its files. By default <c>streamrouting-data</c>. Unused with <see cref="Redis"/>.
+    /// </summary>
     public string DataDir { get; set; } = DataFolder.DefaultPath;
 
-    /// <summary>Begins the names of topics and keys: 1 to 64 letters, digits, dots, hyphens and underscores. By default <c>streamrouting</c>.</summary>
+    /// <summary>
+    /// Begins the names of topics and keys: 1 to 64 letters, digits, dots, hyphens and underscores. By default
+    /// <c>streamrouting</c>.
+    /// </summary>
     public string Prefix { get; set; } = Topics.DefaultPrefix;
 
     /// <summary>The days kept, today included: 2 to 400. By default as last set for the store, or 56.</summary>
     public int? HistoryDays { get; set; }
 
-    /// <summary>The width of a PMF's slot: a multiple of 5 that divides a day. By default as last set for the store, or 30.</summary>
+    /// <summary>
+    /// The width of a PMF's slot: a multiple of 5 that divides a day. By default as last set for the store, or 30.
+    /// </summary>
     public int? SlotMinutes { get; set; }
 
     /// <summary>The partitions of each topic that is created: 1 to 1,024. By default 8.</summary>
     public int? Partitions { get; set; }
 
-    /// <summary>Up to 8 guidance profiles, by name. By default <c>fastest</c> with alpha 0, and <c>reliable</c> with alpha 1.</summary>
+    /// <summary>
+    /// Up to 8 guidance profiles, by name. By default <c>fastest</c> with alpha 0, and <c>reliable</c> with alpha 1.
+    /// </summary>
     public IDictionary<string, ProfileOptions> Profiles { get; } = new Dictionary<string, ProfileOptions>();
 
-    /// <summary>The ids or names of the nodes towards which guidance is always published. By default the named nodes.</summary>
+    /// <summary>
+    /// The ids or names of the nodes towards which guidance is always published. By default the named nodes.
+    /// </summary>
     public IList<string> Destinations { get; } = [];
 
     /// <summary>The most destinations, standing and registered together: 1 to 10,000. By default 128.</summary>
@@ -67,7 +84,9 @@ public sealed class StreamRoutingOptions
 /// <summary>What one kind of driver wants from guidance.</summary>
 public sealed class ProfileOptions
 {
-    /// <summary>The seconds of mean time that a second of standard deviation is worth: 0 to 100. By default 0.</summary>
+    /// <summary>
+    /// The seconds of mean time that a second of standard deviation is worth: 0 to 100. By default 0.
+    /// </summary>
     public double Alpha { get; set; }
 
     /// <summary>The seconds that one unit of toll is worth: 0 to 10,000. By default 0.</summary>
@@ -79,9 +98,13 @@ public sealed class ProfileOptions
     /// <summary>The ids of the links that this class of vehicle may not use. By default none.</summary>
     public IList<string> BannedLinks { get; } = [];
 
-    /// <summary>By link id, the tolls that this class pays in place of the network's: 0 or more. By default none.</summary>
+    /// <summary>
+    /// By link id, the tolls that this class pays in place of the network's: 0 or more. By default none.
+    /// </summary>
     public IDictionary<string, double> Tolls { get; } = new Dictionary<string, double>();
 
-    /// <summary>Whether its guidance lists the links that no other beats in both mean and spread. By default not.</summary>
+    /// <summary>
+    /// Whether its guidance lists the links that no other beats in both mean and spread. By default not.
+    /// </summary>
     public bool ListsChoices { get; set; }
 }

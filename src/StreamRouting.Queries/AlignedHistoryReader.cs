@@ -1,8 +1,6 @@
 using NodaTime;
 using StreamRouting.Analysis.Roads;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.Guidance;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -17,8 +15,14 @@ internal sealed class AlignedHistoryReader(ITrafficSource traffic)
     // Past days change only with a backfill or an incident, so they are read once for as long as the model would stand.
     private volatile Kept kept = new("", []);
 
-    /// <summary>The same healthy cells from which the stored PMFs are pooled, of the days like that of the departure.</summary>
-    public async Task<AlignedHistory> ReadAsync(Conditions conditions, IEnumerable<LinkId> links, CancellationToken cancellation)
+    /// <summary>
+    /// The same healthy cells from which the stored PMFs are pooled, of the days like that of the departure.
+    /// </summary>
+    public async Task<AlignedHistory> ReadAsync(
+        Conditions conditions,
+        IEnumerable<LinkId> links,
+        CancellationToken cancellation
+    )
     {
         var stored = (await traffic.SummaryAsync()).Dates;
         var date = traffic.Calendar.DateOf(conditions.Now);
@@ -32,12 +36,18 @@ internal sealed class AlignedHistoryReader(ITrafficSource traffic)
         var known = new Dictionary<LinkId, float[]>(kept is var last && last.Basis == basis ? last.Seconds : []);
         var missing = links.Where(link => !known.ContainsKey(link)).ToList();
         var size = (long)(known.Count + missing.Count) * days.Count * LocalDay.UsualLength;
-        Analysis.Method.Require((size <= 10 * MaxKeptTimes,
-            $"The trip's corridor has {size:N0} recorded times, and the limit is {10 * MaxKeptTimes:N0}. Narrow the detour."));
+        Analysis.Method.Require(
+            (
+                size <= 10 * MaxKeptTimes,
+                $"The trip's corridor has {size:N0} recorded times, and the limit is {10 * MaxKeptTimes:N0}. Narrow the detour."
+            )
+        );
 
         // A detector's health depends on the day before, which may be of another type.
         List<LocalDate> read =
-            [.. days.SelectMany(day => new[] { day.PlusDays(-1), day }).Distinct().Where(stored.Contains)];
+        [
+            .. days.SelectMany(day => new[] { day.PlusDays(-1), day }).Distinct().Where(stored.Contains),
+        ];
         foreach (var some in missing.Chunk(LinksAtOnce))
         {
             cancellation.ThrowIfCancellationRequested();

@@ -1,8 +1,8 @@
 namespace StreamRouting.Queries;
 
 /// <summary>
-/// A question in the user's own words, whether they came from the command line, HTTP or OSRM's dialect. Its parameters are its
-/// properties, named in snake case or as a <see cref="ParameterAttribute"/> says.
+/// A question in the user's own words, whether they came from the command line, HTTP or OSRM's dialect. Its parameters
+/// are its properties, named in snake case or as a <see cref="ParameterAttribute"/> says.
 /// </summary>
 internal interface IQuestion<TAnswer>
 {

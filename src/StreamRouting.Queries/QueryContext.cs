@@ -10,7 +10,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries;
 
-/// <summary>All that questions are answered from. It keeps forecasts and history between them, and is thread-safe.</summary>
+/// <summary>
+/// All that questions are answered from. It keeps forecasts and history between them, and is thread-safe.
+/// </summary>
 internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions planning, IReadOnlyList<Profile> profiles)
 {
     // Reports need no router, and a network may be too large for one.
@@ -18,9 +20,7 @@ internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions plann
     private readonly Lazy<TraceMatcher> matcher = new(() => new TraceMatcher(traffic.Network));
 
     public QueryContext(ITrafficSource traffic)
-        : this(traffic, new PlanningOptions(), Profile.Defaults)
-    {
-    }
+        : this(traffic, new PlanningOptions(), Profile.Defaults) { }
 
     public ITrafficSource Traffic => traffic;
 
@@ -41,7 +41,9 @@ internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions plann
 
     /// <summary>A time in the user's words. A time of day alone is on the present date.</summary>
     public async ValueTask<Instant?> TimeOfAsync(string? text) =>
-        text is null ? null : IsoTime.ParseQuestion(text, Network.TimeZone, traffic.Calendar.DateOf(await traffic.NowAsync()));
+        text is null
+            ? null
+            : IsoTime.ParseQuestion(text, Network.TimeZone, traffic.Calendar.DateOf(await traffic.NowAsync()));
 
     /// <summary>The forecast for leaving at the time of some conditions.</summary>
     public TripStart StartOn(Conditions conditions)

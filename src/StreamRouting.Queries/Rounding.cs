@@ -8,7 +8,9 @@ internal static class Rounding
 
     public static double? Tenths(double? value) => value is { } known ? Tenths(known) : null;
 
-    /// <summary>Without the noise of floating point, and otherwise as it is: a user's own times may be in any unit.</summary>
+    /// <summary>
+    /// Without the noise of floating point, and otherwise as it is: a user's own times may be in any unit.
+    /// </summary>
     public static double Tidy(double value) => Math.Round(value, 6);
 
     public static double? Tidy(double? value) => value is { } known ? Tidy(known) : null;

@@ -14,5 +14,6 @@ internal sealed record SearchLimits(int Budget, int Count)
     /// <summary>For a server that others use too: a few seconds of one core.</summary>
     public static SearchLimits Shared { get; } = new(200_000, 100);
 
-    public SearchBudget BudgetOf(int? asked, CancellationToken cancellation) => SearchBudget.Checked(asked, Budget, cancellation);
+    public SearchBudget BudgetOf(int? asked, CancellationToken cancellation) =>
+        SearchBudget.Checked(asked, Budget, cancellation);
 }

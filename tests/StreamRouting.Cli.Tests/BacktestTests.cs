@@ -6,10 +6,15 @@ public sealed class BacktestTests : IDisposable
 
     public BacktestTests()
     {
-        folder.Write("net/config.csv", "dataset_name,long_length,speed,time_zone\n<script>town,km,kph,America/Los_Angeles\n");
+        folder.Write(
+            "net/config.csv",
+            "dataset_name,long_length,speed,time_zone\n<script>town,km,kph,America/Los_Angeles\n"
+        );
         folder.Write("net/node.csv", "node_id,name,x_coord,y_coord\nA,A,-118,34\nB,B,-118,34.009\n=C,C,-118,34.018\n");
         folder.Write(
-            "net/link.csv", "link_id,from_node_id,to_node_id,directed,length,free_speed\nab,A,B,true,1,60\nbc,B,=C,true,1,60\n");
+            "net/link.csv",
+            "link_id,from_node_id,to_node_id,directed,length,free_speed\nab,A,B,true,1,60\nbc,B,=C,true,1,60\n"
+        );
         folder.Write("net/sensor.csv", "sensor_id,link_id\ns1,ab\ns2,bc\n");
         var times = Enumerable.Range(0, 2 * 288).Select(interval => new DateTime(2012, 5, 1).AddMinutes(5 * interval));
         folder.Write("speeds.csv", $"time,s1,s2\n{string.Concat(times.Select(time => $"{time:s},30,60\n"))}");
@@ -20,8 +25,15 @@ public sealed class BacktestTests : IDisposable
     [Fact]
     public async Task Given_trips_are_written_back_with_their_links_times_and_promises()
     {
-        var text = (await RunAsync(
-            "from,to,depart\nA,=C,2012-05-02 08:01\n", "--out", folder["out.csv"], "--report", folder["report.html"])).Text;
+        var text = (
+            await RunAsync(
+                "from,to,depart\nA,=C,2012-05-02 08:01\n",
+                "--out",
+                folder["out.csv"],
+                "--report",
+                folder["report.html"]
+            )
+        ).Text;
 
         var lines = File.ReadAllLines(folder["out.csv"]);
         Assert.Equal("from,to,depart,links,actual_seconds,mean_seconds,p05_seconds,p50_seconds,p95_seconds", lines[0]);
@@ -47,9 +59,13 @@ public sealed class BacktestTests : IDisposable
     [Fact]
     public async Task A_run_that_fails_leaves_earlier_results_as_they_were()
     {
-        var (csv, html) = (folder.Write("out.csv", "kept"), folder.Write("report.html", "kept"));
+        var csv = folder.Write("out.csv", "kept");
+        var html = folder.Write("report.html", "kept");
 
-        Assert.Contains("no route", (await RunAsync("from,to,depart\nB,A,2012-05-02T08:00\n", "--out", csv, "--report", html)).Refusal);
+        Assert.Contains(
+            "no route",
+            (await RunAsync("from,to,depart\nB,A,2012-05-02T08:00\n", "--out", csv, "--report", html)).Refusal
+        );
 
         Assert.Equal(("kept", "kept"), (File.ReadAllText(csv), File.ReadAllText(html)));
     }
@@ -58,7 +74,16 @@ public sealed class BacktestTests : IDisposable
     public async Task Test_days_without_readings_are_refused() =>
         Assert.Contains("from 2012-05-01 to 2012-05-02", (await RunAsync("", "--test-to", "2012-04-01")).Refusal);
 
-    private Task<Finished> RunAsync(string trips, params string[] more) => Tool.RunAsync(
-        ["backtest", folder["speeds.csv"], "--network", folder["net"], "--test-from", "2012-05-02", "--trips",
-            folder.Write("trips.csv", trips), .. more]);
+    private Task<Finished> RunAsync(string trips, params string[] more) =>
+        Tool.RunAsync([
+            "backtest",
+            folder["speeds.csv"],
+            "--network",
+            folder["net"],
+            "--test-from",
+            "2012-05-02",
+            "--trips",
+            folder.Write("trips.csv", trips),
+            .. more,
+        ]);
 }

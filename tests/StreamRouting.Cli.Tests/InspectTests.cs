@@ -25,25 +25,48 @@ public sealed class InspectTests : IDisposable
         var path = folder.Write("day.csv", Readings);
 
         var report = (await Tool.RunAsync("inspect", path, "--network", folder["town"], "--json")).Json;
-        var replayed =
-            (await Tool.RunAsync("replay", path, "--network", folder["town"], "--data-dir", folder["state"], "--json")).Json;
+        var replayed = (
+            await Tool.RunAsync("replay", path, "--network", folder["town"], "--data-dir", folder["state"], "--json")
+        ).Json;
 
-        string[] fields = ["format", "readings", "rejected", "sensors", "first", "last", "mean_speed_kph", "speed_unit", "gaps"];
+        string[] fields =
+        [
+            "format",
+            "readings",
+            "rejected",
+            "sensors",
+            "first",
+            "last",
+            "mean_speed_kph",
+            "speed_unit",
+            "gaps",
+        ];
         Assert.Equal(
             ["long-csv", "3", "4", "2", "2024-05-21T07:00:00-07:00", "2024-05-21T08:05:00-07:00", "80.467", "mph", "1"],
-            fields.Select(field => report.GetProperty(field).ToString()));
+            fields.Select(field => report.GetProperty(field).ToString())
+        );
         Assert.Equal("ZZ", report.GetProperty("network").GetProperty("unknown").GetProperty("examples")[0].GetString());
-        Assert.Equal((3, 4), (replayed.GetProperty("readings").GetInt32(), replayed.GetProperty("rejected").GetInt32()));
+        Assert.Equal(
+            (3, 4),
+            (replayed.GetProperty("readings").GetInt32(), replayed.GetProperty("rejected").GetInt32())
+        );
         Assert.Equal(1, report.GetProperty("rejected_by_reason").Number("unknown_sensor"));
-        Assert.True(System.Text.Json.JsonElement.DeepEquals(
-            report.GetProperty("rejected_by_reason"), replayed.GetProperty("rejected_by_reason")));
+        Assert.True(
+            System.Text.Json.JsonElement.DeepEquals(
+                report.GetProperty("rejected_by_reason"),
+                replayed.GetProperty("rejected_by_reason")
+            )
+        );
         Assert.True(replayed.Number("elapsed_seconds") > 0);
     }
 
     [Fact]
     public async Task The_unit_is_spelt_as_the_option_spells_it()
     {
-        var run = await Tool.RunAsync(Tool.Command("inspect", "-", "--json"), "sensor_id,time,speed_kph\nA,2024-05-21T07:00Z,50\n");
+        var run = await Tool.RunAsync(
+            Tool.Command("inspect", "-", "--json"),
+            "sensor_id,time,speed_kph\nA,2024-05-21T07:00Z,50\n"
+        );
 
         Assert.Equal("kph", run.Json.Text("speed_unit"));
     }
@@ -63,7 +86,9 @@ public sealed class InspectTests : IDisposable
         var path = folder.Write("other.csv", "time,717490\n2024-05-21 07:00,50\n");
 
         Assert.Matches(
-            "other.csv.*no sensor '717490'", (await Tool.RunAsync("inspect", path, "--network", folder["town"])).Refusal);
+            "other.csv.*no sensor '717490'",
+            (await Tool.RunAsync("inspect", path, "--network", folder["town"])).Refusal
+        );
     }
 
     [Fact]
@@ -89,5 +114,8 @@ public sealed class InspectTests : IDisposable
     [InlineData("--map", "colour=x", "--map takes FIELD=COLUMN")]
     [InlineData("--map", "speed=tempo", "--map names the column 'tempo'")]
     public async Task A_bad_option_says_what_it_takes(string option, string value, string message) =>
-        Assert.Contains(message, (await Tool.RunAsync("inspect", folder.Write("day.csv", Readings), option, value)).Refusal);
+        Assert.Contains(
+            message,
+            (await Tool.RunAsync("inspect", folder.Write("day.csv", Readings), option, value)).Refusal
+        );
 }

@@ -18,12 +18,17 @@ public sealed class OverwriteTests : IDisposable
     [Fact]
     public void Every_option_that_says_it_writes_is_declared_as_a_result()
     {
-        var writers = Commands(Root, []).SelectMany(each => each.Command.Options)
-            .Where(option => option.Description?.Split(' ')[0] is "Write" or "Draw" || option.Name is "--out" or "--report")
+        var writers = Commands(Root, [])
+            .SelectMany(each => each.Command.Options)
+            .Where(option =>
+                option.Description?.Split(' ')[0] is "Write" or "Draw" || option.Name is "--out" or "--report"
+            )
             .ToList();
 
         Assert.NotEmpty(writers);
-        Assert.All(writers, option => Assert.True(OverwriteGuard.IsResult(option), $"{option.Name}: {option.Description}"));
+        Assert.All(writers, option =>
+            Assert.True(OverwriteGuard.IsResult(option), $"{option.Name}: {option.Description}")
+        );
     }
 
     [Fact]
@@ -32,13 +37,21 @@ public sealed class OverwriteTests : IDisposable
         var file = folder.Write("network/link.csv", "kept");
         var pairs =
             from each in Commands(Root, [])
-            let files = each.Command.Arguments.Concat<Symbol>(each.Command.Options.Where(option => option.HelpName is "FILE" or "DIR"))
+            let files = each.Command.Arguments.Concat<Symbol>(
+                each.Command.Options.Where(option => option.HelpName is "FILE" or "DIR")
+            )
             from result in files.Where(OverwriteGuard.IsResult)
             from other in files
-            where other != result && other.Name != "--data-dir" && (result.Name, other.Name) != ("--routes", "--warm-start")
+            where
+                other != result
+                && other.Name != "--data-dir"
+                && (result.Name, other.Name) != ("--routes", "--warm-start")
             select (string[])[.. each.Path, .. Naming(result), .. Naming(other)];
 
-        Assert.Superset(new HashSet<string> { "assign", "backtest", "backup", "network", "study" }, pairs.Select(args => args[0]).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "assign", "backtest", "backup", "network", "study" },
+            pairs.Select(args => args[0]).ToHashSet()
+        );
         Assert.All(pairs, args => Assert.Contains("would overwrite", Refusal(args)));
 
         string[] Naming(Symbol symbol) =>
@@ -80,9 +93,9 @@ public sealed class OverwriteTests : IDisposable
         File.SetLastWriteTimeUtc(input, DateTime.UnixEpoch);
         File.SetLastWriteTimeUtc(folder.Write("copy", "kept"), DateTime.UnixEpoch);
 
-        Assert.All(
-            ["second", "elsewhere/1.csv", "hard"],
-            name => Assert.Contains("would overwrite", Refusal(["backtest", input, "--out", folder[name]])));
+        Assert.All(["second", "elsewhere/1.csv", "hard"], name =>
+            Assert.Contains("would overwrite", Refusal(["backtest", input, "--out", folder[name]]))
+        );
         OverwriteGuard.Check(Root.Parse(["backtest", input, "--out", folder["copy"]]));
     }
 
@@ -106,7 +119,17 @@ public sealed class OverwriteTests : IDisposable
     /// <summary>The words of a command, in which <c>@</c> stands for a folder with some files in it.</summary>
     private string[] Prepared(string command)
     {
-        foreach (var name in new[] { "speeds/may/1.csv", "network/Link.csv", "network/node.csv", "state/garnet/log", "state/backup.gz", "days.partial" })
+        foreach (
+            var name in new[]
+            {
+                "speeds/may/1.csv",
+                "network/Link.csv",
+                "network/node.csv",
+                "state/garnet/log",
+                "state/backup.gz",
+                "days.partial",
+            }
+        )
         {
             folder.Write(name, name);
         }

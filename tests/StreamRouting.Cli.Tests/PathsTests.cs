@@ -55,7 +55,8 @@ public sealed class PathsTests : IDisposable
         Assert.False(Directory.Exists(town.Folder["state"]));
 
         await town.ReplayedAsync();
-        var (live, route) = (await PathsAsync(), (await town.RunAsync(Example.Trip)).Json);
+        var live = await PathsAsync();
+        var route = (await town.RunAsync(Example.Trip)).Json;
         Assert.Equal(["home south work", "home north work"], Each(live, "nodes"));
         Assert.Equal(route.Number("mean_seconds"), live[0].Number("mean_seconds"), 0.1);
 
@@ -109,19 +110,36 @@ public sealed class PathsTests : IDisposable
     public async Task Bad_input_is_refused_with_its_cause(string good, string bad, string options, string message) =>
         Assert.Contains(
             message,
-            (await OwnAsync("--samples", Samples.Replace(good, bad, StringComparison.Ordinal),
-                options.Split(' ', StringSplitOptions.RemoveEmptyEntries))).Refusal);
+            (
+                await OwnAsync(
+                    "--samples",
+                    Samples.Replace(good, bad, StringComparison.Ordinal),
+                    options.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                )
+            ).Refusal
+        );
 
     [Theory]
     [InlineData("opasanon-table-2-1.json", "--find strategies", "policy", "mean", "6.125 6.14 7.651 7.666")]
     [InlineData("zhang-scenario-networks.json", "", "paths", "mean_seconds", "21 22.2")]
     [InlineData("list-path-choice-small.json", "--weight cost=1,risk=1", "paths", "cost", "13 14 19")]
     [InlineData("seok-table-3-8.json", "--deadline-step 5 --from 1 --step 0", "policy", "chance", "0.5")]
-    public async Task Solve_takes_each_kind_of_case(string name, string options, string list, string field, string expected)
+    public async Task Solve_takes_each_kind_of_case(
+        string name,
+        string options,
+        string list,
+        string field,
+        string expected
+    )
     {
-        var answer =
-            (await Tool.RunAsync(["solve", Repository.Shared($"cases/{name}"), "--json",
-                .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)])).Json;
+        var answer = (
+            await Tool.RunAsync([
+                "solve",
+                Repository.Shared($"cases/{name}"),
+                "--json",
+                .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ])
+        ).Json;
 
         var solution = answer.TryGetProperty("cases", out var cases)
             ? cases.EnumerateArray().Last().GetProperty("solution")
@@ -133,22 +151,39 @@ public sealed class PathsTests : IDisposable
     public async Task A_gateway_answers_every_question_from_stored_history_and_publishes_profiles()
     {
         // The north road takes 360 s, or on two days in ten 720 s. The south road takes about 460 s.
-        var rows = from day in Enumerable.Range(1, 15).Select(day => new DateTime(2025, 10, day))
-            .Where(day => day.DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday))
-                   from interval in Enumerable.Range(0, day.Day == 15 ? 1 : 36)
-                   let north = (day.Day is 2 or 9 ? 38 : 76) + (interval % 3 * 0.1)
-                   let south = 68.8 + (interval % 3 * 0.1)
-                   select string.Create(
-                       CultureInfo.InvariantCulture,
-                       $"{day.AddMinutes(420 + (5 * interval)):yyyy-MM-dd HH:mm},{north},{north},{south},{south}");
+        var rows =
+            from day in Enumerable
+                .Range(1, 15)
+                .Select(day => new DateTime(2025, 10, day))
+                .Where(day => day.DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday))
+            from interval in Enumerable.Range(0, day.Day == 15 ? 1 : 36)
+            let north = (day.Day is 2 or 9 ? 38 : 76) + (interval % 3 * 0.1)
+            let south = 68.8 + (interval % 3 * 0.1)
+            select string.Create(
+                CultureInfo.InvariantCulture,
+                $"{day.AddMinutes(420 + (5 * interval)):yyyy-MM-dd HH:mm},{north},{north},{south},{south}"
+            );
         Assert.Equal(
-            0, (await town.RunAsync("replay",
-                town.Folder.Write("days.csv", string.Join('\n', rows.Prepend("time,n1,n2,s1,s2"))))).ExitCode);
+            0,
+            (
+                await town.RunAsync(
+                    "replay",
+                    town.Folder.Write("days.csv", string.Join('\n', rows.Prepend("time,n1,n2,s1,s2")))
+                )
+            ).ExitCode
+        );
         var truck = town.Folder.Write("truck.csv", "link_id,banned,toll\nnorth-work,yes,\nsouth-work,no,2.5\n");
-        using var serve = await Served.ReadyAsync(
-            [.. town.State, "--profile", "car=0,choices", "--profile", $"truck=0,toll=10,vehicle={truck}"]);
+        using var serve = await Served.ReadyAsync([
+            .. town.State,
+            "--profile",
+            "car=0,choices",
+            "--profile",
+            $"truck=0,toll=10,vehicle={truck}",
+        ]);
         async Task<JsonElement> GetAsync(string path, string question, string list) =>
-            JsonElement.Parse((await serve.SendAsync($"GET /{path}?from=home&to=work&{question}")).Body).GetProperty(list);
+            JsonElement
+                .Parse((await serve.SendAsync($"GET /{path}?from=home&to=work&{question}")).Body)
+                .GetProperty(list);
 
         var front = await GetAsync("paths", "find=front&as_recorded=true&geometry=true", "paths");
         Assert.Equal(["North Road", "South Road"], Each(front, "via"));
@@ -157,12 +192,16 @@ public sealed class PathsTests : IDisposable
         Assert.Equal(["South Road"], Each(await GetAsync("paths", "profile=truck", "paths"), "via"));
         Assert.Equal(
             ["home-south"],
-            Each(await GetAsync("choices", "find=on-time&deadline=07:09&as_recorded=true", "choices"), "next_link"));
+            Each(await GetAsync("choices", "find=on-time&deadline=07:09&as_recorded=true", "choices"), "next_link")
+        );
         Assert.Equal(
             ["home-north"],
-            Each(await GetAsync("choices", "find=on-time&deadline=07:07:30&as_recorded=true", "choices"), "next_link"));
+            Each(await GetAsync("choices", "find=on-time&deadline=07:07:30&as_recorded=true", "choices"), "next_link")
+        );
         Assert.Equal(
-            ["home-south"], Each(await GetAsync("choices", "find=steadiest-path&as_recorded=true", "choices"), "next_link"));
+            ["home-south"],
+            Each(await GetAsync("choices", "find=steadiest-path&as_recorded=true", "choices"), "next_link")
+        );
         Assert.Equal(["7600", "7600", "7600"], Each(await GetAsync("choices", "find=each", "choices"), "metres"));
         Assert.Equal(["2.5"], Each(await GetAsync("choices", "find=strategies&profile=truck", "choices"), "toll"));
         Assert.Equal(2.5, (await GetAsync("route", "profile=truck", "toll")).GetDouble());
@@ -170,17 +209,33 @@ public sealed class PathsTests : IDisposable
         Assert.Equal(400, (await serve.SendAsync("GET /paths?from=home&to=work&budget=200001")).Status);
 
         await serve.CaughtUpAsync();
-        var guidance = JsonElement.Parse((await serve.SendAsync("GET /guidance?node=home&to=work")).Body).GetProperty("guidance");
+        var guidance = JsonElement
+            .Parse((await serve.SendAsync("GET /guidance?node=home&to=work")).Body)
+            .GetProperty("guidance");
         Assert.Equal(["home-north", "home-south"], Each(guidance, "next_link"));
         Assert.Equal(
             Each(await GetAsync("choices", "profile=car", "choices"), "next_link"),
-            Each(guidance[0].GetProperty("choices"), "next_link"));
+            Each(guidance[0].GetProperty("choices"), "next_link")
+        );
     }
 
     private static IEnumerable<string> Each(JsonElement list, string field) =>
-        list.EnumerateArray().Select(item => item.GetProperty(field))
-            .Select(value => value.ValueKind == JsonValueKind.Array ? string.Join(' ', value.EnumerateArray()) : $"{value}");
+        list.EnumerateArray()
+            .Select(item => item.GetProperty(field))
+            .Select(value =>
+                value.ValueKind == JsonValueKind.Array ? string.Join(' ', value.EnumerateArray()) : $"{value}"
+            );
 
     private Task<Finished> OwnAsync(string option, string text, params string[] more) =>
-        Tool.RunAsync(["paths", option, town.Folder.Write("links.csv", text), "--from", "1", "--to", "3", "--json", .. more]);
+        Tool.RunAsync([
+            "paths",
+            option,
+            town.Folder.Write("links.csv", text),
+            "--from",
+            "1",
+            "--to",
+            "3",
+            "--json",
+            .. more,
+        ]);
 }

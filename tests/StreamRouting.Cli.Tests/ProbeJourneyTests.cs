@@ -20,17 +20,24 @@ public sealed class ProbeJourneyTests : IDisposable
         Assert.Equal(0, (await Tool.RunAsync("network", "import", map, "--out", folder["net"])).ExitCode);
         var monaco = NetworkFolder.Read(folder["net"], Assert.Fail);
         var town = new NetworkCheck(monaco).Parts[0].OrderBy(node => monaco[node].Position!.Value.Longitude).ToList();
-        var (from, to) = (monaco[town[town.Count / 10]].Id, monaco[town[town.Count * 9 / 10]].Id);
+        var from = monaco[town[town.Count / 10]].Id;
+        var to = monaco[town[town.Count * 9 / 10]].Id;
         var usual = LinksOf(await RouteAsync(from, to), monaco);
 
         // The middle third of the usual way crawls at 5 km/h, and forty cars drive all of it, half a minute apart.
         var jam = usual[(usual.Count / 3)..(usual.Count * 2 / 3)];
-        var drive = new SimulatedDrive(monaco, usual, link => jam.Contains(link) ? new Speed(5) : monaco[link].FreeSpeed);
+        var drive = new SimulatedDrive(monaco, usual, link =>
+            jam.Contains(link) ? new Speed(5) : monaco[link].FreeSpeed
+        );
         var random = new Random(1);
-        var rows = Enumerable.Range(0, 40)
+        var rows = Enumerable
+            .Range(0, 40)
             .SelectMany(car => drive.Fixes($"plate-{car}", Start + Duration.FromSeconds(30 * car), 15, 15, random))
             .Select(fix => $"{fix.VehicleId},{fix.Time},{fix.Position.Latitude},{fix.Position.Longitude}\n");
-        var replay = await RunAsync("replay", folder.Write("fleet.csv", $"vehicle_id,time,lat,lon\n{string.Concat(rows)}"));
+        var replay = await RunAsync(
+            "replay",
+            folder.Write("fleet.csv", $"vehicle_id,time,lat,lon\n{string.Concat(rows)}")
+        );
 
         var advised = LinksOf(await RouteAsync(from, to, "--at", $"{Start + Duration.FromMinutes(20)}"), monaco);
 

@@ -26,9 +26,18 @@ public sealed class RouteChoiceTests : IDisposable
     {
         var network = SmallNetwork.Write(folder, "bridge,a,b,6,10", "free,a,b,15,0");
 
-        var answer = await RunAsync($"route --from a --to b {options}", "--network", network, "--data-dir", folder["state"]);
+        var answer = await RunAsync(
+            $"route --from a --to b {options}",
+            "--network",
+            network,
+            "--data-dir",
+            folder["state"]
+        );
 
-        Assert.Equal(expected, string.Join(' ', answer.Json.GetProperty("choices").EnumerateArray().Select(way => way.Text("next_link"))));
+        Assert.Equal(
+            expected,
+            string.Join(' ', answer.Json.GetProperty("choices").EnumerateArray().Select(way => way.Text("next_link")))
+        );
     }
 
     [Fact]
@@ -51,7 +60,15 @@ public sealed class RouteChoiceTests : IDisposable
         var cheapest = await RunAsync("paths --from 1 --to 20 --criterion toll", anaheim);
 
         Assert.Equal(20.8, cheapest.Json.GetProperty("paths")[0].Number("mean_seconds") / 60, 0.1);
-        Assert.Single(Links(await RunAsync("paths --from n00 --to n44 --criterion toll", "--network", SmallNetwork.Grid(folder, true))));
+        Assert.Single(
+            Links(
+                await RunAsync(
+                    "paths --from n00 --to n44 --criterion toll",
+                    "--network",
+                    SmallNetwork.Grid(folder, true)
+                )
+            )
+        );
     }
 
     [Fact]
@@ -65,10 +82,13 @@ public sealed class RouteChoiceTests : IDisposable
         }
 
         const string Trip = "--from 1 --to 20 --at 17:15";
-        var (model, day) = (Studies.AssignTests.Tntp("SiouxFalls"), folder.Write("day.csv", "start,mean,sd\n00:00,1,0.1\n12:00,1,0.1\n"));
+        var model = Studies.AssignTests.Tntp("SiouxFalls");
+        var day = folder.Write("day.csv", "start,mean,sd\n00:00,1,0.1\n12:00,1,0.1\n");
         _ = (await HereAsync("simulate --draws 50 --prior", [.. model, "--time-of-day", day])).Text;
 
-        var quickest = (await HereAsync($"paths {Trip}", model[..2])).Json.GetProperty("paths")[0].Number("mean_seconds");
+        var quickest = (await HereAsync($"paths {Trip}", model[..2]))
+            .Json.GetProperty("paths")[0]
+            .Number("mean_seconds");
         var deadline = new TimeOnly(17, 15).Add(TimeSpan.FromSeconds(quickest - 120));
         var onTime = (await HereAsync($"route {Trip} --find on-time --deadline {deadline:HH:mm}", model[..2])).Json;
         var other = await HereAsync("paths --from 1 --to 20", Studies.AssignTests.Tntp("Anaheim")[..2]);
@@ -95,7 +115,10 @@ public sealed class RouteChoiceTests : IDisposable
     [Fact]
     public async Task A_partial_search_says_how_far_it_came_and_in_what_unit()
     {
-        var samples = folder.Write("samples.csv", "link_id,from,to,mon,tue\nu,1,2,1,5\nv,1,2,4,3\na,2,3,1,3\nb,2,3,4,2\n");
+        var samples = folder.Write(
+            "samples.csv",
+            "link_id,from,to,mon,tue\nu,1,2,1,5\nv,1,2,4,3\na,2,3,1,3\nb,2,3,4,2\n"
+        );
 
         var run = await RunAsync("paths --from 1 --to 3 --find front --budget 1", "--samples", samples);
 
@@ -106,23 +129,37 @@ public sealed class RouteChoiceTests : IDisposable
     public async Task A_class_is_kept_only_from_the_links_that_say_so_and_a_misspelt_ban_is_refused()
     {
         string[] town = ["--network", Example.Network, "--data-dir", folder["state"]];
-        var (trucks, vehicle) =
-            (folder.Write("class.csv", "link_id,trucks\nnorth-work,0\n"), folder.Write("v.csv", "link_id,toll,ban\nnorth-work,0,true\n"));
+        var trucks = folder.Write("class.csv", "link_id,trucks\nnorth-work,0\n");
+        var vehicle = folder.Write("v.csv", "link_id,toll,ban\nnorth-work,0,true\n");
 
         Assert.Equal(
             ["home-south south-work"],
-            Links(await RunAsync("paths --from home --to work --class trucks", [.. town, "--attributes", trucks])));
-        Assert.Contains("ban would be ignored", (await RunAsync("paths --from home --to work", [.. town, "--vehicle", vehicle])).Refusal);
+            Links(await RunAsync("paths --from home --to work --class trucks", [.. town, "--attributes", trucks]))
+        );
+        Assert.Contains(
+            "ban would be ignored",
+            (await RunAsync("paths --from home --to work", [.. town, "--vehicle", vehicle])).Refusal
+        );
     }
 
     [Fact]
     public async Task A_vehicle_file_may_have_remarks_beside_its_rules_but_not_in_place_of_them()
     {
-        Task<Finished> WithAsync(string text) => RunAsync(
-            "paths --from home --to work",
-            "--network", Example.Network, "--data-dir", folder["state"], "--vehicle", folder.Write("v.csv", text));
+        Task<Finished> WithAsync(string text) =>
+            RunAsync(
+                "paths --from home --to work",
+                "--network",
+                Example.Network,
+                "--data-dir",
+                folder["state"],
+                "--vehicle",
+                folder.Write("v.csv", text)
+            );
 
-        Assert.Equal(["home-south south-work"], Links(await WithAsync("link_id,banned,remarks\nnorth-work,true,low bridge\n")));
+        Assert.Equal(
+            ["home-south south-work"],
+            Links(await WithAsync("link_id,banned,remarks\nnorth-work,true,low bridge\n"))
+        );
         Assert.Contains("status would be ignored", (await WithAsync("link_id,status\nnorth-work,open\n")).Refusal);
     }
 
@@ -133,20 +170,31 @@ public sealed class RouteChoiceTests : IDisposable
     public async Task A_slip_in_the_name_of_a_node_of_a_case_is_warned_of(string slip)
     {
         var given = TwoWayCase.Replace(
-            "[{", $$$"""[{"from": "a", "to": "{{{slip}}}", "pmfs": {"0": [[1, 1]]}}, {""", StringComparison.Ordinal);
+            "[{",
+            $$$"""[{"from": "a", "to": "{{{slip}}}", "pmfs": {"0": [[1, 1]]}}, {""",
+            StringComparison.Ordinal
+        );
 
         Assert.Contains("different nodes", (await RunAsync("solve", folder.Write("case.json", given))).Error);
     }
 
     [Fact]
     public async Task The_links_of_a_case_go_both_ways() =>
-        Assert.Equal("x-back", (await RunAsync("solve", folder.Write("case.json", TwoWayCase))).Json.GetProperty("policy")[0].Text("arc"));
+        Assert.Equal(
+            "x-back",
+            (await RunAsync("solve", folder.Write("case.json", TwoWayCase))).Json.GetProperty("policy")[0].Text("arc")
+        );
 
     [Theory]
     [InlineData("choices", "False")]
     [InlineData("strategies", "True")]
-    public async Task Thinning_is_called_exact_only_where_its_error_is_bounded(string find, string exact) => Assert.Equal(
-        exact, (await RunAsync($"solve --epsilon 0.1 --find {find}", folder.Write("case.json", TwoWayCase))).Json.Text("exact"));
+    public async Task Thinning_is_called_exact_only_where_its_error_is_bounded(string find, string exact) =>
+        Assert.Equal(
+            exact,
+            (await RunAsync($"solve --epsilon 0.1 --find {find}", folder.Write("case.json", TwoWayCase))).Json.Text(
+                "exact"
+            )
+        );
 
     [Theory]
     [InlineData(SampledCase, "solve", "several destinations")]
@@ -156,8 +204,12 @@ public sealed class RouteChoiceTests : IDisposable
     public async Task What_solve_would_ignore_is_refused(string given, string words, string message) =>
         Assert.Contains(message, (await RunAsync(words, folder.Write("case.json", given))).Refusal);
 
-    private static Task<Finished> RunAsync(string words, params string[] more) => Tool.RunAsync([.. words.Split(' '), .. more, "--json"]);
+    private static Task<Finished> RunAsync(string words, params string[] more) =>
+        Tool.RunAsync([.. words.Split(' '), .. more, "--json"]);
 
     private static IEnumerable<string> Links(Finished run) =>
-        run.Json.GetProperty("paths").EnumerateArray().Select(path => string.Join(' ', path.GetProperty("links").EnumerateArray()));
+        run
+            .Json.GetProperty("paths")
+            .EnumerateArray()
+            .Select(path => string.Join(' ', path.GetProperty("links").EnumerateArray()));
 }

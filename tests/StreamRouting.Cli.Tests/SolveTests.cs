@@ -44,8 +44,11 @@ public sealed class SolveTests : IDisposable
     public async Task Many_destinations_give_one_checksum_with_any_instruction_set_switched_off(string switchedOff)
     {
         // A ring of 20 arcs of 1 or 3 steps: n arcs have a mean of 2n and a variance of n.
-        var arcs = Enumerable.Range(0, 20)
-            .Select(node => $$$"""{"from": {{{node}}}, "to": {{{(node + 1) % 20}}}, "pmfs": {"0": [[1, 0.5], [3, 0.5]]}}""");
+        var arcs = Enumerable
+            .Range(0, 20)
+            .Select(node =>
+                $$$"""{"from": {{{node}}}, "to": {{{(node + 1) % 20}}}, "pmfs": {"0": [[1, 0.5], [3, 0.5]]}}"""
+            );
         var ring =
             $$"""{"destinations": [{{string.Join(',', Enumerable.Range(0, 19))}}], "last_step": 30, "alpha": 1, "arcs": [{{string.Join(',', arcs)}}]}""";
         var command = Tool.Command("solve", folder.Write("ring.json", ring), "--summary", "--json");
@@ -54,7 +57,10 @@ public sealed class SolveTests : IDisposable
         var result = (await Tool.RunAsync(command)).Json;
 
         Assert.Equal(
-            19 * Enumerable.Range(0, 20).Sum(n => (2 * n) + Math.Sqrt(n)), result.GetProperty("checksum").GetDouble(), 0.01);
+            19 * Enumerable.Range(0, 20).Sum(n => (2 * n) + Math.Sqrt(n)),
+            result.GetProperty("checksum").GetDouble(),
+            0.01
+        );
         Assert.False(result.TryGetProperty("policy", out _));
     }
 
@@ -74,16 +80,36 @@ public sealed class SolveTests : IDisposable
     [InlineData("[9, 1]", "[9 1]", "line 4: this is not valid JSON")]
     [InlineData("\"id\": \"d\"", "\"id\": \"c\"", "line 5: two arcs have the id 'c'.")]
     [InlineData("\"to\": \"4\",", "", "line 6: an arc needs from, to")]
-    [InlineData("\"destination\": \"3\"", "\"destination\": \"9\"", "line 1: no arc starts or ends at the destination '9'.")]
+    [InlineData(
+        "\"destination\": \"3\"",
+        "\"destination\": \"9\"",
+        "line 1: no arc starts or ends at the destination '9'."
+    )]
     [InlineData("\"last_step\": 3,", "", "has no last_step")]
     [InlineData("\"last_step\": 3", "\"last_step\": 2000000000", "last_step must be a number from 0 to 100,000.")]
     public async Task A_bad_case_is_refused_with_its_line_and_cause(string good, string bad, string message) =>
-        Assert.Contains(message,
-            (await Tool.RunAsync("solve", folder.Write("case.json", Case.Replace(good, bad, StringComparison.Ordinal)))).Refusal);
+        Assert.Contains(
+            message,
+            (
+                await Tool.RunAsync(
+                    "solve",
+                    folder.Write("case.json", Case.Replace(good, bad, StringComparison.Ordinal))
+                )
+            ).Refusal
+        );
 
-    private static Dictionary<(string Node, int Step), (double Mean, double Variance, string Arc)> Entries(JsonElement policy) =>
-        policy.EnumerateArray().ToDictionary(
-            entry => (entry.GetProperty("node").GetString()!, entry.GetProperty("t").GetInt32()),
-            entry => (entry.GetProperty("mean").GetDouble(), entry.GetProperty("variance").GetDouble(),
-                entry.GetProperty("arc").GetString()!));
+    private static Dictionary<(string Node, int Step), (double Mean, double Variance, string Arc)> Entries(
+        JsonElement policy
+    ) =>
+        policy
+            .EnumerateArray()
+            .ToDictionary(
+                entry => (entry.GetProperty("node").GetString()!, entry.GetProperty("t").GetInt32()),
+                entry =>
+                    (
+                        entry.GetProperty("mean").GetDouble(),
+                        entry.GetProperty("variance").GetDouble(),
+                        entry.GetProperty("arc").GetString()!
+                    )
+            );
 }

@@ -8,9 +8,12 @@ public sealed class StochasticNetworkTests
     {
         var policy = new StochasticNetwork()
             .AddArc("a", "1", "2", (1, 0.5), (3, 0.5))
-            .AddArc("b", "2", "3", (4, 0.6), (6, 0.4)).ChangeTimes("b", 3, (5, 0.4), (7, 0.6))
-            .AddArc("c", "2", "3", (4, 1)).ChangeTimes("c", 3, (9, 1))
-            .AddArc("d", "2", "3", (8, 0.7), (12, 0.3)).ChangeTimes("d", 3, (3, 1))
+            .AddArc("b", "2", "3", (4, 0.6), (6, 0.4))
+            .ChangeTimes("b", 3, (5, 0.4), (7, 0.6))
+            .AddArc("c", "2", "3", (4, 1))
+            .ChangeTimes("c", 3, (9, 1))
+            .AddArc("d", "2", "3", (8, 0.7), (12, 0.3))
+            .ChangeTimes("d", 3, (3, 1))
             .Solve("3");
 
         Assert.Equal(new PolicyChoice("a", 5.5, 0.25), policy.At("1", 0));

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Storage;
@@ -18,15 +17,24 @@ public sealed class CellCodecTests
     [InlineData(1700, true)]
     public void Days_and_open_windows_read_back_as_they_were(int seconds, bool withOccupancy)
     {
-        var (random, accumulator) = (new Random(seconds), new CellAccumulator(Calendar, [], _ => null));
+        var random = new Random(seconds);
+        var accumulator = new CellAccumulator(Calendar, [], _ => null);
         Sample[] Samples() =>
-        [
-            .. Enumerable.Range(0, 90_000 / seconds)
-            .Where(_ => random.Next(20) > 0).Select(at => Every(seconds, at, random.Next(3_600_000)))
-                .Select(sample => withOccupancy
-                    ? sample with { Occupancy = (short)random.Next(-1, 10_001), Marks = (SampleMarks)random.Next(4) }
-                    : sample),
-        ];
+            [
+                .. Enumerable
+                    .Range(0, 90_000 / seconds)
+                    .Where(_ => random.Next(20) > 0)
+                    .Select(at => Every(seconds, at, random.Next(3_600_000)))
+                    .Select(sample =>
+                        withOccupancy
+                            ? sample with
+                            {
+                                Occupancy = (short)random.Next(-1, 10_001),
+                                Marks = (SampleMarks)random.Next(4),
+                            }
+                            : sample
+                    ),
+            ];
         accumulator.Add("é,sensor", Samples());
         accumulator.SealAll();
         accumulator.Add("é,sensor", Samples());
@@ -40,8 +48,12 @@ public sealed class CellCodecTests
         Assert.Contains(open, window => window.SealedCells.Count > 0);
 
         static IEnumerable<object> Flat(OpenWindow window) =>
-            [window.Source, window.Hour, .. window.Samples.Cast<object>(), .. window.SealedCells.OrderBy(cell => cell.Key.Index)
-                .Cast<object>()];
+            [
+                window.Source,
+                window.Hour,
+                .. window.Samples.Cast<object>(),
+                .. window.SealedCells.OrderBy(cell => cell.Key.Index).Cast<object>(),
+            ];
     }
 
     [Theory]

@@ -47,9 +47,14 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
         town.Read(Snapshot("2012-05-01T08:00"));
         await pipeline.DrainAsync(Cancellation);
 
-        await Eventually.TrueAsync(() => town.Log.Any(line => line.Text == "The forecast for 2012-05-08 has learnt from 1 days"));
+        await Eventually.TrueAsync(() =>
+            town.Log.Any(line => line.Text == "The forecast for 2012-05-08 has learnt from 1 days")
+        );
         Assert.Equal(["Weekday 08:00 48×1 450×1"], await town.PmfsAsync("BD"));
-        Assert.Equal(("AC", 8), await town.AdviceAsync("A", "D", _ => true) is var advice ? (advice.NextLink, advice.AsOf.Day) : default);
+        Assert.Equal(
+            ("AC", 8),
+            await town.AdviceAsync("A", "D", _ => true) is var advice ? (advice.NextLink, advice.AsOf.Day) : default
+        );
     }
 
     [Fact]
@@ -57,10 +62,12 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
     {
         await using var town = await servers.DeployAsync();
         var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
-        var (random, (readings, cells)) = (new Random(3), Traffic(halfMinutes: 500));
+        var random = new Random(3);
+        var (readings, cells) = Traffic(halfMinutes: 500);
 
         // Spoilt copies of readings of a sensor that the network lacks, so that none can turn out good.
-        var spoilt = Enumerable.Range(0, 100_000)
+        var spoilt = Enumerable
+            .Range(0, 100_000)
             .Select(_ => Spoil(Encoding.UTF8.GetBytes(Reading("no-such-sensor", "2012-05-01T20:00:00Z", 50)), random));
         byte[][] mixed = [.. spoilt, .. readings.Select(Encoding.UTF8.GetBytes)];
         random.Shuffle(mixed);
@@ -82,27 +89,51 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
     {
         await using var town = await servers.DeployAsync();
         var random = new Random(4);
-        town.Send(town.Topics.Readings, Enumerable.Range(0, 80)
-            .Select(_ => random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 100_000)), partition: 0);
+        town.Send(
+            town.Topics.Readings,
+            Enumerable
+                .Range(0, 80)
+                .Select(_ =>
+                    random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 100_000)
+                ),
+            partition: 0
+        );
 
         await (await town.StartAsync(Roles.Locate)).DrainAsync(Cancellation);
 
         var counts = await town.Store.Counts.ReadAsync();
         Assert.InRange(counts["lost"], 1, 79);
         Assert.Equal(80, counts["lost"] + counts["too_large"]);
-        Assert.Contains(
-            town.Log, line => line.Text.StartsWith($"The broker dropped {counts["lost"]} unread messages", StringComparison.Ordinal));
+        Assert.Contains(town.Log, line =>
+            line.Text.StartsWith($"The broker dropped {counts["lost"]} unread messages", StringComparison.Ordinal)
+        );
     }
 
     private static byte[] Spoil(byte[] message, Random random)
     {
         var at = random.Next(message.Length);
-        string[] insertions = ["{", "[[[[[[[[[[[[[[[[[[[[", "\"", "\\ud800", "1e999", "null", ",\"time\":7", "\0", ",\"flow\":{}"];
+        string[] insertions =
+        [
+            "{",
+            "[[[[[[[[[[[[[[[[[[[[",
+            "\"",
+            "\\ud800",
+            "1e999",
+            "null",
+            ",\"time\":7",
+            "\0",
+            ",\"flow\":{}",
+        ];
         return random.Next(4) switch
         {
             0 => message[..at],
             1 => [.. message[..at], (byte)random.Next(256), .. message[(at + 1)..]],
-            2 => [.. message[..at], .. Encoding.UTF8.GetBytes(insertions[random.Next(insertions.Length)]), .. message[at..]],
+            2 =>
+            [
+                .. message[..at],
+                .. Encoding.UTF8.GetBytes(insertions[random.Next(insertions.Length)]),
+                .. message[at..],
+            ],
             _ => [.. message.Select(_ => (byte)random.Next(256))],
         };
     }

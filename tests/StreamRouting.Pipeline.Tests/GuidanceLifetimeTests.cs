@@ -35,13 +35,17 @@ public sealed class GuidanceLifetimeTests
         view.Apply(After(0).Of(At("A", "AB")));
         view.Apply(After(0).Of(At("A", "AC")) with { FromLink = "BA" });
 
-        Assert.Equal(("AC", "AB"), (view.Find("reliable", "D", "A", "BA")?.NextLink, view.Find("reliable", "D", "A", "CA")?.NextLink));
+        Assert.Equal(
+            ("AC", "AB"),
+            (view.Find("reliable", "D", "A", "BA")?.NextLink, view.Find("reliable", "D", "A", "CA")?.NextLink)
+        );
     }
 
     [Fact]
     public void Advice_that_is_removed_from_a_view_is_withdrawn_once()
     {
-        var (view, advice) = (new GuidanceView(new Clock()), After(0).Of(At("A", "AB")));
+        var view = new GuidanceView(new Clock());
+        var advice = After(0).Of(At("A", "AB"));
         view.Apply(advice);
 
         Assert.Equal(advice.Key, view.Remove(advice.Key)?.Key);
@@ -54,18 +58,24 @@ public sealed class GuidanceLifetimeTests
     {
         var board = new GuidanceOutbox("D", [Profile.Reliable], new([], []));
         (int, int) Sent(int seconds, params Advice[] changes) =>
-            board.Post(changes, After(seconds)).Messages is var sent ? (sent.Advice.Count, sent.Heartbeats.Count) : default;
+            board.Post(changes, After(seconds)).Messages is var sent
+                ? (sent.Advice.Count, sent.Heartbeats.Count)
+                : default;
 
         Assert.Equal(
             [(2, 1), (0, 0), (0, 1), (1, 0), (2, 1)],
-            [Sent(0, At("A", "AB"), At("B", "BD")), Sent(7), Sent(8), Sent(9, At("A", "AC")), Sent(600)]);
+            [Sent(0, At("A", "AB"), At("B", "BD")), Sent(7), Sent(8), Sent(9, At("A", "AC")), Sent(600)]
+        );
     }
 
     [Fact]
     public void What_the_last_planner_left_and_this_one_does_not_say_is_removed()
     {
         var board = new GuidanceOutbox(
-            "D", [Profile.Reliable], new([After(0).Of(At("A", "AB")), After(0).Of(At("B", "BD"))], [After(0).Heartbeat("gone", "D")]));
+            "D",
+            [Profile.Reliable],
+            new([After(0).Of(At("A", "AB")), After(0).Of(At("B", "BD"))], [After(0).Heartbeat("gone", "D")])
+        );
 
         var notice = board.Post([At("A", "AC")], After(1));
 
@@ -76,10 +86,15 @@ public sealed class GuidanceLifetimeTests
     public void No_id_can_pass_for_part_of_another_key() =>
         Assert.Equal(["a/b", "{c}:%2F"], MessageKey.Parts(MessageKey.Of("a/b", "{c}:%2F", null)));
 
-    private static GuidanceMessages After(int seconds) => new(Town.Roads, Instant.FromUtc(2012, 5, 1, 15, 0), Wall.AddSeconds(seconds));
+    private static GuidanceMessages After(int seconds) =>
+        new(Town.Roads, Instant.FromUtc(2012, 5, 1, 15, 0), Wall.AddSeconds(seconds));
 
     private static Advice At(string node, string link) =>
-        new(new("reliable", Town.Roads.NodeNamed("D"), Town.Roads.NodeNamed(node), null), Town.Roads.LinkNamed(link), TravelTimeEstimate.AlreadyThere);
+        new(
+            new("reliable", Town.Roads.NodeNamed("D"), Town.Roads.NodeNamed(node), null),
+            Town.Roads.LinkNamed(link),
+            TravelTimeEstimate.AlreadyThere
+        );
 
     private sealed class Clock : TimeProvider
     {

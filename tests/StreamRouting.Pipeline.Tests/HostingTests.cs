@@ -25,7 +25,10 @@ public sealed class HostingTests
 
         Type[] hosts =
         [
-            typeof(IHostLifetime), typeof(IConfigureOptions<HostOptions>), typeof(ILoggerFactory), typeof(ILoggerProvider),
+            typeof(IHostLifetime),
+            typeof(IConfigureOptions<HostOptions>),
+            typeof(ILoggerFactory),
+            typeof(ILoggerProvider),
             typeof(IConfigureOptions<LoggerFilterOptions>),
         ];
         Assert.Empty(services.Select(each => each.ServiceType).Intersect(hosts));
@@ -40,13 +43,31 @@ public sealed class HostingTests
         using var host = HostOf(
             folder,
             pipeline => pipeline.AddPlanRole(),
-            "HistoryDays=1", "Destinations:0=nowhere", "Profiles:wild:Alpha=-1", "HorizonMinutes=1", $"Holidays={folder["none.txt"]}",
-            "Kafka=user@127.0.0.1", "Redis=ftp://127.0.0.1", "KafkaSettings:no.such.setting=1");
+            "HistoryDays=1",
+            "Destinations:0=nowhere",
+            "Profiles:wild:Alpha=-1",
+            "HorizonMinutes=1",
+            $"Holidays={folder["none.txt"]}",
+            "Kafka=user@127.0.0.1",
+            "Redis=ftp://127.0.0.1",
+            "KafkaSettings:no.such.setting=1"
+        );
 
-        var failures = (await Assert.ThrowsAsync<OptionsValidationException>(() => host.StartAsync(Cancellation))).Failures.ToList();
+        var failures = (
+            await Assert.ThrowsAsync<OptionsValidationException>(() => host.StartAsync(Cancellation))
+        ).Failures.ToList();
 
         string[] starts =
-            ["Holidays:", "Redis takes", "Profiles:wild:", "Destinations:", "HistoryDays must", "HorizonMinutes:", "Kafka takes", "The Kafka settings"];
+        [
+            "Holidays:",
+            "Redis takes",
+            "Profiles:wild:",
+            "Destinations:",
+            "HistoryDays must",
+            "HorizonMinutes:",
+            "Kafka takes",
+            "The Kafka settings",
+        ];
         Assert.Equal(starts.Length, failures.Count);
         Assert.All(starts.Zip(failures), pair => Assert.StartsWith(pair.First, pair.Second));
         Assert.False(Directory.Exists(folder["state"]));
@@ -56,7 +77,10 @@ public sealed class HostingTests
     [InlineData("HistoryDay=5", "HistoryDay")]
     [InlineData("Network=", "Network: name a network folder")]
     [InlineData("Prefix=fine", "nothing would run")]
-    public async Task A_mistyped_key_a_missing_network_and_a_host_with_no_role_are_refused(string setting, string message)
+    public async Task A_mistyped_key_a_missing_network_and_a_host_with_no_role_are_refused(
+        string setting,
+        string message
+    )
     {
         using var folder = new TempFolder();
         using var host = HostOf(folder, _ => { }, setting);
@@ -69,8 +93,14 @@ public sealed class HostingTests
     {
         using var folder = new TempFolder();
         using var host = HostOf(
-            folder, pipeline => pipeline.AddPlanRole(), "Destinations:0=Work", "Profiles:thrifty:Alpha=2", "Profiles:thrifty:SecondsPerToll=60",
-            "Profiles:thrifty:BannedLinks:0=home-south", "Profiles:thrifty:Tolls:north-work=3");
+            folder,
+            pipeline => pipeline.AddPlanRole(),
+            "Destinations:0=Work",
+            "Profiles:thrifty:Alpha=2",
+            "Profiles:thrifty:SecondsPerToll=60",
+            "Profiles:thrifty:BannedLinks:0=home-south",
+            "Profiles:thrifty:Tolls:north-work=3"
+        );
 
         var (options, network, _, _, _) = host.Services.GetRequiredService<ResolvedOptions>();
 
@@ -86,7 +116,9 @@ public sealed class HostingTests
     public async Task Stopping_the_host_stores_all_that_a_source_has_acknowledged()
     {
         using var folder = new TempFolder();
-        using var host = HostOf(folder, pipeline => pipeline.AddLocateRole().AddAggregateRole().AddReadingSource<EndlessSource>());
+        using var host = HostOf(folder, pipeline =>
+            pipeline.AddLocateRole().AddAggregateRole().AddReadingSource<EndlessSource>()
+        );
         await host.StartAsync(Cancellation);
         var source = host.Services.GetRequiredService<EndlessSource>();
         await host.Services.GetRequiredService<PipelineHealth>().Started;
@@ -98,20 +130,28 @@ public sealed class HostingTests
         await host.StopAsync(Cancellation);
 
         var store = host.Services.GetRequiredService<Store>();
-        var days = await store.Cells.ReadAsync(store.Network.FindLink("home-north")!.Value, [.. (await store.Metadata.ReadAsync()).Days.Keys]);
+        var days = await store.Cells.ReadAsync(
+            store.Network.FindLink("home-north")!.Value,
+            [.. (await store.Metadata.ReadAsync()).Days.Keys]
+        );
         Assert.Equal(source.Acknowledged, days.Days.Sum(day => day.Sources["n1"].Sum(cell => cell.Readings)));
     }
 
     [Theory]
     [InlineData(BackgroundServiceExceptionBehavior.StopHost)]
     [InlineData(BackgroundServiceExceptionBehavior.Ignore)]
-    public async Task When_a_source_throws_the_pipeline_stops_and_the_host_decides_what_follows(BackgroundServiceExceptionBehavior behavior)
+    public async Task When_a_source_throws_the_pipeline_stops_and_the_host_decides_what_follows(
+        BackgroundServiceExceptionBehavior behavior
+    )
     {
         using var folder = new TempFolder();
         var log = new ConcurrentQueue<(int Id, string Text)>();
-        using var host = HostOf(folder, pipeline => pipeline.AddReadingSource<BrokenSource>().Services
-            .Configure<HostOptions>(options => options.BackgroundServiceExceptionBehavior = behavior)
-            .AddLogging(logging => logging.AddProvider(new LogRecorder(log))));
+        using var host = HostOf(folder, pipeline =>
+            pipeline
+                .AddReadingSource<BrokenSource>()
+                .Services.Configure<HostOptions>(options => options.BackgroundServiceExceptionBehavior = behavior)
+                .AddLogging(logging => logging.AddProvider(new LogRecorder(log)))
+        );
         var service = host.Services.GetRequiredService<PipelineService>();
         var stopping = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
 
@@ -119,8 +159,12 @@ public sealed class HostingTests
 
         await Assert.ThrowsAsync<FormatException>(() => service.ExecuteTask!);
         await service.Loops;
-        await Eventually.TrueAsync(() => stopping.IsCancellationRequested == (behavior == BackgroundServiceExceptionBehavior.StopHost));
-        Assert.Contains(log, line => line.Id == 4 && line.Text.Contains("the feed has changed", StringComparison.Ordinal));
+        await Eventually.TrueAsync(() =>
+            stopping.IsCancellationRequested == (behavior == BackgroundServiceExceptionBehavior.StopHost)
+        );
+        Assert.Contains(log, line =>
+            line.Id == 4 && line.Text.Contains("the feed has changed", StringComparison.Ordinal)
+        );
         await host.StopAsync(Cancellation);
     }
 
@@ -128,8 +172,18 @@ public sealed class HostingTests
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, ManualLifetime>();
-        add(builder.Services.AddStreamRouting(new ConfigurationBuilder()
-            .AddCommandLine([$"Network={Repository.Example("network")}", $"DataDir={folder["state"]}", "Partitions=1", .. settings]).Build()));
+        add(
+            builder.Services.AddStreamRouting(
+                new ConfigurationBuilder()
+                    .AddCommandLine([
+                        $"Network={Repository.Example("network")}",
+                        $"DataDir={folder["state"]}",
+                        "Partitions=1",
+                        .. settings,
+                    ])
+                    .Build()
+            )
+        );
         return builder.Build();
     }
 
@@ -137,12 +191,25 @@ public sealed class HostingTests
     {
         public int Acknowledged { get; private set; }
 
-        public async IAsyncEnumerable<ReadingBatch> ReadAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+        public async IAsyncEnumerable<ReadingBatch> ReadAsync(
+            [EnumeratorCancellation] CancellationToken cancellationToken
+        )
         {
             for (var time = new DateTimeOffset(2025, 9, 23, 0, 0, 0, TimeSpan.Zero); ; time = time.AddSeconds(30))
             {
                 await Task.Delay(5, cancellationToken);
-                yield return new ReadingBatch { Detectors = [new() { SensorId = "n1", Time = time, SpeedKph = 60 }] };
+                yield return new ReadingBatch
+                {
+                    Detectors =
+                    [
+                        new()
+                        {
+                            SensorId = "n1",
+                            Time = time,
+                            SpeedKph = 60,
+                        },
+                    ],
+                };
                 Acknowledged++;
             }
         }

@@ -45,21 +45,32 @@ public sealed class NetworkDigestTests
     private static Store StoreOf(RedisConnection redis, RoadNetwork network) =>
         new(redis, network, new TrafficCalendar(network.TimeZone), new PipelineOptions());
 
-    private static RoadNetwork Edited(string change) => new(
-        Roads.Nodes.SetItem(0, change switch
-        {
-            "zone" => Roads.Nodes[0] with { IsZone = true },
-            "position" => Roads.Nodes[0] with { Position = new GeoPoint(-118.001, 34) },
-            "unnamed node" => Roads.Nodes[0] with { Name = null },
-            _ => Roads.Nodes[0],
-        }),
-        Roads.Links.SetItem(0, change switch
-        {
-            "toll" => Roads.Links[0] with { Toll = 2.5 },
-            "link name" => Roads.Links[0] with { Name = "High Street" },
-            "shape" => Roads.Links[0] with { Geometry = [new(-118, 34), new(-117.995, 34.001), new(-117.9892, 34)] },
-            _ => Roads.Links[0],
-        }),
-        Roads.Sensors,
-        Roads.TimeZone);
+    private static RoadNetwork Edited(string change) =>
+        new(
+            Roads.Nodes.SetItem(
+                0,
+                change switch
+                {
+                    "zone" => Roads.Nodes[0] with { IsZone = true },
+                    "position" => Roads.Nodes[0] with { Position = new GeoPoint(-118.001, 34) },
+                    "unnamed node" => Roads.Nodes[0] with { Name = null },
+                    _ => Roads.Nodes[0],
+                }
+            ),
+            Roads.Links.SetItem(
+                0,
+                change switch
+                {
+                    "toll" => Roads.Links[0] with { Toll = 2.5 },
+                    "link name" => Roads.Links[0] with { Name = "High Street" },
+                    "shape" => Roads.Links[0] with
+                    {
+                        Geometry = [new(-118, 34), new(-117.995, 34.001), new(-117.9892, 34)],
+                    },
+                    _ => Roads.Links[0],
+                }
+            ),
+            Roads.Sensors,
+            Roads.TimeZone
+        );
 }

@@ -1,6 +1,5 @@
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Storage;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 
@@ -15,7 +14,9 @@ public sealed class OrderOfEventsTests(EmbeddedServers servers) : IClassFixture<
 
         // Left to themselves, these producers would hold every message for a minute.
         var pipeline = await town.StartAsync(
-            options => options with { Roles = Roles.Locate | Roles.Aggregate }, kafkaSettings: new() { ["linger.ms"] = "60000" });
+            options => options with { Roles = Roles.Locate | Roles.Aggregate },
+            kafkaSettings: new() { ["linger.ms"] = "60000" }
+        );
         var (readings, cells) = Traffic(halfMinutes: 10);
         town.Read(readings);
         await pipeline.DrainAsync(Cancellation);

@@ -26,7 +26,9 @@ public sealed class OutageTests
 
         await (how == "full" ? redis.AskAsync("config", "set", "maxmemory", "1") : Task.Run(redis.Kill, Cancellation));
         town.Read(readings[1500..]);
-        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason?.Contains(redis.Address, StringComparison.Ordinal) == true);
+        await Eventually.TrueAsync(() =>
+            pipeline.Context.Health.NotReadyReason?.Contains(redis.Address, StringComparison.Ordinal) == true
+        );
         Assert.True(await pipeline.Context.Broker.LagAsync() > 0);
         await (how == "full" ? redis.AskAsync("config", "set", "maxmemory", "0") : (Task)redis.StartAsync());
 
@@ -46,7 +48,9 @@ public sealed class OutageTests
         var pipeline = await town.StartAsync();
 
         broker.SetReachable(false);
-        await Eventually.TrueAsync(() => pipeline.Context.Health.NotReadyReason?.Contains(broker.Address, StringComparison.Ordinal) == true);
+        await Eventually.TrueAsync(() =>
+            pipeline.Context.Health.NotReadyReason?.Contains(broker.Address, StringComparison.Ordinal) == true
+        );
         broker.SetReachable(true);
         town.Read(Snapshot("2012-05-01T08:00", onBD: 8));
 
@@ -62,7 +66,9 @@ public sealed class OutageTests
         using var broker = new DevelopmentBroker();
         await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
         var pipeline = await town.StartAsync(
-            options => options with { Roles = Roles.Locate | Roles.Aggregate }, kafkaSettings: new() { ["max.poll.interval.ms"] = "6000" });
+            options => options with { Roles = Roles.Locate | Roles.Aggregate },
+            kafkaSettings: new() { ["max.poll.interval.ms"] = "6000" }
+        );
         var (readings, cells) = Traffic(halfMinutes: 400);
 
         redis.Signal("STOP");
@@ -83,7 +89,10 @@ public sealed class OutageTests
         using var broker = new DevelopmentBroker();
         await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
         var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
-        await town.Store.Redis.WriteAsync(town.Store.Keys.Cells("AB"), new StackExchange.Redis.HashEntry("open", new byte[] { 0xFF }));
+        await town.Store.Redis.WriteAsync(
+            town.Store.Keys.Cells("AB"),
+            new StackExchange.Redis.HashEntry("open", new byte[] { 0xFF })
+        );
 
         town.Read(Reading("AB", "2012-05-01T08:00", 50));
 
@@ -99,7 +108,10 @@ public sealed class OutageTests
         using var redis = new EmbeddedRedis(folder.Path);
         using var broker = new DevelopmentBroker();
         await using var town = new Deployment(broker.Address, redis.Address, Roads, broker);
-        await town.Store.Redis.WriteAsync(town.Store.Keys.Meta, new StackExchange.Redis.HashEntry(StoreFormat.VersionField, 2));
+        await town.Store.Redis.WriteAsync(
+            town.Store.Keys.Meta,
+            new StackExchange.Redis.HashEntry(StoreFormat.VersionField, 2)
+        );
 
         var refusal = await Assert.ThrowsAsync<BadInputException>(() => town.StartAsync());
 

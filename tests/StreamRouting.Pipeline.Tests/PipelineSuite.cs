@@ -26,7 +26,9 @@ public sealed class OnRedisCluster(WithRedisCluster servers) : PipelineSuite(ser
         town.Read(town.Network.Sensors.Select(sensor => Reading(sensor.Id, "2012-05-01T08:00", 50)));
         await pipeline.DrainAsync(Cancellation);
 
-        var keys = await Task.WhenAll(servers.Nodes.Select(node => node.AskAsync("keys", $"{town.Options.Prefix}:cells:*")));
+        var keys = await Task.WhenAll(
+            servers.Nodes.Select(node => node.AskAsync("keys", $"{town.Options.Prefix}:cells:*"))
+        );
         Assert.DoesNotContain("", keys);
         Assert.Equal(30, keys.Sum(list => list.Split('\n').Length));
     }
@@ -40,7 +42,11 @@ public abstract class PipelineSuite(Servers servers)
     {
         await using var town = await servers.DeployAsync();
         await town.StartAsync();
-        Assert.Equal(120, (await town.AdviceAsync("A", "D", advice => advice.Basis == "free_flow")).MeanSeconds!.Value, 6.0);
+        Assert.Equal(
+            120,
+            (await town.AdviceAsync("A", "D", advice => advice.Basis == "free_flow")).MeanSeconds!.Value,
+            6.0
+        );
 
         town.Read(Snapshot("2012-05-01T08:00"));
         await town.AdviceAsync("A", "D", advice => advice is { NextLink: "AB", Basis: "live" });
@@ -63,7 +69,10 @@ public abstract class PipelineSuite(Servers servers)
 
         await publisher.PublishIncidentAsync(new() { IncidentId = "first", Links = ["BD"] }, Cancellation);
         await town.AdviceAsync("A", "D", advice => advice.NextLink == "AC");
-        town.Send(town.Topics.Incidents, """{"incident_id":"second","links":["CD"],"start":"2012-05-01T07:00","end":"2012-05-01T12:00"}""");
+        town.Send(
+            town.Topics.Incidents,
+            """{"incident_id":"second","links":["CD"],"start":"2012-05-01T07:00","end":"2012-05-01T12:00"}"""
+        );
         var withdrawn = await town.AdviceAsync("A", "D", advice => advice.NextLink is null);
         await publisher.PublishIncidentAsync(new() { IncidentId = "first", Cancelled = true }, Cancellation);
         await town.AdviceAsync("A", "D", advice => advice.NextLink == "AB");
@@ -79,18 +88,58 @@ public abstract class PipelineSuite(Servers servers)
         using var publisher = new TrafficPublisher(town.Kafka, town.Options.Prefix);
         var time = town.Network.At("2012-05-01T08:00").ToDateTimeOffset();
 
-        await publisher.PublishReadingAsync(new() { SensorId = "AB", Time = time, SpeedKph = 40, Flow = 0, Occupancy = 0.2 }, Cancellation);
-        await publisher.PublishReadingAsync(new() { SensorId = "nowhere", Time = time, SpeedKph = 40 }, Cancellation);
+        await publisher.PublishReadingAsync(
+            new()
+            {
+                SensorId = "AB",
+                Time = time,
+                SpeedKph = 40,
+                Flow = 0,
+                Occupancy = 0.2,
+            },
+            Cancellation
+        );
+        await publisher.PublishReadingAsync(
+            new()
+            {
+                SensorId = "nowhere",
+                Time = time,
+                SpeedKph = 40,
+            },
+            Cancellation
+        );
         await publisher.PublishProbeAsync(
-            new() { VehicleId = "v", Time = time, Lat = 34, Lon = -118, Heading = 90, SpeedKph = 9 }, Cancellation);
+            new()
+            {
+                VehicleId = "v",
+                Time = time,
+                Lat = 34,
+                Lon = -118,
+                Heading = 90,
+                SpeedKph = 9,
+            },
+            Cancellation
+        );
         await pipeline.DrainAsync(Cancellation);
         await publisher.PublishIncidentAsync(
-            new() { IncidentId = "i", Links = ["BD"], Start = time, End = time.AddDays(1), Description = "d" }, Cancellation);
+            new()
+            {
+                IncidentId = "i",
+                Links = ["BD"],
+                Start = time,
+                End = time.AddDays(1),
+                Description = "d",
+            },
+            Cancellation
+        );
         await publisher.RegisterDestinationAsync(new() { Node = "A", TtlSeconds = 60 }, Cancellation);
         await town.AdviceAsync("B", "D", advice => advice is { NextLink: null, FromLink: "AB" }, fromLink: "AB");
 
-        foreach (var name in Directory.GetFiles(Path.Combine(Repository.Root, "schemas"), "*.schema.json")
-            .Select(path => Path.GetFileName(path).Split('.')[0]))
+        foreach (
+            var name in Directory
+                .GetFiles(Path.Combine(Repository.Root, "schemas"), "*.schema.json")
+                .Select(path => Path.GetFileName(path).Split('.')[0])
+        )
         {
             var messages = await town.MessagesAsync($"{town.Options.Prefix}.{name}");
             Assert.NotEmpty(messages);
@@ -106,8 +155,13 @@ public abstract class PipelineSuite(Servers servers)
         var pipeline = await town.StartAsync(Roles.Locate | Roles.Aggregate);
         string[] messages =
         [
-            "not json", Reading("nowhere", "2012-05-01T08:00", 50), Reading("AB", "2012-05-01T09:00", 900), Reading("AB", "noon", 50),
-            Reading("AB", "2099-01-01T00:00", 50), Reading("AB", "1970-01-01T00:00:07Z", 50), """{"vehicle_id":"bus-17","time":"noon"}""",
+            "not json",
+            Reading("nowhere", "2012-05-01T08:00", 50),
+            Reading("AB", "2012-05-01T09:00", 900),
+            Reading("AB", "noon", 50),
+            Reading("AB", "2099-01-01T00:00", 50),
+            Reading("AB", "1970-01-01T00:00:07Z", 50),
+            """{"vehicle_id":"bus-17","time":"noon"}""",
             Reading("AB", "2012-05-01T08:00", 100),
         ];
 
@@ -116,9 +170,21 @@ public abstract class PipelineSuite(Servers servers)
 
         var rejected = (await town.MessagesAsync(town.Topics.Rejected)).ConvertAll(message => message.Value);
         Assert.Equal(
-            ["not_json", "unknown_sensor", "impossible_speed", "unreadable_time", "impossible_time", "impossible_time", "unreadable_time"],
-            rejected.Select(each => each.GetProperty("reason").GetString()));
-        Assert.Equal(Enumerable.Range(0, 7).Select(offset => $"{town.Topics.Readings} 2 {offset}"), rejected.Select(Place));
+            [
+                "not_json",
+                "unknown_sensor",
+                "impossible_speed",
+                "unreadable_time",
+                "impossible_time",
+                "impossible_time",
+                "unreadable_time",
+            ],
+            rejected.Select(each => each.GetProperty("reason").GetString())
+        );
+        Assert.Equal(
+            Enumerable.Range(0, 7).Select(offset => $"{town.Topics.Readings} 2 {offset}"),
+            rejected.Select(Place)
+        );
         Assert.Equal(messages[..6], rejected[..6].Select(each => each.GetProperty("text").GetString()));
         Assert.DoesNotContain("bus-17", rejected[6].ToString());
         Assert.Equal(["Weekday 08:00 36×1"], await town.PmfsAsync("AB"));
@@ -158,23 +224,42 @@ public abstract class PipelineSuite(Servers servers)
         foreach (var at in Enumerable.Range(0, 30))
         {
             var fix = JsonSerializer.SerializeToUtf8Bytes(
-                new { vehicle_id = "bus-17", time = start.AddSeconds(10 * at), lat = 34, lon = -118 + (0.00108 * at) });
+                new
+                {
+                    vehicle_id = "bus-17",
+                    time = start.AddSeconds(10 * at),
+                    lat = 34,
+                    lon = -118 + (0.00108 * at),
+                }
+            );
             town.Send(town.Topics.Readings, [fix], partition: at % 4);
         }
 
         await pipeline.FinishAsync(Cancellation);
 
-        var pmf = await town.Store.Pmfs.DeriveAsync(town.Network.LinkNamed("BC"), await town.Store.Metadata.ReadAsync(), []);
+        var pmf = await town.Store.Pmfs.DeriveAsync(
+            town.Network.LinkNamed("BC"),
+            await town.Store.Metadata.ReadAsync(),
+            []
+        );
         Assert.Equal(100, pmf.Single().Times.Single().Seconds, 5.0);
         Assert.Empty(await town.PmfsAsync("CB"));
-        Assert.All(await town.MessagesAsync(town.Topics.LinkSpeeds), message => Assert.DoesNotContain("bus-17", $"{message}"));
+        Assert.All(await town.MessagesAsync(town.Topics.LinkSpeeds), message =>
+            Assert.DoesNotContain("bus-17", $"{message}")
+        );
     }
 
     [Fact]
     public async Task The_window_rolls_on_and_a_reading_from_before_it_is_rejected()
     {
         await using var town = await servers.DeployAsync();
-        var pipeline = await town.StartAsync(options => options with { Roles = Roles.Locate | Roles.Aggregate, HistoryDays = 3 });
+        var pipeline = await town.StartAsync(options =>
+            options with
+            {
+                Roles = Roles.Locate | Roles.Aggregate,
+                HistoryDays = 3,
+            }
+        );
         var firstModel = town.Store.Keys.Model(new(2012, 5, 1));
         await town.Store.Redis.WriteAsync(firstModel, new StackExchange.Redis.HashEntry("model", "bytes"));
         foreach (var day in new[] { 1, 2, 3, 4, 1 })
@@ -190,8 +275,12 @@ public abstract class PipelineSuite(Servers servers)
         Assert.Equal(Roads.Sensors.Length, (await town.Store.Counts.ReadAsync())["too_old"]);
         Assert.Equal(
             ["2012-05-02", "2012-05-03", "2012-05-04", "open", "revision"],
-            (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Cells("BD"))).Select(field => $"{field.Name}").Order());
-        Assert.Equal("""{"08:00":[[90,1],[120,1],[180,1]]}""", (await town.Store.Redis.ReadAsync(town.Store.Keys.Pmf("BD"), "weekday"))[0]);
+            (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Cells("BD"))).Select(field => $"{field.Name}").Order()
+        );
+        Assert.Equal(
+            """{"08:00":[[90,1],[120,1],[180,1]]}""",
+            (await town.Store.Redis.ReadAsync(town.Store.Keys.Pmf("BD"), "weekday"))[0]
+        );
     }
 
     [Fact]
@@ -206,10 +295,16 @@ public abstract class PipelineSuite(Servers servers)
         await town.StartAsync(Roles.Plan);
 
         var late = await new GuidanceSubscriber(town.Kafka, town.Options.Prefix)
-            .ReadAsync(new() { Destination = "D", Node = "A" }, Cancellation).Take(2).ToListAsync(Cancellation);
-        var kept = (await town.Store.Guidance.ReadAsync("D")).Advice.Where(advice => advice.Node == "A").OrderBy(advice => advice.Profile);
-        Assert.Equal([("fastest", "AC", "live"), ("reliable", "AC", "live")], late.Select(
-            advice => (advice.Profile, advice.NextLink, advice.Basis)));
+            .ReadAsync(new() { Destination = "D", Node = "A" }, Cancellation)
+            .Take(2)
+            .ToListAsync(Cancellation);
+        var kept = (await town.Store.Guidance.ReadAsync("D"))
+            .Advice.Where(advice => advice.Node == "A")
+            .OrderBy(advice => advice.Profile);
+        Assert.Equal(
+            [("fastest", "AC", "live"), ("reliable", "AC", "live")],
+            late.Select(advice => (advice.Profile, advice.NextLink, advice.Basis))
+        );
         Assert.Equal(late.Select(advice => advice.MeanSeconds), kept.Select(advice => advice.MeanSeconds));
     }
 
@@ -217,15 +312,28 @@ public abstract class PipelineSuite(Servers servers)
     public async Task A_registered_destination_gets_guidance_until_it_expires()
     {
         await using var town = await servers.DeployAsync();
-        await town.StartAsync(options => options with { Roles = Roles.Plan, Destinations = [Roads.NodeNamed("A")], MaxDestinations = 2 });
+        await town.StartAsync(options =>
+            options with
+            {
+                Roles = Roles.Plan,
+                Destinations = [Roads.NodeNamed("A")],
+                MaxDestinations = 2,
+            }
+        );
 
         town.Send(
             town.Topics.Destinations,
-            new[] { """{"node":"D","ttl_seconds":6}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes), partition: 0);
+            new[] { """{"node":"D","ttl_seconds":6}""", """{"node":"B"}""" }.Select(Encoding.UTF8.GetBytes),
+            partition: 0
+        );
 
-        await Eventually.TrueAsync(async () => (await town.MessagesAsync(town.Topics.Guidance))
-            .Where(message => message.Key == "reliable/D/A").Select(message => message.Value.ValueKind).ToList()
-            is [JsonValueKind.Object, .., JsonValueKind.Undefined]);
+        await Eventually.TrueAsync(async () =>
+            (await town.MessagesAsync(town.Topics.Guidance))
+                .Where(message => message.Key == "reliable/D/A")
+                .Select(message => message.Value.ValueKind)
+                .ToList()
+                is [JsonValueKind.Object, .., JsonValueKind.Undefined]
+        );
         Assert.Equal("too_many", Assert.Single(await town.MessagesAsync(town.Topics.Rejected)).Key);
     }
 }

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
@@ -24,7 +23,8 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         await Eventually.TrueAsync(() =>
         {
             SendMore();
-            return joining.IsCompleted && town.Log.Count(line => line.Text.StartsWith("Holding 2 of the 4", StringComparison.Ordinal)) >= 4;
+            return joining.IsCompleted
+                && town.Log.Count(line => line.Text.StartsWith("Holding 2 of the 4", StringComparison.Ordinal)) >= 4;
         });
         town.Read(readings[sent..^1000]);
         await (await joining).DisposeAsync();
@@ -49,15 +49,22 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         await Eventually.TrueAsync(async () => (await PlannersAsync()).SetEquals([stays]));
 
         async Task<HashSet<string?>> PlannersAsync() =>
-            [.. await Task.WhenAll(town.Network.Nodes.Select(
-                async node => (string?)(await town.Store.Redis.ReadAsync(town.Store.Keys.Guidance(node.Id), "planner"))[0]))];
+            [
+                .. await Task.WhenAll(
+                    town.Network.Nodes.Select(async node =>
+                        (string?)(await town.Store.Redis.ReadAsync(town.Store.Keys.Guidance(node.Id), "planner"))[0]
+                    )
+                ),
+            ];
     }
 
     [Fact]
     public async Task An_aggregator_that_has_been_overtaken_cannot_write_what_it_read_before()
     {
         await using var town = await servers.DeployAsync();
-        var (cells, link, time) = (town.Store.Cells, Roads.LinkNamed("AB"), Roads.At("2012-05-01T08:00"));
+        var cells = town.Store.Cells;
+        var link = Roads.LinkNamed("AB");
+        var time = Roads.At("2012-05-01T08:00");
         CellAccumulator Ledger(int pace)
         {
             var accumulator = new CellAccumulator(town.Store.Calendar, [], _ => null);
@@ -70,7 +77,12 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
 
         Assert.Null(await cells.TryWriteAsync(stale, Ledger(99_000)));
         Assert.Equal(
-            60_000, (await cells.ReadAsync(link, [new LocalDate(2012, 5, 1)])).Days.Single().Sources["AB"].Sum(cell => cell.PaceSum));
+            60_000,
+            (await cells.ReadAsync(link, [new LocalDate(2012, 5, 1)]))
+                .Days.Single()
+                .Sources["AB"]
+                .Sum(cell => cell.PaceSum)
+        );
     }
 
     [Fact]
@@ -99,6 +111,11 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
         Assert.True(newer.Context.Health.NetworkIsCurrent);
         var store = newer.Context.Store;
         Assert.Equal(
-            72, (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Metadata.ReadAsync(), [])).Single().Times.Single().Seconds);
+            72,
+            (await store.Pmfs.DeriveAsync(edited.LinkNamed("CD"), await store.Metadata.ReadAsync(), []))
+                .Single()
+                .Times.Single()
+                .Seconds
+        );
     }
 }

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.TestSupport;
 
-/// <summary>Waits for other threads and processes. The patience is long, so that only something that never happens fails.</summary>
+/// <summary>
+/// Waits for other threads and processes. The patience is long, so that only something that never happens fails.
+/// </summary>
 internal static class Eventually
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
@@ -11,7 +13,10 @@ internal static class Eventually
     public static Task TrueAsync(Func<bool> holds, [CallerArgumentExpression(nameof(holds))] string what = "") =>
         TrueAsync(() => Task.FromResult(holds()), what);
 
-    public static async Task TrueAsync(Func<Task<bool>> holds, [CallerArgumentExpression(nameof(holds))] string what = "")
+    public static async Task TrueAsync(
+        Func<Task<bool>> holds,
+        [CallerArgumentExpression(nameof(holds))] string what = ""
+    )
     {
         for (var waited = Stopwatch.StartNew(); !await holds(); await Task.Delay(25))
         {

@@ -16,19 +16,26 @@ internal static class Programs
         return path;
     }
 
-    public static string? Find(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+    public static string? Find(string name) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
 
     /// <summary>
-    /// Starts a process without the sockets of a development broker in this one. It would inherit them, and keep open the
-    /// connections that the broker drops.
+    /// Starts a process without the sockets of a development broker in this one. It would inherit them, and keep open
+    /// the connections that the broker drops.
     /// </summary>
     public static Process Start(ProcessStartInfo command)
     {
-        const int SetFlags = 2, CloseOnExec = 1;
+        const int SetFlags = 2,
+            CloseOnExec = 1;
         foreach (var path in OperatingSystem.IsLinux() ? Directory.GetFileSystemEntries("/proc/self/fd") : [])
         {
-            _ = int.TryParse(Path.GetFileName(path), out var descriptor) && descriptor > 2 ? Control(descriptor, SetFlags, CloseOnExec) : 0;
+            _ =
+                int.TryParse(Path.GetFileName(path), out var descriptor) && descriptor > 2
+                    ? Control(descriptor, SetFlags, CloseOnExec)
+                    : 0;
         }
 
         return Process.Start(command)!;

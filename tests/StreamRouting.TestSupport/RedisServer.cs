@@ -23,11 +23,28 @@ internal sealed class RedisServer : IDisposable
 
     public async Task<RedisServer> StartAsync()
     {
-        process = Programs.Start(new ProcessStartInfo(program,
-        [
-            "--bind", "127.0.0.1", "--port", $"{Port}", "--dir", folder.Path, "--logfile", "log", "--save", "",
-            "--appendonly", "yes", "--appendfsync", "always", .. settings,
-        ]));
+        process = Programs.Start(
+            new ProcessStartInfo(
+                program,
+                [
+                    "--bind",
+                    "127.0.0.1",
+                    "--port",
+                    $"{Port}",
+                    "--dir",
+                    folder.Path,
+                    "--logfile",
+                    "log",
+                    "--save",
+                    "",
+                    "--appendonly",
+                    "yes",
+                    "--appendfsync",
+                    "always",
+                    .. settings,
+                ]
+            )
+        );
         await Eventually.TrueAsync(Listens);
         return this;
     }
@@ -45,7 +62,10 @@ internal sealed class RedisServer : IDisposable
     /// <summary>Runs a command through <c>redis-cli</c>, a client that shares nothing with ours.</summary>
     public async Task<string> AskAsync(params string[] command)
     {
-        var ask = new ProcessStartInfo(Programs.Require("redis-cli"), ["-p", $"{Port}", .. command]) { RedirectStandardOutput = true };
+        var ask = new ProcessStartInfo(Programs.Require("redis-cli"), ["-p", $"{Port}", .. command])
+        {
+            RedirectStandardOutput = true,
+        };
         using var client = Process.Start(ask)!;
         return (await client.StandardOutput.ReadToEndAsync()).Trim();
     }
@@ -60,7 +80,9 @@ internal sealed class RedisServer : IDisposable
     {
         if (Process.HasExited)
         {
-            Assert.Fail($"redis-server did not start: {(File.Exists(folder["log"]) ? File.ReadAllText(folder["log"]) : "")}");
+            Assert.Fail(
+                $"redis-server did not start: {(File.Exists(folder["log"]) ? File.ReadAllText(folder["log"]) : "")}"
+            );
         }
 
         try

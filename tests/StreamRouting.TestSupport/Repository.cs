@@ -16,9 +16,13 @@ internal static class Repository
 
     public static bool HasShared(string relativePath) => Path.Exists(SharedPath(relativePath));
 
-    private static string SharedPath(string relativePath) => Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
+    private static string SharedPath(string relativePath) =>
+        Path.GetFullPath(Path.Combine(Root, "..", "shared", relativePath));
 
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "StreamRouting.sln"))
-        ? folder.FullName
-        : FindRoot(folder.Parent ?? throw new DirectoryNotFoundException("The tests must run inside the checkout."));
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "StreamRouting.sln"))
+            ? folder.FullName
+            : FindRoot(
+                folder.Parent ?? throw new DirectoryNotFoundException("The tests must run inside the checkout.")
+            );
 }

@@ -30,7 +30,8 @@ internal sealed class Served : IDisposable
     public static async Task<Served> ListeningAsync(params IEnumerable<string> args)
     {
         var served = new Served(
-            Tool.Command(["serve", .. args, .. args.Contains("--urls") ? [] : new[] { "--urls", "http://127.0.0.1:0" }]));
+            Tool.Command(["serve", .. args, .. args.Contains("--urls") ? [] : new[] { "--urls", "http://127.0.0.1:0" }])
+        );
         var line = await served.LineAsync("Listening on ");
         served.Http.BaseAddress = new UriBuilder(line.Split(' ', ',')[2]) { Host = "127.0.0.1" }.Uri;
         return served;
@@ -47,7 +48,8 @@ internal sealed class Served : IDisposable
     {
         bool Has(string line) => line.Contains(part, StringComparison.Ordinal);
         await Eventually.TrueAsync(() => lines.Count(Has) > after || Process.HasExited, $"the process printed {part}");
-        return lines.Where(Has).ElementAtOrDefault(after) ?? throw new InvalidOperationException($"The process ended:\n{Output}");
+        return lines.Where(Has).ElementAtOrDefault(after)
+            ?? throw new InvalidOperationException($"The process ended:\n{Output}");
     }
 
     public async Task<JsonElement> StatusAsync(Func<JsonElement, bool> holds)
@@ -57,7 +59,8 @@ internal sealed class Served : IDisposable
         {
             Assert.False(Process.HasExited, Output);
             using var response = await Http.GetAsync("/status");
-            return response.IsSuccessStatusCode && holds(status = JsonElement.Parse(await response.Content.ReadAsStringAsync()));
+            return response.IsSuccessStatusCode
+                && holds(status = JsonElement.Parse(await response.Content.ReadAsStringAsync()));
         });
         return status;
     }
@@ -68,7 +71,9 @@ internal sealed class Served : IDisposable
 
     public async Task<JsonElement> GetAsync(string path) => JsonElement.Parse(await Http.GetStringAsync(path));
 
-    /// <summary>Sends SIGTERM, and fails unless the process ends well within the ten seconds that a container is given.</summary>
+    /// <summary>
+    /// Sends SIGTERM, and fails unless the process ends well within the ten seconds that a container is given.
+    /// </summary>
     public async Task StopAsync()
     {
         Process.Signal("TERM");

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
@@ -8,7 +7,10 @@ namespace StreamRouting.TestSupport;
 /// <summary>A vehicle that drives some links at known speeds, and the noisy fixes that it would send.</summary>
 internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> route, Func<LinkId, Speed> speedOn)
 {
-    private readonly double[] seconds = [.. route.Select(link => network[link].LengthMetres / speedOn(link).MetresPerSecond)];
+    private readonly double[] seconds =
+    [
+        .. route.Select(link => network[link].LengthMetres / speedOn(link).MetresPerSecond),
+    ];
 
     public IReadOnlyList<LinkId> Route => route;
 
@@ -17,13 +19,16 @@ internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> 
     /// <summary>The quickest legal way from one link to another at these costs, or none.</summary>
     public static List<LinkId> Quickest(RoadNetwork network, LinkId first, LinkId last, Func<LinkId, double> cost)
     {
-        var (queue, before) =
-            (new PriorityQueue<(LinkId Link, LinkId? From), double>([((first, null), 0)]), new Dictionary<LinkId, LinkId?>());
+        var queue = new PriorityQueue<(LinkId Link, LinkId? From), double>([((first, null), 0)]);
+        var before = new Dictionary<LinkId, LinkId?>();
         while (queue.TryDequeue(out var step, out var total) && !before.ContainsKey(last))
         {
             var exits = before.TryAdd(step.Link, step.From) ? network.Outgoing(network[step.Link].To).ToArray() : [];
-            queue.EnqueueRange(exits.Where(exit => !network.BannedTurns.Contains(new Turn(step.Link, exit)))
-                .Select(exit => ((exit, (LinkId?)step.Link), total + cost(exit))));
+            queue.EnqueueRange(
+                exits
+                    .Where(exit => !network.BannedTurns.Contains(new Turn(step.Link, exit)))
+                    .Select(exit => ((exit, (LinkId?)step.Link), total + cost(exit)))
+            );
         }
 
         var route = new List<LinkId>();
@@ -48,20 +53,32 @@ internal sealed class SimulatedDrive(RoadNetwork network, IReadOnlyList<LinkId> 
     }
 
     /// <summary>Fixes with normal noise of this standard deviation both east and north, and no heading.</summary>
-    public List<ProbeFix> Fixes(string vehicle, Instant start, double everySeconds, double noiseMetres, Random random) =>
-    [
-        .. Enumerable.Range(0, (int)Math.Round(Seconds / everySeconds, 6) + 1).Select(count =>
-        {
-            var (index, along) = After(count * everySeconds);
-            var shape = network.ShapeOf(route[index]);
-            return new ProbeFix(vehicle, start + Duration.FromSeconds(count * everySeconds),
-                Blur(shape.At(along * shape.Metres()), noiseMetres, random));
-        }),
-    ];
+    public List<ProbeFix> Fixes(
+        string vehicle,
+        Instant start,
+        double everySeconds,
+        double noiseMetres,
+        Random random
+    ) =>
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Round(Seconds / everySeconds, 6) + 1)
+                .Select(count =>
+                {
+                    var (index, along) = After(count * everySeconds);
+                    var shape = network.ShapeOf(route[index]);
+                    return new ProbeFix(
+                        vehicle,
+                        start + Duration.FromSeconds(count * everySeconds),
+                        Blur(shape.At(along * shape.Metres()), noiseMetres, random)
+                    );
+                }),
+        ];
 
     public static GeoPoint Blur(GeoPoint place, double noiseMetres, Random random)
     {
-        var (radius, turn) = (noiseMetres * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())), 2 * random.NextDouble());
+        var radius = noiseMetres * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+        var turn = 2 * random.NextDouble();
         return new LocalPlane(place).ToPlace(radius * double.CosPi(turn), radius * double.SinPi(turn));
     }
 }

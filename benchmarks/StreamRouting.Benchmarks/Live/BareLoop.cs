@@ -7,7 +7,9 @@ using StreamRouting.Pipeline.Kafka;
 
 namespace StreamRouting.Benchmarks.Live;
 
-/// <summary>The yardstick for throughput: produce, consume, produce and consume, with the workers' client settings.</summary>
+/// <summary>
+/// The yardstick for throughput: produce, consume, produce and consume, with the workers' client settings.
+/// </summary>
 internal static class BareLoop
 {
     // Few enough for the development broker to hold.
@@ -17,12 +19,15 @@ internal static class BareLoop
     {
         var options = new PipelineOptions();
         using var broker = new DevelopmentBroker().WithTopics(options);
-        var (kafka, topics) = (new KafkaAddress(broker.Address), new Client.Topics(options.Prefix));
-        using IProducer<byte[]?, byte[]?> first = kafka.Producer(), second = kafka.Producer();
+        var kafka = new KafkaAddress(broker.Address);
+        var topics = new Client.Topics(options.Prefix);
+        using IProducer<byte[]?, byte[]?> first = kafka.Producer(),
+            second = kafka.Producer();
         var arrived = 0;
         var hops = Task.WhenAll(
             Consume(topics.Readings, message => second.Produce(topics.LinkSpeeds, message)),
-            Consume(topics.LinkSpeeds, _ => Volatile.Write(ref arrived, arrived + 1)));
+            Consume(topics.LinkSpeeds, _ => Volatile.Write(ref arrived, arrived + 1))
+        );
         var clock = Stopwatch.StartNew();
         foreach (var (sent, (key, value)) in messages.Index())
         {
@@ -41,17 +46,27 @@ internal static class BareLoop
         {
             var consumer = kafka.Consumer(topic, pollsEagerly: true);
             var partitions = options.Partitions ?? PipelineOptions.DefaultPartitions;
-            consumer.Assign(Enumerable.Range(0, partitions).Select(partition => new TopicPartitionOffset(topic, partition, 0)));
-            return Task.Factory.StartNew(() =>
-            {
-                using (consumer)
+            consumer.Assign(
+                Enumerable.Range(0, partitions).Select(partition => new TopicPartitionOffset(topic, partition, 0))
+            );
+            return Task.Factory.StartNew(
+                () =>
                 {
-                    for (var count = 0; count < messages.Count; count++)
+                    using (consumer)
                     {
-                        take(consumer.Consume(TimeSpan.FromSeconds(30))?.Message ?? throw new TimeoutException("A message was lost."));
+                        for (var count = 0; count < messages.Count; count++)
+                        {
+                            take(
+                                consumer.Consume(TimeSpan.FromSeconds(30))?.Message
+                                    ?? throw new TimeoutException("A message was lost.")
+                            );
+                        }
                     }
-                }
-            }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                },
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
     }
 }

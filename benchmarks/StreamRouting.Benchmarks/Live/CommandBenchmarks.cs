@@ -17,40 +17,60 @@ internal static class CommandBenchmarks
         using var folder = new TempFolder();
         string[] state = ["--network", bench.LosAngelesFolder(), "--data-dir", folder["state"]];
         var replay = await ToolRun.OfAsync(["replay", .. bench.LosAngelesDays(), .. state, "--json"]);
-        Report($"replay of {JsonElement.Parse(replay.Output).Number("readings"):N0} readings", replay.Seconds,
-            $"{replay.PeakMegabytes} MB");
+        Report(
+            $"replay of {JsonElement.Parse(replay.Output).Number("readings"):N0} readings",
+            replay.Seconds,
+            $"{replay.PeakMegabytes} MB"
+        );
         await ReportMedianAsync("route from a cold process", async () =>
-            (await ToolRun.OfAsync(["route", "--from", "santa-monica", "--to", "5x91", .. state])).Seconds);
+            (await ToolRun.OfAsync(["route", "--from", "santa-monica", "--to", "5x91", .. state])).Seconds
+        );
 
         var before = (await ToolRun.OfAsync(["export", .. state])).Output;
         await ToolRun.OfAsync(["replay", .. bench.LosAngelesDays().Reverse(), .. state]);
         var same = before == (await ToolRun.OfAsync(["export", .. state])).Output;
-        Report("export after replaying again, backwards", same ? "the same" : throw new InvalidOperationException("It differs."));
+        Report(
+            "export after replaying again, backwards",
+            same ? "the same" : throw new InvalidOperationException("It differs.")
+        );
     }
 
     public static Task DemoAsync(Workbench _) => ReportMedianAsync("demo to its first guidance", async () =>
-    {
-        var clock = Stopwatch.StartNew();
-        using var demo = new Served(Tool.Command("demo", "--urls", "http://127.0.0.1:0"));
-        await demo.LineAsync("9 trips in 10");
-        var seconds = clock.Elapsed.TotalSeconds;
-        await demo.StopAsync();
-        return seconds;
-    });
+        {
+            var clock = Stopwatch.StartNew();
+            using var demo = new Served(Tool.Command("demo", "--urls", "http://127.0.0.1:0"));
+            await demo.LineAsync("9 trips in 10");
+            var seconds = clock.Elapsed.TotalSeconds;
+            await demo.StopAsync();
+            return seconds;
+        });
 
     public static async Task BacktestAsync(Workbench bench)
     {
-        var run = await ToolRun.OfAsync(
-            ["backtest", .. bench.LosAngelesDays(), "--network", bench.LosAngelesFolder(), "--test-from", "2012-06-04", "--alpha", "0"]);
+        var run = await ToolRun.OfAsync([
+            "backtest",
+            .. bench.LosAngelesDays(),
+            "--network",
+            bench.LosAngelesFolder(),
+            "--test-from",
+            "2012-06-04",
+            "--alpha",
+            "0",
+        ]);
         Report("backtest of five days", run.Seconds, $"{run.PeakMegabytes} MB");
     }
 
-    /// <summary>A PeMS five-minute file of 4,900 stations. All are mainline and most observed, unlike a real district's.</summary>
+    /// <summary>
+    /// A PeMS five-minute file of 4,900 stations. All are mainline and most observed, unlike a real district's.
+    /// </summary>
     public static async Task InspectAsync(Workbench bench)
     {
         foreach (var days in new[] { 1, 10 })
         {
-            var run = await ToolRun.OfAsync("inspect", bench.Generated($"pems-{days}.txt.gz", path => WritePems(path, days)));
+            var run = await ToolRun.OfAsync(
+                "inspect",
+                bench.Generated($"pems-{days}.txt.gz", path => WritePems(path, days))
+            );
             Report($"inspect, {days * 288 * 4900:N0} rows of PeMS", run.Seconds, $"{run.PeakMegabytes} MB");
         }
     }
@@ -66,8 +86,10 @@ internal static class CommandBenchmarks
             {
                 var speed = 20 + (random.Next(500) / 10.0);
                 var lane = $"10,31,.0412,{speed},1";
-                file.WriteLine($"{time},{700000 + station},7,405,N,ML,.415,40,{(station % 10 == 0 ? 0 : 100)},124,.0412,{speed},"
-                    + $"{lane},{lane},{lane},{lane},,,,,0,,,,,0,,,,,0,,,,,0");
+                file.WriteLine(
+                    $"{time},{700000 + station},7,405,N,ML,.415,40,{(station % 10 == 0 ? 0 : 100)},124,.0412,{speed},"
+                        + $"{lane},{lane},{lane},{lane},,,,,0,,,,,0,,,,,0,,,,,0"
+                );
             }
         }
     }

@@ -23,32 +23,41 @@ internal sealed class Observer : IDisposable
     public Observer(string kafka)
     {
         subscriber = new GuidanceSubscriber(kafka);
-        following = subscriber.Observe(new GuidanceFilter { Profile = "reliable" }).Subscribe(advice =>
-        {
-            if (awaited.TryGetValue(advice.Key, out var trial) && !(advice.MeanSeconds < trial.Above))
+        following = subscriber
+            .Observe(new GuidanceFilter { Profile = "reliable" })
+            .Subscribe(advice =>
             {
-                trial.Seen.TrySetResult(Stopwatch.GetTimestamp());
-            }
-        });
+                if (awaited.TryGetValue(advice.Key, out var trial) && !(advice.MeanSeconds < trial.Above))
+                {
+                    trial.Seen.TrySetResult(Stopwatch.GetTimestamp());
+                }
+            });
     }
 
     public IReadOnlyList<GuidanceMessage> Standing => subscriber.View.Current;
 
-    /// <summary>Whether a single crawling reading on each way out is sure to delay a driver enough to be seen.</summary>
+    /// <summary>
+    /// Whether a single crawling reading on each way out is sure to delay a driver enough to be seen.
+    /// </summary>
     public static bool Suits(RoadNetwork network, NodeId junction) =>
         network.Outgoing(junction).ToArray().All(link => network[link].LengthMetres > 750);
 
     public static void Report(string what, IEnumerable<double> seconds)
     {
         var sorted = seconds.Order().ToList();
-        Workbench.Report($"{what}, p99 of {sorted.Count}", sorted[(int)Math.Ceiling(0.99 * sorted.Count) - 1],
-            $"median {sorted[sorted.Count / 2]:F3}, at worst {sorted[^1]:F3}");
+        Workbench.Report(
+            $"{what}, p99 of {sorted.Count}",
+            sorted[(int)Math.Ceiling(0.99 * sorted.Count) - 1],
+            $"median {sorted[sorted.Count / 2]:F3}, at worst {sorted[^1]:F3}"
+        );
     }
 
     /// <summary>The advice at each junction towards its nearest destination, which varies least.</summary>
-    public Dictionary<string, GuidanceMessage> Nearest() => Standing
-        .Where(advice => advice is { FromLink: null, MeanSeconds: not null })
-        .GroupBy(advice => advice.Node).ToDictionary(node => node.Key, node => node.MinBy(advice => advice.MeanSeconds)!);
+    public Dictionary<string, GuidanceMessage> Nearest() =>
+        Standing
+            .Where(advice => advice is { FromLink: null, MeanSeconds: not null })
+            .GroupBy(advice => advice.Node)
+            .ToDictionary(node => node.Key, node => node.MinBy(advice => advice.MeanSeconds)!);
 
     public GuidanceMessage? Present(GuidanceMessage earlier) =>
         subscriber.View.Find(earlier.Profile, earlier.Destination, earlier.Node);

@@ -13,8 +13,18 @@ internal static class ResilienceBenchmarks
         var state = await ToolRun.LosAngelesStateAsync(bench, folder);
         using var servers = await Served.ReadyAsync([.. state, "--role", "locate", "aggregate"]);
         var status = await servers.StatusAsync(_ => true);
-        string[] planner = [.. state[..2], "--redis", status.Text("redis"), "--kafka", status.Text("kafka"), "--role", "plan"];
-        using Served victim = await Served.ReadyAsync(planner), survivor = await Served.ReadyAsync(planner);
+        string[] planner =
+        [
+            .. state[..2],
+            "--redis",
+            status.Text("redis"),
+            "--kafka",
+            status.Text("kafka"),
+            "--role",
+            "plan",
+        ];
+        using Served victim = await Served.ReadyAsync(planner),
+            survivor = await Served.ReadyAsync(planner);
         using var observer = new Observer(status.Text("kafka"));
 
         // The group shares out the destinations.
@@ -34,17 +44,42 @@ internal static class ResilienceBenchmarks
         string[] state = ["--network", bench.LosAngelesFolder(), "--redis", redis.Address];
         using var gateway = await Served.ReadyAsync([.. state, "--role", "gateway"]);
         string[] kafka = ["--kafka", await gateway.KafkaAsync()];
-        using var workers = await Served.ReadyAsync([.. state, .. kafka, "--history-days", "7", "--role", "locate", "aggregate", "plan"]);
+        using var workers = await Served.ReadyAsync([
+            .. state,
+            .. kafka,
+            "--history-days",
+            "7",
+            "--role",
+            "locate",
+            "aggregate",
+            "plan",
+        ]);
         for (var week = 0; week < 10; week++)
         {
-            var files = bench.LosAngelesDays().Take(7).Select((path, day) => folder.Write($"{day}.csv", File.ReadAllText(path).Replace(
-                Path.GetFileNameWithoutExtension(path), $"{new DateOnly(2012, 1, 2).AddDays((7 * week) + day):O}",
-                StringComparison.Ordinal)));
+            var files = bench
+                .LosAngelesDays()
+                .Take(7)
+                .Select(
+                    (path, day) =>
+                        folder.Write(
+                            $"{day}.csv",
+                            File.ReadAllText(path)
+                                .Replace(
+                                    Path.GetFileNameWithoutExtension(path),
+                                    $"{new DateOnly(2012, 1, 2).AddDays((7 * week) + day):O}",
+                                    StringComparison.Ordinal
+                                )
+                        )
+                );
             await ToolRun.OfAsync(["replay", .. files, .. state[..2], .. kafka]);
             workers.Process.Refresh();
-            var used = (await redis.AskAsync("info", "memory")).Split('\n')
+            var used = (await redis.AskAsync("info", "memory"))
+                .Split('\n')
                 .Single(line => line.StartsWith("used_memory_human", StringComparison.Ordinal));
-            Report($"after window {week + 1}", $"workers {workers.Process.WorkingSet64 >> 20} MB, Redis {used.Split(':')[1].Trim()}");
+            Report(
+                $"after window {week + 1}",
+                $"workers {workers.Process.WorkingSet64 >> 20} MB, Redis {used.Split(':')[1].Trim()}"
+            );
         }
     }
 }

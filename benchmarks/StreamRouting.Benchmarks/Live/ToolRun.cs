@@ -11,12 +11,14 @@ internal sealed record ToolRun(string Output, double Seconds, long PeakMegabytes
     {
         var command = Tool.Command(args);
         command.RedirectStandardOutput = command.RedirectStandardError = true;
-        var (clock, peak) = (Stopwatch.StartNew(), 0L);
+        var clock = Stopwatch.StartNew();
+        var peak = 0L;
         using var process = Programs.Start(command);
-        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var output = process.StandardOutput.ReadToEndAsync();
+        var error = process.StandardError.ReadToEndAsync();
 
         // The system forgets the peak when the process ends.
-        for (var exit = process.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(50)) != exit;)
+        for (var exit = process.WaitForExitAsync(); await Task.WhenAny(exit, Task.Delay(50)) != exit; )
         {
             peak = Math.Max(peak, PeakOf(process));
         }

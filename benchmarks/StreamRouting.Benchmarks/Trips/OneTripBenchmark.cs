@@ -10,7 +10,9 @@ using static StreamRouting.Benchmarks.Workbench;
 
 namespace StreamRouting.Benchmarks.Trips;
 
-/// <summary>Single trips on ChicagoRegional, with live readings on every link, beside the solve of the whole network.</summary>
+/// <summary>
+/// Single trips on ChicagoRegional, with live readings on every link, beside the solve of the whole network.
+/// </summary>
 internal static class OneTripBenchmark
 {
     private const int Destinations = 20;
@@ -26,10 +28,17 @@ internal static class OneTripBenchmark
     /// <summary>The processor time that the yardstick in C takes for each pair, on average.</summary>
     public static async Task<double> DijkstraSecondsAsync(Workbench bench, RoadNetwork network, IEnumerable<Pair> pairs)
     {
-        var program = bench.Generated("dijkstra", path => Execute("cc", "-O3", "-march=native", "-o", path, Yardstick("dijkstra.c")));
-        var links = bench.Generated($"links-{network.Links.Length}.tntp", path => File.WriteAllLines(path, network.Links
-            .Select(link => $"{link.From.Index + 1} {link.To.Index + 1} 0 0 {link.FreeFlowSeconds / 60}")
-            .Prepend($"<FIRST THRU NODE> {network.Nodes.Count(node => node.IsZone) + 1}")));
+        var program = bench.Generated("dijkstra", path =>
+            Execute("cc", "-O3", "-march=native", "-o", path, Yardstick("dijkstra.c"))
+        );
+        var links = bench.Generated($"links-{network.Links.Length}.tntp", path =>
+            File.WriteAllLines(
+                path,
+                network
+                    .Links.Select(link => $"{link.From.Index + 1} {link.To.Index + 1} 0 0 {link.FreeFlowSeconds / 60}")
+                    .Prepend($"<FIRST THRU NODE> {network.Nodes.Count(node => node.IsZone) + 1}")
+            )
+        );
         var asked = string.Concat(pairs.Select(pair => $"{pair.From.Index + 1} {pair.To.Index + 1}\n"));
         var answer = (await Tool.RunAsync(new ProcessStartInfo(program, [links]), asked)).Json;
         return answer.Number("seconds_a_query");
@@ -46,16 +55,21 @@ internal static class OneTripBenchmark
         Report("dijkstra.c, a pair", dijkstra);
         foreach (var alpha in new[] { 0.0, 1.0 })
         {
-            RouteAdvice? Route(Router by, NodeId from, NodeId to) => by.Route(conditions, from, to, conditions.Now, alpha);
+            RouteAdvice? Route(Router by, NodeId from, NodeId to) =>
+                by.Route(conditions, from, to, conditions.Now, alpha);
             Array.ForEach(pairs, pair => Route(router, pair.To, pair.From));
             await router.Corridors.Landmarks.Building;
-            var seconds = ProcessorSeconds(() => Array.ForEach(pairs, pair => Route(router, pair.From, pair.To))) / pairs.Length;
+            var seconds =
+                ProcessorSeconds(() => Array.ForEach(pairs, pair => Route(router, pair.From, pair.To))) / pairs.Length;
             Report($"a pair, α = {alpha}", seconds, $"{seconds / dijkstra:F1} times dijkstra.c");
 
             var origins = pairs[..100].Select(pair => TripEnd.At(pair.From)).ToList();
             var destinations = pairs[..100].Select(pair => TripEnd.At(pair.To)).ToList();
             RouteAdvice?[][] matrix = [];
-            Report("  a matrix of 100 by 100", Seconds(() => matrix = router.Matrix(conditions, origins, destinations, alpha, Vehicle.Any, default)));
+            Report(
+                "  a matrix of 100 by 100",
+                Seconds(() => matrix = router.Matrix(conditions, origins, destinations, alpha, Vehicle.Any, default))
+            );
 
             var gaps = (
                 from column in Enumerable.Range(0, Destinations)
@@ -64,9 +78,11 @@ internal static class OneTripBenchmark
                 where full is not null
                 select new
                 {
-                    Corridor = (CostOf(Route(router, pairs[row].From, pairs[column].To)!, alpha) / CostOf(full, alpha)) - 1,
+                    Corridor = (CostOf(Route(router, pairs[row].From, pairs[column].To)!, alpha) / CostOf(full, alpha))
+                        - 1,
                     Matrix = (CostOf(matrix[row][column]!, alpha) / CostOf(full, alpha)) - 1,
-                }).ToList();
+                }
+            ).ToList();
             Report("  mean + α·sd beside the full solve", Spread(gaps.ConvertAll(gap => gap.Corridor)));
             Report("  the same for the matrix", Spread(gaps.ConvertAll(gap => gap.Matrix)));
         }
@@ -79,7 +95,8 @@ internal static class OneTripBenchmark
         return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
     }
 
-    private static double CostOf(RouteAdvice route, double alpha) => route.Estimate.MeanSeconds + (alpha * route.Estimate.SdSeconds);
+    private static double CostOf(RouteAdvice route, double alpha) =>
+        route.Estimate.MeanSeconds + (alpha * route.Estimate.SdSeconds);
 
     private static string Spread(List<double> gaps) =>
         $"of {gaps.Count}, {gaps.Count(gap => gap > 0.005)} are over 0.5 % worse and {gaps.Count(gap => gap < -0.005)} better; from {gaps.Min():P2} to {gaps.Max():P2}";
@@ -87,8 +104,14 @@ internal static class OneTripBenchmark
     private static Conditions LiveConditions(RoadNetwork network)
     {
         var traffic = new GeneratedTraffic(network, 2);
-        var model = DayModel.Fit(new ModelInputs(network, traffic.Calendar, traffic, [], 56), GeneratedTraffic.Today, default);
-        var states = traffic.Read([GeneratedTraffic.Today]).Select(link => LinkState.At(network, link.Link, link.Days, traffic.Now - 1));
+        var model = DayModel.Fit(
+            new ModelInputs(network, traffic.Calendar, traffic, [], 56),
+            GeneratedTraffic.Today,
+            default
+        );
+        var states = traffic
+            .Read([GeneratedTraffic.Today])
+            .Select(link => LinkState.At(network, link.Link, link.Days, traffic.Now - 1));
         return new Conditions(model, traffic.Now.Start + Duration.FromSeconds(70), states.ToArray(), []);
     }
 }

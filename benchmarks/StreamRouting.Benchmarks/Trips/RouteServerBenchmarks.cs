@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Net.Http.Json;
-using NodaTime;
 using StreamRouting.Benchmarks.Live;
 using StreamRouting.Benchmarks.Workloads;
 using StreamRouting.Core.Networks;
@@ -13,7 +12,9 @@ namespace StreamRouting.Benchmarks.Trips;
 /// <summary><c>GET /route</c> from a running <c>serve</c>, for pairs that it has not been asked before.</summary>
 internal static class RouteServerBenchmarks
 {
-    /// <summary>The server's processor time for a pair on ChicagoRegional, with readings and two days of history on every link.</summary>
+    /// <summary>
+    /// The server's processor time for a pair on ChicagoRegional, with readings and two days of history on every link.
+    /// </summary>
     public static async Task MetropolisAsync(Workbench bench)
     {
         var network = bench.Metropolis();
@@ -30,7 +31,10 @@ internal static class RouteServerBenchmarks
             Report($"the server's processor time, α = {alpha}", seconds, $"{seconds / dijkstra:F1} times dijkstra.c");
         }
 
-        var sides = string.Join('&', pairs[..100].Select(pair => $"from={network[pair.From].Id}&to={network[pair.To].Id}"));
+        var sides = string.Join(
+            '&',
+            pairs[..100].Select(pair => $"from={network[pair.From].Id}&to={network[pair.To].Id}")
+        );
         Report("GET /matrix, 100 by 100, the first time", (await run.TimeAsync([$"/matrix?{sides}"]))[0]);
         Report("the same again", (await run.TimeAsync([$"/matrix?{sides}"]))[0]);
     }
@@ -42,7 +46,10 @@ internal static class RouteServerBenchmarks
         using var run = await Run.StartAsync(network, network.Sensors.Select(sensor => sensor.Links[0]));
         var pairs = OneTripBenchmark.PairsOf(network, 160);
         Report("the first route", (await run.TimeAsync([run.Query(pairs[0], 1)]))[0]);
-        Report("the median of the next 59", Median(await run.TimeAsync(pairs[1..60].Select(pair => run.Query(pair, 1)))));
+        Report(
+            "the median of the next 59",
+            Median(await run.TimeAsync(pairs[1..60].Select(pair => run.Query(pair, 1))))
+        );
         var dijkstra = new List<double>();
         foreach (var pair in pairs[60..])
         {
@@ -56,8 +63,11 @@ internal static class RouteServerBenchmarks
             Report($"GET /route for the same, α = {alpha}", median, $"{median / Median(dijkstra):F2} times dijkstra.c");
         }
 
-        string PointOf(NodeId node) => $"{network[node].Position!.Value.Longitude + 0.003},{network[node].Position!.Value.Latitude}";
-        var points = await run.TimeAsync(pairs[60..].Select(pair => $"/route?from={PointOf(pair.From)}&to={PointOf(pair.To)}"));
+        string PointOf(NodeId node) =>
+            $"{network[node].Position!.Value.Longitude + 0.003},{network[node].Position!.Value.Latitude}";
+        var points = await run.TimeAsync(
+            pairs[60..].Select(pair => $"/route?from={PointOf(pair.From)}&to={PointOf(pair.To)}")
+        );
         Report("from point to point", Median(points), $"and {points[0]:F1} s for the first, which builds the index");
         Report("a closure reaches the answer", await run.CloseAsync(run.Query(pairs[0], 1)));
         Report("peak memory", $"{ToolRun.PeakOf(run.Served.Process):N0} MB");
@@ -67,13 +77,22 @@ internal static class RouteServerBenchmarks
     public static async Task MonacoAsync(Workbench bench)
     {
         using var folder = new TempFolder();
-        await ToolRun.OfAsync("network", "import", bench.Data("samples/osm/monaco-latest.osm.pbf"), "--out", folder["network"], "--time-zone", "Europe/Monaco");
+        await ToolRun.OfAsync(
+            "network",
+            "import",
+            bench.Data("samples/osm/monaco-latest.osm.pbf"),
+            "--out",
+            folder["network"],
+            "--time-zone",
+            "Europe/Monaco"
+        );
         var network = NetworkFolder.Read(folder["network"], _ => { });
         using var served = await Served.ReadyAsync("--network", folder["network"], "--data-dir", folder["state"]);
         var random = new Random(1);
-        string Place() => network.ShapeOf(new LinkId(random.Next(network.Links.Length))) is var shape
-            ? string.Join(',', LineString.Of(shape.At(random.NextDouble() * shape.Metres())))
-            : "";
+        string Place() =>
+            network.ShapeOf(new LinkId(random.Next(network.Links.Length))) is var shape
+                ? string.Join(',', LineString.Of(shape.At(random.NextDouble() * shape.Metres())))
+                : "";
         var unrouted = 0;
         for (var trip = 0; trip < 1000; trip++)
         {
@@ -101,7 +120,8 @@ internal static class RouteServerBenchmarks
             return new Run(network, served, redis, folder);
         }
 
-        public string Query(Pair pair, int alpha) => $"/route?from={Network[pair.From].Id}&to={Network[pair.To].Id}&alpha={alpha}";
+        public string Query(Pair pair, int alpha) =>
+            $"/route?from={Network[pair.From].Id}&to={Network[pair.To].Id}&alpha={alpha}";
 
         public double ProcessorSeconds()
         {
@@ -131,9 +151,17 @@ internal static class RouteServerBenchmarks
             var links = (await Served.GetAsync(query)).GetProperty("links");
             var link = links[links.GetArrayLength() / 2].GetString();
             var clock = Stopwatch.StartNew();
-            using var posted = await Served.Http.PostAsJsonAsync("/incidents", new { incident_id = "closure", links = new[] { link } });
+            using var posted = await Served.Http.PostAsJsonAsync(
+                "/incidents",
+                new { incident_id = "closure", links = new[] { link } }
+            );
             posted.EnsureSuccessStatusCode();
-            await Eventually.TrueAsync(async () => !(await Served.GetAsync(query)).GetProperty("links").EnumerateArray().Any(each => each.ValueEquals(link)));
+            await Eventually.TrueAsync(async () =>
+                !(await Served.GetAsync(query))
+                    .GetProperty("links")
+                    .EnumerateArray()
+                    .Any(each => each.ValueEquals(link))
+            );
             return clock.Elapsed.TotalSeconds;
         }
 

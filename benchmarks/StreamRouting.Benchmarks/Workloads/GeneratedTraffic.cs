@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -7,7 +6,8 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Benchmarks.Workloads;
 
 /// <summary>
-/// Days of 30-second readings from a sensor on every link, or on some, made up as they are read: two peaks and a wandering deviation.
+/// Days of 30-second readings from a sensor on every link, or on some, made up as they are read: two peaks and a
+/// wandering deviation.
 /// </summary>
 internal sealed class GeneratedTraffic(RoadNetwork network, int days, LinkId[]? observed = null) : IRecordedDays
 {
@@ -26,19 +26,31 @@ internal sealed class GeneratedTraffic(RoadNetwork network, int days, LinkId[]? 
 
     public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates)
     {
-        var (asked, random) = (dates.Select(Calendar.Day).ToList(), new Random(1));
-        return (observed ?? network.LinkIds).Select(link => new LinkHistory(link, asked.ConvertAll(day => Generate(network[link], day, random))));
+        var asked = dates.Select(Calendar.Day).ToList();
+        var random = new Random(1);
+        return (observed ?? network.LinkIds).Select(link => new LinkHistory(
+            link,
+            asked.ConvertAll(day => Generate(network[link], day, random))
+        ));
     }
 
     private LinkDay Generate(Link link, LocalDay day, Random random)
     {
-        var (made, deviation) = (new LinkDay(day), 0.0);
-        var (cells, pace) = (made.CellsOf(link.Id), Sample.PaceOf(link.FreeSpeed));
+        var made = new LinkDay(day);
+        var deviation = 0.0;
+        var cells = made.CellsOf(link.Id);
+        var pace = Sample.PaceOf(link.FreeSpeed);
         for (int at = 0, end = Math.Min(cells.Length, Now - day.First); at < end; at++)
         {
             deviation = (0.8 * deviation) + (0.1 * (random.NextSingle() - 0.5));
             var sum = (long)(10 * pace * (Usual(at) + deviation));
-            cells[at] = new Cell { Readings = 10, Speeds = 10, HalfMinutes = 0b11111_11111, PaceSum = sum };
+            cells[at] = new Cell
+            {
+                Readings = 10,
+                Speeds = 10,
+                HalfMinutes = 0b11111_11111,
+                PaceSum = sum,
+            };
         }
 
         return made;

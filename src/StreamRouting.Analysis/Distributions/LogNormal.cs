@@ -6,7 +6,8 @@ namespace StreamRouting.Analysis.Distributions;
 internal readonly record struct LogNormal(double Mean, double Spread)
 {
     /// <summary>The standard normal's values at the middles of so many equal shares, rising.</summary>
-    public static double[] Scores(int count) => [.. Enumerable.Range(0, count).Select(at => Normal.InvCDF(0, 1, (at + 0.5) / count))];
+    public static double[] Scores(int count) =>
+        [.. Enumerable.Range(0, count).Select(at => Normal.InvCDF(0, 1, (at + 0.5) / count))];
 
     /// <summary>The time whose logarithm lies so many sds above its mean.</summary>
     public double At(double score) => Mean * Math.Exp(Spread * (score - (Spread / 2)));

@@ -13,7 +13,8 @@ internal sealed class Pmf
 
     private Pmf(double[] values, double[] probabilities)
     {
-        (this.values, this.probabilities) = (values, probabilities);
+        this.values = values;
+        this.probabilities = probabilities;
         for (var at = 0; at < values.Length; at++)
         {
             Mean += probabilities[at] * values[at];
@@ -51,7 +52,10 @@ internal sealed class Pmf
     public static Pmf Of(params IEnumerable<(double Value, double Weight)> outcomes)
     {
         var given = outcomes.Where(outcome => outcome.Weight > 0).ToArray();
-        return Merged(Array.ConvertAll(given, outcome => outcome.Value), Array.ConvertAll(given, outcome => outcome.Weight));
+        return Merged(
+            Array.ConvertAll(given, outcome => outcome.Value),
+            Array.ConvertAll(given, outcome => outcome.Weight)
+        );
     }
 
     /// <summary>Each sample is as likely as any other.</summary>
@@ -89,7 +93,8 @@ internal sealed class Pmf
     /// <summary>The least value at which the distribution function reaches a level from 0 to 1.</summary>
     public double Quantile(double level)
     {
-        var (at, sum) = (0, probabilities[0]);
+        var at = 0;
+        var sum = probabilities[0];
         while (sum < level - Tolerance && at < values.Length - 1)
         {
             sum += probabilities[++at];
@@ -107,7 +112,8 @@ internal sealed class Pmf
         }
 
         Array.Sort(values, weights);
-        var (count, total) = (0, weights.Sum());
+        var count = 0;
+        var total = weights.Sum();
         for (var at = 0; at < values.Length; at++)
         {
             if (count > 0 && values[count - 1] == values[at])
@@ -116,7 +122,8 @@ internal sealed class Pmf
             }
             else
             {
-                (values[count], weights[count]) = (values[at], weights[at]);
+                values[count] = values[at];
+                weights[count] = weights[at];
                 count++;
             }
         }

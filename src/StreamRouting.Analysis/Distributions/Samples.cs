@@ -8,7 +8,9 @@ namespace StreamRouting.Analysis.Distributions;
 /// <summary>Measures of equally likely samples. Moments divide by the number of samples.</summary>
 internal static class Samples
 {
-    /// <summary>A path's sample is the sum of its arcs' samples of the same moment, which keeps their correlation.</summary>
+    /// <summary>
+    /// A path's sample is the sum of its arcs' samples of the same moment, which keeps their correlation.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> sum)
     {
@@ -76,18 +78,29 @@ internal static class Samples
     public static double UpperPartialMoment(ReadOnlySpan<double> samples, double benchmark, int order)
     {
         Debug.Assert(order is >= 0 and <= 2, "No measure uses a higher order.");
-        var (sums, from) = (Vector<double>.Zero, new Vector<double>(benchmark));
+        var sums = Vector<double>.Zero;
+        var from = new Vector<double>(benchmark);
         foreach (var block in MemoryMarshal.Cast<double, Vector<double>>(samples))
         {
             var late = block - from;
-            sums += Vector.GreaterThan<double>(block, from) & (order == 0 ? Vector<double>.One : order == 1 ? late : late * late);
+            sums +=
+                Vector.GreaterThan<double>(block, from)
+                & (
+                    order == 0 ? Vector<double>.One
+                    : order == 1 ? late
+                    : late * late
+                );
         }
 
         var sum = Vector.Sum(sums);
         foreach (var sample in Remainder(samples))
         {
             var late = sample - benchmark;
-            sum += late <= 0 ? 0 : order == 0 ? 1 : order == 1 ? late : late * late;
+            sum +=
+                late <= 0 ? 0
+                : order == 0 ? 1
+                : order == 1 ? late
+                : late * late;
         }
 
         return sum / samples.Length;
@@ -118,7 +131,8 @@ internal static class Samples
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Variance(ReadOnlySpan<double> samples)
     {
-        var (mean, sum) = (Mean(samples), 0.0);
+        var mean = Mean(samples);
+        var sum = 0.0;
         foreach (var sample in samples)
         {
             var off = sample - mean;

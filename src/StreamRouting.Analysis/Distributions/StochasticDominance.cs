@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Analysis.Distributions;
 
 /// <summary>
-/// Stochastic dominance between times, where less is better. At order n the upper partial moment of order n − 1 must be no
-/// greater about any benchmark, and at order 3 the mean must be no greater as well.
+/// Stochastic dominance between times, where less is better. At order n the upper partial moment of order n − 1 must be
+/// no greater about any benchmark, and at order 3 the mean must be no greater as well.
 /// </summary>
 internal static class StochasticDominance
 {
@@ -20,9 +20,13 @@ internal static class StochasticDominance
         }
 
         // The benchmark falls through the values of both. These are x's moments about it, less y's.
-        double chance = 0, lateness = 0, square = 0, benchmark = Math.Max(x.Max, y.Max);
-        ReadOnlySpan<double> xs = x.Values, ys = y.Values;
-        for (int i = xs.Length - 1, j = ys.Length - 1; i >= 0 || j >= 0;)
+        double chance = 0,
+            lateness = 0,
+            square = 0,
+            benchmark = Math.Max(x.Max, y.Max);
+        ReadOnlySpan<double> xs = x.Values,
+            ys = y.Values;
+        for (int i = xs.Length - 1, j = ys.Length - 1; i >= 0 || j >= 0; )
         {
             var isX = j < 0 || (i >= 0 && xs[i] >= ys[j]);
             var fall = benchmark - (isX ? xs[i] : ys[j]);
@@ -30,10 +34,14 @@ internal static class StochasticDominance
 
             // Between two values the second moment is a parabola, which peaks where the first changes sign.
             var peak = lateness > 0 && latenessBelow < 0 ? square - (lateness * lateness / chance) : square;
-            (square, lateness, benchmark) = (square + ((lateness + latenessBelow) * fall), latenessBelow, isX ? xs[i] : ys[j]);
-            if (order == 1 ? chance > Pmf.Tolerance && fall > close
+            square = square + ((lateness + latenessBelow) * fall);
+            lateness = latenessBelow;
+            benchmark = isX ? xs[i] : ys[j];
+            if (
+                order == 1 ? chance > Pmf.Tolerance && fall > close
                 : order == 2 ? lateness > close
-                : Math.Max(peak, square) > 2 * close * (y.Max - benchmark + close))
+                : Math.Max(peak, square) > 2 * close * (y.Max - benchmark + close)
+            )
             {
                 return false;
             }
@@ -50,6 +58,8 @@ internal static class StochasticDominance
     public static bool CoversUpTo(Pmf x, Pmf y, double level)
     {
         var sum = 0.0;
-        return y.Outcomes.All(outcome => Math.Min(level, sum += outcome.Probability) <= x.AtMost(outcome.Value) + Pmf.Tolerance);
+        return y.Outcomes.All(outcome =>
+            Math.Min(level, sum += outcome.Probability) <= x.AtMost(outcome.Value) + Pmf.Tolerance
+        );
     }
 }

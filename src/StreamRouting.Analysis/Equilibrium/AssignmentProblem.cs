@@ -40,23 +40,32 @@ internal sealed record AssignmentProblem
     /// <summary>The runs of <see cref="Pairs"/> that share an origin.</summary>
     public Range[] ByOrigin()
     {
-        int[] starts = [.. Enumerable.Range(0, Pairs.Length).Where(at => at == 0 || Pairs[at].From != Pairs[at - 1].From)];
+        int[] starts =
+        [
+            .. Enumerable.Range(0, Pairs.Length).Where(at => at == 0 || Pairs[at].From != Pairs[at - 1].From),
+        ];
         return [.. starts.Zip([.. starts.Skip(1), Pairs.Length], (start, end) => start..end)];
     }
 
     /// <summary>By pair, under costs by arc.</summary>
     public double[] LeastCosts(double[] costs, CancellationToken cancellation = default)
     {
-        var (origins, least) = (ByOrigin(), new double[Pairs.Length]);
-        ParallelJobs.For(origins.Length, inParallel: Links.Length > 2000, at =>
-        {
-            var search = new ShortestPaths(Roads.Graph);
-            search.From([Pairs[origins[at].Start].From.Index], costs);
-            for (var pair = origins[at].Start.Value; pair < origins[at].End.Value; pair++)
+        var origins = ByOrigin();
+        var least = new double[Pairs.Length];
+        ParallelJobs.For(
+            origins.Length,
+            inParallel: Links.Length > 2000,
+            at =>
             {
-                least[pair] = search.Distances[Roads.ArrivalAt(Pairs[pair].To)];
-            }
-        }, cancellation);
+                var search = new ShortestPaths(Roads.Graph);
+                search.From([Pairs[origins[at].Start].From.Index], costs);
+                for (var pair = origins[at].Start.Value; pair < origins[at].End.Value; pair++)
+                {
+                    least[pair] = search.Distances[Roads.ArrivalAt(Pairs[pair].To)];
+                }
+            },
+            cancellation
+        );
         return least;
     }
 
@@ -77,7 +86,8 @@ internal sealed record AssignmentProblem
     public string Explain(List<Demand> lost)
     {
         var search = new ShortestPaths(Network.Graph);
-        var named = lost.OrderByDescending(pair => pair.Volume).Take(PairsNamed)
+        var named = lost.OrderByDescending(pair => pair.Volume)
+            .Take(PairsNamed)
             .Select(pair => $"{Name(pair.From)} to {Name(pair.To)} ({Why(pair)})");
         var pairs = lost.Count == 1 ? "1 pair" : $"{lost.Count:N0} pairs";
         return $"{lost.Sum(pair => pair.Volume):#,0.##} trips in {pairs} have no route: "

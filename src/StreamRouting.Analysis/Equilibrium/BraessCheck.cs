@@ -9,7 +9,8 @@ internal sealed record MeteredPoint(double Capacity, double Toll, FlowSummary Su
 internal sealed record HarmfulLink(int Link, double Flow, double Saving);
 
 /// <summary>
-/// Whether opening links makes trips dearer, after List et al. It starts from a solved, open network, and leaves that as it is.
+/// Whether opening links makes trips dearer, after List et al. It starts from a solved, open network, and leaves that
+/// as it is.
 /// </summary>
 internal sealed class BraessCheck(EquilibriumSolver open, double gap, CancellationToken cancellation = default)
 {
@@ -22,15 +23,28 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
 
     /// <summary>Evenly spaced from nothing up to the capacity that no longer binds.</summary>
     public double[] Capacities(IReadOnlyList<int> bridge, int steps) =>
-        [.. Enumerable.Range(0, steps + 1).Select(step => bridge.Max(link => open.Loads.Flows[link]) * step / steps).Distinct()];
+        [
+            .. Enumerable
+                .Range(0, steps + 1)
+                .Select(step => bridge.Max(link => open.Loads.Flows[link]) * step / steps)
+                .Distinct(),
+        ];
 
     /// <exception cref="Core.BadInputException">Some pair has no way round the bridge.</exception>
-    public List<MeteredPoint> Sweep(IReadOnlyList<int> bridge, IReadOnlyList<double> capacities, Action<double>? shareDone = null)
+    public List<MeteredPoint> Sweep(
+        IReadOnlyList<int> bridge,
+        IReadOnlyList<double> capacities,
+        Action<double>? shareDone = null
+    )
     {
-        var (solver, points) = (Copy(inParallel: true), new List<MeteredPoint>());
+        var solver = Copy(inParallel: true);
+        var points = new List<MeteredPoint>();
         foreach (var capacity in capacities.Order())
         {
-            var toll = capacity > 0 ? Meter(solver, bridge, capacity, points.LastOrDefault()?.Toll ?? 0) : Shut(solver, bridge);
+            var toll =
+                capacity > 0
+                    ? Meter(solver, bridge, capacity, points.LastOrDefault()?.Toll ?? 0)
+                    : Shut(solver, bridge);
             points.Add(new MeteredPoint(capacity, toll, FlowSummary.Of(solver), [.. solver.Loads.Flows]));
             shareDone?.Invoke(points.Count / (double)capacities.Count);
         }
@@ -38,24 +52,38 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         return points;
     }
 
-    /// <summary>Closes each link in turn, unless it is empty or some pair depends on it. The most harmful comes first.</summary>
+    /// <summary>
+    /// Closes each link in turn, unless it is empty or some pair depends on it. The most harmful comes first.
+    /// </summary>
     public List<HarmfulLink> Screen(Action<double>? shareDone = null)
     {
-        var (mean, savings, done) = (FlowSummary.Of(open).MeanCost, new double[Problem.Links.Length], 0);
-        ParallelJobs.For(savings.Length, inParallel: true, link =>
-        {
-            if (open.Loads.Flows[link] > 0 && Problem.Unroutable([link], cancellation).Count == 0)
+        var mean = FlowSummary.Of(open).MeanCost;
+        var savings = new double[Problem.Links.Length];
+        var done = 0;
+        ParallelJobs.For(
+            savings.Length,
+            inParallel: true,
+            link =>
             {
-                var solver = Copy(inParallel: false);
-                solver.Close(link);
-                solver.Solve(gap, null, cancellation);
-                savings[link] = mean - FlowSummary.Of(solver).MeanCost;
-            }
+                if (open.Loads.Flows[link] > 0 && Problem.Unroutable([link], cancellation).Count == 0)
+                {
+                    var solver = Copy(inParallel: false);
+                    solver.Close(link);
+                    solver.Solve(gap, null, cancellation);
+                    savings[link] = mean - FlowSummary.Of(solver).MeanCost;
+                }
 
-            shareDone?.Invoke(Interlocked.Increment(ref done) / (double)savings.Length);
-        }, cancellation);
-        return [.. savings.Select((saving, link) => new HarmfulLink(link, open.Loads.Flows[link], saving))
-            .Where(link => link.Saving > Noise).OrderByDescending(link => link.Saving)];
+                shareDone?.Invoke(Interlocked.Increment(ref done) / (double)savings.Length);
+            },
+            cancellation
+        );
+        return
+        [
+            .. savings
+                .Select((saving, link) => new HarmfulLink(link, open.Loads.Flows[link], saving))
+                .Where(link => link.Saving > Noise)
+                .OrderByDescending(link => link.Saving),
+        ];
     }
 
     private EquilibriumSolver Copy(bool inParallel)
@@ -73,17 +101,20 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
         var driver = open.GuidedShare < 1 ? UserClass.Selfish : UserClass.Guided;
         var without = Problem.LeastCosts(solver.Loads.Costs(driver), cancellation);
         bridge.ToList().ForEach(link => solver.Loads.SetMeter(link, null));
-        var saving =
-            without.Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through).Max();
+        var saving = without
+            .Zip(Problem.LeastCosts(solver.Loads.Costs(driver), cancellation), (shut, through) => shut - through)
+            .Max();
         return driver == UserClass.Selfish ? saving : saving / (Problem.Links[bridge[0]].Power + 1);
     }
 
-    // The method of multipliers: the wait at each meter becomes its toll, until the flow is at the limit or the toll is nothing.
+    // The method of multipliers: the wait at each meter becomes its toll, until the flow is at the limit or the toll is
+    // nothing.
     private double Meter(EquilibriumSolver solver, IReadOnlyList<int> bridge, double capacity, double toll)
     {
         var scale = Math.Max(capacity, bridge.Max(link => open.Loads.Flows[link]));
         var stiffness = Math.Max(FlowSummary.Of(open).MeanCost, 1e-9) / scale;
-        var (tolls, before) = (bridge.Select(_ => toll).ToArray(), double.PositiveInfinity);
+        var tolls = bridge.Select(_ => toll).ToArray();
+        var before = double.PositiveInfinity;
         for (var update = 0; update < MaxTollUpdates; update++)
         {
             var meters = Array.ConvertAll(tolls, each => new LinkMeter(capacity, each, stiffness));
@@ -101,7 +132,8 @@ internal sealed class BraessCheck(EquilibriumSolver open, double gap, Cancellati
             }
 
             // A stiffer meter settles in fewer updates, but makes each equilibrium harder.
-            (stiffness, before) = (error > before / 2 && update < 20 ? 2 * stiffness : stiffness, error);
+            stiffness = error > before / 2 && update < 20 ? 2 * stiffness : stiffness;
+            before = error;
         }
 
         return tolls.Max();

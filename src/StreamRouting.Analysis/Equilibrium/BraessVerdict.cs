@@ -6,11 +6,17 @@ namespace StreamRouting.Analysis.Equilibrium;
 /// <param name="RisesSomewhere">Somewhere, more capacity is worse than less.</param>
 /// <param name="Runs">The stretches over which it rises or falls.</param>
 internal sealed record BraessVerdict(
-    bool OpenIsWorse, bool SomeCapacityIsWorse, bool RisesSomewhere, IReadOnlyList<TrendRun> Runs)
+    bool OpenIsWorse,
+    bool SomeCapacityIsWorse,
+    bool RisesSomewhere,
+    IReadOnlyList<TrendRun> Runs
+)
 {
     public static BraessVerdict Of(IReadOnlyList<MeteredPoint> points, Func<FlowSummary, double> measure, double noise)
     {
-        var (values, runs, level) = (points.Select(point => measure(point.Summary)).ToList(), new List<TrendRun>(), 0);
+        var values = points.Select(point => measure(point.Summary)).ToList();
+        var runs = new List<TrendRun>();
+        var level = 0;
         for (var at = 1; at < values.Count; at++)
         {
             if (values[at] - values[level] is var change && Math.Abs(change) > noise)
@@ -20,11 +26,13 @@ internal sealed record BraessVerdict(
                     runs.Add(new TrendRun(change > 0, points[level].Capacity, 0));
                 }
 
-                (runs[^1], level) = (runs[^1] with { To = points[at].Capacity }, at);
+                runs[^1] = runs[^1] with { To = points[at].Capacity };
+                level = at;
             }
         }
 
-        var (open, some) = (values[^1] > values[0] + noise, values.Max() > values[0] + noise);
+        var open = values[^1] > values[0] + noise;
+        var some = values.Max() > values[0] + noise;
         return new(open, some, some || runs.Exists(run => run.Rises), runs);
     }
 }

@@ -15,9 +15,17 @@ internal static class Circuity
     /// Every loopless route whose free-flow time is at most <paramref name="ratio"/> times the least, quickest first.
     /// </summary>
     public static List<int[]> Paths(
-        AssignmentProblem problem, NodeId from, NodeId to, double ratio, CancellationToken cancellation = default)
+        AssignmentProblem problem,
+        NodeId from,
+        NodeId to,
+        double ratio,
+        CancellationToken cancellation = default
+    )
     {
-        var (roads, paths, longest, tried) = (problem.Roads, new List<int[]>(), (double?)null, 0);
+        var roads = problem.Roads;
+        var paths = new List<int[]>();
+        var longest = (double?)null;
+        var tried = 0;
         var minutes = roads.OnArcs(problem.Links.Select(link => link.FreeFlow));
         foreach (var path in KShortestPaths.Between(roads.Graph, minutes, from.Index, roads.ArrivalAt(to)))
         {
@@ -34,14 +42,18 @@ internal static class Circuity
 
             if (paths.Count > MaxPaths || ++tried > MaxTried)
             {
-                throw new BadInputException($"More than {MaxPaths:N0} routes lie within a circuity of {ratio}; "
-                    + $"try {Math.Floor(1000 * ratio * path.Cost / longest.Value) / 1000}.");
+                throw new BadInputException(
+                    $"More than {MaxPaths:N0} routes lie within a circuity of {ratio}; "
+                        + $"try {Math.Floor(1000 * ratio * path.Cost / longest.Value) / 1000}."
+                );
             }
         }
 
-        return paths.Count > 0 ? paths
+        return paths.Count > 0
+            ? paths
             : throw new BadInputException(
                 $"There is no route from {UserText.Quote(problem.Network[from].Id)} to "
-                    + $"{UserText.Quote(problem.Network[to].Id)}.");
+                    + $"{UserText.Quote(problem.Network[to].Id)}."
+            );
     }
 }

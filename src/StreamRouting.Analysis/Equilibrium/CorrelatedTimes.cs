@@ -5,8 +5,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>
-/// Jointly log-normal link times with given sds and correlations. The same normal draws serve for any means, so that the
-/// samples move smoothly when the means do.
+/// Jointly log-normal link times with given sds and correlations. The same normal draws serve for any means, so that
+/// the samples move smoothly when the means do.
 /// </summary>
 internal sealed class CorrelatedTimes
 {
@@ -17,7 +17,8 @@ internal sealed class CorrelatedTimes
     public CorrelatedTimes(double[] sds, Func<int, int, double> correlation, int draws, int seed)
     {
         var random = new Random(seed);
-        (this.sds, this.correlation) = (sds, correlation);
+        this.sds = sds;
+        this.correlation = correlation;
         normals = Array.ConvertAll(sds, _ => Normal.Samples(random, 0, 1).Take(draws).ToArray());
     }
 
@@ -28,23 +29,30 @@ internal sealed class CorrelatedTimes
         var sigmas = Array.ConvertAll(spreads, spread => Math.Sqrt(Math.Log(1 + (spread * spread))));
 
         // The correlation is that of the times, and their logarithms need a little more.
-        double OfLogs(int i, int j) => i == j ? 1
+        double OfLogs(int i, int j) =>
+            i == j ? 1
             : sigmas[i] * sigmas[j] == 0 ? 0
             : Math.Log(1 + (correlation(i, j) * spreads[i] * spreads[j])) / (sigmas[i] * sigmas[j]);
         var root = RootOf(Matrix<double>.Build.Dense(means.Length, means.Length, OfLogs));
         var times = new double[means.Length][];
-        ParallelJobs.For(times.Length, inParallel: true,
-            link => times[link] = Mix(root.Row(link).Normalize(2), means[link], sigmas[link]), cancellation);
+        ParallelJobs.For(
+            times.Length,
+            inParallel: true,
+            link => times[link] = Mix(root.Row(link).Normalize(2), means[link], sigmas[link]),
+            cancellation
+        );
         return times;
     }
 
-    // "0.5 between neighbours" is seldom a possible correlation matrix. Dropping its negative eigenvalues gives the nearest
-    // semi-definite one, and rows of unit length then restore each link's own variance. The symmetric root is continuous.
+    // "0.5 between neighbours" is seldom a possible correlation matrix. Dropping its negative eigenvalues gives the
+    // nearest semi-definite one, and rows of unit length then restore each link's own variance. The symmetric root is
+    // continuous.
     private static Matrix<double> RootOf(Matrix<double> correlations)
     {
         var eigen = correlations.Evd(Symmetricity.Symmetric);
         var roots = eigen.EigenValues.Real().Map(value => Math.Sqrt(Math.Max(0, value)));
-        return eigen.EigenVectors.MapIndexed((_, column, value) => value * roots[column])
+        return eigen
+            .EigenVectors.MapIndexed((_, column, value) => value * roots[column])
             .TransposeAndMultiply(eigen.EigenVectors);
     }
 
@@ -54,7 +62,8 @@ internal sealed class CorrelatedTimes
         var times = new double[normals[0].Length];
         for (var other = 0; other < normals.Length && sigma > 0; other++)
         {
-            var (weight, draws) = (weights[other], normals[other]);
+            var weight = weights[other];
+            var draws = normals[other];
             for (var draw = 0; draw < times.Length; draw++)
             {
                 times[draw] += weight * draws[draw];

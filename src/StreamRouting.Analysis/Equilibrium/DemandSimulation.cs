@@ -9,8 +9,8 @@ namespace StreamRouting.Analysis.Equilibrium;
 internal readonly record struct DemandSlot(int From, int To, double Mean, double Sd);
 
 /// <summary>
-/// Travel-time distributions from a model alone, after Owais and Alshehri: draw the demand, solve its equilibrium, note every
-/// link's time, and repeat.
+/// Travel-time distributions from a model alone, after Owais and Alshehri: draw the demand, solve its equilibrium, note
+/// every link's time, and repeat.
 /// </summary>
 internal sealed record DemandSimulation(AssignmentProblem Problem, IReadOnlyList<DemandSlot> Slots)
 {
@@ -23,8 +23,33 @@ internal sealed record DemandSimulation(AssignmentProblem Problem, IReadOnlyList
     /// <summary>A made-up working day with two peaks, for a table of demand that describes the busiest hour.</summary>
     public static IReadOnlyList<DemandSlot> UsualDay { get; } =
     [
-        .. new[] { 10, 7, 6, 7, 14, 35, 68, 95, 90, 70, 64, 67, 71, 72, 79, 90, 97, 100, 78, 57, 44, 36, 26, 17 }
-            .Select((percent, hour) => new DemandSlot(60 * hour, 60 * (hour + 1), percent / 100.0, percent / 1000.0)),
+        .. new[]
+        {
+            10,
+            7,
+            6,
+            7,
+            14,
+            35,
+            68,
+            95,
+            90,
+            70,
+            64,
+            67,
+            71,
+            72,
+            79,
+            90,
+            97,
+            100,
+            78,
+            57,
+            44,
+            36,
+            26,
+            17,
+        }.Select((percent, hour) => new DemandSlot(60 * hour, 60 * (hour + 1), percent / 100.0, percent / 1000.0)),
     ];
 
     public int Draws { get; init; } = 1000;
@@ -40,34 +65,47 @@ internal sealed record DemandSimulation(AssignmentProblem Problem, IReadOnlyList
     {
         if ((long)Problem.Links.Length * Slots.Count * Draws > MaxTimes)
         {
-            throw new BadInputException($"Links × slots × draws may be at most {MaxTimes:N0}, "
-                + $"which allows {MaxTimes / Problem.Links.Length / Slots.Count:N0} draws here.");
+            throw new BadInputException(
+                $"Links × slots × draws may be at most {MaxTimes:N0}, "
+                    + $"which allows {MaxTimes / Problem.Links.Length / Slots.Count:N0} draws here."
+            );
         }
 
         var start = new EquilibriumSolver(Problem);
         start.Solve(Gap, null, cancellation);
         var minutes = Array.ConvertAll(Problem.Links, _ => new float[Slots.Count * Draws]);
-        var (runs, seeder, done) = ((Draws + DrawsPerRun - 1) / DrawsPerRun, new Random(Seed), 0);
-        var (seeds, gaps) =
-            (Enumerable.Range(0, Slots.Count * runs).Select(_ => seeder.Next()).ToArray(), new double[Slots.Count * runs]);
-        ParallelJobs.For(seeds.Length, inParallel: true, job =>
-        {
-            var solver = new EquilibriumSolver(Problem) { InParallel = false };
-            solver.StartFrom(start);
-            var (slot, draw) = (job / runs, job % runs * DrawsPerRun);
-            foreach (var volumes in Demands(Slots[slot], Math.Min(DrawsPerRun, Draws - draw), new Random(seeds[job])))
+        var runs = (Draws + DrawsPerRun - 1) / DrawsPerRun;
+        var seeder = new Random(Seed);
+        var done = 0;
+        var seeds = Enumerable.Range(0, Slots.Count * runs).Select(_ => seeder.Next()).ToArray();
+        var gaps = new double[Slots.Count * runs];
+        ParallelJobs.For(
+            seeds.Length,
+            inParallel: true,
+            job =>
             {
-                solver.SetDemand(volumes);
-                gaps[job] = Math.Max(gaps[job], solver.Solve(Gap, null, cancellation));
-                for (var link = 0; link < minutes.Length; link++)
+                var solver = new EquilibriumSolver(Problem) { InParallel = false };
+                solver.StartFrom(start);
+                var slot = job / runs;
+                var draw = job % runs * DrawsPerRun;
+                foreach (
+                    var volumes in Demands(Slots[slot], Math.Min(DrawsPerRun, Draws - draw), new Random(seeds[job]))
+                )
                 {
-                    minutes[link][(slot * Draws) + draw] = (float)Problem.Links[link].Time(solver.Loads.Flows[link]);
-                }
+                    solver.SetDemand(volumes);
+                    gaps[job] = Math.Max(gaps[job], solver.Solve(Gap, null, cancellation));
+                    for (var link = 0; link < minutes.Length; link++)
+                    {
+                        minutes[link][(slot * Draws) + draw] = (float)
+                            Problem.Links[link].Time(solver.Loads.Flows[link]);
+                    }
 
-                draw++;
-                shareDone?.Invoke(Interlocked.Increment(ref done) / (double)minutes[0].Length);
-            }
-        }, cancellation);
+                    draw++;
+                    shareDone?.Invoke(Interlocked.Increment(ref done) / (double)minutes[0].Length);
+                }
+            },
+            cancellation
+        );
         return new SimulatedTimes(this, minutes, gaps.Max());
     }
 

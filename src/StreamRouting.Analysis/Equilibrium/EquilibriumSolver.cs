@@ -6,9 +6,9 @@ using StreamRouting.Core.Graphs;
 namespace StreamRouting.Analysis.Equilibrium;
 
 /// <summary>
-/// Wardrop's equilibrium of selfish and guided drivers, by gradient projection on routes. Each round searches from every origin
-/// for the missing routes, and then levels the routes of the pairs that are most out of balance. It keeps its routes, so solving
-/// again after a change is a warm start. The result does not depend on the number of threads.
+/// Wardrop's equilibrium of selfish and guided drivers, by gradient projection on routes. Each round searches from
+/// every origin for the missing routes, and then levels the routes of the pairs that are most out of balance. It keeps
+/// its routes, so solving again after a change is a warm start. The result does not depend on the number of threads.
 /// </summary>
 internal sealed class EquilibriumSolver
 {
@@ -18,7 +18,8 @@ internal sealed class EquilibriumSolver
     private const int MaxSweeps = 20;
     private const int FocusedPasses = 8;
 
-    // Origins that are searched at the same costs all make for the same empty roads, so a large network takes them in batches.
+    // Origins that are searched at the same costs all make for the same empty roads, so a large network takes them in
+    // batches.
     private const int OriginsPerBatch = 32;
 
     // Levelling much further than the routes known so far allow is wasted.
@@ -37,10 +38,16 @@ internal sealed class EquilibriumSolver
     /// <summary>A guided share of 0 gives the user equilibrium, and 1 the system optimum.</summary>
     public EquilibriumSolver(AssignmentProblem problem, double guidedShare = 0)
     {
-        (Problem, GuidedShare, Loads, origins) = (problem, guidedShare, new LinkLoads(problem), problem.ByOrigin());
-        classes = Array.FindAll([(UserClass.Selfish, 1 - guidedShare), (UserClass.Guided, guidedShare)], each => each.Item2 > 0);
+        Problem = problem;
+        GuidedShare = guidedShare;
+        Loads = new LinkLoads(problem);
+        origins = problem.ByOrigin();
+        classes = Array.FindAll([(UserClass.Selfish, 1 - guidedShare), (UserClass.Guided, guidedShare)], each =>
+            each.Item2 > 0
+        );
         sets = [.. classes.SelectMany(each => problem.Pairs.Select(_ => new RouteSet(each.Driver)))];
-        (shifter, excesses) = (new FlowShifter(Loads), new double[classes.Length * origins.Length]);
+        shifter = new FlowShifter(Loads);
+        excesses = new double[classes.Length * origins.Length];
         SetDemand(Array.ConvertAll(problem.Pairs, pair => pair.Volume));
     }
 
@@ -94,7 +101,10 @@ internal sealed class EquilibriumSolver
     {
         var roads = Problem.Network.Graph;
         var byPair = routes
-            .GroupBy(route => string.Join(' ', route.Links), (_, same) => same.First() with { Flow = same.Sum(route => route.Flow) })
+            .GroupBy(
+                route => string.Join(' ', route.Links),
+                (_, same) => same.First() with { Flow = same.Sum(route => route.Flow) }
+            )
             .ToLookup(route => (roads.Tails[route.Links[0]], roads.Heads[route.Links[^1]]));
         foreach (var (pair, set) in RouteSets)
         {
@@ -125,13 +135,15 @@ internal sealed class EquilibriumSolver
     }
 
     /// <summary>
-    /// Gives the relative gap reached: what drivers pay over their cheapest routes, as a share of all that they pay. It is above
-    /// <paramref name="gap"/> only if it has stopped falling.
+    /// Gives the relative gap reached: what drivers pay over their cheapest routes, as a share of all that they pay. It
+    /// is above <paramref name="gap"/> only if it has stopped falling.
     /// </summary>
     /// <exception cref="BadInputException">A pair has no route.</exception>
     public double Solve(double gap, Action<double>? roundDone = null, CancellationToken cancellation = default)
     {
-        var (best, idle, mayBeDone) = (double.PositiveInfinity, 0, Array.Exists(sets, set => !set.Routes.IsEmpty));
+        var best = double.PositiveInfinity;
+        var idle = 0;
+        var mayBeDone = Array.Exists(sets, set => !set.Routes.IsEmpty);
         while (true)
         {
             // Only with all origins in one batch do the costs stand still, which makes the gap exact.
@@ -158,7 +170,8 @@ internal sealed class EquilibriumSolver
         }
     }
 
-    // Link flows are summed afresh, so that the rounding of a million shifts does not add up. Gives what all drivers pay.
+    // Link flows are summed afresh, so that the rounding of a million shifts does not add up. Gives what all drivers
+    // pay.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Recount()
     {
@@ -180,13 +193,17 @@ internal sealed class EquilibriumSolver
         for (var link = 0; link < Problem.Links.Length; link++)
         {
             Loads.Set(link, flows[0][link] + flows[1][link]);
-            paid += Loads.Flows[link] == 0 ? 0
-                : (flows[0][link] * Loads.Costs(UserClass.Selfish)[link]) + (flows[1][link] * Loads.Costs(UserClass.Guided)[link]);
+            paid +=
+                Loads.Flows[link] == 0
+                    ? 0
+                    : (flows[0][link] * Loads.Costs(UserClass.Selfish)[link])
+                        + (flows[1][link] * Loads.Costs(UserClass.Guided)[link]);
             if (!double.IsFinite(paid))
             {
                 throw new BadInputException(
                     $"The cost of link {UserText.Quote(Problem.Network.Links[link].Id)} overflows at a flow "
-                    + $"of {Loads.Flows[link]:G6}. Check its capacity and power, and the unit of the demand.");
+                        + $"of {Loads.Flows[link]:G6}. Check its capacity and power, and the unit of the demand."
+                );
             }
         }
 
@@ -199,16 +216,23 @@ internal sealed class EquilibriumSolver
         for (var batch = 0; batch < batches; batch++)
         {
             int[] jobs = [.. Enumerable.Range(0, excesses.Length).Where(job => job % batches == batch)];
-            ParallelJobs.For(jobs.Length, InParallel && Problem.Links.Length > 200, at =>
-            {
-                var search = searches.TryTake(out var idle) ? idle : new ShortestPaths(Problem.Roads.Graph);
-                excesses[jobs[at]] = Price(search, jobs[at] / origins.Length, origins[jobs[at] % origins.Length]);
-                searches.Add(search);
-            }, cancellation);
+            ParallelJobs.For(
+                jobs.Length,
+                InParallel && Problem.Links.Length > 200,
+                at =>
+                {
+                    var search = searches.TryTake(out var idle) ? idle : new ShortestPaths(Problem.Roads.Graph);
+                    excesses[jobs[at]] = Price(search, jobs[at] / origins.Length, origins[jobs[at] % origins.Length]);
+                    searches.Add(search);
+                },
+                cancellation
+            );
             foreach (var job in batches > 1 ? jobs : [])
             {
-                Take(sets.AsSpan(job / origins.Length * Problem.Pairs.Length)[origins[job % origins.Length]],
-                    isFirst: double.IsNaN(excesses[job]));
+                Take(
+                    sets.AsSpan(job / origins.Length * Problem.Pairs.Length)[origins[job % origins.Length]],
+                    isFirst: double.IsNaN(excesses[job])
+                );
             }
         }
 
@@ -241,12 +265,15 @@ internal sealed class EquilibriumSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Price(ShortestPaths search, int ofClass, Range pairs)
     {
-        var (costs, excess) = (Loads.Costs(classes[ofClass].Driver), 0.0);
+        var costs = Loads.Costs(classes[ofClass].Driver);
+        var excess = 0.0;
         search.From([Problem.Pairs[pairs.Start].From.Index], costs);
         for (var pair = pairs.Start.Value; pair < pairs.End.Value; pair++)
         {
-            var (set, end) = (sets[(ofClass * Problem.Pairs.Length) + pair], Problem.Roads.ArrivalAt(Problem.Pairs[pair].To));
-            var (shortest, cheapest) = (search.Distances[end], double.PositiveInfinity);
+            var set = sets[(ofClass * Problem.Pairs.Length) + pair];
+            var end = Problem.Roads.ArrivalAt(Problem.Pairs[pair].To);
+            var shortest = search.Distances[end];
+            var cheapest = double.PositiveInfinity;
             if (double.IsInfinity(shortest))
             {
                 return shortest;
@@ -256,13 +283,16 @@ internal sealed class EquilibriumSolver
             foreach (var route in set.Routes)
             {
                 var cost = route.Sum(costs);
-                (cheapest, excess) = (Math.Min(cheapest, cost), excess + (route.Flow * (cost - shortest)));
+                cheapest = Math.Min(cheapest, cost);
+                excess = excess + (route.Flow * (cost - shortest));
             }
 
             if (shortest < cheapest && set.Volume > 0)
             {
                 excess = set.Routes.IsEmpty ? double.NaN : excess;
-                set.Add(new PathWithFlow(Problem.Roads.LinksOf(search.PathOf(end)!), set.Routes.IsEmpty ? set.Volume : 0));
+                set.Add(
+                    new PathWithFlow(Problem.Roads.LinksOf(search.PathOf(end)!), set.Routes.IsEmpty ? set.Volume : 0)
+                );
             }
         }
 

@@ -14,13 +14,18 @@ internal sealed class FlowShifter(LinkLoads loads)
     private readonly int[] gaining = new int[loads.Flows.Length];
     private long mark;
 
-    /// <summary>Gives what the pair's drivers paid over their cheapest route. Nothing moves if that is negligible.</summary>
+    /// <summary>
+    /// Gives what the pair's drivers paid over their cheapest route. Nothing moves if that is negligible.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Level(RouteSet set, double negligible)
     {
         var routes = set.Routes;
         var costs = loads.Costs(set.Driver);
-        var (best, least, flow, excess) = (0, routes[0].Sum(costs), routes[0].Flow, 0.0);
+        var best = 0;
+        var least = routes[0].Sum(costs);
+        var flow = routes[0].Flow;
+        var excess = 0.0;
         for (var at = 1; at < routes.Length; flow += routes[at++].Flow)
         {
             var over = routes[at].Sum(costs) - least;
@@ -47,18 +52,26 @@ internal sealed class FlowShifter(LinkLoads loads)
     {
         var left = Except(from.Links, to, losing);
         var joined = Except(to, from.Links, gaining);
-        var (moved, low, high, first) = (0.0, 0.0, double.PositiveInfinity, 0.0);
+        var moved = 0.0;
+        var low = 0.0;
+        var high = double.PositiveInfinity;
+        var first = 0.0;
         for (var trial = 0; trial < MaxTrials; trial++)
         {
-            var (saving, slope, size) = (0.0, 0.0, 0.0);
+            var saving = 0.0;
+            var slope = 0.0;
+            var size = 0.0;
             foreach (var link in left)
             {
-                (saving, slope, size) = (saving + costs[link], slope + slopes[link], size + costs[link]);
+                saving = saving + costs[link];
+                slope = slope + slopes[link];
+                size = size + costs[link];
             }
 
             foreach (var link in joined)
             {
-                (saving, slope) = (saving - costs[link], slope + slopes[link]);
+                saving = saving - costs[link];
+                slope = slope + slopes[link];
             }
 
             first = trial == 0 ? saving : first;
@@ -90,7 +103,8 @@ internal sealed class FlowShifter(LinkLoads loads)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<int> Except(int[] links, int[] others, int[] buffer)
     {
-        var (stamp, count) = (++mark, 0);
+        var stamp = ++mark;
+        var count = 0;
         foreach (var link in others)
         {
             marks[link] = stamp;

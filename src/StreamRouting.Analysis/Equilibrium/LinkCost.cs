@@ -30,7 +30,8 @@ internal readonly record struct LinkCost(double FreeFlow, double Rise, double Ca
     /// </summary>
     public static LinkCost Of(Link link, CostWeights weights, SpeedUnit unit)
     {
-        var curve = link.VolumeDelay ?? new VolumeDelay(link.FreeFlowSeconds / 60, UsualB, UsualPower, LengthOf(link, unit));
+        var curve = link.VolumeDelay
+            ?? new VolumeDelay(link.FreeFlowSeconds / 60, UsualB, UsualPower, LengthOf(link, unit));
         var rise = link.Capacity == 0 ? 0 : curve.FreeFlowMinutes * curve.B;
         var charge = (weights.Toll * link.Toll) + (weights.Distance * curve.Length);
         return new LinkCost(curve.FreeFlowMinutes, rise, CapacityOf(link), curve.Power, charge);
@@ -53,7 +54,8 @@ internal readonly record struct LinkCost(double FreeFlow, double Rise, double Ca
         }
 
         var ratio = flow / Capacity;
-        var lower = Power == 4 ? ratio * ratio * ratio
+        var lower =
+            Power == 4 ? ratio * ratio * ratio
             : Power == 2 ? ratio
             : Power == 1 ? 1
             : Math.Pow(Math.Max(ratio, LeastRatio), Power - 1);

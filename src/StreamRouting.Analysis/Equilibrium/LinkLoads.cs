@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>Selfish drivers weigh their own cost. Guided ones also weigh the delay that they cause to everyone else.</summary>
+/// <summary>
+/// Selfish drivers weigh their own cost. Guided ones also weigh the delay that they cause to everyone else.
+/// </summary>
 internal enum UserClass
 {
     Selfish,
@@ -10,12 +12,13 @@ internal enum UserClass
 }
 
 /// <summary>
-/// A hard limit on a link's flow, as the term of an augmented Lagrangian: a wait that grows with the flow over the limit.
-/// A limit of zero closes the link.
+/// A hard limit on a link's flow, as the term of an augmented Lagrangian: a wait that grows with the flow over the
+/// limit. A limit of zero closes the link.
 /// </summary>
 internal readonly record struct LinkMeter(double Limit, double Toll = 0, double Stiffness = 0)
 {
-    public double Wait(double flow) => Limit == 0 ? double.PositiveInfinity : Math.Max(0, Toll + (Stiffness * (flow - Limit)));
+    public double Wait(double flow) =>
+        Limit == 0 ? double.PositiveInfinity : Math.Max(0, Toll + (Stiffness * (flow - Limit)));
 }
 
 /// <summary>
@@ -31,8 +34,11 @@ internal sealed class LinkLoads
     public LinkLoads(AssignmentProblem problem)
     {
         var arcs = problem.Roads.Graph.ArcCount;
-        (links, meters, Flows) = (problem.Links, new LinkMeter?[problem.Links.Length], new double[problem.Links.Length]);
-        (costs, slopes) = ([new double[arcs], new double[arcs]], [new double[arcs], new double[arcs]]);
+        links = problem.Links;
+        meters = new LinkMeter?[problem.Links.Length];
+        Flows = new double[problem.Links.Length];
+        costs = [new double[arcs], new double[arcs]];
+        slopes = [new double[arcs], new double[arcs]];
     }
 
     public double[] Flows { get; }
@@ -57,12 +63,16 @@ internal sealed class LinkLoads
         var (delay, slope) = curve.Congestion(Flows[link] = flow > 0 ? flow : 0);
         if (meters[link] is { } meter && meter.Wait(flow) is > 0 and var wait)
         {
-            (delay, slope) = (delay + wait, slope + meter.Stiffness);
+            delay = delay + wait;
+            slope = slope + meter.Stiffness;
         }
 
         // On a BPR curve, flow × slope is power × delay. A power of zero is a fixed delay, which nobody causes.
-        var (free, marginal) = (curve.FreeFlow + curve.Charge, curve.Power + 1);
-        (costs[0][link], slopes[0][link]) = (free + delay, slope);
-        (costs[1][link], slopes[1][link]) = (free + (marginal * delay), marginal * slope);
+        var free = curve.FreeFlow + curve.Charge;
+        var marginal = curve.Power + 1;
+        costs[0][link] = free + delay;
+        slopes[0][link] = slope;
+        costs[1][link] = free + (marginal * delay);
+        slopes[1][link] = marginal * slope;
     }
 }

@@ -4,12 +4,15 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
-/// <summary>Link flows, the gap in each round, each pair's front in the last, and how many of those were cut short.</summary>
+/// <summary>
+/// Link flows, the gap in each round, each pair's front in the last, and how many of those were cut short.
+/// </summary>
 internal sealed record RiskFlows(double[] Flows, List<double> Gaps, List<RatedPath>[] Fronts, int PartialFronts);
 
 /// <summary>
-/// Zhang's MSA-RPA: drivers use every route that no other beats in both mean and semi-standard deviation, the more the nearer it
-/// lies to the ideal of free flow with no risk. Loadings are averaged until they agree with the flows that gave rise to them.
+/// Zhang's MSA-RPA: drivers use every route that no other beats in both mean and semi-standard deviation, the more the
+/// nearer it lies to the ideal of free flow with no risk. Loadings are averaged until they agree with the flows that
+/// gave rise to them.
 /// </summary>
 /// <param name="Problem">Its curves give the links' mean times.</param>
 /// <param name="Sds">Of each link's time, whatever its flow.</param>
@@ -38,17 +41,23 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
 
     /// <summary>The source's rule: a link's time at plain equilibrium, times its flow over its capacity.</summary>
     public static double[] SdsAt(EquilibriumSolver plain) =>
-    [
-        .. plain.Problem.Links.Zip(plain.Loads.Flows, (link, flow) => link.Rise > 0 ? link.Time(flow) * flow / link.Capacity : 0),
-    ];
+        [
+            .. plain.Problem.Links.Zip(plain.Loads.Flows, (link, flow) =>
+                link.Rise > 0 ? link.Time(flow) * flow / link.Capacity : 0
+            ),
+        ];
 
     public static void CheckSize(AssignmentProblem problem, int draws)
     {
-        if (problem.Links.Length > MaxLinks
-            || (long)draws * Math.Max(problem.Roads.Graph.VertexCount, problem.Links.Length) > MaxSamples)
+        if (
+            problem.Links.Length > MaxLinks
+            || (long)draws * Math.Max(problem.Roads.Graph.VertexCount, problem.Links.Length) > MaxSamples
+        )
         {
-            throw new BadInputException($"This takes at most {MaxLinks:N0} links, and {MaxSamples:N0} links × draws. "
-                + $"Here are {problem.Links.Length:N0} links and {draws:N0} draws.");
+            throw new BadInputException(
+                $"This takes at most {MaxLinks:N0} links, and {MaxSamples:N0} links × draws. "
+                    + $"Here are {problem.Links.Length:N0} links and {draws:N0} draws."
+            );
         }
     }
 
@@ -57,9 +66,15 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
     /// </summary>
     public static double[] Shares(IReadOnlyList<RatedPath> front, double idealMean)
     {
-        var (means, ssds) = (Variance(front.Select(path => path.Mean)), Variance(front.Select(path => path.Ssd)));
-        var nearness = front.Select(path => front.Count == 1 ? 1
-            : 1 / Math.Sqrt((Math.Pow(path.Mean - idealMean, 2) / means) + (path.Ssd * path.Ssd / ssds))).ToArray();
+        var means = Variance(front.Select(path => path.Mean));
+        var ssds = Variance(front.Select(path => path.Ssd));
+        var nearness = front
+            .Select(path =>
+                front.Count == 1
+                    ? 1
+                    : 1 / Math.Sqrt((Math.Pow(path.Mean - idealMean, 2) / means) + (path.Ssd * path.Ssd / ssds))
+            )
+            .ToArray();
         return Array.ConvertAll(nearness, each => each / nearness.Sum());
 
         static double Variance(IEnumerable<double> values) => Math.Pow(Samples.Sd([.. values]), 2);
@@ -69,32 +84,46 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
     public RiskFlows Solve(double gap, Action<double>? roundDone = null, CancellationToken cancellation = default)
     {
         CheckSize(Problem, Draws);
-        var (roads, pairs) = (Problem.Roads, Problem.Pairs);
+        var roads = Problem.Roads;
+        var pairs = Problem.Pairs;
         var byDestination = Enumerable.Range(0, pairs.Length).GroupBy(pair => roads.ArrivalAt(pairs[pair].To)).ToList();
-        var (ideals, sampler) =
-            (Problem.LeastCosts(Problem.FreeFlowCosts(), cancellation), new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed));
-        var (flows, gaps, fronts) =
-            (new double[Sds.Length], new List<double>(), Array.ConvertAll(pairs, _ => new List<RatedPath>()));
+        var ideals = Problem.LeastCosts(Problem.FreeFlowCosts(), cancellation);
+        var sampler = new CorrelatedTimes(Sds, CorrelationOf, Draws, Seed);
+        var flows = new double[Sds.Length];
+        var gaps = new List<double>();
+        var fronts = Array.ConvertAll(pairs, _ => new List<RatedPath>());
         for (var round = 1; ; round++)
         {
             var times = sampler.Sample([.. Problem.Links.Zip(flows, (link, flow) => link.Time(flow))], cancellation);
             double[][] costs =
             [
-                .. times.Zip(Problem.Links,
-                    (draws, link) => link.Charge == 0 ? draws : Array.ConvertAll(draws, time => time + link.Charge)),
+                .. times.Zip(Problem.Links, (draws, link) =>
+                    link.Charge == 0 ? draws : Array.ConvertAll(draws, time => time + link.Charge)
+                ),
                 .. Enumerable.Repeat(new double[Draws], roads.Graph.ArcCount - roads.LinkCount),
             ];
-            var (means, partial) = (roads.OnArcs(Problem.Links.Zip(flows, (link, flow) => link.Cost(flow))), 0);
-            ParallelJobs.For(byDestination.Count, inParallel: true, at =>
-            {
-                var search = new SsdFronts(roads.Graph, means, costs, byDestination[at].Key);
-                foreach (var pair in byDestination[at])
+            var means = roads.OnArcs(Problem.Links.Zip(flows, (link, flow) => link.Cost(flow)));
+            var partial = 0;
+            ParallelJobs.For(
+                byDestination.Count,
+                inParallel: true,
+                at =>
                 {
-                    var budget = new SearchBudget(LabelsPerPair, cancellation);
-                    fronts[pair] = search.From(pairs[pair].From.Index, Benchmark * ideals[pair], fronts[pair], budget);
-                    Interlocked.Add(ref partial, budget.RanOut ? 1 : 0);
-                }
-            }, cancellation);
+                    var search = new SsdFronts(roads.Graph, means, costs, byDestination[at].Key);
+                    foreach (var pair in byDestination[at])
+                    {
+                        var budget = new SearchBudget(LabelsPerPair, cancellation);
+                        fronts[pair] = search.From(
+                            pairs[pair].From.Index,
+                            Benchmark * ideals[pair],
+                            fronts[pair],
+                            budget
+                        );
+                        Interlocked.Add(ref partial, budget.RanOut ? 1 : 0);
+                    }
+                },
+                cancellation
+            );
 
             var loaded = Load(fronts, ideals);
             if (round > 1)
@@ -118,7 +147,9 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
         {
             foreach (var (path, share) in fronts[pair].Zip(Shares(fronts[pair], ideals[pair])))
             {
-                Array.ForEach(Problem.Roads.LinksOf(path.Arcs), link => loaded[link] += share * Problem.Pairs[pair].Volume);
+                Array.ForEach(Problem.Roads.LinksOf(path.Arcs), link =>
+                    loaded[link] += share * Problem.Pairs[pair].Volume
+                );
             }
         }
 
@@ -133,5 +164,6 @@ internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)
             : 0;
     }
 
-    private static bool Touches(Digraph graph, int link, int node) => graph.Tails[link] == node || graph.Heads[link] == node;
+    private static bool Touches(Digraph graph, int link, int node) =>
+        graph.Tails[link] == node || graph.Heads[link] == node;
 }

@@ -64,7 +64,8 @@ internal sealed class RouteSet(UserClass driver)
             total += route.Flow;
         }
 
-        (Volume, count) = (volume, total > 0 && volume > 0 ? count : 0);
+        Volume = volume;
+        count = total > 0 && volume > 0 ? count : 0;
         foreach (ref var route in Routes)
         {
             route.Flow *= volume / total;

@@ -10,9 +10,9 @@ namespace StreamRouting.Analysis.Equilibrium;
 internal sealed record RatedPath(int[] Arcs, double Mean, double Ssd);
 
 /// <summary>
-/// The exact front of mean against semi-standard deviation, from any origin to one destination. An assignment asks this of
-/// every pair in every round, so the bounds are worked out once for all origins: the least mean still to go, and the least time
-/// in each sample. A depth-first search gives a beginning up when a path in hand beats both.
+/// The exact front of mean against semi-standard deviation, from any origin to one destination. An assignment asks this
+/// of every pair in every round, so the bounds are worked out once for all origins: the least mean still to go, and the
+/// least time in each sample. A depth-first search gives a beginning up when a path in hand beats both.
 /// </summary>
 internal sealed class SsdFronts
 {
@@ -29,10 +29,15 @@ internal sealed class SsdFronts
 
     public SsdFronts(Digraph graph, double[] means, double[][] times, int destination)
     {
-        (this.graph, this.means, this.times, this.destination) = (graph, means, times, destination);
+        this.graph = graph;
+        this.means = means;
+        this.times = times;
+        this.destination = destination;
         var search = new ShortestPaths(graph);
         search.To([destination], means);
-        (meanToGo, hopeful, visited) = (search.Distances.ToArray(), new double[times[0].Length], new bool[graph.VertexCount]);
+        meanToGo = search.Distances.ToArray();
+        hopeful = new double[times[0].Length];
+        visited = new bool[graph.VertexCount];
         quickest = Array.ConvertAll(meanToGo, _ => new double[hopeful.Length]);
         foreach (var vertex in Enumerable.Range(0, graph.VertexCount).Where(vertex => vertex != destination))
         {
@@ -40,7 +45,7 @@ internal sealed class SsdFronts
         }
 
         // Bellman and Ford, on all samples at once. In the order of the means, a few passes settle them.
-        for (var changed = true; changed;)
+        for (var changed = true; changed; )
         {
             changed = false;
             foreach (var vertex in search.Settled)
@@ -54,7 +59,9 @@ internal sealed class SsdFronts
         }
     }
 
-    /// <summary>Paths that are likely to be on the front, such as those of the last round, make the search shorter.</summary>
+    /// <summary>
+    /// Paths that are likely to be on the front, such as those of the last round, make the search shorter.
+    /// </summary>
     public List<RatedPath> From(int origin, double benchmark, IEnumerable<RatedPath> likely, SearchBudget budget)
     {
         var front = new List<RatedPath>();
@@ -89,7 +96,8 @@ internal sealed class SsdFronts
 
         for (var at = blocks.Length * Vector<double>.Count; at < least.Length; at++)
         {
-            (changed, least[at]) = (changed || offered[at] < least[at], Math.Min(offered[at], least[at]));
+            changed = changed || offered[at] < least[at];
+            least[at] = Math.Min(offered[at], least[at]);
         }
 
         return changed;
@@ -107,7 +115,8 @@ internal sealed class SsdFronts
         Array.Sort(Array.ConvertAll(arcs, arc => means[arc] + meanToGo[graph.Heads[arc]]), arcs);
         foreach (var arc in arcs)
         {
-            var (head, prefix) = (graph.Heads[arc], prefixes[path.Count + 1]);
+            var head = graph.Heads[arc];
+            var prefix = prefixes[path.Count + 1];
             if (visited[head] || double.IsInfinity(meanToGo[head]) || (!budget.TrySpend() && front.Count > 0))
             {
                 continue;
@@ -115,7 +124,8 @@ internal sealed class SsdFronts
 
             Samples.Add(prefixes[path.Count], times[arc], prefix);
             Samples.Add(prefix, quickest[head], hopeful);
-            var (leastMean, leastSsd) = (mean + means[arc] + meanToGo[head], Samples.Ssd(hopeful, benchmark));
+            var leastMean = mean + means[arc] + meanToGo[head];
+            var leastSsd = Samples.Ssd(hopeful, benchmark);
             if (front.Exists(member => Covers(member, leastMean, leastSsd)))
             {
                 continue;

@@ -7,9 +7,9 @@ namespace StreamRouting.Analysis.Equilibrium;
 internal sealed record TruckPlan(TruckLoad[] Links, TruckObjectives Objectives, double Objective);
 
 /// <summary>
-/// Sends cars and trucks along fixed routes, and adds capacity where that pays. The objective is linear but for one product,
-/// excess × vehicles, so each step solves a linear program within a trust region. It is not convex: the best of several starts
-/// is kept, and may not be the best there is.
+/// Sends cars and trucks along fixed routes, and adds capacity where that pays. The objective is linear but for one
+/// product, excess × vehicles, so each step solves a linear program within a trust region. It is not convex: the best
+/// of several starts is kept, and may not be the best there is.
 /// </summary>
 internal sealed class TruckAssignment : IDisposable
 {
@@ -31,22 +31,33 @@ internal sealed class TruckAssignment : IDisposable
 
     /// <summary>Each pair may take the routes on its front of cost against risk, and its few cheapest.</summary>
     public TruckAssignment(
-        AssignmentProblem problem, TruckLink[] links, TruckRules rules, int cheapest, CancellationToken cancellation = default)
+        AssignmentProblem problem,
+        TruckLink[] links,
+        TruckRules rules,
+        int cheapest,
+        CancellationToken cancellation = default
+    )
     {
-        (this.problem, this.links, this.rules, routesOn) = (problem, links, rules, new int[links.Length]);
+        this.problem = problem;
+        this.links = links;
+        this.rules = rules;
+        routesOn = new int[links.Length];
         var routes = RoutesOfPairs(cheapest, cancellation);
-        perLink =
-            Array.ConvertAll(links, _ => (program.AddVariable(rules.MaxAdded), program.AddVariable(), program.AddVariable()));
-        var rows = links.Zip(perLink, (link, own) =>
-        {
-            var limit = program.AddRow(double.NegativeInfinity, link.Capacity);
-            var target = program.AddRow(double.NegativeInfinity, TruckRules.Target * link.Capacity);
-            limit.SetCoefficient(own.Added, -1);
-            limit.SetCoefficient(own.Overflow, -1);
-            target.SetCoefficient(own.Added, -TruckRules.Target);
-            target.SetCoefficient(own.Excess, -1);
-            return new[] { limit, target };
-        }).ToArray();
+        perLink = Array.ConvertAll(links, _ =>
+            (program.AddVariable(rules.MaxAdded), program.AddVariable(), program.AddVariable())
+        );
+        var rows = links
+            .Zip(perLink, (link, own) =>
+            {
+                var limit = program.AddRow(double.NegativeInfinity, link.Capacity);
+                var target = program.AddRow(double.NegativeInfinity, TruckRules.Target * link.Capacity);
+                limit.SetCoefficient(own.Added, -1);
+                limit.SetCoefficient(own.Overflow, -1);
+                target.SetCoefficient(own.Added, -TruckRules.Target);
+                target.SetCoefficient(own.Excess, -1);
+                return new[] { limit, target };
+            })
+            .ToArray();
         foreach (var (pair, allowed) in problem.Pairs.Zip(routes))
         {
             allowed.ForEach(route => Array.ForEach(route, link => routesOn[link]++));
@@ -58,10 +69,16 @@ internal sealed class TruckAssignment : IDisposable
     public int RouteCount => choices.Count / 2;
 
     /// <exception cref="BadInputException">The routes cannot carry the demand, whatever is added.</exception>
-    public TruckPlan Solve(int starts, int seed, Action<double>? shareDone = null, CancellationToken cancellation = default)
+    public TruckPlan Solve(
+        int starts,
+        int seed,
+        Action<double>? shareDone = null,
+        CancellationToken cancellation = default
+    )
     {
         RequireRoom(cancellation);
-        var (random, plans) = (new Random(seed), new List<TruckPlan>());
+        var random = new Random(seed);
+        var plans = new List<TruckPlan>();
         for (var start = 0; start < starts; start++)
         {
             // A start is a guess at how busy each link will be, which sets the price of its excess.
@@ -83,20 +100,47 @@ internal sealed class TruckAssignment : IDisposable
     {
         if (problem.Pairs.Length > MaxPairs)
         {
-            throw new BadInputException($"This takes at most {MaxPairs:N0} pairs, and the demand has {problem.Pairs.Length:N0}.");
+            throw new BadInputException(
+                $"This takes at most {MaxPairs:N0} pairs, and the demand has {problem.Pairs.Length:N0}."
+            );
         }
 
-        var (roads, routes) = (problem.Roads, new List<int[]>[problem.Pairs.Length]);
+        var roads = problem.Roads;
+        var routes = new List<int[]>[problem.Pairs.Length];
         double[][] attributes =
-            [roads.OnArcs(links.Select(link => link.BaseCost)), roads.OnArcs(links.Select(link => link.Risk))];
-        ParallelJobs.For(routes.Length, inParallel: true, pair =>
-        {
-            var (from, to) = (problem.Pairs[pair].From.Index, roads.ArrivalAt(problem.Pairs[pair].To));
-            var front = ParetoPaths.Between(roads.Graph, attributes, from, to, new SearchBudget(cancellation: cancellation));
-            var quick = KShortestPaths.Between(roads.Graph, attributes[0], from, to).Take(TriedPerRoute * cheapest)
-                .Select(path => roads.LinksOf(path.Arcs)).Where(roads.IsSensible).Take(cheapest);
-            routes[pair] = [.. quick.Concat(front.Select(path => roads.LinksOf(path.Arcs))).DistinctBy(route => string.Join(' ', route))];
-        }, cancellation);
+        [
+            roads.OnArcs(links.Select(link => link.BaseCost)),
+            roads.OnArcs(links.Select(link => link.Risk)),
+        ];
+        ParallelJobs.For(
+            routes.Length,
+            inParallel: true,
+            pair =>
+            {
+                var from = problem.Pairs[pair].From.Index;
+                var to = roads.ArrivalAt(problem.Pairs[pair].To);
+                var front = ParetoPaths.Between(
+                    roads.Graph,
+                    attributes,
+                    from,
+                    to,
+                    new SearchBudget(cancellation: cancellation)
+                );
+                var quick = KShortestPaths
+                    .Between(roads.Graph, attributes[0], from, to)
+                    .Take(TriedPerRoute * cheapest)
+                    .Select(path => roads.LinksOf(path.Arcs))
+                    .Where(roads.IsSensible)
+                    .Take(cheapest);
+                routes[pair] =
+                [
+                    .. quick
+                        .Concat(front.Select(path => roads.LinksOf(path.Arcs)))
+                        .DistinctBy(route => string.Join(' ', route)),
+                ];
+            },
+            cancellation
+        );
         return routes;
     }
 
@@ -120,11 +164,16 @@ internal sealed class TruckAssignment : IDisposable
         Array.ForEach(perLink, link => program.SetCost(link.Overflow, 1));
         if (program.Solve(cancellation) > 1e-6)
         {
-            var over = perLink.Select((link, at) => (problem.Network.Links[at].Id, By: link.Overflow.SolutionValue()))
-                .Where(link => link.By > 1e-9).OrderByDescending(link => link.By).ToList();
+            var over = perLink
+                .Select((link, at) => (problem.Network.Links[at].Id, By: link.Overflow.SolutionValue()))
+                .Where(link => link.By > 1e-9)
+                .OrderByDescending(link => link.By)
+                .ToList();
             var worst = over.Take(LinksNamed).Select(link => $"{UserText.Quote(link.Id)} by {link.By:N0}");
-            throw new BadInputException($"The routes cannot carry the demand with {rules.MaxAdded:N0} added to each link. "
-                + $"{over.Count:N0} would overflow, the worst {string.Join(", ", worst)}.");
+            throw new BadInputException(
+                $"The routes cannot carry the demand with {rules.MaxAdded:N0} added to each link. "
+                    + $"{over.Count:N0} would overflow, the worst {string.Join(", ", worst)}."
+            );
         }
 
         Array.ForEach(perLink, link => link.Overflow.SetUb(0));
@@ -157,7 +206,9 @@ internal sealed class TruckAssignment : IDisposable
         foreach (var ((route, trucks, demand, variable), flow) in choices.Zip(flows))
         {
             program.SetCost(
-                variable, rules.Weights.Travel * route.Sum(link => trucks ? loads[link].TruckCost : loads[link].CarCost));
+                variable,
+                rules.Weights.Travel * route.Sum(link => trucks ? loads[link].TruckCost : loads[link].CarCost)
+            );
             variable.SetBounds(Math.Max(0, flow - (reach * demand)), flow + (reach * demand));
         }
 
@@ -167,7 +218,8 @@ internal sealed class TruckAssignment : IDisposable
 
     private TruckPlan PlanOf(double[] flows)
     {
-        var (cars, trucks) = (new double[links.Length], new double[links.Length]);
+        var cars = new double[links.Length];
+        var trucks = new double[links.Length];
         foreach (var (choice, flow) in choices.Zip(flows))
         {
             Array.ForEach(choice.Links, link => (choice.Trucks ? trucks : cars)[link] += flow);
@@ -178,7 +230,8 @@ internal sealed class TruckAssignment : IDisposable
             loads.Sum(load => (load.Cars * load.CarCost) + (load.Trucks * load.TruckCost)),
             loads.Select((load, at) => 2 * routesOn[at] * (load.CarCost - links[at].BaseCost)).Sum(),
             loads.Sum(load => load.Excess),
-            loads.Zip(links, (load, link) => load.Added * link.Length).Sum());
+            loads.Zip(links, (load, link) => load.Added * link.Length).Sum()
+        );
         return new TruckPlan(loads, objectives, objectives.Weighted(rules.Weights));
     }
 }

@@ -7,15 +7,32 @@ internal readonly record struct TruckLink(double Length, double Capacity, double
     public static TruckLink[] Of(AssignmentProblem problem, double[] risks)
     {
         var ample = problem.Trips * TruckRules.TruckSize / TruckRules.Target;
-        return [.. problem.Links.Select((link, at) => new TruckLink(
-            LinkCost.LengthOf(problem.Network.Links[at], problem.Network.SpeedUnit), link.Rise > 0 ? link.Capacity : ample,
-            link.Cost(0), risks[at]))];
+        return
+        [
+            .. problem.Links.Select(
+                (link, at) =>
+                    new TruckLink(
+                        LinkCost.LengthOf(problem.Network.Links[at], problem.Network.SpeedUnit),
+                        link.Rise > 0 ? link.Capacity : ample,
+                        link.Cost(0),
+                        risks[at]
+                    )
+            ),
+        ];
     }
 }
 
-/// <summary>A link's traffic, the capacity that is best added for it, and the flow over its target that then remains.</summary>
+/// <summary>
+/// A link's traffic, the capacity that is best added for it, and the flow over its target that then remains.
+/// </summary>
 internal readonly record struct TruckLoad(
-    double Cars, double Trucks, double Added, double Excess, double CarCost, double TruckCost);
+    double Cars,
+    double Trucks,
+    double Added,
+    double Excess,
+    double CarCost,
+    double TruckCost
+);
 
 /// <summary>The four things that the model of List et al. weighs, or their weights.</summary>
 /// <param name="Travel">What all vehicles pay.</param>
@@ -25,7 +42,10 @@ internal readonly record struct TruckLoad(
 internal readonly record struct TruckObjectives(double Travel, double Unfairness, double Excess, double Building)
 {
     public double Weighted(TruckObjectives weights) =>
-        (weights.Travel * Travel) + (weights.Unfairness * Unfairness) + (weights.Excess * Excess) + (weights.Building * Building);
+        (weights.Travel * Travel)
+        + (weights.Unfairness * Unfairness)
+        + (weights.Excess * Excess)
+        + (weights.Building * Building);
 }
 
 /// <summary>The model's constants, by default the published ones.</summary>
@@ -46,11 +66,15 @@ internal sealed record TruckRules
 
     public TruckObjectives Weights { get; init; } = new(1, 1, 1, 1);
 
-    /// <summary>What one more vehicle over the target adds to the objective, on a link that so many allowed routes use.</summary>
+    /// <summary>
+    /// What one more vehicle over the target adds to the objective, on a link that so many allowed routes use.
+    /// </summary>
     public double PriceOfExcess(TruckLink link, double vehicles, int routes) =>
         (Penalty * link.BaseCost * ((Weights.Travel * vehicles) + (Weights.Unfairness * 2 * routes))) + Weights.Excess;
 
-    /// <summary>At fixed flows the objective is linear in the capacity up to no excess, so one of the two ends is best.</summary>
+    /// <summary>
+    /// At fixed flows the objective is linear in the capacity up to no excess, so one of the two ends is best.
+    /// </summary>
     public TruckLoad Load(TruckLink link, double cars, double trucks, int routes)
     {
         var size = cars + (TruckSize * trucks);

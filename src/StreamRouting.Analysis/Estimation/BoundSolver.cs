@@ -1,20 +1,24 @@
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>
-/// One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach <paramref name="Attained"/>.
+/// One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach
+/// <paramref name="Attained"/>.
 /// </summary>
 internal sealed record BoundSolution(double Proved, double Attained, double[] Flows, bool Converged);
 
 /// <summary>
-/// The least value of a measure over all flows that keep the readings within their bands. <see cref="PathDescent"/> finds the
-/// paths and the proof, and a linear program over those paths finds a flow that keeps every constraint exactly. While that
-/// program is small, its own duals generate the last paths, which makes the answer exact.
+/// The least value of a measure over all flows that keep the readings within their bands. <see cref="PathDescent"/>
+/// finds the paths and the proof, and a linear program over those paths finds a flow that keeps every constraint
+/// exactly. While that program is small, its own duals generate the last paths, which makes the answer exact.
 /// </summary>
 /// <param name="Rows">The network and its readings.</param>
 /// <param name="Bands">By reading.</param>
 /// <param name="Start">A flow that lies within them.</param>
 internal sealed record BoundSolver(
-    EvidenceRows Rows, IReadOnlyList<(double Least, double Most)> Bands, IReadOnlyList<PathFlow> Start)
+    EvidenceRows Rows,
+    IReadOnlyList<(double Least, double Most)> Bands,
+    IReadOnlyList<PathFlow> Start
+)
 {
     private const int SmallProgram = 1500;
 
@@ -28,9 +32,11 @@ internal sealed record BoundSolver(
     {
         var costs = measure.ByArc(Rows.Model.Graph.ArcCount);
         var usual = Math.Max(1, Start.Sum(path => path.Flow * path.Arcs.Sum(arc => Math.Abs(costs[arc]))));
-        var stiffness = Stiffness * Math.Max(1e-9, costs.Max(Math.Abs)) / Rows.Model.Groups.Average(group => group.Size);
-        var penalties = Rows.Evidence.Zip(
-            Bands, (each, band) => new QuadraticPenalty(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true));
+        var stiffness =
+            Stiffness * Math.Max(1e-9, costs.Max(Math.Abs)) / Rows.Model.Groups.Average(group => group.Size);
+        var penalties = Rows.Evidence.Zip(Bands, (each, band) =>
+            new QuadraticPenalty(band.Least, band.Most, stiffness * Math.Pow(Rows.UnitOf(each), 2), IsHard: true)
+        );
         var descent = new PathDescent(Rows, penalties, stiffness, costs, Start);
         using var program = new PathProgram(Rows);
         program.Minimise(costs);
@@ -50,14 +56,13 @@ internal sealed record BoundSolver(
                 proved = Math.Max(proved, descent.LowerBound);
                 off = (Math.Abs(descent.Objective - proved) + descent.Debt) / Scale(descent.Objective);
                 roundDone?.Invoke(off);
-            }
-            while (off > aim && !descent.IsSpent);
+            } while (off > aim && !descent.IsSpent);
 
             program.Add(descent.Paths);
             program.Limit(descent.IsFull);
             var attained = program.Solve(cancellation);
             var affordable = descent.IsSpent ? 10 * SmallProgram : SmallProgram;
-            for (var added = true; added && !IsClose(attained) && program.PathCount < affordable;)
+            for (var added = true; added && !IsClose(attained) && program.PathCount < affordable; )
             {
                 (var gain, added) = program.Price(gap * Scale(attained), cancellation);
                 proved = Math.Max(proved, attained - gain);

@@ -15,16 +15,30 @@ internal static class DefaultStep
     /// <param name="network">The roads.</param>
     /// <param name="trips">Each with the seconds by which it leaves after the first.</param>
     /// <param name="maxDelaySeconds">By how much a trip may be longer than the quickest.</param>
-    public static int For(RoadNetwork network, List<(NodeId From, NodeId To, double Seconds)> trips, int maxDelaySeconds)
+    public static int For(
+        RoadNetwork network,
+        List<(NodeId From, NodeId To, double Seconds)> trips,
+        int maxDelaySeconds
+    )
     {
         var roads = new FlowGraph(network);
         var quickest = TimedRoads.Quickest(
-            roads, roads.OnArcs(network.Links.Select(link => link.FreeFlowSeconds)), trips.ConvertAll(trip => (trip.From, trip.To)));
-        var span = trips.Zip(quickest, (trip, seconds) => trip.Seconds + (double.IsFinite(seconds) ? seconds : 0)).Max() + maxDelaySeconds;
+            roads,
+            roads.OnArcs(network.Links.Select(link => link.FreeFlowSeconds)),
+            trips.ConvertAll(trip => (trip.From, trip.To))
+        );
+        var span =
+            trips.Zip(quickest, (trip, seconds) => trip.Seconds + (double.IsFinite(seconds) ? seconds : 0)).Max()
+            + maxDelaySeconds;
         var least = Math.Max(
-            Math.Min(LinkStep.For(network, span, QuickSize), LinkStep.Longest), LinkStep.For(network, span, TimedRoads.MaxArcs / 2));
-        int Groups(int step) => trips.DistinctBy(trip => (trip.From, trip.To, Math.Floor((trip.Seconds / step) + 0.5))).Count();
+            Math.Min(LinkStep.For(network, span, QuickSize), LinkStep.Longest),
+            LinkStep.For(network, span, TimedRoads.MaxArcs / 2)
+        );
+        int Groups(int step) =>
+            trips.DistinctBy(trip => (trip.From, trip.To, Math.Floor((trip.Seconds / step) + 0.5))).Count();
         return Round.FirstOrDefault(
-            step => step >= least && (step >= LinkStep.Longest || Groups(step) <= TimedRoads.MaxGroups), Round[^1]);
+            step => step >= least && (step >= LinkStep.Longest || Groups(step) <= TimedRoads.MaxGroups),
+            Round[^1]
+        );
     }
 }

@@ -33,38 +33,60 @@ internal sealed record Measure(IReadOnlyList<(int Arc, double Weight)> Terms)
         return weights;
     }
 
-    public Measure Moved(int arcs, double factor = 1) => new([.. Terms.Select(term => (term.Arc + arcs, factor * term.Weight))]);
+    public Measure Moved(int arcs, double factor = 1) =>
+        new([.. Terms.Select(term => (term.Arc + arcs, factor * term.Weight))]);
 }
 
 /// <summary>A reading with the sd of its error: either of a measure, or of a group's mean trip in steps.</summary>
 internal sealed record Evidence(string Name, double Value, double Sd, Measure? Measure = null, int? Group = null);
 
-/// <summary>What is physically possible on a time-expanded network. Nothing is assumed of how travellers choose.</summary>
+/// <summary>
+/// What is physically possible on a time-expanded network. Nothing is assumed of how travellers choose.
+/// </summary>
 /// <param name="Graph">Every arc leads to a later-numbered vertex.</param>
 /// <param name="Places">By vertex.</param>
 /// <param name="Steps">By vertex.</param>
 /// <param name="Capacities">By arc, and infinite for none.</param>
 /// <param name="Groups">All who travel.</param>
-internal sealed record FlowModel(Digraph Graph, int[] Places, int[] Steps, double[] Capacities, IReadOnlyList<Group> Groups)
+internal sealed record FlowModel(
+    Digraph Graph,
+    int[] Places,
+    int[] Steps,
+    double[] Capacities,
+    IReadOnlyList<Group> Groups
+)
 {
     /// <summary>For messages.</summary>
     public Func<int, string> ArcName { get; init; } = arc => $"{arc}";
 
     /// <summary>The steps that all travellers spend.</summary>
-    public Measure TotalTime => new([.. Enumerable.Range(0, Graph.ArcCount).Select(arc => (arc, (double)Duration(arc)))]);
+    public Measure TotalTime =>
+        new([.. Enumerable.Range(0, Graph.ArcCount).Select(arc => (arc, (double)Duration(arc)))]);
 
     public int Duration(int arc) => Steps[Graph.Heads[arc]] - Steps[Graph.Tails[arc]];
 
-    /// <summary>Two copies side by side. The second's vertices, arcs and groups are numbered after the first's.</summary>
+    /// <summary>
+    /// Two copies side by side. The second's vertices, arcs and groups are numbered after the first's.
+    /// </summary>
     public FlowModel Doubled()
     {
-        var (arcs, shift) = (Graph.Tails.Zip(Graph.Heads, (tail, head) => new Arc(tail, head)).ToList(), Graph.VertexCount);
+        var arcs = Graph.Tails.Zip(Graph.Heads, (tail, head) => new Arc(tail, head)).ToList();
+        var shift = Graph.VertexCount;
         return new FlowModel(
             new Digraph(2 * shift, [.. arcs, .. arcs.Select(arc => new Arc(arc.Tail + shift, arc.Head + shift))]),
             [.. Places, .. Places],
             [.. Steps, .. Steps],
             [.. Capacities, .. Capacities],
-            [.. Groups,
-                .. Groups.Select(group => group with { Origin = group.Origin + shift, LastVertex = group.LastVertex + shift })]);
+            [
+                .. Groups,
+                .. Groups.Select(group =>
+                    group with
+                    {
+                        Origin = group.Origin + shift,
+                        LastVertex = group.LastVertex + shift,
+                    }
+                ),
+            ]
+        );
     }
 }

@@ -3,10 +3,10 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>
-/// Minimises a linear cost plus springs on the readings, over all paths and within the capacities. It is Frank and Wolfe's
-/// method with the slow tail taken out: each round finds every group's steepest path, and then levels the slopes of the paths in
-/// use. Its prices move smoothly, where those of a simplex jump, so it finds the right paths in far less time. It keeps the
-/// constraints only nearly, but its lower bound is rigorous.
+/// Minimises a linear cost plus springs on the readings, over all paths and within the capacities. It is Frank and
+/// Wolfe's method with the slow tail taken out: each round finds every group's steepest path, and then levels the
+/// slopes of the paths in use. Its prices move smoothly, where those of a simplex jump, so it finds the right paths in
+/// far less time. It keeps the constraints only nearly, but its lower bound is rigorous.
 /// </summary>
 internal sealed class PathDescent
 {
@@ -31,19 +31,33 @@ internal sealed class PathDescent
     /// <param name="costs">By arc.</param>
     /// <param name="start">Flows that carry every group.</param>
     public PathDescent(
-        EvidenceRows rows, IEnumerable<QuadraticPenalty> readings, double stiffness, double[] costs, IEnumerable<PathFlow> start)
+        EvidenceRows rows,
+        IEnumerable<QuadraticPenalty> readings,
+        double stiffness,
+        double[] costs,
+        IEnumerable<PathFlow> start
+    )
     {
         var groups = rows.Model.Groups;
         penalties =
         [
             .. readings,
-            .. rows.Model.Capacities.Select(capacity => new QuadraticPenalty(double.NegativeInfinity, capacity, stiffness, IsHard: true)),
+            .. rows.Model.Capacities.Select(capacity => new QuadraticPenalty(
+                double.NegativeInfinity,
+                capacity,
+                stiffness,
+                IsHard: true
+            )),
         ];
-        (this.rows, this.costs, change, columns) =
-            (rows, costs, new double[penalties.Length], [.. groups.Select(_ => new List<Column>())]);
+        this.rows = rows;
+        this.costs = costs;
+        change = new double[penalties.Length];
+        columns = [.. groups.Select(_ => new List<Column>())];
         batches =
         [
-            .. Enumerable.Range(0, groups.Count).OrderBy(group => groups[group].Destination)
+            .. Enumerable
+                .Range(0, groups.Count)
+                .OrderBy(group => groups[group].Destination)
                 .Chunk((groups.Count + Batches - 1) / Batches),
         ];
         foreach (var (group, arcs, flow) in start)
@@ -92,7 +106,8 @@ internal sealed class PathDescent
 
         Settle(cancellation);
         var bound = Price([.. Enumerable.Range(0, columns.Length)], cancellation);
-        (Objective, Debt) = (columns.Sum(ofGroup => ofGroup.Sum(column => column.Cost * column.Flow)), 0);
+        Objective = columns.Sum(ofGroup => ofGroup.Sum(column => column.Cost * column.Flow));
+        Debt = 0;
         foreach (ref var spring in penalties.AsSpan())
         {
             bound -= spring.Conjugate;
@@ -117,7 +132,9 @@ internal sealed class PathDescent
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Price(int[] groups, CancellationToken cancellation)
     {
-        var (count, priced, total) = (rows.Evidence.Count, new double[costs.Length], 0.0);
+        var count = rows.Evidence.Count;
+        var priced = new double[costs.Length];
+        var total = 0.0;
         for (var arc = 0; arc < priced.Length; arc++)
         {
             priced[arc] = costs[arc] + penalties[count + arc].Pull;
@@ -140,8 +157,8 @@ internal sealed class PathDescent
 
     private Column Add(int group, int[] arcs)
     {
-        var limits =
-            arcs.Where(arc => double.IsFinite(rows.Model.Capacities[arc])).Select(arc => (rows.Evidence.Count + arc, 1.0));
+        var limits = arcs.Where(arc => double.IsFinite(rows.Model.Capacities[arc]))
+            .Select(arc => (rows.Evidence.Count + arc, 1.0));
         columns[group].Add(new Column(arcs, arcs.Sum(arc => costs[arc]), [.. rows.TermsOf(group, arcs), .. limits]));
         return columns[group][^1];
     }
@@ -161,10 +178,14 @@ internal sealed class PathDescent
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Level(List<Column> ofGroup)
     {
-        var (best, least, worst, most) = (ofGroup[0], double.PositiveInfinity, ofGroup[0], double.NegativeInfinity);
+        var best = ofGroup[0];
+        var least = double.PositiveInfinity;
+        var worst = ofGroup[0];
+        var most = double.NegativeInfinity;
         for (var at = 0; at < ofGroup.Count && ofGroup.Count > 1; at++)
         {
-            var (column, slope) = (ofGroup[at], SlopeOf(ofGroup[at]));
+            var column = ofGroup[at];
+            var slope = SlopeOf(ofGroup[at]);
             (best, least) = slope < least ? (column, slope) : (best, least);
             (worst, most) = slope > most && column.Flow > 0 ? (column, slope) : (worst, most);
         }
@@ -177,7 +198,8 @@ internal sealed class PathDescent
         }
     }
 
-    // Along the shift the objective is piecewise quadratic. All the springs that would bite count from the first, which is safe.
+    // Along the shift the objective is piecewise quadratic. All the springs that would bite count from the first, which
+    // is safe.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double StepBetween(Column from, Column to, double saving)
     {
@@ -191,17 +213,21 @@ internal sealed class PathDescent
             change[row] += weight;
         }
 
-        var (curvature, later, room) = (0.0, 0.0, from.Flow);
+        var curvature = 0.0;
+        var later = 0.0;
+        var room = from.Flow;
         foreach (var column in (ReadOnlySpan<Column>)[from, to])
         {
             foreach (var (row, _) in column.Terms)
             {
                 var rate = change[row];
-                var (slack, bend) = (penalties[row].Slack(upwards: rate > 0), penalties[row].Stiffness * rate * rate);
+                var slack = penalties[row].Slack(upwards: rate > 0);
+                var bend = penalties[row].Stiffness * rate * rate;
                 curvature += slack == 0 ? bend : 0;
                 if (slack > 0 && slack < from.Flow * Math.Abs(rate))
                 {
-                    (later, room) = (later + bend, Math.Min(room, slack / Math.Abs(rate)));
+                    later = later + bend;
+                    room = Math.Min(room, slack / Math.Abs(rate));
                 }
 
                 change[row] = 0;

@@ -4,14 +4,16 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>
-/// Every group's cheapest path. Duals make costs of either sign, so it sweeps the acyclic graph backwards in place of a search.
-/// Groups that differ only in where they start share a sweep.
+/// Every group's cheapest path. Duals make costs of either sign, so it sweeps the acyclic graph backwards in place of a
+/// search. Groups that differ only in where they start share a sweep.
 /// </summary>
 internal sealed class PathPricer(FlowModel model)
 {
     // By tail. Of arcs that tie the first is taken, and one with no capacity to use up should win.
     private readonly int[] arcs =
-        [.. Enumerable.Range(0, model.Graph.ArcCount).OrderBy(arc => (model.Graph.Tails[arc], -model.Capacities[arc]))];
+    [
+        .. Enumerable.Range(0, model.Graph.ArcCount).OrderBy(arc => (model.Graph.Tails[arc], -model.Capacities[arc])),
+    ];
     private readonly ConcurrentBag<double[]> buffers = [];
     private int[]? heads;
 
@@ -20,38 +22,54 @@ internal sealed class PathPricer(FlowModel model)
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Cost, int[]? Arcs)[] Cheapest(
-        IEnumerable<int> wanted, double[] costs, double[] stepPrices, CancellationToken cancellation)
+        IEnumerable<int> wanted,
+        double[] costs,
+        double[] stepPrices,
+        CancellationToken cancellation
+    )
     {
-        var (groups, sorted) = (model.Groups, new double[arcs.Length]);
+        var groups = model.Groups;
+        var sorted = new double[arcs.Length];
         for (var at = 0; at < arcs.Length; at++)
         {
             sorted[at] = costs[arcs[at]];
         }
 
         heads ??= Array.ConvertAll(arcs, arc => model.Graph.Heads[arc]);
-        var sweeps = wanted.GroupBy(at => (groups[at].Destination, groups[at].LastVertex, Price: stepPrices[at])).ToList();
+        var sweeps = wanted
+            .GroupBy(at => (groups[at].Destination, groups[at].LastVertex, Price: stepPrices[at]))
+            .ToList();
         var found = new (double, int[]?)[groups.Count];
-        ParallelJobs.For(sweeps.Count, inParallel: arcs.Length > 2000, at =>
-        {
-            var ((destination, last, price), toGo) =
-                (sweeps[at].Key, buffers.TryTake(out var idle) ? idle : new double[model.Graph.VertexCount]);
-            Sweep(sweeps[at].Min(group => groups[group].Origin), last, destination, price, sorted, toGo);
-            foreach (var group in sweeps[at])
+        ParallelJobs.For(
+            sweeps.Count,
+            inParallel: arcs.Length > 2000,
+            at =>
             {
-                var origin = groups[group].Origin;
-                found[group] = (toGo[origin] - (price * model.Steps[origin]),
-                    double.IsFinite(toGo[origin]) ? Follow(origin, destination, sorted, toGo) : null);
-            }
+                var (destination, last, price) = sweeps[at].Key;
+                var toGo = buffers.TryTake(out var idle) ? idle : new double[model.Graph.VertexCount];
+                Sweep(sweeps[at].Min(group => groups[group].Origin), last, destination, price, sorted, toGo);
+                foreach (var group in sweeps[at])
+                {
+                    var origin = groups[group].Origin;
+                    found[group] = (
+                        toGo[origin] - (price * model.Steps[origin]),
+                        double.IsFinite(toGo[origin]) ? Follow(origin, destination, sorted, toGo) : null
+                    );
+                }
 
-            buffers.Add(toGo);
-        }, cancellation);
+                buffers.Add(toGo);
+            },
+            cancellation
+        );
         return found;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sweep(int first, int last, int destination, double stepPrice, double[] costs, double[] toGo)
     {
-        var (firstOut, ends, places) = (model.Graph.FirstOut, heads!, model.Places);
+        var firstOut = model.Graph.FirstOut;
+        var ends = heads!;
+        var places = model.Places;
         toGo.AsSpan(last + 1).Fill(double.PositiveInfinity);
         for (var vertex = last; vertex >= first; vertex--)
         {

@@ -3,8 +3,8 @@ using Google.OrTools.LinearSolver;
 namespace StreamRouting.Analysis.Estimation;
 
 /// <summary>
-/// The master problem of Dantzig and Wolfe: a linear program in the flows of the paths found so far. Both sides are generated.
-/// A path joins when its reduced cost is negative, and an arc's capacity when a solution breaks it.
+/// The master problem of Dantzig and Wolfe: a linear program in the flows of the paths found so far. Both sides are
+/// generated. A path joins when its reduced cost is negative, and an arc's capacity when a solution breaks it.
 /// </summary>
 internal sealed class PathProgram : IDisposable
 {
@@ -23,16 +23,21 @@ internal sealed class PathProgram : IDisposable
     /// <summary>The rows of the evidence start with no bounds.</summary>
     public PathProgram(EvidenceRows rows)
     {
-        (this.rows, model, costs) = (rows, rows.Model, new double[rows.Model.Graph.ArcCount]);
+        this.rows = rows;
+        model = rows.Model;
+        costs = new double[rows.Model.Graph.ArcCount];
         groupRows = [.. model.Groups.Select(group => Program.AddRow(group.Size, group.Size))];
         Rows = [.. rows.Evidence.Select(_ => Program.AddRow(double.NegativeInfinity, double.PositiveInfinity))];
         known = [.. model.Groups.Select(_ => new List<int[]>())];
-        Stranded = [.. groupRows.Select(row =>
-        {
-            var stranded = Program.AddVariable(most: 0);
-            row.SetCoefficient(stranded, 1);
-            return stranded;
-        })];
+        Stranded =
+        [
+            .. groupRows.Select(row =>
+            {
+                var stranded = Program.AddVariable(most: 0);
+                row.SetCoefficient(stranded, 1);
+                return stranded;
+            }),
+        ];
     }
 
     public LinearProgram Program { get; } = new();
@@ -115,15 +120,18 @@ internal sealed class PathProgram : IDisposable
             Flows = new double[costs.Length];
             InUse =
             [
-                .. paths.Select(path => new PathFlow(path.Group, path.Arcs, path.Variable.SolutionValue()))
+                .. paths
+                    .Select(path => new PathFlow(path.Group, path.Arcs, path.Variable.SolutionValue()))
                     .Where(path => path.Flow > 0),
             ];
             InUse.ForEach(path => Array.ForEach(path.Arcs, arc => Flows[arc] += path.Flow));
             if (!Limit(arc => Flows[arc] > model.Capacities[arc] + Tolerance))
             {
-                (groupDuals, prices) =
-                    (Array.ConvertAll(groupRows, row => row.DualValue()), Array.ConvertAll(Rows, row => -row.DualValue()));
-                Binding = capacityRows.Select(row => (row.Key, Price: -row.Value.DualValue())).Where(row => row.Price > 0)
+                groupDuals = Array.ConvertAll(groupRows, row => row.DualValue());
+                prices = Array.ConvertAll(Rows, row => -row.DualValue());
+                Binding = capacityRows
+                    .Select(row => (row.Key, Price: -row.Value.DualValue()))
+                    .Where(row => row.Price > 0)
                     .ToDictionary();
                 return objective;
             }
@@ -143,9 +151,14 @@ internal sealed class PathProgram : IDisposable
         }
 
         var gains = rows.Cheapest(Enumerable.Range(0, groupRows.Length), reduced, prices, cancellation)
-            .Select((path, group) => (Group: group, path.Arcs, Gain: (groupDuals[group] - path.Cost) * model.Groups[group].Size))
-            .Where(path => path.Gain > 0).ToList();
-        var (gap, added) = (gains.Sum(path => path.Gain), false);
+            .Select(
+                (path, group) =>
+                    (Group: group, path.Arcs, Gain: (groupDuals[group] - path.Cost) * model.Groups[group].Size)
+            )
+            .Where(path => path.Gain > 0)
+            .ToList();
+        var gap = gains.Sum(path => path.Gain);
+        var added = false;
         foreach (var path in gains.Where(path => gap > negligible && path.Gain > negligible / groupRows.Length))
         {
             added |= Add(path.Group, path.Arcs!);
@@ -157,8 +170,13 @@ internal sealed class PathProgram : IDisposable
     /// <summary>Adds the capacities of the chosen arcs, and says whether any was new.</summary>
     public bool Limit(Func<int, bool> chosen)
     {
-        var added = Enumerable.Range(0, costs.Length).Where(arc => chosen(arc) && !capacityRows.ContainsKey(arc))
-            .ToDictionary(arc => arc, arc => capacityRows[arc] = Program.AddRow(double.NegativeInfinity, model.Capacities[arc]));
+        var added = Enumerable
+            .Range(0, costs.Length)
+            .Where(arc => chosen(arc) && !capacityRows.ContainsKey(arc))
+            .ToDictionary(
+                arc => arc,
+                arc => capacityRows[arc] = Program.AddRow(double.NegativeInfinity, model.Capacities[arc])
+            );
         foreach (var path in added.Count > 0 ? paths : [])
         {
             Array.ForEach(path.Arcs, arc => added.GetValueOrDefault(arc)?.SetCoefficient(path.Variable, 1));

@@ -13,13 +13,24 @@ internal sealed record ReadingCorrection(Evidence Reading, double Value, IReadOn
 /// <summary>
 /// No flow that fits the readings takes a measure outside these. The flows by arc are ones that reach each end.
 /// </summary>
-internal sealed record Bounds(double Least, double Greatest, double[] LeastFlows, double[] GreatestFlows, bool Converged);
+internal sealed record Bounds(
+    double Least,
+    double Greatest,
+    double[] LeastFlows,
+    double[] GreatestFlows,
+    bool Converged
+);
 
 /// <summary>
-/// What readings leave unknown, after List et al.: it first moves them to the nearest values that some flow can give, and then
-/// bounds any measure over all flows that give those. Paths are generated, so the bounds hold over all of them.
+/// What readings leave unknown, after List et al.: it first moves them to the nearest values that some flow can give,
+/// and then bounds any measure over all flows that give those. Paths are generated, so the bounds hold over all of
+/// them.
 /// </summary>
-internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> evidence, CancellationToken cancellation = default)
+internal sealed class StateEstimator(
+    FlowModel model,
+    IReadOnlyList<Evidence> evidence,
+    CancellationToken cancellation = default
+)
 {
     private const int Named = 3;
 
@@ -42,7 +53,9 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     /// <summary>The precision that reconciling has proved.</summary>
     public double Reached { get; private set; }
 
-    /// <summary>The corrections with the least sum of squares, in sds. They are unique, even though the flows are not.</summary>
+    /// <summary>
+    /// The corrections with the least sum of squares, in sds. They are unique, even though the flows are not.
+    /// </summary>
     /// <exception cref="BadInputException">The network cannot carry the groups, whatever was read.</exception>
     public IReadOnlyList<ReadingCorrection> Reconcile()
     {
@@ -78,37 +91,62 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
 
     public Bounds Bound(Measure measure)
     {
-        var (least, greatest) = (Least(measure), Least(measure.Moved(0, -1)));
-        return new Bounds(least.Proved, 0 - greatest.Proved, least.Flows, greatest.Flows, least.Converged && greatest.Converged);
+        var least = Least(measure);
+        var greatest = Least(measure.Moved(0, -1));
+        return new Bounds(
+            least.Proved,
+            0 - greatest.Proved,
+            least.Flows,
+            greatest.Flows,
+            least.Converged && greatest.Converged
+        );
     }
 
     /// <summary>One end of <see cref="Bound"/>.</summary>
-    public BoundSolution Least(Measure measure) => new BoundSolver(rows, Held(), reconciled).Of(measure, Gap, RoundDone, cancellation);
+    public BoundSolution Least(Measure measure) =>
+        new BoundSolver(rows, Held(), reconciled).Of(measure, Gap, RoundDone, cancellation);
 
     /// <summary>
-    /// The width that is sure not to be exceeded with one more sensor, whatever it reads: the most by which the measure can
-    /// differ between two flows that fit the readings and look the same to that sensor.
+    /// The width that is sure not to be exceeded with one more sensor, whatever it reads: the most by which the measure
+    /// can differ between two flows that fit the readings and look the same to that sensor.
     /// </summary>
     public double WidthWith(Measure measure, IReadOnlyList<Measure> sensor)
     {
-        var (held, arcs, groups) = (Held(), model.Graph.ArcCount, model.Groups.Count);
-        var twins = new EvidenceRows(model.Doubled(),
-        [
-            .. evidence,
-            .. evidence.Select(each => each with { Measure = each.Measure?.Moved(arcs), Group = each.Group + groups }),
-            .. sensor.Select(count => new Evidence("", 0, 1, Difference(count))),
-        ]);
-        var copies = reconciled.Select(
-            path => new PathFlow(path.Group + groups, Array.ConvertAll(path.Arcs, arc => arc + arcs), path.Flow));
-        var both = new BoundSolver(twins, [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))], [.. reconciled, .. copies]);
+        var held = Held();
+        var arcs = model.Graph.ArcCount;
+        var groups = model.Groups.Count;
+        var twins = new EvidenceRows(
+            model.Doubled(),
+            [
+                .. evidence,
+                .. evidence.Select(each =>
+                    each with
+                    {
+                        Measure = each.Measure?.Moved(arcs),
+                        Group = each.Group + groups,
+                    }
+                ),
+                .. sensor.Select(count => new Evidence("", 0, 1, Difference(count))),
+            ]
+        );
+        var copies = reconciled.Select(path => new PathFlow(
+            path.Group + groups,
+            Array.ConvertAll(path.Arcs, arc => arc + arcs),
+            path.Flow
+        ));
+        var both = new BoundSolver(
+            twins,
+            [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))],
+            [.. reconciled, .. copies]
+        );
         return Math.Max(0, -both.Of(Difference(measure), Gap, RoundDone, cancellation).Proved);
 
         Measure Difference(Measure of) => new([.. of.Terms, .. of.Moved(arcs, -1).Terms]);
     }
 
     /// <summary>
-    /// The source's measure of many quantities at once: the greatest root mean square of (p − q) / p over ordered pairs of
-    /// states. It is infinite where a zero differs, and depends on which extreme flows the solver happened to give.
+    /// The source's measure of many quantities at once: the greatest root mean square of (p − q) / p over ordered pairs
+    /// of states. It is infinite where a zero differs, and depends on which extreme flows the solver happened to give.
     /// </summary>
     public static double MaxRelativeError(IReadOnlyList<double[]> states)
     {
@@ -119,33 +157,44 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     private PathDescent Nearest()
     {
         var stiffness = evidence.Average(each => 2 / Math.Pow(each.Sd * rows.UnitOf(each), 2));
-        var penalties = evidence.Select(each => new QuadraticPenalty(each.Value, each.Value, 2 / (each.Sd * each.Sd), IsHard: false));
+        var penalties = evidence.Select(each => new QuadraticPenalty(
+            each.Value,
+            each.Value,
+            2 / (each.Sd * each.Sd),
+            IsHard: false
+        ));
         var descent = new PathDescent(rows, penalties, stiffness, new double[model.Graph.ArcCount], reconciled);
         Reached = double.PositiveInfinity;
         while (Reached > Precision && !descent.IsSpent)
         {
             // The sum of squares is strongly convex, so its distance from the least bounds that of the corrections.
             descent.Advance(cancellation);
-            Reached = Math.Sqrt((Math.Abs(descent.Objective - Math.Max(0, descent.LowerBound)) + descent.Debt) / evidence.Count);
+            Reached = Math.Sqrt(
+                (Math.Abs(descent.Objective - Math.Max(0, descent.LowerBound)) + descent.Debt) / evidence.Count
+            );
             RoundDone?.Invoke(Reached);
         }
 
         return descent;
     }
 
-    // Corrected readings lie on the edge of what is possible, where rounding alone could leave nothing. Hence the least band.
+    // Corrected readings lie on the edge of what is possible, where rounding alone could leave nothing. Hence the least
+    // band.
     private List<(double Least, double Most)> Held() =>
-    [
-        .. from each in Reconcile()
-           let band = (Tolerance + 1e-7) * each.Reading.Sd
-           select (each.Value - band, each.Value + band),
-    ];
+        [
+            .. from each in Reconcile()
+            let band = (Tolerance + 1e-7) * each.Reading.Sd
+            select (each.Value - band, each.Value + band),
+        ];
 
     private void RequireRoom(PathProgram master)
     {
         foreach (var (group, (_, arcs)) in rows.Quickest(cancellation).Index())
         {
-            master.Add(group, arcs ?? throw new BadInputException($"No route brings {model.Groups[group].Name} there in time."));
+            master.Add(
+                group,
+                arcs ?? throw new BadInputException($"No route brings {model.Groups[group].Name} there in time.")
+            );
             master.Stranded[group].SetUb(double.PositiveInfinity);
             master.Program.SetCost(master.Stranded[group], 1);
         }
@@ -155,10 +204,15 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
             var worst = master.Stranded.Index().MaxBy(group => group.Item.SolutionValue()).Index;
             if (!master.Price(1e-7, cancellation).Added)
             {
-                var full = master.Binding.Keys.CountBy(model.ArcName).OrderByDescending(link => link.Value).Take(Named)
+                var full = master
+                    .Binding.Keys.CountBy(model.ArcName)
+                    .OrderByDescending(link => link.Value)
+                    .Take(Named)
                     .Select(link => link.Key);
-                throw new BadInputException($"The network cannot carry the demand: {stranded:#,0.##} cannot arrive in time, "
-                    + $"such as some of {model.Groups[worst].Name}. Full are {string.Join(", ", full)}.");
+                throw new BadInputException(
+                    $"The network cannot carry the demand: {stranded:#,0.##} cannot arrive in time, "
+                        + $"such as some of {model.Groups[worst].Name}. Full are {string.Join(", ", full)}."
+                );
             }
         }
 
@@ -169,13 +223,20 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
     private List<ReadingCorrection> Explain(double[] values, PathDescent nearest)
     {
         var found = evidence.Zip(values, (reading, value) => new ReadingCorrection(reading, value, [])).ToList();
-        var (moved, shared) =
-            (found.ConvertAll(each => Math.Abs(each.Sds) > 0.5), found.ConvertAll(_ => new Dictionary<string, double>()));
+        var moved = found.ConvertAll(each => Math.Abs(each.Sds) > 0.5);
+        var shared = found.ConvertAll(_ => new Dictionary<string, double>());
         foreach (var path in reconciled)
         {
-            var touched = rows.TermsOf(path.Group, path.Arcs).Select(term => term.Row).Where(row => moved[row]).ToList();
-            var rivals = touched.Select(row => (evidence[row].Name, Pull: Math.Abs(found[row].Sds)))
-                .Concat(path.Arcs.Where(nearest.IsFull).Select(arc => (Name: $"the capacity of {model.ArcName(arc)}", Pull: 1.0)))
+            var touched = rows.TermsOf(path.Group, path.Arcs)
+                .Select(term => term.Row)
+                .Where(row => moved[row])
+                .ToList();
+            var rivals = touched
+                .Select(row => (evidence[row].Name, Pull: Math.Abs(found[row].Sds)))
+                .Concat(
+                    path.Arcs.Where(nearest.IsFull)
+                        .Select(arc => (Name: $"the capacity of {model.ArcName(arc)}", Pull: 1.0))
+                )
                 .ToList();
             foreach (var row in touched)
             {
@@ -186,7 +247,17 @@ internal sealed class StateEstimator(FlowModel model, IReadOnlyList<Evidence> ev
             }
         }
 
-        return [.. found.Zip(shared, (each, rivals) => each
-            with { Against = [.. rivals.OrderByDescending(rival => rival.Value).Take(Named).Select(rival => rival.Key)] })];
+        return
+        [
+            .. found.Zip(shared, (each, rivals) =>
+                each with
+                {
+                    Against =
+                    [
+                        .. rivals.OrderByDescending(rival => rival.Value).Take(Named).Select(rival => rival.Key),
+                    ],
+                }
+            ),
+        ];
     }
 }

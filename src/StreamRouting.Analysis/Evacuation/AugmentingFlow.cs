@@ -9,8 +9,9 @@ namespace StreamRouting.Analysis.Evacuation;
 internal sealed record Augmentation(int[] Cells, int Units, double Price);
 
 /// <summary>
-/// SEscape: successive paths of maximum probability, which is a minimum-cost flow with convex prices. That maximises the product
-/// over all arcs, and not always the worst path. Potentials keep the prices from being negative, and aim each search at the sink.
+/// SEscape: successive paths of maximum probability, which is a minimum-cost flow with convex prices. That maximises
+/// the product over all arcs, and not always the worst path. Potentials keep the prices from being negative, and aim
+/// each search at the sink.
 /// </summary>
 internal sealed class AugmentingFlow
 {
@@ -28,16 +29,23 @@ internal sealed class AugmentingFlow
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public AugmentingFlow(TimeExpansion network)
     {
-        var (graph, arcs) = (network.Graph, new Arc[2 * network.Graph.ArcCount]);
+        var graph = network.Graph;
+        var arcs = new Arc[2 * network.Graph.ArcCount];
         for (var cell = 0; cell < graph.ArcCount; cell++)
         {
-            (arcs[2 * cell], arcs[(2 * cell) + 1]) =
-                (new(graph.Tails[cell], graph.Heads[cell]), new(graph.Heads[cell], graph.Tails[cell]));
+            (arcs[2 * cell], arcs[(2 * cell) + 1]) = (
+                new(graph.Tails[cell], graph.Heads[cell]),
+                new(graph.Heads[cell], graph.Tails[cell])
+            );
         }
 
-        (this.network, residual, loads, potentials) =
-            (network, new Digraph(graph.VertexCount, arcs), new int[graph.ArcCount], [.. network.ToGo]);
-        (search, prices, reduced) = (new ShortestPaths(residual), new double[arcs.Length], new double[arcs.Length]);
+        this.network = network;
+        residual = new Digraph(graph.VertexCount, arcs);
+        loads = new int[graph.ArcCount];
+        potentials = [.. network.ToGo];
+        search = new ShortestPaths(residual);
+        prices = new double[arcs.Length];
+        reduced = new double[arcs.Length];
         for (var cell = 0; cell < graph.ArcCount; cell++)
         {
             Reprice(cell);
@@ -47,17 +55,20 @@ internal sealed class AugmentingFlow
     /// <summary>Told of each step, which is how the source states its worked examples.</summary>
     public Action<Augmentation>? Augmented { get; init; }
 
-    /// <exception cref="Core.BadInputException">Not everyone can get out. The message says who, and what holds them.</exception>
+    /// <exception cref="Core.BadInputException">Not everyone can get out. The message says who, and what holds
+    /// them.</exception>
     public List<Gene> Solve(Action<double>? shareDone = null, CancellationToken cancellation = default)
     {
-        var (problem, sent) = (network.Problem, 0);
+        var problem = network.Problem;
+        var sent = 0;
         foreach (var (source, supply) in problem.Supplies.Index().OrderBy(supply => supply.Item.Step))
         {
             var left = supply.Units;
             while (left > 0 && Augment(source, left) is > 0 and var pushed)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (left, sent) = (left - pushed, sent + pushed);
+                left = left - pushed;
+                sent = sent + pushed;
                 shareDone?.Invoke(sent / (double)problem.Units);
             }
         }
@@ -98,7 +109,8 @@ internal sealed class AugmentingFlow
 
         var units = Math.Min(wanted, path.Min(Room));
         Augmented?.Invoke(
-            new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc])));
+            new(Array.ConvertAll(path, arc => arc % 2 == 0 ? arc / 2 : ~(arc / 2)), units, path.Sum(arc => prices[arc]))
+        );
         foreach (var arc in path)
         {
             loads[arc / 2] += arc % 2 == 0 ? units : -units;
@@ -108,8 +120,8 @@ internal sealed class AugmentingFlow
         return units;
     }
 
-    // Each search leaves all that it settled equally promising, and later ones wander over that plateau. Exact distances to the
-    // sink give it a slope again. A vertex that has none never will.
+    // Each search leaves all that it settled equally promising, and later ones wander over that plateau. Exact
+    // distances to the sink give it a slope again. A vertex that has none never will.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Aim()
     {
@@ -128,9 +140,10 @@ internal sealed class AugmentingFlow
     }
 
     // How many units leave the arc's price as it is.
-    private int Room(int arc) => loads[arc / 2] is var load && arc % 2 == 0
-        ? network.LoadsLike(arc / 2, load + 1).Most - load
-        : load + 1 - network.LoadsLike(arc / 2, load).Least;
+    private int Room(int arc) =>
+        loads[arc / 2] is var load && arc % 2 == 0
+            ? network.LoadsLike(arc / 2, load + 1).Most - load
+            : load + 1 - network.LoadsLike(arc / 2, load).Least;
 
     private void Reprice(int cell)
     {

@@ -18,7 +18,9 @@ internal enum EvacuationMethod
 /// <summary>Convoys, the method that gave them, and whether they are proved best for its goal.</summary>
 internal sealed record EvacuationPlan(List<Convoy> Convoys, EvacuationMethod Method, bool ProvedBest);
 
-/// <summary>Runs one of the methods. All start from a plain flow, which also finds out whether any plan exists.</summary>
+/// <summary>
+/// Runs one of the methods. All start from a plain flow, which also finds out whether any plan exists.
+/// </summary>
 internal sealed record EvacuationPlanner(EvacuationProblem Problem)
 {
     // In the integer solver's seconds of work.
@@ -31,10 +33,17 @@ internal sealed record EvacuationPlanner(EvacuationProblem Problem)
 
     /// <exception cref="BadInputException">Not everyone can get out, or the exact method cannot cope.</exception>
     public EvacuationPlan Plan(
-        EvacuationMethod method, Action<string, double?>? report = null, CancellationToken cancellation = default)
+        EvacuationMethod method,
+        Action<string, double?>? report = null,
+        CancellationToken cancellation = default
+    )
     {
         var safest =
-            method is EvacuationMethod.Safest or EvacuationMethod.Sescape or EvacuationMethod.Exact or EvacuationMethod.GaSafest;
+            method
+            is EvacuationMethod.Safest
+                or EvacuationMethod.Sescape
+                or EvacuationMethod.Exact
+                or EvacuationMethod.GaSafest;
         var network = new TimeExpansion(Problem, safest ? EvacuationGoal.Safest : EvacuationGoal.Quickest);
         report?.Invoke("Sending", null);
         var flow = safest
@@ -55,13 +64,20 @@ internal sealed record EvacuationPlanner(EvacuationProblem Problem)
             EvacuationMethod.NoisyGa => new(genetic.Noisy(), method, false),
             EvacuationMethod.MulticriteriaGa => new(genetic.Multicriteria(), method, false),
             EvacuationMethod.Sescape => new(network.PlanOf(flow), method, false),
-            EvacuationMethod.Exact => Exact(LongEffort) ?? throw new BadInputException(
-                $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be in the best plan."),
+            EvacuationMethod.Exact => Exact(LongEffort)
+                ?? throw new BadInputException(
+                    $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be in the best plan."
+                ),
             _ => Exact(ShortEffort) ?? new(network.PlanOf(flow), EvacuationMethod.Sescape, false),
         };
 
-        EvacuationPlan? Exact(double effort) => ExactEscape.Solve(network, flow, effort, cancellation) is var (genes, proved)
-            ? new(network.PlanOf(genes), proved || genes != flow ? EvacuationMethod.Exact : EvacuationMethod.Sescape, proved)
-            : null;
+        EvacuationPlan? Exact(double effort) =>
+            ExactEscape.Solve(network, flow, effort, cancellation) is var (genes, proved)
+                ? new(
+                    network.PlanOf(genes),
+                    proved || genes != flow ? EvacuationMethod.Exact : EvacuationMethod.Sescape,
+                    proved
+                )
+                : null;
     }
 }

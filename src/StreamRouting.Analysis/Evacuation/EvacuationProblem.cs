@@ -6,10 +6,14 @@ namespace StreamRouting.Analysis.Evacuation;
 /// <summary>Whole units that are ready to leave a vertex at a step.</summary>
 internal readonly record struct Supply(int Vertex, int Step, int Units);
 
-/// <summary>Some of a supply's units, the step at which they leave, and the arcs that they follow without a stop.</summary>
+/// <summary>
+/// Some of a supply's units, the step at which they leave, and the arcs that they follow without a stop.
+/// </summary>
 internal sealed record Convoy(int Supply, int Depart, int[] Arcs, int Units);
 
-/// <summary>An arc as it is for those who enter it at one step: how many steps it takes, and how many units it admits.</summary>
+/// <summary>
+/// An arc as it is for those who enter it at one step: how many steps it takes, and how many units it admits.
+/// </summary>
 internal sealed class ArcDistribution(Pmf steps, Pmf capacity, double? cost = null)
 {
     public const int Unlimited = int.MaxValue / 2;
@@ -42,14 +46,21 @@ internal sealed class ArcDistribution(Pmf steps, Pmf capacity, double? cost = nu
     private static int Mode(Pmf pmf) => (int)pmf.Outcomes.MaxBy(outcome => (outcome.Probability, outcome.Value)).Value;
 }
 
-/// <summary>Opasanon's evacuation: every unit must reach some exit by the last step, and none may wait on the way.</summary>
+/// <summary>
+/// Opasanon's evacuation: every unit must reach some exit by the last step, and none may wait on the way.
+/// </summary>
 /// <param name="Graph">Any cycle in it must take at least a step.</param>
 /// <param name="Passages">By arc and then step. The last holds for later steps, and null closes the arc.</param>
 /// <param name="Supplies">Where the units are.</param>
 /// <param name="Exits">Vertices that are safe.</param>
 /// <param name="LastStep">The deadline.</param>
 internal sealed record EvacuationProblem(
-    Digraph Graph, ArcDistribution?[][] Passages, IReadOnlyList<Supply> Supplies, IReadOnlySet<int> Exits, int LastStep)
+    Digraph Graph,
+    ArcDistribution?[][] Passages,
+    IReadOnlyList<Supply> Supplies,
+    IReadOnlySet<int> Exits,
+    int LastStep
+)
 {
     /// <summary>Whether units may be held where they start. Otherwise they leave at their supply's own step.</summary>
     public bool MayWait { get; init; }
@@ -72,11 +83,13 @@ internal sealed record EvacuationProblem(
         return [step, .. convoy.Arcs.Select(arc => step += At(arc, step)!.LikelySteps)];
     }
 
-    /// <summary>For each convoy, the chance that all its arcs admit all that the plan sends into them with it.</summary>
+    /// <summary>
+    /// For each convoy, the chance that all its arcs admit all that the plan sends into them with it.
+    /// </summary>
     public double[] Successes(IReadOnlyList<Convoy> plan)
     {
-        var (entries, loads) =
-            (plan.Select(convoy => convoy.Arcs.Zip(Timetable(convoy)).ToList()).ToList(), new Dictionary<(int, int), int>());
+        var entries = plan.Select(convoy => convoy.Arcs.Zip(Timetable(convoy)).ToList()).ToList();
+        var loads = new Dictionary<(int, int), int>();
         foreach (var (convoy, ofConvoy) in plan.Zip(entries))
         {
             ofConvoy.ForEach(entry => loads[entry] = loads.GetValueOrDefault(entry) + convoy.Units);
@@ -84,14 +97,17 @@ internal sealed record EvacuationProblem(
 
         return
         [
-            .. entries.Select(ofConvoy => Math.Exp(-ofConvoy.Sum(entry => At(entry.First, entry.Second)!.Risk(loads[entry])))),
+            .. entries.Select(ofConvoy =>
+                Math.Exp(-ofConvoy.Sum(entry => At(entry.First, entry.Second)!.Risk(loads[entry])))
+            ),
         ];
     }
 
     /// <summary>In the most likely state, with one for each step that a unit is held at its start.</summary>
-    public double CostOf(IEnumerable<Convoy> plan) => plan.Sum(convoy =>
-    {
-        var driving = convoy.Arcs.Zip(Timetable(convoy), (arc, step) => At(arc, step)!.Cost).Sum();
-        return convoy.Units * (convoy.Depart - Supplies[convoy.Supply].Step + driving);
-    });
+    public double CostOf(IEnumerable<Convoy> plan) =>
+        plan.Sum(convoy =>
+        {
+            var driving = convoy.Arcs.Zip(Timetable(convoy), (arc, step) => At(arc, step)!.Cost).Sum();
+            return convoy.Units * (convoy.Depart - Supplies[convoy.Supply].Step + driving);
+        });
 }

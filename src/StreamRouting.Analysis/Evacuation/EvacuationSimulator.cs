@@ -29,12 +29,14 @@ internal sealed class EvacuationSimulator(EvacuationProblem problem, IReadOnlyLi
 
     public EvacuationOutcome Mean(SampledStates states, CancellationToken cancellation = default)
     {
-        var (arrivals, steps) = (0.0, 0.0);
+        var arrivals = 0.0;
+        var steps = 0.0;
         foreach (var sample in Enumerable.Range(0, states.Count))
         {
             cancellation.ThrowIfCancellationRequested();
             var outcome = In((arc, step, passage) => states.Draw(sample, arc, step, passage));
-            (arrivals, steps) = (arrivals + outcome.Arrivals, steps + outcome.TotalSteps);
+            arrivals = arrivals + outcome.Arrivals;
+            steps = steps + outcome.TotalSteps;
         }
 
         return new EvacuationOutcome(arrivals / states.Count, steps / states.Count);
@@ -48,11 +50,13 @@ internal sealed class EvacuationSimulator(EvacuationProblem problem, IReadOnlyLi
             Schedule(plan[convoy].Depart, new Party(convoy, 0, plan[convoy].Units));
         }
 
-        var (arrivals, total) = (0.0, 0.0);
+        var arrivals = 0.0;
+        var total = 0.0;
         for (var step = 0; step < due.Length; step++, turn++)
         {
             // Those who have queued are first in the list. Arcs that take no time add to it as it is read.
-            var (parties, queued) = (due[step], waiting.Count);
+            var parties = due[step];
+            var queued = waiting.Count;
             for (var at = 0; at < queued + (parties?.Count ?? 0); at++, parties = due[step])
             {
                 var party = at < queued ? waiting[at] : parties![at - queued];

@@ -4,8 +4,8 @@ using StreamRouting.Analysis.Paths;
 namespace StreamRouting.Analysis.Evacuation;
 
 /// <summary>
-/// The safest escape as an integer program over timed paths. A known plan bounds the answer, so only the paths that would be as
-/// safe even alone are listed.
+/// The safest escape as an integer program over timed paths. A known plan bounds the answer, so only the paths that
+/// would be as safe even alone are listed.
 /// </summary>
 internal static class ExactEscape
 {
@@ -15,14 +15,20 @@ internal static class ExactEscape
     private const double Scale = 1e7;
 
     /// <summary>
-    /// Null where there are too many paths. The plan is never worse than the known one, and is proved best unless effort ran out.
+    /// Null where there are too many paths. The plan is never worse than the known one, and is proved best unless
+    /// effort ran out.
     /// </summary>
     /// <param name="network">Expanded for <see cref="EvacuationGoal.Safest"/>.</param>
     /// <param name="known">Any plan that gets everyone out.</param>
-    /// <param name="effort">In the solver's own measure of work, which is about a second but the same on any machine.</param>
+    /// <param name="effort">In the solver's own measure of work, which is about a second but the same on any
+    /// machine.</param>
     /// <param name="cancellation">Stops the solver.</param>
     public static (List<Gene> Genes, bool Proved)? Solve(
-        TimeExpansion network, List<Gene> known, double effort, CancellationToken cancellation = default)
+        TimeExpansion network,
+        List<Gene> known,
+        double effort,
+        CancellationToken cancellation = default
+    )
     {
         var bound = WorstRisk(network, known);
         if (PathsWithin(network, bound) is not { } paths)
@@ -38,7 +44,9 @@ internal static class ExactEscape
             model.Add(LinearExpr.Sum(units.Where((_, at) => paths[at].Supply == source)) == supply.Units);
         }
 
-        var risks = paths.Zip(units).SelectMany(path => path.First.Cells, (path, cell) => (Cell: cell, Units: path.Second))
+        var risks = paths
+            .Zip(units)
+            .SelectMany(path => path.First.Cells, (path, cell) => (Cell: cell, Units: path.Second))
             .GroupBy(use => use.Cell, use => use.Units)
             .ToDictionary(uses => uses.Key, uses => RiskOf(model, network.PassageOf(uses.Key), LinearExpr.Sum(uses)));
         foreach (var (path, sent) in paths.Zip(units))
@@ -64,7 +72,11 @@ internal static class ExactEscape
 
         // On a tie the known plan stands, since it has also cared about time.
         List<Gene> found =
-            [.. paths.Zip(units, (path, sent) => path with { Units = (int)solver.Value(sent) }).Where(gene => gene.Units > 0)];
+        [
+            .. paths
+                .Zip(units, (path, sent) => path with { Units = (int)solver.Value(sent) })
+                .Where(gene => gene.Units > 0),
+        ];
         return (WorstRisk(network, found) < bound - 1e-9 ? found : known, status == CpSolverStatus.Optimal);
     }
 
@@ -76,7 +88,9 @@ internal static class ExactEscape
     {
         var risk = LinearExpr.NewBuilder().Add((long)Math.Round(Scale * passage.Risk(1)));
         model.Add(load <= (long)passage.Capacity.Max);
-        foreach (var level in passage.Capacity.Values[..^1].ToArray().Where(level => level > 0).Select(level => (int)level))
+        foreach (
+            var level in passage.Capacity.Values[..^1].ToArray().Where(level => level > 0).Select(level => (int)level)
+        )
         {
             var passed = model.NewBoolVar("");
             model.Add(load <= level).OnlyEnforceIf(passed.Not());
@@ -89,7 +103,8 @@ internal static class ExactEscape
     // Each path comes with the most that its supply could send along it.
     private static List<Gene>? PathsWithin(TimeExpansion network, double bound)
     {
-        var (paths, open) = (new List<Gene>(), new Stack<(int Source, int Vertex, double Risk, PathLabel? Trail)>());
+        var paths = new List<Gene>();
+        var open = new Stack<(int Source, int Vertex, double Risk, PathLabel? Trail)>();
         for (var source = 0; source < network.Sink; source++)
         {
             open.Push((source, source, 0, null));
@@ -104,8 +119,12 @@ internal static class ExactEscape
 
             foreach (var cell in network.Graph.ArcsFrom(at.Vertex))
             {
-                var (head, risk) = (network.Graph.Heads[cell], at.Risk + network.Price(cell, 1));
-                if (risk + network.ToGo[head] <= bound + (4 * TimeExpansion.RiskPerArc * (network.Problem.LastStep + 1)))
+                var head = network.Graph.Heads[cell];
+                var risk = at.Risk + network.Price(cell, 1);
+                if (
+                    risk + network.ToGo[head]
+                    <= bound + (4 * TimeExpansion.RiskPerArc * (network.Problem.LastStep + 1))
+                )
                 {
                     open.Push((at.Source, head, risk, new PathLabel(cell, at.Trail)));
                 }

@@ -1,8 +1,8 @@
 namespace StreamRouting.Analysis.Evacuation;
 
 /// <summary>
-/// The genetic operators. Every chromosome that they give sends all units within the capacities; where a random filling blocks
-/// itself they give null. One thread may use it.
+/// The genetic operators. Every chromosome that they give sends all units within the capacities; where a random filling
+/// blocks itself they give null. One thread may use it.
 /// </summary>
 internal sealed class GeneticOperators(TimeExpansion network, Random random)
 {
@@ -38,7 +38,8 @@ internal sealed class GeneticOperators(TimeExpansion network, Random random)
 
     public double UnitPrice(Gene gene) => gene.Cells.Sum(cell => network.Price(cell, 1));
 
-    private int Room(Gene gene) => Math.Min(left[gene.Supply], gene.Cells.Min(cell => network.Capacity(cell) - loads[cell]));
+    private int Room(Gene gene) =>
+        Math.Min(left[gene.Supply], gene.Cells.Min(cell => network.Capacity(cell) - loads[cell]));
 
     private void Load(Gene gene)
     {
@@ -63,19 +64,23 @@ internal sealed class GeneticOperators(TimeExpansion network, Random random)
         return waiting.Count == 0 ? chromosome : null;
     }
 
-    // A blind walk on a large network takes all the time there is, so each has its own degree of haste. Loads only grow while
-    // a chromosome is filled, so a dead end stays one.
+    // A blind walk on a large network takes all the time there is, so each has its own degree of haste. Loads only grow
+    // while a chromosome is filled, so a dead end stays one.
     private Gene? Walk(int source)
     {
-        var (graph, path) = (network.Graph, new List<int>());
+        var graph = network.Graph;
+        var path = new List<int>();
         var leisure = Math.Max(network.ToGo[source], 0.01) * Math.Pow(10, (-3 * random.NextDouble()) + 0.5);
         for (var vertex = source; vertex != network.Sink; vertex = path.Count > 0 ? graph.Heads[path[^1]] : source)
         {
-            var (best, least) = (-1, double.PositiveInfinity);
+            var best = -1;
+            var least = double.PositiveInfinity;
             foreach (var cell in graph.ArcsFrom(vertex))
             {
                 // The least of these, with Gumbel noise, is a logit choice.
-                var score = network.Price(cell, loads[cell] + 1) + network.ToGo[graph.Heads[cell]]
+                var score =
+                    network.Price(cell, loads[cell] + 1)
+                    + network.ToGo[graph.Heads[cell]]
                     + (leisure * Math.Log(-Math.Log(Math.Max(random.NextDouble(), 1e-300))));
                 (best, least) = score < least && blocked[graph.Heads[cell]] != filling ? (cell, score) : (best, least);
             }

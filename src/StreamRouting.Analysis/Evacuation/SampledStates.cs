@@ -4,9 +4,9 @@ using StreamRouting.Analysis.Distributions;
 namespace StreamRouting.Analysis.Evacuation;
 
 /// <summary>
-/// States of the whole network, stratified: over the samples, each outcome of each arc and step appears in proportion to its
-/// probability, and what is left over by rounding is made up in the next rounds. Draws are worked out from their place and not
-/// stored, so any plan meets the same states, on any thread.
+/// States of the whole network, stratified: over the samples, each outcome of each arc and step appears in proportion
+/// to its probability, and what is left over by rounding is made up in the next rounds. Draws are worked out from their
+/// place and not stored, so any plan meets the same states, on any thread.
 /// </summary>
 internal sealed class SampledStates(int count, int seed, int round = 0)
 {
@@ -42,11 +42,13 @@ internal sealed class SampledStates(int count, int seed, int round = 0)
         return (int)pmf.Quantile((Stratum(sample, Mix(key + (ulong)round)) + offset - (int)offset) / count);
     }
 
-    // A keyed shuffle. Each operation is one-to-one on the bits of the mask, and results beyond the count go round again.
+    // A keyed shuffle. Each operation is one-to-one on the bits of the mask, and results beyond the count go round
+    // again.
     private int Stratum(int sample, ulong key)
     {
         var mask = BitOperations.RoundUpToPowerOf2((uint)count) - 1;
-        var (place, half) = ((uint)sample, (BitOperations.PopCount(mask) + 1) / 2);
+        var place = (uint)sample;
+        var half = (BitOperations.PopCount(mask) + 1) / 2;
         do
         {
             for (var bits = key; bits != 0; bits >>= 22)
@@ -54,8 +56,7 @@ internal sealed class SampledStates(int count, int seed, int round = 0)
                 place = ((place * ((uint)bits | 1)) + (uint)(bits >> 11)) & mask;
                 place ^= place >> half;
             }
-        }
-        while (place >= count);
+        } while (place >= count);
         return (int)((place + (key >> 40)) % (ulong)count);
     }
 }

@@ -18,16 +18,16 @@ internal enum EvacuationGoal
 internal readonly record struct Gene(int Supply, int[] Cells, int Units);
 
 /// <summary>
-/// The acyclic graph of (vertex, step), as far as the supplies can reach. Its arcs are called cells. Vertex i is the source of
-/// supply i, and the one after those is the sink behind all exits.
+/// The acyclic graph of (vertex, step), as far as the supplies can reach. Its arcs are called cells. Vertex i is the
+/// source of supply i, and the one after those is the sink behind all exits.
 /// </summary>
 internal sealed class TimeExpansion
 {
     /// <summary>Arcs × steps.</summary>
     public const int MaxCells = 10_000_000;
 
-    // Among equally safe paths the one with fewest arcs wins, and then the quickest. So units wait at home and do not circle,
-    // and a search does not flood a plateau of certain arcs.
+    // Among equally safe paths the one with fewest arcs wins, and then the quickest. So units wait at home and do not
+    // circle, and a search does not flood a plateau of certain arcs.
     public const double RiskPerArc = 1e-8;
     private const double RiskPerStep = 1e-11;
 
@@ -37,10 +37,14 @@ internal sealed class TimeExpansion
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public TimeExpansion(EvacuationProblem problem, EvacuationGoal goal)
     {
-        var (graph, steps) = (problem.Graph, problem.LastStep + 1);
+        var graph = problem.Graph;
+        var steps = problem.LastStep + 1;
         CheckSize(graph, problem.LastStep);
-        (Problem, Goal, Sink) = (problem, goal, problem.Supplies.Count);
-        var (numbers, places) = (new int[graph.VertexCount * steps], new List<(int Vertex, int Step)>());
+        Problem = problem;
+        Goal = goal;
+        Sink = problem.Supplies.Count;
+        var numbers = new int[graph.VertexCount * steps];
+        var places = new List<(int Vertex, int Step)>();
         var waits = Enumerable.Range(0, steps).Select(ArcDistribution.Free).ToArray();
         foreach (var (source, supply) in problem.Supplies.Index())
         {
@@ -52,7 +56,8 @@ internal sealed class TimeExpansion
 
         for (var at = 0; at < places.Count; at++)
         {
-            var ((vertex, step), number) = (places[at], Sink + 1 + at);
+            var (vertex, step) = places[at];
+            var number = Sink + 1 + at;
             if (problem.Exits.Contains(vertex))
             {
                 Add(number, Sink, -1, waits[0]);
@@ -61,7 +66,11 @@ internal sealed class TimeExpansion
 
             foreach (var arc in graph.ArcsFrom(vertex))
             {
-                if (problem.At(arc, step) is { } passage && step + passage.LikelySteps < steps && CapacityOf(passage) > 0)
+                if (
+                    problem.At(arc, step) is { } passage
+                    && step + passage.LikelySteps < steps
+                    && CapacityOf(passage) > 0
+                )
                 {
                     Add(number, NumberOf(graph.Heads[arc], step + passage.LikelySteps), arc, passage);
                 }
@@ -101,7 +110,9 @@ internal sealed class TimeExpansion
     {
         if ((long)Math.Max(graph.ArcCount, graph.VertexCount) * (lastStep + 1) > MaxCells)
         {
-            throw new BadInputException($"Links × steps may be at most {MaxCells:N0}. Take longer steps, or less time.");
+            throw new BadInputException(
+                $"Links × steps may be at most {MaxCells:N0}. Take longer steps, or less time."
+            );
         }
     }
 
@@ -124,15 +135,23 @@ internal sealed class TimeExpansion
 
     /// <summary>One convoy for each path, in order of leaving.</summary>
     public List<Convoy> PlanOf(IEnumerable<Gene> genes) =>
-    [
-        .. genes.GroupBy(
-            gene => string.Join(' ', gene.Cells), (_, same) => same.First() with { Units = same.Sum(gene => gene.Units) })
-            .Select(ConvoyOf).OrderBy(convoy => (convoy.Depart, convoy.Supply)),
-    ];
+        [
+            .. genes
+                .GroupBy(
+                    gene => string.Join(' ', gene.Cells),
+                    (_, same) => same.First() with { Units = same.Sum(gene => gene.Units) }
+                )
+                .Select(ConvoyOf)
+                .OrderBy(convoy => (convoy.Depart, convoy.Supply)),
+        ];
 
-    public Convoy ConvoyOf(Gene gene) => new(
-        gene.Supply, Problem.Supplies[gene.Supply].Step + PassageOf(gene.Cells[0]).LikelySteps,
-        Array.ConvertAll(gene.Cells[1..^1], ArcOf), gene.Units);
+    public Convoy ConvoyOf(Gene gene) =>
+        new(
+            gene.Supply,
+            Problem.Supplies[gene.Supply].Step + PassageOf(gene.Cells[0]).LikelySteps,
+            Array.ConvertAll(gene.Cells[1..^1], ArcOf),
+            gene.Units
+        );
 
     private int CapacityOf(ArcDistribution passage) =>
         Goal == EvacuationGoal.Quickest ? passage.LikelyCapacity : (int)passage.Capacity.Max;

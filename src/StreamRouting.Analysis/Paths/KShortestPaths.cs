@@ -20,8 +20,12 @@ internal sealed class KShortestPaths
 
     private KShortestPaths(Digraph graph, double[] costs, Func<int, double, double> costAt, int destination)
     {
-        (this.graph, this.costs, this.costAt, this.destination) = (graph, costs, costAt, destination);
-        (search, closed) = (new ShortestPaths(graph), new bool[graph.ArcCount]);
+        this.graph = graph;
+        this.costs = costs;
+        this.costAt = costAt;
+        this.destination = destination;
+        search = new ShortestPaths(graph);
+        closed = new bool[graph.ArcCount];
         search.To([destination], costs);
         toGo = search.Distances.ToArray();
     }
@@ -32,17 +36,23 @@ internal sealed class KShortestPaths
     /// <param name="origin">Where paths start.</param>
     /// <param name="destination">Where they end.</param>
     /// <param name="costAt">
-    /// For times that change: an arc's cost after so much has been spent. Then <paramref name="costs"/> are the least that it
-    /// gives, and entering an arc later must never mean leaving it sooner.
+    /// For times that change: an arc's cost after so much has been spent. Then <paramref name="costs"/> are the least
+    /// that it gives, and entering an arc later must never mean leaving it sooner.
     /// </param>
     public static IEnumerable<CostedPath> Between(
-        Digraph graph, double[] costs, int origin, int destination, Func<int, double, double>? costAt = null) =>
-        new KShortestPaths(graph, costs, costAt ?? ((arc, _) => costs[arc]), destination).From(origin);
+        Digraph graph,
+        double[] costs,
+        int origin,
+        int destination,
+        Func<int, double, double>? costAt = null
+    ) => new KShortestPaths(graph, costs, costAt ?? ((arc, _) => costs[arc]), destination).From(origin);
 
     private IEnumerable<CostedPath> From(int origin)
     {
-        // Among equals a searched family goes first, so that a grid of ties is not searched all over for its second path.
-        var (families, serial) = (new PriorityQueue<Family, (double Cost, long Order)>(), 0L);
+        // Among equals a searched family goes first, so that a grid of ties is not searched all over for its second
+        // path.
+        var families = new PriorityQueue<Family, (double Cost, long Order)>();
+        var serial = 0L;
         families.Enqueue(new Family([], 0, origin, 0, []), (0, 0));
         while (families.TryDequeue(out var family, out var place))
         {
@@ -83,7 +93,8 @@ internal sealed class KShortestPaths
 
     private CostedPath? Search(Family family)
     {
-        var (prefix, barred) = (family.Parent[..family.Shared], new List<int>(family.Avoided));
+        var prefix = family.Parent[..family.Shared];
+        var barred = new List<int>(family.Avoided);
         foreach (var arc in prefix)
         {
             barred.AddRange(graph.ArcsInto(graph.Tails[arc]));
@@ -93,20 +104,30 @@ internal sealed class KShortestPaths
         search.From(family.Fork, Detour, until: destination);
         barred.ForEach(arc => closed[arc] = false);
         return search.PathOf(destination) is { } rest
-            ? new CostedPath([.. prefix, .. rest], rest.Aggregate(family.Spent, (spent, arc) => spent + costAt(arc, spent)))
+            ? new CostedPath(
+                [.. prefix, .. rest],
+                rest.Aggregate(family.Spent, (spent, arc) => spent + costAt(arc, spent))
+            )
             : null;
 
-        // What an arc loses against the shortest way on. With these costs the search heads straight for the destination.
+        // What an arc loses against the shortest way on. With these costs the search heads straight for the
+        // destination.
         double Detour(int arc, double lost)
         {
-            var (before, after) = (toGo[graph.Tails[arc]], toGo[graph.Heads[arc]]);
+            var before = toGo[graph.Tails[arc]];
+            var after = toGo[graph.Heads[arc]];
             return closed[arc] || double.IsInfinity(costs[arc] + after)
                 ? double.PositiveInfinity
-                : Math.Max(0, costAt(arc, Math.Max(0, family.Spent + lost + toGo[family.Fork] - before)) + after - before);
+                : Math.Max(
+                    0,
+                    costAt(arc, Math.Max(0, family.Spent + lost + toGo[family.Fork] - before)) + after - before
+                );
         }
     }
 
-    /// <summary>The paths that share some first arcs with a parent, as far as a fork, and leave that by no avoided arc.</summary>
+    /// <summary>
+    /// The paths that share some first arcs with a parent, as far as a fork, and leave that by no avoided arc.
+    /// </summary>
     private sealed record Family(int[] Parent, int Shared, int Fork, double Spent, int[] Avoided)
     {
         public int[]? Best { get; init; }

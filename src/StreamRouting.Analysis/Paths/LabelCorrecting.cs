@@ -3,8 +3,9 @@ using StreamRouting.Core.Graphs;
 namespace StreamRouting.Analysis.Paths;
 
 /// <summary>
-/// The scheme of Seok's path algorithms and of Zhang's SDT-LC: loopless paths grow back from the destination, and each vertex
-/// keeps those that no other there covers. That is exact only if covering survives any beginning, which in neither case it does.
+/// The scheme of Seok's path algorithms and of Zhang's SDT-LC: loopless paths grow back from the destination, and each
+/// vertex keeps those that no other there covers. That is exact only if covering survives any beginning, which in
+/// neither case it does.
 /// </summary>
 internal static class LabelCorrecting
 {
@@ -16,7 +17,13 @@ internal static class LabelCorrecting
     /// <param name="covers">Whether one label makes another needless.</param>
     /// <param name="budget">Pays for each label, and for each hundred comparisons.</param>
     public static List<(int[] Arcs, T Label)>[] Run<T>(
-        Digraph graph, int destination, T arrived, Func<int, T, T?> prepend, Func<T, T, bool> covers, SearchBudget budget)
+        Digraph graph,
+        int destination,
+        T arrived,
+        Func<int, T, T?> prepend,
+        Func<T, T, bool> covers,
+        SearchBudget budget
+    )
         where T : class
     {
         var kept = Array.ConvertAll(new int[graph.VertexCount], _ => new List<Entry<T>>());
@@ -27,19 +34,23 @@ internal static class LabelCorrecting
         {
             foreach (var arc in kept[next.Vertex].Contains(next.Entry) ? graph.ArcsInto(next.Vertex) : [])
             {
-                var (tail, trail) = (graph.Tails[arc], new PathLabel(arc, next.Entry.Trail));
-                if (!PathLabel.Touches(trail, graph.Heads, tail)
+                var tail = graph.Tails[arc];
+                var trail = new PathLabel(arc, next.Entry.Trail);
+                if (
+                    !PathLabel.Touches(trail, graph.Heads, tail)
                     && budget.TrySpend(1 + (kept[tail].Count / 100))
                     && prepend(arc, next.Entry.Label) is { } label
-                    && Pareto.Admit(kept[tail], new Entry<T>(trail, label), (x, y) => covers(x.Label, y.Label)))
+                    && Pareto.Admit(kept[tail], new Entry<T>(trail, label), (x, y) => covers(x.Label, y.Label))
+                )
                 {
                     queue.Enqueue((tail, kept[tail][^1]));
                 }
             }
         }
 
-        return Array.ConvertAll(
-            kept, all => all.ConvertAll(entry => (PathLabel.ArcsOf(entry.Trail).Reverse().ToArray(), entry.Label)));
+        return Array.ConvertAll(kept, all =>
+            all.ConvertAll(entry => (PathLabel.ArcsOf(entry.Trail).Reverse().ToArray(), entry.Label))
+        );
     }
 
     private sealed class Entry<T>(PathLabel? trail, T label)

@@ -3,8 +3,8 @@ using StreamRouting.Core.Graphs;
 namespace StreamRouting.Analysis.Paths;
 
 /// <summary>
-/// Dial's logit shares: a path is taken in proportion to exp(−β · cost), among those whose every arc leads further from the
-/// origin. Two passes give every arc's share without listing a path.
+/// Dial's logit shares: a path is taken in proportion to exp(−β · cost), among those whose every arc leads further from
+/// the origin. Two passes give every arc's share without listing a path.
 /// </summary>
 internal sealed class LogitShares
 {
@@ -20,11 +20,16 @@ internal sealed class LogitShares
 
     public LogitShares(Digraph graph, double[] costs, int origin, int destination, double beta)
     {
-        (this.graph, this.origin, this.destination, this.beta) = (graph, origin, destination, beta);
+        this.graph = graph;
+        this.origin = origin;
+        this.destination = destination;
+        this.beta = beta;
         var search = new ShortestPaths(graph);
         search.From([origin], costs);
         var order = search.Settled.ToArray();
-        (reach, kept, logWeights) = (search.Distances.ToArray(), new double[graph.ArcCount], new double[graph.VertexCount]);
+        reach = search.Distances.ToArray();
+        kept = new double[graph.ArcCount];
+        logWeights = new double[graph.VertexCount];
         Array.Fill(kept, double.PositiveInfinity);
         Array.Fill(logWeights, double.NegativeInfinity);
         logWeights[origin] = 0;
@@ -34,12 +39,16 @@ internal sealed class LogitShares
             foreach (var arc in graph.ArcsInto(vertex))
             {
                 // An arc of no cost leads no further. It counts in the order of the search, which keeps out loops.
-                var (tail, level) = (graph.Tails[arc], Pareto.Slack(reach[graph.Tails[arc]]));
-                if (double.IsFinite(logWeights[tail] + costs[arc])
-                    && (level < reach[vertex] || reach[tail] + costs[arc] <= level))
+                var tail = graph.Tails[arc];
+                var level = Pareto.Slack(reach[graph.Tails[arc]]);
+                if (
+                    double.IsFinite(logWeights[tail] + costs[arc])
+                    && (level < reach[vertex] || reach[tail] + costs[arc] <= level)
+                )
                 {
                     kept[arc] = costs[arc];
-                    var (high, low) = (Math.Max(total, LogWeightOf(arc)), Math.Min(total, LogWeightOf(arc)));
+                    var high = Math.Max(total, LogWeightOf(arc));
+                    var low = Math.Min(total, LogWeightOf(arc));
                     total = high + Math.Log(1 + Math.Exp(low - high));
                 }
             }
@@ -54,8 +63,10 @@ internal sealed class LogitShares
     public double[] ArcUse { get; }
 
     /// <summary>The paths that are taken, by falling share.</summary>
-    public IEnumerable<(CostedPath Path, double Share)> Paths => KShortestPaths.Between(graph, kept, origin, destination)
-        .Select(path => (path, Math.Exp((beta * (reach[destination] - path.Cost)) - logWeights[destination])));
+    public IEnumerable<(CostedPath Path, double Share)> Paths =>
+        KShortestPaths
+            .Between(graph, kept, origin, destination)
+            .Select(path => (path, Math.Exp((beta * (reach[destination] - path.Cost)) - logWeights[destination])));
 
     /// <summary>
     /// The paths with at least this share, or else the likeliest alone, with their shares scaled to add up to 1.
@@ -72,13 +83,16 @@ internal sealed class LogitShares
 
     private double[] Load(int[] order)
     {
-        var (use, passing) = (new double[graph.ArcCount], new double[graph.VertexCount]);
+        var use = new double[graph.ArcCount];
+        var passing = new double[graph.VertexCount];
         passing[destination] = 1;
         foreach (var vertex in order.Reverse())
         {
             foreach (var arc in graph.ArcsInto(vertex))
             {
-                use[arc] = double.IsFinite(kept[arc]) ? passing[vertex] * Math.Exp(LogWeightOf(arc) - logWeights[vertex]) : 0;
+                use[arc] = double.IsFinite(kept[arc])
+                    ? passing[vertex] * Math.Exp(LogWeightOf(arc) - logWeights[vertex])
+                    : 0;
                 passing[graph.Tails[arc]] += use[arc];
             }
         }

@@ -36,8 +36,11 @@ internal static class Pareto
     public static List<T> Front<T>(IEnumerable<T> items, Func<T, double[]> vectorOf)
     {
         var front = new List<(T Item, double[] Vector)>();
-        foreach (var next in items.Select(item => (Item: item, Vector: vectorOf(item)))
-            .OrderBy(next => next.Vector, Lexicographic))
+        foreach (
+            var next in items
+                .Select(item => (Item: item, Vector: vectorOf(item)))
+                .OrderBy(next => next.Vector, Lexicographic)
+        )
         {
             Admit(front, next, (x, y) => Covers(x.Vector, y.Vector));
         }
@@ -45,7 +48,9 @@ internal static class Pareto
         return front.ConvertAll(kept => kept.Item);
     }
 
-    /// <summary>Adds an item to a set unless a member is as good, and drops the members that it is as good as.</summary>
+    /// <summary>
+    /// Adds an item to a set unless a member is as good, and drops the members that it is as good as.
+    /// </summary>
     public static bool Admit<T>(List<T> front, T item, Func<T, T, bool> covers)
     {
         if (front.Exists(member => covers(member, item)))

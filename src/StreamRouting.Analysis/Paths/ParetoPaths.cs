@@ -6,7 +6,8 @@ internal readonly record struct ParetoPath(int[] Arcs, double[] Totals);
 
 /// <summary>
 /// The paths that no other beats in every one of several attributes that add along a path. Labels are settled in
-/// lexicographic order of their totals plus the least still to go, so whatever is found before the budget ends is on the front.
+/// lexicographic order of their totals plus the least still to go, so whatever is found before the budget ends is on
+/// the front.
 /// </summary>
 internal static class ParetoPaths
 {
@@ -17,21 +18,32 @@ internal static class ParetoPaths
     /// <param name="destination">Where they end.</param>
     /// <param name="budget">Says afterwards whether the front is whole.</param>
     /// <param name="limits">The most that a path may have of each attribute.</param>
-    /// <param name="tieBreak">By arc. Of paths that tie in every attribute, the one with least of this is given.</param>
+    /// <param name="tieBreak">By arc. Of paths that tie in every attribute, the one with least of this is
+    /// given.</param>
     public static List<ParetoPath> Between(
-        Digraph graph, IReadOnlyList<double[]> attributes, int origin,
-        int destination, SearchBudget budget, double[]? limits = null, double[]? tieBreak = null)
+        Digraph graph,
+        IReadOnlyList<double[]> attributes,
+        int origin,
+        int destination,
+        SearchBudget budget,
+        double[]? limits = null,
+        double[]? tieBreak = null
+    )
     {
         // The tie-break orders the labels, and takes no part in dominance.
-        var (search, width) = (new ShortestPaths(graph), attributes.Count);
+        var search = new ShortestPaths(graph);
+        var width = attributes.Count;
         var ranked = tieBreak is null ? attributes : [.. attributes, tieBreak];
-        var toGo = ranked.Select(costs =>
-        {
-            search.To([destination], costs);
-            return search.Distances.ToArray();
-        }).ToArray();
+        var toGo = ranked
+            .Select(costs =>
+            {
+                search.To([destination], costs);
+                return search.Distances.ToArray();
+            })
+            .ToArray();
 
-        var (settled, front) = (new List<double[]>?[graph.VertexCount], new List<ParetoPath>());
+        var settled = new List<double[]>?[graph.VertexCount];
+        var front = new List<ParetoPath>();
         var queue = new PriorityQueue<PathLabel?, double[]>(Pareto.Lexicographic);
         Offer(null, origin, Array.ConvertAll(toGo, least => least[origin]));
         while (queue.TryDequeue(out var trail, out var hope))
@@ -48,8 +60,9 @@ internal static class ParetoPaths
             }
 
             // Later labels are no better in the first attribute, so only the others need remembering.
-            Pareto.Admit(
-                settled[vertex] ??= [], tieBreak is null ? hope : hope[..width], static (x, y) => Pareto.Covers(x.AsSpan(1), y.AsSpan(1)));
+            Pareto.Admit(settled[vertex] ??= [], tieBreak is null ? hope : hope[..width], static (x, y) =>
+                Pareto.Covers(x.AsSpan(1), y.AsSpan(1))
+            );
             if (vertex == destination)
             {
                 var arcs = PathLabel.ArcsOf(trail);
@@ -59,7 +72,8 @@ internal static class ParetoPaths
 
             foreach (var arc in graph.ArcsFrom(vertex))
             {
-                var (head, next) = (graph.Heads[arc], new double[hope.Length]);
+                var head = graph.Heads[arc];
+                var next = new double[hope.Length];
                 for (var at = 0; at < next.Length; at++)
                 {
                     next[at] = hope[at] + Math.Max(0, ranked[at][arc] + toGo[at][head] - toGo[at][vertex]);
@@ -74,14 +88,18 @@ internal static class ParetoPaths
 
         void Offer(PathLabel? trail, int vertex, double[] hope)
         {
-            if (Array.TrueForAll(hope, double.IsFinite)
-                && (limits is null || Pareto.Covers(hope.AsSpan(0, width), limits)) && !IsBeaten(vertex, hope))
+            if (
+                Array.TrueForAll(hope, double.IsFinite)
+                && (limits is null || Pareto.Covers(hope.AsSpan(0, width), limits))
+                && !IsBeaten(vertex, hope)
+            )
             {
                 queue.Enqueue(trail, hope);
             }
         }
 
-        bool IsBeaten(int vertex, double[] hope) => AnyCovers(settled[vertex], hope) || AnyCovers(settled[destination], hope);
+        bool IsBeaten(int vertex, double[] hope) =>
+            AnyCovers(settled[vertex], hope) || AnyCovers(settled[destination], hope);
     }
 
     /// <summary>
@@ -90,14 +108,17 @@ internal static class ParetoPaths
     /// <param name="front">At least one vector.</param>
     public static int Compromise(IReadOnlyList<double[]> front)
     {
-        var ranges =
-            front[0].Select((_, at) => (Least: front.Min(totals => totals[at]), Most: front.Max(totals => totals[at]))).ToArray();
-        return Enumerable.Range(0, front.Count).MinBy(index =>
-        {
-            var shortfalls =
-                front[index].Zip(ranges, (total, of) => of.Most > of.Least ? (total - of.Least) / (of.Most - of.Least) : 0);
-            return shortfalls.Sum(shortfall => shortfall * shortfall);
-        });
+        var ranges = front[0]
+            .Select((_, at) => (Least: front.Min(totals => totals[at]), Most: front.Max(totals => totals[at])))
+            .ToArray();
+        return Enumerable
+            .Range(0, front.Count)
+            .MinBy(index =>
+            {
+                var shortfalls = front[index]
+                    .Zip(ranges, (total, of) => of.Most > of.Least ? (total - of.Least) / (of.Most - of.Least) : 0);
+                return shortfalls.Sum(shortfall => shortfall * shortfall);
+            });
     }
 
     private static bool AnyCovers(List<double[]>? settled, double[] hope)

@@ -8,7 +8,12 @@ namespace StreamRouting.Analysis.Paths;
 /// <param name="Origin">Where paths start.</param>
 /// <param name="Destination">Where they end.</param>
 /// <param name="Attributes">By name, then arc: amounts that add along a path.</param>
-internal sealed record PathProblem(Digraph Graph, int Origin, int Destination, OrderedDictionary<string, double[]> Attributes)
+internal sealed record PathProblem(
+    Digraph Graph,
+    int Origin,
+    int Destination,
+    OrderedDictionary<string, double[]> Attributes
+)
 {
     public const string Time = "time";
 
@@ -21,14 +26,17 @@ internal sealed record PathProblem(Digraph Graph, int Origin, int Destination, O
     /// <summary>Turns down paths that are loopless in the graph and not on the ground.</summary>
     public Predicate<int[]> IsSensible { get; init; } = _ => true;
 
-    public double[] this[string attribute] => Attributes.GetValueOrDefault(attribute)
+    public double[] this[string attribute] =>
+        Attributes.GetValueOrDefault(attribute)
         ?? throw new BadInputException(
-            $"The links have no {UserText.Quote(attribute)}. Choose from {Method.Listed(Attributes.Keys)}.");
+            $"The links have no {UserText.Quote(attribute)}. Choose from {Method.Listed(Attributes.Keys)}."
+        );
 
     /// <summary>A path's sum of each attribute but time.</summary>
-    public Dictionary<string, double> TotalsOf(int[] arcs) => Attributes
-        .Where(attribute => !attribute.Key.Equals(Time, StringComparison.OrdinalIgnoreCase))
-        .ToDictionary(attribute => attribute.Key, attribute => arcs.Sum(arc => attribute.Value[arc]));
+    public Dictionary<string, double> TotalsOf(int[] arcs) =>
+        Attributes
+            .Where(attribute => !attribute.Key.Equals(Time, StringComparison.OrdinalIgnoreCase))
+            .ToDictionary(attribute => attribute.Key, attribute => arcs.Sum(arc => attribute.Value[arc]));
 }
 
 /// <summary>A path that answers a question, with whatever the question measured.</summary>
@@ -52,7 +60,9 @@ internal sealed record ChosenPaths(List<ChosenPath> Paths)
     /// <summary>The risk that was measured, with its benchmark settled.</summary>
     public Risk? Risk { get; init; }
 
-    /// <summary>Where the budget ended an exact search on samples: every path with a lower mean was considered.</summary>
+    /// <summary>
+    /// Where the budget ended an exact search on samples: every path with a lower mean was considered.
+    /// </summary>
     public double? SearchedToMean { get; init; }
 
     /// <summary>For logit shares, by arc.</summary>

@@ -27,7 +27,9 @@ internal sealed record PathQuery(Method Method)
     /// <summary>The most paths to list. By default three of a ranking, and all of a set.</summary>
     public int? Count { get; init; }
 
-    /// <summary>What a unit of each attribute costs. By default time alone counts, or else the first attribute.</summary>
+    /// <summary>
+    /// What a unit of each attribute costs. By default time alone counts, or else the first attribute.
+    /// </summary>
     public IReadOnlyDictionary<string, double>? Weights { get; init; }
 
     /// <summary>The attributes to trade off. By default all.</summary>
@@ -66,7 +68,10 @@ internal sealed record PathQuery(Method Method)
     {
         Method.Require(
             (Count is null or (>= 1 and <= MaxCount), $"The count must be from 1 to {MaxCount:N0}."),
-            (Weights?.Values.All(weight => weight is >= 0 and <= MaxWeight) != false, "A weight must be from 0 to 1e9."),
+            (
+                Weights?.Values.All(weight => weight is >= 0 and <= MaxWeight) != false,
+                "A weight must be from 0 to 1e9."
+            ),
             (Limits?.Values.All(limit => limit >= 0) != false, "A limit cannot be negative."),
             (Lambda is >= 0 and <= MaxWeight, "Lambda must be from 0 to 1e9."),
             (Order is >= 1 and <= 3, "The order must be 1, 2 or 3."),
@@ -75,7 +80,11 @@ internal sealed record PathQuery(Method Method)
             RuleFor(MaxDetour),
             (Enum.IsDefined(Risk.Measure), "There is no such measure of risk."),
             (Risk.Level is >= 0 and <= 1, "The level must be from 0 to 1."),
-            (Risk.Benchmark is null or (>= 0 and < double.PositiveInfinity), "The benchmark must be a time of 0 or more."));
+            (
+                Risk.Benchmark is null or (>= 0 and < double.PositiveInfinity),
+                "The benchmark must be a time of 0 or more."
+            )
+        );
         return this;
     }
 }

@@ -9,8 +9,9 @@ namespace StreamRouting.Analysis.Policies;
 internal sealed record TimedPath(int[] Arcs, Label Time);
 
 /// <summary>
-/// The best loopless path by mean and variance, exactly, by branch and bound. No path has a lower mean than the quickest
-/// policy. A variance is bounded by what arises after the last step, where nothing can make up for it any more.
+/// The best loopless path by mean and variance, exactly, by branch and bound. No path has a lower mean than the
+/// quickest policy. A variance is bounded by what arises after the last step, where nothing can make up for it any
+/// more.
 /// </summary>
 internal sealed class FixedPathSearch
 {
@@ -24,8 +25,11 @@ internal sealed class FixedPathSearch
 
     public FixedPathSearch(TimedGraph timed, int destination)
     {
-        (this.timed, this.destination, quickest) = (timed, destination, WeightedPolicy.Quickest(timed, destination));
-        var (graph, search) = (timed.Graph, new ShortestPaths(timed.Graph));
+        this.timed = timed;
+        this.destination = destination;
+        quickest = WeightedPolicy.Quickest(timed, destination);
+        var graph = timed.Graph;
+        var search = new ShortestPaths(timed.Graph);
         leastVariance = new double[timed.StateCount];
         search.To([destination], timed.Finally(crossing => crossing.Variance));
         search.Distances.CopyTo(leastVariance.AsSpan(timed.StateOf(0, timed.LastStep)));
@@ -50,7 +54,8 @@ internal sealed class FixedPathSearch
     /// </summary>
     public TimedPath? Best(int origin, int step, PathObjective objective, SearchBudget budget)
     {
-        var (graph, best) = (timed.Graph, Guess(origin, step));
+        var graph = timed.Graph;
+        var best = Guess(origin, step);
         var open = new Stack<(PathLabel? Trail, Pmf Arrival, Label Bound)>([(null, Pmf.Certain(step), default)]);
         while (open.TryPop(out var next))
         {
@@ -69,22 +74,30 @@ internal sealed class FixedPathSearch
             var branches = new List<(PathLabel? Trail, Pmf Arrival, Label Bound)>();
             foreach (var arc in graph.ArcsFrom(vertex))
             {
-                var (trail, head) = (new PathLabel(arc, next.Trail), graph.Heads[arc]);
-                if (!PathLabel.Touches(trail, graph.Tails, head) && budget.TrySpend(1 + (next.Arrival.Count / OutcomesPerLabel))
+                var trail = new PathLabel(arc, next.Trail);
+                var head = graph.Heads[arc];
+                if (
+                    !PathLabel.Touches(trail, graph.Tails, head)
+                    && budget.TrySpend(1 + (next.Arrival.Count / OutcomesPerLabel))
                     && timed.After(next.Arrival, arc) is { } arrival
-                    && BoundOf(arrival, head, step) is { Mean: < double.MaxValue } bound)
+                    && BoundOf(arrival, head, step) is { Mean: < double.MaxValue } bound
+                )
                 {
                     branches.Add((trail, arrival, bound));
                 }
             }
 
             // The most promising is tried first, so that a good path is soon in hand.
-            branches.OrderByDescending(branch => (objective.Of(branch.Bound), branch.Bound.Mean)).ToList().ForEach(open.Push);
+            branches
+                .OrderByDescending(branch => (objective.Of(branch.Bound), branch.Bound.Mean))
+                .ToList()
+                .ForEach(open.Push);
         }
 
         return best;
 
-        bool IsBetter(Label x, Label y) => Pareto.Slack(objective.Of(x)) < objective.Of(y)
+        bool IsBetter(Label x, Label y) =>
+            Pareto.Slack(objective.Of(x)) < objective.Of(y)
             || (objective.Of(x) <= Pareto.Slack(objective.Of(y)) && Pareto.Slack(x.Mean) < y.Mean);
     }
 
@@ -105,7 +118,8 @@ internal sealed class FixedPathSearch
             return new Label(arrival.Mean - departure, arrival.Variance);
         }
 
-        var (mean, variance) = (arrival.Mean - departure, default(VarianceBound));
+        var mean = arrival.Mean - departure;
+        var variance = default(VarianceBound);
         foreach (var (step, chance) in arrival.Outcomes)
         {
             mean += chance * quickest.TimeAt(vertex, (int)step);
@@ -132,9 +146,13 @@ internal sealed class FixedPathSearch
         bound.Total += chance * leastVariance[timed.StateOf(vertex, step)];
         if (step >= timed.LastStep || vertex == destination)
         {
-            var (off, weight) = (step - bound.LateMean, bound.LateChance + chance);
+            var off = step - bound.LateMean;
+            var weight = bound.LateChance + chance;
             bound = new(
-                bound.Total + (off * off * chance * bound.LateChance / weight), weight, bound.LateMean + (off * chance / weight));
+                bound.Total + (off * off * chance * bound.LateChance / weight),
+                weight,
+                bound.LateMean + (off * chance / weight)
+            );
         }
     }
 

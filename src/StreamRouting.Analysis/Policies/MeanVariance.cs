@@ -17,37 +17,54 @@ internal readonly record struct PathObjective(double OnMean, double OnSd)
         double.IsFinite(time.Mean) ? (OnMean * time.Mean) + (OnSd * Math.Sqrt(time.Variance)) : time.Mean;
 }
 
-/// <summary>The label-correcting algorithms of Seok (2005), in which a label is a mean and a variance for every step.</summary>
+/// <summary>
+/// The label-correcting algorithms of Seok (2005), in which a label is a mean and a variance for every step.
+/// </summary>
 internal static class MeanVariance
 {
     /// <summary>
-    /// TAMMV1: the policy of least mean + α·sd, by rescanning the predecessors of any vertex whose labels change. A scan
-    /// chooses afresh, since accepting only improvements, as printed, can keep a label that rests on an old one.
+    /// TAMMV1: the policy of least mean + α·sd, by rescanning the predecessors of any vertex whose labels change. A
+    /// scan chooses afresh, since accepting only improvements, as printed, can keep a label that rests on an old one.
     /// </summary>
     /// <returns>By vertex, then step. They are not final if the budget ran out.</returns>
-    public static (Label[][] Labels, int[][] Arcs) Policy(TimedGraph timed, int destination, double alpha, SearchBudget budget)
+    public static (Label[][] Labels, int[][] Arcs) Policy(
+        TimedGraph timed,
+        int destination,
+        double alpha,
+        SearchBudget budget
+    )
     {
-        var (graph, steps) = (timed.Graph, timed.LastStep + 1);
-        var labels = Array.ConvertAll(new int[graph.VertexCount], _ => Enumerable.Repeat(Label.Unreachable, steps).ToArray());
+        var graph = timed.Graph;
+        var steps = timed.LastStep + 1;
+        var labels = Array.ConvertAll(new int[graph.VertexCount], _ =>
+            Enumerable.Repeat(Label.Unreachable, steps).ToArray()
+        );
         var arcs = Array.ConvertAll(labels, _ => Enumerable.Repeat(ShortestPaths.None, steps).ToArray());
-        var (queue, queued) = (new Queue<int>(), new bool[graph.VertexCount]);
+        var queue = new Queue<int>();
+        var queued = new bool[graph.VertexCount];
         Array.Clear(labels[destination]);
         QueuePredecessors(destination);
         while (queue.TryDequeue(out var vertex) && budget.TrySpend())
         {
-            (queued[vertex], var changed) = (false, false);
+            queued[vertex] = false;
+            var changed = false;
             for (var step = 0; step < steps; step++)
             {
                 var best = Label.Unreachable;
                 foreach (var arc in graph.ArcsFrom(vertex))
                 {
-                    if (Cross(timed, arc, step, labels[graph.Heads[arc]]) is var via && via.Cost(alpha) < best.Cost(alpha))
+                    if (
+                        Cross(timed, arc, step, labels[graph.Heads[arc]]) is var via
+                        && via.Cost(alpha) < best.Cost(alpha)
+                    )
                     {
-                        (best, arcs[vertex][step]) = (via, arc);
+                        best = via;
+                        arcs[vertex][step] = arc;
                     }
                 }
 
-                (changed, labels[vertex][step]) = (changed || best != labels[vertex][step], best);
+                changed = changed || best != labels[vertex][step];
+                labels[vertex][step] = best;
             }
 
             if (changed)
@@ -72,11 +89,15 @@ internal static class MeanVariance
     }
 
     /// <summary>
-    /// PMM, PMV and PMMV as published: by vertex, the loopless paths that no one other is as good as at every step. An ending
-    /// with more variance, or a slower one, can still make the steadier whole, so this can miss the best path.
+    /// PMM, PMV and PMMV as published: by vertex, the loopless paths that no one other is as good as at every step. An
+    /// ending with more variance, or a slower one, can still make the steadier whole, so this can miss the best path.
     /// </summary>
     public static List<(int[] Arcs, Label[] Label)>[] Paths(
-        TimedGraph timed, int destination, PathObjective objective, SearchBudget budget)
+        TimedGraph timed,
+        int destination,
+        PathObjective objective,
+        SearchBudget budget
+    )
     {
         return LabelCorrecting.Run(timed.Graph, destination, new Label[timed.LastStep + 1], Prepend, Covers, budget);
 
@@ -84,16 +105,23 @@ internal static class MeanVariance
         Label[]? Prepend(int arc, Label[] rest) =>
             budget.TrySpend(rest.Length / 25) ? [.. rest.Select((_, step) => Cross(timed, arc, step, rest))] : null;
 
-        bool Covers(Label[] x, Label[] y) => x.Zip(y).All(pair => double.IsInfinity(pair.Second.Mean)
-            || (pair.First.Mean <= Pareto.Slack(pair.Second.Mean)
-                && (objective.OnSd == 0 || pair.First.Variance <= Pareto.Slack(pair.Second.Variance))));
+        bool Covers(Label[] x, Label[] y) =>
+            x.Zip(y)
+                .All(pair =>
+                    double.IsInfinity(pair.Second.Mean)
+                    || (
+                        pair.First.Mean <= Pareto.Slack(pair.Second.Mean)
+                        && (objective.OnSd == 0 || pair.First.Variance <= Pareto.Slack(pair.Second.Variance))
+                    )
+                );
     }
 
     /// <summary>The time to go by an arc, given that from its head at every step.</summary>
     private static Label Cross(TimedGraph timed, int arc, int step, Label[] rest)
     {
         var crossing = timed.At(arc, step);
-        var (mean, variance) = (crossing.Mean, 0.0);
+        var mean = crossing.Mean;
+        var variance = 0.0;
         for (var outcome = 0; outcome < crossing.Steps.Length; outcome++)
         {
             mean += crossing.Chances[outcome] * rest[Math.Min(step + crossing.Steps[outcome], timed.LastStep)].Mean;

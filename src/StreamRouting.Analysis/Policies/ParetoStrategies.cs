@@ -4,12 +4,14 @@ using StreamRouting.Analysis.Paths;
 namespace StreamRouting.Analysis.Policies;
 
 /// <summary>
-/// APS of Opasanon (2004): the strategies that no other beats in the expected amount of every criterion. The source lists
-/// all combinations of what to do after each outcome. Here they are built an outcome at a time, and filtered after each.
+/// APS of Opasanon (2004): the strategies that no other beats in the expected amount of every criterion. The source
+/// lists all combinations of what to do after each outcome. Here they are built an outcome at a time, and filtered
+/// after each.
 /// </summary>
 /// <remarks>
 /// With ε, every strategy has one in the set that is within a factor 1 + ε of it in each criterion. The error does not
-/// compound along the way, because a strategy carries a floor under all that it stands for, and must stay within ε of that.
+/// compound along the way, because a strategy carries a floor under all that it stands for, and must stay within ε of
+/// that.
 /// </remarks>
 internal sealed class ParetoStrategies(TimedGraph timed, int destination, double epsilon, SearchBudget budget)
     : StrategySets(timed, destination, budget)
@@ -31,16 +33,20 @@ internal sealed class ParetoStrategies(TimedGraph timed, int destination, double
         List<Partial> partials = [new(crossing.Amounts.ToArray(), crossing.Amounts.ToArray(), null)];
         for (var outcome = 0; outcome < after.Length; outcome++)
         {
-            var (chance, set, before) = (crossing.Chances[outcome], after[outcome], partials);
+            var chance = crossing.Chances[outcome];
+            var set = after[outcome];
+            var before = partials;
             if (!MayPair(before.Count, set.Count))
             {
                 return [];
             }
 
-            var (values, floors) = (new double[before.Count * set.Count * width], new double[before.Count * set.Count * width]);
+            var values = new double[before.Count * set.Count * width];
+            var floors = new double[before.Count * set.Count * width];
             for (int pair = 0, at = 0; at < values.Length; pair++)
             {
-                var (partial, pick) = (before[pair / set.Count], set[pair % set.Count]);
+                var partial = before[pair / set.Count];
+                var pick = set[pair % set.Count];
                 for (var criterion = 0; criterion < width; criterion++, at++)
                 {
                     values[at] = partial.Values[criterion] + (chance * pick.Values[criterion]);
@@ -48,12 +54,18 @@ internal sealed class ParetoStrategies(TimedGraph timed, int destination, double
                 }
             }
 
-            partials = Survivors(values, floors, ShareAtOutcome).ConvertAll(pair => new Partial(
-                values[Row(pair)], floors[Row(pair)], new Picks(set[pair % set.Count], before[pair / set.Count].Picks)));
+            partials = Survivors(values, floors, ShareAtOutcome)
+                .ConvertAll(pair => new Partial(
+                    values[Row(pair)],
+                    floors[Row(pair)],
+                    new Picks(set[pair % set.Count], before[pair / set.Count].Picks)
+                ));
         }
 
-        return partials.ConvertAll(
-            partial => new Strategy(partial.Values, arc, partial.Picks!.ToArray()) { Floor = partial.Floor });
+        return partials.ConvertAll(partial => new Strategy(partial.Values, arc, partial.Picks!.ToArray())
+        {
+            Floor = partial.Floor,
+        });
     }
 
     protected override List<Strategy> Thin(List<Strategy> candidates)
@@ -67,24 +79,30 @@ internal sealed class ParetoStrategies(TimedGraph timed, int destination, double
 
     private Range Row(int index) => (index * width)..((index + 1) * width);
 
-    // Whatever dominates a row has a smaller sum, and so comes before it. A survivor's floor sinks to those that it replaces.
+    // Whatever dominates a row has a smaller sum, and so comes before it. A survivor's floor sinks to those that it
+    // replaces.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<int> Survivors(double[] values, double[] floors, double share)
     {
-        var (order, sums) = (new int[values.Length / width], new double[values.Length / width]);
+        var order = new int[values.Length / width];
+        var sums = new double[values.Length / width];
         for (var at = 0; at < values.Length; at++)
         {
-            (order[at / width], sums[at / width]) = (at / width, sums[at / width] + values[at]);
+            order[at / width] = at / width;
+            sums[at / width] = sums[at / width] + values[at];
         }
 
         Array.Sort(sums, order);
-        var (kept, limits) = (new List<int>(), new double[width]);
+        var kept = new List<int>();
+        var limits = new double[width];
         foreach (var row in order)
         {
             for (var criterion = 0; criterion < width; criterion++)
             {
                 var at = (row * width) + criterion;
-                limits[criterion] = Pareto.Slack(Math.Min((1 + epsilon) * floors[at], (1 + (share * epsilon)) * values[at]));
+                limits[criterion] = Pareto.Slack(
+                    Math.Min((1 + epsilon) * floors[at], (1 + (share * epsilon)) * values[at])
+                );
             }
 
             var rank = kept.Count - 1;
@@ -93,8 +111,11 @@ internal sealed class ParetoStrategies(TimedGraph timed, int destination, double
                 rank--;
             }
 
-            if (kept.Count - rank is var compared && (compared > ComparisonsPerLabel || rank < 0)
-                && !Budget.TrySpend((compared / ComparisonsPerLabel) + (rank < 0 ? 1 : 0)))
+            if (
+                kept.Count - rank is var compared
+                && (compared > ComparisonsPerLabel || rank < 0)
+                && !Budget.TrySpend((compared / ComparisonsPerLabel) + (rank < 0 ? 1 : 0))
+            )
             {
                 break;
             }

@@ -3,8 +3,8 @@ using StreamRouting.Analysis.Distributions;
 namespace StreamRouting.Analysis.Policies;
 
 /// <summary>
-/// An arc to take, and for each way that it can turn out, the strategy to follow then. So it can remember more than a table
-/// by node and step. A strategy that has arrived has no arc.
+/// An arc to take, and for each way that it can turn out, the strategy to follow then. So it can remember more than a
+/// table by node and step. A strategy that has arrived has no arc.
 /// </summary>
 /// <param name="values">What is minimised.</param>
 /// <param name="arc">The first arc.</param>
@@ -25,7 +25,8 @@ internal sealed class Strategy(double[] values, int arc, Strategy[] next)
     /// <summary>The step at which it arrives.</summary>
     public Pmf ArrivalFrom(TimedGraph timed, int departure)
     {
-        var (chances, ends) = (new Dictionary<(Strategy, int), double> { [(this, departure)] = 1 }, new List<(double, double)>());
+        var chances = new Dictionary<(Strategy, int), double> { [(this, departure)] = 1 };
+        var ends = new List<(double, double)>();
         var queue = new PriorityQueue<Strategy, int>([(this, departure)]);
         while (queue.TryDequeue(out var strategy, out var step) && chances.Remove((strategy, step), out var chance))
         {

@@ -7,7 +7,8 @@ namespace StreamRouting.Analysis.Policies;
 
 /// <summary>
 /// A graph whose arcs take a random, whole number of steps, with a PMF that depends on the step of entry. Arcs are
-/// independent, nobody waits, and the last step's PMFs hold for ever. The PMFs are packed in the order that a sweep reads them.
+/// independent, nobody waits, and the last step's PMFs hold for ever. The PMFs are packed in the order that a sweep
+/// reads them.
 /// </summary>
 internal sealed class TimedGraph
 {
@@ -29,15 +30,21 @@ internal sealed class TimedGraph
         IReadOnlyList<int> slotStarts,
         int lastStep,
         Func<int, int, Pmf?> timeOf,
-        params IReadOnlyList<(string Name, Func<int, int, double> AmountOf)> criteria)
+        params IReadOnlyList<(string Name, Func<int, int, double> AmountOf)> criteria
+    )
     {
-        (Graph, Criteria, slotOfStep) = (graph, [Time, .. criteria.Select(each => each.Name)], new int[lastStep + 1]);
+        Graph = graph;
+        Criteria = [Time, .. criteria.Select(each => each.Name)];
+        slotOfStep = new int[lastStep + 1];
         first = new int[(slotStarts.Count * graph.ArcCount) + 1];
         amounts = new double[slotStarts.Count * graph.ArcCount * Criteria.Length];
-        var (allSteps, allChances) = (new List<int>(), new List<double>());
+        var allSteps = new List<int>();
+        var allChances = new List<double>();
         for (int slot = 0, at = 0; slot < slotStarts.Count; slot++)
         {
-            slotOfStep.AsSpan(slotStarts[slot]..(slot + 1 < slotStarts.Count ? slotStarts[slot + 1] : lastStep + 1)).Fill(slot);
+            slotOfStep
+                .AsSpan(slotStarts[slot]..(slot + 1 < slotStarts.Count ? slotStarts[slot + 1] : lastStep + 1))
+                .Fill(slot);
             for (var arc = 0; arc < graph.ArcCount; arc++, first[++at] = allSteps.Count)
             {
                 var pmf = timeOf(slot, arc);
@@ -57,7 +64,8 @@ internal sealed class TimedGraph
             }
         }
 
-        (steps, chances) = ([.. allSteps], [.. allChances]);
+        steps = [.. allSteps];
+        chances = [.. allChances];
     }
 
     public Digraph Graph { get; }
@@ -77,17 +85,26 @@ internal sealed class TimedGraph
     public ArcTraversal At(int arc, int step)
     {
         var at = (slotOfStep[Math.Min(step, LastStep)] * Graph.ArcCount) + arc;
-        var (start, count) = (first[at], first[at + 1] - first[at]);
+        var start = first[at];
+        var count = first[at + 1] - first[at];
         return new ArcTraversal(
-            steps.AsSpan(start, count), chances.AsSpan(start, count), amounts.AsSpan(at * Criteria.Length, Criteria.Length));
+            steps.AsSpan(start, count),
+            chances.AsSpan(start, count),
+            amounts.AsSpan(at * Criteria.Length, Criteria.Length)
+        );
     }
 
     /// <summary>Something of each arc at the last step; infinite for one that is closed then.</summary>
     public double[] Finally(Func<ArcTraversal, double> measure) =>
-        [.. Enumerable.Range(0, Graph.ArcCount)
-            .Select(arc => At(arc, LastStep).IsOpen ? measure(At(arc, LastStep)) : double.PositiveInfinity)];
+        [
+            .. Enumerable
+                .Range(0, Graph.ArcCount)
+                .Select(arc => At(arc, LastStep).IsOpen ? measure(At(arc, LastStep)) : double.PositiveInfinity),
+        ];
 
-    /// <summary>The step at which an arc is left, given that at which it is entered. Null if it may be found closed.</summary>
+    /// <summary>
+    /// The step at which an arc is left, given that at which it is entered. Null if it may be found closed.
+    /// </summary>
     public Pmf? After(Pmf entry, int arc)
     {
         var exits = new Dictionary<int, double>();
@@ -109,13 +126,19 @@ internal sealed class TimedGraph
         return Pmf.Of(exits.Select(exit => ((double)exit.Key, exit.Value)));
     }
 
-    /// <summary>The step at which a path ends. Each arc is conditioned on every step at which it may be reached.</summary>
+    /// <summary>
+    /// The step at which a path ends. Each arc is conditioned on every step at which it may be reached.
+    /// </summary>
     public Pmf? ArrivalBy(IEnumerable<int> path, int step) =>
         path.Aggregate((Pmf?)Pmf.Certain(step), (entry, arc) => entry is null ? null : After(entry, arc));
 }
 
 /// <summary>How an arc can turn out for those who enter it at one step.</summary>
-internal readonly ref struct ArcTraversal(ReadOnlySpan<int> steps, ReadOnlySpan<double> chances, ReadOnlySpan<double> amounts)
+internal readonly ref struct ArcTraversal(
+    ReadOnlySpan<int> steps,
+    ReadOnlySpan<double> chances,
+    ReadOnlySpan<double> amounts
+)
 {
     /// <summary>Rising.</summary>
     public ReadOnlySpan<int> Steps { get; } = steps;
@@ -134,7 +157,8 @@ internal readonly ref struct ArcTraversal(ReadOnlySpan<int> steps, ReadOnlySpan<
     {
         get
         {
-            var (outcome, sum) = (0, Chances[0]);
+            var outcome = 0;
+            var sum = Chances[0];
             while (sum < 0.5)
             {
                 sum += Chances[++outcome];

@@ -62,15 +62,24 @@ internal sealed record TimedQuery(Method Method)
     {
         Profile.CheckAlpha(Alpha);
         Method.Require(
-            (Step is null or (>= 0 and <= TimedSearch.MaxStep), $"The step must be from 0 to {TimedSearch.MaxStep:N0}."),
-            (Until is null || (Until >= (Step ?? 0) && Until <= TimedSearch.MaxStep),
-                "The period must not end before it begins."),
+            (
+                Step is null or (>= 0 and <= TimedSearch.MaxStep),
+                $"The step must be from 0 to {TimedSearch.MaxStep:N0}."
+            ),
+            (
+                Until is null || (Until >= (Step ?? 0) && Until <= TimedSearch.MaxStep),
+                "The period must not end before it begins."
+            ),
             (Method.Find != "on-time" || Deadline is not null, "Being on time needs a deadline."),
             (Deadline is null or >= 0, "The deadline cannot be before the start."),
             (Method.Find != "weighted" || Weights is not null, "A weighted policy needs weights."),
-            (Weights?.All(weight => weight is >= 0 and <= PathQuery.MaxWeight) != false, "A weight must be from 0 to 1e9."),
+            (
+                Weights?.All(weight => weight is >= 0 and <= PathQuery.MaxWeight) != false,
+                "A weight must be from 0 to 1e9."
+            ),
             (Epsilon is >= 0 and <= 1, "Epsilon must be from 0 to 1."),
-            (Tail is >= 0 and < 1, "The tail must be a share from 0 to below 1."));
+            (Tail is >= 0 and < 1, "The tail must be a share from 0 to below 1.")
+        );
         return this;
     }
 }
@@ -78,7 +87,8 @@ internal sealed record TimedQuery(Method Method)
 /// <summary>A way to go from a vertex at a step, with whatever the question measured.</summary>
 /// <param name="Vertex">Where it starts.</param>
 /// <param name="Step">When.</param>
-/// <param name="Way">A fixed path, or the arcs that an adaptive traveller takes if each goes as usual. It is lazy.</param>
+/// <param name="Way">A fixed path, or the arcs that an adaptive traveller takes if each goes as usual. It is
+/// lazy.</param>
 /// <param name="Mean">The expected steps to go.</param>
 internal sealed record TimedChoice(int Vertex, int Step, IEnumerable<int> Way, double Mean)
 {

@@ -6,8 +6,8 @@ using StreamRouting.Core.Graphs;
 namespace StreamRouting.Analysis.Policies;
 
 /// <summary>
-/// The policy of least expected weighted sum of the criteria, after Opasanon (2004). One sweep back in time replaces the
-/// source's label correcting. Ties go to the least expected time, or a cycle of no cost might never be left.
+/// The policy of least expected weighted sum of the criteria, after Opasanon (2004). One sweep back in time replaces
+/// the source's label correcting. Ties go to the least expected time, or a cycle of no cost might never be left.
 /// </summary>
 internal sealed class WeightedPolicy
 {
@@ -23,17 +23,23 @@ internal sealed class WeightedPolicy
 
     private WeightedPolicy(TimedGraph timed, int destination, double[] weights)
     {
-        (this.timed, this.destination, this.weights) = (timed, destination, weights);
-        (labels, arcs) = (GC.AllocateUninitializedArray<Vector128<double>>(timed.StateCount), new int[timed.StateCount]);
-        var (graph, search) = (timed.Graph, new ShortestPaths(timed.Graph));
+        this.timed = timed;
+        this.destination = destination;
+        this.weights = weights;
+        labels = GC.AllocateUninitializedArray<Vector128<double>>(timed.StateCount);
+        arcs = new int[timed.StateCount];
+        var graph = timed.Graph;
+        var search = new ShortestPaths(timed.Graph);
         var costs = timed.Finally(crossing => Weigh(crossing.Amounts));
         search.To([destination], costs);
-        var (least, times) = (search.Distances.ToArray(), timed.Finally(crossing => crossing.Mean));
+        var least = search.Distances.ToArray();
+        var times = timed.Finally(crossing => crossing.Mean);
         for (var arc = 0; arc < times.Length; arc++)
         {
-            times[arc] += costs[arc] + least[graph.Heads[arc]] <= Pareto.Slack(least[graph.Tails[arc]])
-                ? 0
-                : double.PositiveInfinity;
+            times[arc] +=
+                costs[arc] + least[graph.Heads[arc]] <= Pareto.Slack(least[graph.Tails[arc]])
+                    ? 0
+                    : double.PositiveInfinity;
         }
 
         search.To([destination], times);
@@ -41,7 +47,8 @@ internal sealed class WeightedPolicy
         for (var vertex = 0; vertex < graph.VertexCount; vertex++)
         {
             var state = timed.StateOf(vertex, timed.LastStep);
-            (labels[state], arcs[state]) = (Vector128.Create(least[vertex], search.Distances[vertex]), search.TreeArcs[vertex]);
+            labels[state] = Vector128.Create(least[vertex], search.Distances[vertex]);
+            arcs[state] = search.TreeArcs[vertex];
         }
     }
 
@@ -49,7 +56,8 @@ internal sealed class WeightedPolicy
     public static WeightedPolicy Solve(TimedGraph timed, int destination, double[] weights) =>
         SolveAll(timed, destination, [weights])[0];
 
-    public static WeightedPolicy Quickest(TimedGraph timed, int destination) => Solve(timed, destination, Only(timed, 0));
+    public static WeightedPolicy Quickest(TimedGraph timed, int destination) =>
+        Solve(timed, destination, Only(timed, 0));
 
     /// <summary>APPS: the best policy for each criterion alone, all in one pass over the steps.</summary>
     public static WeightedPolicy[] ForEachCriterion(TimedGraph timed, int destination) =>
@@ -95,16 +103,21 @@ internal sealed class WeightedPolicy
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Label(int step)
     {
-        var (graph, heads, table) = (timed.Graph, timed.Graph.Heads, labels);
-        var (vertexCount, lastStep) = (graph.VertexCount, timed.LastStep);
+        var graph = timed.Graph;
+        var heads = timed.Graph.Heads;
+        var table = labels;
+        var vertexCount = graph.VertexCount;
+        var lastStep = timed.LastStep;
         for (var vertex = 0; vertex < vertexCount; vertex++)
         {
-            var (best, bestArc) = (Vector128.Create(vertex == destination ? 0 : double.PositiveInfinity), ShortestPaths.None);
+            var best = Vector128.Create(vertex == destination ? 0 : double.PositiveInfinity);
+            var bestArc = ShortestPaths.None;
             foreach (var arc in vertex == destination ? [] : graph.ArcsFrom(vertex))
             {
                 // A closed arc weighs infinity or NaN, and so loses.
                 var crossing = timed.At(arc, step);
-                var (via, head) = (Vector128.Create(Weigh(crossing.Amounts), crossing.Mean), heads[arc]);
+                var via = Vector128.Create(Weigh(crossing.Amounts), crossing.Mean);
+                var head = heads[arc];
                 for (var outcome = 0; outcome < crossing.Steps.Length; outcome++)
                 {
                     var arrival = Math.Min(step + crossing.Steps[outcome], lastStep);
@@ -113,18 +126,21 @@ internal sealed class WeightedPolicy
 
                 if (via[0] <= Pareto.Slack(best[0]) && (via[1] < best[1] || Pareto.Slack(via[0]) < best[0]))
                 {
-                    (best, bestArc) = (via, arc);
+                    best = via;
+                    bestArc = arc;
                 }
             }
 
-            (table[(step * vertexCount) + vertex], arcs[(step * vertexCount) + vertex]) = (best, bestArc);
+            table[(step * vertexCount) + vertex] = best;
+            arcs[(step * vertexCount) + vertex] = bestArc;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] CarryAmounts()
     {
-        var (width, all) = (weights.Length, new double[timed.StateCount * weights.Length]);
+        var width = weights.Length;
+        var all = new double[timed.StateCount * weights.Length];
         var everyVertex = Enumerable.Range(0, timed.Graph.VertexCount).ToArray();
         for (var step = timed.LastStep; step >= 0; step--)
         {
@@ -135,7 +151,8 @@ internal sealed class WeightedPolicy
                     continue;
                 }
 
-                var (head, at) = (timed.Graph.Heads[ArcAt(vertex, step)], timed.StateOf(vertex, step) * width);
+                var head = timed.Graph.Heads[ArcAt(vertex, step)];
+                var at = timed.StateOf(vertex, step) * width;
                 var crossing = timed.At(ArcAt(vertex, step), step);
                 crossing.Amounts.CopyTo(all.AsSpan(at));
                 for (var outcome = 0; outcome < crossing.Steps.Length; outcome++)

@@ -4,9 +4,9 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Analysis.Roads;
 
 /// <summary>
-/// The <see cref="RoadGraph"/> for problems of flow. There a link's load and capacity need one arc of their own, so each turn is
-/// parted from the link that it leads onto. The first arcs are the links, under their own numbers. The rest are movements inside
-/// junctions, and take no time.
+/// The <see cref="RoadGraph"/> for problems of flow. There a link's load and capacity need one arc of their own, so
+/// each turn is parted from the link that it leads onto. The first arcs are the links, under their own numbers. The
+/// rest are movements inside junctions, and take no time.
 /// </summary>
 internal sealed class FlowGraph
 {
@@ -58,10 +58,14 @@ internal sealed class FlowGraph
     public double[] OnArcs(IEnumerable<double> byLink) => [.. byLink, .. new double[Graph.ArcCount - LinkCount]];
 
     /// <summary>A route may pass a node twice only to get round a banned turn, and so never its own origin.</summary>
-    public bool IsSensible(int[] links) => Graph.ArcCount == LinkCount
-        || (Array.TrueForAll(links, link => Network.Links[link].To != Network.Links[links[0]].From)
-            && !Network.Roads.HasNeedlessLoop(Array.ConvertAll(links, link => new LinkId(link))));
+    public bool IsSensible(int[] links) =>
+        Graph.ArcCount == LinkCount
+        || (
+            Array.TrueForAll(links, link => Network.Links[link].To != Network.Links[links[0]].From)
+            && !Network.Roads.HasNeedlessLoop(Array.ConvertAll(links, link => new LinkId(link)))
+        );
 
     /// <summary>A path without its movements.</summary>
-    public int[] LinksOf(int[] arcs) => Graph.ArcCount == LinkCount ? arcs : Array.FindAll(arcs, arc => arc < LinkCount);
+    public int[] LinksOf(int[] arcs) =>
+        Graph.ArcCount == LinkCount ? arcs : Array.FindAll(arcs, arc => arc < LinkCount);
 }

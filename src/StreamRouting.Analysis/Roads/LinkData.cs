@@ -2,7 +2,9 @@ using StreamRouting.Analysis.Paths;
 
 namespace StreamRouting.Analysis.Roads;
 
-/// <summary>A user's own numbers for the links of a network, each by link index. Names are matched in any case.</summary>
+/// <summary>
+/// A user's own numbers for the links of a network, each by link index. Names are matched in any case.
+/// </summary>
 internal sealed class LinkData
 {
     /// <summary>The most samples of all links together: 400 MB.</summary>

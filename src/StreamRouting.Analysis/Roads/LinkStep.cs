@@ -7,7 +7,9 @@ internal static class LinkStep
 {
     public const int Longest = 60;
 
-    /// <summary>Half the median link's time, from 5 to 60 s, unless links × steps would then exceed <paramref name="size"/>.</summary>
+    /// <summary>
+    /// Half the median link's time, from 5 to 60 s, unless links × steps would then exceed <paramref name="size"/>.
+    /// </summary>
     public static int For(RoadNetwork network, double spanSeconds, int size)
     {
         var median = network.Links.Select(link => link.FreeFlowSeconds).Order().ElementAt(network.Links.Length / 2);

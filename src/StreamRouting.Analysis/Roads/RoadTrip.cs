@@ -37,16 +37,29 @@ internal sealed class RoadTrip
     private readonly double[] toGo;
     private double[] scores = [];
 
-    /// <summary>The corridor holds the routes within the detour, and is widened to hold the cheapest for each aim.</summary>
+    /// <summary>
+    /// The corridor holds the routes within the detour, and is widened to hold the cheapest for each aim.
+    /// </summary>
     public RoadTrip(
-        RoadNetwork network, TripGraph roads, Vehicle vehicle, TripStart? departure, double detour, params IEnumerable<Prices> aims)
+        RoadNetwork network,
+        TripGraph roads,
+        Vehicle vehicle,
+        TripStart? departure,
+        double detour,
+        params IEnumerable<Prices> aims
+    )
     {
-        (Network, Roads, Vehicle, Departure) = (network, roads, vehicle, departure);
-        var (graph, search) = (roads.Graph, new ShortestPaths(roads.Graph));
+        Network = network;
+        Roads = roads;
+        Vehicle = vehicle;
+        Departure = departure;
+        var graph = roads.Graph;
+        var search = new ShortestPaths(roads.Graph);
         search.From(roads.Origin, SecondsAfter);
         reach = search.Distances.ToArray();
         Seconds = [.. graph.Tails.Select((tail, arc) => SecondsAfter(arc, reach[tail]))];
-        LongestSeconds = aims.Select(aim => SecondsOfCheapest(aim, search)).Append(reach[roads.Destination] * (1 + detour)).Max()
+        LongestSeconds =
+            aims.Select(aim => SecondsOfCheapest(aim, search)).Append(reach[roads.Destination] * (1 + detour)).Max()
             + SpareSeconds;
         search.To([roads.Destination], Seconds);
         toGo = search.Distances.ToArray();
@@ -80,37 +93,57 @@ internal sealed class RoadTrip
             ? problem
             : problem with
             {
-                Changing = (Array.ConvertAll(Roads.Spans, span => span.TurnSeconds + (span.Share * Departure.Forecast.LeastSecondsOf(span.Link))), SecondsAfter),
+                Changing = (
+                    Array.ConvertAll(Roads.Spans, span =>
+                        span.TurnSeconds + (span.Share * Departure.Forecast.LeastSecondsOf(span.Link))
+                    ),
+                    SecondsAfter
+                ),
 
                 // A slower route may reach a link after it has closed.
                 IsSensible = arcs =>
                     Roads.IsSensible(arcs)
-                        && double.IsFinite(arcs.Aggregate(0.0, (spent, arc) => spent + SecondsAfter(arc, spent))),
+                    && double.IsFinite(arcs.Aggregate(0.0, (spent, arc) => spent + SecondsAfter(arc, spent))),
             };
     }
 
     /// <summary>How many samples each link has for so many intervals a day.</summary>
     public int SampleCount(AlignedHistory history, int intervals) =>
-        history.Days > 0 ? history.Days * intervals : Departure is null ? 1 : SamplesWithoutHistory;
+        history.Days > 0 ? history.Days * intervals
+        : Departure is null ? 1
+        : SamplesWithoutHistory;
 
-    /// <summary>By arc, for the corridor: the times of so many intervals from the departure's on, on each past day.</summary>
+    /// <summary>
+    /// By arc, for the corridor: the times of so many intervals from the departure's on, on each past day.
+    /// </summary>
     /// <param name="history">Of the corridor.</param>
     /// <param name="intervals">How many.</param>
     /// <param name="live">Whether to fit each link's samples to its forecast.</param>
     public double[]?[] SamplesFrom(AlignedHistory history, int intervals, bool live)
     {
         var count = (long)Enumerable.Range(0, Seconds.Length).Count(IsInCorridor) * SampleCount(history, intervals);
-        Method.Require((count <= LinkData.MaxSamples,
-            $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."));
-        return [.. Roads.Spans.Select((span, arc) => IsInCorridor(arc)
-            ? SamplesOf(history, span, reach[Roads.Graph.Tails[arc]], ..intervals, live)
-            : null)];
+        Method.Require(
+            (
+                count <= LinkData.MaxSamples,
+                $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."
+            )
+        );
+        return
+        [
+            .. Roads.Spans.Select(
+                (span, arc) =>
+                    IsInCorridor(arc)
+                        ? SamplesOf(history, span, reach[Roads.Graph.Tails[arc]], ..intervals, live)
+                        : null
+            ),
+        ];
     }
 
     /// <summary>The live samples of one path, with each link forecast for when that path reaches it.</summary>
     public double[] SamplesAlong(int[] arcs, AlignedHistory history, int intervals)
     {
-        var (total, spent) = (new double[SampleCount(history, intervals)], 0.0);
+        var total = new double[SampleCount(history, intervals)];
+        var spent = 0.0;
         foreach (var span in arcs.Select(arc => Roads.Spans[arc]))
         {
             Samples.Add(total, SamplesOf(history, span, spent, ..intervals, live: true), total);
@@ -121,14 +154,17 @@ internal sealed class RoadTrip
     }
 
     /// <summary>
-    /// A link's samples for one who has been under way so long. Live ones keep the past days' pattern, which is what links
-    /// share, but take the forecast's mean and no more than its spread. With no past days, or for a link that only a simulation
-    /// covers, they are the forecast's own quantiles. Any other link without history always takes its forecast.
+    /// A link's samples for one who has been under way so long. Live ones keep the past days' pattern, which is what
+    /// links share, but take the forecast's mean and no more than its spread. With no past days, or for a link that
+    /// only a simulation covers, they are the forecast's own quantiles. Any other link without history always takes its
+    /// forecast.
     /// </summary>
     public double[] SamplesOf(AlignedHistory history, LinkSpan span, double spent, Range intervals, bool live)
     {
-        var (first, count) = (intervals.Start.Value, intervals.End.Value - intervals.Start.Value);
-        var (forecast, size) = (OpenSeconds(span, spent), SampleCount(history, count));
+        var first = intervals.Start.Value;
+        var count = intervals.End.Value - intervals.Start.Value;
+        var forecast = OpenSeconds(span, spent);
+        var size = SampleCount(history, count);
         if (Departure is null || forecast == 0)
         {
             return [.. Enumerable.Repeat(forecast, size)];
@@ -138,33 +174,51 @@ internal sealed class RoadTrip
         if (history.SamplesOf(span.Link, Departure.Interval + first, count) is not { } samples)
         {
             return history.Days == 0 || uncertainty.Basis == Basis.Simulated
-                ? new LogNormal(forecast, uncertainty.Spread).SamplesAt(scores = scores.Length == size ? scores : LogNormal.Scores(size))
+                ? new LogNormal(forecast, uncertainty.Spread).SamplesAt(
+                    scores = scores.Length == size ? scores : LogNormal.Scores(size)
+                )
                 : [.. Enumerable.Repeat(forecast, size)];
         }
 
-        var (mean, spread) = (Samples.Mean(samples), uncertainty.Spread);
+        var mean = Samples.Mean(samples);
+        var spread = uncertainty.Spread;
         var kept = Samples.Sd(samples) is var sd && sd > spread * mean ? spread * mean / sd : 1;
-        return live ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1)))) : Array.ConvertAll(samples, sample => span.TurnSeconds + (span.Share * sample));
+        return live
+            ? Array.ConvertAll(samples, sample => forecast * (1 + (kept * ((sample / mean) - 1))))
+            : Array.ConvertAll(samples, sample => span.TurnSeconds + (span.Share * sample));
     }
 
     /// <summary>A link's time, were it open, for one who has been under way so long.</summary>
     public double OpenSeconds(LinkSpan span, double spent) =>
         double.IsInfinity(spent) ? spent
-        : Departure is null ? span.TurnSeconds + (span.Share * ((Network[span.Link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[span.Link].FreeFlowSeconds))
+        : Departure is null
+            ? span.TurnSeconds
+                + (
+                    span.Share
+                    * ((Network[span.Link].VolumeDelay?.FreeFlowMinutes * 60) ?? Network[span.Link].FreeFlowSeconds)
+                )
         : Departure.Forecast.ExitIfOpen(span, Departure.Clock + spent) - Departure.Clock - spent;
 
     private double SecondsOfCheapest(Prices aim, ShortestPaths search)
     {
-        var costs = Roads.Spans.Select((span, arc) => (Math.Max(aim.Second, LeastPriceOfSecond) * Seconds[arc])
-            + (aim.Km * span.MetresIn(Network) / 1000) + (aim.Toll * Vehicle.TollOf(Network, span)));
+        var costs = Roads.Spans.Select(
+            (span, arc) =>
+                (Math.Max(aim.Second, LeastPriceOfSecond) * Seconds[arc])
+                + (aim.Km * span.MetresIn(Network) / 1000)
+                + (aim.Toll * Vehicle.TollOf(Network, span))
+        );
         search.From([Roads.Origin], costs.ToArray(), until: Roads.Destination);
         var arcs = search.PathOf(Roads.Destination) ?? [];
-        return Math.Max(arcs.Sum(arc => Seconds[arc]), arcs.Aggregate(0.0, (spent, arc) => spent + OpenSeconds(Roads.Spans[arc], spent)));
+        return Math.Max(
+            arcs.Sum(arc => Seconds[arc]),
+            arcs.Aggregate(0.0, (spent, arc) => spent + OpenSeconds(Roads.Spans[arc], spent))
+        );
     }
 
     private bool IsInCorridor(int arc) =>
         reach[Roads.Graph.Tails[arc]] + Seconds[arc] + toGo[Roads.Graph.Heads[arc]] is var via
-            && double.IsFinite(via) && via <= LongestSeconds;
+        && double.IsFinite(via)
+        && via <= LongestSeconds;
 
     private double SecondsAfter(int arc, double spent) =>
         Departure is null || double.IsInfinity(spent)

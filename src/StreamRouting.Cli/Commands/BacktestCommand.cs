@@ -3,7 +3,6 @@ using StreamRouting.Cli.Reports;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Backtesting;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -16,26 +15,44 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class BacktestCommand
 {
-    private static readonly Option<string> TestFrom =
-        TextOption.One("--test-from", "DATE", "The first day to test on, such as 2012-06-04. The days before it are history.").AsRequired();
-    private static readonly Option<string> TestTo =
-        TextOption.One("--test-to", "DATE", "The last day to test on. By default, the last recorded.");
-    private static readonly Option<string> Trips =
-        TextOption.One("--trips", "FILE", "A CSV of from,to,depart. By default, all named places all day.");
-    private static readonly Option<string> Out =
-        OverwriteGuard.ResultOption("--out", "Write a CSV of every trip: its links, its time and its promise.");
-    private static readonly Option<string> Report =
-        OverwriteGuard.ResultOption("--report", "Write a self-contained HTML report with plots.");
+    private static readonly Option<string> TestFrom = TextOption
+        .One("--test-from", "DATE", "The first day to test on, such as 2012-06-04. The days before it are history.")
+        .AsRequired();
+    private static readonly Option<string> TestTo = TextOption.One(
+        "--test-to",
+        "DATE",
+        "The last day to test on. By default, the last recorded."
+    );
+    private static readonly Option<string> Trips = TextOption.One(
+        "--trips",
+        "FILE",
+        "A CSV of from,to,depart. By default, all named places all day."
+    );
+    private static readonly Option<string> Out = OverwriteGuard.ResultOption(
+        "--out",
+        "Write a CSV of every trip: its links, its time and its promise."
+    );
+    private static readonly Option<string> Report = OverwriteGuard.ResultOption(
+        "--report",
+        "Write a self-contained HTML report with plots."
+    );
 
     private static readonly Option<double> Alpha = NumberOption.Real(
-        "--alpha", "A", Profile.Reliable.Alpha, 0, Profile.MaxAlpha, "The weight of the standard deviation: 0 is fastest, 1 is reliable.");
+        "--alpha",
+        "A",
+        Profile.Reliable.Alpha,
+        0,
+        Profile.MaxAlpha,
+        "The weight of the standard deviation: 0 is fastest, 1 is reliable."
+    );
 
     public static Command Create()
     {
         var command = Output.Command(
             "backtest",
             "Drive trips through recorded days, and compare what was promised with what happened.",
-            "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html");
+            "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html"
+        );
         ReadingOptions.AddTo(command);
         NetworkOptions.AddTo(command);
         command.Add(TestFrom, TestTo, Alpha, Trips, Out, Report, DeploymentOptions.HistoryDays, Output.JsonOption);
@@ -45,10 +62,15 @@ internal static class BacktestCommand
 
     private static void Run(ParseResult parsed, CancellationToken cancellation)
     {
-        var (alpha, from, to) = (parsed.GetValue(Alpha), parsed.DateOf(TestFrom), parsed.DateOf(TestTo));
+        var alpha = parsed.GetValue(Alpha);
+        var from = parsed.DateOf(TestFrom);
+        var to = parsed.DateOf(TestTo);
 
         // As in the pipeline, the day being tested is one of those kept.
-        var options = new Pipeline.PipelineOptions { HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays) }.Checked();
+        var options = new Pipeline.PipelineOptions
+        {
+            HistoryDays = parsed.GetValue(DeploymentOptions.HistoryDays),
+        }.Checked();
         var window = (options.HistoryDays ?? Pipeline.PipelineOptions.DefaultHistoryDays) - 1;
         var network = NetworkOptions.Network(parsed);
         var calendar = NetworkOptions.Calendar(parsed, network);
@@ -57,7 +79,8 @@ internal static class BacktestCommand
         if (dates.Count == 0)
         {
             throw new BadInputException(
-                $"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}.");
+                $"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}."
+            );
         }
 
         var trips = parsed.GetValue(Trips) is { } path
@@ -88,17 +111,30 @@ internal static class BacktestCommand
     }
 
     private static RecordedDays Record(
-        ParseResult parsed, RoadNetwork network, TrafficCalendar calendar, CancellationToken cancellation)
+        ParseResult parsed,
+        RoadNetwork network,
+        TrafficCalendar calendar,
+        CancellationToken cancellation
+    )
     {
         var days = new RecordedDays(network, calendar);
-        var (leftOut, firstCause) = (0L, (string?)null);
-        void Reject(string cause) => (leftOut, firstCause) = (leftOut + 1, firstCause ?? cause);
-        foreach (var file in ReadingOptions.Files(parsed, network, problem => Reject(problem.Detail)).Open(cancellation))
+        var leftOut = 0L;
+        var firstCause = (string?)null;
+        void Reject(string cause)
+        {
+            leftOut = leftOut + 1;
+            firstCause = firstCause ?? cause;
+        }
+        foreach (
+            var file in ReadingOptions.Files(parsed, network, problem => Reject(problem.Detail)).Open(cancellation)
+        )
         {
             var used = false;
             foreach (var reading in file.Readings)
             {
-                var refusal = reading is DetectorReading detector ? days.Add(detector)?.Detail : "a backtest reads no probe fixes";
+                var refusal = reading is DetectorReading detector
+                    ? days.Add(detector)?.Detail
+                    : "a backtest reads no probe fixes";
                 used |= refusal is null;
                 if (refusal is not null)
                 {

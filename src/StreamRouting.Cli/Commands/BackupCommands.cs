@@ -14,7 +14,8 @@ internal static class BackupCommands
             "Copy the stored state to one file, also while it is being served.",
             "backup la.backup.gz --network la --data-dir la-state",
             FileArgument().Writes(path => [path, PartialOf(path)]),
-            BackupAsync);
+            BackupAsync
+        );
 
     public static Command Restore() =>
         Create(
@@ -22,27 +23,44 @@ internal static class BackupCommands
             "Fill an empty store from a backup.",
             "restore la.backup.gz --network la --redis 127.0.0.1:6379",
             FileArgument(),
-            RestoreAsync);
+            RestoreAsync
+        );
 
     private static Argument<string> FileArgument() => new("FILE") { Description = "The backup." };
 
     private static string PartialOf(string path) => $"{path}.partial";
 
-    private static Command Create(string name, string summary, string example, Argument<string> file, Func<Store, string, Task<int>> work)
+    private static Command Create(
+        string name,
+        string summary,
+        string example,
+        Argument<string> file,
+        Func<Store, string, Task<int>> work
+    )
     {
         var command = Output.Command(name, summary, example);
         command.Arguments.Add(file);
         StateOptions.AddTo(command);
         command.Options.Add(Output.JsonOption);
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-            var path = parsed.GetRequiredValue(file);
-            var keys = await work(session.Store, path).WaitAsync(cancellation);
-            var days = (await session.Store.Metadata.ReadAsync()).Days.Count;
-            Output.Print(
-                parsed, new { File = path, Days = days, Keys = keys }, _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys."));
-        });
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                await using var session = await StateOptions.OpenAsync(parsed, cancellation);
+                var path = parsed.GetRequiredValue(file);
+                var keys = await work(session.Store, path).WaitAsync(cancellation);
+                var days = (await session.Store.Metadata.ReadAsync()).Days.Count;
+                Output.Print(
+                    parsed,
+                    new
+                    {
+                        File = path,
+                        Days = days,
+                        Keys = keys,
+                    },
+                    _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys.")
+                );
+            }
+        );
         return command;
     }
 
@@ -50,7 +68,9 @@ internal static class BackupCommands
     {
         if ((await store.Metadata.ReadAsync()).Network is null)
         {
-            throw new BadInputException("The store is empty, so there is nothing to back up. Check --data-dir, --redis and --prefix.");
+            throw new BadInputException(
+                "The store is empty, so there is nothing to back up. Check --data-dir, --redis and --prefix."
+            );
         }
 
         if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) || Directory.Exists(path))

@@ -16,7 +16,8 @@ internal static class ChoiceReports
         var isChance = answer.Risk == "late";
         var leaving = answer.Depart is { } depart ? $", leaving {depart:ddd yyyy-MM-dd HH:mm}" : "";
         Console.WriteLine(
-            $"{Ends(answer.From, answer.To)}{leaving}: {answer.Find}, {By(answer.Method, answer.Exact, answer.Complete)}");
+            $"{Ends(answer.From, answer.To)}{leaving}: {answer.Find}, {By(answer.Method, answer.Exact, answer.Complete)}"
+        );
         var source = answer.Times switch
         {
             "file" => "The numbers are the file's",
@@ -34,7 +35,11 @@ internal static class ChoiceReports
             .Number("share", path => path.Share, "0.0%")
             .Number("weighted", path => path.Cost / scale, format)
             .Number("mean", path => path.MeanSeconds / scale, format)
-            .Number(answer.Risk ?? "", path => isChance ? null : path.Risk / scale, answer.Times == "file" ? format : "0.00")
+            .Number(
+                answer.Risk ?? "",
+                path => isChance ? null : path.Risk / scale,
+                answer.Times == "file" ? format : "0.00"
+            )
             .Number("p95", path => path.P95Seconds / scale, format)
             .Number("on time", path => path.OnTimeProbability, "0%");
         var totals = answer.Paths.SelectMany(path => path.Totals).Where(total => total.Value > 0);
@@ -44,8 +49,11 @@ internal static class ChoiceReports
         }
 
         // A user's own links have names that mean something to them, and a planning network's are only row numbers.
-        table.Text("", path => path.Compromise ? "*" : null)
-            .Text("via", path => Way(path.Via, answer.Times == "file" || path.Links.Count == 0 ? path.Links : path.Nodes))
+        table
+            .Text("", path => path.Compromise ? "*" : null)
+            .Text("via", path =>
+                Way(path.Via, answer.Times == "file" || path.Links.Count == 0 ? path.Links : path.Nodes)
+            )
             .Print();
         if (answer.Paths.Any(path => path.Compromise))
         {
@@ -61,8 +69,10 @@ internal static class ChoiceReports
     public static void Print(ChoicesAnswer answer)
     {
         var within = answer.Epsilon > 0 ? $" to within {answer.Epsilon:0.##%}" : "";
-        Console.WriteLine($"{Ends(answer.From, answer.To)}, leaving {answer.Depart:ddd yyyy-MM-dd HH:mm}: {answer.Find}, "
-            + By(answer.Method, answer.Exact, answer.Complete, within));
+        Console.WriteLine(
+            $"{Ends(answer.From, answer.To)}, leaving {answer.Depart:ddd yyyy-MM-dd HH:mm}: {answer.Find}, "
+                + By(answer.Method, answer.Exact, answer.Complete, within)
+        );
         Console.WriteLine(answer.From == answer.To ? "You are already there." : "");
         new Columns<ChoiceAnswer>(answer.Choices)
             .Text("best for", choice => choice.BestFor)
@@ -73,7 +83,9 @@ internal static class ChoiceReports
             .Number("km", choice => choice.Metres / 1000, "0.0")
             .Number("toll", choice => answer.Choices.Any(each => each.Toll > 0) ? choice.Toll : null, "0.00")
             .Text("next link", choice => choice.NextLink)
-            .Text(answer.Choices is [{ Fixed: true }, ..] ? "via" : "usually via", choice => Way(choice.Via, choice.Links))
+            .Text(answer.Choices is [{ Fixed: true }, ..] ? "via" : "usually via", choice =>
+                Way(choice.Via, choice.Links)
+            )
             .Print();
     }
 
@@ -95,13 +107,18 @@ internal static class ChoiceReports
                 table.Number(criterion, entry => entry.Expected![criterion], "0.0000");
             }
 
-            table.Text(policy.First().Arcs is null ? "arc" : "arcs", entry => string.Join(' ', entry.Arcs ?? [entry.Arc]))
+            table
+                .Text(policy.First().Arcs is null ? "arc" : "arcs", entry =>
+                    string.Join(' ', entry.Arcs ?? [entry.Arc])
+                )
                 .Print();
         }
 
         var within = solution.Epsilon > 0 ? $" to within {solution.Epsilon:0.##%}" : "";
-        Console.WriteLine($"{solution.Count:N0} found in {solution.SolveSeconds:F4} s: {solution.Find}, "
-            + $"{By(solution.Method, solution.Exact, solution.Complete, within)}.");
+        Console.WriteLine(
+            $"{solution.Count:N0} found in {solution.SolveSeconds:F4} s: {solution.Find}, "
+                + $"{By(solution.Method, solution.Exact, solution.Complete, within)}."
+        );
     }
 
     private static string Ends(string from, string to) => $"{UserText.Printable(from)} to {UserText.Printable(to)}";
@@ -110,5 +127,7 @@ internal static class ChoiceReports
         $"by {method} ({(!complete ? "partial" : exact ? $"exact{within}" : "a heuristic")})";
 
     private static string Way(IReadOnlyList<string> roads, IReadOnlyList<string> links) =>
-        links.Count == 0 ? "already there" : roads.Count > 0 ? string.Join(", ", roads) : string.Join(' ', links);
+        links.Count == 0 ? "already there"
+        : roads.Count > 0 ? string.Join(", ", roads)
+        : string.Join(' ', links);
 }

@@ -15,12 +15,19 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class DemoCommand
 {
-    private static readonly Option<bool> Once = new("--once") { Description = "Play the morning quickly, and stop. --json does so too." };
+    private static readonly Option<bool> Once = new("--once")
+    {
+        Description = "Play the morning quickly, and stop. --json does so too.",
+    };
     private static readonly Option<bool> NoBrowser = new("--no-browser") { Description = "Do not open the map." };
 
     public static Command Create()
     {
-        var command = Output.Command("demo", "Watch the whole pipeline guide traffic through a generated city.", "demo");
+        var command = Output.Command(
+            "demo",
+            "Watch the whole pipeline guide traffic through a generated city.",
+            "demo"
+        );
         command.Add(Once, NoBrowser, ServeCommand.Urls, Output.JsonOption);
         command.SetAction(RunAsync);
         return command;
@@ -41,8 +48,10 @@ internal static class DemoCommand
 
     private static async Task RunAsync(ParseResult parsed, RoadNetwork city, string scratch, CancellationToken stop)
     {
-        var (json, lines) = (parsed.GetValue(Output.JsonOption), new List<DemoLine>());
-        var (once, say) = (json || parsed.GetValue(Once), json ? Output.Note : (Action<string>)Console.WriteLine);
+        var json = parsed.GetValue(Output.JsonOption);
+        var lines = new List<DemoLine>();
+        var once = json || parsed.GetValue(Once);
+        var say = json ? Output.Note : (Action<string>)Console.WriteLine;
         var gateway = new GatewayOptions { Urls = parsed.GetValue(ServeCommand.Urls) ?? FreeUrl() }.Checked();
         var options = new PipelineOptions { Serves = true, Partitions = 2 };
         var story = new DemoStory(city, line =>
@@ -53,13 +62,26 @@ internal static class DemoCommand
 
         say($"Generating a city of {city.Links.Length} links, with {DemoStory.HistoryDays} days of history.");
         await using var session = new StoreSession(
-            await DataFolder.OpenAsync(scratch, FolderUse.Serve, Output.Note, options.Time, stop), city, new TrafficCalendar(city.TimeZone), options);
+            await DataFolder.OpenAsync(scratch, FolderUse.Serve, Output.Note, options.Time, stop),
+            city,
+            new TrafficCalendar(city.TimeZone),
+            options
+        );
         await story.StoreHistoryAsync(session.Store);
         using var broker = new DevelopmentBroker().WithTopics(options);
         await using var pipeline = await GatewayHost.StartAsync(
-            gateway, options, session.Store, new KafkaAddress(broker.Address), Logging.At(LogLevel.Warning));
+            gateway,
+            options,
+            session.Store,
+            new KafkaAddress(broker.Address),
+            Logging.At(LogLevel.Warning)
+        );
         var playing = PlayAsync();
-        await (once ? pipeline.Context.Health.WhileAliveAsync(playing) : ServeCommand.UntilStoppedAsync(pipeline, playing, stop));
+        await (
+            once
+                ? pipeline.Context.Health.WhileAliveAsync(playing)
+                : ServeCommand.UntilStoppedAsync(pipeline, playing, stop)
+        );
         Output.Print(parsed, new { Story = lines }, _ => { });
 
         async Task PlayAsync()
@@ -76,7 +98,12 @@ internal static class DemoCommand
             say("\nA weekday rush hour. The guidance topic tells a driver at West Junction, bound for the Airport:\n");
 
             // Brisk while the story is told, and then slow enough to explore.
-            TimeSpan Pace(int minute) => TimeSpan.FromSeconds(once || minute == 0 ? 0.1 : minute < DemoStory.Minutes ? 0.6 : 3);
+            TimeSpan Pace(int minute) =>
+                TimeSpan.FromSeconds(
+                    once || minute == 0 ? 0.1
+                    : minute < DemoStory.Minutes ? 0.6
+                    : 3
+                );
             await story.PlayAsync(pipeline, once ? DemoStory.Minutes : int.MaxValue, Pace, stop);
         }
     }
@@ -85,7 +112,9 @@ internal static class DemoCommand
     {
         try
         {
-            System.Diagnostics.Process.Start(new System.Diagnostics.ProcessStartInfo(url) { UseShellExecute = true })?.Dispose();
+            System
+                .Diagnostics.Process.Start(new System.Diagnostics.ProcessStartInfo(url) { UseShellExecute = true })
+                ?.Dispose();
         }
         catch (System.ComponentModel.Win32Exception)
         {
@@ -97,7 +126,10 @@ internal static class DemoCommand
     private static string FreeUrl()
     {
         var usual = new Uri(GatewayOptions.DefaultUrl).Port;
-        return IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == usual)
+        return IPGlobalProperties
+            .GetIPGlobalProperties()
+            .GetActiveTcpListeners()
+            .Any(listener => listener.Port == usual)
             ? GatewayOptions.AnyFreePort
             : GatewayOptions.DefaultUrl;
     }

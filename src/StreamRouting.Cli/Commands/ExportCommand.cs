@@ -15,7 +15,10 @@ internal static class ExportCommand
     public static Command Create()
     {
         var command = Output.Command(
-            "export", "Print every link's travel-time PMFs as CSV.", "export --network la --data-dir la-state > pmfs.csv");
+            "export",
+            "Print every link's travel-time PMFs as CSV.",
+            "export --network la --data-dir la-state > pmfs.csv"
+        );
         StateOptions.AddTo(command);
         command.Add(DeploymentOptions.SlotMinutes, Output.JsonOption);
         command.SetAction(RunAsync);
@@ -24,7 +27,12 @@ internal static class ExportCommand
 
     private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var options = (StateOptions.Defaults(parsed) with { SlotMinutes = parsed.GetValue(DeploymentOptions.SlotMinutes) }).Checked();
+        var options = (
+            StateOptions.Defaults(parsed) with
+            {
+                SlotMinutes = parsed.GetValue(DeploymentOptions.SlotMinutes),
+            }
+        ).Checked();
         await using var session = await StateOptions.OpenAsync(parsed, cancellation, options);
         await StateOptions.WarnIfEmptyAsync(session.Store);
         var rows = RowsAsync(session.Store, options.SlotMinutes);
@@ -41,30 +49,58 @@ internal static class ExportCommand
         {
             cancellation.ThrowIfCancellationRequested();
             csv.Text(row.LinkId)
-                .Text(row.DayType).Text(row.Slot).Number(row.Seconds).Number(row.Probability, "0.#########").Number(row.Samples).EndRow();
+                .Text(row.DayType)
+                .Text(row.Slot)
+                .Number(row.Seconds)
+                .Number(row.Probability, "0.#########")
+                .Number(row.Samples)
+                .EndRow();
         }
     }
 
     // Derived from the cells as they stand, so the export is exact even while the kept PMFs are some seconds behind.
     private static async IAsyncEnumerable<Row> RowsAsync(Store store, int? slotMinutes)
     {
-        var (head, incidents) = (await store.Metadata.ReadAsync(), await store.Incidents.ReadAsync());
+        var head = await store.Metadata.ReadAsync();
+        var incidents = await store.Incidents.ReadAsync();
         head = head with { SlotMinutes = slotMinutes ?? head.SlotMinutes };
-        foreach (var links in store.Network.LinkIds.OrderBy(link => store.Network[link].Id, StringComparer.Ordinal).Chunk(32))
+        foreach (
+            var links in store.Network.LinkIds.OrderBy(link => store.Network[link].Id, StringComparer.Ordinal).Chunk(32)
+        )
         {
-            foreach (var (link, pmfs) in links.Zip(await Task.WhenAll(links.Select(link => store.Pmfs.DeriveAsync(link, head, incidents)))))
+            foreach (
+                var (link, pmfs) in links.Zip(
+                    await Task.WhenAll(links.Select(link => store.Pmfs.DeriveAsync(link, head, incidents)))
+                )
+            )
             {
                 foreach (var pmf in pmfs.OrderBy(pmf => pmf.DayType.WireName(), StringComparer.Ordinal))
                 {
-                    var (type, slot, samples) = (pmf.DayType.WireName(), pmf.Slot.WireName(), pmf.Samples);
+                    var type = pmf.DayType.WireName();
+                    var slot = pmf.Slot.WireName();
+                    var samples = pmf.Samples;
                     foreach (var time in pmf.Times)
                     {
-                        yield return new Row(store.Network[link].Id, type, slot, time.Seconds, (double)time.Count / samples, samples);
+                        yield return new Row(
+                            store.Network[link].Id,
+                            type,
+                            slot,
+                            time.Seconds,
+                            (double)time.Count / samples,
+                            samples
+                        );
                     }
                 }
             }
         }
     }
 
-    private sealed record Row(string LinkId, string DayType, string Slot, double Seconds, double Probability, int Samples);
+    private sealed record Row(
+        string LinkId,
+        string DayType,
+        string Slot,
+        double Seconds,
+        double Probability,
+        int Samples
+    );
 }

@@ -5,14 +5,15 @@ using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Commands;
 
-/// <summary>Changes incidents in the store, where every planner looks, or with <c>--kafka</c> through their topic.</summary>
+/// <summary>
+/// Changes incidents in the store, where every planner looks, or with <c>--kafka</c> through their topic.
+/// </summary>
 internal static class IncidentsCommand
 {
     private static readonly Option<string[]> Links = new("--link")
@@ -22,13 +23,22 @@ internal static class IncidentsCommand
         Required = true,
         AllowMultipleArgumentsPerToken = true,
     };
-    private static readonly Option<double?> Speed =
-        NumberOption.Any("--speed-kph", "N", "The most that traffic makes meanwhile. Without it the links are closed.");
+    private static readonly Option<double?> Speed = NumberOption.Any(
+        "--speed-kph",
+        "N",
+        "The most that traffic makes meanwhile. Without it the links are closed."
+    );
     private static readonly Option<string> Start = TextOption.One("--start", "TIME", "By default now, in event time.");
-    private static readonly Option<string> End =
-        TextOption.One("--end", "TIME", "When it is expected to end. By default an hour after its start.");
-    private static readonly Option<string> NewId =
-        TextOption.One("--incident-id", "ID", "The incident's id. Giving it again revises the incident.");
+    private static readonly Option<string> End = TextOption.One(
+        "--end",
+        "TIME",
+        "When it is expected to end. By default an hour after its start."
+    );
+    private static readonly Option<string> NewId = TextOption.One(
+        "--incident-id",
+        "ID",
+        "The incident's id. Giving it again revises the incident."
+    );
     private static readonly Option<string> Description = TextOption.One("--description", "TEXT", "What happened.");
     private static readonly Option<bool> All = new("--all") { Description = "Also those that have ended." };
     private static readonly Argument<string> Id = new("ID") { Description = "The incident's id." };
@@ -37,7 +47,12 @@ internal static class IncidentsCommand
 
     public static Command Create()
     {
-        var add = Changing("add", "Report a closure or a slow-down.", "add --link 10E-05 10E-06 --end 2012-06-09T02:00 --network la", Add);
+        var add = Changing(
+            "add",
+            "Report a closure or a slow-down.",
+            "add --link 10E-05 10E-06 --end 2012-06-09T02:00 --network la",
+            Add
+        );
         add.Add(Links, Speed, Start, End, NewId, Description);
         var cancel = Changing("cancel", "End an incident now.", "cancel crash-17 --network la", Cancel);
         cancel.Arguments.Add(Id);
@@ -46,7 +61,10 @@ internal static class IncidentsCommand
         StateOptions.AddTo(list);
         list.SetAction(ListAsync);
         var command = Output.Command(
-            "incidents", "Report, cancel and list closures and slow-downs.", "incidents add --link 10E-05 --speed-kph 15 --network la");
+            "incidents",
+            "Report, cancel and list closures and slow-downs.",
+            "incidents add --link 10E-05 --speed-kph 15 --network la"
+        );
         Array.ForEach([add, cancel, list], command.Subcommands.Add);
         return command;
     }
@@ -57,9 +75,15 @@ internal static class IncidentsCommand
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         command.Options.Add(Output.JsonOption);
-        command.SetAction(async (parsed, cancellation) => Print(parsed, KafkaOptions.InPlaceOfStore(parsed) is { } kafka
-            ? await SendAsync(parsed, kafka, reports, cancellation)
-            : await StoreAsync(parsed, reports, cancellation)));
+        command.SetAction(
+            async (parsed, cancellation) =>
+                Print(
+                    parsed,
+                    KafkaOptions.InPlaceOfStore(parsed) is { } kafka
+                        ? await SendAsync(parsed, kafka, reports, cancellation)
+                        : await StoreAsync(parsed, reports, cancellation)
+                )
+        );
         return command;
     }
 
@@ -78,22 +102,29 @@ internal static class IncidentsCommand
         };
 
         // A time of day alone is the nearest one for a start, and the next one for an end.
-        Instant? TimeOf(Option<string> option, Instant? after) => parsed.GetValue(option) switch
-        {
-            null => null,
-            var text when after is null && !text.Contains('-') =>
-                throw new BadInputException($"With --kafka the event time is not known here, so {option.Name} needs a date too."),
-            var text => IsoTime.ParseNext(text, zone, after.GetValueOrDefault()),
-        };
+        Instant? TimeOf(Option<string> option, Instant? after) =>
+            parsed.GetValue(option) switch
+            {
+                null => null,
+                var text when after is null && !text.Contains('-') => throw new BadInputException(
+                    $"With --kafka the event time is not known here, so {option.Name} needs a date too."
+                ),
+                var text => IsoTime.ParseNext(text, zone, after.GetValueOrDefault()),
+            };
     }
 
     private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant? now) =>
         [new IncidentMessage { IncidentId = parsed.GetRequiredValue(Id), Cancelled = true }];
 
-    private static async Task<List<IncidentMessage>> StoreAsync(ParseResult parsed, Reports reports, CancellationToken cancellation)
+    private static async Task<List<IncidentMessage>> StoreAsync(
+        ParseResult parsed,
+        Reports reports,
+        CancellationToken cancellation
+    )
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
-        var (store, stored) = (session.Store, new List<IncidentMessage>());
+        var store = session.Store;
+        var stored = new List<IncidentMessage>();
         var head = await store.Metadata.ReadAsync();
         if (head.Network is null)
         {
@@ -111,16 +142,30 @@ internal static class IncidentsCommand
     }
 
     private static async Task<List<IncidentMessage>> SendAsync(
-        ParseResult parsed, KafkaAddress kafka, Reports reports, CancellationToken cancellation)
+        ParseResult parsed,
+        KafkaAddress kafka,
+        Reports reports,
+        CancellationToken cancellation
+    )
     {
-        var (network, options) =
-            (NetworkOptions.Network(parsed), StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) });
+        var network = NetworkOptions.Network(parsed);
+        var options = StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) };
         var sent = reports(parsed, network, null)
-            .Select(report => IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report).ToList();
+            .Select(report =>
+                IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report
+            )
+            .ToList();
         using var broker = await KafkaOptions.JoinAsync(kafka, options, topics => [topics.Incidents]);
         using var publisher = new Publisher(broker, options);
-        sent.ForEach(report => publisher.Send(
-            broker.Topics.Incidents, report.IncidentId, report, MessageJson.Default.IncidentMessage, cancellation));
+        sent.ForEach(report =>
+            publisher.Send(
+                broker.Topics.Incidents,
+                report.IncidentId,
+                report,
+                MessageJson.Default.IncidentMessage,
+                cancellation
+            )
+        );
         publisher.Flush(cancellation);
         return sent;
     }
@@ -130,20 +175,26 @@ internal static class IncidentsCommand
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var store = session.Store;
         var now = StoredTraffic.SteadyNow(await store.Metadata.ReadAsync());
-        var shown = (await store.Incidents.ReadAsync()).Where(incident => parsed.GetValue(All) || IncidentReports.IsPending(incident, now));
+        var shown = (await store.Incidents.ReadAsync()).Where(incident =>
+            parsed.GetValue(All) || IncidentReports.IsPending(incident, now)
+        );
         Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
     }
 
     private static void Print(ParseResult parsed, List<IncidentMessage> incidents) =>
         Output.Print(parsed, new { Incidents = incidents }, _ =>
-        Console.WriteLine(string.Join(Environment.NewLine, incidents.Select(Describe).DefaultIfEmpty("No incidents."))));
+            Console.WriteLine(
+                string.Join(Environment.NewLine, incidents.Select(Describe).DefaultIfEmpty("No incidents."))
+            )
+        );
 
     private static string Describe(IncidentMessage incident)
     {
         var what = incident.SpeedKph is { } kph ? $"{kph:0.#} km/h" : "closed";
         var when = incident.Start is { } start ? $" from {start:yyyy-MM-dd HH:mm}" : "";
         var until = incident.End is { } end ? $" until {end:yyyy-MM-dd HH:mm}" : "";
-        var state = !incident.Cancelled ? $"{what}{when}{until}"
+        var state =
+            !incident.Cancelled ? $"{what}{when}{until}"
             : incident.End > incident.Start ? $"cancelled; was {what}{when}{until}"
             : "cancelled";
         var links = UserText.Printable(string.Join(' ', incident.Links ?? []), 60);

@@ -13,7 +13,8 @@ internal static class InspectCommand
         var command = Output.Command(
             "inspect",
             "Say how files of readings are understood. With a network, also which sensors match it.",
-            "inspect d07_text_station_5min_2024_05_01.txt.gz --network la");
+            "inspect d07_text_station_5min_2024_05_01.txt.gz --network la"
+        );
         ReadingOptions.AddTo(command);
         command.Add(NetworkOptions.Folder, Output.JsonOption);
         command.SetAction(parsed => Output.Print(parsed, Inspect(parsed), report => report.Print()));
@@ -38,10 +39,12 @@ internal static class InspectCommand
 
     private static string WhyNothing(Inspection inspection, List<FileSummary> files)
     {
-        var subject = files.Count == 1
-            ? $"{files[0].Name} ({files[0].Format}) has"
-            : $"{files[0].Name} and {files.Count - 1} more files have";
-        var causes = inspection.Rejected.Select(rows => $"{rows.Count:N0} are rejected as {rows.Cause} ({rows.Examples[0]})")
+        var subject =
+            files.Count == 1
+                ? $"{files[0].Name} ({files[0].Format}) has"
+                : $"{files[0].Name} and {files.Count - 1} more files have";
+        var causes = inspection
+            .Rejected.Select(rows => $"{rows.Count:N0} are rejected as {rows.Cause} ({rows.Examples[0]})")
             .Concat(files[0].Skipped.Select(rows => $"{rows.Value:N0} are {rows.Key}"))
             .DefaultIfEmpty("it has no rows");
         return $"{subject} no reading that can be used: {string.Join("; ", causes)}.";

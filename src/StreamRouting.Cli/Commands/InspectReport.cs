@@ -10,8 +10,13 @@ namespace StreamRouting.Cli.Commands;
 
 /// <summary>What is worth keeping of a file once it has been read.</summary>
 internal sealed record FileSummary(
-    string Name, string Format, Decision<SpeedUnit>? Unit, Decision<DateTimeZone>? Zone,
-    IReadOnlyDictionary<string, long> Skipped, WorkZones? WorkZones)
+    string Name,
+    string Format,
+    Decision<SpeedUnit>? Unit,
+    Decision<DateTimeZone>? Zone,
+    IReadOnlyDictionary<string, long> Skipped,
+    WorkZones? WorkZones
+)
 {
     public static FileSummary Of(ReadingFile file) =>
         new(file.Name, file.Format, file.Unit, file.Zone, file.Skipped, file.WorkZones);
@@ -67,11 +72,18 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
         string? All(Func<FileSummary, string?> part) =>
             string.Join(", ", files.Select(part).OfType<string>().Distinct()) is { Length: > 0 } joined ? joined : null;
 
-        var zone = files.Select(file => file.Zone?.Value).FirstOrDefault(each => each is not null) ?? network?.TimeZone
+        var zone = files.Select(file => file.Zone?.Value).FirstOrDefault(each => each is not null)
+            ?? network?.TimeZone
             ?? DateTimeZone.Utc;
-        var (gaps, works) = (seen.Times.Gaps(), files.Select(file => file.WorkZones).OfType<WorkZones>().ToList());
-        return new(All(file => file.Format)!, files.Count, seen.Readings, seen.Rejected.Sum(rows => rows.Count),
-            seen.Sensors.Count + seen.Vehicles)
+        var gaps = seen.Times.Gaps();
+        var works = files.Select(file => file.WorkZones).OfType<WorkZones>().ToList();
+        return new(
+            All(file => file.Format)!,
+            files.Count,
+            seen.Readings,
+            seen.Rejected.Sum(rows => rows.Count),
+            seen.Sensors.Count + seen.Vehicles
+        )
         {
             Vehicles = seen.Vehicles,
             SensorsWithReadings = seen.SensorsWithReadings + seen.Vehicles,
@@ -85,16 +97,28 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
             TimeZone = All(file => file.Zone?.Value.Id),
             TimeZoneBasis = All(file => file.Zone?.Basis) ?? "every time has its offset",
             Gaps = gaps.Count,
-            LongestGaps = [.. gaps.OrderByDescending(gap => gap.Duration).Take(LongestGapsShown)
-                .Select(gap => new Gap(gap.Start.InLocal(zone), gap.End.InLocal(zone)))],
+            LongestGaps =
+            [
+                .. gaps.OrderByDescending(gap => gap.Duration)
+                    .Take(LongestGapsShown)
+                    .Select(gap => new Gap(gap.Start.InLocal(zone), gap.End.InLocal(zone))),
+            ],
             RejectedByReason = seen.Rejected.ToDictionary(rows => rows.Cause, rows => rows.Count),
             RejectedExamples = seen.Rejected.ToDictionary(rows => rows.Cause, rows => rows.Examples),
-            Skipped = [.. files.SelectMany(file => file.Skipped)
-                .GroupBy(rows => rows.Key, (reason, rows) => new SkippedRows(reason, rows.Sum(each => each.Value)))],
+            Skipped =
+            [
+                .. files
+                    .SelectMany(file => file.Skipped)
+                    .GroupBy(rows => rows.Key, (reason, rows) => new SkippedRows(reason, rows.Sum(each => each.Value))),
+            ],
             Network = network is null || seen.Sensors.Count == 0 ? null : SensorMatch.Of(seen.Sensors, network),
-            WorkZones = works.Count == 0
-                ? null
-                : new(works.Sum(feed => feed.Events), network is null ? null : works.Sum(feed => feed.Incidents.Count)),
+            WorkZones =
+                works.Count == 0
+                    ? null
+                    : new(
+                        works.Sum(feed => feed.Events),
+                        network is null ? null : works.Sum(feed => feed.Incidents.Count)
+                    ),
         };
     }
 
@@ -118,8 +142,14 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     {
         var mph = new Speed(MeanSpeedKph ?? 0).In(Core.Networks.SpeedUnit.Mph);
         TextReport.Line("readings", Count(Readings, ReadingsWithSpeed, "have a speed"));
-        TextReport.Line(Vehicles == Sensors ? "vehicles" : "sensors", Count(Sensors, SensorsWithReadings, "have readings"));
-        TextReport.Line("span", $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s"));
+        TextReport.Line(
+            Vehicles == Sensors ? "vehicles" : "sensors",
+            Count(Sensors, SensorsWithReadings, "have readings")
+        );
+        TextReport.Line(
+            "span",
+            $"{Show(First)} to {Show(Last)}" + (StepSeconds is null ? "" : $", usually every {StepSeconds} s")
+        );
         TextReport.Line("time zone", TimeZone is null ? TimeZoneBasis : $"{TimeZone} ({TimeZoneBasis})");
         TextReport.Line("unit", SpeedUnit is null ? null : $"{SpeedUnit} ({SpeedUnitBasis})");
         TextReport.Line("mean speed", MeanSpeedKph is null ? null : $"{MeanSpeedKph:0.0} km/h, {mph:0.0} mph");
@@ -128,7 +158,8 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     private void PrintWhatIsMissing()
     {
         var causes = RejectedByReason.SelectMany(rows =>
-            RejectedExamples[rows.Key].Select(example => $"  {example}").Prepend($"{rows.Value:N0} {rows.Key}"));
+            RejectedExamples[rows.Key].Select(example => $"  {example}").Prepend($"{rows.Value:N0} {rows.Key}")
+        );
         TextReport.Line("gaps", $"{Gaps:N0}", LongestGaps.Select(gap => $"{Show(gap.From)} to {Show(gap.To)}"));
         TextReport.Line("rejected", $"{Rejected:N0}", causes);
         if (Skipped.Count > 0)

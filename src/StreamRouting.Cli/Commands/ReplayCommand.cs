@@ -10,7 +10,6 @@ using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -19,15 +18,21 @@ internal static class ReplayCommand
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan Stalled = TimeSpan.FromSeconds(20);
 
-    private static readonly Option<double?> Speed =
-        NumberOption.Optional("--speed", "N", 0.001, 1e9, "Play at N times real time. By default, as fast as the pipeline keeps up.");
+    private static readonly Option<double?> Speed = NumberOption.Optional(
+        "--speed",
+        "N",
+        0.001,
+        1e9,
+        "Play at N times real time. By default, as fast as the pipeline keeps up."
+    );
 
     public static Command Create()
     {
         var command = Output.Command(
             "replay",
             "Run files of readings through the pipeline, or feed them to a running one.",
-            "replay speeds/*.csv --network la --data-dir la-state");
+            "replay speeds/*.csv --network la --data-dir la-state"
+        );
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         command.Add(Speed, Output.JsonOption);
@@ -41,30 +46,47 @@ internal static class ReplayCommand
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
         var network = NetworkOptions.Network(parsed);
-        var options = DeploymentOptions.Read(parsed, network) with { Patience = ReadingOptions.Follows(parsed) ? null : Patience };
+        var options = DeploymentOptions.Read(parsed, network) with
+        {
+            Patience = ReadingOptions.Follows(parsed) ? null : Patience,
+        };
         var startedAt = options.Time.GetTimestamp();
         var tally = new ReplayCounts();
-        var player = new FilePlayer(ReadingOptions.Files(parsed, network, tally.Reject), network, tally, options.Time, stop)
+        var player = new FilePlayer(
+            ReadingOptions.Files(parsed, network, tally.Reject),
+            network,
+            tally,
+            options.Time,
+            stop
+        )
         {
             Speed = parsed.GetValue(Speed),
             EndsOnStop = ReadingOptions.Follows(parsed),
         };
-        await (KafkaOptions.InPlaceOfStore(parsed) is { } kafka
-            ? FeedAsync(parsed, player, tally, kafka, options)
-            : RunEmbeddedAsync(parsed, network, player, tally, options, stop));
+        await (
+            KafkaOptions.InPlaceOfStore(parsed) is { } kafka
+                ? FeedAsync(parsed, player, tally, kafka, options)
+                : RunEmbeddedAsync(parsed, network, player, tally, options, stop)
+        );
         tally.Warn();
         player.ThrowIfAnyFileFailed();
         Output.Print(parsed, tally.Summary(options.Time.GetElapsedTime(startedAt)), summary =>
         {
             var incidents = summary.Incidents > 0 ? $" and {summary.Incidents:N0} incidents" : "";
             Console.WriteLine(
-                $"Replayed {summary.Readings:N0} readings{incidents} in {summary.ElapsedSeconds:0.0} s; {summary.Rejected:N0} rejected.");
+                $"Replayed {summary.Readings:N0} readings{incidents} in {summary.ElapsedSeconds:0.0} s; {summary.Rejected:N0} rejected."
+            );
         });
         return 0;
     }
 
     private static async Task FeedAsync(
-        ParseResult parsed, FilePlayer player, ReplayCounts tally, KafkaAddress kafka, PipelineOptions options)
+        ParseResult parsed,
+        FilePlayer player,
+        ReplayCounts tally,
+        KafkaAddress kafka,
+        PipelineOptions options
+    )
     {
         foreach (var option in new[] { DeploymentOptions.HistoryDays, DeploymentOptions.SlotMinutes })
         {
@@ -89,17 +111,32 @@ internal static class ReplayCommand
         await player.PlayAsync(feed, options.HistoryDays ?? PipelineOptions.DefaultHistoryDays);
         try
         {
-            await broker.CaughtUpAsync(outages, waited => _ = waited > Stalled ? throw new TimeoutException() : 0, player.Stop);
-            tally.Reconcile(await outages.Kafka.RetryAsync(() => RejectionReader.SinceAsync(broker, rejectedBefore), player.Stop), []);
+            await broker.CaughtUpAsync(
+                outages,
+                waited => _ = waited > Stalled ? throw new TimeoutException() : 0,
+                player.Stop
+            );
+            tally.Reconcile(
+                await outages.Kafka.RetryAsync(() => RejectionReader.SinceAsync(broker, rejectedBefore), player.Stop),
+                []
+            );
         }
         catch (TimeoutException)
         {
-            Output.Warn($"The readings are in Kafka, but no worker has stored them all yet. Is `serve` running on {kafka}?");
+            Output.Warn(
+                $"The readings are in Kafka, but no worker has stored them all yet. Is `serve` running on {kafka}?"
+            );
         }
     }
 
     private static async Task RunEmbeddedAsync(
-        ParseResult parsed, RoadNetwork network, FilePlayer player, ReplayCounts tally, PipelineOptions options, CancellationToken stop)
+        ParseResult parsed,
+        RoadNetwork network,
+        FilePlayer player,
+        ReplayCounts tally,
+        PipelineOptions options,
+        CancellationToken stop
+    )
     {
         await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Replay, stop);
         var store = session.Store;
@@ -107,28 +144,57 @@ internal static class ReplayCommand
         StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address);
-        await using (var pipeline = await RunningPipeline.StartAsync(
-            options with { Roles = Roles.Locate | Roles.Aggregate }, store, kafka, Logging.OnlyTrouble, stop))
+        await using (
+            var pipeline = await RunningPipeline.StartAsync(
+                options with
+                {
+                    Roles = Roles.Locate | Roles.Aggregate,
+                },
+                store,
+                kafka,
+                Logging.OnlyTrouble,
+                stop
+            )
+        )
         {
-            var (context, lostBefore) = (pipeline.Context, await LostAsync(store));
-            using var feed = new ReadingProducer(context.Broker, options, context.Outages, _ => context.Health.ThrowIfFailed());
+            var context = pipeline.Context;
+            var lostBefore = await LostAsync(store);
+            using var feed = new ReadingProducer(context.Broker, options, context.Outages, _ =>
+                context.Health.ThrowIfFailed()
+            );
             await player.PlayAsync(feed, (await store.Metadata.ReadAsync()).HistoryDays);
             await pipeline.FinishAsync(player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
             await deleted.CatchUpAsync();
             if (await LostAsync(store) - lostBefore is > 0 and var lost)
             {
-                throw new InvalidOperationException($"The development broker dropped {lost} messages; replay the files again.");
+                throw new InvalidOperationException(
+                    $"The development broker dropped {lost} messages; replay the files again."
+                );
             }
         }
 
-        // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its own.
-        if (!stop.IsCancellationRequested && tally.Readings > 0 && (await store.Metadata.ReadAsync()).ServedSince is null)
+        // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its
+        // own.
+        if (
+            !stop.IsCancellationRequested
+            && tally.Readings > 0
+            && (await store.Metadata.ReadAsync()).ServedSince is null
+        )
         {
             await using var planner = await RunningPipeline.StartAsync(
-                options with { Roles = Roles.Plan }, store, kafka, Logging.OnlyTrouble, stop);
+                options with
+                {
+                    Roles = Roles.Plan,
+                },
+                store,
+                kafka,
+                Logging.OnlyTrouble,
+                stop
+            );
         }
     }
 
-    private static async Task<long> LostAsync(Store store) => (await store.Counts.ReadAsync()).GetValueOrDefault(CountStore.Lost);
+    private static async Task<long> LostAsync(Store store) =>
+        (await store.Counts.ReadAsync()).GetValueOrDefault(CountStore.Lost);
 }

@@ -1,16 +1,13 @@
 using NodaTime;
 using NodaTime.Extensions;
 using StreamRouting.Client;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Demo;
 
@@ -18,8 +15,8 @@ namespace StreamRouting.Cli.Demo;
 internal sealed record DemoLine(DateTimeOffset Time, string Text, GuidanceMessage? Guidance = null);
 
 /// <summary>
-/// Plays a morning in the demo city. It stands outside the pipeline as any user's program would: it writes readings to Kafka
-/// with the client library, and all that it tells of the advice it has read from the guidance topic.
+/// Plays a morning in the demo city. It stands outside the pipeline as any user's program would: it writes readings to
+/// Kafka with the client library, and all that it tells of the advice it has read from the guidance topic.
 /// </summary>
 internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
 {
@@ -41,37 +38,63 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
     private readonly DemoTraffic traffic = new(city);
     private ToldAdvice told;
 
-    /// <summary>Goes straight to the aggregator, since two weeks would keep the first advice waiting if they went by Kafka.</summary>
+    /// <summary>
+    /// Goes straight to the aggregator, since two weeks would keep the first advice waiting if they went by Kafka.
+    /// </summary>
     public async Task StoreHistoryAsync(Store store)
     {
-        var (batch, last) = (new LinkBatch(), FiveMinutes.Containing(Morning) - 1);
+        var batch = new LinkBatch();
+        var last = FiveMinutes.Containing(Morning) - 1;
         var first = store.Calendar.Day(store.Calendar.DateOf(Morning).PlusDays(-HistoryDays)).First;
         foreach (var sensor in city.Sensors)
         {
             var readings = Enumerable.Range(0, last - first + 1).Select(at => traffic.Read(sensor, (first + at).Start));
-            batch.Add(sensor.Links[0], sensor.Id, 0, [.. readings.Select(reading => ReadingValidator.Validate(reading, Morning).Sample!.Value)]);
+            batch.Add(
+                sensor.Links[0],
+                sensor.Id,
+                0,
+                [.. readings.Select(reading => ReadingValidator.Validate(reading, Morning).Sample!.Value)]
+            );
         }
 
         await store.Format.ClaimAsync(historyDays: null);
         await new Aggregator(store).StoreAsync(batch);
     }
 
-    /// <summary>Plays <paramref name="minutes"/> of traffic, each taking as long as <paramref name="pace"/> says.</summary>
+    /// <summary>
+    /// Plays <paramref name="minutes"/> of traffic, each taking as long as <paramref name="pace"/> says.
+    /// </summary>
     public async Task PlayAsync(RunningPipeline pipeline, int minutes, Func<int, TimeSpan> pace, CancellationToken stop)
     {
         var time = pipeline.Context.Options.Time;
         var kafka = pipeline.Context.Broker.Address;
         using var publisher = new TrafficPublisher(kafka.Settings);
         var subscriber = new GuidanceSubscriber(kafka.Settings);
-        using var following = subscriber.Observe(new GuidanceFilter { Destination = Destination, Node = Junction })
+        using var following = subscriber
+            .Observe(new GuidanceFilter { Destination = Destination, Node = Junction })
             .Subscribe(_ => { }, _ => { });
-        for (var minute = 0; minute < minutes
-            && Morning + Duration.FromMinutes(minute) < time.GetCurrentInstant(); minute++)
+        for (
+            var minute = 0;
+            minute < minutes && Morning + Duration.FromMinutes(minute) < time.GetCurrentInstant();
+            minute++
+        )
         {
-            var (now, due) = (Morning + Duration.FromMinutes(minute), Task.Delay(pace(minute), time, stop));
+            var now = Morning + Duration.FromMinutes(minute);
+            var due = Task.Delay(pace(minute), time, stop);
             await HappenAsync(minute % MinutesBetweenCrashes, now, publisher, stop);
-            await Task.WhenAll(city.Sensors.Select(sensor => publisher.PublishReadingAsync(
-                new() { SensorId = sensor.Id, Time = now.ToDateTimeOffset(), SpeedKph = traffic.Read(sensor, now).Speed?.Kph }, stop)));
+            await Task.WhenAll(
+                city.Sensors.Select(sensor =>
+                    publisher.PublishReadingAsync(
+                        new()
+                        {
+                            SensorId = sensor.Id,
+                            Time = now.ToDateTimeOffset(),
+                            SpeedKph = traffic.Read(sensor, now).Speed?.Kph,
+                        },
+                        stop
+                    )
+                )
+            );
 
             // On a slow machine the clock waits for the pipeline, so that the story is the same.
             await pipeline.DrainAsync(stop);
@@ -85,8 +108,18 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
         if (minute == CrashAfterMinutes)
         {
             var end = now + Duration.FromMinutes(CrashMinutes);
-            traffic.Crash = new DemoCrash(city.LinkNamed("inner-west_downtown"), city.LinkNamed("west-junction_inner-west"), now, end);
-            tell(new DemoLine(now.ToDateTimeOffset(), "A crash blocks the Crosstown Freeway past Old Town. Only the detectors know."));
+            traffic.Crash = new DemoCrash(
+                city.LinkNamed("inner-west_downtown"),
+                city.LinkNamed("west-junction_inner-west"),
+                now,
+                end
+            );
+            tell(
+                new DemoLine(
+                    now.ToDateTimeOffset(),
+                    "A crash blocks the Crosstown Freeway past Old Town. Only the detectors know."
+                )
+            );
         }
         else if (minute == CrashAfterMinutes + ReportedAfterMinutes && traffic.Crash is { } crash)
         {
@@ -100,8 +133,12 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
                 Description = "Crash past Old Town",
             };
             await publisher.PublishIncidentAsync(report, stop);
-            tell(new DemoLine(
-                now.ToDateTimeOffset(), $"The traffic centre reports it as an incident, expected to last until {crash.End:HH:mm}."));
+            tell(
+                new DemoLine(
+                    now.ToDateTimeOffset(),
+                    $"The traffic centre reports it as an incident, expected to last until {crash.End:HH:mm}."
+                )
+            );
         }
         else if (now == traffic.Crash?.End)
         {
@@ -116,10 +153,15 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
             return;
         }
 
-        var (verb, link) = (told.Link is null ? "take" : next == told.Link ? "still" : "NOW TAKE", city[city.LinkNamed(next)]);
-        var time = $"{advice.MeanSeconds / 60:0} minutes, 9 trips in 10 in {advice.P05Seconds / 60:0} to {advice.P95Seconds / 60:0}";
+        var verb =
+            told.Link is null ? "take"
+            : next == told.Link ? "still"
+            : "NOW TAKE";
+        var link = city[city.LinkNamed(next)];
+        var time =
+            $"{advice.MeanSeconds / 60:0} minutes, 9 trips in 10 in {advice.P05Seconds / 60:0} to {advice.P95Seconds / 60:0}";
         told = new(next, minute);
-        tell(new DemoLine(now.ToDateTimeOffset(), $"  {$"{verb} {link.Name}:",-29} {time} ({advice.Basis})", advice));
+        tell(new DemoLine(now.ToDateTimeOffset(), $"  {$"{verb} {link.Name}:", -29} {time} ({advice.Basis})", advice));
     }
 
     private readonly record struct ToldAdvice(string? Link, int Minute);

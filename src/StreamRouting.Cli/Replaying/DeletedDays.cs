@@ -5,7 +5,9 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Replaying;
 
-/// <summary>Gathers the stored days that expire during a replay. Disposing it warns of them, however the replay ended.</summary>
+/// <summary>
+/// Gathers the stored days that expire during a replay. Disposing it warns of them, however the replay ended.
+/// </summary>
 internal sealed class DeletedDays : IDisposable
 {
     private readonly ConcurrentDictionary<LocalDate, LocalDate> oldestWhenDeleted = [];
@@ -14,7 +16,8 @@ internal sealed class DeletedDays : IDisposable
 
     private DeletedDays(Store store, StoreMetadata before)
     {
-        (this.store, this.before) = (store, before);
+        this.store = store;
+        this.before = before;
         store.Cells.Expired += Add;
     }
 
@@ -36,7 +39,8 @@ internal sealed class DeletedDays : IDisposable
         {
             Output.Warn(
                 $"Deleted {count:N0} stored {(count == 1 ? "day" : "days")} before {oldestWhenDeleted.Values.Max():uuuu-MM-dd}, "
-                    + "where the history window now begins. --history-days sets its length.");
+                    + "where the history window now begins. --history-days sets its length."
+            );
         }
     }
 

@@ -1,19 +1,25 @@
 using NodaTime.Extensions;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Readings;
-using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Replaying;
 
-/// <summary>Sends the readings of some files to a feed. It judges them too, since only here is a reading's file and line known.</summary>
-internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, ReplayCounts tally, TimeProvider wallClock, CancellationToken stop)
+/// <summary>
+/// Sends the readings of some files to a feed. It judges them too, since only here is a reading's file and line known.
+/// </summary>
+internal sealed class FilePlayer(
+    ReadingFiles files,
+    RoadNetwork network,
+    ReplayCounts tally,
+    TimeProvider wallClock,
+    CancellationToken stop
+)
 {
     private const string TooFarAhead = "too_far_ahead";
 
@@ -32,7 +38,11 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
     public async Task PlayAsync(ReadingProducer feed, int historyDays)
     {
         var playing = Task.Factory.StartNew(
-            () => Play(feed, historyDays), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            () => Play(feed, historyDays),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await ShowProgressAsync(playing);
         await playing;
     }
@@ -43,7 +53,9 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         if (failures.Count > 0)
         {
             var others = tally.Readings > 0 ? $" {tally.Readings:N0} other readings were replayed." : "";
-            throw new BadInputException(failures[0] + (failures.Count > 1 ? $" So too {failures.Count - 1} more files." : "") + others);
+            throw new BadInputException(
+                failures[0] + (failures.Count > 1 ? $" So too {failures.Count - 1} more files." : "") + others
+            );
         }
 
         if (tally.Readings + tally.Incidents == 0 && !EndsOnStop)
@@ -54,7 +66,9 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
 
     private void Play(ReadingProducer feed, int historyDays)
     {
-        var filter = new FutureTimestampFilter<Row>(new TrafficCalendar(network.TimeZone), historyDays, row => Send(row.Reading, feed))
+        var filter = new FutureTimestampFilter<Row>(new TrafficCalendar(network.TimeZone), historyDays, row =>
+            Send(row.Reading, feed)
+        )
         {
             TrustsFirst = EndsOnStop,
         };
@@ -85,8 +99,14 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         foreach (var (reading, file, line) in filter.End())
         {
             var time = IsoTime.Format(reading.Time, network.TimeZone);
-            tally.Reject(new RowProblem(
-                file, line, TooFarAhead, $"{time} is alone, and would put all the rest outside the {historyDays} days of history"));
+            tally.Reject(
+                new RowProblem(
+                    file,
+                    line,
+                    TooFarAhead,
+                    $"{time} is alone, and would put all the rest outside the {historyDays} days of history"
+                )
+            );
         }
 
         feed.Flush(Stop);
@@ -98,7 +118,14 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
         {
             if (IncidentReports.Fault(report, network) is { } fault)
             {
-                tally.Reject(new RowProblem(file, 1, fault.Reason, $"incident {UserText.Quote(report.IncidentId)}: {fault.Detail}"));
+                tally.Reject(
+                    new RowProblem(
+                        file,
+                        1,
+                        fault.Reason,
+                        $"incident {UserText.Quote(report.IncidentId)}: {fault.Detail}"
+                    )
+                );
             }
             else
             {
@@ -123,7 +150,8 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
 
-                // These go too: the rejected topic and detector health should see what a live feed would have shown them.
+                // These go too: the rejected topic and detector health should see what a live feed would have shown
+                // them.
                 feed.Send(reading, stop);
             }
             else
@@ -151,7 +179,11 @@ internal sealed class FilePlayer(ReadingFiles files, RoadNetwork network, Replay
     }
 
     private Task ShowProgressAsync(Task playing) =>
-        Shell.ProgressBar.ShowAsync(playing, () => new($"{tally.Readings:N0} readings", files.Progress), EndsOnStop ? 600 : 5);
+        Shell.ProgressBar.ShowAsync(
+            playing,
+            () => new($"{tally.Readings:N0} readings", files.Progress),
+            EndsOnStop ? 600 : 5
+        );
 
     private readonly record struct Row(Reading Reading, string File, long Line);
 }

@@ -5,7 +5,8 @@ namespace StreamRouting.Cli.Replaying;
 
 /// <summary>
 /// Holds back a moment so late that all the rest of a replay would expire, until a second moment near it shows that the
-/// recording goes on from there. A mistyped date in a wide file moves every sensor's clock at once, so the pipeline believes it.
+/// recording goes on from there. A mistyped date in a wide file moves every sensor's clock at once, so the pipeline
+/// believes it.
 /// </summary>
 /// <param name="calendar">The network's local days.</param>
 /// <param name="historyDays">The dates that the window keeps.</param>
@@ -37,7 +38,9 @@ internal sealed class FutureTimestampFilter<T>(TrafficCalendar calendar, int his
         }
     }
 
-    /// <summary>Gives the items that nothing has borne out. The earliest moment of all is ahead of nothing, and so passes.</summary>
+    /// <summary>
+    /// Gives the items that nothing has borne out. The earliest moment of all is ahead of nothing, and so passes.
+    /// </summary>
     public IEnumerable<T> End()
     {
         if (!HasBegun && held.Count > 0)
@@ -67,9 +70,11 @@ internal sealed class FutureTimestampFilter<T>(TrafficCalendar calendar, int his
     {
         if (time >= dayEnd)
         {
-            (dayEnd, tooFar) = (DayStart(time, 1), DayStart(time, historyDays));
+            dayEnd = DayStart(time, 1);
+            tooFar = DayStart(time, historyDays);
         }
     }
 
-    private Instant DayStart(Instant time, int daysLater) => calendar.Day(calendar.DateOf(time).PlusDays(daysLater)).First.Start;
+    private Instant DayStart(Instant time, int daysLater) =>
+        calendar.Day(calendar.DateOf(time).PlusDays(daysLater)).First.Start;
 }

@@ -1,5 +1,4 @@
 using StreamRouting.Cli.Shell;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline;
@@ -8,7 +7,12 @@ namespace StreamRouting.Cli.Replaying;
 
 /// <summary>What a replay prints.</summary>
 internal sealed record ReplaySummary(
-    long Readings, long Rejected, IReadOnlyDictionary<string, long> RejectedByReason, int Incidents, double ElapsedSeconds);
+    long Readings,
+    long Rejected,
+    IReadOnlyDictionary<string, long> RejectedByReason,
+    int Incidents,
+    double ElapsedSeconds
+);
 
 /// <summary>Counts a replay's readings, and keeps a few rejected ones of each kind to show.</summary>
 internal sealed class ReplayCounts
@@ -27,7 +31,9 @@ internal sealed class ReplayCounts
 
     public string? FirstProblem { get; private set; }
 
-    /// <summary>The most telling problem of the file being played: an id that did not match, or else its first.</summary>
+    /// <summary>
+    /// The most telling problem of the file being played: an id that did not match, or else its first.
+    /// </summary>
     public string? ProblemOfFile { get; private set; }
 
     private bool HasUnmatchedId { get; set; }
@@ -35,16 +41,26 @@ internal sealed class ReplayCounts
     public static string NoReadings(string file, string? problem) =>
         $"{file} has no reading that can be used{(problem is null ? "" : $": {problem.TrimEnd('.')}")}.";
 
-    public void Begin(string file) => (FirstFile, ProblemOfFile, HasUnmatchedId) = (FirstFile ?? file, null, false);
+    public void Begin(string file)
+    {
+        FirstFile = FirstFile ?? file;
+        ProblemOfFile = null;
+        HasUnmatchedId = false;
+    }
 
-    public void Accept(Reading reading) => (Readings, hasProbes) = (Readings + 1, hasProbes || reading is ProbeFix);
+    public void Accept(Reading reading)
+    {
+        Readings = Readings + 1;
+        hasProbes = hasProbes || reading is ProbeFix;
+    }
 
     public void Reject(RowProblem problem)
     {
         var unmatched = problem.Cause == Rejection.UnknownSensor;
         if (ProblemOfFile is null || (unmatched && !HasUnmatchedId))
         {
-            (ProblemOfFile, HasUnmatchedId) = ($"on line {problem.Line}, {problem.Detail}", unmatched);
+            ProblemOfFile = $"on line {problem.Line}, {problem.Detail}";
+            HasUnmatchedId = unmatched;
         }
 
         Add(problem.Cause, 1, problem.Detail, $"{problem.File}, line {problem.Line}: ");
@@ -69,7 +85,9 @@ internal sealed class ReplayCounts
 
         if (atSealing.Count > 0)
         {
-            Output.Warn($"{atSealing.Count:N0} cells could not take all their readings, such as {atSealing[0].Detail}.");
+            Output.Warn(
+                $"{atSealing.Count:N0} cells could not take all their readings, such as {atSealing[0].Detail}."
+            );
         }
     }
 
@@ -77,16 +95,20 @@ internal sealed class ReplayCounts
     {
         foreach (var (cause, (count, examples)) in rejected)
         {
-            Output.Warn($"{count:N0} rejected as {cause}{string.Concat(examples.Select(example => $"{Environment.NewLine}  {example}"))}");
+            Output.Warn(
+                $"{count:N0} rejected as {cause}{string.Concat(examples.Select(example => $"{Environment.NewLine}  {example}"))}"
+            );
         }
     }
 
-    public ReplaySummary Summary(TimeSpan elapsed) => new(
-        Readings,
-        rejected.Values.Sum(kind => kind.Count),
-        rejected.ToDictionary(kind => kind.Key, kind => kind.Value.Count),
-        Incidents,
-        Math.Round(elapsed.TotalSeconds, 2));
+    public ReplaySummary Summary(TimeSpan elapsed) =>
+        new(
+            Readings,
+            rejected.Values.Sum(kind => kind.Count),
+            rejected.ToDictionary(kind => kind.Key, kind => kind.Value.Count),
+            Incidents,
+            Math.Round(elapsed.TotalSeconds, 2)
+        );
 
     private void Add(string cause, long count, string detail, string place = "")
     {

@@ -11,51 +11,82 @@ internal static class BacktestTables
 {
     public const string Ours = "StreamRouting";
 
-    public static string NameOf(RoutingMethod method) => method switch
-    {
-        RoutingMethod.FreeFlow => "Free flow",
-        RoutingMethod.History => "History alone",
-        RoutingMethod.Snapshot => "Snapshot",
-        RoutingMethod.SnapshotAskingAgain => "Snapshot, asking again",
-        RoutingMethod.LinearFade => "One-hour linear fade",
-        RoutingMethod.StreamRouting => Ours,
-        _ => "Hindsight",
-    };
+    public static string NameOf(RoutingMethod method) =>
+        method switch
+        {
+            RoutingMethod.FreeFlow => "Free flow",
+            RoutingMethod.History => "History alone",
+            RoutingMethod.Snapshot => "Snapshot",
+            RoutingMethod.SnapshotAskingAgain => "Snapshot, asking again",
+            RoutingMethod.LinearFade => "One-hour linear fade",
+            RoutingMethod.StreamRouting => Ours,
+            _ => "Hindsight",
+        };
 
     public static string Percent(double? share, int decimals = 1) =>
         share is { } value ? $"{(100 * value).ToString($"F{decimals}", null)} %" : "-";
 
-    public static ReportTable Methods(TripGroup group) => new(
-        $"{NameOf(group)}: {group.Trips:N0}",
-        "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 % interval; a simple "
-            + "method is lent the band that held 90 % of its trips on the other test days.",
-        ["Method", "Mean min", "p95 min", "Over hindsight", "Error", "Late s", "5 min late", "Inside", "Width"],
-        [.. group.Methods.Select(score => new[]
-        {
-            NameOf(score.Method), $"{score.MeanSeconds / 60:F2}", $"{score.P95Seconds / 60:F1}", Percent(score.OverHindsight, 2),
-            Percent(score.Error, 2), $"{score.LateSeconds:F0}", Percent(score.LateShare), Percent(score.Coverage),
-            Percent(score.Width),
-        })]);
+    public static ReportTable Methods(TripGroup group) =>
+        new(
+            $"{NameOf(group)}: {group.Trips:N0}",
+            "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 % interval; a simple "
+                + "method is lent the band that held 90 % of its trips on the other test days.",
+            ["Method", "Mean min", "p95 min", "Over hindsight", "Error", "Late s", "5 min late", "Inside", "Width"],
+            [
+                .. group.Methods.Select(score =>
+                    new[]
+                    {
+                        NameOf(score.Method),
+                        $"{score.MeanSeconds / 60:F2}",
+                        $"{score.P95Seconds / 60:F1}",
+                        Percent(score.OverHindsight, 2),
+                        Percent(score.Error, 2),
+                        $"{score.LateSeconds:F0}",
+                        Percent(score.LateShare),
+                        Percent(score.Coverage),
+                        Percent(score.Width),
+                    }
+                ),
+            ]
+        );
 
-    public static ReportTable Groups(BacktestSummary summary) => new(
-        $"{Ours} by kind of trip and by day",
-        $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes or more in free flow.",
-        ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
-        [.. from trips in summary.Groups.Skip(1).Concat(summary.Days)
-            let ours = trips.Of(RoutingMethod.StreamRouting)
-            select new[]
-            {
-                NameOf(trips), $"{trips.Trips:N0}", Percent(ours.OverHindsight, 2), Percent(ours.Error, 2),
-                Percent(trips.Of(RoutingMethod.Snapshot).Error, 2), Percent(ours.Coverage), Percent(ours.Width),
-            }]);
+    public static ReportTable Groups(BacktestSummary summary) =>
+        new(
+            $"{Ours} by kind of trip and by day",
+            $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes or more in free flow.",
+            ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
+            [
+                .. from trips in summary.Groups.Skip(1).Concat(summary.Days)
+                let ours = trips.Of(RoutingMethod.StreamRouting)
+                select new[]
+                {
+                    NameOf(trips),
+                    $"{trips.Trips:N0}",
+                    Percent(ours.OverHindsight, 2),
+                    Percent(ours.Error, 2),
+                    Percent(trips.Of(RoutingMethod.Snapshot).Error, 2),
+                    Percent(ours.Coverage),
+                    Percent(ours.Width),
+                },
+            ]
+        );
 
-    public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) => new(
-        "Error of link speeds",
-        $"The mean absolute error in {NameOf(unit)}, forecast every half hour of the day and night.",
-        ["Method", .. summary.SpeedErrors.Select(score => $"{score.LeadMinutes} min").Distinct()],
-        [.. summary.SpeedErrors.GroupBy(score => score.Method).Select(
-            scores =>
-                scores.Select(score => $"{new Speed(score.MeanErrorKph).In(unit):F2}").Prepend(NameOf(scores.Key)).ToArray())]);
+    public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) =>
+        new(
+            "Error of link speeds",
+            $"The mean absolute error in {NameOf(unit)}, forecast every half hour of the day and night.",
+            ["Method", .. summary.SpeedErrors.Select(score => $"{score.LeadMinutes} min").Distinct()],
+            [
+                .. summary
+                    .SpeedErrors.GroupBy(score => score.Method)
+                    .Select(scores =>
+                        scores
+                            .Select(score => $"{new Speed(score.MeanErrorKph).In(unit):F2}")
+                            .Prepend(NameOf(scores.Key))
+                            .ToArray()
+                    ),
+            ]
+        );
 
     /// <summary>What does not fit in a table, a sentence each.</summary>
     public static IEnumerable<string> Remarks(BacktestSummary summary)
@@ -67,7 +98,8 @@ internal static class BacktestTables
                 + $"{Percent(by.OnTime)} were on time, with {by.MeanSpareSeconds / 60:F1} minutes to spare on average.";
         }
 
-        var gap = summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
+        var gap =
+            summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
         yield return $"Deadlines: the chance of being on time was {100 * gap:F1} points off, on average.";
         yield return $"Changing guidance brought {summary.TripsWithLoops:N0} drivers back to a place that they had passed.";
         if (summary.CalibratedShare < 1)
@@ -81,15 +113,22 @@ internal static class BacktestTables
         }
     }
 
-    private static string NameOf(SpeedUnit unit) => unit switch { SpeedUnit.Mph => "mph", SpeedUnit.Kph => "km/h", _ => "m/s" };
+    private static string NameOf(SpeedUnit unit) =>
+        unit switch
+        {
+            SpeedUnit.Mph => "mph",
+            SpeedUnit.Kph => "km/h",
+            _ => "m/s",
+        };
 
-    private static string NameOf(TripGroup group) => group.Name switch
-    {
-        "all" => "All trips",
-        "peak" => "In the peak",
-        "off_peak" => "Out of the peak",
-        "short" => "Short trips",
-        "long" => "Long trips",
-        var date => date,
-    };
+    private static string NameOf(TripGroup group) =>
+        group.Name switch
+        {
+            "all" => "All trips",
+            "peak" => "In the peak",
+            "off_peak" => "Out of the peak",
+            "short" => "Short trips",
+            "long" => "Long trips",
+            var date => date,
+        };
 }

@@ -26,34 +26,56 @@ internal static class HtmlReport
         tr > :first-child { text-align: left; } .ours { font-weight: 600; background: #0072b21f; }
         """;
 
-    private static readonly RoutingMethod[] Plotted = [RoutingMethod.StreamRouting, RoutingMethod.Snapshot, RoutingMethod.LinearFade, RoutingMethod.History];
+    private static readonly RoutingMethod[] Plotted =
+    [
+        RoutingMethod.StreamRouting,
+        RoutingMethod.Snapshot,
+        RoutingMethod.LinearFade,
+        RoutingMethod.History,
+    ];
 
     public static void Write(TextWriter writer, BacktestSummary summary, RoadNetwork network)
     {
         var title = WebUtility.HtmlEncode($"Backtest of {network.Name ?? "the network"}");
-        var (all, ours) = (summary.Groups[0], summary.Groups[0].Of(RoutingMethod.StreamRouting));
+        var all = summary.Groups[0];
+        var ours = summary.Groups[0].Of(RoutingMethod.StreamRouting);
         var askingAgain = Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2);
         ReportTable[] tables =
-            [Methods(all), Groups(summary), Speeds(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
-        writer.Write($"""
+        [
+            Methods(all),
+            Groups(summary),
+            Speeds(summary, network.SpeedUnit),
+            .. summary.Groups.Skip(1).Select(Methods),
+        ];
+        writer.Write(
+            $"""
             <!doctype html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
             <title>{title}</title><style>{Style}</style></head><body>
             <h1>{title}</h1>
-            <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[^1].Name}, with α = {summary.Alpha}.
+            <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[
+                ^1
+            ].Name}, with α = {summary.Alpha}.
             Each method knew only the intervals that had ended. Trip times are reconstructed from detectors, and are not measured drives.</p>
             <div class="figures">
             {Figure(Percent(ours.Coverage), "of trips ended inside the 90&nbsp;% interval")}
             {Figure(Percent(ours.Width), "of the trip's time was that interval's width")}
-            {Figure(Percent(ours.Error, 2), $"error of the promised time; a snapshot's was {Percent(all.Of(RoutingMethod.Snapshot).Error, 2)}")}
-            {Figure(Percent(ours.OverHindsight, 2), $"longer than in hindsight; a snapshot, asking again, was {askingAgain}")}
+            {Figure(
+                Percent(ours.Error, 2),
+                $"error of the promised time; a snapshot's was {Percent(all.Of(RoutingMethod.Snapshot).Error, 2)}"
+            )}
+            {Figure(
+                Percent(ours.OverHindsight, 2),
+                $"longer than in hindsight; a snapshot, asking again, was {askingAgain}"
+            )}
             </div>
             <ul>{string.Concat(Remarks(summary).Select(remark => $"<li>{WebUtility.HtmlEncode(remark)}</li>"))}</ul>
             <div class="plots">{string.Join('\n', Plots(summary).Select(plot => plot.ToHtml()))}</div>
             {string.Join('\n', tables.Select(ToHtml))}
             </body></html>
 
-            """);
+            """
+        );
     }
 
     private static string Figure(string value, string meaning) => $"<div><b>{value}</b><p>{meaning}</p></div>";
@@ -62,20 +84,41 @@ internal static class HtmlReport
     {
         var perfect = new Series("Perfect", [new(0, 0), new(100, 100)], Guide: true);
         yield return new(
-            "Calibration curve", "Percentile promised", "Trips that ended by then, %", Curve(summary.Calibration), perfect);
+            "Calibration curve",
+            "Percentile promised",
+            "Trips that ended by then, %",
+            Curve(summary.Calibration),
+            perfect
+        );
         yield return new(
-            "The chance of meeting a deadline", "Chance given, %", "Trips on time, %", Curve(summary.Deadlines), perfect);
-        yield return new("Error of the promised time", "Hour of departure", "Mean error, %",
-            [.. Plotted.Select(method => ByHour(method, score => score.Error))]);
+            "The chance of meeting a deadline",
+            "Chance given, %",
+            "Trips on time, %",
+            Curve(summary.Deadlines),
+            perfect
+        );
+        yield return new(
+            "Error of the promised time",
+            "Hour of departure",
+            "Mean error, %",
+            [.. Plotted.Select(method => ByHour(method, score => score.Error))]
+        );
         var coverage = Plotted.Take(2).Select(method => ByHour(method, score => score.Coverage)).ToList();
         var aim = new Series("Promised", [.. coverage[0].Points.Select(point => point with { Y = 90 })], Guide: true);
         yield return new("Trips inside the 90 % interval", "Hour of departure", "Inside, %", [.. coverage, aim]);
 
-        Series ByHour(RoutingMethod method, Func<MethodScore, double?> share) => new(NameOf(method),
-        [
-            .. summary.Hours.Where(hour => share(hour.Of(method)) is not null)
-                .Select(hour => new PlotPoint(double.Parse(hour.Name, CultureInfo.InvariantCulture), 100 * share(hour.Of(method))!.Value)),
-        ]);
+        Series ByHour(RoutingMethod method, Func<MethodScore, double?> share) =>
+            new(
+                NameOf(method),
+                [
+                    .. summary
+                        .Hours.Where(hour => share(hour.Of(method)) is not null)
+                        .Select(hour => new PlotPoint(
+                            double.Parse(hour.Name, CultureInfo.InvariantCulture),
+                            100 * share(hour.Of(method))!.Value
+                        )),
+                ]
+            );
     }
 
     private static Series Curve(IEnumerable<CalibrationPoint> points) =>

@@ -27,14 +27,18 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
         $"<figure><figcaption>{Encode(Title)}</figcaption><svg viewBox='0 0 464 312' role='img' aria-label='{Encode(Title)}'>"
         + $"{Drawing()}</svg><p class='legend'>"
         + string.Concat(
-            Lines.Select((line, index) => $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"))
+            Lines.Select(
+                (line, index) => $"<span><i style='background:{ColourOf(line, index)}'></i>{Encode(line.Name)}</span>"
+            )
+        )
         + "</p></figure>";
 
     /// <summary>A file of its own, with the title and the legend drawn in.</summary>
     public string ToSvg()
     {
-        var legend =
-            Lines.Select((line, index) => $"<tspan dx='12' fill='{ColourOf(line, index)}'>● {Encode(line.Name)}</tspan>");
+        var legend = Lines.Select(
+            (line, index) => $"<tspan dx='12' fill='{ColourOf(line, index)}'>● {Encode(line.Name)}</tspan>"
+        );
         return "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 -32 480 368' width='720' height='552' "
             + "font-family='sans-serif'>"
             + "<style>text { font-size: 11px; fill: #3c4650 } .grid { stroke: #e1e6eb }</style>"
@@ -51,8 +55,12 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
         List<string> parts =
         [
             .. y.Ticks.Select(tick => $"<path class='grid' d='M{Left} {y[tick]:F1}H{Right}'/>"),
-            .. y.Ticks.Select(tick => $"<text x='{Left - 6}' y='{y[tick] + 4:F1}' text-anchor='end'>{tick:0.##}</text>"),
-            .. x.Ticks.Select(tick => $"<text x='{x[tick]:F1}' y='{Bottom + 16}' text-anchor='middle'>{tick:0.##}</text>"),
+            .. y.Ticks.Select(tick =>
+                $"<text x='{Left - 6}' y='{y[tick] + 4:F1}' text-anchor='end'>{tick:0.##}</text>"
+            ),
+            .. x.Ticks.Select(tick =>
+                $"<text x='{x[tick]:F1}' y='{Bottom + 16}' text-anchor='middle'>{tick:0.##}</text>"
+            ),
             $"<text x='{(Left + Right) / 2}' y='{Bottom + 36}' text-anchor='middle'>{Encode(XLabel)}</text>",
             $"<text transform='translate(12 {(Top + Bottom) / 2}) rotate(-90)' text-anchor='middle'>{Encode(YLabel)}</text>",
             .. Lines.Select((line, index) => Draw(line, ColourOf(line, index), x, y)).Reverse(),
@@ -66,9 +74,13 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
 
     private static string Draw(Series line, string colour, Axis x, Axis y)
     {
-        var path = line.Scattered ? "" : string.Join(' ', line.Points.Select(point => $"{x[point.X]:F1},{y[point.Y]:F1}"));
+        var path = line.Scattered
+            ? ""
+            : string.Join(' ', line.Points.Select(point => $"{x[point.X]:F1},{y[point.Y]:F1}"));
         var dashes = line.Guide ? " stroke-dasharray='4'" : "";
-        var svg = new StringBuilder($"<polyline points='{path}' fill='none' stroke='{colour}' stroke-width='2'{dashes}/>");
+        var svg = new StringBuilder(
+            $"<polyline points='{path}' fill='none' stroke='{colour}' stroke-width='2'{dashes}/>"
+        );
         foreach (var point in line.Guide && !line.Scattered ? [] : line.Points)
         {
             svg.Append(null, $"<circle cx='{x[point.X]:F1}' cy='{y[point.Y]:F1}' r='3' fill='{colour}'>")
@@ -85,13 +97,26 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
 
         public Axis(double least, double most, double from, double to)
         {
-            (this.from, this.to) = (from, to);
+            this.from = from;
+            this.to = to;
             var rough = Math.Max(most - least, 0.1) / 7;
             var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-            var step = power * (rough / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+            var step =
+                power
+                * (rough / power) switch
+                {
+                    <= 1 => 1,
+                    <= 2 => 2,
+                    <= 5 => 5,
+                    _ => 10,
+                };
             var first = (int)Math.Floor(least / step);
-            Ticks = [.. Enumerable.Range(first, Math.Max(2, (int)Math.Ceiling(most / step) - first + 1))
-                .Select(tick => tick * step)];
+            Ticks =
+            [
+                .. Enumerable
+                    .Range(first, Math.Max(2, (int)Math.Ceiling(most / step) - first + 1))
+                    .Select(tick => tick * step),
+            ];
         }
 
         public double[] Ticks { get; }

@@ -14,9 +14,11 @@ internal sealed class Columns<T>(IReadOnlyList<T> rows)
         Figure(heading, row => value(row)?.ToString(format, CultureInfo.InvariantCulture));
 
     /// <summary>A number that is already written out.</summary>
-    public Columns<T> Figure(string heading, Func<T, string?> value) => Add(heading, value, (cell, width) => cell.PadLeft(width));
+    public Columns<T> Figure(string heading, Func<T, string?> value) =>
+        Add(heading, value, (cell, width) => cell.PadLeft(width));
 
-    public Columns<T> Text(string heading, Func<T, string?> value) => Add(heading, value, (cell, width) => cell.PadRight(width));
+    public Columns<T> Text(string heading, Func<T, string?> value) =>
+        Add(heading, value, (cell, width) => cell.PadRight(width));
 
     public void Print()
     {
@@ -31,7 +33,8 @@ internal sealed class Columns<T>(IReadOnlyList<T> rows)
         var cells = rows.Select(cellOf).Prepend(heading).Select(cell => UserText.Printable(cell, MaxText)).ToArray();
         var width = cells.Max(cell => cell.Length);
         columns.AddRange(
-            cells.Skip(1).Any(cell => cell.Length > 0) ? [Array.ConvertAll(cells, cell => padded(cell, width))] : []);
+            cells.Skip(1).Any(cell => cell.Length > 0) ? [Array.ConvertAll(cells, cell => padded(cell, width))] : []
+        );
         return this;
     }
 }

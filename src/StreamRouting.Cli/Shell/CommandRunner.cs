@@ -27,11 +27,13 @@ internal static class CommandRunner
                 OverwriteGuard.Check(parsed);
             }
 
-            return await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = TimeSpan.FromSeconds(9),
-            });
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = TimeSpan.FromSeconds(9),
+                }
+            );
         }
         catch (OperationCanceledException)
         {
@@ -47,7 +49,9 @@ internal static class CommandRunner
     }
 
     private static string PathOf(Command command) =>
-        command.Parents.OfType<Command>().FirstOrDefault() is { } parent ? $"{PathOf(parent)} {command.Name}" : "streamrouting";
+        command.Parents.OfType<Command>().FirstOrDefault() is { } parent
+            ? $"{PathOf(parent)} {command.Name}"
+            : "streamrouting";
 
     private static int Fail(string message, int exitCode)
     {

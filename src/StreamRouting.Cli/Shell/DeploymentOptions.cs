@@ -13,26 +13,43 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that shape what a pipeline keeps and plans.</summary>
 internal static class DeploymentOptions
 {
-    public static readonly Option<int?> HistoryDays =
-        NumberOption.AnyWhole("--history-days", "N", "The days kept, today included. By default as last set, or 56.");
-    private static readonly Option<int?> Partitions =
-        NumberOption.AnyWhole("--partitions", "N", "Of each topic that is created. By default 8.");
+    public static readonly Option<int?> HistoryDays = NumberOption.AnyWhole(
+        "--history-days",
+        "N",
+        "The days kept, today included. By default as last set, or 56."
+    );
+    private static readonly Option<int?> Partitions = NumberOption.AnyWhole(
+        "--partitions",
+        "N",
+        "Of each topic that is created. By default 8."
+    );
     private static readonly Option<string[]> Profiles = new("--profile")
     {
         HelpName = "NAME=ALPHA",
         Description =
             "A guidance profile; may be repeated. By default fastest=0 and reliable=1. After commas it takes toll=SECONDS, "
-                + "km=SECONDS, vehicle=FILE and choices.",
+            + "km=SECONDS, vehicle=FILE and choices.",
     };
-    private static readonly Option<string[]> Destinations =
-        TextOption.Repeated("--destination", "NODE", "A standing destination; may be repeated. By default the named nodes.");
-    private static readonly Option<int?> MaxDestinations =
-        NumberOption.AnyWhole("--max-destinations", "N", "Standing and registered together. By default 128.");
+    private static readonly Option<string[]> Destinations = TextOption.Repeated(
+        "--destination",
+        "NODE",
+        "A standing destination; may be repeated. By default the named nodes."
+    );
+    private static readonly Option<int?> MaxDestinations = NumberOption.AnyWhole(
+        "--max-destinations",
+        "N",
+        "Standing and registered together. By default 128."
+    );
     private static readonly Option<string> DecisionPoints = TextOption.One(
-        "--decision-points", "FILE",
-        "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice.");
-    private static readonly Option<int?> PlannerMegabytes =
-        NumberOption.AnyWhole("--planner-megabytes", "N", "Of labels kept to replan only what changed. By default 1200.");
+        "--decision-points",
+        "FILE",
+        "Node ids, one a line or in a node_id column, at which to give guidance. By default every node with a choice."
+    );
+    private static readonly Option<int?> PlannerMegabytes = NumberOption.AnyWhole(
+        "--planner-megabytes",
+        "N",
+        "Of labels kept to replan only what changed. By default 1200."
+    );
 
     public static Option<int?> SlotMinutes { get; } =
         NumberOption.AnyWhole("--slot-minutes", "N", "The width of a PMF's slot. By default as last set, or 30.");
@@ -51,22 +68,28 @@ internal static class DeploymentOptions
         var defaults = StateOptions.Defaults(parsed);
         var planning = defaults.Planning with
         {
-            Horizon = parsed.GetValue(Horizon) is { } minutes ? Duration.FromMinutes(minutes) : defaults.Planning.Horizon,
+            Horizon = parsed.GetValue(Horizon) is { } minutes
+                ? Duration.FromMinutes(minutes)
+                : defaults.Planning.Horizon,
             DecisionPoints = parsed.GetValue(DecisionPoints) is { } path ? NodeListFile.Read(path, network) : null,
             MemoryBytes = ((long?)parsed.GetValue(PlannerMegabytes) << 20) ?? defaults.Planning.MemoryBytes,
         };
-        return (defaults with
-        {
-            HistoryDays = parsed.GetValue(HistoryDays),
-            SlotMinutes = parsed.GetValue(SlotMinutes),
-            Partitions = parsed.GetValue(Partitions),
-            Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles
-                ? [.. profiles.Select(text => ProfileOf(text, network))]
-                : defaults.Profiles,
-            Destinations = parsed.GetValue(Destinations) is { Length: > 0 } nodes ? [.. nodes.Select(network.NodeNamed).Distinct()] : null,
-            MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
-            Planning = planning.Checked(),
-        }).Checked();
+        return (
+            defaults with
+            {
+                HistoryDays = parsed.GetValue(HistoryDays),
+                SlotMinutes = parsed.GetValue(SlotMinutes),
+                Partitions = parsed.GetValue(Partitions),
+                Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles
+                    ? [.. profiles.Select(text => ProfileOf(text, network))]
+                    : defaults.Profiles,
+                Destinations = parsed.GetValue(Destinations) is { Length: > 0 } nodes
+                    ? [.. nodes.Select(network.NodeNamed).Distinct()]
+                    : null,
+                MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
+                Planning = planning.Checked(),
+            }
+        ).Checked();
     }
 
     private static Profile ProfileOf(string text, RoadNetwork network)
@@ -74,17 +97,23 @@ internal static class DeploymentOptions
         const string FilePart = "vehicle=";
         var parts = text.Split(',', StringSplitOptions.TrimEntries);
         var file = parts.Skip(1).FirstOrDefault(part => part.StartsWith(FilePart, StringComparison.Ordinal));
-        return parts[0].Split('=') is [var name, var number]
+        return
+            parts[0].Split('=') is [var name, var number]
             && double.TryParse(number, CultureInfo.InvariantCulture, out var alpha)
             && parts.Skip(1).All(part => part == "choices" || part.Contains('=', StringComparison.Ordinal))
             ? new Profile(name, Profile.CheckAlpha(alpha))
             {
                 ListsChoices = parts.Contains("choices"),
-                Vehicle = ChoiceOptions.VehicleIn(file?[FilePart.Length..], network)
+                Vehicle = ChoiceOptions
+                    .VehicleIn(file?[FilePart.Length..], network)
                     .With(
-                        network, Vehicles.Pairs(parts.Skip(1).Where(part => part != "choices" && part != file), "weight"), null),
+                        network,
+                        Vehicles.Pairs(parts.Skip(1).Where(part => part != "choices" && part != file), "weight"),
+                        null
+                    ),
             }
             : throw new BadInputException(
-                $"--profile takes NAME=ALPHA, such as cautious=2 or thrifty=1,toll=60, not {UserText.Quote(text)}.");
+                $"--profile takes NAME=ALPHA, such as cautious=2 or thrifty=1,toll=60, not {UserText.Quote(text)}."
+            );
     }
 }

@@ -24,14 +24,21 @@ internal static class FileIdentity
         }
 
         var file = new FileInfo(Path.Combine(Resolved(parent, linksLeft), Path.GetFileName(full)));
-        return file.LinkTarget is { } target ? Resolved(Path.Combine(file.DirectoryName!, target), linksLeft - 1) : file.FullName;
+        return file.LinkTarget is { } target
+            ? Resolved(Path.Combine(file.DirectoryName!, target), linksLeft - 1)
+            : file.FullName;
     }
 
     // .NET tells no file's inode, but a lock that is taken under one name holds under the other.
     private static bool AreHardLinked(FileInfo one, FileInfo other)
     {
-        if (!one.Exists || !other.Exists || one.Length == 0 || one.Length != other.Length
-            || one.LastWriteTimeUtc != other.LastWriteTimeUtc)
+        if (
+            !one.Exists
+            || !other.Exists
+            || one.Length == 0
+            || one.Length != other.Length
+            || one.LastWriteTimeUtc != other.LastWriteTimeUtc
+        )
         {
             return false;
         }

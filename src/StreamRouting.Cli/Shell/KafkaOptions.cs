@@ -9,26 +9,41 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where Kafka is.</summary>
 internal static class KafkaOptions
 {
-    private static readonly Option<string> Hosts =
-        TextOption.One("--kafka", "HOSTS", "Kafka's bootstrap servers, as HOST:PORT with commas between.");
-    private static readonly Option<string> SettingsFile =
-        TextOption.One("--kafka-config", "FILE", "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS.");
-    private static readonly Option<string[]> Setting =
-        TextOption.Repeated("--kafka-setting", "NAME=VALUE", "One such setting. May be repeated.");
+    private static readonly Option<string> Hosts = TextOption.One(
+        "--kafka",
+        "HOSTS",
+        "Kafka's bootstrap servers, as HOST:PORT with commas between."
+    );
+    private static readonly Option<string> SettingsFile = TextOption.One(
+        "--kafka-config",
+        "FILE",
+        "A file of librdkafka settings as NAME=VALUE, such as those for SASL and TLS."
+    );
+    private static readonly Option<string[]> Setting = TextOption.Repeated(
+        "--kafka-setting",
+        "NAME=VALUE",
+        "One such setting. May be repeated."
+    );
 
     public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting);
 
     /// <summary>Null where the user named no Kafka.</summary>
-    public static KafkaAddress? Address(ParseResult parsed) => parsed.GetValue(Hosts) is { } hosts
-        ? !KafkaAddress.IsHostList(hosts)
-            ? throw new BadInputException("--kafka takes HOST:PORT. Give a login with --kafka-config.")
-            : new KafkaAddress(hosts, Settings(parsed))
-        : null;
+    public static KafkaAddress? Address(ParseResult parsed) =>
+        parsed.GetValue(Hosts) is { } hosts
+            ? !KafkaAddress.IsHostList(hosts)
+                ? throw new BadInputException("--kafka takes HOST:PORT. Give a login with --kafka-config.")
+                : new KafkaAddress(hosts, Settings(parsed))
+            : null;
 
-    /// <summary>For a command that writes either to Kafka or to a store. Null also where the store is named more strongly.</summary>
+    /// <summary>
+    /// For a command that writes either to Kafka or to a store. Null also where the store is named more strongly.
+    /// </summary>
     public static KafkaAddress? InPlaceOfStore(ParseResult parsed)
     {
-        if (StateOptions.Stores.Any(store => Shell.Settings.Beats(parsed, store, Hosts)) || Address(parsed) is not { } address)
+        if (
+            StateOptions.Stores.Any(store => Shell.Settings.Beats(parsed, store, Hosts))
+            || Address(parsed) is not { } address
+        )
         {
             return null;
         }
@@ -46,10 +61,17 @@ internal static class KafkaOptions
         ConnectAsync(address, options, broker => broker.PrepareAsync(Output.Warn));
 
     /// <summary>The same for a client of a few topics, which must be there already.</summary>
-    public static Task<Broker> JoinAsync(KafkaAddress address, PipelineOptions options, Func<Topics, string[]> needed) =>
-        ConnectAsync(address, options, broker => broker.FindAsync(needed(broker.Topics)));
+    public static Task<Broker> JoinAsync(
+        KafkaAddress address,
+        PipelineOptions options,
+        Func<Topics, string[]> needed
+    ) => ConnectAsync(address, options, broker => broker.FindAsync(needed(broker.Topics)));
 
-    private static async Task<Broker> ConnectAsync(KafkaAddress address, PipelineOptions options, Func<Broker, Task> prepare)
+    private static async Task<Broker> ConnectAsync(
+        KafkaAddress address,
+        PipelineOptions options,
+        Func<Broker, Task> prepare
+    )
     {
         var broker = new Broker(address, options);
         try
@@ -67,9 +89,10 @@ internal static class KafkaOptions
     public static Dictionary<string, string> Settings(ParseResult parsed)
     {
         var path = parsed.GetValue(SettingsFile);
-        var lines = path is null
-            ? []
-            : File.Exists(path) ? File.ReadAllLines(path) : throw new BadInputException($"There is no file {path}.");
+        var lines =
+            path is null ? []
+            : File.Exists(path) ? File.ReadAllLines(path)
+            : throw new BadInputException($"There is no file {path}.");
         var settings = new Dictionary<string, string>();
         foreach (var (index, line) in lines.Concat(parsed.GetValue(Setting) ?? []).Select(line => line.Trim()).Index())
         {

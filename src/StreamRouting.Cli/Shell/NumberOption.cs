@@ -3,11 +3,19 @@ using System.Globalization;
 
 namespace StreamRouting.Cli.Shell;
 
-/// <summary>Options that take a number, state their default, and refuse one outside their range. Make every such option here.</summary>
+/// <summary>
+/// Options that take a number, state their default, and refuse one outside their range. Make every such option here.
+/// </summary>
 internal static class NumberOption
 {
-    public static Option<double> Real(string name, string value, double usual, double least, double most, string description) =>
-        Create(name, value, description, Range.Of(least, most, whole: false), number => number).WithDefault(usual);
+    public static Option<double> Real(
+        string name,
+        string value,
+        double usual,
+        double least,
+        double most,
+        string description
+    ) => Create(name, value, description, Range.Of(least, most, whole: false), number => number).WithDefault(usual);
 
     public static Option<double?> Optional(string name, string value, double least, double most, string description) =>
         Create(name, value, description, Range.Of(least, most, whole: false), number => (double?)number);
@@ -26,26 +34,37 @@ internal static class NumberOption
     public static Option<int?> AnyWhole(string name, string value, string description) =>
         Create(name, value, description, Range.AnyWhole, number => (int?)number);
 
-    private static Option<T> Create<T>(string name, string value, string description, Range range, Func<double, T> convert) => new(name)
-    {
-        HelpName = value,
-        Description = description,
-        CustomParser = given =>
+    private static Option<T> Create<T>(
+        string name,
+        string value,
+        string description,
+        Range range,
+        Func<double, T> convert
+    ) =>
+        new(name)
         {
-            // No thousands marks: the library's own parser would read 0,5 as 5.
-            var text = given.Tokens[0].Value;
-            if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) || !range.Holds(number))
+            HelpName = value,
+            Description = description,
+            CustomParser = given =>
             {
-                given.AddError($"{name} takes {range.Wording}, not '{text}'.");
-            }
+                // No thousands marks: the library's own parser would read 0,5 as 5.
+                var text = given.Tokens[0].Value;
+                if (
+                    !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    || !range.Holds(number)
+                )
+                {
+                    given.AddError($"{name} takes {range.Wording}, not '{text}'.");
+                }
 
-            return convert(number);
-        },
-    };
+                return convert(number);
+            },
+        };
 
     private sealed record Range(double Least, double Most, bool IsWhole, string Wording)
     {
-        public static Range AnyReal { get; } = new(double.MinValue, double.MaxValue, false, "a number, written like 0.5");
+        public static Range AnyReal { get; } =
+            new(double.MinValue, double.MaxValue, false, "a number, written like 0.5");
 
         public static Range AnyWhole { get; } = new(-int.MaxValue, int.MaxValue, true, "a whole number");
 

@@ -20,7 +20,8 @@ internal static class Output
     /// <summary>Takes the notes while a progress bar is drawn, which would otherwise rub them out.</summary>
     public static Action<string>? AboveProgress { get; set; }
 
-    public static Option<bool> JsonOption { get; } = new("--json") { Description = "Print the result as one JSON document." };
+    public static Option<bool> JsonOption { get; } =
+        new("--json") { Description = "Print the result as one JSON document." };
 
     /// <summary>A command whose help ends with an example.</summary>
     public static Command Command(string name, string summary, string example) =>

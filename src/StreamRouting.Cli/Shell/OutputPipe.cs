@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace StreamRouting.Cli.Shell;
 
 /// <summary>
-/// Notices that standard output has lost its reader, as it does before <c>| head -1</c>. The console swallows a broken pipe,
-/// and the next write may be minutes away, so this asks the system. Windows has no such call.
+/// Notices that standard output has lost its reader, as it does before <c>| head -1</c>. The console swallows a broken
+/// pipe, and the next write may be minutes away, so this asks the system. Windows has no such call.
 /// </summary>
 internal sealed class OutputPipe : IAsyncDisposable
 {
@@ -20,7 +20,8 @@ internal sealed class OutputPipe : IAsyncDisposable
     public OutputPipe(CancellationToken stop)
     {
         over = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timer = Console.IsOutputRedirected && !OperatingSystem.IsWindows() ? new Timer(_ => Look(), null, 0, 200) : null;
+        timer =
+            Console.IsOutputRedirected && !OperatingSystem.IsWindows() ? new Timer(_ => Look(), null, 0, 200) : null;
     }
 
     /// <summary>Cancelled when the reader has gone, or the command is stopped.</summary>

@@ -6,18 +6,25 @@ using StreamRouting.Formats.Files;
 namespace StreamRouting.Cli.Shell;
 
 /// <summary>
-/// Keeps a result from overwriting an input or another result, before any command runs. Every argument, and every option that
-/// takes a <c>FILE</c> or a <c>DIR</c>, is an input unless it is declared with <see cref="Writes"/>.
+/// Keeps a result from overwriting an input or another result, before any command runs. Every argument, and every
+/// option that takes a <c>FILE</c> or a <c>DIR</c>, is an input unless it is declared with <see cref="Writes"/>.
 /// </summary>
 internal static class OverwriteGuard
 {
     private static readonly ConcurrentDictionary<Symbol, Declaration> Declared = [];
 
-    /// <summary>An option that names a file to write, and refuses one that cannot be written before any work is done.</summary>
+    /// <summary>
+    /// An option that names a file to write, and refuses one that cannot be written before any work is done.
+    /// </summary>
     public static Option<string> ResultOption(string name, string description, Symbol? mayReplace = null)
     {
         var option = TextOption.One(name, "FILE", description);
-        Declared[option] = new(path => [path]) { IsResult = true, IsProbed = true, MayReplace = mayReplace };
+        Declared[option] = new(path => [path])
+        {
+            IsResult = true,
+            IsProbed = true,
+            MayReplace = mayReplace,
+        };
         return option;
     }
 
@@ -42,7 +49,11 @@ internal static class OverwriteGuard
     public static void Check(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        List<Symbol> symbols = [.. command.Arguments, .. command.Options.Where(option => option.HelpName is "FILE" or "DIR")];
+        List<Symbol> symbols =
+        [
+            .. command.Arguments,
+            .. command.Options.Where(option => option.HelpName is "FILE" or "DIR"),
+        ];
         foreach (var result in symbols.Where(IsResult))
         {
             var declared = Declared[result];
@@ -53,12 +64,19 @@ internal static class OverwriteGuard
 
             foreach (var path in FilesOf(parsed, result).Where(path => !IsDevice(path)))
             {
-                var other = symbols.Find(other => other != result && other != declared.MayReplace
-                    && FilesOf(parsed, other).Any(file => FileIdentity.AreSame(file, path)));
-                if (other is not null || (File.Exists(Settings.FileName) && FileIdentity.AreSame(Settings.FileName, path)))
+                var other = symbols.Find(other =>
+                    other != result
+                    && other != declared.MayReplace
+                    && FilesOf(parsed, other).Any(file => FileIdentity.AreSame(file, path))
+                );
+                if (
+                    other is not null
+                    || (File.Exists(Settings.FileName) && FileIdentity.AreSame(Settings.FileName, path))
+                )
                 {
                     throw new BadInputException(
-                        $"{result.Name} would overwrite {path}, which is also given as {other?.Name ?? "the settings"}.{declared.Advice}");
+                        $"{result.Name} would overwrite {path}, which is also given as {other?.Name ?? "the settings"}.{declared.Advice}"
+                    );
                 }
 
                 if (declared.IsProbed)
@@ -74,9 +92,10 @@ internal static class OverwriteGuard
         : Declared.GetValueOrDefault(symbol)?.Default is { } byDefault ? [byDefault]
         : [];
 
-    private static IEnumerable<string> FilesOf(ParseResult parsed, Symbol symbol) => ValuesOf(parsed, symbol)
-        .Where(value => value.Length > 0)
-        .SelectMany(Declared.GetValueOrDefault(symbol)?.Files ?? FilesAt);
+    private static IEnumerable<string> FilesOf(ParseResult parsed, Symbol symbol) =>
+        ValuesOf(parsed, symbol)
+            .Where(value => value.Length > 0)
+            .SelectMany(Declared.GetValueOrDefault(symbol)?.Files ?? FilesAt);
 
     // Standard input may be a file that the shell has opened.
     private static List<string> FilesAt(string path) =>

@@ -12,7 +12,9 @@ internal static class ProgressBar
     {
         var latest = new WorkState(doing, null);
         var working = Task.Factory.StartNew(
-            () => work((what, share) => Volatile.Write(ref latest, new WorkState(what, share))), TaskCreationOptions.LongRunning);
+            () => work((what, share) => Volatile.Write(ref latest, new WorkState(what, share))),
+            TaskCreationOptions.LongRunning
+        );
 
         // Quick work should not flash a bar.
         if (await Task.WhenAny(working, Task.Delay(300)) != working)
@@ -39,18 +41,28 @@ internal static class ProgressBar
 
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
         ProgressColumn[] columns =
-            [new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn()];
+        [
+            new TaskDescriptionColumn(),
+            new ProgressBarColumn(),
+            new PercentageColumn(),
+            new RemainingTimeColumn(),
+        ];
         Output.AboveProgress = note => console.WriteLine(note);
-        await console.Progress().AutoClear(true).Columns(columns).StartAsync(async progress =>
-        {
-            var bar = progress.AddTask(" ", maxValue: 1);
-            do
+        await console
+            .Progress()
+            .AutoClear(true)
+            .Columns(columns)
+            .StartAsync(async progress =>
             {
-                var (doing, share) = state();
-                (bar.Description, bar.IsIndeterminate, bar.Value) = (Markup.Escape(doing), share is null, share ?? 0);
-            }
-            while (await Task.WhenAny(work, Task.Delay(100)) != work);
-        });
+                var bar = progress.AddTask(" ", maxValue: 1);
+                do
+                {
+                    var (doing, share) = state();
+                    bar.Description = Markup.Escape(doing);
+                    bar.IsIndeterminate = share is null;
+                    bar.Value = share ?? 0;
+                } while (await Task.WhenAny(work, Task.Delay(100)) != work);
+            });
         Output.AboveProgress = null;
     }
 }

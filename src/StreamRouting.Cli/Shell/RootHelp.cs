@@ -8,9 +8,10 @@ internal sealed record MainCommand(Command Command, string Brief);
 
 internal sealed record CommandGroup(string Heading, Command[] Commands);
 
-/// <summary>The tool's own help, on one 80-column screen: a line for each main command, and the others by name.</summary>
-internal sealed class RootHelp(string about, MainCommand[] main, CommandGroup[] more)
-    : SynchronousCommandLineAction
+/// <summary>
+/// The tool's own help, on one 80-column screen: a line for each main command, and the others by name.
+/// </summary>
+internal sealed class RootHelp(string about, MainCommand[] main, CommandGroup[] more) : SynchronousCommandLineAction
 {
     public override bool ClearsParseErrors => true;
 
@@ -18,9 +19,13 @@ internal sealed class RootHelp(string about, MainCommand[] main, CommandGroup[] 
     public RootCommand Root()
     {
         var root = new RootCommand(about);
-        main.Select(each => each.Command).Concat(more.SelectMany(group => group.Commands)).ToList().ForEach(root.Subcommands.Add);
+        main.Select(each => each.Command)
+            .Concat(more.SelectMany(group => group.Commands))
+            .ToList()
+            .ForEach(root.Subcommands.Add);
         var help = root.Options.OfType<HelpOption>().Single();
-        (help.Recursive, help.Action) = (false, this);
+        help.Recursive = false;
+        help.Action = this;
         return root;
     }
 
@@ -28,11 +33,19 @@ internal sealed class RootHelp(string about, MainCommand[] main, CommandGroup[] 
     {
         string[] lines =
         [
-            about, "", "Usage: streamrouting COMMAND [OPTIONS]", "", "Commands:",
-            .. main.Select(each => $"  {each.Command.Name,-14}{each.Brief}"),
-            "", "More commands:",
-            .. more.Select(group => $"  {group.Heading,-14}{string.Join(", ", group.Commands.Select(command => command.Name))}"),
-            "", "COMMAND --help gives its options and an example. --version gives the version.",
+            about,
+            "",
+            "Usage: streamrouting COMMAND [OPTIONS]",
+            "",
+            "Commands:",
+            .. main.Select(each => $"  {each.Command.Name, -14}{each.Brief}"),
+            "",
+            "More commands:",
+            .. more.Select(group =>
+                $"  {group.Heading, -14}{string.Join(", ", group.Commands.Select(command => command.Name))}"
+            ),
+            "",
+            "COMMAND --help gives its options and an example. --version gives the version.",
         ];
         Array.ForEach(lines, parseResult.InvocationConfiguration.Output.WriteLine);
         return 0;

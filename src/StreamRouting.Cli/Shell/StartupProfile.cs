@@ -3,8 +3,8 @@ using System.Runtime;
 namespace StreamRouting.Cli.Shell;
 
 /// <summary>
-/// A short command spends most of its time being compiled. This notes, in the user's cache folder, which methods it needed,
-/// so that next time a second core compiles them ahead of use. Without that folder the command is only slower.
+/// A short command spends most of its time being compiled. This notes, in the user's cache folder, which methods it
+/// needed, so that next time a second core compiles them ahead of use. Without that folder the command is only slower.
 /// </summary>
 internal sealed class StartupProfile : IDisposable
 {
@@ -15,7 +15,8 @@ internal sealed class StartupProfile : IDisposable
 
     private StartupProfile(string folder, string command)
     {
-        (kept, own) = (Path.Combine(folder, $"{command}.startup"), Path.Combine(folder, Path.GetRandomFileName()));
+        kept = Path.Combine(folder, $"{command}.startup");
+        own = Path.Combine(folder, Path.GetRandomFileName());
         Directory.CreateDirectory(folder);
         if (File.Exists(kept))
         {
@@ -28,7 +29,10 @@ internal sealed class StartupProfile : IDisposable
 
     public static StartupProfile? Start(string command)
     {
-        var cache = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        var cache = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
         try
         {
             return cache.Length > 0 ? new StartupProfile(Path.Combine(cache, "streamrouting"), command) : null;

@@ -10,15 +10,27 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where a network's stored state is.</summary>
 internal static class StateOptions
 {
-    private static readonly Option<string> Folder =
-        TextOption.One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DataFolder.DefaultPath}.")
-            .Reads(folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")), DataFolder.DefaultPath);
-    private static readonly Option<string> Redis =
-        TextOption.One("--redis", "HOST:PORT", "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL.");
-    private static readonly Option<string> Password =
-        TextOption.One("--redis-password", "TEXT", "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see.");
-    private static readonly Option<string> Authority =
-        TextOption.One("--redis-ca", "FILE", "Use TLS, and trust this certificate authority.");
+    private static readonly Option<string> Folder = TextOption
+        .One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DataFolder.DefaultPath}.")
+        .Reads(
+            folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")),
+            DataFolder.DefaultPath
+        );
+    private static readonly Option<string> Redis = TextOption.One(
+        "--redis",
+        "HOST:PORT",
+        "A Redis of your own, in place of the embedded one. Also a redis:// or rediss:// URL."
+    );
+    private static readonly Option<string> Password = TextOption.One(
+        "--redis-password",
+        "TEXT",
+        "Better given as STREAMROUTING_REDIS_PASSWORD, which other users cannot see."
+    );
+    private static readonly Option<string> Authority = TextOption.One(
+        "--redis-ca",
+        "FILE",
+        "Use TLS, and trust this certificate authority."
+    );
 
     public static Option<string> Prefix { get; } =
         TextOption.One("--prefix", "NAME", $"Begins the names of topics and keys. By default {Topics.DefaultPrefix}.");
@@ -36,8 +48,10 @@ internal static class StateOptions
     public static PipelineOptions Defaults(ParseResult parsed) =>
         new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
 
-    public static IReadOnlyList<Core.Reliability.Corridor> Corridors(ParseResult parsed, Core.Networks.RoadNetwork network) =>
-        Formats.Corridors.CorridorFile.In(parsed.GetValue(NetworkOptions.Folder)!, network);
+    public static IReadOnlyList<Core.Reliability.Corridor> Corridors(
+        ParseResult parsed,
+        Core.Networks.RoadNetwork network
+    ) => Formats.Corridors.CorridorFile.In(parsed.GetValue(NetworkOptions.Folder)!, network);
 
     /// <summary>A mistyped folder or prefix is an empty store, which should not pass unremarked.</summary>
     public static async Task WarnIfEmptyAsync(Store store, bool priorWillDo = false)
@@ -52,19 +66,25 @@ internal static class StateOptions
     {
         if (differs.Network)
         {
-            Output.Warn("The network differs from the one last used with this store. Links that kept their ids keep their history.");
+            Output.Warn(
+                "The network differs from the one last used with this store. Links that kept their ids keep their history."
+            );
         }
 
         if (differs.Holidays)
         {
-            Output.Warn("The holidays differ from those last used with this store. Give every command the same --holidays.");
+            Output.Warn(
+                "The holidays differ from those last used with this store. Give every command the same --holidays."
+            );
         }
     }
 
     /// <summary>Opens the store for a short command, which does not wait for a Redis that is away.</summary>
     public static Task<StoreSession> OpenAsync(
-        ParseResult parsed, CancellationToken cancellation, PipelineOptions? options = null) =>
-        OpenAsync(parsed, NetworkOptions.Network(parsed), cancellation, options);
+        ParseResult parsed,
+        CancellationToken cancellation,
+        PipelineOptions? options = null
+    ) => OpenAsync(parsed, NetworkOptions.Network(parsed), cancellation, options);
 
     /// <summary>False where opening the store would only create it.</summary>
     public static bool MayHoldReadings(ParseResult parsed) =>
@@ -75,8 +95,12 @@ internal static class StateOptions
 
     /// <summary>A caller that will leave another network's store unused needs no warning of it.</summary>
     public static async Task<StoreSession> OpenAsync(
-        ParseResult parsed, Core.Networks.RoadNetwork network, CancellationToken cancellation, PipelineOptions? options = null,
-        bool onlyIfOwn = false)
+        ParseResult parsed,
+        Core.Networks.RoadNetwork network,
+        CancellationToken cancellation,
+        PipelineOptions? options = null,
+        bool onlyIfOwn = false
+    )
     {
         var session = await OpenAsync(parsed, network, options ?? Defaults(parsed), FolderUse.Brief, cancellation);
         try
@@ -93,23 +117,42 @@ internal static class StateOptions
     }
 
     public static async Task<StoreSession> OpenAsync(
-        ParseResult parsed, Core.Networks.RoadNetwork network, PipelineOptions options, FolderUse use, CancellationToken cancellation)
+        ParseResult parsed,
+        Core.Networks.RoadNetwork network,
+        PipelineOptions options,
+        FolderUse use,
+        CancellationToken cancellation
+    )
     {
         var calendar = NetworkOptions.Calendar(parsed, network);
         if (RedisOf(parsed) is not { } redis)
         {
             var folder = await DataFolder.OpenAsync(
-                parsed.GetValue(Folder) ?? DataFolder.DefaultPath, use, Output.Note, options.Time, cancellation);
+                parsed.GetValue(Folder) ?? DataFolder.DefaultPath,
+                use,
+                Output.Note,
+                options.Time,
+                cancellation
+            );
             return new StoreSession(folder, network, calendar, options);
         }
 
-        if (parsed.GetValue(Folder) is not null && (Settings.IsTyped(parsed, Folder) || !Settings.Beats(parsed, Redis, Folder)))
+        if (
+            parsed.GetValue(Folder) is not null
+            && (Settings.IsTyped(parsed, Folder) || !Settings.Beats(parsed, Redis, Folder))
+        )
         {
             Output.Warn("--data-dir is not used, because --redis is given.");
         }
 
-        return new StoreSession(new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority)), network, calendar, options);
+        return new StoreSession(
+            new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority)),
+            network,
+            calendar,
+            options
+        );
     }
 
-    private static string? RedisOf(ParseResult parsed) => Settings.Beats(parsed, Folder, Redis) ? null : parsed.GetValue(Redis);
+    private static string? RedisOf(ParseResult parsed) =>
+        Settings.Beats(parsed, Folder, Redis) ? null : parsed.GetValue(Redis);
 }

@@ -10,18 +10,45 @@ namespace StreamRouting.Cli.Studies;
 /// <summary>The options of every command that loads a table of demand onto a network.</summary>
 internal static class DemandOptions
 {
-    private static readonly Option<string> File =
-        TextOption.One("--demand", "FILE", "A TNTP _trips file, or a CSV of from,to,volume in vehicles an hour.").AsRequired();
-    private static readonly Option<double> Scale = NumberOption.Real("--scale", "X", 1, 1e-6, 1e6, "Multiplies the demand.");
-    private static readonly Option<double?> Toll =
-        NumberOption.Optional("--toll-weight", "W", 0, 1e6, "Minutes for a unit of toll. By default the network's, or 0.");
-    private static readonly Option<double?> Distance =
-        NumberOption.Optional("--distance-weight", "W", 0, 1e6, "Minutes for a unit of length. By default the network's, or 0.");
-    private static readonly Option<bool> Skip = new("--skip-unroutable") { Description = "Leave out pairs that have no route." };
+    private static readonly Option<string> File = TextOption
+        .One("--demand", "FILE", "A TNTP _trips file, or a CSV of from,to,volume in vehicles an hour.")
+        .AsRequired();
+    private static readonly Option<double> Scale = NumberOption.Real(
+        "--scale",
+        "X",
+        1,
+        1e-6,
+        1e6,
+        "Multiplies the demand."
+    );
+    private static readonly Option<double?> Toll = NumberOption.Optional(
+        "--toll-weight",
+        "W",
+        0,
+        1e6,
+        "Minutes for a unit of toll. By default the network's, or 0."
+    );
+    private static readonly Option<double?> Distance = NumberOption.Optional(
+        "--distance-weight",
+        "W",
+        0,
+        1e6,
+        "Minutes for a unit of length. By default the network's, or 0."
+    );
+    private static readonly Option<bool> Skip = new("--skip-unroutable")
+    {
+        Description = "Leave out pairs that have no route.",
+    };
 
     public static Option<double> Guided { get; } =
         NumberOption.Real(
-            "--guided", "SHARE", 0, 0, 1, "The share that follows system-optimal guidance; 1 is the system optimum.");
+            "--guided",
+            "SHARE",
+            0,
+            0,
+            1,
+            "The share that follows system-optimal guidance; 1 is the system optimum."
+        );
 
     public static Option<int> Seed { get; } =
         NumberOption.Whole("--seed", "N", 1, 0, int.MaxValue, "The same seed gives the same result.");
@@ -33,7 +60,12 @@ internal static class DemandOptions
 
     /// <summary>A command that needs a network and its demand, and no store.</summary>
     public static Command Command(
-        string name, string summary, string example, Option[] options, Func<ParseResult, CancellationToken, Task> run)
+        string name,
+        string summary,
+        string example,
+        Option[] options,
+        Func<ParseResult, CancellationToken, Task> run
+    )
     {
         var command = Output.Command(name, summary, example);
         command.Add(NetworkOptions.Folder, File, [Scale, Toll, Distance, Skip, .. options, Output.JsonOption]);
@@ -46,11 +78,15 @@ internal static class DemandOptions
 
     public static AssignmentProblem Problem(ParseResult parsed, RoadNetwork network, CancellationToken cancellation)
     {
-        var (path, scale) = (parsed.GetRequiredValue(File), parsed.GetValue(Scale));
-        var demand = DemandFile.Read(path, network, Output.Note, cancellation)
+        var path = parsed.GetRequiredValue(File);
+        var scale = parsed.GetValue(Scale);
+        var demand = DemandFile
+            .Read(path, network, Output.Note, cancellation)
             .ConvertAll(pair => pair with { Volume = pair.Volume * scale });
         var weights = new CostWeights(
-            parsed.GetValue(Toll) ?? network.CostWeights.Toll, parsed.GetValue(Distance) ?? network.CostWeights.Distance);
+            parsed.GetValue(Toll) ?? network.CostWeights.Toll,
+            parsed.GetValue(Distance) ?? network.CostWeights.Distance
+        );
         Remark(network, demand, weights);
         var problem = new AssignmentProblem(network, demand, weights);
         if (problem.Unroutable([], cancellation) is not { Count: > 0 } lost)
@@ -84,8 +120,10 @@ internal static class DemandOptions
     {
         if (network.Links.Count(link => link.Capacity is null) is > 0 and var unknown)
         {
-            Output.Note($"{unknown:N0} links have no capacity, so each of their lanes, or else one, "
-                + $"is taken to carry {LinkCost.LaneCapacity:N0} vehicles an hour.");
+            Output.Note(
+                $"{unknown:N0} links have no capacity, so each of their lanes, or else one, "
+                    + $"is taken to carry {LinkCost.LaneCapacity:N0} vehicles an hour."
+            );
         }
 
         if (network.Links.Count(link => link.Capacity == 0) is > 0 and var boundless)

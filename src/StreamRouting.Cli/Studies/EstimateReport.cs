@@ -4,7 +4,13 @@ using StreamRouting.Cli.Shell;
 namespace StreamRouting.Cli.Studies;
 
 /// <summary>A reading and its correction, in vehicles or seconds.</summary>
-internal sealed record CorrectedReading(string Name, double Read, double Corrected, double Sds, IReadOnlyList<string> Against)
+internal sealed record CorrectedReading(
+    string Name,
+    double Read,
+    double Corrected,
+    double Sds,
+    IReadOnlyList<string> Against
+)
 {
     public static CorrectedReading Of(ReadingCorrection each, int stepSeconds)
     {
@@ -12,7 +18,8 @@ internal sealed record CorrectedReading(string Name, double Read, double Correct
         return new(each.Reading.Name, unit * each.Reading.Value, unit * each.Value, each.Sds, each.Against);
     }
 
-    public override string ToString() => $"{Name} read {Read:#,0.#}, and becomes {Corrected:#,0.#}: it is at odds with "
+    public override string ToString() =>
+        $"{Name} read {Read:#,0.#}, and becomes {Corrected:#,0.#}: it is at odds with "
         + (Against.Count > 0 ? string.Join("; ", Against) : "the demand and the time that trips may take");
 }
 
@@ -32,7 +39,8 @@ internal sealed record EstimateReport(
     Interval VehicleHours,
     IReadOnlyList<LinkVolume> Links,
     double? Reliability,
-    IReadOnlyList<NewSensor> NewSensors)
+    IReadOnlyList<NewSensor> NewSensors
+)
 {
     /// <summary>A correction of more sds than this is no longer the reading's own error.</summary>
     public const double Contradiction = 2;
@@ -43,14 +51,22 @@ internal sealed record EstimateReport(
     {
         var moved = $"{Contradictions.Count:N0} had to move by over {Contradiction} sds";
         TextReport.Line(
-            "readings", $"{Readings:N0}, on {Groups:N0} groups in steps of {StepSeconds} s; {moved}",
-            Contradictions.Take(Shown).Select(each => $"{each}"));
+            "readings",
+            $"{Readings:N0}, on {Groups:N0} groups in steps of {StepSeconds} s; {moved}",
+            Contradictions.Take(Shown).Select(each => $"{each}")
+        );
         TextReport.Line("total time", $"{VehicleHours.Least:#,0.#} to {VehicleHours.Greatest:#,0.#} vehicle-hours");
         if (Links.Count > 0)
         {
-            var widest = Links.OrderBy(each => each.Least - each.Greatest).Take(Shown)
+            var widest = Links
+                .OrderBy(each => each.Least - each.Greatest)
+                .Take(Shown)
                 .Select(each => $"{each.LinkId}: {each.Least:#,0.#} to {each.Greatest:#,0.#}");
-            TextReport.Line("volumes", Links.Count > Shown ? $"the widest of {Links.Count:N0} links" : "in vehicles", widest);
+            TextReport.Line(
+                "volumes",
+                Links.Count > Shown ? $"the widest of {Links.Count:N0} links" : "in vehicles",
+                widest
+            );
         }
 
         if (NewSensors.Count > 0)

@@ -16,16 +16,25 @@ internal sealed class EvacuationReport
     private readonly List<Row> rows;
 
     public EvacuationReport(
-        RoadEvacuation roads, EvacuationProblem problem, EvacuationPlan plan, SampledStates states,
-        CancellationToken cancellation)
+        RoadEvacuation roads,
+        EvacuationProblem problem,
+        EvacuationPlan plan,
+        SampledStates states,
+        CancellationToken cancellation
+    )
     {
-        (network, StepSeconds) = (roads.Conditions.Model.Network, roads.StepSeconds);
-        (Method, ProvedBest, Start) =
-            (EvacuateCommand.NameOf(plan.Method), plan.ProvedBest, roads.Start.InLocal(network.TimeZone));
+        network = roads.Conditions.Model.Network;
+        StepSeconds = roads.StepSeconds;
+        Method = EvacuateCommand.NameOf(plan.Method);
+        ProvedBest = plan.ProvedBest;
+        Start = roads.Start.InLocal(network.TimeZone);
         rows = [.. plan.Convoys.Zip(problem.Successes(plan.Convoys), RowOf)];
         var queueing = new EvacuationSimulator(problem, plan.Convoys, Overflow.Queues).Mean(states, cancellation);
-        (ExpectedSeconds, ExpectedInTime) = (StepSeconds * queueing.TotalSteps / problem.Units, queueing.Arrivals);
-        ExpectedWithoutQueueing = new EvacuationSimulator(problem, plan.Convoys, Overflow.IsLost).Mean(states, cancellation).Arrivals;
+        ExpectedSeconds = StepSeconds * queueing.TotalSteps / problem.Units;
+        ExpectedInTime = queueing.Arrivals;
+        ExpectedWithoutQueueing = new EvacuationSimulator(problem, plan.Convoys, Overflow.IsLost)
+            .Mean(states, cancellation)
+            .Arrivals;
 
         Row RowOf(Convoy convoy, double success)
         {
@@ -33,7 +42,14 @@ internal sealed class EvacuationReport
             var links = Array.FindAll(convoy.Arcs, arc => arc < network.Links.Length);
             var to = links is [.., var last] ? network[network.Links[last].To].Id : from;
             return new(
-                from, to, convoy.Units, StepSeconds * convoy.Depart, StepSeconds * problem.Timetable(convoy)[^1], success, links);
+                from,
+                to,
+                convoy.Units,
+                StepSeconds * convoy.Depart,
+                StepSeconds * problem.Timetable(convoy)[^1],
+                success,
+                links
+            );
         }
     }
 
@@ -62,36 +78,69 @@ internal sealed class EvacuationReport
     public IEnumerable<ExitUse> Exits =>
         rows.GroupBy(row => row.To, (exit, same) => new ExitUse(exit, same.Sum(row => row.Vehicles)));
 
-    public ResultTable Table() => new(
-        network,
-        ["from", "to", "vehicles", "depart_seconds", "arrive_seconds", "success", "links"],
-        rows.Select(row => new ResultRow(
-            row.Links,
-            [row.From, row.To, row.Vehicles, row.Depart, row.Arrive, row.Success, ResultTable.FormatLinks(network, row.Links)])));
+    public ResultTable Table() =>
+        new(
+            network,
+            ["from", "to", "vehicles", "depart_seconds", "arrive_seconds", "success", "links"],
+            rows.Select(row => new ResultRow(
+                row.Links,
+                [
+                    row.From,
+                    row.To,
+                    row.Vehicles,
+                    row.Depart,
+                    row.Arrive,
+                    row.Success,
+                    ResultTable.FormatLinks(network, row.Links),
+                ]
+            ))
+        );
 
     public Plot Plot() =>
-        new("Evacuation", "Minutes after the order", "Vehicles", Curve("Have left", row => row.Depart),
-            Curve("Are out", row => row.Arrive));
+        new(
+            "Evacuation",
+            "Minutes after the order",
+            "Vehicles",
+            Curve("Have left", row => row.Depart),
+            Curve("Are out", row => row.Arrive)
+        );
 
     public void Print()
     {
         var proof = ProvedBest ? "proved best" : "not proved best";
         TextReport.Line("method", $"{Method}, {proof}, in steps of {StepSeconds} s from {Start:ddd yyyy-MM-dd HH:mm}");
-        TextReport.Line("plan", $"{Vehicles:N0} vehicles in {Convoys:N0} convoys, all out in {ClearSeconds / 60.0:0.#} minutes",
-            Exits.Select(exit => $"{exit.Vehicles:N0} to {exit.NodeId}"));
+        TextReport.Line(
+            "plan",
+            $"{Vehicles:N0} vehicles in {Convoys:N0} convoys, all out in {ClearSeconds / 60.0:0.#} minutes",
+            Exits.Select(exit => $"{exit.Vehicles:N0} to {exit.NodeId}")
+        );
         TextReport.Line("worst convoy", $"finds room all the way with a chance of {WorstSuccess:P1}");
-        TextReport.Line("expected", $"{ExpectedInTime:N0} out in time, after {ExpectedSeconds / 60:0.#} minutes on average; "
-            + $"{ExpectedWithoutQueueing:N0} if none could queue");
+        TextReport.Line(
+            "expected",
+            $"{ExpectedInTime:N0} out in time, after {ExpectedSeconds / 60:0.#} minutes on average; "
+                + $"{ExpectedWithoutQueueing:N0} if none could queue"
+        );
     }
 
-    private Series Curve(string name, Func<Row, int> seconds) => new(name,
-    [
-        .. from part in Enumerable.Range(0, PlotPoints + 1)
-           let time = (double)part * ClearSeconds / PlotPoints
-           select new PlotPoint(time / 60, rows.Where(row => seconds(row) <= time).Sum(row => row.Vehicles)),
-    ]);
+    private Series Curve(string name, Func<Row, int> seconds) =>
+        new(
+            name,
+            [
+                .. from part in Enumerable.Range(0, PlotPoints + 1)
+                let time = (double)part * ClearSeconds / PlotPoints
+                select new PlotPoint(time / 60, rows.Where(row => seconds(row) <= time).Sum(row => row.Vehicles)),
+            ]
+        );
 
     internal sealed record ExitUse(string NodeId, int Vehicles);
 
-    private sealed record Row(string From, string To, int Vehicles, int Depart, int Arrive, double Success, int[] Links);
+    private sealed record Row(
+        string From,
+        string To,
+        int Vehicles,
+        int Depart,
+        int Arrive,
+        double Success,
+        int[] Links
+    );
 }

@@ -10,7 +10,11 @@ namespace StreamRouting.Cli.Studies;
 internal static class ResultFiles
 {
     public static Option<string> Table(string what, string name = "--out", Option? mayReplace = null) =>
-        OverwriteGuard.ResultOption(name, $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson.", mayReplace);
+        OverwriteGuard.ResultOption(
+            name,
+            $"Write {what}, as CSV, or as GeoJSON if the name ends in .geojson.",
+            mayReplace
+        );
 
     public static Option<string> Plot(string what)
     {
@@ -43,7 +47,9 @@ internal static class ResultFiles
         table.WriteGeoJson(file.BaseStream);
         if (table.Network.Nodes.All(node => node.Position is null))
         {
-            Output.Warn($"{path} has no shapes, because the network has no longitudes. `network import --crs` converts a grid.");
+            Output.Warn(
+                $"{path} has no shapes, because the network has no longitudes. `network import --crs` converts a grid."
+            );
         }
     }
 

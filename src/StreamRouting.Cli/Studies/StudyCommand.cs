@@ -10,7 +10,8 @@ internal static class StudyCommand
         var command = Output.Command(
             "study",
             "Look for harmful links, short capacity or the effect of risk.",
-            "study braess --network Braess_net.tntp --demand Braess_trips.tntp");
+            "study braess --network Braess_net.tntp --demand Braess_trips.tntp"
+        );
         command.Subcommands.Add(BraessCommand.Create());
         command.Subcommands.Add(CapacityCommand.Create());
         command.Subcommands.Add(RiskCommand.Create());

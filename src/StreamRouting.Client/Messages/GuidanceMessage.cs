@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace StreamRouting.Client;
 
-/// <summary>Which link to take at a node, for one profile and destination, and how long the rest of the trip will be.</summary>
+/// <summary>
+/// Which link to take at a node, for one profile and destination, and how long the rest of the trip will be.
+/// </summary>
 public sealed record GuidanceMessage
 {
     /// <summary>Whose taste for risk it serves, such as <c>fastest</c> or <c>reliable</c>.</summary>
@@ -14,7 +16,9 @@ public sealed record GuidanceMessage
     /// <summary>The node at which they must choose.</summary>
     public required string Node { get; init; }
 
-    /// <summary>Where a turn is banned, the link on which they arrive. Advice without it is for every other approach.</summary>
+    /// <summary>
+    /// Where a turn is banned, the link on which they arrive. Advice without it is for every other approach.
+    /// </summary>
     public string? FromLink { get; init; }
 
     /// <summary>The link to take. Null says that there is no route, and withdraws earlier advice.</summary>
@@ -63,17 +67,18 @@ public sealed record GuidanceMessage
 
     internal string Key => MessageKey.Of(Profile, Destination, Node, FromLink);
 
-    internal GuidanceMessage Withdrawn(DateTimeOffset wallClock) => new()
-    {
-        Profile = Profile,
-        Destination = Destination,
-        Node = Node,
-        FromLink = FromLink,
-        AsOf = AsOf,
-        ValidUntil = AsOf,
-        PublishedAt = wallClock,
-        TtlSeconds = 0,
-    };
+    internal GuidanceMessage Withdrawn(DateTimeOffset wallClock) =>
+        new()
+        {
+            Profile = Profile,
+            Destination = Destination,
+            Node = Node,
+            FromLink = FromLink,
+            AsOf = AsOf,
+            ValidUntil = AsOf,
+            PublishedAt = wallClock,
+            TtlSeconds = 0,
+        };
 }
 
 /// <summary>

@@ -8,7 +8,8 @@ namespace StreamRouting.Client;
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     RespectNullableAnnotations = true,
-    MaxDepth = 16)]
+    MaxDepth = 16
+)]
 [JsonSerializable(typeof(DetectorMessage))]
 [JsonSerializable(typeof(ProbeMessage))]
 [JsonSerializable(typeof(IncidentMessage))]

@@ -14,7 +14,8 @@ internal sealed record BacktestResult(
     IReadOnlyList<TripResult> Trips,
     IReadOnlyList<ArriveByTrial> Appointments,
     IReadOnlyList<SpeedErrors> SpeedErrors,
-    double ObservedShare);
+    double ObservedShare
+);
 
 /// <summary>
 /// Drives trips through recorded days with the pipeline's own forecast and router, refitting the model for each day.
@@ -37,7 +38,9 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
         Profile.CheckAlpha(alpha);
         if (trips.Count is 0 or > MaxTrips)
         {
-            throw new BadInputException($"A backtest takes from 1 to {MaxTrips:N0} trips, and there are {trips.Count:N0}.");
+            throw new BadInputException(
+                $"A backtest takes from 1 to {MaxTrips:N0} trips, and there are {trips.Count:N0}."
+            );
         }
 
         var results = trips.Select(trip => new TripResult(trip)).ToList();
@@ -46,13 +49,20 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
 
         // Every fit is begun before any run, so that a core with no day left to fit runs the days that are ready.
         var models = byDate.ConvertAll(day => new Lazy<DayModel>(() => DayModel.Fit(inputs, day.Key, cancellation)));
-        var measured = new (List<ArriveByTrial> Appointments, List<SpeedErrors> Speeds, double ObservedShare)[byDate.Count];
+        var measured = new (List<ArriveByTrial> Appointments, List<SpeedErrors> Speeds, double ObservedShare)[
+            byDate.Count
+        ];
         Parallel.ForEach(
             Partitioner.Create(Enumerable.Range(0, 2 * byDate.Count), EnumerablePartitionerOptions.NoBuffering),
-            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation },
+            new ParallelOptions
+            {
+                MaxDegreeOfParallelism = Environment.ProcessorCount,
+                CancellationToken = cancellation,
+            },
             job =>
             {
-                var (day, model) = (job % byDate.Count, models[job % byDate.Count].Value);
+                var day = job % byDate.Count;
+                var model = models[job % byDate.Count].Value;
                 if (job >= byDate.Count)
                 {
                     var run = new DayRun(model, Days, Actual ?? Days, alpha);
@@ -60,12 +70,14 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
                     measured[day] = (run.ArriveByTrials, run.SpeedErrors, run.ObservedShare);
                     DayDone?.Invoke(model.Date);
                 }
-            });
+            }
+        );
         return new BacktestResult(
             alpha,
             results,
             [.. measured.SelectMany(day => day.Appointments)],
             [.. measured.SelectMany(day => day.Speeds)],
-            measured.Average(day => day.ObservedShare));
+            measured.Average(day => day.ObservedShare)
+        );
     }
 }

@@ -16,14 +16,15 @@ internal sealed class BacktestSnapshot
     private readonly Dictionary<RoutingMethod, SteppedTimes> assumptions = [];
     private readonly Dictionary<Approach, EarliestArrivals> snapshotSearches = [];
 
-    public BacktestSnapshot(DayModel model, RecordedDays days,  PlanningOptions options, int interval)
+    public BacktestSnapshot(DayModel model, RecordedDays days, PlanningOptions options, int interval)
     {
         network = model.Network;
         Interval = interval;
         var now = model.Calendar.Day(model.Date).First + interval;
         var date = model.Calendar.DayOf(now - 1).Date;
         var states = model.Network.LinkIds.Select(link =>
-            LinkState.At(model.Network, link, days.DaysOf(link, [date.PlusDays(-1), date]), now - 1));
+            LinkState.At(model.Network, link, days.DaysOf(link, [date.PlusDays(-1), date]), now - 1)
+        );
         Conditions = new Conditions(model, now.Start, [.. states], []);
         history = new(() => Forecast.For(Conditions with { States = [] }, now.Start, options.Intervals));
     }
@@ -36,19 +37,25 @@ internal sealed class BacktestSnapshot
     /// <summary>Where the clock of a belief starts, on the day's clock.</summary>
     public double Start => (double)Interval * FiveMinutes.Seconds;
 
-    public SteppedTimes TimesAssumedBy(RoutingMethod method) => assumptions.GetValueOrDefault(method) ?? (assumptions[method] = Assume(method));
+    public SteppedTimes TimesAssumedBy(RoutingMethod method) =>
+        assumptions.GetValueOrDefault(method) ?? (assumptions[method] = Assume(method));
 
     /// <summary>A snapshot's routes are the same all through the interval, so drivers share them.</summary>
-    public EarliestArrivals SnapshotFrom(Approach place) => snapshotSearches.TryGetValue(place, out var search)
-        ? search
-        : snapshotSearches[place] = new EarliestArrivals(network.Roads, TimesAssumedBy(RoutingMethod.Snapshot)).From(place, 0);
+    public EarliestArrivals SnapshotFrom(Approach place) =>
+        snapshotSearches.TryGetValue(place, out var search)
+            ? search
+            : snapshotSearches[place] = new EarliestArrivals(
+                network.Roads,
+                TimesAssumedBy(RoutingMethod.Snapshot)
+            ).From(place, 0);
 
-    private SteppedTimes Assume(RoutingMethod method) => method switch
-    {
-        RoutingMethod.FreeFlow => SteppedTimes.FreeFlow(network),
-        RoutingMethod.History => SteppedTimes.Of(history.Value),
-        RoutingMethod.Snapshot => SteppedTimes.Snapshot(network, Conditions.States),
-        RoutingMethod.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
-        _ => throw new ArgumentOutOfRangeException(nameof(method)),
-    };
+    private SteppedTimes Assume(RoutingMethod method) =>
+        method switch
+        {
+            RoutingMethod.FreeFlow => SteppedTimes.FreeFlow(network),
+            RoutingMethod.History => SteppedTimes.Of(history.Value),
+            RoutingMethod.Snapshot => SteppedTimes.Snapshot(network, Conditions.States),
+            RoutingMethod.LinearFade => SteppedTimes.LinearFade(history.Value, Conditions.States),
+            _ => throw new ArgumentOutOfRangeException(nameof(method)),
+        };
 }

@@ -23,7 +23,8 @@ internal sealed record MethodScore(
     double LateShare,
     double Error,
     double? Coverage,
-    double? Width);
+    double? Width
+);
 
 internal sealed record TripGroup(string Name, int Trips, IReadOnlyList<MethodScore> Methods)
 {
@@ -35,7 +36,13 @@ internal sealed record CalibrationPoint(double Promised, double Observed, int Tr
 
 internal sealed record SpeedScore(RoutingMethod Method, int LeadMinutes, double MeanErrorKph);
 
-internal sealed record ArriveByScore(int Trips, double Confidence, double MeanChance, double OnTime, double MeanSpareSeconds);
+internal sealed record ArriveByScore(
+    int Trips,
+    double Confidence,
+    double MeanChance,
+    double OnTime,
+    double MeanSpareSeconds
+);
 
 /// <summary>The figures of a backtest.</summary>
 internal sealed record BacktestSummary
@@ -43,12 +50,31 @@ internal sealed record BacktestSummary
     public const double LongTripSeconds = 20 * 60;
 
     private const double LateBySeconds = 300;
-    private static readonly double[] Percentiles = [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99];
+    private static readonly double[] Percentiles =
+    [
+        0.01,
+        0.05,
+        0.1,
+        0.2,
+        0.3,
+        0.4,
+        0.5,
+        0.6,
+        0.7,
+        0.8,
+        0.9,
+        0.95,
+        0.99,
+    ];
 
     public BacktestSummary(BacktestResult result, RoadNetwork network, TrafficCalendar calendar)
     {
-        (Trips, Alpha, ObservedShare) = (result.Trips.Count, result.Alpha, result.ObservedShare);
-        var trips = result.Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime)).ToList();
+        Trips = result.Trips.Count;
+        Alpha = result.Alpha;
+        ObservedShare = result.ObservedShare;
+        var trips = result
+            .Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime))
+            .ToList();
         var bands = new PredictionIntervals([.. trips.Select(trip => (trip.Result, trip.Local.Date))]);
         IEnumerable<TripGroup> By<TKey>(Func<Scored, TKey> key, Func<TKey, string> name) =>
             trips.GroupBy(key).OrderBy(group => group.Key).Select(group => Score(name(group.Key), [.. group], bands));
@@ -56,14 +82,23 @@ internal sealed record BacktestSummary
         [
             Score("all", trips, bands),
             .. By(trip => trip.Local.Hour is not (>= 6 and < 10 or >= 15 and < 19), off => off ? "off_peak" : "peak"),
-            .. By(trip => trip.Result[RoutingMethod.FreeFlow].PromisedSeconds >= LongTripSeconds, far => far ? "long" : "short"),
+            .. By(
+                trip => trip.Result[RoutingMethod.FreeFlow].PromisedSeconds >= LongTripSeconds,
+                far => far ? "long" : "short"
+            ),
         ];
         Days = [.. By(trip => trip.Local.Date, date => $"{date:uuuu-MM-dd}")];
         Hours = [.. By(trip => trip.Local.Hour, hour => $"{hour:00}")];
         CalibratedShare = trips.Average(trip => trip.Result.Estimate.Calibrated ? 1.0 : 0);
         TripsWithLoops = trips.Count(trip => HasLoop(network, trip.Result));
-        Calibration = [.. Percentiles.Select(level => new CalibrationPoint(
-            level, trips.Average(trip => trip.Actual <= trip.Result.Time.Quantile(level) ? 1.0 : 0), Trips))];
+        Calibration =
+        [
+            .. Percentiles.Select(level => new CalibrationPoint(
+                level,
+                trips.Average(trip => trip.Actual <= trip.Result.Time.Quantile(level) ? 1.0 : 0),
+                Trips
+            )),
+        ];
         Deadlines = DeadlinePoints(trips);
         SpeedErrors = SpeedScores(result.SpeedErrors);
         ArriveBy = result.Appointments.Count > 0 ? Score(result.Appointments) : null;
@@ -102,20 +137,22 @@ internal sealed record BacktestSummary
     public ArriveByScore? ArriveBy { get; }
 
     private static List<SpeedScore> SpeedScores(IEnumerable<SpeedErrors> checks) =>
-    [
-        .. from errors in checks
-           where errors.Count > 0
-           group errors by (errors.Method, errors.LeadMinutes) into alike
-           let mean = alike.Sum(each => each.Sum) / alike.Sum(each => (double)each.Count)
-           select new SpeedScore(alike.Key.Method, alike.Key.LeadMinutes, mean),
-    ];
+        [
+            .. from errors in checks
+            where errors.Count > 0
+            group errors by (errors.Method, errors.LeadMinutes) into alike
+            let mean = alike.Sum(each => each.Sum) / alike.Sum(each => (double)each.Count)
+            select new SpeedScore(alike.Key.Method, alike.Key.LeadMinutes, mean),
+        ];
 
-    private static ArriveByScore Score(IReadOnlyList<ArriveByTrial> appointments) => new(
-        appointments.Count,
-        DayRun.Confidence,
-        appointments.Average(one => one.Chance),
-        appointments.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0),
-        appointments.Average(one => one.SpareSeconds));
+    private static ArriveByScore Score(IReadOnlyList<ArriveByTrial> appointments) =>
+        new(
+            appointments.Count,
+            DayRun.Confidence,
+            appointments.Average(one => one.Chance),
+            appointments.Average(one => one.SpareSeconds >= 0 ? 1.0 : 0),
+            appointments.Average(one => one.SpareSeconds)
+        );
 
     private static TripGroup Score(string name, List<Scored> trips, PredictionIntervals bands) =>
         new(name, trips.Count, [.. Enum.GetValues<RoutingMethod>().Select(method => Score(method, trips, bands))]);
@@ -127,7 +164,8 @@ internal sealed record BacktestSummary
             from trip in trips
             let band = bands.Of(method, trip.Result, trip.Local.Date)
             where band is not null
-            select (band.Value.Low, Actual: trip.Result[method].ActualSeconds, band.Value.High)).ToList();
+            select (band.Value.Low, Actual: trip.Result[method].ActualSeconds, band.Value.High)
+        ).ToList();
         var mean = attempts.Average(attempt => attempt.ActualSeconds);
         return new MethodScore(
             method,
@@ -136,25 +174,33 @@ internal sealed record BacktestSummary
             (mean / trips.Average(trip => trip.Result[RoutingMethod.Hindsight].ActualSeconds)) - 1,
             attempts.Average(attempt => Math.Max(0, attempt.ActualSeconds - attempt.PromisedSeconds)),
             attempts.Average(attempt => attempt.ActualSeconds - attempt.PromisedSeconds > LateBySeconds ? 1.0 : 0),
-            attempts.Average(attempt => Math.Abs(attempt.PromisedSeconds - attempt.ActualSeconds) / attempt.ActualSeconds),
+            attempts.Average(attempt =>
+                Math.Abs(attempt.PromisedSeconds - attempt.ActualSeconds) / attempt.ActualSeconds
+            ),
             intervals.Average(each => (double?)(each.Low <= each.Actual && each.Actual <= each.High ? 1 : 0)),
-            intervals.Average(each => (double?)(each.High - each.Low) / each.Actual));
+            intervals.Average(each => (double?)(each.High - each.Low) / each.Actual)
+        );
     }
 
     private static List<CalibrationPoint> DeadlinePoints(List<Scored> trips) =>
-    [
-        .. from trip in trips
-           let deadline = trip.Result[RoutingMethod.Snapshot].PromisedSeconds
-           let chance = trip.Result.Time.ChanceWithin(deadline)
-           group (Chance: chance, Met: trip.Actual <= deadline ? 1.0 : 0) by Math.Min(9, (int)(10 * chance)) into tenth
-           orderby tenth.Key
-           select new CalibrationPoint(tenth.Average(each => each.Chance), tenth.Average(each => each.Met), tenth.Count()),
-    ];
+        [
+            .. from trip in trips
+            let deadline = trip.Result[RoutingMethod.Snapshot].PromisedSeconds
+            let chance = trip.Result.Time.ChanceWithin(deadline)
+            group (Chance: chance, Met: trip.Actual <= deadline ? 1.0 : 0) by Math.Min(9, (int)(10 * chance)) into tenth
+            orderby tenth.Key
+            select new CalibrationPoint(
+                tenth.Average(each => each.Chance),
+                tenth.Average(each => each.Met),
+                tenth.Count()
+            ),
+        ];
 
     // Going round the block to avoid a banned turn passes a node twice, and is no loop.
-    private static bool HasLoop(RoadNetwork network, TripResult trip) => network.BannedTurns.Count > 0
-        ? trip.Links.Distinct().Count() < trip.Links.Count
-        : trip.Links.Select(link => network[link].To).Append(trip.Trip.From).Distinct().Count() <= trip.Links.Count;
+    private static bool HasLoop(RoadNetwork network, TripResult trip) =>
+        network.BannedTurns.Count > 0
+            ? trip.Links.Distinct().Count() < trip.Links.Count
+            : trip.Links.Select(link => network[link].To).Append(trip.Trip.From).Distinct().Count() <= trip.Links.Count;
 
     private sealed record Scored(TripResult Result, LocalDateTime Local)
     {

@@ -8,7 +8,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
 
-/// <summary>Lives through one recorded day, an interval at a time, with every method driving that day's trips.</summary>
+/// <summary>
+/// Lives through one recorded day, an interval at a time, with every method driving that day's trips.
+/// </summary>
 internal sealed class DayRun
 {
     /// <summary>The confidence with which travellers ask for their latest departure.</summary>
@@ -18,7 +20,13 @@ internal sealed class DayRun
     private const int IntervalsPerArriveByTrial = 5;
     private const int IntervalsPerSpeedCheck = 6;
 
-    private static readonly RoutingMethod[] FixedRoutes = [RoutingMethod.FreeFlow, RoutingMethod.History, RoutingMethod.Snapshot, RoutingMethod.LinearFade];
+    private static readonly RoutingMethod[] FixedRoutes =
+    [
+        RoutingMethod.FreeFlow,
+        RoutingMethod.History,
+        RoutingMethod.Snapshot,
+        RoutingMethod.LinearFade,
+    ];
     private static readonly int[] LeadMinutes = [15, 30, 45];
     private static readonly Duration Notice = Duration.FromMinutes(20);
 
@@ -33,7 +41,9 @@ internal sealed class DayRun
 
     public DayRun(DayModel model, RecordedDays days, RecordedDays actual, double alpha)
     {
-        (this.model, this.days, this.alpha) = (model, days, alpha);
+        this.model = model;
+        this.days = days;
+        this.alpha = alpha;
         day = model.Calendar.Day(model.Date);
         router = new Router(model.Network, options);
         truth = new GroundTruth(model.Network, model.Calendar, actual, day);
@@ -96,19 +106,23 @@ internal sealed class DayRun
 
     private void DriveFixedRoutes(BacktestSnapshot known, List<TripResult> together)
     {
-        var (from, clock) = (new Approach(together[0].Trip.From, null), ClockAt(together[0].Trip.Depart));
+        var from = new Approach(together[0].Trip.From, null);
+        var clock = ClockAt(together[0].Trip.Depart);
         var until = together is [var only] ? only.Trip.To : (NodeId?)null;
         foreach (var method in FixedRoutes.Append(RoutingMethod.Hindsight))
         {
-            var (assumed, start) = method == RoutingMethod.Hindsight
-                ? (truth.Times, clock)
-                : (known.TimesAssumedBy(method), clock - known.Start);
+            var (assumed, start) =
+                method == RoutingMethod.Hindsight
+                    ? (truth.Times, clock)
+                    : (known.TimesAssumedBy(method), clock - known.Start);
             var search = new EarliestArrivals(model.Network.Roads, assumed).From(from, start, until);
             foreach (var result in together)
             {
                 var route = search.RouteTo(result.Trip.To) ?? throw NoRoute(result.Trip);
-                result.Attempts[(int)method] =
-                    new Attempt(search.ArrivalAt(result.Trip.To) - start, truth.Times.SecondsAlong(model.Network.Roads.SpansOf(null, [.. route]), clock));
+                result.Attempts[(int)method] = new Attempt(
+                    search.ArrivalAt(result.Trip.To) - start,
+                    truth.Times.SecondsAlong(model.Network.Roads.SpansOf(null, [.. route]), clock)
+                );
             }
         }
     }
@@ -117,18 +131,43 @@ internal sealed class DayRun
     {
         var trip = result.Trip;
         var advice = router.Route(known.Conditions, trip.From, trip.To, trip.Depart, alpha) ?? throw NoRoute(trip);
-        (result.Estimate, result.Time) = (advice.Estimate, advice.Time!.Value);
+        result.Estimate = advice.Estimate;
+        result.Time = advice.Time!.Value;
         Schedule(new Driver(trip, ClockAt(trip.Depart), AskRouter, (links, seconds) =>
-            (result.Links, result.Attempts[(int)RoutingMethod.StreamRouting]) =
-                (links, new Attempt(advice.Estimate.MeanSeconds, seconds))));
-        Schedule(new Driver(trip, ClockAt(trip.Depart), AskSnapshot, (_, seconds) =>
-            result.Attempts[(int)RoutingMethod.SnapshotAskingAgain] = result[RoutingMethod.Snapshot] with { ActualSeconds = seconds }));
+            {
+                result.Links = links;
+                result.Attempts[(int)RoutingMethod.StreamRouting] = new Attempt(advice.Estimate.MeanSeconds, seconds);
+            }));
+        Schedule(
+            new Driver(trip, ClockAt(trip.Depart), AskSnapshot, (_, seconds) =>
+                result.Attempts[(int)RoutingMethod.SnapshotAskingAgain] = result[RoutingMethod.Snapshot] with
+                {
+                    ActualSeconds = seconds,
+                }
+            )
+        );
 
         var due = trip.Depart + Notice + Duration.FromMinutes(Math.Ceiling(advice.Estimate.P95Seconds / 60));
-        if (asksArriveBy && router.LatestDeparture(known.Conditions, TripEnd.At(trip.From), TripEnd.At(trip.To), due, Confidence, alpha) is { } latest)
+        if (
+            asksArriveBy
+            && router.LatestDeparture(
+                known.Conditions,
+                TripEnd.At(trip.From),
+                TripEnd.At(trip.To),
+                due,
+                Confidence,
+                alpha
+            )
+                is { } latest
+        )
         {
-            Schedule(new Driver(trip, ClockAt(latest.Depart), AskRouter, (_, seconds) =>
-                ArriveByTrials.Add(new ArriveByTrial(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds))));
+            Schedule(
+                new Driver(trip, ClockAt(latest.Depart), AskRouter, (_, seconds) =>
+                    ArriveByTrials.Add(
+                        new ArriveByTrial(latest.ChanceOfArrivingBy(due), (due - latest.Depart).TotalSeconds - seconds)
+                    )
+                )
+            );
         }
     }
 
@@ -142,7 +181,8 @@ internal sealed class DayRun
     private LinkId AskSnapshot(BacktestSnapshot known, Driver driver) =>
         known.SnapshotFrom(driver.Place).RouteTo(driver.Trip.To)?[0] ?? throw NoRoute(driver.Trip);
 
-    private BadInputException NoRoute(BacktestTrip trip) => new($"There is no route from {Quote(trip.From)} to {Quote(trip.To)}.");
+    private BadInputException NoRoute(BacktestTrip trip) =>
+        new($"There is no route from {Quote(trip.From)} to {Quote(trip.To)}.");
 
     private string Quote(NodeId node) => UserText.Quote(model.Network[node].Id);
 
@@ -156,8 +196,10 @@ internal sealed class DayRun
             foreach (var minutes in LeadMinutes)
             {
                 var ahead = (minutes / 5) - 1;
-                var errors = model.Network.LinkIds
-                    .Select(link => (link, Kph: 3.6 * model.Network[link].LengthMetres / assumed.SecondsAt(link, ahead)))
+                var errors = model
+                    .Network.LinkIds.Select(link =>
+                        (link, Kph: 3.6 * model.Network[link].LengthMetres / assumed.SecondsAt(link, ahead))
+                    )
                     .Select(each => Math.Abs(each.Kph - truth.KphAt(each.link, known.Interval + ahead)))
                     .Where(double.IsFinite)
                     .ToList();

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Backtesting;
@@ -8,7 +7,12 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="depart">When it leaves, on the day's clock.</param>
 /// <param name="ask">Gives the next link from what is known at the driver's clock.</param>
 /// <param name="arrive">Is told of the links driven and the time taken.</param>
-internal sealed class Driver(BacktestTrip trip, double depart, Func<BacktestSnapshot, Driver, LinkId> ask, Action<List<LinkId>, double> arrive)
+internal sealed class Driver(
+    BacktestTrip trip,
+    double depart,
+    Func<BacktestSnapshot, Driver, LinkId> ask,
+    Action<List<LinkId>, double> arrive
+)
 {
     private readonly List<LinkId> links = [];
     private readonly double depart = depart;
@@ -33,11 +37,13 @@ internal sealed class Driver(BacktestTrip trip, double depart, Func<BacktestSnap
             if (links.Count > 10 * network.Links.Length)
             {
                 throw new InvalidOperationException(
-                    $"A driver bound for {UserText.Quote(network[trip.To].Id)} is being sent in circles.");
+                    $"A driver bound for {UserText.Quote(network[trip.To].Id)} is being sent in circles."
+                );
             }
 
             links.Add(ways.Length == 1 ? ways[0] : ask(known, this));
-            (Clock, Place) = (truth.Exit(links[^1], Clock + network.Roads.SpanOf(Place.From, links[^1]).TurnSeconds), new Approach(network[links[^1]].To, links[^1]));
+            Clock = truth.Exit(links[^1], Clock + network.Roads.SpanOf(Place.From, links[^1]).TurnSeconds);
+            Place = new Approach(network[links[^1]].To, links[^1]);
         }
 
         arrive(links, Clock - depart);

@@ -6,7 +6,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
 
-/// <summary>What the roads really did from the start of a day to the end of the next, as far as healthy detectors saw.</summary>
+/// <summary>
+/// What the roads really did from the start of a day to the end of the next, as far as healthy detectors saw.
+/// </summary>
 internal sealed class GroundTruth
 {
     private readonly RoadNetwork network;
@@ -31,24 +33,30 @@ internal sealed class GroundTruth
     /// <summary>NaN where it was not observed.</summary>
     public double KphAt(LinkId link, int interval) => 3.6 / paces[link.Index][interval];
 
-    private static double[] PacesOn(RecordedDays days, LinkId link, LocalDay day) => days.DaysOf(link, [day.Date]) is [var stored]
-        ? LinkPaces.Of(stored, days.DaysOf(link, [day.Date.PlusDays(-1)]).SingleOrDefault(), day.Last)
-        : [.. Enumerable.Repeat(double.NaN, day.Length)];
+    private static double[] PacesOn(RecordedDays days, LinkId link, LocalDay day) =>
+        days.DaysOf(link, [day.Date]) is [var stored]
+            ? LinkPaces.Of(stored, days.DaysOf(link, [day.Date.PlusDays(-1)]).SingleOrDefault(), day.Last)
+            : [.. Enumerable.Repeat(double.NaN, day.Length)];
 
     // A gap holds the last speed for an hour. After that it takes the nearest observed link's share of its free speed.
     private float[] Filled(int link, RoadNeighbours neighbours)
     {
         var seconds = new float[paces[link].Length];
-        var (held, seenAt) = (network.Links[link].FreeFlowSeconds, -FaultTests.OneHour - 1);
+        var held = network.Links[link].FreeFlowSeconds;
+        var seenAt = -FaultTests.OneHour - 1;
         for (var at = 0; at < seconds.Length; at++)
         {
             if (double.IsFinite(paces[link][at]))
             {
-                (held, seenAt) = (paces[link][at] * network.Links[link].LengthMetres, at);
+                held = paces[link][at] * network.Links[link].LengthMetres;
+                seenAt = at;
             }
             else if (at - seenAt > FaultTests.OneHour && Nearest(at) is not RoadNeighbours.None and var other)
             {
-                held = network.Links[link].FreeFlowSeconds * paces[other][at] * network.Links[other].FreeSpeed.MetresPerSecond;
+                held =
+                    network.Links[link].FreeFlowSeconds
+                    * paces[other][at]
+                    * network.Links[other].FreeSpeed.MetresPerSecond;
             }
 
             seconds[at] = (float)held;

@@ -3,8 +3,8 @@ using NodaTime;
 namespace StreamRouting.Core.Backtesting;
 
 /// <summary>
-/// Each method's 90 % interval for a trip. A simple method gives none, so it is lent the band that held 90 % of its trips on
-/// the other test days.
+/// Each method's 90 % interval for a trip. A simple method gives none, so it is lent the band that held 90 % of its
+/// trips on the other test days.
 /// </summary>
 internal sealed class PredictionIntervals
 {
@@ -13,10 +13,14 @@ internal sealed class PredictionIntervals
     public PredictionIntervals(List<(TripResult Result, LocalDate Date)> trips)
     {
         var dates = trips.Select(trip => trip.Date).Distinct().ToList();
-        foreach (var method in Enum.GetValues<RoutingMethod>().Except([RoutingMethod.StreamRouting, RoutingMethod.Hindsight]))
+        foreach (
+            var method in Enum.GetValues<RoutingMethod>().Except([RoutingMethod.StreamRouting, RoutingMethod.Hindsight])
+        )
         {
             var sorted = trips
-                .Select(trip => (Ratio: trip.Result[method].ActualSeconds / trip.Result[method].PromisedSeconds, trip.Date))
+                .Select(trip =>
+                    (Ratio: trip.Result[method].ActualSeconds / trip.Result[method].PromisedSeconds, trip.Date)
+                )
                 .OrderBy(each => each.Ratio)
                 .ToList();
             foreach (var date in dates.Count > 1 ? dates : [])
@@ -27,7 +31,8 @@ internal sealed class PredictionIntervals
         }
     }
 
-    public static double Percentile(double[] sorted, double level) => sorted[(int)Math.Round(level * (sorted.Length - 1))];
+    public static double Percentile(double[] sorted, double level) =>
+        sorted[(int)Math.Round(level * (sorted.Length - 1))];
 
     /// <summary>Null for hindsight, and for a simple method where there is only one test day.</summary>
     public (double Low, double High)? Of(RoutingMethod method, TripResult trip, LocalDate date)

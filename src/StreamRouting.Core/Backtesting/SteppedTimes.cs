@@ -13,9 +13,14 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
 
     /// <summary>The latest times, held.</summary>
     public static SteppedTimes Snapshot(RoadNetwork network, IReadOnlyList<LinkState?> states) =>
-        new([.. network.Links.Select((link, index) => new[] { states[index]?.Seconds[^1] ?? (float)link.FreeFlowSeconds })]);
+        new([
+            .. network.Links.Select(
+                (link, index) => new[] { states[index]?.Seconds[^1] ?? (float)link.FreeFlowSeconds }
+            ),
+        ]);
 
-    public static SteppedTimes Of(Forecast forecast) => new([.. forecast.Network.LinkIds.Select(link => forecast.SecondsOf(link))]);
+    public static SteppedTimes Of(Forecast forecast) =>
+        new([.. forecast.Network.LinkIds.Select(link => forecast.SecondsOf(link))]);
 
     /// <summary>Valhalla's rule: the live speed gives way to the usual one in a straight line over an hour.</summary>
     public static SteppedTimes LinearFade(Forecast history, IReadOnlyList<LinkState?> states)
@@ -23,10 +28,15 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
         return new([.. states.Select((state, link) => Fade(state?.Seconds[^1], history.SecondsOf(new LinkId(link))))]);
 
         static float[] Fade(float? live, float[] usual) =>
-            [.. usual.Select((time, at) => 1 / float.Lerp(1 / (live ?? time), 1 / time, Math.Min(1, (at + 0.5f) / FadeIntervals)))];
+            [
+                .. usual.Select(
+                    (time, at) => 1 / float.Lerp(1 / (live ?? time), 1 / time, Math.Min(1, (at + 0.5f) / FadeIntervals))
+                ),
+            ];
     }
 
-    public float SecondsAt(LinkId link, int interval) => seconds[link.Index][Math.Min(interval, seconds[link.Index].Length - 1)];
+    public float SecondsAt(LinkId link, int interval) =>
+        seconds[link.Index][Math.Min(interval, seconds[link.Index].Length - 1)];
 
     public double Exit(LinkId link, double enter) => LinkTraversal.Exit(seconds[link.Index], enter);
 

@@ -27,8 +27,12 @@ internal sealed class Calibration
     private readonly float[] weights;
     private readonly ErrorDistribution shape;
 
-    private Calibration(Standardiser? inputs, float[] weights, ErrorDistribution shape) =>
-        (this.inputs, this.weights, this.shape) = (inputs, weights, shape);
+    private Calibration(Standardiser? inputs, float[] weights, ErrorDistribution shape)
+    {
+        this.inputs = inputs;
+        this.weights = weights;
+        this.shape = shape;
+    }
 
     /// <summary>For too little history: a log-normal time, as if all the links' errors went together.</summary>
     public static Calibration Cautious { get; } = new(null, [], ErrorDistribution.Normal);
@@ -61,7 +65,9 @@ internal sealed class Calibration
     }
 
     public static Calibration Load(BinaryReader saved) =>
-        saved.ReadBoolean() ? new(Standardiser.Load(saved), saved.ReadFloats(), new ErrorDistribution(saved.ReadFloats())) : Cautious;
+        saved.ReadBoolean()
+            ? new(Standardiser.Load(saved), saved.ReadFloats(), new ErrorDistribution(saved.ReadFloats()))
+            : Cautious;
 
     public void Save(BinaryWriter writer)
     {
@@ -74,8 +80,11 @@ internal sealed class Calibration
         }
     }
 
-    /// <summary>No trial has driven a road that has no data, so a trip mostly on such roads is not vouched for.</summary>
-    public bool Covers(in RouteAccumulator trip) => IsFitted && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
+    /// <summary>
+    /// No trial has driven a road that has no data, so a trip mostly on such roads is not vouched for.
+    /// </summary>
+    public bool Covers(in RouteAccumulator trip) =>
+        IsFitted && trip.ShareOn(Basis.FreeFlow) + trip.ShareOn(Basis.Simulated) < 0.5;
 
     public TripTime TimeOf(in RouteAccumulator trip)
     {
@@ -93,15 +102,19 @@ internal sealed class Calibration
             Math.Log(trip.Seconds) + (spread * Dot(weights, Centre, row)),
             Math.Max(LeastWidth, spread * MathF.Exp(Dot(weights, Below, row))),
             Math.Max(LeastWidth, spread * MathF.Exp(Dot(weights, Above, row))),
-            shape);
+            shape
+        );
     }
 
     /// <summary>
     /// The share of trials between the 5th and the 95th percentile; null if there are none, or nothing was learnt.
     /// </summary>
-    public double? CoverageOf(IReadOnlyList<HoldoutTrip> trials) => IsFitted && trials.Count > 0
-        ? trials.Average(trial => TimeOf(trial.Forecast).ChanceWithin(trial.ActualSeconds) is >= Tail and <= 1 - Tail ? 1.0 : 0)
-        : null;
+    public double? CoverageOf(IReadOnlyList<HoldoutTrip> trials) =>
+        IsFitted && trials.Count > 0
+            ? trials.Average(trial =>
+                TimeOf(trial.Forecast).ChanceWithin(trial.ActualSeconds) is >= Tail and <= 1 - Tail ? 1.0 : 0
+            )
+            : null;
 
     private static double SpreadOf(in RouteAccumulator trip) => Math.Sqrt(trip.Variance) / trip.Seconds;
 
@@ -120,8 +133,10 @@ internal sealed class Calibration
     // Minimises the pinball losses of the median and of both tails, for errors in units of the forecast's own spread.
     private static float[] Regress(float[] rows, float[] errors)
     {
-        var (weights, gradient) = (new float[4 * Inputs], new float[4 * Inputs]);
-        var (optimiser, random) = (new Adam(weights), new Random(1));
+        var weights = new float[4 * Inputs];
+        var gradient = new float[4 * Inputs];
+        var optimiser = new Adam(weights);
+        var random = new Random(1);
         for (var step = 0; step < Steps; step++)
         {
             Array.Clear(gradient);
@@ -130,7 +145,8 @@ internal sealed class Calibration
                 var trial = random.Next(errors.Length);
                 var row = rows.AsSpan(trial * Inputs, Inputs);
                 var error = errors[trial] - Dot(weights, Centre, row);
-                var (below, above) = (MathF.Exp(Dot(weights, Below, row)), MathF.Exp(Dot(weights, Above, row)));
+                var below = MathF.Exp(Dot(weights, Below, row));
+                var above = MathF.Exp(Dot(weights, Above, row));
                 for (var input = 0; input < Inputs; input++)
                 {
                     gradient[Centre + input] -= row[input] * Math.Sign(error);

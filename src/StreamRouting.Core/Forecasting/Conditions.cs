@@ -6,10 +6,15 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>All that a forecast rests on.</summary>
 /// <param name="Model">What history has taught.</param>
 /// <param name="Now">The event time. Intervals that begin after it are ignored.</param>
-/// <param name="States">By link index. A link that has not changed keeps its object, which is how change is noticed.</param>
+/// <param name="States">By link index. A link that has not changed keeps its object, which is how change is
+/// noticed.</param>
 /// <param name="Incidents">Present and future ones.</param>
 internal sealed record Conditions(
-    DayModel Model, Instant Now, IReadOnlyList<LinkState?> States, IReadOnlyList<Incident> Incidents);
+    DayModel Model,
+    Instant Now,
+    IReadOnlyList<LinkState?> States,
+    IReadOnlyList<Incident> Incidents
+);
 
 /// <summary>The best evidence behind a time.</summary>
 internal enum Basis

@@ -6,8 +6,9 @@ namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
 /// What a link usually does at some time, as slowness: the logarithm of its time over its free-flow time.
-/// <paramref name="Level"/> is the mean slowness, and NaN where history says nothing. <paramref name="Spread"/> is such that
-/// level + spread² / 2 is the slowness of the mean time, which makes it the standard deviation of a log-normal time.
+/// <paramref name="Level"/> is the mean slowness, and NaN where history says nothing. <paramref name="Spread"/> is such
+/// that level + spread² / 2 is the slowness of the mean time, which makes it the standard deviation of a log-normal
+/// time.
 /// </summary>
 internal readonly record struct HistoricalProfile(float Level, float Spread);
 
@@ -46,14 +47,17 @@ internal sealed class DailyProfile
     public HistoricalProfile At(int clock)
     {
         var (knot, part) = Math.DivRem(clock, IntervalsPerKnot);
-        int before = 2 * knot, after = 2 * ((knot + 1) % Knots);
+        int before = 2 * knot,
+            after = 2 * ((knot + 1) % Knots);
         before = values[before] == Unknown ? after : before;
         after = values[after] == Unknown ? before : after;
         var share = part * (1f / IntervalsPerKnot);
         return values[before] == Unknown
             ? new HistoricalProfile(float.NaN, 0)
-            : new HistoricalProfile(Unit * float.Lerp(values[before], values[after], share),
-                Unit * float.Lerp(values[before + 1], values[after + 1], share));
+            : new HistoricalProfile(
+                Unit * float.Lerp(values[before], values[after], share),
+                Unit * float.Lerp(values[before + 1], values[after + 1], share)
+            );
     }
 
     public void Save(BinaryWriter writer)
@@ -62,5 +66,6 @@ internal sealed class DailyProfile
         writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 
-    private static short Pack(float value) => (short)Math.Clamp(MathF.Round(value / Unit), -short.MaxValue, short.MaxValue);
+    private static short Pack(float value) =>
+        (short)Math.Clamp(MathF.Round(value / Unit), -short.MaxValue, short.MaxValue);
 }

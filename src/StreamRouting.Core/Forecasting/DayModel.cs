@@ -8,8 +8,8 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// What the days before a date have taught: usual times, a residual model and a calibration. It is immutable, is a deterministic
-/// function of those days, and forecasts for any date.
+/// What the days before a date have taught: usual times, a residual model and a calibration. It is immutable, is a
+/// deterministic function of those days, and forecasts for any date.
 /// </summary>
 internal sealed class DayModel
 {
@@ -27,11 +27,25 @@ internal sealed class DayModel
     private readonly bool speedsVary;
     private readonly SimulatedPrior? prior;
 
-    private DayModel(ModelInputs inputs, LocalDate date, int historyDays, RoadNeighbours neighbours, ProfileTable usual,
-        TrainedModel trained, bool speedsVary)
+    private DayModel(
+        ModelInputs inputs,
+        LocalDate date,
+        int historyDays,
+        RoadNeighbours neighbours,
+        ProfileTable usual,
+        TrainedModel trained,
+        bool speedsVary
+    )
     {
-        (Network, Calendar, Date, HistoryDays, Neighbours) = (inputs.Network, inputs.Calendar, date, historyDays, neighbours);
-        (this.usual, this.trained, this.speedsVary, prior) = (usual, trained, speedsVary, inputs.Prior);
+        Network = inputs.Network;
+        Calendar = inputs.Calendar;
+        Date = date;
+        HistoryDays = historyDays;
+        Neighbours = neighbours;
+        this.usual = usual;
+        this.trained = trained;
+        this.speedsVary = speedsVary;
+        prior = inputs.Prior;
         Override = inputs.Override;
     }
 
@@ -39,7 +53,9 @@ internal sealed class DayModel
 
     public int HistoryDays { get; }
 
-    /// <summary>The share of the newest day's trial trips that ended between p05 and p95; null with too little history.</summary>
+    /// <summary>
+    /// The share of the newest day's trial trips that ended between p05 and p95; null with too little history.
+    /// </summary>
     public double? RecentCoverage => Override is null ? trained.RecentCoverage : null;
 
     /// <summary>Whether a residual model corrects the deviation decay.</summary>
@@ -53,15 +69,21 @@ internal sealed class DayModel
 
     public IForecastOverride? Override { get; }
 
-    /// <summary>The links whose forecast is more than free flow even with no readings. An override has a say on every link.</summary>
-    public int[] LinksWithProfiles => field ??= [.. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || HasProfile(link))];
+    /// <summary>
+    /// The links whose forecast is more than free flow even with no readings. An override has a say on every link.
+    /// </summary>
+    public int[] LinksWithProfiles =>
+        field ??= [
+            .. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || HasProfile(link)),
+        ];
 
     /// <summary>What was checked against the built-in forecast says nothing of another's errors.</summary>
     public Calibration Calibration => Override is null ? trained.Calibration : Calibration.Cautious;
 
     public static DayModel Fit(ModelInputs inputs, LocalDate date, CancellationToken ct)
     {
-        var (dates, neighbours) = (inputs.DatesFor(date), new RoadNeighbours(inputs.Network));
+        var dates = inputs.DatesFor(date);
+        var neighbours = new RoadNeighbours(inputs.Network);
         var routes = dates.Count >= TrainedModel.LeastDays ? new HoldoutRoutes(inputs.Network, neighbours) : null;
         var history = new HistoryReader(inputs, dates, routes?.WithNeighbours ?? [], ct);
         var trained = routes is null
@@ -70,17 +92,24 @@ internal sealed class DayModel
         return new DayModel(inputs, date, dates.Count, neighbours, history.Usual, trained, history.SpeedsVary);
     }
 
-    /// <summary>Null for bytes that are damaged, or were saved by another version, or for another network or date.</summary>
+    /// <summary>
+    /// Null for bytes that are damaged, or were saved by another version, or for another network or date.
+    /// </summary>
     public static DayModel? Load(ModelInputs inputs, LocalDate date, ReadOnlySpan<byte> saved)
     {
         const int SealLength = SHA256.HashSizeInBytes;
-        if (saved.Length < SealLength || !saved[^SealLength..].SequenceEqual(Seal(inputs.Network, date, saved[..^SealLength])))
+        if (
+            saved.Length < SealLength
+            || !saved[^SealLength..].SequenceEqual(Seal(inputs.Network, date, saved[..^SealLength]))
+        )
         {
             return null;
         }
 
         using var reader = new BinaryReader(new MemoryStream(saved.ToArray()));
-        var (historyDays, speedsVary, trained) = (reader.ReadInt32(), reader.ReadBoolean(), TrainedModel.Load(reader));
+        var historyDays = reader.ReadInt32();
+        var speedsVary = reader.ReadBoolean();
+        var trained = TrainedModel.Load(reader);
         var usual = reader.ReadBoolean()
             ? ProfileTable.Load(reader, inputs.Network.Links.Length)
             : new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual;
@@ -109,8 +138,9 @@ internal sealed class DayModel
 
     /// <summary>A detector that has been stuck for days has no variation left in its own cells to betray it.</summary>
     public bool LooksStuck(LinkState state) =>
-        speedsVary && state.Seconds.Length == LinkState.MaxIntervals
-            && !state.Seconds.AsSpan().ContainsAnyExcept(state.Seconds[0]);
+        speedsVary
+        && state.Seconds.Length == LinkState.MaxIntervals
+        && !state.Seconds.AsSpan().ContainsAnyExcept(state.Seconds[0]);
 
     public LinkSeries SeriesOf(int link, FiveMinutes first, TimeOfWeek[] moments, float[] observed)
     {
@@ -124,10 +154,14 @@ internal sealed class DayModel
     }
 
     private int NeighbourWithProfile(int link) =>
-        HasResidualModel && !usual.Knows(link) ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows) : RoadNeighbours.None;
+        HasResidualModel && !usual.Knows(link)
+            ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows)
+            : RoadNeighbours.None;
 
     private bool HasProfile(int link) =>
-        usual.Knows(link) || prior?.Of(link).ContainsAnyExcept((DailyProfile?)null) == true || NeighbourWithProfile(link) != RoadNeighbours.None;
+        usual.Knows(link)
+        || prior?.Of(link).ContainsAnyExcept((DailyProfile?)null) == true
+        || NeighbourWithProfile(link) != RoadNeighbours.None;
 
     private static byte[] Seal(RoadNetwork network, LocalDate date, ReadOnlySpan<byte> content)
     {

@@ -30,13 +30,17 @@ internal readonly struct DeviationDecay
     /// <param name="anchor">Its newest observed interval, or -1.</param>
     public DeviationDecay(LinkSeries series, int anchor)
     {
-        (this.series, this.anchor) = (series, anchor);
+        this.series = series;
+        this.anchor = anchor;
         if (anchor >= 0)
         {
-            var (seen, usual) = (series.Observed(anchor), series.Expected(anchor).Usual.Level);
+            var seen = series.Observed(anchor);
+            var usual = series.Expected(anchor).Usual.Level;
 
             // From a fifth of the free speed down to a tenth.
-            (deviation, lasting) = float.IsNaN(usual) ? (seen, 1) : (seen - usual, Math.Clamp((seen - 1.6f) / 0.7f, 0, 1));
+            (deviation, lasting) = float.IsNaN(usual)
+                ? (seen, 1)
+                : (seen - usual, Math.Clamp((seen - 1.6f) / 0.7f, 0, 1));
         }
     }
 
@@ -50,15 +54,20 @@ internal readonly struct DeviationDecay
     public SlownessForecast At(int at)
     {
         var lead = anchor < 0 ? MaxLead : Math.Min(at - anchor, MaxLead);
-        var (left, (usual, days)) = (float.Lerp(Ordinary[lead], Lasting[lead], lasting), series.Expected(at));
-        var (level, variance) = (float.IsNaN(usual.Level) ? 0 : usual.Level, usual.Spread * usual.Spread);
+        var left = float.Lerp(Ordinary[lead], Lasting[lead], lasting);
+        var (usual, days) = series.Expected(at);
+        var level = float.IsNaN(usual.Level) ? 0 : usual.Level;
+        var variance = usual.Spread * usual.Spread;
 
         // A few days understate the spread, and a neighbour's days say little of it.
         var doubt = UnknownSpread * UnknownSpread / (float.IsNaN(usual.Level) ? 1 : days * (days + 1));
         var forgotten = 1 - (left * left);
         var upset = UnknownSpread * deviation * left;
-        var spread = MathF.Sqrt((LeastSpread * LeastSpread) + ((variance + doubt) * (0.1f + (0.9f * forgotten)))
-            + (upset * upset * (0.1f + forgotten)));
+        var spread = MathF.Sqrt(
+            (LeastSpread * LeastSpread)
+                + ((variance + doubt) * (0.1f + (0.9f * forgotten)))
+                + (upset * upset * (0.1f + forgotten))
+        );
         return new(level + (left * deviation) + ((1 - left) * variance / 2), spread);
     }
 

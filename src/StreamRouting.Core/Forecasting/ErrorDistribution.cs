@@ -4,7 +4,29 @@ namespace StreamRouting.Core.Forecasting;
 internal sealed class ErrorDistribution
 {
     private static readonly float[] Levels =
-        [0, .001f, .005f, .01f, .025f, .05f, .1f, .2f, .3f, .4f, .5f, .6f, .7f, .8f, .9f, .95f, .975f, .99f, .995f, .999f, 1];
+    [
+        0,
+        .001f,
+        .005f,
+        .01f,
+        .025f,
+        .05f,
+        .1f,
+        .2f,
+        .3f,
+        .4f,
+        .5f,
+        .6f,
+        .7f,
+        .8f,
+        .9f,
+        .95f,
+        .975f,
+        .99f,
+        .995f,
+        .999f,
+        1,
+    ];
 
     private readonly Sums below;
     private readonly Sums above;
@@ -21,15 +43,36 @@ internal sealed class ErrorDistribution
         }
     }
 
-    public static ErrorDistribution Normal { get; } = new(
-    [
-        -4, -3.0902f, -2.5758f, -2.3263f, -1.96f, -1.6449f, -1.2816f, -0.8416f, -0.5244f, -0.2533f, 0,
-        0.2533f, 0.5244f, 0.8416f, 1.2816f, 1.6449f, 1.96f, 2.3263f, 2.5758f, 3.0902f, 4,
-    ]);
+    public static ErrorDistribution Normal { get; } =
+        new([
+            -4,
+            -3.0902f,
+            -2.5758f,
+            -2.3263f,
+            -1.96f,
+            -1.6449f,
+            -1.2816f,
+            -0.8416f,
+            -0.5244f,
+            -0.2533f,
+            0,
+            0.2533f,
+            0.5244f,
+            0.8416f,
+            1.2816f,
+            1.6449f,
+            1.96f,
+            2.3263f,
+            2.5758f,
+            3.0902f,
+            4,
+        ]);
 
     public float[] Quantiles { get; }
 
-    /// <summary>The shape of a sample. Its ends continue the last slope, so that one wild error cannot stretch them.</summary>
+    /// <summary>
+    /// The shape of a sample. Its ends continue the last slope, so that one wild error cannot stretch them.
+    /// </summary>
     public static ErrorDistribution Of(IEnumerable<double> errors)
     {
         var sorted = errors.Order().ToArray();
@@ -48,7 +91,11 @@ internal sealed class ErrorDistribution
     {
         var mean = (belowScale * below.Sum) + (aboveScale * above.Sum);
         return Math.Sqrt(
-            Math.Max(0, (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)));
+            Math.Max(
+                0,
+                (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)
+            )
+        );
     }
 
     private static double Interpolate(float[] from, float[] to, double value)

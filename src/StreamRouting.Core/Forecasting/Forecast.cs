@@ -11,8 +11,8 @@ namespace StreamRouting.Core.Forecasting;
 /// seconds from the start of that interval. It is immutable, and shares what has not changed with the one before.
 /// </summary>
 /// <remarks>
-/// Only a link with readings, history, a prior or an incident is modelled, and has a row in the arrays here. Any other takes its
-/// free-flow time, and costs nothing.
+/// Only a link with readings, history, a prior or an incident is modelled, and has a row in the arrays here. Any other
+/// takes its free-flow time, and costs nothing.
 /// </remarks>
 internal sealed class Forecast : ILinkTimes
 {
@@ -37,7 +37,14 @@ internal sealed class Forecast : ILinkTimes
     // The series of a link that is not modelled, as its neighbours see it.
     private readonly LinkSeries blank;
 
-    private Forecast(Conditions conditions, FiveMinutes first, int count, Incident[] incidents, int[] added, Forecast? previous)
+    private Forecast(
+        Conditions conditions,
+        FiveMinutes first,
+        int count,
+        Incident[] incidents,
+        int[] added,
+        Forecast? previous
+    )
     {
         model = conditions.Model;
         now = FiveMinutes.Containing(conditions.Now);
@@ -47,9 +54,12 @@ internal sealed class Forecast : ILinkTimes
         Count = count;
 
         // New links go last, so that the others keep their rows.
-        ModelledLinks = previous is not null && added is [] ? previous.ModelledLinks : [.. previous?.ModelledLinks ?? [], .. added];
+        ModelledLinks =
+            previous is not null && added is [] ? previous.ModelledLinks : [.. previous?.ModelledLinks ?? [], .. added];
         rowOf = ModelledLinks == previous?.ModelledLinks ? previous.rowOf : RowsOf(ModelledLinks);
-        states = Array.ConvertAll(ModelledLinks, link => link < conditions.States.Count ? conditions.States[link] : null);
+        states = Array.ConvertAll(ModelledLinks, link =>
+            link < conditions.States.Count ? conditions.States[link] : null
+        );
         blank = previous?.blank ?? BlankSeries();
         allSeries = BuildSeries(previous);
         seconds = new(ModelledLinks.Length, count, previous?.seconds);
@@ -87,13 +97,22 @@ internal sealed class Forecast : ILinkTimes
     {
         var first = FiveMinutes.Containing(depart);
         var incidents = conditions.Incidents.Where(incident => incident.End > depart).ToArray();
-        if (previous?.model != conditions.Model || previous.now != FiveMinutes.Containing(conditions.Now) || previous.First != first || previous.Count != intervals)
+        if (
+            previous?.model != conditions.Model
+            || previous.now != FiveMinutes.Containing(conditions.Now)
+            || previous.First != first
+            || previous.Count != intervals
+        )
         {
             previous = null;
         }
 
         var added = LinksToAdd(conditions, incidents, previous);
-        return previous is not null && added is [] && previous.incidents.SequenceEqual(incidents) && previous.HasStates(conditions.States)
+        return
+            previous is not null
+            && added is []
+            && previous.incidents.SequenceEqual(incidents)
+            && previous.HasStates(conditions.States)
             ? previous
             : new Forecast(conditions, first, intervals, incidents, added, previous);
     }
@@ -101,22 +120,29 @@ internal sealed class Forecast : ILinkTimes
     public double ClockAt(Instant time) => (time - First.Start).TotalSeconds;
 
     /// <summary>A link's mean time in each interval, without incidents.</summary>
-    public float[] SecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? seconds.Row(row) : [.. Enumerable.Repeat(freeFlow[link.Index], Count)];
+    public float[] SecondsOf(LinkId link) =>
+        rowOf[link.Index] is not NoRow and var row
+            ? seconds.Row(row)
+            : [.. Enumerable.Repeat(freeFlow[link.Index], Count)];
 
-    public float LeastSecondsOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? LeastSeconds[row] : freeFlow[link.Index];
+    public float LeastSecondsOf(LinkId link) =>
+        rowOf[link.Index] is not NoRow and var row ? LeastSeconds[row] : freeFlow[link.Index];
 
-    public ForecastUncertainty UncertaintyAt(LinkId link, double clock) => rowOf[link.Index] is not NoRow and var row
-        ? uncertainties[row, IntervalAt(clock)]
-        : DeviationDecay.Unknown;
+    public ForecastUncertainty UncertaintyAt(LinkId link, double clock) =>
+        rowOf[link.Index] is not NoRow and var row ? uncertainties[row, IntervalAt(clock)] : DeviationDecay.Unknown;
 
     public double Exit(LinkId link, double enter) => Exit(new LinkSpan(link), enter);
 
-    /// <summary>When a vehicle that reaches the turn onto a span leaves the span; infinity where it meets a closure.</summary>
+    /// <summary>
+    /// When a vehicle that reaches the turn onto a span leaves the span; infinity where it meets a closure.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Exit(LinkSpan span, double enter)
     {
         var exit = ExitIfOpen(span, enter);
-        return incidents.Length > 0 && span.Share > 0 && IsClosed(span.Link, enter, exit) ? double.PositiveInfinity : exit;
+        return incidents.Length > 0 && span.Share > 0 && IsClosed(span.Link, enter, exit)
+            ? double.PositiveInfinity
+            : exit;
     }
 
     public double ExitIfOpen(LinkId link, double enter) => ExitIfOpen(new LinkSpan(link), enter);
@@ -140,7 +166,8 @@ internal sealed class Forecast : ILinkTimes
     public bool IsClosed(LinkId link, double from, double to) => IncidentsOn(link)?.Closes(from, to) ?? false;
 
     /// <summary>Whether a link is sure to have the same times in both.</summary>
-    public bool SharesWith(Forecast other, LinkId link) => VersionOf(link) == other.VersionOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
+    public bool SharesWith(Forecast other, LinkId link) =>
+        VersionOf(link) == other.VersionOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
 
     private static int[] LinksToAdd(Conditions conditions, Incident[] incidents, Forecast? previous)
     {
@@ -154,16 +181,22 @@ internal sealed class Forecast : ILinkTimes
             }
         }
 
-        links.AddRange(incidents.SelectMany(incident => incident.Links, (_, link) => link.Index).Where(link => previous is null || previous.rowOf[link] == NoRow));
+        links.AddRange(
+            incidents
+                .SelectMany(incident => incident.Links, (_, link) => link.Index)
+                .Where(link => previous is null || previous.rowOf[link] == NoRow)
+        );
         return [.. links.Distinct()];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int IntervalAt(double clock) => double.ConvertToIntegerNative<int>(double.MinNative(clock / FiveMinutes.Seconds, Count - 1));
+    private int IntervalAt(double clock) =>
+        double.ConvertToIntegerNative<int>(double.MinNative(clock / FiveMinutes.Seconds, Count - 1));
 
     private long VersionOf(LinkId link) => rowOf[link.Index] is not NoRow and var row ? versions[row] : 0;
 
-    private LinkIncidents? IncidentsOn(LinkId link) => incidents.Length > 0 && rowOf[link.Index] is not NoRow and var row ? linkIncidents[row] : null;
+    private LinkIncidents? IncidentsOn(LinkId link) =>
+        incidents.Length > 0 && rowOf[link.Index] is not NoRow and var row ? linkIncidents[row] : null;
 
     private LinkSeries SeriesOf(int link) => rowOf[link] is not NoRow and var row ? allSeries[row] : blank;
 
@@ -195,7 +228,11 @@ internal sealed class Forecast : ILinkTimes
     private LinkSeries BlankSeries()
     {
         var from = IsLive ? now - (LinkState.MaxIntervals - 1) : First;
-        var moments = TimeOfWeek.Run(model.Calendar, from, Math.Max(First + Count - from, IsLive ? now + DeviationDecay.MaxLead - from : 0));
+        var moments = TimeOfWeek.Run(
+            model.Calendar,
+            from,
+            Math.Max(First + Count - from, IsLive ? now + DeviationDecay.MaxLead - from : 0)
+        );
         return new LinkSeries(from, moments, new DailyProfile?[TimeOfWeek.KindCount], []);
     }
 
@@ -204,9 +241,10 @@ internal sealed class Forecast : ILinkTimes
         var laid = new LinkSeries[states.Length];
         for (var row = 0; row < laid.Length; row++)
         {
-            laid[row] = row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
-                ? previous.allSeries[row]
-                : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, IsLive ? Slowness(row) : []);
+            laid[row] =
+                row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
+                    ? previous.allSeries[row]
+                    : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, IsLive ? Slowness(row) : []);
         }
 
         return laid;
@@ -224,7 +262,9 @@ internal sealed class Forecast : ILinkTimes
         for (var at = 0; at < slowness.Length; at++)
         {
             var time = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
-            slowness[at] = time is > 0 and < float.PositiveInfinity ? MathF.Log(time / freeFlow[ModelledLinks[row]]) : float.NaN;
+            slowness[at] = time is > 0 and < float.PositiveInfinity
+                ? MathF.Log(time / freeFlow[ModelledLinks[row]])
+                : float.NaN;
         }
 
         return slowness;

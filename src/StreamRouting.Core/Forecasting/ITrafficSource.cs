@@ -25,7 +25,9 @@ internal interface ITrafficSource
 
     Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates);
 
-    /// <summary>Every link in turn. It streams, because the cells of a large network do not fit in memory together.</summary>
+    /// <summary>
+    /// Every link in turn. It streams, because the cells of a large network do not fit in memory together.
+    /// </summary>
     IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates);
 }
 

@@ -9,10 +9,11 @@ internal sealed class IncidentMask(IEnumerable<Incident> incidents)
 {
     private readonly ILookup<LinkId, Incident> byLink = ByLink(incidents);
 
-    public static ILookup<LinkId, Incident> ByLink(IEnumerable<Incident> incidents) => incidents
-        .Where(incident => incident.Start < incident.End)
-        .SelectMany(incident => incident.Links, (incident, link) => (incident, link))
-        .ToLookup(each => each.link, each => each.incident);
+    public static ILookup<LinkId, Incident> ByLink(IEnumerable<Incident> incidents) =>
+        incidents
+            .Where(incident => incident.Start < incident.End)
+            .SelectMany(incident => incident.Links, (incident, link) => (incident, link))
+            .ToLookup(each => each.link, each => each.incident);
 
     /// <summary>Sets to NaN every interval of the day that an incident on the link touches.</summary>
     public void Apply(LinkId link, LocalDay day, Span<double> paces)

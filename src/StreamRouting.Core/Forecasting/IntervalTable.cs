@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// A value for each row in each interval. Rows are kept in blocks, and within a block by interval, so a search that stays in a few
-/// intervals reads little memory. A table shares with the one that it was made from every block that is not written to.
+/// A value for each row in each interval. Rows are kept in blocks, and within a block by interval, so a search that
+/// stays in a few intervals reads little memory. A table shares with the one that it was made from every block that is
+/// not written to.
 /// </summary>
 internal readonly struct IntervalTable<T>
     where T : struct
@@ -31,7 +32,8 @@ internal readonly struct IntervalTable<T>
 
     /// <summary>A row's values, each <see cref="BlockRows"/> after the one before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<T> From(int row) => blocks[(uint)row / BlockRows].AsSpan((int)((uint)row % BlockRows), ((intervals - 1) * BlockRows) + 1);
+    public ReadOnlySpan<T> From(int row) =>
+        blocks[(uint)row / BlockRows].AsSpan((int)((uint)row % BlockRows), ((intervals - 1) * BlockRows) + 1);
 
     public T[] Row(int row)
     {

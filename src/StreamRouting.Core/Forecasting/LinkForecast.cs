@@ -11,5 +11,6 @@ internal readonly record struct ForecastUncertainty(float Spread, float Freshnes
 /// <summary>A link's mean time in each of a run of intervals, and how sure each is.</summary>
 internal sealed record LinkForecast(float[] Seconds, ForecastUncertainty[] Uncertainties)
 {
-    public ForecastUncertainty UncertaintyAt(double clock) => Uncertainties[(int)Math.Min(clock / FiveMinutes.Seconds, Uncertainties.Length - 1)];
+    public ForecastUncertainty UncertaintyAt(double clock) =>
+        Uncertainties[(int)Math.Min(clock / FiveMinutes.Seconds, Uncertainties.Length - 1)];
 }

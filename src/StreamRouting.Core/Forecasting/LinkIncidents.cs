@@ -18,7 +18,8 @@ internal sealed class LinkIncidents(Link link, IEnumerable<Incident> incidents, 
             (incident.End - origin).TotalSeconds,
             incident.SpeedCap is { } cap
                 ? link.LengthMetres / Math.Max(LeastMetresPerSecond, cap.MetresPerSecond)
-                : null)),
+                : null
+        )),
     ];
 
     public bool Closes(double from, double to) =>
@@ -32,8 +33,8 @@ internal sealed class LinkIncidents(Link link, IEnumerable<Incident> incidents, 
         while (true)
         {
             var at = (int)Math.Min(clock / FiveMinutes.Seconds, seconds.Length - 1);
-            var (time, change) =
-                ((double)seconds[at], at < seconds.Length - 1 ? (at + 1.0) * FiveMinutes.Seconds : double.PositiveInfinity);
+            var time = (double)seconds[at];
+            var change = at < seconds.Length - 1 ? (at + 1.0) * FiveMinutes.Seconds : double.PositiveInfinity;
             foreach (var (from, to, least) in periods)
             {
                 time = from <= clock && clock < to ? Math.Max(time, least ?? 0) : time;

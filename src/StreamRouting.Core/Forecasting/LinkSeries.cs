@@ -3,7 +3,8 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read these.
+/// A link's observed and usual slowness side by side, over a run of intervals. Learning and forecasting both read
+/// these.
 /// </summary>
 internal sealed class LinkSeries
 {
@@ -16,7 +17,9 @@ internal sealed class LinkSeries
     /// <param name="observed">From the first interval on, with NaN for gaps. It may stop early.</param>
     public LinkSeries(FiveMinutes first, TimeOfWeek[] moments, ReadOnlySpan<DailyProfile?> days, float[] observed)
     {
-        (First, TimesOfWeek, this.observed) = (first, moments, observed);
+        First = first;
+        TimesOfWeek = moments;
+        this.observed = observed;
         usual = new HistoricalProfile[moments.Length];
         for (var at = 0; at < usual.Length; at++)
         {

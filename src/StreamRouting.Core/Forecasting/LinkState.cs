@@ -20,30 +20,35 @@ internal sealed record LinkState(LinkId Link, FiveMinutes Newest, ImmutableArray
 
     /// <summary>The past knows only the intervals that had ended. The present knows the open one too.</summary>
     public static FiveMinutes KnownAt(Instant time, Instant? lastReading) =>
-        FiveMinutes.Containing(time) is var interval && lastReading >= interval.Start && lastReading <= time ? interval : interval - 1;
+        FiveMinutes.Containing(time) is var interval && lastReading >= interval.Start && lastReading <= time
+            ? interval
+            : interval - 1;
 
     /// <summary>
     /// The state from the last <see cref="MaxIntervals"/> intervals, or null where nothing healthy is among them.
-    /// <paramref name="days"/> holds the day of <paramref name="knownThrough"/> and the one before, oldest first; either
-    /// may be absent.
+    /// <paramref name="days"/> holds the day of <paramref name="knownThrough"/> and the one before, oldest first;
+    /// either may be absent.
     /// </summary>
     public static LinkState? At(RoadNetwork network, LinkId link, IReadOnlyList<LinkDay> days, FiveMinutes knownThrough)
     {
         var oldest = knownThrough - (MaxIntervals - 1);
         Span<float> seconds = stackalloc float[MaxIntervals];
         seconds.Fill(float.NaN);
-        var (first, last) = (MaxIntervals, -1);
+        var first = MaxIntervals;
+        var last = -1;
         for (var index = 0; index < days.Count; index++)
         {
             var offset = oldest - days[index].Day.First;
-            var (from, to) = (Math.Max(0, -offset), Math.Min(MaxIntervals, days[index].Day.Length - offset));
+            var from = Math.Max(0, -offset);
+            var to = Math.Min(MaxIntervals, days[index].Day.Length - offset);
             var paces = from < to ? LinkPaces.Of(days[index], index > 0 ? days[index - 1] : null, knownThrough) : [];
             for (var at = from; at < to; at++)
             {
                 if (paces[at + offset] > 0)
                 {
                     seconds[at] = Rounded(paces[at + offset] * network[link].LengthMetres);
-                    (first, last) = (Math.Min(first, at), at);
+                    first = Math.Min(first, at);
+                    last = at;
                 }
             }
         }

@@ -14,8 +14,8 @@ internal interface ILinkTimes
 internal static class LinkTraversal
 {
     /// <summary>
-    /// Moves at each interval's own speed, changing speed inside the link when the interval changes, so that entering later
-    /// never means leaving sooner. The last of the link's times holds for ever.
+    /// Moves at each interval's own speed, changing speed inside the link when the interval changes, so that entering
+    /// later never means leaving sooner. The last of the link's times holds for ever.
     /// </summary>
     /// <param name="seconds">The link's time in each interval.</param>
     /// <param name="enter">The clock at the start.</param>
@@ -26,7 +26,11 @@ internal static class LinkTraversal
     {
         var clock = enter;
         var last = (seconds.Length - 1) / stride;
-        for (var at = double.ConvertToIntegerNative<int>(double.MinNative(enter / FiveMinutes.Seconds, last)); at < last; at++)
+        for (
+            var at = double.ConvertToIntegerNative<int>(double.MinNative(enter / FiveMinutes.Seconds, last));
+            at < last;
+            at++
+        )
         {
             var end = (at + 1.0) * FiveMinutes.Seconds;
             if (clock + (share * seconds[at * stride]) is var exit && exit <= end)

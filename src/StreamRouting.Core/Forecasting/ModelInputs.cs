@@ -8,7 +8,12 @@ namespace StreamRouting.Core.Forecasting;
 
 /// <summary>What a <see cref="DayModel"/> learns from.</summary>
 internal sealed record ModelInputs(
-    RoadNetwork Network, TrafficCalendar Calendar, IRecordedDays Days, IReadOnlyList<Incident> Incidents, int WindowDays)
+    RoadNetwork Network,
+    TrafficCalendar Calendar,
+    IRecordedDays Days,
+    IReadOnlyList<Incident> Incidents,
+    int WindowDays
+)
 {
     /// <summary>Nothing is learnt from it, and it is not saved with the model.</summary>
     public SimulatedPrior? Prior { get; init; }

@@ -6,11 +6,13 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted. For one thread.
+/// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted.
+/// For one thread.
 /// </summary>
-internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours,   ResidualModel? residual)
+internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual)
 {
-    // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half ahead.
+    // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half
+    // ahead.
     private const int LiveAge = 6;
     private const int LiveLead = 18;
 
@@ -20,21 +22,28 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
 
     private readonly Perceptron? perceptron = residual?.NewPerceptron();
     private readonly LinkSeries?[] road = new LinkSeries?[(2 * RoadNeighbours.Reach) + 1];
-    
 
     /// <summary>Nothing observed after <paramref name="now"/> is read. </summary>
-    public LinkForecast Predict(Func<int, LinkSeries?> seriesOf, int link, FiveMinutes now, FiveMinutes first, int count)
+    public LinkForecast Predict(
+        Func<int, LinkSeries?> seriesOf,
+        int link,
+        FiveMinutes now,
+        FiveMinutes first,
+        int count
+    )
     {
         neighbours.Around(link, seriesOf, road);
         var series = road[RoadNeighbours.Reach]!;
         var present = now - series.First;
         var own = series.Newest(present, DeviationDecay.MaxLead);
-        var near = own >= present - Patience || float.IsNaN(series.ProfileAt(present).Level) ? -1 : NewestNearby(present);
+        var near =
+            own >= present - Patience || float.IsNaN(series.ProfileAt(present).Level) ? -1 : NewestNearby(present);
         (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
         var rule = new DeviationDecay(series, own);
-        var correction = anchor >= 0 && residual is not null && !float.IsNaN(series.ProfileAt(anchor).Level)
-            ? residual.Correct(perceptron!, road, anchor, blind: own < 0)
-            : default;
+        var correction =
+            anchor >= 0 && residual is not null && !float.IsNaN(series.ProfileAt(anchor).Level)
+                ? residual.Correct(perceptron!, road, anchor, blind: own < 0)
+                : default;
 
         var forecast = new LinkForecast(new float[count], new ForecastUncertainty[count]);
         var free = (float)network.Links[link].FreeFlowSeconds;
@@ -44,9 +53,11 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
             var lead = anchor < 0 ? DeviationDecay.MaxLead : at - anchor;
             var (slowness, spread) = correction.Apply(rule.At(at), lead);
             var usual = series.ProfileAt(at);
-            var basis = own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
+            var basis =
+                own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
                 : !float.IsNaN(usual.Level) ? Basis.History
-                : float.IsNaN(series.Expected(at).Usual.Level) ? Basis.FreeFlow : Basis.Simulated;
+                : float.IsNaN(series.Expected(at).Usual.Level) ? Basis.FreeFlow
+                : Basis.Simulated;
             spread = series.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
             forecast.Uncertainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis);
@@ -60,9 +71,10 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         var newest = -1;
         for (var hop = -NearHops; hop <= NearHops && residual is not null; hop++)
         {
-            newest = hop == 0
-                ? newest
-                : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, DeviationDecay.MaxLead) ?? -1);
+            newest =
+                hop == 0
+                    ? newest
+                    : Math.Max(newest, road[RoadNeighbours.Reach + hop]?.Newest(present, DeviationDecay.MaxLead) ?? -1);
         }
 
         return newest;

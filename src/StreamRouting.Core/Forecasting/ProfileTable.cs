@@ -8,7 +8,10 @@ internal sealed class ProfileTable(int linkCount)
     // Null for a link without history, as most are on a large network.
     private readonly DailyProfile?[]?[] days = new DailyProfile?[]?[linkCount];
 
-    public long SavedBytes => days.Sum(link => TimeOfWeek.KindCount + ((link?.Count(day => day is not null) ?? 0) * (4L + (4 * DailyProfile.Knots))));
+    public long SavedBytes =>
+        days.Sum(link =>
+            TimeOfWeek.KindCount + ((link?.Count(day => day is not null) ?? 0) * (4L + (4 * DailyProfile.Knots)))
+        );
 
     public static ProfileTable Load(BinaryReader saved, int linkCount)
     {
@@ -29,7 +32,10 @@ internal sealed class ProfileTable(int linkCount)
     /// <summary>Asks for each kind of day in turn. Different links may be set at once.</summary>
     public void Set(int link, Func<DayKind, DailyProfile?> profileOf)
     {
-        DailyProfile?[] profiles = [.. Enumerable.Range(0, TimeOfWeek.KindCount).Select(kind => profileOf((DayKind)kind))];
+        DailyProfile?[] profiles =
+        [
+            .. Enumerable.Range(0, TimeOfWeek.KindCount).Select(kind => profileOf((DayKind)kind)),
+        ];
         days[link] = Array.Exists(profiles, profile => profile is not null) ? profiles : null;
     }
 

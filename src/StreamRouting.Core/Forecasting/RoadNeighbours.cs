@@ -73,12 +73,14 @@ internal sealed class RoadNeighbours
 
     private static int Best(ReadOnlySpan<LinkId> candidates, Func<LinkId, double> likeness)
     {
-        var (best, most) = (None, double.NegativeInfinity);
+        var best = None;
+        var most = double.NegativeInfinity;
         foreach (var candidate in candidates)
         {
             if (likeness(candidate) is var score && score > most)
             {
-                (best, most) = (candidate.Index, score);
+                best = candidate.Index;
+                most = score;
             }
         }
 
@@ -88,7 +90,11 @@ internal sealed class RoadNeighbours
     // The same name counts for most, then going straight on. Turning back is another carriageway, with other traffic.
     private static double Likeness(RoadNetwork network, Link first, Link second)
     {
-        var straightness = Straightness(network[first.From].Position, network[first.To].Position, network[second.To].Position);
+        var straightness = Straightness(
+            network[first.From].Position,
+            network[first.To].Position,
+            network[second.To].Position
+        );
         return first.From == second.To || straightness < -0.8
             ? double.NegativeInfinity
             : straightness + (first.Name is not null && first.Name == second.Name ? 2 : 0);
@@ -101,7 +107,11 @@ internal sealed class RoadNeighbours
             return 0;
         }
 
-        var (first, second, across) = (a.MetresTo(b), b.MetresTo(c), a.MetresTo(c));
-        return first * second > 0 ? ((across * across) - (first * first) - (second * second)) / (2 * first * second) : 0;
+        var first = a.MetresTo(b);
+        var second = b.MetresTo(c);
+        var across = a.MetresTo(c);
+        return first * second > 0
+            ? ((across * across) - (first * first) - (second * second)) / (2 * first * second)
+            : 0;
     }
 }

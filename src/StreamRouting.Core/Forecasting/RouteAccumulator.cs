@@ -5,7 +5,8 @@ namespace StreamRouting.Core.Forecasting;
 /// <summary>Adds up the forecasts of the links along a route.</summary>
 internal struct RouteAccumulator
 {
-    // A queue reaches a few kilometres, so the errors of links that far apart go together. Calibration corrects the rest.
+    // A queue reaches a few kilometres, so the errors of links that far apart go together. Calibration corrects the
+    // rest.
     private const double CorrelationMetres = 4000;
 
     private double nearbySd;
@@ -27,13 +28,14 @@ internal struct RouteAccumulator
 
     public readonly double Freshness => freshSeconds / Seconds;
 
-    public readonly double ShareOn(Basis basis) => basis switch
-    {
-        Basis.Live => liveSeconds,
-        Basis.History => historySeconds,
-        Basis.Simulated => simulatedSeconds,
-        _ => unknownSeconds,
-    } / Seconds;
+    public readonly double ShareOn(Basis basis) =>
+        basis switch
+        {
+            Basis.Live => liveSeconds,
+            Basis.History => historySeconds,
+            Basis.Simulated => simulatedSeconds,
+            _ => unknownSeconds,
+        } / Seconds;
 
     public void Add(Link link, double seconds, ForecastUncertainty uncertainty, double share = 1)
     {

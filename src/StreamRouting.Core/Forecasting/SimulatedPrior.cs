@@ -5,7 +5,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting;
 
-/// <summary>A link's simulated times over a stretch of the local day, which is given in minutes from midnight.</summary>
+/// <summary>
+/// A link's simulated times over a stretch of the local day, which is given in minutes from midnight.
+/// </summary>
 internal sealed record PriorSlot(int From, int To, ImmutableArray<PooledTime> Times);
 
 /// <summary>Usual times that a traffic model gave. They stand in for history wherever it says nothing.</summary>
@@ -28,7 +30,8 @@ internal sealed class SimulatedPrior(RoadNetwork network)
         var knots = new (double Weight, double Slowness, double Time)[DailyProfile.Knots];
         foreach (var slot in slots)
         {
-            var (count, free) = (slot.Times.Sum(time => time.Count), network[link].FreeFlowSeconds);
+            var count = slot.Times.Sum(time => time.Count);
+            var free = network[link].FreeFlowSeconds;
             var slowness = slot.Times.Sum(time => time.Count * Math.Log(time.Seconds / free)) / count;
             var mean = slot.Times.Sum(time => time.Count * time.Seconds / free) / count;
             for (var minute = slot.From; minute < slot.To; minute++)
@@ -39,7 +42,9 @@ internal sealed class SimulatedPrior(RoadNetwork network)
         }
 
         var day = new DailyProfile(
-            Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)), WorthDays);
+            Array.ConvertAll(knots, knot => UsualOf(knot.Slowness / knot.Weight, knot.Time / knot.Weight)),
+            WorthDays
+        );
         var (first, kinds) =
             type == DayType.Weekday ? (DayKind.Monday, 5) : (DayKind.Saturday + (byte)(type - DayType.Saturday), 1);
         days.AsSpan((link.Index * TimeOfWeek.KindCount) + (int)first, kinds).Fill(day);

@@ -16,7 +16,9 @@ internal enum DayKind : byte
     Holiday,
 }
 
-/// <summary>Where an interval stands in the local week: its kind of day, and its place on the clock from 0 to 287.</summary>
+/// <summary>
+/// Where an interval stands in the local week: its kind of day, and its place on the clock from 0 to 287.
+/// </summary>
 internal readonly record struct TimeOfWeek(DayKind Kind, int Clock)
 {
     public const int KindCount = 8;
@@ -29,7 +31,10 @@ internal readonly record struct TimeOfWeek(DayKind Kind, int Clock)
         var moments = new TimeOfWeek[count];
         for (var at = 0; at < count; at++)
         {
-            moments[at] = new TimeOfWeek(KindOf(calendar, calendar.DateOf((first + at).Start)), calendar.ClockIndex(first + at));
+            moments[at] = new TimeOfWeek(
+                KindOf(calendar, calendar.DateOf((first + at).Start)),
+                calendar.ClockIndex(first + at)
+            );
         }
 
         return moments;

@@ -1,8 +1,8 @@
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// The distribution of a trip's time. Its logarithm is <paramref name="Centre"/> plus a standard error, which is stretched
-/// by <paramref name="Below"/> where it is negative and by <paramref name="Above"/> where it is positive.
+/// The distribution of a trip's time. Its logarithm is <paramref name="Centre"/> plus a standard error, which is
+/// stretched by <paramref name="Below"/> where it is negative and by <paramref name="Above"/> where it is positive.
 /// </summary>
 internal readonly record struct TripTime(double Centre, double Below, double Above, ErrorDistribution Shape)
 {
@@ -10,7 +10,8 @@ internal readonly record struct TripTime(double Centre, double Below, double Abo
 
     public double ChanceWithin(double seconds) => seconds > 0 ? Shape.Probability(ErrorOf(seconds)) : 0;
 
-    public double ErrorOf(double seconds) => Math.Log(seconds) - Centre is var error && error < 0 ? error / Below : error / Above;
+    public double ErrorOf(double seconds) =>
+        Math.Log(seconds) - Centre is var error && error < 0 ? error / Below : error / Above;
 
     /// <summary>The standard deviation, to first order in the error.</summary>
     public double Sd => Math.Exp(Centre) * Shape.Sd(Below, Above);

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
@@ -9,9 +8,14 @@ namespace StreamRouting.Core.Forecasting;
 
 internal static class UsableTimes
 {
-    /// <summary>A link's travel time in each interval of its days; NaN where no healthy source reported, or an incident was on.</summary>
+    /// <summary>
+    /// A link's travel time in each interval of its days; NaN where no healthy source reported, or an incident was on.
+    /// </summary>
     public static IEnumerable<(LocalDay Day, double[] Seconds)> Of(
-        RoadNetwork network, LinkHistory history, IReadOnlyList<Incident> incidents)
+        RoadNetwork network,
+        LinkHistory history,
+        IReadOnlyList<Incident> incidents
+    )
     {
         var mask = new IncidentMask(incidents.Where(incident => incident.Links.Contains(history.Link)));
         var metres = network[history.Link].LengthMetres;

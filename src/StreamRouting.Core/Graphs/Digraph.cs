@@ -2,7 +2,9 @@ namespace StreamRouting.Core.Graphs;
 
 internal readonly record struct Arc(int Tail, int Head);
 
-/// <summary>A fixed directed graph in flat arrays. Arcs keep the numbers they were given, and may be parallel.</summary>
+/// <summary>
+/// A fixed directed graph in flat arrays. Arcs keep the numbers they were given, and may be parallel.
+/// </summary>
 internal class Digraph
 {
     private readonly int[] arcsOut;
@@ -11,7 +13,8 @@ internal class Digraph
 
     public Digraph(int vertexCount, IReadOnlyList<Arc> arcs)
     {
-        (Tails, Heads) = (new int[arcs.Count], new int[arcs.Count]);
+        Tails = new int[arcs.Count];
+        Heads = new int[arcs.Count];
         for (var arc = 0; arc < arcs.Count; arc++)
         {
             (Tails[arc], Heads[arc]) = arcs[arc];
@@ -44,7 +47,8 @@ internal class Digraph
 
     private static (int[] First, int[] Arcs) GroupBy(int[] ends, int vertexCount)
     {
-        var (first, arcs) = (new int[vertexCount + 1], new int[ends.Length]);
+        var first = new int[vertexCount + 1];
+        var arcs = new int[ends.Length];
         foreach (var vertex in ends)
         {
             first[vertex + 1]++;

@@ -6,8 +6,9 @@ namespace StreamRouting.Core.Graphs;
 internal readonly record struct Root(int Vertex, double Distance = 0);
 
 /// <summary>
-/// The one shortest-path search: Dijkstra's, or A* where the model has a potential. It keeps its buffers, so one thread may use
-/// it, and each search replaces the one before. A search costs by what it visits, and not by the size of the graph.
+/// The one shortest-path search: Dijkstra's, or A* where the model has a potential. It keeps its buffers, so one thread
+/// may use it, and each search replaces the one before. A search costs by what it visits, and not by the size of the
+/// graph.
 /// </summary>
 internal sealed class ShortestPaths
 {
@@ -32,7 +33,9 @@ internal sealed class ShortestPaths
         ClearAll();
     }
 
-    /// <summary>By vertex; infinite where it was not reached. After a search that stopped early, only settled ones are final.</summary>
+    /// <summary>
+    /// By vertex; infinite where it was not reached. After a search that stopped early, only settled ones are final.
+    /// </summary>
     public ReadOnlySpan<double> Distances => distances;
 
     /// <summary>By vertex, the arc that joins it to the tree, or <see cref="None"/>.</summary>
@@ -58,7 +61,9 @@ internal sealed class ShortestPaths
     public void To(ReadOnlySpan<int> destinations, ReadOnlySpan<double> costs, int until = None) =>
         Search(destinations, forwards: false, new FixedCosts(costs, until));
 
-    /// <summary>Searches along the arcs or against them, from vertices that all lie at the distance <paramref name="start"/>.</summary>
+    /// <summary>
+    /// Searches along the arcs or against them, from vertices that all lie at the distance <paramref name="start"/>.
+    /// </summary>
     public void Search<TModel>(ReadOnlySpan<int> vertices, bool forwards, TModel model, double start = 0)
         where TModel : struct, ISearchModel, allows ref struct
     {
@@ -108,7 +113,9 @@ internal sealed class ShortestPaths
         }
     }
 
-    /// <summary>The arcs between the root and a vertex, in the order of travel. Null where it was not reached.</summary>
+    /// <summary>
+    /// The arcs between the root and a vertex, in the order of travel. Null where it was not reached.
+    /// </summary>
     public int[]? PathOf(int vertex)
     {
         if (double.IsInfinity(distances[vertex]))

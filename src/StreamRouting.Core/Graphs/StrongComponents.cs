@@ -31,7 +31,7 @@ internal static class StrongComponents
         // Depth first, with a stack of its own, because a long road would overflow the thread's.
         void Explore(int start, bool forwards)
         {
-            for (Visit(start); path.TryPop(out var at);)
+            for (Visit(start); path.TryPop(out var at); )
             {
                 var arcs = forwards ? graph.ArcsFrom(at.Vertex) : graph.ArcsInto(at.Vertex);
                 if (at.Tried == arcs.Length)

@@ -23,11 +23,14 @@ internal sealed record Profile(string Name, double Alpha)
     public bool ListsChoices { get; init; }
 
     public static double CheckAlpha(double alpha) =>
-        alpha is >= 0 and <= MaxAlpha ? alpha : throw new BadInputException($"Alpha must be from 0 to {MaxAlpha}, not {alpha}.");
+        alpha is >= 0 and <= MaxAlpha
+            ? alpha
+            : throw new BadInputException($"Alpha must be from 0 to {MaxAlpha}, not {alpha}.");
 }
 
 /// <summary>
-/// How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the basis.
+/// How long a trip will take. The shares are of its time, on links that rest on each basis; the largest names the
+/// basis.
 /// </summary>
 internal sealed record TravelTimeEstimate(
     double MeanSeconds,
@@ -39,22 +42,40 @@ internal sealed record TravelTimeEstimate(
     double LiveShare,
     double HistoryShare,
     double FreeFlowShare,
-    bool Calibrated)
+    bool Calibrated
+)
 {
-    public static TravelTimeEstimate AlreadyThere { get; } = new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
+    public static TravelTimeEstimate AlreadyThere { get; } =
+        new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
 
     public double SimulatedShare { get; init; }
 
     public static TravelTimeEstimate Of(in RouteAccumulator trip, Calibration calibration)
     {
         var time = calibration.TimeOf(trip);
-        var (live, history, free) = (trip.ShareOn(Basis.Live), trip.ShareOn(Basis.History), trip.ShareOn(Basis.FreeFlow));
+        var live = trip.ShareOn(Basis.Live);
+        var history = trip.ShareOn(Basis.History);
+        var free = trip.ShareOn(Basis.FreeFlow);
         var simulated = trip.ShareOn(Basis.Simulated);
         var most = Math.Max(Math.Max(live, history), Math.Max(simulated, free));
-        var basis = live == most ? Basis.Live : history == most ? Basis.History : simulated == most ? Basis.Simulated : Basis.FreeFlow;
+        var basis =
+            live == most ? Basis.Live
+            : history == most ? Basis.History
+            : simulated == most ? Basis.Simulated
+            : Basis.FreeFlow;
         var calibrated = calibration.Covers(trip);
-        return new(trip.Seconds, time.Sd, time.Quantile(0.05), time.Quantile(0.5), time.Quantile(0.95), basis, live, history,
-            free, calibrated)
+        return new(
+            trip.Seconds,
+            time.Sd,
+            time.Quantile(0.05),
+            time.Quantile(0.5),
+            time.Quantile(0.95),
+            basis,
+            live,
+            history,
+            free,
+            calibrated
+        )
         {
             SimulatedShare = simulated,
         };

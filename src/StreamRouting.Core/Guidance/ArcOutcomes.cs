@@ -19,11 +19,18 @@ internal static class ArcOutcomes
     private const float PartlyClosedSeconds = ClosedSeconds / 100;
 
     /// <summary>
-    /// The recurrence reads only a mean and a variance, which two points can carry. The arc is entered in the middle of the slot,
-    /// and is avoided if it would be closed for an entry at any time in the slot.
+    /// The recurrence reads only a mean and a variance, which two points can carry. The arc is entered in the middle of
+    /// the slot, and is avoided if it would be closed for an entry at any time in the slot.
     /// </summary>
     public static void Describe(
-        Forecast forecast, Vehicle vehicle, ReadOnlySpan<LinkSpan> chain, int slot, int stepSeconds, int mostSteps, Span<Outcome> outcomes)
+        Forecast forecast,
+        Vehicle vehicle,
+        ReadOnlySpan<LinkSpan> chain,
+        int slot,
+        int stepSeconds,
+        int mostSteps,
+        Span<Outcome> outcomes
+    )
     {
         const double HalfSlot = FiveMinutes.Seconds / 2.0;
         var tally = default(RouteAccumulator);
@@ -34,7 +41,8 @@ internal static class ArcOutcomes
             var exit = forecast.ExitIfOpen(span, clock);
             if (span.Share > 0 && forecast.IsClosed(span.Link, clock - HalfSlot, exit + HalfSlot))
             {
-                var throughout = forecast.IsClosed(span.Link, clock - HalfSlot, exit - HalfSlot)
+                var throughout =
+                    forecast.IsClosed(span.Link, clock - HalfSlot, exit - HalfSlot)
                     && forecast.IsClosed(span.Link, clock + HalfSlot, exit + HalfSlot);
                 penalty = Math.Max(penalty, throughout ? ClosedSeconds : PartlyClosedSeconds);
             }

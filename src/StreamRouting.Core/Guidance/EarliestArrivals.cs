@@ -6,8 +6,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>
-/// The quickest routes on times that change, without waiting. A vertex is settled once, so they never loop. One thread may use
-/// it, and each search replaces the one before.
+/// The quickest routes on times that change, without waiting. A vertex is settled once, so they never loop. One thread
+/// may use it, and each search replaces the one before.
 /// </summary>
 internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicle? vehicle = null)
 {
@@ -23,7 +23,9 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
     public static EarliestArrivals Towards(NodeId destination, Forecast forecast, Vehicle vehicle)
     {
         var roads = forecast.Network.Roads;
-        var least = Array.ConvertAll(roads.Links, link => vehicle.Banned.Contains(link) ? double.PositiveInfinity : forecast.LeastSecondsOf(link));
+        var least = Array.ConvertAll(roads.Links, link =>
+            vehicle.Banned.Contains(link) ? double.PositiveInfinity : forecast.LeastSecondsOf(link)
+        );
         var arrivals = new EarliestArrivals(roads, forecast, vehicle);
         arrivals.search.To(roads.VerticesAt(destination), least);
         arrivals.leastToGo = arrivals.search.Distances.ToArray();
@@ -40,7 +42,8 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
     /// <summary>Infinity where the node was not reached.</summary>
     public double ArrivalAt(NodeId node) => EndAt(node) is { } end ? search.Distances[end] : double.PositiveInfinity;
 
-    public List<LinkId>? RouteTo(NodeId node) => EndAt(node) is { } end ? [.. search.PathOf(end)!.Select(arc => roads.Links[arc])] : null;
+    public List<LinkId>? RouteTo(NodeId node) =>
+        EndAt(node) is { } end ? [.. search.PathOf(end)!.Select(arc => roads.Links[arc])] : null;
 
     private int? EndAt(NodeId node)
     {
@@ -56,7 +59,9 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
         return first;
     }
 
-    /// <summary>Whether every way back from a node ends at vertices that are done with, before it meets one that is not.</summary>
+    /// <summary>
+    /// Whether every way back from a node ends at vertices that are done with, before it meets one that is not.
+    /// </summary>
     private bool IsCutOff(NodeId node, int inHand)
     {
         List<int> behind = [.. roads.VerticesAt(node)];
@@ -89,7 +94,9 @@ internal sealed class EarliestArrivals(RoadGraph roads, ILinkTimes times, Vehicl
         public double Extend(int arc, double distance)
         {
             var link = owner.roads.Links[arc];
-            var exit = owner.vehicle.Banned.Contains(link) ? double.PositiveInfinity : owner.times.Exit(link, distance + owner.roads.TurnCosts[arc]);
+            var exit = owner.vehicle.Banned.Contains(link)
+                ? double.PositiveInfinity
+                : owner.times.Exit(link, distance + owner.roads.TurnCosts[arc]);
             metClosure |= double.IsInfinity(exit);
             return exit;
         }

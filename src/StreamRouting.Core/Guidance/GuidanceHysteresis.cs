@@ -2,8 +2,15 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Guidance;
 
-/// <summary>The published advice for one profile and destination. It keeps that advice calm, and free of loops.</summary>
-internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Approach[] points, PlanningOptions options)
+/// <summary>
+/// The published advice for one profile and destination. It keeps that advice calm, and free of loops.
+/// </summary>
+internal sealed class GuidanceHysteresis(
+    Profile profile,
+    NodeId destination,
+    Approach[] points,
+    PlanningOptions options
+)
 {
     private readonly Advice?[] published = new Advice?[points.Length];
 
@@ -20,9 +27,13 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
         var news = new List<Advice>();
         for (var point = 0; point < points.Length; point++)
         {
-            var advice = profile.ListsChoices && round.Advice[point] is { NextLink: not null } plain
-                ? plain with { Choices = walker.Choices(points[point], clock) }
-                : round.Advice[point];
+            var advice =
+                profile.ListsChoices && round.Advice[point] is { NextLink: not null } plain
+                    ? plain with
+                    {
+                        Choices = walker.Choices(points[point], clock),
+                    }
+                    : round.Advice[point];
             if (advice is not null && HasChanged(published[point], advice))
             {
                 news.Add(published[point] = advice);
@@ -32,7 +43,8 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
         return news;
     }
 
-    // A near tie would flip the advice at every update, so a rival must win by a margin. Both costs come from one forecast.
+    // A near tie would flip the advice at every update, so a rival must win by a margin. Both costs come from one
+    // forecast.
     private Advice Choose(Round round, int point)
     {
         var best = Best(round, point);
@@ -42,7 +54,9 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
         }
 
         var margin = Math.Max(options.SwitchMargin.TotalSeconds, options.SwitchShare * rival.MeanSeconds);
-        return margin > 0 && Via(round, point, link) is { Estimate: { } estimate } held
+        return
+            margin > 0
+            && Via(round, point, link) is { Estimate: { } estimate } held
             && Cost(estimate) + held.Surcharge - Cost(rival) - best.Surcharge < margin
             ? held
             : best;
@@ -55,16 +69,18 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
     private Advice Via(Round round, int point, LinkId link) =>
         Found(round, point, round.Walker.WalkVia(points[point], link, round.Clock));
 
-    private Advice Found(Round round, int point, bool found) => new(
-        new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
-        found ? round.Walker.Links[0] : null,
-        found ? TravelTimeEstimate.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null)
-    {
-        Surcharge = found ? round.Walker.Surcharge : 0,
-    };
+    private Advice Found(Round round, int point, bool found) =>
+        new(
+            new AdviceKey(profile.Name, destination, points[point].Node, points[point].From),
+            found ? round.Walker.Links[0] : null,
+            found ? TravelTimeEstimate.Of(round.Walker.Tally, round.Roads.Forecast.Calibration) : null
+        )
+        {
+            Surcharge = found ? round.Walker.Surcharge : 0,
+        };
 
-    // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of them.
-    // The signs along one driver's route, which has no loop, are then all turned to follow it.
+    // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of
+    // them. The signs along one driver's route, which has no loop, are then all turned to follow it.
     private void BreakLoops(Round round)
     {
         var junctions = round.Roads.Junctions;
@@ -99,12 +115,17 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
     private void Align(Round round, int point, int[] pointAt)
     {
         round.Advice[point] = Best(round, point);
-        var (route, junctions) = (round.Walker.Links.ToArray(), round.Roads.Junctions);
+        var route = round.Walker.Links.ToArray();
+        var junctions = round.Roads.Junctions;
         for (var at = 1; at < route.Length; at++)
         {
             var vertex = junctions.VertexOf(new Approach(junctions.Network[route[at]].From, route[at - 1]));
             var next = vertex == JunctionGraph.NoVertex ? -1 : pointAt[vertex];
-            if (next >= 0 && round.Advice[next]?.NextLink != route[at] && round.Walker.WalkAlong(route[at - 1], route.AsSpan(at), round.Clock))
+            if (
+                next >= 0
+                && round.Advice[next]?.NextLink != route[at]
+                && round.Walker.WalkAlong(route[at - 1], route.AsSpan(at), round.Clock)
+            )
             {
                 round.Advice[next] = Found(round, next, found: true);
             }
@@ -139,8 +160,13 @@ internal sealed class GuidanceHysteresis(Profile profile, NodeId destination, Ap
         || old.NextLink != advice.NextLink
         || (old.Estimate is { } was && advice.Estimate is { } now && Moved(was, now))
         || old.Choices?.Count != advice.Choices?.Count
-        || (old.Choices?.Zip(advice.Choices!).Any(pair =>
-            pair.First.Links[0] != pair.Second.Links[0] || Moved(pair.First.Estimate, pair.Second.Estimate)) ?? false);
+        || (
+            old.Choices?.Zip(advice.Choices!)
+                .Any(pair =>
+                    pair.First.Links[0] != pair.Second.Links[0] || Moved(pair.First.Estimate, pair.Second.Estimate)
+                )
+            ?? false
+        );
 
     private bool Moved(TravelTimeEstimate was, TravelTimeEstimate now) =>
         (was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)

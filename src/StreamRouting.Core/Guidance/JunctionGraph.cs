@@ -5,8 +5,8 @@ using StreamRouting.Core.Policies;
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>
-/// The <see cref="RoadGraph"/> as it is solved: a chain of links with no way in or out becomes one arc, and neighbours are
-/// numbered close together.
+/// The <see cref="RoadGraph"/> as it is solved: a chain of links with no way in or out becomes one arc, and neighbours
+/// are numbered close together.
 /// </summary>
 internal sealed class JunctionGraph
 {
@@ -25,9 +25,11 @@ internal sealed class JunctionGraph
         roads = network.Roads;
         Vehicle = vehicle ?? Vehicle.Any;
         var ends = destinations.ToHashSet();
-        bool IsJunction(NodeId node) =>
-            ends.Contains(node) || roads.IsJunction(node);
-        var kept = Enumerable.Range(0, roads.Graph.VertexCount).Where(vertex => IsJunction(roads.Approaches[vertex].Node)).ToList();
+        bool IsJunction(NodeId node) => ends.Contains(node) || roads.IsJunction(node);
+        var kept = Enumerable
+            .Range(0, roads.Graph.VertexCount)
+            .Where(vertex => IsJunction(roads.Approaches[vertex].Node))
+            .ToList();
 
         vertexOfRoadVertex = Number(kept);
         var ranks = PolicyGraph.LocalityRanks(kept.Count, [.. ChainsFrom(kept).Select(chain => chain.Arc)]);
@@ -39,7 +41,10 @@ internal sealed class JunctionGraph
         chains = [.. arcs.Select(chain => chain.Links)];
         spans = [.. arcs.Select(chain => roads.SpansOf(Approaches[chain.Arc.Tail].From, chain.Links))];
         FreeFlowSeconds = Array.ConvertAll(spans, chain => roads.FreeFlowSecondsOf(chain));
-        Graph = new PolicyGraph([.. Approaches.Select(approach => approach.Node.Index)], [.. arcs.Select(chain => chain.Arc)]);
+        Graph = new PolicyGraph(
+            [.. Approaches.Select(approach => approach.Node.Index)],
+            [.. arcs.Select(chain => chain.Arc)]
+        );
     }
 
     public RoadNetwork Network => roads.Network;
@@ -64,8 +69,8 @@ internal sealed class JunctionGraph
     public int VertexOf(Approach approach) => vertexOfRoadVertex[roads.VertexOf(approach)];
 
     /// <summary>
-    /// The vertex that a driver at a vertex passed last. There is none where the approach is not known, or where a turn is
-    /// banned there, which can be a good reason to come back.
+    /// The vertex that a driver at a vertex passed last. There is none where the approach is not known, or where a turn
+    /// is banned there, which can be a good reason to come back.
     /// </summary>
     public int JunctionBefore(Approach approach)
     {

@@ -6,7 +6,11 @@ internal static class ParetoExits
     public static List<T> Of<T>(IEnumerable<T> exits, Func<T, TravelTimeEstimate> timeOf, Func<T, double> surchargeOf)
     {
         var kept = new List<T>();
-        foreach (var exit in exits.OrderBy(exit => timeOf(exit).MeanSeconds + surchargeOf(exit)).ThenBy(exit => timeOf(exit).SdSeconds))
+        foreach (
+            var exit in exits
+                .OrderBy(exit => timeOf(exit).MeanSeconds + surchargeOf(exit))
+                .ThenBy(exit => timeOf(exit).SdSeconds)
+        )
         {
             if (kept is not [.., var last] || timeOf(exit).SdSeconds < timeOf(last).SdSeconds)
             {

@@ -28,21 +28,27 @@ internal sealed class Planner
     public Planner(RoadNetwork network, PlanningOptions options, IReadOnlyList<Profile> profiles)
     {
         this.options = options.Checked();
-        this.profiles = [.. profiles.Select(profile => profile with { Alpha = Profile.CheckAlpha(profile.Alpha) }).Distinct()];
+        this.profiles =
+        [
+            .. profiles.Select(profile => profile with { Alpha = Profile.CheckAlpha(profile.Alpha) }).Distinct(),
+        ];
         junctions = new JunctionGraph(network, []);
         stepSeconds = RoadTimes.StepFor(junctions, options);
         points =
         [
-            .. network.NodeIds.Select(node => new Approach(node, null))
+            .. network
+                .NodeIds.Select(node => new Approach(node, null))
                 .Concat(junctions.Approaches.Where(approach => approach.From is not null))
-                .Where(approach => options.DecisionPoints?.Contains(approach.Node) ?? network.Outgoing(approach.Node).Length > 1),
+                .Where(approach =>
+                    options.DecisionPoints?.Contains(approach.Node) ?? network.Outgoing(approach.Node).Length > 1
+                ),
         ];
         spareTables = [.. this.profiles.Select(_ => new ConcurrentBag<PolicyTable>())];
     }
 
     /// <summary>
-    /// Replans what has changed, and gives the advice that is new or differs enough to publish. A destination that leaves
-    /// the list is forgotten, and one that joins it gets all its advice, "no route" included.
+    /// Replans what has changed, and gives the advice that is new or differs enough to publish. A destination that
+    /// leaves the list is forgotten, and one that joins it gets all its advice, "no route" included.
     /// </summary>
     public IReadOnlyList<Advice> Plan(Conditions conditions, IReadOnlyList<NodeId> destinations)
     {
@@ -63,7 +69,8 @@ internal sealed class Planner
         }
 
         var changes = roads.ToDictionary(each => each.Key, each => next == forecast ? [] : each.Value.Read(next));
-        (forecast, reviewed) = (next, conditions.Now);
+        forecast = next;
+        reviewed = conditions.Now;
         var advice = new List<Advice>[groups.Count];
         Parallel.For(0, groups.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
         {
@@ -75,16 +82,28 @@ internal sealed class Planner
 
     private void Regroup(NodeId[] destinations)
     {
-        (planned, forecast) = (destinations, null);
+        planned = destinations;
+        forecast = null;
         var distinct = destinations.Distinct().ToList();
-        JunctionGraph GraphFor(Vehicle vehicle) => vehicle == junctions.Vehicle && distinct.All(junctions.HasVertex)
-            ? junctions
-            : new JunctionGraph(junctions.Network, distinct, vehicle);
-        roads = profiles.Select(profile => profile.Vehicle).Distinct().Where(_ => distinct.Count > 0)
-            .ToDictionary(vehicle => vehicle, vehicle => new RoadTimes(GraphFor(vehicle), stepSeconds, options.Intervals));
-        hysteresis = profiles.SelectMany(_ => distinct, (profile, node) => (profile, node)).ToDictionary(
-            key => key,
-            key => hysteresis.GetValueOrDefault(key) ?? new GuidanceHysteresis(key.profile, key.node, points, options));
+        JunctionGraph GraphFor(Vehicle vehicle) =>
+            vehicle == junctions.Vehicle && distinct.All(junctions.HasVertex)
+                ? junctions
+                : new JunctionGraph(junctions.Network, distinct, vehicle);
+        roads = profiles
+            .Select(profile => profile.Vehicle)
+            .Distinct()
+            .Where(_ => distinct.Count > 0)
+            .ToDictionary(
+                vehicle => vehicle,
+                vehicle => new RoadTimes(GraphFor(vehicle), stepSeconds, options.Intervals)
+            );
+        hysteresis = profiles
+            .SelectMany(_ => distinct, (profile, node) => (profile, node))
+            .ToDictionary(
+                key => key,
+                key =>
+                    hysteresis.GetValueOrDefault(key) ?? new GuidanceHysteresis(key.profile, key.node, points, options)
+            );
         Array.ForEach(spareTables, tables => tables.Clear());
         groups = [];
         var room = options.MemoryBytes;
@@ -101,13 +120,15 @@ internal sealed class Planner
 
     private List<Advice> Replan(Group group, RoadTimes times, List<ArcChange> changes, double clock)
     {
-        var (profile, table) = (profiles[group.Profile], group.Table);
+        var profile = profiles[group.Profile];
+        var table = group.Table;
         if (table is null)
         {
             var capacity = group.Keeps ? group.Destinations.Length : PolicyTable.MaxLanes;
-            table = !group.Keeps && spareTables[group.Profile].TryTake(out var spare)
-                ? spare
-                : new PolicyTable(times.Junctions.Graph, times.Times, profile.Alpha, capacity, KeptLabels.All);
+            table =
+                !group.Keeps && spareTables[group.Profile].TryTake(out var spare)
+                    ? spare
+                    : new PolicyTable(times.Junctions.Graph, times.Times, profile.Alpha, capacity, KeptLabels.All);
             table.Solve([.. group.Destinations.Select(node => node.Index)]);
         }
         else if (changes.Count > 0)
@@ -136,7 +157,9 @@ internal sealed class Planner
         return [.. advice.SelectMany(each => each)];
     }
 
-    /// <summary>Destinations that are solved together. A group that memory does not let keep its table borrows one.</summary>
+    /// <summary>
+    /// Destinations that are solved together. A group that memory does not let keep its table borrows one.
+    /// </summary>
     private sealed record Group(int Profile, NodeId[] Destinations, bool Keeps)
     {
         public PolicyTable? Table { get; set; }

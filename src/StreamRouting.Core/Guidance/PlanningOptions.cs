@@ -14,13 +14,17 @@ internal sealed record PlanningOptions
     /// </summary>
     public Duration? Step { get; init; }
 
-    /// <summary>A rival link must win by this much, and by <see cref="SwitchShare"/>, before published advice turns.</summary>
+    /// <summary>
+    /// A rival link must win by this much, and by <see cref="SwitchShare"/>, before published advice turns.
+    /// </summary>
     public Duration SwitchMargin { get; init; } = Duration.FromSeconds(15);
 
     /// <summary>A share of the trip, from 0 to 1.</summary>
     public double SwitchShare { get; init; } = 0.01;
 
-    /// <summary>A time must move by this much, and by <see cref="RepublishShare"/>, before advice is published again.</summary>
+    /// <summary>
+    /// A time must move by this much, and by <see cref="RepublishShare"/>, before advice is published again.
+    /// </summary>
     public Duration RepublishMargin { get; init; } = Duration.FromSeconds(5);
 
     /// <summary>A share of the time, from 0 to 1.</summary>
@@ -33,8 +37,8 @@ internal sealed record PlanningOptions
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>
-    /// The most that a planner keeps of labels. Beyond it every replanning is a full solve. A router caches a quarter of
-    /// it.
+    /// The most that a planner keeps of labels. Beyond it every replanning is a full solve. A router caches a quarter
+    /// of it.
     /// </summary>
     public long MemoryBytes { get; init; } = 1200L << 20;
 
@@ -47,8 +51,11 @@ internal sealed record PlanningOptions
         (bool Holds, string Rule)[] rules =
         [
             (Horizon.TotalMinutes is >= 5 and <= 720, "The horizon must be from 5 minutes to 12 hours."),
-            (Step?.TotalSeconds is not { } step || (step >= 1 && double.IsInteger(step) && FiveMinutes.Seconds % step == 0),
-                "The step must be a whole number of seconds that divides 300."),
+            (
+                Step?.TotalSeconds is not { } step
+                    || (step >= 1 && double.IsInteger(step) && FiveMinutes.Seconds % step == 0),
+                "The step must be a whole number of seconds that divides 300."
+            ),
             (SwitchMargin >= Duration.Zero && RepublishMargin >= Duration.Zero, "A margin cannot be negative."),
             (SwitchShare is >= 0 and <= 1 && RepublishShare is >= 0 and <= 1, "A share must be from 0 to 1."),
             (MemoryBytes >= 0, "A planner's memory cannot be negative."),

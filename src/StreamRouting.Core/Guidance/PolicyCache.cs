@@ -24,7 +24,11 @@ internal sealed class PolicyCache
         times = Caches.Lru<TimesKey, RoadTimes>(options, forecastBytes, 256);
 
         // A policy keeps its forecast alive, so in the worst case each has one of its own.
-        var policyBytes = PolicyTable.BytesFor(junctions.Graph.VertexCount + 1, options.Intervals * FiveMinutes.Seconds / StepSeconds, 1);
+        var policyBytes = PolicyTable.BytesFor(
+            junctions.Graph.VertexCount + 1,
+            options.Intervals * FiveMinutes.Seconds / StepSeconds,
+            1
+        );
         policies = Caches.Lru<PolicyKey, Policy>(options, policyBytes + (forecastBytes / 4), 512);
     }
 
@@ -39,9 +43,14 @@ internal sealed class PolicyCache
     private Policy Solve(PolicyKey key)
     {
         var split = junctions.HasVertex(key.Destination) ? (NodeId?)null : key.Destination;
-        var graph = split is null && key.Vehicle == junctions.Vehicle
-            ? junctions
-            : graphs.GetOrAdd(new(key.Vehicle, split), _ => new JunctionGraph(junctions.Network, split is { } node ? [node] : [], key.Vehicle));
+        var graph =
+            split is null && key.Vehicle == junctions.Vehicle
+                ? junctions
+                : graphs.GetOrAdd(new(key.Vehicle, split), _ => new JunctionGraph(
+                    junctions.Network,
+                    split is { } node ? [node] : [],
+                    key.Vehicle
+                ));
         var roads = times.GetOrAdd(new(key.Forecast, graph), _ =>
         {
             var fresh = new RoadTimes(graph, StepSeconds, options.Intervals);

@@ -26,7 +26,8 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     public RouteAccumulator Tally => tally;
 
     /// <summary>The seconds that the tolls and distance of the last walk are worth to the vehicle.</summary>
-    public double Surcharge => junctions.Vehicle.HasWeights ? junctions.Vehicle.SurchargeOf(junctions.Network, Spans()) : 0;
+    public double Surcharge =>
+        junctions.Vehicle.HasWeights ? junctions.Vehicle.SurchargeOf(junctions.Network, Spans()) : 0;
 
     /// <summary>The links of the last walk, with their turns.</summary>
     public LinkSpan[] Spans() => junctions.Network.Roads.SpansOf(arrivedBy, Links);
@@ -69,8 +70,8 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     }
 
     /// <summary>
-    /// The ways out of a node that no other beats in both expected cost and spread, cheapest first: the choices of TAMMV-ND,
-    /// where the traveller follows the policy after each.
+    /// The ways out of a node that no other beats in both expected cost and spread, cheapest first: the choices of
+    /// TAMMV-ND, where the traveller follows the policy after each.
     /// </summary>
     public List<Exit> Choices(Approach from, double clock)
     {
@@ -109,27 +110,36 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             return true;
         }
 
-        // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot avoid.
-        if (toGo >= ArcOutcomes.ClosedSeconds
+        // The policy would circle, to let a closure or a risky spell pass, or it runs into a closure that it cannot
+        // avoid.
+        if (
+            toGo >= ArcOutcomes.ClosedSeconds
             || (direct ??= EarliestArrivals.Towards(destination, forecast, junctions.Vehicle))
-                .From(from, start, destination).RouteTo(destination) is not { } route)
+                .From(from, start, destination)
+                .RouteTo(destination)
+                is not { } route
+        )
         {
             return false;
         }
 
-        return WalkAlong(from.From, WithoutReturn(from, route, start), start) || WalkAlong(from.From, [.. route], start);
+        return WalkAlong(from.From, WithoutReturn(from, route, start), start)
+            || WalkAlong(from.From, [.. route], start);
     }
 
     // A forecast that has moved a little is no reason to send a driver back to the junction just passed.
     private void AvoidTurningBack(Approach from, int behind, double clock)
     {
-        var (graph, vertex) = (junctions.Graph, junctions.VertexOf(from));
-        var (best, least) = (Links.ToArray(), Cost() + TurningBackSeconds);
+        var graph = junctions.Graph;
+        var vertex = junctions.VertexOf(from);
+        var best = Links.ToArray();
+        var least = Cost() + TurningBackSeconds;
         for (var arc = graph.FirstOut[vertex]; arc < graph.FirstOut[vertex + 1]; arc++)
         {
             if (WalkVia(from, junctions.LinksOf(arc)[0], clock) && !visited.Contains(behind) && Cost() < least)
             {
-                (best, least) = (Links.ToArray(), Cost());
+                best = Links.ToArray();
+                least = Cost();
             }
         }
 
@@ -138,8 +148,8 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
         double Cost() => tally.Seconds + Surcharge;
     }
 
-    // A driver on a route that is not the policy's asks again at each junction, and joins the policy where that has no loop.
-    // If it would lead back here, the way out and back is cut off.
+    // A driver on a route that is not the policy's asks again at each junction, and joins the policy where that has no
+    // loop. If it would lead back here, the way out and back is cut off.
     private LinkId[] WithoutReturn(Approach from, List<LinkId> route, double clock)
     {
         var before = from.From;
@@ -174,7 +184,8 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
     {
         while (junctions.Graph.Places[vertex] != destination.Index)
         {
-            var (arc, driven) = (table.ArcAt(lane, vertex, (int)(clock / roads.StepSeconds)), links.Count);
+            var arc = table.ArcAt(lane, vertex, (int)(clock / roads.StepSeconds));
+            var driven = links.Count;
             links.AddRange(junctions.LinksOf(arc));
             if (!visited.Add(vertex) || !Drive(driven, ref clock))
             {

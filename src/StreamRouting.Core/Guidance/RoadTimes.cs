@@ -15,11 +15,18 @@ internal sealed class RoadTimes
 
     public RoadTimes(JunctionGraph junctions, int stepSeconds, int intervals)
     {
-        (Junctions, StepSeconds) = (junctions, stepSeconds);
-        var slotStarts = Enumerable.Range(0, intervals).Select(slot => slot * FiveMinutes.Seconds / stepSeconds).ToList();
+        Junctions = junctions;
+        StepSeconds = stepSeconds;
+        var slotStarts = Enumerable
+            .Range(0, intervals)
+            .Select(slot => slot * FiveMinutes.Seconds / stepSeconds)
+            .ToList();
         Times = new ArcTimes(junctions.Graph.ArcCount, slotStarts, slotStarts[^1], (_, _) => ArcOutcomes.Count)
         {
-            ShortArcs = new ShortArcs(stepSeconds, Array.ConvertAll(junctions.FreeFlowSeconds, seconds => Math.Max(1, seconds))),
+            ShortArcs = new ShortArcs(
+                stepSeconds,
+                Array.ConvertAll(junctions.FreeFlowSeconds, seconds => Math.Max(1, seconds))
+            ),
         };
     }
 
@@ -32,8 +39,8 @@ internal sealed class RoadTimes
     public Forecast Forecast => forecast ?? throw new InvalidOperationException("No forecast has been read.");
 
     /// <summary>
-    /// An arc shorter than a step still moves the solver's clock by one. So the default is the longest step that two arcs
-    /// in three fill, as far as memory allows.
+    /// An arc shorter than a step still moves the solver's clock by one. So the default is the longest step that two
+    /// arcs in three fill, as far as memory allows.
     /// </summary>
     public static int StepFor(JunctionGraph junctions, PlanningOptions options)
     {
@@ -42,10 +49,13 @@ internal sealed class RoadTimes
         return labels <= MaxLabels
             ? step
             : throw new BadInputException(
-                $"Junctions × steps come to {labels:N0}, and the limit is {MaxLabels:N0}. Lower --horizon-minutes.");
+                $"Junctions × steps come to {labels:N0}, and the limit is {MaxLabels:N0}. Lower --horizon-minutes."
+            );
     }
 
-    /// <summary>The same for a graph of so many vertices with arcs of these free-flow times, and with no limit.</summary>
+    /// <summary>
+    /// The same for a graph of so many vertices with arcs of these free-flow times, and with no limit.
+    /// </summary>
     public static int StepFor(int vertexCount, IReadOnlyCollection<double> arcSeconds, PlanningOptions options)
     {
         var shortArc = arcSeconds.Order().ElementAtOrDefault(arcSeconds.Count / 3);
@@ -53,13 +63,15 @@ internal sealed class RoadTimes
             .Where(step => vertexCount * options.Horizon.TotalSeconds / step <= MaxLabelsForDefaultStep)
             .DefaultIfEmpty(DefaultSteps[0])
             .ToList();
-        return (int?)options.Step?.TotalSeconds ?? affordable.FirstOrDefault(step => step <= Math.Round(shortArc), affordable[^1]);
+        return (int?)options.Step?.TotalSeconds
+            ?? affordable.FirstOrDefault(step => step <= Math.Round(shortArc), affordable[^1]);
     }
 
     /// <summary>Takes up a forecast, and gives the arcs that it changes.</summary>
     public List<ArcChange> Read(Forecast next)
     {
-        var (before, changes) = (forecast, new List<ArcChange>());
+        var before = forecast;
+        var changes = new List<ArcChange>();
         forecast = next;
         Span<Outcome> outcomes = stackalloc Outcome[ArcOutcomes.Count];
         for (var arc = 0; arc < Junctions.Graph.ArcCount; arc++)
@@ -72,7 +84,15 @@ internal sealed class RoadTimes
             var lastChanged = -1;
             for (var slot = 0; slot < Times.SlotCount; slot++)
             {
-                ArcOutcomes.Describe(next, Junctions.Vehicle, Junctions.SpansOf(arc), slot, StepSeconds, Times.LastStep, outcomes);
+                ArcOutcomes.Describe(
+                    next,
+                    Junctions.Vehicle,
+                    Junctions.SpansOf(arc),
+                    slot,
+                    StepSeconds,
+                    Times.LastStep,
+                    outcomes
+                );
                 lastChanged = Times.Set(slot, arc, outcomes) ? slot : lastChanged;
             }
 
@@ -97,5 +117,4 @@ internal sealed class RoadTimes
 
         return true;
     }
-
-    }
+}

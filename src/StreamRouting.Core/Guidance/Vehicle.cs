@@ -4,8 +4,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Guidance;
 
 /// <summary>
-/// A class of vehicle: where it may go, what it pays, and how much time it would give to pay or drive less. Plans are kept
-/// by the object, so make one for a class and use it throughout.
+/// A class of vehicle: where it may go, what it pays, and how much time it would give to pay or drive less. Plans are
+/// kept by the object, so make one for a class and use it throughout.
 /// </summary>
 internal sealed class Vehicle
 {
@@ -28,18 +28,21 @@ internal sealed class Vehicle
     public bool HasWeights => SecondsPerToll + SecondsPerKm > 0;
 
     /// <summary>The same vehicle with more bans.</summary>
-    public Vehicle Banning(IEnumerable<LinkId> links) => new()
-    {
-        SecondsPerToll = SecondsPerToll,
-        SecondsPerKm = SecondsPerKm,
-        Banned = Banned.Concat(links).ToFrozenSet(),
-        Tolls = Tolls,
-    };
+    public Vehicle Banning(IEnumerable<LinkId> links) =>
+        new()
+        {
+            SecondsPerToll = SecondsPerToll,
+            SecondsPerKm = SecondsPerKm,
+            Banned = Banned.Concat(links).ToFrozenSet(),
+            Tolls = Tolls,
+        };
 
-    public double TollOf(RoadNetwork network, LinkId link) => Tolls.TryGetValue(link, out var toll) ? toll : network[link].Toll;
+    public double TollOf(RoadNetwork network, LinkId link) =>
+        Tolls.TryGetValue(link, out var toll) ? toll : network[link].Toll;
 
     /// <summary>A toll is paid on entering its link, so a trip that starts on the link does not pay it.</summary>
-    public double TollOf(RoadNetwork network, LinkSpan span) => span is { From: 0, To: > 0 } ? TollOf(network, span.Link) : 0;
+    public double TollOf(RoadNetwork network, LinkSpan span) =>
+        span is { From: 0, To: > 0 } ? TollOf(network, span.Link) : 0;
 
     /// <summary>What some links cost besides their time, in seconds.</summary>
     public double SurchargeOf(RoadNetwork network, ReadOnlySpan<LinkSpan> spans)

@@ -1,11 +1,12 @@
 using System.Numerics;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Health;
 
-/// <summary>Marks the intervals in which a detector was at fault. A fault ends by itself when its evidence does.</summary>
+/// <summary>
+/// Marks the intervals in which a detector was at fault. A fault ends by itself when its evidence does.
+/// </summary>
 internal static class FaultTests
 {
     public const int OneHour = 12;
@@ -20,7 +21,8 @@ internal static class FaultTests
     public static void Run(in SourceRecord record, Span<DetectorState> states)
     {
         states.Clear();
-        var (faulty, occupancies) = (0, 0);
+        var faulty = 0;
+        var occupancies = 0;
         for (var at = 0; at < record.Count; at++)
         {
             faulty += record[at].Faulty;
@@ -42,16 +44,21 @@ internal static class FaultTests
         }
     }
 
-    public static bool SameSpeed(in Cell one, in Cell other) => one.PaceSum * other.Speeds == other.PaceSum * one.Speeds;
+    public static bool SameSpeed(in Cell one, in Cell other) =>
+        one.PaceSum * other.Speeds == other.PaceSum * one.Speeds;
 
     private static bool SameOccupancy(in Cell one, in Cell other) =>
         (long)one.OccupancySum * other.Occupancies == (long)other.OccupancySum * one.Occupancies;
 
-    // A repeated speed is evidence only against a detector that used to vary: simulated and coarsely rounded feeds repeat
-    // themselves in good health. So do real ones on an empty road, which is why an interval at night counts for half.
+    // A repeated speed is evidence only against a detector that used to vary: simulated and coarsely rounded feeds
+    // repeat themselves in good health. So do real ones on an empty road, which is why an interval at night counts for
+    // half.
     private static void MarkStuckSpeed(in SourceRecord record, Span<DetectorState> states)
     {
-        var (start, length, needed, leastPace) = (-1, 0.0, int.MaxValue, double.PositiveInfinity);
+        var start = -1;
+        var length = 0.0;
+        var needed = int.MaxValue;
+        var leastPace = double.PositiveInfinity;
         var recentChanges = 0u;
         for (var at = 0; at < record.Count; at++)
         {
@@ -66,8 +73,9 @@ internal static class FaultTests
             if (changed)
             {
                 var pace = cell.SecondsPerMetre;
-                (start, length, needed) =
-                    (at, 0, RepeatsNeeded(BitOperations.PopCount(recentChanges), pace, atCeiling: pace == leastPace));
+                start = at;
+                length = 0;
+                needed = RepeatsNeeded(BitOperations.PopCount(recentChanges), pace, atCeiling: pace == leastPace);
                 leastPace = pace < leastPace ? pace : leastPace;
             }
             else if (!SameOccupancy(cell, record[start]))
@@ -93,7 +101,8 @@ internal static class FaultTests
 
     private static void MarkStuckOccupancy(in SourceRecord record, Span<DetectorState> states)
     {
-        var (start, length) = (0, 0);
+        var start = 0;
+        var length = 0;
         for (var at = 0; at < record.Count; at++)
         {
             if (record[at].Occupancies == 0)
@@ -113,13 +122,22 @@ internal static class FaultTests
 
     // The tests of PeMS, over the daytime samples of the last 24 hours. An hour without the symptom is a recovery.
     private static void MarkShare(
-        in SourceRecord record, Span<DetectorState> states, DetectorState fault, double limit, Func<Cell, int> count)
+        in SourceRecord record,
+        Span<DetectorState> states,
+        DetectorState fault,
+        double limit,
+        Func<Cell, int> count
+    )
     {
         Span<(int Samples, int Symptoms, int Intervals)> totals = stackalloc (int, int, int)[record.Count + 1];
-        var (standing, lastSeen) = (0, -OneHour);
+        var standing = 0;
+        var lastSeen = -OneHour;
         for (var at = 0; at < record.Count; at++)
         {
-            standing = IsStandstill(record[at]) ? standing + 1 : record[at].Occupancies > 0 ? 0 : standing;
+            standing =
+                IsStandstill(record[at]) ? standing + 1
+                : record[at].Occupancies > 0 ? 0
+                : standing;
             var symptoms = standing is > 0 and < FourHours ? 0 : count(record[at]);
             lastSeen = symptoms > 0 ? at : lastSeen;
             var sum = totals[at];
@@ -127,9 +145,11 @@ internal static class FaultTests
                 ? (sum.Samples + record[at].Occupancies, sum.Symptoms + symptoms, sum.Intervals + Math.Sign(symptoms))
                 : sum;
             var old = totals[Math.Max(0, at + 1 - LocalDay.UsualLength)];
-            if (at - lastSeen < OneHour
+            if (
+                at - lastSeen < OneHour
                 && sum.Intervals - old.Intervals >= LeastEvidence
-                && sum.Symptoms - old.Symptoms >= limit * (sum.Samples - old.Samples))
+                && sum.Symptoms - old.Symptoms >= limit * (sum.Samples - old.Samples)
+            )
             {
                 states[at] = fault;
             }
@@ -138,11 +158,14 @@ internal static class FaultTests
 
     // Stopped traffic covers the loop and counts no vehicles, just as a broken loop does, but it is never fast.
     private static bool IsStandstill(in Cell cell) =>
-        cell.OccupancySum > 0.3 * Sample.FullOccupancy * cell.Occupancies && !(cell.SecondsPerMetre < CrawlSecondsPerMetre);
+        cell.OccupancySum > 0.3 * Sample.FullOccupancy * cell.Occupancies
+        && !(cell.SecondsPerMetre < CrawlSecondsPerMetre);
 
     private static void MarkImpossible(in SourceRecord record, Span<DetectorState> states)
     {
-        var (readings, faulty, intervals) = (0, 0, 0);
+        var readings = 0;
+        var faulty = 0;
+        var intervals = 0;
         for (var at = 0; at < record.Count; at++)
         {
             var leaving = at >= OneHour ? record[at - OneHour] : default;
@@ -151,7 +174,11 @@ internal static class FaultTests
             intervals += Math.Sign(record[at].Faulty) - Math.Sign(leaving.Faulty);
 
             // Many feeds write 0 while traffic stands, so a crawl between zeros is believed.
-            if (intervals >= LeastEvidence && 2 * faulty >= readings && !(record[at].SecondsPerMetre > CrawlSecondsPerMetre))
+            if (
+                intervals >= LeastEvidence
+                && 2 * faulty >= readings
+                && !(record[at].SecondsPerMetre > CrawlSecondsPerMetre)
+            )
             {
                 states[at] = DetectorState.ImpossibleValues;
             }

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
@@ -11,8 +10,9 @@ internal static class LinkPaces
     private const double ProbesForHalfWeight = 5;
 
     /// <summary>
-    /// Seconds a metre in each interval of <paramref name="day"/>: the mean over the healthy sources that reported, and NaN
-    /// where none did. Nothing after <paramref name="knownThrough"/> is read. <paramref name="previous"/> is the day before.
+    /// Seconds a metre in each interval of <paramref name="day"/>: the mean over the healthy sources that reported, and
+    /// NaN where none did. Nothing after <paramref name="knownThrough"/> is read. <paramref name="previous"/> is the
+    /// day before.
     /// </summary>
     public static double[] Of(LinkDay day, LinkDay? previous, FiveMinutes knownThrough)
     {

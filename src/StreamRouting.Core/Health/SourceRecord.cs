@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
@@ -15,9 +14,10 @@ internal readonly struct SourceRecord
 
     public SourceRecord(string source, LinkDay day, LinkDay? previous, FiveMinutes knownThrough)
     {
-        before = previous is not null && previous.Day.Last + 1 == day.Day.First
-            ? previous.Sources.GetValueOrDefault(source, [])
-            : [];
+        before =
+            previous is not null && previous.Day.Last + 1 == day.Day.First
+                ? previous.Sources.GetValueOrDefault(source, [])
+                : [];
         today = day.Sources.GetValueOrDefault(source, []);
         Count = before.Length + Math.Clamp(knownThrough - day.Day.First + 1, 0, today.Length);
     }
@@ -27,7 +27,8 @@ internal readonly struct SourceRecord
     /// <summary>Where the later day begins.</summary>
     public int DayStart => before.Length;
 
-    public ref readonly Cell this[int index] => ref index < before.Length ? ref before[index] : ref today[index - before.Length];
+    public ref readonly Cell this[int index] =>
+        ref index < before.Length ? ref before[index] : ref today[index - before.Length];
 
     /// <summary>From 05:00 to 22:00. It counts back from midnight, because clocks change in the small hours.</summary>
     public bool IsDaytime(int index)

@@ -1,8 +1,8 @@
-using StreamRouting.Core.Forecasting;
-
 namespace StreamRouting.Core.History;
 
-/// <summary>The sums of what one source saw on one link in one interval. The default is a cell with no readings.</summary>
+/// <summary>
+/// The sums of what one source saw on one link in one interval. The default is a cell with no readings.
+/// </summary>
 internal readonly record struct Cell
 {
     /// <summary>The most readings that a cell takes: ten a second.</summary>
@@ -19,7 +19,9 @@ internal readonly record struct Cell
     /// <summary>Readings of every kind.</summary>
     public ushort Readings { get; init; }
 
-    /// <summary>A bit for each half minute that has a reading. A late reading in another half minute cannot be a duplicate.</summary>
+    /// <summary>
+    /// A bit for each half minute that has a reading. A late reading in another half minute cannot be a duplicate.
+    /// </summary>
     public ushort HalfMinutes { get; init; }
 
     public ushort Speeds { get; init; }
@@ -41,19 +43,23 @@ internal readonly record struct Cell
 
     public bool Covers(Sample sample) => (HalfMinutes & HalfMinuteOf(sample)) != 0;
 
-    public Cell Add(Sample sample) => new()
-    {
-        PaceSum = PaceSum + sample.Pace,
-        OccupancySum = OccupancySum + Math.Max(0, (int)sample.Occupancy),
-        Readings = Count(Readings, true),
-        HalfMinutes = (ushort)(HalfMinutes | HalfMinuteOf(sample)),
-        Speeds = Count(Speeds, sample.Pace > 0),
-        Faulty = Count(Faulty, (sample.Marks & SampleMarks.Faulty) != 0),
-        Occupancies = Count(Occupancies, sample.Occupancy >= 0),
-        ZeroOccupancies = Count(ZeroOccupancies, sample.Occupancy == 0),
-        HighOccupancies = Count(HighOccupancies, sample.Occupancy > Sample.FullOccupancy * 7 / 10),
-        OccupiedWithoutFlow = Count(OccupiedWithoutFlow, sample.Occupancy > 0 && (sample.Marks & SampleMarks.NoFlow) != 0),
-    };
+    public Cell Add(Sample sample) =>
+        new()
+        {
+            PaceSum = PaceSum + sample.Pace,
+            OccupancySum = OccupancySum + Math.Max(0, (int)sample.Occupancy),
+            Readings = Count(Readings, true),
+            HalfMinutes = (ushort)(HalfMinutes | HalfMinuteOf(sample)),
+            Speeds = Count(Speeds, sample.Pace > 0),
+            Faulty = Count(Faulty, (sample.Marks & SampleMarks.Faulty) != 0),
+            Occupancies = Count(Occupancies, sample.Occupancy >= 0),
+            ZeroOccupancies = Count(ZeroOccupancies, sample.Occupancy == 0),
+            HighOccupancies = Count(HighOccupancies, sample.Occupancy > Sample.FullOccupancy * 7 / 10),
+            OccupiedWithoutFlow = Count(
+                OccupiedWithoutFlow,
+                sample.Occupancy > 0 && (sample.Marks & SampleMarks.NoFlow) != 0
+            ),
+        };
 
     private static int HalfMinuteOf(Sample sample) => 1 << (int)(sample.UnixMilliseconds / HalfMinuteMilliseconds % 10);
 

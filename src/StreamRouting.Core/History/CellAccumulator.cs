@@ -1,18 +1,21 @@
 using System.Collections.Immutable;
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;
 
 /// <summary>
-/// Turns one link's readings into cells. Adding the same readings again, in another order or in other batches, leaves the
-/// same cells; that is what lets the pipeline repeat work after a crash.
+/// Turns one link's readings into cells. Adding the same readings again, in another order or in other batches, leaves
+/// the same cells; that is what lets the pipeline repeat work after a crash.
 /// </summary>
 /// <param name="calendar">The network's local days.</param>
 /// <param name="open">The windows left open before, least recently used first.</param>
 /// <param name="stored">Finds a day that is already stored. It is asked only for the dates of added readings.</param>
-internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<OpenWindow> open, Func<LocalDate, LinkDay?> stored)
+internal sealed class CellAccumulator(
+    TrafficCalendar calendar,
+    IEnumerable<OpenWindow> open,
+    Func<LocalDate, LinkDay?> stored
+)
 {
     /// <summary>Bounds what a source with a wandering clock can make us hold.</summary>
     public const int MaxOpenWindows = 4;
@@ -36,9 +39,10 @@ internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<Open
         foreach (var formed in EventTimeWindows.Form(held.Values.SelectMany(window => window.Samples), fresh))
         {
             var before = held.GetValueOrDefault(formed.Hour);
-            var window = before is not null && before.Samples.Length == formed.Samples.Count
-                ? before
-                : Write(source, formed, before, touched);
+            var window =
+                before is not null && before.Samples.Length == formed.Samples.Count
+                    ? before
+                    : Write(source, formed, before, touched);
             if (formed.IsClosed)
             {
                 Seal(window);
@@ -58,12 +62,17 @@ internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<Open
     /// <summary>Closes every window, at the end of a recording.</summary>
     public void SealAll() => open.ToList().ForEach(Seal);
 
-    private OpenWindow Write(string source, EventTimeWindows.Window formed, OpenWindow? before, HashSet<FiveMinutes> touched)
+    private OpenWindow Write(
+        string source,
+        EventTimeWindows.Window formed,
+        OpenWindow? before,
+        HashSet<FiveMinutes> touched
+    )
     {
         open.RemoveAll(window => ReferenceEquals(window, before));
         var beneath = before?.SealedCells ?? ImmutableDictionary<FiveMinutes, Cell>.Empty;
         var kept = ImmutableArray.CreateBuilder<Sample>(formed.Samples.Count);
-        for (var rest = Distinct(source, formed.Samples); !rest.IsEmpty;)
+        for (var rest = Distinct(source, formed.Samples); !rest.IsEmpty; )
         {
             var interval = rest[0].Interval;
             var samples = TakeInterval(source, ref rest);
@@ -113,7 +122,8 @@ internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<Open
             Backfill.Combine(cell, [.. window.Samples.Where(sample => sample.Interval == interval)], out var unused);
             if (unused > 0)
             {
-                var detail = $"{unused} late readings may repeat some of the {cell.Readings} with which their interval was sealed";
+                var detail =
+                    $"{unused} late readings may repeat some of the {cell.Readings} with which their interval was sealed";
                 lost.Add(new LostReadings(window.Source, interval, new Rejection(Rejection.TooLate, detail)));
             }
         }
@@ -135,12 +145,20 @@ internal sealed class CellAccumulator(TrafficCalendar calendar, IEnumerable<Open
     private static ReadOnlySpan<Sample> Distinct(string source, IList<Sample> samples)
     {
         var sorted = samples.ToArray().AsSpan();
-        sorted.Sort(static (a, b) =>
-            (a.UnixMilliseconds, b.Pace, b.Occupancy, (int)a.Marks).CompareTo((b.UnixMilliseconds, a.Pace, a.Occupancy, (int)b.Marks)));
+        sorted.Sort(
+            static (a, b) =>
+                (a.UnixMilliseconds, b.Pace, b.Occupancy, (int)a.Marks).CompareTo(
+                    (b.UnixMilliseconds, a.Pace, a.Occupancy, (int)b.Marks)
+                )
+        );
         var count = 1;
         foreach (var sample in sorted[1..])
         {
-            if (source == Sample.Probes ? sample != sorted[count - 1] : sample.UnixMilliseconds != sorted[count - 1].UnixMilliseconds)
+            if (
+                source == Sample.Probes
+                    ? sample != sorted[count - 1]
+                    : sample.UnixMilliseconds != sorted[count - 1].UnixMilliseconds
+            )
             {
                 sorted[count++] = sample;
             }

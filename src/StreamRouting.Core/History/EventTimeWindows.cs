@@ -1,6 +1,5 @@
 using System.Reactive.Linq;
 using System.Reactive.Subjects;
-using StreamRouting.Core.Forecasting;
 
 namespace StreamRouting.Core.History;
 
@@ -13,8 +12,8 @@ internal static class EventTimeWindows
     private const long HourMilliseconds = 3_600_000;
     private const long LatenessMilliseconds = 10 * 60_000;
 
-    // A reading further on than this belongs to another stream of the same sensor, as when old days are backfilled during
-    // live running. It says nothing about whether this hour is complete.
+    // A reading further on than this belongs to another stream of the same sensor, as when old days are backfilled
+    // during live running. It says nothing about whether this hour is complete.
     private const long ReachMilliseconds = 2 * HourMilliseconds;
 
     public static int HourOf(Sample sample) => (int)(sample.UnixMilliseconds / HourMilliseconds);
@@ -28,7 +27,10 @@ internal static class EventTimeWindows
         using var clock = new Subject<long>();
         using var subscription = readings
             .GroupByUntil(HourOf, window => clock.Where(time => Passes(time, window.Key)))
-            .SelectMany(window => window.ToList(), (window, samples) => new Window(window.Key, samples, IsClosed: !ended))
+            .SelectMany(
+                window => window.ToList(),
+                (window, samples) => new Window(window.Key, samples, IsClosed: !ended)
+            )
             .Subscribe(windows.Add);
 
         foreach (var sample in held)

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;
@@ -10,7 +9,9 @@ internal sealed class LinkDay(LocalDay day)
 
     public LocalDay Day => day;
 
-    /// <summary>By sensor id or <see cref="Sample.Probes"/>, in ordinal order. Cell 0 is <see cref="LocalDay.First"/>.</summary>
+    /// <summary>
+    /// By sensor id or <see cref="Sample.Probes"/>, in ordinal order. Cell 0 is <see cref="LocalDay.First"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, Cell[]> Sources => sources;
 
     /// <summary>The cells of a source, for writing. A new source starts empty.</summary>

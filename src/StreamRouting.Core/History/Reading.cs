@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.History;
@@ -12,13 +11,23 @@ internal abstract record Reading(Instant Time);
 /// <param name="Speed">Null where it gave only flow or occupancy.</param>
 /// <param name="Flow">Vehicles an hour.</param>
 /// <param name="Occupancy">The share of the time that it was covered, 0 to 1.</param>
-internal sealed record DetectorReading(string SensorId, Instant Time, Speed? Speed, double? Flow = null, double? Occupancy = null)
-    : Reading(Time);
+internal sealed record DetectorReading(
+    string SensorId,
+    Instant Time,
+    Speed? Speed,
+    double? Flow = null,
+    double? Occupancy = null
+) : Reading(Time);
 
 /// <param name="VehicleId">The vehicle. It must not be stored, logged or passed on.</param>
 /// <param name="Time">When it was there.</param>
 /// <param name="Position">Where it was.</param>
 /// <param name="Heading">Degrees clockwise from north.</param>
 /// <param name="Speed">Its own measure of its speed.</param>
-internal sealed record ProbeFix(string VehicleId, Instant Time, GeoPoint Position, double? Heading = null, Speed? Speed = null)
-    : Reading(Time);
+internal sealed record ProbeFix(
+    string VehicleId,
+    Instant Time,
+    GeoPoint Position,
+    double? Heading = null,
+    Speed? Speed = null
+) : Reading(Time);

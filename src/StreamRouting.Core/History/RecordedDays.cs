@@ -1,17 +1,23 @@
 using NodaTime;
 using NodaTime.Extensions;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;
 
-/// <summary>A recording aggregated in memory, by the same accumulator that the pipeline uses. Fill it, then <see cref="Seal"/> it.</summary>
-internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar, TimeProvider? time = null) : IRecordedDays
+/// <summary>
+/// A recording aggregated in memory, by the same accumulator that the pipeline uses. Fill it, then <see cref="Seal"/>
+/// it.
+/// </summary>
+internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar, TimeProvider? time = null)
+    : IRecordedDays
 {
     private const int BatchSize = 1024;
 
-    private readonly CellAccumulator[] ledgers = [.. network.LinkIds.Select(_ => new CellAccumulator(calendar, [], _ => null))];
+    private readonly CellAccumulator[] ledgers =
+    [
+        .. network.LinkIds.Select(_ => new CellAccumulator(calendar, [], _ => null)),
+    ];
     private readonly Dictionary<LinkSource, List<Sample>> pending = [];
     private readonly Instant wallClock = (time ?? TimeProvider.System).GetCurrentInstant();
 

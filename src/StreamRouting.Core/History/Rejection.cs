@@ -1,5 +1,3 @@
-using StreamRouting.Core.Forecasting;
-
 namespace StreamRouting.Core.History;
 
 /// <summary>Why a message was not used.</summary>

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -10,7 +9,12 @@ namespace StreamRouting.Core.History;
 /// <param name="Pace">Milliseconds a kilometre, or 0 where it gives no speed.</param>
 /// <param name="Occupancy">Ten-thousandths, or <see cref="NoOccupancy"/>.</param>
 /// <param name="Marks">What else detector health needs to know.</param>
-internal readonly record struct Sample(long UnixMilliseconds, int Pace, short Occupancy = Sample.NoOccupancy, SampleMarks Marks = default)
+internal readonly record struct Sample(
+    long UnixMilliseconds,
+    int Pace,
+    short Occupancy = Sample.NoOccupancy,
+    SampleMarks Marks = default
+)
 {
     /// <summary>The source under which all probe vehicles are pooled. No sensor has an empty id.</summary>
     public const string Probes = "";

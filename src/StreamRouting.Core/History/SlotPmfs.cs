@@ -13,7 +13,9 @@ internal sealed record SlotPmf(DayType DayType, LocalTime Slot, ImmutableArray<P
     public int Samples => Times.Sum(time => time.Count);
 }
 
-/// <summary>The mean of some five-minute travel times that lie within 4 % of each other, and how many they are.</summary>
+/// <summary>
+/// The mean of some five-minute travel times that lie within 4 % of each other, and how many they are.
+/// </summary>
 internal readonly record struct PooledTime(double Seconds, int Count);
 
 /// <summary>Pools a link's days into a PMF for each day type and slot, with no smoothing or weighting.</summary>
@@ -25,7 +27,12 @@ internal sealed class SlotPmfs(TrafficCalendar calendar, int slotMinutes)
 
     /// <summary>Pools the healthy cells that no incident touched, in order of day type and slot.</summary>
     public static IReadOnlyList<SlotPmf> Pool(
-        RoadNetwork network, TrafficCalendar calendar, int slotMinutes, LinkHistory history, IReadOnlyList<Incident> incidents)
+        RoadNetwork network,
+        TrafficCalendar calendar,
+        int slotMinutes,
+        LinkHistory history,
+        IReadOnlyList<Incident> incidents
+    )
     {
         var pool = new SlotPmfs(calendar, slotMinutes);
         foreach (var (day, seconds) in UsableTimes.Of(network, history, incidents))
@@ -44,7 +51,10 @@ internal sealed class SlotPmfs(TrafficCalendar calendar, int slotMinutes)
 
     // A bin stands for the mean of its members, not for its middle, so the PMF's mean is that of the data.
     private static ImmutableArray<PooledTime> TimesOf(IEnumerable<Bin> bins) =>
-        [.. bins.GroupBy(bin => Rounded(bin.Sum / bin.Count), bin => bin.Count).Select(time => new PooledTime(time.Key, time.Sum()))];
+        [
+            .. bins.GroupBy(bin => Rounded(bin.Sum / bin.Count), bin => bin.Count)
+                .Select(time => new PooledTime(time.Key, time.Sum())),
+        ];
 
     private void Add(LocalDay day, ReadOnlySpan<double> seconds)
     {
@@ -62,14 +72,18 @@ internal sealed class SlotPmfs(TrafficCalendar calendar, int slotMinutes)
     }
 
     private List<SlotPmf> ToList() =>
-    [
-        .. bins.OrderBy(bin => (bin.Key.Type, bin.Key.Slot, bin.Key.Index)).GroupBy(bin => (bin.Key.Type, bin.Key.Slot)).Select(slot => new SlotPmf(
-            slot.Key.Type,
-            LocalTime.FromMinutesSinceMidnight(slot.Key.Slot * slotMinutes),
-            TimesOf(slot.Select(bin => bin.Value)))),
-    ];
+        [
+            .. bins.OrderBy(bin => (bin.Key.Type, bin.Key.Slot, bin.Key.Index))
+                .GroupBy(bin => (bin.Key.Type, bin.Key.Slot))
+                .Select(slot => new SlotPmf(
+                    slot.Key.Type,
+                    LocalTime.FromMinutesSinceMidnight(slot.Key.Slot * slotMinutes),
+                    TimesOf(slot.Select(bin => bin.Value))
+                )),
+        ];
 
-    private static double Rounded(double seconds) => Math.Round(seconds, Math.Clamp(3 - (int)Math.Floor(Math.Log10(seconds)), 0, 9));
+    private static double Rounded(double seconds) =>
+        Math.Round(seconds, Math.Clamp(3 - (int)Math.Floor(Math.Log10(seconds)), 0, 9));
 
     private readonly record struct BinKey(DayType Type, int Slot, int Index);
 

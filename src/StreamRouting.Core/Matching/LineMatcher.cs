@@ -28,16 +28,18 @@ internal sealed class LineMatcher(RoadNetwork network)
         }
 
         // Some publishers draw both directions with one line. A road can run against its signs, but seldom squarely.
-        List<GeoPoint> line = signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135
-            ? [.. points.Reverse()]
-            : [.. points];
+        List<GeoPoint> line =
+            signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135
+                ? [.. points.Reverse()]
+                : [.. points];
         return line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end) is { } route
             ? route
             : Covered(line);
     }
 
     private IEnumerable<LinkPoint> Facing(GeoPoint place, double? bearing, double maxAngle) =>
-        index.Near(place, ToleranceMetres)
+        index
+            .Near(place, ToleranceMetres)
             .Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
 
     private List<LinkId>? Joining(GeoPoint start, GeoPoint end)
@@ -45,15 +47,25 @@ internal sealed class LineMatcher(RoadNetwork network)
         // A stretch that begins at a junction is not on the link that ends there.
         var bearing = start.BearingTo(end);
         List<LinkPoint> Covering(GeoPoint place, Func<LinkPoint, double> share) =>
-            [.. Facing(place, bearing, 90).Where(point => share(point) * network[point.Link].LengthMetres > StepMetres).Take(3)];
+            [
+                .. Facing(place, bearing, 90)
+                    .Where(point => share(point) * network[point.Link].LengthMetres > StepMetres)
+                    .Take(3),
+            ];
 
         var lasts = Covering(end, point => point.Along);
         foreach (var first in Covering(start, point => 1 - point.Along))
         {
             search.From(first.Link, 2 * start.MetresTo(end));
-            foreach (var last in lasts.Where(last => last.Link == first.Link || double.IsFinite(search.GapTo(last.Link).Metres)))
+            foreach (
+                var last in lasts.Where(last =>
+                    last.Link == first.Link || double.IsFinite(search.GapTo(last.Link).Metres)
+                )
+            )
             {
-                return last.Link == first.Link ? [first.Link] : [first.Link, .. search.LinksOf(search.GapTo(last.Link)), last.Link];
+                return last.Link == first.Link
+                    ? [first.Link]
+                    : [first.Link, .. search.LinksOf(search.GapTo(last.Link)), last.Link];
             }
         }
 
@@ -65,17 +77,30 @@ internal sealed class LineMatcher(RoadNetwork network)
     {
         var total = line.Metres();
         var step = Math.Max(StepMetres, total / MaxSteps);
-        var votes = line.Zip(line.Skip(1)).Where(piece => piece.First != piece.Second).SelectMany(piece =>
-        {
-            var (metres, bearing) = (piece.First.MetresTo(piece.Second), piece.First.BearingTo(piece.Second));
-            var count = (int)Math.Ceiling(metres / step);
-            return Enumerable.Range(0, count)
-                .SelectMany(at => Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle)
-                    .Where(point => point.Along is > 0 and < 1).Take(1))
-                .Select(point => (point.Link, Metres: metres / count));
-        });
-        return [.. votes.GroupBy(vote => vote.Link, vote => vote.Metres)
-            .Where(link => link.Sum() >= Math.Min(3 * StepMetres, Math.Min(total, network[link.Key].LengthMetres) / 2))
-            .Select(link => link.Key)];
+        var votes = line.Zip(line.Skip(1))
+            .Where(piece => piece.First != piece.Second)
+            .SelectMany(piece =>
+            {
+                var metres = piece.First.MetresTo(piece.Second);
+                var bearing = piece.First.BearingTo(piece.Second);
+                var count = (int)Math.Ceiling(metres / step);
+                return Enumerable
+                    .Range(0, count)
+                    .SelectMany(at =>
+                        Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle)
+                            .Where(point => point.Along is > 0 and < 1)
+                            .Take(1)
+                    )
+                    .Select(point => (point.Link, Metres: metres / count));
+            });
+        return
+        [
+            .. votes
+                .GroupBy(vote => vote.Link, vote => vote.Metres)
+                .Where(link =>
+                    link.Sum() >= Math.Min(3 * StepMetres, Math.Min(total, network[link.Key].LengthMetres) / 2)
+                )
+                .Select(link => link.Key),
+        ];
     }
 }

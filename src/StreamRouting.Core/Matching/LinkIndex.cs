@@ -11,7 +11,9 @@ namespace StreamRouting.Core.Matching;
 /// <param name="Bearing">Which way the link runs there, in degrees clockwise from north.</param>
 internal readonly record struct LinkPoint(LinkId Link, GeoPoint Place, double Along, double Metres, double Bearing);
 
-/// <summary>Finds the links near a place, from the straight pieces of their shapes. It is safe to share between threads.</summary>
+/// <summary>
+/// Finds the links near a place, from the straight pieces of their shapes. It is safe to share between threads.
+/// </summary>
 internal sealed class LinkIndex
 {
     /// <summary>A piece longer than this is a slip in the coordinates.</summary>
@@ -21,16 +23,15 @@ internal sealed class LinkIndex
     private readonly List<Piece> pieces = [];
 
     public LinkIndex(RoadNetwork network)
-        : this(network.LinkIds.Select(network.ShapeOf))
-    {
-    }
+        : this(network.LinkIds.Select(network.ShapeOf)) { }
 
     /// <param name="shapes">One for each link, in the order of their ids.</param>
     public LinkIndex(IEnumerable<ImmutableArray<GeoPoint>> shapes)
     {
         foreach (var (link, shape) in shapes.Index())
         {
-            var (total, before) = (shape.Metres(), 0.0);
+            var total = shape.Metres();
+            var before = 0.0;
             foreach (var (from, to) in shape.Zip(shape.Skip(1)).Where(ends => ends.First != ends.Second))
             {
                 var metres = from.MetresTo(to);
@@ -49,23 +50,34 @@ internal sealed class LinkIndex
     public bool IsEmpty => pieces.Count == 0;
 
     /// <summary>
-    /// Each link that passes within <paramref name="metres"/>, nearest first. One that comes by twice, as round a hairpin, is
-    /// there twice.
+    /// Each link that passes within <paramref name="metres"/>, nearest first. One that comes by twice, as round a
+    /// hairpin, is there twice.
     /// </summary>
     public List<LinkPoint> Near(GeoPoint place, double metres)
     {
         var plane = new LocalPlane(place);
-        var near = index.Around(place, metres).Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
-            .Where(each => each.Point.Metres <= metres).ToList();
+        var near = index
+            .Around(place, metres)
+            .Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
+            .Where(each => each.Point.Metres <= metres)
+            .ToList();
 
         // Of a run of neighbouring pieces, only the one at which the link comes closest counts.
-        bool Follows(int later) => later > 0 && later < near.Count
-            && near[later].Piece == near[later - 1].Piece + 1 && near[later].Point.Link == near[later - 1].Point.Link;
-        return [.. near
-            .Where((each, at) => !(Follows(at) && near[at - 1].Point.Metres <= each.Point.Metres)
-                && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres))
-            .Select(each => each.Point)
-            .OrderBy(point => point.Metres)];
+        bool Follows(int later) =>
+            later > 0
+            && later < near.Count
+            && near[later].Piece == near[later - 1].Piece + 1
+            && near[later].Point.Link == near[later - 1].Point.Link;
+        return
+        [
+            .. near.Where(
+                    (each, at) =>
+                        !(Follows(at) && near[at - 1].Point.Metres <= each.Point.Metres)
+                        && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres)
+                )
+                .Select(each => each.Point)
+                .OrderBy(point => point.Metres),
+        ];
     }
 
     private readonly record struct Piece(LinkId Link, GeoPoint From, GeoPoint To, double StartsAt, double Share)
@@ -78,7 +90,12 @@ internal sealed class LinkIndex
             var place = From.Towards(To, along);
             var (east, north) = plane.ToMetres(place);
             return new LinkPoint(
-                Link, place, Math.Min(1, StartsAt + (along * Share)), Math.Sqrt((east * east) + (north * north)), Bearing);
+                Link,
+                place,
+                Math.Min(1, StartsAt + (along * Share)),
+                Math.Sqrt((east * east) + (north * north)),
+                Bearing
+            );
         }
     }
 }

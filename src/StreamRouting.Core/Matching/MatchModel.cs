@@ -1,10 +1,11 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
-/// <summary>One place on the network at which a fix may have been taken, with the likeliest way of getting there.</summary>
+/// <summary>
+/// One place on the network at which a fix may have been taken, with the likeliest way of getting there.
+/// </summary>
 /// <param name="Point">The place.</param>
 /// <param name="Cost">The negative log likelihood of the best trail that ends here.</param>
 /// <param name="Before">Which state of the previous fix that trail comes from.</param>
@@ -12,8 +13,8 @@ namespace StreamRouting.Core.Matching;
 internal readonly record struct MatchState(LinkPoint Point, double Cost, int Before = -1, LinkId[]? Between = null);
 
 /// <summary>
-/// The hidden Markov model, after Newson and Krumm (2009): a fix is likely near its road, and a drive is likely to be direct.
-/// It adds the heading, and that a drive cannot be much faster than its roads allow.
+/// The hidden Markov model, after Newson and Krumm (2009): a fix is likely near its road, and a drive is likely to be
+/// direct. It adds the heading, and that a drive cannot be much faster than its roads allow.
 /// </summary>
 internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
 {
@@ -24,7 +25,9 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     /// <summary>Below this, a receiver's heading is noise.</summary>
     private const double SlowestKphWithHeading = 5;
 
-    /// <summary>A detour of this much, and so much more for each second between the fixes, is e times less likely.</summary>
+    /// <summary>
+    /// A detour of this much, and so much more for each second between the fixes, is e times less likely.
+    /// </summary>
     private const double DetourMetres = 15;
     private const double DetourMetresPerSecond = 1.5;
 
@@ -38,21 +41,27 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     private readonly RoadSearch search = new(network);
 
     /// <summary>The states of a fix taken alone. There are none if it is off the network.</summary>
-    public MatchState[] Candidates(ProbeFix fix) => !fix.Position.IsOnEarth ? [] :
-    [
-        .. index.Near(fix.Position, limits.SearchMetres)
-            .Select(point => new MatchState(point, EmissionCost(fix, point)))
-            .OrderBy(state => state.Cost)
-            .Take(MaxCandidates),
-    ];
+    public MatchState[] Candidates(ProbeFix fix) =>
+        !fix.Position.IsOnEarth
+            ? []
+            :
+            [
+                .. index
+                    .Near(fix.Position, limits.SearchMetres)
+                    .Select(point => new MatchState(point, EmissionCost(fix, point)))
+                    .OrderBy(state => state.Cost)
+                    .Take(MaxCandidates),
+            ];
 
     /// <summary>
     /// One step of Viterbi's algorithm. It gives no states if no road leads from the last fix to this one in time.
     /// </summary>
     public MatchState[] Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
     {
-        var (seconds, straight) = ((fix.Time - last.Time).TotalSeconds, last.Position.MetresTo(fix.Position));
-        var reach = Math.Min(seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
+        var seconds = (fix.Time - last.Time).TotalSeconds;
+        var straight = last.Position.MetresTo(fix.Position);
+        var reach =
+            Math.Min(seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
             + (2 * limits.SearchMetres);
         var best = Array.ConvertAll(candidates, state => state with { Cost = double.PositiveInfinity });
         foreach (var (at, from) in before.Index())
@@ -63,7 +72,9 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             {
                 var point = candidates[to].Point;
                 var drive = DriveBetween(from.Point, point);
-                var cost = from.Cost + candidates[to].Cost
+                var cost =
+                    from.Cost
+                    + candidates[to].Cost
                     + TransitionCost(drive, from.Point.Place.MetresTo(point.Place), seconds);
                 if (drive.Metres <= reach && cost < best[to].Cost)
                 {
@@ -73,14 +84,18 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
         }
 
         var least = best.Min(state => state.Cost);
-        return [.. best.Where(state => state.Cost - least < Beam).Select(state => state with { Cost = state.Cost - least })];
+        return
+        [
+            .. best.Where(state => state.Cost - least < Beam).Select(state => state with { Cost = state.Cost - least }),
+        ];
     }
 
     private static double HalfSquare(double deviations) => deviations * deviations / 2;
 
     private double EmissionCost(ProbeFix fix, LinkPoint point)
     {
-        var heading = fix is { Heading: >= 0 and <= 360 and var degrees, Speed: null or { Kph: >= SlowestKphWithHeading } }
+        var heading = fix
+            is { Heading: >= 0 and <= 360 and var degrees, Speed: null or { Kph: >= SlowestKphWithHeading } }
             ? Math.Min(MostHeadingCost, HalfSquare(Bearings.Between(degrees, point.Bearing) / HeadingNoiseDegrees))
             : 0;
         return HalfSquare(point.Metres / limits.NoiseMetres) + heading;
@@ -89,7 +104,8 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     // A drive of negative length is noise that puts a slow vehicle a little behind where it was.
     private Drive DriveBetween(LinkPoint from, LinkPoint to)
     {
-        var (first, last) = (network[from.Link], network[to.Link]);
+        var first = network[from.Link];
+        var last = network[to.Link];
         var ahead = to.Along - from.Along;
         if (from.Link == to.Link && ahead * first.LengthMetres > -limits.MovedMetres)
         {
@@ -98,7 +114,8 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
 
         var gap = search.GapTo(to.Link);
         var metres = ((1 - from.Along) * first.LengthMetres) + gap.Metres + (to.Along * last.LengthMetres);
-        var seconds = ((1 - from.Along) * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
+        var seconds =
+            ((1 - from.Along) * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
         return new Drive(metres, seconds, gap);
     }
 

@@ -1,13 +1,12 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
 /// <summary>
-/// Turns one vehicle's legs into paces, one for each equal piece of a link that it drives. A pace for each leg would not do:
-/// a slow vehicle sends more fixes a kilometre, so their mean would be too slow.
+/// Turns one vehicle's legs into paces, one for each equal piece of a link that it drives. A pace for each leg would
+/// not do: a slow vehicle sends more fixes a kilometre, so their mean would be too slow.
 /// </summary>
 internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> measured)
 {
@@ -45,20 +44,32 @@ internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> me
     /// <summary>Gives the pace of the present piece, if enough of it was driven to speak for the rest.</summary>
     public void Finish()
     {
-        if (piece is { Link: var link, Count: var count } && metres * 2 * count >= network[link].LengthMetres && seconds > 0)
+        if (
+            piece is { Link: var link, Count: var count }
+            && metres * 2 * count >= network[link].LengthMetres
+            && seconds > 0
+        )
         {
             var kph = Speed.From(metres / seconds, SpeedUnit.MetresPerSecond).Kph;
             var pace = Sample.PaceOf(new Speed(Math.Clamp(kph, ReadingValidator.MinKph, ReadingValidator.MaxKph)));
             measured(link, new Sample(now.ToUnixTimeMilliseconds(), pace));
         }
 
-        (piece, metres, seconds) = (null, 0, 0);
+        piece = null;
+        metres = 0;
+        seconds = 0;
     }
 
     // A vehicle never goes backwards, whatever its fixes say.
-    private IEnumerable<(LinkId Link, double From, double To)> Parts(MatchedLeg leg) => leg.Between is null
-        ? [(leg.From.Link, along, Math.Max(along, leg.To.Along))]
-        : [(leg.From.Link, along, 1), .. leg.Between.Select(link => (link, 0.0, 1.0)), (leg.To.Link, 0, leg.To.Along)];
+    private IEnumerable<(LinkId Link, double From, double To)> Parts(MatchedLeg leg) =>
+        leg.Between is null
+            ? [(leg.From.Link, along, Math.Max(along, leg.To.Along))]
+            :
+            [
+                (leg.From.Link, along, 1),
+                .. leg.Between.Select(link => (link, 0.0, 1.0)),
+                (leg.To.Link, 0, leg.To.Along),
+            ];
 
     private void Drive(LinkId link, double from, double to, double secondsForLink)
     {
@@ -71,7 +82,8 @@ internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> me
             }
 
             var share = Math.Min(to, (index + 1.0) / count) - Math.Max(from, (double)index / count);
-            (piece, along) = (new Piece(link, index, count), to);
+            piece = new Piece(link, index, count);
+            along = to;
             metres += share * network[link].LengthMetres;
             seconds += share * secondsForLink;
             now += Duration.FromSeconds(share * secondsForLink);

@@ -2,7 +2,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
-/// <summary>Holds a vehicle's legs back until it has moved on, because only then is a stop known to have been a queue.</summary>
+/// <summary>
+/// Holds a vehicle's legs back until it has moved on, because only then is a stop known to have been a queue.
+/// </summary>
 internal sealed class ParkingFilter(ProbeLimits limits, Action<MatchedLeg> driven)
 {
     /// <summary>A vehicle that sets off slower than this may still have been parked for part of the time.</summary>
@@ -21,7 +23,8 @@ internal sealed class ParkingFilter(ProbeLimits limits, Action<MatchedLeg> drive
 
         last = leg;
         held.Add(leg);
-        var (time, moved) = (leg.End - held[0].Start, held[0].From.Place.MetresTo(leg.To.Place));
+        var time = leg.End - held[0].Start;
+        var moved = held[0].From.Place.MetresTo(leg.To.Place);
         if (time > limits.ParkedAfter && moved < limits.MovedMetres * (time / limits.ParkedAfter))
         {
             Rest();

@@ -17,13 +17,17 @@ internal sealed record ProbeLimits
     /// <summary>After a longer silence the way that a vehicle took is a guess, so its trail begins again.</summary>
     public Duration MaxGap { get; init; } = Duration.FromMinutes(5);
 
-    /// <summary>How long a step waits for later fixes to confirm it. Fixes may come out of order within this time.</summary>
+    /// <summary>
+    /// How long a step waits for later fixes to confirm it. Fixes may come out of order within this time.
+    /// </summary>
     public Duration Lag { get; init; } = Duration.FromSeconds(90);
 
     /// <summary>Fixes closer in time than this add more noise than news.</summary>
     public Duration MinSpacing { get; init; } = Duration.FromSeconds(5);
 
-    /// <summary>A vehicle that stays within <see cref="MovedMetres"/> for this long is parked, and not in a queue.</summary>
+    /// <summary>
+    /// A vehicle that stays within <see cref="MovedMetres"/> for this long is parked, and not in a queue.
+    /// </summary>
     public Duration ParkedAfter { get; init; } = Duration.FromMinutes(3);
 
     /// <summary>Further than noise can carry a vehicle that stands still.</summary>

@@ -1,17 +1,18 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
 /// <summary>
-/// Turns vehicles' fixes into paces on links, as they arrive. It is for one thread, and the same fixes in the same order give
-/// the same paces. No vehicle's id leaves it.
+/// Turns vehicles' fixes into paces on links, as they arrive. It is for one thread, and the same fixes in the same
+/// order give the same paces. No vehicle's id leaves it.
 /// </summary>
 internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
 {
-    /// <summary>The time is the earliest of this many fixes, so that one wrong clock cannot end everyone's trail.</summary>
+    /// <summary>
+    /// The time is the earliest of this many fixes, so that one wrong clock cannot end everyone's trail.
+    /// </summary>
     private const int ClockFixes = 8;
 
     private readonly MatchModel model = new(network, limits);
@@ -44,8 +45,10 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         }
 
         var now = recentTimes.Min();
-        while (bySilence.First?.Value is { } quietest
-            && (vehicles.Count > limits.MaxVehicles || now - quietest.Trail.LastTime > limits.MaxGap))
+        while (
+            bySilence.First?.Value is { } quietest
+            && (vehicles.Count > limits.MaxVehicles || now - quietest.Trail.LastTime > limits.MaxGap)
+        )
         {
             Forget(quietest);
         }

@@ -9,10 +9,14 @@ namespace StreamRouting.Core.Matching;
 /// <param name="Vertex">Of the road graph, at which the way ends.</param>
 internal readonly record struct Gap(double Metres, double FreeFlowSeconds, int Vertex);
 
-/// <summary>The shortest legal ways on from the end of a link, out to a limit. It keeps its buffers between searches.</summary>
+/// <summary>
+/// The shortest legal ways on from the end of a link, out to a limit. It keeps its buffers between searches.
+/// </summary>
 internal sealed class RoadSearch
 {
-    /// <summary>What turning back counts as. Without it, noise across a two-way street reads as a string of U-turns.</summary>
+    /// <summary>
+    /// What turning back counts as. Without it, noise across a two-way street reads as a string of U-turns.
+    /// </summary>
     public const double TurnBackMetres = 150;
 
     private readonly RoadGraph roads;
@@ -23,7 +27,8 @@ internal sealed class RoadSearch
 
     public RoadSearch(RoadNetwork network)
     {
-        bool TurnsBack(Turn turn) => network[turn.To].To == network[turn.From].From && network[turn.From].From != network[turn.From].To;
+        bool TurnsBack(Turn turn) =>
+            network[turn.To].To == network[turn.From].From && network[turn.From].From != network[turn.From].To;
         roads = new RoadGraph(network, turn => TurnsBack(turn) ? TurnBackMetres : 0);
         search = new ShortestPaths(roads.Graph);
         lengths = Array.ConvertAll(roads.Links, link => network[link].LengthMetres);

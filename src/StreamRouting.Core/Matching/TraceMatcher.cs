@@ -1,11 +1,12 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
 
-/// <summary>A fix of a trace on the road, and the drive to it from the matched fix before, which the first has none of.</summary>
+/// <summary>
+/// A fix of a trace on the road, and the drive to it from the matched fix before, which the first has none of.
+/// </summary>
 internal sealed record MatchedFix(int Index, LinkPoint Point, LinkSpan[] Drive);
 
 /// <summary>Matches a whole trace at once, with the model that live probes are matched by. It is thread-safe.</summary>
@@ -13,12 +14,17 @@ internal sealed class TraceMatcher(RoadNetwork network)
 {
     private readonly MatchModel model = new(network, new ProbeLimits());
 
-    /// <summary>The parts of the trace that can be driven, each of two fixes or more. Fixes off the network are left out.</summary>
+    /// <summary>
+    /// The parts of the trace that can be driven, each of two fixes or more. Fixes off the network are left out.
+    /// </summary>
     /// <param name="fixes">In the order of their times.</param>
     /// <param name="longestGap">A longer silence ends a part.</param>
     public List<List<MatchedFix>> Match(IReadOnlyList<ProbeFix> fixes, Duration longestGap)
     {
-        List<List<Step>> parts = [[]];
+        List<List<Step>> parts =
+        [
+            [],
+        ];
         lock (model)
         {
             foreach (var (index, fix) in fixes.Index())
@@ -28,9 +34,10 @@ internal sealed class TraceMatcher(RoadNetwork network)
                     continue;
                 }
 
-                var states = parts[^1] is [.., var last] && fix.Time - fixes[last.Index].Time <= longestGap
-                    ? model.Advance(fixes[last.Index], last.States, fix, candidates)
-                    : [];
+                var states =
+                    parts[^1] is [.., var last] && fix.Time - fixes[last.Index].Time <= longestGap
+                        ? model.Advance(fixes[last.Index], last.States, fix, candidates)
+                        : [];
                 if (states is [])
                 {
                     parts.Add([]);
@@ -52,7 +59,13 @@ internal sealed class TraceMatcher(RoadNetwork network)
             best[at] = steps[at].States[best[at + 1].Before];
         }
 
-        return [.. steps.Select((step, at) => new MatchedFix(step.Index, best[at].Point, at == 0 ? [] : DriveTo(best[at], best[at - 1].Point)))];
+        return
+        [
+            .. steps.Select(
+                (step, at) =>
+                    new MatchedFix(step.Index, best[at].Point, at == 0 ? [] : DriveTo(best[at], best[at - 1].Point))
+            ),
+        ];
     }
 
     private LinkSpan[] DriveTo(MatchState state, LinkPoint from)
@@ -63,7 +76,10 @@ internal sealed class TraceMatcher(RoadNetwork network)
         }
 
         // The vehicle did make each turn, even one that routes may not.
-        var spans = network.Roads.SpansOf(from.Link, [.. state.Between, state.Point.Link]).Select(span => double.IsFinite(span.TurnSeconds) ? span : new(span.Link)).ToList();
+        var spans = network
+            .Roads.SpansOf(from.Link, [.. state.Between, state.Point.Link])
+            .Select(span => double.IsFinite(span.TurnSeconds) ? span : new(span.Link))
+            .ToList();
         return [new(from.Link, From: from.Along), .. spans[..^1], spans[^1] with { To = state.Point.Along }];
     }
 

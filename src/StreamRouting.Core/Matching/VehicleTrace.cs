@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
@@ -54,7 +53,10 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
         }
 
         // A fix from long before is another journey, as when days are replayed out of order.
-        if (steps.Count > 0 && (fix.Time - steps[^1].Fix.Time > limits.MaxGap || steps[0].Fix.Time - fix.Time > limits.MaxGap))
+        if (
+            steps.Count > 0
+            && (fix.Time - steps[^1].Fix.Time > limits.MaxGap || steps[0].Fix.Time - fix.Time > limits.MaxGap)
+        )
         {
             Finish();
         }
@@ -68,7 +70,8 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
     {
         Decide(steps.Count - 1);
         steps.Clear();
-        (anyDecided, lastWasUnreachable) = (false, false);
+        anyDecided = false;
+        lastWasUnreachable = false;
     }
 
     private FixOutcome Insert(int place, Step step)
@@ -129,8 +132,15 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
 
         for (var at = 0; at < legs; at++)
         {
-            decided(new MatchedLeg(
-                best[at].Point, best[at + 1].Point, best[at + 1].Between, steps[at].Fix.Time, steps[at + 1].Fix.Time));
+            decided(
+                new MatchedLeg(
+                    best[at].Point,
+                    best[at + 1].Point,
+                    best[at + 1].Between,
+                    steps[at].Fix.Time,
+                    steps[at + 1].Fix.Time
+                )
+            );
         }
 
         steps.RemoveRange(0, legs);

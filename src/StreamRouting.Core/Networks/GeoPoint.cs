@@ -16,7 +16,8 @@ internal readonly record struct GeoPoint(double Longitude, double Latitude)
     {
         var north = double.SinPi((other.Latitude - Latitude) / 360);
         var east = double.SinPi((other.Longitude - Longitude) / 360);
-        var haversine = (north * north) + (double.CosPi(Latitude / 180) * double.CosPi(other.Latitude / 180) * east * east);
+        var haversine =
+            (north * north) + (double.CosPi(Latitude / 180) * double.CosPi(other.Latitude / 180) * east * east);
         return 2 * EarthRadiusMetres * Math.Asin(Math.Min(1, Math.Sqrt(haversine)));
     }
 }

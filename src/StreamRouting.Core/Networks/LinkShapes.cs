@@ -14,7 +14,9 @@ internal static class LinkShapes
             : shape.Part(span.From * shape.Metres(), span.To * shape.Metres());
 
     public static ImmutableArray<GeoPoint> ShapeBetween(this Link link, Node from, Node to) =>
-        link.Geometry.Length >= 2 ? link.Geometry : (from.Position, to.Position) is ({ } start, { } end) ? [start, end] : [];
+        link.Geometry.Length >= 2 ? link.Geometry
+        : (from.Position, to.Position) is ({ } start, { } end) ? [start, end]
+        : [];
 
     public static double Metres(this IReadOnlyList<GeoPoint> line) =>
         line.Zip(line.Skip(1), (from, to) => from.MetresTo(to)).Sum();

@@ -6,13 +6,14 @@ namespace StreamRouting.Core.Networks;
 internal readonly record struct Approach(NodeId Node, LinkId? From);
 
 /// <summary>
-/// The graph whose paths are exactly the legal drives. An arc is a turn, with its cost, and the link that it leads onto; a
-/// banned turn costs infinity and has no arc.
+/// The graph whose paths are exactly the legal drives. An arc is a turn, with its cost, and the link that it leads
+/// onto; a banned turn costs infinity and has no arc.
 /// </summary>
 /// <remarks>
-/// The first vertices are the nodes and the first arcs are the links, under their own numbers. They serve a driver who starts at
-/// a node, or who comes by a link after which every turn is free. Each other link ends at a vertex of its own. So a network
-/// without turn costs is no larger than its nodes and links, and one with costs everywhere is the usual edge-based graph.
+/// The first vertices are the nodes and the first arcs are the links, under their own numbers. They serve a driver who
+/// starts at a node, or who comes by a link after which every turn is free. Each other link ends at a vertex of its
+/// own. So a network without turn costs is no larger than its nodes and links, and one with costs everywhere is the
+/// usual edge-based graph.
 /// </remarks>
 internal sealed class RoadGraph
 {
@@ -41,7 +42,9 @@ internal sealed class RoadGraph
             foreach (var exit in exits)
             {
                 var turn = new Turn(entry, exit);
-                exitCosts.Add(network[node].IsZone || network.BannedTurns.Contains(turn) ? double.PositiveInfinity : costOf(turn));
+                exitCosts.Add(
+                    network[node].IsZone || network.BannedTurns.Contains(turn) ? double.PositiveInfinity : costOf(turn)
+                );
             }
 
             if (exitCosts.TrueForAll(cost => cost == 0))
@@ -66,8 +69,14 @@ internal sealed class RoadGraph
         approaches = [.. vertices];
         Links = [.. links];
         TurnCosts = [.. costs];
-        Graph = new Digraph(approaches.Length, [.. tails.Select((tail, arc) => new Arc(tail, VertexAfter(Links[arc])))]);
-        verticesOfNodes = new Digraph(approaches.Length, [.. approaches.Select((each, vertex) => new Arc(vertex, each.Node.Index))]);
+        Graph = new Digraph(
+            approaches.Length,
+            [.. tails.Select((tail, arc) => new Arc(tail, VertexAfter(Links[arc])))]
+        );
+        verticesOfNodes = new Digraph(
+            approaches.Length,
+            [.. approaches.Select((each, vertex) => new Arc(vertex, each.Node.Index))]
+        );
     }
 
     public RoadNetwork Network { get; }
@@ -91,7 +100,9 @@ internal sealed class RoadGraph
 
     public LinkSpan SpanOf(int arc) => new(Links[arc], TurnCosts[arc]);
 
-    /// <summary>A link with the cost of turning onto it from the one before, which is infinite if that is banned.</summary>
+    /// <summary>
+    /// A link with the cost of turning onto it from the one before, which is infinite if that is banned.
+    /// </summary>
     public LinkSpan SpanOf(LinkId? before, LinkId link) =>
         before is not { } entry || VertexAfter(entry) < Network.Nodes.Length ? new(link)
         : ArcOnto(link, VertexAfter(entry)) is not ShortestPaths.None and var arc ? SpanOf(arc)
@@ -121,7 +132,8 @@ internal sealed class RoadGraph
     }
 
     /// <summary>False in the middle of a chain, where there is one way in, one way out, and nothing to pay.</summary>
-    public bool IsJunction(NodeId node) => Network.Outgoing(node).Length != 1 || Network.Incoming(node).Length != 1 || IsSplit(node);
+    public bool IsJunction(NodeId node) =>
+        Network.Outgoing(node).Length != 1 || Network.Incoming(node).Length != 1 || IsSplit(node);
 
     /// <summary>Reaching any of these is reaching the node.</summary>
     public ReadOnlySpan<int> VerticesAt(NodeId node) => verticesOfNodes.ArcsInto(node.Index);
@@ -129,7 +141,9 @@ internal sealed class RoadGraph
     /// <summary>Whether the way in matters at a node.</summary>
     public bool IsSplit(NodeId node) => VerticesAt(node).Length > 1;
 
-    /// <summary>The arc that takes a link from a vertex, or <see cref="ShortestPaths.None"/> where that cannot be done.</summary>
+    /// <summary>
+    /// The arc that takes a link from a vertex, or <see cref="ShortestPaths.None"/> where that cannot be done.
+    /// </summary>
     public int ArcOnto(LinkId link, int vertex)
     {
         foreach (var arc in Graph.ArcsFrom(vertex))
@@ -147,16 +161,20 @@ internal sealed class RoadGraph
     public bool Allows(Turn turn) => ArcOnto(turn.To, VertexAfter(turn.From)) != ShortestPaths.None;
 
     /// <summary>The links that a driver may take next.</summary>
-    public LinkId[] ExitsOf(Approach approach) => Array.ConvertAll(Graph.ArcsFrom(VertexOf(approach)).ToArray(), arc => Links[arc]);
+    public LinkId[] ExitsOf(Approach approach) =>
+        Array.ConvertAll(Graph.ArcsFrom(VertexOf(approach)).ToArray(), arc => Links[arc]);
 
     /// <summary>
-    /// Whether a route comes back to a node where it could have made its later turn at once. A path that passes no vertex twice
-    /// may still do that.
+    /// Whether a route comes back to a node where it could have made its later turn at once. A path that passes no
+    /// vertex twice may still do that.
     /// </summary>
     public bool HasNeedlessLoop(LinkId[] route, bool endsOnLink = false)
     {
         var returns =
-            from visits in route.SkipLast(endsOnLink ? 1 : 0).Index().GroupBy(link => Network[link.Item].To, link => link.Index)
+            from visits in route
+                .SkipLast(endsOnLink ? 1 : 0)
+                .Index()
+                .GroupBy(link => Network[link.Item].To, link => link.Index)
             from early in visits
             from late in visits
             where late > early

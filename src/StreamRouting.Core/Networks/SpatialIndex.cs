@@ -36,5 +36,6 @@ internal sealed class SpatialIndex
         return found;
     }
 
-    private static Envelope Box(GeoPoint from, GeoPoint to) => new(from.Longitude, to.Longitude, from.Latitude, to.Latitude);
+    private static Envelope Box(GeoPoint from, GeoPoint to) =>
+        new(from.Longitude, to.Longitude, from.Latitude, to.Latitude);
 }

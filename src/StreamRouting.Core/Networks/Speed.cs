@@ -18,10 +18,11 @@ internal readonly record struct Speed(double Kph)
 
     public double In(SpeedUnit unit) => Kph / KphPer(unit);
 
-    private static double KphPer(SpeedUnit unit) => unit switch
-    {
-        SpeedUnit.Mph => MetresPerMile / 1000,
-        SpeedUnit.MetresPerSecond => 3.6,
-        _ => 1,
-    };
+    private static double KphPer(SpeedUnit unit) =>
+        unit switch
+        {
+            SpeedUnit.Mph => MetresPerMile / 1000,
+            SpeedUnit.MetresPerSecond => 3.6,
+            _ => 1,
+        };
 }

@@ -25,7 +25,9 @@ internal sealed class Adam(float[] weights, float weightDecay = 0)
         steps++;
         var corrected = rate * MathF.Sqrt(1 - MathF.Pow(SquareMemory, steps)) / (1 - MathF.Pow(MeanMemory, steps));
         var slopes = MemoryMarshal.Cast<float, Vector<float>>(gradient);
-        Span<Vector<float>> mean = Vectors(means), square = Vectors(squares), weight = Vectors(weights);
+        Span<Vector<float>> mean = Vectors(means),
+            square = Vectors(squares),
+            weight = Vectors(weights);
         for (var at = 0; at < weight.Length; at++)
         {
             var slope = slopes[at] + new Vector<float>(Tiny);

@@ -49,21 +49,31 @@ internal readonly unsafe struct WideLanes : ILanes<Vector512<float>>
 
     public static Vector512<float> Multiply(Vector512<float> left, Vector512<float> right) => left * right;
 
-    public static Vector512<float> MultiplyAdd(Vector512<float> left, Vector512<float> right, Vector512<float> addend) =>
-        Vector512.MultiplyAddEstimate(left, right, addend);
+    public static Vector512<float> MultiplyAdd(
+        Vector512<float> left,
+        Vector512<float> right,
+        Vector512<float> addend
+    ) => Vector512.MultiplyAddEstimate(left, right, addend);
 
-    public static Vector512<float> AtLeastZero(Vector512<float> value) => Vector512.MaxNative(value, Vector512<float>.Zero);
+    public static Vector512<float> AtLeastZero(Vector512<float> value) =>
+        Vector512.MaxNative(value, Vector512<float>.Zero);
 
     public static Vector512<float> Sqrt(Vector512<float> value) => Vector512.Sqrt(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> IfLess(
-        Vector512<float> left, Vector512<float> right, Vector512<float> yes, Vector512<float> no) =>
-        Vector512.ConditionalSelect(Vector512.LessThan(left, right), yes, no);
+        Vector512<float> left,
+        Vector512<float> right,
+        Vector512<float> yes,
+        Vector512<float> no
+    ) => Vector512.ConditionalSelect(Vector512.LessThan(left, right), yes, no);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<float> ZeroIfEqual(Vector512<float> left, Vector512<float> right, Vector512<float> otherwise) =>
-        Vector512.AndNot(otherwise, Vector512.Equals(left, right));
+    public static Vector512<float> ZeroIfEqual(
+        Vector512<float> left,
+        Vector512<float> right,
+        Vector512<float> otherwise
+    ) => Vector512.AndNot(otherwise, Vector512.Equals(left, right));
 
     public static bool Same(Vector512<float> left, Vector512<float> right) => left == right;
 
@@ -127,7 +137,8 @@ internal readonly unsafe struct OneLane : ILanes<float>
 
     public static float Multiply(float left, float right) => left * right;
 
-    public static float MultiplyAdd(float left, float right, float addend) => float.MultiplyAddEstimate(left, right, addend);
+    public static float MultiplyAdd(float left, float right, float addend) =>
+        float.MultiplyAddEstimate(left, right, addend);
 
     public static float AtLeastZero(float value) => float.MaxNative(value, 0);
 

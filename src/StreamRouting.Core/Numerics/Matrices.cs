@@ -16,13 +16,25 @@ internal static unsafe class Matrices
 
     /// <summary>Writes left × right, or with <paramref name="transposeLeft"/> leftᵀ × right.</summary>
     public static void Multiply(
-        ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<float> product, int columns, bool transposeLeft = false)
+        ReadOnlySpan<float> left,
+        ReadOnlySpan<float> right,
+        Span<float> product,
+        int columns,
+        bool transposeLeft = false
+    )
     {
-        var (rows, inner) = (product.Length / columns, right.Length / columns);
+        var rows = product.Length / columns;
+        var inner = right.Length / columns;
         ArgumentOutOfRangeException.ThrowIfNotEqual(columns % ColumnBlock, 0);
         ArgumentOutOfRangeException.ThrowIfNotEqual(left.Length, rows * inner);
-        var shape = transposeLeft ? new Shape(rows, inner, columns, 1, rows) : new Shape(rows, inner, columns, inner, 1);
-        fixed (float* a = left, b = right, c = product)
+        var shape = transposeLeft
+            ? new Shape(rows, inner, columns, 1, rows)
+            : new Shape(rows, inner, columns, inner, 1);
+        fixed (
+            float* a = left,
+                b = right,
+                c = product
+        )
         {
             if (Vector512.IsHardwareAccelerated)
             {
@@ -44,13 +56,18 @@ internal static unsafe class Matrices
         where TLanes : ILanes<T>
         where T : unmanaged
     {
-        var (row, stride) = (0, shape.Columns / TLanes.Count);
+        var row = 0;
+        var stride = shape.Columns / TLanes.Count;
         for (; row + RowBlock <= shape.Rows; row += RowBlock)
         {
             for (var column = 0; column < stride; column++)
             {
                 EightRows<TLanes, T>(
-                    left + (row * shape.RowStep), (T*)right + column, (T*)product + (row * stride) + column, shape);
+                    left + (row * shape.RowStep),
+                    (T*)right + column,
+                    (T*)product + (row * stride) + column,
+                    shape
+                );
             }
         }
 
@@ -62,7 +79,10 @@ internal static unsafe class Matrices
                 for (nint k = 0; k < shape.Inner; k++)
                 {
                     sum = TLanes.MultiplyAdd(
-                        TLanes.All(left[(row * shape.RowStep) + (k * shape.InnerStep)]), ((T*)right)[(k * stride) + column], sum);
+                        TLanes.All(left[(row * shape.RowStep) + (k * shape.InnerStep)]),
+                        ((T*)right)[(k * stride) + column],
+                        sum
+                    );
                 }
 
                 ((T*)product)[(row * stride) + column] = sum;
@@ -76,8 +96,18 @@ internal static unsafe class Matrices
         where TLanes : ILanes<T>
         where T : unmanaged
     {
-        nint stride = shape.Columns / TLanes.Count, one = shape.RowStep, three = 3 * one, step = shape.InnerStep;
-        T s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+        nint stride = shape.Columns / TLanes.Count,
+            one = shape.RowStep,
+            three = 3 * one,
+            step = shape.InnerStep;
+        T s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default,
+            s4 = default,
+            s5 = default,
+            s6 = default,
+            s7 = default;
         var lower = left + (4 * one);
         for (var k = shape.Inner; k > 0; k--, left += step, lower += step, right += stride)
         {

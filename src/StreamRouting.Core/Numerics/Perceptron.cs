@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace StreamRouting.Core.Numerics;
 
 /// <summary>
-/// A small feed-forward network with rectified hidden layers, and room for one batch of rows. The last unit of each hidden
-/// layer is held at 1, and stands in for biases. Each thread needs its own, but they can share weights.
+/// A small feed-forward network with rectified hidden layers, and room for one batch of rows. The last unit of each
+/// hidden layer is held at 1, and stands in for biases. Each thread needs its own, but they can share weights.
 /// </summary>
 internal sealed class Perceptron
 {
@@ -20,7 +20,8 @@ internal sealed class Perceptron
     /// <param name="rows">The size of a batch.</param>
     public Perceptron(int[] widths, float[][] weights, int rows)
     {
-        (this.widths, this.weights) = (widths, weights);
+        this.widths = widths;
+        this.weights = weights;
         values = [.. widths.Select(width => new float[rows * width])];
         errors = [.. widths.Select(width => new float[rows * width])];
         scratch = new float[weights.Max(layer => layer.Length)];
@@ -33,13 +34,24 @@ internal sealed class Perceptron
     /// <summary>The slope of the loss at each output, to be filled before <see cref="Backward"/>.</summary>
     public Span<float> OutputErrors => errors[^1];
 
-    /// <summary>He's initialisation, with a last layer of zeros so that learning starts from no correction at all.</summary>
+    /// <summary>
+    /// He's initialisation, with a last layer of zeros so that learning starts from no correction at all.
+    /// </summary>
     public static float[][] FirstWeights(int[] widths, Random random) =>
-    [
-        .. Enumerable.Range(0, widths.Length - 1).Select(layer => Enumerable.Range(0, widths[layer] * widths[layer + 1])
-            .Select(_ => layer == widths.Length - 2 ? 0 : ((2 * random.NextSingle()) - 1) * MathF.Sqrt(3f / widths[layer]))
-            .ToArray()),
-    ];
+        [
+            .. Enumerable
+                .Range(0, widths.Length - 1)
+                .Select(layer =>
+                    Enumerable
+                        .Range(0, widths[layer] * widths[layer + 1])
+                        .Select(_ =>
+                            layer == widths.Length - 2
+                                ? 0
+                                : ((2 * random.NextSingle()) - 1) * MathF.Sqrt(3f / widths[layer])
+                        )
+                        .ToArray()
+                ),
+        ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Forward()
@@ -65,11 +77,18 @@ internal sealed class Perceptron
     {
         for (var layer = widths.Length - 2; layer >= 0; layer--)
         {
-            Matrices.Multiply(values[layer], errors[layer + 1], gradients[layer], widths[layer + 1], transposeLeft: true);
+            Matrices.Multiply(
+                values[layer],
+                errors[layer + 1],
+                gradients[layer],
+                widths[layer + 1],
+                transposeLeft: true
+            );
             if (layer > 0)
             {
                 Matrices.Multiply(errors[layer + 1], Transposed(layer), errors[layer], widths[layer]);
-                Span<Vector<float>> error = Adam.Vectors(errors[layer]), value = Adam.Vectors(values[layer]);
+                Span<Vector<float>> error = Adam.Vectors(errors[layer]),
+                    value = Adam.Vectors(values[layer]);
                 for (var at = 0; at < error.Length; at++)
                 {
                     error[at] &= Vector.GreaterThan<float>(value[at], Vector<float>.Zero);
@@ -91,7 +110,9 @@ internal sealed class Perceptron
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ReadOnlySpan<float> Transposed(int layer)
     {
-        var (rows, columns, matrix) = (widths[layer], widths[layer + 1], weights[layer]);
+        var rows = widths[layer];
+        var columns = widths[layer + 1];
+        var matrix = weights[layer];
         for (var row = 0; row < rows; row++)
         {
             for (var column = 0; column < columns; column++)

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace StreamRouting.Core.Numerics;
 
 /// <summary>
-/// Clamps each input to the range in which it was learnt, and scales it to a mean of 0 and a spread of 1. A model behind it
-/// is never asked to extrapolate. An input that never varied becomes 0, and the last one is always 1.
+/// Clamps each input to the range in which it was learnt, and scales it to a mean of 0 and a spread of 1. A model
+/// behind it is never asked to extrapolate. An input that never varied becomes 0, and the last one is always 1.
 /// </summary>
 internal sealed class Standardiser(float[] least, float[] most, float[] means, float[] scales)
 {
@@ -13,7 +13,10 @@ internal sealed class Standardiser(float[] least, float[] most, float[] means, f
 
     public static Standardiser Of(float[] rows, int width)
     {
-        var (least, most, means, scales) = (new float[width], new float[width], new float[width], new float[width]);
+        var least = new float[width];
+        var most = new float[width];
+        var means = new float[width];
+        var scales = new float[width];
         var count = rows.Length / width;
         var column = new float[Math.Min(count, MaxRowsRead)];
         for (var input = 0; input < width; input++)
@@ -25,7 +28,8 @@ internal sealed class Standardiser(float[] least, float[] most, float[] means, f
 
             Array.Sort(column);
             var clamped = (int)(column.Length * ShareClamped);
-            (least[input], most[input]) = (column[clamped], column[^(clamped + 1)]);
+            least[input] = column[clamped];
+            most[input] = column[^(clamped + 1)];
             var mean = means[input] = column.Average();
             var sd = MathF.Sqrt(column.Average(value => (value - mean) * (value - mean)));
             scales[input] = sd > 1e-3f ? 1 / sd : 0;
@@ -44,8 +48,11 @@ internal sealed class Standardiser(float[] least, float[] most, float[] means, f
         var at = 0;
         for (; at + Vector<float>.Count <= row.Length; at += Vector<float>.Count)
         {
-            var clamped =
-                Vector.ClampNative(new Vector<float>(row[at..]), new Vector<float>(least, at), new Vector<float>(most, at));
+            var clamped = Vector.ClampNative(
+                new Vector<float>(row[at..]),
+                new Vector<float>(least, at),
+                new Vector<float>(most, at)
+            );
             ((clamped - new Vector<float>(means, at)) * new Vector<float>(scales, at)).CopyTo(row[at..]);
         }
 

@@ -41,7 +41,9 @@ internal readonly record struct Label(double Mean, double Variance)
     public double Cost(double alpha) => Mean + (alpha * Math.Sqrt(Variance));
 }
 
-/// <summary>The changing part of a policy problem: a PMF for each arc in each slot, a slot being a run of steps.</summary>
+/// <summary>
+/// The changing part of a policy problem: a PMF for each arc in each slot, a slot being a run of steps.
+/// </summary>
 internal sealed class ArcTimes
 {
     private readonly int arcCount;
@@ -60,7 +62,9 @@ internal sealed class ArcTimes
         First = new int[(SlotCount * arcCount) + 1];
         for (int slot = 0, at = 0; slot < SlotCount; slot++)
         {
-            slotOfStep.AsSpan(slotStarts[slot]..(slot + 1 < SlotCount ? slotStarts[slot + 1] : lastStep + 1)).Fill(slot);
+            slotOfStep
+                .AsSpan(slotStarts[slot]..(slot + 1 < SlotCount ? slotStarts[slot + 1] : lastStep + 1))
+                .Fill(slot);
             for (var arc = 0; arc < arcCount; arc++, at++)
             {
                 First[at + 1] = checked(First[at] + Math.Max(1, outcomeCount(slot, arc)));

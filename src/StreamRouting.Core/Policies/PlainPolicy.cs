@@ -18,7 +18,8 @@ internal sealed class PlainPolicy
         tail.Solve(destination);
         for (var vertex = 0; vertex < graph.VertexCount; vertex++)
         {
-            (labels[times.LastStep, vertex], arcs[times.LastStep, vertex]) = (tail.Labels[vertex], tail.Arcs[vertex]);
+            labels[times.LastStep, vertex] = tail.Labels[vertex];
+            arcs[times.LastStep, vertex] = tail.Arcs[vertex];
         }
 
         for (var step = times.LastStep - 1; step >= 0; step--)
@@ -32,7 +33,8 @@ internal sealed class PlainPolicy
                     var via = Cross(times.Of(times.SlotOf(step), arc), graph.Heads[arc], step, times.LastStep);
                     if (via.Cost(alpha) < labels[step, vertex].Cost(alpha))
                     {
-                        (labels[step, vertex], arcs[step, vertex]) = (via, arc);
+                        labels[step, vertex] = via;
+                        arcs[step, vertex] = arc;
                     }
                 }
             }
@@ -46,7 +48,9 @@ internal sealed class PlainPolicy
     // A float holds a probability to seven digits, so they are made to sum to 1 again.
     private Label Cross(ReadOnlySpan<Outcome> outcomes, int head, int step, int lastStep)
     {
-        double total = 0, mean = 0, variance = 0;
+        double total = 0,
+            mean = 0,
+            variance = 0;
         foreach (var (steps, time, chance) in outcomes)
         {
             total += chance;

@@ -2,7 +2,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Core.Policies;
 
-/// <summary>The fixed shape of a policy problem. The arcs that leave vertex v are FirstOut[v] up to FirstOut[v + 1].</summary>
+/// <summary>
+/// The fixed shape of a policy problem. The arcs that leave vertex v are FirstOut[v] up to FirstOut[v + 1].
+/// </summary>
 internal sealed class PolicyGraph : Digraph
 {
     /// <summary>The most arcs that may leave one vertex, because a choice is kept in 16 bits.</summary>
@@ -23,7 +25,10 @@ internal sealed class PolicyGraph : Digraph
         {
             for (var arc = FirstOut[vertex]; arc < FirstOut[vertex + 1]; arc++)
             {
-                furthest = Tails[arc] == vertex ? Math.Max(furthest, Heads[arc]) : throw new ArgumentException("Arcs must be sorted by tail.", nameof(arcs));
+                furthest =
+                    Tails[arc] == vertex
+                        ? Math.Max(furthest, Heads[arc])
+                        : throw new ArgumentException("Arcs must be sorted by tail.", nameof(arcs));
             }
 
             Furthest[vertex] = furthest = Math.Max(vertex, furthest);
@@ -41,7 +46,8 @@ internal sealed class PolicyGraph : Digraph
     /// </summary>
     public static int[] LocalityRanks(int vertexCount, IReadOnlyList<Arc> arcs)
     {
-        var neighbours = arcs.Concat(arcs.Select(arc => new Arc(arc.Head, arc.Tail))).ToLookup(arc => arc.Tail, arc => arc.Head);
+        var neighbours = arcs.Concat(arcs.Select(arc => new Arc(arc.Head, arc.Tail)))
+            .ToLookup(arc => arc.Tail, arc => arc.Head);
         var ranks = new int[vertexCount];
         Array.Fill(ranks, -1);
         var order = new List<int>(vertexCount);

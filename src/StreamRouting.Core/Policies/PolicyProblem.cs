@@ -1,6 +1,8 @@
 namespace StreamRouting.Core.Policies;
 
-/// <summary>A graph with its times, the weight of the standard deviation, and the places for which a policy is wanted.</summary>
+/// <summary>
+/// A graph with its times, the weight of the standard deviation, and the places for which a policy is wanted.
+/// </summary>
 internal sealed record PolicyProblem(PolicyGraph Graph, ArcTimes Times, double Alpha, int[] Destinations)
 {
     private const long MaxBytesInUse = 4L << 30;
@@ -21,7 +23,9 @@ internal sealed record PolicyProblem(PolicyGraph Graph, ArcTimes Times, double A
         Parallel.For(0, Math.Min(Math.Min(threads, groups), affordable), _ =>
         {
             var table = new PolicyTable(Graph, Times, Alpha, lanes, kept);
-            while (!cancellation.IsCancellationRequested && Interlocked.Increment(ref taken) is var group && group < groups)
+            while (
+                !cancellation.IsCancellationRequested && Interlocked.Increment(ref taken) is var group && group < groups
+            )
             {
                 var range = (group * lanes)..Math.Min((group + 1) * lanes, Destinations.Length);
                 table.Solve(Destinations.AsSpan(range));

@@ -44,7 +44,8 @@ internal sealed unsafe class PolicyTable
     private int destinationCount;
 
     /// <param name="graph">The vertices and arcs.</param>
-    /// <param name="times">Their PMFs. With <see cref="KeptLabels.Reachable"/> they must not grow longer afterwards.</param>
+    /// <param name="times">Their PMFs. With <see cref="KeptLabels.Reachable"/> they must not grow longer
+    /// afterwards.</param>
     /// <param name="alpha">The weight of the standard deviation.</param>
     /// <param name="capacity">The most destinations to be solved at once, up to <see cref="MaxLanes"/>.</param>
     /// <param name="kept">Which labels to keep.</param>
@@ -52,13 +53,19 @@ internal sealed unsafe class PolicyTable
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, MaxLanes);
         ArgumentOutOfRangeException.ThrowIfNotEqual(times.Means.Length, times.SlotCount * graph.ArcCount);
-        (this.graph, this.times, this.alpha) = (graph, times, (float)alpha);
+        this.graph = graph;
+        this.times = times;
+        this.alpha = (float)alpha;
         lanes = LanesFor(capacity);
         rowCount = kept == KeptLabels.All ? times.LastStep + 1 : RowsInUse;
 
         // Vectors that straddle cache lines load at half the speed, and only a pinned array stays aligned.
-        labels = GC.AllocateUninitializedArray<float>(checked((rowCount * RowLength) + CacheLineFloats), pinned: lanes > 1);
-        alignment = lanes > 1 ? (int)(-(nint)Unsafe.AsPointer(ref labels[0]) / sizeof(float) & (CacheLineFloats - 1)) : 0;
+        labels = GC.AllocateUninitializedArray<float>(
+            checked((rowCount * RowLength) + CacheLineFloats),
+            pinned: lanes > 1
+        );
+        alignment =
+            lanes > 1 ? (int)(-(nint)Unsafe.AsPointer(ref labels[0]) / sizeof(float) & (CacheLineFloats - 1)) : 0;
         choices = GC.AllocateUninitializedArray<ushort>(checked((times.LastStep + 1) * graph.VertexCount * lanes));
         destinations = new float[lanes];
         floors = new float[lanes == 1 ? graph.VertexCount : 0];
@@ -69,7 +76,9 @@ internal sealed unsafe class PolicyTable
 
     /// <summary>How many destinations this processor solves at once.</summary>
     public static int MaxLanes =>
-        Vector512.IsHardwareAccelerated ? WideLanes.Count : Vector.IsHardwareAccelerated ? PortableLanes.Count : 1;
+        Vector512.IsHardwareAccelerated ? WideLanes.Count
+        : Vector.IsHardwareAccelerated ? PortableLanes.Count
+        : 1;
 
     private int RowsInUse => Math.Min(times.LastStep + 1, times.Reach + WaveDepth);
 
@@ -86,11 +95,16 @@ internal sealed unsafe class PolicyTable
         return new Label(labels[at], labels[at + lanes]);
     }
 
-    /// <summary>The arc to take. It means nothing at the destination, or where the destination cannot be reached.</summary>
+    /// <summary>
+    /// The arc to take. It means nothing at the destination, or where the destination cannot be reached.
+    /// </summary>
     public int ArcAt(int lane, int vertex, int step) =>
-        graph.FirstOut[vertex] + choices[(((Math.Min(step, times.LastStep) * graph.VertexCount) + vertex) * lanes) + lane];
+        graph.FirstOut[vertex]
+        + choices[(((Math.Min(step, times.LastStep) * graph.VertexCount) + vertex) * lanes) + lane];
 
-    /// <summary>For each lane, adds up mean + α·sd at step 0 over the vertices that can reach its destination.</summary>
+    /// <summary>
+    /// For each lane, adds up mean + α·sd at step 0 over the vertices that can reach its destination.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SumCosts(Span<double> sums)
     {
@@ -124,7 +138,8 @@ internal sealed unsafe class PolicyTable
     }
 
     /// <summary>
-    /// Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for bit.
+    /// Recomputes only what depends on the arcs whose PMFs have changed. The result is that of a full solve, bit for
+    /// bit.
     /// </summary>
     public void Update(IReadOnlyCollection<ArcChange> changes)
     {
@@ -156,7 +171,9 @@ internal sealed unsafe class PolicyTable
     }
 
     private static int LanesFor(int capacity) =>
-        capacity == 1 ? 1 : capacity <= PortableLanes.Count ? PortableLanes.Count : WideLanes.Count;
+        capacity == 1 ? 1
+        : capacity <= PortableLanes.Count ? PortableLanes.Count
+        : WideLanes.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
@@ -196,7 +213,8 @@ internal sealed unsafe class PolicyTable
 
             for (int vertex = 0, at = lane; vertex < graph.VertexCount; vertex++, at += 2 * lanes)
             {
-                var (mean, variance) = ((float)tail.Labels[vertex].Mean, (float)tail.Labels[vertex].Variance);
+                var mean = (float)tail.Labels[vertex].Mean;
+                var variance = (float)tail.Labels[vertex].Variance;
                 if (watcher is not null && (row[at] != mean || row[at + lanes] != variance))
                 {
                     watcher.LabelChanged(vertex, times.LastStep);
@@ -212,8 +230,19 @@ internal sealed unsafe class PolicyTable
     private void SweepBack(StaleVertices? only)
     {
         Array.Fill(floors, float.PositiveInfinity);
-        fixed (int* places = graph.Places, firstOut = graph.FirstOut, heads = graph.Heads, firstOutcome = times.First)
-        fixed (float* allLabels = labels, goals = destinations, lowest = floors, away = distances, means = times.Means)
+        fixed (
+            int* places = graph.Places,
+                firstOut = graph.FirstOut,
+                heads = graph.Heads,
+                firstOutcome = times.First
+        )
+        fixed (
+            float* allLabels = labels,
+                goals = destinations,
+                lowest = floors,
+                away = distances,
+                means = times.Means
+        )
         fixed (Outcome* outcomes = times.Outcomes)
         fixed (ushort* allChoices = choices)
         fixed (nint* ahead = rows)
@@ -272,8 +301,8 @@ internal sealed unsafe class PolicyTable
         return pointers;
     }
 
-    // Several steps cross the graph together, each as close behind the one before as its arcs allow. A label is then read
-    // again while it is still in the cache, where a whole step of a large graph would push it out.
+    // Several steps cross the graph together, each as close behind the one before as its arcs allow. A label is then
+    // read again while it is still in the cache, where a whole step of a large graph would push it out.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LabelWave(SweepStep* steps, int depth)
     {

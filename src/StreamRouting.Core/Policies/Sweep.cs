@@ -17,7 +17,9 @@ internal unsafe struct SweepStep
     public float* ArcMeans;
     public Outcome* Outcomes;
 
-    /// <summary>Rows[n] holds the labels n steps on. One look-up thus covers both the ring and the end of the horizon.</summary>
+    /// <summary>
+    /// Rows[n] holds the labels n steps on. One look-up thus covers both the ring and the end of the horizon.
+    /// </summary>
     public float** Rows;
     public ushort* Choices;
     public float* Destinations;
@@ -42,7 +44,8 @@ internal static unsafe class Sweep<TLanes, T>
     private const float BoundSlack = 1.0001f;
 
     /// <summary>
-    /// Labels the vertices from <paramref name="from"/> up to <paramref name="to"/>, and says whether the last one changed.
+    /// Labels the vertices from <paramref name="from"/> up to <paramref name="to"/>, and says whether the last one
+    /// changed.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Label(SweepStep* step, int from, int to, bool compare)
@@ -50,22 +53,36 @@ internal static unsafe class Sweep<TLanes, T>
         var rows = (T**)step->Rows;
         var outcomes = step->Outcomes;
         var firstOutcome = step->FirstOutcome;
-        var (alpha, changed) = (TLanes.All(step->Alpha), false);
+        var alpha = TLanes.All(step->Alpha);
+        var changed = false;
         for (nint vertex = from; vertex < to; vertex++)
         {
-            T bestCost = TLanes.All(float.PositiveInfinity), bestMean = bestCost, bestVariance = default, bestArc = default;
-            nint firstArc = step->FirstOut[vertex], endArc = step->FirstOut[vertex + 1];
+            T bestCost = TLanes.All(float.PositiveInfinity),
+                bestMean = bestCost,
+                bestVariance = default,
+                bestArc = default;
+            nint firstArc = step->FirstOut[vertex],
+                endArc = step->FirstOut[vertex + 1];
             for (var arc = firstArc; arc < endArc; arc++)
             {
                 // A lone destination has no lanes to fill, but it can skip an arc that is sure to lose.
-                if (typeof(T) == typeof(float)
-                    && (arc = NextContender(step, arc, endArc, Unsafe.BitCast<T, float>(bestCost))) == endArc)
+                if (
+                    typeof(T) == typeof(float)
+                    && (arc = NextContender(step, arc, endArc, Unsafe.BitCast<T, float>(bestCost))) == endArc
+                )
                 {
                     break;
                 }
 
                 nint head = step->Heads[arc];
-                Cross(outcomes + firstOutcome[arc], outcomes + firstOutcome[arc + 1], rows, head, out var mean, out var variance);
+                Cross(
+                    outcomes + firstOutcome[arc],
+                    outcomes + firstOutcome[arc + 1],
+                    rows,
+                    head,
+                    out var mean,
+                    out var variance
+                );
                 if (step->ArcMeans[arc] < step->StepTime)
                 {
                     var distances = (T*)step->Distances;
@@ -97,7 +114,8 @@ internal static unsafe class Sweep<TLanes, T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint NextContender(SweepStep* step, nint arc, nint end, float bestCost)
     {
-        float* means = step->ArcMeans, floors = step->Floors;
+        float* means = step->ArcMeans,
+            floors = step->Floors;
         var heads = step->Heads;
         var limit = bestCost * BoundSlack;
         while (arc < end && means[arc] + floors[(uint)heads[arc]] > limit)
@@ -108,14 +126,15 @@ internal static unsafe class Sweep<TLanes, T>
         return arc;
     }
 
-    // Moments are taken about the first outcome, which keeps single precision from cancelling. An unreachable head gives
-    // NaN, which loses every comparison.
+    // Moments are taken about the first outcome, which keeps single precision from cancelling. An unreachable head
+    // gives NaN, which loses every comparison.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Cross(Outcome* outcome, Outcome* end, T** rows, nint head, out T mean, out T variance)
     {
         var rest = rows[(uint)outcome->Steps] + (2 * head);
         var origin = TLanes.Add(rest[0], TLanes.All(outcome->Time));
-        T first = default, second = TLanes.Multiply(TLanes.All(outcome->Probability), rest[1]);
+        T first = default,
+            second = TLanes.Multiply(TLanes.All(outcome->Probability), rest[1]);
         while (++outcome < end)
         {
             rest = rows[(uint)outcome->Steps] + (2 * head);

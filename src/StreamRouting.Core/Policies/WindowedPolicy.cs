@@ -18,10 +18,10 @@ internal interface IArcOutcomes
 }
 
 /// <summary>
-/// The adaptive policy for one destination, with each vertex solved only for the steps around the one at which it is expected to
-/// be reached. Outside that window it has the label that it gets when every arc is entered as expected. It keeps its buffers, so
-/// one thread may use it, and each solve replaces the one before. Arcs shorter than a step are not charged as <see cref="ShortArcs"/>
-/// are, so whoever follows the policy must stop it from circling.
+/// The adaptive policy for one destination, with each vertex solved only for the steps around the one at which it is
+/// expected to be reached. Outside that window it has the label that it gets when every arc is entered as expected. It
+/// keeps its buffers, so one thread may use it, and each solve replaces the one before. Arcs shorter than a step are
+/// not charged as <see cref="ShortArcs"/> are, so whoever follows the policy must stop it from circling.
 /// </summary>
 internal sealed unsafe class WindowedPolicy
 {
@@ -48,9 +48,10 @@ internal sealed unsafe class WindowedPolicy
     public Label ExpectedAt(int vertex) => expected.Labels[vertex];
 
     /// <summary>The arc to take. It means nothing at the destination, or where that cannot be reached.</summary>
-    public int ArcAt(int vertex, int step) => Math.Abs(step - steps[vertex]) <= HalfWindow && step < lastStep
-        ? graph.FirstOut[vertex] + choices[(vertex * Window) + step - steps[vertex] + HalfWindow]
-        : expected.Arcs[vertex];
+    public int ArcAt(int vertex, int step) =>
+        Math.Abs(step - steps[vertex]) <= HalfWindow && step < lastStep
+            ? graph.FirstOut[vertex] + choices[(vertex * Window) + step - steps[vertex] + HalfWindow]
+            : expected.Arcs[vertex];
 
     /// <param name="corridor">The vertices and arcs.</param>
     /// <param name="expectedSteps">By vertex, and rising.</param>
@@ -73,7 +74,10 @@ internal sealed unsafe class WindowedPolicy
 
         for (var arc = 0; arc < graph.ArcCount; arc++)
         {
-            expected.Read(arc, Outcome.MomentsOf(outcomes.AsSpan(firstOutcome[arc]..firstOutcome[arc + 1]), means[arc]));
+            expected.Read(
+                arc,
+                Outcome.MomentsOf(outcomes.AsSpan(firstOutcome[arc]..firstOutcome[arc + 1]), means[arc])
+            );
         }
 
         expected.Solve(destination);
@@ -92,7 +96,8 @@ internal sealed unsafe class WindowedPolicy
         SweepBack(arcs, (float)alpha, destination);
     }
 
-    private static void Grow<T>(ref T[] buffer, int length) => buffer = buffer.Length >= length ? buffer : new T[2 * length];
+    private static void Grow<T>(ref T[] buffer, int length) =>
+        buffer = buffer.Length >= length ? buffer : new T[2 * length];
 
     private void Reserve(int outcomeCount)
     {
@@ -132,8 +137,17 @@ internal sealed unsafe class WindowedPolicy
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SweepBack(IArcOutcomes arcs, float alpha, float destination)
     {
-        fixed (int* places = graph.Places, firstOut = graph.FirstOut, heads = graph.Heads, first = firstOutcome)
-        fixed (float* ring = labels, lowest = floors,  arcMeans = means)
+        fixed (
+            int* places = graph.Places,
+                firstOut = graph.FirstOut,
+                heads = graph.Heads,
+                first = firstOutcome
+        )
+        fixed (
+            float* ring = labels,
+                lowest = floors,
+                arcMeans = means
+        )
         fixed (Outcome* allOutcomes = outcomes)
         fixed (ushort* chosen = stepChoices)
         {
@@ -156,7 +170,11 @@ internal sealed unsafe class WindowedPolicy
             // The vertices whose windows are open at a step lie next to each other.
             var from = graph.VertexCount;
             var to = graph.VertexCount;
-            for (var step = Math.Min(steps[^1] + HalfWindow, lastStep - 1); step >= Math.Max(0, steps[0] - HalfWindow); step--)
+            for (
+                var step = Math.Min(steps[^1] + HalfWindow, lastStep - 1);
+                step >= Math.Max(0, steps[0] - HalfWindow);
+                step--
+            )
             {
                 while (from > 0 && steps[from - 1] + HalfWindow >= step)
                 {

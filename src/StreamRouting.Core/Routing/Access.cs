@@ -1,8 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.Graphs;
-using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 
@@ -18,17 +13,33 @@ internal sealed record Access(int Vertex, LinkSpan? Span = null, Candidate? Cand
 
     public LinkPoint? Point => Candidate?.Point;
 
-    public static List<Access> From(TripEnd origin, RoadGraph roads) => origin.Approach is { } approach
-        ? [new(roads.VertexOf(approach))]
-        : [.. origin.Candidates.Select(each => new Access(roads.VertexAfter(each.Point.Link), new(each.Point.Link, From: each.Point.Along), each))];
+    public static List<Access> From(TripEnd origin, RoadGraph roads) =>
+        origin.Approach is { } approach
+            ? [new(roads.VertexOf(approach))]
+            :
+            [
+                .. origin.Candidates.Select(each => new Access(
+                    roads.VertexAfter(each.Point.Link),
+                    new(each.Point.Link, From: each.Point.Along),
+                    each
+                )),
+            ];
 
-    public static List<Access> To(TripEnd destination, RoadGraph roads) => destination.Approach is { } approach
-        ? [.. roads.VerticesAt(approach.Node).ToArray().Select(vertex => new Access(vertex))]
-        :
-        [
-            .. from candidate in destination.Candidates
-               from arc in roads.Graph.ArcsInto(roads.VertexAfter(candidate.Point.Link)).ToArray()
-               where roads.Links[arc] == candidate.Point.Link
-               select new Access(roads.Graph.Tails[arc], roads.SpanOf(arc) with { To = candidate.Point.Along }, candidate),
-        ];
+    public static List<Access> To(TripEnd destination, RoadGraph roads) =>
+        destination.Approach is { } approach
+            ? [.. roads.VerticesAt(approach.Node).ToArray().Select(vertex => new Access(vertex))]
+            :
+            [
+                .. from candidate in destination.Candidates
+                from arc in roads.Graph.ArcsInto(roads.VertexAfter(candidate.Point.Link)).ToArray()
+                where roads.Links[arc] == candidate.Point.Link
+                select new Access(
+                    roads.Graph.Tails[arc],
+                    roads.SpanOf(arc) with
+                    {
+                        To = candidate.Point.Along,
+                    },
+                    candidate
+                ),
+            ];
 }

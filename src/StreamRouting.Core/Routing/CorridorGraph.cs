@@ -6,8 +6,9 @@ using StreamRouting.Core.Policies;
 namespace StreamRouting.Core.Routing;
 
 /// <summary>
-/// A trip's corridor as a policy problem. Its junctions are numbered by when they are reached, and a chain of links between two is
-/// one arc, as in the graph of a whole network. The last vertex is the destination. It keeps its buffers between trips.
+/// A trip's corridor as a policy problem. Its junctions are numbered by when they are reached, and a chain of links
+/// between two is one arc, as in the graph of a whole network. The last vertex is the destination. It keeps its buffers
+/// between trips.
 /// </summary>
 internal sealed class CorridorGraph(RoadGraph roads)
 {
@@ -38,7 +39,9 @@ internal sealed class CorridorGraph(RoadGraph roads)
     {
         var ends = search.EndsLike(way);
         int[] terminals = [way.Start.Vertex, .. ends.Select(end => end.Vertex)];
-        var junctions = Array.FindAll(corridor, vertex => roads.IsJunction(roads.NodeOf(vertex)) || terminals.AsSpan().Contains(vertex));
+        var junctions = Array.FindAll(corridor, vertex =>
+            roads.IsJunction(roads.NodeOf(vertex)) || terminals.AsSpan().Contains(vertex)
+        );
         var clocks = Array.ConvertAll(junctions, search.ClockAt);
         Array.Sort(clocks, junctions);
         Clocks = [.. clocks, clocks[^1]];
@@ -82,7 +85,10 @@ internal sealed class CorridorGraph(RoadGraph roads)
 
     private void AddChain(int tail, int arc, RouteRequest trip)
     {
-        while (numbers[roads.Graph.Heads[arc]] is not Outside and var head && !trip.Vehicle.Banned.Contains(roads.Links[arc]))
+        while (
+            numbers[roads.Graph.Heads[arc]] is not Outside and var head
+            && !trip.Vehicle.Banned.Contains(roads.Links[arc])
+        )
         {
             spans.Add(roads.SpanOf(arc));
             if (head != InChain)

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Routing;

@@ -10,8 +10,8 @@ namespace StreamRouting.Core.Routing;
 internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, double SecondsPerUnit, double Tightness);
 
 /// <summary>
-/// Makes landmarks in the background once searches have cost as much as making them would, so that a single question never
-/// waits for them. They speed a search up and never change its answer. It is thread-safe.
+/// Makes landmarks in the background once searches have cost as much as making them would, so that a single question
+/// never waits for them. They speed a search up and never change its answer. It is thread-safe.
 /// </summary>
 internal sealed class LandmarkCache
 {
@@ -26,12 +26,13 @@ internal sealed class LandmarkCache
     public Task Building { get; private set; } = Task.CompletedTask;
 
     /// <summary>Null until there are landmarks.</summary>
-    public LowerBounds? For(Forecast forecast) => landmarks switch
-    {
-        null => null,
-        var known when latest is { } last && last.Landmarks == known && last.Forecast == forecast => last,
-        var known => latest = known.For(forecast),
-    };
+    public LowerBounds? For(Forecast forecast) =>
+        landmarks switch
+        {
+            null => null,
+            var known when latest is { } last && last.Landmarks == known && last.Forecast == forecast => last,
+            var known => latest = known.For(forecast),
+        };
 
     /// <summary>Notes what a search cost.</summary>
     public void Spent(int settled, Forecast forecast, LowerBounds? used)

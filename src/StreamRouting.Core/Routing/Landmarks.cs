@@ -8,8 +8,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Routing;
 
 /// <summary>
-/// Lower bounds on the time between any two nodes, from their distances to and from a few far-flung ones (ALT: Goldberg and
-/// Harrelson, 2005). Turns and bans are left out, which only lowers them. It is immutable.
+/// Lower bounds on the time between any two nodes, from their distances to and from a few far-flung ones (ALT: Goldberg
+/// and Harrelson, 2005). Turns and bans are left out, which only lowers them. It is immutable.
 /// </summary>
 internal sealed class Landmarks
 {
@@ -23,7 +23,8 @@ internal sealed class Landmarks
 
     private readonly double[] weights;
 
-    // For each node: its distance to each landmark, and then minus its distance from each, in units. A row fills one cache line.
+    // For each node: its distance to each landmark, and then minus its distance from each, in units. A row fills one
+    // cache line.
     private readonly short[] rows;
     private readonly double unitSeconds;
 
@@ -76,7 +77,12 @@ internal sealed class Landmarks
         }
 
         secondsPerUnit = Math.Min(secondsPerUnit, 10 * unitSeconds);
-        return new LowerBounds(this, forecast, secondsPerUnit, Tightness: seconds > 0 ? secondsPerUnit * units / seconds : 1);
+        return new LowerBounds(
+            this,
+            forecast,
+            secondsPerUnit,
+            Tightness: seconds > 0 ? secondsPerUnit * units / seconds : 1
+        );
     }
 
     /// <summary>Adds a node to a set of targets, which is one row that starts with the least of values.</summary>
@@ -94,7 +100,10 @@ internal sealed class Landmarks
     {
         var own = MemoryMarshal.Cast<short, Vector128<short>>(rows.AsSpan(node.Index * RowLength, RowLength));
         var theirs = MemoryMarshal.Cast<short, Vector128<short>>(targets[..RowLength]);
-        var most = Vector128.Max(Vector128.Max(own[0] - theirs[0], own[1] - theirs[1]), Vector128.Max(own[2] - theirs[2], own[3] - theirs[3]));
+        var most = Vector128.Max(
+            Vector128.Max(own[0] - theirs[0], own[1] - theirs[1]),
+            Vector128.Max(own[2] - theirs[2], own[3] - theirs[3])
+        );
         most = Vector128.Max(most, Vector128.Shuffle(most, Vector128.Create(4, 5, 6, 7, 0, 1, 2, 3)));
         most = Vector128.Max(most, Vector128.Shuffle(most, Vector128.Create(2, 3, 0, 1, 2, 3, 0, 1)));
         return Math.Max(0, (int)Math.Max(most[0], most[1]));

@@ -55,15 +55,20 @@ internal static class Manoeuvres
         var steps = new List<RouteStep>();
         for (var at = 0; at < legs.Count; at++)
         {
-            var step = at == 0 ? new RouteStep(ManoeuvreType.Depart, TurnDirection.Straight, []) : network.StepAt(new Turn(legs[at - 1].Link, legs[at].Link));
+            var step =
+                at == 0
+                    ? new RouteStep(ManoeuvreType.Depart, TurnDirection.Straight, [])
+                    : network.StepAt(new Turn(legs[at - 1].Link, legs[at].Link));
             if (step is not null)
             {
-                steps.Add(step.Type switch
-                {
-                    ManoeuvreType.Roundabout => step with { Exit = network.ExitNumber(legs.Skip(at)) },
-                    ManoeuvreType.ExitRoundabout => step with { Exit = steps[^1].Exit },
-                    _ => step,
-                });
+                steps.Add(
+                    step.Type switch
+                    {
+                        ManoeuvreType.Roundabout => step with { Exit = network.ExitNumber(legs.Skip(at)) },
+                        ManoeuvreType.ExitRoundabout => step with { Exit = steps[^1].Exit },
+                        _ => step,
+                    }
+                );
             }
 
             steps[^1].Legs.Add(legs[at]);
@@ -83,17 +88,18 @@ internal static class Manoeuvres
     public static double AngleOf(this RoadNetwork network, Turn turn) =>
         Math.IEEERemainder(network.FirstBearing(new(turn.To)) - network.LastBearing(new(turn.From)), 360);
 
-    private static TurnDirection DirectionOf(double angle) => angle switch
-    {
-        > 170 or < -170 => TurnDirection.Uturn,
-        > 120 => TurnDirection.SharpRight,
-        > 60 => TurnDirection.Right,
-        > 20 => TurnDirection.SlightRight,
-        >= -20 => TurnDirection.Straight,
-        >= -60 => TurnDirection.SlightLeft,
-        >= -120 => TurnDirection.Left,
-        _ => TurnDirection.SharpLeft,
-    };
+    private static TurnDirection DirectionOf(double angle) =>
+        angle switch
+        {
+            > 170 or < -170 => TurnDirection.Uturn,
+            > 120 => TurnDirection.SharpRight,
+            > 60 => TurnDirection.Right,
+            > 20 => TurnDirection.SlightRight,
+            >= -20 => TurnDirection.Straight,
+            >= -60 => TurnDirection.SlightLeft,
+            >= -120 => TurnDirection.Left,
+            _ => TurnDirection.SharpLeft,
+        };
 
     private static TurnDirection Side(bool isRight) => isRight ? TurnDirection.SlightRight : TurnDirection.SlightLeft;
 
@@ -104,17 +110,25 @@ internal static class Manoeuvres
         var to = network[turn.To];
         var angle = network.AngleOf(turn);
         var isSameRoad = from.Name == to.Name;
-        var others = network.Roads.ExitsOf(new Approach(from.To, turn.From))
+        var others = network
+            .Roads.ExitsOf(new Approach(from.To, turn.From))
             .Where(exit => exit != turn.To && network[exit].To != from.From)
             .Select(exit => new Branch(network[exit], network.AngleOf(turn with { To = exit })))
             .ToList();
         var nearest = others.MinBy(other => Math.Abs(other.Angle - angle));
-        var joined = network.Incoming(from.To).ToArray().Where(entry => entry != turn.From && network[entry].From != to.To).ToList();
-        RouteStep Step(ManoeuvreType type, TurnDirection? direction = null) => new(type, direction ?? DirectionOf(angle), []);
+        var joined = network
+            .Incoming(from.To)
+            .ToArray()
+            .Where(entry => entry != turn.From && network[entry].From != to.To)
+            .ToList();
+        RouteStep Step(ManoeuvreType type, TurnDirection? direction = null) =>
+            new(type, direction ?? DirectionOf(angle), []);
 
         if (from.IsRoundabout || to.IsRoundabout)
         {
-            return from.IsRoundabout == to.IsRoundabout ? null : Step(to.IsRoundabout ? ManoeuvreType.Roundabout : ManoeuvreType.ExitRoundabout);
+            return from.IsRoundabout == to.IsRoundabout
+                ? null
+                : Step(to.IsRoundabout ? ManoeuvreType.Roundabout : ManoeuvreType.ExitRoundabout);
         }
 
         if (to.To == from.From && Math.Abs(angle) > 150)
@@ -125,35 +139,63 @@ internal static class Manoeuvres
         if (to.IsRamp() && !from.IsRamp() && nearest is not null)
         {
             var leavesFreeway = from.IsFreeway() || (Math.Abs(angle) <= AheadDegrees && from.FacilityType == "trunk");
-            return Step(leavesFreeway ? ManoeuvreType.OffRamp : ManoeuvreType.OnRamp, Math.Abs(angle) <= AheadDegrees ? Side(angle > nearest.Angle) : null);
+            return Step(
+                leavesFreeway ? ManoeuvreType.OffRamp : ManoeuvreType.OnRamp,
+                Math.Abs(angle) <= AheadDegrees ? Side(angle > nearest.Angle) : null
+            );
         }
 
         // One who comes from the right of the main line merges to the left.
-        if (from.IsRamp() && !to.IsRamp() && nearest is null && joined is [var main, ..] && Math.Abs(angle) <= 2 * AheadDegrees)
+        if (
+            from.IsRamp()
+            && !to.IsRamp()
+            && nearest is null
+            && joined is [var main, ..]
+            && Math.Abs(angle) <= 2 * AheadDegrees
+        )
         {
             return Step(ManoeuvreType.Merge, Side(angle < network.AngleOf(turn with { From = main })));
         }
 
-        if (nearest is not null && Math.Abs(angle) <= AheadDegrees && Math.Abs(nearest.Angle) <= AheadDegrees && nearest.Link.FacilityType == to.FacilityType
-            && (!isSameRoad || nearest.Link.Name == to.Name || to.IsRamp()))
+        if (
+            nearest is not null
+            && Math.Abs(angle) <= AheadDegrees
+            && Math.Abs(nearest.Angle) <= AheadDegrees
+            && nearest.Link.FacilityType == to.FacilityType
+            && (!isSameRoad || nearest.Link.Name == to.Name || to.IsRamp())
+        )
         {
             return Step(ManoeuvreType.Fork, Side(angle > nearest.Angle));
         }
 
         // A bend is no turn where there is no other way, or where the road keeps its name and no way is straighter.
-        var isObvious = others.TrueForAll(other => Math.Abs(other.Angle) > Math.Abs(angle) || (isSameRoad && Math.Abs(angle) <= AheadDegrees));
+        var isObvious = others.TrueForAll(other =>
+            Math.Abs(other.Angle) > Math.Abs(angle) || (isSameRoad && Math.Abs(angle) <= AheadDegrees)
+        );
         if (others is [] || (isObvious && (Math.Abs(angle) <= AheadDegrees || (isSameRoad && Math.Abs(angle) <= 60))))
         {
             return isSameRoad || to.Name is null ? null : Step(ManoeuvreType.NewName);
         }
 
-        var isTJunction = others is [var only] && Math.Abs(angle) > 60 && Math.Abs(only.Angle) > 60 && Math.Sign(only.Angle) != Math.Sign(angle);
-        return Step(isTJunction ? ManoeuvreType.EndOfRoad : isSameRoad && to.Name is not null ? ManoeuvreType.Continue : ManoeuvreType.Turn);
+        var isTJunction =
+            others is [var only]
+            && Math.Abs(angle) > 60
+            && Math.Abs(only.Angle) > 60
+            && Math.Sign(only.Angle) != Math.Sign(angle);
+        return Step(
+            isTJunction ? ManoeuvreType.EndOfRoad
+            : isSameRoad && to.Name is not null ? ManoeuvreType.Continue
+            : ManoeuvreType.Turn
+        );
     }
 
-    private static int ExitNumber(this RoadNetwork network, IEnumerable<RouteLeg> onward) => Math.Max(1, onward
-        .TakeWhile(leg => network[leg.Link].IsRoundabout)
-        .Count(leg => network.Outgoing(network[leg.Link].To).ToArray().Any(exit => !network[exit].IsRoundabout)));
+    private static int ExitNumber(this RoadNetwork network, IEnumerable<RouteLeg> onward) =>
+        Math.Max(
+            1,
+            onward
+                .TakeWhile(leg => network[leg.Link].IsRoundabout)
+                .Count(leg => network.Outgoing(network[leg.Link].To).ToArray().Any(exit => !network[exit].IsRoundabout))
+        );
 
     private sealed record Branch(Link Link, double Angle);
 }

@@ -7,8 +7,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Routing;
 
 /// <summary>
-/// The routes from one origin to many destinations, by one search forwards in time on mean + α·sd. They are fixed routes, and can
-/// differ from the policy's near a tie. It keeps its buffers, so one thread may use it.
+/// The routes from one origin to many destinations, by one search forwards in time on mean + α·sd. They are fixed
+/// routes, and can differ from the policy's near a tie. It keeps its buffers, so one thread may use it.
 /// </summary>
 internal sealed class OneToMany(RoadGraph roads, Forecast forecast, double alpha, Vehicle vehicle)
 {
@@ -30,33 +30,53 @@ internal sealed class OneToMany(RoadGraph roads, Forecast forecast, double alpha
         var roots = starts.ConvertAll(start => new Root(start.Vertex, KeyOf(Start(start))));
         search.Search(CollectionsMarshal.AsSpan(roots), forwards: true, new ByMeanAndSpread(this, wanted.Count));
         wanted.ForEach(vertex => isWanted[vertex] = false);
-        return [.. ends.Select((each, at) => WayTo(each, Way.OnOneLink(trip with { To = destinations[at].Widened() })))];
+        return
+        [
+            .. ends.Select((each, at) => WayTo(each, Way.OnOneLink(trip with { To = destinations[at].Widened() }))),
+        ];
     }
 
     private Way? WayTo(List<Access> ends, Way? direct)
     {
-        double CostOf(Access end) => search.IsSettled(end.Vertex) ? KeyOf(After(reached[end.Vertex], end)) : double.PositiveInfinity;
+        double CostOf(Access end) =>
+            search.IsSettled(end.Vertex) ? KeyOf(After(reached[end.Vertex], end)) : double.PositiveInfinity;
         if (ends.MinBy(CostOf) is not { } last || !(CostOf(last) < (direct?.Cost ?? double.PositiveInfinity)))
         {
             return direct;
         }
 
         var arcs = search.PathOf(last.Vertex)!;
-        return Way.Along(StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : last.Vertex), arcs, last, roads, CostOf(last));
+        return Way.Along(
+            StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : last.Vertex),
+            arcs,
+            last,
+            roads,
+            CostOf(last)
+        );
     }
 
-    private Access StartAt(int vertex) => starts.Where(start => start.Vertex == vertex).MinBy(start => KeyOf(Start(start)))!;
+    private Access StartAt(int vertex) =>
+        starts.Where(start => start.Vertex == vertex).MinBy(start => KeyOf(Start(start)))!;
 
     private Progress Start(Access start) => After(new Progress(trip.Clock, 0, 0), start);
 
     private Progress After(Progress before, Access access) =>
-        (access.Span is { } span ? After(before, span) : before) is var after ? after with { Cost = after.Cost + access.PenaltySeconds } : default;
+        (access.Span is { } span ? After(before, span) : before) is var after
+            ? after with
+            {
+                Cost = after.Cost + access.PenaltySeconds,
+            }
+            : default;
 
     private Progress After(Progress before, LinkSpan span)
     {
         var exit = forecast.Exit(span, before.Clock);
         var sd = alpha > 0 ? (exit - before.Clock) * forecast.UncertaintyAt(span.Link, before.Clock).Spread : 0;
-        return new Progress(exit, before.Cost + (exit - before.Clock) + trip.ExtraOf(span), before.Variance + (sd * sd));
+        return new Progress(
+            exit,
+            before.Cost + (exit - before.Clock) + trip.ExtraOf(span),
+            before.Variance + (sd * sd)
+        );
     }
 
     private double KeyOf(Progress progress) => progress.Cost + (alpha * Math.Sqrt(progress.Variance));
@@ -67,16 +87,18 @@ internal sealed class OneToMany(RoadGraph roads, Forecast forecast, double alpha
     {
         private Progress inHand;
 
-        public readonly double Extend(int arc, double distance) => owner.KeyOf(owner.After(inHand, owner.roads.SpanOf(arc)));
+        public readonly double Extend(int arc, double distance) =>
+            owner.KeyOf(owner.After(inHand, owner.roads.SpanOf(arc)));
 
         public readonly double Potential(int vertex) => 0;
 
         public bool Settle(int vertex, double distance, double key)
         {
             var arc = owner.search.TreeArcs[vertex];
-            inHand = owner.reached[vertex] = arc == ShortestPaths.None
-                ? owner.Start(owner.StartAt(vertex))
-                : owner.After(owner.reached[owner.roads.Graph.Tails[arc]], owner.roads.SpanOf(arc));
+            inHand = owner.reached[vertex] =
+                arc == ShortestPaths.None
+                    ? owner.Start(owner.StartAt(vertex))
+                    : owner.After(owner.reached[owner.roads.Graph.Tails[arc]], owner.roads.SpanOf(arc));
             return !owner.isWanted[vertex] || --wanted > 0;
         }
     }

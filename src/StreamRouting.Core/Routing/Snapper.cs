@@ -30,8 +30,8 @@ internal sealed class Snapper
     private const int MaxCandidates = 8;
     private const double FirstRadiusMetres = 100;
 
-    // A receiver or a click is good to about this. A place far from any road says less about which road is meant, and nor
-    // does one beside a divided road say which carriageway.
+    // A receiver or a click is good to about this. A place far from any road says less about which road is meant, and
+    // nor does one beside a divided road say which carriageway.
     private const double NoiseMetres = 10;
     private const double NoisePerMetre = 0.1;
     private const double CarriagewayNoise = 3;
@@ -73,7 +73,9 @@ internal sealed class Snapper
 
     public TripEnd Destination(Location location) => Snap(location, reachedFromMain);
 
-    /// <summary>The nearest point of each link that runs the right way, nearest first: at least so many, if there are.</summary>
+    /// <summary>
+    /// The nearest point of each link that runs the right way, nearest first: at least so many, if there are.
+    /// </summary>
     public List<LinkPoint> Nearest(Location location, int count)
     {
         for (var radius = FirstRadiusMetres; ; radius *= 4)
@@ -86,10 +88,15 @@ internal sealed class Snapper
 
             if (radius >= location.RadiusMetres)
             {
-                var way = location.Heading is { } heading ? FormattableString.Invariant($" with a heading near {heading}°") : "";
+                var way = location.Heading is { } heading
+                    ? FormattableString.Invariant($" with a heading near {heading}°")
+                    : "";
                 var reach = location.RadiusMetres >= 1000 ? location.RadiusMetres / 1000 : location.RadiusMetres;
-                throw new OffNetworkException(FormattableString.Invariant(
-                    $"No road{way} is within {reach} {(location.RadiusMetres >= 1000 ? "km" : "m")} of longitude {location.Point.Longitude}, latitude {location.Point.Latitude}."));
+                throw new OffNetworkException(
+                    FormattableString.Invariant(
+                        $"No road{way} is within {reach} {(location.RadiusMetres >= 1000 ? "km" : "m")} of longitude {location.Point.Longitude}, latitude {location.Point.Latitude}."
+                    )
+                );
             }
         }
     }
@@ -104,36 +111,50 @@ internal sealed class Snapper
     private TripEnd Snap(Location location, bool[] isOnMain)
     {
         var nearest = Nearest(location, 1)[0];
-        var candidates = Weigh(Within(location, nearest.Metres + (CarriagewayNoise * 4 * NoiseMetres) + (4 * NoisePerMetre * nearest.Metres)));
+        var candidates = Weigh(
+            Within(
+                location,
+                nearest.Metres + (CarriagewayNoise * 4 * NoiseMetres) + (4 * NoisePerMetre * nearest.Metres)
+            )
+        );
         if (isOnMain[nearest.Link.Index] || candidates.Exists(each => isOnMain[each.Point.Link.Index]))
         {
             return TripEnd.Among(candidates);
         }
 
-        var onMain = Weigh(Within(location, nearest.Metres + MainComponentMetres).FindAll(point => isOnMain[point.Link.Index]));
+        var onMain = Weigh(
+            Within(location, nearest.Metres + MainComponentMetres).FindAll(point => isOnMain[point.Link.Index])
+        );
         return TripEnd.Among(candidates) with
         {
-            OnMainComponent = onMain.ConvertAll(each => each with { PenaltySeconds = each.PenaltySeconds + MaxPenaltySeconds }).ToImmutableArray(),
+            OnMainComponent = onMain
+                .ConvertAll(each => each with { PenaltySeconds = each.PenaltySeconds + MaxPenaltySeconds })
+                .ToImmutableArray(),
         };
     }
 
     private List<Candidate> Weigh(List<LinkPoint> points) =>
-    [
-        .. points
-            .Select(point => Weigh(point, points[0], IsOtherCarriageway(point, points[0])))
-            .Where(candidate => candidate.PenaltySeconds <= MaxPenaltySeconds)
-            .OrderBy(candidate => candidate.PenaltySeconds)
-            .Take(MaxCandidates),
-    ];
+        [
+            .. points
+                .Select(point => Weigh(point, points[0], IsOtherCarriageway(point, points[0])))
+                .Where(candidate => candidate.PenaltySeconds <= MaxPenaltySeconds)
+                .OrderBy(candidate => candidate.PenaltySeconds)
+                .Take(MaxCandidates),
+        ];
 
     private bool IsOtherCarriageway(LinkPoint point, LinkPoint nearest) =>
         Bearings.Between(point.Bearing, nearest.Bearing) > 135
         && network[point.Link].FacilityType == network[nearest.Link].FacilityType
-        && IsOneWay(point.Link) && IsOneWay(nearest.Link);
+        && IsOneWay(point.Link)
+        && IsOneWay(nearest.Link);
 
-    private bool IsOneWay(LinkId link) => !network.Outgoing(network[link].To).ToArray().Any(next => network[next].To == network[link].From);
+    private bool IsOneWay(LinkId link) =>
+        !network.Outgoing(network[link].To).ToArray().Any(next => network[next].To == network[link].From);
 
     private List<LinkPoint> Within(Location location, double metres) =>
-        index.Near(location.Point, Math.Min(metres, location.RadiusMetres))
-            .FindAll(point => location.Heading is not { } heading || Bearings.Between(heading, point.Bearing) <= location.HeadingRange);
+        index
+            .Near(location.Point, Math.Min(metres, location.RadiusMetres))
+            .FindAll(point =>
+                location.Heading is not { } heading || Bearings.Between(heading, point.Bearing) <= location.HeadingRange
+            );
 }

@@ -6,23 +6,26 @@ namespace StreamRouting.Core.Routing;
 
 /// <summary>A point on a link at which a trip may begin or end.</summary>
 /// <param name="Point">Where it is, and how far from the place that was asked for.</param>
-/// <param name="PenaltySeconds">How much time it must save to be chosen over the likeliest one. It is no part of the trip.</param>
+/// <param name="PenaltySeconds">How much time it must save to be chosen over the likeliest one. It is no part of the
+/// trip.</param>
 internal readonly record struct Candidate(LinkPoint Point, double PenaltySeconds);
 
 /// <summary>Where a trip begins or ends: at a node, or at whichever of some points on links suits it best.</summary>
 internal sealed record TripEnd
 {
-    private TripEnd()
-    {
-    }
+    private TripEnd() { }
 
-    /// <summary>The node, and for an origin the link by which it is reached if that is known. Null for a point.</summary>
+    /// <summary>
+    /// The node, and for an origin the link by which it is reached if that is known. Null for a point.
+    /// </summary>
     public Approach? Approach { get; private init; }
 
     /// <summary>The likeliest first. A node has none.</summary>
     public ImmutableArray<Candidate> Candidates { get; private init; } = [];
 
-    /// <summary>Points a little further off, for when the candidates lie on a piece of road that leads nowhere.</summary>
+    /// <summary>
+    /// Points a little further off, for when the candidates lie on a piece of road that leads nowhere.
+    /// </summary>
     public ImmutableArray<Candidate> OnMainComponent { get; init; } = [];
 
     public static TripEnd At(NodeId node, LinkId? fromLink = null) => new() { Approach = new Approach(node, fromLink) };

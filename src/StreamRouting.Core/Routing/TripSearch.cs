@@ -1,16 +1,14 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Graphs;
-using StreamRouting.Core.Guidance;
-using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Routing;
 
 /// <summary>
-/// Finds a trip's way of least mean cost by time-dependent A*, and then its corridor: the vertices through which the trip could
-/// come near that cost. It keeps its buffers, so one thread may use it, and each search replaces the one before.
+/// Finds a trip's way of least mean cost by time-dependent A*, and then its corridor: the vertices through which the
+/// trip could come near that cost. It keeps its buffers, so one thread may use it, and each search replaces the one
+/// before.
 /// </summary>
 internal sealed class TripSearch(RoadGraph roads)
 {
@@ -72,24 +70,38 @@ internal sealed class TripSearch(RoadGraph roads)
         return way;
     }
 
-    /// <summary>The vertices of the way, and up to <paramref name="most"/> others, those of the cheapest ways first.</summary>
+    /// <summary>
+    /// The vertices of the way, and up to <paramref name="most"/> others, those of the cheapest ways first.
+    /// </summary>
     public int[] CorridorOf(Way way, int most)
     {
         roots.Clear();
-        roots.AddRange(EndsLike(way).Where(end => forward.IsSettled(end.Vertex)).Select(end => new Root(end.Vertex, CostOf(end, clocks[end.Vertex]))));
+        roots.AddRange(
+            EndsLike(way)
+                .Where(end => forward.IsSettled(end.Vertex))
+                .Select(end => new Root(end.Vertex, CostOf(end, clocks[end.Vertex])))
+        );
         backward.Search(CollectionsMarshal.AsSpan(roots), forwards: false, new Back(this, most));
         var path = forward.PathOf(way.End.Vertex)!.Select(arc => roads.Graph.Tails[arc]).Append(way.End.Vertex);
         return [.. backward.Settled, .. path.Where(vertex => !backward.IsSettled(vertex))];
     }
 
-    private double CostOf(Access access, double clock) => access.PenaltySeconds + (access.Span is { } span ? trip.CostOf(span, clock) : 0);
+    private double CostOf(Access access, double clock) =>
+        access.PenaltySeconds + (access.Span is { } span ? trip.CostOf(span, clock) : 0);
 
-    private Access StartAt(int vertex) => starts.Where(start => start.Vertex == vertex).MinBy(start => CostOf(start, trip.Clock))!;
+    private Access StartAt(int vertex) =>
+        starts.Where(start => start.Vertex == vertex).MinBy(start => CostOf(start, trip.Clock))!;
 
     private Way BestWay()
     {
         var arcs = forward.PathOf(bestEnd!.Vertex)!;
-        return Way.Along(StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : bestEnd.Vertex), arcs, bestEnd, roads, bestCost);
+        return Way.Along(
+            StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : bestEnd.Vertex),
+            arcs,
+            bestEnd,
+            roads,
+            bestCost
+        );
     }
 
     private void Arrive(int vertex, double distance)
@@ -113,7 +125,8 @@ internal sealed class TripSearch(RoadGraph roads)
         private double clock;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly double Extend(int arc, double distance) => distance + trip.CostOf(owner.roads.SpanOf(arc), clock);
+        public readonly double Extend(int arc, double distance) =>
+            distance + trip.CostOf(owner.roads.SpanOf(arc), clock);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly double Potential(int vertex) =>
@@ -154,12 +167,14 @@ internal sealed class TripSearch(RoadGraph roads)
     // Each arc is taken at the time at which it can first be reached, so the forward distances are an exact potential.
     private readonly struct Back(TripSearch owner, int most) : ISearchModel
     {
-        public double Extend(int arc, double distance) => owner.roads.Graph.Tails[arc] is var tail && owner.forward.IsSettled(tail)
-            ? distance + owner.trip.CostOf(owner.roads.SpanOf(arc), owner.clocks[tail])
-            : double.PositiveInfinity;
+        public double Extend(int arc, double distance) =>
+            owner.roads.Graph.Tails[arc] is var tail && owner.forward.IsSettled(tail)
+                ? distance + owner.trip.CostOf(owner.roads.SpanOf(arc), owner.clocks[tail])
+                : double.PositiveInfinity;
 
         public double Potential(int vertex) => owner.forward.Distances[vertex];
 
-        public bool Settle(int vertex, double distance, double key) => key <= owner.limit && owner.backward.Settled.Length < most;
+        public bool Settle(int vertex, double distance, double key) =>
+            key <= owner.limit && owner.backward.Settled.Length < most;
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Policies;
@@ -8,8 +7,8 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Core.Routing;
 
 /// <summary>
-/// Routes one trip by solving the policy in its corridor only, so that it costs by the trip and not by the network. It keeps its
-/// buffers, so one thread may use it.
+/// Routes one trip by solving the policy in its corridor only, so that it costs by the trip and not by the network. It
+/// keeps its buffers, so one thread may use it.
 /// </summary>
 internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache landmarks) : IArcOutcomes
 {
@@ -34,7 +33,15 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
     public int LastStep => (trip.Forecast.Count - 1) * StepsPerSlot;
 
     public void Describe(int arc, int slot, int mostSteps, Span<Outcome> outcomes) =>
-        ArcOutcomes.Describe(trip.Forecast, trip.Vehicle, corridor.SpansOf(arc), slot, stepSeconds, mostSteps, outcomes);
+        ArcOutcomes.Describe(
+            trip.Forecast,
+            trip.Vehicle,
+            corridor.SpansOf(arc),
+            slot,
+            stepSeconds,
+            mostSteps,
+            outcomes
+        );
 
     /// <summary>Null where there is no route.</summary>
     /// <param name="request">The trip.</param>
@@ -66,7 +73,9 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
     private Way? SolveCorridor(double most, int width)
     {
         var bounds = landmarks.For(trip.Forecast);
-        var way = search.Find(trip, bounds, most, cheapest => width == 1 ? SlackOf(cheapest) : cheapest.Cost + (width * SlackOf(cheapest)));
+        var way = search.Find(trip, bounds, most, cheapest =>
+            width == 1 ? SlackOf(cheapest) : cheapest.Cost + (width * SlackOf(cheapest))
+        );
         landmarks.Spent(search.SettledCount, trip.Forecast, bounds);
         if (way is null)
         {
@@ -74,7 +83,13 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
         }
 
         corridor.Build(search, way, search.CorridorOf(way, width * MaxVertices), trip);
-        policy.Solve(corridor.Graph, Array.ConvertAll(corridor.Clocks, StepAt), this, trip.Alpha, CorridorGraph.DestinationPlace);
+        policy.Solve(
+            corridor.Graph,
+            Array.ConvertAll(corridor.Clocks, StepAt),
+            this,
+            trip.Alpha,
+            CorridorGraph.DestinationPlace
+        );
         return way;
     }
 
@@ -100,7 +115,7 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
         List<LinkSpan> spans = way.Start.Span is { } first ? [first] : [];
         var clock = corridor.Clocks[corridor.Origin];
         var visited = new HashSet<int>();
-        for (var vertex = corridor.Origin; corridor.Graph.Places[vertex] != CorridorGraph.DestinationPlace;)
+        for (var vertex = corridor.Origin; corridor.Graph.Places[vertex] != CorridorGraph.DestinationPlace; )
         {
             if (!visited.Add(vertex) || double.IsInfinity(clock) || double.IsInfinity(policy.ExpectedAt(vertex).Mean))
             {

@@ -18,7 +18,9 @@ internal sealed record Way(Access Start, List<LinkSpan> Spans, Access End, doubl
         return new Way(start, spans, end, cost);
     }
 
-    /// <summary>The ways that stay on one link, where both ends lie on it in the right order. They cost only their penalties.</summary>
+    /// <summary>
+    /// The ways that stay on one link, where both ends lie on it in the right order. They cost only their penalties.
+    /// </summary>
     public static IEnumerable<Way> OnOneLink(TripEnd origin, TripEnd destination) =>
         from start in origin.Candidates
         from end in destination.Candidates
@@ -27,11 +29,13 @@ internal sealed record Way(Access Start, List<LinkSpan> Spans, Access End, doubl
             new Access(ShortestPaths.None, null, start),
             [new LinkSpan(start.Point.Link, From: start.Point.Along, To: end.Point.Along)],
             new Access(ShortestPaths.None, null, end),
-            start.PenaltySeconds + end.PenaltySeconds);
+            start.PenaltySeconds + end.PenaltySeconds
+        );
 
     /// <summary>The cheapest of those for a trip, if any is open.</summary>
-    public static Way? OnOneLink(RouteRequest trip) => OnOneLink(trip.From, trip.To)
-        .Select(way => way with { Cost = way.Cost + trip.CostOf(way.Spans[0], trip.Clock) })
-        .Where(way => double.IsFinite(way.Cost))
-        .MinBy(way => way.Cost);
+    public static Way? OnOneLink(RouteRequest trip) =>
+        OnOneLink(trip.From, trip.To)
+            .Select(way => way with { Cost = way.Cost + trip.CostOf(way.Spans[0], trip.Clock) })
+            .Where(way => double.IsFinite(way.Cost))
+            .MinBy(way => way.Cost);
 }

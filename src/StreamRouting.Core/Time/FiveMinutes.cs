@@ -11,7 +11,8 @@ internal readonly record struct FiveMinutes(int Index)
 
     public Instant End => (this + 1).Start;
 
-    public static FiveMinutes Containing(Instant time) => new((int)Math.Floor(time.ToUnixTimeSeconds() / (double)Seconds));
+    public static FiveMinutes Containing(Instant time) =>
+        new((int)Math.Floor(time.ToUnixTimeSeconds() / (double)Seconds));
 
     public static FiveMinutes operator +(FiveMinutes interval, int count) => new(interval.Index + count);
 

@@ -30,19 +30,23 @@ internal sealed class TrafficCalendar(DateTimeZone zone, IReadOnlySet<LocalDate>
         return new LocalDay(date, first, FirstFrom(date.PlusDays(1)) - first);
     }
 
-    /// <summary>Where the interval stands on the local clock face, 0 to 287. A repeated hour has the same places twice.</summary>
+    /// <summary>
+    /// Where the interval stands on the local clock face, 0 to 287. A repeated hour has the same places twice.
+    /// </summary>
     public int ClockIndex(FiveMinutes interval) =>
         (int)(interval.Start.InZone(zone).TimeOfDay.TickOfDay / NodaConstants.TicksPerSecond / FiveMinutes.Seconds);
 
-    public DayType TypeOf(LocalDate date) => (holidays?.Contains(date) ?? FederalHolidays.Contains(date))
-        ? DayType.Holiday
-        : date.DayOfWeek switch
-        {
-            IsoDayOfWeek.Saturday => DayType.Saturday,
-            IsoDayOfWeek.Sunday => DayType.Sunday,
-            _ => DayType.Weekday,
-        };
+    public DayType TypeOf(LocalDate date) =>
+        (holidays?.Contains(date) ?? FederalHolidays.Contains(date))
+            ? DayType.Holiday
+            : date.DayOfWeek switch
+            {
+                IsoDayOfWeek.Saturday => DayType.Saturday,
+                IsoDayOfWeek.Sunday => DayType.Sunday,
+                _ => DayType.Weekday,
+            };
 
     // Lenient, because some zones skip midnight, and a few have skipped a whole date.
-    private FiveMinutes FirstFrom(LocalDate date) => FiveMinutes.Containing(zone.AtLeniently(date.AtMidnight()).ToInstant());
+    private FiveMinutes FirstFrom(LocalDate date) =>
+        FiveMinutes.Containing(zone.AtLeniently(date.AtMidnight()).ToInstant());
 }

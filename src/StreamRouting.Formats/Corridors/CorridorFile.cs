@@ -7,7 +7,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Corridors;
 
-/// <summary>A network folder's <c>corridor.csv</c>: a row for each link of each corridor, in the order in which they are driven.</summary>
+/// <summary>
+/// A network folder's <c>corridor.csv</c>: a row for each link of each corridor, in the order in which they are driven.
+/// </summary>
 internal static class CorridorFile
 {
     public const string Name = "corridor.csv";
@@ -22,7 +24,9 @@ internal static class CorridorFile
         }
 
         using var table = Table.Open(path, "corridor_id", "link_id");
-        var (id, name, linkId) = (table.Column("corridor_id"), table.Column("name"), table.Column("link_id"));
+        var id = table.Column("corridor_id");
+        var name = table.Column("name");
+        var linkId = table.Column("link_id");
         var corridors = new OrderedDictionary<string, Corridor>();
         var spellings = new ConcurrentDictionary<string, string>();
         while (table.Next())
@@ -32,15 +36,23 @@ internal static class CorridorFile
             var corridor = corridors.GetValueOrDefault(table.Id(id)) ?? new Corridor(table.Id(id), null, []);
             if (spellings.GetOrAdd(Plain(corridor.Id), corridor.Id) is var first && first != corridor.Id)
             {
-                throw table.Error($"corridor {UserText.Quote(corridor.Id)} was written {UserText.Quote(first)} above; spell it one way.");
+                throw table.Error(
+                    $"corridor {UserText.Quote(corridor.Id)} was written {UserText.Quote(first)} above; spell it one way."
+                );
             }
 
             if (corridor.Links is [.., var last] && network[last].To != network[link].From)
             {
-                throw table.Error($"link {UserText.Quote(network[link].Id)} does not begin where {UserText.Quote(network[last].Id)} ends.");
+                throw table.Error(
+                    $"link {UserText.Quote(network[link].Id)} does not begin where {UserText.Quote(network[last].Id)} ends."
+                );
             }
 
-            corridors[corridor.Id] = corridor with { Name = corridor.Name ?? table.Text(name), Links = corridor.Links.Add(link) };
+            corridors[corridor.Id] = corridor with
+            {
+                Name = corridor.Name ?? table.Text(name),
+                Links = corridor.Links.Add(link),
+            };
         }
 
         return [.. corridors.Values];

@@ -18,17 +18,25 @@ internal sealed class ByteProgress
     public Source Watch(Source source)
     {
         var opened = false;
-        return total == 0 || source.IsLive ? source : source with
-        {
-            Open = () =>
+        return total == 0 || source.IsLive
+            ? source
+            : source with
             {
-                (var again, opened) = (opened, true);
-                return again ? source.Open() : new Counted(source.Open(), this);
-            },
-        };
+                Open = () =>
+                {
+                    var again = opened;
+                    opened = true;
+                    return again ? source.Open() : new Counted(source.Open(), this);
+                },
+            };
     }
 
-    public void Finish() => (present, finished, presentLength) = (0, finished + presentLength, 0);
+    public void Finish()
+    {
+        present = 0;
+        finished = finished + presentLength;
+        presentLength = 0;
+    }
 
     // It can seek, so that an archive is read where it lies.
     private sealed class Counted : ForwardStream
@@ -37,7 +45,12 @@ internal sealed class ByteProgress
         private readonly ByteProgress progress;
 
         public Counted(Stream file, ByteProgress progress)
-            : base(file) => (this.file, this.progress, progress.presentLength) = (file, progress, file.CanSeek ? file.Length : 0);
+            : base(file)
+        {
+            this.file = file;
+            this.progress = progress;
+            progress.presentLength = file.CanSeek ? file.Length : 0;
+        }
 
         public override bool CanSeek => file.CanSeek;
 

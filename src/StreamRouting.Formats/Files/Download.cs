@@ -33,14 +33,19 @@ internal static class Download
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, url);
             using var response = Client.Value.Send(request, HttpCompletionOption.ResponseHeadersRead, timeout.Token);
-            using var body =
-                new CancellableStream(response.EnsureSuccessStatusCode().Content.ReadAsStream(timeout.Token), timeout.Token);
+            using var body = new CancellableStream(
+                response.EnsureSuccessStatusCode().Content.ReadAsStream(timeout.Token),
+                timeout.Token
+            );
             return TemporaryFile.CopyOf(NameOf(url), body);
         }
-        catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException
-            && !cancellation.IsCancellationRequested)
+        catch (Exception error)
+            when (error is HttpRequestException or IOException or OperationCanceledException
+                && !cancellation.IsCancellationRequested
+            )
         {
-            var cause = error is OperationCanceledException ? "It did not answer in time." : UserText.Printable(error.Message);
+            var cause =
+                error is OperationCanceledException ? "It did not answer in time." : UserText.Printable(error.Message);
             throw new BadInputException($"{NameOf(url)} cannot be fetched: {cause}", error);
         }
     }

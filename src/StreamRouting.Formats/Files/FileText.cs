@@ -12,7 +12,9 @@ internal static class FileText
     public static Stream OpenBytes(Source source)
     {
         var contents = new Unpacker(CancellationToken.None).Contents(source).GetEnumerator();
-        return contents.MoveNext() ? new First(contents) : throw new BadInputException($"{source.Name} is an empty archive.");
+        return contents.MoveNext()
+            ? new First(contents)
+            : throw new BadInputException($"{source.Name} is an empty archive.");
     }
 
     private sealed class First(IEnumerator<OpenSource> contents) : ForwardStream(contents)

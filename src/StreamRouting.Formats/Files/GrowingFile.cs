@@ -12,7 +12,8 @@ internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, 
     {
         while (true)
         {
-            // What was written to a file before it was moved away is still read. One overwritten in place has no more to give.
+            // What was written to a file before it was moved away is still read. One overwritten in place has no more
+            // to give.
             var count = Holds(file, lastRead) ? file.Read(buffer) : 0;
             if (count > 0)
             {
@@ -34,7 +35,12 @@ internal sealed class GrowingFile(string path, FileStream file, TimeSpan every, 
     {
         try
         {
-            using var present = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var present = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             return !Holds(present, lastRead) || present.Length > file.Length;
         }
         catch (FileNotFoundException)

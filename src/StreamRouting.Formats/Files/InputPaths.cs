@@ -16,15 +16,25 @@ internal static class InputPaths
 
     /// <summary>The file, those under the folder, or those that the wildcards match. There may be none.</summary>
     public static List<string> Existing(string path) =>
-        Directory.Exists(path) ? FilesUnder(path) : File.Exists(path) ? [path] : Matching(path);
+        Directory.Exists(path) ? FilesUnder(path)
+        : File.Exists(path) ? [path]
+        : Matching(path);
 
     public static IEnumerable<Source> Once(string path, CancellationToken cancellation) =>
         path == StandardInput ? [Piped(cancellation)]
         : Download.AsUrl(path) is { } url ? Fetched(url, cancellation)
-        : Files(path).Select(file => Source.File(file) with { IsMember = Directory.Exists(path), IsLive = IsPipe(file) });
+        : Files(path)
+            .Select(file => Source.File(file) with { IsMember = Directory.Exists(path), IsLive = IsPipe(file) });
 
-    /// <summary>What is there now and all that comes later. It ends only by cancellation, or with standard input.</summary>
-    public static IEnumerable<Source> Follow(string path, TimeSpan every, Action<string> note, CancellationToken cancellation) =>
+    /// <summary>
+    /// What is there now and all that comes later. It ends only by cancellation, or with standard input.
+    /// </summary>
+    public static IEnumerable<Source> Follow(
+        string path,
+        TimeSpan every,
+        Action<string> note,
+        CancellationToken cancellation
+    ) =>
         path == StandardInput || IsPipe(path) ? Once(path, cancellation)
         : Download.AsUrl(path) is { } url ? Polled(url, every, note, cancellation)
         : File.Exists(path) && !IsZip(path) ? Growing(path, every, cancellation)
@@ -36,8 +46,13 @@ internal static class InputPaths
     private static List<string> FilesUnder(string folder)
     {
         var options = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 };
-        return [.. Directory.EnumerateFiles(folder, "*", options)
-            .Where(file => !Source.IsHiddenOrTemporary(Path.GetRelativePath(folder, file))).Order(StringComparer.Ordinal)];
+        return
+        [
+            .. Directory
+                .EnumerateFiles(folder, "*", options)
+                .Where(file => !Source.IsHiddenOrTemporary(Path.GetRelativePath(folder, file)))
+                .Order(StringComparer.Ordinal),
+        ];
     }
 
     // The shells of Windows leave wildcards to the program.
@@ -51,7 +66,8 @@ internal static class InputPaths
 
     // A pipe has no length, and opening one to ask more would take its bytes.
     private static bool IsPipe(string path) =>
-        path.StartsWith("/dev/", StringComparison.Ordinal) && new FileInfo(path) is { Exists: true } file
+        path.StartsWith("/dev/", StringComparison.Ordinal)
+        && new FileInfo(path) is { Exists: true } file
         && (file.Length == 0 || file.LinkTarget is not null);
 
     private static bool IsZip(string path)
@@ -63,10 +79,18 @@ internal static class InputPaths
     private static IEnumerable<Source> Fetched(Uri url, CancellationToken cancellation)
     {
         using var body = Download.Fetch(url, cancellation);
-        yield return Source.File(body.Name) with { Name = Download.NameOf(url) };
+        yield return Source.File(body.Name) with
+        {
+            Name = Download.NameOf(url),
+        };
     }
 
-    private static IEnumerable<Source> Polled(Uri url, TimeSpan every, Action<string> note, CancellationToken cancellation)
+    private static IEnumerable<Source> Polled(
+        Uri url,
+        TimeSpan every,
+        Action<string> note,
+        CancellationToken cancellation
+    )
     {
         for (byte[] last = []; ; Pause.For(every, cancellation))
         {
@@ -75,7 +99,10 @@ internal static class InputPaths
             if (!hash.SequenceEqual(last))
             {
                 last = hash;
-                yield return Source.File(body!.Name) with { Name = Download.NameOf(url) };
+                yield return Source.File(body!.Name) with
+                {
+                    Name = Download.NameOf(url),
+                };
             }
         }
     }
@@ -109,16 +136,21 @@ internal static class InputPaths
         }
     }
 
-    // A file is read once it has stood still from one look to the next, so that one being copied in is not read by halves.
+    // A file is read once it has stood still from one look to the next, so that one being copied in is not read by
+    // halves.
     private static IEnumerable<Source> DropFolder(string path, TimeSpan every, CancellationToken cancellation)
     {
-        var (seen, read) = (new HashSet<FileStamp>(), new HashSet<FileStamp>());
+        var seen = new HashSet<FileStamp>();
+        var read = new HashSet<FileStamp>();
         for (; ; Pause.For(every, cancellation))
         {
             var present = Existing(path).Select(Stamp).OfType<FileStamp>().ToList();
             foreach (var file in present.Where(file => file.Length > 0 && seen.Contains(file) && read.Add(file)))
             {
-                yield return Source.File(file.Path) with { IsMember = true };
+                yield return Source.File(file.Path) with
+                {
+                    IsMember = true,
+                };
             }
 
             seen = [.. present];

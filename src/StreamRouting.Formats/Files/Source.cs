@@ -1,6 +1,8 @@
 namespace StreamRouting.Formats.Files;
 
-/// <summary>Some bytes with a name: a file, a member of an archive, a sheet of a workbook, a download or a pipe.</summary>
+/// <summary>
+/// Some bytes with a name: a file, a member of an archive, a sheet of a workbook, a download or a pipe.
+/// </summary>
 internal sealed record Source(string Name, Func<Stream> Open)
 {
     /// <summary>Whether it can be read only once, and may pause: a pipe, or a file that is being followed.</summary>
@@ -17,8 +19,15 @@ internal sealed record Source(string Name, Func<Stream> Open)
 
     public static Source File(string path) => new(path, () => UserFile.Open(path));
 
-    /// <summary>Whether a name is that of a file which a system or a half-done copy leaves beside the real ones.</summary>
+    /// <summary>
+    /// Whether a name is that of a file which a system or a half-done copy leaves beside the real ones.
+    /// </summary>
     public static bool IsHiddenOrTemporary(string path) =>
         path.Split('/', '\\').Any(part => part is "__MACOSX" or ['.', not '.', ..] or ['~', '$', ..])
-        || Path.GetExtension(path).ToUpperInvariant() is ".TMP" or ".PART" or ".PARTIAL" or ".CRDOWNLOAD" or ".FILEPART";
+        || Path.GetExtension(path).ToUpperInvariant()
+            is ".TMP"
+                or ".PART"
+                or ".PARTIAL"
+                or ".CRDOWNLOAD"
+                or ".FILEPART";
 }

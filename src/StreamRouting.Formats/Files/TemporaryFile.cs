@@ -9,8 +9,14 @@ internal static class TemporaryFile
 
     public static FileStream CopyOf(string name, Stream bytes)
     {
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite,
-            FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        var file = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.ReadWrite | FileShare.Delete,
+            0,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             var buffer = new byte[64 * 1024];
@@ -18,7 +24,9 @@ internal static class TemporaryFile
             {
                 if (file.Position + count > MaxBytes)
                 {
-                    throw new BadInputException($"{name} is over the limit of 2 GiB for a download or a piped archive.");
+                    throw new BadInputException(
+                        $"{name} is over the limit of 2 GiB for a download or a piped archive."
+                    );
                 }
 
                 file.Write(buffer, 0, count);

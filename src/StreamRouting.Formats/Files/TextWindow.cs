@@ -3,8 +3,9 @@ using StreamRouting.Core;
 namespace StreamRouting.Formats.Files;
 
 /// <summary>
-/// The part of a text that has arrived and is not yet used. It grows only as far as one row needs. Sep's own buffer cannot stand
-/// in for it: formats and headers are recognised by looking ahead in a pipe, and a followed file's row is due as its line ends.
+/// The part of a text that has arrived and is not yet used. It grows only as far as one row needs. Sep's own buffer
+/// cannot stand in for it: formats and headers are recognised by looking ahead in a pipe, and a followed file's row is
+/// due as its line ends.
 /// </summary>
 internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
 {
@@ -32,10 +33,14 @@ internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
     /// <summary>How many lines have been consumed.</summary>
     public long Lines { get; private set; }
 
-    /// <summary>The length of the whole lines in the window. At the end of the text the last line needs no line end.</summary>
+    /// <summary>
+    /// The length of the whole lines in the window. At the end of the text the last line needs no line end.
+    /// </summary>
     public int WholeLines => Ended ? Text.Length : Text.LastIndexOf('\n') + 1;
 
-    /// <summary>Waits for more text, in which every kind of line end becomes a line feed. False once there is no more.</summary>
+    /// <summary>
+    /// Waits for more text, in which every kind of line end becomes a line feed. False once there is no more.
+    /// </summary>
     public bool Extend()
     {
         if (Ended)
@@ -53,14 +58,14 @@ internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
     /// <summary>Waits, if the window is empty, for some text or the end.</summary>
     public bool HasText()
     {
-        while (start == end && Extend())
-        {
-        }
+        while (start == end && Extend()) { }
 
         return start < end;
     }
 
-    /// <summary>Gives up the start of the window. What is returned is good until the next <see cref="Extend"/>.</summary>
+    /// <summary>
+    /// Gives up the start of the window. What is returned is good until the next <see cref="Extend"/>.
+    /// </summary>
     public ReadOnlyMemory<char> Consume(int length)
     {
         var taken = buffer.AsMemory(start, length);
@@ -72,9 +77,7 @@ internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
     /// <summary>The next line without its end, and its number.</summary>
     public bool TryReadLine(out ReadOnlyMemory<char> line, out long number)
     {
-        while (!Text.Contains('\n') && Extend())
-        {
-        }
+        while (!Text.Contains('\n') && Extend()) { }
 
         var length = Text.IndexOf('\n') is >= 0 and var lineEnd ? lineEnd + 1 : Text.Length;
         number = Lines + 1;
@@ -88,12 +91,18 @@ internal sealed class TextWindow(Source source, Stream bytes) : IDisposable
     {
         if (Text.Length >= MaxRowLength)
         {
-            throw BadInputException.At(Name, Lines + 1, $"a row is longer than the limit of {MaxRowLength:N0} characters.");
+            throw BadInputException.At(
+                Name,
+                Lines + 1,
+                $"a row is longer than the limit of {MaxRowLength:N0} characters."
+            );
         }
 
         var target = Text.Length > buffer.Length / 2 ? new char[buffer.Length * 2] : buffer;
         Text.CopyTo(target);
-        (buffer, start, end) = (target, 0, end - start);
+        end = end - start;
+        start = 0;
+        buffer = target;
     }
 
     private int UnifyLineEnds(Span<char> fresh)

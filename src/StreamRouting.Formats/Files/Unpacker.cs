@@ -6,7 +6,9 @@ namespace StreamRouting.Formats.Files;
 /// <summary>A source that is no container, open at its start.</summary>
 internal sealed record OpenSource(Source Source, Stream Bytes);
 
-/// <summary>Looks inside gzip files, zip archives and workbooks, which it knows by their content and not their names.</summary>
+/// <summary>
+/// Looks inside gzip files, zip archives and workbooks, which it knows by their content and not their names.
+/// </summary>
 internal sealed class Unpacker(CancellationToken cancellation)
 {
     /// <summary>How deeply archives may lie inside each other.</summary>
@@ -16,22 +18,23 @@ internal sealed class Unpacker(CancellationToken cancellation)
     public IEnumerable<OpenSource> Contents(Source source) => Contents(source, source.Open(), 0);
 
     private static ZipArchive OpenZip(string name, Stream bytes) => SourceStream.Guard(name, () =>
-    {
-        var archive = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
-        _ = archive.Entries;
-        return archive;
-    });
+        {
+            var archive = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true);
+            _ = archive.Entries;
+            return archive;
+        });
 
-    private static string? UnreadKind(ReadOnlySpan<byte> start) => start switch
-    {
-        [0x42, 0x5A, 0x68, >= 0x31 and <= 0x39, 0x31, 0x41, ..] => "a bzip2 file",
-        [0xFD, 0x37, 0x7A, 0x58, ..] => "an xz file",
-        [0x37, 0x7A, 0xBC, 0xAF, ..] => "a 7-Zip archive",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "a Zstandard file",
-        [0x50, 0x41, 0x52, 0x31, 0x15, ..] => "a Parquet file",
-        { Length: > 262 } when start[257..].StartsWith("ustar"u8) && start[99] == 0 => "a tar archive",
-        _ => null,
-    };
+    private static string? UnreadKind(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0x42, 0x5A, 0x68, >= 0x31 and <= 0x39, 0x31, 0x41, ..] => "a bzip2 file",
+            [0xFD, 0x37, 0x7A, 0x58, ..] => "an xz file",
+            [0x37, 0x7A, 0xBC, 0xAF, ..] => "a 7-Zip archive",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] => "a Zstandard file",
+            [0x50, 0x41, 0x52, 0x31, 0x15, ..] => "a Parquet file",
+            { Length: > 262 } when start[257..].StartsWith("ustar"u8) && start[99] == 0 => "a tar archive",
+            _ => null,
+        };
 
     private IEnumerable<OpenSource> Contents(Source source, Stream opened, int depth)
     {
@@ -44,13 +47,19 @@ internal sealed class Unpacker(CancellationToken cancellation)
         var contents = bytes.Start() switch
         {
             [0x1F, 0x8B, ..] => Contents(
-                source with { Crc32 = null, Open = () => new GZipStream(source.Open(), CompressionMode.Decompress) },
+                source with
+                {
+                    Crc32 = null,
+                    Open = () => new GZipStream(source.Open(), CompressionMode.Decompress),
+                },
                 new GZipStream(bytes, CompressionMode.Decompress),
-                depth + 1),
+                depth + 1
+            ),
             [0x50, 0x4B, 3 or 5, 4 or 6, ..] => Zip(source, bytes, opened, depth),
             [0xD0, 0xCF, 0x11, 0xE0, ..] => Sheets(source, Seekable(source, bytes, opened)),
-            var start when UnreadKind(start) is { } kind =>
-                throw new BadInputException($"{source.Name} is {kind}, which cannot be read. Unpack or convert it first."),
+            var start when UnreadKind(start) is { } kind => throw new BadInputException(
+                $"{source.Name} is {kind}, which cannot be read. Unpack or convert it first."
+            ),
             _ => [new OpenSource(source, bytes)],
         };
         foreach (var each in contents)
@@ -63,7 +72,8 @@ internal sealed class Unpacker(CancellationToken cancellation)
     {
         using var file = Seekable(source, bytes, opened);
         using var archive = OpenZip(source.Name, file);
-        var isWorkbook = archive.GetEntry("xl/workbook.xml") is not null || archive.GetEntry("xl/workbook.bin") is not null;
+        var isWorkbook =
+            archive.GetEntry("xl/workbook.xml") is not null || archive.GetEntry("xl/workbook.bin") is not null;
         foreach (var each in isWorkbook ? Sheets(source, file) : Members(source, archive, depth))
         {
             yield return each;
@@ -72,7 +82,9 @@ internal sealed class Unpacker(CancellationToken cancellation)
 
     private IEnumerable<OpenSource> Members(Source source, ZipArchive archive, int depth)
     {
-        var entries = archive.Entries.Where(entry => !entry.FullName.EndsWith('/') && !Source.IsHiddenOrTemporary(entry.FullName));
+        var entries = archive.Entries.Where(entry =>
+            !entry.FullName.EndsWith('/') && !Source.IsHiddenOrTemporary(entry.FullName)
+        );
         foreach (var entry in entries.OrderBy(entry => entry.FullName, StringComparer.Ordinal))
         {
             var name = $"{source.Name}/{UserText.Printable(entry.FullName)}";
@@ -81,7 +93,11 @@ internal sealed class Unpacker(CancellationToken cancellation)
                 throw new BadInputException($"{name} needs a password. Unpack it first.");
             }
 
-            var member = new Source(name, () => SourceStream.Guard(name, entry.Open)) { IsMember = true, Crc32 = entry.Crc32 };
+            var member = new Source(name, () => SourceStream.Guard(name, entry.Open))
+            {
+                IsMember = true,
+                Crc32 = entry.Crc32,
+            };
             foreach (var each in Contents(member, member.Open(), depth + 1))
             {
                 yield return each;

@@ -6,7 +6,9 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Formats.Files;
 
-/// <summary>The sheets of an Excel workbook as tab-separated text, so that every reader of tables takes them too.</summary>
+/// <summary>
+/// The sheets of an Excel workbook as tab-separated text, so that every reader of tables takes them too.
+/// </summary>
 internal static class Workbook
 {
     /// <summary>A workbook's shared text is held in memory whole.</summary>
@@ -19,13 +21,17 @@ internal static class Workbook
     public static IEnumerable<Source> Sheets(Source workbook, Stream file)
     {
         var sheets = Guard(workbook.Name, () => ListSheets(workbook.Name, file));
-        return sheets.Select((sheet, index) => new Source(
-            sheets.Count == 1 ? workbook.Name : $"{workbook.Name}/{UserText.Printable(sheet.Name)}",
-            () => new SheetText(workbook.Name, Guard(workbook.Name, () => OpenAt(file, index))))
-        {
-            IsMember = workbook.IsMember || sheets.Count > 1,
-            Remarks = string.Concat(sheets.Where((_, other) => other != index).Select(other => other.Remarks)),
-        });
+        return sheets.Select(
+            (sheet, index) =>
+                new Source(
+                    sheets.Count == 1 ? workbook.Name : $"{workbook.Name}/{UserText.Printable(sheet.Name)}",
+                    () => new SheetText(workbook.Name, Guard(workbook.Name, () => OpenAt(file, index)))
+                )
+                {
+                    IsMember = workbook.IsMember || sheets.Count > 1,
+                    Remarks = string.Concat(sheets.Where((_, other) => other != index).Select(other => other.Remarks)),
+                }
+        );
     }
 
     private static List<Sheet> ListSheets(string name, Stream file)
@@ -42,8 +48,7 @@ internal static class Workbook
             }
 
             sheets.Add(new Sheet(reader.Name, remarks.ToString()));
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
         return sheets;
     }
 
@@ -51,7 +56,8 @@ internal static class Workbook
     {
         file.Position = 0;
         using var archive = file.ReadByte() == 'P' ? new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true) : null;
-        var held = archive?.Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal)) ?? [];
+        var held = archive?.Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal))
+            ?? [];
         if (held.Any(entry => entry.Length > MaxSharedTextBytes))
         {
             throw new BadInputException($"{name} has more than the limit of 100 MiB of shared text. Save it as CSV.");
@@ -73,14 +79,16 @@ internal static class Workbook
     private static string Row(IExcelDataReader reader) =>
         string.Join('\t', Enumerable.Range(0, reader.FieldCount).Select(column => Cell(reader, column))) + "\n";
 
-    private static string? Cell(IExcelDataReader reader, int column) => reader.GetValue(column) switch
-    {
-        // A date is stored as a fraction of a day, so 07:30 can come back a hair early. Day zero carries a time alone.
-        DateTime time => time.AddMilliseconds(0.5)
-            .ToString(time.Year < 1900 ? "HH:mm:ss.FFF" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
-        string text => $"\"{text.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture),
-    };
+    private static string? Cell(IExcelDataReader reader, int column) =>
+        reader.GetValue(column) switch
+        {
+            // A date is stored as a fraction of a day, so 07:30 can come back a hair early. Day zero carries a time
+            // alone.
+            DateTime time => time.AddMilliseconds(0.5)
+                .ToString(time.Year < 1900 ? "HH:mm:ss.FFF" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            string text => $"\"{text.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
+            var other => Convert.ToString(other, CultureInfo.InvariantCulture),
+        };
 
     // The library has no one type of exception for a damaged workbook.
     private static T Guard<T>(string name, Func<T> read)
@@ -91,7 +99,10 @@ internal static class Workbook
         }
         catch (Exception error) when (error is not (BadInputException or OperationCanceledException))
         {
-            throw new BadInputException($"{name} cannot be read as a workbook: {UserText.Printable(error.Message)}", error);
+            throw new BadInputException(
+                $"{name} cannot be read as a workbook: {UserText.Printable(error.Message)}",
+                error
+            );
         }
     }
 

@@ -25,7 +25,14 @@ internal sealed class XmlCursor : IDisposable
         name = source.Name;
         text = new LimitedReader(source, this);
         reader = XmlReader.Create(
-            text, new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, IgnoreWhitespace = true });
+            text,
+            new XmlReaderSettings
+            {
+                DtdProcessing = DtdProcessing.Ignore,
+                XmlResolver = null,
+                IgnoreWhitespace = true,
+            }
+        );
     }
 
     /// <summary>The name of the present element.</summary>
@@ -47,13 +54,15 @@ internal sealed class XmlCursor : IDisposable
     /// <summary>The names of all the elements inside the present one, moving to each in turn.</summary>
     public IEnumerable<string> Inside()
     {
-        for (var (depth, isEmpty) = (Depth, reader.IsEmptyElement); !isEmpty && NextBelow(depth);)
+        for (var (depth, isEmpty) = (Depth, reader.IsEmptyElement); !isEmpty && NextBelow(depth); )
         {
             yield return Element;
         }
     }
 
-    /// <summary>The text with which the present element begins. Reading it moves past the element's attributes.</summary>
+    /// <summary>
+    /// The text with which the present element begins. Reading it moves past the element's attributes.
+    /// </summary>
     public string Text()
     {
         if (reader.IsEmptyElement || !Read())
@@ -102,8 +111,11 @@ internal sealed class XmlCursor : IDisposable
         }
         catch (XmlException error)
         {
-            throw BadInputException.At(name, blankLines + Math.Max(1, error.LineNumber),
-                $"the XML is cut short or broken: {UserText.Printable(error.Message)}");
+            throw BadInputException.At(
+                name,
+                blankLines + Math.Max(1, error.LineNumber),
+                $"the XML is cut short or broken: {UserText.Printable(error.Message)}"
+            );
         }
     }
 
@@ -119,7 +131,9 @@ internal sealed class XmlCursor : IDisposable
             Used += read;
             return Used <= TextWindow.MaxRowLength
                 ? read
-                : throw cursor.Error($"an element is longer than the limit of {TextWindow.MaxRowLength:N0} characters.");
+                : throw cursor.Error(
+                    $"an element is longer than the limit of {TextWindow.MaxRowLength:N0} characters."
+                );
         }
     }
 }

@@ -29,7 +29,8 @@ internal sealed class WzdxFeed(RoadNetwork network)
     private readonly LineMatcher matcher = new(network);
 
     public static bool Recognises(ReadOnlySpan<char> start) =>
-        start.Contains("feed_info\"", StringComparison.Ordinal) || start.Contains("\"features\"", StringComparison.Ordinal);
+        start.Contains("feed_info\"", StringComparison.Ordinal)
+        || start.Contains("\"features\"", StringComparison.Ordinal);
 
     public static IReadOnlyList<Incident> Read(string path, RoadNetwork network, Action<string> note)
     {
@@ -49,7 +50,9 @@ internal sealed class WzdxFeed(RoadNetwork network)
 
         var reader = network is null ? null : new WzdxFeed(network);
         var outcomes = reader is null ? [] : features.EnumerateArray().Select(reader.Convert).ToList();
-        foreach (var left in outcomes.Index().Where(each => each.Item.Incident is null).GroupBy(each => each.Item.WhyNot))
+        foreach (
+            var left in outcomes.Index().Where(each => each.Item.Incident is null).GroupBy(each => each.Item.WhyNot)
+        )
         {
             var first = left.First().Index + 1;
             note($"{name}: {left.Count():N0} of {outcomes.Count:N0} events {left.Key} (first: feature {first}).");
@@ -65,14 +68,18 @@ internal sealed class WzdxFeed(RoadNetwork network)
         {
             if (whole.Append(text.Consume(text.Text.Length)).Length > MaxLength)
             {
-                throw new BadInputException($"{name} is longer than the limit of {MaxLength:N0} characters for a WZDx feed.");
+                throw new BadInputException(
+                    $"{name} is longer than the limit of {MaxLength:N0} characters for a WZDx feed."
+                );
             }
         }
 
         try
         {
-            return JsonDocument.Parse(whole.ToString(),
-                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            return JsonDocument.Parse(
+                whole.ToString(),
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+            );
         }
         catch (JsonException error)
         {
@@ -99,7 +106,14 @@ internal sealed class WzdxFeed(RoadNetwork network)
     }
 
     private static double? BearingOf(string? direction) =>
-        direction switch { "northbound" => 0, "eastbound" => 90, "southbound" => 180, "westbound" => 270, _ => null };
+        direction switch
+        {
+            "northbound" => 0,
+            "eastbound" => 90,
+            "southbound" => 180,
+            "westbound" => 270,
+            _ => null,
+        };
 
     private (Incident? Incident, string WhyNot) Convert(JsonElement feature)
     {
@@ -125,9 +139,14 @@ internal sealed class WzdxFeed(RoadNetwork network)
             return (null, "are detours or size restrictions, which slow no car");
         }
 
-        if ((Text(At(feature, "id")) ?? Detail("road_event_id")) is not { Length: > 0 and <= UserText.MaxIdLength } id
-            || Time(Detail("start_date")) is not { } start || Time(Detail("end_date")) is not { } end || end < start
-            || points.Count == 0 || !points.All(point => point.IsOnEarth))
+        if (
+            (Text(At(feature, "id")) ?? Detail("road_event_id")) is not { Length: > 0 and <= UserText.MaxIdLength } id
+            || Time(Detail("start_date")) is not { } start
+            || Time(Detail("end_date")) is not { } end
+            || end < start
+            || points.Count == 0
+            || !points.All(point => point.IsOnEarth)
+        )
         {
             return (null, "lack an id, a start and an end in that order, or a place");
         }
@@ -135,7 +154,8 @@ internal sealed class WzdxFeed(RoadNetwork network)
         var limit = Number(At(properties, "reduced_speed_limit_kph"))
             ?? (Number(At(properties, "reduced_speed_limit")) * Speed.MetresPerMile / 1000);
         var impact = Detail("vehicle_impact") ?? "unknown";
-        var share = impact.StartsWith("some-lanes-closed", StringComparison.Ordinal) ? NarrowedShare
+        var share =
+            impact.StartsWith("some-lanes-closed", StringComparison.Ordinal) ? NarrowedShare
             : impact is "alternating-one-way" or "flagging" or "temporary-traffic-signal" ? AlternatingShare
             : (double?)null;
         var closed = impact == "all-lanes-closed";
@@ -156,7 +176,10 @@ internal sealed class WzdxFeed(RoadNetwork network)
 
         // An incident is withdrawn by ending it.
         var over = Detail("event_status") is "cancelled" or "completed";
-        return (new Incident(id, [.. links], start, over ? start : end, cap) { Description = Detail("description") }, "");
+        return (
+            new Incident(id, [.. links], start, over ? start : end, cap) { Description = Detail("description") },
+            ""
+        );
     }
 
     private Instant? Time(string? text) =>

@@ -11,7 +11,12 @@ internal sealed record Decision<T>(T Value, string Basis, bool IsAssumed = false
 
 /// <summary>What the reader of one file needs from outside, and what it has decided so far.</summary>
 internal sealed class FileContext(
-    Source source, ReadingSettings settings, SensorIds sensors, Action<string> note, Action<RowProblem> rejected)
+    Source source,
+    ReadingSettings settings,
+    SensorIds sensors,
+    Action<string> note,
+    Action<RowProblem> rejected
+)
 {
     public Source Source => source;
 
@@ -47,7 +52,8 @@ internal sealed class FileContext(
     {
         var usable = text.Length is > 0 and <= UserText.MaxIdLength;
         id = usable ? sensors.Resolve(FormulaGuard.Remove(text)) : "";
-        return usable || Reject(RowCauses.BadId, $"the sensor id is empty, or longer than {UserText.MaxIdLength} characters");
+        return usable
+            || Reject(RowCauses.BadId, $"the sensor id is empty, or longer than {UserText.MaxIdLength} characters");
     }
 
     /// <summary>Checks a vehicle's id and position without repeating either.</summary>
@@ -56,7 +62,8 @@ internal sealed class FileContext(
         position = new GeoPoint(longitude ?? double.NaN, latitude ?? double.NaN);
         return vehicle is not { Length: > 0 and <= UserText.MaxIdLength }
             ? Reject(RowCauses.BadId, $"the vehicle id is empty, or longer than {UserText.MaxIdLength} characters")
-            : position.IsOnEarth || Reject(RowCauses.BadPosition, "the latitude or the longitude is missing or out of range");
+            : position.IsOnEarth
+                || Reject(RowCauses.BadPosition, "the latitude or the longitude is missing or out of range");
     }
 
     /// <summary>
@@ -66,7 +73,10 @@ internal sealed class FileContext(
     {
         var network = settings.Network
             ?? throw BadInputException.At(
-                Name, Line, "it gives travel times, which need the lengths of a network. Add --network.");
+                Name,
+                Line,
+                "it gives travel times, which need the lengths of a network. Add --network."
+            );
         Decide(SpeedUnit.Kph, "travel times over the network's lengths");
         return seconds > 0 && network.FindSensor(sensor) is { } known
             ? Speed.From(known.Links.Sum(link => network[link].LengthMetres) / seconds, SpeedUnit.MetresPerSecond)
@@ -77,7 +87,8 @@ internal sealed class FileContext(
     public bool TryNumber(string? text, string name, out double? value)
     {
         value = text is not null && NumberStyle.Point.TryParse(text, out var number) ? number : null;
-        return value is not null || NumberStyle.IsMissing(text)
+        return value is not null
+            || NumberStyle.IsMissing(text)
             || Reject(RowCauses.BadNumber, $"{UserText.Printable(name)} is not a number");
     }
 
@@ -94,7 +105,9 @@ internal sealed class FileContext(
 
     /// <summary>The unit that a format's documentation gives, unless the user knows better.</summary>
     public SpeedUnit UnitOfFormat(SpeedUnit unit) =>
-        settings.SpeedUnit is { } asked ? Decide(asked, "--speed-unit", isAssumed: true) : Decide(unit, "the format's own");
+        settings.SpeedUnit is { } asked
+            ? Decide(asked, "--speed-unit", isAssumed: true)
+            : Decide(unit, "the format's own");
 
     public SpeedUnit UnitOfColumn(string column, SpeedUnit? ofFormat = null)
     {

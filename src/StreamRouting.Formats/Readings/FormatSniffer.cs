@@ -14,7 +14,9 @@ internal static partial class FormatSniffer
     /// <summary>How many elements may come before the one that shows what an XML document is.</summary>
     private const int MaxLeadingElements = 200;
 
-    /// <summary>Null where it is not one, and then <paramref name="whyNot"/> is a sentence that says what it is.</summary>
+    /// <summary>
+    /// Null where it is not one, and then <paramref name="whyNot"/> is a sentence that says what it is.
+    /// </summary>
     public static ReadingFile? Recognise(TextWindow window, FileContext file, out string whyNot)
     {
         var start = window.Start.TrimStart();
@@ -53,7 +55,11 @@ internal static partial class FormatSniffer
         }
 
         var format = TableFormat.Of(header, file.Settings)!;
-        return new ReadingFile(file, format.Name, format.Read(new ReadingRows(new Table(window, header, format.HasNames), file)));
+        return new ReadingFile(
+            file,
+            format.Name,
+            format.Read(new ReadingRows(new Table(window, header, format.HasNames), file))
+        );
     }
 
     private static ReadingFile? Xml(XmlCursor xml, FileContext file)
@@ -85,8 +91,12 @@ internal static partial class FormatSniffer
             return "it is empty.";
         }
 
-        if (header.Has("Fwy", "Dir") || header.Has("tmc", "start_latitude") || header.Has("from_node_id")
-            || header.Has("node_id"))
+        if (
+            header.Has("Fwy", "Dir")
+            || header.Has("tmc", "start_latitude")
+            || header.Has("from_node_id")
+            || header.Has("node_id")
+        )
         {
             return "it describes a network, and is for `streamrouting network import`.";
         }
@@ -96,7 +106,7 @@ internal static partial class FormatSniffer
             ? "it has no header"
             : $"its columns are {string.Join(", ", header.Names.Take(12).Select(name => UserText.Quote(name)))}";
         return settings.Columns.Values.FirstOrDefault(name => !header.Has(name)) is { } missing
-            ? $"--map names the column {UserText.Quote(missing)}, but {names}."
+                ? $"--map names the column {UserText.Quote(missing)}, but {names}."
             : header.Sample.Count == 0 ? "it has no rows below its first."
             : $"{names}. It needs a time with a sensor and a speed, or with a position; "
                 + "name them as in --map time=COLUMN --map sensor=COLUMN --map speed=COLUMN.";

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
@@ -85,7 +84,12 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
             }
             else if (reading is DetectorReading detector)
             {
-                Accept(lastOfSensor, detector.SensorId, reading.Time, detector.Speed?.Kph is > 0 ? detector.Speed : null);
+                Accept(
+                    lastOfSensor,
+                    detector.SensorId,
+                    reading.Time,
+                    detector.Speed?.Kph is > 0 ? detector.Speed : null
+                );
             }
             else if (reading is ProbeFix fix)
             {
@@ -95,14 +99,17 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
         }
     }
 
-    private Rejection? Judge(Reading reading) => reading switch
-    {
-        DetectorReading detector when network is null => ReadingValidator.Validate(detector, wallClock).Rejection,
-        DetectorReading detector => ReadingValidator.Validate(detector, network, wallClock, out _).Rejection,
-        ProbeFix fix when roads.Value?.Near(fix.Position, limits.SearchMetres) is [] =>
-            new Rejection(Rejection.OffNetwork, $"no link is within {limits.SearchMetres} m of the fix"),
-        _ => ReadingValidator.ValidateTime(reading.Time, wallClock),
-    };
+    private Rejection? Judge(Reading reading) =>
+        reading switch
+        {
+            DetectorReading detector when network is null => ReadingValidator.Validate(detector, wallClock).Rejection,
+            DetectorReading detector => ReadingValidator.Validate(detector, network, wallClock, out _).Rejection,
+            ProbeFix fix when roads.Value?.Near(fix.Position, limits.SearchMetres) is [] => new Rejection(
+                Rejection.OffNetwork,
+                $"no link is within {limits.SearchMetres} m of the fix"
+            ),
+            _ => ReadingValidator.ValidateTime(reading.Time, wallClock),
+        };
 
     private void Accept(Dictionary<string, Instant?> lastTimes, string id, Instant time, Speed? speed)
     {

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
@@ -18,7 +17,9 @@ internal struct LaneSpeeds
     /// </summary>
     public readonly Speed? Mean => vehicles > 0 ? new Speed(vehicles / hoursPerKilometre) : impossible;
 
-    /// <summary>Adds a lane. One with no vehicles, or with the 0 or -1 that stands for no speed, adds nothing.</summary>
+    /// <summary>
+    /// Adds a lane. One with no vehicles, or with the 0 or -1 that stands for no speed, adds nothing.
+    /// </summary>
     public void Add(double? speed, SpeedUnit unit, double? count)
     {
         if (speed is not > 0 || count <= 0)

@@ -1,5 +1,4 @@
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Files;
 
@@ -11,7 +10,11 @@ namespace StreamRouting.Formats.Readings;
 /// <param name="note">Told each assumption once, however many files it applies to.</param>
 /// <param name="rejected">Told of each row that gave no reading.</param>
 internal sealed class ReadingFiles(
-    IReadOnlyList<string> paths, ReadingSettings settings, Action<string> note, Action<RowProblem> rejected)
+    IReadOnlyList<string> paths,
+    ReadingSettings settings,
+    Action<string> note,
+    Action<RowProblem> rejected
+)
 {
     private const int MaxRememberedNotes = 1000;
 
@@ -26,21 +29,28 @@ internal sealed class ReadingFiles(
     public IEnumerable<ReadingFile> Open(CancellationToken cancellation)
     {
         var files = paths.Select(InputPaths.Files).ToList();
-        progress.Expect(settings.FollowEvery is null && files.All(each => each.Count > 0) ? files.SelectMany(each => each) : []);
+        progress.Expect(
+            settings.FollowEvery is null && files.All(each => each.Count > 0) ? files.SelectMany(each => each) : []
+        );
         return settings.FollowEvery is { } every
-            ? paths.SkipLast(1).SelectMany(path => Once(path, cancellation)).Concat(Follow(paths[^1], every, cancellation))
+            ? paths
+                .SkipLast(1)
+                .SelectMany(path => Once(path, cancellation))
+                .Concat(Follow(paths[^1], every, cancellation))
             : paths.SelectMany(path => Once(path, cancellation));
     }
 
     /// <summary>The files of readings in one source, in place of the paths.</summary>
-    public IEnumerable<ReadingFile> Open(Source source, CancellationToken cancellation) => Once(source.Name, [source], cancellation);
+    public IEnumerable<ReadingFile> Open(Source source, CancellationToken cancellation) =>
+        Once(source.Name, [source], cancellation);
 
     private IEnumerable<ReadingFile> Once(string path, CancellationToken cancellation) =>
         Once(path, InputPaths.Once(path, cancellation), cancellation);
 
     private IEnumerable<ReadingFile> Once(string path, IEnumerable<Source> sources, CancellationToken cancellation)
     {
-        var (found, passedOver) = (false, new List<string>());
+        var found = false;
+        var passedOver = new List<string>();
         foreach (var file in sources.SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
         {
             found = true;
@@ -49,9 +59,11 @@ internal sealed class ReadingFiles(
 
         if (!found)
         {
-            throw new BadInputException(passedOver.Count == 1
-                ? passedOver[0]
-                : $"{path} holds no file of readings. {passedOver.FirstOrDefault()}".TrimEnd());
+            throw new BadInputException(
+                passedOver.Count == 1
+                    ? passedOver[0]
+                    : $"{path} holds no file of readings. {passedOver.FirstOrDefault()}".TrimEnd()
+            );
         }
 
         passedOver.ForEach(PassOver);
@@ -59,7 +71,8 @@ internal sealed class ReadingFiles(
 
     // A feed must outlast one bad delivery.
     private IEnumerable<ReadingFile> Follow(string path, TimeSpan every, CancellationToken cancellation) =>
-        InputPaths.Follow(path, every, note, cancellation)
+        InputPaths
+            .Follow(path, every, note, cancellation)
             .SelectMany(source => SkippingBadInput(Recognise(source, PassOver, cancellation)))
             .Select(file => file.Through(SkippingBadInput<Reading>));
 

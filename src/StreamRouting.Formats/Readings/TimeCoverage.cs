@@ -23,20 +23,27 @@ internal sealed class TimeCoverage
     /// </summary>
     public List<Interval> Gaps()
     {
-        var (order, shortest) =
-            (heard.OrderBy(interval => interval.Index).ToList(), Math.Max(FiveMinutes.Seconds, UsualStepSeconds ?? 0));
-        return [.. order.Zip(order.Skip(1), (before, after) => new Interval(before.End, after.Start))
-            .Where(gap => gap.Duration.TotalSeconds >= shortest)];
+        var order = heard.OrderBy(interval => interval.Index).ToList();
+        var shortest = Math.Max(FiveMinutes.Seconds, UsualStepSeconds ?? 0);
+        return
+        [
+            .. order
+                .Zip(order.Skip(1), (before, after) => new Interval(before.End, after.Start))
+                .Where(gap => gap.Duration.TotalSeconds >= shortest),
+        ];
     }
 
     /// <param name="time">A reading's time.</param>
     /// <param name="previous">That of the one before it from the same source.</param>
     public void Add(Instant time, Instant? previous)
     {
-        (First, Last) = (Instant.Min(First ?? time, time), Instant.Max(Last ?? time, time));
+        First = Instant.Min(First ?? time, time);
+        Last = Instant.Max(Last ?? time, time);
         heard.Add(FiveMinutes.Containing(time));
-        if (previous is { } before
-            && Math.Round(Math.Abs((time - before).TotalSeconds)) is >= 1 and <= MaxStepSeconds and var step)
+        if (
+            previous is { } before
+            && Math.Round(Math.Abs((time - before).TotalSeconds)) is >= 1 and <= MaxStepSeconds and var step
+        )
         {
             steps[(int)step]++;
         }

@@ -21,10 +21,14 @@ internal sealed partial class TimeReader(FileContext file)
 
     public DateOrder? FormatOrder { get; init; }
 
-    /// <summary>The file's times, as far ahead as they can be seen, for when the first date could be either way round.</summary>
+    /// <summary>
+    /// The file's times, as far ahead as they can be seen, for when the first date could be either way round.
+    /// </summary>
     public IEnumerable<string> Ahead { get; init; } = [];
 
-    /// <summary>Whether a bad cell must not be quoted, because a shifted row could have put a vehicle's id there.</summary>
+    /// <summary>
+    /// Whether a bad cell must not be quoted, because a shifted row could have put a vehicle's id there.
+    /// </summary>
     public bool HidesCells { get; init; }
 
     /// <summary>False, with the row rejected, where the text is no time.</summary>
@@ -53,7 +57,10 @@ internal sealed partial class TimeReader(FileContext file)
     {
         time = default;
         var shown = HidesCells ? "the time" : UserText.Quote(text);
-        if (TimestampParts.Parse(text) is not { } written || CandidatesOf(written.Date) is not { IsDate: true } spelling)
+        if (
+            TimestampParts.Parse(text) is not { } written
+            || CandidatesOf(written.Date) is not { IsDate: true } spelling
+        )
         {
             return file.Reject(RowCauses.BadTime, $"{shown} is not a date and time such as 2012-05-01T07:30:00-07:00");
         }
@@ -61,7 +68,9 @@ internal sealed partial class TimeReader(FileContext file)
         if (DateOf(spelling, written.Date) is not { } date)
         {
             return file.Reject(
-                RowCauses.BadTime, $"{shown} has its day and month the other way round from the rest; see --date-order");
+                RowCauses.BadTime,
+                $"{shown} has its day and month the other way round from the rest; see --date-order"
+            );
         }
 
         var local = date.AtMidnight().PlusTicks(written.SinceMidnight.BclCompatibleTicks);
@@ -86,13 +95,18 @@ internal sealed partial class TimeReader(FileContext file)
 
         if (zoneName is not null && zoneName != mapping.EarlyInterval.Name && zoneName != mapping.LateInterval.Name)
         {
-            return file.Reject(RowCauses.BadTime, $"{shown} names a zone that {zone.Id} does not use then; see --time-zone");
+            return file.Reject(
+                RowCauses.BadTime,
+                $"{shown} names a zone that {zone.Id} does not use then; see --time-zone"
+            );
         }
 
         if (mapping.Count == 2 && zoneName is null && file.Settings.RepeatedHour is null)
         {
-            file.Note($"The clocks of {zone.Id} repeat an hour on {local.Date:uuuu-MM-dd}. "
-                + "Times in it that have no offset are read as the first of the two; see --repeated-hour.");
+            file.Note(
+                $"The clocks of {zone.Id} repeat an hour on {local.Date:uuuu-MM-dd}. "
+                    + "Times in it that have no offset are read as the first of the two; see --repeated-hour."
+            );
         }
 
         var second = zoneName is null
@@ -102,13 +116,14 @@ internal sealed partial class TimeReader(FileContext file)
         return true;
     }
 
-    private Decision<DateTimeZone> ChooseZone() => (file.Settings.TimeZone, FormatZone, file.Settings.Network?.TimeZone) switch
-    {
-        ({ } asked, _, _) => new(asked, "--time-zone"),
-        (_, { } own, _) => new(own, "the format's own"),
-        (_, _, { } network) => new(network, "the network's"),
-        _ => new(DateTimeZone.Utc, "the default; --time-zone sets another"),
-    };
+    private Decision<DateTimeZone> ChooseZone() =>
+        (file.Settings.TimeZone, FormatZone, file.Settings.Network?.TimeZone) switch
+        {
+            ({ } asked, _, _) => new(asked, "--time-zone"),
+            (_, { } own, _) => new(own, "the format's own"),
+            (_, _, { } network) => new(network, "the network's"),
+            _ => new(DateTimeZone.Utc, "the default; --time-zone sets another"),
+        };
 
     private DateCandidates CandidatesOf(string date)
     {
@@ -128,9 +143,15 @@ internal sealed partial class TimeReader(FileContext file)
             return date.MonthFirst;
         }
 
-        order ??= date.Proves ?? OrderInFileName(date) ?? OrderAhead() ?? FormatOrder ?? throw BadInputException.At(
-            file.Name, file.Line,
-            $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or --date-order dmy.");
+        order ??= date.Proves
+            ?? OrderInFileName(date)
+            ?? OrderAhead()
+            ?? FormatOrder
+            ?? throw BadInputException.At(
+                file.Name,
+                file.Line,
+                $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or --date-order dmy."
+            );
         return date.In(order.Value);
     }
 
@@ -138,11 +159,15 @@ internal sealed partial class TimeReader(FileContext file)
     private DateOrder? OrderInFileName(DateCandidates date)
     {
         var named = DateCandidates.Parse(DateInName().Match(Path.GetFileName(file.Name)).Value).MonthFirst;
-        return named == date.MonthFirst ? DateOrder.MonthFirst : named == date.DayFirst ? DateOrder.DayFirst : null;
+        return named == date.MonthFirst ? DateOrder.MonthFirst
+            : named == date.DayFirst ? DateOrder.DayFirst
+            : null;
     }
 
     private DateOrder? OrderAhead() =>
-        Ahead.Select(text => CandidatesOf(TimestampParts.Parse(text)?.Date ?? "").Proves).FirstOrDefault(proof => proof is not null);
+        Ahead
+            .Select(text => CandidatesOf(TimestampParts.Parse(text)?.Date ?? "").Proves)
+            .FirstOrDefault(proof => proof is not null);
 
     [GeneratedRegex("(?<![0-9])(19|20)[0-9]{2}([-_]?)[01][0-9]\\2[0-3][0-9](?![0-9])")]
     private static partial Regex DateInName();

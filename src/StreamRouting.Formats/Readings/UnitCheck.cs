@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
@@ -19,7 +18,9 @@ internal sealed class UnitCheck(FileContext file)
     private double reportedMetres;
     private int steps;
 
-    /// <summary>Passes the readings on, and speaks as soon as it has seen enough, since a followed file has no end.</summary>
+    /// <summary>
+    /// Passes the readings on, and speaks as soon as it has seen enough, since a followed file has no end.
+    /// </summary>
     public IEnumerable<Reading> Watch(IEnumerable<Reading> readings)
     {
         var seen = 0;
@@ -47,7 +48,10 @@ internal sealed class UnitCheck(FileContext file)
         if (reading is DetectorReading { Speed: { Kph: > 0 } speed } detector)
         {
             speeds.Add(speed.Kph);
-            if (file.Settings.Network is { } network && network.FindSensor(detector.SensorId) is { Links: [var link, ..] })
+            if (
+                file.Settings.Network is { } network
+                && network.FindSensor(detector.SensorId) is { Links: [var link, ..] }
+            )
             {
                 sharesOfFreeFlow.Add(speed.Kph / network[link].FreeSpeed.Kph);
             }
@@ -60,9 +64,11 @@ internal sealed class UnitCheck(FileContext file)
             return false;
         }
 
-        if (lastFixes.GetValueOrDefault(fix.VehicleId) is { Speed: { } before } last
+        if (
+            lastFixes.GetValueOrDefault(fix.VehicleId) is { Speed: { } before } last
             && (fix.Time - last.Time).TotalSeconds is > 0 and <= LongestStepSeconds and var seconds
-            && last.Position.MetresTo(fix.Position) is > 50 and var moved)
+            && last.Position.MetresTo(fix.Position) is > 50 and var moved
+        )
         {
             movedMetres += moved;
             reportedMetres += (before.MetresPerSecond + now.MetresPerSecond) / 2 * seconds;
@@ -77,8 +83,10 @@ internal sealed class UnitCheck(FileContext file)
     {
         if (file.Unit is { IsAssumed: true, Value: var unit } && Likelier(unit) is var (other, evidence))
         {
-            file.Note($"warning: speeds read as {unit.Label()} look like {other.Label()}: {evidence}. "
-                + $"If so, add --speed-unit {other.Code()}.");
+            file.Note(
+                $"warning: speeds read as {unit.Label()} look like {other.Label()}: {evidence}. "
+                    + $"If so, add --speed-unit {other.Code()}."
+            );
         }
     }
 
@@ -90,14 +98,27 @@ internal sealed class UnitCheck(FileContext file)
         var fast = double.IsNaN(ofFreeFlow) ? Fast(speeds) : double.NaN;
         return unit switch
         {
-            not SpeedUnit.MetresPerSecond when movedOverReported > 2.5 =>
-                (SpeedUnit.MetresPerSecond, "the vehicles move much further than their speeds allow"),
-            SpeedUnit.Kph when movedOverReported > 1.25 => (SpeedUnit.Mph, "the vehicles move further than their speeds allow"),
-            SpeedUnit.Mph when movedOverReported < 0.68 => (SpeedUnit.Kph, "the vehicles move less far than their speeds say"),
-            SpeedUnit.Kph when ofFreeFlow is > 0.5 and < 0.75 =>
-                (SpeedUnit.Mph, "even the faster ones are far below the links' free-flow speeds"),
+            not SpeedUnit.MetresPerSecond when movedOverReported > 2.5 => (
+                SpeedUnit.MetresPerSecond,
+                "the vehicles move much further than their speeds allow"
+            ),
+            SpeedUnit.Kph when movedOverReported > 1.25 => (
+                SpeedUnit.Mph,
+                "the vehicles move further than their speeds allow"
+            ),
+            SpeedUnit.Mph when movedOverReported < 0.68 => (
+                SpeedUnit.Kph,
+                "the vehicles move less far than their speeds say"
+            ),
+            SpeedUnit.Kph when ofFreeFlow is > 0.5 and < 0.75 => (
+                SpeedUnit.Mph,
+                "even the faster ones are far below the links' free-flow speeds"
+            ),
             SpeedUnit.Mph when ofFreeFlow > 1.4 => (SpeedUnit.Kph, "many are far above the links' free-flow speeds"),
-            SpeedUnit.Kph when fast is > 60 and < 78 => (SpeedUnit.Mph, "the faster ones are 60 to 78, as on a freeway in mph"),
+            SpeedUnit.Kph when fast is > 60 and < 78 => (
+                SpeedUnit.Mph,
+                "the faster ones are 60 to 78, as on a freeway in mph"
+            ),
             SpeedUnit.Mph when fast > 145 => (SpeedUnit.Kph, "many are above 90"),
             _ => null,
         };

@@ -4,8 +4,8 @@ using System.Globalization;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// Writes RFC 4180 CSV with line feeds, a cell at a time: <c>csv.Text(id).Number(seconds).EndRow()</c>. Release 0.1 also quotes
-/// semicolons and tabs, on which some spreadsheets split, and Sep's writer quotes only its own separator.
+/// Writes RFC 4180 CSV with line feeds, a cell at a time: <c>csv.Text(id).Number(seconds).EndRow()</c>. Release 0.1
+/// also quotes semicolons and tabs, on which some spreadsheets split, and Sep's writer quotes only its own separator.
 /// </summary>
 internal sealed class CsvOutput
 {
@@ -29,11 +29,14 @@ internal sealed class CsvOutput
     public CsvOutput Text(string? text)
     {
         var safe = FormulaGuard.Add(text ?? "");
-        return Cell(safe.AsSpan().ContainsAny(NeedQuotes) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe);
+        return Cell(
+            safe.AsSpan().ContainsAny(NeedQuotes) ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : safe
+        );
     }
 
     /// <summary>A number, by default in the fewest digits that read back exactly. Null is an empty cell.</summary>
-    public CsvOutput Number(double? value, string? format = null) => Cell(value?.ToString(format, CultureInfo.InvariantCulture));
+    public CsvOutput Number(double? value, string? format = null) =>
+        Cell(value?.ToString(format, CultureInfo.InvariantCulture));
 
     public void EndRow()
     {

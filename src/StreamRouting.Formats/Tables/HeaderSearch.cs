@@ -18,9 +18,7 @@ internal static class HeaderSearch
     /// </summary>
     public static Header? Find(TextWindow window, Func<Header, bool> wanted)
     {
-        while (!window.IsLive && window.Text.Length < SampleLength && window.Extend())
-        {
-        }
+        while (!window.IsLive && window.Text.Length < SampleLength && window.Extend()) { }
 
         do
         {
@@ -28,31 +26,46 @@ internal static class HeaderSearch
             var present = Separators.Where(separator => lines.Contains(separator)).DefaultIfEmpty(',');
             var candidates = present.SelectMany(separator => Candidates(lines, separator, window.Ended)).ToList();
 
-            // Where two separators would do, as with decimal commas between semicolons, the header has more of the true one.
-            var found = candidates.OrderBy(row => row.Line).ThenByDescending(row => row.Names.Count).FirstOrDefault(wanted);
-            if (found is not null || lines.Length > TextWindow.MaxRowLength / 2
-                || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows)
+            // Where two separators would do, as with decimal commas between semicolons, the header has more of the true
+            // one.
+            var found = candidates
+                .OrderBy(row => row.Line)
+                .ThenByDescending(row => row.Names.Count)
+                .FirstOrDefault(wanted);
+            if (
+                found is not null
+                || lines.Length > TextWindow.MaxRowLength / 2
+                || lines.AsSpan().Count('\n') > MaxTitleRows + SampleRows
+            )
             {
                 return found;
             }
-        }
-        while (window.Extend());
+        } while (window.Extend());
         return null;
     }
 
     private static List<Header> Candidates(string lines, char separator, bool ended)
     {
         var text = lines.ToCharArray();
-        using var splitter = new RowSplitter(text.AsMemory(0, StrayQuotes.Hide(text, separator, ended)), separator, margin: 0);
-        var (rows, numbers) = (new List<string[]>(), new List<int>());
+        using var splitter = new RowSplitter(
+            text.AsMemory(0, StrayQuotes.Hide(text, separator, ended)),
+            separator,
+            margin: 0
+        );
+        var rows = new List<string[]>();
+        var numbers = new List<int>();
         while (rows.Count < MaxTitleRows + SampleRows && splitter.Next())
         {
             rows.Add(splitter.ToArray());
             numbers.Add(splitter.Line);
         }
 
-        return [.. Enumerable.Range(0, Math.Min(rows.Count, MaxTitleRows + 1))
-            .Select(row => HeaderOf(rows[row..], numbers[row], separator))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Math.Min(rows.Count, MaxTitleRows + 1))
+                .Select(row => HeaderOf(rows[row..], numbers[row], separator)),
+        ];
     }
 
     private static Header HeaderOf(List<string[]> rows, int line, char separator)

@@ -10,9 +10,9 @@ internal static class HolidayFile
     public static IReadOnlySet<LocalDate> Read(string path)
     {
         using var window = FileText.Open(path);
-        var header = HeaderSearch.Find(
-            window, row => row.Has("date") || Candidates(row.Names[0]).IsDate || LooksLikeDate(row.Names[0]))
-            ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");
+        var header = HeaderSearch.Find(window, row =>
+            row.Has("date") || Candidates(row.Names[0]).IsDate || LooksLikeDate(row.Names[0])
+        ) ?? throw new BadInputException($"{path} has no dates; write one a line, such as 2024-12-25.");
         using var table = new Table(window, header, hasNames: header.Has("date"));
         var column = Math.Max(0, table.Column("date"));
         var rows = new List<(long Line, string Text, DateCandidates Date)>();
@@ -27,17 +27,23 @@ internal static class HolidayFile
 
         var order = rows.Select(row => row.Date.Proves).FirstOrDefault(proof => proof is not null);
         return rows.Select(row =>
-        {
-            var isAmbiguous = order is null && row.Date.MonthFirst != row.Date.DayFirst;
-            var fault = isAmbiguous ? "could have the day or the month first" : "is not a date";
-            return (isAmbiguous ? null : row.Date.In(order ?? default))
-                ?? throw BadInputException.At(path, row.Line, $"{UserText.Quote(row.Text)} {fault}; write it as 2024-12-25.");
-        }).ToHashSet();
+            {
+                var isAmbiguous = order is null && row.Date.MonthFirst != row.Date.DayFirst;
+                var fault = isAmbiguous ? "could have the day or the month first" : "is not a date";
+                return (isAmbiguous ? null : row.Date.In(order ?? default))
+                    ?? throw BadInputException.At(
+                        path,
+                        row.Line,
+                        $"{UserText.Quote(row.Text)} {fault}; write it as 2024-12-25."
+                    );
+            })
+            .ToHashSet();
     }
 
     // A slip in the first date must not pass for a title.
     private static bool LooksLikeDate(string text) =>
         text.Count(char.IsAsciiDigit) > 4 && text is not ['#', ..] && !text.Contains(' ');
 
-    private static DateCandidates Candidates(string text) => DateCandidates.Parse(TimestampParts.Parse(text)?.Date ?? "");
+    private static DateCandidates Candidates(string text) =>
+        DateCandidates.Parse(TimestampParts.Parse(text)?.Date ?? "");
 }

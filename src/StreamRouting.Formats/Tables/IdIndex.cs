@@ -3,8 +3,9 @@ using System.Text.RegularExpressions;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// Finds things by id, also after a spreadsheet has taken the id for a number and made <c>007</c> into <c>7</c>, or <c>1234</c>
-/// into <c>1234.0</c> or <c>1,234</c>. The exact id always wins, and the number counts only where a single id has it.
+/// Finds things by id, also after a spreadsheet has taken the id for a number and made <c>007</c> into <c>7</c>, or
+/// <c>1234</c> into <c>1234.0</c> or <c>1,234</c>. The exact id always wins, and the number counts only where a single
+/// id has it.
 /// </summary>
 internal sealed class IdIndex<T>
 {
@@ -26,14 +27,20 @@ internal sealed class IdIndex<T>
         return true;
     }
 
-    public bool TryFind(string id, out T value) => exact.TryGetValue(id, out value!)
-        || (AsNumber(id) is { } number && idByNumber.GetValueOrDefault(number) is { } only
-            && exact.TryGetValue(only, out value!));
+    public bool TryFind(string id, out T value) =>
+        exact.TryGetValue(id, out value!)
+        || (
+            AsNumber(id) is { } number
+            && idByNumber.GetValueOrDefault(number) is { } only
+            && exact.TryGetValue(only, out value!)
+        );
 
     private static string? AsNumber(string id)
     {
         var match = WholeNumber.Pattern().Match(id);
-        return match.Success ? string.Concat(match.Groups["digits"].Value.Where(char.IsAsciiDigit)).TrimStart('0') : null;
+        return match.Success
+            ? string.Concat(match.Groups["digits"].Value.Where(char.IsAsciiDigit)).TrimStart('0')
+            : null;
     }
 }
 

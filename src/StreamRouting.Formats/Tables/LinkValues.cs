@@ -10,8 +10,10 @@ internal static class LinkValues
     public static double[] Read(string path, RoadNetwork network, string column)
     {
         using var table = Table.Open(path, "link_id", column);
-        var (names, link, value, values) =
-            (new NetworkNames(network), table.Column("link_id"), table.Column(column), new double?[network.Links.Length]);
+        var names = new NetworkNames(network);
+        var link = table.Column("link_id");
+        var value = table.Column(column);
+        var values = new double?[network.Links.Length];
         while (table.Next())
         {
             ref var known = ref values[names.Link(table, link).Index];

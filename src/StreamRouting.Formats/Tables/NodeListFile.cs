@@ -12,10 +12,13 @@ internal static class NodeListFile
     public static HashSet<NodeId> Read(string path, RoadNetwork network)
     {
         using var window = FileText.Open(path);
-        var header = HeaderSearch.Find(window, row => row.Has(Column)) ?? HeaderSearch.Find(window, _ => true)
+        var header = HeaderSearch.Find(window, row => row.Has(Column))
+            ?? HeaderSearch.Find(window, _ => true)
             ?? throw new BadInputException($"{path} has no nodes; write one id a line.");
         using var table = new Table(window, header, hasNames: header.Has(Column));
-        var (column, names, nodes) = (Math.Max(0, table.Column(Column)), new NetworkNames(network), new HashSet<NodeId>());
+        var column = Math.Max(0, table.Column(Column));
+        var names = new NetworkNames(network);
+        var nodes = new HashSet<NodeId>();
         while (table.NextOfAnyWidth())
         {
             nodes.Add(names.Node(table, column));

@@ -5,7 +5,8 @@ namespace StreamRouting.Formats.Tables;
 
 /// <summary>
 /// How a column writes numbers. Only <c>1,234</c> and <c>1.234</c> need to know; other cells speak for themselves.
-/// Sep parses a whole file in one culture, and release 0.1 takes each column's marks from its cells and refuses the ambiguous.
+/// Sep parses a whole file in one culture, and release 0.1 takes each column's marks from its cells and refuses the
+/// ambiguous.
 /// </summary>
 /// <param name="decimalMark">A point or a comma, or null where nothing in the table shows which.</param>
 internal sealed partial class NumberStyle(char? decimalMark)
@@ -21,24 +22,63 @@ internal sealed partial class NumberStyle(char? decimalMark)
     public static NumberStyle[] OfColumns(Header header)
     {
         var rows = header.Sample.Prepend(header.Names).Take(2 + (SampleCells / header.Names.Count)).ToList();
-        var shown = Enumerable.Range(0, rows.Max(row => row.Count) + 1)
+        var shown = Enumerable
+            .Range(0, rows.Max(row => row.Count) + 1)
             .Select(column =>
-                rows.Select(row => MarkShownBy(row.ElementAtOrDefault(column) ?? "")).OfType<char>().Distinct().ToList())
+                rows.Select(row => MarkShownBy(row.ElementAtOrDefault(column) ?? "")).OfType<char>().Distinct().ToList()
+            )
             .ToList();
         List<char> ofTable = [.. shown.SelectMany(marks => marks).Distinct()];
-        char? usual = ofTable switch { [var only] => only, [] when header.Separator == ',' => '.', _ => null };
-        return [.. shown.Select(marks => new NumberStyle(marks switch { [] => usual, [var only] => only, _ => null }))];
+        char? usual = ofTable switch
+        {
+            [var only] => only,
+            [] when header.Separator == ',' => '.',
+            _ => null,
+        };
+        return
+        [
+            .. shown.Select(marks => new NumberStyle(
+                marks switch
+                {
+                    [] => usual,
+                    [var only] => only,
+                    _ => null,
+                }
+            )),
+        ];
     }
 
     /// <summary>Whether a cell is one of the ways in which people and programs write "no value".</summary>
-    public static bool IsMissing(ReadOnlySpan<char> cell) => cell
-        is "" or "-" or "--" or "–" or "—" or "NA" or "na" or "N/A" or "n/a" or "#N/A" or "NaN" or "nan" or "NAN"
-        or "null" or "NULL" or "Null" or "None" or "none" or "\\N";
+    public static bool IsMissing(ReadOnlySpan<char> cell) =>
+        cell
+            is ""
+                or "-"
+                or "--"
+                or "–"
+                or "—"
+                or "NA"
+                or "na"
+                or "N/A"
+                or "n/a"
+                or "#N/A"
+                or "NaN"
+                or "nan"
+                or "NAN"
+                or "null"
+                or "NULL"
+                or "Null"
+                or "None"
+                or "none"
+                or "\\N";
 
-    public bool IsAmbiguous(ReadOnlySpan<char> cell) => decimalMark is null && cell.Contains(',') && Grouped().IsMatch(cell);
+    public bool IsAmbiguous(ReadOnlySpan<char> cell) =>
+        decimalMark is null && cell.Contains(',') && Grouped().IsMatch(cell);
 
-    /// <summary>Whether a cell is like <c>4.000</c>, and nothing in the table shows that a point marks decimals.</summary>
-    public bool MayGroupByPoint(ReadOnlySpan<char> cell) => decimalMark is null && cell.Contains('.') && Grouped().IsMatch(cell);
+    /// <summary>
+    /// Whether a cell is like <c>4.000</c>, and nothing in the table shows that a point marks decimals.
+    /// </summary>
+    public bool MayGroupByPoint(ReadOnlySpan<char> cell) =>
+        decimalMark is null && cell.Contains('.') && Grouped().IsMatch(cell);
 
     public bool TryParse(ReadOnlySpan<char> cell, out double value)
     {
@@ -48,9 +88,13 @@ internal sealed partial class NumberStyle(char? decimalMark)
 
     // A mark that stands twice in a number separates thousands, so the other is the decimal one.
     private static char? MarkShownBy(string cell) =>
-        Millions().IsMatch(cell) ? cell.Contains('.') ? ',' : '.'
-        : Fraction().IsMatch(cell) && !Grouped().IsMatch(cell) ? cell[cell.AsSpan().LastIndexOfAny('.', ',')]
-        : null;
+        Millions().IsMatch(cell)
+            ? cell.Contains('.')
+                ? ','
+                : '.'
+            : Fraction().IsMatch(cell) && !Grouped().IsMatch(cell)
+                ? cell[cell.AsSpan().LastIndexOfAny('.', ',')]
+                : null;
 
     private static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
@@ -92,6 +136,8 @@ internal sealed partial class NumberStyle(char? decimalMark)
     [GeneratedRegex(@"^[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})+$")]
     private static partial Regex Millions();
 
-    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}(?<mark>[.,' \u00A0\u202F’])[0-9]{3}(\k<mark>[0-9]{3})*((?!\k<mark>)[.,][0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[-+]?[1-9][0-9]{0,2}(?<mark>[.,' \u00A0\u202F’])[0-9]{3}(\k<mark>[0-9]{3})*((?!\k<mark>)[.,][0-9]+)?$"
+    )]
     private static partial Regex Thousands();
 }

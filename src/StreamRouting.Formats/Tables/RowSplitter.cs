@@ -3,8 +3,9 @@ using nietras.SeparatedValues;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// Splits a block of whole rows into cells with Sep, passing over rows that hold nothing. Cells are unquoted here, since Sep
-/// trims only spaces, and release 0.1 also takes tabs, no-break spaces and byte-order marks around a quoted cell.
+/// Splits a block of whole rows into cells with Sep, passing over rows that hold nothing. Cells are unquoted here,
+/// since Sep trims only spaces, and release 0.1 also takes tabs, no-break spaces and byte-order marks around a quoted
+/// cell.
 /// </summary>
 internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int margin) : IDisposable
 {
@@ -22,13 +23,15 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
     public int Width { get; private set; }
 
     /// <summary>A cell without its quotes and padding. One that the row does not have is empty.</summary>
-    public ReadOnlySpan<char> this[int column] => (uint)column < (uint)Width ? Clean(reader.Current[margin + column].Span) : [];
+    public ReadOnlySpan<char> this[int column] =>
+        (uint)column < (uint)Width ? Clean(reader.Current[margin + column].Span) : [];
 
     public bool Next()
     {
         while (reader.MoveNext())
         {
-            (Line, Width) = (nextLine, Math.Max(0, reader.Current.ColCount - margin));
+            Line = nextLine;
+            Width = Math.Max(0, reader.Current.ColCount - margin);
             nextLine += 1 + reader.Current.Span.Count('\n');
             while (Width > 0 && this[Width - 1].IsEmpty)
             {
@@ -54,7 +57,9 @@ internal sealed class RowSplitter(ReadOnlyMemory<char> rows, char separator, int
         cell = cell.Trim() is ['\uFEFF' or '\u001A', .. var rest] ? rest : cell.Trim();
         if (cell is ['"', .. var inner, '"'])
         {
-            cell = (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner).Trim();
+            cell = (
+                inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"", StringComparison.Ordinal) : inner
+            ).Trim();
         }
 
         return cell.Contains(StrayQuotes.Placeholder) ? cell.ToString().Replace(StrayQuotes.Placeholder, '"') : cell;

@@ -1,9 +1,9 @@
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>
-/// Tells quotes that enclose a cell from those that are part of it, such as the one in <c>12" culvert</c>. To Sep every quote
-/// opens or closes, so a stray one would swallow the rows after it. Strays are swapped for a non-character while Sep reads.
-/// Release 0.1 reads them as text, and turning Sep's quoting off would split the cells that are quoted.
+/// Tells quotes that enclose a cell from those that are part of it, such as the one in <c>12" culvert</c>. To Sep every
+/// quote opens or closes, so a stray one would swallow the rows after it. Strays are swapped for a non-character while
+/// Sep reads. Release 0.1 reads them as text, and turning Sep's quoting off would split the cells that are quoted.
 /// </summary>
 internal static class StrayQuotes
 {
@@ -15,13 +15,18 @@ internal static class StrayQuotes
     private const int Never = -1;
     private const int NotYet = -2;
 
-    /// <summary>Hides the stray quotes in some whole lines, and gives the length of the whole rows among them.</summary>
+    /// <summary>
+    /// Hides the stray quotes in some whole lines, and gives the length of the whole rows among them.
+    /// </summary>
     public static int Hide(Span<char> lines, char separator, bool ended)
     {
-        var (rowStart, at) = (0, 0);
+        var rowStart = 0;
+        var at = 0;
         while (lines[at..].IndexOf('"') is >= 0 and var distance)
         {
-            rowStart = lines.Slice(at, distance).LastIndexOf('\n') is >= 0 and var lineEnd ? at + lineEnd + 1 : rowStart;
+            rowStart = lines.Slice(at, distance).LastIndexOf('\n') is >= 0 and var lineEnd
+                ? at + lineEnd + 1
+                : rowStart;
             at += distance;
             var before = lines[..at].TrimEnd(' ');
             var startsCell = before is [] or [.., '\n'] || before[^1] == separator;
@@ -51,7 +56,9 @@ internal static class StrayQuotes
             if (rest[(at + 1)..] is not ['"', ..])
             {
                 var after = rest[(at + 1)..].TrimStart(' ');
-                return (after is [] or ['\n', ..] || after[0] == separator) && rest[..at].Count('\n') < MaxCellLines ? at : Never;
+                return (after is [] or ['\n', ..] || after[0] == separator) && rest[..at].Count('\n') < MaxCellLines
+                    ? at
+                    : Never;
             }
 
             at += 2;

@@ -13,14 +13,21 @@ internal static class TimeZones
     /// <summary>The zone with this IANA name in any case, or this Windows name.</summary>
     public static DateTimeZone? Find(string name)
     {
-        var id = TzdbDateTimeZoneSource.Default.WindowsMapping.PrimaryMapping.TryGetValue(name, out var iana) && name != "UTC"
-            ? iana
-            : DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(
-                each => each.Equals(name.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase));
+        var id =
+            TzdbDateTimeZoneSource.Default.WindowsMapping.PrimaryMapping.TryGetValue(name, out var iana)
+            && name != "UTC"
+                ? iana
+                : DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(each =>
+                    each.Equals(name.Replace(' ', '_'), StringComparison.OrdinalIgnoreCase)
+                );
         return id is null ? null : DateTimeZoneProviders.Tzdb[id];
     }
 
     /// <summary>The zone whose principal city is nearest. It is only a guess, and can be wrong near a border.</summary>
-    public static DateTimeZone Nearest(GeoPoint place) => DateTimeZoneProviders.Tzdb[
-        TzdbDateTimeZoneSource.Default.ZoneLocations!.MinBy(city => place.MetresTo(new(city.Longitude, city.Latitude)))!.ZoneId];
+    public static DateTimeZone Nearest(GeoPoint place) =>
+        DateTimeZoneProviders.Tzdb[
+            TzdbDateTimeZoneSource
+                .Default.ZoneLocations!.MinBy(city => place.MetresTo(new(city.Longitude, city.Latitude)))!
+                .ZoneId
+        ];
 }

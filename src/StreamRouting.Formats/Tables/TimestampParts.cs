@@ -9,7 +9,12 @@ namespace StreamRouting.Formats.Tables;
 /// <param name="SinceMidnight">The time on the clock, up to 24:00.</param>
 /// <param name="Offset">From UTC, where the text gives it.</param>
 /// <param name="ZoneName">An abbreviation such as PDT, where the text gives one.</param>
-internal readonly partial record struct TimestampParts(string Date, Duration SinceMidnight, Offset? Offset, string? ZoneName = null)
+internal readonly partial record struct TimestampParts(
+    string Date,
+    Duration SinceMidnight,
+    Offset? Offset,
+    string? ZoneName = null
+)
 {
     private const int MaxLength = 80;
 
@@ -36,19 +41,32 @@ internal readonly partial record struct TimestampParts(string Date, Duration Sin
 
     private static TimestampParts? FromClock(GroupCollection parts)
     {
-        int Part(string name) => parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
-        var (hour, minute, second, half) = (Part("h"), Part("m"), Part("s"), parts["half"].Value);
+        int Part(string name) =>
+            parts[name].Success ? int.Parse(parts[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
+        var hour = Part("h");
+        var minute = Part("m");
+        var second = Part("s");
+        var half = parts["half"].Value;
         var fraction = parts["f"].Success ? double.Parse($"0.{parts["f"].Value}", CultureInfo.InvariantCulture) : 0;
         var hours = half.Length == 0 ? hour : (hour % 12) + (half is "p" or "P" ? 12 : 0);
-        var clock = Duration.FromSeconds((hours * 3600) + (minute * 60) + second)
+        var clock =
+            Duration.FromSeconds((hours * 3600) + (minute * 60) + second)
             + Duration.FromTicks((long)Math.Round(fraction * 1e7));
-        if (minute > 59 || second > 60 || clock > Duration.FromDays(1) || (half.Length > 0 && hour > 12) || Part("oh") > 17
-            || Part("om") > 59)
+        if (
+            minute > 59
+            || second > 60
+            || clock > Duration.FromDays(1)
+            || (half.Length > 0 && hour > 12)
+            || Part("oh") > 17
+            || Part("om") > 59
+        )
         {
             return null;
         }
 
-        var offset = NodaTime.Offset.FromSeconds((parts["sign"].Value == "-" ? -60 : 60) * ((Part("oh") * 60) + Part("om")));
+        var offset = NodaTime.Offset.FromSeconds(
+            (parts["sign"].Value == "-" ? -60 : 60) * ((Part("oh") * 60) + Part("om"))
+        );
         var zone = parts["zone"].Value.ToUpperInvariant();
         return parts["sign"].Success || zone is "Z" or "UTC" or "GMT"
             ? new(parts["date"].Value, clock, offset)
@@ -58,10 +76,19 @@ internal readonly partial record struct TimestampParts(string Date, Duration Sin
     private static TimestampParts? FromNumber(string text)
     {
         TimestampParts At(DateTime time, Offset? offset) =>
-            new(time.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture), Duration.FromTimeSpan(time.TimeOfDay), offset);
+            new(
+                time.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+                Duration.FromTimeSpan(time.TimeOfDay),
+                offset
+            );
 
         // A timestamp that a spreadsheet has shortened to 1.33586E+09 has lost its minutes, so no exponent is taken.
-        _ = double.TryParse(text.Replace(',', '.'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number);
+        _ = double.TryParse(
+            text.Replace(',', '.'),
+            NumberStyles.AllowDecimalPoint,
+            CultureInfo.InvariantCulture,
+            out var number
+        );
         return number switch
         {
             // Days since 1900, as a spreadsheet shows a date that has lost its format: 1990 to 2099.
@@ -73,16 +100,22 @@ internal readonly partial record struct TimestampParts(string Date, Duration Sin
         };
     }
 
-    [GeneratedRegex("""
-        ^(?<date>.{6,}?)(T|_|,?\s+(at\s)?)
-        (?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})([:.](?<s>[0-9]{2})([.,](?<f>[0-9]+))?)?
-        \s*((?<half>[ap])\.?m\b\.?)?\s*(?<zone>[a-z]{1,5})?\s*((?<sign>[-+])(?<oh>[0-9]{1,2}):?(?<om>[0-9]{2})?)?$
-        """, RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            ^(?<date>.{6,}?)(T|_|,?\s+(at\s)?)
+            (?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})([:.](?<s>[0-9]{2})([.,](?<f>[0-9]+))?)?
+            \s*((?<half>[ap])\.?m\b\.?)?\s*(?<zone>[a-z]{1,5})?\s*((?<sign>[-+])(?<oh>[0-9]{1,2}):?(?<om>[0-9]{2})?)?$
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Clock();
 
-    [GeneratedRegex("""
-        ^(?<date>(19|20)[0-9]{6})[T_\s]?(?<h>[0-9]{2})(?<m>[0-9]{2})(?<s>[0-9]{2})?
-        (?<zone>Z)?((?<sign>[-+])(?<oh>[0-9]{2}):?(?<om>[0-9]{2})?)?$
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            ^(?<date>(19|20)[0-9]{6})[T_\s]?(?<h>[0-9]{2})(?<m>[0-9]{2})(?<s>[0-9]{2})?
+            (?<zone>Z)?((?<sign>[-+])(?<oh>[0-9]{2}):?(?<om>[0-9]{2})?)?$
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Compact();
 }

@@ -23,43 +23,50 @@ internal readonly record struct ColumnName(string Name, SpeedUnit? Unit);
 /// <summary>The names that files and people give to units.</summary>
 internal static partial class Units
 {
-    public static SpeedUnit? OfSpeed(string name) => Header.Fold(name) switch
-    {
-        "KPH" or "KMH" or "KMPH" or "KMHR" or "KMPERHOUR" or "KILOMETERSPERHOUR" or "KILOMETRESPERHOUR" => SpeedUnit.Kph,
-        "MPH" or "MIH" or "MIHR" or "MILEPERHOUR" or "MILESPERHOUR" => SpeedUnit.Mph,
-        "MS" or "MPS" or "MSEC" or "METERSPERSECOND" or "METRESPERSECOND" => SpeedUnit.MetresPerSecond,
-        _ => null,
-    };
+    public static SpeedUnit? OfSpeed(string name) =>
+        Header.Fold(name) switch
+        {
+            "KPH" or "KMH" or "KMPH" or "KMHR" or "KMPERHOUR" or "KILOMETERSPERHOUR" or "KILOMETRESPERHOUR" =>
+                SpeedUnit.Kph,
+            "MPH" or "MIH" or "MIHR" or "MILEPERHOUR" or "MILESPERHOUR" => SpeedUnit.Mph,
+            "MS" or "MPS" or "MSEC" or "METERSPERSECOND" or "METRESPERSECOND" => SpeedUnit.MetresPerSecond,
+            _ => null,
+        };
 
-    public static LengthUnit? OfLength(string name) => Header.Fold(name) switch
-    {
-        "M" or "METER" or "METERS" or "METRE" or "METRES" => LengthUnit.Metre,
-        "KM" or "KILOMETER" or "KILOMETERS" or "KILOMETRE" or "KILOMETRES" => LengthUnit.Kilometre,
-        "MI" or "MILE" or "MILES" => LengthUnit.Mile,
-        "FT" or "FOOT" or "FEET" => LengthUnit.Foot,
-        _ => null,
-    };
+    public static LengthUnit? OfLength(string name) =>
+        Header.Fold(name) switch
+        {
+            "M" or "METER" or "METERS" or "METRE" or "METRES" => LengthUnit.Metre,
+            "KM" or "KILOMETER" or "KILOMETERS" or "KILOMETRE" or "KILOMETRES" => LengthUnit.Kilometre,
+            "MI" or "MILE" or "MILES" => LengthUnit.Mile,
+            "FT" or "FOOT" or "FEET" => LengthUnit.Foot,
+            _ => null,
+        };
 
     /// <summary>
     /// Splits a column name such as <c>Speed (km/h)</c> or <c>speed_mph</c> into what it measures and its unit.
     /// </summary>
-    public static ColumnName Split(string column) => SpeedSuffix().Match(column) is { Success: true } suffix
-        ? new(column[..suffix.Index], OfSpeed(suffix.Value))
-        : new(column, null);
+    public static ColumnName Split(string column) =>
+        SpeedSuffix().Match(column) is { Success: true } suffix
+            ? new(column[..suffix.Index], OfSpeed(suffix.Value))
+            : new(column, null);
 
     public static Speed? In(this double? value, SpeedUnit unit) => value is null ? null : Speed.From(value.Value, unit);
 
-    public static string Label(this SpeedUnit unit) => unit switch
-    {
-        SpeedUnit.Mph => "mph",
-        SpeedUnit.MetresPerSecond => "m/s",
-        _ => "km/h",
-    };
+    public static string Label(this SpeedUnit unit) =>
+        unit switch
+        {
+            SpeedUnit.Mph => "mph",
+            SpeedUnit.MetresPerSecond => "m/s",
+            _ => "km/h",
+        };
 
     /// <summary>As options, files and JSON spell it.</summary>
     public static string Code(this SpeedUnit unit) => unit == SpeedUnit.Kph ? "kph" : unit.Label();
 
     [GeneratedRegex(
-        @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$", RegexOptions.IgnoreCase | RegexOptions.RightToLeft)]
+        @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$",
+        RegexOptions.IgnoreCase | RegexOptions.RightToLeft
+    )]
     private static partial Regex SpeedSuffix();
 }

@@ -6,11 +6,7 @@ using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
-using StreamRouting.Gateway.Operations;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 using StreamRouting.Queries;
 
@@ -24,28 +20,50 @@ internal static class GuidanceEndpoints
     {
         var group = routes.MapGroup("/guidance").WithTags("Guidance");
         group.MapGet("", Standing).WithSummary("The published guidance that has not lapsed.");
-        group.MapGet("/events", FollowAsync).Produces<GuidanceMessage>(200, "text/event-stream")
-            .WithSummary("Server-sent events: reset, the guidance that stands, ready, and then each change and heartbeat.");
+        group
+            .MapGet("/events", FollowAsync)
+            .Produces<GuidanceMessage>(200, "text/event-stream")
+            .WithSummary(
+                "Server-sent events: reset, the guidance that stands, ready, and then each change and heartbeat."
+            );
     }
 
     private static GuidanceList Standing(
-        string? profile, string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http)
+        string? profile,
+        string? to,
+        string? node,
+        GuidanceRelay relay,
+        WorkerContext pipeline,
+        HttpContext http
+    )
     {
         var filter = FilterOf(profile, to, node, pipeline, http);
-        return new GuidanceList([.. relay.View.Current.Where(filter.Matches).OrderBy(advice => advice.Key, StringComparer.Ordinal)]);
+        return new GuidanceList([
+            .. relay.View.Current.Where(filter.Matches).OrderBy(advice => advice.Key, StringComparer.Ordinal),
+        ]);
     }
 
     // Every connection begins with the whole state, so a reconnect needs no event ids and may reach any gateway.
     private static async Task FollowAsync(
         string? profile,
-            string? to, string? node, GuidanceRelay relay, WorkerContext pipeline, HttpContext http, IHostApplicationLifetime lifetime)
+        string? to,
+        string? node,
+        GuidanceRelay relay,
+        WorkerContext pipeline,
+        HttpContext http,
+        IHostApplicationLifetime lifetime
+    )
     {
         var queue = relay.Subscribe(FilterOf(profile, to, node, pipeline, http));
-        using var over = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
+        using var over = CancellationTokenSource.CreateLinkedTokenSource(
+            http.RequestAborted,
+            lifetime.ApplicationStopping
+        );
         try
         {
-            (http.Response.ContentType, http.Response.Headers.CacheControl, http.Response.Headers["X-Accel-Buffering"]) =
-                ("text/event-stream", "no-store", "no");
+            http.Response.ContentType = "text/event-stream";
+            http.Response.Headers.CacheControl = "no-store";
+            http.Response.Headers["X-Accel-Buffering"] = "no";
             await http.Response.StartAsync(over.Token);
             var body = http.Response.BodyWriter;
             body.Write("retry: 1000\nevent: reset\ndata: {}\n\n"u8);
@@ -66,7 +84,13 @@ internal static class GuidanceEndpoints
         }
     }
 
-    private static GuidanceFilter FilterOf(string? profile, string? to, string? node, WorkerContext pipeline, HttpContext http)
+    private static GuidanceFilter FilterOf(
+        string? profile,
+        string? to,
+        string? node,
+        WorkerContext pipeline,
+        HttpContext http
+    )
     {
         // Every route takes it, so it is an easy slip, and ignoring it would give the advice for other nodes.
         if (http.Request.Query.ContainsKey("from"))
@@ -74,9 +98,16 @@ internal static class GuidanceEndpoints
             throw new BadInputException("Guidance is filtered by profile, to and node; write node in place of from.");
         }
 
-        var (network, served) = (pipeline.Store.Network, profile is null ? null : pipeline.Options.Profiles.Named(profile).Name);
+        var network = pipeline.Store.Network;
+        var served = profile is null ? null : pipeline.Options.Profiles.Named(profile).Name;
         string? IdOf(string? name) => name is null ? null : network[network.NodeNamed(name)].Id;
-        return !pipeline.Health.Started.IsCompleted ? throw new UnavailableException("The process is starting.")
-            : new GuidanceFilter { Profile = served, Destination = IdOf(to), Node = IdOf(node) };
+        return !pipeline.Health.Started.IsCompleted
+            ? throw new UnavailableException("The process is starting.")
+            : new GuidanceFilter
+            {
+                Profile = served,
+                Destination = IdOf(to),
+                Node = IdOf(node),
+            };
     }
 }

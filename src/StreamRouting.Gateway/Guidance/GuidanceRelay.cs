@@ -2,8 +2,6 @@ using System.Text;
 using System.Text.Json;
 using StreamRouting.Client;
 using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Workers;
 
@@ -42,15 +40,26 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
         }
     }
 
-    private static byte[] Encode(string name, byte[] json) => [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8];
+    private static byte[] Encode(string name, byte[] json) =>
+        [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8];
 
-    private static GuidanceEvent EventOf(GuidanceMessage advice) => new(
-        advice.Key, advice.Profile, advice.Destination, advice.Node, Encode(
-            "guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage)));
+    private static GuidanceEvent EventOf(GuidanceMessage advice) =>
+        new(
+            advice.Key,
+            advice.Profile,
+            advice.Destination,
+            advice.Node,
+            Encode("guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage))
+        );
 
-    private static GuidanceEvent EventOf(HeartbeatMessage beat) => new(
-        beat.Key, beat.Profile, beat.Destination, null, Encode(
-            "heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage)));
+    private static GuidanceEvent EventOf(HeartbeatMessage beat) =>
+        new(
+            beat.Key,
+            beat.Profile,
+            beat.Destination,
+            null,
+            Encode("heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage))
+        );
 
     protected override void Deliver(GuidanceBatch batch, CancellationToken cancellation)
     {

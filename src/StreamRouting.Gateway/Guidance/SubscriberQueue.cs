@@ -12,13 +12,14 @@ namespace StreamRouting.Gateway.Guidance;
 internal sealed record GuidanceEvent(string Key, string Profile, string Destination, string? Node, byte[] Bytes);
 
 /// <summary>
-/// What one subscriber has yet to be sent. It holds only the newest event of each key, so a slow subscriber skips advice that
-/// is already out of date, takes bounded memory, and holds nobody up.
+/// What one subscriber has yet to be sent. It holds only the newest event of each key, so a slow subscriber skips
+/// advice that is already out of date, takes bounded memory, and holds nobody up.
 /// </summary>
 internal sealed class SubscriberQueue(GuidanceFilter filter)
 {
     private readonly Channel<bool> signal = Channel.CreateBounded<bool>(
-        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private readonly Lock gate = new();
     private Dictionary<string, GuidanceEvent> waiting = [];
 
@@ -48,5 +49,6 @@ internal sealed class SubscriberQueue(GuidanceFilter filter)
     }
 
     private bool IsWanted(GuidanceEvent each) =>
-        filter.Matches(each.Profile, each.Destination) && (each.Node is null || (filter.Node ?? each.Node) == each.Node);
+        filter.Matches(each.Profile, each.Destination)
+        && (each.Node is null || (filter.Node ?? each.Node) == each.Node);
 }

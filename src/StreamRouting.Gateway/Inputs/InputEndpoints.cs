@@ -4,10 +4,8 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 using StreamRouting.Client;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Gateway.Inputs;
@@ -16,27 +14,43 @@ internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents);
 
 internal sealed record DestinationList(IReadOnlyList<string> Destinations);
 
-/// <summary>What the input topics take, for those without a Kafka client. The bodies are the topics' own messages.</summary>
+/// <summary>
+/// What the input topics take, for those without a Kafka client. The bodies are the topics' own messages.
+/// </summary>
 internal static class InputEndpoints
 {
     private const string Json = "application/json";
 
     public static void MapInputs(this IEndpointRouteBuilder routes)
     {
-        var group = routes.MapGroup("").WithTags("Inputs").ProducesProblem(400).ProducesProblem(401).ProducesProblem(403);
-        group.MapPost("/readings", ReadingsAsync)
-            .Accepts<DetectorMessage[]>(Json, "*/*").WithSummary("Takes readings: an array, or objects one after another.");
+        var group = routes
+            .MapGroup("")
+            .WithTags("Inputs")
+            .ProducesProblem(400)
+            .ProducesProblem(401)
+            .ProducesProblem(403);
+        group
+            .MapPost("/readings", ReadingsAsync)
+            .Accepts<DetectorMessage[]>(Json, "*/*")
+            .WithSummary("Takes readings: an array, or objects one after another.");
         group.MapGet("/incidents", IncidentsAsync).WithSummary("The present and future incidents.");
-        group.MapPost("/incidents", ReportAsync).Accepts<IncidentMessage>(Json, "*/*").WithSummary("Reports or revises an incident.");
+        group
+            .MapPost("/incidents", ReportAsync)
+            .Accepts<IncidentMessage>(Json, "*/*")
+            .WithSummary("Reports or revises an incident.");
         group.MapDelete("/incidents", CancelAsync).WithSummary("Ends an incident now.");
         group.MapGet("/destinations", DestinationsAsync).WithSummary("The nodes towards which guidance is published.");
-        group.MapPost("/destinations", RegisterAsync)
-            .Accepts<DestinationMessage>(Json, "*/*").WithSummary("Asks for guidance towards a node for a while.");
+        group
+            .MapPost("/destinations", RegisterAsync)
+            .Accepts<DestinationMessage>(Json, "*/*")
+            .WithSummary("Asks for guidance towards a node for a while.");
     }
 
     private static async Task<Accepted<PostedReadings>> ReadingsAsync(
-        HttpRequest request, ReadingIngest ingest, CancellationToken cancellation) =>
-        TypedResults.Accepted((string?)null, await ingest.TakeAsync(await BodyAsync(request), cancellation));
+        HttpRequest request,
+        ReadingIngest ingest,
+        CancellationToken cancellation
+    ) => TypedResults.Accepted((string?)null, await ingest.TakeAsync(await BodyAsync(request), cancellation));
 
     private static async Task<IncidentList> IncidentsAsync(Store store)
     {
@@ -60,7 +74,9 @@ internal static class InputEndpoints
     private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
     {
         var wanted = OrRefuse(new RequestJson(store.Network.TimeZone).Destination(await BodyAsync(request)));
-        return await store.Destinations.RegisterAsync(wanted) is { } rejection ? throw Refusal(rejection) : await DestinationsAsync(store);
+        return await store.Destinations.RegisterAsync(wanted) is { } rejection
+            ? throw Refusal(rejection)
+            : await DestinationsAsync(store);
     }
 
     private static T OrRefuse<T>(Validated<T> result)

@@ -1,11 +1,8 @@
 using System.Text.Json;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Workers;
 
@@ -29,16 +26,20 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
 
     public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
     {
-        var (store, parts) = (pipeline.Store, Split(body));
+        var store = pipeline.Store;
+        var parts = Split(body);
         var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
         var head = await store.Metadata.ReadAsync();
         var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
         var refused = parsed
-            .Select(each => each.Value is DetectorReading detected
-                ? validator.Add(detected, 0)
-                : each.Rejection ?? validator.ValidateTime(each.Value!.Time))
+            .Select(each =>
+                each.Value is DetectorReading detected
+                    ? validator.Add(detected, 0)
+                    : each.Rejection ?? validator.ValidateTime(each.Value!.Time)
+            )
             .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
-            .OfType<RefusedReading>().ToList();
+            .OfType<RefusedReading>()
+            .ToList();
         await SendAsync([.. parts.Zip(parsed, (part, each) => new Posted(part, each.Value))], aborted);
         return new PostedReadings(parsed.Count - refused.Count, refused.Count, [.. refused.Take(RejectionsDescribed)]);
     }
@@ -61,7 +62,10 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         {
             while (reader.Read())
             {
-                if (reader.CurrentDepth > 0 || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
+                if (
+                    reader.CurrentDepth > 0
+                    || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray)
+                )
                 {
                     var start = (int)reader.TokenStartIndex;
                     reader.Skip();
@@ -96,7 +100,9 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         catch (OperationCanceledException error) when (!aborted.IsCancellationRequested)
         {
             throw new UnavailableException(
-                "The pipeline is not keeping up. Send the readings again; any that got through count once.", error);
+                "The pipeline is not keeping up. Send the readings again; any that got through count once.",
+                error
+            );
         }
     }
 

@@ -2,13 +2,9 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Core.Time;
 using StreamRouting.Gateway.Operations;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline.Planning;
-using StreamRouting.Pipeline.Storage;
 using StreamRouting.Queries;
 using StreamRouting.Queries.Links;
 using StreamRouting.Queries.Reports;
@@ -20,8 +16,13 @@ internal sealed record NamedPlace(string NodeId, string Name, double[]? Location
 /// <summary>The links as GeoJSON, in the order that <c>/traffic</c> follows.</summary>
 internal sealed record NetworkAnswer(
     IReadOnlyList<Feature<LinkFacts>> Features,
-        string? Name, string TimeZone, bool UsesMiles, string? Tiles, string? TilesCredit, IReadOnlyList<NamedPlace> Places)
-    : FeatureCollection<LinkFacts>(Features);
+    string? Name,
+    string TimeZone,
+    bool UsesMiles,
+    string? Tiles,
+    string? TilesCredit,
+    IReadOnlyList<NamedPlace> Places
+) : FeatureCollection<LinkFacts>(Features);
 
 internal static class LinkEndpoints
 {
@@ -30,30 +31,62 @@ internal static class LinkEndpoints
         var group = routes.MapGroup("").WithTags("Links");
         group.MapGet("/network", Network).WithSummary("The links as GeoJSON, and the named places.");
         group.MapGet("/traffic", TrafficAsync).WithSummary("Every link's present speed, and what it rests on.");
-        group.MapQuestion<LinkQuestion, LinkReport>("/link").WithSummary("One link's forecast, its times today, its PMFs and its detectors.");
-        group.MapQuestion<SensorsQuestion, SensorReport>("/sensors").WithMetadata(new Costly()).WithSummary("Each detector's state, and why.");
+        group
+            .MapQuestion<LinkQuestion, LinkReport>("/link")
+            .WithSummary("One link's forecast, its times today, its PMFs and its detectors.");
+        group
+            .MapQuestion<SensorsQuestion, SensorReport>("/sensors")
+            .WithMetadata(new Costly())
+            .WithSummary("Each detector's state, and why.");
 
         var reports = routes.MapGroup("").WithTags("Reports");
-        reports.MapQuestion<CorridorsQuestion, CorridorTimes>("/corridors").WithSummary("The present time along each named corridor, for roadside signs.");
-        reports.MapQuestion<ReliabilityQuestion, ReliabilityReport>("/reliability").WithMetadata(new Costly())
+        reports
+            .MapQuestion<CorridorsQuestion, CorridorTimes>("/corridors")
+            .WithSummary("The present time along each named corridor, for roadside signs.");
+        reports
+            .MapQuestion<ReliabilityQuestion, ReliabilityReport>("/reliability")
+            .WithMetadata(new Costly())
             .CacheOutput(cache => cache.Expire(TimeSpan.FromMinutes(1)).SetVaryByQuery("first_day", "last_day"))
-            .WithSummary("LOTTR, TTTR, and the planning time and buffer indices of every link and corridor, as GeoJSON.");
+            .WithSummary(
+                "LOTTR, TTTR, and the planning time and buffer indices of every link and corridor, as GeoJSON."
+            );
     }
 
-    private static NetworkAnswer Network(RoadNetwork network, GatewayOptions options) => new(
-        [.. network.LinkIds.Select(
-            link => new Feature<LinkFacts>(LineString.Along(network, [link]), LinkFacts.Of(network, network[link])))],
-        network.Name,
-        network.TimeZone.Id,
-        network.SpeedUnit == SpeedUnit.Mph,
-        options.Tiles,
-        options.TilesCredit,
-        [.. network.Nodes.Where(node => node.Name is { Length: > 0 })
-            .Select(node => new NamedPlace(node.Id, node.Name!, node.Position is { } at ? LineString.Of(at) : null))]);
+    private static NetworkAnswer Network(RoadNetwork network, GatewayOptions options) =>
+        new(
+            [
+                .. network.LinkIds.Select(link => new Feature<LinkFacts>(
+                    LineString.Along(network, [link]),
+                    LinkFacts.Of(network, network[link])
+                )),
+            ],
+            network.Name,
+            network.TimeZone.Id,
+            network.SpeedUnit == SpeedUnit.Mph,
+            options.Tiles,
+            options.TilesCredit,
+            [
+                .. network
+                    .Nodes.Where(node => node.Name is { Length: > 0 })
+                    .Select(node => new NamedPlace(
+                        node.Id,
+                        node.Name!,
+                        node.Position is { } at ? LineString.Of(at) : null
+                    )),
+            ]
+        );
 
-    private static async Task<Traffic> TrafficAsync(QueryContext context, ConditionsWorker live, Pipeline.Monitoring.Outages outages, CancellationToken cancellation)
+    private static async Task<Traffic> TrafficAsync(
+        QueryContext context,
+        ConditionsWorker live,
+        Pipeline.Monitoring.Outages outages,
+        CancellationToken cancellation
+    )
     {
-        var traffic = await new TrafficQuestion(live.Current?.Metadata.Clock.EventTime).AnswerAsync(context, cancellation);
+        var traffic = await new TrafficQuestion(live.Current?.Metadata.Clock.EventTime).AnswerAsync(
+            context,
+            cancellation
+        );
         return traffic with { Stale = traffic.Stale || outages.Trouble is not null };
     }
 }

@@ -16,7 +16,11 @@ internal static class MapPage
         var policy =
             $"default-src 'self'; img-src 'self' data: blob: {tiles}; connect-src 'self' {tiles}; worker-src blob:; frame-ancestors 'self'";
         var assembly = typeof(MapPage).Assembly;
-        foreach (var resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
+        foreach (
+            var resource in assembly
+                .GetManifestResourceNames()
+                .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
+        )
         {
             var type = Path.GetExtension(resource) switch
             {
@@ -26,13 +30,19 @@ internal static class MapPage
                 ".svg" => "image/svg+xml",
                 _ => "text/plain",
             };
-            routes.MapGet(resource == $"{Folder}index.html" ? "/" : $"/{resource}", (HttpResponse response) =>
-            {
-                (response.Headers.ContentSecurityPolicy, response.Headers.XContentTypeOptions, response.Headers.CacheControl) =
-                    (policy, "nosniff", "no-cache");
-                return Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8", entityTag: new(
-                    $"\"{assembly.ManifestModule.ModuleVersionId:N}\""));
-            }).ExcludeFromDescription();
+            routes
+                .MapGet(resource == $"{Folder}index.html" ? "/" : $"/{resource}", (HttpResponse response) =>
+                {
+                    response.Headers.ContentSecurityPolicy = policy;
+                    response.Headers.XContentTypeOptions = "nosniff";
+                    response.Headers.CacheControl = "no-cache";
+                    return Results.Stream(
+                        assembly.GetManifestResourceStream(resource)!,
+                        $"{type}; charset=utf-8",
+                        entityTag: new($"\"{assembly.ManifestModule.ModuleVersionId:N}\"")
+                    );
+                })
+                .ExcludeFromDescription();
         }
     }
 }

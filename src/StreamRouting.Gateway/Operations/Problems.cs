@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using StreamRouting.Core;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Pipeline;
 using StreamRouting.Queries.Routes;
 
@@ -18,25 +17,28 @@ internal static class Problems
         // Only what nobody foresaw reaches this handler, which logs it.
         app.UseExceptionHandler(new ExceptionHandlerOptions { ExceptionHandler = http => WriteAsync(http, 500, null) });
         app.UseStatusCodePages(page => WriteAsync(page.HttpContext, page.HttpContext.Response.StatusCode, null));
-        app.Use(async (http, next) =>
-        {
-            try
+        app.Use(
+            async (http, next) =>
             {
-                await next(http);
+                try
+                {
+                    await next(http);
+                }
+                catch (Exception error) when (!http.Response.HasStarted && StatusOf(error) is { } status)
+                {
+                    await WriteAsync(http, status, UserText.Printable(error.Message, 600));
+                }
             }
-            catch (Exception error) when (!http.Response.HasStarted && StatusOf(error) is { } status)
-            {
-                await WriteAsync(http, status, UserText.Printable(error.Message, 600));
-            }
-        });
+        );
     }
 
-    private static int? StatusOf(Exception error) => error switch
-    {
-        NoRouteException => StatusCodes.Status422UnprocessableEntity,
-        BadInputException => StatusCodes.Status400BadRequest,
-        BadHttpRequestException bad => bad.StatusCode,
-        UnavailableException => StatusCodes.Status503ServiceUnavailable,
-        _ => null,
-    };
+    private static int? StatusOf(Exception error) =>
+        error switch
+        {
+            NoRouteException => StatusCodes.Status422UnprocessableEntity,
+            BadInputException => StatusCodes.Status400BadRequest,
+            BadHttpRequestException bad => bad.StatusCode,
+            UnavailableException => StatusCodes.Status503ServiceUnavailable,
+            _ => null,
+        };
 }

@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
@@ -57,10 +56,15 @@ internal static class StatusEndpoints
     public static void MapOperations(this IEndpointRouteBuilder routes)
     {
         var group = routes.MapGroup("").WithTags("Operations");
-        group.MapGet("/status", StatusAsync).WithSummary("How the pipeline stands. It answers 503 until the process is ready.");
-        group.MapGet("/health/live", () => TypedResults.Text("alive\n"))
+        group
+            .MapGet("/status", StatusAsync)
+            .WithSummary("How the pipeline stands. It answers 503 until the process is ready.");
+        group
+            .MapGet("/health/live", () => TypedResults.Text("alive\n"))
             .WithSummary("Answers while the process runs; a dead worker stops it.");
-        group.MapGet("/health/ready", Ready).WithSummary("Answers 200 while the workers have started and both servers answer.");
+        group
+            .MapGet("/health/ready", Ready)
+            .WithSummary("Answers 200 while the workers have started and both servers answer.");
         routes.MapPrometheusScrapingEndpoint("/metrics");
     }
 
@@ -70,14 +74,21 @@ internal static class StatusEndpoints
     private static async Task<Status> StatusAsync(WorkerContext pipeline, HttpContext http)
     {
         Ready(pipeline.Health);
-        var (store, broker, live) = (pipeline.Store, pipeline.Broker, http.RequestServices.GetService<ConditionsWorker>());
+        var store = pipeline.Store;
+        var broker = pipeline.Broker;
+        var live = http.RequestServices.GetService<ConditionsWorker>();
         var lag = await broker.LagAsync();
         var unread = (await broker.EndsAsync(broker.Topics.LinkStates))
-            .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read)).ToList();
-        var (head, counts) = (await store.Metadata.ReadAsync(), await store.Counts.ReadAsync());
-        var rejected = counts.Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost))
-            .OrderBy(count => count.Key).ToDictionary();
-        var settling = live?.Current is { } view
+            .Zip(live?.Current?.Offsets ?? [], (end, read) => Math.Max(0, end - read))
+            .ToList();
+        var head = await store.Metadata.ReadAsync();
+        var counts = await store.Counts.ReadAsync();
+        var rejected = counts
+            .Where(count => count.Key is not (CountStore.Accepted or CountStore.Lost))
+            .OrderBy(count => count.Key)
+            .ToDictionary();
+        var settling =
+            live?.Current is { } view
             && (!view.IsSettled || !view.Conditions.Incidents.SequenceEqual(await store.Incidents.ReadAsync()));
         return new Status
         {
@@ -92,7 +103,12 @@ internal static class StatusEndpoints
             Lost = counts.GetValueOrDefault(CountStore.Lost),
             Coverage = live?.Current?.Conditions.Model.RecentCoverage,
             StoredDays = head.Days.Count,
-            Roles = [.. Enum.GetValues<Roles>().Where(role => role != Roles.All && pipeline.Options.Roles.HasFlag(role)).Select(NameOf)],
+            Roles =
+            [
+                .. Enum.GetValues<Roles>()
+                    .Where(role => role != Roles.All && pipeline.Options.Roles.HasFlag(role))
+                    .Select(NameOf),
+            ],
             Network = store.Format.Fingerprint,
             NetworkCurrent = pipeline.Health.NetworkIsCurrent,
         };

@@ -5,20 +5,21 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using NodaTime;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Routing;
 using StreamRouting.Gateway.Operations;
-using StreamRouting.Gateway.Routes;
 using StreamRouting.Queries;
 using StreamRouting.Queries.Links;
 using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Gateway.Osrm;
 
-/// <summary>What programs that already speak to OSRM expect: the services of version 5 of its API, and its file of segment speeds.</summary>
+/// <summary>
+/// What programs that already speak to OSRM expect: the services of version 5 of its API, and its file of segment
+/// speeds.
+/// </summary>
 internal static class OsrmEndpoints
 {
     public const int MaxWaypoints = 25;
@@ -42,35 +43,66 @@ internal static class OsrmEndpoints
         group.MapService("nearest", NearestAsync).WithSummary("OSRM's nearest service.");
         group.MapService("match", MatchAsync).WithMetadata(new Costly()).WithSummary("OSRM's match service.");
         group.MapGet("/{service}/{version:regex(^v\\d+$)}/{profile}/{coordinates}", Unknown).ExcludeFromDescription();
-        group.MapGet("/osrm/speeds.csv", SpeedsAsync).WithMetadata(new Costly()).WithSummary("The present speeds as OSRM's segment-speed CSV.");
+        group
+            .MapGet("/osrm/speeds.csv", SpeedsAsync)
+            .WithMetadata(new Costly())
+            .WithSummary("The present speeds as OSRM's segment-speed CSV.");
     }
 
-    private static RouteHandlerBuilder MapService(this RouteGroupBuilder group, string service, Func<Call, Task<object>> answer) =>
-        group.MapGet($"/{service}/v1/{{profile}}/{{coordinates}}", async (string profile, string coordinates, HttpRequest http, QueryContext context, CancellationToken cancellation) =>
-        {
-            try
-            {
-                var request = http.Read<OsrmRequest>();
-                return Results.Json(await answer(new Call(request, coordinates, request.ProfileOf(profile, context), context, cancellation)), Json);
-            }
-            catch (BadInputException error)
-            {
-                var code = error switch
+    private static RouteHandlerBuilder MapService(
+        this RouteGroupBuilder group,
+        string service,
+        Func<Call, Task<object>> answer
+    ) =>
+        group
+            .MapGet(
+                $"/{service}/v1/{{profile}}/{{coordinates}}",
+                async (
+                    string profile,
+                    string coordinates,
+                    HttpRequest http,
+                    QueryContext context,
+                    CancellationToken cancellation
+                ) =>
                 {
-                    OsrmException own => own.Code,
-                    NoRouteException => "NoRoute",
-                    OffNetworkException => "NoSegment",
-                    _ => "InvalidQuery",
-                };
-                return Failure(code, error.Message);
-            }
-        }).WithQuery<OsrmRequest>();
+                    try
+                    {
+                        var request = http.Read<OsrmRequest>();
+                        return Results.Json(
+                            await answer(
+                                new Call(
+                                    request,
+                                    coordinates,
+                                    request.ProfileOf(profile, context),
+                                    context,
+                                    cancellation
+                                )
+                            ),
+                            Json
+                        );
+                    }
+                    catch (BadInputException error)
+                    {
+                        var code = error switch
+                        {
+                            OsrmException own => own.Code,
+                            NoRouteException => "NoRoute",
+                            OffNetworkException => "NoSegment",
+                            _ => "InvalidQuery",
+                        };
+                        return Failure(code, error.Message);
+                    }
+                }
+            )
+            .WithQuery<OsrmRequest>();
 
-    private static IResult Failure(string code, string message) => Results.Json(new { Code = code, Message = message }, Json, statusCode: StatusCodes.Status400BadRequest);
+    private static IResult Failure(string code, string message) =>
+        Results.Json(new { Code = code, Message = message }, Json, statusCode: StatusCodes.Status400BadRequest);
 
-    private static IResult Unknown(string version) => version == "v1"
-        ? Failure("InvalidService", "The services are route, table, nearest and match.")
-        : Failure("InvalidVersion", "The version must be v1.");
+    private static IResult Unknown(string version) =>
+        version == "v1"
+            ? Failure("InvalidService", "The services are route, table, nearest and match.")
+            : Failure("InvalidVersion", "The version must be v1.");
 
     private static async Task<object> RouteAsync(Call call)
     {
@@ -100,17 +132,30 @@ internal static class OsrmEndpoints
         var wanted = call.Request.AnnotationsAmong(["duration", "distance"], byDefault: ["duration"]);
         if (Math.Max(sources.Length, destinations.Length) > MatrixQuestion.MaxSide)
         {
-            throw new OsrmException("TooBig", $"A table has at most {MatrixQuestion.MaxSide} sources and as many destinations.");
+            throw new OsrmException(
+                "TooBig",
+                $"A table has at most {MatrixQuestion.MaxSide} sources and as many destinations."
+            );
         }
 
         var network = call.Context.Network;
         var origins = Array.ConvertAll(sources, at => Snapper.Of(network).Origin(places[at]));
         var ends = Array.ConvertAll(destinations, at => Snapper.Of(network).Destination(places[at]));
         var now = await call.Context.Traffic.AtAsync(null, call.Cancellation);
-        var routes = call.Context.Router.Matrix(now, origins, ends, call.Profile.Alpha, call.Profile.Vehicle, call.Cancellation);
-        double?[][]? Table(string annotation, Func<RouteAdvice, double> value) => wanted.Contains(annotation)
-            ? Array.ConvertAll(routes, row => Array.ConvertAll(row, route => route is null ? (double?)null : Rounding.Tenths(value(route))))
-            : null;
+        var routes = call.Context.Router.Matrix(
+            now,
+            origins,
+            ends,
+            call.Profile.Alpha,
+            call.Profile.Vehicle,
+            call.Cancellation
+        );
+        double?[][]? Table(string annotation, Func<RouteAdvice, double> value) =>
+            wanted.Contains(annotation)
+                ? Array.ConvertAll(routes, row =>
+                    Array.ConvertAll(row, route => route is null ? (double?)null : Rounding.Tenths(value(route)))
+                )
+                : null;
         var writer = new OsrmWriter(network, new OsrmRequest());
         return new
         {
@@ -129,12 +174,17 @@ internal static class OsrmEndpoints
         var count = call.Request.Number ?? 1;
         if (count is < 1 or > MaxNearest)
         {
-            throw new OsrmException(count < 1 ? "InvalidOptions" : "TooBig", $"The number must be from 1 to {MaxNearest}.");
+            throw new OsrmException(
+                count < 1 ? "InvalidOptions" : "TooBig",
+                $"The number must be from 1 to {MaxNearest}."
+            );
         }
 
         // The two directions of a street are one segment.
         var writer = new OsrmWriter(call.Context.Network, new OsrmRequest());
-        var nearest = Snapper.Of(call.Context.Network).Nearest(place, (2 * count) - 1)
+        var nearest = Snapper
+            .Of(call.Context.Network)
+            .Nearest(place, (2 * count) - 1)
             .Select(point => writer.Waypoint(point) with { Nodes = writer.NodesAround(point) })
             .DistinctBy(waypoint => (waypoint.Location[0], waypoint.Location[1], waypoint.Name));
         return Task.FromResult<object>(new { Code = "Ok", Waypoints = nearest.Take(count).ToList() });
@@ -148,15 +198,22 @@ internal static class OsrmEndpoints
         var fixes = new List<ProbeFix>();
         foreach (var (place, stamp) in places.Zip(stamps))
         {
-            var time = stamps[0] != "" ? Instant.FromUnixTimeSeconds((long)OsrmRequest.NumberIn("timestamps", stamp, uint.MaxValue))
-                : fixes is [.., var last] ? last.Time + Duration.FromSeconds(1 + (last.Position.MetresTo(place.Point) / AssumedMetresPerSecond))
+            var time =
+                stamps[0] != ""
+                    ? Instant.FromUnixTimeSeconds((long)OsrmRequest.NumberIn("timestamps", stamp, uint.MaxValue))
+                : fixes is [.., var last]
+                    ? last.Time
+                        + Duration.FromSeconds(1 + (last.Position.MetresTo(place.Point) / AssumedMetresPerSecond))
                 : default;
-            fixes.Add(fixes is [.., var before] && time < before.Time
-                ? throw new OsrmException("InvalidValue", "The timestamps must not go back.")
-                : new ProbeFix("", time, place.Point, place.Heading));
+            fixes.Add(
+                fixes is [.., var before] && time < before.Time
+                    ? throw new OsrmException("InvalidValue", "The timestamps must not go back.")
+                    : new ProbeFix("", time, place.Point, place.Heading)
+            );
         }
 
-        var longestGap = stamps[0] == "" || call.Request.Gaps == "ignore" ? Duration.MaxValue : new ProbeLimits().MaxGap;
+        var longestGap =
+            stamps[0] == "" || call.Request.Gaps == "ignore" ? Duration.MaxValue : new ProbeLimits().MaxGap;
         var matchings = await new TraceQuestion(fixes, longestGap).AnswerAsync(call.Context, call.Cancellation);
         var kept = call.LegEnds(places.Count);
         var tracepoints = new OsrmWaypoint?[places.Count];
@@ -164,7 +221,12 @@ internal static class OsrmEndpoints
         foreach (var matching in matchings)
         {
             var last = matching.Fixes.Count - 1;
-            int[] ends = [.. Enumerable.Range(0, last + 1).Where(at => at == 0 || at == last || kept.Contains(matching.Fixes[at].Index))];
+            int[] ends =
+            [
+                .. Enumerable
+                    .Range(0, last + 1)
+                    .Where(at => at == 0 || at == last || kept.Contains(matching.Fixes[at].Index)),
+            ];
             foreach (var (at, fix) in matching.Fixes.Index())
             {
                 tracepoints[fix.Index] = writer.Waypoint(fix.Point) with
@@ -181,17 +243,24 @@ internal static class OsrmEndpoints
         }
 
         return routes.Count > 0
-            ? new { Code = "Ok", Tracepoints = tracepoints, Matchings = routes }
+            ? new
+            {
+                Code = "Ok",
+                Tracepoints = tracepoints,
+                Matchings = routes,
+            }
             : throw new OsrmException("NoMatch", "No two of the points can be joined by road.");
     }
 
-    // Links with only free flow behind them are left out, so that OSRM keeps its own speeds there. It reads 0 as closed.
+    // Links with only free flow behind them are left out, so that OSRM keeps its own speeds there. It reads 0 as
+    // closed.
     private static async Task<IResult> SpeedsAsync(QueryContext context, CancellationToken cancellation)
     {
         if (context.Network.Links.All(link => link.OsmNodes.IsEmpty))
         {
             throw new BadInputException(
-                "The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses.");
+                "The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses."
+            );
         }
 
         var rows =
@@ -203,12 +272,23 @@ internal static class OsrmEndpoints
         return Results.Text(string.Concat(rows), "text/csv");
     }
 
-    private sealed record Call(OsrmRequest Request, string Coordinates, Profile Profile, QueryContext Context, CancellationToken Cancellation)
+    private sealed record Call(
+        OsrmRequest Request,
+        string Coordinates,
+        Profile Profile,
+        QueryContext Context,
+        CancellationToken Cancellation
+    )
     {
         /// <summary>The coordinates at which a leg begins or ends. The others are only passed through.</summary>
         public int[] LegEnds(int count) =>
-            OsrmRequest.IndicesOf("waypoints", Request.Waypoints, count) is [0, .., var last] ends && last == count - 1 && ends.SequenceEqual(ends.Distinct().Order())
+            OsrmRequest.IndicesOf("waypoints", Request.Waypoints, count) is [0, .., var last] ends
+            && last == count - 1
+            && ends.SequenceEqual(ends.Distinct().Order())
                 ? ends
-                : throw new OsrmException("InvalidValue", "The waypoints must rise from the first coordinate to the last.");
+                : throw new OsrmException(
+                    "InvalidValue",
+                    "The waypoints must rise from the first coordinate to the last."
+                );
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Matching;
@@ -22,7 +21,10 @@ internal sealed record OsrmWaypoint(string Name, double[] Location, double Dista
 /// <summary>Puts routes in the shape of version 5 of OSRM's HTTP API.</summary>
 internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
 {
-    private readonly string[] annotations = request.AnnotationsAmong(["nodes", "distance", "duration", "datasources", "weight", "speed"], byDefault: []);
+    private readonly string[] annotations = request.AnnotationsAmong(
+        ["nodes", "distance", "duration", "datasources", "weight", "speed"],
+        byDefault: []
+    );
 
     private readonly double? precision = request.Geometries switch
     {
@@ -32,10 +34,14 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
         var other => throw OsrmRequest.Malformed("geometries", other),
     };
 
-    public OsrmWaypoint Waypoint(LinkPoint point) => new(network[point.Link].Name ?? "", LineString.Of(point.Place), Tenths(point.Metres));
+    public OsrmWaypoint Waypoint(LinkPoint point) =>
+        new(network[point.Link].Name ?? "", LineString.Of(point.Place), Tenths(point.Metres));
 
     /// <summary>The OpenStreetMap nodes on either side of a point; 0 on other networks.</summary>
-    public long[] NodesAround(LinkPoint point) => Segments(new LinkSpan(point.Link, From: Math.Min(point.Along, 1 - 1e-9))).FirstOrDefault() is { } first ? [first.FromNode, first.ToNode] : [0, 0];
+    public long[] NodesAround(LinkPoint point) =>
+        Segments(new LinkSpan(point.Link, From: Math.Min(point.Along, 1 - 1e-9))).FirstOrDefault() is { } first
+            ? [first.FromNode, first.ToNode]
+            : [0, 0];
 
     /// <summary>The interval of a trip with several parts is the sum of theirs, which errs on the wide side.</summary>
     /// <param name="parts">From each point to the next.</param>
@@ -67,7 +73,11 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
         {
             if (legs is [.., var last] && last.Link == leg.Link && last.Span.To < 1)
             {
-                legs[^1] = last with { Span = last.Span with { To = Math.Max(last.Span.To, leg.Span.To) }, MeanSeconds = last.MeanSeconds + leg.MeanSeconds };
+                legs[^1] = last with
+                {
+                    Span = last.Span with { To = Math.Max(last.Span.To, leg.Span.To) },
+                    MeanSeconds = last.MeanSeconds + leg.MeanSeconds,
+                };
             }
             else
             {
@@ -97,9 +107,19 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
     {
         var legs = Joined(parts);
         var leg = Totals(parts);
-        var longest = legs.GroupBy(each => network[each.Link].Name).Where(road => road.Key is not null).Index().OrderByDescending(road => Metres(road.Item)).Take(2);
+        var longest = legs.GroupBy(each => network[each.Link].Name)
+            .Where(road => road.Key is not null)
+            .Index()
+            .OrderByDescending(road => Metres(road.Item))
+            .Take(2);
         leg["summary"] = string.Join(", ", longest.OrderBy(road => road.Index).Select(road => road.Item.Key));
-        leg["steps"] = request.Steps == true ? Steps(legs is [] ? [new RouteLeg(new(start.Link, 0, start.Along, start.Along), 0, default)] : legs, end) : [];
+        leg["steps"] =
+            request.Steps == true
+                ? Steps(
+                    legs is [] ? [new RouteLeg(new(start.Link, 0, start.Along, start.Along), 0, default)] : legs,
+                    end
+                )
+                : [];
         if (annotations is [_, ..])
         {
             leg["annotation"] = Annotation(legs);
@@ -117,18 +137,33 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
         {
             var first = passed;
             passed += step.Legs.Count;
-            var crossings = Enumerable.Range(first, step.Legs.Count)
+            var crossings = Enumerable
+                .Range(first, step.Legs.Count)
                 .Select(index => Intersection(index == 0 ? null : legs[index - 1].Span, legs[index].Span))
                 .Where((crossing, index) => index == 0 || crossing.Bearings.Length > 2)
                 .ToList();
 
             // A roundabout goes by the road by which it is left.
             var named = step.Type == ManoeuvreType.Roundabout && at + 1 < all.Count ? all[at + 1] : step;
-            steps.Add(Step(Words(step.Type), step, network[named.Legs[0].Link], first == 0 ? null : legs[first - 1].Span, crossings));
+            steps.Add(
+                Step(
+                    Words(step.Type),
+                    step,
+                    network[named.Legs[0].Link],
+                    first == 0 ? null : legs[first - 1].Span,
+                    crossings
+                )
+            );
         }
 
         var arrival = new RouteStep(default, TurnDirection.Straight, []);
-        var there = new OsrmIntersection(LineString.Of(end.Place), [Degrees(network.LastBearing(legs[^1].Span) + 180)], [true], In: 0, Out: null);
+        var there = new OsrmIntersection(
+            LineString.Of(end.Place),
+            [Degrees(network.LastBearing(legs[^1].Span) + 180)],
+            [true],
+            In: 0,
+            Out: null
+        );
         return [.. steps, Step("arrive", arrival, network[legs[^1].Link], legs[^1].Span, [there])];
     }
 
@@ -188,26 +223,40 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
     // One entry for each straight piece of the geometry. As in OSRM, turns are in no piece's duration.
     private Dictionary<string, object> Annotation(List<RouteLeg> legs)
     {
-        var pieces = legs.SelectMany(leg => Segments(leg.Span), (leg, segment) => new
-        {
-            Segment = segment,
-            Metres = segment.Share * network[leg.Link].LengthMetres,
-            Seconds = segment.Share / leg.Span.Share * (leg.MeanSeconds - leg.Span.TurnSeconds),
-            Source = (int)leg.Basis,
-        }).ToList();
+        var pieces = legs.SelectMany(
+                leg => Segments(leg.Span),
+                (leg, segment) =>
+                    new
+                    {
+                        Segment = segment,
+                        Metres = segment.Share * network[leg.Link].LengthMetres,
+                        Seconds = segment.Share / leg.Span.Share * (leg.MeanSeconds - leg.Span.TurnSeconds),
+                        Source = (int)leg.Basis,
+                    }
+            )
+            .ToList();
         var durations = pieces.ConvertAll(piece => Tenths(piece.Seconds));
         var annotation = new Dictionary<string, object>
         {
-            ["nodes"] = pieces.Take(1).Select(piece => piece.Segment.FromNode).Concat(pieces.Select(piece => piece.Segment.ToNode)).ToList(),
+            ["nodes"] = pieces
+                .Take(1)
+                .Select(piece => piece.Segment.FromNode)
+                .Concat(pieces.Select(piece => piece.Segment.ToNode))
+                .ToList(),
             ["distance"] = pieces.ConvertAll(piece => Math.Round(piece.Metres, 2)),
             ["duration"] = durations,
             ["weight"] = durations,
             ["speed"] = pieces.ConvertAll(piece => Tenths(piece.Metres / piece.Seconds)),
             ["datasources"] = pieces.ConvertAll(piece => piece.Source),
-        }.Where(each => annotations.Contains(each.Key)).ToDictionary();
+        }
+            .Where(each => annotations.Contains(each.Key))
+            .ToDictionary();
         if (annotations.Contains("datasources"))
         {
-            annotation["metadata"] = new { DatasourceNames = Array.ConvertAll(Enum.GetValues<Core.Forecasting.Basis>(), basis => basis.WireName()) };
+            annotation["metadata"] = new
+            {
+                DatasourceNames = Array.ConvertAll(Enum.GetValues<Core.Forecasting.Basis>(), basis => basis.WireName()),
+            };
         }
 
         return annotation;
@@ -232,7 +281,8 @@ internal sealed class OsrmWriter(RoadNetwork network, OsrmRequest request)
 
     private object Geometry(List<RouteLeg> legs, GeoPoint start)
     {
-        var line = LineString.Along(network, legs.Select(leg => leg.Span)) ?? new LineString([LineString.Of(start), LineString.Of(start)]);
+        var line = LineString.Along(network, legs.Select(leg => leg.Span))
+            ?? new LineString([LineString.Of(start), LineString.Of(start)]);
         return precision is { } digits ? Polyline.Encode(line.Coordinates, digits) : line;
     }
 

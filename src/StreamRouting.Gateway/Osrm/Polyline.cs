@@ -48,6 +48,8 @@ internal static class Polyline
             }
         }
 
-        return shift == 0 && values.Count % 2 == 0 ? [.. values.Chunk(2).Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision))] : null;
+        return shift == 0 && values.Count % 2 == 0
+            ? [.. values.Chunk(2).Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision))]
+            : null;
     }
 }

@@ -2,13 +2,10 @@ using NodaTime;
 using NodaTime.Extensions;
 using StreamRouting.Client;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Aggregating;
@@ -41,7 +38,10 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
             }
             else if (Store.Network.FindLink(message.LinkId) is not { } link)
             {
-                Refuse(received, new(Rejection.UnknownLink, $"the network has no link {UserText.Quote(message.LinkId)}"));
+                Refuse(
+                    received,
+                    new(Rejection.UnknownLink, $"the network has no link {UserText.Quote(message.LinkId)}")
+                );
             }
             else
             {
@@ -52,7 +52,13 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
 
         foreach (var (state, lost) in WithRedis(() => aggregator.StoreAsync(samples), cancellation))
         {
-            Output.Send(Context.Broker.Topics.LinkStates, state.LinkId, state, PipelineJson.Default.LinkStateMessage, cancellation);
+            Output.Send(
+                Context.Broker.Topics.LinkStates,
+                state.LinkId,
+                state,
+                PipelineJson.Default.LinkStateMessage,
+                cancellation
+            );
             foreach (var each in lost)
             {
                 Refuse(places[state.LinkId] with { Value = [] }, Describe(each, state.LinkId, Store.Network.TimeZone));

@@ -37,19 +37,32 @@ internal sealed class Aggregator(Store store)
 
     /// <summary>Seals every link's open windows, when a recording has ended.</summary>
     public Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head) =>
-        RedisConnection.MapAsync(store.Network.LinkIds, link => StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval));
+        RedisConnection.MapAsync(store.Network.LinkIds, link =>
+            StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval)
+        );
 
     // A reading that was rejected says nothing of the time either.
-    private static Dictionary<string, Instant> Heard(LinkBatch batch) => batch.Sources
-        .AggregateBy(source => source.Source, 0L, (latest, source) => Math.Max(latest, source.Samples.Max(
-            sample => (sample.Marks & SampleMarks.Faulty) == 0 ? sample.UnixMilliseconds : 0)))
-        .Where(source => source.Value > 0)
-        .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
+    private static Dictionary<string, Instant> Heard(LinkBatch batch) =>
+        batch
+            .Sources.AggregateBy(
+                source => source.Source,
+                0L,
+                (latest, source) =>
+                    Math.Max(
+                        latest,
+                        source.Samples.Max(sample =>
+                            (sample.Marks & SampleMarks.Faulty) == 0 ? sample.UnixMilliseconds : 0
+                        )
+                    )
+            )
+            .Where(source => source.Value > 0)
+            .ToDictionary(source => source.Key, source => Instant.FromUnixTimeMilliseconds(source.Value));
 
     // Samples from before the window are left out: Locate let them pass a moment before their day expired.
     private IEnumerable<Work> Split(IGrouping<LinkId, LinkBatch.SourceSamples> link, LocalDate? oldest)
     {
-        var (days, day) = (new HashSet<LocalDay>(), default(LocalDay));
+        var days = new HashSet<LocalDay>();
+        var day = default(LocalDay);
         foreach (var source in link)
         {
             foreach (var sample in source.Samples)
@@ -61,12 +74,22 @@ internal sealed class Aggregator(Store store)
             }
         }
 
-        return days.Where(each => !(each.Date < oldest)).OrderBy(each => each.Date).Chunk(DatesPerWrite).Select((some, round) => new Work(
-            link.Key,
-            round,
-            Array.ConvertAll(some, each => each.Date),
-            [.. link.Select(source => source.Within(some[0].First, some[^1].Last)).Where(source => source.Samples.Count > 0)],
-            link.Min(source => source.SentAt)));
+        return days.Where(each => !(each.Date < oldest))
+            .OrderBy(each => each.Date)
+            .Chunk(DatesPerWrite)
+            .Select(
+                (some, round) =>
+                    new Work(
+                        link.Key,
+                        round,
+                        Array.ConvertAll(some, each => each.Date),
+                        [
+                            .. link.Select(source => source.Within(some[0].First, some[^1].Last))
+                                .Where(source => source.Samples.Count > 0),
+                        ],
+                        link.Min(source => source.SentAt)
+                    )
+            );
     }
 
     private async Task<AggregatedLink> StoreAsync(Work work, FiveMinutes known)
@@ -76,7 +99,11 @@ internal sealed class Aggregator(Store store)
         {
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
             var days = read.Days.ToDictionary(day => day.Day.Date);
-            var accumulator = new CellAccumulator(store.Calendar, CellCodec.DecodeWindows(read.Open.Span), days.GetValueOrDefault);
+            var accumulator = new CellAccumulator(
+                store.Calendar,
+                CellCodec.DecodeWindows(read.Open.Span),
+                days.GetValueOrDefault
+            );
             work.Sources.ForEach(source => accumulator.Add(source.Source, source.Samples));
             if (work.Seals)
             {
@@ -86,13 +113,24 @@ internal sealed class Aggregator(Store store)
             var unchanged = work.Seals && read.Open.IsEmpty;
             if ((unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, accumulator)) is { } revision)
             {
-                var latest = recent.Select(date => accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date));
+                var latest = recent.Select(date =>
+                    accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date)
+                );
                 var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
-                return new AggregatedLink(LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt), accumulator.Lost);
+                return new AggregatedLink(
+                    LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt),
+                    accumulator.Lost
+                );
             }
         }
     }
 
     private sealed record Work(
-        LinkId Link, int Round, LocalDate[] Dates, List<LinkBatch.SourceSamples> Sources, long SentAt, bool Seals = false);
+        LinkId Link,
+        int Round,
+        LocalDate[] Dates,
+        List<LinkBatch.SourceSamples> Sources,
+        long SentAt,
+        bool Seals = false
+    );
 }

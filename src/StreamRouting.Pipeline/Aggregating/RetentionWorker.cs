@@ -1,6 +1,5 @@
 using System.Text;
 using StreamRouting.Core.Networks;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
@@ -8,8 +7,8 @@ using StreamRouting.Pipeline.Workers;
 namespace StreamRouting.Pipeline.Aggregating;
 
 /// <summary>
-/// Rolls the window on: deletes expired days, and goes round this aggregator's links refreshing their kept PMFs. It finds
-/// its work by looking at the store, so a crash leaves nothing half done for long.
+/// Rolls the window on: deletes expired days, and goes round this aggregator's links refreshing their kept PMFs. It
+/// finds its work by looking at the store, so a crash leaves nothing half done for long.
 /// </summary>
 internal sealed class RetentionWorker(WorkerContext context, AggregateWorker aggregator) : Worker(context)
 {
@@ -39,19 +38,28 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         var held = aggregator.Partitions;
         if (due.Count == 0 && Time.GetElapsedTime(restingSince) > RestBetweenRounds)
         {
-            due = new Queue<LinkId[]>(Store.Network.LinkIds.Where(link => held.Contains(PartitionOf(link))).Chunk(LinksPerTurn));
+            due = new Queue<LinkId[]>(
+                Store.Network.LinkIds.Where(link => held.Contains(PartitionOf(link))).Chunk(LinksPerTurn)
+            );
             restingSince = Time.GetTimestamp();
         }
 
         var head = WithRedis(() => held.Contains(0) ? ExpireAsync(Store) : Store.Metadata.ReadAsync(), cancellation);
-        if (held.Contains(0) && head is { HasExpiredDays: true, Oldest: { } oldest } && Keys.FieldOf(oldest) is var date)
+        if (
+            held.Contains(0)
+            && head is { HasExpiredDays: true, Oldest: { } oldest }
+            && Keys.FieldOf(oldest) is var date
+        )
         {
             Logger.Expired(date);
         }
 
         if (due.TryDequeue(out var links))
         {
-            WithRedis(async () => await Store.Pmfs.RefreshAsync(links, head, await Store.Incidents.ReadAsync()), cancellation);
+            WithRedis(
+                async () => await Store.Pmfs.RefreshAsync(links, head, await Store.Incidents.ReadAsync()),
+                cancellation
+            );
             restingSince = Time.GetTimestamp();
         }
     }

@@ -2,7 +2,9 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Embedded;
 
-/// <summary>How long a command will have the data folder open. A command only leans on a server that should outlast it.</summary>
+/// <summary>
+/// How long a command will have the data folder open. A command only leans on a server that should outlast it.
+/// </summary>
 internal enum FolderUse
 {
     Brief,
@@ -11,8 +13,8 @@ internal enum FolderUse
 }
 
 /// <summary>
-/// A <c>--data-dir</c>. The first process to open it runs the embedded Redis and leaves its address there; others use that
-/// server, or wait their turn.
+/// A <c>--data-dir</c>. The first process to open it runs the embedded Redis and leaves its address there; others use
+/// that server, or wait their turn.
 /// </summary>
 internal sealed class DataFolder : IDisposable
 {
@@ -23,8 +25,13 @@ internal sealed class DataFolder : IDisposable
     private readonly string path;
     private readonly FileStream? turn;
 
-    private DataFolder(string path, string address, FileStream? turn = null, EmbeddedRedis? server = null) =>
-        (this.path, Address, this.turn, Server) = (path, address, turn, server);
+    private DataFolder(string path, string address, FileStream? turn = null, EmbeddedRedis? server = null)
+    {
+        this.path = path;
+        Address = address;
+        this.turn = turn;
+        Server = server;
+    }
 
     public string Address { get; }
 
@@ -32,7 +39,12 @@ internal sealed class DataFolder : IDisposable
     public EmbeddedRedis? Server { get; }
 
     public static async Task<DataFolder> OpenAsync(
-        string path, FolderUse use, Action<string> note, TimeProvider time, CancellationToken cancellation)
+        string path,
+        FolderUse use,
+        Action<string> note,
+        TimeProvider time,
+        CancellationToken cancellation
+    )
     {
         Create(path);
         for (var attempt = 0; ; attempt++)
@@ -98,11 +110,17 @@ internal sealed class DataFolder : IDisposable
     {
         try
         {
-            return new FileStream(Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return new FileStream(
+                Path.Combine(path, "lock"),
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None
+            );
         }
         catch (IOException error) when (error.HResult is 11 or 35 or unchecked((int)0x80070020))
         {
-            // Held by another process, as Linux, macOS and Windows say it. A full or read-only disk is not worth waiting for.
+            // Held by another process, as Linux, macOS and Windows say it. A full or read-only disk is not worth
+            // waiting for.
             return null;
         }
     }
@@ -111,7 +129,8 @@ internal sealed class DataFolder : IDisposable
     {
         try
         {
-            return File.ReadAllText(Path.Combine(path, AddressFile)).Split(' ', '\n') is [var owner, var address, ""]
+            return
+                File.ReadAllText(Path.Combine(path, AddressFile)).Split(' ', '\n') is [var owner, var address, ""]
                 && Enum.TryParse<FolderUse>(owner, out var use)
                 ? new Owner(use, address)
                 : null;

@@ -4,8 +4,9 @@ using StreamRouting.Pipeline.Kafka;
 namespace StreamRouting.Pipeline.Embedded;
 
 /// <summary>
-/// librdkafka's mock cluster on a loopback port. It speaks the real protocol, consumer groups included, but keeps nothing on
-/// disk, does not compact, and silently drops all but the last 5 MB of a partition. <see cref="PacedPublisher"/> stays under that.
+/// librdkafka's mock cluster on a loopback port. It speaks the real protocol, consumer groups included, but keeps
+/// nothing on disk, does not compact, and silently drops all but the last 5 MB of a partition.
+/// <see cref="PacedPublisher"/> stays under that.
 /// </summary>
 internal sealed class DevelopmentBroker : IDisposable
 {
@@ -39,9 +40,13 @@ internal sealed class DevelopmentBroker : IDisposable
         return this;
     }
 
-    /// <summary>Drops every connection and refuses new ones, or ends that, to rehearse an outage. Messages are kept.</summary>
+    /// <summary>
+    /// Drops every connection and refuses new ones, or ends that, to rehearse an outage. Messages are kept.
+    /// </summary>
     public void SetReachable(bool reachable) =>
-        Check(reachable ? MockClusterApi.SetBrokerUp(cluster, BrokerId) : MockClusterApi.SetBrokerDown(cluster, BrokerId));
+        Check(
+            reachable ? MockClusterApi.SetBrokerUp(cluster, BrokerId) : MockClusterApi.SetBrokerDown(cluster, BrokerId)
+        );
 
     public void Dispose()
     {

@@ -7,10 +7,14 @@ using Tsavorite.core;
 
 namespace StreamRouting.Pipeline.Embedded;
 
-/// <summary>Garnet on a loopback port, durable in a folder: a write is answered only once it is in the log on disk.</summary>
+/// <summary>
+/// Garnet on a loopback port, durable in a folder: a write is answered only once it is in the log on disk.
+/// </summary>
 internal sealed class EmbeddedRedis : IDisposable
 {
-    /// <summary>Garnet waits for the disk after each script of a connection in turn. Those of several share one wait.</summary>
+    /// <summary>
+    /// Garnet waits for the disk after each script of a connection in turn. Those of several share one wait.
+    /// </summary>
     public const int Lanes = 8;
 
     // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
@@ -33,7 +37,10 @@ internal sealed class EmbeddedRedis : IDisposable
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            throw new UnavailableException($"The store in {folder} cannot be opened: {error.GetBaseException().Message}", error);
+            throw new UnavailableException(
+                $"The store in {folder} cannot be opened: {error.GetBaseException().Message}",
+                error
+            );
         }
 
         logBytesAtStart = LogBytes();
@@ -42,7 +49,8 @@ internal sealed class EmbeddedRedis : IDisposable
     public string Address { get; }
 
     /// <summary>Why the server will take no more writes, however long we wait; null while it is well.</summary>
-    public string? Failure => writes.Cause is { } cause ? $"The store in {folder} cannot be written; is the disk full? ({cause})" : null;
+    public string? Failure =>
+        writes.Cause is { } cause ? $"The store in {folder} cannot be written; is the disk full? ({cause})" : null;
 
     public bool NeedsCheckpoint => Failure is null && Math.Abs(LogBytes() - logBytesAtStart) > CheckpointAfterBytes;
 
@@ -53,35 +61,39 @@ internal sealed class EmbeddedRedis : IDisposable
     }
 
     // Garnet can parse these from a command line, but that takes a sixth of a short command's time.
-    private GarnetServerOptions Options(int port) => new()
-    {
-        EndPoints = [new IPEndPoint(IPAddress.Loopback, port)],
-        AuthSettings = new NoAuthSettings(),
-        QuietMode = true,
-        DisablePubSub = true,
-        EnableLua = true,
-        LuaTransactionMode = true,
-        LuaOptions = new LuaOptions(),
-        CheckpointDir = folder,
-        Recover = true,
-        FailOnRecoveryError = true,
-        DeviceType = DeviceType.RandomAccess,
-        DeviceFactoryCreator = new LocalStorageNamedDeviceFactoryCreator(deviceType: DeviceType.RandomAccess, logger: writes),
-        EnableAOF = true,
-        WaitForCommit = true,
-        AofSizeLimit = "256m",
-        AofSegmentSize = "64m",
-        AofPageSize = "16m",
-        AofMemorySize = "32m",
-        PageSize = "4m",
-        IndexMemorySize = "4m",
+    private GarnetServerOptions Options(int port) =>
+        new()
+        {
+            EndPoints = [new IPEndPoint(IPAddress.Loopback, port)],
+            AuthSettings = new NoAuthSettings(),
+            QuietMode = true,
+            DisablePubSub = true,
+            EnableLua = true,
+            LuaTransactionMode = true,
+            LuaOptions = new LuaOptions(),
+            CheckpointDir = folder,
+            Recover = true,
+            FailOnRecoveryError = true,
+            DeviceType = DeviceType.RandomAccess,
+            DeviceFactoryCreator = new LocalStorageNamedDeviceFactoryCreator(
+                deviceType: DeviceType.RandomAccess,
+                logger: writes
+            ),
+            EnableAOF = true,
+            WaitForCommit = true,
+            AofSizeLimit = "256m",
+            AofSegmentSize = "64m",
+            AofPageSize = "16m",
+            AofMemorySize = "32m",
+            PageSize = "4m",
+            IndexMemorySize = "4m",
 
-        // A ceiling, not an allocation. Past it Garnet would forget the oldest keys, so it must be out of reach.
-        LogMemorySize = "256g",
+            // A ceiling, not an allocation. Past it Garnet would forget the oldest keys, so it must be out of reach.
+            LogMemorySize = "256g",
 
-        // Waiting for the log blocks a pool thread, and the pool adds threads too slowly for that.
-        ThreadPoolMinThreads = 32,
-    };
+            // Waiting for the log blocks a pool thread, and the pool adds threads too slowly for that.
+            ThreadPoolMinThreads = 32,
+        };
 
     private static int FreePort()
     {
@@ -90,7 +102,8 @@ internal sealed class EmbeddedRedis : IDisposable
         return ((IPEndPoint)probe.LocalEndpoint).Port;
     }
 
-    private long LogBytes() => new DirectoryInfo(Path.Combine(folder, "AOF")) is { Exists: true } log
-        ? log.EnumerateFiles().Sum(file => file.Length)
-        : 0;
+    private long LogBytes() =>
+        new DirectoryInfo(Path.Combine(folder, "AOF")) is { Exists: true } log
+            ? log.EnumerateFiles().Sum(file => file.Length)
+            : 0;
 }

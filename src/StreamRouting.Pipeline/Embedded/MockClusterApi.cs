@@ -8,10 +8,12 @@ internal static partial class MockClusterApi
     private const string Library = "librdkafka";
 
     // The package has several Linux builds, and which of them loads depends on the system's libraries.
-    static MockClusterApi() => NativeLibrary.SetDllImportResolver(typeof(MockClusterApi).Assembly, (name, assembly, paths) =>
-        new[] { name, $"centos8-{name}", $"alpine-{name}" }
-            .Select(build => NativeLibrary.TryLoad(build, assembly, paths, out var handle) ? handle : 0)
-            .FirstOrDefault(handle => handle != 0));
+    static MockClusterApi() =>
+        NativeLibrary.SetDllImportResolver(typeof(MockClusterApi).Assembly, (name, assembly, paths) =>
+            new[] { name, $"centos8-{name}", $"alpine-{name}" }
+                .Select(build => NativeLibrary.TryLoad(build, assembly, paths, out var handle) ? handle : 0)
+                .FirstOrDefault(handle => handle != 0)
+        );
 
     [LibraryImport(Library, EntryPoint = "rd_kafka_conf_new")]
     public static partial nint NewConfiguration();

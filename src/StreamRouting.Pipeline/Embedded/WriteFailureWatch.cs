@@ -3,7 +3,9 @@ using Tsavorite.core;
 
 namespace StreamRouting.Pipeline.Embedded;
 
-/// <summary>When Garnet cannot write its log, it drops the connection and tells only its logger why. This is that logger.</summary>
+/// <summary>
+/// When Garnet cannot write its log, it drops the connection and tells only its logger why. This is that logger.
+/// </summary>
 internal sealed class WriteFailureWatch : ILoggerFactory, ILogger
 {
     private volatile string? cause;
@@ -14,7 +16,12 @@ internal sealed class WriteFailureWatch : ILoggerFactory, ILogger
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Error;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (exception is CommitFailureException)
         {
@@ -29,7 +36,5 @@ internal sealed class WriteFailureWatch : ILoggerFactory, ILogger
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

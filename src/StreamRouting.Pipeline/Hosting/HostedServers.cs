@@ -5,13 +5,15 @@ using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 
-/// <summary>Opens the Redis and Kafka that a host's options name, or the embedded ones, before any hosted service starts.</summary>
+/// <summary>
+/// Opens the Redis and Kafka that a host's options name, or the embedded ones, before any hosted service starts.
+/// </summary>
 internal sealed class HostedServers(IServiceProvider services, PipelineService pipeline, ILogger<HostedServers> log)
-    : IHostedLifecycleService, IAsyncDisposable
+    : IHostedLifecycleService,
+        IAsyncDisposable
 {
     private StoreSession? session;
     private DevelopmentBroker? broker;
@@ -26,7 +28,11 @@ internal sealed class HostedServers(IServiceProvider services, PipelineService p
         var (options, network, calendar, redis, given) = services.GetRequiredService<ResolvedOptions>();
         session = redis is null
             ? new StoreSession(
-                await DataFolder.OpenAsync(given.DataDir, FolderUse.Serve, log.Note, options.Time, cancellationToken), network, calendar, options)
+                await DataFolder.OpenAsync(given.DataDir, FolderUse.Serve, log.Note, options.Time, cancellationToken),
+                network,
+                calendar,
+                options
+            )
             : new StoreSession(redis, network, calendar, options);
         broker = given.Kafka is null ? new DevelopmentBroker().WithTopics(options) : null;
         kafka = new KafkaAddress(given.Kafka ?? broker!.Address, given.KafkaSettings.AsReadOnly());

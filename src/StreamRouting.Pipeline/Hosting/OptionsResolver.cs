@@ -16,28 +16,38 @@ using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 
 /// <summary>A host's options with their files read and their names looked up.</summary>
 internal sealed record ResolvedOptions(
-    PipelineOptions Pipeline, RoadNetwork Network, TrafficCalendar Calendar, RedisAddress? Redis, StreamRoutingOptions Given)
+    PipelineOptions Pipeline,
+    RoadNetwork Network,
+    TrafficCalendar Calendar,
+    RedisAddress? Redis,
+    StreamRoutingOptions Given
+)
 {
     public required IReadOnlyList<Corridor> Corridors { get; init; }
 }
 
-/// <summary>Checks a host's options by resolving them, so that a bad file or an unknown node is reported with all the rest.</summary>
+/// <summary>
+/// Checks a host's options by resolving them, so that a bad file or an unknown node is reported with all the rest.
+/// </summary>
 internal sealed partial class OptionsResolver(
-    StreamRoutingBuilder builder, TimeProvider time, ILogger<OptionsResolver> log, IForecaster? forecaster = null)
-    : IValidateOptions<StreamRoutingOptions>
+    StreamRoutingBuilder builder,
+    TimeProvider time,
+    ILogger<OptionsResolver> log,
+    IForecaster? forecaster = null
+) : IValidateOptions<StreamRoutingOptions>
 {
     private readonly ConditionalWeakTable<StreamRoutingOptions, ResolvedOptions> resolved = [];
 
     /// <summary>The rules are shared with the tool, and name its flags. An option is its flag in PascalCase.</summary>
-    public static ValidateOptionsResult ResultOf(List<string> faults) => faults is []
-        ? ValidateOptionsResult.Success
-        : ValidateOptionsResult.Fail(faults.Select(fault => Flag().Replace(fault.TrimEnd('.'), OptionOf)));
+    public static ValidateOptionsResult ResultOf(List<string> faults) =>
+        faults is []
+            ? ValidateOptionsResult.Success
+            : ValidateOptionsResult.Fail(faults.Select(fault => Flag().Replace(fault.TrimEnd('.'), OptionOf)));
 
     public ResolvedOptions ResolvedFrom(StreamRoutingOptions validated) =>
         resolved.GetValue(validated, _ => throw new InvalidOperationException("The options have not been validated."));
@@ -45,17 +55,22 @@ internal sealed partial class OptionsResolver(
     public ValidateOptionsResult Validate(string? name, StreamRoutingOptions options)
     {
         var faults = new List<string>();
-        var network = Try("--network", () => string.IsNullOrWhiteSpace(options.Network)
-            ? throw new BadInputException("name a network folder, or a TNTP file")
-            : NetworkImport.FolderOrTntp(options.Network, log.Note));
+        var network = Try("--network", () =>
+            string.IsNullOrWhiteSpace(options.Network)
+                ? throw new BadInputException("name a network folder, or a TNTP file")
+                : NetworkImport.FolderOrTntp(options.Network, log.Note)
+        );
         var holidays = Try("--holidays", () => options.Holidays is { } path ? HolidayFile.Read(path) : null);
-        var redis = Try(null, () => options.Redis is { } text ? new RedisAddress(text, options.RedisPassword, options.RedisCa) : null);
+        var redis = Try(null, () =>
+            options.Redis is { } text ? new RedisAddress(text, options.RedisPassword, options.RedisCa) : null
+        );
         var planning = new PlanningOptions
         {
             Horizon = Duration.FromMinutes(options.HorizonMinutes),
             MemoryBytes = (long)options.PlannerMegabytes << 20,
-            DecisionPoints = Try(
-                "--decision-points", () => options.DecisionPoints is { } path && network is not null ? NodeListFile.Read(path, network) : null),
+            DecisionPoints = Try("--decision-points", () =>
+                options.DecisionPoints is { } path && network is not null ? NodeListFile.Read(path, network) : null
+            ),
         };
         var pipeline = new PipelineOptions
         {
@@ -65,7 +80,10 @@ internal sealed partial class OptionsResolver(
             SlotMinutes = options.SlotMinutes,
             Partitions = options.Partitions,
             Profiles = options.Profiles.Count == 0 ? Profile.Defaults : [.. options.Profiles.Select(ProfileOf)],
-            Destinations = options.Destinations.Count == 0 ? null : [.. options.Destinations.Select(NodeOf).OfType<NodeId>().Distinct()],
+            Destinations =
+                options.Destinations.Count == 0
+                    ? null
+                    : [.. options.Destinations.Select(NodeOf).OfType<NodeId>().Distinct()],
             MaxDestinations = options.MaxDestinations,
             Planning = planning,
             Serves = true,
@@ -75,19 +93,37 @@ internal sealed partial class OptionsResolver(
         faults.AddRange(pipeline.Faults());
         Try("--horizon-minutes", new PlanningOptions { Horizon = planning.Horizon }.Checked);
         Try("--planner-megabytes", new PlanningOptions { MemoryBytes = planning.MemoryBytes }.Checked);
-        Require(options.Kafka is null || KafkaAddress.IsHostList(options.Kafka), "--kafka takes HOST:PORT; give a login in --kafka-settings");
-        Require(options.Redis is not null || !string.IsNullOrWhiteSpace(options.DataDir), "--data-dir must name a folder");
-        Require(builder.Roles != 0 || builder.HasSourceOrSink, "nothing would run; add a role, a reading source or a guidance sink");
-        Require(forecaster is null || (builder.Roles & (Roles.Plan | Roles.Gateway)) != 0, "a forecaster needs the plan or gateway role");
+        Require(
+            options.Kafka is null || KafkaAddress.IsHostList(options.Kafka),
+            "--kafka takes HOST:PORT; give a login in --kafka-settings"
+        );
+        Require(
+            options.Redis is not null || !string.IsNullOrWhiteSpace(options.DataDir),
+            "--data-dir must name a folder"
+        );
+        Require(
+            builder.Roles != 0 || builder.HasSourceOrSink,
+            "nothing would run; add a role, a reading source or a guidance sink"
+        );
+        Require(
+            forecaster is null || (builder.Roles & (Roles.Plan | Roles.Gateway)) != 0,
+            "a forecaster needs the plan or gateway role"
+        );
 
         // Only librdkafka knows its settings. A client with no servers checks them, and connects to nothing.
-        Try(null, () => options.KafkaSettings.Count > 0 ? new KafkaAddress("", options.KafkaSettings.AsReadOnly()).Admin() : null)?.Dispose();
+        Try(null, () =>
+            options.KafkaSettings.Count > 0 ? new KafkaAddress("", options.KafkaSettings.AsReadOnly()).Admin() : null
+        )
+            ?.Dispose();
         if (network is not null)
         {
-            resolved.AddOrUpdate(options, new(pipeline, network, new TrafficCalendar(network.TimeZone, holidays), redis, options)
-            {
-                Corridors = Try("--network", () => CorridorFile.In(options.Network!, network)) ?? [],
-            });
+            resolved.AddOrUpdate(
+                options,
+                new(pipeline, network, new TrafficCalendar(network.TimeZone, holidays), redis, options)
+                {
+                    Corridors = Try("--network", () => CorridorFile.In(options.Network!, network)) ?? [],
+                }
+            );
         }
 
         return ResultOf(faults);
@@ -98,19 +134,27 @@ internal sealed partial class OptionsResolver(
 
         Profile ProfileOf(KeyValuePair<string, ProfileOptions> named)
         {
-            var (place, given) = ($"Profiles:{named.Key}", named.Value);
+            var place = $"Profiles:{named.Key}";
+            var given = named.Value;
             Try(place, () => Profile.CheckAlpha(given.Alpha));
             Require(
                 given is { SecondsPerToll: >= 0 and <= Vehicle.MaxWeight, SecondsPerKm: >= 0 and <= Vehicle.MaxWeight },
-                $"{place}: a weight must be from 0 to {Vehicle.MaxWeight:N0} seconds");
-            Require(given.Tolls.Values.All(toll => toll >= 0 && double.IsFinite(toll)), $"{place}: a toll must be 0 or more");
-            var links = given.BannedLinks.Union(given.Tolls.Keys).ToDictionary(id => id, id => Try(place, () => network?.LinkNamed(id)));
+                $"{place}: a weight must be from 0 to {Vehicle.MaxWeight:N0} seconds"
+            );
+            Require(
+                given.Tolls.Values.All(toll => toll >= 0 && double.IsFinite(toll)),
+                $"{place}: a toll must be 0 or more"
+            );
+            var links = given
+                .BannedLinks.Union(given.Tolls.Keys)
+                .ToDictionary(id => id, id => Try(place, () => network?.LinkNamed(id)));
             var vehicle = new Vehicle
             {
                 SecondsPerToll = given.SecondsPerToll,
                 SecondsPerKm = given.SecondsPerKm,
                 Banned = given.BannedLinks.Select(id => links[id]).OfType<LinkId>().ToFrozenSet(),
-                Tolls = given.Tolls.Where(toll => links[toll.Key] is not null)
+                Tolls = given
+                    .Tolls.Where(toll => links[toll.Key] is not null)
                     .ToFrozenDictionary(toll => links[toll.Key].GetValueOrDefault(), toll => toll.Value),
             };
 
@@ -137,7 +181,9 @@ internal sealed partial class OptionsResolver(
     }
 
     private static string OptionOf(Match flag) =>
-        string.Concat(flag.Groups["word"].Captures.Select(word => char.ToUpperInvariant(word.Value[0]) + word.Value[1..]));
+        string.Concat(
+            flag.Groups["word"].Captures.Select(word => char.ToUpperInvariant(word.Value[0]) + word.Value[1..])
+        );
 
     [GeneratedRegex(@"(?<!\S)-(-(?<word>[a-z]+))+")]
     private static partial Regex Flag();

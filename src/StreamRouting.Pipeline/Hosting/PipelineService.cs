@@ -2,14 +2,13 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 
 /// <summary>
-/// Runs all the workers as one background service, so that they stop together whatever the host's options. When one dies the
-/// service fails, and the host decides what follows.
+/// Runs all the workers as one background service, so that they stop together whatever the host's options. When one
+/// dies the service fails, and the host decides what follows.
 /// </summary>
 internal sealed class PipelineService(IServiceProvider services) : BackgroundService
 {
@@ -47,7 +46,9 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
         await DrainAsync(cancellation);
     }
 
-    /// <summary>Saves what a stop would lose, and says whether there was time to. A real Kafka keeps what we have not read.</summary>
+    /// <summary>
+    /// Saves what a stop would lose, and says whether there was time to. A real Kafka keeps what we have not read.
+    /// </summary>
     public async Task<bool> TryDrainBeforeStopAsync(bool brokerIsEmbedded, CancellationToken cancellation)
     {
         if (workers is [] || !Context.Health.Prepared.IsCompleted || Context.Health.Failed.IsCompleted)
@@ -59,7 +60,8 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellation);
         try
         {
-            await Task.WhenAll(workers.OfType<ReadingSourceWorker>().Select(source => source.StopAsync())).WaitAsync(deadline.Token);
+            await Task.WhenAll(workers.OfType<ReadingSourceWorker>().Select(source => source.StopAsync()))
+                .WaitAsync(deadline.Token);
             await (brokerIsEmbedded ? FinishAsync(deadline.Token) : FlushProbesAsync(deadline.Token));
             return true;
         }
@@ -92,6 +94,9 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
         }
     }
 
-    private Task FlushProbesAsync(CancellationToken cancellation) => Context.Health.WhileAliveAsync(
-        Task.WhenAll(workers.OfType<LocateWorker>().Select(locate => locate.FlushProbesAsync())).WaitAsync(cancellation));
+    private Task FlushProbesAsync(CancellationToken cancellation) =>
+        Context.Health.WhileAliveAsync(
+            Task.WhenAll(workers.OfType<LocateWorker>().Select(locate => locate.FlushProbesAsync()))
+                .WaitAsync(cancellation)
+        );
 }

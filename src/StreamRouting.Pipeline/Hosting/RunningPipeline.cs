@@ -2,16 +2,19 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Hosting;
 
-/// <summary>The generic host of the tool's commands, on servers that the command has opened. Disposing it stops the workers.</summary>
+/// <summary>
+/// The generic host of the tool's commands, on servers that the command has opened. Disposing it stops the workers.
+/// </summary>
 internal sealed class RunningPipeline : IAsyncDisposable
 {
-    /// <summary>Leaves time, within the ten seconds that a container is given, to drain before and to close the store after.</summary>
+    /// <summary>
+    /// Leaves time, within the ten seconds that a container is given, to drain before and to close the store after.
+    /// </summary>
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(3);
 
     private readonly IHost host;
@@ -32,20 +35,31 @@ internal sealed class RunningPipeline : IAsyncDisposable
 
     /// <summary>Starts workers with no HTTP server, and waits until they are at work.</summary>
     public static Task<RunningPipeline> StartAsync(
-        PipelineOptions options, Store store, KafkaAddress kafka, Action<ILoggingBuilder> logging, CancellationToken cancellation) =>
+        PipelineOptions options,
+        Store store,
+        KafkaAddress kafka,
+        Action<ILoggingBuilder> logging,
+        CancellationToken cancellation
+    ) =>
         StartAsync(
             services => services.AddLogging(logging).AddStreamRouting(options, store, kafka),
-            pipeline => pipeline.StartedAsync(cancellation));
+            pipeline => pipeline.StartedAsync(cancellation)
+        );
 
     /// <summary>Starts a host, and stops it again if that or <paramref name="then"/> fails.</summary>
-    public static async Task<RunningPipeline> StartAsync(Action<IServiceCollection> register, Func<RunningPipeline, Task>? then = null)
+    public static async Task<RunningPipeline> StartAsync(
+        Action<IServiceCollection> register,
+        Func<RunningPipeline, Task>? then = null
+    )
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton<IHostLifetime, ManualLifetime>().Configure<HostOptions>(host =>
-        {
-            host.ShutdownTimeout = ShutdownTimeout;
-            host.ServicesStopConcurrently = true;
-        });
+        builder
+            .Services.AddSingleton<IHostLifetime, ManualLifetime>()
+            .Configure<HostOptions>(host =>
+            {
+                host.ShutdownTimeout = ShutdownTimeout;
+                host.ServicesStopConcurrently = true;
+            });
         register(builder.Services);
         var pipeline = new RunningPipeline(builder.Build());
         try
@@ -92,7 +106,9 @@ internal sealed class RunningPipeline : IAsyncDisposable
     }
 }
 
-/// <summary>For a host whose owner handles the signals, such as a command that must drain the embedded broker before it stops.</summary>
+/// <summary>
+/// For a host whose owner handles the signals, such as a command that must drain the embedded broker before it stops.
+/// </summary>
 internal sealed class ManualLifetime : IHostLifetime
 {
     public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;

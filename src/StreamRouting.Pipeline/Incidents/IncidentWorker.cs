@@ -1,14 +1,13 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Incidents;
 
-/// <summary>Stores the incidents that arrive on their topic. Planners take them from Redis, where they outlast the topic.</summary>
+/// <summary>
+/// Stores the incidents that arrive on their topic. Planners take them from Redis, where they outlast the topic.
+/// </summary>
 internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Incidents)
 {
     private readonly RequestJson requests = new(context.Store.Network.TimeZone);

@@ -5,8 +5,11 @@ using StreamRouting.Core;
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>A deployment's topics and consumer groups on one Kafka cluster.</summary>
-internal sealed class Broker(KafkaAddress address, PipelineOptions options, Dictionary<string, int>? knownPartitions = null)
-    : IDisposable
+internal sealed class Broker(
+    KafkaAddress address,
+    PipelineOptions options,
+    Dictionary<string, int>? knownPartitions = null
+) : IDisposable
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
 
@@ -30,7 +33,9 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options, Dict
 
     public int PartitionsOf(string topic) => partitions[topic];
 
-    /// <summary>The same in every process and release: planners find their destinations by it, and compaction needs it.</summary>
+    /// <summary>
+    /// The same in every process and release: planners find their destinations by it, and compaction needs it.
+    /// </summary>
     public int PartitionOf(string topic, ReadOnlySpan<byte> key)
     {
         // 32-bit FNV-1a, with its better-mixed high half folded in.
@@ -43,44 +48,56 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options, Dict
         return (int)((hash ^ (hash >> 16)) % partitions[topic]);
     }
 
-    /// <summary>Makes sure that the topics exist and suit us. It must succeed before anything else here is used.</summary>
-    public Task PrepareAsync(Action<string> warn) => AskAsync(async () =>
-    {
-        using var admin = address.Admin();
-        kind = await TopicSetup.KindOfAsync(admin);
-        partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn, Time)
-            ?? throw address.Unreachable();
-        TopicSetup.CheckPartitions(options, partitions, warn);
-        return partitions;
-    });
+    /// <summary>
+    /// Makes sure that the topics exist and suit us. It must succeed before anything else here is used.
+    /// </summary>
+    public Task PrepareAsync(Action<string> warn) =>
+        AskAsync(async () =>
+        {
+            using var admin = address.Admin();
+            kind = await TopicSetup.KindOfAsync(admin);
+            partitions = await TopicSetup.EnsureAsync(admin, TopicSetup.Wanted(options), IsDevelopment, warn, Time)
+                ?? throw address.Unreachable();
+            TopicSetup.CheckPartitions(options, partitions, warn);
+            return partitions;
+        });
 
-    /// <summary>In place of <see cref="PrepareAsync"/>, for a client that uses only these topics and must create none.</summary>
-    public Task FindAsync(params string[] topics) => AskAsync(async () =>
-    {
-        // A broker may create a topic that is asked after by name.
-        using var admin = address.Admin();
-        partitions = TopicSetup.PartitionsOf((await Task.Run(() => admin.GetMetadata(Timeout))).Topics);
-        return topics.Where(topic => !partitions.ContainsKey(topic)).ToList() is [_, ..] missing
-            ? throw new BadInputException(
-                $"Kafka at {UserText.Printable(address.Bootstrap)} shows no topic {string.Join(" or ", missing)}. "
-                    + "Start `serve` first; or check --prefix, and what this login may see.")
-            : partitions;
-    });
+    /// <summary>
+    /// In place of <see cref="PrepareAsync"/>, for a client that uses only these topics and must create none.
+    /// </summary>
+    public Task FindAsync(params string[] topics) =>
+        AskAsync(async () =>
+        {
+            // A broker may create a topic that is asked after by name.
+            using var admin = address.Admin();
+            partitions = TopicSetup.PartitionsOf((await Task.Run(() => admin.GetMetadata(Timeout))).Topics);
+            return topics.Where(topic => !partitions.ContainsKey(topic)).ToList() is [_, ..] missing
+                ? throw new BadInputException(
+                    $"Kafka at {UserText.Printable(address.Bootstrap)} shows no topic {string.Join(" or ", missing)}. "
+                        + "Start `serve` first; or check --prefix, and what this login may see."
+                )
+                : partitions;
+        });
 
     /// <summary>The offset that the next message of each partition will get.</summary>
     public Task<long[]> EndsAsync(string topic) => OffsetsAsync(topic, Offset.End);
 
     /// <summary>
-    /// How many of the messages that a topic still holds, up to some offsets or to its end, its workers have not finished.
+    /// How many of the messages that a topic still holds, up to some offsets or to its end, its workers have not
+    /// finished.
     /// </summary>
     public async Task<long> UnreadAsync(string topic, long[]? upTo)
     {
-        var (committed, beginnings) = (await CommittedAsync(topic), await OffsetsAsync(topic, Offset.Beginning));
-        return (upTo ?? await EndsAsync(topic)).Select((end, at) => Math.Max(0, end - Math.Max(committed[at], beginnings[at]))).Sum();
+        var committed = await CommittedAsync(topic);
+        var beginnings = await OffsetsAsync(topic, Offset.Beginning);
+        return (upTo ?? await EndsAsync(topic))
+            .Select((end, at) => Math.Max(0, end - Math.Max(committed[at], beginnings[at])))
+            .Sum();
     }
 
     /// <summary>How far the topic's workers have safely got in each partition; 0 where they have not begun.</summary>
-    public Task<long[]> CommittedAsync(string topic) => InspectAsync(topic, consumer => consumer.Committed(All(topic), Timeout));
+    public Task<long[]> CommittedAsync(string topic) =>
+        InspectAsync(topic, consumer => consumer.Committed(All(topic), Timeout));
 
     /// <summary>The messages not yet worked through. At 0, everything written before the call is stored.</summary>
     public async Task<long> LagAsync()
@@ -108,38 +125,64 @@ internal sealed class Broker(KafkaAddress address, PipelineOptions options, Dict
         }
     }
 
-    private static Offset End(WatermarkOffsets offsets, Offset which) => which == Offset.End ? offsets.High : offsets.Low;
+    private static Offset End(WatermarkOffsets offsets, Offset which) =>
+        which == Offset.End ? offsets.High : offsets.Low;
 
     // Older mock clusters garble an answer about several partitions.
-    private Task<long[]> OffsetsAsync(string topic, Offset which) => InspectAsync(topic, consumer => kind == ClusterKind.OtherMock
-        ? [.. All(topic).Select(each => new TopicPartitionOffset(each, End(consumer.QueryWatermarkOffsets(each, Timeout), which)))]
-        : consumer.OffsetsForTimes(
-            All(topic).Select(each => new TopicPartitionTimestamp(each, new Timestamp(which.Value, TimestampType.CreateTime))), Timeout));
+    private Task<long[]> OffsetsAsync(string topic, Offset which) =>
+        InspectAsync(topic, consumer =>
+            kind == ClusterKind.OtherMock
+                ?
+                [
+                    .. All(topic)
+                        .Select(each => new TopicPartitionOffset(
+                            each,
+                            End(consumer.QueryWatermarkOffsets(each, Timeout), which)
+                        )),
+                ]
+                : consumer.OffsetsForTimes(
+                    All(topic)
+                        .Select(each => new TopicPartitionTimestamp(
+                            each,
+                            new Timestamp(which.Value, TimestampType.CreateTime)
+                        )),
+                    Timeout
+                )
+        );
 
     // Through consumers that never join their group. The admin client can ask the same, but librdkafka 2.16 aborts the
     // process when the broker goes away during its request for a group's offsets.
     private Task<long[]> InspectAsync(
-        string topic, Func<IConsumer<byte[]?, byte[]?>, List<TopicPartitionOffset>> ask) => AskAsync(() => Task.Run(() =>
-    {
-        // The native client must not be freed during a call.
-        lock (gate)
-        {
-            ObjectDisposedException.ThrowIf(disposed, this);
-            var consumer = inspectors.GetValueOrDefault(topic)
-                ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
-            try
+        string topic,
+        Func<IConsumer<byte[]?, byte[]?>, List<TopicPartitionOffset>> ask
+    ) =>
+        AskAsync(() =>
+            Task.Run(() =>
             {
-                return ask(consumer).OrderBy(each => each.Partition.Value).Select(each => Math.Max(0, each.Offset.Value)).ToArray();
-            }
-            catch (KafkaException)
-            {
-                // A consumer with no partitions has no reason to reconnect, and after an outage it may never do so.
-                inspectors.Values.ToList().ForEach(each => each.Dispose());
-                inspectors.Clear();
-                throw;
-            }
-        }
-    }));
+                // The native client must not be freed during a call.
+                lock (gate)
+                {
+                    ObjectDisposedException.ThrowIf(disposed, this);
+                    var consumer = inspectors.GetValueOrDefault(topic)
+                        ?? (inspectors[topic] = address.Consumer(GroupOf(topic), pollsEagerly: false));
+                    try
+                    {
+                        return ask(consumer)
+                            .OrderBy(each => each.Partition.Value)
+                            .Select(each => Math.Max(0, each.Offset.Value))
+                            .ToArray();
+                    }
+                    catch (KafkaException)
+                    {
+                        // A consumer with no partitions has no reason to reconnect, and after an outage it may never do
+                        // so.
+                        inspectors.Values.ToList().ForEach(each => each.Dispose());
+                        inspectors.Clear();
+                        throw;
+                    }
+                }
+            })
+        );
 
     private async Task<T> AskAsync<T>(Func<Task<T>> ask)
     {

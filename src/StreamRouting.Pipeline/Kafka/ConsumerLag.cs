@@ -1,16 +1,27 @@
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Kafka;
 
 internal static class ConsumerLag
 {
     /// <summary>Waits until the readings written before the call are stored, however many others follow them.</summary>
-    public static async Task CaughtUpAsync(this Broker broker, Outages outages, Action<TimeSpan>? stalled, CancellationToken cancellation)
+    public static async Task CaughtUpAsync(
+        this Broker broker,
+        Outages outages,
+        Action<TimeSpan>? stalled,
+        CancellationToken cancellation
+    )
     {
         // Readings twice, since Locate writes a probe's fix to that topic again when it came under another key.
-        foreach (var topic in new[] { broker.Topics.Readings, broker.Topics.Readings, broker.Topics.LinkSpeeds, broker.Topics.Incidents })
+        foreach (
+            var topic in new[]
+            {
+                broker.Topics.Readings,
+                broker.Topics.Readings,
+                broker.Topics.LinkSpeeds,
+                broker.Topics.Incidents,
+            }
+        )
         {
             var ends = await outages.Kafka.RetryAsync(() => broker.EndsAsync(topic), cancellation);
             await broker.CommittedThroughAsync(topic, ends, outages, stalled, cancellation);
@@ -18,15 +29,23 @@ internal static class ConsumerLag
     }
 
     /// <summary>
-    /// Waits until a topic's workers have passed these offsets, telling <paramref name="stalled"/> for how long they have not
-    /// moved.
+    /// Waits until a topic's workers have passed these offsets, telling <paramref name="stalled"/> for how long they
+    /// have not moved.
     /// </summary>
     public static async Task CommittedThroughAsync(
-        this Broker broker, string topic, long[] offsets, Outages outages, Action<TimeSpan>? stalled, CancellationToken cancellation)
+        this Broker broker,
+        string topic,
+        long[] offsets,
+        Outages outages,
+        Action<TimeSpan>? stalled,
+        CancellationToken cancellation
+    )
     {
         var before = 0L;
         var movedAt = broker.Time.GetTimestamp();
-        while (await outages.Kafka.RetryAsync(() => broker.UnreadAsync(topic, offsets), cancellation) is > 0 and var unread)
+        while (
+            await outages.Kafka.RetryAsync(() => broker.UnreadAsync(topic, offsets), cancellation) is > 0 and var unread
+        )
         {
             if (unread != before)
             {

@@ -3,7 +3,9 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace StreamRouting.Pipeline.Kafka;
 
-/// <summary>Where a worker's records go: Kafka, or a list in a test. They are safe only once <see cref="Flush"/> has returned.</summary>
+/// <summary>
+/// Where a worker's records go: Kafka, or a list in a test. They are safe only once <see cref="Flush"/> has returned.
+/// </summary>
 internal interface IRecordWriter
 {
     /// <summary>Queues a record, or with a null <paramref name="value"/> a tombstone for its key.</summary>
@@ -15,6 +17,11 @@ internal interface IRecordWriter
 internal static class RecordWriting
 {
     public static void Send<T>(
-        this IRecordWriter output, string topic, string key, T message, JsonTypeInfo<T> type, CancellationToken cancellation) =>
-        output.Send(topic, key, JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
+        this IRecordWriter output,
+        string topic,
+        string key,
+        T message,
+        JsonTypeInfo<T> type,
+        CancellationToken cancellation
+    ) => output.Send(topic, key, JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
 }

@@ -1,15 +1,15 @@
 using System.Text;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>
-/// Sends to one topic no faster than its workers get through it. At most 2 MB a partition is ever unread, before compression,
-/// which the development broker can hold and which keeps a backfill from burying live readings on a real one.
+/// Sends to one topic no faster than its workers get through it. At most 2 MB a partition is ever unread, before
+/// compression, which the development broker can hold and which keeps a backfill from burying live readings on a real
+/// one.
 /// </summary>
-internal sealed class PacedPublisher(Publisher publisher, Broker broker, string pacedTopic, Outages outages) : IRecordWriter
+internal sealed class PacedPublisher(Publisher publisher, Broker broker, string pacedTopic, Outages outages)
+    : IRecordWriter
 {
     private const int StrideBytes = 512 << 10;
     private const int StridesAhead = 3;
@@ -25,7 +25,10 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
     public void Send(string topic, string key, byte[]? value, CancellationToken cancellation)
     {
         var partition = publisher.Enqueue(topic, key, value, cancellation);
-        if (topic == pacedTopic && (bytes[partition] += Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes)
+        if (
+            topic == pacedTopic
+            && (bytes[partition] += Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes
+        )
         {
             Array.Clear(bytes);
             publisher.Flush(cancellation);

@@ -3,7 +3,9 @@ using Confluent.Kafka;
 
 namespace StreamRouting.Pipeline.Kafka;
 
-/// <summary>Sends messages for one caller at a time. They are safe only once <see cref="Flush"/> has returned.</summary>
+/// <summary>
+/// Sends messages for one caller at a time. They are safe only once <see cref="Flush"/> has returned.
+/// </summary>
 internal sealed class Publisher : IRecordWriter, IDisposable
 {
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(100);
@@ -16,7 +18,8 @@ internal sealed class Publisher : IRecordWriter, IDisposable
 
     /// <param name="broker">A prepared broker.</param>
     /// <param name="options">The deployment's settings.</param>
-    /// <param name="topics">Those to look up now. The first message to any other may wait up to a second for the client to do so.</param>
+    /// <param name="topics">Those to look up now. The first message to any other may wait up to a second for the client
+    /// to do so.</param>
     public Publisher(Broker broker, PipelineOptions options, params IEnumerable<string> topics)
     {
         this.broker = broker;
@@ -32,7 +35,8 @@ internal sealed class Publisher : IRecordWriter, IDisposable
         LookUp([.. topics]);
     }
 
-    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation) => Enqueue(topic, key, value, cancellation);
+    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation) =>
+        Enqueue(topic, key, value, cancellation);
 
     /// <summary>Queues a message, and says for which partition.</summary>
     public int Enqueue(string topic, string key, byte[]? value, CancellationToken cancellation)

@@ -1,13 +1,19 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>A message on the rejected topic: what could not be used, why, and where it lies.</summary>
 internal sealed partial record RejectedMessage(
-    string Reason, string Detail, string Topic, int Partition, long Offset, string? Text, DateTimeOffset RejectedAt)
+    string Reason,
+    string Detail,
+    string Topic,
+    int Partition,
+    long Offset,
+    string? Text,
+    DateTimeOffset RejectedAt
+)
 {
     private const int MaxTextBytes = 2048;
 
@@ -22,9 +28,11 @@ internal sealed partial record RejectedMessage(
     private static bool CouldIdentifyVehicle(byte[] text) =>
         VehicleHint().IsMatch(Encoding.Latin1.GetString(text).Replace("\0", "", StringComparison.Ordinal));
 
-    // A word of a probe's message, an escape that could hide one, or a number as fine as a coordinate that is not a known measure.
+    // A word of a probe's message, an escape that could hide one, or a number as fine as a coordinate that is not a
+    // known measure.
     [GeneratedRegex(
         """vehicle|device|plate|heading|\b(lat|lon|lng|vin\b)|\\u00|(?<!(speed_kph|flow|occupancy)"\s*:\s*-?|\d:?)\d{1,3}\.\d{4}""",
-        RegexOptions.IgnoreCase)]
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex VehicleHint();
 }

@@ -9,7 +9,14 @@ namespace StreamRouting.Pipeline.Kafka;
 /// <param name="Key">Its key, if it has one.</param>
 /// <param name="Value">Empty where it has none.</param>
 /// <param name="SentAt">When it was produced, in Unix milliseconds.</param>
-internal readonly record struct ConsumedRecord(string Topic, int Partition, long Offset, byte[]? Key, byte[] Value, long SentAt);
+internal readonly record struct ConsumedRecord(
+    string Topic,
+    int Partition,
+    long Offset,
+    byte[]? Key,
+    byte[] Value,
+    long SentAt
+);
 
 /// <summary>Reads one topic in bounded batches, on one thread.</summary>
 internal sealed class TopicReader : IDisposable
@@ -26,16 +33,20 @@ internal sealed class TopicReader : IDisposable
     private TopicReader(Broker broker, string topic, string group)
     {
         this.topic = topic;
-        consumer = broker.Address.Consumer(group, broker.IsDevelopment, builder => builder
-            .SetPartitionsAssignedHandler((_, gained) => Rebalance(gained, []))
-            .SetPartitionsRevokedHandler((_, revoked) => Rebalance([], revoked))
-            .SetPartitionsLostHandler((_, lost) => Rebalance([], lost)));
+        consumer = broker.Address.Consumer(group, broker.IsDevelopment, builder =>
+            builder
+                .SetPartitionsAssignedHandler((_, gained) => Rebalance(gained, []))
+                .SetPartitionsRevokedHandler((_, revoked) => Rebalance([], revoked))
+                .SetPartitionsLostHandler((_, lost) => Rebalance([], lost))
+        );
     }
 
     /// <summary>Raised with every partition now held, whenever the group shares them out anew.</summary>
     public event Action<IReadOnlySet<int>>? Rebalanced;
 
-    /// <summary>Raised with a partition and a count when the broker has dropped messages that we had not read.</summary>
+    /// <summary>
+    /// Raised with a partition and a count when the broker has dropped messages that we had not read.
+    /// </summary>
     public event Action<int, long>? Skipped;
 
     /// <summary>Takes a share of the topic's partitions, as one of its workers.</summary>
@@ -50,7 +61,9 @@ internal sealed class TopicReader : IDisposable
     public static TopicReader Following(Broker broker, string topic, long[] from)
     {
         var reader = new TopicReader(broker, topic, $"{topic}.followers");
-        reader.consumer.Assign(broker.All(topic).Zip(from, (partition, offset) => new TopicPartitionOffset(partition, offset)));
+        reader.consumer.Assign(
+            broker.All(topic).Zip(from, (partition, offset) => new TopicPartitionOffset(partition, offset))
+        );
         foreach (var (partition, offset) in from.Index())
         {
             reader.expected[partition] = offset;
@@ -59,22 +72,42 @@ internal sealed class TopicReader : IDisposable
         return reader;
     }
 
-    /// <summary>Waits up to <paramref name="wait"/> for one message, then takes whatever else has already arrived.</summary>
+    /// <summary>
+    /// Waits up to <paramref name="wait"/> for one message, then takes whatever else has already arrived.
+    /// </summary>
     public List<ConsumedRecord> Poll(TimeSpan wait)
     {
-        var (batch, bytes) = (new List<ConsumedRecord>(), 0L);
-        while (batch.Count < MaxBatchMessages && bytes < MaxBatchBytes && Next(batch.Count == 0 ? wait : TimeSpan.Zero) is { } next)
+        var batch = new List<ConsumedRecord>();
+        var bytes = 0L;
+        while (
+            batch.Count < MaxBatchMessages
+            && bytes < MaxBatchBytes
+            && Next(batch.Count == 0 ? wait : TimeSpan.Zero) is { } next
+        )
         {
-            var (partition, offset, message) = (next.Partition.Value, next.Offset.Value, next.Message);
+            var partition = next.Partition.Value;
+            var offset = next.Offset.Value;
+            var message = next.Message;
             CheckForGap(partition, offset);
-            batch.Add(new ConsumedRecord(topic, partition, offset, message.Key, message.Value ?? [], message.Timestamp.UnixTimestampMs));
+            batch.Add(
+                new ConsumedRecord(
+                    topic,
+                    partition,
+                    offset,
+                    message.Key,
+                    message.Value ?? [],
+                    message.Timestamp.UnixTimestampMs
+                )
+            );
             bytes += (message.Value?.Length ?? 0) + (message.Key?.Length ?? 0);
         }
 
         return batch;
     }
 
-    /// <summary>Lets the group's offsets pass a batch. Call it only when all that the batch gave rise to is safe.</summary>
+    /// <summary>
+    /// Lets the group's offsets pass a batch. Call it only when all that the batch gave rise to is safe.
+    /// </summary>
     public void Acknowledge(List<ConsumedRecord> batch)
     {
         var ends = new Dictionary<int, long>();
@@ -85,9 +118,11 @@ internal sealed class TopicReader : IDisposable
             {
                 consumer.StoreOffset(new TopicPartitionOffset(topic, partition, end));
             }
-            catch (KafkaException error) when (error.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition)
+            catch (KafkaException error)
+                when (error.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition)
             {
-                // The partition has gone to another worker, who will repeat these messages. That changes nothing stored.
+                // The partition has gone to another worker, who will repeat these messages. That changes nothing
+                // stored.
             }
         }
     }
@@ -113,8 +148,10 @@ internal sealed class TopicReader : IDisposable
         {
             return consumer.Consume(wait);
         }
-        catch (ConsumeException error) when (!error.Error.IsFatal
-            && error.Error.Code is not (ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed))
+        catch (ConsumeException error)
+            when (!error.Error.IsFatal
+                && error.Error.Code is not (ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed)
+            )
         {
             // Such as having been put out of the group during a long wait for Redis. The next poll joins it again.
             return null;
@@ -142,7 +179,10 @@ internal sealed class TopicReader : IDisposable
     {
         try
         {
-            return Math.Max(0, consumer.Committed([new TopicPartition(topic, partition)], TimeSpan.FromSeconds(1))[0].Offset.Value);
+            return Math.Max(
+                0,
+                consumer.Committed([new TopicPartition(topic, partition)], TimeSpan.FromSeconds(1))[0].Offset.Value
+            );
         }
         catch (KafkaException)
         {

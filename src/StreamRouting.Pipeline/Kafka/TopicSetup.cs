@@ -7,9 +7,10 @@ namespace StreamRouting.Pipeline.Kafka;
 /// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week.</summary>
 internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
 {
-    public Dictionary<string, string> Configs => Compacted
-        ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
-        : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
+    public Dictionary<string, string> Configs =>
+        Compacted
+            ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
+            : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
 
     public override string ToString() =>
         $"{Name} with {Partitions} partitions and {string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
@@ -22,7 +23,9 @@ internal enum ClusterKind
     /// <summary>The embedded broker, of this process or another.</summary>
     Development,
 
-    /// <summary>A mock cluster that another program started, perhaps with an older librdkafka. It has no controller.</summary>
+    /// <summary>
+    /// A mock cluster that another program started, perhaps with an older librdkafka. It has no controller.
+    /// </summary>
     OtherMock,
 }
 
@@ -34,7 +37,8 @@ internal static class TopicSetup
 
     public static IReadOnlyList<TopicSpec> Wanted(PipelineOptions options)
     {
-        var (topics, partitions) = (new Topics(options.Prefix), options.Partitions ?? PipelineOptions.DefaultPartitions);
+        var topics = new Topics(options.Prefix);
+        var partitions = options.Partitions ?? PipelineOptions.DefaultPartitions;
         return
         [
             new(topics.Readings, partitions, Compacted: false),
@@ -44,7 +48,6 @@ internal static class TopicSetup
             new(topics.Guidance, partitions, Compacted: true),
             new(topics.Heartbeats, 1, Compacted: true),
             new(topics.Rejected, 1, Compacted: false),
-
             // One partition, so that a cancellation follows its report even when neither has a key.
             new(topics.Incidents, 1, Compacted: false),
         ];
@@ -52,15 +55,20 @@ internal static class TopicSetup
 
     public static async Task<ClusterKind> KindOfAsync(IAdminClient admin)
     {
-        var isLocal = (await Task.Run(() => admin.GetMetadata(QuickTimeout))).Brokers.TrueForAll(broker => broker.Host == "127.0.0.1");
+        var isLocal = (await Task.Run(() => admin.GetMetadata(QuickTimeout))).Brokers.TrueForAll(broker =>
+            broker.Host == "127.0.0.1"
+        );
         try
         {
-            var cluster = await admin.DescribeClusterAsync(new DescribeClusterOptions { RequestTimeout = QuickTimeout / 2 });
+            var cluster = await admin.DescribeClusterAsync(
+                new DescribeClusterOptions { RequestTimeout = QuickTimeout / 2 }
+            );
             return cluster.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true
                 ? ClusterKind.Development
                 : ClusterKind.Real;
         }
-        catch (KafkaException error) when (isLocal && error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
+        catch (KafkaException error)
+            when (isLocal && error.Error.Reason.Contains("waiting for controller", StringComparison.Ordinal))
         {
             return ClusterKind.OtherMock;
         }
@@ -68,12 +76,20 @@ internal static class TopicSetup
 
     /// <summary>Gives each topic's number of partitions, or null if some are still not there.</summary>
     public static async Task<Dictionary<string, int>?> EnsureAsync(
-        IAdminClient admin, IReadOnlyList<TopicSpec> wanted, bool isMockCluster, Action<string> warn, TimeProvider time)
+        IAdminClient admin,
+        IReadOnlyList<TopicSpec> wanted,
+        bool isMockCluster,
+        Action<string> warn,
+        TimeProvider time
+    )
     {
         // The development broker creates any topic that is asked after, and takes no request to create or describe one.
-        Dictionary<string, int> Existing() => PartitionsOf(isMockCluster
-            ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics)
-            : admin.GetMetadata(QuickTimeout).Topics);
+        Dictionary<string, int> Existing() =>
+            PartitionsOf(
+                isMockCluster
+                    ? wanted.SelectMany(topic => admin.GetMetadata(topic.Name, QuickTimeout).Topics)
+                    : admin.GetMetadata(QuickTimeout).Topics
+            );
 
         var found = Existing();
         List<TopicSpec> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
@@ -97,13 +113,19 @@ internal static class TopicSetup
     }
 
     public static Dictionary<string, int> PartitionsOf(IEnumerable<TopicMetadata> topics) =>
-        topics.Where(topic => topic.Partitions.Count > 0).ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
+        topics
+            .Where(topic => topic.Partitions.Count > 0)
+            .ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
 
-    /// <summary>Warns where topics were made earlier, with another number of partitions than is now asked for.</summary>
+    /// <summary>
+    /// Warns where topics were made earlier, with another number of partitions than is now asked for.
+    /// </summary>
     public static void CheckPartitions(PipelineOptions options, Dictionary<string, int> found, Action<string> warn)
     {
-        var others = Wanted(options).Where(topic => topic.Partitions == options.Partitions && found[topic.Name] != topic.Partitions)
-            .Select(topic => $"{topic.Name} has {found[topic.Name]}").ToList();
+        var others = Wanted(options)
+            .Where(topic => topic.Partitions == options.Partitions && found[topic.Name] != topic.Partitions)
+            .Select(topic => $"{topic.Name} has {found[topic.Name]}")
+            .ToList();
         if (others.Count > 0)
         {
             warn($"--partitions {options.Partitions} does not change topics that exist: {string.Join(", ", others)}.");
@@ -131,10 +153,14 @@ internal static class TopicSetup
         }
     }
 
-    /// <summary>What to tell the operator about topics that could not be created. Losing a race to create one is no fault.</summary>
+    /// <summary>
+    /// What to tell the operator about topics that could not be created. Losing a race to create one is no fault.
+    /// </summary>
     public static string? Refusal(IReadOnlyList<TopicSpec> missing, IEnumerable<CreateTopicReport> reports)
     {
-        var refused = reports.Where(report => report.Error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists)).ToList();
+        var refused = reports
+            .Where(report => report.Error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists))
+            .ToList();
         var needed = missing.Where(topic => refused.Exists(report => report.Topic == topic.Name));
         return refused.Count == 0
             ? null
@@ -142,13 +168,22 @@ internal static class TopicSetup
     }
 
     /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
-    private static async Task<Dictionary<string, string>> PoliciesAsync(IAdminClient admin, IReadOnlyList<TopicSpec> topics)
+    private static async Task<Dictionary<string, string>> PoliciesAsync(
+        IAdminClient admin,
+        IReadOnlyList<TopicSpec> topics
+    )
     {
         try
         {
             var resources = topics.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic.Name });
-            var described = await admin.DescribeConfigsAsync(resources, new DescribeConfigsOptions { RequestTimeout = Timeout });
-            return described.ToDictionary(each => each.ConfigResource.Name, each => each.Entries["cleanup.policy"].Value);
+            var described = await admin.DescribeConfigsAsync(
+                resources,
+                new DescribeConfigsOptions { RequestTimeout = Timeout }
+            );
+            return described.ToDictionary(
+                each => each.ConfigResource.Name,
+                each => each.Entries["cleanup.policy"].Value
+            );
         }
         catch (DescribeConfigsException)
         {
@@ -156,10 +191,13 @@ internal static class TopicSetup
         }
     }
 
-    /// <summary>Refuses a topic whose compaction would lose messages, and warns of one whose lack of it would lose old state.</summary>
+    /// <summary>
+    /// Refuses a topic whose compaction would lose messages, and warns of one whose lack of it would lose old state.
+    /// </summary>
     public static void Check(TopicSpec topic, string cleanupPolicy, Action<string> warn)
     {
-        var advice = $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be {topic.Configs["cleanup.policy"]}";
+        var advice =
+            $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be {topic.Configs["cleanup.policy"]}";
         if (!topic.Compacted && cleanupPolicy.Contains("compact", StringComparison.Ordinal))
         {
             throw new InvalidOperationException($"{advice}, or unread messages would be lost.");

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -22,6 +21,9 @@ internal sealed class LinkBatch
     internal sealed record SourceSamples(LinkId Link, string Source, long SentAt, List<Sample> Samples)
     {
         public SourceSamples Within(FiveMinutes first, FiveMinutes last) =>
-            this with { Samples = Samples.FindAll(sample => sample.Interval - first >= 0 && last - sample.Interval >= 0) };
+            this with
+            {
+                Samples = Samples.FindAll(sample => sample.Interval - first >= 0 && last - sample.Interval >= 0),
+            };
     }
 }

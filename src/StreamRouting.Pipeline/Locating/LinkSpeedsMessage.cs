@@ -1,10 +1,11 @@
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Pipeline.Locating;
 
-/// <summary>Some readings of one source on one link, as columns. Sending many at once makes the second hop cheap in a backlog.</summary>
+/// <summary>
+/// Some readings of one source on one link, as columns. Sending many at once makes the second hop cheap in a backlog.
+/// </summary>
 internal sealed record LinkSpeedsMessage
 {
     public const int MaxSamples = 1024;
@@ -14,7 +15,9 @@ internal sealed record LinkSpeedsMessage
     /// <summary>Null for probe vehicles.</summary>
     public string? SensorId { get; init; }
 
-    /// <summary>When the first of them was written to the readings topic, in Unix milliseconds of the wall clock.</summary>
+    /// <summary>
+    /// When the first of them was written to the readings topic, in Unix milliseconds of the wall clock.
+    /// </summary>
     public required long SentAt { get; init; }
 
     public required long[] Times { get; init; }
@@ -25,24 +28,36 @@ internal sealed record LinkSpeedsMessage
 
     public int[]? Marks { get; init; }
 
-    public static LinkSpeedsMessage Of(string link, string source, Sample[] samples, long sentAt) => new()
-    {
-        LinkId = link,
-        SensorId = source == Sample.Probes ? null : source,
-        SentAt = sentAt,
-        Times = Array.ConvertAll(samples, sample => sample.UnixMilliseconds),
-        Paces = Array.ConvertAll(samples, sample => sample.Pace),
-        Occupancies = samples.Any(sample => sample.Occupancy >= 0) ? Array.ConvertAll(samples, sample => sample.Occupancy) : null,
-        Marks = samples.Any(sample => sample.Marks != 0) ? Array.ConvertAll(samples, sample => (int)sample.Marks) : null,
-    };
+    public static LinkSpeedsMessage Of(string link, string source, Sample[] samples, long sentAt) =>
+        new()
+        {
+            LinkId = link,
+            SensorId = source == Sample.Probes ? null : source,
+            SentAt = sentAt,
+            Times = Array.ConvertAll(samples, sample => sample.UnixMilliseconds),
+            Paces = Array.ConvertAll(samples, sample => sample.Pace),
+            Occupancies = samples.Any(sample => sample.Occupancy >= 0)
+                ? Array.ConvertAll(samples, sample => sample.Occupancy)
+                : null,
+            Marks = samples.Any(sample => sample.Marks != 0)
+                ? Array.ConvertAll(samples, sample => (int)sample.Marks)
+                : null,
+        };
 
-    /// <summary>The readings, or null if they are not ones that Locate could have sent. Anyone can write to a topic.</summary>
+    /// <summary>
+    /// The readings, or null if they are not ones that Locate could have sent. Anyone can write to a topic.
+    /// </summary>
     public Sample[]? ToSamples(NodaTime.Instant wallClock)
     {
         var count = Times.Length;
-        if (count is 0 or > MaxSamples
-            || Paces.Length != count || (Occupancies?.Length ?? count) != count || (Marks?.Length ?? count) != count
-            || SensorId is { Length: 0 or > UserText.MaxIdLength } || Marks?.Any(marks => marks is < 0 or > 3) == true)
+        if (
+            count is 0 or > MaxSamples
+            || Paces.Length != count
+            || (Occupancies?.Length ?? count) != count
+            || (Marks?.Length ?? count) != count
+            || SensorId is { Length: 0 or > UserText.MaxIdLength }
+            || Marks?.Any(marks => marks is < 0 or > 3) == true
+        )
         {
             return null;
         }
@@ -50,10 +65,17 @@ internal sealed record LinkSpeedsMessage
         var samples = new Sample[count];
         for (var at = 0; at < count; at++)
         {
-            var sample = samples[at] = new(Times[at], Paces[at], Occupancies?[at] ?? Sample.NoOccupancy, (SampleMarks)(Marks?[at] ?? 0));
-            if (sample is not { UnixMilliseconds: > 0 and < 1L << 43, Pace: >= 0 }
+            var sample = samples[at] = new(
+                Times[at],
+                Paces[at],
+                Occupancies?[at] ?? Sample.NoOccupancy,
+                (SampleMarks)(Marks?[at] ?? 0)
+            );
+            if (
+                sample is not { UnixMilliseconds: > 0 and < 1L << 43, Pace: >= 0 }
                 || sample.Occupancy is < Sample.NoOccupancy or > Sample.FullOccupancy
-                || ReadingValidator.ValidateTime(sample.Time, wallClock) is not null)
+                || ReadingValidator.ValidateTime(sample.Time, wallClock) is not null
+            )
             {
                 return null;
             }

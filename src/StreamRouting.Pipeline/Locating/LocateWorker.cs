@@ -1,10 +1,7 @@
 using System.Text;
 using NodaTime.Extensions;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Locating;
@@ -17,13 +14,18 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
     public override bool HasPendingWork => ending is not null || trails?.Finished(Partitions).Count > 0;
 
-    protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
+    protected override IEnumerable<string> OutputTopics =>
+        [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
 
-    /// <summary>Ends every vehicle's trail and sends its last paces on, as when a recording or the process ends.</summary>
+    /// <summary>
+    /// Ends every vehicle's trail and sends its last paces on, as when a recording or the process ends.
+    /// </summary>
     public Task FlushProbesAsync()
     {
         var request = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        return trails is null ? Task.CompletedTask : (Interlocked.CompareExchange(ref ending, request, null) ?? request).Task;
+        return trails is null
+            ? Task.CompletedTask
+            : (Interlocked.CompareExchange(ref ending, request, null) ?? request).Task;
     }
 
     protected override IRecordWriter WriterOver(Publisher publisher) =>
@@ -36,10 +38,18 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         var locator = new Locator(Store.Network, Store.Calendar, oldest, Time.GetCurrentInstant());
         Locate(batch, locator, cancellation);
         var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
-        trails?.Finish(request is null ? Partitions : new HashSet<int>(), (link, sample) => locator.AddPace(link, sample, wallClock));
+        trails?.Finish(request is null ? Partitions : new HashSet<int>(), (link, sample) =>
+            locator.AddPace(link, sample, wallClock)
+        );
         foreach (var message in locator.Messages)
         {
-            Output.Send(Context.Broker.Topics.LinkSpeeds, message.LinkId, message, PipelineJson.Default.LinkSpeedsMessage, cancellation);
+            Output.Send(
+                Context.Broker.Topics.LinkSpeeds,
+                message.LinkId,
+                message,
+                PipelineJson.Default.LinkSpeedsMessage,
+                cancellation
+            );
         }
 
         Output.Flush(cancellation);
@@ -48,7 +58,8 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
     private void Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
     {
-        var (accepted, miskeyed) = (0, new List<(ProbeFix Fix, byte[] Message)>());
+        var accepted = 0;
+        var miskeyed = new List<(ProbeFix Fix, byte[] Message)>();
         foreach (var message in batch)
         {
             var (reading, rejection) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
@@ -58,7 +69,9 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
                 continue;
             }
 
-            rejection ??= reading is ProbeFix fix ? Follow(fix, message, locator) : locator.Add((DetectorReading)reading!, message.SentAt);
+            rejection ??= reading is ProbeFix fix
+                ? Follow(fix, message, locator)
+                : locator.Add((DetectorReading)reading!, message.SentAt);
             if (rejection is null)
             {
                 accepted++;

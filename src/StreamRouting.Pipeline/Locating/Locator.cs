@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -16,9 +15,11 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     private readonly LinkBatch located = new();
     private readonly Instant windowStart = oldest is { } date ? calendar.Day(date).First.Start : Instant.MinValue;
 
-    public IEnumerable<LinkSpeedsMessage> Messages => located.Sources.SelectMany(
-        source => source.Samples.Chunk(LinkSpeedsMessage.MaxSamples),
-        (source, samples) => LinkSpeedsMessage.Of(network[source.Link].Id, source.Source, samples, source.SentAt));
+    public IEnumerable<LinkSpeedsMessage> Messages =>
+        located.Sources.SelectMany(
+            source => source.Samples.Chunk(LinkSpeedsMessage.MaxSamples),
+            (source, samples) => LinkSpeedsMessage.Of(network[source.Link].Id, source.Source, samples, source.SentAt)
+        );
 
     /// <summary>Places a reading, or says why not.</summary>
     public Rejection? Add(DetectorReading reading, long sentAt)
@@ -47,7 +48,11 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
 
     public Rejection? ValidateTime(Instant time) => ReadingValidator.ValidateTime(time, wallClock) ?? ValidateAge(time);
 
-    private Rejection? ValidateAge(Instant time) => time < windowStart
-        ? new(Rejection.TooOld, $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}")
-        : null;
+    private Rejection? ValidateAge(Instant time) =>
+        time < windowStart
+            ? new(
+                Rejection.TooOld,
+                $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}"
+            )
+            : null;
 }

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
@@ -6,8 +5,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Pipeline.Locating;
 
 /// <summary>
-/// The vehicles that one worker is following. Each partition has a tracker of its own, because in a backlog partitions are
-/// at different times, and one that is ahead would end the trails of the others.
+/// The vehicles that one worker is following. Each partition has a tracker of its own, because in a backlog partitions
+/// are at different times, and one that is ahead would end the trails of the others.
 /// </summary>
 internal sealed class PartitionedProbeTracker(RoadNetwork network, int partitionCount, TimeProvider time)
 {
@@ -29,18 +28,33 @@ internal sealed class PartitionedProbeTracker(RoadNetwork network, int partition
 
         return outcome switch
         {
-            FixOutcome.OffNetwork => new Rejection(Rejection.OffNetwork, $"no link is within {Limits.SearchMetres} m of the fix"),
-            FixOutcome.Late => new Rejection(Rejection.OutOfOrder, "the vehicle's drive has already been matched past this fix"),
+            FixOutcome.OffNetwork => new Rejection(
+                Rejection.OffNetwork,
+                $"no link is within {Limits.SearchMetres} m of the fix"
+            ),
+            FixOutcome.Late => new Rejection(
+                Rejection.OutOfOrder,
+                "the vehicle's drive has already been matched past this fix"
+            ),
             _ => null,
         };
     }
 
-    /// <summary>The partitions whose trails will get no more fixes: they have been taken away, or have long been silent.</summary>
+    /// <summary>
+    /// The partitions whose trails will get no more fixes: they have been taken away, or have long been silent.
+    /// </summary>
     public List<int> Finished(IReadOnlySet<int> held) =>
-        [.. partitions.Where(each => !held.Contains(each.Key) || time.GetElapsedTime(each.Value.HeardAt) > Limits.MaxGap.ToTimeSpan())
-            .Select(each => each.Key)];
+        [
+            .. partitions
+                .Where(each =>
+                    !held.Contains(each.Key) || time.GetElapsedTime(each.Value.HeardAt) > Limits.MaxGap.ToTimeSpan()
+                )
+                .Select(each => each.Key),
+        ];
 
-    /// <summary>Ends the trails of the <see cref="Finished"/> partitions, and hands on the paces that were waiting.</summary>
+    /// <summary>
+    /// Ends the trails of the <see cref="Finished"/> partitions, and hands on the paces that were waiting.
+    /// </summary>
     public void Finish(IReadOnlySet<int> held, Action<LinkId, Sample> measured)
     {
         foreach (var partition in Finished(held))

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using NodaTime;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -20,7 +19,10 @@ internal static class ReadingJson
     {
         if (json.Length > MaxBytes)
         {
-            return new Rejection(Rejection.TooLarge, $"the message has {json.Length} bytes, and the limit is {MaxBytes}");
+            return new Rejection(
+                Rejection.TooLarge,
+                $"the message has {json.Length} bytes, and the limit is {MaxBytes}"
+            );
         }
 
         try
@@ -35,7 +37,8 @@ internal static class ReadingJson
                     fields.Read(ref reader, zone);
                 }
 
-                // Throws if anything follows the object, so that a second reading in one message is not lost in silence.
+                // Throws if anything follows the object, so that a second reading in one message is not lost in
+                // silence.
                 reader.Read();
                 return fields.ToReading();
             }
@@ -45,7 +48,10 @@ internal static class ReadingJson
             // The parser's message quotes the text, which may name a vehicle.
         }
 
-        return new Rejection(Rejection.NotJson, $"the message is not one JSON object in UTF-8, at most {MaxDepth} levels deep");
+        return new Rejection(
+            Rejection.NotJson,
+            $"the message is not one JSON object in UTF-8, at most {MaxDepth} levels deep"
+        );
     }
 
     private struct Fields
@@ -75,9 +81,16 @@ internal static class ReadingJson
             {
                 vehicle = Id(ref reader, "vehicle_id");
             }
-            else if (!(Number(ref reader, "speed_kph"u8, ref speed) || Number(ref reader, "flow"u8, ref flow)
-                || Number(ref reader, "occupancy"u8, ref occupancy) || Number(ref reader, "heading"u8, ref heading)
-                || Number(ref reader, "lat"u8, ref latitude) || Number(ref reader, "lon"u8, ref longitude)))
+            else if (
+                !(
+                    Number(ref reader, "speed_kph"u8, ref speed)
+                    || Number(ref reader, "flow"u8, ref flow)
+                    || Number(ref reader, "occupancy"u8, ref occupancy)
+                    || Number(ref reader, "heading"u8, ref heading)
+                    || Number(ref reader, "lat"u8, ref latitude)
+                    || Number(ref reader, "lon"u8, ref longitude)
+                )
+            )
             {
                 reader.Skip();
             }
@@ -89,11 +102,19 @@ internal static class ReadingJson
             return this switch
             {
                 { fault: not null } => fault,
-                { sensor: null, vehicle: null } => new Rejection(Rejection.BadField, "the message has no sensor_id or vehicle_id"),
+                { sensor: null, vehicle: null } => new Rejection(
+                    Rejection.BadField,
+                    "the message has no sensor_id or vehicle_id"
+                ),
                 { time: null } => new Rejection(Rejection.UnreadableTime, "the message has no time"),
                 { sensor: not null } => new DetectorReading(sensor, time.Value, measured, flow, occupancy),
-                { latitude: >= -90 and <= 90, longitude: >= -180 and <= 180 } =>
-                    new ProbeFix(vehicle, time.Value, new GeoPoint(longitude.Value, latitude.Value), heading, measured),
+                { latitude: >= -90 and <= 90, longitude: >= -180 and <= 180 } => new ProbeFix(
+                    vehicle,
+                    time.Value,
+                    new GeoPoint(longitude.Value, latitude.Value),
+                    heading,
+                    measured
+                ),
                 _ => new Rejection(Rejection.BadField, "a probe needs a lat from -90 to 90 and a lon from -180 to 180"),
             };
         }
@@ -110,7 +131,10 @@ internal static class ReadingJson
             };
             if (reader.TokenType != JsonTokenType.Null && id is not { Length: > 0 and <= UserText.MaxIdLength })
             {
-                fault ??= new Rejection(Rejection.BadField, $"{name} must be text of 1 to {UserText.MaxIdLength} characters");
+                fault ??= new Rejection(
+                    Rejection.BadField,
+                    $"{name} must be text of 1 to {UserText.MaxIdLength} characters"
+                );
             }
 
             reader.Skip();
@@ -122,14 +146,22 @@ internal static class ReadingJson
             reader.Read();
             if (reader.TokenType != JsonTokenType.String)
             {
-                fault ??= new Rejection(Rejection.UnreadableTime, "time must be text such as 2012-05-01T07:30:00-07:00");
+                fault ??= new Rejection(
+                    Rejection.UnreadableTime,
+                    "time must be text such as 2012-05-01T07:30:00-07:00"
+                );
                 reader.Skip();
                 return null;
             }
 
-            // The quick parser would take a time with no offset as local to this machine, so it gets only those with one.
-            if (reader.ValueSpan is { Length: >= 20 } and ([.., (byte)'Z'] or [.., (byte)'+' or (byte)'-', _, _, (byte)':', _, _])
-                && reader.TryGetDateTimeOffset(out var exact))
+            // The quick parser would take a time with no offset as local to this machine, so it gets only those with
+            // one.
+            if (
+                reader.ValueSpan
+                    is { Length: >= 20 }
+                        and ([.., (byte)'Z'] or [.., (byte)'+' or (byte)'-', _, _, (byte)':', _, _])
+                && reader.TryGetDateTimeOffset(out var exact)
+            )
             {
                 return Instant.FromDateTimeOffset(exact);
             }
@@ -150,9 +182,12 @@ internal static class ReadingJson
             }
 
             reader.Read();
-            if (reader.TokenType is JsonTokenType.Number or JsonTokenType.String
-                && Utf8Parser.TryParse(reader.ValueSpan, out double number, out var length) && length == reader.ValueSpan.Length
-                && double.IsFinite(number))
+            if (
+                reader.TokenType is JsonTokenType.Number or JsonTokenType.String
+                && Utf8Parser.TryParse(reader.ValueSpan, out double number, out var length)
+                && length == reader.ValueSpan.Length
+                && double.IsFinite(number)
+            )
             {
                 field = number;
             }

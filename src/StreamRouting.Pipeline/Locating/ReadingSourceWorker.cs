@@ -1,9 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using StreamRouting.Client;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Locating;
@@ -13,12 +11,18 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
 {
     // A NaN is then rejected by Locate with its reason, and does not stop the feed here.
     private static readonly MessageJson Json = new(
-        new JsonSerializerOptions(MessageJson.Default.Options) { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals });
+        new JsonSerializerOptions(MessageJson.Default.Options)
+        {
+            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        }
+    );
 
     private readonly CancellationTokenSource stopping = new();
     private readonly TaskCompletionSource stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Stops the source ahead of the other workers, so that they can store all that it has acknowledged.</summary>
+    /// <summary>
+    /// Stops the source ahead of the other workers, so that they can store all that it has acknowledged.
+    /// </summary>
     public Task StopAsync() => Task.WhenAll(stopping.CancelAsync(), stopped.Task);
 
     public void Dispose() => stopping.Dispose();
@@ -35,7 +39,13 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
                 reading.Token.ThrowIfCancellationRequested();
                 foreach (var each in batch.Detectors)
                 {
-                    output.Send(Context.Broker.Topics.Readings, each.SensorId, each, Json.DetectorMessage, cancellation);
+                    output.Send(
+                        Context.Broker.Topics.Readings,
+                        each.SensorId,
+                        each,
+                        Json.DetectorMessage,
+                        cancellation
+                    );
                 }
 
                 foreach (var each in batch.Probes)
@@ -67,5 +77,6 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
 }
 
 /// <summary>Lets the container tell one source's worker from another's.</summary>
-internal sealed class ReadingSourceWorker<TSource>(WorkerContext context, TSource source) : ReadingSourceWorker(context, source)
+internal sealed class ReadingSourceWorker<TSource>(WorkerContext context, TSource source)
+    : ReadingSourceWorker(context, source)
     where TSource : IReadingSource;

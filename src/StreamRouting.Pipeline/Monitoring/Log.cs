@@ -1,6 +1,4 @@
 using Microsoft.Extensions.Logging;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Monitoring;
 
@@ -19,7 +17,11 @@ internal static partial class Log
     [LoggerMessage(4, LogLevel.Critical, "{Worker} has died, so the process stops")]
     public static partial void Died(this ILogger log, string worker, Exception? error);
 
-    [LoggerMessage(5, LogLevel.Error, "The broker dropped {Count} unread messages of {Topic} partition {Partition}; replay them")]
+    [LoggerMessage(
+        5,
+        LogLevel.Error,
+        "The broker dropped {Count} unread messages of {Topic} partition {Partition}; replay them"
+    )]
     public static partial void MessagesLost(this ILogger log, long count, string topic, int partition);
 
     [LoggerMessage(6, LogLevel.Warning, "Rejected {Count} messages as {Reason}, such as: {Detail}")]
@@ -29,11 +31,17 @@ internal static partial class Log
     public static partial void TopicDiffers(this ILogger log, string advice);
 
     [LoggerMessage(
-        8, LogLevel.Warning, "The network differs from the one last used with this store. Links that kept their ids keep their history")]
+        8,
+        LogLevel.Warning,
+        "The network differs from the one last used with this store. Links that kept their ids keep their history"
+    )]
     public static partial void NetworkChanged(this ILogger log);
 
     [LoggerMessage(
-        9, LogLevel.Warning, "A newer process has network {Theirs} and this one has {Ours}; restart this one with the same network")]
+        9,
+        LogLevel.Warning,
+        "A newer process has network {Theirs} and this one has {Ours}; restart this one with the same network"
+    )]
     public static partial void NetworkOutdated(this ILogger log, string? theirs, string ours);
 
     [LoggerMessage(10, LogLevel.Information, "Holding {Count} of the {Total} partitions of {Topic}")]
@@ -48,18 +56,27 @@ internal static partial class Log
     [LoggerMessage(
         13,
         LogLevel.Warning,
-        "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations")]
+        "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations"
+    )]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
 
     [LoggerMessage(14, LogLevel.Information, "The history window now begins on {Date}, and earlier days are deleted")]
     public static partial void Expired(this ILogger log, string date);
 
-    [LoggerMessage(15, LogLevel.Warning, "The holidays differ from those last used with this store; give every command one --holidays")]
+    [LoggerMessage(
+        15,
+        LogLevel.Warning,
+        "The holidays differ from those last used with this store; give every command one --holidays"
+    )]
     public static partial void HolidaysChanged(this ILogger log);
 
     [LoggerMessage(16, LogLevel.Information, "{Note}")]
     public static partial void Note(this ILogger log, string note);
 
-    [LoggerMessage(17, LogLevel.Warning, "Stopping before everything in hand was stored; send the latest readings again")]
+    [LoggerMessage(
+        17,
+        LogLevel.Warning,
+        "Stopping before everything in hand was stored; send the latest readings again"
+    )]
     public static partial void StoppedUndrained(this ILogger log);
 }

@@ -1,9 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Monitoring;
 
@@ -18,30 +15,38 @@ internal sealed class Outages(PipelineOptions options, ILogger<Outages> log)
     public string? Trouble => Redis.Trouble ?? Kafka.Trouble;
 }
 
-/// <summary>Repeats work while a server is away. However much work waits, an outage gets one log line and its end another.</summary>
+/// <summary>
+/// Repeats work while a server is away. However much work waits, an outage gets one log line and its end another.
+/// </summary>
 internal sealed class OutageRetry(string name, TimeSpan? patience, TimeProvider time, ILogger log)
 {
-    private readonly ResiliencePipeline retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
-    {
-        ShouldHandle = new PredicateBuilder().Handle<UnavailableException>(),
-        MaxRetryAttempts = int.MaxValue,
-        BackoffType = DelayBackoffType.Exponential,
-        Delay = TimeSpan.FromMilliseconds(100),
-        MaxDelay = TimeSpan.FromSeconds(1),
-    }).Build();
+    private readonly ResiliencePipeline retry = new ResiliencePipelineBuilder { TimeProvider = time }
+        .AddRetry(
+            new RetryStrategyOptions
+            {
+                ShouldHandle = new PredicateBuilder().Handle<UnavailableException>(),
+                MaxRetryAttempts = int.MaxValue,
+                BackoffType = DelayBackoffType.Exponential,
+                Delay = TimeSpan.FromMilliseconds(100),
+                MaxDelay = TimeSpan.FromSeconds(1),
+            }
+        )
+        .Build();
 
     private readonly Lock gate = new();
     private int waiting;
 
     public string? Trouble { get; private set; }
 
-    public Task RetryAsync(Func<Task> work, CancellationToken cancellation) => RetryAsync(
-        async () =>
-        {
-            await work();
-            return true;
-        },
-        cancellation);
+    public Task RetryAsync(Func<Task> work, CancellationToken cancellation) =>
+        RetryAsync(
+            async () =>
+            {
+                await work();
+                return true;
+            },
+            cancellation
+        );
 
     public async Task<T> RetryAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
     {

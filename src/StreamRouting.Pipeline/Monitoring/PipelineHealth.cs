@@ -1,8 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Hosting;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Monitoring;
 
@@ -26,9 +23,10 @@ internal sealed class PipelineHealth(Outages outages, IHostApplicationLifetime l
     public bool NetworkIsCurrent { get; set; } = true;
 
     /// <summary>Why the process should not be sent requests; null when it is ready.</summary>
-    public string? NotReadyReason => Failed.IsCompleted || lifetime.ApplicationStopping.IsCancellationRequested
-        ? "The process is stopping."
-        : outages.Trouble ?? (starting.All(worker => worker.IsCompleted) ? null : "The process is starting.");
+    public string? NotReadyReason =>
+        Failed.IsCompleted || lifetime.ApplicationStopping.IsCancellationRequested
+            ? "The process is stopping."
+            : outages.Trouble ?? (starting.All(worker => worker.IsCompleted) ? null : "The process is starting.");
 
     public void Expect(Task ready) => starting.Add(ready);
 

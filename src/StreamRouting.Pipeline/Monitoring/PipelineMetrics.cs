@@ -1,10 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
-using StreamRouting.Pipeline.Hosting;
-using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Monitoring;
 
@@ -26,18 +22,37 @@ internal sealed class PipelineMetrics
         var meter = meters.Create(MeterName);
         rejected = meter.CreateCounter<long>("streamrouting.rejected", description: "Messages rejected, by reason");
         Readings = meter.CreateCounter<long>("streamrouting.readings", description: "Readings accepted");
-        Lost = meter.CreateCounter<long>("streamrouting.lost", description: "Messages that the broker dropped before they were read");
+        Lost = meter.CreateCounter<long>(
+            "streamrouting.lost",
+            description: "Messages that the broker dropped before they were read"
+        );
         Guidance = meter.CreateCounter<long>("streamrouting.guidance", description: "Guidance messages published");
         Latency = meter.CreateHistogram(
-            "streamrouting.reading_to_guidance", "s", "From a reading's arrival in Kafka to the guidance after it", advice: Seconds);
-        Solve = meter.CreateHistogram("streamrouting.solve", "s", "One replanning of all this planner's destinations", advice: Seconds);
+            "streamrouting.reading_to_guidance",
+            "s",
+            "From a reading's arrival in Kafka to the guidance after it",
+            advice: Seconds
+        );
+        Solve = meter.CreateHistogram(
+            "streamrouting.solve",
+            "s",
+            "One replanning of all this planner's destinations",
+            advice: Seconds
+        );
         Lag = meter.CreateGauge<long>("streamrouting.lag", description: "Messages in Kafka that are not yet stored");
         EventTimeAge = meter.CreateGauge<double>(
-            "streamrouting.event_time_age", "s", "How long ago, by the wall clock, the event time last moved");
+            "streamrouting.event_time_age",
+            "s",
+            "How long ago, by the wall clock, the event time last moved"
+        );
         Coverage = meter.CreateGauge<double>(
-            "streamrouting.coverage", description: "The share of recent trial trips that ended between p05 and p95");
+            "streamrouting.coverage",
+            description: "The share of recent trial trips that ended between p05 and p95"
+        );
         NetworkIsCurrent = meter.CreateGauge<int>(
-            "streamrouting.network_current", description: "0 while another process has a newer network");
+            "streamrouting.network_current",
+            description: "0 while another process has a newer network"
+        );
         Ready = meter.CreateGauge<int>("streamrouting.ready", description: "1 while the process is ready");
     }
 
@@ -67,6 +82,8 @@ internal sealed class PipelineMetrics
     public void Reject(Rejection example, long count)
     {
         rejected.Add(count, new KeyValuePair<string, object?>("reason", example.Reason));
-        rejections.AddOrUpdate(example.Reason, new RejectionCount(count, example), (_, before) => new(before.Count + count, example));
+        rejections.AddOrUpdate(example.Reason, new RejectionCount(count, example), (_, before) =>
+            new(before.Count + count, example)
+        );
     }
 }

@@ -3,9 +3,7 @@ using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
@@ -16,8 +14,15 @@ namespace StreamRouting.Pipeline.Planning;
 /// <param name="Metadata">How the store stood.</param>
 /// <param name="Destinations">Those of all planners.</param>
 /// <param name="Offsets">How far each partition of the link states had been read.</param>
-/// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix milliseconds.</param>
-internal sealed record ConditionsSnapshot(Conditions Conditions, StoreMetadata Metadata, IReadOnlyList<NodeId> Destinations, long[] Offsets, long? PromptedAt)
+/// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix
+/// milliseconds.</param>
+internal sealed record ConditionsSnapshot(
+    Conditions Conditions,
+    StoreMetadata Metadata,
+    IReadOnlyList<NodeId> Destinations,
+    long[] Offsets,
+    long? PromptedAt
+)
 {
     /// <summary>False while a better model is being fitted, or the states are about to be loaded again.</summary>
     public required bool IsSettled { get; init; }
@@ -27,8 +32,8 @@ internal sealed record ConditionsSnapshot(Conditions Conditions, StoreMetadata M
 }
 
 /// <summary>
-/// Keeps the present conditions of every link, for planners and gateways. It starts from Redis and then follows the link
-/// states from the end of their topic, so starting never means replaying it.
+/// Keeps the present conditions of every link, for planners and gateways. It starts from Redis and then follows the
+/// link states from the end of their topic, so starting never means replaying it.
 /// </summary>
 internal sealed class ConditionsWorker(WorkerContext context) : Worker(context), IDisposable
 {
@@ -53,7 +58,9 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
     private long? outdatedSince;
     private long? unverifiedSince;
 
-    /// <summary>A view after every change, and several a second while nothing changes. They stop during an outage of Redis.</summary>
+    /// <summary>
+    /// A view after every change, and several a second while nothing changes. They stop during an outage of Redis.
+    /// </summary>
     public IObservable<ConditionsSnapshot> Views => views;
 
     /// <summary>Null until the worker is ready.</summary>
@@ -79,15 +86,22 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         var destinations = WithRedis(Store.Destinations.ReadAsync, cancellation);
         var outdated = IsOutdated(head, statesCame: promptedAt is not null);
         outdatedSince = outdated ? outdatedSince ?? Time.GetTimestamp() : null;
-        if ((outdated && HasLasted(quietSince, QuietBeforeReload))
+        if (
+            (outdated && HasLasted(quietSince, QuietBeforeReload))
             || HasLasted(outdatedSince, LongestOutdated)
-            || HasLasted(unverifiedSince, ReloadPeriod))
+            || HasLasted(unverifiedSince, ReloadPeriod)
+        )
         {
             WithRedis(ReloadAsync, cancellation);
         }
 
         var now = head.Now();
-        var conditions = new Conditions(Models.For(Store.Calendar.DateOf(now), head, incidents, cancellation), now, states, incidents);
+        var conditions = new Conditions(
+            Models.For(Store.Calendar.DateOf(now), head, incidents, cancellation),
+            now,
+            states,
+            incidents
+        );
         return current = new ConditionsSnapshot(conditions, head, destinations, offsets, promptedAt)
         {
             IsSettled = !outdated && Models.IsCurrent,
@@ -109,11 +123,14 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         }
     }
 
-    private static StoreVersion VersionOf(StoreMetadata head) => new(head.Clock.EventTime, string.Concat(head.Days.Values));
+    private static StoreVersion VersionOf(StoreMetadata head) =>
+        new(head.Clock.EventTime, string.Concat(head.Days.Values));
 
     // A link that has not changed must keep its object, or it would be planned again.
     private static LinkState? KeepIfSame(LinkState? held, VersionedLinkState stored) =>
-        held is not null && held.Newest == stored.State?.Newest && held.Seconds.SequenceEqual(stored.State.Seconds) ? held : stored.State;
+        held is not null && held.Newest == stored.State?.Newest && held.Seconds.SequenceEqual(stored.State.Seconds)
+            ? held
+            : stored.State;
 
     private bool HasLasted(long? since, TimeSpan span) => since is { } start && Time.GetElapsedTime(start) > span;
 
@@ -132,8 +149,12 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         foreach (var received in batch)
         {
             offsets[received.Partition] = received.Offset + 1;
-            if (MessageJson.TryRead(received.Value, PipelineJson.Default.LinkStateMessage) is { } message && message.IsValid(wallClock)
-                && Store.Network.FindLink(message.LinkId) is { } link && message.Revision > revisions[link.Index])
+            if (
+                MessageJson.TryRead(received.Value, PipelineJson.Default.LinkStateMessage) is { } message
+                && message.IsValid(wallClock)
+                && Store.Network.FindLink(message.LinkId) is { } link
+                && message.Revision > revisions[link.Index]
+            )
             {
                 states[link.Index] = message.ToState(link);
                 revisions[link.Index] = message.Revision;
@@ -145,8 +166,9 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         return promptedAt;
     }
 
-    // The states in hand may be wrong when the event time has jumped or gone back, since each was cut off at the event time
-    // of its day; or when the store has changed and no state came, since someone is then writing to it through another broker.
+    // The states in hand may be wrong when the event time has jumped or gone back, since each was cut off at the event
+    // time of its day; or when the store has changed and no state came, since someone is then writing to it through
+    // another broker.
     private bool IsOutdated(StoreMetadata head, bool statesCame)
     {
         var version = VersionOf(head);

@@ -1,14 +1,14 @@
 using System.Text;
 using StreamRouting.Client;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Planning;
 
-/// <summary>Holds the guidance that stands, starting from Redis and following the topics, and hands on each change.</summary>
+/// <summary>
+/// Holds the guidance that stands, starting from Redis and following the topics, and hands on each change.
+/// </summary>
 internal abstract class GuidanceFollower(WorkerContext context) : Worker(context)
 {
     public GuidanceView View { get; } = new(context.Options.Time);
@@ -17,18 +17,31 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
     public void Load(CancellationToken cancellation)
     {
         var stored = WithRedis(
-            async () => await RedisConnection.MapAsync(
-                await Store.Destinations.ReadAsync(), node => Store.Guidance.ReadAsync(Store.Network[node].Id)),
-            cancellation);
+            async () =>
+                await RedisConnection.MapAsync(await Store.Destinations.ReadAsync(), node =>
+                    Store.Guidance.ReadAsync(Store.Network[node].Id)
+                ),
+            cancellation
+        );
         List<GuidanceMessage> advice = [.. stored.SelectMany(set => set.Advice)];
         advice.ForEach(View.Apply);
         Deliver(advice, [.. stored.SelectMany(set => set.Heartbeats)], cancellation);
     }
 
-    public void Process(List<ConsumedRecord> guidance, List<ConsumedRecord> heartbeats, CancellationToken cancellation) => Deliver(
-        [.. guidance.Select(Apply).OfType<GuidanceMessage>()],
-        [.. heartbeats.Select(each => MessageJson.TryRead(each.Value, MessageJson.Default.HeartbeatMessage)).OfType<HeartbeatMessage>()],
-        cancellation);
+    public void Process(
+        List<ConsumedRecord> guidance,
+        List<ConsumedRecord> heartbeats,
+        CancellationToken cancellation
+    ) =>
+        Deliver(
+            [.. guidance.Select(Apply).OfType<GuidanceMessage>()],
+            [
+                .. heartbeats
+                    .Select(each => MessageJson.TryRead(each.Value, MessageJson.Default.HeartbeatMessage))
+                    .OfType<HeartbeatMessage>(),
+            ],
+            cancellation
+        );
 
     protected abstract void Deliver(GuidanceBatch batch, CancellationToken cancellation);
 
@@ -51,7 +64,11 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
         }
 
         TopicReader Follow(string topic) =>
-            TopicReader.Following(Context.Broker, topic, WithKafka(() => Context.Broker.EndsAsync(topic), cancellation));
+            TopicReader.Following(
+                Context.Broker,
+                topic,
+                WithKafka(() => Context.Broker.EndsAsync(topic), cancellation)
+            );
     }
 
     private GuidanceMessage? Apply(ConsumedRecord record)
@@ -70,7 +87,11 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
         return advice;
     }
 
-    private void Deliver(List<GuidanceMessage> advice, List<HeartbeatMessage> heartbeats, CancellationToken cancellation)
+    private void Deliver(
+        List<GuidanceMessage> advice,
+        List<HeartbeatMessage> heartbeats,
+        CancellationToken cancellation
+    )
     {
         heartbeats.ForEach(View.Apply);
         if (advice.Count + heartbeats.Count > 0)

@@ -1,6 +1,5 @@
 using StreamRouting.Client;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -10,7 +9,9 @@ namespace StreamRouting.Pipeline.Planning;
 /// <summary>Puts advice into the users' own ids, stamped with one moment.</summary>
 internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asOf, DateTimeOffset wallClock)
 {
-    /// <summary>Three heartbeats may go missing before advice lapses, and a dead planner is replaced well within it.</summary>
+    /// <summary>
+    /// Three heartbeats may go missing before advice lapses, and a dead planner is replaced well within it.
+    /// </summary>
     public const int TtlSeconds = 30;
 
     private static readonly NodaTime.Duration Validity = NodaTime.Duration.FromMinutes(10);
@@ -21,45 +22,54 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
 
     private DateTimeOffset ValidUntil { get; } = (asOf + Validity).InLocal(network.TimeZone);
 
-    public GuidanceMessage Of(Advice advice) => new()
-    {
-        Profile = advice.Key.Profile,
-        Destination = network[advice.Key.Destination].Id,
-        Node = network[advice.Key.Node].Id,
-        FromLink = advice.Key.FromLink is { } from ? network[from].Id : null,
-        NextLink = advice.NextLink is { } next ? network[next].Id : null,
-        MeanSeconds = Tenths(advice.Estimate?.MeanSeconds),
-        SdSeconds = Tenths(advice.Estimate?.SdSeconds),
-        P05Seconds = Tenths(advice.Estimate?.P05Seconds),
-        P50Seconds = Tenths(advice.Estimate?.P50Seconds),
-        P95Seconds = Tenths(advice.Estimate?.P95Seconds),
-        Basis = advice.Estimate is { } estimate ? estimate.Basis.WireName() : null,
-        Calibrated = advice.Estimate?.Calibrated,
-        Choices = advice.Choices?.Select(exit => new GuidanceChoice
+    public GuidanceMessage Of(Advice advice) =>
+        new()
         {
-            NextLink = network[exit.Links[0]].Id,
-            MeanSeconds = Math.Round(exit.Estimate.MeanSeconds, 1),
-            SdSeconds = Math.Round(exit.Estimate.SdSeconds, 1),
-            P95Seconds = Math.Round(exit.Estimate.P95Seconds, 1),
-        }).ToList(),
-        AsOf = AsOf,
-        ValidUntil = ValidUntil,
-        PublishedAt = wallClock,
-        TtlSeconds = TtlSeconds,
-    };
+            Profile = advice.Key.Profile,
+            Destination = network[advice.Key.Destination].Id,
+            Node = network[advice.Key.Node].Id,
+            FromLink = advice.Key.FromLink is { } from ? network[from].Id : null,
+            NextLink = advice.NextLink is { } next ? network[next].Id : null,
+            MeanSeconds = Tenths(advice.Estimate?.MeanSeconds),
+            SdSeconds = Tenths(advice.Estimate?.SdSeconds),
+            P05Seconds = Tenths(advice.Estimate?.P05Seconds),
+            P50Seconds = Tenths(advice.Estimate?.P50Seconds),
+            P95Seconds = Tenths(advice.Estimate?.P95Seconds),
+            Basis = advice.Estimate is { } estimate ? estimate.Basis.WireName() : null,
+            Calibrated = advice.Estimate?.Calibrated,
+            Choices = advice
+                .Choices?.Select(exit => new GuidanceChoice
+                {
+                    NextLink = network[exit.Links[0]].Id,
+                    MeanSeconds = Math.Round(exit.Estimate.MeanSeconds, 1),
+                    SdSeconds = Math.Round(exit.Estimate.SdSeconds, 1),
+                    P95Seconds = Math.Round(exit.Estimate.P95Seconds, 1),
+                })
+                .ToList(),
+            AsOf = AsOf,
+            ValidUntil = ValidUntil,
+            PublishedAt = wallClock,
+            TtlSeconds = TtlSeconds,
+        };
 
     public GuidanceMessage Renewed(GuidanceMessage message) =>
-        message with { AsOf = AsOf, ValidUntil = ValidUntil, PublishedAt = wallClock };
+        message with
+        {
+            AsOf = AsOf,
+            ValidUntil = ValidUntil,
+            PublishedAt = wallClock,
+        };
 
-    public HeartbeatMessage Heartbeat(string profile, string destination) => new()
-    {
-        Profile = profile,
-        Destination = destination,
-        AsOf = AsOf,
-        ValidUntil = ValidUntil,
-        PublishedAt = wallClock,
-        TtlSeconds = TtlSeconds,
-    };
+    public HeartbeatMessage Heartbeat(string profile, string destination) =>
+        new()
+        {
+            Profile = profile,
+            Destination = destination,
+            AsOf = AsOf,
+            ValidUntil = ValidUntil,
+            PublishedAt = wallClock,
+            TtlSeconds = TtlSeconds,
+        };
 
     private static double? Tenths(double? seconds) => seconds is { } value ? Math.Round(value, 1) : null;
 }

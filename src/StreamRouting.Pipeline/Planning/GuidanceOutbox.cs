@@ -6,9 +6,14 @@ namespace StreamRouting.Pipeline.Planning;
 
 /// <summary>What to send about one destination, and the keys to remove from the two topics.</summary>
 internal sealed record GuidanceUpdate(
-    string Destination, GuidanceSet Messages, IReadOnlyList<string> RemovedAdvice, IReadOnlyList<string> RemovedHeartbeats)
+    string Destination,
+    GuidanceSet Messages,
+    IReadOnlyList<string> RemovedAdvice,
+    IReadOnlyList<string> RemovedHeartbeats
+)
 {
-    public bool IsEmpty => Messages.Advice.Count + Messages.Heartbeats.Count + RemovedAdvice.Count + RemovedHeartbeats.Count == 0;
+    public bool IsEmpty =>
+        Messages.Advice.Count + Messages.Heartbeats.Count + RemovedAdvice.Count + RemovedHeartbeats.Count == 0;
 }
 
 /// <summary>Remembers what stands for one destination, and decides what must be sent and when.</summary>
@@ -37,10 +42,12 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
         advice.ForEach(message => standing[message.Key] = message);
         if (now.WallClock - (repeatedAt ??= now.WallClock) >= RepeatPeriod)
         {
-            (advice, repeatedAt) = ([.. standing.Values.Select(now.Renewed)], now.WallClock);
+            advice = [.. standing.Values.Select(now.Renewed)];
+            repeatedAt = now.WallClock;
         }
 
-        var beats = heartbeats is not [var last, ..]
+        var beats =
+            heartbeats is not [var last, ..]
             || (now.WallClock - last.PublishedAt).Duration() >= HeartbeatPeriod
             || (now.AsOf - last.AsOf).Duration() >= HeartbeatEventPeriod;
         if (beats)
@@ -52,11 +59,13 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
             destination,
             new GuidanceSet(advice, beats ? heartbeats : []),
             [.. leftover.Advice.Select(message => message.Key).Where(key => !standing.ContainsKey(key))],
-            [.. leftover.Heartbeats.Select(message => message.Key).Except(heartbeats.Select(message => message.Key))]);
+            [.. leftover.Heartbeats.Select(message => message.Key).Except(heartbeats.Select(message => message.Key))]
+        );
         leftover = new GuidanceSet([], []);
         return update;
     }
 
     /// <summary>Takes everything down, when nobody wants the destination any more.</summary>
-    public GuidanceUpdate Clear() => new(destination, new GuidanceSet([], []), [.. standing.Keys], [.. heartbeats.Select(message => message.Key)]);
+    public GuidanceUpdate Clear() =>
+        new(destination, new GuidanceSet([], []), [.. standing.Keys], [.. heartbeats.Select(message => message.Key)]);
 }

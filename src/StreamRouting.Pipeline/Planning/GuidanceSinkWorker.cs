@@ -1,4 +1,3 @@
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
@@ -32,7 +31,10 @@ internal sealed class GuidanceSinkWorker<TSink> : GuidanceFollower
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
-            throw new UnavailableException($"{typeof(TSink).Name} does not take guidance ({error.GetType().Name}: {error.Message}).", error);
+            throw new UnavailableException(
+                $"{typeof(TSink).Name} does not take guidance ({error.GetType().Name}: {error.Message}).",
+                error
+            );
         }
     }
 }

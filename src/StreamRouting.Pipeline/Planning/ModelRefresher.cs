@@ -2,14 +2,15 @@ using Microsoft.Extensions.Logging;
 using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Incidents;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Planning;
 
-/// <summary>Has a model ready at all times, and replaces it in the background when the date or the history changes.</summary>
+/// <summary>
+/// Has a model ready at all times, and replaces it in the background when the date or the history changes.
+/// </summary>
 internal sealed class ModelRefresher(WorkerContext context, ILogger log)
 {
     // During a backfill the history changes all the time. Fitting waits for a pause, but not for ever.
@@ -29,7 +30,12 @@ internal sealed class ModelRefresher(WorkerContext context, ILogger log)
     public Task? Fitting => fitting;
 
     /// <summary>The best model at hand. Only the first call waits for one.</summary>
-    public DayModel For(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
+    public DayModel For(
+        LocalDate date,
+        StoreMetadata head,
+        IReadOnlyList<Incident> incidents,
+        CancellationToken cancellation
+    )
     {
         if (context.Store.Models.BasisOf(date, head, incidents) is var basis && basis != wanted)
         {
@@ -38,17 +44,23 @@ internal sealed class ModelRefresher(WorkerContext context, ILogger log)
             outdatedAt ??= changedAt;
         }
 
-        if (fitting is null && outdatedAt is { } since
-            && (model is null || time.GetElapsedTime(changedAt) > Pause || time.GetElapsedTime(since) > LongestWait))
+        if (
+            fitting is null
+            && outdatedAt is { } since
+            && (model is null || time.GetElapsedTime(changedAt) > Pause || time.GetElapsedTime(since) > LongestWait)
+        )
         {
             outdatedAt = null;
             fitting = context.Outages.Redis.RetryAsync(
-                () => context.Store.Models.GetAsync(date, head, incidents, cancellation), cancellation);
+                () => context.Store.Models.GetAsync(date, head, incidents, cancellation),
+                cancellation
+            );
         }
 
         if (model is null || fitting is { IsCompleted: true })
         {
-            (model, fitting) = (fitting!.GetAwaiter().GetResult(), null);
+            model = fitting!.GetAwaiter().GetResult();
+            fitting = null;
             var learntFor = Keys.FieldOf(model.Date);
             log.ModelReady(learntFor, model.HistoryDays);
             if (model.RecentCoverage is { } coverage)

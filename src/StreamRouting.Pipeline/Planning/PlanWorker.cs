@@ -3,7 +3,6 @@ using System.Reactive.Linq;
 using StreamRouting.Client;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
@@ -12,7 +11,8 @@ using StreamRouting.Pipeline.Workers;
 namespace StreamRouting.Pipeline.Planning;
 
 /// <summary>Replans this planner's destinations as conditions change, and publishes what is new.</summary>
-internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditions, DestinationWorker share) : Worker(context)
+internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditions, DestinationWorker share)
+    : Worker(context)
 {
     // Long enough for a planner that was frozen to hear from its group that it has been replaced.
     private static readonly TimeSpan RestAfterLosing = TimeSpan.FromSeconds(3);
@@ -25,12 +25,16 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     // Made with the first destination. A network that is too large to solve whole can still be served without any.
     private Planner? planner;
 
-    /// <summary>Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.</summary>
+    /// <summary>
+    /// Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.
+    /// </summary>
     public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
     {
         Share(view.Destinations, publisher, cancellation);
         planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
-        planner ??= planned is [] ? null : new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
+        planner ??= planned is []
+            ? null
+            : new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var started = Time.GetTimestamp();
         var advice = planner?.Plan(view.Conditions, planned) ?? [];
         if (advice.Count > 0 || prompted)
@@ -46,9 +50,14 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         WarnOfDestinationsLeftOut();
         var unplanned = new ConcurrentQueue<long>();
         using var publisher = new Publisher(
-            Context.Broker, Context.Options, Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
+            Context.Broker,
+            Context.Options,
+            Context.Broker.Topics.Guidance,
+            Context.Broker.Topics.Heartbeats
+        );
 
-        // Latest coalesces: views that come during one replanning are replaced by the newest, which holds all their changes.
+        // Latest coalesces: views that come during one replanning are replaced by the newest, which holds all their
+        // changes.
         var views = conditions.Views.Do(view => Note(view.PromptedAt)).TakeUntil(cancellation).Latest();
         foreach (var view in views)
         {
@@ -57,7 +66,9 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             Process(view, prompts > 0, publisher, cancellation);
             for (; prompts > 0 && unplanned.TryDequeue(out var promptedAt); prompts--)
             {
-                Context.Metrics.Latency.Record(Math.Max(0, Time.GetUtcNow().ToUnixTimeMilliseconds() - promptedAt) / 1000.0);
+                Context.Metrics.Latency.Record(
+                    Math.Max(0, Time.GetUtcNow().ToUnixTimeMilliseconds() - promptedAt) / 1000.0
+                );
             }
 
             if (settled)
@@ -78,7 +89,11 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private void Share(IReadOnlyList<NodeId> destinations, IRecordWriter publisher, CancellationToken cancellation)
     {
         var before = outboxes.Count;
-        foreach (var (node, outbox) in outboxes.Where(outbox => !destinations.Contains(outbox.Key) || !share.Holds(IdOf(outbox.Key))).ToList())
+        foreach (
+            var (node, outbox) in outboxes
+                .Where(outbox => !destinations.Contains(outbox.Key) || !share.Holds(IdOf(outbox.Key)))
+                .ToList()
+        )
         {
             outboxes.Remove(node);
             if (!destinations.Contains(node))
@@ -90,8 +105,12 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
 
         foreach (var node in destinations.Where(node => !outboxes.ContainsKey(node) && share.Holds(IdOf(node))))
         {
-            // The planner gives all of a destination's advice only after a round without it, and a new outbox needs it all.
-            if (!planned.Contains(node) && !(lostAt.TryGetValue(node, out var at) && Time.GetElapsedTime(at) < RestAfterLosing))
+            // The planner gives all of a destination's advice only after a round without it, and a new outbox needs it
+            // all.
+            if (
+                !planned.Contains(node)
+                && !(lostAt.TryGetValue(node, out var at) && Time.GetElapsedTime(at) < RestAfterLosing)
+            )
             {
                 var inherited = WithRedis(() => Store.Guidance.ClaimAsync(IdOf(node), name), cancellation);
                 outboxes[node] = new GuidanceOutbox(IdOf(node), Context.Options.Profiles, inherited);
@@ -104,15 +123,25 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         }
     }
 
-    private void Publish(IReadOnlyList<Advice> advice, ConditionsSnapshot view, IRecordWriter publisher, CancellationToken cancellation)
+    private void Publish(
+        IReadOnlyList<Advice> advice,
+        ConditionsSnapshot view,
+        IRecordWriter publisher,
+        CancellationToken cancellation
+    )
     {
         var now = new GuidanceMessages(Store.Network, view.Conditions.Now, Time.GetUtcNow());
         var byDestination = advice.ToLookup(each => each.Key.Destination);
-        var updates = outboxes.Select(outbox => (Node: outbox.Key, GuidanceUpdate: outbox.Value.Post(byDestination[outbox.Key], now)))
-            .Where(each => !each.GuidanceUpdate.IsEmpty).ToList();
+        var updates = outboxes
+            .Select(outbox => (Node: outbox.Key, GuidanceUpdate: outbox.Value.Post(byDestination[outbox.Key], now)))
+            .Where(each => !each.GuidanceUpdate.IsEmpty)
+            .ToList();
 
         // Redis first: it has the last word on whose destination this is.
-        var stored = WithRedis(() => RedisConnection.MapAsync(updates, each => StoreAsync(each.GuidanceUpdate)), cancellation);
+        var stored = WithRedis(
+            () => RedisConnection.MapAsync(updates, each => StoreAsync(each.GuidanceUpdate)),
+            cancellation
+        );
         foreach (var ((node, update), ours) in updates.Zip(stored))
         {
             if (ours)
@@ -130,7 +159,12 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     }
 
     private Task<bool> StoreAsync(GuidanceUpdate update) =>
-        Store.Guidance.TryWriteAsync(update.Destination, name, update.Messages, [.. update.RemovedAdvice, .. update.RemovedHeartbeats]);
+        Store.Guidance.TryWriteAsync(
+            update.Destination,
+            name,
+            update.Messages,
+            [.. update.RemovedAdvice, .. update.RemovedHeartbeats]
+        );
 
     private void Send(GuidanceUpdate update, IRecordWriter publisher, CancellationToken cancellation)
     {
@@ -145,7 +179,8 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             publisher.Send(topics.Heartbeats, message.Key, message, MessageJson.Default.HeartbeatMessage, cancellation);
         }
 
-        var removals = update.RemovedAdvice.Select(key => (topics.Guidance, key))
+        var removals = update
+            .RemovedAdvice.Select(key => (topics.Guidance, key))
             .Concat(update.RemovedHeartbeats.Select(key => (topics.Heartbeats, key)));
         foreach (var (topic, key) in removals)
         {

@@ -7,12 +7,16 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Planning;
 
-/// <summary>Supplies what was known at a moment: the present from the live view, where there is one, and the rest from the store.</summary>
+/// <summary>
+/// Supplies what was known at a moment: the present from the live view, where there is one, and the rest from the
+/// store.
+/// </summary>
 internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) : ITrafficSource, IDisposable
 {
     private const int ModelsKept = 4;
 
-    // While readings flow, the model of a later date is outdated by each one. It is not fitted again more often than this.
+    // While readings flow, the model of a later date is outdated by each one. It is not fitted again more often than
+    // this.
     private static readonly TimeSpan BetweenFits = TimeSpan.FromMinutes(5);
 
     // One at a time, because another date may mean reading all history and fitting a model.
@@ -23,16 +27,22 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
 
     public TrafficCalendar Calendar => store.Calendar;
 
-    /// <summary>The live view stops while Redis is away. After a short while it is better to give no advice than old advice.</summary>
-    public Conditions Present => live?.Current switch
-    {
-        null => throw new UnavailableException("The process is starting."),
-        var view when store.Time.GetElapsedTime(view.TakenAt).TotalSeconds > GuidanceMessages.TtlSeconds =>
-            throw new UnavailableException("The traffic conditions are out of date, because Redis does not answer."),
-        var view => view.Conditions,
-    };
+    /// <summary>
+    /// The live view stops while Redis is away. After a short while it is better to give no advice than old advice.
+    /// </summary>
+    public Conditions Present =>
+        live?.Current switch
+        {
+            null => throw new UnavailableException("The process is starting."),
+            var view when store.Time.GetElapsedTime(view.TakenAt).TotalSeconds > GuidanceMessages.TtlSeconds =>
+                throw new UnavailableException(
+                    "The traffic conditions are out of date, because Redis does not answer."
+                ),
+            var view => view.Conditions,
+        };
 
-    public async ValueTask<Instant> NowAsync() => live is null ? SteadyNow(await store.Metadata.ReadAsync()) : Present.Now;
+    public async ValueTask<Instant> NowAsync() =>
+        live is null ? SteadyNow(await store.Metadata.ReadAsync()) : Present.Now;
 
     /// <summary>The conditions at <paramref name="time"/>, or with null at present.</summary>
     public async ValueTask<Conditions> AtAsync(Instant? time, CancellationToken cancellation)
@@ -45,7 +55,8 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         await turn.WaitAsync(cancellation);
         try
         {
-            var (head, incidents) = (await store.Metadata.ReadAsync(), await store.Incidents.ReadAsync());
+            var head = await store.Metadata.ReadAsync();
+            var incidents = await store.Incidents.ReadAsync();
             var now = time ?? SteadyNow(head);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
             var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
@@ -66,24 +77,35 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
     public async Task<string> RevisionOfAsync(Conditions conditions) =>
         store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Metadata.ReadAsync(), conditions.Incidents);
 
-    public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) => new(link, (await store.Cells.ReadAsync(link, dates)).Days);
+    public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) =>
+        new(link, (await store.Cells.ReadAsync(link, dates)).Days);
 
     public IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates) =>
         store.Cells.ReadAllAsync(dates).Select(stored => new LinkHistory(stored.Link, stored.Days));
 
     public void Dispose() => turn.Dispose();
 
-    /// <summary>Now, but for a recording only in whole intervals, so that a command gives the same answer twice.</summary>
-    public static Instant SteadyNow(StoreMetadata head) => head.Clock is { IsLive: false, EventTime: { } time }
-        ? time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5))
-        : head.Now();
+    /// <summary>
+    /// Now, but for a recording only in whole intervals, so that a command gives the same answer twice.
+    /// </summary>
+    public static Instant SteadyNow(StoreMetadata head) =>
+        head.Clock is { IsLive: false, EventTime: { } time }
+            ? time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5))
+            : head.Now();
 
     private async Task<DayModel> ModelAsync(
-        LocalDate date, StoreMetadata head, IReadOnlyList<Core.Incidents.Incident> incidents, CancellationToken cancellation)
+        LocalDate date,
+        StoreMetadata head,
+        IReadOnlyList<Core.Incidents.Incident> incidents,
+        CancellationToken cancellation
+    )
     {
         var basis = store.Models.BasisOf(date, head, incidents);
         var isAhead = date > store.Calendar.DateOf(head.Now()) && head.Clock.IsLive;
-        var kept = models.Find(each => each.Model.Date == date && (each.Basis == basis || (isAhead && store.Time.GetElapsedTime(each.FittedAt) < BetweenFits)));
+        var kept = models.Find(each =>
+            each.Model.Date == date
+            && (each.Basis == basis || (isAhead && store.Time.GetElapsedTime(each.FittedAt) < BetweenFits))
+        );
         if (kept.Model is null)
         {
             kept = (await store.Models.GetAsync(date, head, incidents, cancellation), basis, store.Time.GetTimestamp());

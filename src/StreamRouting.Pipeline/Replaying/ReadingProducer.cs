@@ -1,15 +1,14 @@
 using NodaTime;
 using StreamRouting.Client;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Replaying;
 
-/// <summary>Writes readings to their topic as any other producer would, and no faster than the pipeline takes them.</summary>
+/// <summary>
+/// Writes readings to their topic as any other producer would, and no faster than the pipeline takes them.
+/// </summary>
 internal sealed class ReadingProducer : IDisposable
 {
     // A recording that skips a weekend should not be silent for one.
@@ -36,13 +35,27 @@ internal sealed class ReadingProducer : IDisposable
         var time = reading.Time.ToDateTimeOffset();
         if (reading is DetectorReading(var sensor, _, var speed, var flow, var occupancy))
         {
-            var message = new DetectorMessage { SensorId = sensor, Time = time, SpeedKph = speed?.Kph, Flow = flow, Occupancy = occupancy };
+            var message = new DetectorMessage
+            {
+                SensorId = sensor,
+                Time = time,
+                SpeedKph = speed?.Kph,
+                Flow = flow,
+                Occupancy = occupancy,
+            };
             readings.Send(topics.Readings, sensor, message, MessageJson.Default.DetectorMessage, cancellation);
         }
         else if (reading is ProbeFix(var vehicle, _, var (lon, lat), var heading, var own))
         {
-            var message =
-                new ProbeMessage { VehicleId = vehicle, Time = time, Lat = lat, Lon = lon, Heading = heading, SpeedKph = own?.Kph };
+            var message = new ProbeMessage
+            {
+                VehicleId = vehicle,
+                Time = time,
+                Lat = lat,
+                Lon = lon,
+                Heading = heading,
+                SpeedKph = own?.Kph,
+            };
             readings.Send(topics.Readings, vehicle, message, MessageJson.Default.ProbeMessage, cancellation);
         }
     }
@@ -51,12 +64,29 @@ internal sealed class ReadingProducer : IDisposable
     public void Forward(byte[] message, Reading? parsed, CancellationToken cancellation) =>
         readings.Send(
             topics.Readings,
-            parsed switch { DetectorReading each => each.SensorId, ProbeFix each => each.VehicleId, _ => "" }, message, cancellation);
+            parsed switch
+            {
+                DetectorReading each => each.SensorId,
+                ProbeFix each => each.VehicleId,
+                _ => "",
+            },
+            message,
+            cancellation
+        );
 
     public void Send(IncidentMessage incident, CancellationToken cancellation) =>
-        publisher.Send(topics.Incidents, incident.IncidentId, incident, MessageJson.Default.IncidentMessage, cancellation);
+        publisher.Send(
+            topics.Incidents,
+            incident.IncidentId,
+            incident,
+            MessageJson.Default.IncidentMessage,
+            cancellation
+        );
 
-    /// <summary>Waits until <paramref name="time"/> is due, when the recording plays at <paramref name="speed"/> times real time.</summary>
+    /// <summary>
+    /// Waits until <paramref name="time"/> is due, when the recording plays at <paramref name="speed"/> times real
+    /// time.
+    /// </summary>
     public void WaitFor(Instant time, double speed, CancellationToken cancellation)
     {
         if (time <= reached)

@@ -1,5 +1,4 @@
 using StreamRouting.Client;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Kafka;
 
@@ -8,7 +7,9 @@ namespace StreamRouting.Pipeline.Replaying;
 /// <summary>Reads back from the rejected topic what a pipeline in other processes refused of a replay.</summary>
 internal static class RejectionReader
 {
-    /// <summary>The rejections since <paramref name="from"/>, by reason. Another producer's in that time are among them.</summary>
+    /// <summary>
+    /// The rejections since <paramref name="from"/>, by reason. Another producer's in that time are among them.
+    /// </summary>
     public static async Task<Dictionary<string, RejectionCount>> SinceAsync(Broker broker, long[] from)
     {
         var found = new Dictionary<string, RejectionCount>();
@@ -17,7 +18,11 @@ internal static class RejectionReader
         while (left > 0 && reader!.Poll(TimeSpan.FromSeconds(3)) is { Count: > 0 } batch)
         {
             left -= batch.Count;
-            foreach (var each in batch.Select(message => MessageJson.TryRead(message.Value, PipelineJson.Default.RejectedMessage)))
+            foreach (
+                var each in batch.Select(message =>
+                    MessageJson.TryRead(message.Value, PipelineJson.Default.RejectedMessage)
+                )
+            )
             {
                 if (each is { Reason: { } reason, Detail: { } detail })
                 {

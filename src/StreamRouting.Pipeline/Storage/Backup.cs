@@ -6,10 +6,19 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>One line of a backup: the first has the format, the last the number of keys, and the others a key each.</summary>
-internal sealed record BackupLine(int? Format = null, string? Key = null, Dictionary<string, byte[]>? Fields = null, int? Keys = null);
+/// <summary>
+/// One line of a backup: the first has the format, the last the number of keys, and the others a key each.
+/// </summary>
+internal sealed record BackupLine(
+    int? Format = null,
+    string? Key = null,
+    Dictionary<string, byte[]>? Fields = null,
+    int? Keys = null
+);
 
-/// <summary>Copies what cannot be derived again to and from a gzipped file of JSON lines, which any kind of Redis can take back.</summary>
+/// <summary>
+/// Copies what cannot be derived again to and from a gzipped file of JSON lines, which any kind of Redis can take back.
+/// </summary>
 internal sealed class Backup(Store store)
 {
     private const string Meta = "meta";
@@ -17,12 +26,13 @@ internal sealed class Backup(Store store)
 
     private static readonly string[] SharedKeys = [Meta, Days, "links", "incidents", "counts"];
 
-    /// <summary>Gives the number of keys. Workers may be running: each link is copied as it stood at one moment.</summary>
+    /// <summary>
+    /// Gives the number of keys. Workers may be running: each link is copied as it stood at one moment.
+    /// </summary>
     public async Task<int> WriteAsync(Stream file)
     {
         await using var zipped = new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true);
-        var links = (await store.Redis.ReadAllAsync(store.Keys.Links))
-            .SelectMany(link => KeysOf(link.Name.ToString()));
+        var links = (await store.Redis.ReadAllAsync(store.Keys.Links)).SelectMany(link => KeysOf(link.Name.ToString()));
         Write(new BackupLine(Format: StoreFormat.Version));
         var count = 0;
         foreach (var names in SharedKeys.Concat(links.Order(StringComparer.Ordinal)).Chunk(64))
@@ -30,8 +40,12 @@ internal sealed class Backup(Store store)
             var hashes = await Task.WhenAll(names.Select(name => store.Redis.ReadAllAsync(store.Keys[name])));
             foreach (var (name, fields) in names.Zip(hashes).Where(key => key.Second.Length > 0))
             {
-                Write(new BackupLine(
-                    Key: name, Fields: fields.ToDictionary(field => field.Name.ToString(), field => (byte[])field.Value!)));
+                Write(
+                    new BackupLine(
+                        Key: name,
+                        Fields: fields.ToDictionary(field => field.Name.ToString(), field => (byte[])field.Value!)
+                    )
+                );
                 count++;
             }
         }
@@ -46,7 +60,9 @@ internal sealed class Backup(Store store)
         }
     }
 
-    /// <summary>Fills an empty store, and gives the number of keys. The whole file is checked before anything is written.</summary>
+    /// <summary>
+    /// Fills an empty store, and gives the number of keys. The whole file is checked before anything is written.
+    /// </summary>
     public async Task<int> RestoreAsync(string path)
     {
         var count = 0;
@@ -61,16 +77,22 @@ internal sealed class Backup(Store store)
 
         if ((await store.Redis.ReadAllAsync(store.Keys.Days)).Length > 0)
         {
-            throw new BadInputException("The store already holds readings; restore into a new data folder, or under another --prefix.");
+            throw new BadInputException(
+                "The store already holds readings; restore into a new data folder, or under another --prefix."
+            );
         }
 
-        // The list of days goes last, so a restore that is cut short leaves a store that counts as empty and can be restored again.
+        // The list of days goes last, so a restore that is cut short leaves a store that counts as empty and can be
+        // restored again.
         await RedisConnection.EachAsync(Read(path).Where(key => key.Name != Days), PutAsync);
         await RedisConnection.EachAsync(Read(path).Where(key => key.Name == Days).Take(1), PutAsync);
         return count;
 
         Task PutAsync(Hash key) =>
-            store.Redis.WriteAsync(store.Keys[key.Name], [.. key.Fields.Select(field => new HashEntry(field.Key, field.Value))]);
+            store.Redis.WriteAsync(
+                store.Keys[key.Name],
+                [.. key.Fields.Select(field => new HashEntry(field.Key, field.Value))]
+            );
     }
 
     private static string[] KeysOf(string link) => [Keys.CellsName(link), Keys.PriorName(link)];
@@ -81,11 +103,15 @@ internal sealed class Backup(Store store)
             ? new StreamReader(new GZipStream(File.OpenRead(path), CompressionMode.Decompress))
             : throw new BadInputException($"There is no file {path}.");
         var number = 0;
-        StoreFormat.RequireKnown(path, $"{Next().Format ?? throw BadInputException.At(path, 1, "this is not a StreamRouting backup.")}");
+        StoreFormat.RequireKnown(
+            path,
+            $"{Next().Format ?? throw BadInputException.At(path, 1, "this is not a StreamRouting backup.")}"
+        );
         BackupLine line;
         while ((line = Next()) is { Key: { } name, Fields: { } fields })
         {
-            yield return SharedKeys.Contains(name) || KeysOf("").Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
+            yield return SharedKeys.Contains(name)
+            || KeysOf("").Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
                 ? new Hash(name, fields)
                 : throw BadInputException.At(path, number, $"a backup has no key {UserText.Quote(name)}.");
         }
@@ -101,11 +127,16 @@ internal sealed class Backup(Store store)
             try
             {
                 number++;
-                return JsonSerializer.Deserialize(text.ReadLine() ?? "{}", PipelineJson.Default.BackupLine) ?? new BackupLine();
+                return JsonSerializer.Deserialize(text.ReadLine() ?? "{}", PipelineJson.Default.BackupLine)
+                    ?? new BackupLine();
             }
             catch (Exception error) when (error is JsonException or InvalidDataException)
             {
-                throw BadInputException.At(path, number, "the file is damaged, cut short, or not a StreamRouting backup.");
+                throw BadInputException.At(
+                    path,
+                    number,
+                    "the file is damaged, cut short, or not a StreamRouting backup."
+                );
             }
         }
     }

@@ -1,11 +1,13 @@
 using System.Collections.Immutable;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>The stored bytes of days and open windows. They belong to <see cref="StoreFormat.Version"/>; a usual cell takes four.</summary>
+/// <summary>
+/// The stored bytes of days and open windows. They belong to <see cref="StoreFormat.Version"/>; a usual cell takes
+/// four.
+/// </summary>
 internal static class CellCodec
 {
     private const long Gap = 0;
@@ -22,7 +24,7 @@ internal static class CellCodec
         foreach (var (source, cells) in day.Sources)
         {
             writer.Write(source);
-            for (var at = 0; at < cells.Length;)
+            for (var at = 0; at < cells.Length; )
             {
                 var from = at;
                 while (at < cells.Length && cells[at].Readings == 0)
@@ -44,7 +46,9 @@ internal static class CellCodec
         return writer.ToArray();
     }
 
-    /// <summary>Cells are placed by their own time, so they stay right even if the zone's rules for that date have changed.</summary>
+    /// <summary>
+    /// Cells are placed by their own time, so they stay right even if the zone's rules for that date have changed.
+    /// </summary>
     public static LinkDay Decode(ReadOnlySpan<byte> bytes, LocalDay day)
     {
         var reader = new VarintReader(bytes);
@@ -54,7 +58,7 @@ internal static class CellCodec
         while (reader.HasMore)
         {
             var cells = decoded.CellsOf(reader.NextText());
-            for (var at = first; at < end;)
+            for (var at = first; at < end; )
             {
                 var kind = reader.Next();
                 if (kind != Gap && Read(ref reader, kind) is var cell && at >= 0 && at < cells.Length)
@@ -79,7 +83,11 @@ internal static class CellCodec
             long before = 0;
             foreach (var sample in window.Samples)
             {
-                writer.Write(sample.UnixMilliseconds - before, sample.Pace, ((sample.Occupancy + 1) << 2) | (int)sample.Marks);
+                writer.Write(
+                    sample.UnixMilliseconds - before,
+                    sample.Pace,
+                    ((sample.Occupancy + 1) << 2) | (int)sample.Marks
+                );
                 before = sample.UnixMilliseconds;
             }
 
@@ -96,13 +104,18 @@ internal static class CellCodec
     public static List<OpenWindow> DecodeWindows(ReadOnlySpan<byte> bytes)
     {
         var windows = new List<OpenWindow>();
-        for (var reader = new VarintReader(bytes); reader.HasMore;)
+        for (var reader = new VarintReader(bytes); reader.HasMore; )
         {
-            var (source, hour, sampleCount, cellCount) = (reader.NextText(), (int)reader.Next(), reader.Next(), reader.Next());
+            var source = reader.NextText();
+            var hour = (int)reader.Next();
+            var sampleCount = reader.Next();
+            var cellCount = reader.Next();
             var samples = ImmutableArray.CreateBuilder<Sample>();
-            for (long time = 0; samples.Count < sampleCount;)
+            for (long time = 0; samples.Count < sampleCount; )
             {
-                var (step, pace, rest) = (reader.Next(), (int)reader.Next(), reader.Next());
+                var step = reader.Next();
+                var pace = (int)reader.Next();
+                var rest = reader.Next();
                 samples.Add(new Sample(time += step, pace, (short)((rest >> 2) - 1), (SampleMarks)(rest & 3)));
             }
 
@@ -124,8 +137,18 @@ internal static class CellCodec
         if (!plain)
         {
             writer.Write(
-                Everything, cell.PaceSum, cell.Readings, cell.HalfMinutes, cell.Speeds, cell.Faulty,
-                cell.Occupancies, cell.OccupancySum, cell.ZeroOccupancies, cell.HighOccupancies, cell.OccupiedWithoutFlow);
+                Everything,
+                cell.PaceSum,
+                cell.Readings,
+                cell.HalfMinutes,
+                cell.Speeds,
+                cell.Faulty,
+                cell.Occupancies,
+                cell.OccupancySum,
+                cell.ZeroOccupancies,
+                cell.HighOccupancies,
+                cell.OccupiedWithoutFlow
+            );
         }
         else if (cell is { Readings: 1, HalfMinutes: 1 } or { Readings: 10, HalfMinutes: EveryHalfMinute })
         {
@@ -137,24 +160,31 @@ internal static class CellCodec
         }
     }
 
-    private static Cell Read(ref VarintReader reader, long kind) => kind switch
-    {
-        OneReading => Plain(reader.Next(), 1, 1),
-        TenReadings => Plain(reader.Next(), 10, EveryHalfMinute),
-        Speeds => Plain(reader.Next(), reader.Next(), reader.Next()),
-        Everything => Plain(reader.Next(), reader.Next(), reader.Next()) with
+    private static Cell Read(ref VarintReader reader, long kind) =>
+        kind switch
         {
-            Speeds = (ushort)reader.Next(),
-            Faulty = (ushort)reader.Next(),
-            Occupancies = (ushort)reader.Next(),
-            OccupancySum = (int)reader.Next(),
-            ZeroOccupancies = (ushort)reader.Next(),
-            HighOccupancies = (ushort)reader.Next(),
-            OccupiedWithoutFlow = (ushort)reader.Next(),
-        },
-        _ => throw new InvalidDataException($"A stored value is damaged: it has a cell of kind {kind}."),
-    };
+            OneReading => Plain(reader.Next(), 1, 1),
+            TenReadings => Plain(reader.Next(), 10, EveryHalfMinute),
+            Speeds => Plain(reader.Next(), reader.Next(), reader.Next()),
+            Everything => Plain(reader.Next(), reader.Next(), reader.Next()) with
+            {
+                Speeds = (ushort)reader.Next(),
+                Faulty = (ushort)reader.Next(),
+                Occupancies = (ushort)reader.Next(),
+                OccupancySum = (int)reader.Next(),
+                ZeroOccupancies = (ushort)reader.Next(),
+                HighOccupancies = (ushort)reader.Next(),
+                OccupiedWithoutFlow = (ushort)reader.Next(),
+            },
+            _ => throw new InvalidDataException($"A stored value is damaged: it has a cell of kind {kind}."),
+        };
 
     private static Cell Plain(long paceSum, long readings, long halfMinutes) =>
-        new() { PaceSum = paceSum, Readings = (ushort)readings, Speeds = (ushort)readings, HalfMinutes = (ushort)halfMinutes };
+        new()
+        {
+            PaceSum = paceSum,
+            Readings = (ushort)readings,
+            Speeds = (ushort)readings,
+            HalfMinutes = (ushort)halfMinutes,
+        };
 }

@@ -1,6 +1,5 @@
 using NodaTime;
 using StackExchange.Redis;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -15,7 +14,13 @@ namespace StreamRouting.Pipeline.Storage;
 internal sealed record StoredLink(LinkId Link, long Revision, IReadOnlyList<LinkDay> Days, ReadOnlyMemory<byte> Open);
 
 /// <summary>The cells: a hash for each link, with a field for each local date.</summary>
-internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar, TimeProvider time)
+internal sealed class CellStore(
+    RedisConnection redis,
+    Keys keys,
+    RoadNetwork network,
+    TrafficCalendar calendar,
+    TimeProvider time
+)
 {
     private const string RevisionField = "revision";
     private const string OpenField = "open";
@@ -27,7 +32,8 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     {
         RedisValue[] fields = [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))];
         var values = await redis.ReadAsync(KeyOf(link), withOpen ? [.. fields, OpenField] : fields);
-        var days = dates.Zip(values.Skip(1))
+        var days = dates
+            .Zip(values.Skip(1))
             .Where(day => !day.Second.IsNull)
             .Select(day => CellCodec.Decode(((ReadOnlyMemory<byte>)day.Second).Span, calendar.Day(day.First)));
         return new StoredLink(link, (long?)values[0] ?? 0, [.. days], withOpen ? values[^1] : RedisValue.Null);
@@ -36,7 +42,9 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     /// <summary>Every link in turn. Only a bounded number of days is in memory at once.</summary>
     public async IAsyncEnumerable<StoredLink> ReadAllAsync(IReadOnlyList<LocalDate> dates)
     {
-        foreach (var links in network.LinkIds.Chunk(Math.Clamp(2048 / Math.Max(1, dates.Count), 1, RedisConnection.InFlight)))
+        foreach (
+            var links in network.LinkIds.Chunk(Math.Clamp(2048 / Math.Max(1, dates.Count), 1, RedisConnection.InFlight))
+        )
         {
             foreach (var stored in await Task.WhenAll(links.Select(link => ReadAsync(link, dates))))
             {
@@ -46,8 +54,8 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     }
 
     /// <summary>
-    /// Stores a accumulator and gives the new revision, or null if someone else has written the link since <paramref name="read"/>.
-    /// That check is why a worker that has lost its partition cannot overwrite its successor.
+    /// Stores a accumulator and gives the new revision, or null if someone else has written the link since
+    /// <paramref name="read"/>. That check is why a worker that has lost its partition cannot overwrite its successor.
     /// </summary>
     public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator)
     {
@@ -67,10 +75,14 @@ internal sealed class CellStore(RedisConnection redis, Keys keys, RoadNetwork ne
     public Task TouchAsync(IEnumerable<LocalDate> dates) =>
         redis.WriteAsync(keys.Days, [.. dates.Select(date => new HashEntry(Keys.FieldOf(date), Keys.NewRevision()))]);
 
-    /// <summary>Deletes the days before <paramref name="oldest"/>, also those of links that the network no longer has.</summary>
+    /// <summary>
+    /// Deletes the days before <paramref name="oldest"/>, also those of links that the network no longer has.
+    /// </summary>
     public async Task ExpireAsync(LocalDate oldest)
     {
-        await RedisConnection.EachAsync(await redis.ReadAllAsync(keys.Links), link => RemoveOlderAsync(keys.Cells(link.Name.ToString())));
+        await RedisConnection.EachAsync(await redis.ReadAllAsync(keys.Links), link =>
+            RemoveOlderAsync(keys.Cells(link.Name.ToString()))
+        );
         var days = await RemoveOlderAsync(keys.Days);
         Expired?.Invoke([.. days.Select(day => Keys.DateOf(day)!.Value)], oldest);
 

@@ -1,20 +1,22 @@
 using StackExchange.Redis;
 using StreamRouting.Client;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>The nodes towards which guidance is published: the standing ones, and those registered for a while.</summary>
+/// <summary>
+/// The nodes towards which guidance is published: the standing ones, and those registered for a while.
+/// </summary>
 internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNetwork network, PipelineOptions options)
 {
     public const int DefaultTtlSeconds = 3600;
     public const int MaxTtlSeconds = 7 * 86_400;
 
     /// <summary>
-    /// The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for registrations.
+    /// The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for
+    /// registrations.
     /// </summary>
     public IReadOnlyList<NodeId> Standing { get; } =
         options.Destinations ?? ByDefault(network, options.MaxDestinations - (options.MaxDestinations / 4));
@@ -24,8 +26,12 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
         var now = options.Time.GetUtcNow().ToUnixTimeMilliseconds();
         var registered = await redis.ReadAllAsync(keys.Destinations);
         await redis.RemoveAsync(
-            keys.Destinations, [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]);
-        var current = registered.Where(entry => (long)entry.Value > now).Select(entry => network.FindNode(entry.Name.ToString()));
+            keys.Destinations,
+            [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]
+        );
+        var current = registered
+            .Where(entry => (long)entry.Value > now)
+            .Select(entry => network.FindNode(entry.Name.ToString()));
         return [.. Standing.Union(current.OfType<NodeId>().OrderBy(node => node.Index))];
     }
 

@@ -8,8 +8,9 @@ namespace StreamRouting.Pipeline.Storage;
 internal sealed record GuidanceSet(IReadOnlyList<GuidanceMessage> Advice, IReadOnlyList<HeartbeatMessage> Heartbeats);
 
 /// <summary>
-/// The latest guidance, for late subscribers: a hash for each destination, whose fields are the messages' Kafka keys. It
-/// names its planner, and takes writes from no other, so one that has lost the destination without knowing is stopped here.
+/// The latest guidance, for late subscribers: a hash for each destination, whose fields are the messages' Kafka keys.
+/// It names its planner, and takes writes from no other, so one that has lost the destination without knowing is
+/// stopped here.
 /// </summary>
 internal sealed class GuidanceStore(RedisConnection redis, Keys keys)
 {
@@ -24,11 +25,22 @@ internal sealed class GuidanceStore(RedisConnection redis, Keys keys)
 
     public async Task<GuidanceSet> ReadAsync(string destination)
     {
-        var byKeyParts = (await redis.ReadAllAsync(keys.Guidance(destination)))
-            .ToLookup(entry => Math.Min(3, MessageKey.Parts(entry.Name.ToString()).Length), entry => (byte[])entry.Value!);
+        var byKeyParts = (await redis.ReadAllAsync(keys.Guidance(destination))).ToLookup(
+            entry => Math.Min(3, MessageKey.Parts(entry.Name.ToString()).Length),
+            entry => (byte[])entry.Value!
+        );
         return new GuidanceSet(
-            [.. byKeyParts[3].Select(json => MessageJson.TryRead(json, Json.GuidanceMessage)).OfType<GuidanceMessage>()],
-            [.. byKeyParts[2].Select(json => MessageJson.TryRead(json, Json.HeartbeatMessage)).OfType<HeartbeatMessage>()]);
+            [
+                .. byKeyParts[3]
+                    .Select(json => MessageJson.TryRead(json, Json.GuidanceMessage))
+                    .OfType<GuidanceMessage>(),
+            ],
+            [
+                .. byKeyParts[2]
+                    .Select(json => MessageJson.TryRead(json, Json.HeartbeatMessage))
+                    .OfType<HeartbeatMessage>(),
+            ]
+        );
     }
 
     /// <summary>Takes a destination over, and gives what its last planner left standing.</summary>
@@ -38,15 +50,29 @@ internal sealed class GuidanceStore(RedisConnection redis, Keys keys)
         return await ReadAsync(destination);
     }
 
-    /// <summary>Stores the messages and removes some keys. False means that the destination has another planner now.</summary>
-    public async Task<bool> TryWriteAsync(string destination, string planner, GuidanceSet changes, IReadOnlyList<string> removed)
+    /// <summary>
+    /// Stores the messages and removes some keys. False means that the destination has another planner now.
+    /// </summary>
+    public async Task<bool> TryWriteAsync(
+        string destination,
+        string planner,
+        GuidanceSet changes,
+        IReadOnlyList<string> removed
+    )
     {
-        var (key, guard) = (keys.Guidance(destination), new HashEntry(PlannerField, planner));
+        var key = keys.Guidance(destination);
+        var guard = new HashEntry(PlannerField, planner);
         HashEntry[] entries =
         [
             guard,
-            .. changes.Advice.Select(each => new HashEntry(each.Key, JsonSerializer.SerializeToUtf8Bytes(each, Json.GuidanceMessage))),
-            .. changes.Heartbeats.Select(each => new HashEntry(each.Key, JsonSerializer.SerializeToUtf8Bytes(each, Json.HeartbeatMessage))),
+            .. changes.Advice.Select(each => new HashEntry(
+                each.Key,
+                JsonSerializer.SerializeToUtf8Bytes(each, Json.GuidanceMessage)
+            )),
+            .. changes.Heartbeats.Select(each => new HashEntry(
+                each.Key,
+                JsonSerializer.SerializeToUtf8Bytes(each, Json.HeartbeatMessage)
+            )),
         ];
         foreach (var some in entries.Chunk(FieldsPerWrite))
         {
@@ -65,5 +91,6 @@ internal sealed class GuidanceStore(RedisConnection redis, Keys keys)
         return true;
     }
 
-    public Task DeleteAsync(string destination) => redis.RunAsync(database => database.KeyDeleteAsync(keys.Guidance(destination)));
+    public Task DeleteAsync(string destination) =>
+        redis.RunAsync(database => database.KeyDeleteAsync(keys.Guidance(destination)));
 }

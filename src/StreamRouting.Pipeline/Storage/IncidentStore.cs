@@ -2,11 +2,9 @@ using System.Text.Json;
 using NodaTime;
 using StackExchange.Redis;
 using StreamRouting.Client;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
-using StreamRouting.Pipeline.Incidents;
 
 namespace StreamRouting.Pipeline.Storage;
 
@@ -29,13 +27,18 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
         {
             var stored = (await redis.ReadAllAsync(keys.Incidents)).Where(entry => entry.Name != RevisionField);
             var incidents = stored.Select(entry => IncidentReports.FromStored(Parse(entry.Value), network));
-            cached = known = new Cached(revision, [.. incidents.OrderBy(incident => incident.Id, StringComparer.Ordinal)]);
+            cached = known = new Cached(
+                revision,
+                [.. incidents.OrderBy(incident => incident.Id, StringComparer.Ordinal)]
+            );
         }
 
         return known.Incidents;
     }
 
-    /// <summary>Applies a report, a revision or a cancellation, and gives what is now stored; or says why not.</summary>
+    /// <summary>
+    /// Applies a report, a revision or a cancellation, and gives what is now stored; or says why not.
+    /// </summary>
     public async Task<Validated<IncidentMessage>> ApplyAsync(IncidentMessage report, Instant now)
     {
         var field = IdPrefix + report.IncidentId;
@@ -48,7 +51,10 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
 
         if (before.IsNull && await redis.RunAsync(database => database.HashLengthAsync(keys.Incidents)) > MaxIncidents)
         {
-            return new Rejection(Rejection.TooMany, $"the limit of {MaxIncidents} incidents in the history window is reached");
+            return new Rejection(
+                Rejection.TooMany,
+                $"the limit of {MaxIncidents} incidents in the history window is reached"
+            );
         }
 
         var json = JsonSerializer.SerializeToUtf8Bytes(settled, MessageJson.Default.IncidentMessage);
@@ -59,7 +65,11 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
     public async Task ExpireAsync(Instant endedBefore)
     {
         RedisValue[] over =
-            [.. (await ReadAsync()).Where(incident => incident.End < endedBefore).Select(incident => IdPrefix + incident.Id)];
+        [
+            .. (await ReadAsync())
+                .Where(incident => incident.End < endedBefore)
+                .Select(incident => IdPrefix + incident.Id),
+        ];
         if (over.Length > 0)
         {
             await redis.RemoveAsync(keys.Incidents, over);

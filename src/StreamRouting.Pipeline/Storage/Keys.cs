@@ -7,8 +7,8 @@ using StreamRouting.Client;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>
-/// The key layout, which docs/storage.md describes for other readers. Whatever must change together lies in one hash, so
-/// every command touches one key and the layout suits Redis Cluster as it is.
+/// The key layout, which docs/storage.md describes for other readers. Whatever must change together lies in one hash,
+/// so every command touches one key and the layout suits Redis Cluster as it is.
 /// </summary>
 internal sealed class Keys(string prefix)
 {

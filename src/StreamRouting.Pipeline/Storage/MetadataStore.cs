@@ -2,14 +2,19 @@ using System.Text.Json;
 using NodaTime;
 using NodaTime.Extensions;
 using StackExchange.Redis;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>Reads the <see cref="StoreMetadata"/>, and moves the event clock that all aggregators share.</summary>
-internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCalendar calendar, NetworkDigest network, TimeProvider time)
+internal sealed class MetadataStore(
+    RedisConnection redis,
+    Keys keys,
+    TrafficCalendar calendar,
+    NetworkDigest network,
+    TimeProvider time
+)
 {
     public const string HistoryDaysField = "history_days";
     public const string SlotMinutesField = "slot_minutes";
@@ -27,7 +32,9 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
         var days = hashes[1].ToDictionary(day => Keys.DateOf(day.Name)!.Value, day => day.Value.ToString());
         var clock = StoredClock.Read(meta.GetValueOrDefault(ClockField));
         var historyDays = (int?)meta.GetValueOrDefault(HistoryDaysField) ?? PipelineOptions.DefaultHistoryDays;
-        var oldest = clock.SettledTime is { } settled ? calendar.DateOf(settled).PlusDays(1 - historyDays) : (LocalDate?)null;
+        var oldest = clock.SettledTime is { } settled
+            ? calendar.DateOf(settled).PlusDays(1 - historyDays)
+            : (LocalDate?)null;
         var wallClock = time.GetCurrentInstant();
         var served = TimeOf(meta.GetValueOrDefault(ServedUntilField)) > wallClock;
         return new StoreMetadata(
@@ -36,7 +43,11 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
             oldest,
             new SortedDictionary<LocalDate, string>(days.Where(day => !(day.Key < oldest)).ToDictionary()),
             days.Keys.Any(date => date < oldest),
-            network.OfStore(meta.GetValueOrDefault(NetworkDigest.TopologyField), meta.GetValueOrDefault(NetworkDigest.FullField)))
+            network.OfStore(
+                meta.GetValueOrDefault(NetworkDigest.TopologyField),
+                meta.GetValueOrDefault(NetworkDigest.FullField)
+            )
+        )
         {
             ReadAt = wallClock,
             HistoryDays = historyDays,
@@ -47,11 +58,13 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
 
     public async Task AdvanceClockAsync(IReadOnlyDictionary<string, Instant> heard)
     {
-        for (var done = heard.Count == 0; !done;)
+        for (var done = heard.Count == 0; !done; )
         {
             var stored = (await redis.ReadAsync(keys.Meta, ClockField))[0];
             var next = StoredClock.Write(StoredClock.Read(stored).After(heard, time.GetCurrentInstant()));
-            done = next == stored || await redis.WriteIfAsync(keys.Meta, new HashEntry(ClockField, stored), [new(ClockField, next)]);
+            done =
+                next == stored
+                || await redis.WriteIfAsync(keys.Meta, new HashEntry(ClockField, stored), [new(ClockField, next)]);
         }
     }
 
@@ -62,31 +75,43 @@ internal sealed class MetadataStore(RedisConnection redis, Keys keys, TrafficCal
         return redis.WriteAsync(
             keys.Meta,
             new(ServedSinceField, (head.ServedSince ?? now).ToUnixTimeMilliseconds()),
-            new(ServedUntilField, (now + Lease).ToUnixTimeMilliseconds()));
+            new(ServedUntilField, (now + Lease).ToUnixTimeMilliseconds())
+        );
     }
 
-    private static Instant? TimeOf(RedisValue value) => value.IsNull ? null : Instant.FromUnixTimeMilliseconds((long)value);
+    private static Instant? TimeOf(RedisValue value) =>
+        value.IsNull ? null : Instant.FromUnixTimeMilliseconds((long)value);
 }
 
 /// <summary>An <see cref="EventClock"/> as JSON, with its times in Unix milliseconds.</summary>
 internal sealed record StoredClock(long MovedAt, StoredClock.Leader[] Leaders)
 {
     public static EventClock Read(RedisValue json) =>
-        json.IsNull || JsonSerializer.Deserialize(((ReadOnlyMemory<byte>)json).Span, PipelineJson.Default.StoredClock) is not { } stored
+        json.IsNull
+        || JsonSerializer.Deserialize(((ReadOnlyMemory<byte>)json).Span, PipelineJson.Default.StoredClock)
+            is not { } stored
             ? EventClock.Unstarted
-            : new EventClock([.. stored.Leaders.Select(leader => leader.ToClock())], Instant.FromUnixTimeMilliseconds(stored.MovedAt));
+            : new EventClock(
+                [.. stored.Leaders.Select(leader => leader.ToClock())],
+                Instant.FromUnixTimeMilliseconds(stored.MovedAt)
+            );
 
-    public static RedisValue Write(EventClock clock) => JsonSerializer.SerializeToUtf8Bytes(
-        new StoredClock(clock.MovedAt.ToUnixTimeMilliseconds(), [.. clock.Leaders.Select(Leader.Of)]), PipelineJson.Default.StoredClock);
+    public static RedisValue Write(EventClock clock) =>
+        JsonSerializer.SerializeToUtf8Bytes(
+            new StoredClock(clock.MovedAt.ToUnixTimeMilliseconds(), [.. clock.Leaders.Select(Leader.Of)]),
+            PipelineJson.Default.StoredClock
+        );
 
     internal sealed record Leader(string Source, long Latest, long? LatestAmongOthers)
     {
         public static Leader Of(SourceClock clock) =>
             new(clock.Source, clock.Latest.ToUnixTimeMilliseconds(), clock.LatestAmongOthers?.ToUnixTimeMilliseconds());
 
-        public SourceClock ToClock() => new(
-            Source,
-            Instant.FromUnixTimeMilliseconds(Latest),
-            LatestAmongOthers is { } time ? Instant.FromUnixTimeMilliseconds(time) : null);
+        public SourceClock ToClock() =>
+            new(
+                Source,
+                Instant.FromUnixTimeMilliseconds(Latest),
+                LatestAmongOthers is { } time ? Instant.FromUnixTimeMilliseconds(time) : null
+            );
     }
 }

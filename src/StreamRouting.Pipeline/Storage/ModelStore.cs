@@ -8,12 +8,19 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>
-/// The forecast model of each date. It is a function of the days before, so any process may fit it and all get the same;
-/// Redis only spares them the work.
+/// The forecast model of each date. It is a function of the days before, so any process may fit it and all get the
+/// same; Redis only spares them the work.
 /// </summary>
 internal sealed class ModelStore(
-    RedisConnection redis, Keys keys, CellStore cells, PriorStore prior, RoadNetwork network, TrafficCalendar calendar,
-    string fingerprint, IForecastOverride? forecaster)
+    RedisConnection redis,
+    Keys keys,
+    CellStore cells,
+    PriorStore prior,
+    RoadNetwork network,
+    TrafficCalendar calendar,
+    string fingerprint,
+    IForecastOverride? forecaster
+)
 {
     private const string BasisField = "derived_from";
     private const string ModelField = "model";
@@ -24,20 +31,35 @@ internal sealed class ModelStore(
     public string BasisOf(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents)
     {
         var midnight = calendar.Day(date).First.Start;
-        return Digest.Of(
-        [
+        return Digest.Of([
             $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}{head.Prior}",
-            .. head.Days.Where(day => day.Key < date).Select(FormattableString (day) => $"{day.Value} {calendar.TypeOf(day.Key)}"),
-            .. incidents.Where(incident => incident.Start < midnight).Select(FormattableString (incident) =>
-                $"{incident.Start} {Instant.Min(incident.End, midnight)} {string.Join(',', incident.Links)}"),
+            .. head
+                .Days.Where(day => day.Key < date)
+                .Select(FormattableString (day) => $"{day.Value} {calendar.TypeOf(day.Key)}"),
+            .. incidents
+                .Where(incident => incident.Start < midnight)
+                .Select(
+                    FormattableString (incident) =>
+                        $"{incident.Start} {Instant.Min(incident.End, midnight)} {string.Join(',', incident.Links)}"
+                ),
         ]);
     }
 
-    public async Task<DayModel> GetAsync(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents, CancellationToken cancellation)
+    public async Task<DayModel> GetAsync(
+        LocalDate date,
+        StoreMetadata head,
+        IReadOnlyList<Incident> incidents,
+        CancellationToken cancellation
+    )
     {
         var basis = BasisOf(date, head, incidents);
         var inputs = new ModelInputs(
-            network, calendar, new StoredDays(cells, [.. head.Days.Keys]), incidents, PipelineOptions.MaxHistoryDays)
+            network,
+            calendar,
+            new StoredDays(cells, [.. head.Days.Keys]),
+            incidents,
+            PipelineOptions.MaxHistoryDays
+        )
         {
             Prior = await prior.ReadAsync(head),
             Override = forecaster,
@@ -47,7 +69,10 @@ internal sealed class ModelStore(
         var isNear = date >= head.Oldest && date <= calendar.DateOf(head.Now()).PlusWeeks(1);
         var key = keys.Model(isNear ? date : null);
         var kept = await redis.ReadAsync(key, BasisField, ModelField);
-        if (kept[0] == basis && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded)
+        if (
+            kept[0] == basis
+            && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded
+        )
         {
             return loaded;
         }
@@ -61,11 +86,16 @@ internal sealed class ModelStore(
         return model;
     }
 
-    /// <summary>Deletes the models of the month before the window. After a longer jump, the others lapse by themselves.</summary>
-    public Task ExpireAsync(LocalDate oldest) => RedisConnection.EachAsync(
-        Enumerable.Range(1, 31), back => redis.RunAsync(database => database.KeyDeleteAsync(keys.Model(oldest.PlusDays(-back)))));
+    /// <summary>
+    /// Deletes the models of the month before the window. After a longer jump, the others lapse by themselves.
+    /// </summary>
+    public Task ExpireAsync(LocalDate oldest) =>
+        RedisConnection.EachAsync(Enumerable.Range(1, 31), back =>
+            redis.RunAsync(database => database.KeyDeleteAsync(keys.Model(oldest.PlusDays(-back))))
+        );
 
-    // Fitting blocks on Redis and computes for seconds; on a pool thread it would hold up the replies that it waits for.
+    // Fitting blocks on Redis and computes for seconds; on a pool thread it would hold up the replies that it waits
+    // for.
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 

@@ -9,7 +9,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>The simulated PMFs. They are kept apart from the cells, so that nothing takes them for observations.</summary>
+/// <summary>
+/// The simulated PMFs. They are kept apart from the cells, so that nothing takes them for observations.
+/// </summary>
 internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork network)
 {
     /// <summary>The field of the meta key that says that there is a prior, and changes when it does.</summary>
@@ -17,17 +19,26 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
 
     private volatile Cached? latest;
 
-    /// <summary>Replaces the prior of some types of day. Running processes take it up once all of it is written.</summary>
+    /// <summary>
+    /// Replaces the prior of some types of day. Running processes take it up once all of it is written.
+    /// </summary>
     public async Task WriteAsync(IReadOnlyCollection<DayType> types, Func<LinkId, IEnumerable<PriorSlot>> slotsOf)
     {
         await RedisConnection.EachAsync(network.LinkIds, link =>
         {
-            var slots = slotsOf(link).ToDictionary(
-                slot => $"{Clock(slot.From)}-{Clock(slot.To)}",
-                slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray());
-            var json = JsonSerializer.SerializeToUtf8Bytes(slots, PipelineJson.Default.DictionaryStringDoubleArrayArray);
+            var slots = slotsOf(link)
+                .ToDictionary(
+                    slot => $"{Clock(slot.From)}-{Clock(slot.To)}",
+                    slot => slot.Times.Select(time => new[] { time.Seconds, time.Count }).ToArray()
+                );
+            var json = JsonSerializer.SerializeToUtf8Bytes(
+                slots,
+                PipelineJson.Default.DictionaryStringDoubleArrayArray
+            );
             return redis.WriteAsync(
-                keys.Prior(network[link].Id), [.. types.Select(type => new HashEntry(type.WireName(), json))]);
+                keys.Prior(network[link].Id),
+                [.. types.Select(type => new HashEntry(type.WireName(), json))]
+            );
         });
         await redis.WriteAsync(keys.Meta, new HashEntry(RevisionField, Keys.NewRevision()));
     }
@@ -45,7 +56,8 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
             return known.Prior;
         }
 
-        var (prior, types) = (new SimulatedPrior(network), Enum.GetValues<DayType>());
+        var prior = new SimulatedPrior(network);
+        var types = Enum.GetValues<DayType>();
         RedisValue[] fields = [.. types.Select(WireNames.WireName)];
         await RedisConnection.EachAsync(network.LinkIds, async link =>
         {
@@ -67,7 +79,8 @@ internal sealed class PriorStore(RedisConnection redis, Keys keys, RoadNetwork n
     private static string Clock(int minutes) => $"{minutes / 60:00}:{minutes % 60:00}";
 
     private static int Minutes(string clock) =>
-        (60 * int.Parse(clock[..2], CultureInfo.InvariantCulture)) + int.Parse(clock[3..], CultureInfo.InvariantCulture);
+        (60 * int.Parse(clock[..2], CultureInfo.InvariantCulture))
+        + int.Parse(clock[3..], CultureInfo.InvariantCulture);
 
     private sealed record Cached(string Revision, SimulatedPrior Prior);
 }

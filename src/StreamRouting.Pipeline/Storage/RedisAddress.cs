@@ -8,7 +8,8 @@ internal sealed class RedisAddress
 {
     private readonly ConfigurationOptions options;
 
-    /// <param name="text"><c>HOST:PORT</c>, a StackExchange.Redis connection string, or a <c>redis://</c> or <c>rediss://</c> URL.</param>
+    /// <param name="text"><c>HOST:PORT</c>, a StackExchange.Redis connection string, or a <c>redis://</c> or
+    /// <c>rediss://</c> URL.</param>
     /// <param name="password">Replaces any in the text.</param>
     /// <param name="authorityFile">Turns TLS on, and trusts the certificate authority in this file.</param>
     public RedisAddress(string text, string? password = null, string? authorityFile = null)
@@ -43,29 +44,40 @@ internal sealed class RedisAddress
     {
         try
         {
-            var parsed = text.Contains("://", StringComparison.Ordinal) ? FromUrl(new Uri(text)) : ConfigurationOptions.Parse(text);
-            return parsed.EndPoints.Count > 0 && !parsed.EndPoints.Any(each => EndPointCollection.ToString(each).Contains('@'))
+            var parsed = text.Contains("://", StringComparison.Ordinal)
+                ? FromUrl(new Uri(text))
+                : ConfigurationOptions.Parse(text);
+            return
+                parsed.EndPoints.Count > 0
+                && !parsed.EndPoints.Any(each => EndPointCollection.ToString(each).Contains('@'))
                 ? parsed
                 : throw new FormatException();
         }
         catch (Exception error) when (error is ArgumentException or FormatException)
         {
             // The parser's own message may quote a password.
-            throw new BadInputException("--redis takes HOST:PORT, a URL such as rediss://user@host:6380, or a connection string.");
+            throw new BadInputException(
+                "--redis takes HOST:PORT, a URL such as rediss://user@host:6380, or a connection string."
+            );
         }
     }
 
     private static ConfigurationOptions FromUrl(Uri url)
     {
-        var login = url.UserInfo.Split(':', 2).Select(part => part.Length == 0 ? null : Uri.UnescapeDataString(part)).ToList();
-        return url.Scheme is not ("redis" or "rediss") ? throw new FormatException() : new ConfigurationOptions
-        {
-            EndPoints = { { url.IdnHost, url.Port > 0 ? url.Port : 6379 } },
-            Ssl = url.Scheme == "rediss",
-            User = login[0],
-            Password = login.ElementAtOrDefault(1),
-            DefaultDatabase = int.TryParse(url.AbsolutePath.Trim('/'), out var database) ? database : null,
-        };
+        var login = url
+            .UserInfo.Split(':', 2)
+            .Select(part => part.Length == 0 ? null : Uri.UnescapeDataString(part))
+            .ToList();
+        return url.Scheme is not ("redis" or "rediss")
+            ? throw new FormatException()
+            : new ConfigurationOptions
+            {
+                EndPoints = { { url.IdnHost, url.Port > 0 ? url.Port : 6379 } },
+                Ssl = url.Scheme == "rediss",
+                User = login[0],
+                Password = login.ElementAtOrDefault(1),
+                DefaultDatabase = int.TryParse(url.AbsolutePath.Trim('/'), out var database) ? database : null,
+            };
     }
 
     private void Trust(string authorityFile)

@@ -3,11 +3,14 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>The one way to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.</summary>
+/// <summary>
+/// The one way to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.
+/// </summary>
 /// <param name="address">The server.</param>
 /// <param name="lastingFailure">Says why an embedded server has failed for good, if it has.</param>
 /// <param name="lanes">The connections that scripts take in turn. Each opens at its first use.</param>
-internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1) : IAsyncDisposable
+internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1)
+    : IAsyncDisposable
 {
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
@@ -19,7 +22,9 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
         """;
 
     private readonly Lazy<Task<ConnectionMultiplexer>>[] connections =
-        [.. Enumerable.Range(0, lanes).Select(_ => new Lazy<Task<ConnectionMultiplexer>>(address.ConnectAsync))];
+    [
+        .. Enumerable.Range(0, lanes).Select(_ => new Lazy<Task<ConnectionMultiplexer>>(address.ConnectAsync)),
+    ];
 
     private uint scripts;
 
@@ -50,36 +55,53 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     public Task<HashEntry[]> ReadAllAsync(RedisKey key) => RunAsync(redis => redis.HashGetAllAsync(key));
 
-    public Task<RedisValue[]> ReadAsync(RedisKey key, params RedisValue[] fields) => RunAsync(redis => redis.HashGetAsync(key, fields));
+    public Task<RedisValue[]> ReadAsync(RedisKey key, params RedisValue[] fields) =>
+        RunAsync(redis => redis.HashGetAsync(key, fields));
 
-    public Task WriteAsync(RedisKey key, params HashEntry[] entries) => entries.Length == 0 ? Task.CompletedTask : RunAsync(async redis =>
-    {
-        await redis.HashSetAsync(key, entries);
-        return true;
-    });
+    public Task WriteAsync(RedisKey key, params HashEntry[] entries) =>
+        entries.Length == 0
+            ? Task.CompletedTask
+            : RunAsync(async redis =>
+            {
+                await redis.HashSetAsync(key, entries);
+                return true;
+            });
 
     public Task RemoveAsync(RedisKey key, params RedisValue[] fields) =>
         fields.Length == 0 ? Task.CompletedTask : RunAsync(redis => redis.HashDeleteAsync(key, fields));
 
-    /// <summary>Writes some fields of a hash at once, but only if its field <paramref name="guard"/> still holds what we read.</summary>
+    /// <summary>
+    /// Writes some fields of a hash at once, but only if its field <paramref name="guard"/> still holds what we read.
+    /// </summary>
     public Task<bool> WriteIfAsync(RedisKey key, HashEntry guard, IEnumerable<HashEntry> entries)
     {
         RedisValue[] arguments =
-            [guard.Name, guard.Value.IsNull ? "" : guard.Value, .. entries.SelectMany(entry => new[] { entry.Name, entry.Value })];
+        [
+            guard.Name,
+            guard.Value.IsNull ? "" : guard.Value,
+            .. entries.SelectMany(entry => new[] { entry.Name, entry.Value }),
+        ];
         var lane = Interlocked.Increment(ref scripts) % lanes;
-        return RunAsync(lane, async redis => (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], arguments) == 1);
+        return RunAsync(lane, async redis =>
+            (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], arguments) == 1
+        );
     }
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var connection in connections.Where(each => each is { IsValueCreated: true, Value.IsCompletedSuccessfully: true }))
+        foreach (
+            var connection in connections.Where(each =>
+                each is { IsValueCreated: true, Value.IsCompletedSuccessfully: true }
+            )
+        )
         {
             await using var open = await connection.Value;
             await open.CloseAsync(allowCommandsToComplete: false);
         }
     }
 
-    protected virtual async ValueTask<IDatabase> DatabaseAsync(long lane) => (await connections[lane].Value).GetDatabase();
+    protected virtual async ValueTask<IDatabase> DatabaseAsync(long lane) =>
+        (await connections[lane].Value).GetDatabase();
 
     private async Task<T> RunAsync<T>(long lane, Func<IDatabase, Task<T>> work)
     {
@@ -93,8 +115,12 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
         }
         catch (RedisServerException error)
         {
-            // Loading, failing over, out of memory, unable to save: an operator or time mends them all, and nothing may be dropped.
-            throw new UnavailableException($"Redis at {address} refuses: {UserText.Printable(error.Message).TrimEnd('.')}.", error);
+            // Loading, failing over, out of memory, unable to save: an operator or time mends them all, and nothing may
+            // be dropped.
+            throw new UnavailableException(
+                $"Redis at {address} refuses: {UserText.Printable(error.Message).TrimEnd('.')}.",
+                error
+            );
         }
         catch (Exception error) when (error is RedisException or RedisTimeoutException)
         {

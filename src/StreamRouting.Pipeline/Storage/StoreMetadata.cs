@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
@@ -18,7 +17,8 @@ internal sealed record StoreMetadata(
     LocalDate? Oldest,
     SortedDictionary<LocalDate, string> Days,
     bool HasExpiredDays,
-    string? Network)
+    string? Network
+)
 {
     /// <summary>By the wall clock.</summary>
     public required Instant ReadAt { get; init; }

@@ -15,8 +15,13 @@ internal sealed class StoreSession : IAsyncDisposable
 
     public StoreSession(DataFolder folder, RoadNetwork network, TrafficCalendar calendar, PipelineOptions options)
     {
-        (this.folder, timeToSave) = (folder, options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5));
-        var redis = new RedisConnection(new RedisAddress(folder.Address), () => folder.Server?.Failure, EmbeddedRedis.Lanes);
+        this.folder = folder;
+        timeToSave = options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5);
+        var redis = new RedisConnection(
+            new RedisAddress(folder.Address),
+            () => folder.Server?.Failure,
+            EmbeddedRedis.Lanes
+        );
         Store = new Store(redis, network, calendar, options);
     }
 
@@ -24,11 +29,13 @@ internal sealed class StoreSession : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        // Everything is in the log already. A checkpoint only makes the next start quick, so it may fail or be cut short.
+        // Everything is in the log already. A checkpoint only makes the next start quick, so it may fail or be cut
+        // short.
         if (folder?.Server is { NeedsCheckpoint: true })
         {
-            await ((Task)Store.Redis.RunAsync(redis => redis.ExecuteAsync("SAVE")).WaitAsync(timeToSave, Store.Time))
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (
+                (Task)Store.Redis.RunAsync(redis => redis.ExecuteAsync("SAVE")).WaitAsync(timeToSave, Store.Time)
+            ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await Store.Redis.DisposeAsync();

@@ -1,4 +1,3 @@
-using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
@@ -12,8 +11,17 @@ internal static class StoredConditions
 {
     /// <summary>Every link's state.</summary>
     public static async Task<List<VersionedLinkState>> LinkStatesAsync(
-        this Store store, FiveMinutes known, StoreMetadata head) =>
-        await store.Cells.ReadAllAsync([.. LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest))])
-            .Select(link => new VersionedLinkState(LinkState.At(store.Network, link.Link, link.Days, known), link.Revision))
+        this Store store,
+        FiveMinutes known,
+        StoreMetadata head
+    ) =>
+        await store
+            .Cells.ReadAllAsync([
+                .. LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest)),
+            ])
+            .Select(link => new VersionedLinkState(
+                LinkState.At(store.Network, link.Link, link.Days, known),
+                link.Revision
+            ))
             .ToListAsync();
 }

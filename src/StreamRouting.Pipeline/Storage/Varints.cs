@@ -35,7 +35,9 @@ internal sealed class VarintWriter
     public byte[] ToArray() => buffer.WrittenSpan.ToArray();
 }
 
-/// <summary>Reads what <see cref="VarintWriter"/> wrote, from a span: BinaryReader would make a virtual call for each byte.</summary>
+/// <summary>
+/// Reads what <see cref="VarintWriter"/> wrote, from a span: BinaryReader would make a virtual call for each byte.
+/// </summary>
 internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
 {
     private readonly ReadOnlySpan<byte> bytes = bytes;
@@ -62,7 +64,8 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
     public string NextText()
     {
         var length = Next();
-        var text = length <= bytes.Length - at ? Encoding.UTF8.GetString(bytes.Slice(at, (int)length)) : throw Damaged();
+        var text =
+            length <= bytes.Length - at ? Encoding.UTF8.GetString(bytes.Slice(at, (int)length)) : throw Damaged();
         at += (int)length;
         return text;
     }

@@ -1,13 +1,11 @@
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Workers;
 
 /// <summary>
-/// Checks the store and the topics before any other worker starts. Then it keeps asking both servers how things stand, so
-/// that an outage is noticed even when no message is moving.
+/// Checks the store and the topics before any other worker starts. Then it keeps asking both servers how things stand,
+/// so that an outage is noticed even when no message is moving.
 /// </summary>
 internal sealed class Supervisor(WorkerContext context) : Worker(context)
 {
@@ -21,17 +19,20 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
     protected override void Run(CancellationToken cancellation)
     {
         Task.WhenAll(PrepareRedisAsync(cancellation), Context.Outages.Kafka.RetryAsync(PrepareKafkaAsync, cancellation))
-            .GetAwaiter().GetResult();
+            .GetAwaiter()
+            .GetResult();
         Context.Health.MarkPrepared();
         MarkReady();
         Context.Health.Started.ContinueWith(
             _ => Logger.Ready(Context.Options.Roles, Context.Broker.Address.Bootstrap, Store.Redis.Address.ToString()),
             cancellation,
             TaskContinuationOptions.None,
-            TaskScheduler.Default);
+            TaskScheduler.Default
+        );
 
         // Apart, so that waiting for one server does not hide the loss of the other.
-        var (redis, kafka) = (Task.CompletedTask, Task.CompletedTask);
+        var redis = Task.CompletedTask;
+        var kafka = Task.CompletedTask;
         while (true)
         {
             redis = RestartIfDone(redis, () => Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation));
@@ -55,7 +56,8 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
 
     private Task PrepareKafkaAsync() => Context.Broker.PrepareAsync(Logger.TopicDiffers);
 
-    private Task<StoreMismatch> ClaimAsync() => Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
+    private Task<StoreMismatch> ClaimAsync() =>
+        Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
 
     private async Task PrepareRedisAsync(CancellationToken cancellation)
     {
@@ -105,7 +107,10 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
     {
         foreach (var (reason, (count, example)) in Context.Metrics.Rejections)
         {
-            if (!logged.TryGetValue(reason, out var last) || (count > last.Count && Time.GetElapsedTime(last.At) > BetweenRejectionLogs))
+            if (
+                !logged.TryGetValue(reason, out var last)
+                || (count > last.Count && Time.GetElapsedTime(last.At) > BetweenRejectionLogs)
+            )
             {
                 Logger.Rejected(count - last.Count, reason, example.Detail);
                 logged[reason] = new Logged(count, Time.GetTimestamp());

@@ -1,14 +1,14 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Workers;
 
-/// <summary>A worker that takes its share of a topic, a batch at a time, and acknowledges a batch only when its results are safe.</summary>
+/// <summary>
+/// A worker that takes its share of a topic, a batch at a time, and acknowledges a batch only when its results are
+/// safe.
+/// </summary>
 internal abstract class TopicWorker(WorkerContext context, string topic) : Worker(context)
 {
     private static readonly TimeSpan Wait = TimeSpan.FromMilliseconds(100);
@@ -74,7 +74,11 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     {
         Output.Send(
             Context.Broker.Topics.Rejected,
-            why.Reason, RejectedMessage.Of(message, why, Time.GetUtcNow()), PipelineJson.Default.RejectedMessage, cancellation);
+            why.Reason,
+            RejectedMessage.Of(message, why, Time.GetUtcNow()),
+            PipelineJson.Default.RejectedMessage,
+            cancellation
+        );
         rejections[why.Reason] = new(rejections.GetValueOrDefault(why.Reason).Count + 1, why);
     }
 

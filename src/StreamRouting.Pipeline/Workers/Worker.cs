@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging;
 using StreamRouting.Core;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 
@@ -46,7 +45,8 @@ internal abstract class Worker
     protected T WithKafka<T>(Func<Task<T>> work, CancellationToken cancellation) =>
         Context.Outages.Kafka.RetryAsync(work, cancellation).GetAwaiter().GetResult();
 
-    protected void Sleep(TimeSpan span, CancellationToken cancellation) => Task.Delay(span, Time, cancellation).GetAwaiter().GetResult();
+    protected void Sleep(TimeSpan span, CancellationToken cancellation) =>
+        Task.Delay(span, Time, cancellation).GetAwaiter().GetResult();
 
     /// <summary>Ends when the loop does. A failure goes to <see cref="PipelineHealth"/>.</summary>
     public async Task RunAsync(CancellationToken stoppingToken)
@@ -54,7 +54,12 @@ internal abstract class Worker
         try
         {
             await Prerequisite.WaitAsync(stoppingToken);
-            await Task.Factory.StartNew(() => Run(stoppingToken), stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            await Task.Factory.StartNew(
+                () => Run(stoppingToken),
+                stoppingToken,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
             stoppingToken.ThrowIfCancellationRequested();
             throw new InvalidOperationException($"{GetType().Name} ended by itself.");
         }

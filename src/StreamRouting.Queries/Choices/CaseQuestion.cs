@@ -24,18 +24,22 @@ internal sealed record CaseQuestion
 
     /// <summary>Those that only arcs with PMFs can use.</summary>
     public Parameter[] Parameters =>
-    [
-        new("deadline-step", DeadlineStep is not null, "on-time"),
-        new("until-step", UntilStep is not null, "undominated-paths"),
-        new("dominance", Dominance is not null, "undominated-paths"),
-        new("epsilon", Epsilon is not null, "strategies", "choices"),
-        new("tail", Tail is not null, "choices"),
-    ];
+        [
+            new("deadline-step", DeadlineStep is not null, "on-time"),
+            new("until-step", UntilStep is not null, "undominated-paths"),
+            new("dominance", Dominance is not null, "undominated-paths"),
+            new("epsilon", Epsilon is not null, "strategies", "choices"),
+            new("tail", Tail is not null, "choices"),
+        ];
 
     /// <summary>Without a word on what to find, a deadline or weights decide.</summary>
     public TimedQuery ToQuery()
     {
-        var implied = Method is not null ? null : DeadlineStep is not null ? "on-time" : Weights is [_, ..] ? "weighted" : null;
+        var implied =
+            Method is not null ? null
+            : DeadlineStep is not null ? "on-time"
+            : Weights is [_, ..] ? "weighted"
+            : null;
         var query = TimedQuery.To(Find ?? implied, Method);
         Parameter.RefuseUnused([.. Parameters, new("weight", Weights is [_, ..], "weighted")], query.Method.Find);
         return query with

@@ -14,18 +14,25 @@ namespace StreamRouting.Queries.Choices;
 internal sealed class ChoicePlanner(QueryContext context)
 {
     // The steps that span a corridor, and the points that stand for an arc's samples. Sets multiply with both.
-    private static readonly (int Steps, int Points) Fine = (1000, 12), Coarse = (300, 2);
+    private static readonly (int Steps, int Points) Fine = (1000, 12),
+        Coarse = (300, 2);
 
     private readonly RoadNetwork network = context.Network;
 
-    public async Task<ChoicesAnswer> PlanAsync( ChoiceQuestion question, SearchBudget budget)
+    public async Task<ChoicesAnswer> PlanAsync(ChoiceQuestion question, SearchBudget budget)
     {
         var query = question.ToQuery();
         var trip = await context.PlanAsync(question, budget.Cancellation);
         var method = query.Method;
         var depart = trip.Advice.Depart.InLocal(network.TimeZone);
-        var answer =
-            new ChoicesAnswer(network[trip.From].Id, network[trip.To].Id, depart, method.Find, method.Name, method.IsExact);
+        var answer = new ChoicesAnswer(
+            network[trip.From].Id,
+            network[trip.To].Id,
+            depart,
+            method.Find,
+            method.Name,
+            method.IsExact
+        );
         if (trip.Advice.Legs.IsEmpty || method.Find == "choices")
         {
             return answer with { Choices = trip.Advice.Legs.IsEmpty ? [] : Exits(trip, query.Checked().Tail) };
@@ -37,7 +44,13 @@ internal sealed class ChoicePlanner(QueryContext context)
         var corridor = new RoadTrip(network, roads, trip.Vehicle, context.StartOn(trip.Conditions), detour, aims);
         var history = await context.History.ReadAsync(trip.Conditions, corridor.Corridor, budget.Cancellation);
         var grain = method.Find is "strategies" or "undominated-paths" || !method.IsExact ? Coarse : Fine;
-        var stepped = new SteppedRoads(corridor, history, live: question.AsRecorded != true, grain, budget.Cancellation);
+        var stepped = new SteppedRoads(
+            corridor,
+            history,
+            live: question.AsRecorded != true,
+            grain,
+            budget.Cancellation
+        );
 
         // A deadline far beyond the longest route is as good as none.
         var deadline = (trip.Deadline - trip.Advice.Depart)?.TotalSeconds / stepped.StepSeconds;
@@ -51,7 +64,13 @@ internal sealed class ChoicePlanner(QueryContext context)
         };
         var found = await Task.Run(() => TimedSearch.Run(stepped.Timed, SteppedRoads.Destination, query, budget));
         return found.Count == 0 && !budget.RanOut
-            ? throw NoRouteException.Between(network, trip.Origin, trip.Destination, trip.Conditions, " that is sure to be open")
+            ? throw NoRouteException.Between(
+                network,
+                trip.Origin,
+                trip.Destination,
+                trip.Conditions,
+                " that is sure to be open"
+            )
             : answer with
             {
                 Complete = !budget.RanOut,
@@ -63,29 +82,42 @@ internal sealed class ChoicePlanner(QueryContext context)
     }
 
     // The cheapest route may be far slower than the quickest, and so lie outside the usual corridor.
-    private static Prices[] AimsOf(Method method, Vehicle vehicle) => method.Find switch
-    {
-        "each" or "strategies" => [new(Km: 1), new(Toll: 1)],
-        "weighted" => [new(1, vehicle.SecondsPerKm, vehicle.SecondsPerToll)],
-        _ => [],
-    };
+    private static Prices[] AimsOf(Method method, Vehicle vehicle) =>
+        method.Find switch
+        {
+            "each" or "strategies" => [new(Km: 1), new(Toll: 1)],
+            "weighted" => [new(1, vehicle.SecondsPerKm, vehicle.SecondsPerToll)],
+            _ => [],
+        };
 
-    // After each exit comes the guidance's own policy, so these carry its calibrated promise and agree with what is published.
+    // After each exit comes the guidance's own policy, so these carry its calibrated promise and agree with what is
+    // published.
     private List<ChoiceAnswer> Exits(Trip trip, double tail)
     {
         var exits = context.Router.Choices(
-            trip.Conditions, trip.Origin, trip.Destination, trip.Advice.Depart, trip.Alpha, trip.Vehicle);
+            trip.Conditions,
+            trip.Origin,
+            trip.Destination,
+            trip.Advice.Depart,
+            trip.Alpha,
+            trip.Vehicle
+        );
         static Pmf TimeOf(RouteAdvice exit) =>
             Pmf.OfSamples([.. Enumerable.Range(0, 500).Select(at => exit.SecondsAt((at + 0.5) / 500))]);
-        return MeanVarianceChoices.WithoutFarTails(exits, TimeOf, tail).ConvertAll(exit =>
-            Along([.. exit.Legs.Select(leg => leg.Link)], isFixed: false, exit.Estimate.MeanSeconds) with
-            {
-                SdSeconds = Tenths(exit.Estimate.SdSeconds),
-                P95Seconds = Tenths(exit.Estimate.P95Seconds),
-                OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4) : null,
-                Metres = Tenths(exit.Legs.Sum(leg => leg.Span.MetresIn(network))),
-                Toll = Tidy(exit.Toll),
-            });
+        return MeanVarianceChoices
+            .WithoutFarTails(exits, TimeOf, tail)
+            .ConvertAll(exit =>
+                Along([.. exit.Legs.Select(leg => leg.Link)], isFixed: false, exit.Estimate.MeanSeconds) with
+                {
+                    SdSeconds = Tenths(exit.Estimate.SdSeconds),
+                    P95Seconds = Tenths(exit.Estimate.P95Seconds),
+                    OnTimeProbability = trip.Deadline is { } deadline
+                        ? Math.Round(exit.ChanceOfArrivingBy(deadline), 4)
+                        : null,
+                    Metres = Tenths(exit.Legs.Sum(leg => leg.Span.MetresIn(network))),
+                    Toll = Tidy(exit.Toll),
+                }
+            );
     }
 
     private ChoiceAnswer Describe(TimedChoice choice, SteppedRoads stepped) =>
@@ -98,7 +130,12 @@ internal sealed class ChoicePlanner(QueryContext context)
             BestFor = choice.BestFor,
         };
 
-    private ChoiceAnswer Along(List<LinkId> links, bool isFixed, double meanSeconds) => new(
-        network[links[0]].Id, links.ConvertAll(link => network[link].Id),
-        PathAnswer.RoadsOf(network, links), isFixed, Tenths(meanSeconds));
+    private ChoiceAnswer Along(List<LinkId> links, bool isFixed, double meanSeconds) =>
+        new(
+            network[links[0]].Id,
+            links.ConvertAll(link => network[link].Id),
+            PathAnswer.RoadsOf(network, links),
+            isFixed,
+            Tenths(meanSeconds)
+        );
 }

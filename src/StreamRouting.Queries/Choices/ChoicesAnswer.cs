@@ -1,11 +1,16 @@
 namespace StreamRouting.Queries.Choices;
 
 /// <summary>
-/// A way to go on. Unless it is fixed, its links are those taken if each goes as usual, and its numbers are expected over
-/// all that may happen. Whatever the question did not measure is null.
+/// A way to go on. Unless it is fixed, its links are those taken if each goes as usual, and its numbers are expected
+/// over all that may happen. Whatever the question did not measure is null.
 /// </summary>
 internal sealed record ChoiceAnswer(
-    string NextLink, IReadOnlyList<string> Links, IReadOnlyList<string> Via, bool Fixed, double MeanSeconds)
+    string NextLink,
+    IReadOnlyList<string> Links,
+    IReadOnlyList<string> Via,
+    bool Fixed,
+    double MeanSeconds
+)
 {
     public double? SdSeconds { get; init; }
 
@@ -23,7 +28,13 @@ internal sealed record ChoiceAnswer(
 
 /// <summary>The choices at a node, as <c>route --find --json</c> and <c>GET /choices</c> give them.</summary>
 internal sealed record ChoicesAnswer(
-    string From, string To, DateTimeOffset Depart, string Find, string Method, bool Exact)
+    string From,
+    string To,
+    DateTimeOffset Depart,
+    string Find,
+    string Method,
+    bool Exact
+)
 {
     /// <summary>False if the search ended at its budget.</summary>
     public bool Complete { get; init; } = true;

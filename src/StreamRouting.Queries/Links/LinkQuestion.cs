@@ -1,6 +1,5 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -8,10 +7,24 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Queries.Links;
 
 /// <summary>The fixed facts of a link.</summary>
-internal sealed record LinkFacts(string LinkId, string? Name, string From, string To, double Metres, double FreeSpeedKph)
+internal sealed record LinkFacts(
+    string LinkId,
+    string? Name,
+    string From,
+    string To,
+    double Metres,
+    double FreeSpeedKph
+)
 {
     public static LinkFacts Of(RoadNetwork network, Link link) =>
-        new(link.Id, link.Name, network[link.From].Id, network[link.To].Id, Tenths(link.LengthMetres), Tenths(link.FreeSpeed.Kph));
+        new(
+            link.Id,
+            link.Name,
+            network[link.From].Id,
+            network[link.To].Id,
+            Tenths(link.LengthMetres),
+            Tenths(link.FreeSpeed.Kph)
+        );
 }
 
 /// <summary>A link's time in one five-minute interval, as observed.</summary>
@@ -22,7 +35,12 @@ internal sealed record ForecastTime(DateTimeOffset Time, double? Seconds, double
 
 /// <summary>The PMF of one day type and slot.</summary>
 internal sealed record PmfAnswer(
-    string DayType, string Slot, int Samples, IReadOnlyList<double> Seconds, IReadOnlyList<double> Probabilities);
+    string DayType,
+    string Slot,
+    int Samples,
+    IReadOnlyList<double> Seconds,
+    IReadOnlyList<double> Probabilities
+);
 
 /// <summary>All that is known of one link. <paramref name="DayType"/> is today's.</summary>
 internal sealed record LinkReport(
@@ -31,7 +49,8 @@ internal sealed record LinkReport(
     IReadOnlyList<ObservedTime> Today,
     IReadOnlyList<ForecastTime> Forecast,
     IReadOnlyList<PmfAnswer> Pmfs,
-    IReadOnlyList<SensorState> Sensors);
+    IReadOnlyList<SensorState> Sensors
+);
 
 /// <summary>One link's forecast, its times today, its PMFs and its detectors.</summary>
 internal sealed record LinkQuestion : IQuestion<LinkReport>
@@ -54,29 +73,42 @@ internal sealed record LinkQuestion : IQuestion<LinkReport>
             where double.IsFinite(time.Item)
             select new ObservedTime(context.Local((day.Day.First + time.Index).Start), Math.Round(time.Item, 2));
         var pmfs =
-            from pmf in SlotPmfs.Pool(network, traffic.Calendar, stored.SlotMinutes, await traffic.ReadAsync(link, stored.Dates), now.Incidents)
+            from pmf in SlotPmfs.Pool(
+                network,
+                traffic.Calendar,
+                stored.SlotMinutes,
+                await traffic.ReadAsync(link, stored.Dates),
+                now.Incidents
+            )
             select new PmfAnswer(
                 pmf.DayType.WireName(),
                 pmf.Slot.WireName(),
                 pmf.Samples,
                 [.. pmf.Times.Select(time => time.Seconds)],
-                [.. pmf.Times.Select(time => Tidy((double)time.Count / pmf.Samples))]);
+                [.. pmf.Times.Select(time => Tidy((double)time.Count / pmf.Samples))]
+            );
         return new LinkReport(
             LinkFacts.Of(network, network[link]),
             traffic.Calendar.TypeOf(today).WireName(),
             [.. observed],
             [.. Ahead(context.StartOn(now).Forecast, link)],
             [.. pmfs],
-            await SensorState.OfAsync(traffic, network.Sensors.Where(sensor => sensor.Links.Contains(link)), now.Now));
+            await SensorState.OfAsync(traffic, network.Sensors.Where(sensor => sensor.Links.Contains(link)), now.Now)
+        );
     }
 
-    private static IEnumerable<ForecastTime> Ahead(Forecast forecast, LinkId link) => Enumerable.Range(0, forecast.Count).Select(at =>
-    {
-        var (clock, time) = (at * FiveMinutes.Seconds, (forecast.First + at).Start.InLocal(forecast.Network.TimeZone));
-        var (seconds, uncertainty) = (forecast.Exit(link, clock) - clock, forecast.UncertaintyAt(link, clock));
-        var basis = uncertainty.Basis.WireName();
-        return double.IsFinite(seconds)
-            ? new ForecastTime(time, Math.Round(seconds, 2), Tenths(seconds * uncertainty.Spread), basis)
-            : new ForecastTime(time, null, null, basis);
-    });
+    private static IEnumerable<ForecastTime> Ahead(Forecast forecast, LinkId link) =>
+        Enumerable
+            .Range(0, forecast.Count)
+            .Select(at =>
+            {
+                var clock = at * FiveMinutes.Seconds;
+                var time = (forecast.First + at).Start.InLocal(forecast.Network.TimeZone);
+                var seconds = forecast.Exit(link, clock) - clock;
+                var uncertainty = forecast.UncertaintyAt(link, clock);
+                var basis = uncertainty.Basis.WireName();
+                return double.IsFinite(seconds)
+                    ? new ForecastTime(time, Math.Round(seconds, 2), Tenths(seconds * uncertainty.Spread), basis)
+                    : new ForecastTime(time, null, null, basis);
+            });
 }

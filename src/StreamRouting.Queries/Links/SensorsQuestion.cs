@@ -1,10 +1,8 @@
-using System.Text.Json;
 using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.Networks;
-using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries.Links;
 
@@ -14,14 +12,24 @@ namespace StreamRouting.Queries.Links;
 /// <param name="State"><c>healthy</c>, or the fault that it shows.</param>
 /// <param name="Reason">The evidence, for a person.</param>
 /// <param name="LeftOut">Whether its readings are being kept out of history and forecasts.</param>
-internal sealed record SensorState(string SensorId, IReadOnlyList<string> Links, string State, string Reason, bool LeftOut)
+internal sealed record SensorState(
+    string SensorId,
+    IReadOnlyList<string> Links,
+    string State,
+    string Reason,
+    bool LeftOut
+)
 {
     public const string Healthy = "healthy";
 
     private const int SensorsAtOnce = 256;
 
     /// <summary>Judges some sensors as they stood at a moment, in the order of their ids.</summary>
-    public static async Task<List<SensorState>> OfAsync(ITrafficSource traffic, IEnumerable<Sensor> sensors, Instant time)
+    public static async Task<List<SensorState>> OfAsync(
+        ITrafficSource traffic,
+        IEnumerable<Sensor> sensors,
+        Instant time
+    )
     {
         var known = LinkState.KnownAt(time, (await traffic.SummaryAsync()).LastReading);
         var dates = LinkState.DatesFor(traffic.Calendar.DateOf(known.Start));
@@ -56,6 +64,9 @@ internal sealed record SensorsQuestion : IQuestion<SensorReport>
     public async Task<SensorReport> AnswerAsync(QueryContext context, CancellationToken cancellation)
     {
         var time = await context.TimeOfAsync(At) ?? await context.Traffic.NowAsync();
-        return new SensorReport(context.Local(time), await SensorState.OfAsync(context.Traffic, context.Network.Sensors, time));
+        return new SensorReport(
+            context.Local(time),
+            await SensorState.OfAsync(context.Traffic, context.Network.Sensors, time)
+        );
     }
 }

@@ -12,7 +12,12 @@ namespace StreamRouting.Queries.Links;
 /// <param name="PercentOfFreeSpeed">For each link of the network; 0 where it is closed.</param>
 /// <param name="Basis">A letter for each link: l for live, h for history, s for simulated, f for free flow.</param>
 internal sealed record Traffic(
-    DateTimeOffset EventTime, DateTimeOffset? LastReading, bool Stale, IReadOnlyList<int> PercentOfFreeSpeed, string Basis);
+    DateTimeOffset EventTime,
+    DateTimeOffset? LastReading,
+    bool Stale,
+    IReadOnlyList<int> PercentOfFreeSpeed,
+    string Basis
+);
 
 /// <summary>Every link's present speed, and what it rests on.</summary>
 /// <param name="LastReading">The time of the latest reading, by which the answer may be stale.</param>
@@ -25,15 +30,20 @@ internal sealed record TrafficQuestion(Instant? LastReading) : IQuestion<Traffic
         var network = context.Network;
         var now = await context.Traffic.AtAsync(null, cancellation);
         var (forecast, clock, _) = context.StartOn(now);
-        int Percent(LinkId link) => forecast.IsClosed(link, clock, clock + 1)
-            ? 0
-            : Math.Max(1, (int)Math.Round(100 * network[link].FreeFlowSeconds / (forecast.ExitIfOpen(link, clock) - clock)));
+        int Percent(LinkId link) =>
+            forecast.IsClosed(link, clock, clock + 1)
+                ? 0
+                : Math.Max(
+                    1,
+                    (int)Math.Round(100 * network[link].FreeFlowSeconds / (forecast.ExitIfOpen(link, clock) - clock))
+                );
         return new Traffic(
             context.Local(now.Now),
             LastReading is { } last ? context.Local(last) : null,
             Stale: !(now.Now - LastReading < StaleAfter),
             [.. network.LinkIds.Select(Percent)],
-            string.Concat(network.LinkIds.Select(link => forecast.UncertaintyAt(link, clock).Basis.WireName()[0])));
+            string.Concat(network.LinkIds.Select(link => forecast.UncertaintyAt(link, clock).Basis.WireName()[0]))
+        );
     }
 }
 
@@ -44,9 +54,17 @@ internal sealed record KnownSpeedsQuestion : IQuestion<Dictionary<LinkId, Speed>
     {
         var now = await context.Traffic.AtAsync(null, cancellation);
         var (forecast, clock, _) = context.StartOn(now);
-        var disrupted = now.Incidents.Where(each => each.Start <= now.Now && each.End > now.Now).SelectMany(each => each.Links).ToHashSet();
-        return context.Network.LinkIds
-            .Where(link => forecast.UncertaintyAt(link, clock).Basis != Basis.FreeFlow || disrupted.Contains(link))
-            .ToDictionary(link => link, link => new Speed(3.6 * context.Network[link].LengthMetres / (forecast.Exit(link, clock) - clock)));
+        var disrupted = now
+            .Incidents.Where(each => each.Start <= now.Now && each.End > now.Now)
+            .SelectMany(each => each.Links)
+            .ToHashSet();
+        return context
+            .Network.LinkIds.Where(link =>
+                forecast.UncertaintyAt(link, clock).Basis != Basis.FreeFlow || disrupted.Contains(link)
+            )
+            .ToDictionary(
+                link => link,
+                link => new Speed(3.6 * context.Network[link].LengthMetres / (forecast.Exit(link, clock) - clock))
+            );
     }
 }

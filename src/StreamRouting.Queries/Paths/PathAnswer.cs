@@ -42,10 +42,21 @@ internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<str
 
     public LineString? Geometry { get; init; }
 
-    public static PathAnswer Of(RoadTrip trip, NodeId from, PathProblem problem, ChosenPath path, double? benchmark, bool drawn)
+    public static PathAnswer Of(
+        RoadTrip trip,
+        NodeId from,
+        PathProblem problem,
+        ChosenPath path,
+        double? benchmark,
+        bool drawn
+    )
     {
-        var (network, links) = (trip.Network, Array.ConvertAll(path.Arcs, arc => trip.Roads.Links[arc]));
-        var nodes = links.Select(link => network[link].To).Prepend(links is [var first, ..] ? network[first].From : from).Select(node => network[node].Id);
+        var network = trip.Network;
+        var links = Array.ConvertAll(path.Arcs, arc => trip.Roads.Links[arc]);
+        var nodes = links
+            .Select(link => network[link].To)
+            .Prepend(links is [var first, ..] ? network[first].From : from)
+            .Select(node => network[node].Id);
         var answer = new PathAnswer([.. links.Select(link => network[link].Id)], [.. nodes], Tidy(path.Mean))
         {
             Via = RoadsOf(network, links),

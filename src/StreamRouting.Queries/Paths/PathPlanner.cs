@@ -36,24 +36,40 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
         var to = network.DestinationAt(question.To!, question.ToHeading);
         var banned = vehicle.With(network, null, question.Bans).Banned;
         var roads = new TripGraph(network, from, to, link => !banned.Contains(link));
-        var conditions = context is null || HasOwnTimes
-            ? null
-            : await context.Traffic.AtAsync(await context.TimeOfAsync(question.At), cancellation);
-        Method.Require((conditions is not null || question.At is null,
-            $"A time to leave needs stored traffic, and these times are {(HasOwnTimes ? "the file's" : "those of free flow")}."));
+        var conditions =
+            context is null || HasOwnTimes
+                ? null
+                : await context.Traffic.AtAsync(await context.TimeOfAsync(question.At), cancellation);
+        Method.Require(
+            (
+                conditions is not null || question.At is null,
+                $"A time to leave needs stored traffic, and these times are {(HasOwnTimes ? "the file's" : "those of free flow")}."
+            )
+        );
         var detour = query.MaxDetour ?? RoadTrip.DefaultDetour;
-        var trip = new RoadTrip(network, roads, vehicle, conditions is null ? null : context!.StartOn(conditions), detour);
+        var trip = new RoadTrip(
+            network,
+            roads,
+            vehicle,
+            conditions is null ? null : context!.StartOn(conditions),
+            detour
+        );
         var problem = ProblemOf(trip);
-        var (intervals, live) = (((question.WindowMinutes ?? DefaultWindowMinutes) + 4) / 5, question.AsRecorded != true);
+        var intervals = ((question.WindowMinutes ?? DefaultWindowMinutes) + 4) / 5;
+        var live = question.AsRecorded != true;
         AlignedHistory? history = null;
         if (query.NeedsSamples && !HasOwnTimes)
         {
             history = await HistoryAsync(trip.Corridor);
-            (problem, query) =
-                (problem with { Samples = trip.SamplesFrom(history, intervals, live) }, query with { MaxDetour = detour });
+            problem = problem with { Samples = trip.SamplesFrom(history, intervals, live) };
+            query = query with { MaxDetour = detour };
         }
 
-        query = query with { Weights = WeightsOf(query, vehicle, problem), Risk = RiskOf(question, query.Risk, conditions?.Now) };
+        query = query with
+        {
+            Weights = WeightsOf(query, vehicle, problem),
+            Risk = RiskOf(question, query.Risk, conditions?.Now),
+        };
         var chosen = await Task.Run(() => PathSearch.Run(problem, query, budget), cancellation);
         if (chosen.Paths.Count == 0 && !budget.RanOut)
         {
@@ -66,26 +82,48 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
         if (question.Geometry == true && history is null && conditions is not null)
         {
             history = await HistoryAsync(listed.SelectMany(path => path.Arcs, (_, arc) => roads.Links[arc]).Distinct());
-            listed = listed.ConvertAll(path => path with { Samples = trip.SamplesAlong(path.Arcs, history, intervals) });
+            listed = listed.ConvertAll(path =>
+                path with
+                {
+                    Samples = trip.SamplesAlong(path.Arcs, history, intervals),
+                }
+            );
         }
 
-        return PathsAnswer.Of(network[network.NodeOf(from)].Id, network[network.NodeOf(to)].Id, query.Method, chosen, arc => network[roads.Links[arc]].Id) with
+        return PathsAnswer.Of(
+            network[network.NodeOf(from)].Id,
+            network[network.NodeOf(to)].Id,
+            query.Method,
+            chosen,
+            arc => network[roads.Links[arc]].Id
+        ) with
         {
             Complete = !budget.RanOut,
             Depart = conditions?.Now.InLocal(network.TimeZone),
-            Times = HasOwnTimes ? "file"
+            Times =
+                HasOwnTimes ? "file"
                 : conditions is null ? "free_flow"
                 : live ? "forecast"
                 : "history",
             HistoryDays = history?.Days,
             Samples = listed.FirstOrDefault()?.Samples?.Length,
             Notes = [.. NotesOn(conditions is null ? null : history, budget), .. NotesOn(query, problem, chosen)],
-            Paths = listed.ConvertAll(
-                path => PathAnswer.Of(trip, network.NodeOf(from), problem, path, chosen.Risk?.Benchmark, question.Geometry == true)),
+            Paths = listed.ConvertAll(path =>
+                PathAnswer.Of(
+                    trip,
+                    network.NodeOf(from),
+                    problem,
+                    path,
+                    chosen.Risk?.Benchmark,
+                    question.Geometry == true
+                )
+            ),
         };
 
         async Task<AlignedHistory> HistoryAsync(IEnumerable<LinkId> links) =>
-            conditions is null ? AlignedHistory.None : await context!.History.ReadAsync(conditions, links, cancellation);
+            conditions is null
+                ? AlignedHistory.None
+                : await context!.History.ReadAsync(conditions, links, cancellation);
     }
 
     /// <summary>What a reader of an answer should be warned of.</summary>
@@ -93,8 +131,12 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
     {
         string?[] notes =
         [
-            history?.Days == 0 ? "No earlier day is stored, so each link's times are spread as its forecast says." : null,
-            budget.RanOut ? $"The search ended at its budget of {budget.Limit:N0} labels, so the answer is partial." : null,
+            history?.Days == 0
+                ? "No earlier day is stored, so each link's times are spread as its forecast says."
+                : null,
+            budget.RanOut
+                ? $"The search ended at its budget of {budget.Limit:N0} labels, so the answer is partial."
+                : null,
         ];
         return [.. notes.OfType<string>()];
     }
@@ -112,7 +154,10 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
             yield return "No traffic is stored, so each link's time is taken to be certain.";
         }
 
-        if (query is { Method.Find: "shortest" or "shares", Weights: null } && !problem.Attributes.ContainsKey(PathProblem.Time))
+        if (
+            query is { Method.Find: "shortest" or "shares", Weights: null }
+            && !problem.Attributes.ContainsKey(PathProblem.Time)
+        )
         {
             yield return $"The links have nothing called time, so routes are ranked by {UserText.Quote(problem.Attributes.GetAt(0).Key)}. "
                 + "Give a weight to rank by something else.";
@@ -133,17 +178,23 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
         {
             var tolls = problem.Attributes.GetValueOrDefault("toll");
             problem.Attributes["toll"] =
-                [.. trip.Roads.Links.Select((link, arc) => trip.Vehicle.Tolls.GetValueOrDefault(link, tolls?[arc] ?? 0))];
+            [
+                .. trip.Roads.Links.Select((link, arc) => trip.Vehicle.Tolls.GetValueOrDefault(link, tolls?[arc] ?? 0)),
+            ];
         }
 
-        return problem.Attributes.Count > 0 ? problem : throw new BadInputException("The links have no numbers to choose by.");
+        return problem.Attributes.Count > 0
+            ? problem
+            : throw new BadInputException("The links have no numbers to choose by.");
     }
 
     // As in guidance, a second counts as 1 unless it is told not to.
     private static Dictionary<string, double>? WeightsOf(PathQuery query, Vehicle vehicle, PathProblem problem)
     {
-        var weights =
-            new Dictionary<string, double>(query.Weights ?? new Dictionary<string, double>(), StringComparer.OrdinalIgnoreCase);
+        var weights = new Dictionary<string, double>(
+            query.Weights ?? new Dictionary<string, double>(),
+            StringComparer.OrdinalIgnoreCase
+        );
         if (vehicle.HasWeights)
         {
             weights.TryAdd("toll", vehicle.SecondsPerToll);
@@ -167,7 +218,8 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
 
         var start = depart
             ?? throw new BadInputException(
-                "A deadline needs stored traffic, for its clock. Give the seconds allowed as the benchmark.");
+                "A deadline needs stored traffic, for its clock. Give the seconds allowed as the benchmark."
+            );
         return (IsoTime.ParseNext(deadline, network.TimeZone, start) - start).TotalSeconds is >= 0 and var allowed
             ? risk.OrAbout(allowed)
             : throw new BadInputException("The deadline cannot be before the start.");

@@ -1,6 +1,5 @@
 using StreamRouting.Analysis;
 using StreamRouting.Analysis.Paths;
-using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 
 namespace StreamRouting.Queries.Paths;
@@ -104,26 +103,39 @@ internal sealed record PathQuestion : IQuestion<PathsAnswer>
         Analysis.Method.Require(
             (From is not null && To is not null, "Give both from and to: a node's id or name, or lon,lat."),
             (Deadline is null || Benchmark is null, "Give a deadline or a benchmark, not both."),
-            (WindowMinutes is null or (>= 5 and <= MaxWindowMinutes), $"The window must be from 5 to {MaxWindowMinutes:N0} minutes."));
-        var measure = Risk is not null ? Analysis.Method.Parse<RiskMeasure>(Risk, "risk")
+            (
+                WindowMinutes is null or (>= 5 and <= MaxWindowMinutes),
+                $"The window must be from 5 to {MaxWindowMinutes:N0} minutes."
+            )
+        );
+        var measure =
+            Risk is not null ? Analysis.Method.Parse<RiskMeasure>(Risk, "risk")
             : Level is not null ? RiskMeasure.Percentile
-            : query.Method.Find == "safest" || (Deadline is not null && query.Method.Find != "reliable") ? RiskMeasure.Late
+            : query.Method.Find == "safest" || (Deadline is not null && query.Method.Find != "reliable")
+                ? RiskMeasure.Late
             : RiskMeasure.Ssd;
-        return (query with
-        {
-            Count = Count,
-            Weights = Vehicles.Pairs(Weights, "weight"),
-            Criteria = Criteria is [_, ..]
-                ? [.. Criteria.SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))]
-                : null,
-            Limits = Vehicles.Pairs(Limits, "limit"),
-            Risk = new Risk { Measure = measure, Benchmark = Benchmark, Level = Level ?? query.Risk.Level },
-            Lambda = Lambda ?? query.Lambda,
-            Order = Order ?? query.Order,
-            Beta = Beta ?? query.Beta,
-            Floor = Floor,
-            MaxDetour = MaxDetour,
-            Seed = Seed ?? query.Seed,
-        }).Checked();
+        return (
+            query with
+            {
+                Count = Count,
+                Weights = Vehicles.Pairs(Weights, "weight"),
+                Criteria = Criteria is [_, ..]
+                    ? [.. Criteria.SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))]
+                    : null,
+                Limits = Vehicles.Pairs(Limits, "limit"),
+                Risk = new Risk
+                {
+                    Measure = measure,
+                    Benchmark = Benchmark,
+                    Level = Level ?? query.Risk.Level,
+                },
+                Lambda = Lambda ?? query.Lambda,
+                Order = Order ?? query.Order,
+                Beta = Beta ?? query.Beta,
+                Floor = Floor,
+                MaxDetour = MaxDetour,
+                Seed = Seed ?? query.Seed,
+            }
+        ).Checked();
     }
 }

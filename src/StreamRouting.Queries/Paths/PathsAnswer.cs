@@ -40,7 +40,8 @@ internal sealed record PathsAnswer(string From, string To, string Find, string M
             Risk = chosen.Risk is { } risk ? Analysis.Method.WordFor(risk.Measure) : null,
             BenchmarkSeconds = Tidy(chosen.Risk?.Benchmark),
             Found = chosen.Paths.Count,
-            LinkShares = chosen.ArcUse?.Index()
+            LinkShares = chosen
+                .ArcUse?.Index()
                 .AggregateBy(arc => linkOf(arc.Index), 0.0, (sum, arc) => sum + arc.Item)
                 .Where(link => Tidy(link.Value) > 0)
                 .ToDictionary(link => link.Key, link => Tidy(link.Value)),

@@ -3,10 +3,20 @@ using StreamRouting.Core;
 namespace StreamRouting.Queries.Reports;
 
 /// <summary>
-/// A corridor's time for someone who enters it now. <paramref name="Minutes"/> is the mean rounded up, as a sign shows it.
+/// A corridor's time for someone who enters it now. <paramref name="Minutes"/> is the mean rounded up, as a sign shows
+/// it.
 /// </summary>
 internal sealed record CorridorTime(
-    string CorridorId, string? Name, bool Closed, int? Minutes, double? MeanSeconds, double? P05Seconds, double? P95Seconds, double FreeFlowSeconds, string? Basis);
+    string CorridorId,
+    string? Name,
+    bool Closed,
+    int? Minutes,
+    double? MeanSeconds,
+    double? P05Seconds,
+    double? P95Seconds,
+    double FreeFlowSeconds,
+    string? Basis
+);
 
 internal sealed record CorridorTimes(DateTimeOffset AsOf, IReadOnlyList<CorridorTime> Corridors);
 
@@ -29,7 +39,8 @@ internal sealed record CorridorsQuestion : IQuestion<CorridorTimes>
                 Tenths(time?.P05Seconds),
                 Tenths(time?.P95Seconds),
                 Tenths(corridor.Links.Sum(link => context.Network[link].FreeFlowSeconds)),
-                time?.Basis.WireName());
+                time?.Basis.WireName()
+            );
         return new CorridorTimes(context.Local(now.Now), [.. times]);
     }
 }

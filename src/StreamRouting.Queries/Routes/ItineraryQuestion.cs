@@ -3,10 +3,13 @@ using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Queries.Routes;
 
-/// <summary>A trip that calls at several points. The answer is the best route, leg by leg, and then any alternatives.</summary>
+/// <summary>
+/// A trip that calls at several points. The answer is the best route, leg by leg, and then any alternatives.
+/// </summary>
 /// <param name="Stops">Two or more, in order.</param>
 /// <param name="Profile">Who is driving.</param>
-internal sealed record ItineraryQuestion(IReadOnlyList<Location> Stops, Profile Profile) : IQuestion<List<List<RouteAdvice>>>
+internal sealed record ItineraryQuestion(IReadOnlyList<Location> Stops, Profile Profile)
+    : IQuestion<List<List<RouteAdvice>>>
 {
     /// <summary>Whether each stop must be left in the direction in which it was reached.</summary>
     public bool ContinuesStraight { get; init; }
@@ -21,15 +24,37 @@ internal sealed record ItineraryQuestion(IReadOnlyList<Location> Stops, Profile 
         var legs = new List<Trip>();
         foreach (var (at, destination) in Stops.Skip(1).Select(snapper.Destination).ToList().Index())
         {
-            var question = new TripQuestion { Origin = origin, Destination = destination, After = legs.LastOrDefault(), Alpha = Profile.Alpha, Vehicle = Profile.Vehicle };
+            var question = new TripQuestion
+            {
+                Origin = origin,
+                Destination = destination,
+                After = legs.LastOrDefault(),
+                Alpha = Profile.Alpha,
+                Vehicle = Profile.Vehicle,
+            };
             legs.Add(await context.PlanAsync(question, cancellation));
             var reached = legs[^1].Advice.End!.Value;
-            origin = ContinuesStraight ? TripEnd.On(reached) : snapper.Origin(Stops[at + 1] with { Point = reached.Place, RadiusMetres = 1 });
+            origin = ContinuesStraight
+                ? TripEnd.On(reached)
+                : snapper.Origin(Stops[at + 1] with { Point = reached.Place, RadiusMetres = 1 });
         }
 
-        var others = legs is [var only] && Alternatives > 0
-            ? AlternativeRoutes.To(only.Advice, context.Router, only.Conditions, only.Origin, only.Destination, only.Alpha, only.Vehicle)
-            : [];
-        return [legs.ConvertAll(leg => leg.Advice), .. others.Take(Alternatives).Select(route => new List<RouteAdvice> { route })];
+        var others =
+            legs is [var only] && Alternatives > 0
+                ? AlternativeRoutes.To(
+                    only.Advice,
+                    context.Router,
+                    only.Conditions,
+                    only.Origin,
+                    only.Destination,
+                    only.Alpha,
+                    only.Vehicle
+                )
+                : [];
+        return
+        [
+            legs.ConvertAll(leg => leg.Advice),
+            .. others.Take(Alternatives).Select(route => new List<RouteAdvice> { route }),
+        ];
     }
 }

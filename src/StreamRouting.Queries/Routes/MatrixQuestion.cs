@@ -1,13 +1,16 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Core.Networks;
-using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Queries.Routes;
 
 /// <summary>Times with a row for each origin and a column for each destination; null where there is no route.</summary>
 internal sealed record Matrix(
-    DateTimeOffset Depart, IReadOnlyList<string> From, IReadOnlyList<string> To, double?[][] MeanSeconds, double?[][] P95Seconds);
+    DateTimeOffset Depart,
+    IReadOnlyList<string> From,
+    IReadOnlyList<string> To,
+    double?[][] MeanSeconds,
+    double?[][] P95Seconds
+);
 
 /// <summary>The times from each origin to each destination, leaving now.</summary>
 internal sealed record MatrixQuestion : IQuestion<Matrix>
@@ -34,13 +37,22 @@ internal sealed record MatrixQuestion : IQuestion<Matrix>
         var now = await context.Traffic.AtAsync(null, cancellation);
         var profile = context.Profiles.Named(Profile);
 
-        var routes = context.Router.Matrix(now, origins, destinations, Alpha ?? profile.Alpha, profile.Vehicle, cancellation);
-        double?[][] Table(Func<TravelTimeEstimate?, double?> time) => Array.ConvertAll(routes, row => Array.ConvertAll(row, route => Tenths(time(route?.Estimate))));
+        var routes = context.Router.Matrix(
+            now,
+            origins,
+            destinations,
+            Alpha ?? profile.Alpha,
+            profile.Vehicle,
+            cancellation
+        );
+        double?[][] Table(Func<TravelTimeEstimate?, double?> time) =>
+            Array.ConvertAll(routes, row => Array.ConvertAll(row, route => Tenths(time(route?.Estimate))));
         return new Matrix(
             context.Local(now.Now),
             [.. origins.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
             [.. destinations.Select(end => context.Network[context.Network.NodeOf(end)].Id)],
             Table(estimate => estimate?.MeanSeconds),
-            Table(estimate => estimate?.P95Seconds));
+            Table(estimate => estimate?.P95Seconds)
+        );
     }
 }

@@ -23,7 +23,8 @@ internal sealed record PlacesQuestion : IQuestion<FoundPlaces>
     /// <summary>The most to list; 10 by default.</summary>
     public int? Count { get; init; }
 
-    public Task<FoundPlaces> AnswerAsync(QueryContext context, CancellationToken cancellation) => Task.FromResult(AnswerOn(context.Network));
+    public Task<FoundPlaces> AnswerAsync(QueryContext context, CancellationToken cancellation) =>
+        Task.FromResult(AnswerOn(context.Network));
 
     public FoundPlaces AnswerOn(RoadNetwork network)
     {
@@ -35,7 +36,12 @@ internal sealed record PlacesQuestion : IQuestion<FoundPlaces>
         var found =
             from match in PlaceIndex.Of(network).Search(Q).Take(Count ?? 10)
             let node = network[match.Place.Node]
-            select new FoundPlace(match.Place.Name, match.Place.IsRoad ? "road" : "node", node.Id, node.Position is { } at ? LineString.Of(at) : null);
+            select new FoundPlace(
+                match.Place.Name,
+                match.Place.IsRoad ? "road" : "node",
+                node.Id,
+                node.Position is { } at ? LineString.Of(at) : null
+            );
         return new FoundPlaces([.. found]);
     }
 }

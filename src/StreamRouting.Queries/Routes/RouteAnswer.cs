@@ -44,12 +44,16 @@ internal sealed record RouteAnswer
     /// <summary>What the vehicle pays, in the network's currency.</summary>
     public required double Toll { get; init; }
 
-    /// <summary><c>live</c>, <c>history</c>, <c>simulated</c> or <c>free_flow</c>: whichever has the largest share.</summary>
+    /// <summary>
+    /// <c>live</c>, <c>history</c>, <c>simulated</c> or <c>free_flow</c>: whichever has the largest share.
+    /// </summary>
     public required string Basis { get; init; }
 
     public required BasisShares BasisShares { get; init; }
 
-    /// <summary>False where there is too little history to check the percentiles against; they are then deliberately wide.</summary>
+    /// <summary>
+    /// False where there is too little history to check the percentiles against; they are then deliberately wide.
+    /// </summary>
     public required bool Calibrated { get; init; }
 
     public required int HistoryDays { get; init; }
@@ -69,7 +73,8 @@ internal sealed record RouteAnswer
 
     public static RouteAnswer Of(Trip trip, RoadNetwork network, bool withGeometry = false)
     {
-        var (advice, estimate) = (trip.Advice, trip.Advice.Estimate);
+        var advice = trip.Advice;
+        var estimate = trip.Advice.Estimate;
         return new RouteAnswer
         {
             From = network[trip.From].Id,
@@ -89,12 +94,17 @@ internal sealed record RouteAnswer
             Toll = Math.Round(advice.Toll, 6),
             Basis = estimate.Basis.WireName(),
             BasisShares = new(
-                Math.Round(estimate.LiveShare, 3), Math.Round(estimate.HistoryShare, 3), Math.Round(estimate.FreeFlowShare, 3),
-                Math.Round(estimate.SimulatedShare, 3)),
+                Math.Round(estimate.LiveShare, 3),
+                Math.Round(estimate.HistoryShare, 3),
+                Math.Round(estimate.FreeFlowShare, 3),
+                Math.Round(estimate.SimulatedShare, 3)
+            ),
             Calibrated = estimate.Calibrated,
             HistoryDays = trip.Conditions.Model.HistoryDays,
             Deadline = trip.Deadline?.InLocal(network.TimeZone),
-            OnTimeProbability = trip.Deadline is { } deadline ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4) : null,
+            OnTimeProbability = trip.Deadline is { } deadline
+                ? Math.Round(advice.ChanceOfArrivingBy(deadline), 4)
+                : null,
             LatestDeparture = IsInTime(trip) ? advice.Depart.InLocal(network.TimeZone) : null,
             Stretches = Roads(advice, network).ConvertAll(road => StretchOf(road, network)),
             Geometry = withGeometry ? LineString.Along(network, advice.Legs.Select(leg => leg.Span)) : null,
@@ -102,7 +112,8 @@ internal sealed record RouteAnswer
     }
 
     private static bool IsInTime(Trip trip) =>
-        trip.Confidence is { } confidence && trip.Advice.Depart + Duration.FromSeconds(trip.Advice.SecondsAt(confidence)) <= trip.Deadline;
+        trip.Confidence is { } confidence
+        && trip.Advice.Depart + Duration.FromSeconds(trip.Advice.SecondsAt(confidence)) <= trip.Deadline;
 
     /// <summary>The route's links, in runs that share a road's name.</summary>
     public static List<List<RouteLeg>> Roads(RouteAdvice advice, RoadNetwork network)
@@ -110,7 +121,11 @@ internal sealed record RouteAnswer
         var runs = new List<List<RouteLeg>>();
         foreach (var leg in advice.Legs)
         {
-            if (runs is not [.., [var first, ..]] || network[first.Link].Name is not { } road || road != network[leg.Link].Name)
+            if (
+                runs is not [.., [var first, ..]]
+                || network[first.Link].Name is not { } road
+                || road != network[leg.Link].Name
+            )
             {
                 runs.Add([]);
             }
@@ -121,12 +136,16 @@ internal sealed record RouteAnswer
         return runs;
     }
 
-    private static Stretch StretchOf(List<RouteLeg> run, RoadNetwork network) => new(
-        network[run[0].Link].Name ?? network[run[0].Link].Id,
-        network[network[run[^1].Link].To].Id,
-        Tenths(run.Sum(leg => leg.Span.MetresIn(network))),
-        Tenths(run.Sum(leg => leg.MeanSeconds)),
-        run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds).MaxBy(each => each.Value).Key.WireName());
+    private static Stretch StretchOf(List<RouteLeg> run, RoadNetwork network) =>
+        new(
+            network[run[0].Link].Name ?? network[run[0].Link].Id,
+            network[network[run[^1].Link].To].Id,
+            Tenths(run.Sum(leg => leg.Span.MetresIn(network))),
+            Tenths(run.Sum(leg => leg.MeanSeconds)),
+            run.AggregateBy(leg => leg.Basis, 0.0, (sum, leg) => sum + leg.MeanSeconds)
+                .MaxBy(each => each.Value)
+                .Key.WireName()
+        );
 }
 
 /// <summary>The shares of the trip's time on links whose forecast rests on each kind of evidence.</summary>
@@ -142,7 +161,8 @@ internal sealed record Stretch(string Road, string To, double Metres, double Mea
 /// <param name="SnappedMetres">How far it is from the coordinates.</param>
 internal sealed record SnappedPoint(double[] Location, string Link, double Fraction, double SnappedMetres)
 {
-    public static SnappedPoint? Of(LinkPoint? point, RoadNetwork network) => point is { } at
-        ? new(LineString.Of(at.Place), network[at.Link].Id, Math.Round(at.Along, 4), Tenths(at.Metres))
-        : null;
+    public static SnappedPoint? Of(LinkPoint? point, RoadNetwork network) =>
+        point is { } at
+            ? new(LineString.Of(at.Place), network[at.Link].Id, Math.Round(at.Along, 4), Tenths(at.Metres))
+            : null;
 }

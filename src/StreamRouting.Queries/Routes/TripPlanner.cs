@@ -9,7 +9,13 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Queries.Routes;
 
 /// <summary>An answered question, with what the answer rests on.</summary>
-internal sealed record Trip(TripEnd Origin, TripEnd Destination, double Alpha, Conditions Conditions, RouteAdvice Advice)
+internal sealed record Trip(
+    TripEnd Origin,
+    TripEnd Destination,
+    double Alpha,
+    Conditions Conditions,
+    RouteAdvice Advice
+)
 {
     public required Vehicle Vehicle { get; init; }
 
@@ -33,13 +39,23 @@ internal sealed record Trip(TripEnd Origin, TripEnd Destination, double Alpha, C
 /// <summary>The question is sound, and the roads have no answer to it.</summary>
 internal sealed class NoRouteException(string message) : BadInputException(message)
 {
-    public static NoRouteException Between(RoadNetwork network, TripEnd from, TripEnd to, Conditions? conditions, string hindrance)
+    public static NoRouteException Between(
+        RoadNetwork network,
+        TripEnd from,
+        TripEnd to,
+        Conditions? conditions,
+        string hindrance
+    )
     {
-        var closed = conditions?.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now) == true;
-        string NameOf(TripEnd end) => end.Approach is { } at
-            ? UserText.Quote(network[at.Node].Id)
-            : $"the point on link {UserText.Quote(network[end.Candidates[0].Point.Link].Id)}";
-        return new($"There is no route from {NameOf(from)} to {NameOf(to)}{hindrance}{(closed ? " with the present closures" : "")}.");
+        var closed =
+            conditions?.Incidents.Any(incident => incident.SpeedCap is null && incident.End > conditions.Now) == true;
+        string NameOf(TripEnd end) =>
+            end.Approach is { } at
+                ? UserText.Quote(network[at.Node].Id)
+                : $"the point on link {UserText.Quote(network[end.Candidates[0].Point.Link].Id)}";
+        return new(
+            $"There is no route from {NameOf(from)} to {NameOf(to)}{hindrance}{(closed ? " with the present closures" : "")}."
+        );
     }
 }
 
@@ -51,7 +67,11 @@ internal static class TripPlanner
     private static readonly Duration LookBack = Duration.FromHours(3);
     private static readonly Duration Notice = Duration.FromMinutes(15);
 
-    public static async Task<Trip> PlanAsync(this QueryContext context, TripQuestion question, CancellationToken cancellation)
+    public static async Task<Trip> PlanAsync(
+        this QueryContext context,
+        TripQuestion question,
+        CancellationToken cancellation
+    )
     {
         Check(question);
         var network = context.Network;
@@ -59,8 +79,11 @@ internal static class TripPlanner
         var to = question.Destination ?? network.DestinationAt(question.To!, question.ToHeading);
         var profile = context.Profiles.Named(question.Profile);
         var alpha = Profile.CheckAlpha(question.Alpha ?? profile.Alpha);
-        var vehicle = (question.Vehicle ?? profile.Vehicle)
-            .With(network, Vehicles.Pairs(question.Weights, "weight"), question.Bans);
+        var vehicle = (question.Vehicle ?? profile.Vehicle).With(
+            network,
+            Vehicles.Pairs(question.Weights, "weight"),
+            question.Bans
+        );
         var now = await context.Traffic.NowAsync();
         var at = await context.TimeOfAsync(question.At);
         if (question.ArriveBy is { } arriveBy)
@@ -90,7 +113,9 @@ internal static class TripPlanner
         }
 
         var conditions = question.After?.Conditions ?? await context.Traffic.AtAsync(at, cancellation);
-        var depart = question.After?.Advice is { } before ? before.Depart + Duration.FromSeconds(before.Estimate.MeanSeconds) : conditions.Now;
+        var depart = question.After?.Advice is { } before
+            ? before.Depart + Duration.FromSeconds(before.Estimate.MeanSeconds)
+            : conditions.Now;
         var advice = context.Router.Route(conditions, from, to, depart, alpha, vehicle) ?? throw NoRoute(conditions);
         return new Trip(from, to, alpha, conditions, advice)
         {
@@ -106,7 +131,8 @@ internal static class TripPlanner
     {
         var fault = question switch
         {
-            { From: null, Origin: null } or { To: null, Destination: null } => "Give both from and to: a node's id or name, or lon,lat.",
+            { From: null, Origin: null } or { To: null, Destination: null } =>
+                "Give both from and to: a node's id or name, or lon,lat.",
             { ArriveBy: not null, Deadline: not null } => "Give a time to arrive by or a deadline, not both.",
             { ArriveBy: not null, FromLink: not null } =>
                 "A traveller who is already on a link cannot choose when to leave; give a deadline.",
@@ -124,6 +150,8 @@ internal static class TripPlanner
     private static Instant? AskingTime(DateTimeZone zone, Instant deadline, Instant now)
     {
         var midnight = zone.AtStartOfDay((deadline - LookBack).InZone(zone).Date).ToInstant();
-        return deadline < now ? deadline - LookBack : midnight > now ? midnight : null;
+        return deadline < now ? deadline - LookBack
+            : midnight > now ? midnight
+            : null;
     }
 }

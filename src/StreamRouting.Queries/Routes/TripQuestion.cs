@@ -23,10 +23,14 @@ internal record TripQuestion
     /// <summary>The same for <see cref="To"/>.</summary>
     public TripEnd? Destination { get; init; }
 
-    /// <summary>The leg before, for a trip that calls at several places. This one leaves when that is expected to arrive.</summary>
+    /// <summary>
+    /// The leg before, for a trip that calls at several places. This one leaves when that is expected to arrive.
+    /// </summary>
     public Trip? After { get; init; }
 
-    /// <summary>When the question is asked and, without <see cref="ArriveBy"/>, when the trip begins. By default now.</summary>
+    /// <summary>
+    /// When the question is asked and, without <see cref="ArriveBy"/>, when the trip begins. By default now.
+    /// </summary>
     public string? At { get; init; }
 
     public double? Alpha { get; init; }
@@ -45,7 +49,9 @@ internal record TripQuestion
     [Parameter("ban")]
     public string[]? Bans { get; init; }
 
-    /// <summary>The link on which the traveller reaches <see cref="From"/>, which decides the turns that they may take.</summary>
+    /// <summary>
+    /// The link on which the traveller reaches <see cref="From"/>, which decides the turns that they may take.
+    /// </summary>
     public string? FromLink { get; init; }
 
     /// <summary>Asks for the latest departure that arrives by this time.</summary>

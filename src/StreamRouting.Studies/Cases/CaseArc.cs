@@ -9,7 +9,9 @@ namespace StreamRouting.Studies.Cases;
 /// <summary>The PMF that holds from a step on.</summary>
 internal readonly record struct StepPmf(int Step, Range Outcomes);
 
-/// <summary>An arc as a case file gives it. Its PMFs are in order of their first step, and are ranges of a shared list.</summary>
+/// <summary>
+/// An arc as a case file gives it. Its PMFs are in order of their first step, and are ranges of a shared list.
+/// </summary>
 internal sealed record CaseArc(string Id, string From, string To, int Line, List<StepPmf> Pmfs)
 {
     private const int MaxTime = 1_000_000;
@@ -34,36 +36,71 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
     public static CaseArc Read(ref CaseJson json, List<(double, double)> outcomes, int index)
     {
         json.Expect(JsonTokenType.StartObject, "an arc");
-        var (start, arc) = (json.Position, new CaseArc($"{index}", "", "", json.Line(), []));
-        string? id = null, from = null, to = null;
+        var start = json.Position;
+        var arc = new CaseArc($"{index}", "", "", json.Line(), []);
+        string? id = null,
+            from = null,
+            to = null;
         while (json.NextProperty(out var name))
         {
             switch (name, json.Token)
             {
-                case ("id", _): id = json.Id("an arc's id"); break;
-                case ("from", _): from = json.Id("an arc's from"); break;
-                case ("to", _): to = json.Id("an arc's to"); break;
-                case ("pmfs", _): ReadPmfs(ref json, arc.Pmfs, outcomes, start, areTimes: true); break;
-                case ("samples", JsonTokenType.StartArray): arc.Samples = json.Numbers(name, 0, LinkData.MaxAmount); break;
-                case (_, JsonTokenType.Number): (arc.Attributes ??= [])[name] = json.AnyNumber(); break;
+                case ("id", _):
+                    id = json.Id("an arc's id");
+                    break;
+                case ("from", _):
+                    from = json.Id("an arc's from");
+                    break;
+                case ("to", _):
+                    to = json.Id("an arc's to");
+                    break;
+                case ("pmfs", _):
+                    ReadPmfs(ref json, arc.Pmfs, outcomes, start, areTimes: true);
+                    break;
+                case ("samples", JsonTokenType.StartArray):
+                    arc.Samples = json.Numbers(name, 0, LinkData.MaxAmount);
+                    break;
+                case (_, JsonTokenType.Number):
+                    (arc.Attributes ??= [])[name] = json.AnyNumber();
+                    break;
                 case (_, JsonTokenType.True or JsonTokenType.False):
                     (arc.Flags ??= [])[name] = json.Token == JsonTokenType.True;
                     break;
                 case var _ when name.EndsWith(CriterionSuffix, StringComparison.Ordinal):
                     ReadPmfs(
-                        ref json, (arc.Criteria ??= [])[name[..^CriterionSuffix.Length]] = [], outcomes, start, areTimes: false);
+                        ref json,
+                        (arc.Criteria ??= [])[name[..^CriterionSuffix.Length]] = [],
+                        outcomes,
+                        start,
+                        areTimes: false
+                    );
                     break;
-                default: json.Skip(); break;
+                default:
+                    json.Skip();
+                    break;
             }
         }
 
         return from is null || to is null || (arc.Pmfs.Count == 0 && arc.Samples is null && arc.Attributes is null)
-            ? throw json.ErrorAt(start, "an arc needs from, to, and at least one PMF in pmfs, or else samples or some number.")
-            : arc with { Id = id ?? arc.Id, From = from, To = to };
+            ? throw json.ErrorAt(
+                start,
+                "an arc needs from, to, and at least one PMF in pmfs, or else samples or some number."
+            )
+            : arc with
+            {
+                Id = id ?? arc.Id,
+                From = from,
+                To = to,
+            };
     }
 
     private static void ReadPmfs(
-        ref CaseJson json, List<StepPmf> pmfs, List<(double, double)> outcomes, long start, bool areTimes)
+        ref CaseJson json,
+        List<StepPmf> pmfs,
+        List<(double, double)> outcomes,
+        long start,
+        bool areTimes
+    )
     {
         json.Expect(JsonTokenType.StartObject, "pmfs");
         while (json.NextProperty(out var key))
@@ -84,12 +121,16 @@ internal sealed record CaseArc(string Id, string From, string To, int Line, List
     private static Range ReadPmf(ref CaseJson json, List<(double Value, double Chance)> outcomes, bool areTimes)
     {
         json.Expect(JsonTokenType.StartArray, "a PMF");
-        var (start, first, sum) = (json.Position, outcomes.Count, 0.0);
+        var start = json.Position;
+        var first = outcomes.Count;
+        var sum = 0.0;
         while (json.NextItem())
         {
             json.Expect(JsonTokenType.StartArray, "an outcome, [steps, probability],");
             json.Advance();
-            var value = areTimes ? json.Whole("a travel time", 1, MaxTime) : json.Number("an amount", 0, LinkData.MaxAmount);
+            var value = areTimes
+                ? json.Whole("a travel time", 1, MaxTime)
+                : json.Number("an amount", 0, LinkData.MaxAmount);
             json.Advance();
             var chance = json.Number("a probability", 0, 1);
             sum += json.NextItem() ? throw json.Error("an outcome must be just [steps, probability].") : chance;

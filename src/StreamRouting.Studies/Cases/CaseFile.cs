@@ -24,7 +24,11 @@ internal sealed class CaseFile
     private readonly List<(double Value, double Chance)> outcomes;
     private List<Destination> destinations = [];
 
-    private CaseFile(string path, List<(double, double)> outcomes) => (Path, this.outcomes) = (path, outcomes);
+    private CaseFile(string path, List<(double, double)> outcomes)
+    {
+        Path = path;
+        this.outcomes = outcomes;
+    }
 
     public string Path { get; }
 
@@ -63,7 +67,8 @@ internal sealed class CaseFile
     public static List<CaseFile> Read(string path)
     {
         var json = new CaseJson(path, Utf8Of(path));
-        var (root, listed) = (new CaseFile(path, []), new List<CaseFile>());
+        var root = new CaseFile(path, []);
+        var listed = new List<CaseFile>();
         try
         {
             json.Advance();
@@ -75,7 +80,10 @@ internal sealed class CaseFile
         catch (JsonException error)
         {
             throw BadInputException.At(
-                path, 1 + (error.LineNumber ?? 0), $"this is not valid JSON. {error.Message.Split(" LineNumber")[0]}");
+                path,
+                1 + (error.LineNumber ?? 0),
+                $"this is not valid JSON. {error.Message.Split(" LineNumber")[0]}"
+            );
         }
         catch (InvalidOperationException)
         {
@@ -89,7 +97,14 @@ internal sealed class CaseFile
     /// <summary>Refuses a case that a policy cannot be found for.</summary>
     public void CheckTimed()
     {
-        if ((destinations.Count == 0 ? "destination" : LastStep is null ? "last_step" : null) is { } missing)
+        if (
+            (
+                destinations.Count == 0 ? "destination"
+                : LastStep is null ? "last_step"
+                : null
+            ) is
+            { } missing
+        )
         {
             throw Lacks(missing);
         }
@@ -107,20 +122,27 @@ internal sealed class CaseFile
     {
         var pmfs = Arcs.Select(arc => arc.Pmfs)
             .Concat(Arcs.SelectMany(arc => withCriteria ? arc.Criteria?.Values.AsEnumerable() ?? [] : []));
-        var starts = pmfs.SelectMany(each => each.Skip(1)).Select(pmf => pmf.Step).Where(step => step <= LastStep).Append(0)
-            .Distinct().Order().ToList();
+        var starts = pmfs.SelectMany(each => each.Skip(1))
+            .Select(pmf => pmf.Step)
+            .Where(step => step <= LastStep)
+            .Append(0)
+            .Distinct()
+            .Order()
+            .ToList();
         var widest = Arcs.Sum(arc => (long)arc.Pmfs.Max(pmf => pmf.Outcomes.End.Value - pmf.Outcomes.Start.Value));
         Refuse(
             (widest + (withCriteria ? (long)Arcs.Count * Criteria.Count : 0)) * starts.Count,
             MaxOutcomes,
-            "outcomes × steps at which a PMF changes");
+            "outcomes × steps at which a PMF changes"
+        );
         return starts;
     }
 
     /// <summary>The PMF of the nearest listed step at or before this one, or else the first.</summary>
     public ReadOnlySpan<(double Value, double Chance)> OutcomesOf(List<StepPmf> pmfs, int step)
     {
-        var (low, high) = (0, pmfs.Count - 1);
+        var low = 0;
+        var high = pmfs.Count - 1;
         while (low < high)
         {
             var middle = (low + high + 1) / 2;
@@ -145,9 +167,13 @@ internal sealed class CaseFile
         var block = new byte[1 << 16];
         while (file.Read(block) is > 0 and var count)
         {
-            bytes.Write(Math.Max(file.CanSeek ? file.Length : 0, bytes.Length + count) <= MaxBytes
-                ? block.AsSpan(0, count)
-                : throw new BadInputException($"{path} is larger than {MaxBytes >> 20} MB, the most that a case may be."));
+            bytes.Write(
+                Math.Max(file.CanSeek ? file.Length : 0, bytes.Length + count) <= MaxBytes
+                    ? block.AsSpan(0, count)
+                    : throw new BadInputException(
+                        $"{path} is larger than {MaxBytes >> 20} MB, the most that a case may be."
+                    )
+            );
         }
 
         var raw = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
@@ -167,59 +193,88 @@ internal sealed class CaseFile
     private void ReadFields(ref CaseJson json, List<CaseFile>? listed)
     {
         json.Expect(JsonTokenType.StartObject, "a case");
-        var (ids, count) = (new HashSet<string>(), 0);
+        var ids = new HashSet<string>();
+        var count = 0;
         while (json.NextProperty(out var name))
         {
             switch (name)
             {
-                case "name" when listed is null: Name = json.Id(name); break;
-                case "last_step": LastStep = json.Whole(name, 0, MaxLastStep); break;
-                case "departure_step": DepartureStep = json.Whole(name, 0, MaxLastStep); break;
-                case "alpha": Alpha = json.Number(name, 0, Profile.MaxAlpha); break;
-                case "benchmark": Benchmark = json.Number(name, 0, LinkData.MaxAmount); break;
-                case "weights": Weights = json.Numbers(name, 0, PathQuery.MaxWeight); break;
-                case "origin": Origin = json.Id(name); break;
-                case "destination": destinations.Add(new(json.Id(name), json.Line())); break;
+                case "name" when listed is null:
+                    Name = json.Id(name);
+                    break;
+                case "last_step":
+                    LastStep = json.Whole(name, 0, MaxLastStep);
+                    break;
+                case "departure_step":
+                    DepartureStep = json.Whole(name, 0, MaxLastStep);
+                    break;
+                case "alpha":
+                    Alpha = json.Number(name, 0, Profile.MaxAlpha);
+                    break;
+                case "benchmark":
+                    Benchmark = json.Number(name, 0, LinkData.MaxAmount);
+                    break;
+                case "weights":
+                    Weights = json.Numbers(name, 0, PathQuery.MaxWeight);
+                    break;
+                case "origin":
+                    Origin = json.Id(name);
+                    break;
+                case "destination":
+                    destinations.Add(new(json.Id(name), json.Line()));
+                    break;
                 case "destinations":
-                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem();)
+                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem(); )
                     {
                         destinations.Add(new(json.Id("a destination"), json.Line()));
                     }
 
                     break;
                 case "arcs" or "links":
-                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem();)
+                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem(); )
                     {
                         var given = CaseArc.Read(ref json, outcomes, count++);
                         foreach (var arc in name == "links" ? [given, given.Back()] : new[] { given })
                         {
-                            Arcs.Add(ids.Add(arc.Id) ? arc : throw json.Error($"two arcs have the id {UserText.Quote(arc.Id)}."));
+                            Arcs.Add(
+                                ids.Add(arc.Id)
+                                    ? arc
+                                    : throw json.Error($"two arcs have the id {UserText.Quote(arc.Id)}.")
+                            );
                         }
                     }
 
                     break;
                 case "cases" when listed is not null:
-                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem();)
+                    for (json.Expect(JsonTokenType.StartArray, name); json.NextItem(); )
                     {
-                        listed.Add(listed.Count < MaxCases
-                            ? new(Path, outcomes)
-                            : throw json.Error($"a file holds at most {MaxCases:N0} cases."));
+                        listed.Add(
+                            listed.Count < MaxCases
+                                ? new(Path, outcomes)
+                                : throw json.Error($"a file holds at most {MaxCases:N0} cases.")
+                        );
                         listed[^1].Name = $"{listed.Count}";
                         listed[^1].ReadFields(ref json, null);
                     }
 
                     break;
-                default: json.Skip(); break;
+                default:
+                    json.Skip();
+                    break;
             }
         }
     }
 
     private CaseFile Completed(CaseFile root)
     {
-        (Arcs, destinations) = (Arcs.Count > 0 ? Arcs : root.Arcs, destinations.Count > 0 ? destinations : root.destinations);
-        (Origin, DepartureStep, LastStep) =
-            (Origin ?? root.Origin, DepartureStep ?? root.DepartureStep, LastStep ?? root.LastStep);
-        (Alpha, Benchmark, Weights) = (Alpha ?? root.Alpha, Benchmark ?? root.Benchmark, Weights ?? root.Weights);
+        Arcs = Arcs.Count > 0 ? Arcs : root.Arcs;
+        destinations = destinations.Count > 0 ? destinations : root.destinations;
+        Origin = Origin ?? root.Origin;
+        DepartureStep = DepartureStep ?? root.DepartureStep;
+        LastStep = LastStep ?? root.LastStep;
+        Alpha = Alpha ?? root.Alpha;
+        Benchmark = Benchmark ?? root.Benchmark;
+        Weights = Weights ?? root.Weights;
         foreach (var arc in Arcs.Count > 0 ? Arcs : throw Lacks("arcs"))
         {
             Nodes.TryAdd(arc.From, Nodes.Count);
@@ -228,7 +283,10 @@ internal sealed class CaseFile
 
         return destinations.Find(each => !Nodes.ContainsKey(each.Id)) is { Id: not null } unknown
             ? throw BadInputException.At(
-                Path, unknown.Line, $"no arc starts or ends at the destination {UserText.Quote(unknown.Id)}.")
+                Path,
+                unknown.Line,
+                $"no arc starts or ends at the destination {UserText.Quote(unknown.Id)}."
+            )
             : this;
     }
 

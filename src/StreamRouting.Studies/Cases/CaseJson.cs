@@ -10,8 +10,10 @@ namespace StreamRouting.Studies.Cases;
 internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
 {
     private readonly ReadOnlySpan<byte> text = text;
-    private Utf8JsonReader reader =
-        new(text, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+    private Utf8JsonReader reader = new(
+        text,
+        new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+    );
 
     private int countedBytes;
     private int countedLines;
@@ -55,24 +57,29 @@ internal ref struct CaseJson(string path, ReadOnlySpan<byte> text)
     /// <summary>Moves to the list's next item.</summary>
     public bool NextItem() => reader.Read() && reader.TokenType != JsonTokenType.EndArray;
 
-    public string Id(string what) => reader.TokenType switch
-    {
-        JsonTokenType.String => reader.GetString(),
-        JsonTokenType.Number => Encoding.UTF8.GetString(reader.ValueSpan),
-        _ => null,
-    } is { Length: > 0 and <= UserText.MaxIdLength } id
-        ? id
-        : throw Error($"{what} must be a name of 1 to {UserText.MaxIdLength} characters.");
+    public string Id(string what) =>
+        reader.TokenType switch
+        {
+            JsonTokenType.String => reader.GetString(),
+            JsonTokenType.Number => Encoding.UTF8.GetString(reader.ValueSpan),
+            _ => null,
+        }
+            is { Length: > 0 and <= UserText.MaxIdLength } id
+            ? id
+            : throw Error($"{what} must be a name of 1 to {UserText.MaxIdLength} characters.");
 
     public double Number(string what, double least, double most) =>
-        reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var value) && value >= least && value <= most
+        reader.TokenType == JsonTokenType.Number
+        && reader.TryGetDouble(out var value)
+        && value >= least
+        && value <= most
             ? value
             : throw Error($"{what} must be a number from {least:N0} to {most:N0}.");
 
     public double[] Numbers(string what, double least, double most)
     {
         var numbers = new List<double>();
-        for (Expect(JsonTokenType.StartArray, what); NextItem();)
+        for (Expect(JsonTokenType.StartArray, what); NextItem(); )
         {
             numbers.Add(Number($"each of {what}", least, most));
         }

@@ -16,7 +16,8 @@ internal sealed record CaseSolution(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] IReadOnlyList<PolicyEntry>? Policy,
     double SolveSeconds,
     double Checksum,
-    double Terms)
+    double Terms
+)
 {
     public const int MaxEntries = 2_000_000;
 
@@ -34,14 +35,20 @@ internal sealed record CaseSolution(
     public static CaseSolution List(PolicyCase given, int threads, CancellationToken cancellation)
     {
         var problem = given.Problem;
-        if ((problem.Times.LastStep + 1L) * given.Nodes.Count * problem.Destinations.Length is > MaxEntries and var count)
+        if (
+            (problem.Times.LastStep + 1L) * given.Nodes.Count * problem.Destinations.Length
+            is > MaxEntries
+                and var count
+        )
         {
             throw new BadInputException(
-                $"The policy has {count:N0} entries, and at most {MaxEntries:N0} are listed. Add --summary.");
+                $"The policy has {count:N0} entries, and at most {MaxEntries:N0} are listed. Add --summary."
+            );
         }
 
         Compile(problem);
-        var (clock, entries) = (Stopwatch.StartNew(), new List<PolicyEntry>[problem.Destinations.Length]);
+        var clock = Stopwatch.StartNew();
+        var entries = new List<PolicyEntry>[problem.Destinations.Length];
         if (problem.Terms <= MaxPlainTerms)
         {
             foreach (var (index, destination) in problem.Destinations.Index())
@@ -56,7 +63,8 @@ internal sealed record CaseSolution(
         }
 
         var policy = entries.SelectMany(each => each).ToList();
-        var checksum = policy.Where(entry => entry.T == 0)
+        var checksum = policy
+            .Where(entry => entry.T == 0)
             .Sum(entry => new Label(entry.Mean, entry.Variance).Cost(problem.Alpha));
         return new CaseSolution(policy, clock.Elapsed.TotalSeconds, checksum, problem.Terms);
 
@@ -65,7 +73,11 @@ internal sealed record CaseSolution(
             foreach (var (lane, destination) in problem.Destinations[range].Index())
             {
                 entries[range.Start.Value + lane] = Entries(
-                    given, destination, (at, step) => table.LabelAt(lane, at, step), (at, step) => table.ArcAt(lane, at, step));
+                    given,
+                    destination,
+                    (at, step) => table.LabelAt(lane, at, step),
+                    (at, step) => table.ArcAt(lane, at, step)
+                );
             }
         }
     }
@@ -76,24 +88,31 @@ internal sealed record CaseSolution(
         var times = new ArcTimes(1, [0], 1, (_, _) => 1);
         times.Set(0, 0, [new Outcome(1, 1, 1)]);
         var destinations = new int[Math.Min(like.Destinations.Length, PolicyTable.MaxLanes)];
-        new PolicyProblem(new PolicyGraph([0, 1], [new Arc(1, 0)]), times, like.Alpha, destinations)
-            .Checksum(1, CancellationToken.None);
+        new PolicyProblem(new PolicyGraph([0, 1], [new Arc(1, 0)]), times, like.Alpha, destinations).Checksum(
+            1,
+            CancellationToken.None
+        );
     }
 
     private static List<PolicyEntry> Entries(
-        PolicyCase given, int destination, Func<int, int, Label> labelAt, Func<int, int, int> arcAt) =>
-    [
-        .. from vertex in given.Problem.Graph.Places.Index()
-           where vertex.Item != destination && double.IsFinite(labelAt(vertex.Index, 0).Mean)
-           orderby vertex.Item
-           from step in Enumerable.Range(0, given.Problem.Times.LastStep + 1)
-           let label = labelAt(vertex.Index, step)
-           select new PolicyEntry(
-               given.Nodes[destination],
-               given.Nodes[vertex.Item],
-               step,
-               Math.Round(label.Mean, 6),
-               Math.Round(label.Variance, 6),
-               given.ArcIds[arcAt(vertex.Index, step)]),
-    ];
+        PolicyCase given,
+        int destination,
+        Func<int, int, Label> labelAt,
+        Func<int, int, int> arcAt
+    ) =>
+        [
+            .. from vertex in given.Problem.Graph.Places.Index()
+            where vertex.Item != destination && double.IsFinite(labelAt(vertex.Index, 0).Mean)
+            orderby vertex.Item
+            from step in Enumerable.Range(0, given.Problem.Times.LastStep + 1)
+            let label = labelAt(vertex.Index, step)
+            select new PolicyEntry(
+                given.Nodes[destination],
+                given.Nodes[vertex.Item],
+                step,
+                Math.Round(label.Mean, 6),
+                Math.Round(label.Variance, 6),
+                given.ArcIds[arcAt(vertex.Index, step)]
+            ),
+        ];
 }

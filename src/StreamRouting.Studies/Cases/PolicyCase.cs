@@ -19,31 +19,48 @@ internal sealed record PolicyCase(PolicyProblem Problem, IReadOnlyList<string> N
     {
         given.CheckTimed();
         var (graph, ordered) = Arrange(given);
-        var problem =
-            new PolicyProblem(graph, Tabulate(given, ordered), given.Alpha ?? Profile.Reliable.Alpha, given.DestinationPlaces);
-        given.Refuse(problem.Terms + (20.0 * problem.Destinations.Length * given.Arcs.Count), MaxTerms,
-            "outcomes × steps × destinations");
+        var problem = new PolicyProblem(
+            graph,
+            Tabulate(given, ordered),
+            given.Alpha ?? Profile.Reliable.Alpha,
+            given.DestinationPlaces
+        );
+        given.Refuse(
+            problem.Terms + (20.0 * problem.Destinations.Length * given.Arcs.Count),
+            MaxTerms,
+            "outcomes × steps × destinations"
+        );
         return new PolicyCase(problem, [.. given.Nodes.Keys], ordered.ConvertAll(arc => arc.Id));
     }
 
     private static (PolicyGraph, List<CaseArc>) Arrange(CaseFile given)
     {
-        var (arcs, places) = (given.Arcs, given.Nodes);
-        given.Refuse(arcs.CountBy(arc => arc.From).Max(node => node.Value), PolicyGraph.MaxArcsOut, "arcs from one node");
-        var ranks = PolicyGraph.LocalityRanks(places.Count, arcs.ConvertAll(arc => new Arc(places[arc.From], places[arc.To])));
+        var arcs = given.Arcs;
+        var places = given.Nodes;
+        given.Refuse(
+            arcs.CountBy(arc => arc.From).Max(node => node.Value),
+            PolicyGraph.MaxArcsOut,
+            "arcs from one node"
+        );
+        var ranks = PolicyGraph.LocalityRanks(
+            places.Count,
+            arcs.ConvertAll(arc => new Arc(places[arc.From], places[arc.To]))
+        );
         var ordered = arcs.OrderBy(arc => ranks[places[arc.From]]).ToList();
         var graph = new PolicyGraph(
             [.. Enumerable.Range(0, places.Count).OrderBy(place => ranks[place])],
-            ordered.ConvertAll(arc => new Arc(ranks[places[arc.From]], ranks[places[arc.To]])));
+            ordered.ConvertAll(arc => new Arc(ranks[places[arc.From]], ranks[places[arc.To]]))
+        );
         return (graph, ordered);
     }
 
     private static ArcTimes Tabulate(CaseFile given, List<CaseArc> arcs)
     {
         var starts = given.SlotStarts(withCriteria: false);
-        ReadOnlySpan<(double Value, double Chance)> Pmf(int slot, int arc) => given.OutcomesOf(arcs[arc].Pmfs, starts[slot]);
-        var (times, outcomes) =
-            (new ArcTimes(arcs.Count, starts, given.LastStep!.Value, (slot, arc) => Pmf(slot, arc).Length), new List<Outcome>());
+        ReadOnlySpan<(double Value, double Chance)> Pmf(int slot, int arc) =>
+            given.OutcomesOf(arcs[arc].Pmfs, starts[slot]);
+        var times = new ArcTimes(arcs.Count, starts, given.LastStep!.Value, (slot, arc) => Pmf(slot, arc).Length);
+        var outcomes = new List<Outcome>();
         for (var at = 0; at < starts.Count * arcs.Count; at++)
         {
             outcomes.Clear();

@@ -38,12 +38,21 @@ internal sealed record TimedEntry(string Destination, string Node, int T, double
     public int? Rule { get; init; }
 }
 
-/// <summary>Take the arc, and by the steps that it took, go on with another rule; with none, you have arrived.</summary>
+/// <summary>
+/// Take the arc, and by the steps that it took, go on with another rule; with none, you have arrived.
+/// </summary>
 internal sealed record Rule(string Arc, IReadOnlyDictionary<int, int?> Then);
 
 internal sealed record TimedSolution(
-    string Find, string Method, bool Exact, bool Complete, double Epsilon,
-    double SolveSeconds, int Count, IReadOnlyList<TimedEntry>? Policy)
+    string Find,
+    string Method,
+    bool Exact,
+    bool Complete,
+    double Epsilon,
+    double SolveSeconds,
+    int Count,
+    IReadOnlyList<TimedEntry>? Policy
+)
 {
     /// <summary>For the strategies of one node and step: how to follow them.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -63,29 +72,38 @@ internal sealed class TimedCase
     {
         (this.given = given).CheckTimed();
         given.Refuse(given.Criteria.Count + 1, MaxCriteria, "criteria");
-        var (arcs, starts) = (given.Arcs, given.SlotStarts(withCriteria: true));
+        var arcs = given.Arcs;
+        var starts = given.SlotStarts(withCriteria: true);
         Pmf PmfOf(List<StepPmf> pmfs, int slot) => Pmf.Of(given.OutcomesOf(pmfs, starts[slot]).ToArray());
         Func<int, int, double> AmountOf(string criterion) =>
-            (slot, arc) => arcs[arc].Criteria?.GetValueOrDefault(criterion) is [_, ..] pmfs ? PmfOf(pmfs, slot).Mean : 0;
+            (slot, arc) =>
+                arcs[arc].Criteria?.GetValueOrDefault(criterion) is [_, ..] pmfs ? PmfOf(pmfs, slot).Mean : 0;
         Timed = given.Criteria.Contains(TimedGraph.Time)
             ? throw new BadInputException($"{given.Path} has time_pmfs. An arc's times go in pmfs.")
             : new TimedGraph(
-                new Digraph(given.Nodes.Count, arcs.ConvertAll(arc => new Arc(given.Nodes[arc.From], given.Nodes[arc.To]))),
+                new Digraph(
+                    given.Nodes.Count,
+                    arcs.ConvertAll(arc => new Arc(given.Nodes[arc.From], given.Nodes[arc.To]))
+                ),
                 starts,
                 given.LastStep!.Value,
                 (slot, arc) => PmfOf(arcs[arc].Pmfs, slot),
-                given.Criteria.ConvertAll(criterion => (criterion, AmountOf(criterion))));
+                given.Criteria.ConvertAll(criterion => (criterion, AmountOf(criterion)))
+            );
     }
 
     public TimedGraph Timed { get; }
 
-    public int VertexOf(string node) => given.Nodes.TryGetValue(node, out var vertex)
-        ? vertex
-        : throw new BadInputException($"No arc of {given.Path} starts or ends at {UserText.Quote(node)}.");
+    public int VertexOf(string node) =>
+        given.Nodes.TryGetValue(node, out var vertex)
+            ? vertex
+            : throw new BadInputException($"No arc of {given.Path} starts or ends at {UserText.Quote(node)}.");
 
     public TimedSolution Solve(TimedQuery query, SearchBudget budget)
     {
-        var (clock, entries, rules) = (Stopwatch.StartNew(), new List<TimedEntry>(), new OrderedDictionary<Strategy, int>());
+        var clock = Stopwatch.StartNew();
+        var entries = new List<TimedEntry>();
+        var rules = new OrderedDictionary<Strategy, int>();
         var followable = query is { Origin: not null, Step: not null };
         foreach (var destination in given.Destinations)
         {
@@ -102,11 +120,23 @@ internal sealed class TimedCase
         var written = new List<Rule>();
         while (written.Count < rules.Count && rules.GetAt(written.Count) is var (strategy, step))
         {
-            written.Add(new Rule(given.Arcs[strategy.Arc].Id, Timed.At(strategy.Arc, step).Steps.ToArray().Index()
-                .ToDictionary(outcome => outcome.Item, outcome => RuleOf(strategy.After(outcome.Index), step + outcome.Item))));
+            written.Add(
+                new Rule(
+                    given.Arcs[strategy.Arc].Id,
+                    Timed
+                        .At(strategy.Arc, step)
+                        .Steps.ToArray()
+                        .Index()
+                        .ToDictionary(
+                            outcome => outcome.Item,
+                            outcome => RuleOf(strategy.After(outcome.Index), step + outcome.Item)
+                        )
+                )
+            );
         }
 
-        var (method, seconds) = (query.Method, clock.Elapsed.TotalSeconds);
+        var method = query.Method;
+        var seconds = clock.Elapsed.TotalSeconds;
 
         // Choices are thinned at every node and step, and nothing bounds what that adds up to.
         var exact = method.IsExact && !(method.Find == "choices" && query.Epsilon > 0);
@@ -116,7 +146,9 @@ internal sealed class TimedCase
         };
 
         int? RuleOf(Strategy strategy, int step) =>
-            strategy.HasArrived ? null : rules.TryAdd(strategy, step, out var index) ? rules.Count - 1 : index;
+            strategy.HasArrived ? null
+            : rules.TryAdd(strategy, step, out var index) ? rules.Count - 1
+            : index;
     }
 
     private static double? Rounded(double? value) => value is { } known ? Math.Round(known, 6) : null;
@@ -127,13 +159,16 @@ internal sealed class TimedCase
             given.Nodes.GetAt(choice.Vertex).Key,
             choice.Step,
             Math.Round(choice.Mean, 6),
-            given.Arcs[choice.Way.First()].Id)
+            given.Arcs[choice.Way.First()].Id
+        )
         {
             Arcs = choice.IsFixed ? [.. choice.Way.Select(arc => given.Arcs[arc].Id)] : null,
             Variance = Rounded(choice.Variance),
             Chance = Rounded(choice.Chance),
             Disutility = Rounded(choice.Disutility),
             BestFor = choice.BestFor,
-            Expected = choice.Amounts?.Zip(Timed.Criteria).ToDictionary(each => each.Second, each => Math.Round(each.First, 6)),
+            Expected = choice
+                .Amounts?.Zip(Timed.Criteria)
+                .ToDictionary(each => each.Second, each => Math.Round(each.First, 6)),
         };
 }

@@ -9,13 +9,34 @@ namespace StreamRouting.Studies.Inputs;
 /// <summary>Who wants to go where: a TNTP <c>_trips</c> file, or a table with a row for each pair.</summary>
 internal static class DemandFile
 {
-    public static readonly string[] Origin = ["from", "from_node_id", "o_node_id", "origin", "o", "o_zone_id", "from_zone_id"];
+    public static readonly string[] Origin =
+    [
+        "from",
+        "from_node_id",
+        "o_node_id",
+        "origin",
+        "o",
+        "o_zone_id",
+        "from_zone_id",
+    ];
     public static readonly string[] Destination =
-        ["to", "to_node_id", "d_node_id", "destination", "d", "d_zone_id", "to_zone_id"];
+    [
+        "to",
+        "to_node_id",
+        "d_node_id",
+        "destination",
+        "d",
+        "d_zone_id",
+        "to_zone_id",
+    ];
     public static readonly string[] Volume = ["volume", "trips", "demand", "vehicles", "flow"];
 
     public static List<Demand> Read(
-        string path, RoadNetwork network, Action<string> note, CancellationToken cancellation = default)
+        string path,
+        RoadNetwork network,
+        Action<string> note,
+        CancellationToken cancellation = default
+    )
     {
         var demand = new List<Demand>();
         using var text = FileText.Open(path);
@@ -27,8 +48,13 @@ internal static class DemandFile
             cancellation.ThrowIfCancellationRequested();
             if (pair.Volume > 0)
             {
-                demand.Add(demand.Count < AssignmentProblem.MaxPairs ? pair
-                    : throw new BadInputException($"{path} has more than {AssignmentProblem.MaxPairs:N0} pairs with trips."));
+                demand.Add(
+                    demand.Count < AssignmentProblem.MaxPairs
+                        ? pair
+                        : throw new BadInputException(
+                            $"{path} has more than {AssignmentProblem.MaxPairs:N0} pairs with trips."
+                        )
+                );
             }
         }
 
@@ -43,8 +69,11 @@ internal static class DemandFile
     public static Func<int, NodeId> PlacesOf(Table table, int origin, RoadNetwork network, Action<string> note)
     {
         var names = new NetworkNames(network);
-        var zones = Header.Fold(table.NameOf(origin)).Contains("ZONE", StringComparison.Ordinal) ? Zones(network, note) : null;
-        return column => zones is null ? names.Node(table, column)
+        var zones = Header.Fold(table.NameOf(origin)).Contains("ZONE", StringComparison.Ordinal)
+            ? Zones(network, note)
+            : null;
+        return column =>
+            zones is null ? names.Node(table, column)
             : zones.TryFind(table.Id(column), out var node) ? node
             : throw table.Error($"no node has the zone_id {UserText.Quote(table.Id(column))}.");
     }
@@ -52,8 +81,12 @@ internal static class DemandFile
     private static IEnumerable<Demand> Rows(TextWindow text, RoadNetwork network, Action<string> note)
     {
         using var table = Table.OpenWith(text, Origin, Destination, Volume);
-        var (from, to, volume) = (table.Column(Origin), table.Column(Destination), table.Column(Volume));
-        var (place, seen, repeated) = (PlacesOf(table, from, network, note), new HashSet<(NodeId, NodeId)>(), 0L);
+        var from = table.Column(Origin);
+        var to = table.Column(Destination);
+        var volume = table.Column(Volume);
+        var place = PlacesOf(table, from, network, note);
+        var seen = new HashSet<(NodeId, NodeId)>();
+        var repeated = 0L;
         while (table.Next())
         {
             var pair = new Demand(place(from), place(to), table.RequiredAmount(volume));
@@ -70,9 +103,12 @@ internal static class DemandFile
     // Null where the nodes name no zones, so that each is its own.
     private static IdIndex<NodeId>? Zones(RoadNetwork network, Action<string> note)
     {
-        var (index, unclear) = (new IdIndex<NodeId>(), 0);
-        var zones =
-            network.NodeIds.Where(node => network[node].ZoneId is not null).GroupBy(node => network[node].ZoneId!).ToList();
+        var index = new IdIndex<NodeId>();
+        var unclear = 0;
+        var zones = network
+            .NodeIds.Where(node => network[node].ZoneId is not null)
+            .GroupBy(node => network[node].ZoneId!)
+            .ToList();
         foreach (var zone in zones)
         {
             var centre = zone.MaxBy(node => (network[node].IsZone, network[node].Id == zone.Key));
@@ -82,7 +118,9 @@ internal static class DemandFile
 
         if (unclear > 0)
         {
-            note($"{unclear:N0} zones have several nodes and no centroid, so their trips use the first that node.csv lists.");
+            note(
+                $"{unclear:N0} zones have several nodes and no centroid, so their trips use the first that node.csv lists."
+            );
         }
 
         return zones.Count > 0 ? index : null;

@@ -5,7 +5,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Studies.Inputs;
 
-/// <summary>How demand varies through the day: a row for each slot, with its start and the mean and sd of its demand.</summary>
+/// <summary>
+/// How demand varies through the day: a row for each slot, with its start and the mean and sd of its demand.
+/// </summary>
 internal static class ProfileFile
 {
     private const int DayMinutes = 24 * 60;
@@ -19,14 +21,17 @@ internal static class ProfileFile
     public static List<DemandSlot> Read(string path)
     {
         using var table = Table.OpenWith(path, Start, Mean, ["sd"]);
-        var (start, mean, sd, rows) =
-            (table.Column(Start), table.Column(Mean), table.Column("sd"), new SortedList<int, DemandSlot>());
+        var start = table.Column(Start);
+        var mean = table.Column(Mean);
+        var sd = table.Column("sd");
+        var rows = new SortedList<int, DemandSlot>();
         while (table.Next())
         {
-            var minute = TimeOnly.TryParseExact(table.Id(start), Clocks, CultureInfo.InvariantCulture, default, out var clock)
+            var minute =
+                TimeOnly.TryParseExact(table.Id(start), Clocks, CultureInfo.InvariantCulture, default, out var clock)
                 && clock.Second == 0
-                ? (60 * clock.Hour) + clock.Minute
-                : throw table.Error($"{UserText.Quote(table[start])} is not a time of day such as 07:30.");
+                    ? (60 * clock.Hour) + clock.Minute
+                    : throw table.Error($"{UserText.Quote(table[start])} is not a time of day such as 07:30.");
             if (!rows.TryAdd(minute, new DemandSlot(minute, 0, Multiple(mean), Multiple(sd))))
             {
                 throw table.Error($"two slots start at {clock:HH:mm}.");
@@ -37,8 +42,11 @@ internal static class ProfileFile
         var end = Math.Min(DayMinutes, starts[^1] + (starts.Count > 1 ? starts[^1] - starts[^2] : 60));
         return [.. rows.Values.Zip([.. starts.Skip(1), end], (slot, to) => slot with { To = to })];
 
-        double Multiple(int column) => table.RequiredAmount(column) is var value && value <= MaxMultiple ? value
-            : throw table.Error(
-                $"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at most {MaxMultiple}.");
+        double Multiple(int column) =>
+            table.RequiredAmount(column) is var value && value <= MaxMultiple
+                ? value
+                : throw table.Error(
+                    $"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at most {MaxMultiple}."
+                );
     }
 }

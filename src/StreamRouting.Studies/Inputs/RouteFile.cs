@@ -12,27 +12,49 @@ internal static class RouteFile
     {
         var network = solver.Problem.Network;
         var costs = solver.Problem.Links.Zip(solver.Loads.Flows, (link, flow) => link.Cost(flow)).ToArray();
-        return new ResultTable(network, ["from", "to", "driver", "flow", "cost", "links"], solver.RouteSets.SelectMany(each =>
-            each.Set.Routes.ToArray().Where(route => route.Flow > 0).Select(route => new ResultRow(
-                route.Links,
-                [
-                    network[each.Pair.From].Id, network[each.Pair.To].Id, each.Set.Driver == UserClass.Guided ? "guided" : "selfish",
-                    route.Flow, route.Sum(costs), ResultTable.FormatLinks(network, route.Links),
-                ]))));
+        return new ResultTable(
+            network,
+            ["from", "to", "driver", "flow", "cost", "links"],
+            solver.RouteSets.SelectMany(each =>
+                each.Set.Routes.ToArray()
+                    .Where(route => route.Flow > 0)
+                    .Select(route => new ResultRow(
+                        route.Links,
+                        [
+                            network[each.Pair.From].Id,
+                            network[each.Pair.To].Id,
+                            each.Set.Driver == UserClass.Guided ? "guided" : "selfish",
+                            route.Flow,
+                            route.Sum(costs),
+                            ResultTable.FormatLinks(network, route.Links),
+                        ]
+                    ))
+            )
+        );
     }
 
-    /// <summary>Routes that the network no longer allows are left out, since a warm start usually follows an edit.</summary>
+    /// <summary>
+    /// Routes that the network no longer allows are left out, since a warm start usually follows an edit.
+    /// </summary>
     public static List<PathWithFlow> Read(string path, RoadNetwork network, Action<string> note)
     {
         using var table = Table.Open(path, "flow", "links");
-        var (flow, links, routes, stale) = (table.Column("flow"), table.Column("links"), new List<PathWithFlow>(), 0);
+        var flow = table.Column("flow");
+        var links = table.Column("links");
+        var routes = new List<PathWithFlow>();
+        var stale = 0;
         while (table.Next())
         {
-            var ids =
-                table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? throw table.Error("links is empty.");
+            var ids = table.Text(links)?.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                ?? throw table.Error("links is empty.");
             var route = new PathWithFlow(
-                [.. ids.Select(id => (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1)],
-                table.RequiredAmount(flow));
+                [
+                    .. ids.Select(id =>
+                        (network.FindLink(id) ?? network.FindLink(Uri.UnescapeDataString(id)))?.Index ?? -1
+                    ),
+                ],
+                table.RequiredAmount(flow)
+            );
             if (IsAllowed(route.Links, network))
             {
                 routes.Add(route);
@@ -54,6 +76,7 @@ internal static class RouteFile
     }
 
     private static bool IsAllowed(int[] links, RoadNetwork network) =>
-        !links.Contains(-1) && links.Distinct().Count() == links.Length
-            && links.Zip(links.Skip(1), (from, to) => new Turn(new(from), new(to))).All(network.Roads.Allows);
+        !links.Contains(-1)
+        && links.Distinct().Count() == links.Length
+        && links.Zip(links.Skip(1), (from, to) => new Turn(new(from), new(to))).All(network.Roads.Allows);
 }

@@ -27,7 +27,9 @@ internal sealed class TimedTable
     public Instant Time(int column)
     {
         file.Line = table.Line;
-        return times.TryRead(table[column], out var time) ? time : throw table.Error($"{table.NameOf(column)} is not a time.");
+        return times.TryRead(table[column], out var time)
+            ? time
+            : throw table.Error($"{table.NameOf(column)} is not a time.");
     }
 
     private void Refuse(RowProblem problem) => throw table.Error($"{problem.Detail.TrimEnd('.')}.");

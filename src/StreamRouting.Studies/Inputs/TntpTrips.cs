@@ -10,7 +10,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Studies.Inputs;
 
-/// <summary>A <c>_trips.tntp</c> file: <c>Origin 1</c>, and then entries such as <c>2 : 100.0;</c>, in any spacing.</summary>
+/// <summary>
+/// A <c>_trips.tntp</c> file: <c>Origin 1</c>, and then entries such as <c>2 : 100.0;</c>, in any spacing.
+/// </summary>
 internal sealed partial class TntpTrips(string name, RoadNetwork network, Action<string> note)
 {
     private static readonly SearchValues<char> Gaps = SearchValues.Create(" \t\r;\"\u00A0\u001A");
@@ -35,14 +37,18 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
 
     public IEnumerable<Demand> Read(TextWindow text)
     {
-        var (declared, total, begun) = (double.NaN, 0.0, false);
+        var declared = double.NaN;
+        var total = 0.0;
+        var begun = false;
         foreach (var (number, content) in TntpNetwork.Lines(text))
         {
             line = number;
             if (content.Split('>', 2) is [['<', .. var key], var rest])
             {
                 declared =
-                    Header.Fold(key) == "TOTALODFLOW" && TryNumber(rest.AsSpan().Trim(" \t\r;,\""), out var sum) ? sum : declared;
+                    Header.Fold(key) == "TOTALODFLOW" && TryNumber(rest.AsSpan().Trim(" \t\r;,\""), out var sum)
+                        ? sum
+                        : declared;
                 begun = true;
             }
             else if (begun |= content.StartsWith("origin", StringComparison.OrdinalIgnoreCase))
@@ -66,21 +72,25 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
         // Several files of the collection declare a total that was never updated, so this cannot be refused.
         if (Math.Abs(total - declared) > 1e-4 * declared)
         {
-            note($"warning: {name} declares {declared:#,0.##} trips and holds {total:#,0.##}. It may have been cut short.");
+            note(
+                $"warning: {name} declares {declared:#,0.##} trips and holds {total:#,0.##}. It may have been cut short."
+            );
         }
     }
 
     private static bool TryNumber(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-            || NumberStyle.Point.TryParse(text, out value);
+        || NumberStyle.Point.TryParse(text, out value);
 
     private void Scan(ReadOnlySpan<char> text)
     {
         while (text.IndexOfAnyExcept(Gaps) is >= 0 and var start)
         {
             text = text[start..];
-            var length = text.StartsWith("origin", StringComparison.OrdinalIgnoreCase) ? "origin".Length
-                : text.IndexOfAny(Ends) is >= 0 and var end ? Math.Max(1, end) : text.Length;
+            var length =
+                text.StartsWith("origin", StringComparison.OrdinalIgnoreCase) ? "origin".Length
+                : text.IndexOfAny(Ends) is >= 0 and var end ? Math.Max(1, end)
+                : text.Length;
 
             // A spreadsheet puts commas between the cells.
             if (text[..length].Trim(',') is { IsEmpty: false } token)
@@ -100,10 +110,12 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
                 next = Expected.Origin;
                 break;
             case Expected.Origin:
-                (origin, next) = ((long)Amount(token, "a zone's number", whole: true), Expected.Destination);
+                origin = (long)Amount(token, "a zone's number", whole: true);
+                next = Expected.Destination;
                 break;
             case Expected.Destination when origin is not null:
-                (destination, next) = ((long)Amount(token, "a zone's number", whole: true), Expected.Colon);
+                destination = (long)Amount(token, "a zone's number", whole: true);
+                next = Expected.Colon;
                 break;
             case Expected.Colon when token is ":":
                 next = Expected.Volume;
@@ -129,12 +141,19 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
     private BadInputException Unexpected(ReadOnlySpan<char> token, string wanted) =>
         BadInputException.At(name, line, $"{UserText.Quote(token)} stands where {wanted} should.");
 
-    private NodeId NodeOf(long zone) => nodes.TryGetValue(zone, out var node)
-        ? node
-        : nodes[zone] = network.FindNode(zone.ToString(CultureInfo.InvariantCulture))
-            ?? throw BadInputException.At(name, line, $"zone {zone} has trips, and the network has no node {zone}.");
+    private NodeId NodeOf(long zone) =>
+        nodes.TryGetValue(zone, out var node)
+            ? node
+            : nodes[zone] = network.FindNode(zone.ToString(CultureInfo.InvariantCulture))
+                ?? throw BadInputException.At(
+                    name,
+                    line,
+                    $"zone {zone} has trips, and the network has no node {zone}."
+                );
 
     [GeneratedRegex(
-        @"<\s*(TOTAL OD FLOW|NUMBER OF ZONES)|^\W*Origin[ \t]*[0-9]+\W*?$", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+        @"<\s*(TOTAL OD FLOW|NUMBER OF ZONES)|^\W*Origin[ \t]*[0-9]+\W*?$",
+        RegexOptions.IgnoreCase | RegexOptions.Multiline
+    )]
     private static partial Regex Start();
 }

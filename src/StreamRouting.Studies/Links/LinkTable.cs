@@ -32,39 +32,56 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
     public static IEnumerable<LinkRow> Ways(LinkRow row, bool isTwoWay) =>
         isTwoWay ? [row, row with { Id = row.Id + Reverse, From = row.To, To = row.From }] : [row];
 
-    public static LinkTable Of(CaseFile given) => new(given.Path,
-    [
-        .. given.Arcs.Select(arc => new LinkRow(arc.Id, arc.From, arc.To, arc.Line)
-        {
-            Attributes = arc.Attributes ?? [],
-            Allowed = arc.Flags ?? [],
-            Samples = arc.Samples,
-        }),
-    ]);
+    public static LinkTable Of(CaseFile given) =>
+        new(
+            given.Path,
+            [
+                .. given.Arcs.Select(arc => new LinkRow(arc.Id, arc.From, arc.To, arc.Line)
+                {
+                    Attributes = arc.Attributes ?? [],
+                    Allowed = arc.Flags ?? [],
+                    Samples = arc.Samples,
+                }),
+            ]
+        );
 
     /// <summary>Takes an attribute of ones and zeros, if there is one of this name, for a class of vehicle.</summary>
     public LinkTable WithClass(string name)
     {
-        bool IsClass(KeyValuePair<string, double> attribute) => attribute.Key.Equals(name, StringComparison.OrdinalIgnoreCase);
-        LinkRow Moved(LinkRow row) => row with
-        {
-            Attributes = new(row.Attributes.Where(each => !IsClass(each))),
-            Allowed = new(row.Allowed.Concat(row.Attributes.Where(IsClass).Select(bit => KeyValuePair.Create(bit.Key, bit.Value == 1)))),
-        };
+        bool IsClass(KeyValuePair<string, double> attribute) =>
+            attribute.Key.Equals(name, StringComparison.OrdinalIgnoreCase);
+        LinkRow Moved(LinkRow row) =>
+            row with
+            {
+                Attributes = new(row.Attributes.Where(each => !IsClass(each))),
+                Allowed = new(
+                    row.Allowed.Concat(
+                        row.Attributes.Where(IsClass).Select(bit => KeyValuePair.Create(bit.Key, bit.Value == 1))
+                    )
+                ),
+            };
         return Rows.SelectMany(row => row.Attributes).Where(IsClass).All(bit => bit.Value is 0 or 1)
-            ? this with { Rows = Rows.ConvertAll(Moved) }
+            ? this with
+            {
+                Rows = Rows.ConvertAll(Moved),
+            }
             : this;
     }
 
     /// <summary>Its links have no length or speed of any meaning: only the table's numbers count.</summary>
     public RoadNetwork AsNetwork(Action<string> note)
     {
-        var (nodes, ids) = (new OrderedDictionary<string, int>(), new HashSet<string>());
-        NodeId NodeOf(string? id) => id is null
-            ? throw new BadInputException($"{Path} needs the columns from and to, or else name its network with --network.")
-            : new(nodes.TryAdd(id, nodes.Count) ? nodes.Count - 1 : nodes[id]);
-        var links = Rows.ConvertAll(
-            row => ids.Add(row.Id) ? new Link(row.Id, NodeOf(row.From), NodeOf(row.To), 1, new Speed(1)) : throw Twice(row));
+        var nodes = new OrderedDictionary<string, int>();
+        var ids = new HashSet<string>();
+        NodeId NodeOf(string? id) =>
+            id is null
+                ? throw new BadInputException(
+                    $"{Path} needs the columns from and to, or else name its network with --network."
+                )
+                : new(nodes.TryAdd(id, nodes.Count) ? nodes.Count - 1 : nodes[id]);
+        var links = Rows.ConvertAll(row =>
+            ids.Add(row.Id) ? new Link(row.Id, NodeOf(row.From), NodeOf(row.To), 1, new Speed(1)) : throw Twice(row)
+        );
         SimilarNodeIds.Note(Path, nodes.Keys, note);
         return new RoadNetwork(nodes.Keys.Select(id => new Node(id)), links, [], NodaTime.DateTimeZone.Utc);
     }
@@ -82,13 +99,17 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
 
         var names = Rows.SelectMany(row => row.Attributes.Keys).Distinct().ToList();
         var classes = Rows.SelectMany(row => row.Allowed.Keys).Distinct().ToList();
-        Method.Require((Math.Max(names.Count, classes.Count) <= MaxAttributes, $"{Path} has over {MaxAttributes} attributes."));
+        Method.Require(
+            (Math.Max(names.Count, classes.Count) <= MaxAttributes, $"{Path} has over {MaxAttributes} attributes.")
+        );
         foreach (var name in names)
         {
             data.Attributes[name] = [.. rows.Select((row, link) => AmountIn(row, network.Links[link], name))];
             if (rows.Count(row => row?.Attributes.ContainsKey(name) != true) is > 0 and var gaps)
             {
-                note($"{Path} gives no {UserText.Printable(name)} for {gaps:N0} of {rows.Length:N0} links, which count as 0.");
+                note(
+                    $"{Path} gives no {UserText.Printable(name)} for {gaps:N0} of {rows.Length:N0} links, which count as 0."
+                );
             }
         }
 
@@ -101,7 +122,8 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
     /// <summary>By link of the network; null for one that the table leaves out.</summary>
     public LinkRow?[] ByLink(RoadNetwork network)
     {
-        var (index, rows) = (new IdIndex<int>(), new LinkRow?[network.Links.Length]);
+        var index = new IdIndex<int>();
+        var rows = new LinkRow?[network.Links.Length];
         foreach (var (at, link) in network.Links.Index())
         {
             index.TryAdd(link.Id, at);
@@ -118,17 +140,22 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
         return rows;
     }
 
-    private double[] SamplesIn(LinkRow? row, Link link, int width) => row?.Samples?.Length == width
-        ? row.Samples
-        : throw Fault(
-            row, $"the link {UserText.Quote(link.Id)} has {row?.Samples?.Length ?? 0} samples, and each needs {width}.");
+    private double[] SamplesIn(LinkRow? row, Link link, int width) =>
+        row?.Samples?.Length == width
+            ? row.Samples
+            : throw Fault(
+                row,
+                $"the link {UserText.Quote(link.Id)} has {row?.Samples?.Length ?? 0} samples, and each needs {width}."
+            );
 
     // No toll is a toll of 0, but no time is not a time of 0.
     private double AmountIn(LinkRow? row, Link link, string name)
     {
         if (row is null || !row.Attributes.TryGetValue(name, out var amount))
         {
-            return name == PathProblem.Time ? throw Fault(row, $"there is no time for the link {UserText.Quote(link.Id)}.") : 0;
+            return name == PathProblem.Time
+                ? throw Fault(row, $"there is no time for the link {UserText.Quote(link.Id)}.")
+                : 0;
         }
 
         return amount is >= 0 and <= LinkData.MaxAmount

@@ -6,7 +6,9 @@ namespace StreamRouting.Analysis.Tests.Distributions;
 internal static class Textbook
 {
     public static double Skewness(double[] samples) =>
-        Samples.Sd(samples) is > 0 and var sd ? samples.Average(each => Math.Pow((each - samples.Average()) / sd, 3)) : 0;
+        Samples.Sd(samples) is > 0 and var sd
+            ? samples.Average(each => Math.Pow((each - samples.Average()) / sd, 3))
+            : 0;
 
     /// <summary>The sum of two independent times.</summary>
     public static Pmf Plus(this Pmf x, Pmf y) =>

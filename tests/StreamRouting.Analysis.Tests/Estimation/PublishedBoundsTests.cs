@@ -11,12 +11,16 @@ public sealed class PublishedBoundsTests
     {
         var file = Read("list-bounds-three-paths");
         var model = new FlowModel(
-            new Digraph(4, [new(0, 1), new(0, 2), new(0, 3)]), [0, 1, 1, 1],
+            new Digraph(4, [new(0, 1), new(0, 2), new(0, 3)]),
+            [0, 1, 1, 1],
             [0, .. file.Reals("path_times").Select(time => (int)time)],
-            file.Reals("path_capacities"), [new("all", 0, 1, file.Real("demand"), 3)]);
+            file.Reals("path_capacities"),
+            [new("all", 0, 1, file.Real("demand"), 3)]
+        );
         foreach (var scenario in file.Each("scenarios"))
         {
-            var evidence = scenario.Each("equalities")
+            var evidence = scenario
+                .Each("equalities")
                 .ConvertAll(row => new Evidence("", row.Real("value"), 1, new([.. row.Reals("coefficients").Index()])));
             var bounds = Exact(model, evidence).Bound(model.TotalTime);
             Near(scenario["expected"]!.Reals("total_time_range"), [bounds.Least, bounds.Greatest], 1e-4);
@@ -31,24 +35,43 @@ public sealed class PublishedBoundsTests
     public void The_rail_network_has_the_published_corrections_and_ranges(int number)
     {
         var file = Read("list-bounds-transit");
-        var (arcs, groups, scenario) = (file.Each("arcs"), file.Each("groups"), file.Each("scenarios")[number]);
+        var arcs = file.Each("arcs");
+        var groups = file.Each("groups");
+        var scenario = file.Each("scenarios")[number];
         (int Step, int Place) End(System.Text.Json.Nodes.JsonNode of, string step, string place) =>
             (of.Whole(step), int.Parse(of.Word(place), null));
-        var vertices =
-            arcs.SelectMany(arc => new[] { End(arc, "depart", "from"), End(arc, "arrive", "to") }).Distinct().Order().ToList();
+        var vertices = arcs.SelectMany(arc => new[] { End(arc, "depart", "from"), End(arc, "arrive", "to") })
+            .Distinct()
+            .Order()
+            .ToList();
         var model = new FlowModel(
-            new Digraph(vertices.Count, arcs.ConvertAll(
-                arc => new Arc(vertices.IndexOf(End(arc, "depart", "from")), vertices.IndexOf(End(arc, "arrive", "to"))))),
-            [.. vertices.Select(vertex => vertex.Place)], [.. vertices.Select(vertex => vertex.Step)],
+            new Digraph(
+                vertices.Count,
+                arcs.ConvertAll(arc => new Arc(
+                    vertices.IndexOf(End(arc, "depart", "from")),
+                    vertices.IndexOf(End(arc, "arrive", "to"))
+                ))
+            ),
+            [.. vertices.Select(vertex => vertex.Place)],
+            [.. vertices.Select(vertex => vertex.Step)],
             [.. arcs.Select(arc => (double?)arc["capacity"] ?? double.PositiveInfinity)],
             groups.ConvertAll(group => new Group(
-                "", vertices.IndexOf(End(group, "depart", "origin")), 6, group.Real("size"), vertices.Count - 1)));
+                "",
+                vertices.IndexOf(End(group, "depart", "origin")),
+                6,
+                group.Real("size"),
+                vertices.Count - 1
+            ))
+        );
         Measure Load(string id) => Measure.Of([arcs.FindIndex(arc => arc.Word("id") == id)]);
-        var (onTimes, onCounts, expected) =
-            (scenario["weights"]?.Real("trip_time") ?? 0, scenario["weights"]?.Real("count") ?? 0, scenario["expected"]!);
+        var onTimes = scenario["weights"]?.Real("trip_time") ?? 0;
+        var onCounts = scenario["weights"]?.Real("count") ?? 0;
+        var expected = scenario["expected"]!;
         var times = groups.Select(
-            (group, at) => new Evidence("", group.Real("observed_mean_trip_time"), 1 / Math.Sqrt(onTimes), Group: at));
-        var counts = file["observed_counts"]!.AsObject()
+            (group, at) => new Evidence("", group.Real("observed_mean_trip_time"), 1 / Math.Sqrt(onTimes), Group: at)
+        );
+        var counts = file["observed_counts"]!
+            .AsObject()
             .Select(count => new Evidence("", (double)count.Value!, 100 / Math.Sqrt(onCounts), Load(count.Key)));
         var estimator = Exact(model, [.. times.Concat(counts).Where(reading => double.IsFinite(reading.Sd))]);
 
@@ -69,8 +92,9 @@ public sealed class PublishedBoundsTests
     {
         foreach (var each in Read("list-bounds-reliability").Each("cases"))
         {
-            var error = StateEstimator.MaxRelativeError(
-                [.. each.Each("samples").Select(sample => sample.AsArray().Select(flow => (double)flow!).ToArray())]);
+            var error = StateEstimator.MaxRelativeError([
+                .. each.Each("samples").Select(sample => sample.AsArray().Select(flow => (double)flow!).ToArray()),
+            ]);
             Assert.Equal((double?)each["expected"]!["mpre"] ?? double.PositiveInfinity, error, 1e-6);
             Assert.Equal(each["expected"]!.Real("reliability"), 1 / (1 + error), 1e-6);
         }

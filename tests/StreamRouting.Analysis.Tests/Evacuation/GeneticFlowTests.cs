@@ -22,11 +22,17 @@ public sealed class GeneticFlowTests
         Assert.Equal(file.Each("expected_plan_costs").Select(plan => plan.Real("cost")), plans.Select(problem.CostOf));
         Assert.Equal(
             file.Each("expected_path_ranking").Select(path => path.Real("unit_cost")),
-            Genes(network, problem.PlanOf(file.Each("expected_path_ranking"))).Select(operators.UnitPrice));
+            Genes(network, problem.PlanOf(file.Each("expected_path_ranking"))).Select(operators.UnitPrice)
+        );
         Assert.Equal(Escapes.Spell(plans[3]), Escapes.Spell(network.PlanOf(child)));
         Assert.Contains(
-            Escapes.Spell(plans[4]), Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(operators.Mutate(child)!))));
-        Assert.Equal(file.Whole("expected_feasible_plan_count"), problem.AllPlans(passage => passage.LikelyCapacity).Count);
+            Escapes.Spell(plans[4]),
+            Enumerable.Range(0, 100).Select(_ => Escapes.Spell(network.PlanOf(operators.Mutate(child)!)))
+        );
+        Assert.Equal(
+            file.Whole("expected_feasible_plan_count"),
+            problem.AllPlans(passage => passage.LikelyCapacity).Count
+        );
         var optimum = Escapes.Spell(problem.PlanOf(file["expected_optimum"]!.Each("genes")));
         Assert.Equal(optimum, Escapes.Spell(problem.Plan(EvacuationMethod.Quickest)));
         Assert.Equal(optimum, Escapes.Spell(new GeneticPlanner(network, Genes(network, plans[1])).Plain()));
@@ -41,7 +47,10 @@ public sealed class GeneticFlowTests
             if (problem.AllPlans(passage => passage.LikelyCapacity) is [_, ..] all)
             {
                 var network = new TimeExpansion(problem, EvacuationGoal.Quickest);
-                var plan = new GeneticPlanner(network, Genes(network, all.MaxBy(problem.CostOf)!)) { Generations = 50 }.Plain();
+                var plan = new GeneticPlanner(network, Genes(network, all.MaxBy(problem.CostOf)!))
+                {
+                    Generations = 50,
+                }.Plain();
                 Assert.All(problem.Loads(plan), load => Assert.InRange(load.Units, 1, load.Passage.LikelyCapacity));
                 Assert.Equal(problem.Units, plan.Sum(convoy => convoy.Units));
                 ratios.Add(problem.CostOf(plan) / all.Min(problem.CostOf));
@@ -58,16 +67,26 @@ public sealed class GeneticFlowTests
         var problem = Escapes.Of(cases[1]);
         var plan = problem.PlanOf(cases[1].Each("genes"));
 
-        Assert.Equal(cases[1].Real("expected_total_time_with_queueing"), Mean(problem, plan, Overflow.Queues).TotalSteps);
+        Assert.Equal(
+            cases[1].Real("expected_total_time_with_queueing"),
+            Mean(problem, plan, Overflow.Queues).TotalSteps
+        );
         Assert.Equal(cases[1].Real("expected_arrivals_with_loss"), Mean(problem, plan, Overflow.IsLost).Arrivals);
         var oneArc = problem with
         {
-            Passages = [[new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))], [ArcDistribution.Free(1)]],
+            Passages =
+            [
+                [new(Pmf.Certain(1), Escapes.PmfOf(cases[0]["capacity_pmf"]!))],
+                [ArcDistribution.Free(1)],
+            ],
         };
         foreach (var row in cases[0].Each("expected_flow"))
         {
             Assert.Equal(
-                row.Real("through"), Mean(oneArc, [plan[0] with { Units = row.Whole("sent") }], Overflow.IsLost).Arrivals, 1e-9);
+                row.Real("through"),
+                Mean(oneArc, [plan[0] with { Units = row.Whole("sent") }], Overflow.IsLost).Arrivals,
+                1e-9
+            );
         }
     }
 
@@ -78,9 +97,13 @@ public sealed class GeneticFlowTests
         var passage = new ArcDistribution(Escapes.PmfOf(file["pmf"]!), Pmf.Certain(1));
         for (var arc = 0; arc < 100; arc++)
         {
-            var quick = Enumerable.Range(0, 2).Select(round => new SampledStates(file.Whole("samples_per_generation"), 1, round))
-                .Select(states => Enumerable.Range(0, states.Count)
-                    .Count(sample => states.Draw(sample, arc, 0, passage).Steps == 1)).ToList();
+            var quick = Enumerable
+                .Range(0, 2)
+                .Select(round => new SampledStates(file.Whole("samples_per_generation"), 1, round))
+                .Select(states =>
+                    Enumerable.Range(0, states.Count).Count(sample => states.Draw(sample, arc, 0, passage).Steps == 1)
+                )
+                .ToList();
             Assert.Equal(file.Reals("expected_counts_over_two_generations")[0], quick.Sum());
             Assert.All(quick, count => Assert.InRange(count, 1, 2));
         }
@@ -90,13 +113,26 @@ public sealed class GeneticFlowTests
     public void Stratified_states_agree_with_plain_random_ones()
     {
         var random = new Random(1);
-        foreach (var problem in Enumerable.Range(0, 6)
-            .Select(seed => Escapes.Random(3 * seed, randomTimes: true) with { LastStep = 8 }))
+        foreach (
+            var problem in Enumerable
+                .Range(0, 6)
+                .Select(seed => Escapes.Random(3 * seed, randomTimes: true) with { LastStep = 8 })
+        )
         {
             var simulator = new EvacuationSimulator(problem, problem.Plan(EvacuationMethod.Sescape), Overflow.Queues);
-            var plain = Enumerable.Range(0, 20_000).Average(_ => simulator
-                .In((_, _, passage) => ((int)passage.Steps.Quantile(random.NextDouble()),
-                    (int)passage.Capacity.Quantile(random.NextDouble()))).TotalSteps);
+            var plain = Enumerable
+                .Range(0, 20_000)
+                .Average(_ =>
+                    simulator
+                        .In(
+                            (_, _, passage) =>
+                                (
+                                    (int)passage.Steps.Quantile(random.NextDouble()),
+                                    (int)passage.Capacity.Quantile(random.NextDouble())
+                                )
+                        )
+                        .TotalSteps
+                );
             Assert.Equal(plain, simulator.Mean(new SampledStates(5000, 1), Stop).TotalSteps, 0.02 * plain);
         }
     }
@@ -108,36 +144,60 @@ public sealed class GeneticFlowTests
         var problem = Escapes.Of(file);
         foreach (var expected in file.Each("expected_plans"))
         {
-            Convoy[] plan = [new(0, 0, [0, 1], expected.Whole("units_via_B")), new(0, 0, [2], expected.Whole("units_direct"))];
+            Convoy[] plan =
+            [
+                new(0, 0, [0, 1], expected.Whole("units_via_B")),
+                new(0, 0, [2], expected.Whole("units_direct")),
+            ];
             Near(
                 new[] { "total_time_with_queueing", "arrivals_with_loss", "total_time_in_most_likely_state" }.Select(
-                    expected.Real),
-                [Mean(problem, plan, Overflow.Queues).TotalSteps, Mean(problem, plan, Overflow.IsLost).Arrivals,
-                    problem.CostOf(plan)], 0.03);
+                    expected.Real
+                ),
+                [
+                    Mean(problem, plan, Overflow.Queues).TotalSteps,
+                    Mean(problem, plan, Overflow.IsLost).Arrivals,
+                    problem.CostOf(plan),
+                ],
+                0.03
+            );
         }
 
-        EvacuationMethod[] methods = [EvacuationMethod.GaQuickest, EvacuationMethod.NoisyGa, EvacuationMethod.MulticriteriaGa];
+        EvacuationMethod[] methods =
+        [
+            EvacuationMethod.GaQuickest,
+            EvacuationMethod.NoisyGa,
+            EvacuationMethod.MulticriteriaGa,
+        ];
         Assert.Equal(
             file["expected_best_units_via_B"]!.AsObject().Select(best => (int)best.Value!),
-            methods.Select(method => problem.Plan(method).Where(convoy => convoy.Arcs[0] == 0).Sum(convoy => convoy.Units)));
+            methods.Select(method =>
+                problem.Plan(method).Where(convoy => convoy.Arcs[0] == 0).Sum(convoy => convoy.Units)
+            )
+        );
     }
 
     private static EvacuationOutcome Mean(EvacuationProblem problem, IReadOnlyList<Convoy> plan, Overflow overflow) =>
         new EvacuationSimulator(problem, plan, overflow).Mean(new SampledStates(10_000, 1), Stop);
 
     private static Gene[] Genes(TimeExpansion network, IEnumerable<Convoy> plan) =>
-    [
-        .. plan.Select(convoy =>
-        {
-            List<int> cells =
-                [network.Graph.ArcsFrom(convoy.Supply)[convoy.Depart - network.Problem.Supplies[convoy.Supply].Step]];
-            foreach (var arc in convoy.Arcs.Append(-1))
+        [
+            .. plan.Select(convoy =>
             {
-                cells.Add(
-                    network.Graph.ArcsFrom(network.Graph.Heads[cells[^1]]).ToArray().Single(cell => network.ArcOf(cell) == arc));
-            }
+                List<int> cells =
+                [
+                    network.Graph.ArcsFrom(convoy.Supply)[convoy.Depart - network.Problem.Supplies[convoy.Supply].Step],
+                ];
+                foreach (var arc in convoy.Arcs.Append(-1))
+                {
+                    cells.Add(
+                        network
+                            .Graph.ArcsFrom(network.Graph.Heads[cells[^1]])
+                            .ToArray()
+                            .Single(cell => network.ArcOf(cell) == arc)
+                    );
+                }
 
-            return new Gene(convoy.Supply, [.. cells], convoy.Units);
-        }),
-    ];
+                return new Gene(convoy.Supply, [.. cells], convoy.Units);
+            }),
+        ];
 }

@@ -35,8 +35,10 @@ public sealed class RoadEvacuationTests
     {
         var problem = Pose(TestMap.Draw(Square, "ABD"), "D", 10, null, ("AC", null));
 
-        Assert.Contains("10 are left at 'A', from which no open way",
-            Assert.Throws<BadInputException>(() => problem.Plan(EvacuationMethod.Safest)).Message);
+        Assert.Contains(
+            "10 are left at 'A', from which no open way",
+            Assert.Throws<BadInputException>(() => problem.Plan(EvacuationMethod.Safest)).Message
+        );
     }
 
     [Fact]
@@ -47,7 +49,8 @@ public sealed class RoadEvacuationTests
 
         Assert.Equal(
             "At most 120 of the 500 vehicles can get out in time. 380 are left at 'A', behind the full links 'AB'.",
-            Assert.Throws<BadInputException>(() => problem.Plan(EvacuationMethod.Quickest)).Message);
+            Assert.Throws<BadInputException>(() => problem.Plan(EvacuationMethod.Quickest)).Message
+        );
     }
 
     [Fact]
@@ -55,22 +58,43 @@ public sealed class RoadEvacuationTests
     {
         var problem = Pose(TestMap.Draw(Square), "D", 100, null);
 
-        Assert.All(problem.Successes(problem.Plan(EvacuationMethod.Safest)), success => Assert.Equal(0.99 * 0.99, success, 1e-9));
+        Assert.All(problem.Successes(problem.Plan(EvacuationMethod.Safest)), success =>
+            Assert.Equal(0.99 * 0.99, success, 1e-9)
+        );
     }
 
     private static EvacuationProblem Pose(
-        RoadNetwork network, string exit, int vehicles, float? jamOnAB, params (string Link, int? Kph)[] incidents)
+        RoadNetwork network,
+        string exit,
+        int vehicles,
+        float? jamOnAB,
+        params (string Link, int? Kph)[] incidents
+    )
     {
-        var (calendar, now, stop) =
-            (new TrafficCalendar(network.TimeZone), network.At("2012-05-16T08:00"), TestContext.Current.CancellationToken);
-        var model = DayModel.Fit(new(network, calendar, new RecordedDays(network, calendar), [], 56), calendar.DateOf(now), stop);
-        var states = network.LinkIds.Select(link => network[link].Id == "AB" && jamOnAB is { } seconds
-            ? new LinkState(link, FiveMinutes.Containing(now), [seconds])
-            : null);
+        var calendar = new TrafficCalendar(network.TimeZone);
+        var now = network.At("2012-05-16T08:00");
+        var stop = TestContext.Current.CancellationToken;
+        var model = DayModel.Fit(
+            new(network, calendar, new RecordedDays(network, calendar), [], 56),
+            calendar.DateOf(now),
+            stop
+        );
+        var states = network.LinkIds.Select(link =>
+            network[link].Id == "AB" && jamOnAB is { } seconds
+                ? new LinkState(link, FiveMinutes.Containing(now), [seconds])
+                : null
+        );
         var reports = incidents.Select(each => new Incident(
-            each.Link, [network.LinkNamed(each.Link)], now, now + Duration.FromHours(1),
-            each.Kph is { } kph ? new Speed(kph) : null));
-        return new RoadEvacuation(new Conditions(model, now, [.. states], [.. reports]), now, 600)
-            .Pose([new(network.NodeNamed("A"), vehicles)], [network.NodeNamed(exit)], stop);
+            each.Link,
+            [network.LinkNamed(each.Link)],
+            now,
+            now + Duration.FromHours(1),
+            each.Kph is { } kph ? new Speed(kph) : null
+        ));
+        return new RoadEvacuation(new Conditions(model, now, [.. states], [.. reports]), now, 600).Pose(
+            [new(network.NodeNamed("A"), vehicles)],
+            [network.NodeNamed(exit)],
+            stop
+        );
     }
 }

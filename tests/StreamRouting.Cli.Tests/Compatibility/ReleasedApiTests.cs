@@ -26,10 +26,15 @@ public sealed class ReleasedApiTests(ServedExample example) : IClassFixture<Serv
     public async Task Every_released_metric_is_still_exported()
     {
         await example.Serve.PostSpeedsAsync("07:30", north: 70, south: 70);
-        await Eventually.TrueAsync(async () => (await example.Serve.Http.GetStringAsync("/guidance")).Contains("next_link", StringComparison.Ordinal));
+        await Eventually.TrueAsync(async () =>
+            (await example.Serve.Http.GetStringAsync("/guidance")).Contains("next_link", StringComparison.Ordinal)
+        );
         var metrics = await example.Serve.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken);
 
-        Surface.AssertStillOffered("metrics.txt", metrics.Split('\n').Where(line => line.StartsWith("# TYPE streamrouting", StringComparison.Ordinal)));
+        Surface.AssertStillOffered(
+            "metrics.txt",
+            metrics.Split('\n').Where(line => line.StartsWith("# TYPE streamrouting", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
@@ -51,18 +56,32 @@ public sealed class ReleasedApiTests(ServedExample example) : IClassFixture<Serv
         {
             foreach (var parameter in parameters.EnumerateArray())
             {
-                facts.AddRange(Surface.FieldsIn(parameter.GetProperty("schema"), $"{route} {parameter.Text("in")} {parameter.Text("name")}", api));
+                facts.AddRange(
+                    Surface.FieldsIn(
+                        parameter.GetProperty("schema"),
+                        $"{route} {parameter.Text("in")} {parameter.Text("name")}",
+                        api
+                    )
+                );
             }
         }
 
-        var bodies = operation.GetProperty("responses").EnumerateObject().Where(response => response.Name.StartsWith('2'));
+        var bodies = operation
+            .GetProperty("responses")
+            .EnumerateObject()
+            .Where(response => response.Name.StartsWith('2'));
         foreach (var body in bodies.Concat(operation.EnumerateObject().Where(part => part.Name == "requestBody")))
         {
             facts.Add($"{route} {body.Name}");
             if (body.Value.TryGetProperty("content", out var content))
             {
-                facts.AddRange(content.EnumerateObject().SelectMany(type =>
-                    Surface.FieldsIn(type.Value.GetProperty("schema"), $"{route} {body.Name} $", api)));
+                facts.AddRange(
+                    content
+                        .EnumerateObject()
+                        .SelectMany(type =>
+                            Surface.FieldsIn(type.Value.GetProperty("schema"), $"{route} {body.Name} $", api)
+                        )
+                );
             }
         }
 

@@ -8,9 +8,32 @@ public sealed partial class ReleasedCommandTests : IDisposable
 {
     private static readonly string[] Commands =
     [
-        "assign", "backtest", "backup", "demo", "estimate", "evacuate", "export", "incidents add", "incidents cancel", "incidents list",
-        "inspect", "network check", "network import", "paths", "reliability", "replay", "restore", "route", "sensors", "serve",
-        "simulate", "solve", "study braess", "study capacity", "study risk", "watch",
+        "assign",
+        "backtest",
+        "backup",
+        "demo",
+        "estimate",
+        "evacuate",
+        "export",
+        "incidents add",
+        "incidents cancel",
+        "incidents list",
+        "inspect",
+        "network check",
+        "network import",
+        "paths",
+        "reliability",
+        "replay",
+        "restore",
+        "route",
+        "sensors",
+        "serve",
+        "simulate",
+        "solve",
+        "study braess",
+        "study capacity",
+        "study risk",
+        "watch",
     ];
 
     // In order, since the later ones read what the first stores. E/ is the examples folder, and T/ a temporary one.
@@ -64,14 +87,22 @@ public sealed partial class ReleasedCommandTests : IDisposable
     public async Task Every_released_field_is_still_printed_as_JSON()
     {
         var times = Enumerable.Range(0, 2 * 288).Select(interval => new DateTime(2025, 9, 22).AddMinutes(5 * interval));
-        folder.Write("days.csv", $"time,n1,n2,s1,s2\n{string.Concat(times.Select(time => $"{time:s},{70 + (time.Minute / 10)},70,60,60\n"))}");
+        folder.Write(
+            "days.csv",
+            $"time,n1,n2,s1,s2\n{string.Concat(times.Select(time => $"{time:s},{70 + (time.Minute / 10)},70,60,60\n"))}"
+        );
 
         var facts = new List<string>();
         foreach (var run in Runs)
         {
             var words = run.Split(' ');
             var printed = await Tool.RunAsync([.. words.Select(PathOrWord), "--json"]);
-            facts.AddRange(Surface.FieldsOf(printed.Json, $"{string.Join(' ', words.TakeWhile(word => word.All(char.IsAsciiLetterLower)))} $"));
+            facts.AddRange(
+                Surface.FieldsOf(
+                    printed.Json,
+                    $"{string.Join(' ', words.TakeWhile(word => word.All(char.IsAsciiLetterLower)))} $"
+                )
+            );
         }
 
         var export = await Tool.RunAsync("export", "--network", Example.Network, "--data-dir", folder["state"]);
@@ -81,10 +112,11 @@ public sealed partial class ReleasedCommandTests : IDisposable
     [GeneratedRegex(@"^  (?:(?<name>-[-\w?]+|<[^>]+>)(?:, )?)+(?<value> <)?", RegexOptions.Multiline)]
     private static partial Regex HelpEntry();
 
-    private string PathOrWord(string word) => word switch
-    {
-        ['E', '/', .. var name] => Repository.Example(name),
-        ['T', '/', .. var name] => folder[name],
-        _ => word,
-    };
+    private string PathOrWord(string word) =>
+        word switch
+        {
+            ['E', '/', .. var name] => Repository.Example(name),
+            ['T', '/', .. var name] => folder[name],
+            _ => word,
+        };
 }

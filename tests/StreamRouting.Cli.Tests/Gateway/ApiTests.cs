@@ -18,25 +18,57 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var next = await Serve.GetAsync("/next-link?from=home&to=work");
         var matrix = (await Serve.GetAsync("/matrix?from=work&from=home&to=work")).GetProperty("mean_seconds");
         var corridor = (await Serve.GetAsync("/corridors")).GetProperty("corridors")[1];
-        var osrm = (await Serve.GetAsync("/route/v1/driving/-25,0;-24.94,0?steps=true&geometries=geojson")).GetProperty("routes")[0];
+        var osrm = (await Serve.GetAsync("/route/v1/driving/-25,0;-24.94,0?steps=true&geometries=geojson")).GetProperty(
+            "routes"
+        )[0];
 
-        Assert.Equal(("home", "home-south", "home-south"), (route.Text("from"), route.Text("next_link"), next.Text("next_link")));
-        Assert.Equal("""{"coordinates":[[-25,0],[-24.97,-0.025],[-24.94,0]],"type":"LineString"}""", route.Text("geometry"));
-        Assert.Equal((route.Text("geometry"), 8800, 0), (osrm.Text("geometry"), osrm.Number("distance"), matrix[0][0].GetDouble()));
-        Assert.Equal(["depart", "arrive"], osrm.GetProperty("legs")[0]
-            .GetProperty("steps").EnumerateArray().Select(step => step.GetProperty("maneuver").Text("type")));
-        Assert.True(osrm.Number("duration_p05") < osrm.Number("duration") && osrm.Number("duration") < osrm.Number("duration_p95"));
+        Assert.Equal(
+            ("home", "home-south", "home-south"),
+            (route.Text("from"), route.Text("next_link"), next.Text("next_link"))
+        );
+        Assert.Equal(
+            """{"coordinates":[[-25,0],[-24.97,-0.025],[-24.94,0]],"type":"LineString"}""",
+            route.Text("geometry")
+        );
+        Assert.Equal(
+            (route.Text("geometry"), 8800, 0),
+            (osrm.Text("geometry"), osrm.Number("distance"), matrix[0][0].GetDouble())
+        );
+        Assert.Equal(
+            ["depart", "arrive"],
+            osrm.GetProperty("legs")[0]
+                .GetProperty("steps")
+                .EnumerateArray()
+                .Select(step => step.GetProperty("maneuver").Text("type"))
+        );
+        Assert.True(
+            osrm.Number("duration_p05") < osrm.Number("duration")
+                && osrm.Number("duration") < osrm.Number("duration_p95")
+        );
         Assert.All(
-            [next.Number("mean_seconds"), matrix[1][0].GetDouble(), corridor.Number("mean_seconds"), osrm.Number("duration")],
-            seconds => Assert.Equal(route.Number("mean_seconds"), seconds, 10.0));
+            [
+                next.Number("mean_seconds"),
+                matrix[1][0].GetDouble(),
+                corridor.Number("mean_seconds"),
+                osrm.Number("duration"),
+            ],
+            seconds => Assert.Equal(route.Number("mean_seconds"), seconds, 10.0)
+        );
     }
 
     [Fact]
     public async Task A_question_that_names_no_profile_gets_reliable_as_it_is_served()
     {
         // The north road is jammed, but it is 1.2 km shorter.
-        using var serve = await Served.ReadyAsync(
-            [.. example.Town.State, "--role", "gateway", "--profile", "reliable=2,km=10000", "--profile", "plain=1"]);
+        using var serve = await Served.ReadyAsync([
+            .. example.Town.State,
+            "--role",
+            "gateway",
+            "--profile",
+            "reliable=2,km=10000",
+            "--profile",
+            "plain=1",
+        ]);
         async Task<double> MetresAsync(string profile) =>
             (await serve.GetAsync($"/route/v1/{profile}/-25,0;-24.94,0")).GetProperty("routes")[0].Number("distance");
         async Task<double> SecondsAsync(string query) =>
@@ -45,7 +77,10 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var route = await serve.GetAsync("/route?from=home&to=work");
 
         Assert.Equal((2, "home-north"), (route.Number("alpha"), route.Text("next_link")));
-        Assert.Equal((7600, 8800, 8800), (await MetresAsync("driving"), await MetresAsync("plain"), await MetresAsync("fastest")));
+        Assert.Equal(
+            (7600, 8800, 8800),
+            (await MetresAsync("driving"), await MetresAsync("plain"), await MetresAsync("fastest"))
+        );
         Assert.Equal(route.Number("mean_seconds"), await SecondsAsync(""), 30.0);
         Assert.InRange(await SecondsAsync("&profile=plain"), 400, 600);
     }
@@ -53,30 +88,61 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [Fact]
     public async Task Watch_filters_as_HTTP_does_and_ends_when_its_reader_does()
     {
-        var watch = Tool.Command("watch", "--kafka", await Serve.KafkaAsync(), "--to", "work", "--node", "home", "--profile", "fastest");
+        var watch = Tool.Command(
+            "watch",
+            "--kafka",
+            await Serve.KafkaAsync(),
+            "--to",
+            "work",
+            "--node",
+            "home",
+            "--profile",
+            "fastest"
+        );
 
-        var advice = (await Tool.RunAsync(
-            new ProcessStartInfo(Programs.Require("sh"), ["-c", "\"$@\" | head -1", "sh", watch.FileName, .. watch.ArgumentList]))).Json;
+        var advice = (
+            await Tool.RunAsync(
+                new ProcessStartInfo(
+                    Programs.Require("sh"),
+                    ["-c", "\"$@\" | head -1", "sh", watch.FileName, .. watch.ArgumentList]
+                )
+            )
+        ).Json;
 
-        Assert.Equal(("work", "home", "fastest"), (advice.Text("destination"), advice.Text("node"), advice.Text("profile")));
+        Assert.Equal(
+            ("work", "home", "fastest"),
+            (advice.Text("destination"), advice.Text("node"), advice.Text("profile"))
+        );
     }
 
     [Fact]
     public async Task Speeds_for_OSRM_name_each_pair_of_OpenStreetMap_nodes_of_the_links_that_we_know_about()
     {
         using var folder = new TempFolder();
-        var map = folder.Write("street.osm", """
+        var map = folder.Write(
+            "street.osm",
+            """
             <osm version="0.6">
               <node id="5000000001" lat="0" lon="-25"/><node id="2" lat="0" lon="-24.99"/><node id="3" lat="0" lon="-24.98"/>
               <way id="9"><nd ref="5000000001"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/></way>
             </osm>
-            """);
+            """
+        );
         _ = (await Tool.RunAsync("network", "import", map, "--out", folder["net"], "--time-zone", "UTC")).Text;
         using var serve = await Served.ReadyAsync("--network", folder["net"], "--data-dir", folder["state"]);
         var east = (await serve.GetAsync("/route?from=-25,0&to=-24.98,0")).Text("next_link");
 
         await serve.SendAsync(
-            "POST /incidents", JsonSerializer.Serialize(new { incident_id = "i", links = new[] { east }, speed_kph = 12 }));
+            "POST /incidents",
+            JsonSerializer.Serialize(
+                new
+                {
+                    incident_id = "i",
+                    links = new[] { east },
+                    speed_kph = 12,
+                }
+            )
+        );
         await serve.CaughtUpAsync();
 
         Assert.Equal((200, "5000000001,2,12\n2,3,12\n"), await serve.SendAsync("GET /osrm/speeds.csv"));
@@ -84,7 +150,17 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
     [Fact]
     public void A_polyline_is_encoded_as_in_the_example_of_its_specification() =>
-        Assert.Equal("_p~iF~ps|U_ulLnnqC_mqNvxq`@", Polyline.Encode([[-120.2, 38.5], [-120.95, 40.7], [-126.453, 43.252]], 1e5));
+        Assert.Equal(
+            "_p~iF~ps|U_ulLnnqC_mqNvxq`@",
+            Polyline.Encode(
+                [
+                    [-120.2, 38.5],
+                    [-120.95, 40.7],
+                    [-126.453, 43.252],
+                ],
+                1e5
+            )
+        );
 
     [Fact]
     public async Task A_link_shows_its_times_today_its_PMFs_and_its_detectors()
@@ -92,9 +168,14 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var link = await Serve.GetAsync("/link?id=home-north");
         var traffic = await Serve.GetAsync("/traffic");
 
-        Assert.Equal([78, 77, 74, 55, 31], link.GetProperty("today")
-            .EnumerateArray().Select(each => Math.Round(3600 * 3.8 / each.Number("seconds"))));
-        Assert.Equal((5, "n1"), (link.GetProperty("pmfs")[0].Number("samples"), link.GetProperty("sensors")[0].Text("sensor_id")));
+        Assert.Equal(
+            [78, 77, 74, 55, 31],
+            link.GetProperty("today").EnumerateArray().Select(each => Math.Round(3600 * 3.8 / each.Number("seconds")))
+        );
+        Assert.Equal(
+            (5, "n1"),
+            (link.GetProperty("pmfs")[0].Number("samples"), link.GetProperty("sensors")[0].Text("sensor_id"))
+        );
         Assert.Equal("llllffff", traffic.Text("basis"));
         Assert.InRange(traffic.GetProperty("percent_of_free_speed")[1].GetInt32(), 10, 30);
     }
@@ -109,15 +190,31 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var north = report.GetProperty("features")[8].GetProperty("properties");
         Assert.Equal(
             ("north", 2.94, 3.55, "False"),
-            (north.Text("id"), north.Number("lottr_morning"), north.Number("planning_time_index"), north.Text("reliable")));
+            (
+                north.Text("id"),
+                north.Number("lottr_morning"),
+                north.Number("planning_time_index"),
+                north.Text("reliable")
+            )
+        );
         Assert.Equal("2025-09-23", Assert.Single(report.GetProperty("days").EnumerateArray()).GetString());
         Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.94,", csv[9]);
     }
 
     [Theory]
     [InlineData("GET /route?from=home", null, 400, "Give both from and to")]
-    [InlineData("GET /route?from=home&to=work&alpha=much", null, 400, "alpha takes one number, written like 0.5, not 'much'.")]
-    [InlineData("GET /route?from=home&to=work&alpha=0,5", null, 400, "alpha takes one number, written like 0.5, not '0,5'.")]
+    [InlineData(
+        "GET /route?from=home&to=work&alpha=much",
+        null,
+        400,
+        "alpha takes one number, written like 0.5, not 'much'."
+    )]
+    [InlineData(
+        "GET /route?from=home&to=work&alpha=0,5",
+        null,
+        400,
+        "alpha takes one number, written like 0.5, not '0,5'."
+    )]
     [InlineData("GET /matrix?from=home&to=work&alpha=0,5", null, 400, "not '0,5'")]
     [InlineData("GET /choices?from=home&to=work&max_detour=0,5", null, 400, "not '0,5'")]
     [InlineData("GET /paths?from=home&to=work&count=1.5", null, 400, "count takes one whole number")]
@@ -130,7 +227,12 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [InlineData("GET /route/v1/driving/-25,0;10,10", null, 400, "NoSegment")]
     [InlineData("GET /guidance/events?profile=rash", null, 400, "The profiles are fastest, reliable")]
     [InlineData("POST /readings", "{\"sensor_id\":\"n1\"}\n{", 400, "not JSON, on line 2")]
-    [InlineData("POST /readings", "{\"sensor_id\":\"x\",\"time\":\"2025-09-23T07:00\"}", 202, "\"index\":0,\"reason\":\"unknown_sensor\"")]
+    [InlineData(
+        "POST /readings",
+        "{\"sensor_id\":\"x\",\"time\":\"2025-09-23T07:00\"}",
+        202,
+        "\"index\":0,\"reason\":\"unknown_sensor\""
+    )]
     [InlineData("POST /readings", "{\"sensor_id\":\"n1\",\"speed_kph\":1e999}", 202, "speed_kph must be a number")]
     [InlineData("POST /incidents", "{\"incident_id\":\"i\",\"links\":[\"x\"]}", 400, "no link 'x'")]
     [InlineData("POST /destinations", "{\"node\":\"work\",\"ttl_seconds\":0}", 400, "ttl_seconds")]
@@ -145,17 +247,31 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
     [Fact]
     public async Task A_body_over_the_limit_is_refused() =>
-        Assert.Equal(413, (await Serve.SendAsync("POST /readings", new string(' ', 5 << 20), ("Expect", "100-continue"))).Status);
+        Assert.Equal(
+            413,
+            (await Serve.SendAsync("POST /readings", new string(' ', 5 << 20), ("Expect", "100-continue"))).Status
+        );
 
     [Fact]
     public async Task On_loopback_another_sites_page_can_change_nothing()
     {
         var own = Serve.Http.BaseAddress!.GetLeftPart(UriPartial.Authority);
 
-        Assert.Equal(403, (await Serve.SendAsync("POST /incidents", Incident, ("Origin", "https://elsewhere.example"))).Status);
         Assert.Equal(
-            403, (await Serve.SendAsync("POST /incidents",
-            Incident, ("Host", "rebound.example"), ("Origin", "http://rebound.example"))).Status);
+            403,
+            (await Serve.SendAsync("POST /incidents", Incident, ("Origin", "https://elsewhere.example"))).Status
+        );
+        Assert.Equal(
+            403,
+            (
+                await Serve.SendAsync(
+                    "POST /incidents",
+                    Incident,
+                    ("Host", "rebound.example"),
+                    ("Origin", "http://rebound.example")
+                )
+            ).Status
+        );
         Assert.Equal(200, (await Serve.SendAsync("POST /incidents", Incident, ("Origin", own))).Status);
     }
 
@@ -168,16 +284,26 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
 
         Assert.Equal(403, (await keyless.SendAsync("POST /incidents", Incident)).Status);
         Assert.Equal(401, (await keyed.SendAsync("POST /incidents", Incident, ("X-Api-Key", "the-wrong-key"))).Status);
-        Assert.Equal(200, (await keyed.SendAsync("POST /incidents", Incident, ("Authorization", "Bearer the-right-key"))).Status);
+        Assert.Equal(
+            200,
+            (await keyed.SendAsync("POST /incidents", Incident, ("Authorization", "Bearer the-right-key"))).Status
+        );
         Assert.Contains("future", (await keyless.SendAsync("GET /incidents")).Body);
     }
 
     [Fact]
     public async Task The_OpenAPI_document_and_the_manual_list_the_same_paths()
     {
-        var described = (await Serve.GetAsync("/openapi.json")).GetProperty("paths").EnumerateObject().Select(path => path.Name).ToList();
+        var described = (await Serve.GetAsync("/openapi.json"))
+            .GetProperty("paths")
+            .EnumerateObject()
+            .Select(path => path.Name)
+            .ToList();
         var manual = string.Concat(
-            new[] { "http.md", "operations.md" }.Select(page => File.ReadAllText(Path.Combine(Repository.Root, "docs", page))));
+            new[] { "http.md", "operations.md" }.Select(page =>
+                File.ReadAllText(Path.Combine(Repository.Root, "docs", page))
+            )
+        );
 
         Assert.Contains("/route", described);
         Assert.All(described, path => Assert.Contains(path, manual));
@@ -189,10 +315,18 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var python = Programs.Require("python3");
         using var town = await new Example().ReplayedAsync();
         using var serve = await Served.ReadyAsync(town.State);
-        using var overHttp = new Served(new ProcessStartInfo(
-            python, [Repository.Example("subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]));
+        using var overHttp = new Served(
+            new ProcessStartInfo(
+                python,
+                [Repository.Example("subscriber.py"), $"{serve.Http.BaseAddress}".TrimEnd('/'), "work"]
+            )
+        );
         using var overKafka = new Served(
-            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "Subscriber.dll"), await serve.KafkaAsync(), "work"]));
+            new ProcessStartInfo(
+                "dotnet",
+                [Path.Combine(AppContext.BaseDirectory, "Subscriber.dll"), await serve.KafkaAsync(), "work"]
+            )
+        );
         await Task.WhenAll(overHttp.LineAsync("at home: home-south"), overKafka.LineAsync("at home: home-south"));
 
         await serve.PostSpeedsAsync("07:25", north: 78, south: 9);
@@ -205,20 +339,28 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [Fact]
     public async Task Every_connection_starts_with_the_filtered_state_and_subscribers_are_limited()
     {
-        await Eventually.TrueAsync(
-            async () => (await Serve.GetAsync("/guidance?to=work&node=home")).GetProperty("guidance").GetArrayLength() == 2);
+        await Eventually.TrueAsync(async () =>
+            (await Serve.GetAsync("/guidance?to=work&node=home")).GetProperty("guidance").GetArrayLength() == 2
+        );
         var streams = new List<HttpResponseMessage>();
         while (streams is not [.., { IsSuccessStatusCode: false }] && streams.Count < 10)
         {
             streams.Add(
                 await Serve.Http.GetAsync(
                     "/guidance/events?to=work&node=home&profile=fastest",
-                    HttpCompletionOption.ResponseHeadersRead, TestContext.Current.CancellationToken));
+                    HttpCompletionOption.ResponseHeadersRead,
+                    TestContext.Current.CancellationToken
+                )
+            );
         }
 
-        var events = await System.Net.ServerSentEvents.SseParser.Create(
-            await streams[2].Content.ReadAsStreamAsync(TestContext.Current.CancellationToken))
-            .EnumerateAsync(TestContext.Current.CancellationToken).Where(each => each.EventType != "heartbeat").Take(3)
+        var events = await System
+            .Net.ServerSentEvents.SseParser.Create(
+                await streams[2].Content.ReadAsStreamAsync(TestContext.Current.CancellationToken)
+            )
+            .EnumerateAsync(TestContext.Current.CancellationToken)
+            .Where(each => each.EventType != "heartbeat")
+            .Take(3)
             .ToListAsync(TestContext.Current.CancellationToken);
 
         Assert.Equal([200, 200, 200, 503], streams.Select(stream => (int)stream.StatusCode));
@@ -232,8 +374,11 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     {
         var mailbox = new StreamRouting.Gateway.Guidance.SubscriberQueue(new());
 
-        mailbox.Offer(Enumerable.Range(0, 100)
-            .Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at])));
+        mailbox.Offer(
+            Enumerable
+                .Range(0, 100)
+                .Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at]))
+        );
 
         Assert.Equal([98, 99], mailbox.Take().Select(each => (int)each.Bytes[0]));
     }

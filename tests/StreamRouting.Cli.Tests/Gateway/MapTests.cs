@@ -15,21 +15,37 @@ public sealed class MapTests
         foreach (var path in Directory.GetFiles(Example.Network))
         {
             folder.Write(
-                $"network/{Path.GetFileName(path)}", File.ReadAllText(path).Replace("South Road", Markup, StringComparison.Ordinal));
+                $"network/{Path.GetFileName(path)}",
+                File.ReadAllText(path).Replace("South Road", Markup, StringComparison.Ordinal)
+            );
         }
 
         using var serve = await Served.ReadyAsync("--network", folder["network"], "--data-dir", folder["state"]);
         await serve.PostSpeedsAsync("07:00", north: 78, south: 68);
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(
-            new() { ExecutablePath = chromium, Args = ["--enable-unsafe-swiftshader", "--disable-background-networking"] });
-        var page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 1000, Height = 700 } });
+            new()
+            {
+                ExecutablePath = chromium,
+                Args = ["--enable-unsafe-swiftshader", "--disable-background-networking"],
+            }
+        );
+        var page = await browser.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = 1000, Height = 700 },
+            }
+        );
         page.SetDefaultTimeout(120_000);
         var faults = new List<string>();
         page.PageError += (_, error) => faults.Add(error);
         page.Request += (_, request) =>
-            faults.AddRange(request.Url.Contains(serve.Http.BaseAddress!.Authority, StringComparison.Ordinal)
-            || request.Url.StartsWith("data:", StringComparison.Ordinal) ? [] : [request.Url]);
+            faults.AddRange(
+                request.Url.Contains(serve.Http.BaseAddress!.Authority, StringComparison.Ordinal)
+                || request.Url.StartsWith("data:", StringComparison.Ordinal)
+                    ? []
+                    : [request.Url]
+            );
         Task ShowsAsync(string selector, string text) =>
             Assertions.Expect(page.Locator(selector)).ToContainTextAsync(text, new() { Timeout = 120_000 });
 

@@ -26,9 +26,19 @@ public sealed class OsrmClientTests(ServedStreets streets)
     {
         var routes = (await streets.Serve.GetAsync("/route/v1/driving/10.005,0;10.01,0.005?steps=true")).Text("routes");
 
-        var said = await Tool.RunAsync(new ProcessStartInfo(Programs.Require("node"), [Path.Combine(Clients, "instructions.js")]), routes);
+        var said = await Tool.RunAsync(
+            new ProcessStartInfo(Programs.Require("node"), [Path.Combine(Clients, "instructions.js")]),
+            routes
+        );
 
-        Assert.Equal(["Head east on Main Road (A 7)", "Turn left onto Middle Lane", "You have arrived at your destination, straight ahead"], said.Text.TrimEnd().Split('\n'));
+        Assert.Equal(
+            [
+                "Head east on Main Road (A 7)",
+                "Turn left onto Middle Lane",
+                "You have arrived at your destination, straight ahead",
+            ],
+            said.Text.TrimEnd().Split('\n')
+        );
     }
 
     [Fact]
@@ -42,13 +52,23 @@ public sealed class OsrmClientTests(ServedStreets streets)
         site.UseStaticFiles(new StaticFileOptions { FileProvider = new PhysicalFileProvider(Clients) });
         await site.StartAsync(TestContext.Current.CancellationToken);
         using var folder = new TempFolder();
-        using var open = await Served.ReadyAsync([.. streets.Network, "--data-dir", folder["state"], "--allow-origins", site.Urls.First()]);
+        using var open = await Served.ReadyAsync([
+            .. streets.Network,
+            "--data-dir",
+            folder["state"],
+            "--allow-origins",
+            site.Urls.First(),
+        ]);
         using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium, Args = ["--disable-background-networking"] });
+        await using var browser = await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = chromium, Args = ["--disable-background-networking"] }
+        );
         var page = await browser.NewPageAsync();
         async Task ShowsAsync(Served gateway, string selector, string text)
         {
-            await page.GotoAsync($"{site.Urls.First()}/leaflet.html?gateway={gateway.Http.BaseAddress}&points=10.005,0;10.01,0.005");
+            await page.GotoAsync(
+                $"{site.Urls.First()}/leaflet.html?gateway={gateway.Http.BaseAddress}&points=10.005,0;10.01,0.005"
+            );
             await Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text, new() { Timeout = 120_000 });
         }
 

@@ -8,26 +8,46 @@ public sealed class OsrmTests(ServedStreets streets)
 {
     [Fact]
     public void A_polyline_is_decoded_as_in_the_example_of_its_specification() =>
-        Assert.Equal([new(-120.2, 38.5), new(-120.95, 40.7), new(-126.453, 43.252)], Polyline.Decode("_p~iF~ps|U_ulLnnqC_mqNvxq`@", 1e5)!);
+        Assert.Equal(
+            [new(-120.2, 38.5), new(-120.95, 40.7), new(-126.453, 43.252)],
+            Polyline.Decode("_p~iF~ps|U_ulLnnqC_mqNvxq`@", 1e5)!
+        );
 
     [Fact]
     public async Task A_route_has_steps_with_intersections_and_annotations_that_add_up()
     {
-        var line = Uri.EscapeDataString(Polyline.Encode([[10.005, 0], [10.01, 0.005]], 1e6));
-        var answer = await streets.Serve.GetAsync($"/route/v1/driving/polyline6({line})?steps=true&annotations=true&geometries=geojson&overview=full");
+        var line = Uri.EscapeDataString(
+            Polyline.Encode(
+                [
+                    [10.005, 0],
+                    [10.01, 0.005],
+                ],
+                1e6
+            )
+        );
+        var answer = await streets.Serve.GetAsync(
+            $"/route/v1/driving/polyline6({line})?steps=true&annotations=true&geometries=geojson&overview=full"
+        );
 
         var leg = answer.GetProperty("routes")[0].GetProperty("legs")[0];
         var steps = leg.GetProperty("steps").EnumerateArray().ToList();
         Assert.Equal(
             ["depart straight Main Road", "turn left Middle Lane", "arrive straight Middle Lane"],
-            steps.Select(step => $"{step.GetProperty("maneuver").Text("type")} {step.GetProperty("maneuver").Text("modifier")} {step.Text("name")}"));
+            steps.Select(step =>
+                $"{step.GetProperty("maneuver").Text("type")} {step.GetProperty("maneuver").Text("modifier")} {step.Text("name")}"
+            )
+        );
         Assert.Equal("A 7", steps[0].Text("ref"));
         var crossing = steps[1].GetProperty("intersections")[0];
         Assert.Equal(("[0,90,270]", "2", "0"), (crossing.Text("bearings"), crossing.Text("in"), crossing.Text("out")));
         Assert.Equal(leg.Number("duration"), steps.Sum(step => step.Number("duration")), 0.2);
         Assert.Equal("[1,2,5]", leg.GetProperty("annotation").Text("nodes"));
         Assert.Equal("[10,10]", leg.GetProperty("annotation").Text("speed"));
-        Assert.Equal(leg.Number("distance"), leg.GetProperty("annotation").GetProperty("distance").EnumerateArray().Sum(each => each.GetDouble()), 0.1);
+        Assert.Equal(
+            leg.Number("distance"),
+            leg.GetProperty("annotation").GetProperty("distance").EnumerateArray().Sum(each => each.GetDouble()),
+            0.1
+        );
     }
 
     [Theory]
@@ -47,15 +67,22 @@ public sealed class OsrmTests(ServedStreets streets)
     [Fact]
     public async Task An_alternative_goes_round_the_other_side_of_the_block()
     {
-        var routes = (await streets.Serve.GetAsync("/route/v1/driving/10,0;10.01,0.01?alternatives=true")).GetProperty("routes").EnumerateArray();
+        var routes = (await streets.Serve.GetAsync("/route/v1/driving/10,0;10.01,0.01?alternatives=true"))
+            .GetProperty("routes")
+            .EnumerateArray();
 
-        Assert.Equal(["Main Road, Middle Lane", "West Lane, Top Street"], routes.Select(route => route.GetProperty("legs")[0].Text("summary")).Order());
+        Assert.Equal(
+            ["Main Road, Middle Lane", "West Lane, Top Street"],
+            routes.Select(route => route.GetProperty("legs")[0].Text("summary")).Order()
+        );
     }
 
     [Fact]
     public async Task A_table_has_the_rows_and_columns_asked_for()
     {
-        var table = await streets.Serve.GetAsync("/table/v1/driving/10.002,0;10.005,0;10.008,0.0001?sources=2&destinations=0;1&annotations=duration,distance");
+        var table = await streets.Serve.GetAsync(
+            "/table/v1/driving/10.002,0;10.005,0;10.008,0.0001?sources=2&destinations=0;1&annotations=duration,distance"
+        );
 
         Assert.Equal(("[[66.7,33.4]]", "[[667.2,333.6]]"), (table.Text("durations"), table.Text("distances")));
         Assert.Equal(11.1, table.GetProperty("sources")[0].Number("distance"));
@@ -64,9 +91,15 @@ public sealed class OsrmTests(ServedStreets streets)
     [Fact]
     public async Task The_nearest_segments_are_listed_once_each()
     {
-        var found = (await streets.Serve.GetAsync("/nearest/v1/driving/10.002,0.001?number=2")).GetProperty("waypoints").EnumerateArray().ToList();
+        var found = (await streets.Serve.GetAsync("/nearest/v1/driving/10.002,0.001?number=2"))
+            .GetProperty("waypoints")
+            .EnumerateArray()
+            .ToList();
 
-        Assert.Equal([("Main Road", 111.2), ("West Lane", 222.4)], found.Select(each => (each.Text("name"), each.Number("distance"))));
+        Assert.Equal(
+            [("Main Road", 111.2), ("West Lane", 222.4)],
+            found.Select(each => (each.Text("name"), each.Number("distance")))
+        );
         Assert.Equal([1, 2], found[0].GetProperty("nodes").EnumerateArray().Select(node => node.GetInt32()).Order());
     }
 
@@ -74,9 +107,16 @@ public sealed class OsrmTests(ServedStreets streets)
     public async Task A_trace_is_matched_to_its_roads_without_the_point_that_is_off_them()
     {
         var answer = await streets.Serve.GetAsync(
-            "/match/v1/driving/10.004,0.0001;10.008,-0.0001;10.005,0.005;10.0101,0.002;10.0099,0.006?timestamps=0;45;60;90;135&geometries=geojson");
+            "/match/v1/driving/10.004,0.0001;10.008,-0.0001;10.005,0.005;10.0101,0.002;10.0099,0.006?timestamps=0;45;60;90;135&geometries=geojson"
+        );
 
-        Assert.Equal(["Main Road", "Main Road", null, "Middle Lane", "Middle Lane"], answer.GetProperty("tracepoints").EnumerateArray().Select(point => point.ValueKind == JsonValueKind.Null ? null : point.Text("name")));
+        Assert.Equal(
+            ["Main Road", "Main Road", null, "Middle Lane", "Middle Lane"],
+            answer
+                .GetProperty("tracepoints")
+                .EnumerateArray()
+                .Select(point => point.ValueKind == JsonValueKind.Null ? null : point.Text("name"))
+        );
         var matching = Assert.Single(answer.GetProperty("matchings").EnumerateArray());
         Assert.Equal("[[10.004,0],[10.01,0],[10.01,0.006]]", matching.GetProperty("geometry").Text("coordinates"));
         Assert.Equal(3, matching.GetProperty("legs").GetArrayLength());
@@ -103,10 +143,21 @@ public sealed class OsrmTests(ServedStreets streets)
     {
         using var response = await streets.Serve.Http.GetAsync(request, TestContext.Current.CancellationToken);
 
-        Assert.Equal((400, code), ((int)response.StatusCode, JsonElement.Parse(await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken)).Text("code")));
+        Assert.Equal(
+            (400, code),
+            (
+                (int)response.StatusCode,
+                JsonElement
+                    .Parse(await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken))
+                    .Text("code")
+            )
+        );
     }
 
     [Fact]
     public async Task A_site_that_may_read_still_may_not_write() =>
-        Assert.Equal(403, (await streets.Serve.SendAsync("POST /incidents", "{}", ("Origin", ServedStreets.Site))).Status);
+        Assert.Equal(
+            403,
+            (await streets.Serve.SendAsync("POST /incidents", "{}", ("Origin", ServedStreets.Site))).Status
+        );
 }

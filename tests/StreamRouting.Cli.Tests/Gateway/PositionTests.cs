@@ -13,7 +13,10 @@ public sealed class PositionTests(ServedStreets streets)
         Assert.Equal(667.2, route.Number("metres"), 0.2);
         Assert.Equal(66.7, route.Number("mean_seconds"), 0.1);
         Assert.Equal("[[10.002,0],[10.008,0]]", route.GetProperty("geometry").Text("coordinates"));
-        Assert.Equal((11.1, 0.2), (route.GetProperty("origin").Number("snapped_metres"), route.GetProperty("origin").Number("fraction")));
+        Assert.Equal(
+            (11.1, 0.2),
+            (route.GetProperty("origin").Number("snapped_metres"), route.GetProperty("origin").Number("fraction"))
+        );
         Assert.Equal(0, route.GetProperty("destination").Number("snapped_metres"));
     }
 
@@ -24,13 +27,16 @@ public sealed class PositionTests(ServedStreets streets)
     [InlineData("/paths", "paths")]
     public async Task Every_question_starts_and_ends_at_the_points_and_honours_a_heading(string path, string part)
     {
-        async Task<double> MetresAsync(string heading) => await streets.Serve.GetAsync($"{path}?from=10.008,0&to=10.002,0{heading}") is var answer ? part switch
-        {
-            "route" => answer.GetProperty(part).Number("metres"),
-            "choices" => answer.GetProperty(part)[0].Number("metres"),
-            "paths" => 1000 * answer.GetProperty(part)[0].GetProperty("totals").Number("km"),
-            _ => answer.Number("metres"),
-        } : 0;
+        async Task<double> MetresAsync(string heading) =>
+            await streets.Serve.GetAsync($"{path}?from=10.008,0&to=10.002,0{heading}") is var answer
+                ? part switch
+                {
+                    "route" => answer.GetProperty(part).Number("metres"),
+                    "choices" => answer.GetProperty(part)[0].Number("metres"),
+                    "paths" => 1000 * answer.GetProperty(part)[0].GetProperty("totals").Number("km"),
+                    _ => answer.Number("metres"),
+                }
+                : 0;
 
         Assert.Equal(667.2, await MetresAsync(""), 0.5);
 
@@ -53,7 +59,10 @@ public sealed class PositionTests(ServedStreets streets)
         var listed = await Tool.RunAsync(["places", "top", "st", "at", "east", "--json", .. streets.Network]);
         var route = await streets.Serve.GetAsync("/route?from=Middle%20Lane%20and%20Main&to=top%20st%20at%20east%20ln");
 
-        Assert.Equal(("Main Road at Middle Lane", "2"), (found.GetProperty("places")[0].Text("name"), found.GetProperty("places")[0].Text("node_id")));
+        Assert.Equal(
+            ("Main Road at Middle Lane", "2"),
+            (found.GetProperty("places")[0].Text("name"), found.GetProperty("places")[0].Text("node_id"))
+        );
         Assert.Equal("6", listed.Json.GetProperty("places")[0].Text("node_id"));
         Assert.Equal(("2", "6"), (route.Text("from"), route.Text("to")));
     }

@@ -24,24 +24,36 @@ public sealed class ServedExample : IAsyncLifetime
 internal static class Requests
 {
     public static async Task<(int Status, string Body)> SendAsync(
-        this Served serve, string request, string? body = null, params (string Name, string Value)[] headers)
+        this Served serve,
+        string request,
+        string? body = null,
+        params (string Name, string Value)[] headers
+    )
     {
         using var message = new HttpRequestMessage(new HttpMethod(request.Split(' ')[0]), request.Split(' ')[1]);
         message.Content = body is null ? null : new StringContent(body, Encoding.UTF8);
         Array.ForEach(headers, header => message.Headers.Add(header.Name, header.Value));
         using var response = await serve.Http.SendAsync(message);
-        Assert.True(response.IsSuccessStatusCode || request.Contains("/v1/", StringComparison.Ordinal)
-            || response.Content.Headers.ContentType?.MediaType == "application/problem+json");
+        Assert.True(
+            response.IsSuccessStatusCode
+                || request.Contains("/v1/", StringComparison.Ordinal)
+                || response.Content.Headers.ContentType?.MediaType == "application/problem+json"
+        );
         return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
     }
 
-    /// <summary>Posts a reading of each of the example's sensors, and waits until they are in the gateway's answers.</summary>
+    /// <summary>
+    /// Posts a reading of each of the example's sensors, and waits until they are in the gateway's answers.
+    /// </summary>
     public static async Task PostSpeedsAsync(this Served serve, string time, int north, int south)
     {
-        var readings = new[] { ("n1", north), ("n2", north), ("s1", south), ("s2", south) }
-            .Select(each => $$"""{"sensor_id":"{{each.Item1}}","time":"2025-09-23T{{time}}","speed_kph":{{each.Item2}}}""");
-        Assert.Equal((202, """{"readings":4,"rejected":0,"rejections":[]}"""), await serve.SendAsync(
-            "POST /readings", $"[{string.Join(',', readings)}]"));
+        var readings = new[] { ("n1", north), ("n2", north), ("s1", south), ("s2", south) }.Select(each =>
+            $$"""{"sensor_id":"{{each.Item1}}","time":"2025-09-23T{{time}}","speed_kph":{{each.Item2}}}"""
+        );
+        Assert.Equal(
+            (202, """{"readings":4,"rejected":0,"rejections":[]}"""),
+            await serve.SendAsync("POST /readings", $"[{string.Join(',', readings)}]")
+        );
         await serve.CaughtUpAsync();
     }
 }

@@ -23,9 +23,21 @@ public sealed class ServedStreets : IAsyncLifetime
     {
         static string Way(int id, string name, string nodes, string? number = null) =>
             $"""<way id="{id}">{string.Concat(nodes.Select(node => $"""<nd ref="{node}"/>"""))}<tag k="highway" v="secondary"/><tag k="maxspeed" v="36"/><tag k="name" v="{name}"/>{(number is null ? "" : $"""<tag k="ref" v="{number}"/>""")}</way>""";
-        var nodes = Enumerable.Range(0, 6).Select(at => $"""<node id="{at + 1}" lon="{10 + (0.01 * (at % 3))}" lat="{0.01 * (at / 3)}"/>""");
-        string[] ways = [Way(1, "Main Road", "123", "A 7"), Way(2, "Top Street", "456"), Way(3, "West Lane", "14"), Way(4, "Middle Lane", "25"), Way(5, "East Lane", "36")];
-        var map = folder.Write("streets.osm", $"""<osm version="0.6">{string.Concat(nodes)}{string.Concat(ways)}</osm>""");
+        var nodes = Enumerable
+            .Range(0, 6)
+            .Select(at => $"""<node id="{at + 1}" lon="{10 + (0.01 * (at % 3))}" lat="{0.01 * (at / 3)}"/>""");
+        string[] ways =
+        [
+            Way(1, "Main Road", "123", "A 7"),
+            Way(2, "Top Street", "456"),
+            Way(3, "West Lane", "14"),
+            Way(4, "Middle Lane", "25"),
+            Way(5, "East Lane", "36"),
+        ];
+        var map = folder.Write(
+            "streets.osm",
+            $"""<osm version="0.6">{string.Concat(nodes)}{string.Concat(ways)}</osm>"""
+        );
         _ = (await Tool.RunAsync("network", "import", map, "--out", folder["net"], "--time-zone", "UTC")).Text;
         Serve = await Served.ReadyAsync([.. Network, "--data-dir", folder["state"], "--allow-origins", Site]);
     }

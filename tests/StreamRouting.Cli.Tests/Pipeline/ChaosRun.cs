@@ -1,15 +1,12 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Tests.Pipeline;
 
@@ -24,8 +21,11 @@ internal enum Fault
     BrokerDown,
 }
 
-/// <summary>A process for each role on a real Redis and the development broker, and seeded faults to inflict on them.</summary>
-internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed, Action<string> report) : IAsyncDisposable
+/// <summary>
+/// A process for each role on a real Redis and the development broker, and seeded faults to inflict on them.
+/// </summary>
+internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed, Action<string> report)
+    : IAsyncDisposable
 {
     private const int Slice = 500;
 
@@ -53,12 +53,18 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     {
         Array.ForEach(Roles, Start);
         var settings = new ReadingSettings { Network = NetworkFolder.Read(networkFolder, _ => { }) };
-        List<Reading> readings = [.. new ReadingFiles(files, settings, _ => { }, problem => Assert.Fail(problem.Detail))
-            .Open(Cancellation).SelectMany(file => file.Readings)];
+        List<Reading> readings =
+        [
+            .. new ReadingFiles(files, settings, _ => { }, problem => Assert.Fail(problem.Detail))
+                .Open(Cancellation)
+                .SelectMany(file => file.Readings),
+        ];
         using var broker = new Broker(new KafkaAddress(Kafka), Options);
         await broker.PrepareAsync(report);
         using var feed = new ReadingProducer(broker, Options, outages);
-        foreach (var ((number, fault), part) in Schedule(faults).Index().Zip(readings.Chunk((readings.Count / faults) + 1)))
+        foreach (
+            var ((number, fault), part) in Schedule(faults).Index().Zip(readings.Chunk((readings.Count / faults) + 1))
+        )
         {
             // Two faults in three strike workers that have been seen to recover. The third strikes during the recovery.
             await FeedAsync(feed, part[..Slice]);
@@ -73,8 +79,10 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
                 await FeedAsync(feed, part[strikeAt..(strikeAt += Slice)]);
             }
 
-            report($"{DateTime.UtcNow:HH:mm:ss} fault {number + 1}: {fault}, "
-                + $"with {lag:N0} messages unfinished and {workers.Count} workers");
+            report(
+                $"{DateTime.UtcNow:HH:mm:ss} fault {number + 1}: {fault}, "
+                    + $"with {lag:N0} messages unfinished and {workers.Count} workers"
+            );
             await StrikeAsync(fault);
             await FeedAsync(feed, part[strikeAt..]);
         }
@@ -90,25 +98,33 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
         return default;
     }
 
-    private static Task FeedAsync(ReadingProducer feed, Reading[] readings) => Task.Run(() =>
-    {
-        Array.ForEach(readings, reading => feed.Send(reading, Cancellation));
-        feed.Flush(Cancellation);
-    });
+    private static Task FeedAsync(ReadingProducer feed, Reading[] readings) =>
+        Task.Run(() =>
+        {
+            Array.ForEach(readings, reading => feed.Send(reading, Cancellation));
+            feed.Flush(Cancellation);
+        });
 
     // Every kind in each round, in a seeded order.
     private List<Fault> Schedule(int faults) =>
-        [.. Enumerable.Range(0, faults).SelectMany(_ => Enum.GetValues<Fault>().OrderBy(_ => random.Next())).Take(faults)];
+        [
+            .. Enumerable
+                .Range(0, faults)
+                .SelectMany(_ => Enum.GetValues<Fault>().OrderBy(_ => random.Next()))
+                .Take(faults),
+        ];
 
     private void Stalled(TimeSpan waited)
     {
         Assert.All(workers, worker => Assert.False(worker.Process.Process.HasExited, worker.Process.Output));
         Assert.True(
             waited < TimeSpan.FromSeconds(120),
-            $"The pipeline has stalled:\n{string.Join("\n--\n", workers.Select(worker => worker.Process.Output))}");
+            $"The pipeline has stalled:\n{string.Join("\n--\n", workers.Select(worker => worker.Process.Output))}"
+        );
     }
 
-    private void Start(string role) => workers.Add((role, new Served(Tool.Command(["serve", .. State, "--kafka", Kafka, "--role", role]))));
+    private void Start(string role) =>
+        workers.Add((role, new Served(Tool.Command(["serve", .. State, "--kafka", Kafka, "--role", role]))));
 
     private async Task StrikeAsync(Fault fault)
     {
@@ -128,8 +144,14 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
                 development.SetReachable(true);
                 break;
             case Fault.RemoveWorker:
-                await EndAsync(workers.CountBy(worker => worker.Role)
-                    .OrderByDescending(role => (role.Value, random.Next())).First().Key, politely: true);
+                await EndAsync(
+                    workers
+                        .CountBy(worker => worker.Role)
+                        .OrderByDescending(role => (role.Value, random.Next()))
+                        .First()
+                        .Key,
+                    politely: true
+                );
                 break;
             default:
                 await EndAsync(Roles[fault - Fault.KillLocate], politely: false);

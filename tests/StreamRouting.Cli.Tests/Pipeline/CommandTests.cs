@@ -5,11 +5,15 @@ public sealed class CommandTests
     [Fact]
     public async Task The_demo_turns_its_driver_away_from_the_crash_and_back()
     {
-        var story = (await Tool.RunAsync("demo", "--json", "--urls", "http://127.0.0.1:0")).Json.GetProperty("story").EnumerateArray();
+        var story = (await Tool.RunAsync("demo", "--json", "--urls", "http://127.0.0.1:0"))
+            .Json.GetProperty("story")
+            .EnumerateArray();
 
-        var links = story.Select(line => line.GetProperty("guidance"))
+        var links = story
+            .Select(line => line.GetProperty("guidance"))
             .Where(advice => advice.ValueKind != System.Text.Json.JsonValueKind.Null)
-            .Select(advice => advice.Text("next_link")).ToList();
+            .Select(advice => advice.Text("next_link"))
+            .ToList();
         Assert.Equal(("west-junction_inner-west", "west-junction_inner-west"), (links[0], links[^1]));
         Assert.Contains(links, link => link.StartsWith("west-junction_ring", StringComparison.Ordinal));
     }
@@ -19,12 +23,16 @@ public sealed class CommandTests
     {
         using var town = await new Example().ReplayedAsync();
 
-        var answers = await Task.WhenAll(new string[][] { ["--at", "06:00"], ["--at", "07:10"], [], ["--at", "2025-09-30T07:15"] }
-            .Select(async at => (await town.RunAsync([.. Example.Trip, .. at])).Json));
+        var answers = await Task.WhenAll(
+            new string[][] { ["--at", "06:00"], ["--at", "07:10"], [], ["--at", "2025-09-30T07:15"] }.Select(async at =>
+                (await town.RunAsync([.. Example.Trip, .. at])).Json
+            )
+        );
 
         Assert.Equal(
             [("home-north", "free_flow"), ("home-north", "live"), ("home-south", "live"), ("home-south", "history")],
-            answers.Select(answer => (answer.Text("next_link"), answer.Text("basis"))));
+            answers.Select(answer => (answer.Text("next_link"), answer.Text("basis")))
+        );
         Assert.Equal(2 * 3600 * 3.8 / 80, answers[0].Number("mean_seconds"), 18.0);
     }
 
@@ -33,7 +41,9 @@ public sealed class CommandTests
     {
         using var town = await new Example().ReplayedAsync();
 
-        var latest = (await town.RunAsync([.. Example.Trip, "--arrive-by", "2025-09-30T09:00", "--confidence", "0.9"])).Json;
+        var latest = (
+            await town.RunAsync([.. Example.Trip, "--arrive-by", "2025-09-30T09:00", "--confidence", "0.9"])
+        ).Json;
         var later = latest.GetProperty("latest_departure").GetDateTimeOffset().AddMinutes(1);
         var late = (await town.RunAsync([.. Example.Trip, "--at", $"{later:s}", "--deadline", "09:00"])).Json;
 
@@ -46,32 +56,53 @@ public sealed class CommandTests
     {
         using var town = await new Example().ReplayedAsync();
         _ = (await town.RunAsync("incidents", "add", "--incident-id", "south", "--link", "south-work")).Text;
-        _ = (await town.RunAsync("incidents", "add", "--incident-id", "north", "--link", "north-work", "--end", "12:00")).Text;
+        _ = (
+            await town.RunAsync("incidents", "add", "--incident-id", "north", "--link", "north-work", "--end", "12:00")
+        ).Text;
 
-        Assert.Contains("There is no route from 'home' to 'work' with the present closures.", (await town.RunAsync(Example.Trip)).Refusal);
+        Assert.Contains(
+            "There is no route from 'home' to 'work' with the present closures.",
+            (await town.RunAsync(Example.Trip)).Refusal
+        );
         _ = (await town.RunAsync("incidents", "cancel", "north")).Text;
 
         Assert.Equal("home-north", (await town.RunAsync(Example.Trip)).Json.Text("next_link"));
         Assert.StartsWith(
-            "south: south-work closed from 2025-09-23 07:20 until 2025-09-23 08:20", (await town.RunAsync("incidents", "list")).Text);
+            "south: south-work closed from 2025-09-23 07:20 until 2025-09-23 08:20",
+            (await town.RunAsync("incidents", "list")).Text
+        );
         Assert.StartsWith(
-            "north: north-work cancelled\n", (await town.RunAsync("incidents", "list", "--all")).Text.ReplaceLineEndings("\n"));
+            "north: north-work cancelled\n",
+            (await town.RunAsync("incidents", "list", "--all")).Text.ReplaceLineEndings("\n")
+        );
     }
 
     [Fact]
     public async Task A_sensor_that_reads_zero_all_day_is_named_and_its_link_rests_on_free_flow()
     {
         using var town = new Example();
-        var rows = Enumerable.Range(0, 288).Select(at => $"2025-09-23 {at / 12:00}:{at % 12 * 5:00},0,{60 + (at % 7)},");
-        var summary =
-            (await town.RunAsync("replay", town.Folder.Write("day.csv", $"time,n1,s1,s2\n{string.Join('\n', rows)}"), "--json")).Json;
+        var rows = Enumerable
+            .Range(0, 288)
+            .Select(at => $"2025-09-23 {at / 12:00}:{at % 12 * 5:00},0,{60 + (at % 7)},");
+        var summary = (
+            await town.RunAsync(
+                "replay",
+                town.Folder.Write("day.csv", $"time,n1,s1,s2\n{string.Join('\n', rows)}"),
+                "--json"
+            )
+        ).Json;
 
         var sensors = (await town.RunAsync("sensors", "--json")).Json.GetProperty("sensors").EnumerateArray();
 
         Assert.Equal((288, 288), (summary.Number("readings"), summary.Number("rejected")));
-        Assert.Equal(["n1 impossible_values", "n2 no_data", "s1 healthy", "s2 no_data"], sensors.Select(
-            each => $"{each.Text("sensor_id")} {each.Text("state")}"));
-        Assert.Equal("free_flow", (await town.RunAsync("route", "--from", "home", "--to", "north", "--json")).Json.Text("basis"));
+        Assert.Equal(
+            ["n1 impossible_values", "n2 no_data", "s1 healthy", "s2 no_data"],
+            sensors.Select(each => $"{each.Text("sensor_id")} {each.Text("state")}")
+        );
+        Assert.Equal(
+            "free_flow",
+            (await town.RunAsync("route", "--from", "home", "--to", "north", "--json")).Json.Text("basis")
+        );
     }
 
     [Fact]
@@ -82,7 +113,10 @@ public sealed class CommandTests
 
         var refusal = (await town.RunAsync("replay", stray, Example.Readings)).Refusal;
 
-        Assert.Contains("stray.csv has no reading that can be used: on line 2, the network has no sensor 'x9'.", refusal);
+        Assert.Contains(
+            "stray.csv has no reading that can be used: on line 2, the network has no sensor 'x9'.",
+            refusal
+        );
         Assert.Contains("home-north,weekday,07:00", (await town.RunAsync("export")).Text);
     }
 
@@ -118,8 +152,19 @@ public sealed class CommandTests
     {
         var address = $"127.0.0.1:{Programs.FreePort()}";
 
-        var run = await Tool.RunAsync(command.Split(' ')
-            .Select(word => word switch { "NETWORK" => Example.Network, "READINGS" => Example.Readings, "ADDRESS" => address, _ => word }));
+        var run = await Tool.RunAsync(
+            command
+                .Split(' ')
+                .Select(word =>
+                    word switch
+                    {
+                        "NETWORK" => Example.Network,
+                        "READINGS" => Example.Readings,
+                        "ADDRESS" => address,
+                        _ => word,
+                    }
+                )
+        );
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains($"error: {server} at {address} does not answer", run.Error);
@@ -129,8 +174,18 @@ public sealed class CommandTests
     public async Task An_option_comes_from_the_command_line_then_the_environment_then_the_settings_file()
     {
         using var town = new Example();
-        town.Folder.Write("appsettings.json", System.Text.Json.JsonSerializer.Serialize(
-            new { Network = Example.Network, from = "north", to = "north", alpha = 3 }));
+        town.Folder.Write(
+            "appsettings.json",
+            System.Text.Json.JsonSerializer.Serialize(
+                new
+                {
+                    Network = Example.Network,
+                    from = "north",
+                    to = "north",
+                    alpha = 3,
+                }
+            )
+        );
         var command = Tool.Command("route", "--from", "home", "--json");
         (command.WorkingDirectory, command.Environment["STREAMROUTING_FROM"], command.Environment["STREAMROUTING_TO"]) =
             (town.Folder.Path, "south", "work");
@@ -145,7 +200,8 @@ public sealed class CommandTests
     {
         using var town = new Example();
         var command = Tool.Command(["replay", Example.Readings, "--json", .. town.State]);
-        command.Environment["STREAMROUTING_REDIS"] = command.Environment["STREAMROUTING_KAFKA"] = $"127.0.0.1:{Programs.FreePort()}";
+        command.Environment["STREAMROUTING_REDIS"] = command.Environment["STREAMROUTING_KAFKA"] =
+            $"127.0.0.1:{Programs.FreePort()}";
 
         Assert.Equal(20, (await Tool.RunAsync(command)).Json.Number("readings"));
         Assert.True(Directory.Exists(town.Folder["state"]));
@@ -155,9 +211,12 @@ public sealed class CommandTests
     public async Task Settings_of_other_programs_and_other_questions_do_not_change_a_route()
     {
         using var town = new Example();
-        town.Folder.Write("appsettings.json", """
+        town.Folder.Write(
+            "appsettings.json",
+            """
             {"Redis": {"InstanceName": "shop", "Database": 2}, "Alpha": {"Enabled": true}, "max_detour": 0.1, "ban": ["home-north"]}
-            """);
+            """
+        );
         var command = Tool.Command([.. Example.Trip, "--network", Example.Network]);
         command.WorkingDirectory = town.Folder.Path;
 
@@ -170,18 +229,24 @@ public sealed class CommandTests
     public async Task The_help_fits_a_screen_and_names_every_command_which_has_an_example()
     {
         var lines = (await Tool.RunAsync("--help")).Text.ReplaceLineEndings("\n").TrimEnd().Split('\n');
-        var commands = lines.Where(line => line is [' ', ..])
-            .SelectMany(line => char.IsLower(line[2]) ? [line[..16].Trim()] : line[16..].Split(", ")).ToList();
+        var commands = lines
+            .Where(line => line is [' ', ..])
+            .SelectMany(line => char.IsLower(line[2]) ? [line[..16].Trim()] : line[16..].Split(", "))
+            .ToList();
 
         Assert.InRange(lines.Length, 1, 24);
         Assert.All(lines, line => Assert.InRange(line.Length, 0, 79));
         Assert.Equal(
             "demo network inspect replay route serve watch backtest export reliability sensors incidents backup restore "
                 + "paths solve assign simulate study evacuate estimate",
-            string.Join(' ', commands));
+            string.Join(' ', commands)
+        );
         foreach (var command in commands)
         {
-            Assert.Contains($"Example:\n  streamrouting {command}", (await Tool.RunAsync(command, "--help")).Text.ReplaceLineEndings("\n"));
+            Assert.Contains(
+                $"Example:\n  streamrouting {command}",
+                (await Tool.RunAsync(command, "--help")).Text.ReplaceLineEndings("\n")
+            );
         }
     }
 }

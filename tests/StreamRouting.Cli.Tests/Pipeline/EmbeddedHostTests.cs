@@ -29,19 +29,27 @@ public sealed class EmbeddedHostTests
     {
         using var folder = new TempFolder();
 
-        var run = await Tool.RunAsync(Command(folder, "StreamRouting:SlotMinutes=7", "Gateway:ApiKey=short", "Gateway:RateLimit=0"));
+        var run = await Tool.RunAsync(
+            Command(folder, "StreamRouting:SlotMinutes=7", "Gateway:ApiKey=short", "Gateway:RateLimit=0")
+        );
 
         Assert.NotEqual(0, run.ExitCode);
-        Assert.All(["SlotMinutes must be", "ApiKey must have", "RateLimit must be"], fault => Assert.Contains(fault, run.Error));
+        Assert.All(["SlotMinutes must be", "ApiKey must have", "RateLimit must be"], fault =>
+            Assert.Contains(fault, run.Error)
+        );
     }
 
-    private static ProcessStartInfo Command(TempFolder folder, params string[] settings) => new(
-        "dotnet",
-        [
-            Path.Combine(AppContext.BaseDirectory, "EmbeddedHost.dll"), $"StreamRouting:Network={Example.Network}",
-            $"StreamRouting:DataDir={folder["state"]}", .. settings,
-        ])
-    {
-        WorkingDirectory = folder.Path,
-    };
+    private static ProcessStartInfo Command(TempFolder folder, params string[] settings) =>
+        new(
+            "dotnet",
+            [
+                Path.Combine(AppContext.BaseDirectory, "EmbeddedHost.dll"),
+                $"StreamRouting:Network={Example.Network}",
+                $"StreamRouting:DataDir={folder["state"]}",
+                .. settings,
+            ]
+        )
+        {
+            WorkingDirectory = folder.Path,
+        };
 }

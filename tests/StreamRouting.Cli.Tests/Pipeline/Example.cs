@@ -1,6 +1,8 @@
 namespace StreamRouting.Cli.Tests.Pipeline;
 
-/// <summary>The example town, with a data folder that lasts as long as a test. In its readings the north road jams.</summary>
+/// <summary>
+/// The example town, with a data folder that lasts as long as a test. In its readings the north road jams.
+/// </summary>
 internal sealed class Example : IDisposable
 {
     public static string Network { get; } = Repository.Example("network");

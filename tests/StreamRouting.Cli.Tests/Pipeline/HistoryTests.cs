@@ -11,13 +11,19 @@ public sealed class HistoryTests
     {
         using var town = new Example();
         var rows = File.ReadAllText(Example.Readings);
-        var mistyped = town.Folder.Write("mistyped.csv", rows.Replace("09-23 07:20", "12-23 07:20", StringComparison.Ordinal));
+        var mistyped = town.Folder.Write(
+            "mistyped.csv",
+            rows.Replace("09-23 07:20", "12-23 07:20", StringComparison.Ordinal)
+        );
         var newer = town.Folder.Write("newer.csv", rows.Replace("09-23", "12-23", StringComparison.Ordinal));
 
         var first = await town.RunAsync("replay", mistyped, "--json");
         var second = await town.RunAsync("replay", newer, "--json");
 
-        Assert.Equal((16, 4), (first.Json.Number("readings"), first.Json.GetProperty("rejected_by_reason").Number("too_far_ahead")));
+        Assert.Equal(
+            (16, 4),
+            (first.Json.Number("readings"), first.Json.GetProperty("rejected_by_reason").Number("too_far_ahead"))
+        );
         Assert.Single(first.Error.Split('\n'), line => line.Contains("line 6", StringComparison.Ordinal));
         Assert.DoesNotContain("Deleted", first.Error);
         Assert.Equal(20, second.Json.Number("readings"));
@@ -35,8 +41,13 @@ public sealed class HistoryTests
     [InlineData("400", "")]
     public void A_moment_is_held_back_only_if_it_is_alone_beyond_the_window(string days, string heldBack)
     {
-        var (given, passed) = (days.Split(' ').Select(int.Parse).ToList(), new List<int>());
-        var moments = new FutureTimestampFilter<int>(new TrafficCalendar(DateTimeZone.Utc), historyDays: 56, passed.Add);
+        var given = days.Split(' ').Select(int.Parse).ToList();
+        var passed = new List<int>();
+        var moments = new FutureTimestampFilter<int>(
+            new TrafficCalendar(DateTimeZone.Utc),
+            historyDays: 56,
+            passed.Add
+        );
 
         given.ForEach(day => moments.Add(Instant.FromUtc(2020, 1, 1, 7, 0) + Duration.FromDays(day), day));
         var held = moments.End().ToList();
@@ -52,7 +63,10 @@ public sealed class HistoryTests
         string[] holidays = ["--holidays", town.Folder.Write("holidays.txt", "2025-09-23\n")];
         foreach (var path in Directory.GetFiles(Example.Network))
         {
-            town.Folder.Write($"longer/{Path.GetFileName(path)}", File.ReadAllText(path).Replace(",4.4,", ",5,", StringComparison.Ordinal));
+            town.Folder.Write(
+                $"longer/{Path.GetFileName(path)}",
+                File.ReadAllText(path).Replace(",4.4,", ",5,", StringComparison.Ordinal)
+            );
         }
 
         Task<Finished> OnCopyAsync(string network, params string[] args) =>

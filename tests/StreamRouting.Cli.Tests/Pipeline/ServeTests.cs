@@ -22,14 +22,25 @@ public sealed partial class ServeTests
         string export;
         using (var serve = await Served.ReadyAsync(town.State))
         {
-            _ = (await Tool.RunAsync("replay", Example.Readings, "--network", Example.Network, "--kafka", await serve.KafkaAsync())).Text;
+            _ = (
+                await Tool.RunAsync(
+                    "replay",
+                    Example.Readings,
+                    "--network",
+                    Example.Network,
+                    "--kafka",
+                    await serve.KafkaAsync()
+                )
+            ).Text;
             var status = await serve.CaughtUpAsync();
 
             Assert.Equal(("2025-09-23T07:20:00+00:00", 20), (status.Text("last_reading"), status.Number("readings")));
             Assert.Equal("home-south", (await town.RunAsync(Example.Trip)).Json.Text("next_link"));
             Assert.Equal("home-south", (await serve.GetAsync("/route?from=home&to=work")).Text("next_link"));
-            await serve.StatusAsync(
-                later => later.GetProperty("event_time").GetDateTimeOffset() > status.GetProperty("event_time").GetDateTimeOffset());
+            await serve.StatusAsync(later =>
+                later.GetProperty("event_time").GetDateTimeOffset()
+                > status.GetProperty("event_time").GetDateTimeOffset()
+            );
             export = (await town.RunAsync("export")).Text;
         }
 
@@ -45,9 +56,18 @@ public sealed partial class ServeTests
         var old = town.Folder.Write("old.csv", "time,s1,s2\n2020-01-01 07:20,50,50\n");
 
         _ = (await town.RunAsync("replay", town.Folder.Write("mended.csv", "time,s1,s2\n2025-09-23 07:20,3,3\n"))).Text;
-        var refused = await Tool.RunAsync("replay", old, "--network", Example.Network, "--kafka", await serve.KafkaAsync());
+        var refused = await Tool.RunAsync(
+            "replay",
+            old,
+            "--network",
+            Example.Network,
+            "--kafka",
+            await serve.KafkaAsync()
+        );
 
-        await Eventually.TrueAsync(async () => (await serve.GetAsync("/route?from=home&to=work")).Text("next_link") == "home-north");
+        await Eventually.TrueAsync(async () =>
+            (await serve.GetAsync("/route?from=home&to=work")).Text("next_link") == "home-north"
+        );
         Assert.Contains("before the history window", refused.Refusal);
     }
 
@@ -60,7 +80,18 @@ public sealed partial class ServeTests
         using var town = new Example();
         using var serve = await Served.ReadyAsync([.. town.State, "--kafka", kafka]);
 
-        _ = (await Tool.RunAsync("replay", Example.Readings, "--network", Example.Network, "--kafka", kafka, "--speed", "1200")).Text;
+        _ = (
+            await Tool.RunAsync(
+                "replay",
+                Example.Readings,
+                "--network",
+                Example.Network,
+                "--kafka",
+                kafka,
+                "--speed",
+                "1200"
+            )
+        ).Text;
 
         Assert.Equal(20, (await serve.CaughtUpAsync()).Number("readings"));
         Assert.Equal("home-south", (await serve.GetAsync("/route?from=home&to=work")).Text("next_link"));
@@ -85,9 +116,20 @@ public sealed partial class ServeTests
         using var broker = new DevelopmentBroker().WithTopics(new PipelineOptions { Partitions = 2 });
         using var serve = await Served.ReadyAsync([.. town.State, "--kafka", broker.Address, "--partitions", "3"]);
 
-        var replay = await town.RunAsync("replay", Example.Readings, "--kafka", broker.Address, "--slot-minutes", "15", "--json");
+        var replay = await town.RunAsync(
+            "replay",
+            Example.Readings,
+            "--kafka",
+            broker.Address,
+            "--slot-minutes",
+            "15",
+            "--json"
+        );
 
-        Assert.Contains("streamrouting.readings has 2", await serve.LineAsync("--partitions 3 does not change topics that exist"));
+        Assert.Contains(
+            "streamrouting.readings has 2",
+            await serve.LineAsync("--partitions 3 does not change topics that exist")
+        );
         Assert.Equal(20, replay.Json.Number("readings"));
         Assert.Contains("With --kafka, --slot-minutes does not change what is stored", replay.Error);
         Assert.Contains("--data-dir is not used, because --kafka is given", replay.Error);
@@ -100,15 +142,34 @@ public sealed partial class ServeTests
         using var serve = await Served.ReadyAsync(town.State);
         using (var publisher = new Client.TrafficPublisher(await serve.KafkaAsync()))
         {
-            var times = Enumerable.Range(0, 288).Select(at => new DateTimeOffset(2025, 9, 23, 0, 0, 0, TimeSpan.Zero).AddMinutes(5 * at));
-            await Task.WhenAll(times.Select(
-                time => publisher.PublishReadingAsync(new() { SensorId = "n1", Time = time, SpeedKph = 40 + time.Minute }, Cancellation)));
+            var times = Enumerable
+                .Range(0, 288)
+                .Select(at => new DateTimeOffset(2025, 9, 23, 0, 0, 0, TimeSpan.Zero).AddMinutes(5 * at));
+            await Task.WhenAll(
+                times.Select(time =>
+                    publisher.PublishReadingAsync(
+                        new()
+                        {
+                            SensorId = "n1",
+                            Time = time,
+                            SpeedKph = 40 + time.Minute,
+                        },
+                        Cancellation
+                    )
+                )
+            );
         }
 
         await serve.StopAsync();
 
-        Assert.Equal(48, (await town.RunAsync("export")).Text.Split('\n')
-            .Where(row => row.EndsWith(",6", StringComparison.Ordinal)).DistinctBy(row => row.Split(',')[2]).Count());
+        Assert.Equal(
+            48,
+            (await town.RunAsync("export"))
+                .Text.Split('\n')
+                .Where(row => row.EndsWith(",6", StringComparison.Ordinal))
+                .DistinctBy(row => row.Split(',')[2])
+                .Count()
+        );
     }
 
     [Fact]
@@ -121,7 +182,14 @@ public sealed partial class ServeTests
         using (var publisher = new Client.TrafficPublisher(broker.Address))
         {
             await publisher.PublishReadingAsync(
-                new() { SensorId = "n1", Time = new(2025, 9, 23, 8, 0, 0, TimeSpan.Zero), SpeedKph = 38 }, Cancellation);
+                new()
+                {
+                    SensorId = "n1",
+                    Time = new(2025, 9, 23, 8, 0, 0, TimeSpan.Zero),
+                    SpeedKph = 38,
+                },
+                Cancellation
+            );
         }
 
         broker.SetReachable(false);
@@ -139,14 +207,26 @@ public sealed partial class ServeTests
     public async Task Serve_waits_for_Redis_and_is_alive_but_not_ready_meanwhile()
     {
         using var redis = new RedisServer();
-        using var serve = await Served.ListeningAsync("--network", Example.Network, "--redis", redis.Address, "--log-format", "json");
+        using var serve = await Served.ListeningAsync(
+            "--network",
+            Example.Network,
+            "--redis",
+            redis.Address,
+            "--log-format",
+            "json"
+        );
 
         var line = JsonElement.Parse(await serve.LineAsync("does not answer"));
 
         Assert.Equal(2, line.Number("EventId"));
         Assert.Equal(
-            (200, 503, 503), (await StatusOfAsync(serve, "/health/live"), await StatusOfAsync(serve, "/health/ready"), await StatusOfAsync(
-                serve, "/status")));
+            (200, 503, 503),
+            (
+                await StatusOfAsync(serve, "/health/live"),
+                await StatusOfAsync(serve, "/health/ready"),
+                await StatusOfAsync(serve, "/status")
+            )
+        );
         await redis.StartAsync();
         Assert.Equal(redis.Address, (await serve.CaughtUpAsync()).Text("redis"));
     }
@@ -157,23 +237,58 @@ public sealed partial class ServeTests
         using var town = new Example();
         var (certificate, key) = SelfSigned(town.Folder);
         using var redis = await new RedisServer(port =>
-            ["--port", "0", "--tls-port", $"{port}",
-                "--tls-cert-file", certificate, "--tls-key-file", key, "--tls-auth-clients", "no", "--requirepass", Secret]).StartAsync();
+            [
+                "--port",
+                "0",
+                "--tls-port",
+                $"{port}",
+                "--tls-cert-file",
+                certificate,
+                "--tls-key-file",
+                key,
+                "--tls-auth-clients",
+                "no",
+                "--requirepass",
+                Secret,
+            ]
+        ).StartAsync();
         string[] state = ["--network", Example.Network, "--redis-ca", certificate, "--redis"];
 
-        using var serve = await Served.ReadyAsync(
-            [.. state, $"rediss://:{Secret}@{redis.Address}",
-            "--api-key", Secret, "--kafka-setting", $"sasl.password={Secret}", "--log-level", "debug"]);
-        var right = await Tool.RunAsync(["replay", Example.Readings, .. state, redis.Address, "--redis-password", Secret, "--json"]);
+        using var serve = await Served.ReadyAsync([
+            .. state,
+            $"rediss://:{Secret}@{redis.Address}",
+            "--api-key",
+            Secret,
+            "--kafka-setting",
+            $"sasl.password={Secret}",
+            "--log-level",
+            "debug",
+        ]);
+        var right = await Tool.RunAsync([
+            "replay",
+            Example.Readings,
+            .. state,
+            redis.Address,
+            "--redis-password",
+            Secret,
+            "--json",
+        ]);
         var wrong = await Tool.RunAsync(["export", .. state, $"{redis.Address},password=not-{Secret}"]);
-        var untrusted = await Tool.RunAsync("export", "--network", Example.Network, "--redis", $"rediss://:{Secret}@{redis.Address}");
+        var untrusted = await Tool.RunAsync(
+            "export",
+            "--network",
+            Example.Network,
+            "--redis",
+            $"rediss://:{Secret}@{redis.Address}"
+        );
 
         Assert.Equal((20, 1, 1), (right.Json.Number("readings"), wrong.ExitCode, untrusted.ExitCode));
         Assert.Contains("check the password", wrong.Error);
         Assert.DoesNotContain(
             Secret,
             $"{await serve.CaughtUpAsync()}{await serve.Http.GetStringAsync("/metrics", Cancellation)}"
-                + $"{serve.Output}{right.Output}{right.Error}{wrong.Error}{untrusted.Error}");
+                + $"{serve.Output}{right.Output}{right.Error}{wrong.Error}{untrusted.Error}"
+        );
     }
 
     [Fact]
@@ -183,10 +298,17 @@ public sealed partial class ServeTests
         using var broker = new DevelopmentBroker();
         var login = town.Folder.Write(
             "kafka.properties",
-            $"# A login\nsecurity.protocol=SASL_PLAINTEXT\nsasl.mechanism = PLAIN\nsasl.username=me\nsasl.password={Secret}\n");
+            $"# A login\nsecurity.protocol=SASL_PLAINTEXT\nsasl.mechanism = PLAIN\nsasl.username=me\nsasl.password={Secret}\n"
+        );
 
         var refused = await Tool.RunAsync("watch", "--kafka", broker.Address, "--kafka-config", login);
-        var unknown = await Tool.RunAsync("watch", "--kafka", broker.Address, "--kafka-setting", $"sasl.pasword={Secret}");
+        var unknown = await Tool.RunAsync(
+            "watch",
+            "--kafka",
+            broker.Address,
+            "--kafka-setting",
+            $"sasl.pasword={Secret}"
+        );
 
         // The development broker has no SASL, so its refusal shows that the client asked for it.
         Assert.Contains("SASL", refused.Error);
@@ -200,16 +322,23 @@ public sealed partial class ServeTests
         using var town = await new Example().ReplayedAsync();
         using var serve = await Served.ReadyAsync(town.State);
         var later = town.Folder.Write("later.csv", "time,n1,n2\n2025-09-23 07:25,50,900\n");
-        _ = (await Tool.RunAsync("replay", later, "--network", Example.Network, "--kafka", await serve.KafkaAsync())).Text;
+        _ = (
+            await Tool.RunAsync("replay", later, "--network", Example.Network, "--kafka", await serve.KafkaAsync())
+        ).Text;
 
         // These two appear with the first loss, and with enough history to calibrate.
-        var wanted = Directory.GetFiles(Path.Combine(Repository.Root, "deploy", "monitoring"))
+        var wanted = Directory
+            .GetFiles(Path.Combine(Repository.Root, "deploy", "monitoring"))
             .SelectMany(path => MetricName().Matches(File.ReadAllText(path)))
-            .Select(match => match.Value).Except(["streamrouting_lost_total", "streamrouting_coverage"]).ToList();
+            .Select(match => match.Value)
+            .Except(["streamrouting_lost_total", "streamrouting_coverage"])
+            .ToList();
 
         Assert.True(wanted.Count >= 10);
-        await Eventually.TrueAsync(async () => await serve.Http.GetStringAsync("/metrics") is var page
-            && wanted.TrueForAll(name => page.Contains($"\n{name}{{", StringComparison.Ordinal)));
+        await Eventually.TrueAsync(async () =>
+            await serve.Http.GetStringAsync("/metrics") is var page
+            && wanted.TrueForAll(name => page.Contains($"\n{name}{{", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
@@ -218,12 +347,16 @@ public sealed partial class ServeTests
         using var town = new Example();
         using var serve = await Served.ListeningAsync([.. town.State, "--rate-limit", "2", "--role", "gateway"]);
 
-        await Eventually.TrueAsync(
-            async () =>
-                (await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => StatusOfAsync(serve, "/route?from=home&to=work")))).Contains(429));
+        await Eventually.TrueAsync(async () =>
+            (
+                await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => StatusOfAsync(serve, "/route?from=home&to=work")))
+            ).Contains(429)
+        );
 
-        Assert.All(await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => StatusOfAsync(serve, "/health/live"))), status => Assert.Equal(
-            200, status));
+        Assert.All(
+            await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => StatusOfAsync(serve, "/health/live"))),
+            status => Assert.Equal(200, status)
+        );
     }
 
     [Fact]
@@ -231,19 +364,30 @@ public sealed partial class ServeTests
     {
         using var town = await new Example().ReplayedAsync();
         var before = (await town.RunAsync(Example.Trip)).Text;
-        var rows = Enumerable.Range(0, 40 * 288)
+        var rows = Enumerable
+            .Range(0, 40 * 288)
             .Select(at => $"{new DateTime(2025, 8, 1).AddMinutes(5 * at):s},{30 + (at % 50)},{40 + (at % 30)}");
-        var replay = Tool.Command(["replay", town.Folder.Write("month.csv", $"time,n1,n2\n{string.Join('\n', rows)}"), .. town.State]);
+        var replay = Tool.Command([
+            "replay",
+            town.Folder.Write("month.csv", $"time,n1,n2\n{string.Join('\n', rows)}"),
+            .. town.State,
+        ]);
 
-        // A limit on the size of files stands in for the disk. The runtime's own double mapping of code would hit it first.
+        // A limit on the size of files stands in for the disk. The runtime's own double mapping of code would hit it
+        // first.
         var limited = new ProcessStartInfo(
-            Programs.Require("sh"), ["-c", "trap '' XFSZ; ulimit -f 128; exec \"$@\"", "sh", replay.FileName, .. replay.ArgumentList]);
+            Programs.Require("sh"),
+            ["-c", "trap '' XFSZ; ulimit -f 128; exec \"$@\"", "sh", replay.FileName, .. replay.ArgumentList]
+        );
         limited.Environment["DOTNET_EnableWriteXorExecute"] = "0";
         var run = await Tool.RunAsync(limited);
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("disk", run.Error);
-        Assert.Equal(JsonElement.Parse(before).Text("next_link"), (await town.RunAsync(Example.Trip)).Json.Text("next_link"));
+        Assert.Equal(
+            JsonElement.Parse(before).Text("next_link"),
+            (await town.RunAsync(Example.Trip)).Json.Text("next_link")
+        );
     }
 
     private static async Task<int> StatusOfAsync(Served serve, string path)
@@ -255,15 +399,19 @@ public sealed partial class ServeTests
     private static (string Certificate, string Key) SelfSigned(TempFolder folder)
     {
         using var key = RSA.Create(2048);
-        var (request, names) =
-            (
-                new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1),
-                new SubjectAlternativeNameBuilder());
+        var request = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
-        using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        return (folder.Write("redis.crt", certificate.ExportCertificatePem()), folder.Write("redis.key", key.ExportPkcs8PrivateKeyPem()));
+        using var certificate = request.CreateSelfSigned(
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1)
+        );
+        return (
+            folder.Write("redis.crt", certificate.ExportCertificatePem()),
+            folder.Write("redis.key", key.ExportPkcs8PrivateKeyPem())
+        );
     }
 
     [GeneratedRegex(@"\b(streamrouting|dotnet)_\w+")]

@@ -4,13 +4,17 @@ using System.IO.Compression;
 namespace StreamRouting.Cli.Tests.Pipeline;
 
 /// <summary>
-/// The files under <c>tests/fixtures</c> were written by a release. Never write them again: add a folder for a new format.
+/// The files under <c>tests/fixtures</c> were written by a release. Never write them again: add a folder for a new
+/// format.
 /// </summary>
 public sealed class StoredStateTests
 {
     public static TheoryData<string> Formats =>
-        [.. Directory.GetDirectories(Path.Combine(Repository.Root, "tests", "fixtures"), "format-*")
-            .Select(path => Path.GetFileName(path))];
+        [
+            .. Directory
+                .GetDirectories(Path.Combine(Repository.Root, "tests", "fixtures"), "format-*")
+                .Select(path => Path.GetFileName(path)),
+        ];
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -27,7 +31,15 @@ public sealed class StoredStateTests
     public async Task A_kept_backup_restores_whole_into_another_kind_of_Redis(string format)
     {
         using var redis = await new RedisServer().StartAsync();
-        string[] restore = ["restore", Kept(format, "backup.gz"), "--network", Kept(format, "network"), "--redis", redis.Address];
+        string[] restore =
+        [
+            "restore",
+            Kept(format, "backup.gz"),
+            "--network",
+            Kept(format, "network"),
+            "--redis",
+            redis.Address,
+        ];
 
         _ = (await Tool.RunAsync(restore)).Text;
 
@@ -47,7 +59,9 @@ public sealed class StoredStateTests
             {
                 var tolled = File.ReadLines(file).Select((line, at) => $"{line},{(at == 0 ? "toll" : toll)}");
                 town.Folder.Write(
-                    $"network/{Path.GetFileName(file)}", Path.GetFileName(file) == "link.csv" ? string.Join('\n', tolled) : File.ReadAllText(file));
+                    $"network/{Path.GetFileName(file)}",
+                    Path.GetFileName(file) == "link.csv" ? string.Join('\n', tolled) : File.ReadAllText(file)
+                );
             }
 
             return Tool.RunAsync([.. args, "--network", town.Folder["network"], "--data-dir", town.Folder["state"]]);
@@ -72,7 +86,14 @@ public sealed class StoredStateTests
         }
 
         Task<Finished> RestoreAsync(string path) =>
-            Tool.RunAsync("restore", path, "--network", Kept("format-1", "network"), "--data-dir", town.Folder["state"]);
+            Tool.RunAsync(
+                "restore",
+                path,
+                "--network",
+                Kept("format-1", "network"),
+                "--data-dir",
+                town.Folder["state"]
+            );
 
         Assert.Contains("cut short", (await RestoreAsync(town.Folder["short.gz"])).Refusal);
         Assert.Contains("is in format 2", (await RestoreAsync(town.Folder["newer.gz"])).Refusal);
@@ -80,19 +101,31 @@ public sealed class StoredStateTests
         Assert.Contains("nothing to back up", (await town.RunAsync("backup", town.Folder["out.gz"])).Refusal);
     }
 
-    private static string Kept(string format, string name) => Path.Combine(Repository.Root, "tests", "fixtures", format, name);
+    private static string Kept(string format, string name) =>
+        Path.Combine(Repository.Root, "tests", "fixtures", format, name);
 
     private static async Task UnpackAsync(string format, TempFolder folder)
     {
-        await using var archive = new GZipStream(File.OpenRead(Kept(format, "data-dir.tar.gz")), CompressionMode.Decompress);
-        await TarFile.ExtractToDirectoryAsync(archive, folder.Path, overwriteFiles: false, TestContext.Current.CancellationToken);
+        await using var archive = new GZipStream(
+            File.OpenRead(Kept(format, "data-dir.tar.gz")),
+            CompressionMode.Decompress
+        );
+        await TarFile.ExtractToDirectoryAsync(
+            archive,
+            folder.Path,
+            overwriteFiles: false,
+            TestContext.Current.CancellationToken
+        );
     }
 
     private static async Task CheckAsync(string format, params string[] store)
     {
         string[] state = ["--network", Kept(format, "network"), .. store];
         Assert.Equal(File.ReadAllText(Kept(format, "export.csv")), (await Tool.RunAsync(["export", .. state])).Text);
-        Assert.Contains("works: north-work 30 km/h", (await Tool.RunAsync(["incidents", "list", "--all", .. state])).Text);
+        Assert.Contains(
+            "works: north-work 30 km/h",
+            (await Tool.RunAsync(["incidents", "list", "--all", .. state])).Text
+        );
 
         // Only a window that is still open can tell this reading from a duplicate, and take it.
         _ = (await Tool.RunAsync(["replay", Kept(format, "next-reading.jsonl"), .. state])).Text;

@@ -8,17 +8,19 @@ public sealed class AssignTests : IDisposable
     private readonly TempFolder folder = new();
 
     public static string[] Tntp(string name) =>
-    [
-        "--network",
-        Repository.Shared($"data/tntp/{name}_net.tntp"),
-        "--demand",
-        Repository.Shared($"data/tntp/{name}_trips.tntp"),
-    ];
+        [
+            "--network",
+            Repository.Shared($"data/tntp/{name}_net.tntp"),
+            "--demand",
+            Repository.Shared($"data/tntp/{name}_trips.tntp"),
+        ];
 
     public static double[] Column(string path, int column, char separator = ',') =>
-    [
-        .. File.ReadLines(path).Skip(1).Select(line => double.Parse(line.Split(separator)[column], CultureInfo.InvariantCulture)),
-    ];
+        [
+            .. File.ReadLines(path)
+                .Skip(1)
+                .Select(line => double.Parse(line.Split(separator)[column], CultureInfo.InvariantCulture)),
+        ];
 
     // Some of Anaheim's links are so far from full that a gap of 1e-10 barely tells their flows apart.
     [Theory]
@@ -27,8 +29,18 @@ public sealed class AssignTests : IDisposable
     [InlineData("ChicagoSketch", 17_313_018.739, 0.1, "--toll-weight", "0.02", "--distance-weight", "0.04")]
     public async Task Flows_are_the_best_known(string name, double objective, double tolerance, params string[] weights)
     {
-        var result = (await Tool.RunAsync(
-            ["assign", .. Tntp(name), .. weights, "--gap", "1e-10", "--out", folder["flows.csv"], "--json"])).Json;
+        var result = (
+            await Tool.RunAsync([
+                "assign",
+                .. Tntp(name),
+                .. weights,
+                "--gap",
+                "1e-10",
+                "--out",
+                folder["flows.csv"],
+                "--json",
+            ])
+        ).Json;
 
         Assert.InRange(result.Number("relative_gap"), 0, 1e-10);
         Assert.Equal(objective, result.Number("objective"), 0.002);
@@ -41,10 +53,22 @@ public sealed class AssignTests : IDisposable
     [Fact]
     public async Task A_warm_start_is_at_equilibrium_at_once_and_a_GIS_gets_lines()
     {
-        var cold = (await Tool.RunAsync(["assign", .. Tntp("SiouxFalls"), "--routes", folder["routes.csv"], "--json"])).Json;
-        var warm = (await Tool.RunAsync(
-            ["assign", .. Tntp("SiouxFalls"), "--warm-start", folder["routes.csv"], "--out", folder["flows.geojson"], "--plot",
-                folder["gap.svg"], "--json"])).Json;
+        var cold = (
+            await Tool.RunAsync(["assign", .. Tntp("SiouxFalls"), "--routes", folder["routes.csv"], "--json"])
+        ).Json;
+        var warm = (
+            await Tool.RunAsync([
+                "assign",
+                .. Tntp("SiouxFalls"),
+                "--warm-start",
+                folder["routes.csv"],
+                "--out",
+                folder["flows.geojson"],
+                "--plot",
+                folder["gap.svg"],
+                "--json",
+            ])
+        ).Json;
 
         Assert.Equal((true, 1), (cold.Number("rounds") > 3, warm.Number("rounds")));
         var first = JsonElement.Parse(File.ReadAllText(folder["flows.geojson"])).GetProperty("features")[0];
@@ -57,19 +81,30 @@ public sealed class AssignTests : IDisposable
     public async Task The_headers_weights_count_also_after_an_import()
     {
         // The tolled link costs 1 + 0.5 × 10 + 2 × 1 = 8, and the other 2 + flow + 2 × 1.
-        var network = folder.Write("toll_net.tntp", """
+        var network = folder.Write(
+            "toll_net.tntp",
+            """
             <NUMBER OF LINKS> 2
             <TOLL FACTOR> 0.5
             <DISTANCE FACTOR> 2
             1 2 1 1 1 0 0 0 10 1 ;
             1 2 1 1 2 0.5 1 0 0 1 ;
-            """);
+            """
+        );
         var trips = folder.Write("trips.tntp", "<NUMBER OF ZONES> 2\nOrigin\t1\n1:3;2\n:1e1");
         _ = (await Tool.RunAsync("network", "import", network, "--out", folder["imported"])).Text;
         foreach (var source in new[] { network, folder["imported"] })
         {
-            var run =
-                await Tool.RunAsync("assign", "--network", source, "--demand", trips, "--out", folder["flows.csv"], "--json");
+            var run = await Tool.RunAsync(
+                "assign",
+                "--network",
+                source,
+                "--demand",
+                trips,
+                "--out",
+                folder["flows.csv"],
+                "--json"
+            );
             Assert.Equal(8, run.Json.Number("mean_cost"), 1e-6);
             Assert.Equal([6, 4], Column(folder["flows.csv"], 3), (x, y) => Math.Abs(x - y) < 1e-6);
             Assert.Contains("3 trips start where they end", run.Error);
@@ -92,11 +127,20 @@ public sealed class AssignTests : IDisposable
         ];
 
         Assert.Contains(
-            "5 trips in 1 pair have no route: '2' to '1' (no link leaves '2')", (await Tool.RunAsync(command)).Refusal);
-        Assert.Equal(1.15, (await Tool.RunAsync([.. command, "--skip-unroutable", "--routes", folder["routes.csv"], "--json"]))
-            .Json.Number("mean_cost"), 1e-9);
+            "5 trips in 1 pair have no route: '2' to '1' (no link leaves '2')",
+            (await Tool.RunAsync(command)).Refusal
+        );
+        Assert.Equal(
+            1.15,
+            (
+                await Tool.RunAsync([.. command, "--skip-unroutable", "--routes", folder["routes.csv"], "--json"])
+            ).Json.Number("mean_cost"),
+            1e-9
+        );
         Assert.Contains(
-            "1,700 trips", (await Tool.RunAsync([.. command, "--skip-unroutable", "--warm-start", folder["routes.csv"]])).Text);
+            "1,700 trips",
+            (await Tool.RunAsync([.. command, "--skip-unroutable", "--warm-start", folder["routes.csv"]])).Text
+        );
     }
 
     [Theory]
@@ -108,8 +152,13 @@ public sealed class AssignTests : IDisposable
     [InlineData("<NUMBER OF ZONES> 2\nOrigin 1\n2 :", "line 3: the file ends in the middle")]
     public async Task Bad_demand_is_refused_by_line_and_leaves_the_last_result_alone(string demand, string cause)
     {
-        var run = await Tool.RunAsync(
-            ["assign", .. Tntp("Braess")[..3], folder.Write("demand", demand), "--out", folder.Write("flows.csv", "kept")]);
+        var run = await Tool.RunAsync([
+            "assign",
+            .. Tntp("Braess")[..3],
+            folder.Write("demand", demand),
+            "--out",
+            folder.Write("flows.csv", "kept"),
+        ]);
 
         Assert.Contains(cause, run.Refusal);
         Assert.Equal("kept", File.ReadAllText(folder["flows.csv"]));
@@ -120,11 +169,28 @@ public sealed class AssignTests : IDisposable
     {
         var braess = (await Tool.RunAsync(["study", "braess", .. Tntp("Braess"), "--link", "4", "--json"])).Json;
         var risk = (await Tool.RunAsync(["study", "risk", .. Tntp("SiouxFalls"), "--json"])).Json;
-        var capacity = (await Tool.RunAsync(["study", "capacity", .. Tntp("SiouxFalls"), "--scale", "0.3", "--starts", "1",
-            "--out", folder["added.csv"], "--json"])).Json;
+        var capacity = (
+            await Tool.RunAsync([
+                "study",
+                "capacity",
+                .. Tntp("SiouxFalls"),
+                "--scale",
+                "0.3",
+                "--starts",
+                "1",
+                "--out",
+                folder["added.csv"],
+                "--json",
+            ])
+        ).Json;
 
-        Assert.Equal(("True", 83),
-            (braess.GetProperty("mean").Text("open_is_worse"), Math.Round(braess.GetProperty("best").Number("mean_cost"), 3)));
+        Assert.Equal(
+            ("True", 83),
+            (
+                braess.GetProperty("mean").Text("open_is_worse"),
+                Math.Round(braess.GetProperty("best").Number("mean_cost"), 3)
+            )
+        );
         Assert.InRange(risk.Number("relative_gap"), 0, 0.05);
         Assert.InRange(risk.Number("routes_per_pair"), 1.1, 10);
         Assert.InRange(capacity.GetProperty("widened").GetArrayLength(), 1, 75);

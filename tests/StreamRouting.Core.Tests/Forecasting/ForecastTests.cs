@@ -36,7 +36,10 @@ public class ForecastTests
         town.Now = town.In(-5);
         Assert.Equal(120, town.Promise("A", "B").MeanSeconds, 0.1);
         town.Now = town.In(55);
-        Assert.Equal((129, Basis.History), (Math.Round(town.Promise("A", "B").MeanSeconds), town.Promise("A", "B").Basis));
+        Assert.Equal(
+            (129, Basis.History),
+            (Math.Round(town.Promise("A", "B").MeanSeconds), town.Promise("A", "B").Basis)
+        );
     }
 
     [Theory]
@@ -47,10 +50,15 @@ public class ForecastTests
     [InlineData(3 * Day, 80, "History")] // Saturday is like Sunday,
     [InlineData(12 * Day, 80, "History")] // and so is Memorial Day.
     [InlineData(7 * 52 * 10 * Day, 100, "History")]
-    public void History_falls_back_on_wider_slots_then_similar_days_then_free_flow(double inMinutes, double seconds, string basis)
+    public void History_falls_back_on_wider_slots_then_similar_days_then_free_flow(
+        double inMinutes,
+        double seconds,
+        string basis
+    )
     {
-        var town = new Town("A-B")
-            .Past(3, (_, at) => at is not { Hour: 8, Minute: < 30 } ? null : at.DayOfWeek == IsoDayOfWeek.Sunday ? 80 : 100);
+        var town = new Town("A-B").Past(3, (_, at) => at is not { Hour: 8, Minute: < 30 } ? null
+            : at.DayOfWeek == IsoDayOfWeek.Sunday ? 80
+            : 100);
 
         var estimate = town.Promise("A", "B", inMinutes);
 
@@ -59,7 +67,11 @@ public class ForecastTests
 
     [Fact]
     public void The_usual_time_is_the_plain_mean_of_like_days() =>
-        Assert.Equal(180, new Town("A-B").Past(2, (_, at) => at.Day % 2 == 0 ? 300 : 60).Promise("A", "B").MeanSeconds, 2.0);
+        Assert.Equal(
+            180,
+            new Town("A-B").Past(2, (_, at) => at.Day % 2 == 0 ? 300 : 60).Promise("A", "B").MeanSeconds,
+            2.0
+        );
 
     [Fact]
     public void The_rush_hour_stays_at_its_local_time_when_the_clocks_change()
@@ -85,7 +97,8 @@ public class ForecastTests
     public void A_state_spans_midnight_and_stops_at_what_is_known()
     {
         var town = new Town("A-B").Past(2, (_, at) => at.Minute == 55 ? null : 100 + at.Minute);
-        var (link, known) = (town.Network.FindLink("AB")!.Value, FiveMinutes.Containing(town.Network.At("2012-05-15T00:05")));
+        var link = town.Network.FindLink("AB")!.Value;
+        var known = FiveMinutes.Containing(town.Network.At("2012-05-15T00:05"));
 
         var state = LinkState.At(town.Network, link, town.Days.DaysOf(link, town.Days.Dates), known)!;
 

@@ -38,15 +38,18 @@ public class LearningTests
 
         Assert.Equal(saved, town.Model.Save());
         Assert.True(town.Promise("A", "H").Calibrated);
-        Assert.Equal(town.Promise("A", "H"),
-            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Estimate);
+        Assert.Equal(
+            town.Promise("A", "H"),
+            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(7), town.Now, 0)!.Estimate
+        );
     }
 
     [Fact]
     public void Bytes_that_are_damaged_or_meant_for_another_model_are_not_loaded()
     {
         var town = new Town("A-B").Past(1, (_, _) => 60);
-        var (date, saved) = (town.Model.Date, town.Model.Save());
+        var date = town.Model.Date;
+        var saved = town.Model.Save();
 
         Assert.NotNull(DayModel.Load(town.Inputs, date, saved));
         Assert.Null(DayModel.Load(town.Inputs, date, saved.AsSpan(1)));
@@ -64,8 +67,20 @@ public class LearningTests
         var loaded = DayModel.Load(town.Inputs, town.Model.Date, saved)!;
 
         Assert.InRange(saved.Length, 1, 1000);
-        Assert.Equal(30,
-            town.Router.Route(town.Conditions with { Model = loaded }, new(0), new(1), town.Now, 0)!.Estimate.MeanSeconds, 0.1);
+        Assert.Equal(
+            30,
+            town.Router.Route(
+                town.Conditions with
+                {
+                    Model = loaded,
+                },
+                new(0),
+                new(1),
+                town.Now,
+                0
+            )!.Estimate.MeanSeconds,
+            0.1
+        );
     }
 
     [Fact]
@@ -86,7 +101,10 @@ public class LearningTests
             town.Live(link, downstream, downstream);
         }
 
-        var conditions = (own is { } seconds ? town.Live("CD", 100, seconds) : town).Conditions with { Model = Learnt.Value };
+        var conditions = (own is { } seconds ? town.Live("CD", 100, seconds) : town).Conditions with
+        {
+            Model = Learnt.Value,
+        };
         return town.Router.Route(conditions, new(2), new(3), town.In(inMinutes), 0)!.Estimate.MeanSeconds;
     }
 }

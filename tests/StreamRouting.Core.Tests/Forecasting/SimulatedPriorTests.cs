@@ -40,10 +40,27 @@ public sealed class SimulatedPriorTests
         var prior = new SimulatedPrior(town.Network);
         prior.Set(town.Network.LinkNamed("AB"), DayType.Weekday, [new(7 * 60, 13 * 60, [new(100, 5), new(200, 5)])]);
         var model = DayModel.Fit(
-            town.Inputs with { Prior = prior }, town.Calendar.DateOf(town.Now), TestContext.Current.CancellationToken);
+            town.Inputs with
+            {
+                Prior = prior,
+            },
+            town.Calendar.DateOf(town.Now),
+            TestContext.Current.CancellationToken
+        );
 
-        TravelTimeEstimate estimate = town.Router.Route(
-            town.Conditions with { Model = model }, new NodeId(0), new NodeId(1), town.In(inMinutes), 0, null)!.Estimate;
+        TravelTimeEstimate estimate = town
+            .Router.Route(
+                town.Conditions with
+                {
+                    Model = model,
+                },
+                new NodeId(0),
+                new NodeId(1),
+                town.In(inMinutes),
+                0,
+                null
+            )!
+            .Estimate;
 
         Assert.Equal((seconds, basis), (Math.Round(estimate.MeanSeconds), $"{estimate.Basis}"));
     }

@@ -9,11 +9,14 @@ public class EarliestArrivalsTests
     [Fact]
     public void A_search_aimed_at_a_destination_arrives_as_one_that_goes_everywhere_whatever_is_closed()
     {
-        var (random, found, cutOff) = (new Random(1), 0, 0);
+        var random = new Random(1);
+        var found = 0;
+        var cutOff = 0;
         for (var round = 0; round < 20; round++)
         {
             var town = Town.Grid(12, () => random.Next(20, 200));
-            var (network, goal) = (town.Network, new NodeId(random.Next(town.Network.Nodes.Length)));
+            var network = town.Network;
+            var goal = new NodeId(random.Next(town.Network.Nodes.Length));
             foreach (var link in network.Links)
             {
                 town.Live(link.Id, (float)link.FreeFlowSeconds * (0.8f + (2 * random.NextSingle())));
@@ -24,7 +27,8 @@ public class EarliestArrivalsTests
             }
 
             var forecast = Forecast.For(town.Conditions, town.Now, 25);
-            var (aimed, plain) = (EarliestArrivals.Towards(goal, forecast, Vehicle.Any), new EarliestArrivals(network.Roads, forecast));
+            var aimed = EarliestArrivals.Towards(goal, forecast, Vehicle.Any);
+            var plain = new EarliestArrivals(network.Roads, forecast);
             foreach (var from in network.NodeIds.Select(node => new Approach(node, null)))
             {
                 var arrival = plain.From(from, 0).ArrivalAt(goal);

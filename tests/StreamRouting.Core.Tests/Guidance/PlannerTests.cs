@@ -59,7 +59,10 @@ public class PlannerTests
         var planner = new Planner(town.Network, new(), [Profile.Fastest]);
         planner.Plan(town.Conditions, [new(3)]);
 
-        Assert.Equal([0, 0, 0], planner.Plan(town.Conditions, [new(0), new(3)]).Select(advice => advice.Key.Destination.Index));
+        Assert.Equal(
+            [0, 0, 0],
+            planner.Plan(town.Conditions, [new(0), new(3)]).Select(advice => advice.Key.Destination.Index)
+        );
         Assert.Empty(planner.Plan(town.Conditions, []));
         Assert.Equal(3, planner.Plan(town.Conditions, [new(3)]).Count);
     }
@@ -72,8 +75,10 @@ public class PlannerTests
 
         var advice = new Planner(town.Network, options, [Profile.Fastest]).Plan(town.Conditions, [new(3)]);
 
-        Assert.Equal([(null, "BD"), (town.Network.FindLink("AB"), "BA")],
-            advice.Select(each => (each.Key.FromLink, NextLink(town, each))));
+        Assert.Equal(
+            [(null, "BD"), (town.Network.FindLink("AB"), "BA")],
+            advice.Select(each => (each.Key.FromLink, NextLink(town, each)))
+        );
     }
 
     [Theory]
@@ -91,11 +96,19 @@ public class PlannerTests
         {
             Disturb(town, random, planner, published, links: 1 + (round % 3));
 
-            var (router, conditions) = (new Router(town.Network, Restless), town.Conditions);
+            var router = new Router(town.Network, Restless);
+            var conditions = town.Conditions;
             var differing = published.Values.Count(advice =>
-                router.Route(conditions, advice.Key.Node, advice.Key.Destination, town.Now,
-                    advice.Key.Profile == "fastest" ? 0 : 1) is var route
-                && (route!.Legs[0].Link, route.Estimate) != (advice.NextLink, advice.Estimate));
+                router.Route(
+                    conditions,
+                    advice.Key.Node,
+                    advice.Key.Destination,
+                    town.Now,
+                    advice.Key.Profile == "fastest" ? 0 : 1
+                )
+                    is var route
+                && (route!.Legs[0].Link, route.Estimate) != (advice.NextLink, advice.Estimate)
+            );
             Assert.Equal((2 * 25 * 24, 0), (published.Count, differing));
         }
     }
@@ -105,7 +118,11 @@ public class PlannerTests
     {
         var random = new Random(2);
         var town = Town.Grid(5, () => random.Next(10, 40));
-        var options = new PlanningOptions { SwitchMargin = Duration.FromMinutes(5), Horizon = Duration.FromMinutes(20) };
+        var options = new PlanningOptions
+        {
+            SwitchMargin = Duration.FromMinutes(5),
+            Horizon = Duration.FromMinutes(20),
+        };
         var planner = new Planner(town.Network, options, [Profile.Fastest, new Profile("timid", 10)]);
         var published = new Dictionary<AdviceKey, Advice>();
 
@@ -115,7 +132,7 @@ public class PlannerTests
 
             foreach (var start in published.Keys)
             {
-                for (var (key, passed) = (start, new HashSet<NodeId>()); key.Node != key.Destination;)
+                for (var (key, passed) = (start, new HashSet<NodeId>()); key.Node != key.Destination; )
                 {
                     Assert.True(passed.Add(key.Node), $"Round {round} has a loop from {start}.");
                     key = key with { Node = town.Network[published[key].NextLink!.Value].To };
@@ -124,7 +141,13 @@ public class PlannerTests
         }
     }
 
-    private static void Disturb(Town town, Random random, Planner planner, Dictionary<AdviceKey, Advice> published, int links)
+    private static void Disturb(
+        Town town,
+        Random random,
+        Planner planner,
+        Dictionary<AdviceKey, Advice> published,
+        int links
+    )
     {
         town.Now = town.In(random.Next(3));
         foreach (var link in random.GetItems(town.Network.Links.AsSpan(), links))
@@ -140,7 +163,8 @@ public class PlannerTests
 
     /// <summary>What is newly published at a node for D, if anything.</summary>
     private static Advice? At(Town town, Planner planner, string node) =>
-        planner.Plan(town.Conditions, [town.Network.NodeNamed("D")])
+        planner
+            .Plan(town.Conditions, [town.Network.NodeNamed("D")])
             .SingleOrDefault(advice => advice.Key.Node == town.Network.NodeNamed(node));
 
     private static string NextLink(Town town, Advice? advice) => town.Network[advice!.NextLink!.Value].Id;

@@ -13,8 +13,12 @@ public class RouterTests
     [InlineData(1.0, "AC CD")] // By C: always 260 s.
     public void A_cautious_driver_takes_the_slower_steady_road(double alpha, string way)
     {
-        var town = new Town(Town.Square)
-            .Past(3, (link, at) => link switch { "AB" => at.Day % 2 == 0 ? 300 : 60, "AC" => 200, _ => 60 });
+        var town = new Town(Town.Square).Past(3, (link, at) => link switch
+            {
+                "AB" => at.Day % 2 == 0 ? 300 : 60,
+                "AC" => 200,
+                _ => 60,
+            });
 
         Assert.Equal(way, town.Way("A", "D", alpha));
     }
@@ -22,13 +26,16 @@ public class RouterTests
     [Fact]
     public void A_banned_turn_sends_the_driver_round_the_block()
     {
-        var town = new Town("""
+        var town = new Town(
+            """
                 E
                 ^
             A->-B->-C
                 ^   v
                 F-<-D
-            """, "ABE");
+            """,
+            "ABE"
+        );
 
         Assert.Equal("AB BC CD DF FB BE", town.Way("A", "E"));
         Assert.Equal("BC CD DF FB BE", town.Way("B", "E", by: "AB"));
@@ -44,11 +51,13 @@ public class RouterTests
     [Fact]
     public void A_trip_can_start_and_end_inside_a_merged_chain()
     {
-        var town = new Town("""
+        var town = new Town(
+            """
             A->-B->-C    X->-Y
             ^       v
             F-<-E-<-D
-            """);
+            """
+        );
 
         Assert.Equal("BC CD", town.Way("B", "D"));
         Assert.Equal("DE EF FA AB", town.Way("D", "B"));
@@ -81,11 +90,13 @@ public class RouterTests
     [Fact]
     public void Of_two_closed_roads_the_one_that_opens_just_in_time_is_found()
     {
-        var town = new Town("""
+        var town = new Town(
+            """
             A->-B
             v   v
             C->-D
-            """);
+            """
+        );
 
         Assert.Equal("AC CD", town.Report("BD", 0, 60).Report("CD", 0, 0.5).Way("A", "D"));
     }
@@ -109,13 +120,26 @@ public class RouterTests
     public void The_latest_departure_is_in_time_and_a_minute_later_is_not(double confidence)
     {
         var town = new Town("A-B-C").Past(3, (_, at) => at.Hour == 9 ? 900 : 300);
-        var (from, to, due) = (town.Network.NodeNamed("A"), town.Network.NodeNamed("C"), town.In(80));
+        var from = town.Network.NodeNamed("A");
+        var to = town.Network.NodeNamed("C");
+        var due = town.In(80);
 
-        var advice = town.Router.LatestDeparture(town.Conditions, TripEnd.At(from), TripEnd.At(to), due, confidence, 0)!;
+        var advice = town.Router.LatestDeparture(
+            town.Conditions,
+            TripEnd.At(from),
+            TripEnd.At(to),
+            due,
+            confidence,
+            0
+        )!;
 
         Assert.InRange(advice.ChanceOfArrivingBy(due), confidence, 1);
-        Assert.InRange(town.Router.Route(
-            town.Conditions, from, to, advice.Depart + Duration.FromMinutes(1), 0)!.ChanceOfArrivingBy(due), 0, confidence);
+        Assert.InRange(
+            town.Router.Route(town.Conditions, from, to, advice.Depart + Duration.FromMinutes(1), 0)!
+                .ChanceOfArrivingBy(due),
+            0,
+            confidence
+        );
     }
 
     [Fact]
@@ -123,7 +147,14 @@ public class RouterTests
     {
         var town = new Town("A-B-C-D-E");
 
-        var advice = town.Router.LatestDeparture(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(4)), town.In(2), 0.95, 0)!;
+        var advice = town.Router.LatestDeparture(
+            town.Conditions,
+            TripEnd.At(new(0)),
+            TripEnd.At(new(4)),
+            town.In(2),
+            0.95,
+            0
+        )!;
 
         Assert.Equal(town.Now, advice.Depart);
         Assert.InRange(advice.ChanceOfArrivingBy(town.In(2)), 0, 0.05);
@@ -134,7 +165,17 @@ public class RouterTests
     {
         var town = new Town("A-B").Report("AB", 60.5, 300);
 
-        Assert.Equal(town.In(59), town.Router.LatestDeparture(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(1)), town.In(120), 0.95, 0)!.Depart);
+        Assert.Equal(
+            town.In(59),
+            town.Router.LatestDeparture(
+                town.Conditions,
+                TripEnd.At(new(0)),
+                TripEnd.At(new(1)),
+                town.In(120),
+                0.95,
+                0
+            )!.Depart
+        );
     }
 
     [Fact]
@@ -142,9 +183,11 @@ public class RouterTests
     {
         // Every link slows from 10 s to 25 s during the trip, so a clock that ran fast would show.
         var town = Town.Grid(25, () => 10);
-        town.Past(1, (_, at) => at.Hour == 8 ? 10 + Math.Min(15, at.Minute) : at.Hour == 7 ? 10 : null);
-        var (junctions, options) =
-            (new JunctionGraph(town.Network, []), new PlanningOptions { Horizon = Duration.FromMinutes(30) });
+        town.Past(1, (_, at) => at.Hour == 8 ? 10 + Math.Min(15, at.Minute)
+            : at.Hour == 7 ? 10
+            : null);
+        var junctions = new JunctionGraph(town.Network, []);
+        var options = new PlanningOptions { Horizon = Duration.FromMinutes(30) };
         var roads = new RoadTimes(junctions, RoadTimes.StepFor(junctions, options), options.Intervals);
         roads.Read(Core.Forecasting.Forecast.For(town.Conditions, town.Now, options.Intervals));
         var table = new PolicyTable(junctions.Graph, roads.Times, 0, 1, KeptLabels.Reachable);
@@ -161,8 +204,9 @@ public class RouterTests
     public void A_link_that_takes_no_time_is_no_way_to_wait_out_a_jam()
     {
         var drawn = TestMap.Draw("X-A-B");
-        var links =
-            drawn.Links.Select(link => link.Id.Contains('X', StringComparison.Ordinal) ? link with { LengthMetres = 1 } : link);
+        var links = drawn.Links.Select(link =>
+            link.Id.Contains('X', StringComparison.Ordinal) ? link with { LengthMetres = 1 } : link
+        );
         var town = new Town(new RoadNetwork(drawn.Nodes, links, drawn.Sensors, drawn.TimeZone)).Live("AB", 280);
         var roads = new RoadTimes(new JunctionGraph(town.Network, [new(0), new(1)]), stepSeconds: 60, intervals: 25);
         roads.Read(town.Router.ForecastFor(town.Conditions, town.Now));
@@ -184,16 +228,21 @@ public class RouterTests
 
         // A wild spell that ends at 08:15 tempts a cautious policy to kill time.
         town.Past(3, (_, at) =>
-            at.TimeOfDay < new LocalTime(8, 15) && random.Next(4) == 0 ? random.Next(100, 900) : random.Next(60, 90));
+            at.TimeOfDay < new LocalTime(8, 15) && random.Next(4) == 0 ? random.Next(100, 900) : random.Next(60, 90)
+        );
         var conditions = town.Conditions;
         for (var trip = 0; trip < 5000; trip++)
         {
-            var (at, to, clock) = (new NodeId(random.Next(25)), new NodeId(random.Next(25)), town.In(random.Next(15)));
-            for (var (passed, by) = (new HashSet<NodeId>(), (LinkId?)null); at != to;)
+            var at = new NodeId(random.Next(25));
+            var to = new NodeId(random.Next(25));
+            var clock = town.In(random.Next(15));
+            for (var (passed, by) = (new HashSet<NodeId>(), (LinkId?)null); at != to; )
             {
                 Assert.True(passed.Add(at), $"Trip {trip} came back to {at}.");
                 var leg = town.Router.Route(conditions, at, to, clock, alpha, by)!.Legs[0];
-                (at, by, clock) = (town.Network[leg.Link].To, leg.Link, clock + Duration.FromSeconds(leg.MeanSeconds));
+                at = town.Network[leg.Link].To;
+                by = leg.Link;
+                clock = clock + Duration.FromSeconds(leg.MeanSeconds);
             }
         }
     }
@@ -203,12 +252,28 @@ public class RouterTests
     {
         var town = new Town(Town.Square);
 
-        Assert.Contains("Alpha", Assert.Throws<BadInputException>(() => town.Route("A", "D", alpha: double.NaN)).Message);
         Assert.Contains(
-            "'CD' does not lead to 'A'", Assert.Throws<BadInputException>(() => town.Route("A", "D", by: "CD")).Message);
-        Assert.Matches("step.*Threads", Assert.Throws<BadInputException>(
-            () => new Router(town.Network, new() { Step = Duration.FromSeconds(7), Threads = 0 })).Message);
+            "Alpha",
+            Assert.Throws<BadInputException>(() => town.Route("A", "D", alpha: double.NaN)).Message
+        );
+        Assert.Contains(
+            "'CD' does not lead to 'A'",
+            Assert.Throws<BadInputException>(() => town.Route("A", "D", by: "CD")).Message
+        );
+        Assert.Matches(
+            "step.*Threads",
+            Assert
+                .Throws<BadInputException>(() =>
+                    new Router(town.Network, new() { Step = Duration.FromSeconds(7), Threads = 0 })
+                )
+                .Message
+        );
         var endless = new PlanningOptions { Step = Duration.FromSeconds(1), Horizon = Duration.FromHours(12) };
-        Assert.Contains("limit", Assert.Throws<BadInputException>(() => new Planner(Town.Grid(35, () => 1).Network, endless, Profile.Defaults)).Message);
+        Assert.Contains(
+            "limit",
+            Assert
+                .Throws<BadInputException>(() => new Planner(Town.Grid(35, () => 1).Network, endless, Profile.Defaults))
+                .Message
+        );
     }
 }

@@ -20,7 +20,10 @@ public class VehicleTests
         var route = town.Router.Route(town.Conditions, new(0), new(3), town.Now, 0, vehicle: vehicle)!;
         var published = Plan(town, new Profile("p", 0) { Vehicle = vehicle })[0];
 
-        Assert.Equal((nextLink, nextLink), (town.Network[route.Legs[0].Link].Id, town.Network[published.NextLink!.Value].Id));
+        Assert.Equal(
+            (nextLink, nextLink),
+            (town.Network[route.Legs[0].Link].Id, town.Network[published.NextLink!.Value].Id)
+        );
         Assert.Equal(nextLink == "AB" ? (120, 3) : (180, 0), (Math.Round(route.Estimate.MeanSeconds), route.Toll));
     }
 
@@ -37,19 +40,29 @@ public class VehicleTests
             Tolls = network.LinkIds.ToFrozenDictionary(link => link, _ => (double)random.Next(4)),
             Banned = network.LinkIds.Where(_ => random.Next(3) == 0).ToFrozenSet(),
         };
-        double[] costs = [.. network.LinkIds.Select(link => vehicle.Banned.Contains(link)
-            ? double.PositiveInfinity
-            : network[link].FreeFlowSeconds + (30 * vehicle.Tolls[link]) + (network[link].LengthMetres / 20))];
-        var (search, conditions) = (new Core.Graphs.ShortestPaths(network.Graph), town.Conditions);
+        double[] costs =
+        [
+            .. network.LinkIds.Select(link =>
+                vehicle.Banned.Contains(link)
+                    ? double.PositiveInfinity
+                    : network[link].FreeFlowSeconds + (30 * vehicle.Tolls[link]) + (network[link].LengthMetres / 20)
+            ),
+        ];
+        var search = new Core.Graphs.ShortestPaths(network.Graph);
+        var conditions = town.Conditions;
 
         Assert.All(network.NodeIds, to =>
         {
             search.To([to.Index], costs);
-            Assert.All(network.NodeIds, from => Assert.Equal(
-                search.Distances[from.Index],
-                town.Router.Route(conditions, from, to, town.Now, 0, vehicle: vehicle)?.Legs.Sum(leg => costs[leg.Link.Index])
-                    ?? double.PositiveInfinity,
-                0.01));
+            Assert.All(network.NodeIds, from =>
+                Assert.Equal(
+                    search.Distances[from.Index],
+                    town.Router.Route(conditions, from, to, town.Now, 0, vehicle: vehicle)
+                        ?.Legs.Sum(leg => costs[leg.Link.Index])
+                        ?? double.PositiveInfinity,
+                    0.01
+                )
+            );
         });
     }
 
@@ -59,8 +72,15 @@ public class VehicleTests
         var town = new Town(Town.Square).Live("AC", 90);
         var truck = new Profile("truck", 0) { Vehicle = new() { Banned = [town.Network.LinkNamed("BD")] } };
         var planner = new Planner(town.Network, new(), [Profile.Fastest, truck]);
-        string[] AtA() => [.. planner.Plan(town.Conditions, [new(3)]).Where(advice => advice.Key.Node.Index == 0)
-            .Select(advice => $"{advice.Key.Profile} {(advice.NextLink is { } link ? town.Network[link].Id : "none")}")];
+        string[] AtA() =>
+            [
+                .. planner
+                    .Plan(town.Conditions, [new(3)])
+                    .Where(advice => advice.Key.Node.Index == 0)
+                    .Select(advice =>
+                        $"{advice.Key.Profile} {(advice.NextLink is { } link ? town.Network[link].Id : "none")}"
+                    ),
+            ];
 
         Assert.Equal(["fastest AB", "truck AC"], AtA());
         town.Report("CD", 0, 600);
@@ -72,14 +92,25 @@ public class VehicleTests
     [InlineData(100, "AC")]
     public void The_choices_are_the_exits_that_no_other_beats_in_mean_and_spread(double steadySeconds, string expected)
     {
-        var town = new Town(Town.Square)
-            .Past(
-                21, (link, time) => (link == "AB" ? time.Day % 2 == 0
-                    ? 90
-                    : 150 : link == "AC" ? steadySeconds : 60) + (time.Minute % 3 * 0.3));
+        var town = new Town(Town.Square).Past(21, (link, time) => (
+                link == "AB"
+                    ? time.Day % 2 == 0
+                        ? 90
+                        : 150
+                    : link == "AC"
+                        ? steadySeconds
+                        : 60
+            ) + (time.Minute % 3 * 0.3));
 
         var published = Plan(town, Profile.Fastest with { ListsChoices = true })[0].Choices!;
-        var asked = town.Router.Choices(town.Conditions, TripEnd.At(new(0)), TripEnd.At(new(3)), town.Now, 0, Vehicle.Any);
+        var asked = town.Router.Choices(
+            town.Conditions,
+            TripEnd.At(new(0)),
+            TripEnd.At(new(3)),
+            town.Now,
+            0,
+            Vehicle.Any
+        );
 
         Assert.Equal(expected.Split(' '), published.Select(exit => town.Network[exit.Links[0]].Id));
         Assert.Equal(published.Select(exit => exit.Estimate), asked.Select(exit => exit.Estimate));

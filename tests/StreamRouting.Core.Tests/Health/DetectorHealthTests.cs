@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -21,7 +20,12 @@ public class DetectorHealthTests
     [InlineData("HighOccupancy", double.NaN, 900.0, 0.8, "above 0.7")]
     [InlineData("OccupancyWithoutFlow", double.NaN, 0.0, 0.1, "counted no vehicle")]
     public void A_sick_detector_is_named_and_left_out_and_returns_by_itself(
-        string state, double kph, double? flow, double? occupancy, string reason)
+        string state,
+        double kph,
+        double? flow,
+        double? occupancy,
+        string reason
+    )
     {
         Record(0, 7, () => (Lively(), 900, Jitter(0.1)));
         Record(7, 15, () => (double.IsNaN(kph) ? Lively() : kph, flow, Jitter(occupancy)));
@@ -39,7 +43,10 @@ public class DetectorHealthTests
     {
         Record(6, 10, () => (Lively(), 900, 0.12));
 
-        Assert.Equal((DetectorState.Healthy, DetectorState.StuckOccupancy), (VerdictAt(9.9).State, VerdictAt(10).State));
+        Assert.Equal(
+            (DetectorState.Healthy, DetectorState.StuckOccupancy),
+            (VerdictAt(9.9).State, VerdictAt(10).State)
+        );
     }
 
     [Theory]
@@ -85,8 +92,14 @@ public class DetectorHealthTests
         }
 
         Assert.Equal(DetectorState.NoData, VerdictAt(5).State);
-        Assert.Equal(new DetectorVerdict(
-            DetectorState.TooLittleData, "It reported in 9 of the last 27 five-minute intervals.", false), VerdictAt(8.25));
+        Assert.Equal(
+            new DetectorVerdict(
+                DetectorState.TooLittleData,
+                "It reported in 9 of the last 27 five-minute intervals.",
+                false
+            ),
+            VerdictAt(8.25)
+        );
         Assert.Equal("It has sent nothing for 3 hours.", VerdictAt(11.25).Reason);
     }
 
@@ -114,12 +127,18 @@ public class DetectorHealthTests
     private bool IsUsedAt(double hour) => double.IsFinite(Paces(hour)[Before(hour) - Day.First]);
 
     private void Record(
-        double fromHour, double toHour, Func<(double Kph, double? Flow, double? Occupancy)> read, string source = "loop")
+        double fromHour,
+        double toHour,
+        Func<(double Kph, double? Flow, double? Occupancy)> read,
+        string source = "loop"
+    )
     {
         for (var at = (int)(fromHour * 12); at < toHour * 12; at++)
         {
-            var ((kph, flow, occupancy), time) = (read(), (Day.First + at).Start);
-            var sample = ReadingValidator.Validate(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time)
+            var (kph, flow, occupancy) = read();
+            var time = (Day.First + at).Start;
+            var sample = ReadingValidator
+                .Validate(new DetectorReading(source, time, new Speed(kph), flow, occupancy), time)
                 .Sample!.Value;
             day.CellsOf(source)[at] = default(Cell).Add(sample);
         }

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Core.Tests.History;
@@ -20,7 +19,11 @@ public sealed class EventClockTests
     [InlineData(Year)]
     public void One_clock_that_runs_ahead_moves_neither_now_nor_the_window(int minutesAhead)
     {
-        var clock = After([("a", 0), ("b", 0), ("wrong", minutesAhead)], [("a", 5), ("b", 5)], [("wrong", minutesAhead + 5)]);
+        var clock = After(
+            [("a", 0), ("b", 0), ("wrong", minutesAhead)],
+            [("a", 5), ("b", 5)],
+            [("wrong", minutesAhead + 5)]
+        );
 
         Assert.Equal((Minute(5), Minute(5)), (clock.EventTime, clock.SettledTime));
     }
@@ -56,9 +59,15 @@ public sealed class EventClockTests
     public void The_settled_time_does_not_depend_on_the_order_of_arrival()
     {
         var random = new Random(1);
-        var readings = Enumerable.Range(0, 2000).Select(_ => (Sensor: $"s{random.Next(150)}", Minute: random.Next(100_000))).ToArray();
-        var expected = readings.GroupBy(reading => reading.Sensor)
-            .Select(sensor => sensor.Max(reading => reading.Minute)).OrderDescending().ElementAt(15);
+        var readings = Enumerable
+            .Range(0, 2000)
+            .Select(_ => (Sensor: $"s{random.Next(150)}", Minute: random.Next(100_000)))
+            .ToArray();
+        var expected = readings
+            .GroupBy(reading => reading.Sensor)
+            .Select(sensor => sensor.Max(reading => reading.Minute))
+            .OrderDescending()
+            .ElementAt(15);
         for (var round = 0; round < 5; round++)
         {
             random.Shuffle(readings);
@@ -69,7 +78,8 @@ public sealed class EventClockTests
     [Fact]
     public void A_recording_runs_on_only_while_it_is_served()
     {
-        var (clock, later) = (After([("a", 0)]), Wall + Duration.FromHours(5));
+        var clock = After([("a", 0)]);
+        var later = Wall + Duration.FromHours(5);
 
         Assert.Equal(Minute(0), clock.Now(later, servedSince: null));
         Assert.Equal(Minute(60), clock.Now(later, servedSince: later - Duration.FromHours(1)));

@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
@@ -17,8 +16,11 @@ public sealed class LinkLedgerTests
     public void Any_order_batching_and_repetition_of_half_minute_readings_gives_the_plain_sums(int seed)
     {
         var random = new Random(seed);
-        var samples = Enumerable.Range(0, 2000)
-            .Where(_ => random.Next(5) > 0).Select(at => At(at * 30, random.Next(30_000, 200_000))).ToArray();
+        var samples = Enumerable
+            .Range(0, 2000)
+            .Where(_ => random.Next(5) > 0)
+            .Select(at => At(at * 30, random.Next(30_000, 200_000)))
+            .ToArray();
         Sample[] delivered = [.. samples, .. samples.Where(_ => random.Next(3) == 0)];
         random.Shuffle(delivered);
 
@@ -34,9 +36,11 @@ public sealed class LinkLedgerTests
         var random = new Random(seed);
         var samples = Enumerable.Range(0, 3000).Select(at => At(at * 10, random.Next(30_000, 200_000))).ToArray();
         var batches = new List<Sample[]>();
-        for (var offset = 0; offset < samples.Length; offset = batches.Count % 12 == 0
-            ? Math.Max(0, offset - random.Next(900))
-            : offset + batches[^1].Length)
+        for (
+            var offset = 0;
+            offset < samples.Length;
+            offset = batches.Count % 12 == 0 ? Math.Max(0, offset - random.Next(900)) : offset + batches[^1].Length
+        )
         {
             batches.Add([.. samples.Skip(offset).Take(random.Next(1, 200))]);
         }
@@ -48,7 +52,9 @@ public sealed class LinkLedgerTests
     [Fact]
     public void An_hour_closes_ten_minutes_after_its_end_by_the_sensors_own_clock()
     {
-        var accumulator = Ledger([[At(0), At(3600 + 599)]]);
+        var accumulator = Ledger([
+            [At(0), At(3600 + 599)],
+        ]);
         accumulator.Add("other", [At(3600 + 900)]);
         Assert.Equal(2, accumulator.Open.Count(window => window.Source == "s"));
 
@@ -71,19 +77,40 @@ public sealed class LinkLedgerTests
 
     [Fact]
     public void A_wandering_clock_holds_only_a_few_windows_open() =>
-        Assert.Equal(CellAccumulator.MaxOpenWindows, Ledger(Enumerable.Range(0, 50).Select(day => new[] { At(day * -86_400) })).Open.Count);
+        Assert.Equal(
+            CellAccumulator.MaxOpenWindows,
+            Ledger(Enumerable.Range(0, 50).Select(day => new[] { At(day * -86_400) })).Open.Count
+        );
 
     [Fact]
     public void Of_two_readings_for_one_moment_the_slower_stands_in_either_order()
     {
-        Assert.Equal([(0, 120_000, 1)], Sums(Ledger([[At(0, 40_000)], [At(0, 120_000)]])));
-        Assert.Equal([(0, 120_000, 1)], Sums(Ledger([[At(0, 120_000)], [At(0, 40_000)]])));
+        Assert.Equal(
+            [(0, 120_000, 1)],
+            Sums(
+                Ledger([
+                    [At(0, 40_000)],
+                    [At(0, 120_000)],
+                ])
+            )
+        );
+        Assert.Equal(
+            [(0, 120_000, 1)],
+            Sums(
+                Ledger([
+                    [At(0, 120_000)],
+                    [At(0, 40_000)],
+                ])
+            )
+        );
     }
 
     [Fact]
     public void A_whole_backfill_corrects_a_sealed_cell_and_half_of_one_does_not()
     {
-        var accumulator = Ledger([[At(0, 90_000), At(30, 90_000)]]);
+        var accumulator = Ledger([
+            [At(0, 90_000), At(30, 90_000)],
+        ]);
         accumulator.SealAll();
 
         accumulator.Add("s", [At(0, 40_000)]);
@@ -96,7 +123,9 @@ public sealed class LinkLedgerTests
     [Fact]
     public void A_late_reading_that_may_be_a_duplicate_is_reported_and_one_that_cannot_be_is_stored()
     {
-        var accumulator = Ledger([[At(0), At(30)]]);
+        var accumulator = Ledger([
+            [At(0), At(30)],
+        ]);
         accumulator.SealAll();
 
         accumulator.Add("s", [At(10), At(60)]);
@@ -109,7 +138,9 @@ public sealed class LinkLedgerTests
     [Fact]
     public void Faulty_readings_do_not_replace_good_history()
     {
-        var accumulator = Ledger([[At(0)]]);
+        var accumulator = Ledger([
+            [At(0)],
+        ]);
         accumulator.SealAll();
 
         accumulator.Add("s", [At(0, 0) with { Marks = SampleMarks.Faulty }]);
@@ -130,7 +161,9 @@ public sealed class LinkLedgerTests
     [Fact]
     public void A_flood_is_cut_off_at_the_limit_and_reported()
     {
-        var accumulator = Ledger([[.. Enumerable.Range(0, Cell.MaxReadings + 5).Select(at => new Sample(Eight + at, 1))]]);
+        var accumulator = Ledger([
+            [.. Enumerable.Range(0, Cell.MaxReadings + 5).Select(at => new Sample(Eight + at, 1))],
+        ]);
 
         Assert.Equal([(0, Cell.MaxReadings, Cell.MaxReadings)], Sums(accumulator));
         Assert.StartsWith("5 readings", Assert.Single(accumulator.Lost).Why.Detail);
@@ -150,15 +183,21 @@ public sealed class LinkLedgerTests
     }
 
     private static List<(int Interval, long Sum, int Count)> Sums(Sample[] samples) =>
-    [
-        .. samples.GroupBy(sample => (int)Math.Floor((sample.UnixMilliseconds - Eight) / 300_000.0))
-            .Select(cell => (cell.Key, cell.Sum(sample => (long)sample.Pace), cell.Count())).Order(),
-    ];
+        [
+            .. samples
+                .GroupBy(sample => (int)Math.Floor((sample.UnixMilliseconds - Eight) / 300_000.0))
+                .Select(cell => (cell.Key, cell.Sum(sample => (long)sample.Pace), cell.Count()))
+                .Order(),
+        ];
 
     private static List<(int Interval, long Sum, int Count)> Sums(CellAccumulator accumulator, string source = "s") =>
-    [
-        .. accumulator.Written.Values.SelectMany(
-            day => day.Sources[source].Select((cell, at) => (day.Day.First + at - At(0).Interval, cell.PaceSum, (int)cell.Readings)))
-            .Where(cell => cell.Item3 > 0).Order(),
-    ];
+        [
+            .. accumulator
+                .Written.Values.SelectMany(day =>
+                    day.Sources[source]
+                        .Select((cell, at) => (day.Day.First + at - At(0).Interval, cell.PaceSum, (int)cell.Readings))
+                )
+                .Where(cell => cell.Item3 > 0)
+                .Order(),
+        ];
 }

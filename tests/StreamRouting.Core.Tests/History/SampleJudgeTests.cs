@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
@@ -43,11 +42,17 @@ public sealed class SampleJudgeTests
     [InlineData(2099)]
     public void An_impossible_time_leaves_nothing_to_store(int year)
     {
-        var verdict = ReadingValidator.Validate(new DetectorReading("s", Instant.FromUtc(year, 1, 1, 0, 0), new Speed(50)), Now);
+        var verdict = ReadingValidator.Validate(
+            new DetectorReading("s", Instant.FromUtc(year, 1, 1, 0, 0), new Speed(50)),
+            Now
+        );
 
         Assert.Equal((null, Rejection.ImpossibleTime), (verdict.Sample, verdict.Rejection?.Reason));
     }
 
     private static ValidatedSample Judge(double? kph, double? occupancy) =>
-        ReadingValidator.Validate(new DetectorReading("s", Now, kph is { } value ? new Speed(value) : null, Occupancy: occupancy), Now);
+        ReadingValidator.Validate(
+            new DetectorReading("s", Now, kph is { } value ? new Speed(value) : null, Occupancy: occupancy),
+            Now
+        );
 }

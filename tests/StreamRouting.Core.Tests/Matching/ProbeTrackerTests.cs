@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
@@ -11,11 +10,14 @@ public sealed class ProbeTrackerTests
     private static readonly Instant Start = Instant.FromUtc(2025, 3, 4, 8, 0);
 
     // Every link is 1 km, as it is drawn.
-    private static readonly RoadNetwork Town = TestMap.Draw("""
+    private static readonly RoadNetwork Town = TestMap.Draw(
+        """
         A---B---C
             |   |
             D---E
-        """, "ABD");
+        """,
+        "ABD"
+    );
 
     private readonly Random random = new(1);
 
@@ -43,16 +45,28 @@ public sealed class ProbeTrackerTests
     [InlineData("frontage", 35)]
     public void Two_carriageways_and_a_frontage_road_are_told_apart(string road, double kph)
     {
-        // Three kilometres side by side: eastbound, with westbound 20 m to its north and the frontage road 25 m to its south.
+        // Three kilometres side by side: eastbound, with westbound 20 m to its north and the frontage road 25 m to its
+        // south.
         var plane = new LocalPlane(new GeoPoint(7, 45));
         Node[] nodes =
-            [.. new[] { 0, 20, -25 }.SelectMany(
-                north => new[] { 0, 3000 }, (north, east) => new Node($"{east},{north}", null, plane.ToPlace(east, north)))];
-        Link[] links = [new("east", new(0), new(1), 3000, new(110)), new("west", new(3), new(2), 3000, new(110)),
-            new("frontage", new(4), new(5), 3000, new(40))];
+        [
+            .. new[] { 0, 20, -25 }.SelectMany(
+                north => new[] { 0, 3000 },
+                (north, east) => new Node($"{east},{north}", null, plane.ToPlace(east, north))
+            ),
+        ];
+        Link[] links =
+        [
+            new("east", new(0), new(1), 3000, new(110)),
+            new("west", new(3), new(2), 3000, new(110)),
+            new("frontage", new(4), new(5), 3000, new(40)),
+        ];
         var corridor = new RoadNetwork(nodes, links, [], DateTimeZone.Utc);
 
-        var pieces = Enumerable.Range(0, 40).SelectMany(_ => Track(corridor, Drive(corridor, 15, 15, (road, kph)))).ToList();
+        var pieces = Enumerable
+            .Range(0, 40)
+            .SelectMany(_ => Track(corridor, Drive(corridor, 15, 15, (road, kph))))
+            .ToList();
 
         Assert.InRange(pieces.Count(piece => corridor[piece.Link].Id == road), Math.Max(300, 0.97 * pieces.Count), 400);
     }
@@ -81,13 +95,21 @@ public sealed class ProbeTrackerTests
     {
         var drive = Drive(Town, 15, 0, ("AB", 60), ("BC", 60));
         var hour = Duration.FromHours(1);
-        var parked = Enumerable.Range(1, 240).Select(count => drive[2] with
-        {
-            Time = drive[2].Time + (hour * count / 240),
-            Position = SimulatedDrive.Blur(drive[2].Position, 15, random),
-        }).ToList();
+        var parked = Enumerable
+            .Range(1, 240)
+            .Select(count =>
+                drive[2] with
+                {
+                    Time = drive[2].Time + (hour * count / 240),
+                    Position = SimulatedDrive.Blur(drive[2].Position, 15, random),
+                }
+            )
+            .ToList();
 
-        var pieces = Track(Town, [.. drive[..3], .. parked, .. drive[3..].Select(fix => fix with { Time = fix.Time + hour })]);
+        var pieces = Track(
+            Town,
+            [.. drive[..3], .. parked, .. drive[3..].Select(fix => fix with { Time = fix.Time + hour })]
+        );
 
         Assert.Empty(Track(Town, parked));
         Assert.Equal(["AB", "BC"], pieces.Select(piece => Town[piece.Link].Id).Distinct());
@@ -98,11 +120,18 @@ public sealed class ProbeTrackerTests
     public void A_wait_at_a_light_counts()
     {
         var drive = Drive(Town, 15, 0, ("AB", 60), ("BC", 60));
-        var waiting = Enumerable.Range(1, 4)
+        var waiting = Enumerable
+            .Range(1, 4)
             .Select(count => drive[2] with { Time = drive[2].Time + Duration.FromSeconds(15 * count) });
 
-        var speeds = Speeds(Town,
-            [.. drive[..3], .. waiting, .. drive[3..].Select(fix => fix with { Time = fix.Time + Duration.FromMinutes(1) })]);
+        var speeds = Speeds(
+            Town,
+            [
+                .. drive[..3],
+                .. waiting,
+                .. drive[3..].Select(fix => fix with { Time = fix.Time + Duration.FromMinutes(1) }),
+            ]
+        );
 
         Assert.Equal(30, speeds["AB"], 0.5);
     }
@@ -113,7 +142,19 @@ public sealed class ProbeTrackerTests
         var clean = Drive(Town, 15, 10, ("AB", 30), ("BC", 30), ("CE", 30));
         var glitch = clean[^1] with { Time = clean[3].Time + Duration.FromSeconds(7) };
         List<ProbeFix> messy =
-            [clean[1], clean[0], clean[2], clean[2], clean[3], glitch, clean[6], clean[4], clean[5], .. clean[6..], clean[9]];
+        [
+            clean[1],
+            clean[0],
+            clean[2],
+            clean[2],
+            clean[3],
+            glitch,
+            clean[6],
+            clean[4],
+            clean[5],
+            .. clean[6..],
+            clean[9],
+        ];
 
         Assert.Equal(Track(Town, clean), Track(Town, messy));
     }
@@ -121,7 +162,8 @@ public sealed class ProbeTrackerTests
     [Fact]
     public void A_fix_says_what_became_of_it()
     {
-        var (tracker, drive) = (new ProbeTracker(Town, new()), Drive(Town, 15, 0, ("AB", 20), ("BC", 20)));
+        var tracker = new ProbeTracker(Town, new());
+        var drive = Drive(Town, 15, 0, ("AB", 20), ("BC", 20));
         FixOutcome Outcome(ProbeFix fix)
         {
             tracker.Add(fix, out var outcome);
@@ -138,10 +180,13 @@ public sealed class ProbeTrackerTests
     [Fact]
     public void Beyond_the_limit_the_quietest_vehicle_is_finished_and_its_paces_are_kept()
     {
-        var (tracker, drive) = (new ProbeTracker(Town, new() { MaxVehicles = 3 }), Drive(Town, 15, 0, ("AB", 60)));
+        var tracker = new ProbeTracker(Town, new() { MaxVehicles = 3 });
+        var drive = Drive(Town, 15, 0, ("AB", 60));
 
-        var pieces = Enumerable.Range(0, 10)
-            .SelectMany(car => drive.SelectMany(fix => tracker.Add(fix with { VehicleId = $"{car}" }))).ToList();
+        var pieces = Enumerable
+            .Range(0, 10)
+            .SelectMany(car => drive.SelectMany(fix => tracker.Add(fix with { VehicleId = $"{car}" })))
+            .ToList();
 
         Assert.Equal(3, tracker.Vehicles);
         Assert.Equal((7 * 3, 3 * 3), (pieces.Count, tracker.Flush().Count));
@@ -150,7 +195,8 @@ public sealed class ProbeTrackerTests
     [Fact]
     public void A_silent_vehicle_is_finished_as_time_moves_on_but_not_by_one_wrong_clock()
     {
-        var (tracker, drive) = (new ProbeTracker(Town, new()), Drive(Town, 15, 0, ("AB", 60)));
+        var tracker = new ProbeTracker(Town, new());
+        var drive = Drive(Town, 15, 0, ("AB", 60));
         drive.ForEach(fix => tracker.Add(fix));
         int Later(int count) =>
             tracker.Add(drive[0] with { VehicleId = $"later{count}", Time = Start + Duration.FromHours(1) }).Count;
@@ -165,13 +211,18 @@ public sealed class ProbeTrackerTests
         return [.. fixes.SelectMany(tracker.Add), .. tracker.Flush()];
     }
 
-    private static Dictionary<string, double> Speeds(RoadNetwork network, IEnumerable<ProbeFix> fixes) => Track(network, fixes)
-        .GroupBy(piece => network[piece.Link].Id, piece => piece.Sample.Pace)
-        .ToDictionary(link => link.Key, paces => 3_600_000 / paces.Average());
+    private static Dictionary<string, double> Speeds(RoadNetwork network, IEnumerable<ProbeFix> fixes) =>
+        Track(network, fixes)
+            .GroupBy(piece => network[piece.Link].Id, piece => piece.Sample.Pace)
+            .ToDictionary(link => link.Key, paces => 3_600_000 / paces.Average());
 
     private List<ProbeFix> Drive(
-        RoadNetwork network, double everySeconds, double noiseMetres, params (string Link, double Kph)[] route) =>
-        new SimulatedDrive(network, [.. route.Select(step => network.LinkNamed(step.Link))],
-            link => new Speed(route.First(step => step.Link == network[link].Id).Kph))
-            .Fixes("car", Start, everySeconds, noiseMetres, random);
+        RoadNetwork network,
+        double everySeconds,
+        double noiseMetres,
+        params (string Link, double Kph)[] route
+    ) =>
+        new SimulatedDrive(network, [.. route.Select(step => network.LinkNamed(step.Link))], link => new Speed(
+            route.First(step => step.Link == network[link].Id).Kph
+        )).Fixes("car", Start, everySeconds, noiseMetres, random);
 }

@@ -24,21 +24,32 @@ public class PolicyTableTests
     [MemberData(nameof(Seeds))]
     public void A_cautious_policy_has_the_moments_of_its_trips_and_no_better_first_arc(int seed)
     {
-        var problem = RandomProblem.Draw(new Random(seed), vertices: 6, lastStep: 6, alpha: 1 + (seed % 3), destinations: 1);
+        var problem = RandomProblem.Draw(
+            new Random(seed),
+            vertices: 6,
+            lastStep: 6,
+            alpha: 1 + (seed % 3),
+            destinations: 1
+        );
         var table = problem.Solved(problem.Destinations);
-        var onTheWay = problem.States()
+        var onTheWay = problem
+            .States()
             .Where(state => table.LabelAt(0, state.Vertex, state.Step).Mean is > 0 and < double.PositiveInfinity);
 
         foreach (var (vertex, step) in onTheWay)
         {
-            var (label, taken) =
-                (table.LabelAt(0, vertex, step), MomentsOfTrips(problem, table, table.ArcAt(0, vertex, step), step));
+            var label = table.LabelAt(0, vertex, step);
+            var taken = MomentsOfTrips(problem, table, table.ArcAt(0, vertex, step), step);
             AssertClose(taken.Mean, label.Mean);
             AssertClose(taken.Variance, label.Variance);
-            foreach (var arc in ArcsFrom(problem, vertex)
-                .Where(arc => double.IsFinite(table.LabelAt(0, problem.Graph.Heads[arc], 0).Mean)))
+            foreach (
+                var arc in ArcsFrom(problem, vertex)
+                    .Where(arc => double.IsFinite(table.LabelAt(0, problem.Graph.Heads[arc], 0).Mean))
+            )
             {
-                Assert.True(MomentsOfTrips(problem, table, arc, step).Cost(problem.Alpha) > label.Cost(problem.Alpha) - 0.01);
+                Assert.True(
+                    MomentsOfTrips(problem, table, arc, step).Cost(problem.Alpha) > label.Cost(problem.Alpha) - 0.01
+                );
             }
         }
     }
@@ -48,8 +59,14 @@ public class PolicyTableTests
     public void Threads_lanes_and_the_ring_give_the_sum_of_the_plain_loop(int seed)
     {
         var problem = RandomProblem.Draw(
-            new Random(seed), vertices: 31, lastStep: 2 * seed, alpha: seed % 2, destinations: 1 + (seed * 3 / 2));
-        var expected = problem.Destinations.Select(place => new PlainPolicy(problem, place))
+            new Random(seed),
+            vertices: 31,
+            lastStep: 2 * seed,
+            alpha: seed % 2,
+            destinations: 1 + (seed * 3 / 2)
+        );
+        var expected = problem
+            .Destinations.Select(place => new PlainPolicy(problem, place))
             .SelectMany(plain => Enumerable.Range(0, 31).Select(vertex => plain.LabelAt(vertex, 0).Cost(problem.Alpha)))
             .Where(double.IsFinite)
             .Sum();
@@ -62,7 +79,12 @@ public class PolicyTableTests
     public void A_destination_gets_the_same_bits_alone_as_in_any_lane(int seed)
     {
         var problem = RandomProblem.Draw(
-            new Random(seed), vertices: 23, lastStep: 20, alpha: 1, destinations: 1 + (seed % PolicyTable.MaxLanes));
+            new Random(seed),
+            vertices: 23,
+            lastStep: 20,
+            alpha: 1,
+            destinations: 1 + (seed % PolicyTable.MaxLanes)
+        );
         var together = problem.Solved(problem.Destinations);
 
         foreach (var (lane, place) in problem.Destinations.Index())
@@ -77,20 +99,31 @@ public class PolicyTableTests
     {
         var random = new Random(seed);
         var problem = RandomProblem.Draw(
-            random, vertices: 60, lastStep: 25, alpha: seed % 2, destinations: 1 + (seed % 4 * (PolicyTable.MaxLanes - 1) / 3));
+            random,
+            vertices: 60,
+            lastStep: 25,
+            alpha: seed % 2,
+            destinations: 1 + (seed % 4 * (PolicyTable.MaxLanes - 1) / 3)
+        );
         var updated = problem.Solved(problem.Destinations);
 
         foreach (var count in new[] { 1, 1, 1, 2, 5, 200, 1, 1 })
         {
-            var changes = Enumerable.Range(0, count)
-                .Select(_ =>
-                    new ArcChange(random.Next(problem.Graph.ArcCount), Math.Min(random.Next(20), problem.Times.SlotCount - 1)))
+            var changes = Enumerable
+                .Range(0, count)
+                .Select(_ => new ArcChange(
+                    random.Next(problem.Graph.ArcCount),
+                    Math.Min(random.Next(20), problem.Times.SlotCount - 1)
+                ))
                 .ToList();
-            updated.Update(changes.FindAll(change => RandomProblem.Redraw(random, problem.Times, change.LastSlot, change.Arc)));
+            updated.Update(
+                changes.FindAll(change => RandomProblem.Redraw(random, problem.Times, change.LastSlot, change.Arc))
+            );
 
             var full = problem.Solved(problem.Destinations);
             Assert.All(problem.Destinations.Index(), each =>
-                Assert.Equal(Contents(problem, full, each.Index), Contents(problem, updated, each.Index)));
+                Assert.Equal(Contents(problem, full, each.Index), Contents(problem, updated, each.Index))
+            );
         }
     }
 
@@ -98,24 +131,37 @@ public class PolicyTableTests
     public void Steps_that_cross_a_long_graph_together_give_the_labels_of_the_plain_loop()
     {
         var random = new Random(1);
-        List<Arc> arcs = [.. from tail in Enumerable.Range(
-            0, 400) from hop in new[] { -1, 1, random.Next(-50, 50) } select new Arc(tail, Math.Clamp(tail + hop, 0, 399))];
+        List<Arc> arcs =
+        [
+            .. from tail in Enumerable.Range(0, 400)
+            from hop in new[] { -1, 1, random.Next(-50, 50) }
+            select new Arc(tail, Math.Clamp(tail + hop, 0, 399)),
+        ];
         var times = new ArcTimes(arcs.Count, [0, 15, 30], 30, (_, _) => 2);
-        Assert.All(Enumerable.Range(0, 3 * arcs.Count), at => Assert.True(RandomProblem.Redraw(random, times, at % 3, at / 3)));
+        Assert.All(Enumerable.Range(0, 3 * arcs.Count), at =>
+            Assert.True(RandomProblem.Redraw(random, times, at % 3, at / 3))
+        );
         var problem = new PolicyProblem(new PolicyGraph([.. Enumerable.Range(0, 400)], arcs), times, 0, [5, 390]);
 
         problem.Solve(1, KeptLabels.Reachable, (table, range) => Assert.All(problem.Destinations[range].Index(), lane =>
-        {
-            var plain = new PlainPolicy(problem, lane.Item);
-            Assert.All(Enumerable.Range(0, 400), vertex =>
-                AssertClose(plain.LabelAt(vertex, 0).Mean, table.LabelAt(lane.Index, vertex, 0).Mean));
-        }), TestContext.Current.CancellationToken);
+                {
+                    var plain = new PlainPolicy(problem, lane.Item);
+                    Assert.All(Enumerable.Range(0, 400), vertex =>
+                        AssertClose(plain.LabelAt(vertex, 0).Mean, table.LabelAt(lane.Index, vertex, 0).Mean)
+                    );
+                }), TestContext.Current.CancellationToken);
     }
 
     [Fact]
     public void Solving_again_allocates_nothing()
     {
-        var problem = RandomProblem.Draw(new Random(1), vertices: 50, lastStep: 30, alpha: 1, destinations: PolicyTable.MaxLanes);
+        var problem = RandomProblem.Draw(
+            new Random(1),
+            vertices: 50,
+            lastStep: 30,
+            alpha: 1,
+            destinations: PolicyTable.MaxLanes
+        );
         var table = problem.Solved(problem.Destinations);
 
         var before = GC.GetAllocatedBytesForCurrentThread();
@@ -125,12 +171,19 @@ public class PolicyTableTests
     }
 
     private static void AssertClose(double expected, double actual) =>
-        Assert.True(expected == actual || Math.Abs(expected - actual) < 1e-4 + (1e-5 * Math.Min(expected, actual)),
-            $"Expected {expected}, got {actual}.");
+        Assert.True(
+            expected == actual || Math.Abs(expected - actual) < 1e-4 + (1e-5 * Math.Min(expected, actual)),
+            $"Expected {expected}, got {actual}."
+        );
 
     private static List<(Label, int)> Contents(PolicyProblem problem, PolicyTable table, int lane) =>
-        [.. problem.States()
-            .Select(state => (table.LabelAt(lane, state.Vertex, state.Step), table.ArcAt(lane, state.Vertex, state.Step)))];
+        [
+            .. problem
+                .States()
+                .Select(state =>
+                    (table.LabelAt(lane, state.Vertex, state.Step), table.ArcAt(lane, state.Vertex, state.Step))
+                ),
+        ];
 
     private static IEnumerable<int> ArcsFrom(PolicyProblem problem, int vertex) =>
         Enumerable.Range(0, problem.Graph.ArcCount).Where(arc => problem.Graph.Tails[arc] == vertex);
@@ -138,17 +191,25 @@ public class PolicyTableTests
     private static Outcome[] Pmf(PolicyProblem problem, int arc, int step) =>
         [.. problem.Times.Of(problem.Times.SlotOf(Math.Min(step, problem.Times.LastStep)), arc)];
 
-    // The whole tree of choices and outcomes. Once times stop changing, only paths without a repeated vertex need trying.
+    // The whole tree of choices and outcomes. Once times stop changing, only paths without a repeated vertex need
+    // trying.
     private static double LeastMeanByEnumeration(PolicyProblem problem, int vertex, int step, int[] passed) =>
         problem.Graph.Places[vertex] == problem.Destinations[0] ? 0
         : passed.Contains(vertex) ? double.PositiveInfinity
         : ArcsFrom(problem, vertex)
-            .Select(arc => step >= problem.Times.LastStep
-                ? Pmf(problem, arc, step).Sum(outcome => (double)outcome.Probability * outcome.Time)
-                    + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step, [.. passed, vertex])
-                : Pmf(problem, arc, step).Sum(outcome =>
-                    outcome.Probability * (outcome.Time
-                        + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step + outcome.Steps, []))))
+            .Select(arc =>
+                step >= problem.Times.LastStep
+                    ? Pmf(problem, arc, step).Sum(outcome => (double)outcome.Probability * outcome.Time)
+                        + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step, [.. passed, vertex])
+                    : Pmf(problem, arc, step)
+                        .Sum(outcome =>
+                            outcome.Probability
+                            * (
+                                outcome.Time
+                                + LeastMeanByEnumeration(problem, problem.Graph.Heads[arc], step + outcome.Steps, [])
+                            )
+                        )
+            )
             .Append(double.PositiveInfinity)
             .Min();
 

@@ -3,12 +3,15 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core.Tests.Policies;
 
-/// <summary>Seeded problems with parallel arcs, self-loops, dead ends, shared places and times that break FIFO.</summary>
+/// <summary>
+/// Seeded problems with parallel arcs, self-loops, dead ends, shared places and times that break FIFO.
+/// </summary>
 internal static class RandomProblem
 {
     public static PolicyProblem Draw(Random random, int vertices, int lastStep, double alpha, int destinations)
     {
-        var arcs = Enumerable.Range(0, random.Next(vertices, 3 * vertices))
+        var arcs = Enumerable
+            .Range(0, random.Next(vertices, 3 * vertices))
             .Select(_ => new Arc(random.Next(vertices), random.Next(vertices)))
             .OrderBy(arc => arc.Tail)
             .ToList();
@@ -28,7 +31,8 @@ internal static class RandomProblem
     {
         var weights = Enumerable.Range(0, times.Of(slot, arc).Length).Select(_ => random.Next(1, 10)).ToList();
         var outcomes = weights.Select(weight =>
-            random.Next(1, 7) is var steps ? new Outcome(steps, steps, (float)weight / weights.Sum()) : default);
+            random.Next(1, 7) is var steps ? new Outcome(steps, steps, (float)weight / weights.Sum()) : default
+        );
         return times.Set(slot, arc, [.. outcomes]);
     }
 

@@ -13,13 +13,21 @@ public sealed class ReliabilityTests
     {
         // Twenty quarters from 10:00 on a Tuesday average 100, 110 ... 290 s, each with one interval missing.
         var measures = Of(1, at => at is >= 120 and < 180
-            ? (at % 3) switch { 0 => double.NaN, 1 => -5, _ => 5 } + 100 + (10 * ((at - 120) / 3))
-            : double.NaN);
+                ? (at % 3) switch
+                {
+                    0 => double.NaN,
+                    1 => -5,
+                    _ => 5,
+                }
+                    + 100
+                    + (10 * ((at - 120) / 3))
+                : double.NaN);
 
         Assert.Equal(KeyValuePair.Create(ReportingPeriod.Midday, 1.32), Assert.Single(measures.Lottr)); // 250 / 190
         Assert.Equal(
             (20, 1.47, 2.8, 0.44, true),
-            (measures.Samples, measures.WorstTttr, measures.PlanningTimeIndex, measures.BufferIndex, measures.Reliable));
+            (measures.Samples, measures.WorstTttr, measures.PlanningTimeIndex, measures.BufferIndex, measures.Reliable)
+        );
     }
 
     [Theory]
@@ -34,14 +42,21 @@ public sealed class ReliabilityTests
     {
         var measures = Of(dayOfMay, at => at / 12 == hour ? 100 : double.NaN);
 
-        Assert.Equal((period, period == "Overnight" ? null : true), ($"{Assert.Single(measures.Tttr).Key}", measures.Reliable));
+        Assert.Equal(
+            (period, period == "Overnight" ? null : true),
+            ($"{Assert.Single(measures.Tttr).Key}", measures.Reliable)
+        );
     }
 
     [Fact]
-    public void Exactly_one_and_a_half_is_not_reliable() =>
-        Assert.False(Of(1, at => at / 12 != 7 ? double.NaN : at % 12 < 6 ? 100 : 150).Reliable);
+    public void Exactly_one_and_a_half_is_not_reliable() => Assert.False(Of(1, at => at / 12 != 7 ? double.NaN
+                : at % 12 < 6 ? 100
+                : 150).Reliable);
 
     private static ReliabilityMeasures Of(int dayOfMay, Func<int, double> seconds) =>
         ReliabilityMeasures.Of(
-            Calendar, [(Calendar.Day(new LocalDate(2012, 5, dayOfMay)), [.. Enumerable.Range(0, 288).Select(seconds)])], 100);
+            Calendar,
+            [(Calendar.Day(new LocalDate(2012, 5, dayOfMay)), [.. Enumerable.Range(0, 288).Select(seconds)])],
+            100
+        );
 }

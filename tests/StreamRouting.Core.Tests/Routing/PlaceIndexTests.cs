@@ -5,8 +5,13 @@ namespace StreamRouting.Core.Tests.Routing;
 public class PlaceIndexTests
 {
     private static readonly RoadNetwork Network = new Streets()
-        .OneWay("I-10 E", (0, 0), (100, 0)).OneWay("I-10 E", (100, 0), (200, 0)).OneWay("I-405 N", (100, 0), (100, 100)).OneWay("I-110 N", (200, 0), (200, 100))
-        .Both("Avenue Princesse Grâce", (0, 500), (100, 500)).Both("Sunset Boulevard", (100, 500), (100, 600)).Network;
+        .OneWay("I-10 E", (0, 0), (100, 0))
+        .OneWay("I-10 E", (100, 0), (200, 0))
+        .OneWay("I-405 N", (100, 0), (100, 100))
+        .OneWay("I-110 N", (200, 0), (200, 100))
+        .Both("Avenue Princesse Grâce", (0, 500), (100, 500))
+        .Both("Sunset Boulevard", (100, 500), (100, 600))
+        .Network;
 
     [Theory]
     [InlineData("I-10 at I-405", "I-10 at I-405", true)]

@@ -12,7 +12,11 @@ public class SnapperTests
     [InlineData(500, 500, 0)]
     public void Both_ends_on_one_street_are_joined_along_it(int from, int to, double metres)
     {
-        var route = Route(new Streets().Both("long", (0, 0), (3000, 0)), new(Streets.At(from, 0)), new(Streets.At(to, 5)));
+        var route = Route(
+            new Streets().Both("long", (0, 0), (3000, 0)),
+            new(Streets.At(from, 0)),
+            new(Streets.At(to, 5))
+        );
 
         Assert.Equal(metres / 10, route!.Estimate.MeanSeconds, 0.1);
         Assert.Equal(5, route.End!.Value.Metres, 0.1);
@@ -31,7 +35,10 @@ public class SnapperTests
     [Fact]
     public void A_quicker_lane_nearby_is_not_taken_for_the_road_that_a_point_is_on()
     {
-        var streets = new Streets().Both("long", (0, 0), (1000, 0)).Both("side", (1000, 0), (1000, 60)).Both("lane", (1000, 60), (0, 60));
+        var streets = new Streets()
+            .Both("long", (0, 0), (1000, 0))
+            .Both("side", (1000, 0), (1000, 60))
+            .Both("lane", (1000, 60), (0, 60));
 
         var route = Route(streets, new(Streets.At(500, 0)), new(Streets.At(100, 60)));
 
@@ -41,10 +48,22 @@ public class SnapperTests
     [Fact]
     public void Without_a_heading_the_carriageway_is_the_one_that_leads_there()
     {
-        var streets = new Streets().OneWay("east", (0, 0), (9000, 0)).OneWay("turn", (9000, 0), (9000, 40)).OneWay("west", (9000, 40), (0, 40)).OneWay("back", (0, 40), (0, 0));
+        var streets = new Streets()
+            .OneWay("east", (0, 0), (9000, 0))
+            .OneWay("turn", (9000, 0), (9000, 40))
+            .OneWay("west", (9000, 40), (0, 40))
+            .OneWay("back", (0, 40), (0, 0));
 
-        Assert.Equal(300, Route(streets, new(Streets.At(4000, 5)), new(Streets.At(1000, 40)))!.Estimate.MeanSeconds, 0.1);
-        Assert.Equal(1304, Route(streets, new(Streets.At(4000, 5)) { Heading = 90 }, new(Streets.At(1000, 40)))!.Estimate.MeanSeconds, 0.1);
+        Assert.Equal(
+            300,
+            Route(streets, new(Streets.At(4000, 5)), new(Streets.At(1000, 40)))!.Estimate.MeanSeconds,
+            0.1
+        );
+        Assert.Equal(
+            1304,
+            Route(streets, new(Streets.At(4000, 5)) { Heading = 90 }, new(Streets.At(1000, 40)))!.Estimate.MeanSeconds,
+            0.1
+        );
     }
 
     [Theory]
@@ -52,13 +71,21 @@ public class SnapperTests
     [InlineData(300, 292)]
     public void An_island_gives_way_to_the_main_component_unless_both_ends_are_on_it(int north, int asked)
     {
-        var streets = new Streets().Both("a", (0, 0), (1000, 0)).Both("b", (1000, 0), (2000, 0)).Both("island", (900, north), (1100, north));
+        var streets = new Streets()
+            .Both("a", (0, 0), (1000, 0))
+            .Both("b", (1000, 0), (2000, 0))
+            .Both("island", (900, north), (1100, north));
 
         var route = Route(streets, new(Streets.At(0, 0)), new(Streets.At(950, asked)));
 
         Assert.Equal(95, route!.Estimate.MeanSeconds, 0.1);
         Assert.Equal(asked, route.End!.Value.Metres, 0.1);
-        Assert.Equal(north, Route(streets, new(Streets.At(920, north)), new(Streets.At(1080, north)))!.End!.Value.Place.MetresTo(Streets.At(1080, 0)), 0.1);
+        Assert.Equal(
+            north,
+            Route(streets, new(Streets.At(920, north)), new(Streets.At(1080, north)))!
+                .End!.Value.Place.MetresTo(Streets.At(1080, 0)),
+            0.1
+        );
     }
 
     [Fact]
@@ -67,13 +94,25 @@ public class SnapperTests
         var snapper = Snapper.Of(new Streets().OneWay("east", (0, 0), (1000, 0)).Network);
 
         Assert.Equal(9900, snapper.Origin(new(Streets.At(500, 9900))).Candidates[0].Point.Metres, 1.0);
-        Assert.Contains("within 10 km", Assert.Throws<OffNetworkException>(() => snapper.Origin(new(Streets.At(500, 10_100)))).Message);
-        Assert.Contains("heading near 270", Assert.Throws<OffNetworkException>(() => snapper.Origin(new(Streets.At(500, 0)) { Heading = 270 })).Message);
+        Assert.Contains(
+            "within 10 km",
+            Assert.Throws<OffNetworkException>(() => snapper.Origin(new(Streets.At(500, 10_100)))).Message
+        );
+        Assert.Contains(
+            "heading near 270",
+            Assert.Throws<OffNetworkException>(() => snapper.Origin(new(Streets.At(500, 0)) { Heading = 270 })).Message
+        );
     }
 
     private static RouteAdvice? Route(Streets streets, Location from, Location to)
     {
         var town = new Town(streets.Network);
-        return town.Router.Route(town.Conditions, Snapper.Of(town.Network).Origin(from), Snapper.Of(town.Network).Destination(to), town.Now, 0);
+        return town.Router.Route(
+            town.Conditions,
+            Snapper.Of(town.Network).Origin(from),
+            Snapper.Of(town.Network).Destination(to),
+            town.Now,
+            0
+        );
     }
 }

@@ -10,7 +10,10 @@ public sealed class CalendarTests
     [InlineData(2021, "01-01 01-18 02-15 05-31 06-18 06-19 07-04 07-05 09-06 10-11 11-11 11-25 12-24 12-25 12-31")]
     public void The_federal_holidays_include_the_days_on_which_they_are_observed(int year, string expected)
     {
-        var dates = Enumerable.Range(0, 366).Select(new LocalDate(year, 1, 1).PlusDays).Where(date => date.Year == year);
+        var dates = Enumerable
+            .Range(0, 366)
+            .Select(new LocalDate(year, 1, 1).PlusDays)
+            .Where(date => date.Year == year);
 
         Assert.Equal(expected, string.Join(' ', dates.Where(FederalHolidays.Contains).Select(date => $"{date:MM-dd}")));
     }
@@ -20,7 +23,10 @@ public sealed class CalendarTests
     {
         var calendar = new TrafficCalendar(TestMap.LosAngeles, new HashSet<LocalDate> { new(2012, 5, 1) });
 
-        Assert.Equal((DayType.Holiday, DayType.Weekday), (calendar.TypeOf(new(2012, 5, 1)), calendar.TypeOf(new(2012, 5, 28))));
+        Assert.Equal(
+            (DayType.Holiday, DayType.Weekday),
+            (calendar.TypeOf(new(2012, 5, 1)), calendar.TypeOf(new(2012, 5, 28)))
+        );
     }
 
     [Theory]
@@ -28,7 +34,13 @@ public sealed class CalendarTests
     [InlineData("America/Toronto", 2025, 11, 2, 300)]
     [InlineData("America/Sao_Paulo", 2018, 11, 4, 276)] // Midnight itself is skipped.
     [InlineData("Asia/Kathmandu", 2025, 1, 1, 288)]
-    public void A_day_has_as_many_intervals_as_its_clocks_give_it(string zone, int year, int month, int day, int intervals)
+    public void A_day_has_as_many_intervals_as_its_clocks_give_it(
+        string zone,
+        int year,
+        int month,
+        int day,
+        int intervals
+    )
     {
         var calendar = new TrafficCalendar(DateTimeZoneProviders.Tzdb[zone]);
 
@@ -48,5 +60,9 @@ public sealed class CalendarTests
     [InlineData("yesterday", null)]
     public void A_time_is_local_unless_it_has_an_offset(string text, string? utc) =>
         Assert.Equal(
-            utc, IsoTime.TryParse(text, DateTimeZoneProviders.Tzdb["America/Toronto"], out var time, out _) ? time.ToString() : null);
+            utc,
+            IsoTime.TryParse(text, DateTimeZoneProviders.Tzdb["America/Toronto"], out var time, out _)
+                ? time.ToString()
+                : null
+        );
 }

@@ -9,13 +9,13 @@ using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Tests.Support;
 
-/// <summary>Workers on real sockets under a prefix of their own, with a plain Kafka client to play the outside world.</summary>
+/// <summary>
+/// Workers on real sockets under a prefix of their own, with a plain Kafka client to play the outside world.
+/// </summary>
 internal sealed class Deployment : IAsyncDisposable
 {
     private readonly List<IAsyncDisposable> running = [];
@@ -26,13 +26,20 @@ internal sealed class Deployment : IAsyncDisposable
 
     public Deployment(string kafka, string redis, RoadNetwork network, DevelopmentBroker? development = null)
     {
-        (Kafka, this.redis, Network) = (kafka, redis, network);
+        Kafka = kafka;
+        this.redis = redis;
+        Network = network;
         development?.WithTopics(Options);
         Topics = new Topics(Options.Prefix);
         Store = NewStore(network, Options);
         producer = new ProducerBuilder<string?, byte[]>(
-            new ProducerConfig { BootstrapServers = kafka, CompressionType = CompressionType.Lz4, ReconnectBackoffMaxMs = 500 })
-            .SetLogHandler((_, _) => { }).Build();
+            new ProducerConfig
+            {
+                BootstrapServers = kafka,
+                CompressionType = CompressionType.Lz4,
+                ReconnectBackoffMaxMs = 500,
+            }
+        ).SetLogHandler((_, _) => { }).Build();
     }
 
     public static CancellationToken Cancellation => TestContext.Current.CancellationToken;
@@ -54,7 +61,8 @@ internal sealed class Deployment : IAsyncDisposable
     public async Task<RunningPipeline> StartAsync(
         Func<PipelineOptions, PipelineOptions>? change = null,
         RoadNetwork? network = null,
-        Dictionary<string, string>? kafkaSettings = null)
+        Dictionary<string, string>? kafkaSettings = null
+    )
     {
         var options = change?.Invoke(Options) ?? Options;
         var pipeline = await RunningPipeline.StartAsync(
@@ -62,7 +70,8 @@ internal sealed class Deployment : IAsyncDisposable
             NewStore(network ?? Network, options),
             new KafkaAddress(Kafka, kafkaSettings),
             logging => logging.AddProvider(new LogRecorder(Log)),
-            Cancellation);
+            Cancellation
+        );
         Keep(pipeline);
         return pipeline;
     }
@@ -80,7 +89,8 @@ internal sealed class Deployment : IAsyncDisposable
         producer.Flush(Cancellation);
     }
 
-    public void Send(string topic, params IEnumerable<string> messages) => Send(topic, messages.Select(Encoding.UTF8.GetBytes));
+    public void Send(string topic, params IEnumerable<string> messages) =>
+        Send(topic, messages.Select(Encoding.UTF8.GetBytes));
 
     public void Read(params IEnumerable<string> readings) => Send(Topics.Readings, readings);
 
@@ -97,13 +107,21 @@ internal sealed class Deployment : IAsyncDisposable
             messages.AddRange(reader.Poll(TimeSpan.FromMilliseconds(50)));
             return messages.Count >= ends.Sum();
         });
-        return messages.ConvertAll(
-            message => (Encoding.UTF8.GetString(message.Key ?? []), message.Value is [] ? default : JsonElement.Parse(message.Value)));
+        return messages.ConvertAll(message =>
+            (
+                Encoding.UTF8.GetString(message.Key ?? []),
+                message.Value is [] ? default : JsonElement.Parse(message.Value)
+            )
+        );
     }
 
     /// <summary>Waits until a subscriber holds advice at a node that <paramref name="holds"/> accepts.</summary>
     public async Task<GuidanceMessage> AdviceAsync(
-        string node, string destination, Func<GuidanceMessage, bool> holds, string? fromLink = null)
+        string node,
+        string destination,
+        Func<GuidanceMessage, bool> holds,
+        string? fromLink = null
+    )
     {
         if (guidance is null)
         {
@@ -113,24 +131,35 @@ internal sealed class Deployment : IAsyncDisposable
         }
 
         GuidanceMessage? advice = null;
-        await Eventually.TrueAsync(() => (advice = guidance.Find("reliable", destination, node, fromLink)) is not null
-            && holds(advice), $"the advice at {node} was as wanted");
+        await Eventually.TrueAsync(
+            () => (advice = guidance.Find("reliable", destination, node, fromLink)) is not null && holds(advice),
+            $"the advice at {node} was as wanted"
+        );
         return advice!;
     }
 
     /// <summary>A link's PMFs, each as its day type, slot and <c>seconds×count</c>.</summary>
     public async Task<string[]> PmfsAsync(string link) =>
-    [
-        .. (await Store.Pmfs.DeriveAsync(Network.LinkNamed(link), await Store.Metadata.ReadAsync(), await Store.Incidents.ReadAsync()))
-            .Select(pmf => $"{pmf.DayType} {pmf.Slot:HH:mm} {string.Join(' ', pmf.Times.Select(time => $"{time.Seconds}×{time.Count}"))}"),
-    ];
+        [
+            .. (
+                await Store.Pmfs.DeriveAsync(
+                    Network.LinkNamed(link),
+                    await Store.Metadata.ReadAsync(),
+                    await Store.Incidents.ReadAsync()
+                )
+            ).Select(pmf =>
+                $"{pmf.DayType} {pmf.Slot:HH:mm} {string.Join(' ', pmf.Times.Select(time => $"{time.Seconds}×{time.Count}"))}"
+            ),
+        ];
 
     /// <summary>The stored cells that have readings, as the count and the sum of paces by link and interval.</summary>
     public async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() =>
         (await Store.Cells.ReadAllAsync([.. (await Store.Metadata.ReadAsync()).Days.Keys]).ToListAsync(Cancellation))
             .SelectMany(link => link.Days, (link, day) => (Network[link.Link].Id, day))
-            .SelectMany(
-                each => each.day.Sources.Values.Single().Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell)))
+            .SelectMany(each =>
+                each.day.Sources.Values.Single()
+                    .Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell))
+            )
             .Where(each => each.cell.Speeds > 0)
             .ToDictionary(each => each.Key, each => ((int)each.cell.Speeds, each.cell.PaceSum));
 
@@ -148,7 +177,12 @@ internal sealed class Deployment : IAsyncDisposable
 
     private Store NewStore(RoadNetwork network, PipelineOptions options)
     {
-        var session = new StoreSession(new RedisAddress(redis), network, new TrafficCalendar(network.TimeZone), options);
+        var session = new StoreSession(
+            new RedisAddress(redis),
+            network,
+            new TrafficCalendar(network.TimeZone),
+            options
+        );
         Keep(session);
         return session.Store;
     }

@@ -15,10 +15,12 @@ internal sealed class LogRecorder(ConcurrentQueue<(int, string)> log) : ILoggerP
     public bool IsEnabled(LogLevel logLevel) => true;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-        log.Enqueue((eventId.Id, $"{formatter(state, exception)}{exception}"));
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    ) => log.Enqueue((eventId.Id, $"{formatter(state, exception)}{exception}"));
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

@@ -4,7 +4,9 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Tests.Support;
 
-/// <summary>Redis's hashes in a dictionary, for tests of a worker's logic. <see cref="PipelineSuite"/> covers the real servers.</summary>
+/// <summary>
+/// Redis's hashes in a dictionary, for tests of a worker's logic. <see cref="PipelineSuite"/> covers the real servers.
+/// </summary>
 internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1"))
 {
     private readonly IDatabase database = DispatchProxy.Create<IDatabase, Hashes>();

@@ -11,7 +11,9 @@ internal static class Schemas
     public static bool Accept(string name, JsonElement message) =>
         Load(name).Schema.Evaluate(message, new EvaluationOptions { RequireFormatValidation = true }).IsValid;
 
-    /// <summary>The schemas allow more fields, for later releases; but what we send today must all be described.</summary>
+    /// <summary>
+    /// The schemas allow more fields, for later releases; but what we send today must all be described.
+    /// </summary>
     public static void Check(string name, JsonElement message)
     {
         Assert.True(Accept(name, message), $"{name}.schema.json refuses {message}");
@@ -19,9 +21,12 @@ internal static class Schemas
         Assert.Empty(message.EnumerateObject().Select(field => field.Name).Except(described));
     }
 
-    private static (JsonSchema Schema, JsonElement Text) Load(string name) => Loaded.GetOrAdd(name, _ => new(() =>
-    {
-        var text = File.ReadAllText(Path.Combine(Repository.Root, "schemas", $"{name}.schema.json"));
-        return (JsonSchema.FromText(text), JsonElement.Parse(text));
-    })).Value;
+    private static (JsonSchema Schema, JsonElement Text) Load(string name) =>
+        Loaded
+            .GetOrAdd(name, _ => new(() =>
+                {
+                    var text = File.ReadAllText(Path.Combine(Repository.Root, "schemas", $"{name}.schema.json"));
+                    return (JsonSchema.FromText(text), JsonElement.Parse(text));
+                }))
+            .Value;
 }

@@ -5,7 +5,9 @@ using Testcontainers.Kafka;
 
 namespace StreamRouting.Pipeline.Tests.Support;
 
-/// <summary>A Kafka and a Redis that the tests of one class share. They start with the first test, so that it can be skipped.</summary>
+/// <summary>
+/// A Kafka and a Redis that the tests of one class share. They start with the first test, so that it can be skipped.
+/// </summary>
 public abstract class Servers : IAsyncDisposable
 {
     private readonly Stack<object> started = [];
@@ -30,9 +32,11 @@ public abstract class Servers : IAsyncDisposable
         return new Deployment(addresses.Value.Kafka, addresses.Value.Redis, network ?? Town.Roads, Development);
     }
 
-    protected virtual Task<string> StartKafkaAsync() => Task.FromResult((Development ??= Keep(new DevelopmentBroker())).Address);
+    protected virtual Task<string> StartKafkaAsync() =>
+        Task.FromResult((Development ??= Keep(new DevelopmentBroker())).Address);
 
-    protected virtual Task<string> StartRedisAsync() => Task.FromResult(Keep(new EmbeddedRedis(Keep(new TempFolder()).Path)).Address);
+    protected virtual Task<string> StartRedisAsync() =>
+        Task.FromResult(Keep(new EmbeddedRedis(Keep(new TempFolder()).Path)).Address);
 
     protected T Keep<T>(T server)
         where T : notnull
@@ -58,7 +62,11 @@ public sealed class WithRedisCluster : Servers
         while (Nodes.Count < 3)
         {
             Nodes.Add(
-                await Keep(new RedisServer(_ => ["--cluster-enabled", "yes", "--cluster-port", $"{Programs.FreePort()}"])).StartAsync());
+                await Keep(
+                        new RedisServer(_ => ["--cluster-enabled", "yes", "--cluster-port", $"{Programs.FreePort()}"])
+                    )
+                    .StartAsync()
+            );
         }
 
         foreach (var (at, node) in Nodes.Index())
@@ -70,8 +78,9 @@ public sealed class WithRedisCluster : Servers
 
         foreach (var node in Nodes)
         {
-            await Eventually.TrueAsync(
-                async () => (await node.AskAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal));
+            await Eventually.TrueAsync(async () =>
+                (await node.AskAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal)
+            );
         }
 
         // One node is enough: the client finds the others.
@@ -84,7 +93,13 @@ public sealed class WithApacheKafka : Servers
     private static readonly Lazy<bool> DockerAnswers = new(() =>
     {
         using var docker = Programs.Find("docker") is { } path
-            ? Process.Start(new ProcessStartInfo(path, ["ps", "--quiet"]) { RedirectStandardOutput = true, RedirectStandardError = true })
+            ? Process.Start(
+                new ProcessStartInfo(path, ["ps", "--quiet"])
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )
             : null;
         return docker is not null && docker.WaitForExit(TimeSpan.FromSeconds(20)) && docker.ExitCode == 0;
     });
@@ -92,9 +107,16 @@ public sealed class WithApacheKafka : Servers
     protected override async Task<string> StartKafkaAsync()
     {
         // Where Docker is promised, its absence should fail the tests and not skip them.
-        Assert.SkipUnless(DockerAnswers.Value || Environment.GetEnvironmentVariable("REQUIRE_DOCKER") is "1", "Docker does not answer.");
-        var container = Keep(new KafkaBuilder("confluentinc/cp-kafka:7.9.1")
-            .WithKRaft().WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0").Build());
+        Assert.SkipUnless(
+            DockerAnswers.Value || Environment.GetEnvironmentVariable("REQUIRE_DOCKER") is "1",
+            "Docker does not answer."
+        );
+        var container = Keep(
+            new KafkaBuilder("confluentinc/cp-kafka:7.9.1")
+                .WithKRaft()
+                .WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0")
+                .Build()
+        );
         await container.StartAsync();
         return new Uri(container.GetBootstrapAddress()).Authority;
     }

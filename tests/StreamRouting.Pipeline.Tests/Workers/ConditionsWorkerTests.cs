@@ -68,7 +68,9 @@ public sealed class ConditionsWorkerTests
             return town.Snapshot(town.Ingest(Reading("AB", "2012-05-01T08:00", 60)));
         }
 
-        Assert.All(Enumerable.Range(0, 121).Select(_ => Backfill()).ToList(), view => Assert.Equal(0, view.Conditions.Model.HistoryDays));
+        Assert.All(Enumerable.Range(0, 121).Select(_ => Backfill()).ToList(), view =>
+            Assert.Equal(0, view.Conditions.Model.HistoryDays)
+        );
         Assert.Null(models.Fitting);
         Backfill();
         await (models.Fitting ?? Task.CompletedTask);
@@ -76,13 +78,17 @@ public sealed class ConditionsWorkerTests
         Assert.Equal(1, Backfill().Conditions.Model.HistoryDays);
     }
 
-    private static LinkState? StateOf(ConditionsSnapshot view, string link) => view.Conditions.States[Roads.LinkNamed(link).Index];
+    private static LinkState? StateOf(ConditionsSnapshot view, string link) =>
+        view.Conditions.States[Roads.LinkNamed(link).Index];
 
     /// <summary>A new state of AB in every batch.</summary>
     private static ConditionsSnapshot Busy(WorkerDriver town, int seconds, double every = 0.5) =>
-        Enumerable.Range(0, (int)(seconds / every)).Select(_ =>
-    {
-        town.Advance(every);
-        return town.Snapshot(town.Ingest(Reading("AB", "2012-05-01T09:00", 60)));
-    }).ToList()[^1];
+        Enumerable
+            .Range(0, (int)(seconds / every))
+            .Select(_ =>
+            {
+                town.Advance(every);
+                return town.Snapshot(town.Ingest(Reading("AB", "2012-05-01T09:00", 60)));
+            })
+            .ToList()[^1];
 }

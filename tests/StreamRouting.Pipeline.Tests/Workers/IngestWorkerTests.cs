@@ -1,14 +1,11 @@
 using System.Text;
 using System.Text.Json;
 using StreamRouting.Pipeline.Aggregating;
-using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
-using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
-using static StreamRouting.Pipeline.Tests.Support.Town;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
+using static StreamRouting.Pipeline.Tests.Support.Town;
 
 namespace StreamRouting.Pipeline.Tests.Workers;
 
@@ -38,8 +35,22 @@ public sealed class IngestWorkerTests
     {
         using var town = new WorkerDriver(network: TestMap.Draw("A---B---C---D"));
         var start = Roads.At("2012-05-01T08:00").ToDateTimeOffset();
-        town.Pipe<LocateWorker>(town.Topics.Readings, Enumerable.Range(0, 25).Select(at => JsonSerializer.Serialize(
-            new { vehicle_id = "bus", time = start.AddSeconds(10 * at), lat = 34, lon = -118 + (0.00108 * at) })));
+        town.Pipe<LocateWorker>(
+            town.Topics.Readings,
+            Enumerable
+                .Range(0, 25)
+                .Select(at =>
+                    JsonSerializer.Serialize(
+                        new
+                        {
+                            vehicle_id = "bus",
+                            time = start.AddSeconds(10 * at),
+                            lat = 34,
+                            lon = -118 + (0.00108 * at),
+                        }
+                    )
+                )
+        );
         var rekeyed = town.Take(town.Topics.Readings);
         Assert.Equal(Enumerable.Repeat("bus", 25), rekeyed.Select(record => Encoding.UTF8.GetString(record.Key!)));
         town.Pipe<LocateWorker>(rekeyed);
@@ -72,9 +83,15 @@ public sealed class IngestWorkerTests
         using var town = new WorkerDriver();
 
         town.Pipe<AggregateWorker>(
-            town.Topics.LinkSpeeds, "{}", """{"link_id":"XY","sent_at":0,"times":[1335884400000],"paces":[60000]}""");
+            town.Topics.LinkSpeeds,
+            "{}",
+            """{"link_id":"XY","sent_at":0,"times":[1335884400000],"paces":[60000]}"""
+        );
 
-        Assert.Equal(["bad_field", "unknown_link"], town.TakeJson(town.Topics.Rejected).Select(each => each.Text("reason")));
+        Assert.Equal(
+            ["bad_field", "unknown_link"],
+            town.TakeJson(town.Topics.Rejected).Select(each => each.Text("reason"))
+        );
         Assert.Empty(town.Take(town.Topics.LinkStates));
     }
 
@@ -82,7 +99,11 @@ public sealed class IngestWorkerTests
     public async Task An_incident_with_no_times_lasts_an_hour_from_now_and_ends_when_cancelled()
     {
         using var town = new WorkerDriver();
-        town.Pipe<IncidentWorker>(town.Topics.Incidents, """{"incident_id":"i","links":["BD"]}""", """{"incident_id":"j","links":["XY"]}""");
+        town.Pipe<IncidentWorker>(
+            town.Topics.Incidents,
+            """{"incident_id":"i","links":["BD"]}""",
+            """{"incident_id":"j","links":["XY"]}"""
+        );
         var reported = Assert.Single(await town.Store.Incidents.ReadAsync());
 
         town.Advance(600);
@@ -101,12 +122,18 @@ public sealed class IngestWorkerTests
         Array.ForEach([1, 2, 3], day => town.Ingest(Snapshot($"2012-05-0{day}T08:00", onBD: 10 * day)));
 
         retention.Step(Cancellation);
-        Assert.Equal(["2012-05-02", "2012-05-03"], (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Days)).Select(day => $"{day.Name}").Order());
+        Assert.Equal(
+            ["2012-05-02", "2012-05-03"],
+            (await town.Store.Redis.ReadAllAsync(town.Store.Keys.Days)).Select(day => $"{day.Name}").Order()
+        );
         Assert.Empty(await town.Store.Redis.ReadAllAsync(town.Store.Keys.Pmf("BD")));
 
         town.Advance(16);
         retention.Step(Cancellation);
-        Assert.Equal("""{"08:00":[[120,1],[180,1]]}""", (await town.Store.Redis.ReadAsync(town.Store.Keys.Pmf("BD"), "weekday"))[0]);
+        Assert.Equal(
+            """{"08:00":[[120,1],[180,1]]}""",
+            (await town.Store.Redis.ReadAsync(town.Store.Keys.Pmf("BD"), "weekday"))[0]
+        );
     }
 
     [Fact]
@@ -120,7 +147,10 @@ public sealed class IngestWorkerTests
             town.Get<Supervisor>().LogRejections();
         }
 
-        Assert.Equal(["Rejected 1", "Rejected 2"], town.Log.Where(line => line.Id == 6).Select(line => line.Text[..10]));
+        Assert.Equal(
+            ["Rejected 1", "Rejected 2"],
+            town.Log.Where(line => line.Id == 6).Select(line => line.Text[..10])
+        );
     }
 
     [Fact]

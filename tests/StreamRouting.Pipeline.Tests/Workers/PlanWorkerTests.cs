@@ -24,7 +24,8 @@ public sealed class PlanWorkerTests
 
         Assert.Equal(
             [town.Clock.GetUtcNow(), town.Clock.GetUtcNow()],
-            town.TakeJson(town.Topics.Heartbeats).Select(beat => beat.GetProperty("published_at").GetDateTimeOffset()));
+            town.TakeJson(town.Topics.Heartbeats).Select(beat => beat.GetProperty("published_at").GetDateTimeOffset())
+        );
         Assert.Empty(town.Take(town.Topics.Guidance));
     }
 
@@ -46,7 +47,11 @@ public sealed class PlanWorkerTests
 
         Assert.Equal(
             guided.Order(),
-            town.Take(town.Topics.Guidance).Where(record => record.Value is []).Select(record => Encoding.UTF8.GetString(record.Key!)).Order());
+            town.Take(town.Topics.Guidance)
+                .Where(record => record.Value is [])
+                .Select(record => Encoding.UTF8.GetString(record.Key!))
+                .Order()
+        );
     }
 
     [Fact]

@@ -5,9 +5,8 @@ using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Planning;
-using StreamRouting.Pipeline.Storage;
-using static StreamRouting.Pipeline.Tests.Support.Town;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;
+using static StreamRouting.Pipeline.Tests.Support.Town;
 
 namespace StreamRouting.Pipeline.Tests.Workers;
 
@@ -20,13 +19,18 @@ public sealed class SeamTests
     {
         var flushedAtResume = new List<ConsumedRecord>();
         var source = new Source();
-        using var town = new WorkerDriver(add: pipeline => pipeline.AddReadingSource<Source>().Services.AddSingleton(source));
+        using var town = new WorkerDriver(add: pipeline =>
+            pipeline.AddReadingSource<Source>().Services.AddSingleton(source)
+        );
         source.Acknowledge = () => flushedAtResume.AddRange(town.Take(town.Topics.Readings));
 
         town.Get<ReadingSourceWorker<Source>>().Pump(town, Cancellation);
         town.Pipe<LocateWorker>(flushedAtResume);
 
-        Assert.Equal(["AB", "CD", "bus"], flushedAtResume.Select(record => System.Text.Encoding.UTF8.GetString(record.Key!)));
+        Assert.Equal(
+            ["AB", "CD", "bus"],
+            flushedAtResume.Select(record => System.Text.Encoding.UTF8.GetString(record.Key!))
+        );
         Assert.Equal("AB", Assert.Single(town.TakeJson(town.Topics.LinkSpeeds)).Text("link_id"));
         Assert.Equal("speed_kph must be a number", Assert.Single(town.TakeJson(town.Topics.Rejected)).Text("detail"));
     }
@@ -56,17 +60,29 @@ public sealed class SeamTests
     [InlineData(60, -1)]
     public void A_forecast_out_of_range_is_refused_by_name(float mean, float relativeSd)
     {
-        using var town = new WorkerDriver(options => options with { Forecaster = new ForecasterAdapter(new Forecaster(mean, relativeSd)) });
+        using var town = new WorkerDriver(options =>
+            options with
+            {
+                Forecaster = new ForecasterAdapter(new Forecaster(mean, relativeSd)),
+            }
+        );
 
-        Assert.Matches("^Forecaster gave link .BD.", Assert.Throws<InvalidOperationException>(() => town.Plan()).Message);
+        Assert.Matches(
+            "^Forecaster gave link .BD.",
+            Assert.Throws<InvalidOperationException>(() => town.Plan()).Message
+        );
     }
 
     [Fact]
     public void A_sink_gets_what_stands_then_changes_and_then_withdrawals()
     {
-        using var town = new WorkerDriver(options => options with { Destinations = [] }, add: pipeline => pipeline.AddGuidanceSink<Sink>());
+        using var town = new WorkerDriver(
+            options => options with { Destinations = [] },
+            add: pipeline => pipeline.AddGuidanceSink<Sink>()
+        );
         var worker = town.Get<GuidanceSinkWorker<Sink>>();
-        void Follow() => worker.Process(town.Take(town.Topics.Guidance), town.Take(town.Topics.Heartbeats), Cancellation);
+        void Follow() =>
+            worker.Process(town.Take(town.Topics.Guidance), town.Take(town.Topics.Heartbeats), Cancellation);
         town.Pipe<DestinationWorker>(town.Topics.Destinations, """{"node":"D","ttl_seconds":60}""");
         town.Plan(town.Ingest(Snapshot("2012-05-01T08:00")));
         town.Take(town.Topics.Guidance);
@@ -81,8 +97,11 @@ public sealed class SeamTests
         var batches = town.Get<Sink>().Offered;
         Assert.Equal(
             ["AB 30", "AC 30", " 0"],
-            batches.SelectMany(batch => batch.Guidance).Where(advice => advice is { Node: "A", Profile: "reliable" })
-                .Select(advice => $"{advice.NextLink} {advice.TtlSeconds}"));
+            batches
+                .SelectMany(batch => batch.Guidance)
+                .Where(advice => advice is { Node: "A", Profile: "reliable" })
+                .Select(advice => $"{advice.NextLink} {advice.TtlSeconds}")
+        );
         Assert.Equal(2, batches[0].Heartbeats.Count);
     }
 
@@ -104,21 +123,50 @@ public sealed class SeamTests
         await loading;
         Assert.Equal(Enumerable.Repeat(sink.Offered[0], 4), sink.Offered);
         Assert.Equal(
-            ["Sink does not take guidance (IOException: the sign is off). Work is paused until that is mended.", "Sink is back, and work goes on"],
-            town.Log.Where(line => line.Id is 2 or 3).Select(line => line.Text));
+            [
+                "Sink does not take guidance (IOException: the sign is off). Work is paused until that is mended.",
+                "Sink is back, and work goes on",
+            ],
+            town.Log.Where(line => line.Id is 2 or 3).Select(line => line.Text)
+        );
     }
 
     private sealed class Source : IReadingSource
     {
         public Action? Acknowledge { get; set; }
 
-        public async IAsyncEnumerable<ReadingBatch> ReadAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+        public async IAsyncEnumerable<ReadingBatch> ReadAsync(
+            [EnumeratorCancellation] CancellationToken cancellationToken
+        )
         {
             await Task.Yield();
             yield return new ReadingBatch
             {
-                Detectors = [new() { SensorId = "AB", Time = Eight, SpeedKph = 60 }, new() { SensorId = "CD", Time = Eight, SpeedKph = double.NaN }],
-                Probes = [new ProbeMessage { VehicleId = "bus", Time = Eight, Lat = 34, Lon = -117.995 }],
+                Detectors =
+                [
+                    new()
+                    {
+                        SensorId = "AB",
+                        Time = Eight,
+                        SpeedKph = 60,
+                    },
+                    new()
+                    {
+                        SensorId = "CD",
+                        Time = Eight,
+                        SpeedKph = double.NaN,
+                    },
+                ],
+                Probes =
+                [
+                    new ProbeMessage
+                    {
+                        VehicleId = "bus",
+                        Time = Eight,
+                        Lat = 34,
+                        Lon = -117.995,
+                    },
+                ],
             };
             Acknowledge?.Invoke();
         }
@@ -132,7 +180,8 @@ public sealed class SeamTests
         {
             if (link.LinkId == "BD")
             {
-                Seen = $"{link.ObservedStart:HH:mm} {string.Join(' ', link.ObservedSeconds.ToArray())}, then {link.Start:HH:mm}";
+                Seen =
+                    $"{link.ObservedStart:HH:mm} {string.Join(' ', link.ObservedSeconds.ToArray())}, then {link.Start:HH:mm}";
                 link.MeanSeconds.Fill(mean);
                 link.RelativeSd.Fill(relativeSd);
             }

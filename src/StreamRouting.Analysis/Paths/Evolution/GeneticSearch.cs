@@ -8,7 +8,11 @@ namespace StreamRouting.Analysis.Paths.Evolution;
 internal static class GeneticSearch
 {
     public static SampledPath Run(
-        SampledTrip trip, Func<SampledPath, double> costOf, EvolutionOptions options, SearchBudget budget)
+        SampledTrip trip,
+        Func<SampledPath, double> costOf,
+        EvolutionOptions options,
+        SearchBudget budget
+    )
     {
         var operators = new PathOperators(trip, options);
         var population = Judged(operators.Founders());

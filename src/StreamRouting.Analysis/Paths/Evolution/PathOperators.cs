@@ -3,7 +3,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Paths.Evolution;
 
-/// <summary>The settings of an evolutionary search. The defaults are the best that Zhang (2017) found for the GA.</summary>
+/// <summary>
+/// The settings of an evolutionary search. The defaults are the best that Zhang (2017) found for the GA.
+/// </summary>
 internal sealed record EvolutionOptions(int Seed)
 {
     public int Generations { get; init; } = 200;
@@ -16,8 +18,8 @@ internal sealed record EvolutionOptions(int Seed)
 }
 
 /// <summary>
-/// The operators that the GA and SPEA2 share. A chromosome is a loopless path. Blind walks rarely arrive, so a walk here
-/// follows the quickest way of one sample, and strays from it now and then.
+/// The operators that the GA and SPEA2 share. A chromosome is a loopless path. Blind walks rarely arrive, so a walk
+/// here follows the quickest way of one sample, and strays from it now and then.
 /// </summary>
 internal sealed class PathOperators
 {
@@ -33,20 +35,29 @@ internal sealed class PathOperators
     /// <param name="options">The same seed breeds the same paths.</param>
     public PathOperators(SampledTrip trip, EvolutionOptions options)
     {
-        (this.trip, this.options, random) = (trip, options, new Random(options.Seed));
-        trees = [.. Enumerable.Range(0, Math.Min(MaxTrees, trip.Width)).Select(_ => trip.TreeOf(random.Next(trip.Width)))];
+        this.trip = trip;
+        this.options = options;
+        random = new Random(options.Seed);
+        trees =
+        [
+            .. Enumerable.Range(0, Math.Min(MaxTrees, trip.Width)).Select(_ => trip.TreeOf(random.Next(trip.Width))),
+        ];
     }
 
     /// <summary>The head of one path up to a vertex that they share, and the tail of the other from there.</summary>
-    public static int[] Cross(Digraph graph, int[] head, int[] tail, int vertex) => WithoutLoops(
-        graph, head.TakeWhile(arc => graph.Tails[arc] != vertex).Concat(tail.SkipWhile(arc => graph.Tails[arc] != vertex)));
+    public static int[] Cross(Digraph graph, int[] head, int[] tail, int vertex) =>
+        WithoutLoops(
+            graph,
+            head.TakeWhile(arc => graph.Tails[arc] != vertex).Concat(tail.SkipWhile(arc => graph.Tails[arc] != vertex))
+        );
 
     /// <summary>Half are quickest paths of single samples, and half stray from those.</summary>
     public List<SampledPath> Founders() =>
-    [
-        .. Enumerable.Range(0, options.Population)
-            .Select(at => trip.PathOf(WithoutLoops(trip.Graph, Walk(trip.Origin, stray: at % 2 == 1)))),
-    ];
+        [
+            .. Enumerable
+                .Range(0, options.Population)
+                .Select(at => trip.PathOf(WithoutLoops(trip.Graph, Walk(trip.Origin, stray: at % 2 == 1)))),
+        ];
 
     /// <summary>A new generation, from parents that win tournaments of two. Less fitness is better.</summary>
     public List<SampledPath> Children(IReadOnlyList<(SampledPath Path, double Fitness)> parents)
@@ -54,9 +65,12 @@ internal sealed class PathOperators
         var children = new List<SampledPath>();
         while (children.Count < options.Population)
         {
-            var (one, other) = (Winner(), Winner());
-            var shared = one.Skip(1).Select(arc => trip.Graph.Tails[arc])
-                .Intersect(other.Select(arc => trip.Graph.Tails[arc])).ToList();
+            var one = Winner();
+            var other = Winner();
+            var shared = one.Skip(1)
+                .Select(arc => trip.Graph.Tails[arc])
+                .Intersect(other.Select(arc => trip.Graph.Tails[arc]))
+                .ToList();
             if (shared.Count > 0 && random.NextDouble() < options.Crossover)
             {
                 var vertex = shared[random.Next(shared.Count)];
@@ -69,7 +83,8 @@ internal sealed class PathOperators
         return children;
 
         int[] Winner() =>
-            (parents[random.Next(parents.Count)], parents[random.Next(parents.Count)]) is var (x, y) && x.Fitness <= y.Fitness
+            (parents[random.Next(parents.Count)], parents[random.Next(parents.Count)]) is var (x, y)
+            && x.Fitness <= y.Fitness
                 ? x.Path.Arcs
                 : y.Path.Arcs;
     }
@@ -94,10 +109,12 @@ internal sealed class PathOperators
             ? WithoutLoops(trip.Graph, path.Take(at).Concat(Walk(trip.Graph.Tails[path[at]], stray: true)))
             : path;
 
-    // A walk that strays does so at its first step too, and never after as many steps as there are vertices, so it ends.
+    // A walk that strays does so at its first step too, and never after as many steps as there are vertices, so it
+    // ends.
     private IEnumerable<int> Walk(int vertex, bool stray)
     {
-        var (graph, tree) = (trip.Graph, trees[random.Next(trees.Length)]);
+        var graph = trip.Graph;
+        var tree = trees[random.Next(trees.Length)];
         for (var steps = 0; vertex != trip.Destination; steps++)
         {
             var strays = stray && steps < graph.VertexCount && (steps == 0 || random.NextDouble() < Straying);

@@ -3,7 +3,8 @@ using StreamRouting.Analysis.Paths.Reliable;
 namespace StreamRouting.Analysis.Paths.Evolution;
 
 /// <summary>
-/// SPEA2's judgement of a set of points, in which less is better, and the search for a front that Zhang (2017) built on it.
+/// SPEA2's judgement of a set of points, in which less is better, and the search for a front that Zhang (2017) built on
+/// it.
 /// </summary>
 internal sealed class Spea2
 {
@@ -19,11 +20,18 @@ internal sealed class Spea2
         var scales = points[0].Select((_, axis) => Spread([.. points.Select(point => point[axis])])).ToArray();
         distances = [.. points.Select(from => points.Select(to => Distance(from, to, scales)).ToArray())];
         Strength = [.. points.Select(point => points.Count(other => Pareto.Dominates(point, other)))];
-        RawFitness = [.. points.Select(point => Strength.Where((_, other) => Pareto.Dominates(points[other], point)).Sum())];
+        RawFitness =
+        [
+            .. points.Select(point => Strength.Where((_, other) => Pareto.Dominates(points[other], point)).Sum()),
+        ];
 
         // The nearest, at rank 0, is the point itself.
-        Fitness = [.. RawFitness.Zip(
-            distances, (raw, row) => raw + (1 / (row.Order().ElementAt(Math.Min(neighbour, row.Length - 1)) + 2)))];
+        Fitness =
+        [
+            .. RawFitness.Zip(distances, (raw, row) =>
+                raw + (1 / (row.Order().ElementAt(Math.Min(neighbour, row.Length - 1)) + 2))
+            ),
+        ];
     }
 
     /// <summary>How many points each dominates.</summary>
@@ -37,14 +45,22 @@ internal sealed class Spea2
 
     /// <summary>The last archive. Copies of a path count once, or they would crowd out the rest.</summary>
     public static List<SampledPath> Run(
-        SampledTrip trip, Func<SampledPath, double[]> objectivesOf, EvolutionOptions options, SearchBudget budget)
+        SampledTrip trip,
+        Func<SampledPath, double[]> objectivesOf,
+        EvolutionOptions options,
+        SearchBudget budget
+    )
     {
         var operators = new PathOperators(trip, options);
-        var (population, archive) = (operators.Founders(), new List<(SampledPath Path, double Fitness)>());
+        var population = operators.Founders();
+        var archive = new List<(SampledPath Path, double Fitness)>();
         for (var generation = 0; ; generation++)
         {
-            var all = archive.Select(kept => kept.Path).Concat(population.Where(trip.Wants).DefaultIfEmpty(trip.LeastMean!))
-                .DistinctBy(path => string.Join(' ', path.Arcs)).ToList();
+            var all = archive
+                .Select(kept => kept.Path)
+                .Concat(population.Where(trip.Wants).DefaultIfEmpty(trip.LeastMean!))
+                .DistinctBy(path => string.Join(' ', path.Arcs))
+                .ToList();
             var judged = new Spea2(all.ConvertAll(path => objectivesOf(path)), (int)Math.Sqrt(2 * options.Population));
             archive = judged.Archive(options.Population).ConvertAll(at => (all[at], judged.Fitness[at]));
             if (generation == options.Generations || !budget.TrySpend(options.Population))
@@ -61,11 +77,16 @@ internal sealed class Spea2
     /// </summary>
     public List<int> Archive(int size)
     {
-        var kept = Enumerable.Range(0, Fitness.Length).OrderBy(at => Fitness[at])
-            .TakeWhile((at, rank) => rank < size || RawFitness[at] == 0).ToList();
+        var kept = Enumerable
+            .Range(0, Fitness.Length)
+            .OrderBy(at => Fitness[at])
+            .TakeWhile((at, rank) => rank < size || RawFitness[at] == 0)
+            .ToList();
         while (kept.Count > size)
         {
-            kept.Remove(kept.MinBy(at => kept.Select(other => distances[at][other]).Order().ToArray(), Pareto.Lexicographic));
+            kept.Remove(
+                kept.MinBy(at => kept.Select(other => distances[at][other]).Order().ToArray(), Pareto.Lexicographic)
+            );
         }
 
         return kept;

@@ -20,7 +20,8 @@ internal sealed class DominanceGoal(SampledTrip trip, int order) : PathGoal(trip
 
     protected override bool Covers(SampledPath x, SampledPath y) => StochasticDominance.Covers(x.Pmf, y.Pmf, order);
 
-    // The slowest samples are first taken to be those of the least-mean path, and then of the path that does best on those.
+    // The slowest samples are first taken to be those of the least-mean path, and then of the path that does best on
+    // those.
     protected override void Prepare()
     {
         foreach (var count in TailShares.Select(share => (int)Math.Ceiling(share * Trip.Width)).Distinct())
@@ -59,8 +60,8 @@ internal sealed class DominanceGoal(SampledTrip trip, int order) : PathGoal(trip
         return Best.Exists(path => StochasticDominance.Covers(path.Pmf, bound, order));
     }
 
-    // The sum of the k slowest samples is concave in k, so it lies above the upper hull of all its lower bounds. The slopes
-    // of that hull are the samples of the best distribution that is still possible.
+    // The sum of the k slowest samples is concave in k, so it lies above the upper hull of all its lower bounds. The
+    // slopes of that hull are the samples of the best distribution that is still possible.
     private void Sharpen(double[] prefix, int vertex)
     {
         for (var count = 1; count < sums.Length; count++)

@@ -3,8 +3,8 @@ using StreamRouting.Analysis.Distributions;
 namespace StreamRouting.Analysis.Paths.Reliable;
 
 /// <summary>
-/// SDT-LC of Zhang (2017): FOSD-LC, SOSD-LC and TOSD-LC. It compares the endings of paths by their own distributions, so it
-/// can lose the best path where arcs are correlated.
+/// SDT-LC of Zhang (2017): FOSD-LC, SOSD-LC and TOSD-LC. It compares the endings of paths by their own distributions,
+/// so it can lose the best path where arcs are correlated.
 /// </summary>
 internal static class DominanceLabels
 {
@@ -14,8 +14,13 @@ internal static class DominanceLabels
     public static IEnumerable<SampledPath> Of(SampledTrip trip, int order, SearchBudget budget)
     {
         var kept = LabelCorrecting.Run(
-            trip.Graph, trip.Destination, trip.PathOf([]), Prepend,
-            (x, y) => StochasticDominance.Covers(x.Pmf, y.Pmf, order), budget);
+            trip.Graph,
+            trip.Destination,
+            trip.PathOf([]),
+            Prepend,
+            (x, y) => StochasticDominance.Covers(x.Pmf, y.Pmf, order),
+            budget
+        );
         return kept[trip.Origin].Select(path => trip.PathOf(path.Arcs));
 
         SampledPath? Prepend(int arc, SampledPath rest)

@@ -3,9 +3,9 @@ using StreamRouting.Analysis.Distributions;
 namespace StreamRouting.Analysis.Paths.Reliable;
 
 /// <summary>
-/// Something wanted of a path's samples, and the exact search for it. No measure of risk adds along a path, and dominance
-/// between two beginnings does not survive a correlated ending. So the search lists loopless paths by rising mean, and gives
-/// a beginning up only when a bound shows that no ending can better the paths in hand.
+/// Something wanted of a path's samples, and the exact search for it. No measure of risk adds along a path, and
+/// dominance between two beginnings does not survive a correlated ending. So the search lists loopless paths by rising
+/// mean, and gives a beginning up only when a bound shows that no ending can better the paths in hand.
 /// </summary>
 internal abstract class PathGoal(SampledTrip trip)
 {
@@ -32,8 +32,8 @@ internal abstract class PathGoal(SampledTrip trip)
     }
 
     /// <summary>
-    /// Makes <see cref="Best"/> exact, and gives null. If the budget ends first, it gives the mean below which every path has
-    /// been considered.
+    /// Makes <see cref="Best"/> exact, and gives null. If the budget ends first, it gives the mean below which every
+    /// path has been considered.
     /// </summary>
     public double? Search(SearchBudget budget)
     {
@@ -44,8 +44,10 @@ internal abstract class PathGoal(SampledTrip trip)
 
         Offer(trip.LeastMean);
         Prepare();
-        var (graph, prefix) = (trip.Graph, new double[trip.Width]);
-        var (passed, queue) = (new List<double[]>?[graph.VertexCount], new PriorityQueue<PathLabel?, double>());
+        var graph = trip.Graph;
+        var prefix = new double[trip.Width];
+        var passed = new List<double[]>?[graph.VertexCount];
+        var queue = new PriorityQueue<PathLabel?, double>();
         queue.Enqueue(null, trip.LeastMean.Mean);
         while (queue.TryDequeue(out var trail, out var leastMean))
         {
@@ -83,9 +85,7 @@ internal abstract class PathGoal(SampledTrip trip)
     /// <summary>Whether every way on from a beginning with these samples is covered by a path in hand.</summary>
     protected abstract bool IsHopeless(double[] prefix, int vertex, double leastMean);
 
-    protected virtual void BestChanged()
-    {
-    }
+    protected virtual void BestChanged() { }
 
     // Being slower in every sample is the one comparison that does survive any ending. It keeps ties from multiplying.
     private static bool IsOutrun(List<double[]> earlier, double[] prefix)

@@ -3,9 +3,9 @@ using StreamRouting.Analysis.Distributions;
 namespace StreamRouting.Analysis.Paths.Reliable;
 
 /// <summary>
-/// The path of least mean + λ·risk or, with no λ, the front of mean against risk. Two bounds prune the search. A monotone
-/// measure is at least that of taking each sample's own quickest way on. A convex one lies above its tangent planes, and
-/// those add along a path.
+/// The path of least mean + λ·risk or, with no λ, the front of mean against risk. Two bounds prune the search. A
+/// monotone measure is at least that of taking each sample's own quickest way on. A convex one lies above its tangent
+/// planes, and those add along a path.
 /// </summary>
 internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : PathGoal(trip)
 {
@@ -37,12 +37,17 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
     // Frank and Wolfe's steps close in on the best mixture of paths, whose tangent is the tightest.
     protected override void Prepare()
     {
-        foreach (var (onMean, onRisk) in !Risk.IsConvex ? [] : lambda is { } weight ? [(1, weight)] : FrontWeights)
+        foreach (
+            var (onMean, onRisk) in !Risk.IsConvex ? []
+            : lambda is { } weight ? [(1, weight)]
+            : FrontWeights
+        )
         {
             var mixture = Trip.LeastMean!.Times;
             for (var round = 0; round < TangentsEach; round++)
             {
-                var (path, step) = (Trip.PathOf(CutAt(mixture, onMean, onRisk)), 2.0 / (round + 2));
+                var path = Trip.PathOf(CutAt(mixture, onMean, onRisk));
+                var step = 2.0 / (round + 2);
                 Offer(path);
                 mixture = [.. mixture.Zip(path.Times, (old, next) => old + (step * (next - old)))];
             }
@@ -51,7 +56,7 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
 
     protected override bool IsHopeless(double[] prefix, int vertex, double leastMean) =>
         Best.Count > 0
-            && (lambda is { } weight ? CannotWin(prefix, vertex, leastMean, weight) : FitsNoGap(prefix, vertex, leastMean));
+        && (lambda is { } weight ? CannotWin(prefix, vertex, leastMean, weight) : FitsNoGap(prefix, vertex, leastMean));
 
     /// <summary>Adds the bound that a tangent gives, and returns the path that is best by it.</summary>
     private int[] CutAt(double[] samples, double onMean, double onRisk)
@@ -96,7 +101,8 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
         gaps.RemoveAll(gap => (gap.Mean < lastMean && gap.Mean <= Pareto.Slack(leastMean)) || gap.Risk <= leastRisk);
         for (var at = cuts.Count - 1; at >= 0 && gaps.Count > 0; at--)
         {
-            var (cut, least) = (cuts[at], Pareto.Slack(cuts[at].Of(prefix, vertex)));
+            var cut = cuts[at];
+            var least = Pareto.Slack(cuts[at].Of(prefix, vertex));
             gaps.RemoveAll(gap => (cut.OnMean * gap.Mean) + (cut.OnRisk * gap.Risk) <= least);
         }
 
@@ -109,7 +115,8 @@ internal sealed class RiskGoal(SampledTrip trip, Risk asked, double? lambda) : P
         return gaps.Count == 0;
     }
 
-    // This bound costs a search for each sample. Tangents mostly settle the matter in less, so they are given the first try.
+    // This bound costs a search for each sample. Tangents mostly settle the matter in less, so they are given the first
+    // try.
     private double LeastRisk(double[] prefix, int vertex)
     {
         if (!IsMonotone || (Risk.IsConvex && ++judged < Trip.Graph.ArcCount))

@@ -13,7 +13,9 @@ internal sealed record SampledPath(int[] Arcs, double[] Times)
     public Pmf Pmf => pmf ??= Pmf.OfSamples(Times);
 }
 
-/// <summary>Whatever path is taken on from a vertex, weights · its samples is at least <c>ToGo</c> of that vertex.</summary>
+/// <summary>
+/// Whatever path is taken on from a vertex, weights · its samples is at least <c>ToGo</c> of that vertex.
+/// </summary>
 internal sealed record LinearBound(double[] Weights, double[] ToGo, int[] LeastPath)
 {
     public double Of(ReadOnlySpan<double> prefix, int vertex) => Samples.Dot(Weights, prefix) + ToGo[vertex];
@@ -34,11 +36,16 @@ internal sealed class SampledTrip
     /// <param name="destination">Where they end.</param>
     public SampledTrip(Digraph graph, double[]?[] times, int origin, int destination)
     {
-        (Graph, Times, Origin, Destination, search) = (graph, times, origin, destination, new ShortestPaths(graph));
+        Graph = graph;
+        Times = times;
+        Origin = origin;
+        Destination = destination;
+        search = new ShortestPaths(graph);
         Width = Array.Find(times, each => each is not null)?.Length ?? 1;
         Means = Array.ConvertAll(times, each => each is null ? double.PositiveInfinity : Samples.Mean(each));
         search.To([destination], Means);
-        (MeanToGo, FirstArcs) = (search.Distances.ToArray(), search.TreeArcs.ToArray());
+        MeanToGo = search.Distances.ToArray();
+        FirstArcs = search.TreeArcs.ToArray();
         LeastMean = search.PathOf(origin) is { } arcs ? PathOf(arcs) : null;
     }
 
@@ -97,16 +104,22 @@ internal sealed class SampledTrip
     public LinearBound BoundOn(double[] weights)
     {
         // No search can take an arc below zero. A loopless path gains at most what all of those offer.
-        var costs = Array.ConvertAll(Times, each => each is null ? double.PositiveInfinity : Samples.Dot(weights, each));
+        var costs = Array.ConvertAll(Times, each =>
+            each is null ? double.PositiveInfinity : Samples.Dot(weights, each)
+        );
         var gain = costs.Sum(cost => Math.Min(0, cost));
         search.To([Destination], Array.ConvertAll(costs, cost => Math.Max(0, cost)));
         return new LinearBound(
-            weights, Array.ConvertAll(search.Distances.ToArray(), least => least + gain), search.PathOf(Origin)!);
+            weights,
+            Array.ConvertAll(search.Distances.ToArray(), least => least + gain),
+            search.PathOf(Origin)!
+        );
     }
 
     private double[][] SearchEverySample()
     {
-        var (least, costs) = (Array.ConvertAll(MeanToGo, _ => new double[Width]), new double[Graph.ArcCount]);
+        var least = Array.ConvertAll(MeanToGo, _ => new double[Width]);
+        var costs = new double[Graph.ArcCount];
         for (var sample = 0; sample < Width; sample++)
         {
             for (var arc = 0; arc < costs.Length; arc++)

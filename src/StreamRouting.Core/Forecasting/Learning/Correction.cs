@@ -1,7 +1,10 @@
 namespace StreamRouting.Core.Forecasting.Learning;
 
-/// <summary>What the residual model makes of one link, at each of <see cref="Leads"/>. The default corrects nothing.</summary>
-/// <param name="outputs">What to add to the deviation decay's slowness at each lead, and then the logarithm of each spread.</param>
+/// <summary>
+/// What the residual model makes of one link, at each of <see cref="Leads"/>. The default corrects nothing.
+/// </summary>
+/// <param name="outputs">What to add to the deviation decay's slowness at each lead, and then the logarithm of each
+/// spread.</param>
 /// <param name="trust">From 0 to 1.</param>
 /// <param name="blind">Whether the link itself was not observed, so that even lead 0 is a guess.</param>
 internal readonly ref struct Correction(ReadOnlySpan<float> outputs, float trust, bool blind)

@@ -48,14 +48,18 @@ internal ref struct Features(Span<float> row)
 
         // Most of the time a road is near its free speed, where small differences matter.
         Add(MathF.Exp(-now));
-        foreach (var (from, to) in (ReadOnlySpan<(int, int)>)[(1, 1), (2, 2), (3, 4), (5, 8), (9, 14), (15, Memory - 1)])
+        foreach (
+            var (from, to) in (ReadOnlySpan<(int, int)>)[(1, 1), (2, 2), (3, 4), (5, 8), (9, 14), (15, Memory - 1)]
+        )
         {
-            var (sum, seen) = (0f, 0);
+            var sum = 0f;
+            var seen = 0;
             for (var ago = from; ago <= to && ago < memory; ago++)
             {
-                (sum, seen) = series.Deviation(at - ago) is var deviation && float.IsNaN(deviation)
-                    ? (sum, seen)
-                    : (sum + deviation, seen + 1);
+                (sum, seen) =
+                    series.Deviation(at - ago) is var deviation && float.IsNaN(deviation)
+                        ? (sum, seen)
+                        : (sum + deviation, seen + 1);
             }
 
             Add((sum / seen) - row[OwnDeviation]);
@@ -89,10 +93,19 @@ internal ref struct Features(Span<float> row)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddStretch(ReadOnlySpan<LinkSeries?> stretch, int at)
     {
-        float slowness = 0, deviation = 0, trend = 0, longTrend = 0, outlook = 0, seen = 0;
+        float slowness = 0,
+            deviation = 0,
+            trend = 0,
+            longTrend = 0,
+            outlook = 0,
+            seen = 0;
         foreach (var series in stretch)
         {
-            if (series?.Newest(at, 3) is >= 0 and int newest && series.Deviation(newest) is var now && !float.IsNaN(now))
+            if (
+                series?.Newest(at, 3) is >= 0 and int newest
+                && series.Deviation(newest) is var now
+                && !float.IsNaN(now)
+            )
             {
                 slowness += series.Observed(newest);
                 deviation += now;

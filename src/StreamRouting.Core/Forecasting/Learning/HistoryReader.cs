@@ -1,11 +1,11 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
-/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be sampled.
+/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be
+/// sampled.
 /// </summary>
 internal sealed class HistoryReader
 {
@@ -22,17 +22,31 @@ internal sealed class HistoryReader
     private readonly Dictionary<int, ProfileEstimator> kept = [];
 
     public HistoryReader(
-        ModelInputs inputs, IReadOnlyList<LocalDate> stored, IReadOnlySet<int> sampled, CancellationToken cancellation)
+        ModelInputs inputs,
+        IReadOnlyList<LocalDate> stored,
+        IReadOnlySet<int> sampled,
+        CancellationToken cancellation
+    )
     {
         this.inputs = inputs;
-        dates = [.. stored.Select(inputs.Calendar.Day).Select(day => new WeightedDate(
-            day,
-            TimeOfWeek.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
-            MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)))];
+        dates =
+        [
+            .. stored
+                .Select(inputs.Calendar.Day)
+                .Select(day => new WeightedDate(
+                    day,
+                    TimeOfWeek.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
+                    MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)
+                )),
+        ];
         Usual = new ProfileTable(inputs.Network.Links.Length);
-        var (mask, varying, flat) = (new IncidentMask(inputs.Incidents), 0, new List<int>());
+        var mask = new IncidentMask(inputs.Incidents);
+        var varying = 0;
+        var flat = new List<int>();
         var histories = stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [];
-        foreach (var (link, past) in histories.Chunk(LinksAtOnce).SelectMany(some => some.AsParallel().Select(Pool).ToList()))
+        foreach (
+            var (link, past) in histories.Chunk(LinksAtOnce).SelectMany(some => some.AsParallel().Select(Pool).ToList())
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             varying += past.Varies ? 1 : 0;
@@ -66,21 +80,28 @@ internal sealed class HistoryReader
 
     /// <summary>The newest dates on which a sampled link was observed, oldest first.</summary>
     public List<TrainingDay> TrainingDays(IEnumerable<int> sampled) =>
-    [
-        .. Enumerable.Range(0, dates.Count)
-            .Where(date => kept.Values.Any(past => past.SlownessOn(date) is not null))
-            .TakeLast(TrainedModel.MaxDays)
-            .Select(date => Study(date, sampled)),
-    ];
+        [
+            .. Enumerable
+                .Range(0, dates.Count)
+                .Where(date => kept.Values.Any(past => past.SlownessOn(date) is not null))
+                .TakeLast(TrainedModel.MaxDays)
+                .Select(date => Study(date, sampled)),
+        ];
 
     private TrainingDay Study(int date, IEnumerable<int> sampled)
     {
-        var (allSeries, usual) = (new LinkSeries?[inputs.Network.Links.Length], new DailyProfile?[TimeOfWeek.KindCount]);
+        var allSeries = new LinkSeries?[inputs.Network.Links.Length];
+        var usual = new DailyProfile?[TimeOfWeek.KindCount];
         foreach (var link in sampled)
         {
             var past = kept.GetValueOrDefault(link);
             Array.Fill(usual, past?.ProfileOn(dates[date].Kind, withoutDate: date));
-            allSeries[link] = new LinkSeries(dates[date].Day.First, dates[date].Moments, usual, past?.SlownessOn(date) ?? []);
+            allSeries[link] = new LinkSeries(
+                dates[date].Day.First,
+                dates[date].Moments,
+                usual,
+                past?.SlownessOn(date) ?? []
+            );
         }
 
         return new TrainingDay(dates[date].Day, allSeries);

@@ -30,7 +30,8 @@ internal static class HoldoutEvaluation
             var times = new Dictionary<LinkId, (LinkForecast Forecast, float[] Actual)>();
             for (var index = 0; index < RoutesPerDeparture; index++)
             {
-                var (tally, actual) = (default(RouteAccumulator), 0.0);
+                var tally = default(RouteAccumulator);
+                var actual = 0.0;
                 foreach (var link in routes.Routes[((turn * RoutesPerDeparture) + index) % routes.Routes.Count])
                 {
                     // A link whose time was not seen cannot be judged, so the trip skips it.
@@ -42,12 +43,17 @@ internal static class HoldoutEvaluation
 
                     if (!times.TryGetValue(link, out var of))
                     {
-                        times[link] = of =
-                            (predictor.Predict(near => day.Series[near], link.Index, now, first, Intervals), Actual(network[link], series, at));
+                        times[link] = of = (
+                            predictor.Predict(near => day.Series[near], link.Index, now, first, Intervals),
+                            Actual(network[link], series, at)
+                        );
                     }
 
-                    tally.Add(network[link], LinkTraversal.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds,
-                        of.Forecast.UncertaintyAt(tally.Seconds));
+                    tally.Add(
+                        network[link],
+                        LinkTraversal.Exit(of.Forecast.Seconds, tally.Seconds) - tally.Seconds,
+                        of.Forecast.UncertaintyAt(tally.Seconds)
+                    );
                     actual = LinkTraversal.Exit(of.Actual, actual);
                 }
 
@@ -63,7 +69,8 @@ internal static class HoldoutEvaluation
 
     private static float[] Actual(Link link, LinkSeries series, int from)
     {
-        var (seconds, held) = (new float[Intervals], 0f);
+        var seconds = new float[Intervals];
+        var held = 0f;
         for (var index = 0; index < Intervals; index++)
         {
             held = series.Observed(from + index) is var seen && float.IsNaN(seen) ? held : seen;

@@ -43,17 +43,28 @@ internal sealed class HoldoutRoutes
     public SortedSet<int> WithNeighbours { get; } = [];
 
     // Like a driver, it mostly keeps to its road, and never turns back or crosses its own path.
-    private static LinkId[] Wander(RoadNetwork network, RoadNeighbours neighbours, LinkId link, double seconds, Random random)
+    private static LinkId[] Wander(
+        RoadNetwork network,
+        RoadNeighbours neighbours,
+        LinkId link,
+        double seconds,
+        Random random
+    )
     {
-        var (route, passed) = (new List<LinkId>(), new HashSet<NodeId> { network[link].From });
+        var route = new List<LinkId>();
+        var passed = new HashSet<NodeId> { network[link].From };
         while (true)
         {
             route.Add(link);
             passed.Add(network[link].To);
             seconds -= network[link].FreeFlowSeconds;
-            var ways = network.Outgoing(network[link].To).ToArray()
+            var ways = network
+                .Outgoing(network[link].To)
+                .ToArray()
                 .Where(next =>
-                    !passed.Contains(network[next].To) && !RoadNeighbours.TurnsBack(network, network[link], network[next]))
+                    !passed.Contains(network[next].To)
+                    && !RoadNeighbours.TurnsBack(network, network[link], network[next])
+                )
                 .ToList();
             if (seconds <= 0 || ways.Count == 0)
             {

@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Health;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -57,18 +56,23 @@ internal sealed class ProfileEstimator
     public float[]? SlownessOn(int date) => slowness[date];
 
     /// <summary>
-    /// Pools the days of the same type, falling back first on a wider slot and then on similar days. Null where there are
-    /// none. Learning leaves out the date that it is about to forecast.
+    /// Pools the days of the same type, falling back first on a wider slot and then on similar days. Null where there
+    /// are none. Learning leaves out the date that it is about to forecast.
     /// </summary>
     public DailyProfile? ProfileOn(DayKind kind, int withoutDate = -1)
     {
         Span<Pool> same = stackalloc Pool[DailyProfile.Knots];
         Span<Pool> similar = stackalloc Pool[DailyProfile.Knots];
-        var (sameDays, similarDays) = (0, 0);
+        var sameDays = 0;
+        var similarDays = 0;
         for (var date = 0; date < dates.Count; date++)
         {
             var other = dates[date].Kind;
-            if (date == withoutDate || knots[date] is not { } day || (kind < DayKind.Saturday) != (other < DayKind.Saturday))
+            if (
+                date == withoutDate
+                || knots[date] is not { } day
+                || (kind < DayKind.Saturday) != (other < DayKind.Saturday)
+            )
             {
                 continue;
             }
@@ -95,7 +99,9 @@ internal sealed class ProfileEstimator
     /// <summary>How many intervals were observed, and how many of them differed from the one before.</summary>
     private static (int Seen, int Changes) Movement(float[]? day)
     {
-        var (seen, changes, last) = (0, 0, float.NaN);
+        var seen = 0;
+        var changes = 0;
+        var last = float.NaN;
         foreach (var value in day ?? [])
         {
             if (float.IsFinite(value))
@@ -107,7 +113,7 @@ internal sealed class ProfileEstimator
         return (seen, changes);
     }
 
-    private static bool IsFlat(float[]? day) => Movement(day) is ( >= FaultTests.FourHours, 0);
+    private static bool IsFlat(float[]? day) => Movement(day) is (>= FaultTests.FourHours, 0);
 
     private static Pool Near(ReadOnlySpan<Pool> pools, int knot)
     {
@@ -129,7 +135,8 @@ internal sealed class ProfileEstimator
             if (float.IsFinite(day[at]))
             {
                 var (knot, part) = Math.DivRem(moments[at].Clock, DailyProfile.IntervalsPerKnot);
-                var (seen, next) = (new Pool(1, day[at], MathF.Exp(day[at])), (knot + 1) % pools.Length);
+                var seen = new Pool(1, day[at], MathF.Exp(day[at]));
+                var next = (knot + 1) % pools.Length;
                 pools[knot] = pools[knot].Plus(seen, DailyProfile.IntervalsPerKnot - part);
                 pools[next] = pools[next].Plus(seen, part);
             }
@@ -140,9 +147,13 @@ internal sealed class ProfileEstimator
 
     private readonly record struct Pool(float Weight, float Slowness, float Time)
     {
-        public HistoricalProfile Usual => Weight > 0
-            ? new HistoricalProfile(Slowness / Weight, MathF.Sqrt(2 * MathF.Max(0, MathF.Log(Time / Weight) - (Slowness / Weight))))
-            : new HistoricalProfile(float.NaN, 0);
+        public HistoricalProfile Usual =>
+            Weight > 0
+                ? new HistoricalProfile(
+                    Slowness / Weight,
+                    MathF.Sqrt(2 * MathF.Max(0, MathF.Log(Time / Weight) - (Slowness / Weight)))
+                )
+                : new HistoricalProfile(float.NaN, 0);
 
         public Pool Plus(Pool other, float times) =>
             new(Weight + (times * other.Weight), Slowness + (times * other.Slowness), Time + (times * other.Time));

@@ -4,7 +4,8 @@ using StreamRouting.Core.Numerics;
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
-/// One small neural network for all links, which learns where the deviation decay errs, and by how much it is likely to.
+/// One small neural network for all links, which learns where the deviation decay errs, and by how much it is likely
+/// to.
 /// </summary>
 internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
 {
@@ -32,7 +33,8 @@ internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
         var optimisers = Array.ConvertAll(weights, layer => new Adam(layer, WeightDecay));
         var gradients = Array.ConvertAll(weights, layer => new float[layer.Length]);
         var order = Enumerable.Range(0, examples.Count).ToArray();
-        var (steps, batches) = (Math.Max(LeastSteps, Passes * examples.Count / BatchSize), examples.Count / BatchSize);
+        var steps = Math.Max(LeastSteps, Passes * examples.Count / BatchSize);
+        var batches = examples.Count / BatchSize;
         for (var step = 0; step < steps; step++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -81,11 +83,17 @@ internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Present(TrainingSet examples, ReadOnlySpan<int> batch, Standardiser inputs, Perceptron perceptron)
+    private static void Present(
+        TrainingSet examples,
+        ReadOnlySpan<int> batch,
+        Standardiser inputs,
+        Perceptron perceptron
+    )
     {
         for (var row = 0; row < batch.Length; row++)
         {
-            examples.Inputs.AsSpan(batch[row] * Features.Count, Features.Count)
+            examples
+                .Inputs.AsSpan(batch[row] * Features.Count, Features.Count)
                 .CopyTo(perceptron.Inputs[(row * Features.Count)..]);
         }
 
@@ -115,8 +123,12 @@ internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
 
                     // Most trips are over within the hour, so the short leads count for more.
                     errors[lead] = -5f / (Correction.Leads[lead] + 2) * Math.Clamp(excess, -MaxSlope, MaxSlope);
-                    errors[leads + lead] = SpreadWeight * Math.Max(
-                        -8, 1 - (MathF.Sqrt(2) * Math.Abs(excess) / Correction.SpreadOf(outputs[leads + lead])));
+                    errors[leads + lead] =
+                        SpreadWeight
+                        * Math.Max(
+                            -8,
+                            1 - (MathF.Sqrt(2) * Math.Abs(excess) / Correction.SpreadOf(outputs[leads + lead]))
+                        );
                 }
             }
         }

@@ -3,11 +3,14 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
-/// What is learnt beyond the usual times. The newest days are kept from the residual model, to try it and to calibrate on.
+/// What is learnt beyond the usual times. The newest days are kept from the residual model, to try it and to calibrate
+/// on.
 /// </summary>
-/// <param name="ResidualModel">Null where there was too little to learn from, or where it did no better than the deviation decay.</param>
+/// <param name="ResidualModel">Null where there was too little to learn from, or where it did no better than the
+/// deviation decay.</param>
 /// <param name="Calibration">Turns a route's forecast into a distribution.</param>
-/// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it gave.</param>
+/// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it
+/// gave.</param>
 internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Calibration, double? RecentCoverage)
 {
     /// <summary>The most days that are sampled, newest first.</summary>
@@ -24,7 +27,8 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
         RoadNeighbours neighbours,
         HoldoutRoutes routes,
         IReadOnlyList<TrainingDay> days,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         if (days.Count < LeastDays || routes.Routes.Count == 0)
         {
@@ -34,27 +38,38 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
         var heldOut = days.TakeLast(Math.Clamp(days.Count / 4, 2, MaxHeldOutDays)).ToList();
         var (plain, residual) = Together(
             () => Try(null),
-            () => TrainingSet.Draw(network, neighbours, [.. days.SkipLast(heldOut.Count)], routes.Links) is { } examples
-                ? ResidualModel.Train(examples, cancellation)
-                : null);
+            () =>
+                TrainingSet.Draw(network, neighbours, [.. days.SkipLast(heldOut.Count)], routes.Links) is { } examples
+                    ? ResidualModel.Train(examples, cancellation)
+                    : null
+        );
         var learnt = residual is null ? null : Try(residual);
-        (residual, var trials) = learnt is not null && TotalError(learnt) < TotalError(plain) ? (residual, learnt) : (null, plain);
+        (residual, var trials) =
+            learnt is not null && TotalError(learnt) < TotalError(plain) ? (residual, learnt) : (null, plain);
         var (earlier, calibration) = Together(
             () => Calibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]),
-            () => Calibration.Fit([.. trials.SelectMany(day => day)]));
+            () => Calibration.Fit([.. trials.SelectMany(day => day)])
+        );
         return new TrainedModel(residual, calibration, earlier.CoverageOf(trials[^1]));
 
         List<List<HoldoutTrip>> Try(ResidualModel? candidate) =>
-        [
-            .. heldOut.AsParallel().AsOrdered().WithCancellation(cancellation)
-                .Select(day => HoldoutEvaluation.Run(network, new Predictor(network, neighbours, candidate), routes, day)),
-        ];
+            [
+                .. heldOut
+                    .AsParallel()
+                    .AsOrdered()
+                    .WithCancellation(cancellation)
+                    .Select(day =>
+                        HoldoutEvaluation.Run(network, new Predictor(network, neighbours, candidate), routes, day)
+                    ),
+            ];
     }
 
-    public static TrainedModel Load(BinaryReader saved) => new(
-        saved.ReadBoolean() ? ResidualModel.Load(saved) : null,
-        Calibration.Load(saved),
-        saved.ReadDouble() is >= 0 and var coverage ? coverage : null);
+    public static TrainedModel Load(BinaryReader saved) =>
+        new(
+            saved.ReadBoolean() ? ResidualModel.Load(saved) : null,
+            Calibration.Load(saved),
+            saved.ReadDouble() is >= 0 and var coverage ? coverage : null
+        );
 
     public void Save(BinaryWriter writer)
     {
@@ -71,5 +86,6 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
         return (started.GetAwaiter().GetResult(), result);
     }
 
-    private static double TotalError(List<List<HoldoutTrip>> days) => days.Sum(day => day.Sum(trial => Math.Abs(trial.Error)));
+    private static double TotalError(List<List<HoldoutTrip>> days) =>
+        days.Sum(day => day.Sum(trial => Math.Abs(trial.Error)));
 }

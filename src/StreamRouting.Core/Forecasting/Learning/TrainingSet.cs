@@ -34,11 +34,20 @@ internal sealed class TrainingSet
 
     /// <summary>Null where the days hold too little to learn from.</summary>
     public static TrainingSet? Draw(
-        RoadNetwork network, RoadNeighbours neighbours, IReadOnlyList<TrainingDay> days, IReadOnlyList<int> links)
+        RoadNetwork network,
+        RoadNeighbours neighbours,
+        IReadOnlyList<TrainingDay> days,
+        IReadOnlyList<int> links
+    )
     {
         var random = new Random(1);
-        var (total, observed) = (0.0, 0);
-        Visit(network, days, links, (_, _, _, weight) => (total, observed) = (total + weight, observed + 1));
+        var total = 0.0;
+        var observed = 0;
+        Visit(network, days, links, (_, _, _, weight) =>
+        {
+            total = total + weight;
+            observed = observed + 1;
+        });
         if (observed < LeastCount)
         {
             return null;
@@ -47,7 +56,8 @@ internal sealed class TrainingSet
         // Systematic sampling: an example is taken each time the running weight passes a mark.
         var examples = new TrainingSet(Math.Min(MaxCount, observed));
         var road = new LinkSeries?[(2 * RoadNeighbours.Reach) + 1];
-        var (passed, taken) = (0.0, 0);
+        var passed = 0.0;
+        var taken = 0;
         Visit(network, days, links, (day, link, at, weight) =>
         {
             for (passed += weight; passed > (taken + 0.5) * total / examples.Count; taken++)
@@ -62,19 +72,28 @@ internal sealed class TrainingSet
     // Trips spend their time on long links, and lose it where traffic is unsteady, so those count for more.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Visit(
-        RoadNetwork network, IReadOnlyList<TrainingDay> days, IReadOnlyList<int> links, Action<TrainingDay, int, int, float> visit)
+        RoadNetwork network,
+        IReadOnlyList<TrainingDay> days,
+        IReadOnlyList<int> links,
+        Action<TrainingDay, int, int, float> visit
+    )
     {
         foreach (var day in days)
         {
             foreach (var link in links)
             {
-                var (series, length) = (day.Series[link]!, (float)Math.Sqrt(network.Links[link].FreeFlowSeconds));
+                var series = day.Series[link]!;
+                var length = (float)Math.Sqrt(network.Links[link].FreeFlowSeconds);
                 for (var at = 0; at < day.Day.Length; at++)
                 {
                     if (!float.IsNaN(series.Deviation(at)) && !float.IsNaN(series.Observed(at + 1)))
                     {
-                        visit(day, link, at,
-                            length * (0.05f + series.ProfileAt(at + 4).Spread + (0.1f * Math.Abs(series.Deviation(at)))));
+                        visit(
+                            day,
+                            link,
+                            at,
+                            length * (0.05f + series.ProfileAt(at + 4).Spread + (0.1f * Math.Abs(series.Deviation(at))))
+                        );
                     }
                 }
             }
@@ -85,8 +104,18 @@ internal sealed class TrainingSet
     private void Write(int example, LinkSeries?[] road, int at, Random random)
     {
         var own = road[RoadNeighbours.Reach]!;
-        var memory = random.NextSingle() switch { < SilentShare => 0, < SilentShare + JustWokenShare => 1, _ => Features.Memory };
-        var hidden = random.NextSingle() switch { < AloneShare => 1, < AloneShare + PatchyShare => 0.3f, _ => 0 };
+        var memory = random.NextSingle() switch
+        {
+            < SilentShare => 0,
+            < SilentShare + JustWokenShare => 1,
+            _ => Features.Memory,
+        };
+        var hidden = random.NextSingle() switch
+        {
+            < AloneShare => 1,
+            < AloneShare + PatchyShare => 0.3f,
+            _ => 0,
+        };
         for (var near = 0; near < road.Length && hidden > 0; near++)
         {
             road[near] = near != RoadNeighbours.Reach && random.NextSingle() < hidden ? null : road[near];

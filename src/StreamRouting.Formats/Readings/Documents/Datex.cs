@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
@@ -6,9 +5,9 @@ using StreamRouting.Formats.Files;
 namespace StreamRouting.Formats.Readings.Documents;
 
 /// <summary>
-/// A DATEX II measured data publication, version 2 or 3: one reading for each site. Only the site table says which lane and
-/// class of vehicle each value is for. A total that repeats its classes leaves a mean by vehicles unchanged, so speeds need no
-/// table; it would double a sum, so flows are left out.
+/// A DATEX II measured data publication, version 2 or 3: one reading for each site. Only the site table says which lane
+/// and class of vehicle each value is for. A total that repeats its classes leaves a mean by vehicles unchanged, so
+/// speeds need no table; it would double a sum, so flows are left out.
 /// </summary>
 internal static class Datex
 {
@@ -36,16 +35,27 @@ internal static class Datex
         public DetectorReading? Read(TimeReader times)
         {
             file.Line = xml.Line;
-            if (!xml.Inside().All(TryElement) || !file.TrySensor(siteId, out var site)
-                || !times.TryRead(timeText, out var time))
+            if (
+                !xml.Inside().All(TryElement)
+                || !file.TrySensor(siteId, out var site)
+                || !times.TryRead(timeText, out var time)
+            )
             {
                 return null;
             }
 
             var speed = speeds.Mean ?? (travelSeconds is { } seconds ? file.SpeedOver(site, seconds) : null);
-            return speed is null && flagged && !file.Reject(RowCauses.Flagged, "the site has no speed without a dataError", site)
+            return
+                speed is null
+                && flagged
+                && !file.Reject(RowCauses.Flagged, "the site has no speed without a dataError", site)
                 ? null
-                : new DetectorReading(site, time, speed, Occupancy: occupancies.Count > 0 ? occupancies.Average() / 100 : null);
+                : new DetectorReading(
+                    site,
+                    time,
+                    speed,
+                    Occupancy: occupancies.Count > 0 ? occupancies.Average() / 100 : null
+                );
         }
 
         private bool TryElement(string element)
@@ -69,7 +79,9 @@ internal static class Datex
 
         private bool TryValue(string kind)
         {
-            var (inputs, text, faulty) = (xml["numberOfInputValuesUsed"], default(string), false);
+            var inputs = xml["numberOfInputValuesUsed"];
+            var text = default(string);
+            var faulty = false;
             foreach (var part in xml.Inside())
             {
                 faulty |= part == "dataError" && xml.Text() is "true" or "1";
@@ -77,8 +89,10 @@ internal static class Datex
             }
 
             flagged |= faulty;
-            if (!file.TryNumber(faulty ? null : text, kind, out var value)
-                || !file.TryNumber(inputs, "numberOfInputValuesUsed", out var count))
+            if (
+                !file.TryNumber(faulty ? null : text, kind, out var value)
+                || !file.TryNumber(inputs, "numberOfInputValuesUsed", out var count)
+            )
             {
                 return false;
             }

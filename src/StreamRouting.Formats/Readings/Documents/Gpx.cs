@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
@@ -12,12 +11,14 @@ namespace StreamRouting.Formats.Readings.Documents;
 /// </summary>
 internal static class Gpx
 {
-    public static IEnumerable<Reading> Read(XmlCursor xml, FileContext file) => FixOrder.ByTime(Points(xml, file), file);
+    public static IEnumerable<Reading> Read(XmlCursor xml, FileContext file) =>
+        FixOrder.ByTime(Points(xml, file), file);
 
     private static IEnumerable<ProbeFix> Points(XmlCursor xml, FileContext file)
     {
         var times = new TimeReader(file) { FormatZone = DateTimeZone.Utc, HidesCells = true };
-        var (allSeries, vehicle) = (0, file.OnlyVehicle);
+        var allSeries = 0;
+        var vehicle = file.OnlyVehicle;
         while (xml.Next())
         {
             if (xml.Element == "trk")
@@ -34,19 +35,28 @@ internal static class Gpx
     private static ProbeFix? Point(XmlCursor xml, FileContext file, TimeReader times, string vehicle)
     {
         file.Line = xml.Line;
-        var (lat, lon, values) = (xml["lat"], xml["lon"], new Dictionary<string, string>());
+        var lat = xml["lat"];
+        var lon = xml["lon"];
+        var values = new Dictionary<string, string>();
         foreach (var element in xml.Inside().Where(name => name is "time" or "speed" or "course"))
         {
             values[element] = xml.Text();
         }
 
-        return times.TryRead(values.GetValueOrDefault("time"), out var time)
-            && file.TryNumber(lat, "lat", out var latitude) && file.TryNumber(lon, "lon", out var longitude)
+        return
+            times.TryRead(values.GetValueOrDefault("time"), out var time)
+            && file.TryNumber(lat, "lat", out var latitude)
+            && file.TryNumber(lon, "lon", out var longitude)
             && file.TryFix(vehicle, latitude, longitude, out var position)
             && file.TryNumber(values.GetValueOrDefault("course"), "course", out var heading)
             && file.TryNumber(values.GetValueOrDefault("speed"), "speed", out var speed)
             ? new ProbeFix(
-                vehicle, time, position, heading, speed is null ? null : speed.In(file.UnitOfFormat(SpeedUnit.MetresPerSecond)))
+                vehicle,
+                time,
+                position,
+                heading,
+                speed is null ? null : speed.In(file.UnitOfFormat(SpeedUnit.MetresPerSecond))
+            )
             : null;
     }
 }

@@ -4,7 +4,9 @@ using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Readings.Documents;
 
-/// <summary>Cuts the outermost objects out of a text, so that an array of any length is read in constant memory.</summary>
+/// <summary>
+/// Cuts the outermost objects out of a text, so that an array of any length is read in constant memory.
+/// </summary>
 internal static class JsonObjects
 {
     private static readonly SearchValues<char> BetweenObjects = SearchValues.Create("[], \t\n");
@@ -13,7 +15,9 @@ internal static class JsonObjects
     {
         do
         {
-            window.Consume(window.Text.IndexOfAnyExcept(BetweenObjects) is >= 0 and var start ? start : window.Text.Length);
+            window.Consume(
+                window.Text.IndexOfAnyExcept(BetweenObjects) is >= 0 and var start ? start : window.Text.Length
+            );
             line = window.Lines + 1;
             if (window.Text is [not '{', ..])
             {
@@ -25,8 +29,7 @@ internal static class JsonObjects
                 text = window.Consume(length);
                 return true;
             }
-        }
-        while (window.Extend());
+        } while (window.Extend());
         text = default;
         return window.Text.IsEmpty
             ? false
@@ -35,7 +38,8 @@ internal static class JsonObjects
 
     private static int? LengthOfObject(ReadOnlySpan<char> text)
     {
-        var (depth, inString) = (0, false);
+        var depth = 0;
+        var inString = false;
         for (var at = 0; at < text.Length; at++)
         {
             switch (text[at])

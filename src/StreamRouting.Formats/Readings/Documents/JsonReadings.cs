@@ -1,5 +1,4 @@
 using System.Text.Json;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Files;
@@ -57,7 +56,8 @@ internal sealed class JsonReadings(FileContext file)
 
     private Reading? Read(JsonElement message)
     {
-        var (sensor, vehicle) = (Text(message, Field.Sensor, "sensor_id"), Text(message, Field.Vehicle, "vehicle_id"));
+        var sensor = Text(message, Field.Sensor, "sensor_id");
+        var vehicle = Text(message, Field.Vehicle, "vehicle_id");
         if (!times.TryRead(Text(message, Field.Time, "time"), out var time) || !TrySpeed(message, out var speed))
         {
             return null;
@@ -65,14 +65,18 @@ internal sealed class JsonReadings(FileContext file)
 
         if (sensor is null && vehicle is not null)
         {
-            return TryNumber(message, Field.Lat, "lat", out var lat) && TryNumber(message, Field.Lon, "lon", out var lon)
+            return
+                TryNumber(message, Field.Lat, "lat", out var lat)
+                && TryNumber(message, Field.Lon, "lon", out var lon)
                 && TryNumber(message, Field.Heading, "heading", out var heading)
                 && file.TryFix(vehicle, lat, lon, out var position)
                 ? new ProbeFix(vehicle, time, position, heading, speed)
                 : null;
         }
 
-        return file.TrySensor(sensor, out var id) && TryNumber(message, Field.Flow, "flow", out var flow)
+        return
+            file.TrySensor(sensor, out var id)
+            && TryNumber(message, Field.Flow, "flow", out var flow)
             && TryNumber(message, Field.Occupancy, "occupancy", out var occupancy)
             ? new DetectorReading(id, time, speed, flow, occupancy)
             : null;
@@ -81,11 +85,15 @@ internal sealed class JsonReadings(FileContext file)
     private bool TrySpeed(JsonElement message, out Speed? speed)
     {
         var name = file.Settings.Columns.GetValueOrDefault(Field.Speed)
-            ?? Array.Find(SpeedNames, each => message.TryGetProperty(each, out _)) ?? "";
+            ?? Array.Find(SpeedNames, each => message.TryGetProperty(each, out _))
+            ?? "";
         var readable = TryNumber(message, Field.Speed, name, out var value);
         speed = value is null
             ? null
-            : Speed.From(value.Value, units.TryGetValue(name, out var unit) ? unit : units[name] = file.UnitOfColumn(name));
+            : Speed.From(
+                value.Value,
+                units.TryGetValue(name, out var unit) ? unit : units[name] = file.UnitOfColumn(name)
+            );
         return readable;
     }
 

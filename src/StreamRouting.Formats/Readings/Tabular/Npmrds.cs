@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
@@ -15,17 +14,18 @@ internal static class Npmrds
 
     private static readonly string[] Segments = ["tmc_code", "tmc", "xd_id"];
 
-    public static TableFormat Format { get; } = new(
-        "npmrds",
-        (header, _) => header.Find(Segments) != Header.Absent && header.Has("measurement_tstamp"),
-        Read);
+    public static TableFormat Format { get; } =
+        new("npmrds", (header, _) => header.Find(Segments) != Header.Absent && header.Has("measurement_tstamp"), Read);
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
-        var (table, file) = (rows.Table, rows.File);
-        var (segments, speeds, scores) =
-            (rows.Column(Field.Sensor, Segments), rows.Column(Field.Speed), table.Column("confidence_score"));
-        var (inSeconds, inMinutes) = (table.Column("travel_time_seconds"), table.Column("travel_time_minutes"));
+        var table = rows.Table;
+        var file = rows.File;
+        var segments = rows.Column(Field.Sensor, Segments);
+        var speeds = rows.Column(Field.Speed);
+        var scores = table.Column("confidence_score");
+        var inSeconds = table.Column("travel_time_seconds");
+        var inMinutes = table.Column("travel_time_minutes");
         if ((speeds, inSeconds, inMinutes) is (Header.Absent, Header.Absent, Header.Absent))
         {
             throw table.Error("the export has neither speed nor travel_time_seconds.");
@@ -35,10 +35,14 @@ internal static class Npmrds
         var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds, SpeedUnit.Mph);
         while (rows.Next())
         {
-            if (!times.TryRead(out var time) || !file.TrySensor(table[segments], out var segment)
+            if (
+                !times.TryRead(out var time)
+                || !file.TrySensor(table[segments], out var segment)
                 || !rows.TryNumber(speeds, out var speed)
-                || !rows.TryNumber(inSeconds, out var seconds) || !rows.TryNumber(inMinutes, out var minutes)
-                || !rows.TryNumber(scores, out var score))
+                || !rows.TryNumber(inSeconds, out var seconds)
+                || !rows.TryNumber(inMinutes, out var minutes)
+                || !rows.TryNumber(scores, out var score)
+            )
             {
                 continue;
             }
@@ -48,11 +52,16 @@ internal static class Npmrds
             {
                 file.Skip("rows with no value");
             }
-            else if (score != ReferenceOnly
-                || file.Reject(RowCauses.Imputed, "a confidence_score of 10 marks a reference speed", segment))
+            else if (
+                score != ReferenceOnly
+                || file.Reject(RowCauses.Imputed, "a confidence_score of 10 marks a reference speed", segment)
+            )
             {
                 yield return new DetectorReading(
-                    segment, time, speeds == Header.Absent ? file.SpeedOver(segment, duration ?? 0) : speed.In(unit));
+                    segment,
+                    time,
+                    speeds == Header.Absent ? file.SpeedOver(segment, duration ?? 0) : speed.In(unit)
+                );
             }
         }
     }

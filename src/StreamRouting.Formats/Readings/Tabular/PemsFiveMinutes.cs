@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
@@ -20,15 +19,24 @@ internal static class PemsFiveMinutes
     private static readonly string[] LaneTypes = ["ML", "OR", "FR", "FF", "HV", "CD", "CH"];
 
     // A damaged first row is still a row, to be counted, and not a title.
-    public static TableFormat Format { get; } = new(
-        "pems-5min",
-        (row, _) => IsRow(row.Names)
-            || (row.Names.Count > MeanSpeed && row.Names[Time].Any(char.IsAsciiDigit) && row.Sample.Take(3).Any(IsRow)),
-        Read,
-        HasNames: false);
+    public static TableFormat Format { get; } =
+        new(
+            "pems-5min",
+            (row, _) =>
+                IsRow(row.Names)
+                || (
+                    row.Names.Count > MeanSpeed
+                    && row.Names[Time].Any(char.IsAsciiDigit)
+                    && row.Sample.Take(3).Any(IsRow)
+                ),
+            Read,
+            HasNames: false
+        );
 
-    public static bool IsRow(IReadOnlyList<string> cells) => cells.Count > PercentObserved
-        && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W" && LaneTypeOf(cells[LaneType]) is not null
+    public static bool IsRow(IReadOnlyList<string> cells) =>
+        cells.Count > PercentObserved
+        && cells[Direction].ToUpperInvariant() is "N" or "S" or "E" or "W"
+        && LaneTypeOf(cells[LaneType]) is not null
         && TimestampParts.IsTime(cells[Time]);
 
     private static string? LaneTypeOf(ReadOnlySpan<char> cell)
@@ -46,8 +54,10 @@ internal static class PemsFiveMinutes
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
-        var (table, file) = (rows.Table, rows.File);
-        var (times, unit) = (rows.Times(Time, TimeZones.Pacific, DateOrder.MonthFirst), file.UnitOfFormat(SpeedUnit.Mph));
+        var table = rows.Table;
+        var file = rows.File;
+        var times = rows.Times(Time, TimeZones.Pacific, DateOrder.MonthFirst);
+        var unit = file.UnitOfFormat(SpeedUnit.Mph);
         var intervalsAnHour = file.Name.Contains("station_hour", StringComparison.OrdinalIgnoreCase) ? 1 : 12;
         while (rows.Next())
         {
@@ -59,10 +69,14 @@ internal static class PemsFiveMinutes
             {
                 file.Skip("rows of ramps and other lanes off the mainline; see --all-lane-types");
             }
-            else if (times.TryRead(out var time) && rows.TryStation(Station, out var station)
+            else if (
+                times.TryRead(out var time)
+                && rows.TryStation(Station, out var station)
                 && rows.WasObserved(PercentObserved, station)
-                && rows.TryNumber(Vehicles, out var vehicles) && rows.TryNumber(Occupancy, out var occupancy)
-                && rows.TryNumber(MeanSpeed, out var speed))
+                && rows.TryNumber(Vehicles, out var vehicles)
+                && rows.TryNumber(Occupancy, out var occupancy)
+                && rows.TryNumber(MeanSpeed, out var speed)
+            )
             {
                 yield return new DetectorReading(station, time, speed.In(unit), vehicles * intervalsAnHour, occupancy);
             }

@@ -6,7 +6,9 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
 
-/// <summary>The rows of a table of readings. Each <c>Try</c> rejects the row when it fails, and reading goes on.</summary>
+/// <summary>
+/// The rows of a table of readings. Each <c>Try</c> rejects the row when it fails, and reading goes on.
+/// </summary>
 internal sealed class ReadingRows(Table table, FileContext file)
 {
     private long rowsRead;
@@ -26,7 +28,9 @@ internal sealed class ReadingRows(Table table, FileContext file)
             if (table.Header.Names[0].Length > 0 && table.HasNames && table[0].SequenceEqual(table.Header.Names[0]))
             {
                 // Reading on would give one sensor's speeds to another.
-                throw table.Error("a second header differs from the first. Give the files that were joined here one by one.");
+                throw table.Error(
+                    "a second header differs from the first. Give the files that were joined here one by one."
+                );
             }
 
             if (table[0] is ['#', ' ', ..] || (rowsRead++ == 0 && IsRowOfUnits()))
@@ -42,21 +46,29 @@ internal sealed class ReadingRows(Table table, FileContext file)
         return false;
     }
 
-    public int Column(Field field) => table.Header.Find(field, file.Settings) is >= 0 and var column
-        ? table.Column(table.Header.Names[column])
-        : Header.Absent;
+    public int Column(Field field) =>
+        table.Header.Find(field, file.Settings) is >= 0 and var column
+            ? table.Column(table.Header.Names[column])
+            : Header.Absent;
 
     /// <summary>A column of a published layout, unless the user has named another.</summary>
     public int Column(Field field, params IEnumerable<string> names) =>
         file.Settings.Columns.ContainsKey(field) ? Column(field) : table.Column(names);
 
-    public bool TryNumber(int column, out double? value) => table.TryNumber(column, out value)
-        || file.Reject(RowCauses.BadNumber, HidesCells ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column));
+    public bool TryNumber(int column, out double? value) =>
+        table.TryNumber(column, out value)
+        || file.Reject(
+            RowCauses.BadNumber,
+            HidesCells ? $"{table.NameOf(column)} is not a number" : table.WhyNotANumber(column)
+        );
 
     /// <summary>A number that may carry a per cent sign, which is dropped.</summary>
     public bool TryPercent(int column, out double? value)
     {
-        if (table[column] is [.. var digits, '%'] && table.NumbersIn(column).TryParse(digits.TrimEnd(), out var percent))
+        if (
+            table[column] is [.. var digits, '%']
+            && table.NumbersIn(column).TryParse(digits.TrimEnd(), out var percent)
+        )
         {
             value = percent;
             return true;
@@ -72,12 +84,16 @@ internal sealed class ReadingRows(Table table, FileContext file)
             : file.UnitOfColumn(name ?? table.NameOf(column), ofFormat);
 
     /// <summary>A PeMS station, which is always a number.</summary>
-    public bool TryStation(int column, out string station) => file.TrySensor(table[column], out station)
-        && (char.IsAsciiDigit(station[0])
-            || file.Reject(RowCauses.BadId, $"{UserText.Quote(station)} is not the number of a station"));
+    public bool TryStation(int column, out string station) =>
+        file.TrySensor(table[column], out station)
+        && (
+            char.IsAsciiDigit(station[0])
+            || file.Reject(RowCauses.BadId, $"{UserText.Quote(station)} is not the number of a station")
+        );
 
     /// <summary>PeMS fills in for a station that is down, and only its "% observed" tells.</summary>
-    public bool WasObserved(int column, string station) => TryPercent(column, out var percent)
+    public bool WasObserved(int column, string station) =>
+        TryPercent(column, out var percent)
         && (percent != 0 || file.Reject(RowCauses.Imputed, "it is 0 % observed, so PeMS estimated it", station));
 
     /// <summary>The times in a column, joined to those of a date column where the table has both.</summary>
@@ -87,17 +103,25 @@ internal sealed class ReadingRows(Table table, FileContext file)
         var date = Column(Field.Date) is var found && found != column && !hasOwnDate ? found : Header.Absent;
         var dates = date == Header.Absent ? column : date;
         var inUtc = Header.Fold(table.NameOf(column)).EndsWith("UTC", StringComparison.Ordinal);
-        return new TimeColumn(table, column, date, new TimeReader(file)
-        {
-            FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
-            FormatOrder = formatOrder,
-            Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WholeColumn(dates) : []),
-            HidesCells = HidesCells,
-        });
+        return new TimeColumn(
+            table,
+            column,
+            date,
+            new TimeReader(file)
+            {
+                FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
+                FormatOrder = formatOrder,
+                Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WholeColumn(dates) : []),
+                HidesCells = HidesCells,
+            }
+        );
     }
 
-    private bool IsRowOfUnits() => table.Header.Sample is [var below, ..] && below.Any(cell => Units.OfSpeed(cell) is not null)
-        && !below.Any(TimestampParts.IsTime) && table[0].SequenceEqual(below[0]);
+    private bool IsRowOfUnits() =>
+        table.Header.Sample is [var below, ..]
+        && below.Any(cell => Units.OfSpeed(cell) is not null)
+        && !below.Any(TimestampParts.IsTime)
+        && table[0].SequenceEqual(below[0]);
 
     private IEnumerable<string> WholeColumn(int column)
     {
@@ -107,7 +131,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
         }
 
         using var again = new Table(new TextWindow(file.Source, file.Source.Open()), table.Header);
-        for (var last = ""; again.NextOfAnyWidth();)
+        for (var last = ""; again.NextOfAnyWidth(); )
         {
             if (!again[column].SequenceEqual(last))
             {

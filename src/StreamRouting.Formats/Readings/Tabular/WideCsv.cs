@@ -1,5 +1,4 @@
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
@@ -9,16 +8,28 @@ namespace StreamRouting.Formats.Readings.Tabular;
 /// <summary>A row for each time, and a column of speeds for each sensor. An empty cell is no reading.</summary>
 internal static class WideCsv
 {
-    private static readonly Field[] NotSensors = [Field.Sensor, Field.Speed, Field.Vehicle, Field.Flow, Field.Occupancy];
+    private static readonly Field[] NotSensors =
+    [
+        Field.Sensor,
+        Field.Speed,
+        Field.Vehicle,
+        Field.Flow,
+        Field.Occupancy,
+    ];
 
     public static TableFormat Format { get; } = new("wide-csv", Recognises, Read);
 
     private static bool Recognises(Header header, ReadingSettings settings) =>
-        header.Names.Count > 1 && header.Has(settings) && !NamesOtherFields(header, settings) && HasTimesBelow(header, settings);
+        header.Names.Count > 1
+        && header.Has(settings)
+        && !NamesOtherFields(header, settings)
+        && HasTimesBelow(header, settings);
 
-    // A long table with a column that was not recognised must not pass for a wide one whose sensors are "id" and "flow".
+    // A long table with a column that was not recognised must not pass for a wide one whose sensors are "id" and
+    // "flow".
     private static bool NamesOtherFields(Header header, ReadingSettings settings) =>
-        NotSensors.Any(field => header.Find(field, settings) != Header.Absent) || header.Has(settings, Field.Lat, Field.Lon);
+        NotSensors.Any(field => header.Find(field, settings) != Header.Absent)
+        || header.Has(settings, Field.Lat, Field.Lon);
 
     private static bool HasTimesBelow(Header header, ReadingSettings settings)
     {
@@ -39,17 +50,20 @@ internal static class WideCsv
         // A title such as "Date, 2012-05-01" has the true header below it, and is narrower than the rows.
         var dates = header.Find(Field.Date, settings) is >= 0 and var date ? date : time;
         var usualWidth = header.Sample.Select(row => row.Length).Order().ElementAt((header.Sample.Count - 1) / 2);
-        return header.SampleOf(dates).Take(20).Any(TimestampParts.IsTime) && usualWidth <= header.Names.Count
+        return header.SampleOf(dates).Take(20).Any(TimestampParts.IsTime)
+            && usualWidth <= header.Names.Count
             && !new Header(next, 0, header.Separator, []).Has(settings, Field.Time);
     }
 
     // A data frame's index is saved first, and often without a name.
-    private static int TimeColumn(Header header, ReadingSettings settings) => Math.Max(0, header.Find(Field.Time, settings));
+    private static int TimeColumn(Header header, ReadingSettings settings) =>
+        Math.Max(0, header.Find(Field.Time, settings));
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
         var timeColumn = TimeColumn(rows.Table.Header, rows.File.Settings);
-        var (times, sensors) = (rows.Times(timeColumn), SensorColumns(rows, timeColumn));
+        var times = rows.Times(timeColumn);
+        var sensors = SensorColumns(rows, timeColumn);
         while (rows.Next())
         {
             if (!times.TryRead(out var time))
@@ -69,18 +83,31 @@ internal static class WideCsv
 
     private static List<(int Column, string Sensor, SpeedUnit Unit)> SensorColumns(ReadingRows rows, int timeColumn)
     {
-        var (header, file, dateColumn) = (rows.Table.Header, rows.File, rows.Column(Field.Date));
-        var (sensors, seen) = (new List<(int, string, SpeedUnit)>(), new HashSet<string>(StringComparer.Ordinal));
+        var header = rows.Table.Header;
+        var file = rows.File;
+        var dateColumn = rows.Column(Field.Date);
+        var sensors = new List<(int, string, SpeedUnit)>();
+        var seen = new HashSet<string>(StringComparer.Ordinal);
         file.Line = header.Line;
         foreach (var (column, name) in header.Names.Index())
         {
             var id = file.Settings.Network?.FindSensor(name) is null ? Units.Split(name).Name : name;
-            if (column != timeColumn && column != dateColumn && HoldsSpeeds(header, column, file)
-                && file.TrySensor(id, out var sensor))
+            if (
+                column != timeColumn
+                && column != dateColumn
+                && HoldsSpeeds(header, column, file)
+                && file.TrySensor(id, out var sensor)
+            )
             {
-                sensors.Add(seen.Add(sensor)
-                    ? (column, sensor, rows.UnitOf(column, name: id == name ? "" : name))
-                    : throw BadInputException.At(file.Name, header.Line, $"two columns are called {UserText.Quote(name)}."));
+                sensors.Add(
+                    seen.Add(sensor)
+                        ? (column, sensor, rows.UnitOf(column, name: id == name ? "" : name))
+                        : throw BadInputException.At(
+                            file.Name,
+                            header.Line,
+                            $"two columns are called {UserText.Quote(name)}."
+                        )
+                );
             }
         }
 
@@ -90,7 +117,8 @@ internal static class WideCsv
     // Not a data frame's row numbers, a spacer, or someone's remarks.
     private static bool HoldsSpeeds(Header header, int column, FileContext file)
     {
-        var (name, cells) = (header.Names[column], header.SampleOf(column));
+        var name = header.Names[column];
+        var cells = header.SampleOf(column);
         if (cells.Skip(1).Any() && !cells.Any(cell => NumberStyle.IsMissing(cell) || cell.Any(char.IsAsciiDigit)))
         {
             file.Note($"The column {UserText.Quote(name)} holds text, and is not read as a sensor.");
