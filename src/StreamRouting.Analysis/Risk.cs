@@ -3,6 +3,9 @@ using StreamRouting.Analysis.Paths;
 
 namespace StreamRouting.Analysis;
 
+/// <summary>A linear function of the samples that is nowhere above a risk.</summary>
+internal readonly record struct RiskTangent(double[] Weights, double Constant);
+
 /// <summary>A way to say how unreliable a route is.</summary>
 public enum RiskMeasure
 {
@@ -79,7 +82,7 @@ public sealed class Risk
     /// For a convex measure, the plane that touches it at these samples: any samples have a risk of at least
     /// weights · samples + constant.
     /// </summary>
-    internal (double[] Weights, double Constant) TangentAt(double[] samples)
+    internal RiskTangent TangentAt(double[] samples)
     {
         var centre = CentreOf(samples);
         var risk = Of(samples);
@@ -90,8 +93,8 @@ public sealed class Risk
         );
         var total = weights.Sum();
         return UsesBenchmark
-            ? (weights, -centre * total)
-            : (Array.ConvertAll(weights, weight => weight - (total / samples.Length)), 0);
+            ? new(weights, -centre * total)
+            : new(Array.ConvertAll(weights, weight => weight - (total / samples.Length)), 0);
     }
 
     private double CentreOf(ReadOnlySpan<double> samples) =>

@@ -69,8 +69,9 @@ public class ArchitectureTests
         "Embedded",
         "Storage",
         "Workers",
-        "Locating Incidents Planning",
+        "Locating Incidents",
         "Aggregating",
+        "Planning",
         "Replaying Trips",
         "Hosting"
     )]

@@ -1,5 +1,8 @@
 namespace StreamRouting.Analysis.Estimation;
 
+/// <summary>The range within which a measure must lie.</summary>
+internal readonly record struct Band(double Least, double Most);
+
 /// <summary>
 /// One end of a bound: no flow goes below <paramref name="Proved"/>, and these flows by arc reach
 /// <paramref name="Attained"/>.
@@ -14,11 +17,7 @@ internal sealed record BoundSolution(double Proved, double Attained, double[] Fl
 /// <param name="Rows">The network and its readings.</param>
 /// <param name="Bands">By reading.</param>
 /// <param name="Start">A flow that lies within them.</param>
-internal sealed record BoundSolver(
-    EvidenceRows Rows,
-    IReadOnlyList<(double Least, double Most)> Bands,
-    IReadOnlyList<PathFlow> Start
-)
+internal sealed record BoundSolver(EvidenceRows Rows, IReadOnlyList<Band> Bands, IReadOnlyList<PathFlow> Start)
 {
     private const int SmallProgram = 1500;
 

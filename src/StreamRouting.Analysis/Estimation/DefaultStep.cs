@@ -3,6 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Analysis.Estimation;
 
+/// <summary>A trip, and when it leaves.</summary>
+internal readonly record struct TimedPair(NodeId From, NodeId To, double Seconds);
+
 /// <summary>The step of <see cref="TimedRoads"/> where the user names none.</summary>
 internal static class DefaultStep
 {
@@ -15,17 +18,13 @@ internal static class DefaultStep
     /// <param name="network">The roads.</param>
     /// <param name="trips">Each with the seconds by which it leaves after the first.</param>
     /// <param name="maxDelaySeconds">By how much a trip may be longer than the quickest.</param>
-    public static int For(
-        RoadNetwork network,
-        List<(NodeId From, NodeId To, double Seconds)> trips,
-        int maxDelaySeconds
-    )
+    public static int For(RoadNetwork network, List<TimedPair> trips, int maxDelaySeconds)
     {
         var roads = new FlowGraph(network);
         var quickest = TimedRoads.Quickest(
             roads,
             roads.OnArcs(network.Links.Select(link => link.FreeFlowSeconds)),
-            trips.ConvertAll(trip => (trip.From, trip.To))
+            trips.ConvertAll(trip => new NodePair(trip.From, trip.To))
         );
         var span =
             trips.Zip(quickest, (trip, seconds) => trip.Seconds + (double.IsFinite(seconds) ? seconds : 0)).Max()

@@ -1,5 +1,7 @@
 namespace StreamRouting.Analysis.Estimation;
 
+internal readonly record struct RowTerm(int Row, double Weight);
+
 /// <summary>Translates between paths and the readings that they bear on.</summary>
 internal sealed class EvidenceRows(FlowModel model, IReadOnlyList<Evidence> evidence)
 {
@@ -7,8 +9,10 @@ internal sealed class EvidenceRows(FlowModel model, IReadOnlyList<Evidence> evid
     private readonly ILookup<int?, int> rowsOfGroup = Enumerable
         .Range(0, evidence.Count)
         .ToLookup(row => evidence[row].Group);
-    private readonly ILookup<int, (int Row, double Weight)> rowsOfArc = evidence
-        .SelectMany((each, row) => (each.Measure?.Terms ?? []).Select(term => (term.Arc, Use: (row, term.Weight))))
+    private readonly ILookup<int, RowTerm> rowsOfArc = evidence
+        .SelectMany(
+            (each, row) => (each.Measure?.Terms ?? []).Select(term => (term.Arc, Use: new RowTerm(row, term.Weight)))
+        )
         .ToLookup(term => term.Arc, term => term.Use);
 
     public FlowModel Model => model;
@@ -16,19 +20,18 @@ internal sealed class EvidenceRows(FlowModel model, IReadOnlyList<Evidence> evid
     public IReadOnlyList<Evidence> Evidence => evidence;
 
     /// <summary>What one traveller on a path adds to each reading.</summary>
-    public IEnumerable<(int Row, double Weight)> TermsOf(int group, int[] arcs) =>
+    public IEnumerable<RowTerm> TermsOf(int group, int[] arcs) =>
         arcs.SelectMany(arc => rowsOfArc[arc])
             .Concat(
-                rowsOfGroup[group]
-                    .Select(row => (Row: row, Weight: arcs.Sum(model.Duration) / model.Groups[group].Size))
+                rowsOfGroup[group].Select(row => new RowTerm(row, arcs.Sum(model.Duration) / model.Groups[group].Size))
             )
             .AggregateBy(term => term.Row, 0.0, (sum, term) => sum + term.Weight)
-            .Select(term => (term.Key, term.Value));
+            .Select(term => new RowTerm(term.Key, term.Value));
 
     /// <summary>The travellers, or their steps, that make one unit of a reading.</summary>
     public double UnitOf(Evidence reading) => reading.Group is { } group ? model.Groups[group].Size : 1;
 
-    public (double Cost, int[]? Arcs)[] Quickest(CancellationToken cancellation) =>
+    public PricedPath[] Quickest(CancellationToken cancellation) =>
         pricer.Cheapest(
             Enumerable.Range(0, model.Groups.Count),
             new double[model.Graph.ArcCount],
@@ -39,7 +42,7 @@ internal sealed class EvidenceRows(FlowModel model, IReadOnlyList<Evidence> evid
     /// <summary>
     /// By group, when arcs have these costs and each unit of a reading has a price. The costs are overwritten.
     /// </summary>
-    public (double Cost, int[]? Arcs)[] Cheapest(
+    public PricedPath[] Cheapest(
         IEnumerable<int> groups,
         double[] costs,
         IEnumerable<double> prices,

@@ -2,6 +2,8 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Estimation;
 
+internal readonly record struct ArcTerm(int Arc, double Weight);
+
 /// <summary>
 /// Travellers who leave one vertex together. They are done at the first vertex of their destination that they reach.
 /// </summary>
@@ -16,9 +18,9 @@ internal sealed record Group(string Name, int Origin, int Destination, double Si
 internal readonly record struct PathFlow(int Group, int[] Arcs, double Flow);
 
 /// <summary>A weighted sum of the flows on arcs, such as a count.</summary>
-internal sealed record Measure(IReadOnlyList<(int Arc, double Weight)> Terms)
+internal sealed record Measure(IReadOnlyList<ArcTerm> Terms)
 {
-    public static Measure Of(IEnumerable<int> arcs) => new([.. arcs.Select(arc => (arc, 1.0))]);
+    public static Measure Of(IEnumerable<int> arcs) => new([.. arcs.Select(arc => new ArcTerm(arc, 1))]);
 
     public double Of(double[] flows) => Terms.Sum(term => term.Weight * flows[term.Arc]);
 
@@ -34,7 +36,7 @@ internal sealed record Measure(IReadOnlyList<(int Arc, double Weight)> Terms)
     }
 
     public Measure Moved(int arcs, double factor = 1) =>
-        new([.. Terms.Select(term => (term.Arc + arcs, factor * term.Weight))]);
+        new([.. Terms.Select(term => new ArcTerm(term.Arc + arcs, factor * term.Weight))]);
 }
 
 /// <summary>A reading with the sd of its error: either of a measure, or of a group's mean trip in steps.</summary>
@@ -61,7 +63,7 @@ internal sealed record FlowModel(
 
     /// <summary>The steps that all travellers spend.</summary>
     public Measure TotalTime =>
-        new([.. Enumerable.Range(0, Graph.ArcCount).Select(arc => (arc, (double)Duration(arc)))]);
+        new([.. Enumerable.Range(0, Graph.ArcCount).Select(arc => new ArcTerm(arc, Duration(arc)))]);
 
     public int Duration(int arc) => Steps[Graph.Heads[arc]] - Steps[Graph.Tails[arc]];
 

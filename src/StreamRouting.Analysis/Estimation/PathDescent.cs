@@ -158,7 +158,7 @@ internal sealed class PathDescent
     private Column Add(int group, int[] arcs)
     {
         var limits = arcs.Where(arc => double.IsFinite(rows.Model.Capacities[arc]))
-            .Select(arc => (rows.Evidence.Count + arc, 1.0));
+            .Select(arc => new RowTerm(rows.Evidence.Count + arc, 1.0));
         columns[group].Add(new Column(arcs, arcs.Sum(arc => costs[arc]), [.. rows.TermsOf(group, arcs), .. limits]));
         return columns[group][^1];
     }
@@ -249,7 +249,7 @@ internal sealed class PathDescent
         }
     }
 
-    private sealed record Column(int[] Arcs, double Cost, (int Row, double Weight)[] Terms)
+    private sealed record Column(int[] Arcs, double Cost, RowTerm[] Terms)
     {
         public double Flow { get; set; }
     }

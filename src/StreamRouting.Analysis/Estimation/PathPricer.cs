@@ -3,6 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Analysis.Estimation;
 
+/// <summary>A group's cheapest path; it has no arcs where there is none.</summary>
+internal readonly record struct PricedPath(double Cost, int[]? Arcs);
+
 /// <summary>
 /// Every group's cheapest path. Duals make costs of either sign, so it sweeps the acyclic graph backwards in place of a
 /// search. Groups that differ only in where they start share a sweep.
@@ -21,7 +24,7 @@ internal sealed class PathPricer(FlowModel model)
     /// A group's path costs its arcs' costs, and its own price for each step. The path is null where there is none.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Cost, int[]? Arcs)[] Cheapest(
+    public PricedPath[] Cheapest(
         IEnumerable<int> wanted,
         double[] costs,
         double[] stepPrices,
@@ -39,7 +42,7 @@ internal sealed class PathPricer(FlowModel model)
         var sweeps = wanted
             .GroupBy(at => (groups[at].Destination, groups[at].LastVertex, Price: stepPrices[at]))
             .ToList();
-        var found = new (double, int[]?)[groups.Count];
+        var found = new PricedPath[groups.Count];
         ParallelJobs.For(
             sweeps.Count,
             inParallel: arcs.Length > 2000,
@@ -51,7 +54,7 @@ internal sealed class PathPricer(FlowModel model)
                 foreach (var group in sweeps[at])
                 {
                     var origin = groups[group].Origin;
-                    found[group] = (
+                    found[group] = new PricedPath(
                         toGo[origin] - (price * model.Steps[origin]),
                         double.IsFinite(toGo[origin]) ? Follow(origin, destination, sorted, toGo) : null
                     );

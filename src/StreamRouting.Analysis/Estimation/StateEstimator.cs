@@ -136,7 +136,7 @@ internal sealed class StateEstimator(
         ));
         var both = new BoundSolver(
             twins,
-            [.. held, .. held, .. sensor.Select(_ => (0.0, 0.0))],
+            [.. held, .. held, .. sensor.Select(_ => new Band(0, 0))],
             [.. reconciled, .. copies]
         );
         return Math.Max(0, -both.Of(Difference(measure), Gap, RoundDone, cancellation).Proved);
@@ -180,11 +180,11 @@ internal sealed class StateEstimator(
 
     // Corrected readings lie on the edge of what is possible, where rounding alone could leave nothing. Hence the least
     // band.
-    private List<(double Least, double Most)> Held() =>
+    private List<Band> Held() =>
         [
             .. from each in Reconcile()
             let band = (Tolerance + 1e-7) * each.Reading.Sd
-            select (each.Value - band, each.Value + band),
+            select new Band(each.Value - band, each.Value + band),
         ];
 
     private void RequireRoom(PathProgram master)

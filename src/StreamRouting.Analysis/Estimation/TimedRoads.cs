@@ -6,6 +6,8 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Analysis.Estimation;
 
+internal readonly record struct NodePair(NodeId From, NodeId To);
+
 /// <summary>Vehicles that leave together, at a step.</summary>
 internal sealed record TimedDemand(string Name, NodeId From, NodeId To, int Step, double Vehicles);
 
@@ -49,7 +51,7 @@ internal sealed class TimedRoads
         var steps = roads.OnArcs(
             network.Links.Select(link => Math.Max(1, Math.Round(link.FreeFlowSeconds / stepSeconds)))
         );
-        var pairs = departures.Select(each => (each.From, each.To)).ToList();
+        var pairs = departures.Select(each => new NodePair(each.From, each.To)).ToList();
         var quickest = Quickest(roads, steps, pairs);
         var deadlines = departures
             .Zip(quickest, (each, least) =>
@@ -156,7 +158,7 @@ internal sealed class TimedRoads
         [.. entries[link.Index].GroupBy(entry => entry.Step / period, entry => entry.Arc).Select(Measure.Of)];
 
     /// <summary>The least cost of each trip; infinite for one with no route.</summary>
-    public static double[] Quickest(FlowGraph roads, double[] costs, List<(NodeId From, NodeId To)> trips)
+    public static double[] Quickest(FlowGraph roads, double[] costs, List<NodePair> trips)
     {
         var search = new ShortestPaths(roads.Graph);
         var least = new double[trips.Count];

@@ -3,6 +3,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Evacuation;
 
+/// <summary>The loads from one to another, both included.</summary>
+internal readonly record struct LoadRange(int Least, int Most);
+
 /// <summary>Whole units that are ready to leave a vertex at a step.</summary>
 internal readonly record struct Supply(int Vertex, int Step, int Units);
 
@@ -36,11 +39,14 @@ internal sealed class ArcDistribution(Pmf steps, Pmf capacity, double? cost = nu
     public double Risk(int load) => -Math.Log(capacity.AtLeast(load));
 
     /// <summary>The least and the greatest load that have the same risk as this one.</summary>
-    public (int Least, int Most) LoadsLike(int load)
+    public LoadRange LoadsLike(int load)
     {
         var values = capacity.Values;
         var above = values.BinarySearch((double)load) is var found && found >= 0 ? found : ~found;
-        return (above > 0 ? (int)values[above - 1] + 1 : 1, above < values.Length ? (int)values[above] : Unlimited);
+        return new LoadRange(
+            above > 0 ? (int)values[above - 1] + 1 : 1,
+            above < values.Length ? (int)values[above] : Unlimited
+        );
     }
 
     private static int Mode(Pmf pmf) => (int)pmf.Outcomes.MaxBy(outcome => (outcome.Probability, outcome.Value)).Value;

@@ -25,7 +25,7 @@ internal sealed class EvacuationSimulator(EvacuationProblem problem, IReadOnlyLi
     private readonly List<Party> waiting = [];
     private long turn;
 
-    public delegate (int Steps, int Capacity) State(int arc, int step, ArcDistribution passage);
+    public delegate ArcState State(int arc, int step, ArcDistribution passage);
 
     public EvacuationOutcome Mean(SampledStates states, CancellationToken cancellation = default)
     {

@@ -3,6 +3,9 @@ using StreamRouting.Analysis.Paths;
 
 namespace StreamRouting.Analysis.Evacuation;
 
+/// <summary>A plan, and whether it was proved to be the best.</summary>
+internal readonly record struct ExactSolution(List<Gene> Genes, bool Proved);
+
 /// <summary>
 /// The safest escape as an integer program over timed paths. A known plan bounds the answer, so only the paths that
 /// would be as safe even alone are listed.
@@ -23,7 +26,7 @@ internal static class ExactEscape
     /// <param name="effort">In the solver's own measure of work, which is about a second but the same on any
     /// machine.</param>
     /// <param name="cancellation">Stops the solver.</param>
-    public static (List<Gene> Genes, bool Proved)? Solve(
+    public static ExactSolution? Solve(
         TimeExpansion network,
         List<Gene> known,
         double effort,
@@ -67,7 +70,7 @@ internal static class ExactEscape
         cancellation.ThrowIfCancellationRequested();
         if (status is not (CpSolverStatus.Optimal or CpSolverStatus.Feasible))
         {
-            return (known, false);
+            return new ExactSolution(known, false);
         }
 
         // On a tie the known plan stands, since it has also cared about time.
@@ -77,7 +80,10 @@ internal static class ExactEscape
                 .Zip(units, (path, sent) => path with { Units = (int)solver.Value(sent) })
                 .Where(gene => gene.Units > 0),
         ];
-        return (WorstRisk(network, found) < bound - 1e-9 ? found : known, status == CpSolverStatus.Optimal);
+        return new ExactSolution(
+            WorstRisk(network, found) < bound - 1e-9 ? found : known,
+            status == CpSolverStatus.Optimal
+        );
     }
 
     private static double WorstRisk(TimeExpansion network, List<Gene> genes) =>
@@ -104,7 +110,7 @@ internal static class ExactEscape
     private static List<Gene>? PathsWithin(TimeExpansion network, double bound)
     {
         var paths = new List<Gene>();
-        var open = new Stack<(int Source, int Vertex, double Risk, PathLabel? Trail)>();
+        var open = new Stack<(int Source, int Vertex, double Risk, PathLabel? Prefix)>();
         for (var source = 0; source < network.Sink; source++)
         {
             open.Push((source, source, 0, null));
@@ -114,7 +120,7 @@ internal static class ExactEscape
         {
             if (at.Vertex == network.Sink)
             {
-                paths.Add(new Gene(at.Source, PathLabel.ArcsOf(at.Trail), network.Problem.Supplies[at.Source].Units));
+                paths.Add(new Gene(at.Source, PathLabel.ArcsOf(at.Prefix), network.Problem.Supplies[at.Source].Units));
             }
 
             foreach (var cell in network.Graph.ArcsFrom(at.Vertex))
@@ -126,7 +132,7 @@ internal static class ExactEscape
                     <= bound + (4 * TimeExpansion.RiskPerArc * (network.Problem.LastStep + 1))
                 )
                 {
-                    open.Push((at.Source, head, risk, new PathLabel(cell, at.Trail)));
+                    open.Push((at.Source, head, risk, new PathLabel(cell, at.Prefix)));
                 }
             }
         }

@@ -3,6 +3,9 @@ using StreamRouting.Analysis.Distributions;
 
 namespace StreamRouting.Analysis.Evacuation;
 
+/// <summary>How an arc turns out at one step.</summary>
+internal readonly record struct ArcState(int Steps, int Capacity);
+
 /// <summary>
 /// States of the whole network, stratified: over the samples, each outcome of each arc and step appears in proportion
 /// to its probability, and what is left over by rounding is made up in the next rounds. Draws are worked out from their
@@ -14,10 +17,10 @@ internal sealed class SampledStates(int count, int seed, int round = 0)
 
     public int Count => count;
 
-    public (int Steps, int Capacity) Draw(int sample, int arc, int step, ArcDistribution passage)
+    public ArcState Draw(int sample, int arc, int step, ArcDistribution passage)
     {
         var key = Mix(Mix((ulong)seed) + ((ulong)arc << 32) + (ulong)(2 * step));
-        return (Draw(sample, key, passage.Steps), Draw(sample, Mix(key), passage.Capacity));
+        return new ArcState(Draw(sample, key, passage.Steps), Draw(sample, Mix(key), passage.Capacity));
     }
 
     // 0, 1/2, 1/4, 3/4, ...: each falls in the widest gap that the others have left.

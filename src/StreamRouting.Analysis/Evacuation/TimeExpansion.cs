@@ -130,8 +130,8 @@ internal sealed class TimeExpansion
         : passage.Risk(load) + RiskPerArc + (RiskPerStep * passage.LikelySteps);
 
     /// <summary>The least and the greatest load at which a cell has the same price as at this one.</summary>
-    public (int Least, int Most) LoadsLike(int cell, int load) =>
-        Goal == EvacuationGoal.Quickest ? (1, Capacity(cell)) : cells[cell].Passage.LoadsLike(load);
+    public LoadRange LoadsLike(int cell, int load) =>
+        Goal == EvacuationGoal.Quickest ? new LoadRange(1, Capacity(cell)) : cells[cell].Passage.LoadsLike(load);
 
     /// <summary>One convoy for each path, in order of leaving.</summary>
     public List<Convoy> PlanOf(IEnumerable<Gene> genes) =>

@@ -2,6 +2,8 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Paths;
 
+internal readonly record struct LabelledPath<T>(int[] Arcs, T Label);
+
 /// <summary>
 /// The scheme of Seok's path algorithms and of Zhang's SDT-LC: loopless paths grow back from the destination, and each
 /// vertex keeps those that no other there covers. That is exact only if covering survives any beginning, which in
@@ -16,7 +18,7 @@ internal static class LabelCorrecting
     /// <param name="prepend">The label of an arc followed by a path; null where the arc may not be taken.</param>
     /// <param name="covers">Whether one label makes another needless.</param>
     /// <param name="budget">Pays for each label, and for each hundred comparisons.</param>
-    public static List<(int[] Arcs, T Label)>[] Run<T>(
+    public static List<LabelledPath<T>>[] Run<T>(
         Digraph graph,
         int destination,
         T arrived,
@@ -35,12 +37,12 @@ internal static class LabelCorrecting
             foreach (var arc in kept[next.Vertex].Contains(next.Entry) ? graph.ArcsInto(next.Vertex) : [])
             {
                 var tail = graph.Tails[arc];
-                var trail = new PathLabel(arc, next.Entry.Trail);
+                var prefix = new PathLabel(arc, next.Entry.Path);
                 if (
-                    !PathLabel.Touches(trail, graph.Heads, tail)
+                    !PathLabel.Touches(prefix, graph.Heads, tail)
                     && budget.TrySpend(1 + (kept[tail].Count / 100))
                     && prepend(arc, next.Entry.Label) is { } label
-                    && Pareto.Admit(kept[tail], new Entry<T>(trail, label), (x, y) => covers(x.Label, y.Label))
+                    && Pareto.Admit(kept[tail], new Entry<T>(prefix, label), (x, y) => covers(x.Label, y.Label))
                 )
                 {
                     queue.Enqueue((tail, kept[tail][^1]));
@@ -49,13 +51,13 @@ internal static class LabelCorrecting
         }
 
         return Array.ConvertAll(kept, all =>
-            all.ConvertAll(entry => (PathLabel.ArcsOf(entry.Trail).Reverse().ToArray(), entry.Label))
+            all.ConvertAll(entry => new LabelledPath<T>(PathLabel.ArcsOf(entry.Path).Reverse().ToArray(), entry.Label))
         );
     }
 
-    private sealed class Entry<T>(PathLabel? trail, T label)
+    private sealed class Entry<T>(PathLabel? prefix, T label)
     {
-        public PathLabel? Trail => trail;
+        public PathLabel? Path => prefix;
 
         public T Label => label;
     }

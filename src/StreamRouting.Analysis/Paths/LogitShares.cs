@@ -2,6 +2,8 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Paths;
 
+internal readonly record struct PathShare(CostedPath Path, double Share);
+
 /// <summary>
 /// Dial's logit shares: a path is taken in proportion to exp(−β · cost), among those whose every arc leads further from
 /// the origin. Two passes give every arc's share without listing a path.
@@ -63,19 +65,22 @@ internal sealed class LogitShares
     public double[] ArcUse { get; }
 
     /// <summary>The paths that are taken, by falling share.</summary>
-    public IEnumerable<(CostedPath Path, double Share)> Paths =>
+    public IEnumerable<PathShare> Paths =>
         KShortestPaths
             .Between(graph, kept, origin, destination)
-            .Select(path => (path, Math.Exp((beta * (reach[destination] - path.Cost)) - logWeights[destination])));
+            .Select(path => new PathShare(
+                path,
+                Math.Exp((beta * (reach[destination] - path.Cost)) - logWeights[destination])
+            ));
 
     /// <summary>
     /// The paths with at least this share, or else the likeliest alone, with their shares scaled to add up to 1.
     /// </summary>
-    public List<(CostedPath Path, double Share)> Above(double floor)
+    public List<PathShare> Above(double floor)
     {
         var likely = Paths.TakeWhile((each, at) => at == 0 || Pareto.Slack(each.Share) >= floor).ToList();
         var total = likely.Sum(each => each.Share);
-        return likely.ConvertAll(each => (each.Path, total > 0 ? each.Share / total : 1));
+        return likely.ConvertAll(each => new PathShare(each.Path, total > 0 ? each.Share / total : 1));
     }
 
     private double LogWeightOf(int arc) =>

@@ -46,9 +46,9 @@ internal static class ParetoPaths
         var front = new List<ParetoPath>();
         var queue = new PriorityQueue<PathLabel?, double[]>(Pareto.Lexicographic);
         Offer(null, origin, Array.ConvertAll(toGo, least => least[origin]));
-        while (queue.TryDequeue(out var trail, out var hope))
+        while (queue.TryDequeue(out var prefix, out var hope))
         {
-            var vertex = trail is null ? origin : graph.Heads[trail.Arc];
+            var vertex = prefix is null ? origin : graph.Heads[prefix.Arc];
             if (IsBeaten(vertex, hope))
             {
                 continue;
@@ -65,7 +65,7 @@ internal static class ParetoPaths
             );
             if (vertex == destination)
             {
-                var arcs = PathLabel.ArcsOf(trail);
+                var arcs = PathLabel.ArcsOf(prefix);
                 front.Add(new ParetoPath(arcs, [.. attributes.Select(costs => arcs.Sum(arc => costs[arc]))]));
                 continue;
             }
@@ -79,14 +79,14 @@ internal static class ParetoPaths
                     next[at] = hope[at] + Math.Max(0, ranked[at][arc] + toGo[at][head] - toGo[at][vertex]);
                 }
 
-                Offer(new PathLabel(arc, trail), head, next);
+                Offer(new PathLabel(arc, prefix), head, next);
             }
         }
 
         // Rounding can put the worse of two paths that tie in the first attribute ahead of the better.
         return Pareto.Front(front, path => path.Totals);
 
-        void Offer(PathLabel? trail, int vertex, double[] hope)
+        void Offer(PathLabel? prefix, int vertex, double[] hope)
         {
             if (
                 Array.TrueForAll(hope, double.IsFinite)
@@ -94,7 +94,7 @@ internal static class ParetoPaths
                 && !IsBeaten(vertex, hope)
             )
             {
-                queue.Enqueue(trail, hope);
+                queue.Enqueue(prefix, hope);
             }
         }
 

@@ -1,7 +1,7 @@
 namespace StreamRouting.Analysis.Paths;
 
 /// <summary>
-/// A partial path as its last arc and the trail before it, so that labels share their beginnings. Null is empty.
+/// A partial path as its last arc and the prefix before it, so that labels share their beginnings. Null is empty.
 /// </summary>
 internal sealed class PathLabel(int arc, PathLabel? before)
 {
@@ -10,12 +10,12 @@ internal sealed class PathLabel(int arc, PathLabel? before)
     public PathLabel? Before => before;
 
     /// <summary>In the order in which they were added.</summary>
-    public static int[] ArcsOf(PathLabel? trail)
+    public static int[] ArcsOf(PathLabel? prefix)
     {
         var arcs = new List<int>();
-        for (; trail is not null; trail = trail.Before)
+        for (; prefix is not null; prefix = prefix.Before)
         {
-            arcs.Add(trail.Arc);
+            arcs.Add(prefix.Arc);
         }
 
         arcs.Reverse();
@@ -23,13 +23,13 @@ internal sealed class PathLabel(int arc, PathLabel? before)
     }
 
     /// <summary>Whether any of its arcs has this vertex for its end, given the graph's tails or its heads.</summary>
-    public static bool Touches(PathLabel? trail, int[] ends, int vertex)
+    public static bool Touches(PathLabel? prefix, int[] ends, int vertex)
     {
-        while (trail is not null && ends[trail.Arc] != vertex)
+        while (prefix is not null && ends[prefix.Arc] != vertex)
         {
-            trail = trail.Before;
+            prefix = prefix.Before;
         }
 
-        return trail is not null;
+        return prefix is not null;
     }
 }

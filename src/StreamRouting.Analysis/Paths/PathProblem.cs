@@ -3,6 +3,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Paths;
 
+/// <summary>Each arc's least time, and its time for one who has been under way so long.</summary>
+internal readonly record struct ChangingTimes(double[] Least, Func<int, double, double> After);
+
 /// <summary>A trip on a graph, with all that is known of its arcs.</summary>
 /// <param name="Graph">Without the arcs that the vehicle may not use.</param>
 /// <param name="Origin">Where paths start.</param>
@@ -21,7 +24,7 @@ internal sealed record PathProblem(
     public double[]?[]? Samples { get; init; }
 
     /// <summary>Where times change: each arc's least, and its time for one who has been under way so long.</summary>
-    public (double[] Least, Func<int, double, double> After)? Changing { get; init; }
+    public ChangingTimes? Changing { get; init; }
 
     /// <summary>Turns down paths that are loopless in the graph and not on the ground.</summary>
     public Predicate<int[]> IsSensible { get; init; } = _ => true;

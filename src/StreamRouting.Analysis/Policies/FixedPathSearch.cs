@@ -56,10 +56,10 @@ internal sealed class FixedPathSearch
     {
         var graph = timed.Graph;
         var best = Guess(origin, step);
-        var open = new Stack<(PathLabel? Trail, Pmf Arrival, Label Bound)>([(null, Pmf.Certain(step), default)]);
+        var open = new Stack<(PathLabel? Prefix, Pmf Arrival, Label Bound)>([(null, Pmf.Certain(step), default)]);
         while (open.TryPop(out var next))
         {
-            var vertex = next.Trail is null ? origin : graph.Heads[next.Trail.Arc];
+            var vertex = next.Prefix is null ? origin : graph.Heads[next.Prefix.Arc];
             if (best is not null && !IsBetter(next.Bound, best.Time))
             {
                 continue;
@@ -67,23 +67,23 @@ internal sealed class FixedPathSearch
 
             if (vertex == destination)
             {
-                best = new TimedPath(PathLabel.ArcsOf(next.Trail), next.Bound);
+                best = new TimedPath(PathLabel.ArcsOf(next.Prefix), next.Bound);
                 continue;
             }
 
-            var branches = new List<(PathLabel? Trail, Pmf Arrival, Label Bound)>();
+            var branches = new List<(PathLabel? Prefix, Pmf Arrival, Label Bound)>();
             foreach (var arc in graph.ArcsFrom(vertex))
             {
-                var trail = new PathLabel(arc, next.Trail);
+                var prefix = new PathLabel(arc, next.Prefix);
                 var head = graph.Heads[arc];
                 if (
-                    !PathLabel.Touches(trail, graph.Tails, head)
+                    !PathLabel.Touches(prefix, graph.Tails, head)
                     && budget.TrySpend(1 + (next.Arrival.Count / OutcomesPerLabel))
                     && timed.After(next.Arrival, arc) is { } arrival
                     && BoundOf(arrival, head, step) is { Mean: < double.MaxValue } bound
                 )
                 {
-                    branches.Add((trail, arrival, bound));
+                    branches.Add((prefix, arrival, bound));
                 }
             }
 

@@ -4,6 +4,9 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Analysis.Policies;
 
+/// <summary>The label and the arc to take for every vertex and step.</summary>
+internal readonly record struct LabelledPolicy(Label[][] Labels, int[][] Arcs);
+
 /// <summary>What a fixed path should have least of: OnMean · mean + OnSd · standard deviation.</summary>
 internal readonly record struct PathObjective(double OnMean, double OnSd)
 {
@@ -27,12 +30,7 @@ internal static class MeanVariance
     /// scan chooses afresh, since accepting only improvements, as printed, can keep a label that rests on an old one.
     /// </summary>
     /// <returns>By vertex, then step. They are not final if the budget ran out.</returns>
-    public static (Label[][] Labels, int[][] Arcs) Policy(
-        TimedGraph timed,
-        int destination,
-        double alpha,
-        SearchBudget budget
-    )
+    public static LabelledPolicy Policy(TimedGraph timed, int destination, double alpha, SearchBudget budget)
     {
         var graph = timed.Graph;
         var steps = timed.LastStep + 1;
@@ -73,7 +71,7 @@ internal static class MeanVariance
             }
         }
 
-        return (labels, arcs);
+        return new LabelledPolicy(labels, arcs);
 
         void QueuePredecessors(int head)
         {
@@ -92,7 +90,7 @@ internal static class MeanVariance
     /// PMM, PMV and PMMV as published: by vertex, the loopless paths that no one other is as good as at every step. An
     /// ending with more variance, or a slower one, can still make the steadier whole, so this can miss the best path.
     /// </summary>
-    public static List<(int[] Arcs, Label[] Label)>[] Paths(
+    public static List<LabelledPath<Label[]>>[] Paths(
         TimedGraph timed,
         int destination,
         PathObjective objective,

@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -23,11 +24,7 @@ internal sealed record AlignedHistory(int Days, IReadOnlyDictionary<LinkId, floa
     }
 
     /// <summary>Lays one link's days side by side. A repeated hour keeps its second time round.</summary>
-    public static float[] Align(
-        IEnumerable<(LocalDay Day, double[] Seconds)> recorded,
-        List<LocalDate> days,
-        TrafficCalendar calendar
-    )
+    public static float[] Align(IEnumerable<DayTimes> recorded, List<LocalDate> days, TrafficCalendar calendar)
     {
         var aligned = new float[days.Count * LocalDay.UsualLength];
         Array.Fill(aligned, float.NaN);

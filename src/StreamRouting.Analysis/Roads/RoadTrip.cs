@@ -93,7 +93,7 @@ internal sealed class RoadTrip
             ? problem
             : problem with
             {
-                Changing = (
+                Changing = new ChangingTimes(
                     Array.ConvertAll(Roads.Spans, span =>
                         span.TurnSeconds + (span.Share * Departure.Forecast.LeastSecondsOf(span.Link))
                     ),

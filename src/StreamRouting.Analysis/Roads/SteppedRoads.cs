@@ -6,6 +6,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Analysis.Roads;
 
+/// <summary>The most steps that span a trip, and the points that stand for an arc's samples.</summary>
+internal readonly record struct Resolution(int Steps, int Points);
+
 /// <summary>
 /// A trip's corridor as a <see cref="TimedGraph"/>, with the criteria time, km and toll. Each run of links between
 /// junctions is an arc, whose PMF is that of its aligned samples in the half hour after it is entered.
@@ -35,7 +38,7 @@ internal sealed class SteppedRoads
         RoadTrip trip,
         AlignedHistory history,
         bool live,
-        (int Steps, int Points) grain,
+        Resolution grain,
         CancellationToken cancellation
     )
     {

@@ -75,7 +75,7 @@ internal sealed record BacktestSummary
         var trips = result
             .Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime))
             .ToList();
-        var bands = new PredictionIntervals([.. trips.Select(trip => (trip.Result, trip.Local.Date))]);
+        var bands = new PredictionIntervals([.. trips.Select(trip => new DatedTrip(trip.Result, trip.Local.Date))]);
         IEnumerable<TripGroup> By<TKey>(Func<Scored, TKey> key, Func<TKey, string> name) =>
             trips.GroupBy(key).OrderBy(group => group.Key).Select(group => Score(name(group.Key), [.. group], bands));
         Groups =

@@ -2,6 +2,8 @@ using NodaTime;
 
 namespace StreamRouting.Core.Backtesting;
 
+internal readonly record struct DatedTrip(TripResult Result, LocalDate Date);
+
 /// <summary>
 /// Each method's 90 % interval for a trip. A simple method gives none, so it is lent the band that held 90 % of its
 /// trips on the other test days.
@@ -10,7 +12,7 @@ internal sealed class PredictionIntervals
 {
     private readonly Dictionary<(RoutingMethod, LocalDate), (double Low, double High)> ratios = [];
 
-    public PredictionIntervals(List<(TripResult Result, LocalDate Date)> trips)
+    public PredictionIntervals(List<DatedTrip> trips)
     {
         var dates = trips.Select(trip => trip.Date).Distinct().ToList();
         foreach (

@@ -6,16 +6,15 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting;
 
+/// <summary>A time for each interval of a day.</summary>
+internal readonly record struct DayTimes(LocalDay Day, double[] Seconds);
+
 internal static class UsableTimes
 {
     /// <summary>
     /// A link's travel time in each interval of its days; NaN where no healthy source reported, or an incident was on.
     /// </summary>
-    public static IEnumerable<(LocalDay Day, double[] Seconds)> Of(
-        RoadNetwork network,
-        LinkHistory history,
-        IReadOnlyList<Incident> incidents
-    )
+    public static IEnumerable<DayTimes> Of(RoadNetwork network, LinkHistory history, IReadOnlyList<Incident> incidents)
     {
         var mask = new IncidentMask(incidents.Where(incident => incident.Links.Contains(history.Link)));
         var metres = network[history.Link].LengthMetres;
@@ -24,7 +23,7 @@ internal static class UsableTimes
         {
             var paces = LinkPaces.Of(day, before?.Day.Date == day.Day.Date.PlusDays(-1) ? before : null, day.Day.Last);
             mask.Apply(history.Link, day.Day, paces);
-            yield return (day.Day, Array.ConvertAll(paces, pace => pace * metres));
+            yield return new DayTimes(day.Day, Array.ConvertAll(paces, pace => pace * metres));
             before = day;
         }
     }

@@ -1,8 +1,11 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Matching;
+
+internal readonly record struct LinkSample(LinkId Link, Sample Sample);
 
 /// <summary>
 /// Turns vehicles' fixes into paces on links, as they arrive. It is for one thread, and the same fixes in the same
@@ -19,7 +22,7 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
     private readonly Dictionary<string, LinkedListNode<Vehicle>> vehicles = new(StringComparer.Ordinal);
     private readonly LinkedList<Vehicle> bySilence = [];
     private readonly Queue<Instant> recentTimes = new();
-    private readonly List<(LinkId Link, Sample Sample)> measured = [];
+    private readonly List<LinkSample> measured = [];
 
     /// <summary>How many vehicles are being followed.</summary>
     public int Vehicles => vehicles.Count;
@@ -27,9 +30,9 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
     /// <summary>
     /// The paces that this fix settles. They lag it by about <see cref="ProbeLimits.Lag"/>, and may be other vehicles'.
     /// </summary>
-    public IReadOnlyList<(LinkId Link, Sample Sample)> Add(ProbeFix fix) => Add(fix, out _);
+    public IReadOnlyList<LinkSample> Add(ProbeFix fix) => Add(fix, out _);
 
-    public IReadOnlyList<(LinkId Link, Sample Sample)> Add(ProbeFix fix, out FixOutcome outcome)
+    public IReadOnlyList<LinkSample> Add(ProbeFix fix, out FixOutcome outcome)
     {
         var vehicle = Heard(fix.VehicleId);
         outcome = vehicle.Trail.Add(fix);
@@ -57,7 +60,7 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
     }
 
     /// <summary>Ends every trail, as at the end of a replay, and gives the paces that were still waiting.</summary>
-    public IReadOnlyList<(LinkId Link, Sample Sample)> Flush()
+    public IReadOnlyList<LinkSample> Flush()
     {
         while (bySilence.First?.Value is { } vehicle)
         {
@@ -75,7 +78,7 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         }
         else
         {
-            var meter = new PaceSampler(network, (link, sample) => measured.Add((link, sample)));
+            var meter = new PaceSampler(network, (link, sample) => measured.Add(new LinkSample(link, sample)));
             var trail = new VehicleTrace(model, limits, new ParkingFilter(limits, meter.Add).Add);
             vehicles[id] = entry = new(new Vehicle(id, trail, meter));
         }
@@ -92,7 +95,7 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         bySilence.Remove(entry!);
     }
 
-    private (LinkId Link, Sample Sample)[] TakeMeasured()
+    private LinkSample[] TakeMeasured()
     {
         var taken = measured.ToArray();
         measured.Clear();

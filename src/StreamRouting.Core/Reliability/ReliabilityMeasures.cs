@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Reliability;
@@ -50,11 +51,7 @@ internal sealed record ReliabilityMeasures(
     /// <param name="calendar">The network's local days.</param>
     /// <param name="days">Five-minute travel times, with NaN where there is none.</param>
     /// <param name="freeFlowSeconds">The time on an empty road.</param>
-    public static ReliabilityMeasures Of(
-        TrafficCalendar calendar,
-        IEnumerable<(LocalDay Day, double[] Seconds)> days,
-        double freeFlowSeconds
-    )
+    public static ReliabilityMeasures Of(TrafficCalendar calendar, IEnumerable<DayTimes> days, double freeFlowSeconds)
     {
         var quarters = days.SelectMany(day => Quarters(calendar, day.Day, day.Seconds))
             .OrderBy(quarter => quarter.Seconds)

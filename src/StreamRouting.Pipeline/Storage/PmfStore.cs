@@ -1,6 +1,7 @@
 using System.Text.Json;
 using StackExchange.Redis;
 using StreamRouting.Core;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;

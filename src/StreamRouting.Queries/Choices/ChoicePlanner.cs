@@ -14,8 +14,8 @@ namespace StreamRouting.Queries.Choices;
 internal sealed class ChoicePlanner(QueryContext context)
 {
     // The steps that span a corridor, and the points that stand for an arc's samples. Sets multiply with both.
-    private static readonly (int Steps, int Points) Fine = (1000, 12),
-        Coarse = (300, 2);
+    private static readonly Resolution Fine = new Resolution(1000, 12),
+        Coarse = new Resolution(300, 2);
 
     private readonly RoadNetwork network = context.Network;
 

@@ -92,7 +92,7 @@ internal sealed record ReliabilityQuestion : IQuestion<ReliabilityReport>
             .ToDictionary(link => link, _ => new Times());
         await foreach (var stored in context.Traffic.ReadAllAsync(dates).WithCancellation(cancellation))
         {
-            var times = new Times(UsableTimes.Of(network, stored, []).ToDictionary());
+            var times = new Times(UsableTimes.Of(network, stored, []).ToDictionary(day => day.Day, day => day.Seconds));
             Add(ReliabilityReport.LinkKind, network[stored.Link].Id, network[stored.Link].Name, [stored.Link], times);
             if (kept.ContainsKey(stored.Link))
             {
@@ -117,7 +117,7 @@ internal sealed record ReliabilityQuestion : IQuestion<ReliabilityReport>
         {
             var measures = ReliabilityMeasures.Of(
                 context.Traffic.Calendar,
-                times.Select(day => (day.Key, day.Value)),
+                times.Select(day => new DayTimes(day.Key, day.Value)),
                 links.Sum(link => network[link].FreeFlowSeconds)
             );
             features.Add(new(LineString.Along(network, links), ReliabilityRow.Of(kind, id, name, measures)));

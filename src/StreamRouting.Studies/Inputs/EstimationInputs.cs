@@ -45,7 +45,7 @@ internal sealed class EstimationInputs
         StepSeconds = step
             ?? DefaultStep.For(
                 network,
-                rows.ConvertAll(row => (row.From, row.To, (row.Time - start).TotalSeconds)),
+                rows.ConvertAll(row => new TimedPair(row.From, row.To, (row.Time - start).TotalSeconds)),
                 maxDelaySeconds
             );
         departures =

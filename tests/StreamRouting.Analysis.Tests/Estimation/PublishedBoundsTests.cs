@@ -21,7 +21,12 @@ public sealed class PublishedBoundsTests
         {
             var evidence = scenario
                 .Each("equalities")
-                .ConvertAll(row => new Evidence("", row.Real("value"), 1, new([.. row.Reals("coefficients").Index()])));
+                .ConvertAll(row => new Evidence(
+                    "",
+                    row.Real("value"),
+                    1,
+                    new([.. row.Reals("coefficients").Select((weight, arc) => new ArcTerm(arc, weight))])
+                ));
             var bounds = Exact(model, evidence).Bound(model.TotalTime);
             Near(scenario["expected"]!.Reals("total_time_range"), [bounds.Least, bounds.Greatest], 1e-4);
         }

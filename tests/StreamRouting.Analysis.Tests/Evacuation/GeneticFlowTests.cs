@@ -126,7 +126,7 @@ public sealed class GeneticFlowTests
                     simulator
                         .In(
                             (_, _, passage) =>
-                                (
+                                new ArcState(
                                     (int)passage.Steps.Quantile(random.NextDouble()),
                                     (int)passage.Capacity.Quantile(random.NextDouble())
                                 )

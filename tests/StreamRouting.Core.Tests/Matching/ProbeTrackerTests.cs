@@ -205,7 +205,7 @@ public sealed class ProbeTrackerTests
         Assert.Equal(3, Enumerable.Range(1, 8).Sum(Later));
     }
 
-    private static List<(LinkId Link, Sample Sample)> Track(RoadNetwork network, IEnumerable<ProbeFix> fixes)
+    private static List<LinkSample> Track(RoadNetwork network, IEnumerable<ProbeFix> fixes)
     {
         var tracker = new ProbeTracker(network, new ProbeLimits());
         return [.. fixes.SelectMany(tracker.Add), .. tracker.Flush()];

@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Reliability;
 using StreamRouting.Core.Time;
 
@@ -56,7 +57,12 @@ public sealed class ReliabilityTests
     private static ReliabilityMeasures Of(int dayOfMay, Func<int, double> seconds) =>
         ReliabilityMeasures.Of(
             Calendar,
-            [(Calendar.Day(new LocalDate(2012, 5, dayOfMay)), [.. Enumerable.Range(0, 288).Select(seconds)])],
+            [
+                new DayTimes(
+                    Calendar.Day(new LocalDate(2012, 5, dayOfMay)),
+                    [.. Enumerable.Range(0, 288).Select(seconds)]
+                ),
+            ],
             100
         );
 }

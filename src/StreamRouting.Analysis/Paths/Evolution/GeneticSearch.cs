@@ -15,15 +15,15 @@ internal static class GeneticSearch
     )
     {
         var operators = new PathOperators(trip, options);
-        var population = Judged(operators.Founders());
+        var population = Evaluate(operators.FirstGeneration());
         for (var generation = 0; generation < options.Generations && budget.TrySpend(options.Population); generation++)
         {
-            population = [population.MinBy(each => each.Cost), .. Judged(operators.Children(population))];
+            population = [population.MinBy(each => each.Fitness), .. Evaluate(operators.Children(population))];
         }
 
-        return population.MinBy(each => each.Cost).Path;
+        return population.MinBy(each => each.Fitness).Path;
 
-        List<(SampledPath Path, double Cost)> Judged(List<SampledPath> paths) =>
-            paths.ConvertAll(path => (path, trip.Wants(path) ? costOf(path) : double.PositiveInfinity));
+        List<Individual> Evaluate(List<SampledPath> paths) =>
+            paths.ConvertAll(path => new Individual(path, trip.Wants(path) ? costOf(path) : double.PositiveInfinity));
     }
 }

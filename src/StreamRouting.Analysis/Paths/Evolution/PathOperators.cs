@@ -3,6 +3,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Paths.Evolution;
 
+/// <summary>A member of a population. Less is fitter.</summary>
+internal readonly record struct Individual(SampledPath Path, double Fitness);
+
 /// <summary>
 /// The settings of an evolutionary search. The defaults are the best that Zhang (2017) found for the GA.
 /// </summary>
@@ -52,7 +55,7 @@ internal sealed class PathOperators
         );
 
     /// <summary>Half are quickest paths of single samples, and half stray from those.</summary>
-    public List<SampledPath> Founders() =>
+    public List<SampledPath> FirstGeneration() =>
         [
             .. Enumerable
                 .Range(0, options.Population)
@@ -60,7 +63,7 @@ internal sealed class PathOperators
         ];
 
     /// <summary>A new generation, from parents that win tournaments of two. Less fitness is better.</summary>
-    public List<SampledPath> Children(IReadOnlyList<(SampledPath Path, double Fitness)> parents)
+    public List<SampledPath> Children(IReadOnlyList<Individual> parents)
     {
         var children = new List<SampledPath>();
         while (children.Count < options.Population)

@@ -52,8 +52,8 @@ internal sealed class Spea2
     )
     {
         var operators = new PathOperators(trip, options);
-        var population = operators.Founders();
-        var archive = new List<(SampledPath Path, double Fitness)>();
+        var population = operators.FirstGeneration();
+        var archive = new List<Individual>();
         for (var generation = 0; ; generation++)
         {
             var all = archive
@@ -62,7 +62,7 @@ internal sealed class Spea2
                 .DistinctBy(path => string.Join(' ', path.Arcs))
                 .ToList();
             var judged = new Spea2(all.ConvertAll(path => objectivesOf(path)), (int)Math.Sqrt(2 * options.Population));
-            archive = judged.Archive(options.Population).ConvertAll(at => (all[at], judged.Fitness[at]));
+            archive = judged.Archive(options.Population).ConvertAll(at => new Individual(all[at], judged.Fitness[at]));
             if (generation == options.Generations || !budget.TrySpend(options.Population))
             {
                 return archive.ConvertAll(kept => kept.Path);

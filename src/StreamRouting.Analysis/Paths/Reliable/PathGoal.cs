@@ -49,7 +49,7 @@ internal abstract class PathGoal(SampledTrip trip)
         var passed = new List<double[]>?[graph.VertexCount];
         var queue = new PriorityQueue<PathLabel?, double>();
         queue.Enqueue(null, trip.LeastMean.Mean);
-        while (queue.TryDequeue(out var trail, out var leastMean))
+        while (queue.TryDequeue(out var label, out var leastMean))
         {
             if (!budget.TrySpend())
             {
@@ -57,19 +57,19 @@ internal abstract class PathGoal(SampledTrip trip)
             }
 
             Array.Clear(prefix);
-            for (var link = trail; link is not null; link = link.Before)
+            for (var link = label; link is not null; link = link.Before)
             {
                 Samples.Add(prefix, trip.Times[link.Arc], prefix);
             }
 
-            var vertex = trail is null ? trip.Origin : graph.Heads[trail.Arc];
+            var vertex = label is null ? trip.Origin : graph.Heads[label.Arc];
             if (vertex == trip.Destination)
             {
-                Offer(new SampledPath(PathLabel.ArcsOf(trail), [.. prefix]));
+                Offer(new SampledPath(PathLabel.ArcsOf(label), [.. prefix]));
             }
             else if (!(IsMonotone && IsOutrun(passed[vertex] ??= [], prefix)) && !IsHopeless(prefix, vertex, leastMean))
             {
-                Extend(trail, vertex, Samples.Mean(prefix), queue);
+                Extend(label, vertex, Samples.Mean(prefix), queue);
             }
         }
 
@@ -103,15 +103,15 @@ internal abstract class PathGoal(SampledTrip trip)
         return false;
     }
 
-    private void Extend(PathLabel? trail, int vertex, double mean, PriorityQueue<PathLabel?, double> queue)
+    private void Extend(PathLabel? label, int vertex, double mean, PriorityQueue<PathLabel?, double> queue)
     {
         foreach (var arc in trip.Graph.ArcsFrom(vertex))
         {
             var head = trip.Graph.Heads[arc];
             var leastMean = mean + trip.Means[arc] + trip.MeanToGo[head];
-            if (leastMean <= trip.MaxMean && head != vertex && !PathLabel.Touches(trail, trip.Graph.Tails, head))
+            if (leastMean <= trip.MaxMean && head != vertex && !PathLabel.Touches(label, trip.Graph.Tails, head))
             {
-                queue.Enqueue(new PathLabel(arc, trail), leastMean);
+                queue.Enqueue(new PathLabel(arc, label), leastMean);
             }
         }
     }

@@ -1,11 +1,12 @@
 using System.Collections.Immutable;
 using NodaTime;
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
-namespace StreamRouting.Core.History;
+namespace StreamRouting.Core.Forecasting;
 
 /// <summary>The travel times of a link in one slot of one type of day, quickest first.</summary>
 internal sealed record SlotPmf(DayType DayType, LocalTime Slot, ImmutableArray<PooledTime> Times)
