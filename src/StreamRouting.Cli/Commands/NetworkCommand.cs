@@ -29,6 +29,11 @@ internal static class NetworkCommand
     private static readonly Option<string> Speed =
         TextOption.One("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
 
+    private static readonly Option<bool> StrictHours = new("--strict-hours")
+    {
+        Description = "Apply every timed closure and turn ban of OpenStreetMap at all hours, not only those that hold most of the day.",
+    };
+
     public static Command Create()
     {
         var import = Output.Command(
@@ -36,7 +41,7 @@ internal static class NetworkCommand
             "Write a network folder from an outside format.",
             "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco");
         import.Arguments.Add(Source);
-        import.Add(Out, Zone, Sensors, Crs, Length, Speed, Output.JsonOption);
+        import.Add(Out, Zone, Sensors, Crs, Length, Speed, StrictHours, Output.JsonOption);
         import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
 
         var check = Output.Command(
@@ -62,6 +67,7 @@ internal static class NetworkCommand
             TimeZone = ReadingOptions.TimeZoneOf(parsed, Zone),
             LengthUnit = ReadingOptions.Choice(parsed, Length, Units.OfLength),
             SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
+            StrictHours = parsed.GetValue(StrictHours),
             Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                 ? crs
                 : throw new BadInputException(

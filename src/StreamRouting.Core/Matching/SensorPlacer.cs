@@ -55,13 +55,7 @@ internal sealed class SensorPlacer(RoadNetwork network)
         }
 
         var sensors = placed.Concat(network.Sensors).DistinctBy(sensor => sensor.Id);
-        var result = new RoadNetwork(network.Nodes, network.Links, sensors, network.TimeZone)
-        {
-            Name = network.Name,
-            SpeedUnit = network.SpeedUnit,
-            BannedTurns = network.BannedTurns,
-        };
-        return (result, unplaced);
+        return (network.WithSensors(sensors), unplaced);
     }
 
     private (IReadOnlyList<LinkId> Links, string WhyNot) LinksOf(SensorSite site) => site switch

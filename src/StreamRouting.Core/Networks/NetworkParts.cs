@@ -9,6 +9,18 @@ internal sealed record Node(string Id, string? Name = null, GeoPoint? Position =
 
     /// <summary>The traffic zone that it lies in, by which a table of demand may name it.</summary>
     public string? ZoneId { get; init; }
+
+    public TrafficControl Control { get; init; }
+}
+
+/// <summary>What governs a junction, as in GMNS's <c>ctrl_type</c>.</summary>
+internal enum TrafficControl : byte
+{
+    None,
+    Yield,
+    Stop,
+    AllWayStop,
+    Signal,
 }
 
 /// <summary>A stretch of road in one direction.</summary>

@@ -14,6 +14,8 @@ internal sealed class RoadNetwork
     private readonly Dictionary<string, Sensor> sensorById;
     private RoadGraph? roads;
     private RoadGraph? roadsWithUTurns;
+    private readonly Lazy<TurnCosts> turnCosts;
+    private bool? pricesEveryRoute;
 
     public RoadNetwork(IEnumerable<Node> nodes, IEnumerable<Link> links, IEnumerable<Sensor> sensors, DateTimeZone timeZone)
     {
@@ -21,6 +23,7 @@ internal sealed class RoadNetwork
         Links = [.. links];
         Sensors = [.. sensors];
         TimeZone = timeZone;
+        turnCosts = new(() => new TurnCosts(this));
         FreeFlowSeconds = [.. Links.Select(link => (float)link.FreeFlowSeconds)];
         nodeById = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
         linkById = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
@@ -41,14 +44,18 @@ internal sealed class RoadNetwork
 
     /// <summary>
     /// The graph on which routes are sought. Where only turning back has a cost and no turn is banned, it leaves that cost out: a
-    /// route between nodes never turns back then, and the graph is a quarter of the size.
+    /// route between nodes never retraces a road then, and the graph is a quarter of the size.
     /// </summary>
-    public RoadGraph Roads => roads ??= TurnPricing == TurnPricing.UTurns && BannedTurns.All(turn => this[this[turn.From].To].IsZone)
-        ? new RoadGraph(this, _ => 0)
-        : RoadsWithUTurns;
+    public RoadGraph Roads => roads ??= PricesEveryRoute ? RoadsWithUTurns : new RoadGraph(this, _ => 0);
+
+    /// <summary>Whether <see cref="Roads"/> has every turn's cost.</summary>
+    public bool PricesEveryRoute => pricesEveryRoute ??= TurnPricing != TurnPricing.UTurns
+        || TurnPenalties.Count > 0
+        || BannedTurns.Any(turn => !this[this[turn.From].To].IsZone)
+        || Nodes.Any(node => node.Control is TrafficControl.Signal or TrafficControl.AllWayStop);
 
     /// <summary>The graph with every turn's cost, for a driver who faces the wrong way.</summary>
-    public RoadGraph RoadsWithUTurns => roadsWithUTurns ??= new RoadGraph(this, this.SecondsOf);
+    public RoadGraph RoadsWithUTurns => roadsWithUTurns ??= new RoadGraph(this, SecondsOf);
 
     public TurnPricing TurnPricing { get; init; }
 
@@ -67,6 +74,9 @@ internal sealed class RoadNetwork
     /// <summary>As the source lists them. Whoever seeks or checks a route asks <see cref="Roads"/>.</summary>
     public FrozenSet<Turn> BannedTurns { get; init; } = [];
 
+    /// <summary>Seconds that the source lists for a turn. They stand in place of what <see cref="TurnPricing"/> would give.</summary>
+    public FrozenDictionary<Turn, double> TurnPenalties { get; init; } = FrozenDictionary<Turn, double>.Empty;
+
     public IEnumerable<NodeId> NodeIds => Enumerable.Range(0, Nodes.Length).Select(index => new NodeId(index));
 
     public IEnumerable<LinkId> LinkIds => Enumerable.Range(0, Links.Length).Select(index => new LinkId(index));
@@ -79,12 +89,22 @@ internal sealed class RoadNetwork
 
     public ReadOnlySpan<LinkId> Incoming(NodeId node) => MemoryMarshal.Cast<int, LinkId>(Graph.ArcsInto(node.Index));
 
+    /// <summary>What a turn takes, beyond the times of its links. Infinite where no driver could make it, listed bans apart.</summary>
+    public double SecondsOf(Turn turn) =>
+        TurnPenalties.TryGetValue(turn, out var listed) ? listed
+        : TurnPricing == TurnPricing.Free ? 0
+        : turnCosts.Value.SecondsOf(turn);
+
     /// <summary>Whether a route on <see cref="Roads"/> makes a turn whose cost that graph leaves out.</summary>
     public bool NeedsUTurnCosts(LinkId? before, IEnumerable<LinkSpan> route)
     {
-        foreach (var span in Roads == roadsWithUTurns ? [] : route)
+        List<LinkSpan> spans = PricesEveryRoute ? [] : [.. route];
+
+        // From node to node the answer is that of the published guidance, which may change carriageway wherever two share a node.
+        var isBetweenNodes = before is null && spans.TrueForAll(span => span.Share == 1);
+        foreach (var span in spans)
         {
-            if (before is { } entry && this.SecondsOf(new Turn(entry, span.Link)) > 0)
+            if (before is { } entry && (!isBetweenNodes || this[span.Link].To == this[entry].From) && SecondsOf(new Turn(entry, span.Link)) > 0)
             {
                 return true;
             }
@@ -94,6 +114,17 @@ internal sealed class RoadNetwork
 
         return false;
     }
+
+    public RoadNetwork WithSensors(IEnumerable<Sensor> sensors) => new(Nodes, Links, sensors, TimeZone)
+    {
+        Name = Name,
+        SpeedUnit = SpeedUnit,
+        CostWeights = CostWeights,
+        BannedTurns = BannedTurns,
+        TurnPenalties = TurnPenalties,
+        TurnPricing = TurnPricing,
+        DrivesOnLeft = DrivesOnLeft,
+    };
 
     public NodeId? FindNode(string id) => nodeById.TryGetValue(id, out var index) ? new NodeId(index) : null;
 

@@ -23,7 +23,15 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
 
     public HashSet<Turn> BannedTurns { get; } = [];
 
+    public Dictionary<Turn, double> TurnPenalties { get; } = [];
+
     public CostWeights CostWeights { get; set; }
+
+    /// <summary>Null leaves it to what the links show of their source.</summary>
+    public TurnPricing? TurnPricing { get; set; }
+
+    /// <summary>Null leaves it to the roundabouts and the country.</summary>
+    public bool? DrivesOnLeft { get; set; }
 
     public Link this[LinkId link] => Links[link.Index];
 
@@ -69,8 +77,12 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
 
         // A zone's connectors are no roads, so trips only start and end there.
         BannedTurns.UnionWith(TurnsAt(node => Nodes[node.Index].IsZone));
-        return new RoadNetwork(Nodes, Links, Sensors, zone ?? GuessZone())
+        zone ??= GuessZone();
+        return new RoadNetwork(Nodes, Links, Sensors, zone)
         {
+            TurnPricing = TurnPricing ?? UsualPricing(),
+            TurnPenalties = TurnPenalties.ToFrozenDictionary(),
+            DrivesOnLeft = DrivesOnLeft ?? DrivingSide.IsLeft(Links, zone, Middle),
             Name = name,
             SpeedUnit = unit,
             CostWeights = CostWeights,
@@ -78,9 +90,17 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         };
     }
 
+    private GeoPoint? Middle => Nodes[Links[Links.Count / 2].From.Index].Position;
+
+    // A planning model's link times include its turns, and only a map's shapes are good enough to give angles.
+    private TurnPricing UsualPricing() =>
+        Links.TrueForAll(link => link.VolumeDelay is not null) ? Core.Networks.TurnPricing.Free
+        : Links.Exists(link => !link.OsmNodes.IsEmpty) ? Core.Networks.TurnPricing.All
+        : Core.Networks.TurnPricing.UTurns;
+
     private DateTimeZone GuessZone()
     {
-        var place = Nodes[Links[Links.Count / 2].From.Index].Position;
+        var place = Middle;
         var zone = place is null ? DateTimeZone.Utc : TimeZones.Nearest(place.Value);
         note($"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import with --time-zone.");
         return zone;

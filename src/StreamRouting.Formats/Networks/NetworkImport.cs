@@ -47,7 +47,7 @@ internal static class NetworkImport
         if (OsmPbf.Recognises(text.Start))
         {
             OsmPbf.CheckWhole(source);
-            return new("osm-pbf", new OsmImport(source.Name, note).Import(nodes => OsmPbf.Read(source, nodes), settings));
+            return new("osm-pbf", new OsmImport(source.Name, settings, note).Import(nodes => OsmPbf.Read(source, nodes)));
         }
 
         if (TntpNetwork.Recognises(text.Start))
@@ -57,8 +57,17 @@ internal static class NetworkImport
 
         if (text.Start.TrimStart() is ['<', ..] start)
         {
+            // SUMO's header repeats the options that made the file, among them <osm-files>, so this comes first.
+            if (start.Contains("<net ", StringComparison.Ordinal) || start.Contains("<net>", StringComparison.Ordinal)
+                || source.Name.EndsWith(".net.xml", StringComparison.OrdinalIgnoreCase))
+            {
+                throw new BadInputException(
+                    $"{source.Name} is a SUMO network, which cannot be imported. Import the OpenStreetMap extract that it was made "
+                    + "from, or write its junctions as node.csv and its edges as link.csv in a GMNS folder.");
+            }
+
             return start.Contains("<osm", StringComparison.Ordinal)
-                ? new("osm", new OsmImport(source.Name, note).Import(nodes => OsmXml.Read(source, nodes), settings))
+                ? new("osm", new OsmImport(source.Name, settings, note).Import(nodes => OsmXml.Read(source, nodes)))
                 : null;
         }
 

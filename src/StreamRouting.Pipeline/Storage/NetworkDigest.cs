@@ -48,6 +48,7 @@ internal sealed class NetworkDigest(RoadNetwork network)
         foreach (var node in network.Nodes)
         {
             writer.Write(node.IsZone);
+            writer.Write((byte)node.Control);
             writer.Write(string.IsNullOrEmpty(node.Name));
             WritePoints(node.Position is { } position ? [position] : []);
         }
@@ -55,8 +56,19 @@ internal sealed class NetworkDigest(RoadNetwork network)
         foreach (var link in network.Links)
         {
             writer.Write(link.Toll);
+            writer.Write(link.IsFreeway());
+            writer.Write(link.IsRoundabout);
             writer.Write(link.Name ?? "");
             WritePoints(link.Geometry.AsSpan());
+        }
+
+        writer.Write((int)network.TurnPricing);
+        writer.Write(network.DrivesOnLeft);
+        foreach (var (turn, seconds) in network.TurnPenalties.OrderBy(each => (each.Key.From.Index, each.Key.To.Index)))
+        {
+            writer.Write(turn.From.Index);
+            writer.Write(turn.To.Index);
+            writer.Write(seconds);
         }
 
         return Convert.ToHexString(SHA256.HashData(bytes.ToArray()));

@@ -29,6 +29,20 @@ public sealed class OsmTests
     [InlineData("access=private", "")]
     [InlineData("access=yes,motorcar=no", "")]
     [InlineData("highway=footway", "")]
+    [InlineData("access=customers", "")]
+    [InlineData("hov=designated", "")]
+    [InlineData("maxwidth=1.5", "")]
+    [InlineData("maxweight=3.5", "w1-1 w1-1r")]
+    [InlineData("access:conditional=delivery @ (Mo-Sa 10:00-18:00)", "")]
+    [InlineData("access:conditional=no @ Nov-Apr", "")]
+    [InlineData("access:conditional=no @ (07:00-19:00),motorcar=yes", "w1-1 w1-1r")]
+    [InlineData("access:conditional=no @ (22:00-06:00)", "w1-1 w1-1r")]
+    [InlineData("access:conditional=no @ (Sa-Su 07:00-19:00)", "w1-1 w1-1r")]
+    [InlineData("access:conditional=no @ (2019 May 1-2019 May 9)", "w1-1 w1-1r")]
+    [InlineData("vehicle:conditional=no @ (weight>7.5)", "w1-1 w1-1r")]
+    [InlineData("access=no,motorcar:conditional=yes @ (19:00-07:00)", "")]
+    [InlineData("motor_vehicle:forward:conditional=no @ (06:00-20:00)", "w1-1r")]
+    [InlineData("oneway:conditional=yes @ (Mo-Fr 06:00-20:00)", "w1-1")]
     [InlineData("highway=service,service=parking_aisle", "")]
     public void Tags_say_which_ways_a_car_may_drive(string tags, string links) =>
         Assert.Equal(links,
@@ -39,6 +53,10 @@ public sealed class OsmTests
     [InlineData("maxspeed=25 mph", 40.2, 40.2)]
     [InlineData("maxspeed=FR:urban,maxspeed:backward=20", 50, 20)]
     [InlineData("maxspeed=signals", 30, 30)]
+    [InlineData("maxspeed=GB:zone20", 32.2, 32.2)]
+    [InlineData("maxspeed=DE:zone:30,highway=primary", 30, 30)]
+    [InlineData("maxspeed:type=AT:rural", 100, 100)]
+    [InlineData("maxspeed=none,highway=trunk", 130, 130)]
     public void The_free_speed_is_the_limit_or_that_of_the_class(string tags, double forwards, double backwards) =>
         Assert.Equal(
             [forwards, backwards], Import(Way(1, "1 2", tags)).Network.Links.Select(link => Math.Round(link.FreeSpeed.Kph, 1)));
@@ -75,12 +93,26 @@ public sealed class OsmTests
         Assert.Equal("w23-1r w25-1 w45-1r", town.Way("w23-1r", "w45-1r"));
     }
 
-    [Fact]
-    public void A_bollard_lets_nobody_through()
-    {
-        var town = Import("<node id='7' lat='43.001' lon='7.0005'><tag k='barrier' v='bollard'/></node>" + Way(1, "1 7 2"));
+    [Theory]
+    [InlineData("barrier=gate")]
+    [InlineData("barrier=toll_booth")]
+    [InlineData("barrier=bollard,motor_vehicle=yes")]
+    public void A_barrier_that_opens_does_not_cut_the_road(string tags) =>
+        Assert.Equal(2, Import($"<node id='7' lat='43.001' lon='7.0005'>{Tags(tags)}</node>" + Way(1, "1 7 2")).Network.Links.Length);
 
-        Assert.Equal("", town.Way("w1-1", "w1-2"));
+    [Theory]
+    [InlineData("barrier=bollard", "w1-2")]
+    [InlineData("barrier=gate,access=private", "w1-2")]
+    [InlineData("barrier=gate,locked=yes", "w1-1.2")]
+    [InlineData("barrier=kissing_gate", "w1-1.2")]
+    [InlineData("barrier=height_restrictor,maxheight=1.5", "w1-1.2")]
+    [InlineData("barrier=lift_gate,access:conditional=no @ (06:00-20:00)", "w1-1.2")]
+    public void A_barrier_lets_nobody_through(string tags, string beyond)
+    {
+        var town = Import($"<node id='7' lat='43.001' lon='7.0005'>{Tags(tags)}</node>" + Way(1, "1 7 2"));
+
+        Assert.Contains(town.Notes, note => note.Contains("1 node with a barrier that stops cars", StringComparison.Ordinal));
+        Assert.Equal("", town.Way("w1-1", beyond));
         Assert.Equal("w1-1 w1-1r", town.Way("w1-1", "w1-1r"));
     }
 
@@ -111,12 +143,12 @@ public sealed class OsmTests
             Assert.Throws<BadInputException>(() => NetworkImport.Read(folder["cut.pbf"], new(), _ => { })).Message);
     }
 
-    private static Imported Import(string elements) => Imported.Text(Document(elements));
+    internal static Imported Import(string elements) => Imported.Text(Document(elements));
 
-    private static string Way(int id, string nodes, string tags = "") =>
+    internal static string Way(int id, string nodes, string tags = "") =>
         $"<way id='{id}'>{string.Concat(nodes.Split(' ').Select(node => $"<nd ref='{node}'/>"))}{Tags($"highway=residential,{tags}")}</way>";
 
-    private static string Tags(string tags) =>
+    internal static string Tags(string tags) =>
         string.Concat(tags.Split(',', StringSplitOptions.RemoveEmptyEntries)
-            .Select(tag => $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1]}'/>"));
+            .Select(tag => $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1].Replace(">", "&gt;", StringComparison.Ordinal)}'/>"));
 }

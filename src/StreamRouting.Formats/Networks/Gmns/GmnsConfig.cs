@@ -9,9 +9,13 @@ namespace StreamRouting.Formats.Networks.Gmns;
 /// <summary>What <c>config.csv</c> declares. The file, and each of its columns, may be missing.</summary>
 internal sealed record GmnsConfig(string? Name, LengthUnit? LengthUnit, SpeedUnit? SpeedUnit, string? Crs, DateTimeZone? TimeZone)
 {
-    private static readonly string[] Columns = ["dataset_name", "long_length", "speed", "crs", "time_zone"];
+    private static readonly string[] Columns = ["dataset_name", "long_length", "speed", "crs", "time_zone", "turn_costs", "driving_side"];
 
     public CostWeights CostWeights { get; init; }
+
+    public TurnPricing? TurnPricing { get; init; }
+
+    public bool? DrivesOnLeft { get; init; }
 
     public static GmnsConfig Read(string folder)
     {
@@ -37,6 +41,8 @@ internal sealed record GmnsConfig(string? Name, LengthUnit? LengthUnit, SpeedUni
             table.Text(table.Column("crs")),
             Named("time_zone", TimeZones.Find, "an IANA name such as America/Los_Angeles"))
         {
+            TurnPricing = Named("turn_costs", GmnsWords.Pricing, "none, u_turns or all"),
+            DrivesOnLeft = Named("driving_side", GmnsWords.IsLeft, "left or right"),
             CostWeights = new(table.Amount(table.Column("toll_factor")) ?? 0, table.Amount(table.Column("distance_factor")) ?? 0),
         };
     }

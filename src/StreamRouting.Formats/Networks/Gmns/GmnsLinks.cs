@@ -16,7 +16,7 @@ internal sealed class GmnsLinks
     [
         "link_id", "name", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes", "toll",
         "allowed_uses", "geometry", "geometry_id", "dir_flag", "facility_type", "link_type_name", "osm_node_ids",
-        "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length",
+        "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length", "route_number", "roundabout",
     ];
 
     private static readonly string[] CarUses = ["ALL", "AUTO", "AUTOS", "CAR", "CARS", "C", "SOV", "DRIVE", "MOTORVEHICLE"];
@@ -75,6 +75,8 @@ internal sealed class GmnsLinks
             Name = Text("name"),
             Geometry = Shape(nodes.All[from.Index].Position, nodes.All[to.Index].Position),
             FacilityType = Text("facility_type") ?? Text("link_type_name"),
+            RouteNumber = Text("route_number"),
+            IsRoundabout = Flag("roundabout") ?? false,
             Lanes = (int?)lanes,
 
             // GMNS gives the capacity of one lane.
@@ -86,7 +88,7 @@ internal sealed class GmnsLinks
             OsmNodes = [.. (Text("osm_node_ids") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)],
         };
         return new LinkRow(
-            link, table.Line, Amount("length"), Amount("free_speed"), IsTwoWay(), AllowsCars(Text("allowed_uses")));
+            link, table.Line, Amount("length"), Amount("free_speed"), Flag("directed") == false, AllowsCars(Text("allowed_uses")));
     }
 
     private string? Text(string column) => table.Text(columns[column]);
@@ -101,12 +103,13 @@ internal sealed class GmnsLinks
         ? node
         : throw table.Error($"{column} is {UserText.Quote(id)}, which node.csv does not list.");
 
-    private bool IsTwoWay() => Text("directed")?.ToUpperInvariant() switch
+    private bool? Flag(string column) => Text(column)?.ToUpperInvariant() switch
     {
-        null or "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => false,
-        "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => true,
-        var other when NumberStyle.IsMissing(other) => false,
-        _ => throw table.Error($"directed is {UserText.Quote(table[columns["directed"]])}, and should be true or false."),
+        null => null,
+        "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => true,
+        "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => false,
+        var other when NumberStyle.IsMissing(other) => null,
+        _ => throw table.Error($"{column} is {UserText.Quote(table[columns[column]])}, and should be true or false."),
     };
 
     private ImmutableArray<GeoPoint> Shape(GeoPoint? from, GeoPoint? to)

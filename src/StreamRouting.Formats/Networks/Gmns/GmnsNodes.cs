@@ -20,16 +20,30 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         var (x, y) = (table.Column("x_coord", "x", "longitude", "lon"), table.Column("y_coord", "y", "latitude", "lat"));
         var (zone, index) = (table.Column("zone_id"), new IdIndex<NodeId>());
         var rows = new List<(Node Node, long Line, GridPoint? At)>();
+        var controls = table.Column("ctrl_type");
+        var unknownControls = new List<long>();
         while (table.Next())
         {
             var isZone = table[type].Equals("centroid", StringComparison.OrdinalIgnoreCase);
-            var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone, ZoneId = table.Text(zone) };
+            var control = GmnsWords.Control(table.Text(controls));
+            if (control is null)
+            {
+                unknownControls.Add(table.Line);
+            }
+
+            var node = new Node(table.Id(id), table.Text(name)) { IsZone = isZone, ZoneId = table.Text(zone), Control = control ?? default };
             if (!index.TryAdd(node.Id, new NodeId(rows.Count)))
             {
                 throw table.Error($"node {UserText.Quote(node.Id)} is listed twice.");
             }
 
             rows.Add((node, table.Line, (table.Number(x), table.Number(y)) is ({ } east, { } north) ? new GridPoint(east, north) : null));
+        }
+
+        if (unknownControls is [var firstLine, ..])
+        {
+            note($"{path}: {unknownControls.Count:N0} nodes have a ctrl_type other than none, yield, stop, 4_stop and signal, "
+                + $"and are taken to have none (first on line {firstLine}).");
         }
 
         var written = rows.ConvertAll(row => row.At);

@@ -32,6 +32,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var rows = GmnsLinks.Read(linkPath, UserFile.Find(folder, "geometry.csv"), nodes);
         network.Nodes.AddRange(nodes.All);
         network.CostWeights = config.CostWeights;
+        network.TurnPricing = config.TurnPricing;
+        network.DrivesOnLeft = config.DrivesOnLeft;
 
         var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, nodes, config.LengthUnit);
         var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);

@@ -36,6 +36,7 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
         using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
         var (at, uses) = (table.Column("node_id"), table.Column("allowed_uses"));
         var (inbound, outbound) = (table.Column("ib_link_id"), table.Column("ob_link_id"));
+        var penalty = table.Column("penalty");
         var (listed, allowed, apart) = (new HashSet<NodeId>(), new HashSet<Turn>(), new List<long>());
         while (table.Next())
         {
@@ -48,7 +49,16 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
             if (meeting.Count > 0)
             {
                 listed.Add(node);
-                allowed.UnionWith(GmnsLinks.AllowsCars(table.Text(uses)) ? meeting : []);
+                foreach (var turn in GmnsLinks.AllowsCars(table.Text(uses)) ? meeting : [])
+                {
+                    allowed.Add(turn);
+
+                    // A turn may have a row for each lane, and a driver takes the quickest.
+                    if (table.Amount(penalty) is { } seconds)
+                    {
+                        network.TurnPenalties[turn] = Math.Min(seconds, network.TurnPenalties.GetValueOrDefault(turn, seconds));
+                    }
+                }
             }
             else if (turns.Count > 0)
             {

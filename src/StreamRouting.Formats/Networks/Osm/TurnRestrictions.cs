@@ -6,7 +6,7 @@ namespace StreamRouting.Formats.Networks.Osm;
 /// Turns OpenStreetMap's restrictions into banned turns. One that runs via a way forbids a longer sequence, so drivers who
 /// come from its first link get a copy of the links in the middle, and it is the copy's last turn that is banned.
 /// </summary>
-internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, LinkId> linksOfWay)
+internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, LinkId> linksOfWay, CarRules carRules, Tally tally)
 {
     private const int MaxViaLinks = 30;
 
@@ -18,9 +18,23 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
     /// <summary>Gives how many could be applied.</summary>
     public int Apply(IEnumerable<OsmRelation> relations)
     {
-        var rules = relations.Select(relation => (Kind: CarRules.Restriction(relation) ?? "", Paths: Paths(relation)))
-            .Where(rule => rule.Paths.Count > 0 && rule.Kind.Split('_')[0] is "no" or "only")
-            .ToList();
+        var rules = new List<Rule>();
+        foreach (var relation in relations)
+        {
+            if (carRules.Restriction(relation) is not { } kind)
+            {
+                continue;
+            }
+
+            if (Paths(relation, kind) is { Count: > 0 } paths)
+            {
+                rules.Add(new Rule(kind, paths));
+            }
+            else
+            {
+                tally.Add(relation, "left out: on roads that cars cannot use that way, or that do not meet");
+            }
+        }
 
         // Plain turns come first, so that copies inherit them.
         foreach (var (kind, paths) in rules.OrderBy(rule => rule.Paths.Max(path => path.Count)))
@@ -51,7 +65,7 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
     private List<LinkId> OpenAfter(LinkId link) => After(link).FindAll(exit => !network.BannedTurns.Contains(new(link, exit)));
 
     /// <summary>Each sequence of links that a relation describes.</summary>
-    private List<List<LinkId>> Paths(OsmRelation relation)
+    private List<List<LinkId>> Paths(OsmRelation relation, string kind)
     {
         List<LinkId> Links(string role) =>
             [.. relation.Members.Where(member => member.IsWay && member.Role == role)
@@ -65,7 +79,7 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         }
 
         // From a way on to itself, only the kind says whether straight on or turning back is meant.
-        var isUTurn = CarRules.Restriction(relation)?.EndsWith("u_turn", StringComparison.Ordinal) == true;
+        var isUTurn = kind.EndsWith("u_turn", StringComparison.Ordinal);
         return [.. from start in starts
                    where network[start].OsmNodes[^1] == viaNodes[0]
                    from end in After(start).Intersect(ends)
@@ -139,4 +153,6 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         entries[network[via].To].Add(copy);
         return copy;
     }
+
+    private sealed record Rule(string Kind, List<List<LinkId>> Paths);
 }

@@ -82,7 +82,7 @@ internal sealed class SegmentNetwork(string name, double gapMetres, Action<strin
                     .Select(count => $"gap-{count}").First(ids.Add);
                 var length = lengths[segments.Count + at] = Math.Max(Math.Round(gap.Metres, 1), NetworkBuilder.ShortestLinkMetres);
                 var speed = gap.TurnsBack ? Speed.From(length / TurnBackSeconds, SpeedUnit.MetresPerSecond) : BridgeSpeed;
-                network.Add(new Link(id, gap.From, gap.To, length, speed) { FacilityType = "connector" });
+                network.Add(new Link(id, gap.From, gap.To, length, speed) { FacilityType = RoadKinds.Connector });
             }
         }
     }
