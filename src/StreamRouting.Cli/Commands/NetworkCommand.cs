@@ -3,6 +3,7 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Matching;
 using StreamRouting.Formats.Networks;
+using StreamRouting.Formats.Networks.Pems;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Cli.Commands;
@@ -22,6 +23,8 @@ internal static class NetworkCommand
     private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
     private static readonly Option<string> Sensors =
         TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
+    private static readonly Option<string> Corrections =
+        TextOption.One("--corrections", "FILE", "What a PeMS table does not show: action, route, other_route, lat, lon and station.");
     private static readonly Option<string> Crs =
         TextOption.One("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
     private static readonly Option<string> Length =
@@ -41,7 +44,7 @@ internal static class NetworkCommand
             "Write a network folder from an outside format.",
             "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco");
         import.Arguments.Add(Source);
-        import.Add(Out, Zone, Sensors, Crs, Length, Speed, StrictHours, Output.JsonOption);
+        import.Add(Out, Zone, Sensors, Corrections, Crs, Length, Speed, StrictHours, Output.JsonOption);
         import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
 
         var check = Output.Command(
@@ -67,6 +70,7 @@ internal static class NetworkCommand
             TimeZone = ReadingOptions.TimeZoneOf(parsed, Zone),
             LengthUnit = ReadingOptions.Choice(parsed, Length, Units.OfLength),
             SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
+            Corrections = parsed.GetValue(Corrections) is { } file ? CorrectionFile.Read(file) : [],
             StrictHours = parsed.GetValue(StrictHours),
             Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                 ? crs
@@ -75,9 +79,21 @@ internal static class NetworkCommand
                     + "with decimal numbers and in m, km, ft or us-ft."),
         };
         var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path, Output.Note) : null;
-        var (format, roads) = NetworkImport.Read(parsed.GetRequiredValue(Source), settings, Output.Note);
+        var imported = NetworkImport.Read(parsed.GetRequiredValue(Source), settings, Output.Note);
+        var (format, roads) = imported;
+        if (settings.Corrections.Count > 0 && format != "pems-meta")
+        {
+            throw new BadInputException($"--corrections is for a PeMS station table, and the source is {format}.");
+        }
+
         var (network, unplaced) = sites is null ? (roads, []) : new SensorPlacer(roads).Place(sites);
         NetworkFolder.Write(network, parsed.GetRequiredValue(Out));
-        return NetworkReport.Of(network) with { Format = format, UnplacedSensors = unplaced };
+        InferenceFile.Write(imported.Inferences, parsed.GetRequiredValue(Out));
+        return NetworkReport.Of(network) with
+        {
+            Format = format,
+            UnplacedSensors = unplaced,
+            Inferred = imported.Inferences.Count == 0 ? null : [.. imported.Inferences.Select(InferenceReport.Of)],
+        };
     }
 }

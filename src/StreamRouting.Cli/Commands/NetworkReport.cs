@@ -2,9 +2,20 @@ using System.Text.Json.Serialization;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Cli.Commands;
+
+/// <summary>A row of <c>inferred.csv</c>.</summary>
+internal sealed record InferenceReport(string Action, string Route, string? OtherRoute, double Lat, double Lon, string Certainty, string Evidence)
+{
+    public static InferenceReport Of(Inference each) => new(
+        InferenceFile.WordFor(each.Action), each.Route, each.OtherRoute, Math.Round(each.Place.Latitude, 5), Math.Round(each.Place.Longitude, 5),
+        InferenceFile.WordFor(each.Certainty), each.Evidence);
+
+    public string ToLine() => Core.UserText.Printable($"{Certainty}: {Action} {Route}{(OtherRoute is null ? "" : $" and {OtherRoute}")}: {Evidence}", 200);
+}
 
 /// <summary>What <c>network import</c> and <c>network check</c> print.</summary>
 internal sealed record NetworkReport(
@@ -34,6 +45,9 @@ internal sealed record NetworkReport(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<UnplacedSensor>? UnplacedSensors { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<InferenceReport>? Inferred { get; init; }
 
     public static NetworkReport Of(RoadNetwork network)
     {
@@ -65,6 +79,11 @@ internal sealed record NetworkReport(
         TextReport.Line("dead ends", $"{DeadEnds}");
         TextReport.Line("no way in", $"{NoWayIn}");
         TextReport.Line("bad lengths", $"{BadLengths}");
+        if (Inferred is not null)
+        {
+            TextReport.Line("inferred", $"{Inferred.Count:N0} things, also in {InferenceFile.Name}; --corrections overrules them", Inferred.Select(each => each.ToLine()));
+        }
+
         if (UnplacedSensors is { Count: > 0 and var count })
         {
             var shown = count > UnplacedShown ? "; --json lists them all" : "";

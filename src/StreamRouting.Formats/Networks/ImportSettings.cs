@@ -1,5 +1,6 @@
 using NodaTime;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Networks.Pems;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
@@ -18,4 +19,7 @@ internal sealed record ImportSettings
 
     /// <summary>Whether a closure or a turn ban that holds for only a small part of the day is applied, at all hours.</summary>
     public bool StrictHours { get; init; }
+
+    /// <summary>For a PeMS station table.</summary>
+    public IReadOnlyList<Correction> Corrections { get; init; } = [];
 }

@@ -10,8 +10,8 @@ internal static class NetworkFolder
 {
     private static readonly string[] Written = ["config.csv", "node.csv", "link.csv", "sensor.csv", "movement.csv"];
 
-    /// <summary>The files that <see cref="Write"/> replaces.</summary>
-    public static IEnumerable<string> FilesWritten(string folder) => Written.Select(name => Path.Combine(folder, name));
+    /// <summary>The files that an import replaces.</summary>
+    public static IEnumerable<string> FilesWritten(string folder) => Written.Append(InferenceFile.Name).Select(name => Path.Combine(folder, name));
 
     /// <summary>The files that are read, or would be if they were there, for a network folder or a TNTP file.</summary>
     public static IEnumerable<string> FilesRead(string path) => Directory.Exists(path)

@@ -9,7 +9,11 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
 
-internal sealed record ImportedNetwork(string Format, RoadNetwork Network);
+internal sealed record ImportedNetwork(string Format, RoadNetwork Network)
+{
+    /// <summary>The least certain first.</summary>
+    public IReadOnlyList<Inference> Inferences { get; init; } = [];
+}
 
 /// <summary>Recognises a source of roads by its content, and reads it.</summary>
 internal static class NetworkImport
@@ -80,6 +84,6 @@ internal static class NetworkImport
         using var table = new Table(text, header);
         return TmcSegments.Recognises(header) ? new("npmrds", TmcSegments.Import(table, settings, note))
             : NycSegments.Recognises(header) ? new("nyc-dot", NycSegments.Import(table, settings, note))
-            : new("pems-meta", new PemsImport(source.Name, note).Import(table, settings));
+            : new PemsImport(source.Name, note).Import(table, settings);
     }
 }

@@ -13,17 +13,17 @@ public sealed class AgencyNetworkTests
         var region = Imported.Text(Examples.Stations);
 
         // Station 3 has only a postmile, and 6 is on a ramp.
-        Assert.Equal(["1 10E-01", "2 10E-02 10E-03", "3 10E-04", "4 10E-05"],
+        Assert.Equal(["1 10E-s1", "2 10E-s2 10E-s2a1", "3 10E-s3", "4 10E-s4"],
             "1234".Select(id => $"{id} {string.Join(' ', region.LinksOf($"{id}"))}"));
         Assert.Null(region.Network.FindSensor("6"));
-        Assert.Equal("10E-01 10E-02 5S-02", region.Way("10E-01", "5S-02"));
-        Assert.Equal("5x10", region.Network[region["10E-02"].To].Id);
+        Assert.Equal("10E-s1 10E-s2 5S-s9a1", region.Way("10E-s1", "5S-s9a1"));
+        Assert.Equal("5x10", region.Network[region["10E-s2"].To].Id);
     }
 
     [Fact]
     public void With_blank_lengths_the_postmiles_measure_the_road()
     {
-        var eastbound = Imported.Text(Examples.Stations).Network.Links.Where(link => link.Name == "10E");
+        var eastbound = Imported.Text(Examples.Stations).Network.Links.Where(link => link.Name == "I-10 E");
 
         // Four miles between the outer stations, which are 3.4 apart as the crow flies, and 400 m beyond each.
         Assert.Equal((4 * Speed.MetresPerMile) + 800, eastbound.Sum(link => link.LengthMetres), 1.0);

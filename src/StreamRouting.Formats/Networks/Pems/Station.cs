@@ -4,7 +4,19 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Pems;
 
-/// <summary>A mainline station of PeMS's metadata.</summary>
+internal enum StationKind
+{
+    Mainline,
+    Ramp,
+
+    /// <summary>From one freeway to another.</summary>
+    Connector,
+
+    /// <summary>A car-pool lane, a collector road or the like.</summary>
+    Other,
+}
+
+/// <summary>A station of PeMS's metadata.</summary>
 /// <param name="Id">Its number.</param>
 /// <param name="Freeway">Its route number.</param>
 /// <param name="Direction">N, S, E or W, as signed.</param>
@@ -16,22 +28,30 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
     /// <summary>Whether its traffic runs the way that postmiles grow.</summary>
     public bool IsForward => Direction is 'N' or 'E';
 
+    public StationKind Kind { get; init; }
+
+    public string? Name { get; init; }
+
     public static bool Recognises(Header header) =>
         header.Find("ID", "Station", "VDS", "sensor_id") >= 0 && header.Find("Fwy", "Freeway") >= 0
             && header.Find("Dir", "Direction") >= 0;
 
-    public static List<Station> Read(Table table, Action<string> note)
+    public static List<Station> Read(Table table)
     {
         var (id, freeway, direction) =
             (table.Column("ID", "Station", "VDS", "sensor_id"), table.Column("Fwy", "Freeway"), table.Column("Dir", "Direction"));
         var (postmile, type, lanes, places) =
             (table.Column("Abs_PM"), table.Column("Type"), table.Column("Lanes"), new PlaceColumns(table));
-        var (stations, others) = (new List<Station>(), 0);
+        var name = table.Column("Name");
+        var stations = new List<Station>();
         while (table.NextOfAnyWidth())
         {
-            if (table[type] is not ("" or "ML" or "ml" or "Mainline"))
+            var kind = KindOf(table[type].ToString());
+            if (kind != StationKind.Mainline)
             {
-                others++;
+                // These are only evidence, so one that is badly placed is no reason to refuse the table.
+                var route = RouteSigns.NumberOf(table.Text(freeway) ?? "");
+                stations.Add(new Station(table.Text(id) ?? "", route, default, places.ReadIfSound(), null, null) { Kind = kind, Name = table.Text(name) });
                 continue;
             }
 
@@ -44,15 +64,18 @@ internal sealed record Station(string Id, string Freeway, char Direction, GeoPoi
                 ? throw table.Error($"Abs_PM is {miles}, which is no postmile.")
                 : miles * Speed.MetresPerMile;
             var width = table.Number(lanes) is >= 1 and < 30 and var count ? (int)count : (int?)null;
-            stations.Add(new Station(table.Id(id), table.Id(freeway), way, places.Read(), post, width));
-        }
-
-        if (others > 0)
-        {
-            note($"{table.Name}: {others:N0} stations on ramps, connectors and car-pool lanes are left out.");
+            stations.Add(new Station(table.Id(id), RouteSigns.NumberOf(table.Id(freeway)), way, places.Read(), post, width) { Name = table.Text(name) });
         }
 
         // Metadata of several dates, joined end to end, lists a station again.
-        return [.. stations.AsEnumerable().Reverse().DistinctBy(station => station.Id).Reverse()];
+        return [.. stations.AsEnumerable().Reverse().DistinctBy(station => (station.Id, station.Kind)).Reverse()];
     }
+
+    public static StationKind KindOf(string type) => Header.Fold(type) switch
+    {
+        "" or "ML" or "MAINLINE" => StationKind.Mainline,
+        "OR" or "FR" or "ONRAMP" or "OFFRAMP" => StationKind.Ramp,
+        "FF" or "FWYFWY" => StationKind.Connector,
+        _ => StationKind.Other,
+    };
 }
