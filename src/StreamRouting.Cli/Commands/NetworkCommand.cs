@@ -22,7 +22,7 @@ internal static class NetworkCommand
             .Writes(NetworkFolder.FilesWritten, " Name a folder other than the source's.");
     private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
     private static readonly Option<string> Sensors =
-        TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon and direction.");
+        TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon, direction and route; or a PeMS station table.");
     private static readonly Option<string> Corrections =
         TextOption.One("--corrections", "FILE", "What a PeMS table does not show: action, route, other_route, lat, lon and station.");
     private static readonly Option<string> Crs =

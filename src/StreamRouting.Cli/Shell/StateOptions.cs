@@ -67,7 +67,8 @@ internal static class StateOptions
         if (differs.Network)
         {
             Output.Warn(
-                "The network differs from the one last used with this store. Links that kept their ids keep their history."
+                "The network differs from the one last used with this store. "
+                    + (differs.History ?? "Links that kept their ids keep their history.")
             );
         }
 

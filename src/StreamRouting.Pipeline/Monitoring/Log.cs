@@ -37,6 +37,9 @@ internal static partial class Log
     )]
     public static partial void NetworkChanged(this ILogger log);
 
+    [LoggerMessage(40, LogLevel.Warning, "{Notice}")]
+    public static partial void HistoryMoved(this ILogger log, string notice);
+
     [LoggerMessage(
         9,
         LogLevel.Warning,

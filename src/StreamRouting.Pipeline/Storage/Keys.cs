@@ -24,6 +24,12 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Counts => this["counts"];
 
+    /// <summary>
+    /// For a process that only reads a store last written with another network: the id under which a link's history lies, where
+    /// that is not its own. Null stands for no history.
+    /// </summary>
+    public Dictionary<string, string?> StoredIds { get; set; } = [];
+
     public RedisKey this[string name] => $"{prefix}:{name}";
 
     public static string CellsName(string link) => $"cells:{MessageKey.Of(link)}";
@@ -38,13 +44,15 @@ internal sealed class Keys(string prefix)
     /// <summary>A value that no earlier change had, not even one that a restored backup has undone.</summary>
     public static string NewRevision() => Guid.NewGuid().ToString("N")[..16];
 
-    public RedisKey Cells(string link) => this[CellsName(link)];
+    public RedisKey Cells(string link) => this[CellsName(StoredId(link))];
 
-    public RedisKey Prior(string link) => this[PriorName(link)];
+    public RedisKey Prior(string link) => this[PriorName(StoredId(link))];
 
     public RedisKey Pmf(string link) => this[$"pmf:{MessageKey.Of(link)}"];
 
     public RedisKey Model(LocalDate? date) => this[$"model:{(date is { } day ? FieldOf(day) : "other")}"];
 
     public RedisKey Guidance(string destination) => this[$"guidance:{MessageKey.Of(destination)}"];
+
+    private string StoredId(string link) => StoredIds.GetValueOrDefault(link, link) ?? $"{link}@none";
 }

@@ -6,7 +6,11 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>What a process has been given that is not what the store was last written with.</summary>
-internal readonly record struct StoreMismatch(bool Network, bool Holidays);
+internal readonly record struct StoreMismatch(bool Network, bool Holidays)
+{
+    /// <summary>What the change of network means for history, where there is more to say than that ids keep theirs.</summary>
+    public string? History { get; init; }
+}
 
 /// <summary>Makes sure that a store is one that this release and this network can use.</summary>
 internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
@@ -18,6 +22,9 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     public const string ZoneField = "time_zone";
 
     private const string HolidaysField = "holidays";
+    private const string LinksField = "links_revision";
+
+    private readonly LinkRegister links = new(redis, keys, network, calendar);
 
     private readonly string holidays =
         calendar.Holidays is { } dates ? Digest.Of(dates.Order().Select(FormattableString (date) => $"{Keys.FieldOf(date)}")) : "federal";
@@ -45,8 +52,14 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         }
     }
 
-    /// <summary>Refuses a store that cannot be read. It writes nothing.</summary>
-    public async Task<StoreMismatch> CheckAsync() => DifferencesFrom(await ReadCheckedAsync());
+    /// <summary>Refuses a store that cannot be read. It writes nothing, and reads each road's history from where it lies.</summary>
+    public async Task<StoreMismatch> CheckAsync()
+    {
+        var stored = await ReadCheckedAsync();
+        var plan = await PlanAsync(stored);
+        keys.StoredIds = plan.Sources;
+        return DifferencesFrom(stored, plan);
+    }
 
     /// <summary>Prepares the store for writing, and says what has changed since it was last written.</summary>
     /// <param name="historyDays">The window to keep from now on; null leaves it as it is.</param>
@@ -54,39 +67,44 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     public async Task<StoreMismatch> ClaimAsync(int? historyDays, int? slotMinutes = null)
     {
         var before = await ReadCheckedAsync();
-        if (before.Network != Fingerprint)
+        var plan = await PlanAsync(before);
+        var isRegistered = before.Network == Fingerprint && before.LinksRevision is not null;
+        if (!isRegistered)
         {
-            // Links are only ever added here, so that the history of one that leaves the network expires like any other.
-            await RedisConnection.EachAsync(
-                network.Links.Chunk(1000), links => redis.WriteAsync(keys.Links, [.. links.Select(link => new HashEntry(link.Id, 1))]));
+            await links.ApplyAsync(plan, $"{before.LinksRevision}{before.Network}");
         }
 
+        keys.StoredIds = [];
         List<HashEntry> meta =
         [
             new(VersionField, Version), new(ZoneField, network.TimeZone.Id),
             .. NetworkDigest.Fields, new(HolidaysField, holidays),
         ];
+        meta.AddRange(isRegistered ? [] : [new(LinksField, Keys.NewRevision())]);
         meta.AddRange(historyDays is { } days ? [new(MetadataStore.HistoryDaysField, days)] : []);
         meta.AddRange(slotMinutes is { } minutes ? [new(MetadataStore.SlotMinutesField, minutes)] : []);
         await redis.WriteAsync(keys.Meta, [.. meta]);
-        return DifferencesFrom(before);
+        return DifferencesFrom(before, plan);
     }
+
+    private async Task<HistoryPlan> PlanAsync(StoredDigests stored) =>
+        (stored.Network ?? Fingerprint) == Fingerprint ? HistoryPlan.None : await links.PlanAsync();
 
     private async Task<StoredDigests> ReadCheckedAsync()
     {
         var found = await redis.ReadAsync(
-            keys.Meta, VersionField, ZoneField, NetworkDigest.TopologyField, NetworkDigest.FullField, HolidaysField);
+            keys.Meta, VersionField, ZoneField, NetworkDigest.TopologyField, NetworkDigest.FullField, HolidaysField, LinksField);
         RequireKnown("The stored state", found[0]);
         if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
         {
             RequireZone("The stored state", found[1]);
         }
 
-        return new StoredDigests(NetworkDigest.OfStore(found[2], found[3]), found[4]);
+        return new StoredDigests(NetworkDigest.OfStore(found[2], found[3]), found[4], found[5]);
     }
 
-    private StoreMismatch DifferencesFrom(StoredDigests stored) =>
-        new((stored.Network ?? Fingerprint) != Fingerprint, (stored.Holidays ?? holidays) != holidays);
+    private StoreMismatch DifferencesFrom(StoredDigests stored, HistoryPlan plan) =>
+        new((stored.Network ?? Fingerprint) != Fingerprint, (stored.Holidays ?? holidays) != holidays) { History = plan.Notice };
 
-    private sealed record StoredDigests(string? Network, string? Holidays);
+    private sealed record StoredDigests(string? Network, string? Holidays, string? LinksRevision);
 }

@@ -67,6 +67,11 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
             Logger.NetworkChanged();
         }
 
+        if (differs.History is { } notice)
+        {
+            Logger.HistoryMoved(notice);
+        }
+
         if (differs.Holidays)
         {
             Logger.HolidaysChanged();

@@ -1,3 +1,4 @@
+using System.Collections.Frozen;
 using System.Collections.Immutable;
 using System.Globalization;
 using StreamRouting.Core;
@@ -7,7 +8,7 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Formats.Networks.Gmns;
 
 /// <summary>A row of <c>link.csv</c>, before the units of its length and speed are settled.</summary>
-internal sealed record LinkRow(Link Link, long Line, double? Length, double? FreeSpeed, bool TwoWay, bool ForCars);
+internal readonly record struct LinkRow(Link Link, long Line, double? Length, double? FreeSpeed, bool TwoWay, bool ForCars);
 
 /// <summary>Reads <c>link.csv</c>, with the shapes that it keeps in <c>geometry.csv</c>.</summary>
 internal sealed class GmnsLinks
@@ -25,12 +26,15 @@ internal sealed class GmnsLinks
     private readonly GmnsNodes nodes;
     private readonly Shapes shapes;
     private readonly IdIndex<ImmutableArray<GeoPoint>> sharedShapes = new();
-    private readonly Dictionary<string, int> columns;
+    private readonly FrozenDictionary<string, int> columns;
+
+    // Thousands of links share a name or a class of road.
+    private readonly HashSet<string> words = new(StringComparer.Ordinal);
 
     private GmnsLinks(Table table, GmnsNodes nodes)
     {
         (this.table, this.nodes, shapes) = (table, nodes, new Shapes(nodes.Projection));
-        columns = Used.ToDictionary(name => name, name => table.Column(name));
+        columns = Used.ToFrozenDictionary(name => name, name => table.Column(name), StringComparer.Ordinal);
     }
 
     public static List<LinkRow> Read(string path, string? geometryPath, GmnsNodes nodes)
@@ -72,10 +76,10 @@ internal sealed class GmnsLinks
         var (from, to, lanes) = (End("from_node_id"), End("to_node_id"), Amount("lanes"));
         var link = new Link(table.Id(columns["link_id"]), from, to, 0, default)
         {
-            Name = Text("name"),
+            Name = Word("name"),
             Geometry = Shape(nodes.All[from.Index].Position, nodes.All[to.Index].Position),
-            FacilityType = Text("facility_type") ?? Text("link_type_name"),
-            RouteNumber = Text("route_number"),
+            FacilityType = Word("facility_type") ?? Word("link_type_name"),
+            RouteNumber = Word("route_number"),
             IsRoundabout = Flag("roundabout") ?? false,
             Lanes = (int?)lanes,
 
@@ -85,13 +89,15 @@ internal sealed class GmnsLinks
             VolumeDelay = (Amount("vdf_fftt"), Amount("vdf_alpha"), Amount("vdf_beta")) is ({ } minutes, { } b, { } power)
                 ? new VolumeDelay(minutes, b, power, Amount("vdf_length") ?? Amount("length") ?? 0)
                 : null,
-            OsmNodes = [.. (Text("osm_node_ids") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)],
+            OsmNodes = Text("osm_node_ids") is { } ids ? [.. ids.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)] : [],
         };
         return new LinkRow(
             link, table.Line, Amount("length"), Amount("free_speed"), Flag("directed") == false, AllowsCars(Text("allowed_uses")));
     }
 
     private string? Text(string column) => table.Text(columns[column]);
+
+    private string? Word(string column) => Text(column) is not { } text ? null : words.Add(text) || !words.TryGetValue(text, out var known) ? text : known;
 
     private double? Amount(string column) => table.Amount(columns[column]);
 

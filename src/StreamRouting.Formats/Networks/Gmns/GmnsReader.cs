@@ -11,6 +11,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     /// <summary>Ends the id of the link that an undirected one gains for its other direction.</summary>
     public const string ReverseSuffix = ":reverse";
 
+    private const int UnitSampleSize = 50_000;
+
     private static readonly Speed UnknownRoadSpeed = new(50);
 
     private readonly NetworkBuilder network = new(folder, note);
@@ -71,9 +73,12 @@ internal sealed class GmnsReader(string folder, Action<string> note)
             return declared ?? LengthUnit.Metre;
         }
 
+        // An even sample shows the unit as well as millions of links would.
+        var step = Math.Max(1, rows.Count / UnitSampleSize);
+        var sample = rows.Where(row => row.Length > 0).Where((_, at) => at % step == 0).ToList();
         var shown = nodes.Projection == Projection.Unknown
-            ? LengthCheck.UnitOnGrid([.. rows.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
-            : LengthCheck.UnitOf(rows.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
+            ? LengthCheck.UnitOnGrid([.. sample.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
+            : LengthCheck.UnitOf(sample.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
         var unit = shown ?? throw new BadInputException(
             $"{path}: neither config.csv nor the coordinates give the unit of length. "
             + "Set long_length in config.csv, or import with --length-unit.");
@@ -124,7 +129,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
             Geometry = [.. link.Geometry.Reverse()],
             OsmNodes = [.. link.OsmNodes.Reverse()],
         };
-        LinkId[] added = [.. new[] { link, reverse }.OfType<Link>().Select(network.Add)];
+        LinkId[] added = link is null ? [] : reverse is null ? [network.Add(link)] : [network.Add(link), network.Add(reverse)];
         if (!linksById.TryAdd(row.Link.Id, added) || (reverse is not null && !linksById.TryAdd(reverse.Id, added[1..])))
         {
             throw BadInputException.At(Required("link.csv"), row.Line,
@@ -136,9 +141,9 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     {
         void Count(Func<LinkRow, bool> applies, string what)
         {
-            if (rows.Where(applies).ToList() is [var first, ..] all)
+            if (rows.Count(applies) is > 0 and var count)
             {
-                note($"{path}: {all.Count:N0} of {rows.Count:N0} links {what} (first on line {first.Line}).");
+                note($"{path}: {count:N0} of {rows.Count:N0} links {what} (first on line {rows.First(applies).Line}).");
             }
         }
 

@@ -4,7 +4,10 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Formats.Networks.Pems;
 
 /// <summary>A place at which traffic is taken to pass freely among some freeways.</summary>
-internal sealed record Interchange(GeoPoint Place, HashSet<Freeway> Freeways);
+internal sealed record Interchange(GeoPoint Place, HashSet<Freeway> Freeways)
+{
+    public bool Has(string route) => Freeways.Any(freeway => freeway.Name == route);
+}
 
 /// <summary>Finds where freeways meet, which station metadata does not say.</summary>
 internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IReadOnlyList<Correction> corrections, List<Inference> inferences)
@@ -79,8 +82,9 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
     private bool IsAboutAnyFound(Correction correction) => found.Exists(each =>
         each.Freeways.Any(one => each.Freeways.Any(other => correction.IsAbout(one.Name, other.Name, each.Place))));
 
+    // By route and not by section, or a section that is cut off would be joined on again.
     private bool HaveMet(Freeway one, Freeway other, GeoPoint place, double metres = ApartMetres) =>
-        found.Exists(each => each.Freeways.Contains(one) && each.Freeways.Contains(other) && each.Place.MetresTo(place) < metres);
+        found.Exists(each => each.Has(one.Name) && each.Has(other.Name) && each.Place.MetresTo(place) < metres);
 
     private void Note(RoadAction action, Meeting meeting) => inferences.Add(
         new Inference(action, RouteSigns.Of(meeting.One.Name), RouteSigns.Of(meeting.Other.Name), meeting.Place, meeting.Certainty, meeting.Why));
@@ -329,7 +333,7 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             where other.Name != island.Name
             let place = other.Nearest(end.Place).Place
             let metres = place.MetresTo(end.Place)
-            where metres < IslandMetres && end.DegreesOff(place) < 90
+            where metres < IslandMetres && end.DegreesOff(place) < 80 && !HaveMet(island, other, place)
             orderby metres
             select new Meeting(island, other, place, Certainty.Guess, $"it meets nothing else, and its stations stop {Miles(metres)} short");
         if (meetings.FirstOrDefault() is { } nearest)
