@@ -25,8 +25,8 @@ internal sealed class RoadNetwork
         TimeZone = timeZone;
         turnCosts = new(() => new TurnCosts(this));
         FreeFlowSeconds = [.. Links.Select(link => (float)link.FreeFlowSeconds)];
-        nodeById = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
-        linkById = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
+        nodeById = IndexById(Nodes, node => node.Id);
+        linkById = IndexById(Links, link => link.Id);
         sensorById = Sensors.ToDictionary(sensor => sensor.Id, StringComparer.Ordinal);
         Graph = new Digraph(Nodes.Length, [.. Links.Select(link => new Arc(link.From.Index, link.To.Index))]);
     }
@@ -131,4 +131,15 @@ internal sealed class RoadNetwork
     public LinkId? FindLink(string id) => linkById.TryGetValue(id, out var index) ? new LinkId(index) : null;
 
     public Sensor? FindSensor(string id) => sensorById.GetValueOrDefault(id);
+
+    private static Dictionary<string, int> IndexById<T>(ImmutableArray<T> items, Func<T, string> idOf)
+    {
+        var index = new Dictionary<string, int>(items.Length, StringComparer.Ordinal);
+        for (var at = 0; at < items.Length; at++)
+        {
+            index.Add(idOf(items[at]), at);
+        }
+
+        return index;
+    }
 }

@@ -76,7 +76,7 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         }
 
         // A zone's connectors are no roads, so trips only start and end there.
-        BannedTurns.UnionWith(TurnsAt(node => Nodes[node.Index].IsZone));
+        BannedTurns.UnionWith(Nodes.Exists(node => node.IsZone) ? TurnsAt(node => Nodes[node.Index].IsZone) : []);
         zone ??= GuessZone();
         return new RoadNetwork(Nodes, Links, Sensors, zone)
         {

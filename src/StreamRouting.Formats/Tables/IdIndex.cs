@@ -12,6 +12,9 @@ internal sealed class IdIndex<T>
     private readonly Dictionary<string, T> exact = new(StringComparer.Ordinal);
     private readonly Dictionary<string, string?> idByNumber = new(StringComparer.Ordinal);
 
+    // Nearly every id is found as it stands, so the numbers of millions are worked out only once one is not.
+    private readonly Queue<string> unnumbered = [];
+
     public bool TryAdd(string id, T value)
     {
         if (!exact.TryAdd(id, value))
@@ -19,21 +22,29 @@ internal sealed class IdIndex<T>
             return false;
         }
 
-        if (AsNumber(id) is { } number && !idByNumber.TryAdd(number, id))
-        {
-            idByNumber[number] = null;
-        }
-
+        unnumbered.Enqueue(id);
         return true;
     }
 
     public bool TryFind(string id, out T value) =>
         exact.TryGetValue(id, out value!)
-        || (
-            AsNumber(id) is { } number
-            && idByNumber.GetValueOrDefault(number) is { } only
-            && exact.TryGetValue(only, out value!)
-        );
+        || (AsNumber(id) is { } number && OnlyIdOf(number) is { } only && exact.TryGetValue(only, out value!));
+
+    private string? OnlyIdOf(string number)
+    {
+        lock (unnumbered)
+        {
+            while (unnumbered.TryDequeue(out var id))
+            {
+                if (AsNumber(id) is { } own && !idByNumber.TryAdd(own, id))
+                {
+                    idByNumber[own] = null;
+                }
+            }
+
+            return idByNumber.GetValueOrDefault(number);
+        }
+    }
 
     private static string? AsNumber(string id)
     {

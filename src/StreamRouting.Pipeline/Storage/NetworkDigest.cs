@@ -14,13 +14,7 @@ internal sealed class NetworkDigest(RoadNetwork network)
     public const string FullField = "network_full";
 
     /// <summary>Covers links, lengths, free speeds, sensors and banned turns.</summary>
-    public string Topology { get; } = Digest.Of(
-    [
-        .. network.Links.Select(FormattableString (link) =>
-            $"{link.Id} {network[link.From].Id} {network[link.To].Id} {link.LengthMetres} {link.FreeSpeed.Kph}"),
-        .. network.Sensors.SelectMany(sensor => sensor.Links.Select(FormattableString (link) => $"{sensor.Id} {link.Index}")),
-        .. network.BannedTurns.Select(turn => (turn.From.Index, turn.To.Index)).Order().Select(FormattableString (turn) => $"{turn}"),
-    ]);
+    public string Topology { get; } = Digest.Of(TopologyOf(network));
 
     /// <summary>Covers all that advice depends on.</summary>
     public string Full => field ??= Digest.Of([$"{Topology} {Attributes()}"]);
@@ -38,6 +32,12 @@ internal sealed class NetworkDigest(RoadNetwork network)
         // The last writer knew only the topology, so nothing else can be held against the network.
         return topology == Topology ? Full : topology;
     }
+
+    // One at a time, since a large network has millions.
+    private static IEnumerable<FormattableString> TopologyOf(RoadNetwork network) => network.Links
+        .Select(FormattableString (link) => $"{link.Id} {network[link.From].Id} {network[link.To].Id} {link.LengthMetres} {link.FreeSpeed.Kph}")
+        .Concat(network.Sensors.SelectMany(sensor => sensor.Links.Select(FormattableString (link) => $"{sensor.Id} {link.Index}")))
+        .Concat(network.BannedTurns.Select(turn => (turn.From.Index, turn.To.Index)).Order().Select(FormattableString (turn) => $"{turn}"));
 
     // Zones bar through traffic, and named nodes are the standing destinations. Names and positions decide which links form
     // one road for the forecast, and shapes decide where probes are matched.
@@ -71,7 +71,7 @@ internal sealed class NetworkDigest(RoadNetwork network)
             writer.Write(seconds);
         }
 
-        return Convert.ToHexString(SHA256.HashData(bytes.ToArray()));
+        return Convert.ToHexString(SHA256.HashData(bytes.GetBuffer().AsSpan(0, (int)bytes.Length)));
 
         // To a tenth of a metre, since the last bits of a projected coordinate differ between machines.
         void WritePoints(ReadOnlySpan<GeoPoint> points)
