@@ -26,6 +26,18 @@ channels:
     messages:
       message:
         payload: { $ref: ./destinations.schema.json }
+  trips:
+    address: streamrouting.trips
+    description: Travellers' positions and destinations. Kept for minutes.
+    messages:
+      message:
+        payload: { $ref: ./trips.schema.json }
+  trip-updates:
+    address: streamrouting.trip-updates
+    description: Each open trip's next turn and arrival range. Kept for minutes.
+    messages:
+      message:
+        payload: { $ref: ./trip-updates.schema.json }
   guidance:
     address: streamrouting.guidance
     description: The link to take at each node. Compacted; read it from the beginning.
@@ -66,6 +78,12 @@ operations:
   receive-destinations:
     action: receive
     channel: { $ref: "#/channels/destinations" }
+  receive-trips:
+    action: receive
+    channel: { $ref: "#/channels/trips" }
+  send-trip-updates:
+    action: send
+    channel: { $ref: "#/channels/trip-updates" }
   send-guidance:
     action: send
     channel: { $ref: "#/channels/guidance" }

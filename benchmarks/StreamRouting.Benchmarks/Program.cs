@@ -21,6 +21,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["city"] = Awaited(CityBenchmarks.RunAsync),
     ["metropolis"] = Awaited(MetropolisBenchmark.RunAsync),
     ["one-trip"] = Awaited(OneTripBenchmark.RunAsync),
+    ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
     ["monaco"] = Awaited(RouteServerBenchmarks.MonacoAsync),

@@ -1,7 +1,5 @@
 using System.Reactive.Linq;
-using System.Runtime.CompilerServices;
 using System.Text;
-using System.Threading.Channels;
 using Confluent.Kafka;
 
 namespace StreamRouting.Client;
@@ -11,8 +9,6 @@ namespace StreamRouting.Client;
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
 public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topics.DefaultPrefix)
 {
-    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(5);
-
     private readonly Topics topics = new(prefix);
 
     /// <summary>Subscribes to a Kafka that needs no login.</summary>
@@ -24,34 +20,10 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
     /// <summary>Reads until cancelled. It waits out any outage, during which <see cref="View"/> lapses.</summary>
     /// <exception cref="KafkaException">Kafka does not answer at the start, or has no guidance topic.</exception>
-    public async IAsyncEnumerable<GuidanceMessage> ReadAsync(
+    public IAsyncEnumerable<GuidanceMessage> ReadAsync(
         GuidanceFilter? filter = null,
-        [EnumeratorCancellation] CancellationToken cancellationToken = default
-    )
-    {
-        var messages = Channel.CreateBounded<GuidanceMessage>(1024);
-        using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        var stop = done.Token;
-        _ = Task
-            .Factory.StartNew(
-                () => Pump(filter ?? new(), messages.Writer, stop),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            )
-            .ContinueWith(pump => messages.Writer.Complete(pump.Exception?.InnerException), TaskScheduler.Default);
-        try
-        {
-            await foreach (var message in messages.Reader.ReadAllAsync(cancellationToken).ConfigureAwait(false))
-            {
-                yield return message;
-            }
-        }
-        finally
-        {
-            await done.CancelAsync().ConfigureAwait(false);
-        }
-    }
+        CancellationToken cancellationToken = default
+    ) => Following.OnOwnThread<GuidanceMessage>((send, stop) => Pump(filter ?? new(), send, stop), cancellationToken);
 
     /// <summary>The same as <see cref="ReadAsync"/>, read anew for each subscription.</summary>
     public IObservable<GuidanceMessage> Observe(GuidanceFilter? filter = null) =>
@@ -65,18 +37,10 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             }
         );
 
-    private void Pump(GuidanceFilter filter, ChannelWriter<GuidanceMessage> writer, CancellationToken stop)
+    private void Pump(GuidanceFilter filter, Action<GuidanceMessage> send, CancellationToken stop)
     {
-        var config = new ConsumerConfig(kafka.ToDictionary())
-        {
-            GroupId = $"{topics.Guidance}.followers",
-            EnableAutoCommit = false,
-            EnablePartitionEof = true,
-            AutoOffsetReset = AutoOffsetReset.Earliest,
-            FetchWaitMaxMs = 50,
-        };
-        using var consumer = new ConsumerBuilder<byte[]?, byte[]?>(config).SetLogHandler((_, _) => { }).Build();
-        var behind = Partitions(consumer);
+        using var consumer = Following.Consumer(kafka, topics.Guidance);
+        var behind = consumer.PartitionsOf(topics.Guidance, topics.Heartbeats);
         consumer.Assign(behind.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
         CatchUp(consumer, behind, filter, stop);
 
@@ -104,7 +68,7 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
         {
             if (advice is not null)
             {
-                writer.WriteAsync(advice, stop).AsTask().GetAwaiter().GetResult();
+                send(advice);
             }
         }
     }
@@ -137,20 +101,6 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
         }
 
         heartbeats.Values.ToList().ForEach(heartbeat => Apply(heartbeat, filter));
-    }
-
-    private HashSet<TopicPartition> Partitions(IClient client)
-    {
-        using var admin = new DependentAdminClientBuilder(client.Handle).Build();
-        return
-        [
-            .. new[] { topics.Guidance, topics.Heartbeats }
-                .Select(topic => admin.GetMetadata(topic, Timeout).Topics.Single())
-                .SelectMany(
-                    topic => topic.Error.IsError ? throw new KafkaException(topic.Error) : topic.Partitions,
-                    (topic, partition) => new TopicPartition(topic.Topic, partition.PartitionId)
-                ),
-        ];
     }
 
     private GuidanceMessage? Apply(ConsumeResult<byte[]?, byte[]?> next, GuidanceFilter filter)

@@ -16,6 +16,12 @@ public sealed class Topics(string prefix = Topics.DefaultPrefix)
     /// <summary>Takes <see cref="DestinationMessage"/>.</summary>
     public string Destinations { get; } = $"{prefix}.destinations";
 
+    /// <summary>Takes <see cref="TripMessage"/>.</summary>
+    public string Trips { get; } = $"{prefix}.trips";
+
+    /// <summary>Gives <see cref="TripUpdateMessage"/>.</summary>
+    public string TripUpdates { get; } = $"{prefix}.trip-updates";
+
     /// <summary>Gives <see cref="GuidanceMessage"/>. It is compacted.</summary>
     public string Guidance { get; } = $"{prefix}.guidance";
 

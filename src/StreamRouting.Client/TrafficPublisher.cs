@@ -5,8 +5,8 @@ using Confluent.Kafka;
 namespace StreamRouting.Client;
 
 /// <summary>
-/// Sends readings, incidents and requests for destinations to a deployment. It may be shared between threads. Each task
-/// ends when Kafka has the message; for throughput, start many and await them together.
+/// Sends readings, incidents, trips and requests for destinations to a deployment. It may be shared between threads.
+/// Each task ends when Kafka has the message; for throughput, start many and await them together.
 /// </summary>
 /// <param name="kafka">The bootstrap servers, and any SASL and TLS settings.</param>
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
@@ -17,7 +17,7 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
         new Dictionary<string, string> { ["message.timeout.ms"] = "30000", ["compression.type"] = "lz4" }
             .Where(setting => kafka.Get(setting.Key) is null)
             .Concat(kafka)
-    ).SetLogHandler((_, _) => { }).Build();
+    ).SetPartitioner(new Topics(prefix).Trips, (_, count, key, _) => MessageKey.PartitionOf(key, count)).SetLogHandler((_, _) => { }).Build();
 
     /// <summary>Publishes to a Kafka that needs no login.</summary>
     public TrafficPublisher(string bootstrapServers, string prefix = Topics.DefaultPrefix)
@@ -53,6 +53,10 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
             MessageJson.Default.DestinationMessage,
             cancellationToken
         );
+
+    /// <summary>Opens, moves, redirects or cancels a trip. A <see cref="TripSubscriber"/> gets its updates.</summary>
+    public Task PublishTripAsync(TripMessage trip, CancellationToken cancellationToken = default) =>
+        SendAsync(topics.Trips, trip.TripId, trip, MessageJson.Default.TripMessage, cancellationToken);
 
     /// <summary>Waits up to ten seconds for messages that are still on their way, and disconnects.</summary>
     public void Dispose()

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Options;
 using StreamRouting.Gateway.Guidance;
+using StreamRouting.Gateway.Trips;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Planning;
@@ -45,7 +46,11 @@ public static class GatewayBuilderExtensions
         builder.Services.TryAddSingleton<HttpServer>();
         builder.Services.AddHostedService(provider => provider.GetRequiredService<HttpServer>());
         return isGateway
-            ? builder.AddRole(Roles.Gateway).AddWorker<ConditionsWorker>().AddWorker<GuidanceRelay>()
+            ? builder
+                .AddRole(Roles.Gateway)
+                .AddWorker<ConditionsWorker>()
+                .AddWorker<GuidanceRelay>()
+                .AddWorker<TripRelay>()
             : builder;
     }
 

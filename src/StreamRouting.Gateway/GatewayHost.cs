@@ -18,6 +18,7 @@ using StreamRouting.Gateway.Map;
 using StreamRouting.Gateway.Operations;
 using StreamRouting.Gateway.Osrm;
 using StreamRouting.Gateway.Routes;
+using StreamRouting.Gateway.Trips;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
@@ -96,7 +97,10 @@ internal static class GatewayHost
         var isGateway = options.Roles.HasFlag(Roles.Gateway);
         if (isGateway)
         {
-            builder.Services.AddSingleton(host.GetRequiredService<GuidanceRelay>()).AddGateway(options, pipeline.Store);
+            builder
+                .Services.AddSingleton(host.GetRequiredService<GuidanceRelay>())
+                .AddSingleton(host.GetRequiredService<TripRelay>())
+                .AddGateway(options, pipeline.Store);
         }
 
         var app = builder.Build();
@@ -159,6 +163,7 @@ internal static class GatewayHost
                 Limits = SearchLimits.Shared,
             })
             .AddSingleton<ReadingIngest>()
+            .AddSingleton<TripIngest>()
             .AddOutputCache()
             .AddResponseCompression()
             .AddEndpointsApiExplorer()
@@ -183,6 +188,7 @@ internal static class GatewayHost
         app.MapLinks();
         app.MapInputs();
         app.MapGuidance();
+        app.MapTrips();
         app.MapPageFiles(gateway);
         app.MapOpenApi("/openapi.json");
     }

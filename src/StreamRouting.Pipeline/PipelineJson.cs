@@ -17,6 +17,7 @@ namespace StreamRouting.Pipeline;
 [JsonSerializable(typeof(LinkStateMessage))]
 [JsonSerializable(typeof(RejectedMessage))]
 [JsonSerializable(typeof(StoredClock))]
+[JsonSerializable(typeof(StoredTrip))]
 [JsonSerializable(typeof(BackupLine))]
 [JsonSerializable(typeof(Dictionary<string, double[][]>))]
 internal sealed partial class PipelineJson : JsonSerializerContext;

@@ -28,6 +28,7 @@ internal sealed partial record PipelineOptions
     public const int MaxHistoryDays = 400;
     public const int MaxProfiles = 8;
     public const int DefaultMaxDestinations = 128;
+    public const int DefaultMaxTrips = 20_000;
 
     /// <summary>Begins the name of every topic, consumer group and Redis key.</summary>
     public string Prefix { get; init; } = Topics.DefaultPrefix;
@@ -54,6 +55,9 @@ internal sealed partial record PipelineOptions
 
     /// <summary>The most destinations, standing and registered together.</summary>
     public int MaxDestinations { get; init; } = DefaultMaxDestinations;
+
+    /// <summary>The most open trips, over all planners.</summary>
+    public int MaxTrips { get; init; } = DefaultMaxTrips;
 
     public PlanningOptions Planning { get; init; } = new();
 
@@ -97,6 +101,7 @@ internal sealed partial record PipelineOptions
                 Profiles.All(profile => Name().IsMatch(profile.Name)),
                 "a profile's name takes letters, digits, dots, hyphens and underscores"
             ),
+            (MaxTrips is >= 0 and <= 1_000_000, "--max-trips must be from 0 to 1000000"),
             (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
             ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
         ];

@@ -9,30 +9,56 @@ using StreamRouting.Core.Time;
 namespace StreamRouting.Pipeline;
 
 /// <summary>
-/// Reads the incidents and registrations that users write, whose times are local to the network unless they say.
+/// Reads the incidents, registrations and trips that users write. Times are local to the network unless they say.
 /// </summary>
 internal sealed class RequestJson(DateTimeZone zone)
 {
     public const int MaxBytes = 256 << 10;
+    public const int MaxTripBytes = 4096;
 
     private readonly JsonSerializerOptions options = new(MessageJson.Default.Options)
     {
         Converters = { new LocalTimes(zone) },
     };
 
-    public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) => Read<IncidentMessage>(json);
+    public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) =>
+        Read<IncidentMessage>(json, "an incident_id");
 
-    public Validated<DestinationMessage> Destination(ReadOnlySpan<byte> json) => Read<DestinationMessage>(json);
+    public Validated<DestinationMessage> Destination(ReadOnlySpan<byte> json) =>
+        Read<DestinationMessage>(json, "a node");
 
-    private Validated<T> Read<T>(ReadOnlySpan<byte> json)
+    public Validated<TripMessage> Trip(ReadOnlySpan<byte> json) => Read<TripMessage>(json, "a trip_id", MaxTripBytes);
+
+    /// <summary>A trip's message, which is given an id if it has none.</summary>
+    public Validated<TripMessage> Trip(ReadOnlySpan<byte> json, string newId)
+    {
+        var (fields, unreadable) = Read<Dictionary<string, JsonElement>>(
+            json,
+            "a position and to",
+            MaxTripBytes,
+            JsonSerializerOptions.Default
+        );
+        return fields is null ? unreadable!
+            : fields.TryAdd("trip_id", JsonSerializer.SerializeToElement(newId))
+                ? Trip(JsonSerializer.SerializeToUtf8Bytes(fields))
+            : Trip(json);
+    }
+
+    private Validated<T> Read<T>(
+        ReadOnlySpan<byte> json,
+        string needs,
+        int maxBytes = MaxBytes,
+        JsonSerializerOptions? with = null
+    )
         where T : class
     {
         try
         {
-            return json.Length > MaxBytes
-                ? new Rejection(Rejection.TooLarge, $"the message is over the limit of {MaxBytes} bytes")
+            return json.Length > maxBytes
+                ? new Rejection(Rejection.TooLarge, $"the message is over the limit of {maxBytes} bytes")
                 : new Validated<T>(
-                    JsonSerializer.Deserialize<T>(json, options) ?? throw new JsonException("The message is null."),
+                    JsonSerializer.Deserialize<T>(json, with ?? options)
+                        ?? throw new JsonException("The message is null."),
                     null
                 );
         }
@@ -47,8 +73,7 @@ internal sealed class RequestJson(DateTimeZone zone)
                 { InnerException: JsonException } => null,
                 { Path: not (null or "$") } =>
                     $"{UserText.Printable(error.Path.TrimStart('$', '.'))} has the wrong kind of value",
-                _ =>
-                    $"the message must be an object with {(typeof(T) == typeof(IncidentMessage) ? "an incident_id" : "a node")}",
+                _ => $"the message must be an object with {needs}",
             };
             return detail is null
                 ? new Rejection(Rejection.NotJson, "the message is not JSON")

@@ -7,6 +7,7 @@ using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Trips;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline;
@@ -46,9 +47,13 @@ public sealed class StreamRoutingBuilder
     public StreamRoutingBuilder AddAggregateRole() =>
         AddRole(Roles.Aggregate).AddWorker<AggregateWorker>().AddWorker<IncidentWorker>().AddWorker<RetentionWorker>();
 
-    /// <summary>Forecasts, solves, and publishes guidance for this process's share of the destinations.</summary>
+    /// <summary>Forecasts, solves, and guides this process's share of the destinations and trips.</summary>
     public StreamRoutingBuilder AddPlanRole() =>
-        AddRole(Roles.Plan).AddWorker<DestinationWorker>().AddWorker<PlanWorker>().AddWorker<ConditionsWorker>();
+        AddRole(Roles.Plan)
+            .AddWorker<DestinationWorker>()
+            .AddWorker<PlanWorker>()
+            .AddWorker<TripWorker>()
+            .AddWorker<ConditionsWorker>();
 
     /// <summary>Feeds the readings topic from a source. A host may have several.</summary>
     public StreamRoutingBuilder AddReadingSource<TSource>()

@@ -71,6 +71,9 @@ public sealed class StreamRoutingOptions
     /// <summary>The most destinations, standing and registered together: 1 to 10,000. By default 128.</summary>
     public int MaxDestinations { get; set; } = PipelineOptions.DefaultMaxDestinations;
 
+    /// <summary>The most open trips, over all planners: 0 to 1,000,000. By default 20,000.</summary>
+    public int MaxTrips { get; set; } = PipelineOptions.DefaultMaxTrips;
+
     /// <summary>A file of the node ids at which to give guidance. By default every node with a choice.</summary>
     public string? DecisionPoints { get; set; }
 

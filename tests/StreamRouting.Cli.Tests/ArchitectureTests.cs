@@ -56,7 +56,7 @@ public class ArchitectureTests
         "Forecasting",
         "Guidance",
         "Routing Reliability",
-        "Backtesting"
+        "Backtesting Trips"
     )]
     [InlineData("Analysis", "Distributions", "Paths", "Policies", "Roads", "Equilibrium", "Estimation Evacuation")]
     [InlineData("Formats", "Files", "Tables Incidents", "Corridors Readings Trips", "Networks")]

@@ -40,6 +40,11 @@ internal static class DeploymentOptions
         "N",
         "Standing and registered together. By default 128."
     );
+    private static readonly Option<int?> MaxTrips = NumberOption.AnyWhole(
+        "--max-trips",
+        "N",
+        "Open trips, over all planners. By default 20000."
+    );
     private static readonly Option<string> DecisionPoints = TextOption.One(
         "--decision-points",
         "FILE",
@@ -60,7 +65,16 @@ internal static class DeploymentOptions
     public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes);
 
     public static void AddPlanningTo(Command command) =>
-        command.Add(Profiles, Destinations, MaxDestinations, DecisionPoints, Horizon, PlannerMegabytes, Partitions);
+        command.Add(
+            Profiles,
+            Destinations,
+            MaxDestinations,
+            MaxTrips,
+            DecisionPoints,
+            Horizon,
+            PlannerMegabytes,
+            Partitions
+        );
 
     /// <summary>Reads whichever of these options the command has.</summary>
     public static PipelineOptions Read(ParseResult parsed, RoadNetwork network)
@@ -87,6 +101,7 @@ internal static class DeploymentOptions
                     ? [.. nodes.Select(network.NodeNamed).Distinct()]
                     : null,
                 MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
+                MaxTrips = parsed.GetValue(MaxTrips) ?? defaults.MaxTrips,
                 Planning = planning.Checked(),
             }
         ).Checked();

@@ -16,6 +16,8 @@ namespace StreamRouting.Client;
 [JsonSerializable(typeof(DestinationMessage))]
 [JsonSerializable(typeof(GuidanceMessage))]
 [JsonSerializable(typeof(HeartbeatMessage))]
+[JsonSerializable(typeof(TripMessage))]
+[JsonSerializable(typeof(TripUpdateMessage))]
 internal sealed partial class MessageJson : JsonSerializerContext
 {
     /// <summary>The message, or null if the bytes are not one.</summary>

@@ -1,4 +1,5 @@
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Networks;
 using StreamRouting.Core.Policies;
 using StreamRouting.Core.Time;
 
@@ -53,8 +54,16 @@ internal sealed class RoadTimes
             );
     }
 
+    /// <summary>Whether a whole network's policy is within the limit, found without building its junctions.</summary>
+    public static bool CanSolveWhole(RoadNetwork network, PlanningOptions options)
+    {
+        var mostVertices = MaxLabels * (options.Step?.TotalSeconds ?? DefaultSteps[0]) / options.Horizon.TotalSeconds;
+        return network.Nodes.Length + network.Links.Length <= mostVertices
+            || network.Roads.Approaches.ToArray().Count(each => network.Roads.IsJunction(each.Node)) <= mostVertices;
+    }
+
     /// <summary>
-    /// The same for a graph of so many vertices with arcs of these free-flow times, and with no limit.
+    /// The step for a graph of so many vertices with arcs of these free-flow times, and with no limit.
     /// </summary>
     public static int StepFor(int vertexCount, IReadOnlyCollection<double> arcSeconds, PlanningOptions options)
     {

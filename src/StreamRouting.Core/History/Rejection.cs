@@ -11,6 +11,7 @@ internal sealed record Rejection(string Reason, string Detail)
     public const string UnknownSensor = "unknown_sensor";
     public const string UnknownLink = "unknown_link";
     public const string UnknownNode = "unknown_node";
+    public const string UnknownTrip = "unknown_trip";
     public const string UnreadableTime = "unreadable_time";
     public const string ImpossibleTime = "impossible_time";
     public const string NoSpeed = "no_speed";

@@ -6,6 +6,7 @@ using Microsoft.Extensions.Hosting;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Gateway.Operations;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Workers;
 using StreamRouting.Queries;
@@ -61,12 +62,8 @@ internal static class GuidanceEndpoints
         );
         try
         {
-            http.Response.ContentType = "text/event-stream";
-            http.Response.Headers.CacheControl = "no-store";
-            http.Response.Headers["X-Accel-Buffering"] = "no";
-            await http.Response.StartAsync(over.Token);
-            var body = http.Response.BodyWriter;
-            body.Write("retry: 1000\nevent: reset\ndata: {}\n\n"u8);
+            var body = await http.Response.StartEventsAsync(over.Token);
+            body.Write("event: reset\ndata: {}\n\n"u8);
             queue.Take().ForEach(each => body.Write(each.Bytes));
             body.Write("event: ready\ndata: {}\n\n"u8);
             while (!(await body.FlushAsync(over.Token)).IsCompleted && await queue.WaitAsync(over.Token))

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Routing;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
+using StreamRouting.Gateway.Operations;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Storage;
 
@@ -50,7 +51,7 @@ internal static class InputEndpoints
         HttpRequest request,
         ReadingIngest ingest,
         CancellationToken cancellation
-    ) => TypedResults.Accepted((string?)null, await ingest.TakeAsync(await BodyAsync(request), cancellation));
+    ) => TypedResults.Accepted((string?)null, await ingest.TakeAsync(await request.BodyAsync(), cancellation));
 
     private static async Task<IncidentList> IncidentsAsync(Store store)
     {
@@ -60,7 +61,7 @@ internal static class InputEndpoints
     }
 
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
-        await ApplyAsync(OrRefuse(new RequestJson(store.Network.TimeZone).Incident(await BodyAsync(request))), store);
+        await ApplyAsync(OrRefuse(new RequestJson(store.Network.TimeZone).Incident(await request.BodyAsync())), store);
 
     private static Task<IncidentMessage> CancelAsync(string id, Store store) =>
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
@@ -73,7 +74,7 @@ internal static class InputEndpoints
 
     private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
     {
-        var wanted = OrRefuse(new RequestJson(store.Network.TimeZone).Destination(await BodyAsync(request)));
+        var wanted = OrRefuse(new RequestJson(store.Network.TimeZone).Destination(await request.BodyAsync()));
         return await store.Destinations.RegisterAsync(wanted) is { } rejection
             ? throw Refusal(rejection)
             : await DestinationsAsync(store);
@@ -83,12 +84,4 @@ internal static class InputEndpoints
         where T : class => result.Value ?? throw Refusal(result.Rejection!);
 
     private static BadInputException Refusal(Rejection why) => new($"The request cannot be used: {why.Detail}.");
-
-    // The server has already bounded its size.
-    private static async Task<byte[]> BodyAsync(HttpRequest request)
-    {
-        using var body = new MemoryStream();
-        await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted);
-        return body.ToArray() is [0xEF, 0xBB, 0xBF, .. var afterMark] ? afterMark : body.ToArray();
-    }
 }

@@ -41,6 +41,9 @@ internal sealed record Status
 
     public required int StoredDays { get; init; }
 
+    /// <summary>Over all planners; null where trips are off.</summary>
+    public required long? OpenTrips { get; init; }
+
     public required IReadOnlyList<string> Roles { get; init; }
 
     /// <summary>The fingerprint of this process's network.</summary>
@@ -103,6 +106,9 @@ internal static class StatusEndpoints
             Lost = counts.GetValueOrDefault(CountStore.Lost),
             Coverage = live?.Current?.Conditions.Model.RecentCoverage,
             StoredDays = head.Days.Count,
+            OpenTrips = broker.WhyNoTrips is null
+                ? await store.Trips.CountOpenAsync(broker.PartitionsOf(broker.Topics.Trips))
+                : null,
             Roles =
             [
                 .. Enum.GetValues<Roles>()

@@ -11,6 +11,8 @@ namespace StreamRouting.Pipeline.Embedded;
 internal sealed class DevelopmentBroker : IDisposable
 {
     private const int BrokerId = 1;
+    private const short ProduceApiKey = 0;
+    private const int Denied = (int)Confluent.Kafka.ErrorCode.TopicAuthorizationFailed;
 
     private readonly nint client;
     private nint cluster;
@@ -47,6 +49,12 @@ internal sealed class DevelopmentBroker : IDisposable
         Check(
             reachable ? MockClusterApi.SetBrokerUp(cluster, BrokerId) : MockClusterApi.SetBrokerDown(cluster, BrokerId)
         );
+
+    /// <summary>Answers for a topic as a broker does to a login that has no right to it.</summary>
+    public void Deny(string topic) => MockClusterApi.SetTopicError(cluster, topic, Denied);
+
+    /// <summary>Refuses the next request to produce, as a broker does to a login that may only read.</summary>
+    public void DenyNextWrite() => MockClusterApi.PushRequestErrors(cluster, ProduceApiKey, 1, [Denied]);
 
     public void Dispose()
     {

@@ -85,6 +85,7 @@ internal sealed partial class OptionsResolver(
                     ? null
                     : [.. options.Destinations.Select(NodeOf).OfType<NodeId>().Distinct()],
             MaxDestinations = options.MaxDestinations,
+            MaxTrips = options.MaxTrips,
             Planning = planning,
             Serves = true,
             Time = time,

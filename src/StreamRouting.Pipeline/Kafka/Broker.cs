@@ -28,25 +28,21 @@ internal sealed class Broker(
     /// <summary>Whether this is librdkafka's mock cluster, in this process or another.</summary>
     public bool IsDevelopment => kind != ClusterKind.Real;
 
+    /// <summary>Null unless Kafka lacks the topics of trips, or has denied this process their use.</summary>
+    public string? WhyNoTrips =>
+        partitions.ContainsKey(Topics.Trips) && partitions.ContainsKey(Topics.TripUpdates) && !AreTripsDenied
+            ? null
+            : $"Trips are off, since this Kafka login cannot use the topics {Topics.Trips} and {Topics.TripUpdates}, "
+                + $"or the group {GroupOf(Topics.Trips)}. Ask its administrator for them, and restart.";
+
+    public bool AreTripsDenied { get; set; }
+
     /// <summary>The group of the workers that share a topic.</summary>
     public static string GroupOf(string topic) => $"{topic}.workers";
 
     public int PartitionsOf(string topic) => partitions[topic];
 
-    /// <summary>
-    /// The same in every process and release: planners find their destinations by it, and compaction needs it.
-    /// </summary>
-    public int PartitionOf(string topic, ReadOnlySpan<byte> key)
-    {
-        // 32-bit FNV-1a, with its better-mixed high half folded in.
-        var hash = 2166136261;
-        foreach (var each in key)
-        {
-            hash = (hash ^ each) * 16777619;
-        }
-
-        return (int)((hash ^ (hash >> 16)) % partitions[topic]);
-    }
+    public int PartitionOf(string topic, ReadOnlySpan<byte> key) => MessageKey.PartitionOf(key, partitions[topic]);
 
     /// <summary>
     /// Makes sure that the topics exist and suit us. It must succeed before anything else here is used.

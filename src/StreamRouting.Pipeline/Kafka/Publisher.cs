@@ -14,7 +14,7 @@ internal sealed class Publisher : IRecordWriter, IDisposable
     private readonly IProducer<byte[]?, byte[]?> producer;
     private readonly Action<DeliveryReport<byte[]?, byte[]?>> onDelivery;
     private readonly TimeSpan? patience;
-    private volatile string? failure;
+    private volatile InvalidOperationException? failure;
 
     /// <param name="broker">A prepared broker.</param>
     /// <param name="options">The deployment's settings.</param>
@@ -29,7 +29,10 @@ internal sealed class Publisher : IRecordWriter, IDisposable
         {
             if (report.Error.IsError)
             {
-                failure ??= $"Kafka refused a message for {report.Topic}: {report.Error.Reason}.";
+                failure ??= new(
+                    $"Kafka refused a message for {report.Topic}: {report.Error.Reason}.",
+                    new KafkaException(report.Error)
+                );
             }
         };
         LookUp([.. topics]);
@@ -70,7 +73,7 @@ internal sealed class Publisher : IRecordWriter, IDisposable
 
         if (failure is not null)
         {
-            throw new InvalidOperationException(failure);
+            throw failure;
         }
     }
 

@@ -4,13 +4,23 @@ using StreamRouting.Client;
 
 namespace StreamRouting.Pipeline.Kafka;
 
-/// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week.</summary>
+/// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week, or for trips minutes.</summary>
 internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
 {
+    /// <summary>A topic of trips holds travellers' positions, and the pipeline runs without it where it must.</summary>
+    public bool IsForTrips { get; init; }
+
+    // Kafka deletes only whole segments, and by default closes one after a week.
     public Dictionary<string, string> Configs =>
-        Compacted
-            ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
-            : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
+        Compacted ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
+        : IsForTrips
+            ? new()
+            {
+                ["cleanup.policy"] = "delete",
+                ["retention.ms"] = "900000",
+                ["segment.ms"] = "600000",
+            }
+        : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
 
     public override string ToString() =>
         $"{Name} with {Partitions} partitions and {string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
@@ -50,6 +60,8 @@ internal static class TopicSetup
             new(topics.Rejected, 1, Compacted: false),
             // One partition, so that a cancellation follows its report even when neither has a key.
             new(topics.Incidents, 1, Compacted: false),
+            new(topics.Trips, partitions, Compacted: false) { IsForTrips = true },
+            new(topics.TripUpdates, partitions, Compacted: false) { IsForTrips = true },
         ];
     }
 
@@ -74,8 +86,33 @@ internal static class TopicSetup
         }
     }
 
-    /// <summary>Gives each topic's number of partitions, or null if some are still not there.</summary>
+    /// <summary>Gives each topic's number of partitions, or null if some that are needed are not there.</summary>
     public static async Task<Dictionary<string, int>?> EnsureAsync(
+        IAdminClient admin,
+        IReadOnlyList<TopicSpec> wanted,
+        bool isMockCluster,
+        Action<string> warn,
+        TimeProvider time
+    )
+    {
+        List<TopicSpec> forTrips = [.. wanted.Where(topic => topic.IsForTrips)];
+        if (await EnsureAllAsync(admin, [.. wanted.Except(forTrips)], isMockCluster, warn, time) is not { } needed)
+        {
+            return null;
+        }
+
+        try
+        {
+            return needed.Concat(await EnsureAllAsync(admin, forTrips, isMockCluster, warn, time) ?? []).ToDictionary();
+        }
+        catch (InvalidOperationException refusal)
+        {
+            warn(refusal.Message);
+            return needed;
+        }
+    }
+
+    private static async Task<Dictionary<string, int>?> EnsureAllAsync(
         IAdminClient admin,
         IReadOnlyList<TopicSpec> wanted,
         bool isMockCluster,
@@ -109,12 +146,12 @@ internal static class TopicSetup
             Check(wanted.Single(topic => topic.Name == name), policy, warn);
         }
 
-        return Missing().Count == 0 ? found : null;
+        return Missing().Count == 0 ? wanted.ToDictionary(topic => topic.Name, topic => found[topic.Name]) : null;
     }
 
     public static Dictionary<string, int> PartitionsOf(IEnumerable<TopicMetadata> topics) =>
         topics
-            .Where(topic => topic.Partitions.Count > 0)
+            .Where(topic => topic.Partitions.Count > 0 && topic.Error.Code != ErrorCode.TopicAuthorizationFailed)
             .ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
 
     /// <summary>
@@ -123,7 +160,10 @@ internal static class TopicSetup
     public static void CheckPartitions(PipelineOptions options, Dictionary<string, int> found, Action<string> warn)
     {
         var others = Wanted(options)
-            .Where(topic => topic.Partitions == options.Partitions && found[topic.Name] != topic.Partitions)
+            .Where(topic =>
+                topic.Partitions == options.Partitions
+                && found.GetValueOrDefault(topic.Name, topic.Partitions) != topic.Partitions
+            )
             .Select(topic => $"{topic.Name} has {found[topic.Name]}")
             .ToList();
         if (others.Count > 0)

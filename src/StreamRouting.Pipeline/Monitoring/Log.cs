@@ -82,4 +82,10 @@ internal static partial class Log
         "Stopping before everything in hand was stored; send the latest readings again"
     )]
     public static partial void StoppedUndrained(this ILogger log);
+
+    [LoggerMessage(18, LogLevel.Warning, "{Reason}")]
+    public static partial void TripsOff(this ILogger log, string reason);
+
+    [LoggerMessage(19, LogLevel.Warning, "No guidance is published: {Reason}")]
+    public static partial void NoDestinations(this ILogger log, string reason);
 }

@@ -27,6 +27,15 @@ internal sealed class PipelineMetrics
             description: "Messages that the broker dropped before they were read"
         );
         Guidance = meter.CreateCounter<long>("streamrouting.guidance", description: "Guidance messages published");
+        OpenTrips = meter.CreateGauge<int>("streamrouting.open_trips", description: "Trips that this planner guides");
+        TripUpdates = meter.CreateCounter<long>(
+            "streamrouting.trip_updates",
+            description: "Updates of trips published"
+        );
+        TripReplans = meter.CreateCounter<long>(
+            "streamrouting.trip_replans",
+            description: "Routes sought for open trips"
+        );
         Latency = meter.CreateHistogram(
             "streamrouting.reading_to_guidance",
             "s",
@@ -61,6 +70,12 @@ internal sealed class PipelineMetrics
     public Counter<long> Lost { get; }
 
     public Counter<long> Guidance { get; }
+
+    public Gauge<int> OpenTrips { get; }
+
+    public Counter<long> TripUpdates { get; }
+
+    public Counter<long> TripReplans { get; }
 
     public Histogram<double> Latency { get; }
 

@@ -193,7 +193,11 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private void WarnOfDestinationsLeftOut()
     {
         var named = Store.Network.Nodes.Count(node => !string.IsNullOrEmpty(node.Name));
-        if (Context.Options.Destinations is null && named > Store.Destinations.Standing.Count)
+        if (!Store.Destinations.CanBeSolved)
+        {
+            Logger.NoDestinations(DestinationStore.TooLarge);
+        }
+        else if (Context.Options.Destinations is null && named > Store.Destinations.Standing.Count)
         {
             Logger.DestinationsLeftOut(Store.Destinations.Standing.Count, named);
         }

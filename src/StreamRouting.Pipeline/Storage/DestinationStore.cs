@@ -1,6 +1,7 @@
 using StackExchange.Redis;
 using StreamRouting.Client;
 using StreamRouting.Core;
+using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
@@ -14,12 +15,21 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
     public const int DefaultTtlSeconds = 3600;
     public const int MaxTtlSeconds = 7 * 86_400;
 
+    public const string TooLarge =
+        "the network is too large for guidance at every node; open a trip or ask /route, or lower --horizon-minutes";
+
+    private readonly Lazy<bool> canBeSolved = new(() => RoadTimes.CanSolveWhole(network, options.Planning));
+
+    /// <summary>Whether the policy towards a destination fits in a planner.</summary>
+    public bool CanBeSolved => canBeSolved.Value;
+
     /// <summary>
     /// The named nodes; all nodes where none is named and they are few. A quarter of the limit is left for
     /// registrations.
     /// </summary>
-    public IReadOnlyList<NodeId> Standing { get; } =
-        options.Destinations ?? ByDefault(network, options.MaxDestinations - (options.MaxDestinations / 4));
+    public IReadOnlyList<NodeId> Standing =>
+        field ??= options.Destinations
+            ?? (CanBeSolved ? ByDefault(network, options.MaxDestinations - (options.MaxDestinations / 4)) : []);
 
     public async Task<IReadOnlyList<NodeId>> ReadAsync()
     {
@@ -30,7 +40,7 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
             [.. registered.Where(entry => (long)entry.Value < now - 60_000).Select(entry => entry.Name)]
         );
         var current = registered
-            .Where(entry => (long)entry.Value > now)
+            .Where(entry => (long)entry.Value > now && CanBeSolved)
             .Select(entry => network.FindNode(entry.Name.ToString()));
         return [.. Standing.Union(current.OfType<NodeId>().OrderBy(node => node.Index))];
     }
@@ -47,6 +57,11 @@ internal sealed class DestinationStore(RedisConnection redis, Keys keys, RoadNet
         if (seconds is < 1 or > MaxTtlSeconds)
         {
             return new Rejection(Rejection.BadField, $"ttl_seconds must be from 1 to {MaxTtlSeconds}");
+        }
+
+        if (!CanBeSolved)
+        {
+            return new Rejection(Rejection.TooLarge, TooLarge);
         }
 
         if (await ReadAsync() is var present && !present.Contains(node) && present.Count >= options.MaxDestinations)

@@ -52,6 +52,8 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Model(LocalDate? date) => this[$"model:{(date is { } day ? FieldOf(day) : "other")}"];
 
+    public RedisKey Trips(int partition) => this[FormattableString.Invariant($"trips:{partition}")];
+
     public RedisKey Guidance(string destination) => this[$"guidance:{MessageKey.Of(destination)}"];
 
     private string StoredId(string link) => StoredIds.GetValueOrDefault(link, link) ?? $"{link}@none";

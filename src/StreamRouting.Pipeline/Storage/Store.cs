@@ -22,6 +22,7 @@ internal sealed class Store
         Incidents = new IncidentStore(redis, Keys, network);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
+        Trips = new TripStore(redis, Keys);
         Counts = new CountStore(redis, Keys);
     }
 
@@ -52,6 +53,8 @@ internal sealed class Store
     public DestinationStore Destinations { get; }
 
     public GuidanceStore Guidance { get; }
+
+    public TripStore Trips { get; }
 
     public CountStore Counts { get; }
 }

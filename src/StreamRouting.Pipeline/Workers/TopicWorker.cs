@@ -32,6 +32,9 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     /// <summary>Whether it has something to do even with an empty batch.</summary>
     public virtual bool HasPendingWork => false;
 
+    /// <summary>Whether that cannot wait for a message.</summary>
+    protected virtual bool IsBusy => false;
+
     /// <summary>Records in, records out. When it returns, all that came of the batch is safe.</summary>
     public void Process(List<ConsumedRecord> batch, IRecordWriter writer, CancellationToken cancellation)
     {
@@ -54,7 +57,7 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         var writer = WriterOver(publisher);
         while (!cancellation.IsCancellationRequested)
         {
-            if (reader.Poll(Wait) is var batch && (batch.Count > 0 || HasPendingWork))
+            if (reader.Poll(IsBusy ? TimeSpan.Zero : Wait) is var batch && (batch.Count > 0 || HasPendingWork))
             {
                 Process(batch, writer, cancellation);
 
@@ -97,7 +100,7 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         counts.Clear();
     }
 
-    public void OnRebalanced(IReadOnlySet<int> held)
+    public virtual void OnRebalanced(IReadOnlySet<int> held)
     {
         if (!held.SetEquals(partitions))
         {

@@ -1,3 +1,4 @@
+using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Core;
 using StreamRouting.Pipeline.Monitoring;
@@ -31,6 +32,9 @@ internal abstract class Worker
     /// <summary>What must have happened before the loop starts.</summary>
     protected virtual Task Prerequisite => Context.Health.Prepared;
 
+    /// <summary>Such a worker stands idle where Kafka keeps the topics of trips from it, and the rest go on.</summary>
+    protected virtual bool ServesTrips => false;
+
     protected abstract void Run(CancellationToken cancellation);
 
     protected void MarkReady() => ready.TrySetResult();
@@ -55,7 +59,7 @@ internal abstract class Worker
         {
             await Prerequisite.WaitAsync(stoppingToken);
             await Task.Factory.StartNew(
-                () => Run(stoppingToken),
+                () => RunIfAllowed(stoppingToken),
                 stoppingToken,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default
@@ -72,5 +76,29 @@ internal abstract class Worker
             Logger.Died(GetType().Name, error is BadInputException or TimeoutException or IOException ? null : error);
             Context.Health.Fail(error);
         }
+    }
+
+    private static bool IsDenial(Exception error) =>
+        error.GetBaseException()
+            is KafkaException { Error.Code: ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed };
+
+    private void RunIfAllowed(CancellationToken cancellation)
+    {
+        try
+        {
+            if (!ServesTrips || Context.Broker.WhyNoTrips is null)
+            {
+                Run(cancellation);
+                return;
+            }
+        }
+        catch (Exception error) when (ServesTrips && IsDenial(error))
+        {
+            Context.Broker.AreTripsDenied = true;
+        }
+
+        Logger.TripsOff(Context.Broker.WhyNoTrips!);
+        MarkReady();
+        cancellation.WaitHandle.WaitOne();
     }
 }

@@ -5,6 +5,7 @@ using StreamRouting.Analysis.Roads;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 using StreamRouting.Queries.Routes;
 

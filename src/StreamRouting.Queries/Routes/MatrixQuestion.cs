@@ -1,5 +1,6 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Queries.Routes;
 

@@ -2,6 +2,7 @@
 import { ask, latestOnly } from "./api.js";
 import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
+import { Guide } from "./guide.js";
 import { report, showIncidents } from "./incidents.js";
 import { showLink } from "./link.js";
 import { fewOf, landmarks, pathQuestion, showPaths } from "./paths.js";
@@ -20,6 +21,13 @@ const names = new Map(network.places.map(place => [place.node_id, place.name]));
 const nameOf = node => names.get(node) ?? node;
 const defaults = { from: "", to: "", alpha: "1", arrive_by: "", compare: "", colour: "speed", units: network.uses_miles ? "mi" : "km", link: "" };
 let chosen = defaults, roads, traffic, reliability, refreshing, compared;
+
+const guide = new Guide({
+  shapeOf: id => network.features[linkIndex.get(id)]?.geometry?.coordinates ?? [],
+  roads: () => roads,
+  units: () => chosen.units,
+  ended: () => refreshTrip(),
+});
 
 function sayFeed(style, text) {
   byId("feed").className = style;
@@ -41,13 +49,15 @@ function choose(changes) {
   location.hash = new URLSearchParams(Object.entries({ ...chosen, ...changes }).filter(([name, value]) => value !== defaults[name]));
 }
 
-const choosePlace = place => choose(chosen.from && !chosen.to ? { to: place } : { from: place, to: "" });
+const choosePlace = place => guide.isOn ? guide.moveTo(place) : choose(chosen.from && !chosen.to ? { to: place } : { from: place, to: "" });
 const chosenLink = () => network.features[linkIndex.get(chosen.link)];
 
 async function refreshTrip() {
+  if (guide.isOn) return;
   const { from, to, alpha, arrive_by, units } = chosen;
   const outlook = from && to ? await askTrip("route/outlook", { from, to, alpha, arrive_by }) : {};
-  if (!outlook || from !== chosen.from || to !== chosen.to) return;
+  if (!outlook || guide.isOn || from !== chosen.from || to !== chosen.to) return;
+  byId("guide-start").hidden = !outlook.route;
   const line = outlook.route?.geometry?.coordinates;
   if (outlook.route) showTrip(outlook, units, nameOf);
   else show("trip", html("p", { class: outlook.error ? "error" : "muted" }, outlook.error?.message ?? (from ? "Now choose where to go." : "Click two places.")));
@@ -146,6 +156,7 @@ function listen() {
   fields.forEach(field => field.addEventListener("change", () => choose({ [field.name]: field.list ? placeNamed(field.value) : field.value })));
   onSubmit("find-form", ({ link }) => choose({ link }));
   onSubmit("incident-form", async (values, form) => form.parentElement.open = !await report(chosen.link, traffic.event_time, values));
+  byId("guide-start").addEventListener("click", () => guide.start(chosen));
   byId("link-close").addEventListener("click", () => choose({ link: "" }));
   byId("link-from").addEventListener("click", () => choose({ from: chosenLink().properties.from, link: "" }));
   byId("link-to").addEventListener("click", () => choose({ to: chosenLink().properties.to, link: "" }));
@@ -162,7 +173,7 @@ try {
     link: at => choose({ link: network.features[at].properties.link_id }),
     ground: choosePlace,
     place: choosePlace,
-    wantsPlace: () => chosen.from && !chosen.to,
+    wantsPlace: () => guide.isOn || (chosen.from && !chosen.to),
   });
 } catch (error) {
   show("map", html("p", { class: "error" }, `The map cannot be drawn (${error.message.slice(0, 120)}). The panel still works.`));

@@ -4,17 +4,16 @@ import * as format from "./format.js";
 
 let shown;
 
-/** Sends a change, and says whether it was taken. A gateway that wants a key gets a field for it. */
-async function change(query, request) {
+/** Sends a change, and gives the answer if it was taken. A gateway that wants a key gets a field for it. */
+export async function change(path, query, request) {
   try {
-    await ask("incidents", query, { ...request, headers: { "Content-Type": "application/json", "X-Api-Key": byId("key").value } });
+    const answer = await ask(path, query, { ...request, headers: { "Content-Type": "application/json", "X-Api-Key": byId("key").value } });
     show("change-error");
-    return true;
+    return answer;
   } catch (error) {
     show("change-error", error.message);
     byId("change-error").scrollIntoView({ block: "nearest" });
     if (error.status === 401) byId("key-field").hidden = false;
-    return false;
   }
 }
 
@@ -26,7 +25,7 @@ export function report(linkId, now, { speed, minutes, description }) {
     end: new Date(Date.parse(now) + minutes * 60_000).toISOString(),
     description: description || null,
   };
-  return change({}, { method: "POST", body: JSON.stringify(incident) });
+  return change("incidents", {}, { method: "POST", body: JSON.stringify(incident) });
 }
 
 /** Lists the incidents. The list is left alone while nothing changes, so that its buttons keep the keyboard's focus. */
@@ -39,5 +38,5 @@ export function showIncidents(incidents, units, roadOf) {
     html("li", { class: "row" },
       html("span", {}, incident.description ?? roadOf(incident.links[0]), html("br"),
         html("small", {}, `${incident.speed_kph ? format.speed(incident.speed_kph, units) : "Closed"}, ${when(incident.start)} to ${when(incident.end)}`)),
-      html("button", { type: "button", click: () => change({ id: incident.incident_id }, { method: "DELETE" }) }, "End"))));
+      html("button", { type: "button", click: () => change("incidents", { id: incident.incident_id }, { method: "DELETE" }) }, "End"))));
 }

@@ -117,7 +117,7 @@ export class Roads {
     const shown = markers.map(({ at, text, title = text, colour, click }) => {
       const element = html("button", { class: style, title, click: event => { event.stopPropagation(); click?.(); } }, text);
       if (colour) element.style.background = colour;
-      const marker = new maplibregl.Marker({ element, ...(style === "incident" || colour ? {} : { anchor: "bottom", offset: [0, -8] }) }).setLngLat(at).addTo(this.#map);
+      const marker = new maplibregl.Marker({ element, ...(style === "incident" || style === "traveller" || colour ? {} : { anchor: "bottom", offset: [0, -8] }) }).setLngLat(at).addTo(this.#map);
       element.setAttribute("aria-label", title);
       return marker;
     });

@@ -1,9 +1,8 @@
 using System.Globalization;
-using StreamRouting.Core;
+using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
-using StreamRouting.Core.Routing;
 
-namespace StreamRouting.Queries.Routes;
+namespace StreamRouting.Core.Routing;
 
 /// <summary>
 /// Finds the place that a user's words mean: a node by its id or name, or with <c>lon,lat</c> a point on the road.
@@ -76,7 +75,8 @@ internal static class PlaceParser
         }
     }
 
-    private static Location? LocationOf(this RoadNetwork network, string text, double? heading)
+    /// <summary>The point that the words give; null where they name a node.</summary>
+    public static Location? LocationOf(this RoadNetwork network, string text, double? heading)
     {
         var point = network.FindNode(text) is null ? PointOf(text) : null;
         return heading switch
@@ -93,8 +93,7 @@ internal static class PlaceParser
 
     // The link says which road the point is on. A point beyond its end means the node there.
     private static TripEnd Approaching(RoadNetwork network, Location location, LinkId link) =>
-        new Core.Matching.LinkIndex([network.ShapeOf(link)]).Near(location.Point, Location.MaxRadiusMetres)
-            is [var nearest, ..]
+        new LinkIndex([network.ShapeOf(link)]).Near(location.Point, Location.MaxRadiusMetres) is [var nearest, ..]
             ? TripEnd.On(nearest with { Link = link })
             : throw new OffNetworkException($"The link {UserText.Quote(network[link].Id)} is not near the origin.");
 }
