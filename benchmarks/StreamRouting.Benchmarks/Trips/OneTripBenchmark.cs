@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json;
 using NodaTime;
 using StreamRouting.Benchmarks.Workloads;
 using StreamRouting.Core.Forecasting;
@@ -26,7 +27,21 @@ internal static class OneTripBenchmark
     }
 
     /// <summary>The processor time that the yardstick in C takes for each pair, on average.</summary>
-    public static async Task<double> DijkstraSecondsAsync(Workbench bench, RoadNetwork network, IEnumerable<Pair> pairs)
+    public static async Task<double> DijkstraSecondsAsync(Workbench bench, RoadNetwork network, IEnumerable<Pair> pairs) =>
+        (await DijkstraAsync(bench, network, pairs)).Number("seconds_a_query");
+
+    /// <summary>
+    /// Its time for the median pair. It reports only means, and its work grows with the length of the trip, so this is its mean
+    /// over the fifth of the pairs that are nearest to the median length.
+    /// </summary>
+    public static async Task<double> MedianDijkstraSecondsAsync(Workbench bench, RoadNetwork network, Pair[] pairs)
+    {
+        var minutes = (await DijkstraAsync(bench, network, pairs)).GetProperty("minutes");
+        var byLength = pairs.Index().OrderBy(pair => minutes[pair.Index].GetDouble()).Select(pair => pair.Item);
+        return await DijkstraSecondsAsync(bench, network, byLength.Skip(pairs.Length * 2 / 5).Take(pairs.Length / 5));
+    }
+
+    private static async Task<JsonElement> DijkstraAsync(Workbench bench, RoadNetwork network, IEnumerable<Pair> pairs)
     {
         var program = bench.Generated("dijkstra", path =>
             Execute("cc", "-O3", "-march=native", "-o", path, Yardstick("dijkstra.c"))
@@ -40,8 +55,7 @@ internal static class OneTripBenchmark
             )
         );
         var asked = string.Concat(pairs.Select(pair => $"{pair.From.Index + 1} {pair.To.Index + 1}\n"));
-        var answer = (await Tool.RunAsync(new ProcessStartInfo(program, [links]), asked)).Json;
-        return answer.Number("seconds_a_query");
+        return (await Tool.RunAsync(new ProcessStartInfo(program, [links]), asked)).Json;
     }
 
     public static async Task RunAsync(Workbench bench)

@@ -50,17 +50,12 @@ internal static class RouteServerBenchmarks
             "the median of the next 59",
             Median(await run.TimeAsync(pairs[1..60].Select(pair => run.Query(pair, 1))))
         );
-        var dijkstra = new List<double>();
-        foreach (var pair in pairs[60..])
-        {
-            dijkstra.Add(await OneTripBenchmark.DijkstraSecondsAsync(bench, network, [pair, pair, pair]));
-        }
-
-        Report("dijkstra.c, the median of 100 more", Median(dijkstra));
+        var dijkstra = await OneTripBenchmark.MedianDijkstraSecondsAsync(bench, network, pairs[60..]);
+        Report("dijkstra.c, the median of 100 more", dijkstra);
         foreach (var alpha in new[] { 0, 1 })
         {
             var median = Median(await run.TimeAsync(pairs[60..].Select(pair => run.Query(pair, alpha))));
-            Report($"GET /route for the same, α = {alpha}", median, $"{median / Median(dijkstra):F2} times dijkstra.c");
+            Report($"GET /route for the same, α = {alpha}", median, $"{median / dijkstra:F2} times dijkstra.c");
         }
 
         string PointOf(NodeId node) =>
