@@ -24,6 +24,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
+    ["long-trips"] = Awaited(OneTripBenchmark.LongTripsAsync),
     ["monaco"] = Awaited(RouteServerBenchmarks.MonacoAsync),
     ["failover"] = Awaited(ResilienceBenchmarks.FailoverAsync),
     ["memory"] = Awaited(ResilienceBenchmarks.MemoryAsync),

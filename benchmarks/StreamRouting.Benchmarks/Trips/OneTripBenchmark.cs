@@ -27,8 +27,11 @@ internal static class OneTripBenchmark
     }
 
     /// <summary>The processor time that the yardstick in C takes for each pair, on average.</summary>
-    public static async Task<double> DijkstraSecondsAsync(Workbench bench, RoadNetwork network, IEnumerable<Pair> pairs) =>
-        (await DijkstraAsync(bench, network, pairs)).Number("seconds_a_query");
+    public static async Task<double> DijkstraSecondsAsync(
+        Workbench bench,
+        RoadNetwork network,
+        IEnumerable<Pair> pairs
+    ) => (await DijkstraAsync(bench, network, pairs)).Number("seconds_a_query");
 
     /// <summary>
     /// Its time for the median pair. It reports only means, and its work grows with the length of the trip, so this is its mean
@@ -102,6 +105,28 @@ internal static class OneTripBenchmark
         }
     }
 
+    /// <summary>What long trips across the generated state lose by being steered, beside a search with no landmarks.</summary>
+    public static async Task LongTripsAsync(Workbench bench)
+    {
+        var network = Roads.State();
+        var conditions = LiveConditions(network);
+        var router = new Router(network, new());
+        var forecast = router.ForecastFor(conditions, conditions.Now);
+        router.Corridors.Landmarks.Spent(int.MaxValue, forecast, used: null);
+        await router.Corridors.Landmarks.Building;
+        var plain = new EarliestArrivals(network.Roads, forecast);
+        var clock = forecast.ClockAt(conditions.Now);
+        var gaps = (
+            from pair in PairsOf(network, 100)
+            let best = plain.From(new Approach(pair.From, null), clock, pair.To).ArrivalAt(pair.To) - clock
+            let route = router.Route(conditions, pair.From, pair.To, conditions.Now, 0)
+            select (route.Estimate.MeanSeconds / best) - 1
+        )
+            .Order()
+            .ToList();
+        Report("the mean over the least possible", $"median {gaps[50]:P2}; {Spread(gaps)}");
+    }
+
     private static double ProcessorSeconds(Action action)
     {
         var before = Environment.CpuUsage.TotalTime;
@@ -117,16 +142,19 @@ internal static class OneTripBenchmark
 
     private static Conditions LiveConditions(RoadNetwork network)
     {
-        var traffic = new GeneratedTraffic(network, 2);
+        var traffic = new GeneratedTraffic(network, 2, [.. network.Sensors.Select(sensor => sensor.Links[0])]);
         var model = DayModel.Fit(
             new ModelInputs(network, traffic.Calendar, traffic, [], 56),
             GeneratedTraffic.Today,
             default
         );
-        var states = traffic
-            .Read([GeneratedTraffic.Today])
-            .Select(link => LinkState.At(network, link.Link, link.Days, traffic.Now - 1));
-        return new Conditions(model, traffic.Now.Start + Duration.FromSeconds(70), states.ToArray(), []);
+        var states = new LinkState?[network.Links.Length];
+        foreach (var (link, days) in traffic.Read([GeneratedTraffic.Today]))
+        {
+            states[link.Index] = LinkState.At(network, link, days, traffic.Now - 1);
+        }
+
+        return new Conditions(model, traffic.Now.Start + Duration.FromSeconds(70), states, []);
     }
 }
 

@@ -17,11 +17,34 @@ internal sealed class RoadNeighbours
     {
         upstream = new int[network.Links.Length];
         downstream = new int[network.Links.Length];
-        for (var index = 0; index < upstream.Length; index++)
+        Array.Fill(upstream, None);
+        Array.Fill(downstream, None);
+        var chords = network.Links.Select(link => ChordOf(network, link.From, link.To)).ToArray();
+        var bestUpstream = Array.ConvertAll(upstream, _ => double.NegativeInfinity);
+        for (var entry = 0; entry < upstream.Length; entry++)
         {
-            var link = network.Links[index];
-            upstream[index] = Best(network.Incoming(link.From), other => Likeness(network, network[other], link));
-            downstream[index] = Best(network.Outgoing(link.To), other => Likeness(network, link, network[other]));
+            var best = double.NegativeInfinity;
+            foreach (var exit in network.Graph.ArcsFrom(network.Graph.Heads[entry]))
+            {
+                var likeness = Likeness(
+                    network,
+                    network.Links[entry],
+                    network.Links[exit],
+                    chords[entry],
+                    chords[exit]
+                );
+                if (likeness > best)
+                {
+                    best = likeness;
+                    downstream[entry] = exit;
+                }
+
+                if (likeness > bestUpstream[exit])
+                {
+                    bestUpstream[exit] = likeness;
+                    upstream[exit] = entry;
+                }
+            }
         }
     }
 
@@ -69,49 +92,35 @@ internal sealed class RoadNeighbours
     }
 
     public static bool TurnsBack(RoadNetwork network, Link first, Link second) =>
-        double.IsNegativeInfinity(Likeness(network, first, second));
-
-    private static int Best(ReadOnlySpan<LinkId> candidates, Func<LinkId, double> likeness)
-    {
-        var best = None;
-        var most = double.NegativeInfinity;
-        foreach (var candidate in candidates)
-        {
-            if (likeness(candidate) is var score && score > most)
-            {
-                best = candidate.Index;
-                most = score;
-            }
-        }
-
-        return best;
-    }
+        double.IsNegativeInfinity(
+            Likeness(
+                network,
+                first,
+                second,
+                ChordOf(network, first.From, first.To),
+                ChordOf(network, second.From, second.To)
+            )
+        );
 
     // The same name counts for most, then going straight on. Turning back is another carriageway, with other traffic.
-    private static double Likeness(RoadNetwork network, Link first, Link second)
+    private static double Likeness(RoadNetwork network, Link first, Link second, double firstChord, double secondChord)
     {
-        var straightness = Straightness(
-            network[first.From].Position,
-            network[first.To].Position,
-            network[second.To].Position
-        );
-        return first.From == second.To || straightness < -0.8
+        if (first.From == second.To)
+        {
+            return double.NegativeInfinity;
+        }
+
+        var straightness =
+            firstChord * secondChord > 0 && ChordOf(network, first.From, second.To) is var across
+                ? ((across * across) - (firstChord * firstChord) - (secondChord * secondChord))
+                    / (2 * firstChord * secondChord)
+                : 0;
+        return straightness < -0.8
             ? double.NegativeInfinity
             : straightness + (first.Name is not null && first.Name == second.Name ? 2 : 0);
     }
 
-    private static double Straightness(GeoPoint? from, GeoPoint? via, GeoPoint? to)
-    {
-        if (from is not { } a || via is not { } b || to is not { } c)
-        {
-            return 0;
-        }
-
-        var first = a.MetresTo(b);
-        var second = b.MetresTo(c);
-        var across = a.MetresTo(c);
-        return first * second > 0
-            ? ((across * across) - (first * first) - (second * second)) / (2 * first * second)
-            : 0;
-    }
+    /// <summary>The straight distance between two nodes; 0 where either has no position.</summary>
+    private static double ChordOf(RoadNetwork network, NodeId from, NodeId to) =>
+        (network[from].Position, network[to].Position) is ({ } start, { } end) ? start.MetresTo(end) : 0;
 }

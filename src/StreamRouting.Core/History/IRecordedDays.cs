@@ -10,7 +10,7 @@ internal interface IRecordedDays
     IReadOnlyList<LocalDate> Dates { get; }
 
     /// <summary>
-    /// Every link in turn, with those of the <paramref name="dates"/> on which it has cells, oldest first.
+    /// Every link that has been observed, and perhaps others, in turn, with those of the <paramref name="dates"/> on which it has cells, oldest first.
     /// It streams, because the cells of a large network do not fit in memory together.
     /// </summary>
     IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates);

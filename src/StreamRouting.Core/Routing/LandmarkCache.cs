@@ -10,8 +10,8 @@ namespace StreamRouting.Core.Routing;
 internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, double SecondsPerUnit, double Tightness);
 
 /// <summary>
-/// Makes landmarks in the background once searches have cost as much as making them would, so that a single question
-/// never waits for them. They speed a search up and never change its answer. It is thread-safe.
+/// Makes landmarks in the background, so that no question waits for them: first once searches have covered the network, and again
+/// when poor bounds have cost as much as making new ones would. It is thread-safe.
 /// </summary>
 internal sealed class LandmarkCache
 {
@@ -45,7 +45,7 @@ internal sealed class LandmarkCache
         lock (gate)
         {
             settledWithPoorBounds = Building.IsCompleted ? settledWithPoorBounds + settled : 0;
-            if (settledWithPoorBounds > (long)Landmarks.Count * forecast.Network.Nodes.Length)
+            if (settledWithPoorBounds > (used is null ? 1L : Landmarks.Count) * forecast.Network.Nodes.Length)
             {
                 Building = Task.Run(() => landmarks = new Landmarks(forecast));
             }

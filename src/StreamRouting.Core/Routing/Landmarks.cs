@@ -4,6 +4,7 @@ using System.Runtime.Intrinsics;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Routing;
 
@@ -48,6 +49,7 @@ internal sealed class Landmarks
         // Whole units make the bounds exactly consistent. A distance too great to hold is capped, which leaves them so.
         unitSeconds = Math.Max(2.5 * main.Max(node => nearest[node]), 1) / Furthest;
         weights = Array.ConvertAll(weights, weight => Math.Floor(weight / unitSeconds));
+        MeanLinkUnits = Math.Max(1, weights.Average());
         for (var number = 0; number < Count; number++)
         {
             var landmark = main.MaxBy(node => nearest[node]);
@@ -61,6 +63,8 @@ internal sealed class Landmarks
             }
         }
     }
+
+    public double MeanLinkUnits { get; }
 
     /// <summary>The bounds as they hold for a forecast, which is less tightly if a link now beats its weight.</summary>
     public LowerBounds For(Forecast forecast)
@@ -83,6 +87,29 @@ internal sealed class Landmarks
             secondsPerUnit,
             Tightness: seconds > 0 ? secondsPerUnit * units / seconds : 1
         );
+    }
+
+    /// <summary>
+    /// What a unit is expected to take during the first so many seconds of a forecast, on a sample of the modelled links. It is an
+    /// estimate and no bound.
+    /// </summary>
+    public double ExpectedSecondsPerUnit(Forecast forecast, double seconds)
+    {
+        const int Samples = 500;
+        var stride = Math.Max(1, forecast.ModelledLinks.Length / Samples);
+        var units = 0.0;
+        var taken = 0.0;
+        for (int row = 0, sample = 0; row < forecast.ModelledLinks.Length; row += stride, sample++)
+        {
+            var link = new LinkId(forecast.ModelledLinks[row]);
+            var times = forecast.SecondsOf(link);
+            var interval = seconds / FiveMinutes.Seconds * (sample % 20) / 20;
+            units += weights[link.Index];
+            taken += times[(int)Math.Min(interval, times.Length - 1)];
+        }
+
+        // Rounding a weight down loses half a unit on average.
+        return Math.Max(unitSeconds * (1 + (0.5 / MeanLinkUnits)), units > 0 ? taken / units : 0);
     }
 
     /// <summary>Adds a node to a set of targets, which is one row that starts with the least of values.</summary>

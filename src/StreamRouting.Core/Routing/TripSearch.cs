@@ -12,6 +12,10 @@ namespace StreamRouting.Core.Routing;
 /// </summary>
 internal sealed class TripSearch(RoadGraph roads)
 {
+    // On a graph this large, a trip of so many links has too many ways that are nearly as quick to rule them all out.
+    private const int LargeGraphVertices = 100_000;
+    private const int LongTripLinks = 150;
+
     private readonly RoadGraph roads = roads;
     private readonly ShortestPaths forward = new(roads.Graph);
     private readonly ShortestPaths backward = new(roads.Graph);
@@ -86,6 +90,20 @@ internal sealed class TripSearch(RoadGraph roads)
         return [.. backward.Settled, .. path.Where(vertex => !backward.IsSettled(vertex))];
     }
 
+    // A long trip is steered by the time that it is expected to have left, in place of the least that it could have.
+    private double SecondsPerUnit()
+    {
+        if (bounds is null || roads.Graph.VertexCount < LargeGraphVertices)
+        {
+            return bounds?.SecondsPerUnit ?? 0;
+        }
+
+        var units = starts.Min(start => bounds.Landmarks.UnitsFrom(roads.NodeOf(start.Vertex), targetRow));
+        return units < LongTripLinks * bounds.Landmarks.MeanLinkUnits
+            ? bounds.SecondsPerUnit
+            : bounds.Landmarks.ExpectedSecondsPerUnit(trip.Forecast, units * bounds.SecondsPerUnit);
+    }
+
     private double CostOf(Access access, double clock) =>
         access.PenaltySeconds + (access.Span is { } span ? trip.CostOf(span, clock) : 0);
 
@@ -121,7 +139,7 @@ internal sealed class TripSearch(RoadGraph roads)
         private readonly RouteRequest trip = owner.trip;
         private readonly bool costIsTime = !owner.trip.Vehicle.HasWeights;
         private readonly Landmarks? landmarks = owner.bounds?.Landmarks;
-        private readonly double secondsPerUnit = owner.bounds?.SecondsPerUnit ?? 0;
+        private readonly double secondsPerUnit = owner.SecondsPerUnit();
         private double clock;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

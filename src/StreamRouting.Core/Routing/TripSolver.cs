@@ -15,6 +15,7 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
     // The policy weighs times that are rounded to steps and slots, so its way is not quite the one of least mean.
     private const double SlackShare = 0.02;
     private const double SlackSeconds = 10;
+    private const double MostSharedSlack = 80;
 
     // A way with a greater mean wins only by having less spread, and seldom has less than half.
     private const double AvoidableSpread = 0.5;
@@ -106,7 +107,9 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
             clock = exit;
         }
 
-        return SlackSeconds + (SlackShare * cheapest.Cost) + (AvoidableSpread * trip.Alpha * Math.Sqrt(variance));
+        return SlackSeconds
+            + Math.Min(MostSharedSlack, SlackShare * cheapest.Cost)
+            + (AvoidableSpread * trip.Alpha * Math.Sqrt(variance));
     }
 
     /// <summary>Follows the policy on an exact clock. Null where it would circle, or runs into a closure.</summary>

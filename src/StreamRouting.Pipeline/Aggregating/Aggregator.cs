@@ -36,8 +36,8 @@ internal sealed class Aggregator(Store store)
     }
 
     /// <summary>Seals every link's open windows, when a recording has ended.</summary>
-    public Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head) =>
-        RedisConnection.MapAsync(store.Network.LinkIds, link =>
+    public async Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head) =>
+        await RedisConnection.MapAsync(await store.Cells.ObservedLinksAsync(), link =>
             StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval)
         );
 

@@ -26,7 +26,7 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
     {
         var head = await ExpireAsync(store);
         var incidents = await store.Incidents.ReadAsync();
-        foreach (var links in store.Network.LinkIds.Chunk(LinksPerTurn))
+        foreach (var links in (await store.Cells.ObservedLinksAsync()).Chunk(LinksPerTurn))
         {
             await store.Pmfs.RefreshAsync(links, head, incidents);
         }
@@ -39,7 +39,9 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         if (due.Count == 0 && Time.GetElapsedTime(restingSince) > RestBetweenRounds)
         {
             due = new Queue<LinkId[]>(
-                Store.Network.LinkIds.Where(link => held.Contains(PartitionOf(link))).Chunk(LinksPerTurn)
+                WithRedis(Store.Cells.ObservedLinksAsync, cancellation)
+                    .Where(link => held.Contains(PartitionOf(link)))
+                    .Chunk(LinksPerTurn)
             );
             restingSince = Time.GetTimestamp();
         }

@@ -80,8 +80,17 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
     public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) =>
         new(link, (await store.Cells.ReadAsync(link, dates)).Days);
 
-    public IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates) =>
-        store.Cells.ReadAllAsync(dates).Select(stored => new LinkHistory(stored.Link, stored.Days));
+    public async IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates)
+    {
+        await using var observed = store.Cells.ReadObservedAsync(dates).GetAsyncEnumerator();
+        var more = await observed.MoveNextAsync();
+        foreach (var link in Network.LinkIds)
+        {
+            var isObserved = more && observed.Current.Link == link;
+            yield return new LinkHistory(link, isObserved ? observed.Current.Days : []);
+            more = isObserved ? await observed.MoveNextAsync() : more;
+        }
+    }
 
     public void Dispose() => turn.Dispose();
 

@@ -24,6 +24,7 @@ internal sealed class CellStore(
 {
     private const string RevisionField = "revision";
     private const string OpenField = "open";
+    private const int KeysAtOnce = 512;
 
     /// <summary>Tells of the dates that this process has deleted, and the first that it kept.</summary>
     public event Action<IReadOnlyList<LocalDate>, LocalDate>? Expired;
@@ -39,12 +40,29 @@ internal sealed class CellStore(
         return new StoredLink(link, (long?)values[0] ?? 0, [.. days], withOpen ? values[^1] : RedisValue.Null);
     }
 
-    /// <summary>Every link in turn. Only a bounded number of days is in memory at once.</summary>
-    public async IAsyncEnumerable<StoredLink> ReadAllAsync(IReadOnlyList<LocalDate> dates)
+    /// <summary>
+    /// The links that may have cells, in order. Most links of a large network have no sensor and have never been observed, so
+    /// those are ruled out many at a time.
+    /// </summary>
+    public async Task<List<LinkId>> ObservedLinksAsync()
     {
-        foreach (
-            var links in network.LinkIds.Chunk(Math.Clamp(2048 / Math.Max(1, dates.Count), 1, RedisConnection.InFlight))
-        )
+        var withSensors = network.Sensors.SelectMany(sensor => sensor.Links).ToHashSet();
+        var links = new List<LinkId>(withSensors);
+        foreach (var chunks in network.LinkIds.Where(link => !withSensors.Contains(link)).Chunk(KeysAtOnce).Chunk(8))
+        {
+            var found = await Task.WhenAll(chunks.Select(some => redis.MayHoldAnyAsync(Array.ConvertAll(some, KeyOf))));
+            links.AddRange(chunks.Where((_, at) => found[at]).SelectMany(some => some));
+        }
+
+        links.Sort((one, other) => one.Index - other.Index);
+        return links;
+    }
+
+    /// <summary>Each of those links in turn. Only a bounded number of days is in memory at once.</summary>
+    public async IAsyncEnumerable<StoredLink> ReadObservedAsync(IReadOnlyList<LocalDate> dates)
+    {
+        var atOnce = Math.Clamp(2048 / Math.Max(1, dates.Count), 1, RedisConnection.InFlight);
+        foreach (var links in (await ObservedLinksAsync()).Chunk(atOnce))
         {
             foreach (var stored in await Task.WhenAll(links.Select(link => ReadAsync(link, dates))))
             {
@@ -54,7 +72,7 @@ internal sealed class CellStore(
     }
 
     /// <summary>
-    /// Stores a accumulator and gives the new revision, or null if someone else has written the link since
+    /// Stores an accumulator and gives the new revision, or null if someone else has written the link since
     /// <paramref name="read"/>. That check is why a worker that has lost its partition cannot overwrite its successor.
     /// </summary>
     public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator)

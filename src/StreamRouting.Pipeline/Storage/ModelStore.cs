@@ -117,6 +117,6 @@ internal sealed class ModelStore(
         public IReadOnlyList<LocalDate> Dates => stored;
 
         public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates) =>
-            cells.ReadAllAsync(dates).ToBlockingEnumerable().Select(link => new LinkHistory(link.Link, link.Days));
+            cells.ReadObservedAsync(dates).ToBlockingEnumerable().Select(link => new LinkHistory(link.Link, link.Days));
     }
 }

@@ -55,6 +55,13 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     public Task<HashEntry[]> ReadAllAsync(RedisKey key) => RunAsync(redis => redis.HashGetAllAsync(key));
 
+    /// <summary>False only if none of the keys exists. A cluster cannot be asked about several at once.</summary>
+    public virtual Task<bool> MayHoldAnyAsync(RedisKey[] keys) =>
+        RunAsync(async redis =>
+            redis.Multiplexer.GetServers().Any(server => server.ServerType != ServerType.Standalone)
+            || await redis.KeyExistsAsync(keys) > 0
+        );
+
     public Task<RedisValue[]> ReadAsync(RedisKey key, params RedisValue[] fields) =>
         RunAsync(redis => redis.HashGetAsync(key, fields));
 

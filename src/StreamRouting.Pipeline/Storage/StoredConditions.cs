@@ -10,18 +10,19 @@ internal readonly record struct VersionedLinkState(LinkState? State, long Revisi
 internal static class StoredConditions
 {
     /// <summary>Every link's state.</summary>
-    public static async Task<List<VersionedLinkState>> LinkStatesAsync(
+    public static async Task<VersionedLinkState[]> LinkStatesAsync(
         this Store store,
         FiveMinutes known,
         StoreMetadata head
-    ) =>
-        await store
-            .Cells.ReadAllAsync([
-                .. LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest)),
-            ])
-            .Select(link => new VersionedLinkState(
-                LinkState.At(store.Network, link.Link, link.Days, known),
-                link.Revision
-            ))
-            .ToListAsync();
+    )
+    {
+        var states = new VersionedLinkState[store.Network.Links.Length];
+        var dates = LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest));
+        await foreach (var link in store.Cells.ReadObservedAsync([.. dates]))
+        {
+            states[link.Link.Index] = new(LinkState.At(store.Network, link.Link, link.Days, known), link.Revision);
+        }
+
+        return states;
+    }
 }

@@ -154,7 +154,11 @@ internal sealed class Deployment : IAsyncDisposable
 
     /// <summary>The stored cells that have readings, as the count and the sum of paces by link and interval.</summary>
     public async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() =>
-        (await Store.Cells.ReadAllAsync([.. (await Store.Metadata.ReadAsync()).Days.Keys]).ToListAsync(Cancellation))
+        (
+            await Store
+                .Cells.ReadObservedAsync([.. (await Store.Metadata.ReadAsync()).Days.Keys])
+                .ToListAsync(Cancellation)
+        )
             .SelectMany(link => link.Days, (link, day) => (Network[link.Link].Id, day))
             .SelectMany(each =>
                 each.day.Sources.Values.Single()

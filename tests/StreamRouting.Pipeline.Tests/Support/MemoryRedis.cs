@@ -11,6 +11,8 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
 {
     private readonly IDatabase database = DispatchProxy.Create<IDatabase, Hashes>();
 
+    public override Task<bool> MayHoldAnyAsync(RedisKey[] keys) => Task.FromResult(true);
+
     protected override ValueTask<IDatabase> DatabaseAsync(long lane) => new(database);
 
 #pragma warning disable CA1852 // DispatchProxy derives from it.
