@@ -37,7 +37,7 @@ internal sealed class GmnsLinks
         columns = Used.ToFrozenDictionary(name => name, name => table.Column(name), StringComparer.Ordinal);
     }
 
-    public static List<LinkRow> Read(string path, string? geometryPath, GmnsNodes nodes)
+    public static IEnumerable<LinkRow> Read(string path, string? geometryPath, GmnsNodes nodes)
     {
         using var table = Table.Open(path, "link_id", "from_node_id", "to_node_id");
         var reader = new GmnsLinks(table, nodes);
@@ -46,20 +46,17 @@ internal sealed class GmnsLinks
             reader.ReadSharedShapes(geometryPath);
         }
 
-        var (rows, ids) = (new List<LinkRow>(), new HashSet<string>(StringComparer.Ordinal));
         while (table.Next())
         {
-            var row = reader.ReadRow();
-            rows.Add(ids.Add(row.Link.Id) ? row : throw table.Error($"link {UserText.Quote(row.Link.Id)} is listed twice."));
+            yield return reader.ReadRow();
         }
-
-        return rows;
     }
 
     /// <summary>Whether a list of GMNS uses lets a private car through. An empty list allows everything.</summary>
     public static bool AllowsCars(string? uses) =>
-        (NumberStyle.IsMissing(uses) && uses is not ("none" or "None"))
-        || uses!.Split([',', ';', '|', ' ']).Select(Header.Fold).Any(CarUses.Contains);
+        uses is null
+        || (NumberStyle.IsMissing(uses) && uses is not ("none" or "None"))
+        || uses.Split([',', ';', '|', ' ']).Select(Header.Fold).Any(CarUses.Contains);
 
     private void ReadSharedShapes(string path)
     {

@@ -11,14 +11,21 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     /// <summary>Ends the id of the link that an undirected one gains for its other direction.</summary>
     public const string ReverseSuffix = ":reverse";
 
+    /// <summary>So many lengths show their unit. The rows after them are not held, which matters where there are millions.</summary>
     private const int UnitSampleSize = 50_000;
 
     private static readonly Speed UnknownRoadSpeed = new(50);
 
     private readonly NetworkBuilder network = new(folder, note);
 
-    // A row of link.csv is no link if it is closed to cars, and two if it is undirected.
-    private readonly IdIndex<LinkId[]> linksById = new();
+    private readonly IdIndex<RowLinks> linksById = new();
+
+    private readonly Repair[] repairs =
+    [
+        new(row => !row.ForCars, "are closed to cars, and left out"),
+        new(row => row is { ForCars: true, Length: null or 0 }, "have no length, and are measured from their coordinates"),
+        new(row => row is { ForCars: true, FreeSpeed: null or 0 }, "have no free_speed, and take the usual one for their class of road"),
+    ];
 
     public static RoadNetwork Read(string folder, ImportSettings settings, Action<string> note) => Directory.Exists(folder)
         ? new GmnsReader(folder, note).Read(settings)
@@ -31,20 +38,12 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         var config = GmnsConfig.Read(folder);
         var nodes = GmnsNodes.Read(Required("node.csv"), settings.Crs ?? config.Crs, note);
         var linkPath = Required("link.csv");
-        var rows = GmnsLinks.Read(linkPath, UserFile.Find(folder, "geometry.csv"), nodes);
         network.Nodes.AddRange(nodes.All);
         network.CostWeights = config.CostWeights;
         network.TurnPricing = config.TurnPricing;
         network.DrivesOnLeft = config.DrivesOnLeft;
 
-        var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(linkPath, rows, nodes, config.LengthUnit);
-        var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);
-        foreach (var row in rows)
-        {
-            Add(row, row.ForCars ? Measure(linkPath, row, lengthUnit, speedUnit) : null);
-        }
-
-        NoteRepairs(linkPath, rows);
+        var speedUnit = ReadLinks(linkPath, nodes, config, settings);
         var references = new GmnsReferences(network, nodes, linksById);
         if (UserFile.Find(folder, "sensor.csv") is { } sensors)
         {
@@ -57,6 +56,37 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         }
 
         return network.Build(config.Name, speedUnit, settings.TimeZone ?? config.TimeZone);
+    }
+
+    /// <summary>Gives the unit of their speeds.</summary>
+    private SpeedUnit ReadLinks(string path, GmnsNodes nodes, GmnsConfig config, ImportSettings settings)
+    {
+        using var rows = GmnsLinks.Read(path, UserFile.Find(folder, "geometry.csv"), nodes).GetEnumerator();
+        var first = new List<LinkRow>();
+        for (var lengths = 0; lengths < UnitSampleSize && rows.MoveNext(); lengths += rows.Current.Length > 0 ? 1 : 0)
+        {
+            first.Add(rows.Current);
+        }
+
+        var lengthUnit = settings.LengthUnit ?? ChooseLengthUnit(path, first, nodes, config.LengthUnit);
+        var speedUnit = settings.SpeedUnit ?? config.SpeedUnit ?? AssumeSpeedUnit(lengthUnit);
+        var count = 0;
+        for (; count < first.Count || rows.MoveNext(); count++)
+        {
+            var row = count < first.Count ? first[count] : rows.Current;
+            Add(path, row, row.ForCars ? Measure(path, row, lengthUnit, speedUnit) : null);
+            foreach (var repair in repairs)
+            {
+                repair.Consider(row);
+            }
+        }
+
+        foreach (var repair in repairs.Where(repair => repair.Count > 0))
+        {
+            note($"{path}: {repair.Count:N0} of {count:N0} links {repair.What} (first on line {repair.FirstLine}).");
+        }
+
+        return speedUnit;
     }
 
     private string Required(string name) => UserFile.Find(folder, name)
@@ -73,12 +103,9 @@ internal sealed class GmnsReader(string folder, Action<string> note)
             return declared ?? LengthUnit.Metre;
         }
 
-        // An even sample shows the unit as well as millions of links would.
-        var step = Math.Max(1, rows.Count / UnitSampleSize);
-        var sample = rows.Where(row => row.Length > 0).Where((_, at) => at % step == 0).ToList();
         var shown = nodes.Projection == Projection.Unknown
-            ? LengthCheck.UnitOnGrid([.. sample.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
-            : LengthCheck.UnitOf(sample.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
+            ? LengthCheck.UnitOnGrid([.. rows.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
+            : LengthCheck.UnitOf(rows.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
         var unit = shown ?? throw new BadInputException(
             $"{path}: neither config.csv nor the coordinates give the unit of length. "
             + "Set long_length in config.csv, or import with --length-unit.");
@@ -119,7 +146,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         };
     }
 
-    private void Add(LinkRow row, Link? link)
+    private void Add(string path, LinkRow row, Link? link)
     {
         var reverse = link is null || !row.TwoWay ? null : link with
         {
@@ -129,27 +156,43 @@ internal sealed class GmnsReader(string folder, Action<string> note)
             Geometry = [.. link.Geometry.Reverse()],
             OsmNodes = [.. link.OsmNodes.Reverse()],
         };
-        LinkId[] added = link is null ? [] : reverse is null ? [network.Add(link)] : [network.Add(link), network.Add(reverse)];
-        if (!linksById.TryAdd(row.Link.Id, added) || (reverse is not null && !linksById.TryAdd(reverse.Id, added[1..])))
+        var at = network.Links.Count;
+        if (!linksById.TryAdd(row.Link.Id, new RowLinks(at, link is null ? 0 : reverse is null ? 1 : 2))
+            || (reverse is not null && !linksById.TryAdd(reverse.Id, new RowLinks(at + 1, 1))))
         {
-            throw BadInputException.At(Required("link.csv"), row.Line,
-                $"an id ending in {ReverseSuffix} is also that of an undirected link's way back.");
+            var isTwice = !row.Link.Id.EndsWith(ReverseSuffix, StringComparison.Ordinal) && linksById.TryFind(row.Link.Id, out var known)
+                && known != new RowLinks(at, 2);
+            throw BadInputException.At(path, row.Line, isTwice
+                ? $"link {UserText.Quote(row.Link.Id)} is listed twice."
+                : $"an id ending in {ReverseSuffix} is listed twice, or is also that of an undirected link's way back.");
+        }
+
+        if (link is not null)
+        {
+            network.Add(link);
+        }
+
+        if (reverse is not null)
+        {
+            network.Add(reverse);
         }
     }
 
-    private void NoteRepairs(string path, List<LinkRow> rows)
+    /// <summary>Counts the rows that lack one thing.</summary>
+    private sealed class Repair(Func<LinkRow, bool> applies, string what)
     {
-        void Count(Func<LinkRow, bool> applies, string what)
+        public string What => what;
+
+        public int Count { get; private set; }
+
+        public long FirstLine { get; private set; }
+
+        public void Consider(LinkRow row)
         {
-            if (rows.Count(applies) is > 0 and var count)
+            if (applies(row) && Count++ == 0)
             {
-                note($"{path}: {count:N0} of {rows.Count:N0} links {what} (first on line {rows.First(applies).Line}).");
+                FirstLine = row.Line;
             }
         }
-
-        Count(row => !row.ForCars, "are closed to cars, and left out");
-        Count(row => row is { ForCars: true, Length: null or 0 }, "have no length, and are measured from their coordinates");
-        Count(row => row is { ForCars: true, FreeSpeed: null or 0 },
-            "have no free_speed, and take the usual one for their class of road");
     }
 }

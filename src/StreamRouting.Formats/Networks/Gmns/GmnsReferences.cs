@@ -4,8 +4,11 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Gmns;
 
+/// <summary>The links that a row of <c>link.csv</c> gave: none if it is closed to cars, and two if it is undirected.</summary>
+internal readonly record struct RowLinks(int First, int Count);
+
 /// <summary>Reads the tables that refer to a folder's links, once those are known.</summary>
-internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, IdIndex<LinkId[]> linksById)
+internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, IdIndex<RowLinks> linksById)
 {
     public void ReadSensors(string path)
     {
@@ -76,6 +79,6 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
     }
 
     private LinkId[] LinksAt(Table table, int column) => linksById.TryFind(table.Id(column), out var links)
-        ? links
+        ? [.. Enumerable.Range(links.First, links.Count).Select(index => new LinkId(index))]
         : throw table.Error($"{table.NameOf(column)} is {UserText.Quote(table[column])}, which link.csv does not list.");
 }

@@ -7,7 +7,7 @@ namespace StreamRouting.Formats.Networks.Osm;
 internal static class Ferries
 {
     public const double UsualKph = 15;
-    public const double UsualWaitMinutes = 10;
+    public const double UsualWaitMinutes = 5;
 
     /// <summary>Whoever takes a rare ferry goes by its timetable.</summary>
     private const double LongestWaitMinutes = 30;
