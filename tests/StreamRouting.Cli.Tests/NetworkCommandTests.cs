@@ -30,6 +30,32 @@ public sealed class NetworkCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task What_is_inferred_is_listed_and_a_corrected_import_keeps_the_history()
+    {
+        var table = folder.Write("stations.csv", """
+            ID,Fwy,Dir,Latitude,Longitude
+            1,10,E,34,-118.04
+            2,10,E,34,-118.02
+            3,10,E,34,-117.98
+            7,5,N,33.98,-118.01
+            8,5,N,34.02,-118.01
+            """);
+        var readings = folder.Write("speeds.csv", "time,sensor_id,speed_mph\n2025-03-04 07:00,1,60\n2025-03-04 07:00,2,60\n2025-03-04 07:00,3,10\n");
+        var imported = await ImportAsync(table);
+        var listed = await File.ReadAllTextAsync(folder["net/inferred.csv"], TestContext.Current.CancellationToken);
+        Assert.Equal(3, (await Tool.RunAsync(["replay", readings, .. State])).Json.GetProperty("readings").GetInt32());
+        var before = await RouteAsync("I-10 at I-5", "10-east", "--at", "2025-03-04T07:05");
+
+        await ImportAsync(table, "--corrections", folder.Write("corrections.csv", "action,station\ndrop,1\n"));
+        var after = await RouteAsync("I-10 at I-5", "10-east", "--at", "2025-03-04T07:05");
+
+        Assert.Equal("likely", imported.GetProperty("inferred")[0].GetProperty("certainty").GetString());
+        Assert.Contains("join,I-5,I-10,34.00000,-118.01000,likely,they cross", listed);
+        Assert.InRange(before.GetProperty("mean_seconds").GetDouble(), 250, 700); // 110 s in free flow.
+        Assert.Equal(before.GetProperty("mean_seconds").GetDouble(), after.GetProperty("mean_seconds").GetDouble(), 10.0);
+    }
+
+    [Fact]
     public async Task An_npmrds_download_is_both_the_network_and_its_readings()
     {
         var download = Repository.Shared("data/samples/npmrds");

@@ -92,11 +92,11 @@ internal sealed class GmnsLinks
             link, table.Line, Amount("length"), Amount("free_speed"), Flag("directed") == false, AllowsCars(Text("allowed_uses")));
     }
 
-    private string? Text(string column) => table.Text(columns[column]);
+    private string? Text(string column) => columns[column] is not Header.Absent and var at ? table.Text(at) : null;
 
     private string? Word(string column) => Text(column) is not { } text ? null : words.Add(text) || !words.TryGetValue(text, out var known) ? text : known;
 
-    private double? Amount(string column) => table.Amount(columns[column]);
+    private double? Amount(string column) => columns[column] is not Header.Absent and var at ? table.Amount(at) : null;
 
     private long OsmNode(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out var number)
         ? number
