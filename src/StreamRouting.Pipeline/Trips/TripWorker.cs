@@ -1,5 +1,6 @@
 using System.Text;
 using StreamRouting.Client;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Trips;
 using StreamRouting.Pipeline.Kafka;
@@ -23,8 +24,11 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
     private const int OthersPerRest = 16;
     private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(100);
 
-    // A forecast costs by the network, so readings are taken in no more often than this. Incidents never wait.
-    private static readonly TimeSpan ObservePeriod = TimeSpan.FromSeconds(1);
+    // A forecast costs by the network, so taking in readings is followed by a pause of many times as long.
+    private const int PausePerObserving = 10;
+    private static readonly TimeSpan LeastPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
+    private static readonly NodaTime.Duration ClockStep = NodaTime.Duration.FromSeconds(1);
     private static readonly TimeSpan LongestBlocked = TimeSpan.FromSeconds(1.5);
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromMinutes(1);
 
@@ -45,7 +49,8 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
 
     // Made with the first trip, so that a deployment without any pays nothing.
     private OpenTrips? trips;
-    private ConditionsSnapshot? observed;
+    private Conditions? observed;
+    private TimeSpan pause;
     private long observedAt;
     private long restedAt;
     private long troubledAt;
@@ -60,7 +65,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
 
     protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.TripUpdates];
 
-    private OpenTrips Trips => trips ??= new OpenTrips(observed!.Conditions, Context.Options.Planning);
+    private OpenTrips Trips => trips ??= new OpenTrips(observed!, Context.Options.Planning);
 
     public override void OnRebalanced(IReadOnlySet<int> held)
     {
@@ -78,8 +83,8 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
             troubledAt = Time.GetTimestamp();
         }
 
-        var hasObserved = Observe(conditions.Current!);
-        var now = new TripUpdates(Store.Network, observed!.Conditions.Now, Time.GetUtcNow());
+        var hasObserved = Observe(conditions.Current!.Conditions);
+        var now = new TripUpdates(Store.Network, observed!.Now, Time.GetUtcNow());
         Claim(cancellation);
         List<Addressed> messages =
         [
@@ -113,21 +118,38 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
     private int PartitionOf(string id) =>
         Context.Broker.PartitionOf(Context.Broker.Topics.Trips, Encoding.UTF8.GetBytes(id));
 
-    private bool Observe(ConditionsSnapshot view)
+    // Incidents never wait, not even for the forecast of the readings that have come with them.
+    private bool Observe(Conditions latest)
     {
+        var sinceReadings = Time.GetElapsedTime(observedAt);
         if (
-            observed is not null
-            && Time.GetElapsedTime(observedAt) < ObservePeriod
-            && observed.Conditions.Incidents.SequenceEqual(view.Conditions.Incidents)
+            observed is null
+            || (
+                sinceReadings >= pause
+                && observed.Incidents.SequenceEqual(latest.Incidents)
+                && trips?.Backlog != Urgency.Blocked
+            )
+            || sinceReadings >= LongestPause + LongestPause
         )
         {
-            return false;
+            var started = Time.GetTimestamp();
+            observed = latest;
+            trips?.Observe(observed);
+            observedAt = Time.GetTimestamp();
+            pause = TimeSpan.FromTicks(
+                Math.Clamp(PausePerObserving * Time.GetElapsedTime(started).Ticks, LeastPause.Ticks, LongestPause.Ticks)
+            );
+            return true;
         }
 
-        observed = view;
-        trips?.Observe(view.Conditions);
-        observedAt = Time.GetTimestamp();
-        return true;
+        // Positions are timed from the present, which costs nothing while the readings are the same.
+        if (!observed.Incidents.SequenceEqual(latest.Incidents) || latest.Now - observed.Now >= ClockStep)
+        {
+            observed = observed with { Now = latest.Now, Incidents = latest.Incidents };
+            trips?.Observe(observed);
+        }
+
+        return false;
     }
 
     private void Claim(CancellationToken cancellation)
@@ -168,7 +190,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
         else
         {
             // The network or the profiles have changed under it.
-            var now = new TripUpdates(Store.Network, observed!.Conditions.Now, Time.GetUtcNow());
+            var now = new TripUpdates(Store.Network, observed!.Now, Time.GetUtcNow());
             partition.Tell(now.Bare(id, TripUpdateMessage.Lapsed, stored.Update));
         }
     }
