@@ -22,8 +22,8 @@ internal sealed class OpenTripsBenchmark(RoadNetwork network, Served served, str
     private const int TicksPerReading = 30 * TicksPerSecond;
     private const int TicksPerPosition = 10 * TicksPerSecond;
 
-    // By how many trips drive them: the busiest link of all, and others.
-    private static readonly int[] ClosedRanks = [0, 1000, 100, 10, 0];
+    // By how many trips drive them: others, and then the busiest link of all.
+    private static readonly int[] ClosedRanks = [1000, 100, 0];
 
     private readonly TrafficPublisher publisher = new(kafka);
     private readonly ConcurrentDictionary<string, Received> latest = [];
@@ -87,7 +87,7 @@ internal sealed class OpenTripsBenchmark(RoadNetwork network, Served served, str
         var feeding = FeedAsync();
         await Task.Delay(TimeSpan.FromSeconds(10));
         before = Mark();
-        await Task.Delay(TimeSpan.FromSeconds(20));
+        await Task.Delay(TimeSpan.FromSeconds(15));
         var seconds = (clock.Elapsed - before.Wall).TotalSeconds;
         Report(
             "with readings and positions flowing",

@@ -31,6 +31,8 @@ internal sealed class OpenTrip(
 
     public string Id => id;
 
+    public bool WeighsSpread => profile.Alpha > 0;
+
     public TripEnd Destination => destination;
 
     public TripEnd Origin { get; private set; } = fix.Origin;
@@ -110,12 +112,13 @@ internal sealed class OpenTrip(
     }
 
     /// <summary>Seeks the best route, takes it if it wins by the margin, and gives the links to watch.</summary>
-    public HashSet<LinkId> Replan(Router router, Conditions conditions, Forecast forecast)
+    public HashSet<LinkId> Replan(Router router, Conditions conditions, Forecast forecast, bool ignoresSpread)
     {
         var now = conditions.Now;
         HashSet<LinkId> corridor = [];
         var from = ClearOfClosures(forecast, forecast.ClockAt(now));
-        var best = router.Route(conditions, from, destination, now, profile.Alpha, profile.Vehicle, corridor);
+        var alpha = ignoresSpread ? 0 : profile.Alpha;
+        var best = router.Route(conditions, from, destination, now, alpha, profile.Vehicle, corridor);
         var held = Retime(forecast, now);
         var regret = held is null ? double.PositiveInfinity : CostSeconds - CostOf(best, forecast.Network);
         var keeps = held is not null && regret <= MarginSeconds;

@@ -13,6 +13,9 @@ namespace StreamRouting.Core.Trips;
 /// </summary>
 internal sealed class OpenTrips
 {
+    // Beyond so many, blocked trips first get the route of least mean, whose corridor is far narrower.
+    private const int MostBlockedUnhurried = 64;
+
     private static readonly Duration RetimePeriod = Duration.FromSeconds(30);
     private static readonly Duration ReplanPeriod = Duration.FromMinutes(5);
 
@@ -125,14 +128,20 @@ internal sealed class OpenTrips
     /// <summary>Replans the most pressing trips, down to some urgency, and says how many.</summary>
     public int Replan(int most = int.MaxValue, Urgency least = Urgency.Routine)
     {
+        HashSet<OpenTrip> hurried = queue.Blocked.Skip(MostBlockedUnhurried).Any() ? [.. queue.Blocked] : [];
         var due = queue.Take(most, least);
         var corridors = new HashSet<LinkId>[due.Count];
         Parallel.For(0, due.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
-            corridors[at] = due[at].Replan(router, conditions, forecast)
+            corridors[at] = due[at].Replan(router, conditions, forecast, ignoresSpread: hurried.Contains(due[at]))
         );
         foreach (var (trip, corridor) in due.Zip(corridors))
         {
             index.Set(trip, corridor);
+            if (trip.WeighsSpread && hurried.Contains(trip))
+            {
+                queue.Add(trip, Urgency.Improvable);
+            }
+
             touched.Add(trip);
         }
 

@@ -92,7 +92,11 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
             || HasLasted(unverifiedSince, ReloadPeriod)
         )
         {
-            WithRedis(ReloadAsync, cancellation);
+            Reload(cancellation);
+
+            // What was read before would take the view back in time.
+            head = WithRedis(Store.Metadata.ReadAsync, cancellation);
+            incidents = WithRedis(Store.Incidents.ReadAsync, cancellation);
         }
 
         var now = head.Now();
@@ -184,6 +188,27 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         }
 
         return mustReload || version != explained;
+    }
+
+    // On a large network this takes many seconds, which a closure must not wait for.
+    private void Reload(CancellationToken cancellation)
+    {
+        var reload = Task.Run(() => Context.Outages.Redis.RetryAsync(ReloadAsync, cancellation), cancellation);
+        while (Task.WaitAny([reload], (int)Tick.TotalMilliseconds, cancellation) < 0 && current is { } view)
+        {
+            var incidents = WithRedis(Store.Incidents.ReadAsync, cancellation);
+            var now = WithRedis(Store.Metadata.ReadAsync, cancellation).Now();
+            current = view with
+            {
+                Conditions = view.Conditions with { Now = now, Incidents = incidents },
+                PromptedAt = null,
+                IsSettled = false,
+                TakenAt = Time.GetTimestamp(),
+            };
+            views.OnNext(current);
+        }
+
+        reload.GetAwaiter().GetResult();
     }
 
     private async Task ReloadAsync()

@@ -18,7 +18,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
     : TopicWorker(context, context.Broker.Topics.Trips)
 {
     // Few enough for a closure that comes meanwhile not to wait long.
-    private const int UrgentPerRound = 128;
+    private const int UrgentPerRound = 96;
 
     // Replanning that no traveller is waiting for leaves the processor to the other workers.
     private const int OthersPerRest = 16;
@@ -29,7 +29,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
     private static readonly TimeSpan LeastPause = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
     private static readonly NodaTime.Duration ClockStep = NodaTime.Duration.FromSeconds(1);
-    private static readonly TimeSpan LongestBlocked = TimeSpan.FromSeconds(1.5);
+    private static readonly TimeSpan LongestBlocked = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromMinutes(1);
 
     // After a takeover or an outage, the positions that would keep a trip open may still lie unread.
@@ -129,7 +129,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
                 && observed.Incidents.SequenceEqual(latest.Incidents)
                 && trips?.Backlog != Urgency.Blocked
             )
-            || sinceReadings >= LongestPause + LongestPause
+            || sinceReadings >= 2 * LongestPause
         )
         {
             var started = Time.GetTimestamp();

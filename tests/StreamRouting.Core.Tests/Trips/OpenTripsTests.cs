@@ -73,6 +73,25 @@ public sealed class OpenTripsTests
     }
 
     [Fact]
+    public void A_crowd_that_is_blocked_at_once_is_turned_first_and_weighed_by_its_profile_afterwards()
+    {
+        var drive = Started();
+        for (var at = 0; at < 99; at++)
+        {
+            drive.Trips.Open($"{at}", Profile.Reliable, drive.At("S"), drive.Network.DestinationAt("D"));
+        }
+
+        drive.Trips.Replan();
+        var closed = drive.Trips.TakeAdvice()[0].Route!.Legs[^1].Link;
+        drive.Town.Report(drive.Network[closed].Id, 0, 60);
+        drive.Trips.Observe(drive.Town.Conditions);
+        drive.Trips.Replan(least: Urgency.Blocked);
+
+        Assert.InRange(drive.Trips.TakeAdvice().Count(advice => advice.Rerouted == RerouteCause.Closure), 99, 100);
+        Assert.Equal(99, drive.Trips.Replan());
+    }
+
+    [Fact]
     public void A_traveller_who_dawdles_into_a_planned_closure_is_turned_away()
     {
         var drive = Started();

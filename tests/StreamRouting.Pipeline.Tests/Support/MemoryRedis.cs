@@ -13,6 +13,9 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
 
     public override Task<bool> MayHoldAnyAsync(RedisKey[] keys) => Task.FromResult(true);
 
+    /// <summary>Runs before each command, with its key.</summary>
+    public void BeforeCommand(Action<string> action) => ((Hashes)database).Before = action;
+
     protected override ValueTask<IDatabase> DatabaseAsync(long lane) => new(database);
 
 #pragma warning disable CA1852 // DispatchProxy derives from it.
@@ -20,11 +23,14 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
     {
         private readonly Dictionary<RedisKey, Dictionary<string, RedisValue>> hashes = [];
 
+        public Action<string>? Before { get; set; }
+
         protected override object? Invoke(MethodInfo? targetMethod, object?[]? args)
         {
+            var key = args![0] is RedisKey first ? first : ((RedisKey[])args[1]!)[0];
+            Before?.Invoke(key.ToString());
             lock (hashes)
             {
-                var key = args![0] is RedisKey first ? first : ((RedisKey[])args[1]!)[0];
                 hashes.TryAdd(key, []);
                 return Run(targetMethod!.Name, hashes[key], args);
             }

@@ -52,6 +52,37 @@ public sealed class TripWorkerTests
     }
 
     [Fact]
+    public async Task Nor_does_it_wait_while_every_link_state_is_loaded_again()
+    {
+        using var town = Started();
+        Told(town, Open);
+
+        // The store changes and no state comes, as when it is written through another broker.
+        town.Ingest(Snapshot("2012-05-01T08:01"));
+        town.Advance(2);
+        using var loading = new ManualResetEventSlim();
+        using var mayGoOn = new ManualResetEventSlim();
+        ((MemoryRedis)town.Store.Redis).BeforeCommand(key =>
+        {
+            if (key.Contains(":cells:", StringComparison.Ordinal))
+            {
+                loading.Set();
+                mayGoOn.Wait(WorkerDriver.Cancellation);
+            }
+        });
+        var reload = Task.Run(() => town.Snapshot(), WorkerDriver.Cancellation);
+        await Eventually.TrueAsync(() => loading.IsSet);
+
+        town.Pipe<IncidentWorker>(town.Topics.Incidents, CloseBD);
+        await Eventually.TrueAsync(() => town.Get<ConditionsWorker>().Current!.Conditions.Incidents.Count == 1);
+        town.Pipe<TripWorker>([]);
+
+        Assert.Equal("2 guiding AC CD closure", Describe(town));
+        mayGoOn.Set();
+        Assert.Single((await reload).Conditions.Incidents);
+    }
+
+    [Fact]
     public void A_trip_changes_its_destination_from_where_it_last_was_and_can_be_cancelled()
     {
         using var town = Started();
