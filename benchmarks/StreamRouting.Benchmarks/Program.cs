@@ -21,6 +21,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["city"] = Awaited(CityBenchmarks.RunAsync),
     ["metropolis"] = Awaited(MetropolisBenchmark.RunAsync),
     ["one-trip"] = Awaited(OneTripBenchmark.RunAsync),
+    ["rerouting"] = ReroutingBenchmark.Run,
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),

@@ -140,7 +140,7 @@ internal static class OneTripBenchmark
     private static string Spread(List<double> gaps) =>
         $"of {gaps.Count}, {gaps.Count(gap => gap > 0.005)} are over 0.5 % worse and {gaps.Count(gap => gap < -0.005)} better; from {gaps.Min():P2} to {gaps.Max():P2}";
 
-    private static Conditions LiveConditions(RoadNetwork network)
+    public static Conditions LiveConditions(RoadNetwork network)
     {
         var traffic = new GeneratedTraffic(network, 2, [.. network.Sensors.Select(sensor => sensor.Links[0])]);
         var model = DayModel.Fit(

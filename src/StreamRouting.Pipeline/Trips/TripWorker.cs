@@ -18,7 +18,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
     : TopicWorker(context, context.Broker.Topics.Trips)
 {
     // Few enough for a closure that comes meanwhile not to wait long.
-    private const int UrgentPerRound = 96;
+    private const int UrgentPerRound = 64;
 
     // Replanning that no traveller is waiting for leaves the processor to the other workers.
     private const int OthersPerRest = 16;
@@ -315,6 +315,17 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
 
         blockedSince = trips.Backlog == Urgency.Blocked ? blockedSince ?? Time.GetTimestamp() : null;
         var replanned = trips.Replan(UrgentPerRound, Urgency.Delayed);
+
+        // A round also takes and stores the positions that have come, which those who face a closure need not wait for.
+        for (
+            var started = Time.GetTimestamp();
+            trips.Backlog == Urgency.Blocked && Time.GetElapsedTime(started) < LongestBlocked;
+
+        )
+        {
+            replanned += trips.Replan(UrgentPerRound, Urgency.Blocked);
+        }
+
         if (replanned < OthersPerRest && Time.GetElapsedTime(restedAt) >= Rest)
         {
             replanned += trips.Replan(OthersPerRest);
