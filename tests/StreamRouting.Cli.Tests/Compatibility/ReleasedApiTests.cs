@@ -29,6 +29,11 @@ public sealed class ReleasedApiTests(ServedExample example) : IClassFixture<Serv
         await Eventually.TrueAsync(async () =>
             (await example.Serve.Http.GetStringAsync("/guidance")).Contains("next_link", StringComparison.Ordinal)
         );
+
+        // Guidance stands before any reading has been planned for, and a histogram appears only with its first value.
+        await Eventually.TrueAsync(async () =>
+            (await example.Serve.Http.GetStringAsync("/metrics")).Contains("to_guidance", StringComparison.Ordinal)
+        );
         var metrics = await example.Serve.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken);
 
         Surface.AssertStillOffered(
