@@ -28,7 +28,7 @@ internal sealed class Driver(
     {
         while (Place.Node != trip.To)
         {
-            var ways = network.Roads.ExitsOf(Place);
+            var ways = network.Roads.Graph.ArcsFrom(network.Roads.VertexOf(Place));
             if (ways.Length > 1 && SteppedTimes.IntervalAt(Clock) > known.Interval)
             {
                 return false;
@@ -41,7 +41,7 @@ internal sealed class Driver(
                 );
             }
 
-            links.Add(ways.Length == 1 ? ways[0] : ask(known, this));
+            links.Add(ways.Length == 1 ? network.Roads.Links[ways[0]] : ask(known, this));
             Clock = truth.Exit(links[^1], Clock + network.Roads.SpanOf(Place.From, links[^1]).TurnSeconds);
             Place = new Approach(network[links[^1]].To, links[^1]);
         }

@@ -96,15 +96,13 @@ internal sealed class RoadNetwork
         : turnCosts.Value.SecondsOf(turn);
 
     /// <summary>Whether a route on <see cref="Roads"/> makes a turn whose cost that graph leaves out.</summary>
-    public bool NeedsUTurnCosts(LinkId? before, IEnumerable<LinkSpan> route)
+    public bool NeedsUTurnCosts(LinkId? before, ReadOnlySpan<LinkSpan> route)
     {
-        List<LinkSpan> spans = PricesEveryRoute ? [] : [.. route];
-
         // From node to node the answer is that of the published guidance, which may change carriageway wherever two share a node.
-        var isBetweenNodes = before is null && spans.TrueForAll(span => span.Share == 1);
-        foreach (var span in spans)
+        var isBetweenNodes = before is null && route is [{ Share: 1 }, ..] and [.., { Share: 1 }];
+        foreach (var span in PricesEveryRoute ? [] : route)
         {
-            if (before is { } entry && (!isBetweenNodes || this[span.Link].To == this[entry].From) && SecondsOf(new Turn(entry, span.Link)) > 0)
+            if (before is { } entry &&  (!isBetweenNodes || this[span.Link].To == this[entry].From) && HasCost(new Turn(entry, span.Link)))
             {
                 return true;
             }
@@ -132,14 +130,6 @@ internal sealed class RoadNetwork
 
     public Sensor? FindSensor(string id) => sensorById.GetValueOrDefault(id);
 
-    private static Dictionary<string, int> IndexById<T>(ImmutableArray<T> items, Func<T, string> idOf)
-    {
-        var index = new Dictionary<string, int>(items.Length, StringComparer.Ordinal);
-        for (var at = 0; at < items.Length; at++)
-        {
-            index.Add(idOf(items[at]), at);
-        }
-
-        return index;
-    }
+    // A small network is asked about so often that its larger graph is worth having, to look turns up in.
+    private bool HasCost(Turn turn) => (Links.Length > 10_000 ? SecondsOf(turn) : RoadsWithUTurns.SpanOf(turn.From, turn.To).TurnSeconds) > 0;
 }

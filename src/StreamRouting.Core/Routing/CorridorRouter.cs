@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Routing;
@@ -19,7 +20,7 @@ internal sealed class CorridorRouter(RoadNetwork network, int stepSeconds)
 
         // Turning back is priced only on a larger graph. A route that does not turn back is the best on that one too.
         var way = Solve(network.Roads, trip, corridorLinks);
-        return way is not null && network.NeedsUTurnCosts(trip.From.Approach?.From, way.Spans)
+        return way is not null && network.NeedsUTurnCosts(trip.From.Approach?.From, CollectionsMarshal.AsSpan(way.Spans))
             ? Solve(network.RoadsWithUTurns, trip, corridorLinks)
             : way;
     }

@@ -95,7 +95,7 @@ internal sealed partial record OsrmRequest
         if (points.Count < least || points.Count > most)
         {
             throw new OsrmException(
-                points.Count > most && least < most ? "TooBig" : "InvalidOptions",
+                points.Count > most && least < most ? "TooBig" : "InvalidQuery",
                 least == most ? "Give one coordinate." : $"Give {least} to {most} coordinates."
             );
         }

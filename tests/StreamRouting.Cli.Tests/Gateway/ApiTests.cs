@@ -220,7 +220,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [InlineData("GET /paths?from=home&to=work&count=1.5", null, 400, "count takes one whole number")]
     [InlineData("GET /route?from=home&to=work&geometry=yes", null, 400, "geometry takes true or false")]
     [InlineData("GET /guidance?from=home", null, 400, "write node in place of from")]
-    [InlineData("GET /route?from=home&to=10,10", null, 400, "No node is within 10 km")]
+    [InlineData("GET /route?from=home&to=10,10", null, 400, "No road is within 10 km")]
     [InlineData("GET /nowhere", null, 404, "Not Found")]
     [InlineData("GET /osrm/speeds.csv", null, 400, "no OpenStreetMap node ids")]
     [InlineData("GET /route/v1/driving/-25,0", null, 400, "InvalidQuery")]
@@ -300,7 +300,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
             .Select(path => path.Name)
             .ToList();
         var manual = string.Concat(
-            new[] { "http.md", "operations.md" }.Select(page =>
+            new[] { "http.md", "osrm.md", "operations.md" }.Select(page =>
                 File.ReadAllText(Path.Combine(Repository.Root, "docs", page))
             )
         );

@@ -131,7 +131,7 @@ public sealed class OsrmTests(ServedStreets streets)
     [InlineData("route/v1/driving/10,0;here", "InvalidQuery")]
     [InlineData("route/v1/driving/10,0;10.01,0?steps=perhaps", "InvalidQuery")]
     [InlineData("route/v1/driving/polyline(_)", "InvalidQuery")]
-    [InlineData("route/v1/driving/10,0", "InvalidOptions")]
+    [InlineData("route/v1/driving/10,0", "InvalidQuery")]
     [InlineData("route/v1/driving/10,0;10.01,0?bearings=90,10", "InvalidOptions")]
     [InlineData("table/v1/driving/10,0;10.01,0?sources=2", "InvalidOptions")]
     [InlineData("route/v1/driving/10.005,0.001;10.01,0?radiuses=50;unlimited", "NoSegment")]
