@@ -9,7 +9,9 @@ internal static class Following
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(5);
 
-    /// <summary>Runs a loop that blocks, as Kafka's consumer does, for as long as what it sends is being read.</summary>
+    /// <summary>
+    /// Runs a loop that blocks, as Kafka's consumer does, for as long as what it sends is being read.
+    /// </summary>
     public static async IAsyncEnumerable<T> OnOwnThread<T>(
         Action<Action<T>, CancellationToken> pump,
         [EnumeratorCancellation] CancellationToken cancellation

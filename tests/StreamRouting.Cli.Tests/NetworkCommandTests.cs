@@ -17,14 +17,18 @@ public sealed class NetworkCommandTests : IDisposable
     public async Task Station_positions_and_a_day_of_speeds_give_a_slower_route_in_the_rush_hour()
     {
         var imported = await ImportAsync(Repository.Shared("data/los-angeles/PeMSD7_M_Station_Info.csv"));
-        var replayed =
-            (await Tool.RunAsync(["replay", Repository.Shared("data/los-angeles/speeds/2012-05-01.csv"), .. State])).Json;
+        var replayed = (
+            await Tool.RunAsync(["replay", Repository.Shared("data/los-angeles/speeds/2012-05-01.csv"), .. State])
+        ).Json;
 
         var night = await RouteAsync("10x405", "5x605", "--at", "2012-05-01T03:00");
         var evening = await RouteAsync("10x405", "5x605", "--at", "2012-05-01T17:30");
 
         // About 24 miles.
-        Assert.Equal((228, 65_664), (imported.GetProperty("sensors").GetInt32(), replayed.GetProperty("readings").GetInt32()));
+        Assert.Equal(
+            (228, 65_664),
+            (imported.GetProperty("sensors").GetInt32(), replayed.GetProperty("readings").GetInt32())
+        );
         Assert.InRange(night.GetProperty("mean_seconds").GetDouble(), 18 * 60, 27 * 60);
         Assert.InRange(evening.GetProperty("mean_seconds").GetDouble(), 30 * 60, 75 * 60);
     }
@@ -32,15 +36,21 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task What_is_inferred_is_listed_and_a_corrected_import_keeps_the_history()
     {
-        var table = folder.Write("stations.csv", """
+        var table = folder.Write(
+            "stations.csv",
+            """
             ID,Fwy,Dir,Latitude,Longitude
             1,10,E,34,-118.04
             2,10,E,34,-118.02
             3,10,E,34,-117.98
             7,5,N,33.98,-118.01
             8,5,N,34.02,-118.01
-            """);
-        var readings = folder.Write("speeds.csv", "time,sensor_id,speed_mph\n2025-03-04 07:00,1,60\n2025-03-04 07:00,2,60\n2025-03-04 07:00,3,10\n");
+            """
+        );
+        var readings = folder.Write(
+            "speeds.csv",
+            "time,sensor_id,speed_mph\n2025-03-04 07:00,1,60\n2025-03-04 07:00,2,60\n2025-03-04 07:00,3,10\n"
+        );
         var imported = await ImportAsync(table);
         var listed = await File.ReadAllTextAsync(folder["net/inferred.csv"], TestContext.Current.CancellationToken);
         Assert.Equal(3, (await Tool.RunAsync(["replay", readings, .. State])).Json.GetProperty("readings").GetInt32());
@@ -52,7 +62,11 @@ public sealed class NetworkCommandTests : IDisposable
         Assert.Equal("likely", imported.GetProperty("inferred")[0].GetProperty("certainty").GetString());
         Assert.Contains("join,I-5,I-10,34.00000,-118.01000,likely,they cross", listed);
         Assert.InRange(before.GetProperty("mean_seconds").GetDouble(), 250, 700); // 110 s in free flow.
-        Assert.Equal(before.GetProperty("mean_seconds").GetDouble(), after.GetProperty("mean_seconds").GetDouble(), 10.0);
+        Assert.Equal(
+            before.GetProperty("mean_seconds").GetDouble(),
+            after.GetProperty("mean_seconds").GetDouble(),
+            10.0
+        );
     }
 
     [Fact]
@@ -68,26 +82,35 @@ public sealed class NetworkCommandTests : IDisposable
 
         // Its first minutes take about 150 s, against 30 s in free flow.
         Assert.Equal(
-            (11_520, "107-13366"), (replayed.GetProperty("readings").GetInt32(), route.GetProperty("next_link").GetString()));
+            (11_520, "107-13366"),
+            (replayed.GetProperty("readings").GetInt32(), route.GetProperty("next_link").GetString())
+        );
         Assert.InRange(route.GetProperty("mean_seconds").GetDouble(), 90, 200);
     }
 
     [Fact]
     public async Task The_guidance_obeys_an_imported_turn_restriction()
     {
-        await ImportAsync(folder.Write("map.osm", """
-            <osm><node id="1" lat="43" lon="7"/><node id="2" lat="43" lon="7.01"/>
-            <node id="3" lat="43.01" lon="7.01"/><node id="4" lat="43" lon="7.02"/>
-            <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>
-            <way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/></way>
-            <way id="3"><nd ref="2"/><nd ref="4"/><nd ref="3"/><tag k="highway" v="primary"/></way>
-            <relation id="1"><member type="way" ref="1" role="from"/><member type="node" ref="2" role="via"/>
-            <member type="way" ref="2" role="to"/>
-            <tag k="type" v="restriction"/><tag k="restriction" v="no_left_turn"/></relation></osm>
-            """));
+        await ImportAsync(
+            folder.Write(
+                "map.osm",
+                """
+                <osm><node id="1" lat="43" lon="7"/><node id="2" lat="43" lon="7.01"/>
+                <node id="3" lat="43.01" lon="7.01"/><node id="4" lat="43" lon="7.02"/>
+                <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>
+                <way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/></way>
+                <way id="3"><nd ref="2"/><nd ref="4"/><nd ref="3"/><tag k="highway" v="primary"/></way>
+                <relation id="1"><member type="way" ref="1" role="from"/><member type="node" ref="2" role="via"/>
+                <member type="way" ref="2" role="to"/>
+                <tag k="type" v="restriction"/><tag k="restriction" v="no_left_turn"/></relation></osm>
+                """
+            )
+        );
 
-        Assert.Equal(["w1-1", "w3-1"],
-            (await RouteAsync("1", "3")).GetProperty("links").EnumerateArray().Select(link => link.GetString()));
+        Assert.Equal(
+            ["w1-1", "w3-1"],
+            (await RouteAsync("1", "3")).GetProperty("links").EnumerateArray().Select(link => link.GetString())
+        );
     }
 
     [Fact]
@@ -107,8 +130,20 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task Import_refuses_what_is_no_network_and_never_writes_over_its_source()
     {
-        var notRoads = await Tool.RunAsync("network", "import", folder.Write("notes.txt", "hello"), "--out", folder["net"]);
-        var inPlace = await Tool.RunAsync("network", "import", folder.Path, "--out", folder.Path + Path.DirectorySeparatorChar);
+        var notRoads = await Tool.RunAsync(
+            "network",
+            "import",
+            folder.Write("notes.txt", "hello"),
+            "--out",
+            folder["net"]
+        );
+        var inPlace = await Tool.RunAsync(
+            "network",
+            "import",
+            folder.Path,
+            "--out",
+            folder.Path + Path.DirectorySeparatorChar
+        );
 
         Assert.Contains("notes.txt is not a source of roads", notRoads.Refusal);
         Assert.Contains("other than the source", inPlace.Refusal);

@@ -14,6 +14,9 @@ public sealed class CorridorFileTests
         using var folder = new TempFolder();
         folder.Write(CorridorFile.Name, $"corridor_id,link_id\neast,AB\n{row}\n");
 
-        Assert.EndsWith(expected, Assert.Throws<BadInputException>(() => CorridorFile.In(folder.Path, TestMap.Draw("A-B-C-D"))).Message);
+        Assert.EndsWith(
+            expected,
+            Assert.Throws<BadInputException>(() => CorridorFile.In(folder.Path, TestMap.Draw("A-B-C-D"))).Message
+        );
     }
 }

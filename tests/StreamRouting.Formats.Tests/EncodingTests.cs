@@ -22,10 +22,19 @@ public sealed class EncodingTests : IDisposable
     [InlineData("utf-32", true)]
     [InlineData("utf-32BE", true)]
     [InlineData("windows-1252", false)]
-    public void One_accent_is_enough_in_every_promised_encoding(string encoding, bool marked) => Assert.All(
-        ["Café", "Cañada", "Hôpital", "Città", "€5"],
-        name => Assert.Equal(
-            name, Assert.Single(Loaded.From(Save($"sensor,time,speed_kph\n{name},2024-05-21T07:30Z,50\n", encoding, marked)).Detectors).SensorId));
+    public void One_accent_is_enough_in_every_promised_encoding(string encoding, bool marked) =>
+        Assert.All(["Café", "Cañada", "Hôpital", "Città", "€5"], name =>
+            Assert.Equal(
+                name,
+                Assert
+                    .Single(
+                        Loaded
+                            .From(Save($"sensor,time,speed_kph\n{name},2024-05-21T07:30Z,50\n", encoding, marked))
+                            .Detectors
+                    )
+                    .SensorId
+            )
+        );
 
     [Theory]
     [InlineData("ISO-8859-2", "ISO-8859-2", "Łódź")]
@@ -36,23 +45,44 @@ public sealed class EncodingTests : IDisposable
     [InlineData("UTF-8", "utf-16", "Łódź")]
     [InlineData("UTF-8", "windows-1252", "Café")]
     public void Every_reader_of_XML_takes_the_declared_encoding_unless_that_is_a_stale_Unicode_one(
-        string declared, string saved, string name)
+        string declared,
+        string saved,
+        string name
+    )
     {
         string Xml(string body) => Save($"\n<?xml version='1.0' encoding='{declared}'?>{body}", saved);
-        var way = $"<way id='1'><nd ref='1'/><nd ref='2'/><tag k='highway' v='primary'/><tag k='name' v='{name}'/></way>";
-        var measured = $"<measurementSiteReference id='{name}'/><measurementTimeDefault>2024-05-21T07:30:00Z</measurementTimeDefault>"
+        var way =
+            $"<way id='1'><nd ref='1'/><nd ref='2'/><tag k='highway' v='primary'/><tag k='name' v='{name}'/></way>";
+        var measured =
+            $"<measurementSiteReference id='{name}'/><measurementTimeDefault>2024-05-21T07:30:00Z</measurementTimeDefault>"
             + "<averageVehicleSpeed><speed>50</speed></averageVehicleSpeed>";
 
         Assert.Equal(name, Imported.From(Xml($"<osm>{Examples.OsmNodes}{way}</osm>"))["w1-1"].Name);
-        Assert.Equal(name, Assert.Single(SensorFile.Read(Xml($"<t><measurementSite id='{name}'/></t>"), Assert.Fail)).Id);
-        Assert.Equal(name, Loaded.From(Xml(Examples.Sumo.Replace("e1", name, StringComparison.Ordinal))).Detectors[0].SensorId);
-        Assert.Equal(name, Loaded.From(Xml($"<payload><siteMeasurements>{measured}</siteMeasurements></payload>")).Detectors[0].SensorId);
+        Assert.Equal(
+            name,
+            Assert.Single(SensorFile.Read(Xml($"<t><measurementSite id='{name}'/></t>"), Assert.Fail)).Id
+        );
+        Assert.Equal(
+            name,
+            Loaded.From(Xml(Examples.Sumo.Replace("e1", name, StringComparison.Ordinal))).Detectors[0].SensorId
+        );
+        Assert.Equal(
+            name,
+            Loaded
+                .From(Xml($"<payload><siteMeasurements>{measured}</siteMeasurements></payload>"))
+                .Detectors[0]
+                .SensorId
+        );
     }
 
     [Fact]
-    public void An_unknown_declared_encoding_is_refused_by_name() => Assert.Contains(
-        "line 1: the encoding 'klingon' is not known",
-        Assert.Throws<BadInputException>(() => Loaded.Text("<?xml version='1.0' encoding='klingon'?><gpx/>")).Message);
+    public void An_unknown_declared_encoding_is_refused_by_name() =>
+        Assert.Contains(
+            "line 1: the encoding 'klingon' is not known",
+            Assert
+                .Throws<BadInputException>(() => Loaded.Text("<?xml version='1.0' encoding='klingon'?><gpx/>"))
+                .Message
+        );
 
     [Theory]
     [InlineData(100)]

@@ -162,28 +162,45 @@ internal static class Examples
 
     public static byte[] Utf8(this string text) => Encoding.UTF8.GetBytes(text);
 
-    /// <summary>A PeMS report as a workbook: a sheet of data with real dates, and one that says which station it is of.</summary>
+    /// <summary>
+    /// A PeMS report as a workbook: a sheet of data with real dates, and one that says which station it is of.
+    /// </summary>
     public static byte[] PemsWorkbook()
     {
         const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         static string Texts(params string[] cells) =>
             $"<row>{string.Concat(cells.Select(cell => $"<c t='inlineStr'><is><t>{cell}</t></is></c>"))}</row>";
-        static byte[] Sheet(string rows) => $"<worksheet xmlns='{Main}'><sheetData>{rows}</sheetData></worksheet>".Utf8();
+        static byte[] Sheet(string rows) =>
+            $"<worksheet xmlns='{Main}'><sheetData>{rows}</sheetData></worksheet>".Utf8();
         return Zip(
-            ("xl/workbook.xml", $"""
+            (
+                "xl/workbook.xml",
+                $"""
                 <workbook xmlns="{Main}" xmlns:r="{Relations}"><sheets>
                 <sheet name="Report Data" sheetId="1" r:id="a"/><sheet name="PeMS Report Description" sheetId="2" r:id="b"/></sheets></workbook>
-                """.Utf8()),
-            ("xl/_rels/workbook.xml.rels", $"""
+                """.Utf8()
+            ),
+            (
+                "xl/_rels/workbook.xml.rels",
+                $"""
                 <Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
                 <Relationship Id="a" Type="{Relations}/worksheet" Target="worksheets/1.xml"/><Relationship Id="b" Type="{Relations}/worksheet" Target="worksheets/2.xml"/>
                 <Relationship Id="c" Type="{Relations}/styles" Target="styles.xml"/></Relationships>
-                """.Utf8()),
-            ("xl/styles.xml",
-                $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>".Utf8()),
-            ("xl/worksheets/1.xml", Sheet(Texts("5 Minutes", "Speed (mph)", "# Lane Points", "% Observed")
-                + "<row><c s='1'><v>45413.315972222219</v></c><c><v>62.5</v></c><c><v>4</v></c><c><v>100</v></c></row>")),
-            ("xl/worksheets/2.xml", Sheet(Texts("Report link", "?dnode=VDS&amp;station_id=717490&amp;q=speed"))));
+                """.Utf8()
+            ),
+            (
+                "xl/styles.xml",
+                $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>".Utf8()
+            ),
+            (
+                "xl/worksheets/1.xml",
+                Sheet(
+                    Texts("5 Minutes", "Speed (mph)", "# Lane Points", "% Observed")
+                        + "<row><c s='1'><v>45413.315972222219</v></c><c><v>62.5</v></c><c><v>4</v></c><c><v>100</v></c></row>"
+                )
+            ),
+            ("xl/worksheets/2.xml", Sheet(Texts("Report link", "?dnode=VDS&amp;station_id=717490&amp;q=speed")))
+        );
     }
 }

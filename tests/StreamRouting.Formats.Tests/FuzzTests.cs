@@ -22,10 +22,41 @@ public sealed class FuzzTests : IDisposable
 
     private static readonly string[] Splinters =
     [
-        "", "0", "-1", "1e308", "1e-320", "NaN", "Infinity", "99999999999999999999", "90", "180", "\"", "'", ",", ";", "\t", "\n",
-        "\r", "\0", ".", ":",
-        "<", ">", "&", "{", "}", "[", "]", "null", "\\ud800", "\uFEFF", "\uFFFF", "٣", "0001-01-01 00:00",
-        "9999-12-31T23:59:59-17:00", new('9', 300),
+        "",
+        "0",
+        "-1",
+        "1e308",
+        "1e-320",
+        "NaN",
+        "Infinity",
+        "99999999999999999999",
+        "90",
+        "180",
+        "\"",
+        "'",
+        ",",
+        ";",
+        "\t",
+        "\n",
+        "\r",
+        "\0",
+        ".",
+        ":",
+        "<",
+        ">",
+        "&",
+        "{",
+        "}",
+        "[",
+        "]",
+        "null",
+        "\\ud800",
+        "\uFEFF",
+        "\uFFFF",
+        "٣",
+        "0001-01-01 00:00",
+        "9999-12-31T23:59:59-17:00",
+        new('9', 300),
     ];
 
     private static readonly Dictionary<string, byte[]> ReadingSeeds = new Dictionary<string, string>
@@ -44,9 +75,13 @@ public sealed class FuzzTests : IDisposable
         ["json-lines"] = Examples.JsonLines,
         ["json"] = $"[{Examples.JsonLines}]",
         ["wzdx"] = Examples.Wzdx,
-    }.Select(seed => (seed.Key, seed.Value.Utf8()))
-        .Concat([("gzip", Examples.Gzip(Examples.Long.Utf8())), ("zip", Examples.Zip(("a", Examples.Long.Utf8()))),
-            ("xlsx", Examples.PemsWorkbook())])
+    }
+        .Select(seed => (seed.Key, seed.Value.Utf8()))
+        .Concat([
+            ("gzip", Examples.Gzip(Examples.Long.Utf8())),
+            ("zip", Examples.Zip(("a", Examples.Long.Utf8()))),
+            ("xlsx", Examples.PemsWorkbook()),
+        ])
         .ToDictionary();
 
     private static readonly Dictionary<string, string> NetworkSeeds = new()
@@ -55,8 +90,11 @@ public sealed class FuzzTests : IDisposable
         ["tmc"] = Examples.Tmcs,
         ["nyc"] = Examples.Nyc,
         ["tntp"] = Examples.Tntp,
-        ["osm"] = OsmTests.Document(OsmTests.Ladder + OsmTests.Restriction("no_u_turn", 12, "way 25", 45)
-            + OsmTests.Restriction("only_straight_on", 45, "node 5", 56)),
+        ["osm"] = OsmTests.Document(
+            OsmTests.Ladder
+                + OsmTests.Restriction("no_u_turn", 12, "way 25", 45)
+                + OsmTests.Restriction("only_straight_on", 45, "node 5", 56)
+        ),
     };
 
     private readonly TempFolder folder = new();
@@ -70,21 +108,26 @@ public sealed class FuzzTests : IDisposable
     [Theory]
     [MemberData(nameof(ReadingFormats))]
     public void Readings(string format) => Fuzz("readings", ReadingSeeds[format], path =>
-    {
-        var inspection = new Inspection(Town, Instant.FromUtc(2026, 1, 1, 0, 0));
-        foreach (var file in new ReadingFiles([path], new() { Network = Town }, _ => { }, inspection.Reject)
-            .Open(TestContext.Current.CancellationToken))
         {
-            inspection.Add(file);
-        }
+            var inspection = new Inspection(Town, Instant.FromUtc(2026, 1, 1, 0, 0));
+            foreach (
+                var file in new ReadingFiles([path], new() { Network = Town }, _ => { }, inspection.Reject).Open(
+                    TestContext.Current.CancellationToken
+                )
+            )
+            {
+                inspection.Add(file);
+            }
 
-        Assert.InRange(inspection.MeanKph ?? 0, 0, 250);
-    });
+            Assert.InRange(inspection.MeanKph ?? 0, 0, 250);
+        });
 
     [Theory]
     [MemberData(nameof(NetworkFormats))]
     public void Networks(string format) =>
-        Fuzz("source", NetworkSeeds[format].Utf8(), path => AssertSound(NetworkImport.Read(path, new(), _ => { }).Network));
+        Fuzz("source", NetworkSeeds[format].Utf8(), path =>
+            AssertSound(NetworkImport.Read(path, new(), _ => { }).Network)
+        );
 
     [Theory]
     [InlineData("config.csv")]
@@ -95,7 +138,10 @@ public sealed class FuzzTests : IDisposable
     public void Network_folders(string file)
     {
         var town = NetworkImport.Read(folder.Write("town.osm", NetworkSeeds["osm"]), new(), _ => { }).Network;
-        NetworkFolder.Write(new SensorPlacer(town).Place([new("s", new(7.0005, 43.001)) { Bearing = 90 }]).Network, folder.Path);
+        NetworkFolder.Write(
+            new SensorPlacer(town).Place([new("s", new(7.0005, 43.001)) { Bearing = 90 }]).Network,
+            folder.Path
+        );
 
         Fuzz(file, File.ReadAllBytes(folder[file]), _ => AssertSound(NetworkFolder.Read(folder.Path, _ => { })));
     }
@@ -103,17 +149,20 @@ public sealed class FuzzTests : IDisposable
     [Fact]
     public void Sensor_files() =>
         Fuzz("sensors", "id,lat,lon,heading,link_id\na,34.0001,-117.995,90,\nb,34,-117.995,W,BA\n".Utf8(), path =>
-        AssertSound(new SensorPlacer(Town).Place(SensorFile.Read(path, _ => { })).Network));
+            AssertSound(new SensorPlacer(Town).Place(SensorFile.Read(path, _ => { })).Network)
+        );
 
     [Fact]
     public void Holiday_files() =>
-        Fuzz("holidays", "date,name\n2024-12-25,a\n26/12/2024,b\n".Utf8(),
-            path => Assert.InRange(HolidayFile.Read(path).Count, 0, 20));
+        Fuzz("holidays", "date,name\n2024-12-25,a\n26/12/2024,b\n".Utf8(), path =>
+            Assert.InRange(HolidayFile.Read(path).Count, 0, 20)
+        );
 
     private static void AssertSound(RoadNetwork network)
     {
-        Assert.All(network.Links,
-            link => Assert.True(double.IsFinite(link.FreeFlowSeconds) && link.FreeFlowSeconds > 0, $"{link}"));
+        Assert.All(network.Links, link =>
+            Assert.True(double.IsFinite(link.FreeFlowSeconds) && link.FreeFlowSeconds > 0, $"{link}")
+        );
         Assert.All(network.Nodes, node => Assert.True(node.Position?.IsOnEarth ?? true, $"{node}"));
         Assert.InRange(new NetworkCheck(network).ObservedShare, 0, 1 + 1e-9);
     }
@@ -122,14 +171,11 @@ public sealed class FuzzTests : IDisposable
     {
         var at = random.Next(bytes.Length + 1);
         var end = Math.Min(bytes.Length, at + random.Next(12));
-        var (wordStart, wordEnd) = (at, at);
-        for (; wordStart > 0 && IsWord(bytes[wordStart - 1]); wordStart--)
-        {
-        }
+        var wordStart = at;
+        var wordEnd = at;
+        for (; wordStart > 0 && IsWord(bytes[wordStart - 1]); wordStart--) { }
 
-        for (; wordEnd < bytes.Length && IsWord(bytes[wordEnd]); wordEnd++)
-        {
-        }
+        for (; wordEnd < bytes.Length && IsWord(bytes[wordEnd]); wordEnd++) { }
 
         var splinter = Splinters[random.Next(Splinters.Length)].Utf8();
         return random.Next(10) switch
@@ -158,9 +204,13 @@ public sealed class FuzzTests : IDisposable
             var error = Record.Exception(() => read(folder[name]));
             Assert.True(
                 error is null
-                    || (error is BadInputException && error.Message.Contains(folder.Path, StringComparison.Ordinal)
-                        && !error.Message.Any(char.IsControl)),
-                $"Seed {seed}: {error}");
+                    || (
+                        error is BadInputException
+                        && error.Message.Contains(folder.Path, StringComparison.Ordinal)
+                        && !error.Message.Any(char.IsControl)
+                    ),
+                $"Seed {seed}: {error}"
+            );
         }
     }
 }

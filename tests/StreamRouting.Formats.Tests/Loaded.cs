@@ -1,4 +1,3 @@
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Readings;
 

@@ -8,8 +8,8 @@ using StreamRouting.Pipeline.Storage;
 namespace StreamRouting.Pipeline.Tests;
 
 /// <summary>
-/// A road is written as its links from west to east, each as <c>id:from-to</c> in kilometres and then any sensor. A link's
-/// history is one cell, whose pace is the kilometre at which the link ended when it was stored.
+/// A road is written as its links from west to east, each as <c>id:from-to</c> in kilometres and then any sensor. A
+/// link's history is one cell, whose pace is the kilometre at which the link ended when it was stored.
 /// </summary>
 public sealed class StableHistoryTests : IAsyncDisposable
 {
@@ -60,7 +60,10 @@ public sealed class StableHistoryTests : IAsyncDisposable
     {
         await FillAsync("a:0-2 b:2-3", recordsPlaces: false);
 
-        Assert.Contains("does not record where 2 of its links lay", (await StoreOf("a:0-1 b:1-2 c:2-3").Format.CheckAsync()).History);
+        Assert.Contains(
+            "does not record where 2 of its links lay",
+            (await StoreOf("a:0-1 b:1-2 c:2-3").Format.CheckAsync()).History
+        );
     }
 
     [Fact]
@@ -91,7 +94,14 @@ public sealed class StableHistoryTests : IAsyncDisposable
     private static async Task<string> PacesAsync(Store store)
     {
         var links = await Task.WhenAll(store.Network.LinkIds.Select(link => store.Cells.ReadAsync(link, [Date])));
-        return string.Join(' ', links.Select(link => link.Days.SelectMany(day => day.Sources.Values).Select(cells => $"{cells[0].PaceSum}").SingleOrDefault("-")));
+        return string.Join(
+            ' ',
+            links.Select(link =>
+                link.Days.SelectMany(day => day.Sources.Values)
+                    .Select(cells => $"{cells[0].PaceSum}")
+                    .SingleOrDefault("-")
+            )
+        );
     }
 
     private async Task FillAsync(string road, bool recordsPlaces = true)
@@ -101,9 +111,14 @@ public sealed class StableHistoryTests : IAsyncDisposable
         foreach (var (at, link) in store.Network.Links.Index())
         {
             var day = new LinkDay(store.Calendar.Day(Date));
-            var source = store.Network.Sensors.FirstOrDefault(sensor => sensor.Links[0].Index == at)?.Id ?? Sample.Probes;
+            var source = store.Network.Sensors.FirstOrDefault(sensor => sensor.Links[0].Index == at)?.Id
+                ?? Sample.Probes;
             day.CellsOf(source)[0] = new Cell { Readings = 1, PaceSum = link.To.Index };
-            await redis.WriteAsync(store.Keys.Cells(link.Id), new HashEntry("revision", 5), new HashEntry(Keys.FieldOf(Date), CellCodec.Encode(day)));
+            await redis.WriteAsync(
+                store.Keys.Cells(link.Id),
+                new HashEntry("revision", 5),
+                new HashEntry(Keys.FieldOf(Date), CellCodec.Encode(day))
+            );
             await redis.WriteAsync(store.Keys.Links, recordsPlaces ? [] : [new HashEntry(link.Id, 1)]);
         }
     }
@@ -112,8 +127,25 @@ public sealed class StableHistoryTests : IAsyncDisposable
     {
         var parts = road.Split(' ').Select(link => link.Split(':')).ToList();
         var nodes = Enumerable.Range(0, 10).Select(km => new Node($"{km}", null, new GeoPoint(km * 0.009, 0)));
-        var links = parts.Select(part => new Link(part[0], new(part[1][0] - '0'), new(part[1][2] - '0'), 1000, new Speed(50)) { OsmNodes = [1, 2] });
-        var sensors = parts.Index().Where(part => part.Item.Length > 2).Select(part => new Sensor(part.Item[2], [new(part.Index)]));
-        return new(redis, new RoadNetwork(nodes, links, sensors, DateTimeZone.Utc), new TrafficCalendar(DateTimeZone.Utc), new PipelineOptions());
+        var links = parts.Select(part => new Link(
+            part[0],
+            new(part[1][0] - '0'),
+            new(part[1][2] - '0'),
+            1000,
+            new Speed(50)
+        )
+        {
+            OsmNodes = [1, 2],
+        });
+        var sensors = parts
+            .Index()
+            .Where(part => part.Item.Length > 2)
+            .Select(part => new Sensor(part.Item[2], [new(part.Index)]));
+        return new(
+            redis,
+            new RoadNetwork(nodes, links, sensors, DateTimeZone.Utc),
+            new TrafficCalendar(DateTimeZone.Utc),
+            new PipelineOptions()
+        );
     }
 }

@@ -34,8 +34,8 @@ internal static class OneTripBenchmark
     ) => (await DijkstraAsync(bench, network, pairs)).Number("seconds_a_query");
 
     /// <summary>
-    /// Its time for the median pair. It reports only means, and its work grows with the length of the trip, so this is its mean
-    /// over the fifth of the pairs that are nearest to the median length.
+    /// Its time for the median pair. It reports only means, and its work grows with the length of the trip, so this is
+    /// its mean over the fifth of the pairs that are nearest to the median length.
     /// </summary>
     public static async Task<double> MedianDijkstraSecondsAsync(Workbench bench, RoadNetwork network, Pair[] pairs)
     {
@@ -105,7 +105,9 @@ internal static class OneTripBenchmark
         }
     }
 
-    /// <summary>What long trips across the generated state lose by being steered, beside a search with no landmarks.</summary>
+    /// <summary>
+    /// What long trips across the generated state lose by being steered, beside a search with no landmarks.
+    /// </summary>
     public static async Task LongTripsAsync(Workbench bench)
     {
         var network = Roads.State();

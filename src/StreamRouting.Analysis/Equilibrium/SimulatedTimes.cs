@@ -1,7 +1,6 @@
 using StreamRouting.Analysis.Distributions;
 using StreamRouting.Analysis.Paths;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Analysis.Equilibrium;

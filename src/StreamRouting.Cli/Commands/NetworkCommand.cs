@@ -17,24 +17,45 @@ internal static class NetworkCommand
 
     private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
 
-    private static readonly Option<string> Out =
-        TextOption.One("--out", "DIR", "The network folder to write.").AsRequired()
-            .Writes(NetworkFolder.FilesWritten, " Name a folder other than the source's.");
-    private static readonly Option<string> Zone = TextOption.One("--time-zone", "ZONE", "The network's IANA time zone.");
-    private static readonly Option<string> Sensors =
-        TextOption.One("--sensors", "FILE", "Detectors to snap to links: sensor_id, lat, lon, direction and route; or a PeMS station table.");
-    private static readonly Option<string> Corrections =
-        TextOption.One("--corrections", "FILE", "What a PeMS table does not show: action, route, other_route, lat, lon and station.");
-    private static readonly Option<string> Crs =
-        TextOption.One("--crs", "CRS", "The EPSG code or PROJ string of projected coordinates.");
-    private static readonly Option<string> Length =
-        TextOption.One("--length-unit", "m|km|ft|mi", "The unit of lengths in GMNS or TNTP.");
-    private static readonly Option<string> Speed =
-        TextOption.One("--speed-unit", "mph|kph|m/s", "The unit of speeds in GMNS.");
+    private static readonly Option<string> Out = TextOption
+        .One("--out", "DIR", "The network folder to write.")
+        .AsRequired()
+        .Writes(NetworkFolder.FilesWritten, " Name a folder other than the source's.");
+    private static readonly Option<string> Zone = TextOption.One(
+        "--time-zone",
+        "ZONE",
+        "The network's IANA time zone."
+    );
+    private static readonly Option<string> Sensors = TextOption.One(
+        "--sensors",
+        "FILE",
+        "Detectors to snap to links: sensor_id, lat, lon, direction and route; or a PeMS station table."
+    );
+    private static readonly Option<string> Corrections = TextOption.One(
+        "--corrections",
+        "FILE",
+        "What a PeMS table does not show: action, route, other_route, lat, lon and station."
+    );
+    private static readonly Option<string> Crs = TextOption.One(
+        "--crs",
+        "CRS",
+        "The EPSG code or PROJ string of projected coordinates."
+    );
+    private static readonly Option<string> Length = TextOption.One(
+        "--length-unit",
+        "m|km|ft|mi",
+        "The unit of lengths in GMNS or TNTP."
+    );
+    private static readonly Option<string> Speed = TextOption.One(
+        "--speed-unit",
+        "mph|kph|m/s",
+        "The unit of speeds in GMNS."
+    );
 
     private static readonly Option<bool> StrictHours = new("--strict-hours")
     {
-        Description = "Apply every timed closure and turn ban of OpenStreetMap at all hours, not only those that hold most of the day.",
+        Description =
+            "Apply every timed closure and turn ban of OpenStreetMap at all hours, not only those that hold most of the day.",
     };
 
     public static Command Create()
@@ -42,19 +63,26 @@ internal static class NetworkCommand
         var import = Output.Command(
             "import",
             "Write a network folder from an outside format.",
-            "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco");
+            "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco"
+        );
         import.Arguments.Add(Source);
         import.Add(Out, Zone, Sensors, Corrections, Crs, Length, Speed, StrictHours, Output.JsonOption);
         import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
 
         var check = Output.Command(
-            "check", "Report a network's islands, dead ends, bad lengths and observed share.", "network check monaco");
+            "check",
+            "Report a network's islands, dead ends, bad lengths and observed share.",
+            "network check monaco"
+        );
         check.Arguments.Add(Folder);
         check.Options.Add(Output.JsonOption);
         check.SetAction(parsed => Output.Print(parsed, Check(parsed), report => report.Print()));
 
         var command = Output.Command(
-            "network", "Import or check a road network.", "network import d07_text_meta_2024_05_01.txt --out la");
+            "network",
+            "Import or check a road network.",
+            "network import d07_text_meta_2024_05_01.txt --out la"
+        );
         command.Subcommands.Add(import);
         command.Subcommands.Add(check);
         return command;
@@ -72,11 +100,13 @@ internal static class NetworkCommand
             SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
             Corrections = parsed.GetValue(Corrections) is { } file ? CorrectionFile.Read(file) : [],
             StrictHours = parsed.GetValue(StrictHours),
-            Crs = parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
-                ? crs
-                : throw new BadInputException(
-                    $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc, "
-                    + "with decimal numbers and in m, km, ft or us-ft."),
+            Crs =
+                parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
+                    ? crs
+                    : throw new BadInputException(
+                        $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc, "
+                            + "with decimal numbers and in m, km, ft or us-ft."
+                    ),
         };
         var sites = parsed.GetValue(Sensors) is { } path ? SensorFile.Read(path, Output.Note) : null;
         var imported = NetworkImport.Read(parsed.GetRequiredValue(Source), settings, Output.Note);

@@ -8,18 +8,44 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Cli.Commands;
 
 /// <summary>A row of <c>inferred.csv</c>.</summary>
-internal sealed record InferenceReport(string Action, string Route, string? OtherRoute, double Lat, double Lon, string Certainty, string Evidence)
+internal sealed record InferenceReport(
+    string Action,
+    string Route,
+    string? OtherRoute,
+    double Lat,
+    double Lon,
+    string Certainty,
+    string Evidence
+)
 {
-    public static InferenceReport Of(Inference each) => new(
-        InferenceFile.WordFor(each.Action), each.Route, each.OtherRoute, Math.Round(each.Place.Latitude, 5), Math.Round(each.Place.Longitude, 5),
-        InferenceFile.WordFor(each.Certainty), each.Evidence);
+    public static InferenceReport Of(Inference each) =>
+        new(
+            InferenceFile.WordFor(each.Action),
+            each.Route,
+            each.OtherRoute,
+            Math.Round(each.Place.Latitude, 5),
+            Math.Round(each.Place.Longitude, 5),
+            InferenceFile.WordFor(each.Certainty),
+            each.Evidence
+        );
 
-    public string ToLine() => Core.UserText.Printable($"{Certainty}: {Action} {Route}{(OtherRoute is null ? "" : $" and {OtherRoute}")}: {Evidence}", 200);
+    public string ToLine() =>
+        Core.UserText.Printable(
+            $"{Certainty}: {Action} {Route}{(OtherRoute is null ? "" : $" and {OtherRoute}")}: {Evidence}",
+            200
+        );
 }
 
 /// <summary>What <c>network import</c> and <c>network check</c> print.</summary>
 internal sealed record NetworkReport(
-    int Nodes, int Links, int Sensors, int BannedTurns, double LengthKm, string SpeedUnit, string TimeZone)
+    int Nodes,
+    int Links,
+    int Sensors,
+    int BannedTurns,
+    double LengthKm,
+    string SpeedUnit,
+    string TimeZone
+)
 {
     private const int UnplacedShown = 20;
 
@@ -54,8 +80,15 @@ internal sealed record NetworkReport(
         var check = new NetworkCheck(network);
         IdList Ids(IEnumerable<NodeId> nodes) => IdList.Of(nodes.Select(node => network[node].Id));
         var kilometres = Math.Round(network.Links.Sum(link => link.LengthMetres) / 1000, 3);
-        return new(network.Nodes.Length, network.Links.Length, network.Sensors.Length, network.BannedTurns.Count, kilometres,
-            network.SpeedUnit.Code(), network.TimeZone.Id)
+        return new(
+            network.Nodes.Length,
+            network.Links.Length,
+            network.Sensors.Length,
+            network.BannedTurns.Count,
+            kilometres,
+            network.SpeedUnit.Code(),
+            network.TimeZone.Id
+        )
         {
             ObservedShare = Math.Round(check.ObservedShare, 4),
             ConnectedNodes = check.Parts[0].Count,
@@ -63,7 +96,9 @@ internal sealed record NetworkReport(
             DeadEnds = Ids(check.DeadEnds),
             NoWayIn = Ids(check.NoWayIn),
             BadLengths = IdList.Of(check.BadLengths.Select(link => network[link].Id)),
-            ExampleNodes = Ids(check.Parts[0].OrderBy(node => network[node].Name is null).ThenBy(node => node.Index)).Examples,
+            ExampleNodes = Ids(
+                check.Parts[0].OrderBy(node => network[node].Name is null).ThenBy(node => node.Index)
+            ).Examples,
         };
     }
 
@@ -81,14 +116,21 @@ internal sealed record NetworkReport(
         TextReport.Line("bad lengths", $"{BadLengths}");
         if (Inferred is not null)
         {
-            TextReport.Line("inferred", $"{Inferred.Count:N0} things, also in {InferenceFile.Name}; --corrections overrules them", Inferred.Select(each => each.ToLine()));
+            TextReport.Line(
+                "inferred",
+                $"{Inferred.Count:N0} things, also in {InferenceFile.Name}; --corrections overrules them",
+                Inferred.Select(each => each.ToLine())
+            );
         }
 
         if (UnplacedSensors is { Count: > 0 and var count })
         {
             var shown = count > UnplacedShown ? "; --json lists them all" : "";
-            TextReport.Line("not placed", $"{count:N0} sensors{shown}",
-                UnplacedSensors.Take(UnplacedShown).Select(each => $"{each.SensorId}: {each.Reason}"));
+            TextReport.Line(
+                "not placed",
+                $"{count:N0} sensors{shown}",
+                UnplacedSensors.Take(UnplacedShown).Select(each => $"{each.SensorId}: {each.Reason}")
+            );
         }
     }
 }

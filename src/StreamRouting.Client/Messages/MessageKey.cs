@@ -9,7 +9,8 @@ internal static class MessageKey
     public static string[] Parts(string key) => [.. key.Split('/').Select(Uri.UnescapeDataString)];
 
     /// <summary>
-    /// The same in every process and release: planners find their destinations and trips by it, and compaction needs it.
+    /// The same in every process and release: planners find their destinations and trips by it, and compaction needs
+    /// it.
     /// </summary>
     public static int PartitionOf(ReadOnlySpan<byte> key, int partitions)
     {

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;

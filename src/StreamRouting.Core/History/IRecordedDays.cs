@@ -10,8 +10,9 @@ internal interface IRecordedDays
     IReadOnlyList<LocalDate> Dates { get; }
 
     /// <summary>
-    /// Every link that has been observed, and perhaps others, in turn, with those of the <paramref name="dates"/> on which it has cells, oldest first.
-    /// It streams, because the cells of a large network do not fit in memory together.
+    /// Every link that has been observed, and perhaps others, in turn, with those of the <paramref name="dates"/> on
+    /// which it has cells, oldest first. It streams, because the cells of a large network do not fit in memory
+    /// together.
     /// </summary>
     IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates);
 }

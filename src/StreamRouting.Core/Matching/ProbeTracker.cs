@@ -1,5 +1,4 @@
 using NodaTime;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 

@@ -5,7 +5,9 @@ namespace StreamRouting.Core.Matching;
 /// <summary>Compares route numbers, which one source writes as <c>101</c> and another as <c>US 101;CA 1</c>.</summary>
 internal static partial class RouteNumbers
 {
-    /// <summary>Whether the two name a route in common. Agencies differ over the letters, so only the digits count.</summary>
+    /// <summary>
+    /// Whether the two name a route in common. Agencies differ over the letters, so only the digits count.
+    /// </summary>
     public static bool Share(string one, string other) => Digits(one).Intersect(Digits(other)).Any();
 
     public static bool HasNumber(string? route) => Digits(route ?? "").Any();

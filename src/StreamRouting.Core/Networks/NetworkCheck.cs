@@ -18,14 +18,18 @@ internal sealed class NetworkCheck(RoadNetwork network)
         network.NodeIds.Where(node => network.Incoming(node).IsEmpty && !network.Outgoing(node).IsEmpty);
 
     /// <summary>Links much shorter than the crow flies, or several times as long as they are drawn.</summary>
-    public IEnumerable<LinkId> BadLengths => network.LinkIds.Where(link => network.ShapeOf(link) is [var start, .., var end] shape
-        && (network[link].LengthMetres < (0.8 * start.MetresTo(end)) - 20
-            || network[link].LengthMetres > (3 * shape.Metres()) + 100));
+    public IEnumerable<LinkId> BadLengths =>
+        network.LinkIds.Where(link =>
+            network.ShapeOf(link) is [var start, .., var end] shape
+            && (
+                network[link].LengthMetres < (0.8 * start.MetresTo(end)) - 20
+                || network[link].LengthMetres > (3 * shape.Metres()) + 100
+            )
+        );
 
     /// <summary>The share of the length of all links that some sensor stands for.</summary>
     public double ObservedShare =>
         Metres(network.Sensors.SelectMany(sensor => sensor.Links).Distinct()) / Metres(network.LinkIds);
 
     private double Metres(IEnumerable<LinkId> links) => links.Sum(link => network[link].LengthMetres);
-
-    }
+}

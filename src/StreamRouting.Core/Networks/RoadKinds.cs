@@ -8,16 +8,32 @@ internal static class RoadKinds
     /// <summary>A link that an import adds to join two others.</summary>
     public const string Connector = "connector";
 
-    private static readonly HashSet<string?> Freeways = new(StringComparer.OrdinalIgnoreCase) { "motorway", "freeway", "interstate", "expressway" };
+    private static readonly HashSet<string?> Freeways = new(StringComparer.OrdinalIgnoreCase)
+    {
+        "motorway",
+        "freeway",
+        "interstate",
+        "expressway",
+    };
 
-    private static readonly HashSet<string?> Ramps =
-        new(StringComparer.OrdinalIgnoreCase) { "motorway_link", "trunk_link", "ramp", "on_ramp", "off_ramp", "on-ramp", "off-ramp" };
+    private static readonly HashSet<string?> Ramps = new(StringComparer.OrdinalIgnoreCase)
+    {
+        "motorway_link",
+        "trunk_link",
+        "ramp",
+        "on_ramp",
+        "off_ramp",
+        "on-ramp",
+        "off-ramp",
+    };
 
     public static bool IsFreeway(this Link link) => Freeways.Contains(link.FacilityType);
 
     public static bool IsRamp(this Link link) => Ramps.Contains(link.FacilityType);
 
-    /// <summary>Whether two links are named as the two directions of one road, such as <c>I-10 E</c> and <c>I-10 W</c>.</summary>
+    /// <summary>
+    /// Whether two links are named as the two directions of one road, such as <c>I-10 E</c> and <c>I-10 W</c>.
+    /// </summary>
     public static bool IsOppositeOf(this Link link, Link other) =>
         link.Name.AsSpan().TrimEnd('B') is [.. var road, var direction]
         && other.Name.AsSpan().TrimEnd('B') is [.. var otherRoad, var otherDirection]

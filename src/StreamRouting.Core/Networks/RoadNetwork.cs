@@ -6,7 +6,9 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Core.Networks;
 
-/// <summary>The fixed roads and detectors. Whoever builds one has checked that ids are unique and lengths positive.</summary>
+/// <summary>
+/// The fixed roads and detectors. Whoever builds one has checked that ids are unique and lengths positive.
+/// </summary>
 internal sealed class RoadNetwork
 {
     private readonly Dictionary<string, int> nodeById;
@@ -17,7 +19,12 @@ internal sealed class RoadNetwork
     private readonly Lazy<TurnCosts> turnCosts;
     private bool? pricesEveryRoute;
 
-    public RoadNetwork(IEnumerable<Node> nodes, IEnumerable<Link> links, IEnumerable<Sensor> sensors, DateTimeZone timeZone)
+    public RoadNetwork(
+        IEnumerable<Node> nodes,
+        IEnumerable<Link> links,
+        IEnumerable<Sensor> sensors,
+        DateTimeZone timeZone
+    )
     {
         Nodes = [.. nodes];
         Links = [.. links];
@@ -39,20 +46,24 @@ internal sealed class RoadNetwork
 
     public DateTimeZone TimeZone { get; }
 
-    /// <summary>A vertex for each node and an arc for each link, under the same numbers. It knows no banned turns.</summary>
+    /// <summary>
+    /// A vertex for each node and an arc for each link, under the same numbers. It knows no banned turns.
+    /// </summary>
     public Digraph Graph { get; }
 
     /// <summary>
-    /// The graph on which routes are sought. Where only turning back has a cost and no turn is banned, it leaves that cost out: a
-    /// route between nodes never retraces a road then, and the graph is a quarter of the size.
+    /// The graph on which routes are sought. Where only turning back has a cost and no turn is banned, it leaves that
+    /// cost out: a route between nodes never retraces a road then, and the graph is a quarter of the size.
     /// </summary>
     public RoadGraph Roads => roads ??= PricesEveryRoute ? RoadsWithUTurns : new RoadGraph(this, _ => 0);
 
     /// <summary>Whether <see cref="Roads"/> has every turn's cost.</summary>
-    public bool PricesEveryRoute => pricesEveryRoute ??= TurnPricing != TurnPricing.UTurns
-        || TurnPenalties.Count > 0
-        || BannedTurns.Any(turn => !this[this[turn.From].To].IsZone)
-        || Nodes.Any(node => node.Control is TrafficControl.Signal or TrafficControl.AllWayStop);
+    public bool PricesEveryRoute =>
+        pricesEveryRoute ??=
+            TurnPricing != TurnPricing.UTurns
+            || TurnPenalties.Count > 0
+            || BannedTurns.Any(turn => !this[this[turn.From].To].IsZone)
+            || Nodes.Any(node => node.Control is TrafficControl.Signal or TrafficControl.AllWayStop);
 
     /// <summary>The graph with every turn's cost, for a driver who faces the wrong way.</summary>
     public RoadGraph RoadsWithUTurns => roadsWithUTurns ??= new RoadGraph(this, SecondsOf);
@@ -66,7 +77,9 @@ internal sealed class RoadNetwork
 
     public string? Name { get; init; }
 
-    /// <summary>The unit of the network's own files, which a file of readings that names none is taken to use.</summary>
+    /// <summary>
+    /// The unit of the network's own files, which a file of readings that names none is taken to use.
+    /// </summary>
     public SpeedUnit SpeedUnit { get; init; }
 
     public CostWeights CostWeights { get; init; }
@@ -74,7 +87,9 @@ internal sealed class RoadNetwork
     /// <summary>As the source lists them. Whoever seeks or checks a route asks <see cref="Roads"/>.</summary>
     public FrozenSet<Turn> BannedTurns { get; init; } = [];
 
-    /// <summary>Seconds that the source lists for a turn. They stand in place of what <see cref="TurnPricing"/> would give.</summary>
+    /// <summary>
+    /// Seconds that the source lists for a turn. They stand in place of what <see cref="TurnPricing"/> would give.
+    /// </summary>
     public FrozenDictionary<Turn, double> TurnPenalties { get; init; } = FrozenDictionary<Turn, double>.Empty;
 
     public IEnumerable<NodeId> NodeIds => Enumerable.Range(0, Nodes.Length).Select(index => new NodeId(index));
@@ -89,7 +104,9 @@ internal sealed class RoadNetwork
 
     public ReadOnlySpan<LinkId> Incoming(NodeId node) => MemoryMarshal.Cast<int, LinkId>(Graph.ArcsInto(node.Index));
 
-    /// <summary>What a turn takes, beyond the times of its links. Infinite where no driver could make it, listed bans apart.</summary>
+    /// <summary>
+    /// What a turn takes, beyond the times of its links. Infinite where no driver could make it, listed bans apart.
+    /// </summary>
     public double SecondsOf(Turn turn) =>
         TurnPenalties.TryGetValue(turn, out var listed) ? listed
         : TurnPricing == TurnPricing.Free ? 0
@@ -98,11 +115,16 @@ internal sealed class RoadNetwork
     /// <summary>Whether a route on <see cref="Roads"/> makes a turn whose cost that graph leaves out.</summary>
     public bool NeedsUTurnCosts(LinkId? before, ReadOnlySpan<LinkSpan> route)
     {
-        // From node to node the answer is that of the published guidance, which may change carriageway wherever two share a node.
+        // From node to node the answer is that of the published guidance, which may change carriageway wherever two
+        // share a node.
         var isBetweenNodes = before is null && route is [{ Share: 1 }, ..] and [.., { Share: 1 }];
         foreach (var span in PricesEveryRoute ? [] : route)
         {
-            if (before is { } entry &&  (!isBetweenNodes || this[span.Link].To == this[entry].From) && HasCost(new Turn(entry, span.Link)))
+            if (
+                before is { } entry
+                && (!isBetweenNodes || this[span.Link].To == this[entry].From)
+                && HasCost(new Turn(entry, span.Link))
+            )
             {
                 return true;
             }
@@ -113,16 +135,17 @@ internal sealed class RoadNetwork
         return false;
     }
 
-    public RoadNetwork WithSensors(IEnumerable<Sensor> sensors) => new(Nodes, Links, sensors, TimeZone)
-    {
-        Name = Name,
-        SpeedUnit = SpeedUnit,
-        CostWeights = CostWeights,
-        BannedTurns = BannedTurns,
-        TurnPenalties = TurnPenalties,
-        TurnPricing = TurnPricing,
-        DrivesOnLeft = DrivesOnLeft,
-    };
+    public RoadNetwork WithSensors(IEnumerable<Sensor> sensors) =>
+        new(Nodes, Links, sensors, TimeZone)
+        {
+            Name = Name,
+            SpeedUnit = SpeedUnit,
+            CostWeights = CostWeights,
+            BannedTurns = BannedTurns,
+            TurnPenalties = TurnPenalties,
+            TurnPricing = TurnPricing,
+            DrivesOnLeft = DrivesOnLeft,
+        };
 
     public NodeId? FindNode(string id) => nodeById.TryGetValue(id, out var index) ? new NodeId(index) : null;
 
@@ -131,5 +154,6 @@ internal sealed class RoadNetwork
     public Sensor? FindSensor(string id) => sensorById.GetValueOrDefault(id);
 
     // A small network is asked about so often that its larger graph is worth having, to look turns up in.
-    private bool HasCost(Turn turn) => (Links.Length > 10_000 ? SecondsOf(turn) : RoadsWithUTurns.SpanOf(turn.From, turn.To).TurnSeconds) > 0;
+    private bool HasCost(Turn turn) =>
+        (Links.Length > 10_000 ? SecondsOf(turn) : RoadsWithUTurns.SpanOf(turn.From, turn.To).TurnSeconds) > 0;
 }

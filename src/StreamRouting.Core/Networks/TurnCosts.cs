@@ -13,15 +13,17 @@ internal enum TurnPricing
     All,
 }
 
-/// <summary>The seconds that a turn takes, beyond the times of its two links. It is safe to share between threads.</summary>
+/// <summary>
+/// The seconds that a turn takes, beyond the times of its two links. It is safe to share between threads.
+/// </summary>
 internal sealed class TurnCosts
 {
     /// <summary>At a dead end, or at a gap in a divided road.</summary>
     public const double UTurnSeconds = 30;
 
     /// <summary>
-    /// At a junction, where it takes a gap in the traffic both ways and several moves. Also anywhere just beyond a banned turn,
-    /// where turning back is seldom allowed either, though few maps say so.
+    /// At a junction, where it takes a gap in the traffic both ways and several moves. Also anywhere just beyond a
+    /// banned turn, where turning back is seldom allowed either, though few maps say so.
     /// </summary>
     public const double HardUTurnSeconds = 90;
 
@@ -35,7 +37,9 @@ internal sealed class TurnCosts
     private const double StraightDegrees = 30;
     private const double NearBanMetres = 200;
 
-    /// <summary>A link no longer than this lies inside one junction, such as between the halves of a divided road.</summary>
+    /// <summary>
+    /// A link no longer than this lies inside one junction, such as between the halves of a divided road.
+    /// </summary>
     private const double InsideJunctionMetres = 40;
 
     private readonly RoadNetwork network;
@@ -48,7 +52,11 @@ internal sealed class TurnCosts
         this.network = network;
         geometry = new TurnGeometry(network);
         FindNodesNearBans();
-        foreach (var link in network.LinkIds.Where(link => network[link] is { LengthMetres: <= InsideJunctionMetres, IsRoundabout: false }))
+        foreach (
+            var link in network.LinkIds.Where(link =>
+                network[link] is { LengthMetres: <= InsideJunctionMetres, IsRoundabout: false }
+            )
+        )
         {
             PriceHopsOver(link);
         }
@@ -138,7 +146,9 @@ internal sealed class TurnCosts
     private void FindNodesNearBans()
     {
         // A barrier leaves no way on at all, and nobody turns back there to dodge anything.
-        var banned = network.BannedTurns.Select(turn => turn.From).Distinct()
+        var banned = network
+            .BannedTurns.Select(turn => turn.From)
+            .Distinct()
             .Where(entry => !network[network[entry].To].IsZone && HasWayOn(entry))
             .Select(entry => network[entry].To);
         var queue = new PriorityQueue<NodeId, double>(banned.Select(node => (node, 0.0)));
@@ -151,12 +161,17 @@ internal sealed class TurnCosts
         }
     }
 
-    // Turning back on a divided road is two turns with a short link between them. The cost goes on one that serves nothing else.
-    // At a crossroads both are also ordinary turns across the traffic, so each bears half.
+    // Turning back on a divided road is two turns with a short link between them. The cost goes on one that serves
+    // nothing else. At a crossroads both are also ordinary turns across the traffic, so each bears half.
     private void PriceHopsOver(LinkId middle)
     {
         var link = network[middle];
-        var entries = network.Incoming(link.From).ToArray().Select(entry => new Turn(entry, middle)).Where(IsWayOn).ToList();
+        var entries = network
+            .Incoming(link.From)
+            .ToArray()
+            .Select(entry => new Turn(entry, middle))
+            .Where(IsWayOn)
+            .ToList();
         var exits = network.Outgoing(link.To).ToArray().Select(exit => new Turn(middle, exit)).Where(IsWayOn).ToList();
 
         // Where the road itself goes round, as at the end of a one-way loop, nobody chooses to turn back.

@@ -8,7 +8,9 @@ internal sealed class TurnGeometry
     /// <summary>Links to one neighbour that leave a node closer together than this are one road.</summary>
     private const double SameArmDegrees = 10;
 
-    /// <summary>A bearing is taken over this much road, since the last few metres of a line are often drawn askew.</summary>
+    /// <summary>
+    /// A bearing is taken over this much road, since the last few metres of a line are often drawn askew.
+    /// </summary>
     private const double SightMetres = 10;
 
     private readonly RoadNetwork network;
@@ -32,10 +34,12 @@ internal sealed class TurnGeometry
     }
 
     /// <summary>From -180 to 180, negative to the left. NaN where either link has no shape.</summary>
-    public double DegreesRight(Turn turn) => Math.IEEERemainder(firstBearings[turn.To.Index] - lastBearings[turn.From.Index], 360);
+    public double DegreesRight(Turn turn) =>
+        Math.IEEERemainder(firstBearings[turn.To.Index] - lastBearings[turn.From.Index], 360);
 
     /// <summary>Whether it leads back along the same road, and not round a crescent to the same node.</summary>
-    public bool Retraces(Turn turn) => network[turn.To].To == network[turn.From].From && Math.Abs(DegreesRight(turn)) is not <= BackDegrees;
+    public bool Retraces(Turn turn) =>
+        network[turn.To].To == network[turn.From].From && Math.Abs(DegreesRight(turn)) is not <= BackDegrees;
 
     /// <summary>Whether it retraces the road, or leads onto the road's other carriageway.</summary>
     public bool TurnsBack(Turn turn)
@@ -55,7 +59,9 @@ internal sealed class TurnGeometry
 
     /// <summary>Whether two turns in a row lead from one half of a divided road onto the other.</summary>
     public bool ChangesCarriageway(Turn first, Turn second) =>
-        Math.Abs(DegreesRight(first) + DegreesRight(second)) > BackDegrees && IsCarriageway(first.From) && IsCarriageway(second.To);
+        Math.Abs(DegreesRight(first) + DegreesRight(second)) > BackDegrees
+        && IsCarriageway(first.From)
+        && IsCarriageway(second.To);
 
     /// <summary>Whether three roads or more meet there, whichever way they run.</summary>
     public bool IsJunction(NodeId node)
@@ -112,6 +118,7 @@ internal sealed class TurnGeometry
     /// <summary>A road as seen from a node.</summary>
     private readonly record struct Arm(NodeId Neighbour, double Bearing)
     {
-        public bool Matches(Arm other) => Neighbour == other.Neighbour && Bearings.Between(Bearing, other.Bearing) is not > SameArmDegrees;
+        public bool Matches(Arm other) =>
+            Neighbour == other.Neighbour && Bearings.Between(Bearing, other.Bearing) is not > SameArmDegrees;
     }
 }

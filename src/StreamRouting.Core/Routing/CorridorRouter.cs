@@ -20,7 +20,8 @@ internal sealed class CorridorRouter(RoadNetwork network, int stepSeconds)
 
         // Turning back is priced only on a larger graph. A route that does not turn back is the best on that one too.
         var way = Solve(network.Roads, trip, corridorLinks);
-        return way is not null && network.NeedsUTurnCosts(trip.From.Approach?.From, CollectionsMarshal.AsSpan(way.Spans))
+        return
+            way is not null && network.NeedsUTurnCosts(trip.From.Approach?.From, CollectionsMarshal.AsSpan(way.Spans))
             ? Solve(network.RoadsWithUTurns, trip, corridorLinks)
             : way;
     }

@@ -10,8 +10,8 @@ namespace StreamRouting.Core.Routing;
 internal sealed record LowerBounds(Landmarks Landmarks, Forecast Forecast, double SecondsPerUnit, double Tightness);
 
 /// <summary>
-/// Makes landmarks in the background, so that no question waits for them: first once searches have covered the network, and again
-/// when poor bounds have cost as much as making new ones would. It is thread-safe.
+/// Makes landmarks in the background, so that no question waits for them: first once searches have covered the network,
+/// and again when poor bounds have cost as much as making new ones would. It is thread-safe.
 /// </summary>
 internal sealed class LandmarkCache
 {

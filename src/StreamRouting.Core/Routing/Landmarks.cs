@@ -90,8 +90,8 @@ internal sealed class Landmarks
     }
 
     /// <summary>
-    /// What a unit is expected to take during the first so many seconds of a forecast, on a sample of the modelled links. It is an
-    /// estimate and no bound.
+    /// What a unit is expected to take during the first so many seconds of a forecast, on a sample of the modelled
+    /// links. It is an estimate and no bound.
     /// </summary>
     public double ExpectedSecondsPerUnit(Forecast forecast, double seconds)
     {

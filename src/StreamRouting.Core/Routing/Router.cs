@@ -138,7 +138,11 @@ internal sealed class Router
                 [
                     .. destinations.Select(
                         (to, column) =>
-                            ways is null || (ways[column] is { } way && network.NeedsUTurnCosts(null, CollectionsMarshal.AsSpan(way.Spans)))
+                            ways is null
+                            || (
+                                ways[column] is { } way
+                                && network.NeedsUTurnCosts(null, CollectionsMarshal.AsSpan(way.Spans))
+                            )
                                 ? Route(conditions, origins[row], to, conditions.Now, alpha, vehicle)
                                 : Describe(ways[column], forecast, conditions.Now, vehicle)
                     ),

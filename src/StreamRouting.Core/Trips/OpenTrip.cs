@@ -40,7 +40,9 @@ internal sealed class OpenTrip(
     /// <summary>What is left of the route; null where there is none.</summary>
     public LinkSpan[]? Ahead { get; private set; }
 
-    /// <summary>The mean, α standard deviations and the surcharge when last timed; infinite with no open route.</summary>
+    /// <summary>
+    /// The mean, α standard deviations and the surcharge when last timed; infinite with no open route.
+    /// </summary>
     public double CostSeconds { get; private set; } = double.PositiveInfinity;
 
     /// <summary>The most by which another route in the corridor may have come to beat this one.</summary>

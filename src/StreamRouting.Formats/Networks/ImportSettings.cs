@@ -17,7 +17,9 @@ internal sealed record ImportSettings
     /// <summary>The coordinate system, such as <c>EPSG:3735</c>.</summary>
     public string? Crs { get; init; }
 
-    /// <summary>Whether a closure or a turn ban that holds for only a small part of the day is applied, at all hours.</summary>
+    /// <summary>
+    /// Whether a closure or a turn ban that holds for only a small part of the day is applied, at all hours.
+    /// </summary>
     public bool StrictHours { get; init; }
 
     /// <summary>For a PeMS station table.</summary>

@@ -34,9 +34,18 @@ internal enum RoadAction
 }
 
 /// <summary>Something that a source does not say, and an import had to decide.</summary>
-internal sealed record Inference(RoadAction Action, string Route, string? OtherRoute, GeoPoint Place, Certainty Certainty, string Evidence);
+internal sealed record Inference(
+    RoadAction Action,
+    string Route,
+    string? OtherRoute,
+    GeoPoint Place,
+    Certainty Certainty,
+    string Evidence
+);
 
-/// <summary><c>inferred.csv</c>, whose rows have the form of corrections, so that one can be copied and its action reversed.</summary>
+/// <summary>
+/// <c>inferred.csv</c>, whose rows have the form of corrections, so that one can be copied and its action reversed.
+/// </summary>
 internal static class InferenceFile
 {
     public const string Name = "inferred.csv";
@@ -56,9 +65,14 @@ internal static class InferenceFile
         var csv = new CsvOutput(file, "action", "route", "other_route", "lat", "lon", "certainty", "evidence");
         foreach (var each in inferences)
         {
-            csv.Text(WordFor(each.Action)).Text(each.Route).Text(each.OtherRoute)
-                .Number(each.Place.Latitude, "F5").Number(each.Place.Longitude, "F5")
-                .Text(WordFor(each.Certainty)).Text(each.Evidence).EndRow();
+            csv.Text(WordFor(each.Action))
+                .Text(each.Route)
+                .Text(each.OtherRoute)
+                .Number(each.Place.Latitude, "F5")
+                .Number(each.Place.Longitude, "F5")
+                .Text(WordFor(each.Certainty))
+                .Text(each.Evidence)
+                .EndRow();
         }
     }
 }

@@ -12,7 +12,9 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
     /// <summary>The length of a link whose ends coincide, since every link must take some time.</summary>
     public const double ShortestLinkMetres = 1;
 
-    /// <summary>Planning models bar a link with a time such as 99999 minutes, so only far more than that is refused.</summary>
+    /// <summary>
+    /// Planning models bar a link with a time such as 99999 minutes, so only far more than that is refused.
+    /// </summary>
     private const double LongestSeconds = 1e9;
 
     public List<Node> Nodes { get; } = [];
@@ -55,7 +57,9 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         return ids.SelectMany(entry => exits[this[entry].To].Select(exit => new Turn(entry, exit)));
     }
 
-    /// <summary>The network, unless its numbers, each believable alone, have added up to something that is not.</summary>
+    /// <summary>
+    /// The network, unless its numbers, each believable alone, have added up to something that is not.
+    /// </summary>
     public RoadNetwork Build(string? name, SpeedUnit unit, DateTimeZone? zone)
     {
         if (Links.Count == 0)
@@ -66,13 +70,15 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         if (Links.Find(link => link.FreeFlowSeconds is not (> 0 and <= LongestSeconds)) is { } endless)
         {
             throw new BadInputException(
-                $"{source}: the length and speed of link {UserText.Quote(endless.Id)} give it no usable time.");
+                $"{source}: the length and speed of link {UserText.Quote(endless.Id)} give it no usable time."
+            );
         }
 
         if (Nodes.Find(node => node.Position is { IsOnEarth: false }) is { } lost)
         {
             throw new BadInputException(
-                $"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian.");
+                $"{source}: node {UserText.Quote(lost.Id)} would lie beyond a pole or the 180th meridian."
+            );
         }
 
         // A zone's connectors are no roads, so trips only start and end there.
@@ -102,7 +108,9 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
     {
         var place = Middle;
         var zone = place is null ? DateTimeZone.Utc : TimeZones.Nearest(place.Value);
-        note($"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import with --time-zone.");
+        note(
+            $"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import with --time-zone."
+        );
         return zone;
     }
 }

@@ -26,13 +26,15 @@ internal static class NetworkImport
             return new("gmns", GmnsReader.Read(path, settings, note));
         }
 
-        return InputPaths.Files(path)
+        return InputPaths
+            .Files(path)
             .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)))
             .Select(each => Read(each, settings, note))
             .FirstOrDefault(found => found is not null)
             ?? throw new BadInputException(
                 $"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap (.osm.pbf or .osm), "
-                + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file.");
+                    + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file."
+            );
     }
 
     /// <summary>What <c>--network</c> takes: a network folder or a TNTP file.</summary>
@@ -51,7 +53,10 @@ internal static class NetworkImport
         if (OsmPbf.Recognises(text.Start))
         {
             OsmPbf.CheckWhole(source);
-            return new("osm-pbf", new OsmImport(source.Name, settings, note).Import(nodes => OsmPbf.Read(source, nodes)));
+            return new(
+                "osm-pbf",
+                new OsmImport(source.Name, settings, note).Import(nodes => OsmPbf.Read(source, nodes))
+            );
         }
 
         if (TntpNetwork.Recognises(text.Start))
@@ -62,12 +67,16 @@ internal static class NetworkImport
         if (text.Start.TrimStart() is ['<', ..] start)
         {
             // SUMO's header repeats the options that made the file, among them <osm-files>, so this comes first.
-            if (start.Contains("<net ", StringComparison.Ordinal) || start.Contains("<net>", StringComparison.Ordinal)
-                || source.Name.EndsWith(".net.xml", StringComparison.OrdinalIgnoreCase))
+            if (
+                start.Contains("<net ", StringComparison.Ordinal)
+                || start.Contains("<net>", StringComparison.Ordinal)
+                || source.Name.EndsWith(".net.xml", StringComparison.OrdinalIgnoreCase)
+            )
             {
                 throw new BadInputException(
                     $"{source.Name} is a SUMO network, which cannot be imported. Import the OpenStreetMap extract that it was made "
-                    + "from, or write its junctions as node.csv and its edges as link.csv in a GMNS folder.");
+                        + "from, or write its junctions as node.csv and its edges as link.csv in a GMNS folder."
+                );
             }
 
             return start.Contains("<osm", StringComparison.Ordinal)
@@ -75,7 +84,8 @@ internal static class NetworkImport
                 : null;
         }
 
-        static bool IsHeader(Header row) => Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row);
+        static bool IsHeader(Header row) =>
+            Station.Recognises(row) || TmcSegments.Recognises(row) || NycSegments.Recognises(row);
         if (HeaderSearch.Find(text, IsHeader) is not { } header)
         {
             return null;

@@ -13,25 +13,33 @@ internal sealed class PlaceColumns(Table table, string prefix = "")
     private readonly int latitude = table.Column(Latitudes.Select(name => prefix + name));
 
     public static bool AreIn(Header header, string prefix = "") =>
-        header.Find(Longitudes.Select(name => prefix + name)) >= 0 && header.Find(Latitudes.Select(name => prefix + name)) >= 0;
+        header.Find(Longitudes.Select(name => prefix + name)) >= 0
+        && header.Find(Latitudes.Select(name => prefix + name)) >= 0;
 
     public bool HasEither => table.Number(longitude) is not null || table.Number(latitude) is not null;
 
     /// <summary>Null also where <see cref="Read"/> would refuse the row.</summary>
     public GeoPoint? ReadIfSound() =>
-        table.TryNumber(longitude, out var east) && table.TryNumber(latitude, out var north) && new GeoPoint(east ?? 0, north ?? 0).IsOnEarth ? Read() : null;
+        table.TryNumber(longitude, out var east)
+        && table.TryNumber(latitude, out var north)
+        && new GeoPoint(east ?? 0, north ?? 0).IsOnEarth
+            ? Read()
+            : null;
 
     /// <summary>Null where the row has none, or the 0, 0 that stands for none.</summary>
-    public GeoPoint? Read() => (table.Number(longitude), table.Number(latitude)) is ({ } east, { } north) and not (0, 0)
-        ? new GeoPoint(east, north) is { IsOnEarth: true } place
-            ? place
-            : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
-        : null;
+    public GeoPoint? Read() =>
+        (table.Number(longitude), table.Number(latitude)) is ({ } east, { } north) and not (0, 0)
+            ? new GeoPoint(east, north) is { IsOnEarth: true } place
+                ? place
+                : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
+            : null;
 }
 
 internal static class Compass
 {
-    /// <summary>The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.</summary>
+    /// <summary>
+    /// The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.
+    /// </summary>
     public static double? Bearing(string direction) =>
         Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
         {

@@ -23,7 +23,8 @@ internal sealed partial class Projection(Func<double, double, GeoPoint?> convert
         var code = crs[(crs.LastIndexOfAny([':', ' ']) + 1)..];
         return crs.Contains("+proj=", StringComparison.Ordinal) ? FromProj(crs)
             : Header.Fold(crs) is "WGS84" or "CRS84" or "OGCCRS84" ? Degrees
-            : double.TryParse(code, CultureInfo.InvariantCulture, out var number) && EpsgCodes.ToProj((int)number) is { } proj
+            : double.TryParse(code, CultureInfo.InvariantCulture, out var number)
+            && EpsgCodes.ToProj((int)number) is { } proj
                 ? FromProj(proj)
             : null;
     }
@@ -53,9 +54,12 @@ internal sealed partial class Projection(Func<double, double, GeoPoint?> convert
             return new Projection((x, y) => new GeoPoint(y, x));
         }
 
-        var system = declared is null && crs is not null ? $"the unknown system {UserText.Quote(crs)}" : "no named system";
-        note($"{file} has coordinates that are not degrees, in {system}, so its roads have no place on a map. "
-            + "Import it with --crs and a PROJ string.");
+        var system =
+            declared is null && crs is not null ? $"the unknown system {UserText.Quote(crs)}" : "no named system";
+        note(
+            $"{file} has coordinates that are not degrees, in {system}, so its roads have no place on a map. "
+                + "Import it with --crs and a PROJ string."
+        );
         return Unknown;
     }
 
@@ -65,27 +69,39 @@ internal sealed partial class Projection(Func<double, double, GeoPoint?> convert
     private static Projection? FromProj(string text)
     {
         // A plus begins a term only before a letter: in 2e+06 and lat_0=+31 it is part of a number.
-        var given = TermBreak().Split(text).Select(term => term.Split('=', 2))
-            .DistinctBy(term => term[0]).ToDictionary(term => term[0], term => term[^1]);
+        var given = TermBreak()
+            .Split(text)
+            .Select(term => term.Split('=', 2))
+            .DistinctBy(term => term[0])
+            .ToDictionary(term => term[0], term => term[^1]);
         var isUnderstood = true;
         double Value(string key, double otherwise = 0)
         {
             var value = otherwise;
-            isUnderstood &= !given.TryGetValue(key, out var written)
+            isUnderstood &=
+                !given.TryGetValue(key, out var written)
                 || double.TryParse(written, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
             return value;
         }
 
-        var unit = Value("to_meter", given.GetValueOrDefault("units", "m") switch
-        {
-            "us-ft" => 1200.0 / 3937,
-            var name => Units.OfLength(name)?.Metres ?? double.NaN,
-        });
-        var (scale, latitude, longitude) = (Value("k", Value("k_0", 1)), Value("lat_0"), Value("lon_0"));
-        Projection Grid(Func<double, double, GeoPoint> inverse, double east, double north) => new((x, y) =>
-            inverse((x * unit) - east, (y * unit) - north) is var place
-                ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7))
-                : null);
+        var unit = Value(
+            "to_meter",
+            given.GetValueOrDefault("units", "m") switch
+            {
+                "us-ft" => 1200.0 / 3937,
+                var name => Units.OfLength(name)?.Metres ?? double.NaN,
+            }
+        );
+        var scale = Value("k", Value("k_0", 1));
+        var latitude = Value("lat_0");
+        var longitude = Value("lon_0");
+        Projection Grid(Func<double, double, GeoPoint> inverse, double east, double north) =>
+            new(
+                (x, y) =>
+                    inverse((x * unit) - east, (y * unit) - north) is var place
+                        ? new GeoPoint(Math.Round(place.Longitude, 7), Math.Round(place.Latitude, 7))
+                        : null
+            );
 
         var projection = given.GetValueOrDefault("proj") switch
         {
@@ -93,10 +109,16 @@ internal sealed partial class Projection(Func<double, double, GeoPoint?> convert
             _ when double.IsNaN(unit) => null,
             "webmerc" => Grid(MapGrids.WebMercator, 0, 0),
             "utm" when given.ContainsKey("zone") => Grid(
-                MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996), 500_000, given.ContainsKey("south") ? 1e7 : 0),
+                MapGrids.TransverseMercator(0, (Value("zone") * 6) - 183, 0.9996),
+                500_000,
+                given.ContainsKey("south") ? 1e7 : 0
+            ),
             "tmerc" => Grid(MapGrids.TransverseMercator(latitude, longitude, scale), Value("x_0"), Value("y_0")),
-            "lcc" => Grid(MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale),
-                Value("x_0"), Value("y_0")),
+            "lcc" => Grid(
+                MapGrids.LambertConic(latitude, longitude, Value("lat_1"), Value("lat_2", Value("lat_1")), scale),
+                Value("x_0"),
+                Value("y_0")
+            ),
             _ => null,
         };
 

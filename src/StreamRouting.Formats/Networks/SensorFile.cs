@@ -14,7 +14,17 @@ internal static class SensorFile
     private const double NeighbourMetres = 3000;
 
     private static readonly string[] Ids =
-        ["sensor_id", "sensor", "detector_id", "detector", "station_id", "station", "site_id", "vds", "id"];
+    [
+        "sensor_id",
+        "sensor",
+        "detector_id",
+        "detector",
+        "station_id",
+        "station",
+        "site_id",
+        "vds",
+        "id",
+    ];
 
     public static List<SensorSite> Read(string path, Action<string> note)
     {
@@ -29,11 +39,18 @@ internal static class SensorFile
 
         using var table = Table.Open(
             path,
-            header => TmcSegments.Recognises(header)
+            header =>
+                TmcSegments.Recognises(header)
                 || (header.Find(Ids) >= 0 && (PlaceColumns.AreIn(header) || header.Has("link_id"))),
-            _ => BadInputException.At(path, 1, "the header needs sensor_id, and either lat and lon or link_id."));
+            _ => BadInputException.At(path, 1, "the header needs sensor_id, and either lat and lon or link_id.")
+        );
         static SensorSite Along(Segment segment) => new(segment.Id, segment.Shape[0]) { End = segment.Shape[^1] };
-        return [.. TmcSegments.Recognises(table.Header) ? TmcSegments.Read(table, note).Segments.Select(Along) : Rows(table, note)];
+        return
+        [
+            .. TmcSegments.Recognises(table.Header)
+                ? TmcSegments.Read(table, note).Segments.Select(Along)
+                : Rows(table, note),
+        ];
     }
 
     private static IEnumerable<SensorSite> Rows(Table table, Action<string> note)
@@ -75,11 +92,16 @@ internal static class SensorFile
 
         var carriageways = rows.Where(row => row is { PostMetres: not null, Site: { Place: not null, IsSigned: true } })
             .ToLookup(row => (row.Site.RouteNumber, row.Site.Bearing));
-        return rows.Select(row => row.Site with { Bearing = TrueBearing(row, carriageways[(row.Site.RouteNumber, row.Site.Bearing)]) ?? row.Site.Bearing });
+        return rows.Select(row =>
+            row.Site with
+            {
+                Bearing = TrueBearing(row, carriageways[(row.Site.RouteNumber, row.Site.Bearing)]) ?? row.Site.Bearing,
+            }
+        );
     }
 
-    // A northbound freeway may run south for a mile. The stations before and after show which way it really goes, since postmiles
-    // grow northwards and eastwards.
+    // A northbound freeway may run south for a mile. The stations before and after show which way it really goes, since
+    // postmiles grow northwards and eastwards.
     private static double? TrueBearing(PostedSite row, IEnumerable<PostedSite> carriageway)
     {
         if (row is not { PostMetres: { } post, Site.Place: { } place })
@@ -88,27 +110,39 @@ internal static class SensorFile
         }
 
         var near = carriageway
-            .Where(each => Math.Abs(each.PostMetres!.Value - post) is > 150 and < NeighbourMetres && each.Site.Place!.Value.MetresTo(place) is > 100 and < NeighbourMetres)
+            .Where(each =>
+                Math.Abs(each.PostMetres!.Value - post) is > 150 and < NeighbourMetres
+                && each.Site.Place!.Value.MetresTo(place) is > 100 and < NeighbourMetres
+            )
             .ToList();
         var lower = near.Where(each => each.PostMetres < post).MaxBy(each => each.PostMetres)?.Site.Place ?? place;
         var higher = near.Where(each => each.PostMetres > post).MinBy(each => each.PostMetres)?.Site.Place ?? place;
-        return lower == higher ? null : row.Site.Bearing is 0 or 90 ? lower.BearingTo(higher) : higher.BearingTo(lower);
+        return lower == higher ? null
+            : row.Site.Bearing is 0 or 90 ? lower.BearingTo(higher)
+            : higher.BearingTo(lower);
     }
 
-    private static double? Degrees(Table table, int column) => table.TryNumber(column, out var degrees)
-        ? degrees
-        : throw table.Error($"{table.WhyNotANumber(column)} of degrees, nor a direction such as N or eastbound.");
+    private static double? Degrees(Table table, int column) =>
+        table.TryNumber(column, out var degrees)
+            ? degrees
+            : throw table.Error($"{table.WhyNotANumber(column)} of degrees, nor a direction such as N or eastbound.");
 
     private static IEnumerable<SensorSite> DatexSites(XmlCursor xml)
     {
         while (xml.Next())
         {
-            if (xml.Element is "measurementSiteRecord" or "measurementSite"
-                && xml["id"] is { Length: > 0 and <= UserText.MaxIdLength } id)
+            if (
+                xml.Element is "measurementSiteRecord" or "measurementSite"
+                && xml["id"] is { Length: > 0 and <= UserText.MaxIdLength } id
+            )
             {
                 var values = new Dictionary<string, string>();
-                foreach (var part in xml.Inside()
-                    .Where(name => name is "latitude" or "longitude" or "bearing" or "openlrBearing" or "measurementSide"))
+                foreach (
+                    var part in xml.Inside()
+                        .Where(name =>
+                            name is "latitude" or "longitude" or "bearing" or "openlrBearing" or "measurementSide"
+                        )
+                )
                 {
                     values.TryAdd(part, xml.Text());
                 }
@@ -117,7 +151,11 @@ internal static class SensorFile
                     NumberStyle.Point.TryParse(values.GetValueOrDefault(name), out var value) ? value : null;
                 var bearing = Number("bearing") ?? Number("openlrBearing");
                 yield return new SensorSite(
-                    id, (Number("longitude"), Number("latitude")) is ({ } east, { } north) ? new GeoPoint(east, north) : null)
+                    id,
+                    (Number("longitude"), Number("latitude")) is ({ } east, { } north)
+                        ? new GeoPoint(east, north)
+                        : null
+                )
                 {
                     Bearing = bearing ?? Compass.Bearing(values.GetValueOrDefault("measurementSide", "")),
                     IsSigned = true,

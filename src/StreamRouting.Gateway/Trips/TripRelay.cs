@@ -20,7 +20,9 @@ internal sealed class TripRelay(WorkerContext context, GatewayOptions options) :
     public Task<StoredTrip?> ReadAsync(string id) =>
         Store.Trips.ReadAsync(Context.Broker.PartitionOf(Context.Broker.Topics.Trips, Encoding.UTF8.GetBytes(id)), id);
 
-    /// <summary>Subscribe before reading the store, so that an update in between comes twice rather than never.</summary>
+    /// <summary>
+    /// Subscribe before reading the store, so that an update in between comes twice rather than never.
+    /// </summary>
     public Subscription Subscribe(string id)
     {
         lock (gate)

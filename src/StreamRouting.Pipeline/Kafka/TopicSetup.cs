@@ -4,7 +4,9 @@ using StreamRouting.Client;
 
 namespace StreamRouting.Pipeline.Kafka;
 
-/// <summary>A topic as the pipeline needs it. One that is not compacted is kept for a week, or for trips minutes.</summary>
+/// <summary>
+/// A topic as the pipeline needs it. One that is not compacted is kept for a week, or for trips minutes.
+/// </summary>
 internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
 {
     /// <summary>A topic of trips holds travellers' positions, and the pipeline runs without it where it must.</summary>

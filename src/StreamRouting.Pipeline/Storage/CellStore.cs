@@ -41,8 +41,8 @@ internal sealed class CellStore(
     }
 
     /// <summary>
-    /// The links that may have cells, in order. Most links of a large network have no sensor and have never been observed, so
-    /// those are ruled out many at a time.
+    /// The links that may have cells, in order. Most links of a large network have no sensor and have never been
+    /// observed, so those are ruled out many at a time.
     /// </summary>
     public async Task<List<LinkId>> ObservedLinksAsync()
     {

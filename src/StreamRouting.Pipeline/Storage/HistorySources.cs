@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Pipeline.Storage;
 
-/// <summary>Decides under which stored id the history of each link's road lies, after the network has changed.</summary>
+/// <summary>
+/// Decides under which stored id the history of each link's road lies, after the network has changed.
+/// </summary>
 internal sealed class HistorySources
 {
     /// <summary>A road that is drawn again stays this close to where it was.</summary>
@@ -30,10 +32,14 @@ internal sealed class HistorySources
         this.stored = stored;
         ids = [.. stored.Keys.Order(StringComparer.Ordinal)];
         shapes = new LinkIndex(ids.Select(id => stored[id].Shape));
-        idsBySensor = ids.SelectMany(id => stored[id].Sensors, (id, sensor) => (Id: id, Sensor: sensor)).ToLookup(each => each.Sensor, each => each.Id);
+        idsBySensor = ids.SelectMany(id => stored[id].Sensors, (id, sensor) => (Id: id, Sensor: sensor))
+            .ToLookup(each => each.Sensor, each => each.Id);
     }
 
-    /// <summary>The link's own id, another, or null where its own is known to hold another road's history and none holds its own.</summary>
+    /// <summary>
+    /// The link's own id, another, or null where its own is known to hold another road's history and none holds its
+    /// own.
+    /// </summary>
     public string? Of(string id, LinkRecord now)
     {
         var own = stored.GetValueOrDefault(id);
@@ -44,7 +50,8 @@ internal sealed class HistorySources
         }
 
         // A link with a detector of its own does not take over what another detector saw.
-        var donor = now.Sensors.SelectMany(sensor => idsBySensor[sensor])
+        var donor = now
+            .Sensors.SelectMany(sensor => idsBySensor[sensor])
             .Concat(Under(now, OtherIdMetres).Where(other => now.Sensors.IsEmpty || stored[other].Sensors.IsEmpty))
             .Where(other => other != id)
             .OrderBy(other => stored[other].IsRetired)
@@ -59,9 +66,10 @@ internal sealed class HistorySources
     private bool Fits(string id, LinkRecord own, LinkRecord now) =>
         own.IsBare || own.Sensors.Intersect(now.Sensors).Any() || Under(now, SameRoadMetres).Contains(id);
 
-    private bool IsElsewhere(LinkRecord own, LinkRecord now) => own.Shape.IsEmpty || now.Shape.IsEmpty
-        ? own.Shape.IsEmpty && own.Sensors.All(sensor => network.FindSensor(sensor) is not null)
-        : Middle(own).MetresTo(Middle(now)) > Math.Max(SameRoadMetres, own.Shape.Metres() / 2);
+    private bool IsElsewhere(LinkRecord own, LinkRecord now) =>
+        own.Shape.IsEmpty || now.Shape.IsEmpty
+            ? own.Shape.IsEmpty && own.Sensors.All(sensor => network.FindSensor(sensor) is not null)
+            : Middle(own).MetresTo(Middle(now)) > Math.Max(SameRoadMetres, own.Shape.Metres() / 2);
 
     /// <summary>The stored links that run the same way beside this one, and do not merely end near it.</summary>
     private IEnumerable<string> Under(LinkRecord link, double metres) =>

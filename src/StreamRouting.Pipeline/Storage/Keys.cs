@@ -25,8 +25,8 @@ internal sealed class Keys(string prefix)
     public RedisKey Counts => this["counts"];
 
     /// <summary>
-    /// For a process that only reads a store last written with another network: the id under which a link's history lies, where
-    /// that is not its own. Null stands for no history.
+    /// For a process that only reads a store last written with another network: the id under which a link's history
+    /// lies, where that is not its own. Null stands for no history.
     /// </summary>
     public Dictionary<string, string?> StoredIds { get; set; } = [];
 

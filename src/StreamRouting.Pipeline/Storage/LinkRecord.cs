@@ -8,7 +8,11 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="Shape">Empty where that is not known, or the id is the user's own.</param>
 /// <param name="Sensors">Those that observed it.</param>
 /// <param name="IsRetired">Whether a later network has done without it.</param>
-internal sealed record LinkRecord(ImmutableArray<GeoPoint> Shape, ImmutableArray<string> Sensors, bool IsRetired = false)
+internal sealed record LinkRecord(
+    ImmutableArray<GeoPoint> Shape,
+    ImmutableArray<string> Sensors,
+    bool IsRetired = false
+)
 {
     /// <summary>All that release 0.1.0 wrote, and all that there is to say of most links.</summary>
     public const string Bare = "1";
@@ -24,13 +28,18 @@ internal sealed record LinkRecord(ImmutableArray<GeoPoint> Shape, ImmutableArray
     /// </summary>
     public static Func<LinkId, LinkRecord> Of(RoadNetwork network)
     {
-        var sensors = network.Sensors.SelectMany(sensor => sensor.Links, (sensor, link) => (sensor.Id, Link: link))
+        var sensors = network
+            .Sensors.SelectMany(sensor => sensor.Links, (sensor, link) => (sensor.Id, Link: link))
             .ToLookup(each => each.Link, each => each.Id);
         var bare = new LinkRecord([], []);
-        return link => network[link] is { OsmNodes.IsEmpty: false } or { RouteNumber: not null } or { FacilityType: RoadKinds.Connector }
+        return link =>
+            network[link]
+                is { OsmNodes.IsEmpty: false }
+                    or { RouteNumber: not null }
+                    or { FacilityType: RoadKinds.Connector }
             || sensors.Contains(link)
-            ? new LinkRecord(network.ShapeOf(link), [.. sensors[link]])
-            : bare;
+                ? new LinkRecord(network.ShapeOf(link), [.. sensors[link]])
+                : bare;
     }
 
     public static LinkRecord Decode(RedisValue value)

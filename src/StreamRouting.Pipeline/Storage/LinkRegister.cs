@@ -7,9 +7,14 @@ namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>Where a changed network's history lies in the store.</summary>
 /// <param name="Stored">What is known of each id that is gone or has changed.</param>
-/// <param name="Sources">For each link whose road's history is not under its own id: the id that it is under, or null.</param>
+/// <param name="Sources">For each link whose road's history is not under its own id: the id that it is under, or
+/// null.</param>
 /// <param name="Unchecked">How many made-up ids were stored with nothing to tell their road by.</param>
-internal sealed record HistoryPlan(Dictionary<string, LinkRecord> Stored, Dictionary<string, string?> Sources, int Unchecked)
+internal sealed record HistoryPlan(
+    Dictionary<string, LinkRecord> Stored,
+    Dictionary<string, string?> Sources,
+    int Unchecked
+)
 {
     public static HistoryPlan None => new([], [], 0);
 
@@ -38,7 +43,9 @@ internal sealed record HistoryPlan(Dictionary<string, LinkRecord> Stored, Dictio
     }
 }
 
-/// <summary>Keeps the <c>links</c> key, and by it keeps history with its road when an import gives that road another id.</summary>
+/// <summary>
+/// Keeps the <c>links</c> key, and by it keeps history with its road when an import gives that road another id.
+/// </summary>
 internal sealed class LinkRegister(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
 {
     private const string RevisionField = "revision";
@@ -81,15 +88,17 @@ internal sealed class LinkRegister(RedisConnection redis, Keys keys, RoadNetwork
         }
 
         var history = new HistorySources(network, stored);
-        var sources = network.LinkIds.Where(link => !settled[link.Index])
+        var sources = network
+            .LinkIds.Where(link => !settled[link.Index])
             .Select(link => KeyValuePair.Create(network[link].Id, history.Of(network[link].Id, recordOf(link))))
             .Where(link => link.Key != link.Value);
         return new HistoryPlan(stored, sources.ToDictionary(), unknown);
     }
 
     /// <summary>
-    /// Copies history as planned, and records the network's links. Nothing is lost: what an id held before is kept under another,
-    /// and expires like the rest. It may be cut short and run again, or run by several processes at once.
+    /// Copies history as planned, and records the network's links. Nothing is lost: what an id held before is kept
+    /// under another, and expires like the rest. It may be cut short and run again, or run by several processes at
+    /// once.
     /// </summary>
     /// <param name="plan">What to copy.</param>
     /// <param name="revision">Names the register as it was found.</param>
@@ -99,19 +108,24 @@ internal sealed class LinkRegister(RedisConnection redis, Keys keys, RoadNetwork
         string Kept(string id) => reused.Contains(id) ? $"{id}@{revision}" : id;
         HashEntry Retired(string id) => new(Kept(id), (plan.Stored[id] with { IsRetired = true }).Encode());
         await WriteAsync(reused.Select(Retired));
-        string[] kinds = (await redis.ReadAsync(keys.Meta, PriorStore.RevisionField))[0].IsNull ? ["cells"] : ["cells", "prior"];
+        string[] kinds = (await redis.ReadAsync(keys.Meta, PriorStore.RevisionField))[0].IsNull
+            ? ["cells"]
+            : ["cells", "prior"];
         foreach (var kind in kinds)
         {
             RedisKey KeyOf(string id) => keys[kind == "cells" ? Keys.CellsName(id) : Keys.PriorName(id)];
             await RedisConnection.EachAsync(reused, id => CopyAsync(KeyOf(id), KeyOf(Kept(id)), revision));
-            await RedisConnection.EachAsync(
-                plan.Sources, link => CopyAsync(link.Value is { } source ? KeyOf(Kept(source)) : (RedisKey?)null, KeyOf(link.Key), revision));
+            await RedisConnection.EachAsync(plan.Sources, link =>
+                CopyAsync(link.Value is { } source ? KeyOf(Kept(source)) : (RedisKey?)null, KeyOf(link.Key), revision)
+            );
         }
 
         // Links are only ever added here, so that the history of one that leaves the network expires like any other.
         var recordOf = LinkRecord.Of(network);
         await WriteAsync(network.LinkIds.Select(link => new HashEntry(network[link].Id, recordOf(link).Encode())));
-        await WriteAsync(plan.Stored.Keys.Where(id => network.FindLink(id) is null && !plan.Stored[id].IsRetired).Select(Retired));
+        await WriteAsync(
+            plan.Stored.Keys.Where(id => network.FindLink(id) is null && !plan.Stored[id].IsRetired).Select(Retired)
+        );
     }
 
     private Task WriteAsync(IEnumerable<HashEntry> links) =>
@@ -127,16 +141,22 @@ internal sealed class LinkRegister(RedisConnection redis, Keys keys, RoadNetwork
         }
 
         var day = await redis.ReadAsync(key, Keys.FieldOf(latest));
-        var sources = day[0].IsNull ? [] : CellCodec.Decode(((ReadOnlyMemory<byte>)day[0]).Span, calendar.Day(latest)).Sources.Keys;
+        var sources = day[0].IsNull
+            ? []
+            : CellCodec.Decode(((ReadOnlyMemory<byte>)day[0]).Span, calendar.Day(latest)).Sources.Keys;
         return new LinkRecord([], [.. sources.Where(source => source != Sample.Probes)]);
     }
 
-    // One guarded write replaces the target and marks it as done, so the fields that the source lacks are emptied and not removed.
+    // One guarded write replaces the target and marks it as done, so the fields that the source lacks are emptied and
+    // not removed.
     private async Task CopyAsync(RedisKey? source, RedisKey target, string revision)
     {
         while (true)
         {
-            var before = (await redis.ReadAllAsync(target)).ToDictionary(field => field.Name.ToString(), field => field.Value);
+            var before = (await redis.ReadAllAsync(target)).ToDictionary(
+                field => field.Name.ToString(),
+                field => field.Value
+            );
             if (before.GetValueOrDefault(MovedField, RedisValue.Null) == revision)
             {
                 return;

@@ -5,8 +5,8 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>
-/// Tells whether a store was last written with this network. It is kept in two fields, because release 0.1.0 reads and writes
-/// only the first, which must therefore never change.
+/// Tells whether a store was last written with this network. It is kept in two fields, because release 0.1.0 reads and
+/// writes only the first, which must therefore never change.
 /// </summary>
 internal sealed class NetworkDigest(RoadNetwork network)
 {
@@ -21,7 +21,9 @@ internal sealed class NetworkDigest(RoadNetwork network)
 
     public HashEntry[] Fields => [new(TopologyField, Topology), new(FullField, $"{Topology}/{Full}")];
 
-    /// <summary>The digest to compare with <see cref="Full"/>, given a store's two fields. Null for a new store.</summary>
+    /// <summary>
+    /// The digest to compare with <see cref="Full"/>, given a store's two fields. Null for a new store.
+    /// </summary>
     public string? OfStore(string? topology, string? full)
     {
         if (full?.Split('/') is [var writtenWith, var digest] && writtenWith == topology)
@@ -34,13 +36,26 @@ internal sealed class NetworkDigest(RoadNetwork network)
     }
 
     // One at a time, since a large network has millions.
-    private static IEnumerable<FormattableString> TopologyOf(RoadNetwork network) => network.Links
-        .Select(FormattableString (link) => $"{link.Id} {network[link.From].Id} {network[link.To].Id} {link.LengthMetres} {link.FreeSpeed.Kph}")
-        .Concat(network.Sensors.SelectMany(sensor => sensor.Links.Select(FormattableString (link) => $"{sensor.Id} {link.Index}")))
-        .Concat(network.BannedTurns.Select(turn => (turn.From.Index, turn.To.Index)).Order().Select(FormattableString (turn) => $"{turn}"));
+    private static IEnumerable<FormattableString> TopologyOf(RoadNetwork network) =>
+        network
+            .Links.Select(
+                FormattableString (link) =>
+                    $"{link.Id} {network[link.From].Id} {network[link.To].Id} {link.LengthMetres} {link.FreeSpeed.Kph}"
+            )
+            .Concat(
+                network.Sensors.SelectMany(sensor =>
+                    sensor.Links.Select(FormattableString (link) => $"{sensor.Id} {link.Index}")
+                )
+            )
+            .Concat(
+                network
+                    .BannedTurns.Select(turn => (turn.From.Index, turn.To.Index))
+                    .Order()
+                    .Select(FormattableString (turn) => $"{turn}")
+            );
 
-    // Zones bar through traffic, and named nodes are the standing destinations. Names and positions decide which links form
-    // one road for the forecast, and shapes decide where probes are matched.
+    // Zones bar through traffic, and named nodes are the standing destinations. Names and positions decide which links
+    // form one road for the forecast, and shapes decide where probes are matched.
     private string Attributes()
     {
         using var bytes = new MemoryStream();

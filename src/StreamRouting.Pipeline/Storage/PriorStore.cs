@@ -3,7 +3,6 @@ using System.Text.Json;
 using StackExchange.Redis;
 using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 

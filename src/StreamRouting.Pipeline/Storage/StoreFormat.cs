@@ -8,14 +8,18 @@ namespace StreamRouting.Pipeline.Storage;
 /// <summary>What a process has been given that is not what the store was last written with.</summary>
 internal readonly record struct StoreMismatch(bool Network, bool Holidays)
 {
-    /// <summary>What the change of network means for history, where there is more to say than that ids keep theirs.</summary>
+    /// <summary>
+    /// What the change of network means for history, where there is more to say than that ids keep theirs.
+    /// </summary>
     public string? History { get; init; }
 }
 
 /// <summary>Makes sure that a store is one that this release and this network can use.</summary>
 internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork network, TrafficCalendar calendar)
 {
-    /// <summary>Raise it, with a migration and a new kept fixture, whenever a stored key or value changes its meaning.</summary>
+    /// <summary>
+    /// Raise it, with a migration and a new kept fixture, whenever a stored key or value changes its meaning.
+    /// </summary>
     public const int Version = 1;
 
     public const string VersionField = "format";
@@ -26,8 +30,9 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
 
     private readonly LinkRegister links = new(redis, keys, network, calendar);
 
-    private readonly string holidays =
-        calendar.Holidays is { } dates ? Digest.Of(dates.Order().Select(FormattableString (date) => $"{Keys.FieldOf(date)}")) : "federal";
+    private readonly string holidays = calendar.Holidays is { } dates
+        ? Digest.Of(dates.Order().Select(FormattableString (date) => $"{Keys.FieldOf(date)}"))
+        : "federal";
 
     public NetworkDigest NetworkDigest { get; } = new(network);
 
@@ -39,7 +44,8 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         {
             throw new BadInputException(
                 $"{holder} is in format {UserText.Printable(version, 20)}, and this release reads format {Version}; "
-                    + "use a newer StreamRouting.");
+                    + "use a newer StreamRouting."
+            );
         }
     }
 
@@ -48,11 +54,14 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         if (zone is not null && zone != network.TimeZone.Id)
         {
             throw new BadInputException(
-                $"{holder} has its days in the time zone {UserText.Printable(zone)}, but the network's is {network.TimeZone.Id}.");
+                $"{holder} has its days in the time zone {UserText.Printable(zone)}, but the network's is {network.TimeZone.Id}."
+            );
         }
     }
 
-    /// <summary>Refuses a store that cannot be read. It writes nothing, and reads each road's history from where it lies.</summary>
+    /// <summary>
+    /// Refuses a store that cannot be read. It writes nothing, and reads each road's history from where it lies.
+    /// </summary>
     public async Task<StoreMismatch> CheckAsync()
     {
         var stored = await ReadCheckedAsync();
@@ -77,8 +86,10 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         keys.StoredIds = [];
         List<HashEntry> meta =
         [
-            new(VersionField, Version), new(ZoneField, network.TimeZone.Id),
-            .. NetworkDigest.Fields, new(HolidaysField, holidays),
+            new(VersionField, Version),
+            new(ZoneField, network.TimeZone.Id),
+            .. NetworkDigest.Fields,
+            new(HolidaysField, holidays),
         ];
         meta.AddRange(isRegistered ? [] : [new(LinksField, Keys.NewRevision())]);
         meta.AddRange(historyDays is { } days ? [new(MetadataStore.HistoryDaysField, days)] : []);
@@ -93,7 +104,14 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     private async Task<StoredDigests> ReadCheckedAsync()
     {
         var found = await redis.ReadAsync(
-            keys.Meta, VersionField, ZoneField, NetworkDigest.TopologyField, NetworkDigest.FullField, HolidaysField, LinksField);
+            keys.Meta,
+            VersionField,
+            ZoneField,
+            NetworkDigest.TopologyField,
+            NetworkDigest.FullField,
+            HolidaysField,
+            LinksField
+        );
         RequireKnown("The stored state", found[0]);
         if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
         {
@@ -104,7 +122,10 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
     }
 
     private StoreMismatch DifferencesFrom(StoredDigests stored, HistoryPlan plan) =>
-        new((stored.Network ?? Fingerprint) != Fingerprint, (stored.Holidays ?? holidays) != holidays) { History = plan.Notice };
+        new((stored.Network ?? Fingerprint) != Fingerprint, (stored.Holidays ?? holidays) != holidays)
+        {
+            History = plan.Notice,
+        };
 
     private sealed record StoredDigests(string? Network, string? Holidays, string? LinksRevision);
 }

@@ -11,7 +11,9 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="HeardAt">When its last message was taken, or it ended, by the wall clock.</param>
 internal sealed record StoredTrip(TripMessage? Request, TripUpdateMessage? Update, DateTimeOffset HeardAt)
 {
-    /// <summary>Null until it has had an update since it was opened, for an ended trip's id may be used again.</summary>
+    /// <summary>
+    /// Null until it has had an update since it was opened, for an ended trip's id may be used again.
+    /// </summary>
     [JsonIgnore]
     public TripUpdateMessage? Latest => Request is not null && Update is { IsFinal: true } ? null : Update;
 }

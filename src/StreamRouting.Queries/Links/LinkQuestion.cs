@@ -1,6 +1,5 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 

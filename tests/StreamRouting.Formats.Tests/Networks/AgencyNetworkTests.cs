@@ -13,8 +13,10 @@ public sealed class AgencyNetworkTests
         var region = Imported.Text(Examples.Stations);
 
         // Station 3 has only a postmile, and 6 is on a ramp.
-        Assert.Equal(["1 10E-s1", "2 10E-s2 10E-s2a1", "3 10E-s3", "4 10E-s4"],
-            "1234".Select(id => $"{id} {string.Join(' ', region.LinksOf($"{id}"))}"));
+        Assert.Equal(
+            ["1 10E-s1", "2 10E-s2 10E-s2a1", "3 10E-s3", "4 10E-s4"],
+            "1234".Select(id => $"{id} {string.Join(' ', region.LinksOf($"{id}"))}")
+        );
         Assert.Null(region.Network.FindSensor("6"));
         Assert.Equal("10E-s1 10E-s2 5S-s9a1", region.Way("10E-s1", "5S-s9a1"));
         Assert.Equal("5x10", region.Network[region["10E-s2"].To].Id);
@@ -63,9 +65,12 @@ public sealed class AgencyNetworkTests
 
         Assert.Single(new NetworkCheck(inferred).Parts);
         Assert.InRange(interchanges.Count, 14, 18);
-        Assert.All(interchanges, node => Assert.Contains(drawn.Nodes, real =>
-            real.Id.Split('x').Order().SequenceEqual(node.Id.Split('x').Order())
-                && real.Position!.Value.MetresTo(node.Position!.Value) < 4000));
+        Assert.All(interchanges, node =>
+            Assert.Contains(drawn.Nodes, real =>
+                real.Id.Split('x').Order().SequenceEqual(node.Id.Split('x').Order())
+                && real.Position!.Value.MetresTo(node.Position!.Value) < 4000
+            )
+        );
     }
 
     [Fact]
@@ -104,9 +109,13 @@ public sealed class AgencyNetworkTests
         var town = Imported.Text(Examples.Tntp);
 
         Assert.Equal(
-            (new VolumeDelay(0, 0.15, 4, 2), 1800.5, "0"), (town["1"].VolumeDelay, town["1"].Capacity, town["1"].FacilityType));
-        Assert.Equal((new VolumeDelay(1.090458488, 0.83, 5.5, 1.5), 25, 1500),
-            (town["2"].VolumeDelay, town["2"].Toll, town["2"].LengthMetres));
+            (new VolumeDelay(0, 0.15, 4, 2), 1800.5, "0"),
+            (town["1"].VolumeDelay, town["1"].Capacity, town["1"].FacilityType)
+        );
+        Assert.Equal(
+            (new VolumeDelay(1.090458488, 0.83, 5.5, 1.5), 25, 1500),
+            (town["2"].VolumeDelay, town["2"].Toll, town["2"].LengthMetres)
+        );
         Assert.Equal([0, 65.4275, 180], town.Network.Links.Select(link => Math.Round(link.FreeFlowSeconds, 4)));
         Assert.Equal([true, false, false], town.Network.Nodes.Select(node => node.IsZone));
         Assert.Equal("", town.Way("3", "1"));
@@ -125,8 +134,14 @@ public sealed class AgencyNetworkTests
     [InlineData("1800.5", "lots", "line 7: capacity is 'lots'")]
     [InlineData(" 2 3 900", " 2 3.5 900", "line 8: term_node is '3.5'")]
     public void A_broken_tntp_file_is_refused(string part, string changed, string message) =>
-        Assert.Contains(message, Assert.Throws<BadInputException>(() =>
-            Imported.Text(Examples.Tntp.Replace(part, changed, StringComparison.Ordinal))).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<BadInputException>(() =>
+                    Imported.Text(Examples.Tntp.Replace(part, changed, StringComparison.Ordinal))
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData("Braess", 4, 5, 0)]
@@ -139,6 +154,8 @@ public sealed class AgencyNetworkTests
         var network = NetworkImport.FolderOrTntp(Repository.Shared($"data/tntp/{name}_net.tntp"), _ => { });
 
         Assert.Equal(
-            (nodes, links, zones), (network.Nodes.Length, network.Links.Length, network.Nodes.Count(node => node.IsZone)));
+            (nodes, links, zones),
+            (network.Nodes.Length, network.Links.Length, network.Nodes.Count(node => node.IsZone))
+        );
     }
 }

@@ -20,28 +20,45 @@ public sealed class GmnsTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
-    [InlineData("link.csv", Links + "\na,1,2,1,60\nb,2,9,1,60",
-        "link.csv, line 3: to_node_id is '9', which node.csv does not list.")]
+    [InlineData(
+        "link.csv",
+        Links + "\na,1,2,1,60\nb,2,9,1,60",
+        "link.csv, line 3: to_node_id is '9', which node.csv does not list."
+    )]
     [InlineData("link.csv", Links + "\na,1,2,1,60\na,2,3,1,60", "link.csv, line 3: link 'a' is listed twice.")]
     [InlineData("link.csv", Links + "\na,1,2,-1,60", "link.csv, line 2: length is -1, which is below zero.")]
     [InlineData("link.csv", Links + "\na,1,2,1,fast", "link.csv, line 2: free_speed is 'fast', which is not a number.")]
     [InlineData("link.csv", Links + "\na,1,2,1,5,60", "link.csv, line 2: the row has 6 cells and the header 5")]
-    [InlineData("link.csv", Links + ",geometry\na,1,2,1,60,LINESTRING (7", "link.csv, line 2: geometry is 'LINESTRING (7'")]
+    [InlineData(
+        "link.csv",
+        Links + ",geometry\na,1,2,1,60,LINESTRING (7",
+        "link.csv, line 2: geometry is 'LINESTRING (7'"
+    )]
     [InlineData("link.csv", "link_id,from_node_id\na,1", "link.csv, line 1: the header has no column to_node_id.")]
     [InlineData("link.csv", Links + "\na,1,2,1,1e-320", "the length and speed of link 'a' give it no usable time.")]
     [InlineData("link.csv", Links, "has no road that a car may use.")]
     [InlineData("node.csv", "node_id\n1\n1", "node.csv, line 3: node '1' is listed twice.")]
-    [InlineData("node.csv", "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430",
-        "node.csv, line 4: x_coord 7 and y_coord 430 are no place")]
+    [InlineData(
+        "node.csv",
+        "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430",
+        "node.csv, line 4: x_coord 7 and y_coord 430 are no place"
+    )]
     [InlineData("config.csv", "speed\nknots", "config.csv, line 2: speed is 'knots'")]
     [InlineData("config.csv", "time_zone\nMars/Olympus", "config.csv, line 2: time_zone is 'Mars/Olympus'")]
-    [InlineData("sensor.csv", "sensor_id,link_id\ns,z", "sensor.csv, line 2: link_id is 'z', which link.csv does not list.")]
+    [InlineData(
+        "sensor.csv",
+        "sensor_id,link_id\ns,z",
+        "sensor.csv, line 2: link_id is 'z', which link.csv does not list."
+    )]
     [InlineData("movement.csv", "node_id,ib_link_id,ob_link_id\n2,a,z", "movement.csv, line 2: ob_link_id is 'z'")]
     public void A_broken_folder_is_one_sentence_naming_file_line_and_cause(string file, string text, string message)
     {
         folder.Write(file, text);
 
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => NetworkFolder.Read(folder.Path, _ => { })).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => NetworkFolder.Read(folder.Path, _ => { })).Message
+        );
     }
 
     [Fact]
@@ -55,13 +72,17 @@ public sealed class GmnsTests : IDisposable
     [Fact]
     public void An_undirected_link_runs_both_ways_and_a_footpath_neither()
     {
-        folder.Write("link.csv",
-            $"{Links},directed,allowed_uses,capacity,lanes,toll\na,1,2,1,60,FALSE,\"bike, auto\",900,2,1.5\nb,2,3,1,,0,walk\n");
+        folder.Write(
+            "link.csv",
+            $"{Links},directed,allowed_uses,capacity,lanes,toll\na,1,2,1,60,FALSE,\"bike, auto\",900,2,1.5\nb,2,3,1,,0,walk\n"
+        );
 
         var town = Imported.From(folder.Path);
 
         Assert.Equal(
-            [("a", 0, 1), ("a:reverse", 1, 0)], town.Network.Links.Select(link => (link.Id, link.From.Index, link.To.Index)));
+            [("a", 0, 1), ("a:reverse", 1, 0)],
+            town.Network.Links.Select(link => (link.Id, link.From.Index, link.To.Index))
+        );
         Assert.Equal((1800, 2, 1.5), (town["a"].Capacity, town["a"].Lanes, town["a"].Toll));
     }
 
@@ -123,8 +144,9 @@ public sealed class GmnsTests : IDisposable
         Assert.Equal(7.6, lima["1 100002"].FreeFlowSeconds, 1);
         Assert.Contains("lengths are read as feet", lima.Notes[0]);
         Assert.InRange(lima.Network.Nodes[0].Position!.Value.MetresTo(new GeoPoint(-84.105, 40.742)), 0, 500);
-        Assert.All(lima.Network.Links,
-            link => Assert.InRange(link.Geometry[0].MetresTo(lima.Network[link.From].Position!.Value), 0, 5));
+        Assert.All(lima.Network.Links, link =>
+            Assert.InRange(link.Geometry[0].MetresTo(lima.Network[link.From].Position!.Value), 0, 5)
+        );
     }
 
     [Fact]
@@ -146,7 +168,9 @@ public sealed class GmnsTests : IDisposable
 
         Assert.Equal((20, 10), (arlington.Network.Nodes.Length, arlington.Network.Links.Length));
         Assert.Equal("21 32", arlington.Way("21", "32"));
-        Assert.Contains(new Turn(arlington.Network.LinkNamed("21"), arlington.Network.LinkNamed("22")),
-            arlington.Network.BannedTurns.ToList());
+        Assert.Contains(
+            new Turn(arlington.Network.LinkNamed("21"), arlington.Network.LinkNamed("22")),
+            arlington.Network.BannedTurns.ToList()
+        );
     }
 }

@@ -14,7 +14,10 @@ internal sealed record Imported(RoadNetwork Network, List<string> Notes)
         using var folder = new TempFolder();
         var notes = new List<string>();
         NetworkFolder.Write(NetworkImport.Read(path, settings ?? new(), notes.Add).Network, folder.Path);
-        return new(NetworkFolder.Read(folder.Path, note => Assert.Fail($"Our own folder needed repair: {note}")), notes);
+        return new(
+            NetworkFolder.Read(folder.Path, note => Assert.Fail($"Our own folder needed repair: {note}")),
+            notes
+        );
     }
 
     public static Imported Text(string text, ImportSettings? settings = null)
@@ -26,19 +29,32 @@ internal sealed record Imported(RoadNetwork Network, List<string> Notes)
     public static Imported Shared(string path) => From(Repository.Shared($"data/{path}"));
 
     /// <summary>The links of the shortest legal way from one link to another.</summary>
-    public string Way(string first, string last) => string.Join(' ', SimulatedDrive
-        .Quickest(Network, Network.LinkNamed(first), Network.LinkNamed(last), link => Network[link].LengthMetres)
-        .Select(link => Network[link].Id));
+    public string Way(string first, string last) =>
+        string.Join(
+            ' ',
+            SimulatedDrive
+                .Quickest(Network, Network.LinkNamed(first), Network.LinkNamed(last), link =>
+                    Network[link].LengthMetres
+                )
+                .Select(link => Network[link].Id)
+        );
 
-    /// <summary>The quickest drive in free flow between two nodes, with its turns' costs. Null if there is none.</summary>
+    /// <summary>
+    /// The quickest drive in free flow between two nodes, with its turns' costs. Null if there is none.
+    /// </summary>
     public Drive? Drive(string from, string to) =>
-        Quickest(Network.RoadsWithUTurns, Network.NodeNamed(from).Index, Network.RoadsWithUTurns.VerticesAt(Network.NodeNamed(to)).ToArray());
+        Quickest(
+            Network.RoadsWithUTurns,
+            Network.NodeNamed(from).Index,
+            Network.RoadsWithUTurns.VerticesAt(Network.NodeNamed(to)).ToArray()
+        );
 
     /// <summary>The same from the end of one link to the end of another.</summary>
     public Drive? Drive(LinkId from, LinkId to, RoadGraph? roads = null) =>
         Quickest(roads ??= Network.RoadsWithUTurns, roads.VertexAfter(from), [roads.VertexAfter(to)]);
 
-    public double SecondsOf(string from, string to) => Network.SecondsOf(new Turn(Network.LinkNamed(from), Network.LinkNamed(to)));
+    public double SecondsOf(string from, string to) =>
+        Network.SecondsOf(new Turn(Network.LinkNamed(from), Network.LinkNamed(to)));
 
     public string[] LinksOf(string sensor) => [.. Network.FindSensor(sensor)!.Links.Select(link => Network[link].Id)];
 

@@ -6,7 +6,9 @@ using static StreamRouting.Formats.Tests.Networks.OsmTests;
 
 namespace StreamRouting.Formats.Tests.Networks;
 
-/// <summary>Small maps of the kinds that routers are known to misread. Roads are driven at 36 km/h, so 10 m take 1 s.</summary>
+/// <summary>
+/// Small maps of the kinds that routers are known to misread. Roads are driven at 36 km/h, so 10 m take 1 s.
+/// </summary>
 public sealed class MapFaultTests
 {
     [Theory]
@@ -16,7 +18,13 @@ public sealed class MapFaultTests
     [InlineData("conditional.osm", "2", 1000, 100, "1 road left out: closed to cars on a condition")]
     [InlineData("ferry.osm", "4", 2400, 640, "1 ferry taken at all hours, after a guessed wait")]
     [InlineData("maxspeed-none.osm", "2", 500, 180, "1 road with no speed limit")]
-    public void The_drive_is_the_legal_one_and_the_import_says_what_it_assumed(string map, string to, double metres, double seconds, string? said)
+    public void The_drive_is_the_legal_one_and_the_import_says_what_it_assumed(
+        string map,
+        string to,
+        double metres,
+        double seconds,
+        string? said
+    )
     {
         var town = Map(map);
 
@@ -24,14 +32,22 @@ public sealed class MapFaultTests
 
         Assert.Equal(metres, drive.Metres, 1.0);
         Assert.Equal(seconds, drive.LinkSeconds, 0.2);
-        Assert.Equal(said is null ? 0 : 1, town.Notes.Count(note => note.Contains(said ?? "left out", StringComparison.Ordinal)));
+        Assert.Equal(
+            said is null ? 0 : 1,
+            town.Notes.Count(note => note.Contains(said ?? "left out", StringComparison.Ordinal))
+        );
     }
 
     [Theory]
     [InlineData("island.osm", 10.013991, 50.000108, 12)]
     [InlineData("wrong-road.osm", 10.013991, 50, 0)]
     [InlineData("one-link.osm", 10.004197, 50, 0)]
-    public void A_point_is_put_on_the_road_and_not_at_a_node_or_on_an_island(string map, double lon, double lat, double metres)
+    public void A_point_is_put_on_the_road_and_not_at_a_node_or_on_an_island(
+        string map,
+        double lon,
+        double lat,
+        double metres
+    )
     {
         var nearest = Snapper.Of(Map(map).Network).Destination(new(new GeoPoint(lon, lat))).Candidates;
 
@@ -52,7 +68,8 @@ public sealed class MapFaultTests
     [InlineData("restriction=no_right_turn,day_on=Saturday,day_off=Sunday", 0)]
     public void A_timed_ban_binds_if_it_holds_for_half_of_a_weekdays_daytime(string tags, int bans)
     {
-        var relation = Restriction("?", 12, "node 2", 25, tags).Replace(Tags("restriction=?"), "", StringComparison.Ordinal);
+        var relation = Restriction("?", 12, "node 2", 25, tags)
+            .Replace(Tags("restriction=?"), "", StringComparison.Ordinal);
 
         var town = Import(Ladder + relation);
 
@@ -64,7 +81,10 @@ public sealed class MapFaultTests
     public void Zones_have_their_countrys_limits() =>
         Assert.Equal(
             [100, 90, 60, 96.6, 20],
-            Map("maxspeed.osm").Network.Links.Where(link => !link.Id.EndsWith('r')).Select(link => Math.Round(link.FreeSpeed.Kph, 1)));
+            Map("maxspeed.osm")
+                .Network.Links.Where(link => !link.Id.EndsWith('r'))
+                .Select(link => Math.Round(link.FreeSpeed.Kph, 1))
+        );
 
     [Theory]
     [InlineData("maxspeed=XX:rural", "1 road with a maxspeed that is guessed")]
@@ -74,7 +94,9 @@ public sealed class MapFaultTests
     [InlineData("access=private", "1 road left out: private")]
     [InlineData("route=ferry,highway=footway", "1 ferry left out")]
     public void What_is_guessed_or_left_out_is_counted(string tags, string said) =>
-        Assert.Contains(Import(Way(1, "1 2", tags) + Way(9, "4 5")).Notes, note => note.Contains(said, StringComparison.Ordinal));
+        Assert.Contains(Import(Way(1, "1 2", tags) + Way(9, "4 5")).Notes, note =>
+            note.Contains(said, StringComparison.Ordinal)
+        );
 
     [Theory]
     [InlineData("duration=5,interval=00:20", 300, 600)]

@@ -13,19 +13,25 @@ public sealed class NetworkFolderTests : IDisposable
     [Fact]
     public void A_written_network_reads_back_the_same()
     {
-        var town = TestMap.Draw("""
+        var town = TestMap.Draw(
+            """
             A---B-->C
             |   |
             D---E
-            """, "ABE", "EBC");
+            """,
+            "ABE",
+            "EBC"
+        );
 
         NetworkFolder.Write(town, folder.Path);
         var read = NetworkFolder.Read(folder.Path, notes.Add);
 
         Assert.Equal(town.Nodes, read.Nodes.AsEnumerable());
         Assert.Equal(town.Links.Select(Plain), read.Links.Select(Plain));
-        Assert.Equal(town.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])),
-            read.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])));
+        Assert.Equal(
+            town.Sensors.Select(sensor => (sensor.Id, sensor.Links[0])),
+            read.Sensors.Select(sensor => (sensor.Id, sensor.Links[0]))
+        );
         Assert.True(town.BannedTurns.SetEquals(read.BannedTurns));
         Assert.Equal(town.TimeZone, read.TimeZone);
         Assert.Empty(notes);

@@ -7,8 +7,8 @@ namespace StreamRouting.Formats.Tests.Networks;
 public sealed class OsmTests
 {
     /// <summary>Two streets, each of two ways, joined at nodes 2-5 and 3-6.</summary>
-    public static readonly string Ladder = Way(12, "1 2") + Way(23, "2 3") + Way(45, "4 5") + Way(56, "5 6") + Way(25, "2 5")
-        + Way(36, "3 6");
+    public static readonly string Ladder =
+        Way(12, "1 2") + Way(23, "2 3") + Way(45, "4 5") + Way(56, "5 6") + Way(25, "2 5") + Way(36, "3 6");
 
     public static string Document(string elements) =>
         $"<?xml version='1.0'?><osm version='0.6'>{Examples.OsmNodes}{elements}</osm>";
@@ -45,8 +45,13 @@ public sealed class OsmTests
     [InlineData("oneway:conditional=yes @ (Mo-Fr 06:00-20:00)", "w1-1")]
     [InlineData("highway=service,service=parking_aisle", "")]
     public void Tags_say_which_ways_a_car_may_drive(string tags, string links) =>
-        Assert.Equal(links,
-            string.Join(' ', Import(Way(1, "1 2", tags) + Way(9, "4 5")).Network.Links.Select(link => link.Id).SkipLast(2)));
+        Assert.Equal(
+            links,
+            string.Join(
+                ' ',
+                Import(Way(1, "1 2", tags) + Way(9, "4 5")).Network.Links.Select(link => link.Id).SkipLast(2)
+            )
+        );
 
     [Theory]
     [InlineData("maxspeed=70", 70, 70)]
@@ -59,7 +64,9 @@ public sealed class OsmTests
     [InlineData("maxspeed=none,highway=trunk", 130, 130)]
     public void The_free_speed_is_the_limit_or_that_of_the_class(string tags, double forwards, double backwards) =>
         Assert.Equal(
-            [forwards, backwards], Import(Way(1, "1 2", tags)).Network.Links.Select(link => Math.Round(link.FreeSpeed.Kph, 1)));
+            [forwards, backwards],
+            Import(Way(1, "1 2", tags)).Network.Links.Select(link => Math.Round(link.FreeSpeed.Kph, 1))
+        );
 
     [Fact]
     public void A_way_is_cut_at_junctions_and_keeps_the_nodes_in_between()
@@ -80,7 +87,10 @@ public sealed class OsmTests
     {
         var oneWay = Ladder.Replace(Way(23, "2 3"), Way(23, "2 3", "oneway=yes"), StringComparison.Ordinal);
 
-        Assert.Equal($"{way} w45-1r", Import(oneWay + Restriction(kind, 12, "node 2", to, tags)).Way("w12-1", "w45-1r"));
+        Assert.Equal(
+            $"{way} w45-1r",
+            Import(oneWay + Restriction(kind, 12, "node 2", to, tags)).Way("w12-1", "w45-1r")
+        );
     }
 
     [Fact]
@@ -98,7 +108,10 @@ public sealed class OsmTests
     [InlineData("barrier=toll_booth")]
     [InlineData("barrier=bollard,motor_vehicle=yes")]
     public void A_barrier_that_opens_does_not_cut_the_road(string tags) =>
-        Assert.Equal(2, Import($"<node id='7' lat='43.001' lon='7.0005'>{Tags(tags)}</node>" + Way(1, "1 7 2")).Network.Links.Length);
+        Assert.Equal(
+            2,
+            Import($"<node id='7' lat='43.001' lon='7.0005'>{Tags(tags)}</node>" + Way(1, "1 7 2")).Network.Links.Length
+        );
 
     [Theory]
     [InlineData("barrier=bollard", "w1-2")]
@@ -111,7 +124,9 @@ public sealed class OsmTests
     {
         var town = Import($"<node id='7' lat='43.001' lon='7.0005'>{Tags(tags)}</node>" + Way(1, "1 7 2"));
 
-        Assert.Contains(town.Notes, note => note.Contains("1 node with a barrier that stops cars", StringComparison.Ordinal));
+        Assert.Contains(town.Notes, note =>
+            note.Contains("1 node with a barrier that stops cars", StringComparison.Ordinal)
+        );
         Assert.Equal("", town.Way("w1-1", beyond));
         Assert.Equal("w1-1 w1-1r", town.Way("w1-1", "w1-1r"));
     }
@@ -122,7 +137,10 @@ public sealed class OsmTests
         var monaco = Imported.Shared("samples/osm/monaco-latest.osm.pbf");
 
         Assert.InRange(
-            new NetworkCheck(monaco.Network).Parts[0].Count, monaco.Network.Nodes.Length * 0.9, monaco.Network.Nodes.Length);
+            new NetworkCheck(monaco.Network).Parts[0].Count,
+            monaco.Network.Nodes.Length * 0.9,
+            monaco.Network.Nodes.Length
+        );
         Assert.Contains("of 46 turn restrictions are applied", monaco.Notes[0]);
         Assert.InRange(monaco.Network.BannedTurns.Count, 30, 100);
         Assert.Equal("Europe/Monaco", monaco.Network.TimeZone.Id);
@@ -137,10 +155,14 @@ public sealed class OsmTests
     {
         using var folder = new TempFolder();
         File.WriteAllBytes(
-            folder["cut.pbf"], File.ReadAllBytes(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"))[..^missing]);
+            folder["cut.pbf"],
+            File.ReadAllBytes(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"))[..^missing]
+        );
 
-        Assert.Contains("cut short or damaged",
-            Assert.Throws<BadInputException>(() => NetworkImport.Read(folder["cut.pbf"], new(), _ => { })).Message);
+        Assert.Contains(
+            "cut short or damaged",
+            Assert.Throws<BadInputException>(() => NetworkImport.Read(folder["cut.pbf"], new(), _ => { })).Message
+        );
     }
 
     internal static Imported Import(string elements) => Imported.Text(Document(elements));
@@ -149,6 +171,10 @@ public sealed class OsmTests
         $"<way id='{id}'>{string.Concat(nodes.Split(' ').Select(node => $"<nd ref='{node}'/>"))}{Tags($"highway=residential,{tags}")}</way>";
 
     internal static string Tags(string tags) =>
-        string.Concat(tags.Split(',', StringSplitOptions.RemoveEmptyEntries)
-            .Select(tag => $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1].Replace(">", "&gt;", StringComparison.Ordinal)}'/>"));
+        string.Concat(
+            tags.Split(',', StringSplitOptions.RemoveEmptyEntries)
+                .Select(tag =>
+                    $"<tag k='{tag.Split('=')[0]}' v='{tag.Split('=')[1].Replace(">", "&gt;", StringComparison.Ordinal)}'/>"
+                )
+        );
 }

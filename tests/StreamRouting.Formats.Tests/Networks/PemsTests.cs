@@ -19,7 +19,13 @@ public sealed class PemsTests : IDisposable
     public void A_link_keeps_its_id_when_another_station_goes()
     {
         var before = Imported.Text(Examples.Stations);
-        var after = Imported.Text(Examples.Stations.Replace("1,10,E,1.0,34,-118.04,,ML", "1,10,E,1.0,34,-118.04,,OR", StringComparison.Ordinal));
+        var after = Imported.Text(
+            Examples.Stations.Replace(
+                "1,10,E,1.0,34,-118.04,,ML",
+                "1,10,E,1.0,34,-118.04,,OR",
+                StringComparison.Ordinal
+            )
+        );
 
         Assert.Null(after.Network.FindSensor("1"));
         Assert.All("234589", station => Assert.Equal(before.LinksOf($"{station}"), after.LinksOf($"{station}")));
@@ -33,7 +39,11 @@ public sealed class PemsTests : IDisposable
         Assert.Equal("I-5 at I-10", region.Network[region.Network.NodeNamed("5x10")].Name);
         Assert.Equal("I-10 E", region["10E-s2"].Name);
         Assert.Equal("I-10", region["10E-s2"].RouteNumber);
-        Assert.False(region.Network.Roads.Allows(new Turn(region.Network.LinkNamed("10E-s2"), region.Network.LinkNamed("10W-s5a1"))));
+        Assert.False(
+            region.Network.Roads.Allows(
+                new Turn(region.Network.LinkNamed("10E-s2"), region.Network.LinkNamed("10W-s5a1"))
+            )
+        );
     }
 
     [Theory]
@@ -49,10 +59,17 @@ public sealed class PemsTests : IDisposable
     [Theory]
     [InlineData("", false)]
     [InlineData("SB 7 off", true)]
-    public void A_freeway_that_ends_at_another_is_not_carried_on_to_a_third_unless_a_ramp_says_so(string ramp, bool meets)
+    public void A_freeway_that_ends_at_another_is_not_carried_on_to_a_third_unless_a_ramp_says_so(
+        string ramp,
+        bool meets
+    )
     {
         // Route 7 runs east and stops 460 m beyond route 8. Route 9 is 3 km further.
-        var table = Header + Line(7, 'E', 34, -118.1, 0, 0.015, 8) + Line(8, 'N', 33.96, -118, 0.02, 0, 5) + Line(9, 'N', 33.96, -117.96, 0.02, 0, 5)
+        var table =
+            Header
+            + Line(7, 'E', 34, -118.1, 0, 0.015, 8)
+            + Line(8, 'N', 33.96, -118, 0.02, 0, 5)
+            + Line(9, 'N', 33.96, -117.96, 0.02, 0, 5)
             + $"1,9,N,12,34,-117.96,FR,{ramp}\n";
 
         var network = Imported.Text(table).Network;
@@ -71,7 +88,9 @@ public sealed class PemsTests : IDisposable
         Assert.All("80x280 87x880".Split(' '), id => Assert.Null(network.FindNode(id)));
         Assert.All(network.Links, link => Assert.InRange(link.LengthMetres, 1, 10_000));
         Assert.InRange(network.Links.Where(link => link.Name == "SR-1 N").Sum(link => link.LengthMetres), 1, 5000);
-        Assert.Contains(imported.Inferences, each => each is { Action: RoadAction.Separate, Route: "SR-87", OtherRoute: "I-880" });
+        Assert.Contains(imported.Inferences, each =>
+            each is { Action: RoadAction.Separate, Route: "SR-87", OtherRoute: "I-880" }
+        );
         Assert.Contains(imported.Inferences, each => each is { Action: RoadAction.Cut, Route: "SR-1" });
     }
 
@@ -81,7 +100,13 @@ public sealed class PemsTests : IDisposable
     [InlineData(District5, "1x68", "68x101", 15, 20)] // Monterey and Salinas.
     [InlineData(District5, "1x17", "68x101", 35, 45)] // Santa Cruz and Salinas.
     [InlineData(District5, "46x101", "68x101", 92, 102)] // Paso Robles and Salinas.
-    public void Towns_are_as_far_apart_as_by_road_both_ways(string table, string one, string other, double least, double most)
+    public void Towns_are_as_far_apart_as_by_road_both_ways(
+        string table,
+        string one,
+        string other,
+        double least,
+        double most
+    )
     {
         var region = Imported.Shared(table);
 
@@ -102,11 +127,18 @@ public sealed class PemsTests : IDisposable
     [Fact]
     public void Corrections_overrule_what_is_inferred()
     {
-        var table = Header + Line(7, 'E', 34, -118.1, 0, 0.015, 8) + Line(8, 'N', 33.96, -118, 0.02, 0, 5) + Line(9, 'N', 33.96, -117.96, 0.02, 0, 5)
+        var table =
+            Header
+            + Line(7, 'E', 34, -118.1, 0, 0.015, 8)
+            + Line(8, 'N', 33.96, -118, 0.02, 0, 5)
+            + Line(9, 'N', 33.96, -117.96, 0.02, 0, 5)
             + Line(11, 'E', 35, -118, 0, 1, 2);
 
         var plain = Imported.Text(table);
-        var corrected = Corrected(table, "separate,SR-8,7\njoin,7,Hwy 9\nbridge,11,,35,-117.5\ncut,9,,34.03,-117.96\ndrop,,,,,800\n");
+        var corrected = Corrected(
+            table,
+            "separate,SR-8,7\njoin,7,Hwy 9\nbridge,11,,35,-117.5\ncut,9,,34.03,-117.96\ndrop,,,,,800\n"
+        );
 
         Assert.Null(plain.Drive("11-west", "11-east-2"));
         Assert.NotNull(corrected.Drive("11-west", "11-east"));
@@ -135,11 +167,28 @@ public sealed class PemsTests : IDisposable
         Assert.Contains(cause, message);
     }
 
-    /// <summary>Stations at even steps of degrees, numbered from 100 times the route, with postmiles that fit and begin at 10.</summary>
-    private static string Line(int route, char way, double lat, double lon, double north, double east, int count) => string.Concat(
-        Enumerable.Range(0, count).Select(at => FormattableString.Invariant(
-            $"{(route * 100) + at},{route},{way},{10 + (at * ((north * 69.1) + (east * 57.3)))},{lat + (at * north)},{lon + (at * east)},ML,\n")));
+    /// <summary>
+    /// Stations at even steps of degrees, numbered from 100 times the route, with postmiles that fit and begin at 10.
+    /// </summary>
+    private static string Line(int route, char way, double lat, double lon, double north, double east, int count) =>
+        string.Concat(
+            Enumerable
+                .Range(0, count)
+                .Select(at =>
+                    FormattableString.Invariant(
+                        $"{(route * 100) + at},{route},{way},{10 + (at * ((north * 69.1) + (east * 57.3)))},{lat + (at * north)},{lon + (at * east)},ML,\n"
+                    )
+                )
+        );
 
-    private Imported Corrected(string table, string rows) => Imported.Text(
-        table, new() { Corrections = CorrectionFile.Read(folder.Write("corrections.csv", $"action,route,other_route,lat,lon,station\n{rows}")) });
+    private Imported Corrected(string table, string rows) =>
+        Imported.Text(
+            table,
+            new()
+            {
+                Corrections = CorrectionFile.Read(
+                    folder.Write("corrections.csv", $"action,route,other_route,lat,lon,station\n{rows}")
+                ),
+            }
+        );
 }

@@ -34,13 +34,32 @@ public sealed class ProjectionTests
     [InlineData("EPSG:7856", 502963.98, 6961505.83, 153.03, -27.47)]
     [InlineData("+proj=utm +zone=19 +datum=WGS84", 323085.86, 4697538.89, -71.15, 42.41)]
     [InlineData("+proj=utm+zone=19", 323085.86, 4697538.89, -71.15, 42.41)]
-    [InlineData("+proj=lcc +lat_0=+46.5\t+lon_0=3\n+lat_1=49 +lat_2=44 +x_0=7e+05 +y_0=6.6E+06", 652310.72, 6862414.64, 2.35, 48.86)]
+    [InlineData(
+        "+proj=lcc +lat_0=+46.5\t+lon_0=3\n+lat_1=49 +lat_2=44 +x_0=7e+05 +y_0=6.6E+06",
+        652310.72,
+        6862414.64,
+        2.35,
+        48.86
+    )]
     [InlineData(
         "+proj=lcc +lat_0=33.5 +lon_0=-118 +lat_1=35.4666666667 +lat_2=34.0333333333 +x_0=2e+06 +y_0=500000 +units=us-ft",
-        6488965.86, 1840664.93, -118.24, 34.05)]
+        6488965.86,
+        1840664.93,
+        -118.24,
+        34.05
+    )]
     public void A_grid_is_converted_to_within_five_centimetres(
-        string crs, double x, double y, double longitude, double latitude) =>
-        Assert.InRange(Projection.Find(crs)!.ToDegrees(x, y)!.Value.MetresTo(new GeoPoint(longitude, latitude)), 0, 0.05);
+        string crs,
+        double x,
+        double y,
+        double longitude,
+        double latitude
+    ) =>
+        Assert.InRange(
+            Projection.Find(crs)!.ToDegrees(x, y)!.Value.MetresTo(new GeoPoint(longitude, latitude)),
+            0,
+            0.05
+        );
 
     [Theory]
     [InlineData("+proj=tmerc +lat_0=31d30'N")]
@@ -48,5 +67,6 @@ public sealed class ProjectionTests
     [InlineData("+proj=tmerc +to_meter=1200/3937")]
     [InlineData("+proj=tmerc +units=yd")]
     [InlineData("+proj=utm")]
-    public void A_value_that_cannot_be_read_is_not_replaced_by_a_default(string crs) => Assert.Null(Projection.Find(crs));
+    public void A_value_that_cannot_be_read_is_not_replaced_by_a_default(string crs) =>
+        Assert.Null(Projection.Find(crs));
 }

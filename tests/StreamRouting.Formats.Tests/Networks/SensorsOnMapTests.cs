@@ -14,13 +14,19 @@ public sealed class SensorsOnMapTests
         string.Concat(
             from row in Enumerable.Range(1, 4)
             from at in Enumerable.Range(0, 10)
-            select FormattableString.Invariant($"<node id='{(row * 100) + at}' lat='{43 + (row * 0.0003)}' lon='{8 + (at * 0.01)}'/>"))
-        + string.Concat(Enumerable.Range(100, 9).Select(at => Way(at, $"{at} {at + 1}", Freeway)))
-        + Way(200, "209 200", Freeway)
-        + Way(300, "300 309", "highway=motorway,ref=I 280")
-        + Way(40, "102 303", "highway=motorway_link,oneway=yes")
-        + Way(41, "400 401", "highway=primary,name=High") + Way(42, "401 402", "highway=primary,name=High")
-        + Way(43, "402 403", "highway=primary,name=High") + Way(44, "402 5", "highway=secondary")).Network;
+            select FormattableString.Invariant(
+                $"<node id='{(row * 100) + at}' lat='{43 + (row * 0.0003)}' lon='{8 + (at * 0.01)}'/>"
+            )
+        )
+            + string.Concat(Enumerable.Range(100, 9).Select(at => Way(at, $"{at} {at + 1}", Freeway)))
+            + Way(200, "209 200", Freeway)
+            + Way(300, "300 309", "highway=motorway,ref=I 280")
+            + Way(40, "102 303", "highway=motorway_link,oneway=yes")
+            + Way(41, "400 401", "highway=primary,name=High")
+            + Way(42, "401 402", "highway=primary,name=High")
+            + Way(43, "402 403", "highway=primary,name=High")
+            + Way(44, "402 5", "highway=secondary")
+    ).Network;
 
     [Theory]
     [InlineData("s,101,E,,43.0009,8.015", "w101-1")] // It stands on the other freeway.
@@ -33,7 +39,10 @@ public sealed class SensorsOnMapTests
     {
         var (network, unplaced) = Place($"ID,Fwy,Dir,Abs_PM,Latitude,Longitude\n{rows}");
 
-        Assert.Equal(expected, network.FindSensor("s") is { } sensor ? network[sensor.Links[0]].Id : unplaced[0].Reason);
+        Assert.Equal(
+            expected,
+            network.FindSensor("s") is { } sensor ? network[sensor.Links[0]].Id : unplaced[0].Reason
+        );
     }
 
     [Fact]
@@ -50,10 +59,16 @@ public sealed class SensorsOnMapTests
     [InlineData(8.0101, "w41-1 w42-1")]
     [InlineData(8.0199, "w42-1")]
     public void A_streets_detector_reaches_a_little_way_but_not_across_a_main_road(double lon, string links) =>
-        Assert.Equal(links, LinksOf(Place(FormattableString.Invariant($"id,lat,lon,dir\ns,43.0012,{lon},E")).Network, "s"));
+        Assert.Equal(
+            links,
+            LinksOf(Place(FormattableString.Invariant($"id,lat,lon,dir\ns,43.0012,{lon},E")).Network, "s")
+        );
 
     private static string LinksOf(RoadNetwork network, string sensor) =>
-        string.Join(' ', network.FindSensor(sensor)!.Links.Select(link => network[link].Id).Order(StringComparer.Ordinal));
+        string.Join(
+            ' ',
+            network.FindSensor(sensor)!.Links.Select(link => network[link].Id).Order(StringComparer.Ordinal)
+        );
 
     private static (RoadNetwork Network, List<UnplacedSensor> Unplaced) Place(string text)
     {

@@ -11,11 +11,15 @@ public sealed class TurnCostTests
     private const double Never = double.PositiveInfinity;
 
     // A divided road, eastbound by 12 and 15 m to the north westbound by 15, with a gap between the two.
-    private static readonly string Divided = """
-        <node id='11' lat='43.01' lon='7.00'/><node id='12' lat='43.01' lon='7.01'/><node id='13' lat='43.01' lon='7.02'/>
-        <node id='14' lat='43.01014' lon='7.02'/><node id='15' lat='43.01014' lon='7.01'/><node id='16' lat='43.01014' lon='7.00'/>
-        <node id='17' lat='43.02' lon='7.01'/><node id='18' lat='43.00' lon='7.01'/>
-        """ + Way(1, "11 12 13", "oneway=yes") + Way(2, "14 15 16", "oneway=yes") + Way(3, "12 15");
+    private static readonly string Divided =
+        """
+            <node id='11' lat='43.01' lon='7.00'/><node id='12' lat='43.01' lon='7.01'/><node id='13' lat='43.01' lon='7.02'/>
+            <node id='14' lat='43.01014' lon='7.02'/><node id='15' lat='43.01014' lon='7.01'/><node id='16' lat='43.01014' lon='7.00'/>
+            <node id='17' lat='43.02' lon='7.01'/><node id='18' lat='43.00' lon='7.01'/>
+            """
+        + Way(1, "11 12 13", "oneway=yes")
+        + Way(2, "14 15 16", "oneway=yes")
+        + Way(3, "12 15");
 
     [Theory]
     [InlineData("w12-1", "w23-1", 0)]
@@ -62,7 +66,10 @@ public sealed class TurnCostTests
 
     [Fact]
     public void Turning_back_at_a_dead_end_just_beyond_a_ban_costs_more() =>
-        Assert.Equal(TurnCosts.HardUTurnSeconds, Import(Ladder + Restriction("no_left_turn", 25, "node 5", 56)).SecondsOf("w45-1r", "w45-1"));
+        Assert.Equal(
+            TurnCosts.HardUTurnSeconds,
+            Import(Ladder + Restriction("no_left_turn", 25, "node 5", 56)).SecondsOf("w45-1r", "w45-1")
+        );
 
     [Fact]
     public void A_hop_between_carriageways_costs_as_much_as_turning_back()
@@ -70,7 +77,11 @@ public sealed class TurnCostTests
         var gap = Import(Divided);
         var crossroads = Import(Divided + Way(4, "15 17") + Way(5, "12 18"));
 
-        Assert.InRange(gap.Drive("11", "16")!.TurnSeconds, TurnCosts.UTurnSeconds, TurnCosts.UTurnSeconds + TurnCosts.FarSideSeconds);
+        Assert.InRange(
+            gap.Drive("11", "16")!.TurnSeconds,
+            TurnCosts.UTurnSeconds,
+            TurnCosts.UTurnSeconds + TurnCosts.FarSideSeconds
+        );
         Assert.Equal(TurnCosts.UTurnSeconds, crossroads.Drive("11", "16")!.TurnSeconds);
         Assert.Equal(0, crossroads.Drive("18", "17")!.TurnSeconds);
     }
@@ -88,8 +99,12 @@ public sealed class TurnCostTests
     {
         var city = new Imported(NetworkFolder.Read(Repository.Shared("data/los-angeles/network"), Assert.Fail), []);
         var network = city.Network;
-        double Back(string node) => network.TurnsAt(network.NodeNamed(node))
-            .Where(turn => network[turn.From].Name == "I-10 W" && network[turn.To].Name == "I-10 E").Select(network.SecondsOf).Single();
+        double Back(string node) =>
+            network
+                .TurnsAt(network.NodeNamed(node))
+                .Where(turn => network[turn.From].Name == "I-10 W" && network[turn.To].Name == "I-10 E")
+                .Select(network.SecondsOf)
+                .Single();
 
         Assert.Equal(Never, Back("10x405"));
         Assert.Equal(TurnCosts.UTurnSeconds, Back("santa-monica"));
@@ -103,9 +118,21 @@ public sealed class TurnCostTests
     internal void A_folder_whose_config_does_not_say_is_priced_as_its_source_was(string source, TurnPricing pricing)
     {
         using var folder = new TempFolder();
-        var network = Imported.Text(source switch { "tntp" => Examples.Tntp, "osm" => Document(Ladder), _ => Examples.Stations }).Network;
+        var network = Imported
+            .Text(
+                source switch
+                {
+                    "tntp" => Examples.Tntp,
+                    "osm" => Document(Ladder),
+                    _ => Examples.Stations,
+                }
+            )
+            .Network;
         NetworkFolder.Write(network, folder.Path);
-        folder.Write("config.csv", File.ReadAllText(folder["config.csv"]).Replace("turn_costs", "remark", StringComparison.Ordinal));
+        folder.Write(
+            "config.csv",
+            File.ReadAllText(folder["config.csv"]).Replace("turn_costs", "remark", StringComparison.Ordinal)
+        );
 
         Assert.Equal(pricing, network.TurnPricing);
         Assert.Equal(pricing, NetworkFolder.Read(folder.Path, Assert.Fail).TurnPricing);
@@ -134,8 +161,12 @@ public sealed class TurnCostTests
         var network = monaco.Network;
         var geometry = new TurnGeometry(network);
         var never = new RoadGraph(network, turn => geometry.TurnsBack(turn) ? Never : network.SecondsOf(turn));
-        bool TurnsBack(LinkId from, Drive drive) => drive.Links.Select(link => network.LinkNamed(link.Id)).Prepend(from)
-            .Zip(drive.Links, (entry, exit) => new Turn(entry, network.LinkNamed(exit.Id))).Any(geometry.TurnsBack);
+        bool TurnsBack(LinkId from, Drive drive) =>
+            drive
+                .Links.Select(link => network.LinkNamed(link.Id))
+                .Prepend(from)
+                .Zip(drive.Links, (entry, exit) => new Turn(entry, network.LinkNamed(exit.Id)))
+                .Any(geometry.TurnsBack);
 
         var routed = network.BannedTurns.Where(ban => monaco.Drive(ban.From, ban.To) is not null).ToList();
         var dodged = routed.FindAll(ban => TurnsBack(ban.From, monaco.Drive(ban.From, ban.To)!));

@@ -9,7 +9,9 @@ public sealed class AgencyFormatTests
 
     [Theory]
     [InlineData("")]
-    [InlineData("Timestamp,Station,District,Freeway,Direction,Lane Type,Length,Samples,% Observed,Total Flow,Avg Occupancy,Avg Speed\n")]
+    [InlineData(
+        "Timestamp,Station,District,Freeway,Direction,Lane Type,Length,Samples,% Observed,Total Flow,Avg Occupancy,Avg Speed\n"
+    )]
     public void Pems_five_minute_rows_count_only_if_observed_and_on_the_mainline(string typedHeader)
     {
         var loaded = Loaded.Text(typedHeader + Examples.PemsFiveMinutes);
@@ -17,13 +19,19 @@ public sealed class AgencyFormatTests
         Assert.Equal("pems-5min", loaded.Format);
         Assert.Equal(["700001 2024-05-01 14:30 96.6", "700004 2024-05-01 14:30"], loaded.Lines);
         Assert.Equal((1200, 0.05), (loaded.Detectors[0].Flow, loaded.Detectors[0].Occupancy));
-        Assert.Equal((RowCauses.Imputed, "700002"), (Assert.Single(loaded.Problems).Cause, loaded.Problems[0].SensorId));
+        Assert.Equal(
+            (RowCauses.Imputed, "700002"),
+            (Assert.Single(loaded.Problems).Cause, loaded.Problems[0].SensorId)
+        );
         Assert.Equal(1, Assert.Single(loaded.Files[0].Skipped).Value);
     }
 
     [Fact]
     public void Pems_ramps_can_be_asked_for() =>
-        Assert.Contains("700003 2024-05-01 14:30", Loaded.Text(Examples.PemsFiveMinutes, new() { AllLaneTypes = true }).Lines);
+        Assert.Contains(
+            "700003 2024-05-01 14:30",
+            Loaded.Text(Examples.PemsFiveMinutes, new() { AllLaneTypes = true }).Lines
+        );
 
     [Fact]
     public void A_damaged_first_row_of_a_file_with_no_header_is_counted()
@@ -38,9 +46,13 @@ public sealed class AgencyFormatTests
     {
         var loaded = Loaded.Text(Examples.PemsRaw);
 
-        // 60 mph and not 15; then one vehicle at 30 and one at 60, whose mean time is that of 40; then a loop that is stuck on.
+        // 60 mph and not 15; then one vehicle at 30 and one at 60, whose mean time is that of 40; then a loop that is
+        // stuck on.
         Assert.Equal("pems-raw", loaded.Format);
-        Assert.Equal(["700001 2024-05-01 14:30 96.6", "700002 2024-05-01 14:30 64.4", "700003 2024-05-01 14:30"], loaded.Lines);
+        Assert.Equal(
+            ["700001 2024-05-01 14:30 96.6", "700002 2024-05-01 14:30 64.4", "700003 2024-05-01 14:30"],
+            loaded.Lines
+        );
         Assert.Equal(600, loaded.Detectors[0].Flow);
         Assert.Null(loaded.Detectors[2].Occupancy);
     }
@@ -69,7 +81,8 @@ public sealed class AgencyFormatTests
     public void A_pems_report_of_flow_alone_says_what_to_export()
     {
         var refusal = Assert.Throws<BadInputException>(() =>
-            Loaded.Text("Hour\tFlow (Veh/Hour)\t# Lane Points\t% Observed\n04/21/2018 00:00\t9\t48\t100\n"));
+            Loaded.Text("Hour\tFlow (Veh/Hour)\t# Lane Points\t% Observed\n04/21/2018 00:00\t9\t48\t100\n")
+        );
 
         Assert.Contains("has no speeds", refusal.Message);
     }
@@ -112,7 +125,9 @@ public sealed class AgencyFormatTests
     [Fact]
     public void Xml_that_breaks_off_is_an_error() =>
         Assert.Contains(
-            "cut short or broken", Assert.Throws<BadInputException>(() => Loaded.Text(Examples.Datex3[..^30], InTown)).Message);
+            "cut short or broken",
+            Assert.Throws<BadInputException>(() => Loaded.Text(Examples.Datex3[..^30], InTown)).Message
+        );
 
     // The counts are those of the samples' own description, or follow from it.
     [Theory]
@@ -122,14 +137,25 @@ public sealed class AgencyFormatTests
     [InlineData("npmrds", "npmrds", 11_520, 0, 24)]
     [InlineData("nyc-dot", "nyc-dot", 153 - 48, 48, 153 - 48)]
     [InlineData("sumo-e1", "sumo-e1", 4, 0, 1)]
-    public void Real_samples_load_with_their_known_counts(string sample, string format, int readings, int rejected, int sensors)
+    public void Real_samples_load_with_their_known_counts(
+        string sample,
+        string format,
+        int readings,
+        int rejected,
+        int sensors
+    )
     {
         var loaded = Loaded.Sample(sample);
 
         Assert.Equal(
             (format, readings, rejected, sensors),
-            (loaded.Format, loaded.Readings.Count, loaded.Problems.Count,
-                loaded.Detectors.DistinctBy(reading => reading.SensorId).Count()));
+            (
+                loaded.Format,
+                loaded.Readings.Count,
+                loaded.Problems.Count,
+                loaded.Detectors.DistinctBy(reading => reading.SensorId).Count()
+            )
+        );
     }
 
     [Fact]

@@ -5,15 +5,20 @@ namespace StreamRouting.Formats.Tests.Readings;
 
 public sealed class ContainerTests
 {
-    private static readonly byte[] Day = ("time,a (km/h)\n"
-        + string.Concat(Enumerable.Range(0, 60).Select(minute => $"2024-05-21 07:{minute:00},{minute + 20}\n"))).Utf8();
+    private static readonly byte[] Day = (
+        "time,a (km/h)\n"
+        + string.Concat(Enumerable.Range(0, 60).Select(minute => $"2024-05-21 07:{minute:00},{minute + 20}\n"))
+    ).Utf8();
 
     [Fact]
     public void Archives_are_opened_whatever_they_are_called_and_their_other_files_are_named()
     {
         var zip = Examples.Zip(
-            ("b.gz", Examples.Gzip(Day)), ("Contents.txt", "Your export.".Utf8()), ("__MACOSX/._b", [0, 5, 22, 7]),
-            ("in/a.zip", Examples.Zip(("a", Day))));
+            ("b.gz", Examples.Gzip(Day)),
+            ("Contents.txt", "Your export.".Utf8()),
+            ("__MACOSX/._b", [0, 5, 22, 7]),
+            ("in/a.zip", Examples.Zip(("a", Day)))
+        );
 
         var loaded = Loaded.Bytes(Examples.Gzip(zip), name: "download");
 
@@ -32,11 +37,16 @@ public sealed class ContainerTests
     public void An_archive_cut_short_anywhere_is_an_error(bool zip)
     {
         var whole = zip ? Examples.Zip(("a.csv", Day)) : Examples.Gzip(Day);
-        foreach (var length in Enumerable.Range(4, whole.Length - 4)
-            .Where(length => length % 13 == 0 || length > whole.Length - 10))
+        foreach (
+            var length in Enumerable
+                .Range(4, whole.Length - 4)
+                .Where(length => length % 13 == 0 || length > whole.Length - 10)
+        )
         {
             Assert.Contains(
-                "cut short or damaged", Assert.Throws<BadInputException>(() => Loaded.Bytes(whole[..length])).Message);
+                "cut short or damaged",
+                Assert.Throws<BadInputException>(() => Loaded.Bytes(whole[..length])).Message
+            );
         }
     }
 
@@ -46,7 +56,10 @@ public sealed class ContainerTests
         var zip = Examples.Zip(("a.csv", Day));
         zip[zip.AsSpan().IndexOf(",45\n"u8) + 1] = (byte)'9';
 
-        Assert.Contains("a.csv is cut short or damaged", Assert.Throws<BadInputException>(() => Loaded.Bytes(zip)).Message);
+        Assert.Contains(
+            "a.csv is cut short or damaged",
+            Assert.Throws<BadInputException>(() => Loaded.Bytes(zip)).Message
+        );
     }
 
     [Fact]
@@ -54,7 +67,10 @@ public sealed class ContainerTests
     {
         var nested = Enumerable.Range(0, 6).Aggregate(Day, (bytes, _) => Examples.Gzip(bytes));
 
-        Assert.Contains("more than 4 archives deep", Assert.Throws<BadInputException>(() => Loaded.Bytes(nested)).Message);
+        Assert.Contains(
+            "more than 4 archives deep",
+            Assert.Throws<BadInputException>(() => Loaded.Bytes(nested)).Message
+        );
     }
 
     [Theory]
@@ -70,10 +86,17 @@ public sealed class ContainerTests
     public void A_missing_path_is_refused_before_anything_is_read()
     {
         using var folder = new TempFolder();
-        var files = new ReadingFiles([folder.Write("a.csv", Examples.Long), folder["b.csv"]], new(), _ => { }, _ => { });
+        var files = new ReadingFiles(
+            [folder.Write("a.csv", Examples.Long), folder["b.csv"]],
+            new(),
+            _ => { },
+            _ => { }
+        );
 
-        Assert.EndsWith("b.csv does not exist.",
-            Assert.Throws<BadInputException>(() => files.Open(TestContext.Current.CancellationToken)).Message);
+        Assert.EndsWith(
+            "b.csv does not exist.",
+            Assert.Throws<BadInputException>(() => files.Open(TestContext.Current.CancellationToken)).Message
+        );
     }
 
     [Fact]
@@ -81,10 +104,16 @@ public sealed class ContainerTests
     {
         using var folder = new TempFolder();
         var files = new ReadingFiles(
-            [folder.Write("a.csv", Examples.Long), folder.Write("b.csv", Examples.Long)], new(), _ => { }, _ => { });
+            [folder.Write("a.csv", Examples.Long), folder.Write("b.csv", Examples.Long)],
+            new(),
+            _ => { },
+            _ => { }
+        );
 
-        var seen = files.Open(TestContext.Current.CancellationToken)
-            .SelectMany(file => file.Readings.Select(_ => (file.Line, files.Progress))).ToList();
+        var seen = files
+            .Open(TestContext.Current.CancellationToken)
+            .SelectMany(file => file.Readings.Select(_ => (file.Line, files.Progress)))
+            .ToList();
 
         Assert.Equal([(2, 0.5), (3, 0.5), (2, 1), (3, 1)], seen);
     }

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Readings;
 
@@ -89,7 +88,8 @@ public sealed class FollowTests : IDisposable
         var serving = ServeAsync(server, [null]);
 
         var refusal = await Assert.ThrowsAsync<BadInputException>(() =>
-            Task.Run(() => Loaded.From($"http://{server.LocalEndpoint}/speeds"), stop.Token));
+            Task.Run(() => Loaded.From($"http://{server.LocalEndpoint}/speeds"), stop.Token)
+        );
 
         Assert.Contains("503", refusal.Message);
         await serving;
@@ -99,7 +99,9 @@ public sealed class FollowTests : IDisposable
 
     private void Follow(string path) =>
         readings = new ReadingFiles([path], new() { FollowEvery = TimeSpan.FromMilliseconds(5) }, notes.Add, _ => { })
-        .Open(stop.Token).SelectMany(file => file.Readings).GetEnumerator();
+            .Open(stop.Token)
+            .SelectMany(file => file.Readings)
+            .GetEnumerator();
 
     private double Next()
     {
@@ -114,11 +116,10 @@ public sealed class FollowTests : IDisposable
         {
             using var client = await server.AcceptTcpClientAsync(stop.Token);
             using var request = new StreamReader(client.GetStream());
-            while (await request.ReadLineAsync(stop.Token) is { Length: > 0 })
-            {
-            }
+            while (await request.ReadLineAsync(stop.Token) is { Length: > 0 }) { }
 
-            var answer = $"HTTP/1.1 {(body is null ? "503 Busy" : "200 OK")}\r\nConnection: close\r\n"
+            var answer =
+                $"HTTP/1.1 {(body is null ? "503 Busy" : "200 OK")}\r\nConnection: close\r\n"
                 + $"Content-Length: {body?.Length ?? 0}\r\n\r\n{body}";
             await client.GetStream().WriteAsync(answer.Utf8(), stop.Token);
         }

@@ -1,5 +1,4 @@
 using StreamRouting.Core;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Readings;
@@ -30,7 +29,8 @@ public sealed class PlainFormatTests
     public void Files_with_different_columns_that_were_joined_are_refused()
     {
         var refusal = Assert.Throws<BadInputException>(() =>
-            Loaded.Text("time,a,b\n2024-05-21 07:30,50,40\ntime,b,a\n2024-05-22 07:30,40,50\n"));
+            Loaded.Text("time,a,b\n2024-05-21 07:30,50,40\ntime,b,a\n2024-05-22 07:30,40,50\n")
+        );
 
         Assert.Contains("line 3: a second header differs from the first", refusal.Message);
     }
@@ -38,11 +38,15 @@ public sealed class PlainFormatTests
     [Fact]
     public void A_bad_cell_costs_only_itself_and_a_shifted_row_only_its_row()
     {
-        var loaded = Loaded.Text("time,a,b\n2024-05-21 07:30,fast,40\n2024-05-21 07:35,50,5,40\n2024-05-21 07:40,30,\n");
+        var loaded = Loaded.Text(
+            "time,a,b\n2024-05-21 07:30,fast,40\n2024-05-21 07:35,50,5,40\n2024-05-21 07:40,30,\n"
+        );
 
         Assert.Equal(["b 2024-05-21 07:30 40", "a 2024-05-21 07:40 30"], loaded.Lines);
-        Assert.Equal([(2, RowCauses.BadNumber), (3, RowCauses.MalformedRow)],
-            loaded.Problems.Select(problem => (problem.Line, problem.Cause)));
+        Assert.Equal(
+            [(2, RowCauses.BadNumber), (3, RowCauses.MalformedRow)],
+            loaded.Problems.Select(problem => (problem.Line, problem.Cause))
+        );
     }
 
     [Theory]
@@ -53,10 +57,17 @@ public sealed class PlainFormatTests
     [InlineData("speed", "Mph", 80.5)]
     public void A_unit_in_the_header_wins_and_then_the_option(string column, string? option, double kph)
     {
-        var settings = new ReadingSettings { Network = Town, SpeedUnit = option is null ? null : Enum.Parse<SpeedUnit>(option) };
+        var settings = new ReadingSettings
+        {
+            Network = Town,
+            SpeedUnit = option is null ? null : Enum.Parse<SpeedUnit>(option),
+        };
 
         Assert.Equal(
-            kph, Loaded.Text($"sensor,time,{column}\nAB,2024-05-21T07:30Z,50\n", settings).Detectors[0].Speed!.Value.Kph, 1);
+            kph,
+            Loaded.Text($"sensor,time,{column}\nAB,2024-05-21T07:30Z,50\n", settings).Detectors[0].Speed!.Value.Kph,
+            1
+        );
     }
 
     [Theory]
@@ -103,7 +114,8 @@ public sealed class PlainFormatTests
     public void Occupancy_may_be_a_share_or_a_percentage(string column, string first, string second)
     {
         var loaded = Loaded.Text(
-            $"id,time,speed,flow,{column}\na,2024-05-21 07:30,50,900,{first}\na,2024-05-21 07:35,50,900,{second}\n");
+            $"id,time,speed,flow,{column}\na,2024-05-21 07:30,50,900,{first}\na,2024-05-21 07:35,50,900,{second}\n"
+        );
 
         Assert.Equal(("long-csv", 900, 0.12), (loaded.Format, loaded.Detectors[0].Flow, loaded.Detectors[0].Occupancy));
     }
@@ -130,19 +142,31 @@ public sealed class PlainFormatTests
     [Fact]
     public void An_id_that_a_spreadsheet_took_for_a_number_still_finds_its_sensor()
     {
-        var network = new RoadNetwork(Town.Nodes, Town.Links, [new("007", [default]), new("1200", [default])], Town.TimeZone);
+        var network = new RoadNetwork(
+            Town.Nodes,
+            Town.Links,
+            [new("007", [default]), new("1200", [default])],
+            Town.TimeZone
+        );
 
         var loaded = Loaded.Text(
             "sensor,time,speed\n7,2024-05-21 07:30,50\n1200.0,2024-05-21 07:30,50\n1 200,2024-05-21 07:30,50\n",
-            new() { Network = network });
+            new() { Network = network }
+        );
 
         Assert.Equal(["007", "1200", "1200"], loaded.Detectors.Select(reading => reading.SensorId));
     }
 
     [Theory]
-    [InlineData("""{"sensor_id": 17, "time": "2024-05-21T07:30:00Z", "speed_kph": 42.5, "flow": 900, "colour": {"of": "}"}}""")]
-    [InlineData("""[{"sensor_id": "17", "time": "2024-05-21T07:30:00Z", "speed_kph": 42.5, "flow": 900, "note": "\"}"}]""")]
-    [InlineData("{\n  \"sensor_id\": \"17\",\n  \"time\": 1716276600,\n  \"speed_kph\": \"42.5\",\n  \"flow\": 900\n}\n")]
+    [InlineData(
+        """{"sensor_id": 17, "time": "2024-05-21T07:30:00Z", "speed_kph": 42.5, "flow": 900, "colour": {"of": "}"}}"""
+    )]
+    [InlineData(
+        """[{"sensor_id": "17", "time": "2024-05-21T07:30:00Z", "speed_kph": 42.5, "flow": 900, "note": "\"}"}]"""
+    )]
+    [InlineData(
+        "{\n  \"sensor_id\": \"17\",\n  \"time\": 1716276600,\n  \"speed_kph\": \"42.5\",\n  \"flow\": 900\n}\n"
+    )]
     public void A_message_may_stand_on_a_line_in_an_array_or_spread_out(string text)
     {
         var loaded = Loaded.Text(text);
@@ -154,7 +178,8 @@ public sealed class PlainFormatTests
     [Fact]
     public void Bad_json_lines_are_named_by_line_while_the_good_ones_load()
     {
-        var loaded = Loaded.Text("""
+        var loaded = Loaded.Text(
+            """
             not json
             {"sensor_id": "a", "time": "2024-05-21T07:30:00Z", "speed_kph": 40}
 
@@ -162,20 +187,27 @@ public sealed class PlainFormatTests
             {"time": "2024-05-21T07:35:00Z", "speed_kph": 40}
             [1]
             {"vehicle_id": "v", "time": "2024-05-21T07:30:00Z", "lat": 34, "lon": -118, "heading": 90}
-            """);
+            """
+        );
 
         Assert.Equal([typeof(DetectorReading), typeof(ProbeFix)], loaded.Readings.Select(reading => reading.GetType()));
-        Assert.Equal(["1 not_json", "4 bad_number", "5 bad_id", "6 not_json"],
-            loaded.Problems.Select(problem => $"{problem.Line} {problem.Cause}"));
+        Assert.Equal(
+            ["1 not_json", "4 bad_number", "5 bad_id", "6 not_json"],
+            loaded.Problems.Select(problem => $"{problem.Line} {problem.Cause}")
+        );
     }
 
     [Theory]
-    [InlineData("vehicle_id,time,lat,lon\nv,2024-05-21 07:30,34,-118\nSECRET,SECRET,34,-118\nSECRET,2024-05-21 07:31,SECRET,1\nSECRET,2024-05-21 07:31,95,1\n")]
-    [InlineData("""
-        {"vehicle_id": "SECRET", "time": "SECRET", "lat": 34, "lon": -118}
-        {"vehicle_id": "SECRET", "time": "2024-05-21T07:30:00Z", "lat": "SECRET", "lon": -118}
-        {"vehicle_id": "SECRET"
-        """)]
+    [InlineData(
+        "vehicle_id,time,lat,lon\nv,2024-05-21 07:30,34,-118\nSECRET,SECRET,34,-118\nSECRET,2024-05-21 07:31,SECRET,1\nSECRET,2024-05-21 07:31,95,1\n"
+    )]
+    [InlineData(
+        """
+            {"vehicle_id": "SECRET", "time": "SECRET", "lat": 34, "lon": -118}
+            {"vehicle_id": "SECRET", "time": "2024-05-21T07:30:00Z", "lat": "SECRET", "lon": -118}
+            {"vehicle_id": "SECRET"
+            """
+    )]
     public void No_rejection_repeats_what_could_be_a_vehicles_id(string text)
     {
         var loaded = Loaded.Text(text);
@@ -187,21 +219,30 @@ public sealed class PlainFormatTests
     [Fact]
     public void Fixes_come_in_order_of_time_however_the_file_has_them()
     {
-        var fixes = Loaded.Text(
-            "id,timestamp,latitude,longitude,speed\nv,2024-05-21 07:32,34.2,-118,9\nw,2024-05-21 07:31,34,-118,9\nv,2024-05-21 07:30,34.1,-118,9\n").Fixes;
+        var fixes = Loaded
+            .Text(
+                "id,timestamp,latitude,longitude,speed\nv,2024-05-21 07:32,34.2,-118,9\nw,2024-05-21 07:31,34,-118,9\nv,2024-05-21 07:30,34.1,-118,9\n"
+            )
+            .Fixes;
 
-        Assert.Equal([("v", 34.1), ("w", 34), ("v", 34.2)], fixes.Select(fix => (fix.VehicleId, fix.Position.Latitude)));
+        Assert.Equal(
+            [("v", 34.1), ("w", 34), ("v", 34.2)],
+            fixes.Select(fix => (fix.VehicleId, fix.Position.Latitude))
+        );
     }
 
     [Fact]
     public void Detectors_with_positions_are_still_detectors() =>
-        Assert.Equal("long-csv",
-            Loaded.Text("id,time,lat,lon,speed\na,2024-05-21 07:30,34,-118,50\na,2024-05-21 07:35,34,-118,50\n").Format);
+        Assert.Equal(
+            "long-csv",
+            Loaded.Text("id,time,lat,lon,speed\na,2024-05-21 07:30,34,-118,50\na,2024-05-21 07:35,34,-118,50\n").Format
+        );
 
     [Fact]
     public void Each_track_of_a_gpx_file_is_a_vehicle()
     {
-        var loaded = Loaded.Text("""
+        var loaded = Loaded.Text(
+            """
 
             <?xml version="1.0"?>
             <gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1" xmlns:x="urn:x"><metadata><time>2020-01-01T00:00:00Z</time></metadata>
@@ -212,11 +253,15 @@ public sealed class PlainFormatTests
               </trkseg></trk>
               <trk><trkseg><trkpt lat="43.75" lon="7.43"><ele></ele><time>2024-05-21T07:31:00Z</time></trkpt></trkseg></trk>
             </gpx>
-            """, new() { Network = Town });
+            """,
+            new() { Network = Town }
+        );
 
         var first = loaded.Fixes[0];
-        Assert.Equal(("2024-05-21T07:30:00Z", new GeoPoint(7.42, 43.73), 90, new Speed(36)),
-            (first.Time.ToString(), first.Position, first.Heading, first.Speed));
+        Assert.Equal(
+            ("2024-05-21T07:30:00Z", new GeoPoint(7.42, 43.73), 90, new Speed(36)),
+            (first.Time.ToString(), first.Position, first.Heading, first.Speed)
+        );
         Assert.Equal(2, loaded.Fixes.DistinctBy(fix => fix.VehicleId).Count());
         Assert.Equal((7, RowCauses.BadTime), (Assert.Single(loaded.Problems).Line, loaded.Problems[0].Cause));
     }
@@ -227,7 +272,9 @@ public sealed class PlainFormatTests
         using var folder = new TempFolder();
         var inside = new Uri(folder.Write("time.txt", "2024-05-21T07:30:00Z"));
         var path = folder.Write(
-            "t.gpx", $"""<!DOCTYPE gpx [<!ENTITY t SYSTEM "{inside}">]><gpx><trk><trkpt lat="1" lon="1"><time>&t;</time></trkpt></trk></gpx>""");
+            "t.gpx",
+            $"""<!DOCTYPE gpx [<!ENTITY t SYSTEM "{inside}">]><gpx><trk><trkpt lat="1" lon="1"><time>&t;</time></trkpt></trk></gpx>"""
+        );
 
         Assert.Contains("undeclared entity", Assert.Throws<BadInputException>(() => Loaded.From(path)).Message);
     }

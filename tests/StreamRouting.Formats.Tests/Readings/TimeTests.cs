@@ -7,7 +7,10 @@ namespace StreamRouting.Formats.Tests.Readings;
 
 public sealed class TimeTests
 {
-    private static readonly ReadingSettings Toronto = new() { TimeZone = DateTimeZoneProviders.Tzdb["America/Toronto"] };
+    private static readonly ReadingSettings Toronto = new()
+    {
+        TimeZone = DateTimeZoneProviders.Tzdb["America/Toronto"],
+    };
 
     [Theory]
     [InlineData("2024-05-21T19:30:00")]
@@ -63,18 +66,29 @@ public sealed class TimeTests
     {
         var refusal = Assert.Throws<BadInputException>(() => Read(new(), "01/02/2024 10:00"));
 
-        Assert.Contains("line 2: '01/02/2024' could have the month or the day first. Add --date-order", refusal.Message);
-        Assert.Equal(["a 2024-02-01 10:00 50"], Read(new() { DateOrder = DateOrder.DayFirst }, "01/02/2024 10:00").Lines);
+        Assert.Contains(
+            "line 2: '01/02/2024' could have the month or the day first. Add --date-order",
+            refusal.Message
+        );
+        Assert.Equal(
+            ["a 2024-02-01 10:00 50"],
+            Read(new() { DateOrder = DateOrder.DayFirst }, "01/02/2024 10:00").Lines
+        );
     }
 
     [Fact]
     public void A_date_far_down_the_file_settles_the_order() =>
-        Assert.Equal("a 2024-02-01 10:00 50",
-            Read(new(), [.. Enumerable.Repeat("01/02/2024 10:00", 10_000), "13/02/2024 10:00"]).Lines[0]);
+        Assert.Equal(
+            "a 2024-02-01 10:00 50",
+            Read(new(), [.. Enumerable.Repeat("01/02/2024 10:00", 10_000), "13/02/2024 10:00"]).Lines[0]
+        );
 
     [Fact]
     public void So_does_the_date_in_the_name_of_a_file() =>
-        Assert.Equal(["a 2012-05-01 07:30 50"], Loaded.Text("time,a\n5/1/2012 7:30,50\n", name: "2012-05-01.csv").Lines);
+        Assert.Equal(
+            ["a 2012-05-01 07:30 50"],
+            Loaded.Text("time,a\n5/1/2012 7:30,50\n", name: "2012-05-01.csv").Lines
+        );
 
     [Fact]
     public void A_date_and_a_time_may_have_a_column_each() =>

@@ -11,11 +11,13 @@ public sealed class WzdxTests
     private const string Line = "[[-117.998, 34.0001], [-117.995, 34.0001], [-117.9892, 34.0001]]";
 
     // The example's work zone lies along AB and ends at B.
-    private static readonly RoadNetwork Town = TestMap.Draw("""
+    private static readonly RoadNetwork Town = TestMap.Draw(
+        """
         A---B---C
             |
             D
-        """);
+        """
+    );
 
     private readonly List<string> notes = [];
 
@@ -24,7 +26,10 @@ public sealed class WzdxTests
     {
         var incident = Assert.Single(Read(Examples.Wzdx));
 
-        Assert.Equal(("z1", "AB", null, "Paving"), (incident.Id, Links(incident), incident.SpeedCap, incident.Description));
+        Assert.Equal(
+            ("z1", "AB", null, "Paving"),
+            (incident.Id, Links(incident), incident.SpeedCap, incident.Description)
+        );
         Assert.Equal((Town.At("2024-05-01T00:00"), Town.At("2024-05-02T00:00")), (incident.Start, incident.End));
     }
 
@@ -40,8 +45,13 @@ public sealed class WzdxTests
     [InlineData("\"all-lanes-open\", \"reduced_speed_limit\": 25", 40.2)]
     [InlineData("\"some-lanes-closed-merge-left\"", 45)]
     public void A_work_zone_need_not_be_a_closure(string impact, double kph) =>
-        Assert.Equal(kph, Assert.Single(
-            Read(Examples.Wzdx.Replace("\"all-lanes-closed\"", impact, StringComparison.Ordinal))).SpeedCap!.Value.Kph, 1);
+        Assert.Equal(
+            kph,
+            Assert
+                .Single(Read(Examples.Wzdx.Replace("\"all-lanes-closed\"", impact, StringComparison.Ordinal)))
+                .SpeedCap!.Value.Kph,
+            1
+        );
 
     [Theory]
     [InlineData("all-lanes-closed", "all-lanes-open", "neither close a lane nor lower the speed limit")]
@@ -57,13 +67,21 @@ public sealed class WzdxTests
     [Fact]
     public void A_feed_that_breaks_off_is_an_error() =>
         Assert.Contains(
-            "line 4: the JSON is cut short", Assert.Throws<BadInputException>(() => Read(Examples.Wzdx[..^9])).Message);
+            "line 4: the JSON is cut short",
+            Assert.Throws<BadInputException>(() => Read(Examples.Wzdx[..^9])).Message
+        );
 
     [Fact]
     public void Arizonas_work_zone_slows_the_eastbound_side_only()
     {
         Node[] nodes = [new("west", null, new(-111.0936, 33.2924)), new("east", null, new(-111.0489, 33.3131))];
-        GeoPoint[] road = [nodes[0].Position!.Value, new(-111.0898, 33.293), new(-111.0574, 33.3114), nodes[1].Position!.Value];
+        GeoPoint[] road =
+        [
+            nodes[0].Position!.Value,
+            new(-111.0898, 33.293),
+            new(-111.0574, 33.3114),
+            nodes[1].Position!.Value,
+        ];
         Link[] links =
         [
             new("60E", new(0), new(1), 6000, new(100)) { Geometry = [.. road] },
@@ -71,14 +89,23 @@ public sealed class WzdxTests
         ];
 
         var incident = Assert.Single(
-            WzdxFeed.Read(Repository.Shared("data/samples/wzdx/az511.json"), new(nodes, links, [], Town.TimeZone), notes.Add));
+            WzdxFeed.Read(
+                Repository.Shared("data/samples/wzdx/az511.json"),
+                new(nodes, links, [], Town.TimeZone),
+                notes.Add
+            )
+        );
 
         Assert.Equal(
-            ("267686", new LinkId(0), new Speed(72.42)), (incident.Id, Assert.Single(incident.Links), incident.SpeedCap));
+            ("267686", new LinkId(0), new Speed(72.42)),
+            (incident.Id, Assert.Single(incident.Links), incident.SpeedCap)
+        );
     }
 
     private static string Links(Incident incident) => string.Join(' ', incident.Links.Select(link => Town[link].Id));
 
     private IReadOnlyList<Incident> Read(string feed) =>
-        WzdxFeed.Read(new TextWindow(Source.File("feed.json"), new MemoryStream(feed.Utf8())), Town, notes.Add).Incidents;
+        WzdxFeed
+            .Read(new TextWindow(Source.File("feed.json"), new MemoryStream(feed.Utf8())), Town, notes.Add)
+            .Incidents;
 }

@@ -51,8 +51,9 @@ public sealed class TableTests : IDisposable
     {
         var rows = Enumerable.Range(0, 9000).Select(count => $"\"row\r\n{count}\",{3 + (3 * count)}\r\n\r\n");
 
-        Assert.All(Rows(folder.Write("t.csv", $"Title\r\nname,km\r\n{string.Concat(rows)}")),
-            row => Assert.Equal(row.Km, row.Line));
+        Assert.All(Rows(folder.Write("t.csv", $"Title\r\nname,km\r\n{string.Concat(rows)}")), row =>
+            Assert.Equal(row.Km, row.Line)
+        );
     }
 
     [Theory]
@@ -60,7 +61,10 @@ public sealed class TableTests : IDisposable
     [InlineData("\"Old\" Road")]
     [InlineData("\"unclosed")]
     public void A_stray_quote_is_text_and_swallows_no_row(string name) =>
-        Assert.Equal([name, "B", "C"], Rows(folder.Write("t.csv", $"name,km\n{name},1\nB,2\n\"C\",3\n")).Select(row => row.Name));
+        Assert.Equal(
+            [name, "B", "C"],
+            Rows(folder.Write("t.csv", $"name,km\n{name},1\nB,2\n\"C\",3\n")).Select(row => row.Name)
+        );
 
     [Theory]
     [InlineData("A,\"1,234\"\nB,2.5", 1234)]
@@ -90,14 +94,20 @@ public sealed class TableTests : IDisposable
     [InlineData("name,km,KM\nA,1,2\n", "line 1: two columns are called 'km'")]
     [InlineData("", "line 1: the header has no column name, km")]
     public void What_cannot_be_read_is_refused_by_line_and_cause(string text, string message) =>
-        Assert.Contains($"t.csv, {message}", Assert.Throws<BadInputException>(() => Rows(folder.Write("t.csv", text))).Message);
+        Assert.Contains(
+            $"t.csv, {message}",
+            Assert.Throws<BadInputException>(() => Rows(folder.Write("t.csv", text))).Message
+        );
 
     [Fact]
     public void A_row_without_end_is_refused_at_the_stated_limit()
     {
         var path = folder.Write("t.csv", $"name,km\nA,1\n{new string('x', 3 * TextWindow.MaxRowLength)}");
 
-        Assert.Contains("line 3: a row is longer than the limit", Assert.Throws<BadInputException>(() => Rows(path)).Message);
+        Assert.Contains(
+            "line 3: a row is longer than the limit",
+            Assert.Throws<BadInputException>(() => Rows(path)).Message
+        );
     }
 
     [Theory]
@@ -113,21 +123,30 @@ public sealed class TableTests : IDisposable
     [Fact]
     public void Written_text_is_never_a_formula_and_reads_back_as_it_was()
     {
-        var texts = Gen.Char["=+-@'\",;\t\n aé"].Array[1, 6].Select(letters => new string(letters).Trim())
+        var texts = Gen.Char["=+-@'\",;\t\n aé"]
+            .Array[1, 6]
+            .Select(letters => new string(letters).Trim())
             .Where(text => text.Length > 0);
-        texts.List[1, 5].Sample(names =>
-        {
-            using var written = new StringWriter();
-            var csv = new CsvOutput(written, "name", "km");
-            names.ForEach(name => csv.Text(name).Number(-1).EndRow());
-            using var table = Table.Open(folder.Write("t.csv", written.ToString()), "name", "km");
-            foreach (var name in names)
-            {
-                Assert.True(table.Next());
-                Assert.DoesNotContain(table[0][0], "=+-@");
-                Assert.Equal((name, -1), (table.Text(0), table.Number(1)));
-            }
-        }, seed: "0N0XIzNsQ0O2", iter: 300, threads: 1);
+        texts
+            .List[1, 5]
+            .Sample(
+                names =>
+                {
+                    using var written = new StringWriter();
+                    var csv = new CsvOutput(written, "name", "km");
+                    names.ForEach(name => csv.Text(name).Number(-1).EndRow());
+                    using var table = Table.Open(folder.Write("t.csv", written.ToString()), "name", "km");
+                    foreach (var name in names)
+                    {
+                        Assert.True(table.Next());
+                        Assert.DoesNotContain(table[0][0], "=+-@");
+                        Assert.Equal((name, -1), (table.Text(0), table.Number(1)));
+                    }
+                },
+                seed: "0N0XIzNsQ0O2",
+                iter: 300,
+                threads: 1
+            );
     }
 
     [Theory]
@@ -137,19 +156,26 @@ public sealed class TableTests : IDisposable
     [InlineData("2024-12-25,Christmas\n2025-01-02,Bank holiday\n")]
     public void Holidays_are_a_date_a_line_or_a_column(string text) =>
         Assert.Equal(
-            [new LocalDate(2024, 12, 25), new LocalDate(2025, 1, 2)], HolidayFile.Read(folder.Write("h.csv", text)).Order());
+            [new LocalDate(2024, 12, 25), new LocalDate(2025, 1, 2)],
+            HolidayFile.Read(folder.Write("h.csv", text)).Order()
+        );
 
     [Theory]
     [InlineData("02/01/2025\n", "line 1: '02/01/2025' could have the day or the month first")]
     [InlineData("2024-12-25\n2025-13-01\n", "line 2: '2025-13-01' is not a date")]
     [InlineData("2024-13-25\n2025-01-01\n", "line 1: '2024-13-25' is not a date")]
     public void A_holiday_is_never_guessed(string text, string message) =>
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => HolidayFile.Read(folder.Write("h.csv", text))).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => HolidayFile.Read(folder.Write("h.csv", text))).Message
+        );
 
     private static List<(string Name, double Km, long Line)> Rows(string path)
     {
         using var table = Table.Open(path, "name", "km");
-        var (name, km, rows) = (table.Column("name"), table.Column("km"), new List<(string, double, long)>());
+        var name = table.Column("name");
+        var km = table.Column("km");
+        var rows = new List<(string, double, long)>();
         while (table.Next())
         {
             rows.Add((table.Id(name), table.Number(km)!.Value, table.Line));

@@ -265,7 +265,9 @@ public sealed class TripWorkerTests
         return town;
     }
 
-    /// <summary>A second passes, the worker takes some messages, and this is the update that it sends, if any.</summary>
+    /// <summary>
+    /// A second passes, the worker takes some messages, and this is the update that it sends, if any.
+    /// </summary>
     private static string? Told(WorkerDriver town, params string[] messages)
     {
         town.Advance(1);

@@ -8,19 +8,57 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Formats.Networks.Gmns;
 
 /// <summary>A row of <c>link.csv</c>, before the units of its length and speed are settled.</summary>
-internal readonly record struct LinkRow(Link Link, long Line, double? Length, double? FreeSpeed, bool TwoWay, bool ForCars);
+internal readonly record struct LinkRow(
+    Link Link,
+    long Line,
+    double? Length,
+    double? FreeSpeed,
+    bool TwoWay,
+    bool ForCars
+);
 
 /// <summary>Reads <c>link.csv</c>, with the shapes that it keeps in <c>geometry.csv</c>.</summary>
 internal sealed class GmnsLinks
 {
     private static readonly string[] Used =
     [
-        "link_id", "name", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes", "toll",
-        "allowed_uses", "geometry", "geometry_id", "dir_flag", "facility_type", "link_type_name", "osm_node_ids",
-        "vdf_fftt", "vdf_alpha", "vdf_beta", "vdf_length", "route_number", "roundabout",
+        "link_id",
+        "name",
+        "from_node_id",
+        "to_node_id",
+        "directed",
+        "length",
+        "free_speed",
+        "capacity",
+        "lanes",
+        "toll",
+        "allowed_uses",
+        "geometry",
+        "geometry_id",
+        "dir_flag",
+        "facility_type",
+        "link_type_name",
+        "osm_node_ids",
+        "vdf_fftt",
+        "vdf_alpha",
+        "vdf_beta",
+        "vdf_length",
+        "route_number",
+        "roundabout",
     ];
 
-    private static readonly string[] CarUses = ["ALL", "AUTO", "AUTOS", "CAR", "CARS", "C", "SOV", "DRIVE", "MOTORVEHICLE"];
+    private static readonly string[] CarUses =
+    [
+        "ALL",
+        "AUTO",
+        "AUTOS",
+        "CAR",
+        "CARS",
+        "C",
+        "SOV",
+        "DRIVE",
+        "MOTORVEHICLE",
+    ];
 
     private readonly Table table;
     private readonly GmnsNodes nodes;
@@ -33,7 +71,9 @@ internal sealed class GmnsLinks
 
     private GmnsLinks(Table table, GmnsNodes nodes)
     {
-        (this.table, this.nodes, shapes) = (table, nodes, new Shapes(nodes.Projection));
+        this.table = table;
+        this.nodes = nodes;
+        shapes = new Shapes(nodes.Projection);
         columns = Used.ToFrozenDictionary(name => name, name => table.Column(name), StringComparer.Ordinal);
     }
 
@@ -61,7 +101,8 @@ internal sealed class GmnsLinks
     private void ReadSharedShapes(string path)
     {
         using var geometry = Table.Open(path, "geometry_id", "geometry");
-        var (id, shape) = (geometry.Column("geometry_id"), geometry.Column("geometry"));
+        var id = geometry.Column("geometry_id");
+        var shape = geometry.Column("geometry");
         while (geometry.NextOfAnyWidth())
         {
             sharedShapes.TryAdd(geometry.Id(id), shapes.Read(geometry, shape));
@@ -70,7 +111,9 @@ internal sealed class GmnsLinks
 
     private LinkRow ReadRow()
     {
-        var (from, to, lanes) = (End("from_node_id"), End("to_node_id"), Amount("lanes"));
+        var from = End("from_node_id");
+        var to = End("to_node_id");
+        var lanes = Amount("lanes");
         var link = new Link(table.Id(columns["link_id"]), from, to, 0, default)
         {
             Name = Word("name"),
@@ -83,37 +126,54 @@ internal sealed class GmnsLinks
             // GMNS gives the capacity of one lane.
             Capacity = Amount("capacity") * Math.Max(1, (int?)lanes ?? 1),
             Toll = Amount("toll") ?? 0,
-            VolumeDelay = (Amount("vdf_fftt"), Amount("vdf_alpha"), Amount("vdf_beta")) is ({ } minutes, { } b, { } power)
+            VolumeDelay = (Amount("vdf_fftt"), Amount("vdf_alpha"), Amount("vdf_beta"))
+                is ({ } minutes, { } b, { } power)
                 ? new VolumeDelay(minutes, b, power, Amount("vdf_length") ?? Amount("length") ?? 0)
                 : null,
-            OsmNodes = Text("osm_node_ids") is { } ids ? [.. ids.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)] : [],
+            OsmNodes = Text("osm_node_ids") is { } ids
+                ? [.. ids.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(OsmNode)]
+                : [],
         };
         return new LinkRow(
-            link, table.Line, Amount("length"), Amount("free_speed"), Flag("directed") == false, AllowsCars(Text("allowed_uses")));
+            link,
+            table.Line,
+            Amount("length"),
+            Amount("free_speed"),
+            Flag("directed") == false,
+            AllowsCars(Text("allowed_uses"))
+        );
     }
 
     private string? Text(string column) => columns[column] is not Header.Absent and var at ? table.Text(at) : null;
 
-    private string? Word(string column) => Text(column) is not { } text ? null : words.Add(text) || !words.TryGetValue(text, out var known) ? text : known;
+    private string? Word(string column) =>
+        Text(column) is not { } text ? null
+        : words.Add(text) || !words.TryGetValue(text, out var known) ? text
+        : known;
 
     private double? Amount(string column) => columns[column] is not Header.Absent and var at ? table.Amount(at) : null;
 
-    private long OsmNode(string id) => long.TryParse(id, CultureInfo.InvariantCulture, out var number)
-        ? number
-        : throw table.Error($"osm_node_ids holds {UserText.Quote(id)}, which is not a whole number.");
+    private long OsmNode(string id) =>
+        long.TryParse(id, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : throw table.Error($"osm_node_ids holds {UserText.Quote(id)}, which is not a whole number.");
 
-    private NodeId End(string column) => table.Id(columns[column]) is var id && nodes.Index.TryFind(id, out var node)
-        ? node
-        : throw table.Error($"{column} is {UserText.Quote(id)}, which node.csv does not list.");
+    private NodeId End(string column) =>
+        table.Id(columns[column]) is var id && nodes.Index.TryFind(id, out var node)
+            ? node
+            : throw table.Error($"{column} is {UserText.Quote(id)}, which node.csv does not list.");
 
-    private bool? Flag(string column) => Text(column)?.ToUpperInvariant() switch
-    {
-        null => null,
-        "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => true,
-        "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => false,
-        var other when NumberStyle.IsMissing(other) => null,
-        _ => throw table.Error($"{column} is {UserText.Quote(table[columns[column]])}, and should be true or false."),
-    };
+    private bool? Flag(string column) =>
+        Text(column)?.ToUpperInvariant() switch
+        {
+            null => null,
+            "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => true,
+            "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => false,
+            var other when NumberStyle.IsMissing(other) => null,
+            _ => throw table.Error(
+                $"{column} is {UserText.Quote(table[columns[column]])}, and should be true or false."
+            ),
+        };
 
     private ImmutableArray<GeoPoint> Shape(GeoPoint? from, GeoPoint? to)
     {
@@ -124,9 +184,11 @@ internal sealed class GmnsLinks
         }
 
         // Tools disagree on what dir_flag means, so the nodes decide wherever they can.
-        var backwards = !shape.IsEmpty && (from, to) is ({ } start, { } end) && start != end
-            ? start.MetresTo(shape[^1]) + end.MetresTo(shape[0]) < start.MetresTo(shape[0]) + end.MetresTo(shape[^1])
-            : table.Number(columns["dir_flag"]) < 0;
+        var backwards =
+            !shape.IsEmpty && (from, to) is ({ } start, { } end) && start != end
+                ? start.MetresTo(shape[^1]) + end.MetresTo(shape[0])
+                    < start.MetresTo(shape[0]) + end.MetresTo(shape[^1])
+                : table.Number(columns["dir_flag"]) < 0;
         return backwards ? [.. shape.Reverse()] : shape;
     }
 }

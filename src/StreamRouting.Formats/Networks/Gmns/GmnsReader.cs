@@ -11,7 +11,9 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     /// <summary>Ends the id of the link that an undirected one gains for its other direction.</summary>
     public const string ReverseSuffix = ":reverse";
 
-    /// <summary>So many lengths show their unit. The rows after them are not held, which matters where there are millions.</summary>
+    /// <summary>
+    /// So many lengths show their unit. The rows after them are not held, which matters where there are millions.
+    /// </summary>
     private const int UnitSampleSize = 50_000;
 
     private static readonly Speed UnknownRoadSpeed = new(50);
@@ -23,15 +25,24 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     private readonly Repair[] repairs =
     [
         new(row => !row.ForCars, "are closed to cars, and left out"),
-        new(row => row is { ForCars: true, Length: null or 0 }, "have no length, and are measured from their coordinates"),
-        new(row => row is { ForCars: true, FreeSpeed: null or 0 }, "have no free_speed, and take the usual one for their class of road"),
+        new(
+            row => row is { ForCars: true, Length: null or 0 },
+            "have no length, and are measured from their coordinates"
+        ),
+        new(
+            row => row is { ForCars: true, FreeSpeed: null or 0 },
+            "have no free_speed, and take the usual one for their class of road"
+        ),
     ];
 
-    public static RoadNetwork Read(string folder, ImportSettings settings, Action<string> note) => Directory.Exists(folder)
-        ? new GmnsReader(folder, note).Read(settings)
-        : throw new BadInputException(File.Exists(folder)
-            ? $"{folder} is a file, and not a network folder. `streamrouting network import` makes one."
-            : $"The network folder {folder} does not exist.");
+    public static RoadNetwork Read(string folder, ImportSettings settings, Action<string> note) =>
+        Directory.Exists(folder)
+            ? new GmnsReader(folder, note).Read(settings)
+            : throw new BadInputException(
+                File.Exists(folder)
+                    ? $"{folder} is a file, and not a network folder. `streamrouting network import` makes one."
+                    : $"The network folder {folder} does not exist."
+            );
 
     private RoadNetwork Read(ImportSettings settings)
     {
@@ -89,9 +100,11 @@ internal sealed class GmnsReader(string folder, Action<string> note)
         return speedUnit;
     }
 
-    private string Required(string name) => UserFile.Find(folder, name)
+    private string Required(string name) =>
+        UserFile.Find(folder, name)
         ?? throw new BadInputException(
-            $"{folder} has no {name}, so it is not a network folder. `streamrouting network import` makes one.");
+            $"{folder} has no {name}, so it is not a network folder. `streamrouting network import` makes one."
+        );
 
     private double DrawnMetres(Link link) =>
         link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).Metres();
@@ -103,16 +116,27 @@ internal sealed class GmnsReader(string folder, Action<string> note)
             return declared ?? LengthUnit.Metre;
         }
 
-        var shown = nodes.Projection == Projection.Unknown
-            ? LengthCheck.UnitOnGrid([.. rows.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))], declared)
-            : LengthCheck.UnitOf(rows.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))), declared);
-        var unit = shown ?? throw new BadInputException(
-            $"{path}: neither config.csv nor the coordinates give the unit of length. "
-            + "Set long_length in config.csv, or import with --length-unit.");
+        var shown =
+            nodes.Projection == Projection.Unknown
+                ? LengthCheck.UnitOnGrid(
+                    [.. rows.Select(row => new LinkLength(row.Length ?? 0, nodes.GridDistance(row.Link)))],
+                    declared
+                )
+                : LengthCheck.UnitOf(
+                    rows.Select(row => new LinkLength(row.Length ?? 0, DrawnMetres(row.Link))),
+                    declared
+                );
+        var unit = shown
+            ?? throw new BadInputException(
+                $"{path}: neither config.csv nor the coordinates give the unit of length. "
+                    + "Set long_length in config.csv, or import with --length-unit."
+            );
         if (unit != declared)
         {
-            note($"{path}: lengths are read as {unit.Name}, as the coordinates show; "
-                + (declared is null ? "no unit is declared." : $"config.csv says {declared.Name}."));
+            note(
+                $"{path}: lengths are read as {unit.Name}, as the coordinates show; "
+                    + (declared is null ? "no unit is declared." : $"config.csv says {declared.Name}.")
+            );
         }
 
         return unit;
@@ -121,50 +145,78 @@ internal sealed class GmnsReader(string folder, Action<string> note)
     private SpeedUnit AssumeSpeedUnit(LengthUnit length)
     {
         var unit = length.IsImperial ? SpeedUnit.Mph : SpeedUnit.Kph;
-        note($"{folder} declares no unit of speed, so {unit.Label()} is assumed, to go with {length.Name}. "
-            + "Set speed in config.csv, or import with --speed-unit.");
+        note(
+            $"{folder} declares no unit of speed, so {unit.Label()} is assumed, to go with {length.Name}. "
+                + "Set speed in config.csv, or import with --speed-unit."
+        );
         return unit;
     }
 
     private Link Measure(string path, LinkRow row, LengthUnit lengthUnit, SpeedUnit speedUnit)
     {
         var link = row.Link;
-        if (row.Length is null && link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).IsEmpty)
+        if (
+            row.Length is null
+            && link.ShapeBetween(network.Nodes[link.From.Index], network.Nodes[link.To.Index]).IsEmpty
+        )
         {
             throw BadInputException.At(
-                path, row.Line, $"link {UserText.Quote(link.Id)} has no length, and no coordinates to measure.");
+                path,
+                row.Line,
+                $"link {UserText.Quote(link.Id)} has no length, and no coordinates to measure."
+            );
         }
 
         return link with
         {
-            LengthMetres = row.Length > 0
-                ? row.Length.Value * lengthUnit.Metres
-                : Math.Max(DrawnMetres(link), NetworkBuilder.ShortestLinkMetres),
-            FreeSpeed = row.FreeSpeed > 0
-                ? Speed.From(row.FreeSpeed.Value, speedUnit)
-                : RoadClasses.UsualSpeed(link.FacilityType) ?? UnknownRoadSpeed,
+            LengthMetres =
+                row.Length > 0
+                    ? row.Length.Value * lengthUnit.Metres
+                    : Math.Max(DrawnMetres(link), NetworkBuilder.ShortestLinkMetres),
+            FreeSpeed =
+                row.FreeSpeed > 0
+                    ? Speed.From(row.FreeSpeed.Value, speedUnit)
+                    : RoadClasses.UsualSpeed(link.FacilityType) ?? UnknownRoadSpeed,
         };
     }
 
     private void Add(string path, LinkRow row, Link? link)
     {
-        var reverse = link is null || !row.TwoWay ? null : link with
-        {
-            Id = link.Id + ReverseSuffix,
-            From = link.To,
-            To = link.From,
-            Geometry = [.. link.Geometry.Reverse()],
-            OsmNodes = [.. link.OsmNodes.Reverse()],
-        };
+        var reverse =
+            link is null || !row.TwoWay
+                ? null
+                : link with
+                {
+                    Id = link.Id + ReverseSuffix,
+                    From = link.To,
+                    To = link.From,
+                    Geometry = [.. link.Geometry.Reverse()],
+                    OsmNodes = [.. link.OsmNodes.Reverse()],
+                };
         var at = network.Links.Count;
-        if (!linksById.TryAdd(row.Link.Id, new RowLinks(at, link is null ? 0 : reverse is null ? 1 : 2))
-            || (reverse is not null && !linksById.TryAdd(reverse.Id, new RowLinks(at + 1, 1))))
+        if (
+            !linksById.TryAdd(
+                row.Link.Id,
+                new RowLinks(
+                    at,
+                    link is null ? 0
+                        : reverse is null ? 1
+                        : 2
+                )
+            ) || (reverse is not null && !linksById.TryAdd(reverse.Id, new RowLinks(at + 1, 1)))
+        )
         {
-            var isTwice = !row.Link.Id.EndsWith(ReverseSuffix, StringComparison.Ordinal) && linksById.TryFind(row.Link.Id, out var known)
+            var isTwice =
+                !row.Link.Id.EndsWith(ReverseSuffix, StringComparison.Ordinal)
+                && linksById.TryFind(row.Link.Id, out var known)
                 && known != new RowLinks(at, 2);
-            throw BadInputException.At(path, row.Line, isTwice
-                ? $"link {UserText.Quote(row.Link.Id)} is listed twice."
-                : $"an id ending in {ReverseSuffix} is listed twice, or is also that of an undirected link's way back.");
+            throw BadInputException.At(
+                path,
+                row.Line,
+                isTwice
+                    ? $"link {UserText.Quote(row.Link.Id)} is listed twice."
+                    : $"an id ending in {ReverseSuffix} is listed twice, or is also that of an undirected link's way back."
+            );
         }
 
         if (link is not null)

@@ -29,7 +29,9 @@ internal sealed class Shapes(Projection projection)
 
         var text = table[column].ToString();
         var points = Parse(text)?.Coordinates.Select(point => projection.ToDegrees(point.X, point.Y)).ToList()
-            ?? throw table.Error($"geometry is {UserText.Quote(text)}, which is not a line such as LINESTRING (0 0, 1 1).");
+            ?? throw table.Error(
+                $"geometry is {UserText.Quote(text)}, which is not a line such as LINESTRING (0 0, 1 1)."
+            );
         return points.Count < 2 || points.Contains(null) ? [] : [.. points.OfType<GeoPoint>()];
     }
 

@@ -23,12 +23,21 @@ internal static class Ferries
     // Minutes, hh:mm, hh:mm:ss or ISO 8601.
     private static double? Seconds(string? tag)
     {
-        var parts = (tag ?? "").Split(':')
-            .Select(part => double.TryParse(part, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number) ? number : double.NaN);
+        var parts = (tag ?? "")
+            .Split(':')
+            .Select(part =>
+                double.TryParse(part, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var number)
+                    ? number
+                    : double.NaN
+            );
         var seconds = parts.ToList() switch
         {
-            _ when PeriodPattern.NormalizingIso.Parse(tag ?? "") is { Success: true, Value: var period } =>
-                (period.Days * 86_400.0) + (period.Hours * 3600.0) + (period.Minutes * 60.0) + period.Seconds,
+            _ when PeriodPattern.NormalizingIso.Parse(tag ?? "") is { Success: true, Value: var period } => (
+                period.Days * 86_400.0
+            )
+                + (period.Hours * 3600.0)
+                + (period.Minutes * 60.0)
+                + period.Seconds,
             [var minutes] => minutes * 60,
             [var hours, var minutes] => (hours * 3600) + (minutes * 60),
             [var hours, var minutes, var rest] => (hours * 3600) + (minutes * 60) + rest,

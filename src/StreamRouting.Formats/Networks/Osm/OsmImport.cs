@@ -39,11 +39,14 @@ internal sealed class OsmImport
         rules = new CarRules(new Conditions(settings.StrictHours), tally);
     }
 
-    /// <param name="read">Reads the nodes, or else the rest. Reading twice means that only the nodes of roads are held.</param>
+    /// <param name="read">Reads the nodes, or else the rest. Reading twice means that only the nodes of roads are
+    /// held.</param>
     public RoadNetwork Import(Func<bool, IEnumerable<OsmElement>> read)
     {
         ReadRoads(read(false));
-        ReadPlaces(read(true).OfType<OsmNode>().Where(node => uses.GetValueOrDefault(node.Id).Kept > 0 && node.Place.IsOnEarth));
+        ReadPlaces(
+            read(true).OfType<OsmNode>().Where(node => uses.GetValueOrDefault(node.Id).Kept > 0 && node.Place.IsOnEarth)
+        );
         foreach (var way in ways.Values)
         {
             AddWay(way);
@@ -66,7 +69,10 @@ internal sealed class OsmImport
         var limits = ways.Values.Select(way => way["maxspeed"]).OfType<string>().ToList();
         var inMiles = limits.Count(limit => limit.EndsWith("mph", StringComparison.Ordinal)) * 2 > limits.Count;
         return network.Build(
-            Path.GetFileName(name), settings.SpeedUnit ?? (inMiles ? SpeedUnit.Mph : SpeedUnit.Kph), settings.TimeZone);
+            Path.GetFileName(name),
+            settings.SpeedUnit ?? (inMiles ? SpeedUnit.Mph : SpeedUnit.Kph),
+            settings.TimeZone
+        );
     }
 
     private void ReadRoads(IEnumerable<OsmElement> elements)
@@ -86,8 +92,10 @@ internal sealed class OsmImport
                     ways[way.Id] = way;
                 }
             }
-            else if (element is OsmRelation relation
-                && relation["type"]?.StartsWith("restriction", StringComparison.Ordinal) == true)
+            else if (
+                element is OsmRelation relation
+                && relation["type"]?.StartsWith("restriction", StringComparison.Ordinal) == true
+            )
             {
                 restrictions.Add(relation);
             }
@@ -116,15 +124,26 @@ internal sealed class OsmImport
         }
     }
 
-    // A cut that does not count in the numbering, as at a ferry's landing, gives w42-2 and w42-2.2, and leaves w42-3 as it was.
+    // A cut that does not count in the numbering, as at a ferry's landing, gives w42-2 and w42-2.2, and leaves w42-3 as
+    // it was.
     private void AddWay(OsmWay way)
     {
         var ferrySpeed = Ferries.IsFerry(way) ? FerrySpeed(way) : (Speed?)null;
         foreach (var (number, stretch) in Stretches(way.Nodes, node => uses[node].Numbering > 1).Index())
         {
-            foreach (var (part, nodes) in Stretches(stretch, node => uses[node].Kept > 1 || barriers.Contains(node)).Index())
+            foreach (
+                var (part, nodes) in Stretches(stretch, node => uses[node].Kept > 1 || barriers.Contains(node)).Index()
+            )
             {
-                AddLinks(way, string.Create(CultureInfo.InvariantCulture, $"w{way.Id}-{number + 1}{(part == 0 ? "" : $".{part + 1}")}"), nodes, ferrySpeed);
+                AddLinks(
+                    way,
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"w{way.Id}-{number + 1}{(part == 0 ? "" : $".{part + 1}")}"
+                    ),
+                    nodes,
+                    ferrySpeed
+                );
             }
         }
     }
@@ -148,7 +167,8 @@ internal sealed class OsmImport
         {
             SpeedSource.Guessed => "with a maxspeed that is guessed, since its country's limit is not known",
             SpeedSource.Unreadable => "with a maxspeed that cannot be read, taken at the usual speed of the class",
-            SpeedSource.Unlimited => "with no speed limit, guessed at 130 km/h on a motorway or trunk road and else at the speed of the class",
+            SpeedSource.Unlimited =>
+                "with no speed limit, guessed at 130 km/h on a motorway or trunk road and else at the speed of the class",
             SpeedSource.Untagged => "with no maxspeed, guessed at the usual speed of the class",
             _ => null,
         };
@@ -169,12 +189,16 @@ internal sealed class OsmImport
             {
                 start = at + 1;
             }
-            else if (at > start
-                && (isJunction(nodes[at]) || at + 1 == nodes.Length || !places.ContainsKey(nodes[at + 1])))
+            else if (
+                at > start
+                && (isJunction(nodes[at]) || at + 1 == nodes.Length || !places.ContainsKey(nodes[at + 1]))
+            )
             {
-                // A loop is cut in two, so that no link ends where it begins. A node that is merely repeated is no road.
+                // A loop is cut in two, so that no link ends where it begins. A node that is merely repeated is no
+                // road.
                 long[] stretch = nodes[start..(at + 1)];
-                long[][] parts = stretch[0] != stretch[^1] ? [stretch]
+                long[][] parts =
+                    stretch[0] != stretch[^1] ? [stretch]
                     : stretch.Length > 2 ? [stretch[..((stretch.Length / 2) + 1)], stretch[(stretch.Length / 2)..]]
                     : [];
                 foreach (var part in parts)
@@ -195,7 +219,13 @@ internal sealed class OsmImport
             var shape = Array.ConvertAll(nodes, node => places[node]);
             var id = forwards ? stem : $"{stem}r";
             var metres = Math.Max(Math.Round(shape.Metres(), 2), NetworkBuilder.ShortestLinkMetres);
-            var link = new Link(id, Junction(nodes[0]), Junction(nodes[^1]), metres, ferrySpeed ?? RoadSpeed(way, forwards))
+            var link = new Link(
+                id,
+                Junction(nodes[0]),
+                Junction(nodes[^1]),
+                metres,
+                ferrySpeed ?? RoadSpeed(way, forwards)
+            )
             {
                 Name = way["name"] ?? way["ref"],
                 RouteNumber = way["ref"],
@@ -209,28 +239,37 @@ internal sealed class OsmImport
         }
     }
 
-    private NodeId Junction(long node) => junctions.TryGetValue(node, out var known)
-        ? known
-        : junctions[node] = network.Add(new Node(node.ToString(CultureInfo.InvariantCulture), null, places[node]));
+    private NodeId Junction(long node) =>
+        junctions.TryGetValue(node, out var known)
+            ? known
+            : junctions[node] = network.Add(new Node(node.ToString(CultureInfo.InvariantCulture), null, places[node]));
 
     // So that a person can ask for a route from "Main Street / Mill Lane".
     private void NameJunctions()
     {
-        var streets = network.Links.SelectMany(link => new[] { (Node: link.From, link.Name), (Node: link.To, link.Name) })
+        var streets = network
+            .Links.SelectMany(link => new[] { (Node: link.From, link.Name), (Node: link.To, link.Name) })
             .Where(end => end.Name is not null)
             .Distinct()
             .GroupBy(end => end.Node, end => end.Name);
         foreach (var junction in streets.Where(junction => junction.Count() > 1))
         {
-            network.Nodes[junction.Key.Index] =
-                network.Nodes[junction.Key.Index] with { Name = string.Join(" / ", junction.Order(StringComparer.Ordinal)) };
+            network.Nodes[junction.Key.Index] = network.Nodes[junction.Key.Index] with
+            {
+                Name = string.Join(" / ", junction.Order(StringComparer.Ordinal)),
+            };
         }
     }
 
     private void PlaceSignals()
     {
-        var arms = network.Links.SelectMany(link => new[] { (Node: link.From, Next: link.OsmNodes[1]), (Node: link.To, Next: link.OsmNodes[^2]) })
-            .Distinct().CountBy(arm => arm.Node).ToDictionary();
+        var arms = network
+            .Links.SelectMany(link =>
+                new[] { (Node: link.From, Next: link.OsmNodes[1]), (Node: link.To, Next: link.OsmNodes[^2]) }
+            )
+            .Distinct()
+            .CountBy(arm => arm.Node)
+            .ToDictionary();
         var nearby =
             from link in network.Links
             from signal in link.OsmNodes.Where(signals.ContainsKey)
@@ -260,9 +299,12 @@ internal sealed class OsmImport
         {
             var wait = Ferries.WaitSeconds(ways[way]);
             waits[link] = wait ?? Ferries.UsualWaitMinutes * 60;
-            tally.Add(ways[way], wait is null
-                ? $"taken at all hours, after a guessed wait of {Ferries.UsualWaitMinutes} minutes"
-                : "taken at all hours, after a wait of half the interval");
+            tally.Add(
+                ways[way],
+                wait is null
+                    ? $"taken at all hours, after a guessed wait of {Ferries.UsualWaitMinutes} minutes"
+                    : "taken at all hours, after a wait of half the interval"
+            );
         }
 
         var landings = waits.Keys.Select(link => network[link].From).ToHashSet();
@@ -278,11 +320,16 @@ internal sealed class OsmImport
     private void BanTurns()
     {
         var blocked = barriers.Where(junctions.ContainsKey).Select(node => junctions[node]).ToHashSet();
-        network.BannedTurns.UnionWith(network.TurnsAt(blocked.Contains)
-            .Where(turn => network[turn.To].To != network[turn.From].From));
+        network.BannedTurns.UnionWith(
+            network.TurnsAt(blocked.Contains).Where(turn => network[turn.To].To != network[turn.From].From)
+        );
 
-        var applied = new TurnRestrictions(network, linksOfWays.ToLookup(each => each.Way, each => each.Link), rules, tally)
-            .Apply(restrictions);
+        var applied = new TurnRestrictions(
+            network,
+            linksOfWays.ToLookup(each => each.Way, each => each.Link),
+            rules,
+            tally
+        ).Apply(restrictions);
         if (applied < restrictions.Count)
         {
             note($"{name}: {applied:N0} of {restrictions.Count:N0} turn restrictions are applied.");

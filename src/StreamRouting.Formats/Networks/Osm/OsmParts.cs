@@ -8,10 +8,12 @@ internal abstract record OsmElement(long Id, IReadOnlyDictionary<string, string>
     public string? this[string key] => Tags.GetValueOrDefault(key);
 }
 
-internal sealed record OsmNode(long Id, IReadOnlyDictionary<string, string> Tags, GeoPoint Place) : OsmElement(Id, Tags);
+internal sealed record OsmNode(long Id, IReadOnlyDictionary<string, string> Tags, GeoPoint Place)
+    : OsmElement(Id, Tags);
 
 internal sealed record OsmWay(long Id, IReadOnlyDictionary<string, string> Tags, long[] Nodes) : OsmElement(Id, Tags);
 
-internal sealed record OsmRelation(long Id, IReadOnlyDictionary<string, string> Tags, OsmMember[] Members) : OsmElement(Id, Tags);
+internal sealed record OsmRelation(long Id, IReadOnlyDictionary<string, string> Tags, OsmMember[] Members)
+    : OsmElement(Id, Tags);
 
 internal readonly record struct OsmMember(long Id, bool IsWay, string? Role);

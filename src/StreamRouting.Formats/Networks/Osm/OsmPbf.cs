@@ -17,7 +17,9 @@ internal static class OsmPbf
     public static bool Recognises(ReadOnlySpan<char> start) =>
         start[..Math.Min(start.Length, 20)].Contains("OSMHeader", StringComparison.Ordinal);
 
-    /// <summary>OsmSharp takes a file that breaks off for one that has ended, so its frames are counted first.</summary>
+    /// <summary>
+    /// OsmSharp takes a file that breaks off for one that has ended, so its frames are counted first.
+    /// </summary>
     public static void CheckWhole(Source source)
     {
         using var bytes = FileText.OpenBytes(source);
@@ -56,18 +58,31 @@ internal static class OsmPbf
         }
     }
 
-    private static OsmElement? Convert(OsmGeo element) => element switch
-    {
-        Node { Id: { } id, Longitude: { } east, Latitude: { } north } =>
-            new OsmNode(id, TagsOf(element), new(Math.Round(east, 7), Math.Round(north, 7))),
-        Way { Id: { } id } way => new OsmWay(id, TagsOf(element), way.Nodes ?? []),
-        Relation { Id: { } id } relation => new OsmRelation(
-            id, TagsOf(element),
-            [.. (relation.Members ?? []).Select(member => new OsmMember(member.Id, member.Type == OsmGeoType.Way, member.Role))]),
-        _ => null,
-    };
+    private static OsmElement? Convert(OsmGeo element) =>
+        element switch
+        {
+            Node { Id: { } id, Longitude: { } east, Latitude: { } north } => new OsmNode(
+                id,
+                TagsOf(element),
+                new(Math.Round(east, 7), Math.Round(north, 7))
+            ),
+            Way { Id: { } id } way => new OsmWay(id, TagsOf(element), way.Nodes ?? []),
+            Relation { Id: { } id } relation => new OsmRelation(
+                id,
+                TagsOf(element),
+                [
+                    .. (relation.Members ?? []).Select(member => new OsmMember(
+                        member.Id,
+                        member.Type == OsmGeoType.Way,
+                        member.Role
+                    )),
+                ]
+            ),
+            _ => null,
+        };
 
-    private static IReadOnlyDictionary<string, string> TagsOf(OsmGeo element) => element.Tags is { Count: > 0 } tags
-        ? tags.DistinctBy(tag => tag.Key).ToDictionary(tag => tag.Key, tag => tag.Value)
-        : ReadOnlyDictionary<string, string>.Empty;
+    private static IReadOnlyDictionary<string, string> TagsOf(OsmGeo element) =>
+        element.Tags is { Count: > 0 } tags
+            ? tags.DistinctBy(tag => tag.Key).ToDictionary(tag => tag.Key, tag => tag.Value)
+            : ReadOnlyDictionary<string, string>.Empty;
 }

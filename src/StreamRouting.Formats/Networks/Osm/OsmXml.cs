@@ -24,9 +24,11 @@ internal static class OsmXml
 
     private static OsmElement Element(XmlCursor xml)
     {
-        var (kind, id) = (xml.Element, Number<long>(xml, "id"));
+        var kind = xml.Element;
+        var id = Number<long>(xml, "id");
         var (east, north) = kind == "node" ? (Number<double>(xml, "lon"), Number<double>(xml, "lat")) : default;
-        var (tags, members) = (new Dictionary<string, string>(), new List<OsmMember>());
+        var tags = new Dictionary<string, string>();
+        var members = new List<OsmMember>();
         foreach (var part in xml.Inside())
         {
             if (part == "tag" && (xml["k"], xml["v"]) is ({ } key, { } value))
@@ -53,6 +55,8 @@ internal static class OsmXml
         var text = xml[attribute] ?? "";
         return !text.Contains(',') && T.TryParse(text, CultureInfo.InvariantCulture, out var value)
             ? value
-            : throw xml.Error($"the {attribute} of a <{xml.Element}> is {UserText.Quote(text)}, which is not a number.");
+            : throw xml.Error(
+                $"the {attribute} of a <{xml.Element}> is {UserText.Quote(text)}, which is not a number."
+            );
     }
 }

@@ -25,9 +25,12 @@ internal static partial class SpeedLimits
 
     private static readonly Speed Unlimited = new(130);
 
-    private static readonly Dictionary<string, Speed> Zones = ByCountry(
-    [
-        new("urban", 50, "AT BE BG CH CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV NL NO PL PT RO RS SE SI SK TR UA BE-VLG BE-WAL"),
+    private static readonly Dictionary<string, Speed> Zones = ByCountry([
+        new(
+            "urban",
+            50,
+            "AT BE BG CH CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV NL NO PL PT RO RS SE SI SK TR UA BE-VLG BE-WAL"
+        ),
         new("urban", 60, "RU BY KZ ZA"),
         new("urban", 30, "BE-BRU"),
         new("rural", 70, "SE BE-VLG BE-BRU"),
@@ -55,23 +58,29 @@ internal static partial class SpeedLimits
     public static FreeSpeed Of(OsmWay way, bool forwards)
     {
         var usual = RoadClasses.UsualSpeed(way["highway"])!.Value;
-        var tag = way[forwards ? "maxspeed:forward" : "maxspeed:backward"] ?? way["maxspeed:motorcar"] ?? way["maxspeed"];
+        var tag = way[forwards ? "maxspeed:forward" : "maxspeed:backward"]
+            ?? way["maxspeed:motorcar"]
+            ?? way["maxspeed"];
         if (tag is null)
         {
             var zone = way["maxspeed:type"] ?? way["zone:maxspeed"] ?? way["source:maxspeed"] ?? way["zone:traffic"];
-            return Limit(zone ?? "") is { } implied ? new(implied, SpeedSource.Tagged, zone) : new(usual, SpeedSource.Untagged, null);
+            return Limit(zone ?? "") is { } implied
+                ? new(implied, SpeedSource.Tagged, zone)
+                : new(usual, SpeedSource.Untagged, null);
         }
 
         var text = tag.Split(';', '|')[0].Trim();
-        return Limit(text) is { } limit ? new(limit, SpeedSource.Tagged, tag) : text[(text.IndexOf(':') + 1)..] switch
-        {
-            // No limit does not make a side street a motorway.
-            "none" => new(way["highway"] is "motorway" or "trunk" ? Unlimited : usual, SpeedSource.Unlimited, tag),
-            "rural" => new(new Speed(80), SpeedSource.Guessed, tag),
-            "urban" => new(new Speed(50), SpeedSource.Guessed, tag),
-            "walk" => new(new Speed(7), SpeedSource.Guessed, tag),
-            _ => new(usual, SpeedSource.Unreadable, tag),
-        };
+        return Limit(text) is { } limit
+            ? new(limit, SpeedSource.Tagged, tag)
+            : text[(text.IndexOf(':') + 1)..] switch
+            {
+                // No limit does not make a side street a motorway.
+                "none" => new(way["highway"] is "motorway" or "trunk" ? Unlimited : usual, SpeedSource.Unlimited, tag),
+                "rural" => new(new Speed(80), SpeedSource.Guessed, tag),
+                "urban" => new(new Speed(50), SpeedSource.Guessed, tag),
+                "walk" => new(new Speed(7), SpeedSource.Guessed, tag),
+                _ => new(usual, SpeedSource.Unreadable, tag),
+            };
     }
 
     private static Speed? Limit(string text)
@@ -88,11 +97,18 @@ internal static partial class SpeedLimits
             : new Speed(unit == "KNOTS" ? number * KphPerKnot : number);
     }
 
-    private static Dictionary<string, Speed> ByCountry(ZoneLimit[] limits) => limits
-        .SelectMany(limit => limit.Countries.Split(' '), (limit, country) => KeyValuePair.Create($"{country}:{limit.Zone}", Speed.From(limit.Value, limit.Unit)))
-        .ToDictionary(StringComparer.OrdinalIgnoreCase);
+    private static Dictionary<string, Speed> ByCountry(ZoneLimit[] limits) =>
+        limits
+            .SelectMany(
+                limit => limit.Countries.Split(' '),
+                (limit, country) => KeyValuePair.Create($"{country}:{limit.Zone}", Speed.From(limit.Value, limit.Unit))
+            )
+            .ToDictionary(StringComparer.OrdinalIgnoreCase);
 
-    [GeneratedRegex(@"^((?<country>[A-Z]{2})(-[A-Z]+)?:)?(zone:?)?(?<number>[0-9]{1,3}(\.[0-9]+)?) *(?<unit>mph|knots|km/h|kmh|kph)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^((?<country>[A-Z]{2})(-[A-Z]+)?:)?(zone:?)?(?<number>[0-9]{1,3}(\.[0-9]+)?) *(?<unit>mph|knots|km/h|kmh|kph)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Number();
 
     private sealed record ZoneLimit(string Zone, double Value, string Countries, SpeedUnit Unit = SpeedUnit.Kph);

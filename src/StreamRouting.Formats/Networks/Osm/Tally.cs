@@ -20,16 +20,23 @@ internal sealed class Tally
         var key = $"{noun} {what}";
         if (!counts.TryGetValue(key, out var count))
         {
-            counts[key] = count = new Count(noun, what, $"{kind} {element.Id}{(tag is null ? "" : $", {Core.UserText.Quote(tag)}")}");
+            counts[key] = count = new Count(
+                noun,
+                what,
+                $"{kind} {element.Id}{(tag is null ? "" : $", {Core.UserText.Quote(tag)}")}"
+            );
         }
 
         count.Elements += count.Last == element.Id ? 0 : 1;
         count.Last = element.Id;
     }
 
-    public IEnumerable<string> Lines() => counts.Values.Select(count => count.Elements == 1
-        ? $"1 {count.Noun} {count.What} ({count.Example})."
-        : $"{count.Elements:N0} {(count.Noun == "ferry" ? "ferries" : count.Noun + "s")} {count.What} (first: {count.Example}).");
+    public IEnumerable<string> Lines() =>
+        counts.Values.Select(count =>
+            count.Elements == 1
+                ? $"1 {count.Noun} {count.What} ({count.Example})."
+                : $"{count.Elements:N0} {(count.Noun == "ferry" ? "ferries" : count.Noun + "s")} {count.What} (first: {count.Example})."
+        );
 
     private sealed record Count(string Noun, string What, string Example)
     {

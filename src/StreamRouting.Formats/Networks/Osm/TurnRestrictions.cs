@@ -3,10 +3,15 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Formats.Networks.Osm;
 
 /// <summary>
-/// Turns OpenStreetMap's restrictions into banned turns. One that runs via a way forbids a longer sequence, so drivers who
-/// come from its first link get a copy of the links in the middle, and it is the copy's last turn that is banned.
+/// Turns OpenStreetMap's restrictions into banned turns. One that runs via a way forbids a longer sequence, so drivers
+/// who come from its first link get a copy of the links in the middle, and it is the copy's last turn that is banned.
 /// </summary>
-internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, LinkId> linksOfWay, CarRules carRules, Tally tally)
+internal sealed class TurnRestrictions(
+    NetworkBuilder network,
+    ILookup<long, LinkId> linksOfWay,
+    CarRules carRules,
+    Tally tally
+)
 {
     private const int MaxViaLinks = 30;
 
@@ -55,23 +60,33 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
     }
 
     private static Dictionary<NodeId, List<LinkId>> ByNode(NetworkBuilder network, Func<Link, NodeId> end) =>
-        network.Links.Index().GroupBy(link => end(link.Item), link => new LinkId(link.Index))
+        network
+            .Links.Index()
+            .GroupBy(link => end(link.Item), link => new LinkId(link.Index))
             .ToDictionary(node => node.Key, node => node.ToList());
 
     private LinkId Original(LinkId link) => originals.GetValueOrDefault(link, link);
 
     private List<LinkId> After(LinkId link) => exits.GetValueOrDefault(network[link].To) ?? [];
 
-    private List<LinkId> OpenAfter(LinkId link) => After(link).FindAll(exit => !network.BannedTurns.Contains(new(link, exit)));
+    private List<LinkId> OpenAfter(LinkId link) =>
+        After(link).FindAll(exit => !network.BannedTurns.Contains(new(link, exit)));
 
     /// <summary>Each sequence of links that a relation describes.</summary>
     private List<List<LinkId>> Paths(OsmRelation relation, string kind)
     {
         List<LinkId> Links(string role) =>
-            [.. relation.Members.Where(member => member.IsWay && member.Role == role)
-                .SelectMany(member => linksOfWay[member.Id])];
-        var (starts, middle, ends) = (Links("from"), Links("via"), Links("to"));
-        var viaNodes = relation.Members.Where(member => member is { IsWay: false, Role: "via" }).Select(member => member.Id)
+            [
+                .. relation
+                    .Members.Where(member => member.IsWay && member.Role == role)
+                    .SelectMany(member => linksOfWay[member.Id]),
+            ];
+        var starts = Links("from");
+        var middle = Links("via");
+        var ends = Links("to");
+        var viaNodes = relation
+            .Members.Where(member => member is { IsWay: false, Role: "via" })
+            .Select(member => member.Id)
             .ToList();
         if (viaNodes.Count == 0)
         {
@@ -80,19 +95,24 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
 
         // From a way on to itself, only the kind says whether straight on or turning back is meant.
         var isUTurn = kind.EndsWith("u_turn", StringComparison.Ordinal);
-        return [.. from start in starts
-                   where network[start].OsmNodes[^1] == viaNodes[0]
-                   from end in After(start).Intersect(ends)
-                   where !starts.Contains(end) || isUTurn == (network[end].To == network[start].From)
-                   select new List<LinkId> { start, end }];
+        return
+        [
+            .. from start in starts
+            where network[start].OsmNodes[^1] == viaNodes[0]
+            from end in After(start).Intersect(ends)
+            where !starts.Contains(end) || isUTurn == (network[end].To == network[start].From)
+            select new List<LinkId> { start, end },
+        ];
     }
 
     private List<LinkId>? Through(LinkId start, List<LinkId> middle, List<LinkId> ends)
     {
         List<LinkId> path = [start];
-        while (path.Count <= MaxViaLinks
-            && After(path[^1]).Intersect(middle).Where(next => network[next].To != network[path[^1]].From)
-                .ToList() is [var via, ..])
+        while (
+            path.Count <= MaxViaLinks
+            && After(path[^1]).Intersect(middle).Where(next => network[next].To != network[path[^1]].From).ToList()
+                is [var via, ..]
+        )
         {
             path.Add(via);
             if (After(via).Intersect(ends).ToList() is [var end, ..])
@@ -125,7 +145,9 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
     }
 
     private void Ban(LinkId from, Func<LinkId, bool> banned) =>
-        network.BannedTurns.UnionWith(After(from).Where(exit => banned(Original(exit))).Select(exit => new Turn(from, exit)));
+        network.BannedTurns.UnionWith(
+            After(from).Where(exit => banned(Original(exit))).Select(exit => new Turn(from, exit))
+        );
 
     /// <summary>A copy of a link that can be entered only from this one. Null if that turn is banned anyway.</summary>
     private LinkId? OwnCopy(LinkId from, LinkId via)
@@ -143,8 +165,7 @@ internal sealed class TurnRestrictions(NetworkBuilder network, ILookup<long, Lin
         var copy = network.Add(network[taken] with { Id = $"{network[via].Id}-c{originals.Count + 1}" });
         originals[copy] = via;
         ownTurns.Add(new Turn(from, copy));
-        network.BannedTurns.UnionWith(
-        [
+        network.BannedTurns.UnionWith([
             new Turn(from, taken),
             .. entries[network[via].From].Where(entry => entry != from).Select(entry => new Turn(entry, copy)),
             .. After(taken).Except(OpenAfter(taken)).Select(exit => new Turn(copy, exit)),

@@ -6,8 +6,8 @@ namespace StreamRouting.Formats.Networks.Pems;
 internal readonly record struct Cut(double Metres, NodeId Node);
 
 /// <summary>
-/// Makes the links of one direction of a freeway. Each is named after its station and not numbered along the road, so that its
-/// id, and the history stored under that, stay with it when other stations come and go.
+/// Makes the links of one direction of a freeway. Each is named after its station and not numbered along the road, so
+/// that its id, and the history stored under that, stay with it when other stations come and go.
 /// </summary>
 internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool forward)
 {
@@ -18,13 +18,22 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
 
     private const double LongestUnobservedMetres = 8000;
 
-    private readonly char direction = freeway.RunsNorth ? forward ? 'N' : 'S' : forward ? 'E' : 'W';
+    private readonly char direction = freeway.RunsNorth
+        ? forward
+            ? 'N'
+            : 'S'
+        : forward
+            ? 'E'
+            : 'W';
 
     public void Add(List<Cut> shared, List<LocatedStation> all)
     {
         var stations = all.FindAll(each => each.Station.IsForward == forward);
         var cuts = CutsBetween(shared, stations);
-        var pieces = cuts.Zip(cuts.Skip(1), (from, to) => new Piece(from, to, stations.MinBy(each => Math.Abs(each.Metres - ((from.Metres + to.Metres) / 2))))).ToList();
+        var pieces = cuts.Zip(cuts.Skip(1), (from, to) =>
+                new Piece(from, to, stations.MinBy(each => Math.Abs(each.Metres - ((from.Metres + to.Metres) / 2))))
+            )
+            .ToList();
         var links = new List<LinkId>();
         foreach (var stretch in pieces.GroupBy(piece => piece.Nearest).Select(group => group.ToList()))
         {
@@ -32,7 +41,10 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
             var own = station is null ? -1 : stretch.Index().MinBy(each => each.Item.MetresFrom(station)).Index;
             foreach (var (at, piece) in stretch.Index())
             {
-                var suffix = at == own ? "" : at < own ? $"b{own - at}" : $"a{at - own}";
+                var suffix =
+                    at == own ? ""
+                    : at < own ? $"b{own - at}"
+                    : $"a{at - own}";
                 links.Add(AddLink(station is null ? $"u{at + 1}" : $"s{station.Station.Id}{suffix}", piece));
             }
         }
@@ -40,14 +52,24 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
         // Of two stations side by side, one is nearest to no link, and shares the other's.
         foreach (var each in stations)
         {
-            var observed = pieces.Index().Where(piece => piece.Item.Nearest == each && piece.Item.MetresFrom(each) < ReachMetres - ShortestLinkMetres)
+            var observed = pieces
+                .Index()
+                .Where(piece =>
+                    piece.Item.Nearest == each && piece.Item.MetresFrom(each) < ReachMetres - ShortestLinkMetres
+                )
                 .DefaultIfEmpty(pieces.Index().MinBy(piece => piece.Item.MetresFrom(each)));
-            builder.Network.Sensors.Add(new Sensor(
-                each.Station.Id, [.. observed.Select(piece => links[piece.Index])], freeway.Strays.Contains(each.Station) ? null : each.Station.Place));
+            builder.Network.Sensors.Add(
+                new Sensor(
+                    each.Station.Id,
+                    [.. observed.Select(piece => links[piece.Index])],
+                    freeway.Strays.Contains(each.Station) ? null : each.Station.Place
+                )
+            );
         }
     }
 
-    // Half-way between stations, or where they are far apart, at the limit of each one's reach and at intervals between.
+    // Half-way between stations, or where they are far apart, at the limit of each one's reach and at intervals
+    // between.
     private static IEnumerable<double> Marks(List<LocatedStation> stations, double least, double most)
     {
         for (var at = 0; at <= stations.Count; at++)
@@ -76,7 +98,16 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
         {
             if (mark > least && mark < most && !cuts.Exists(cut => Math.Abs(cut.Metres - mark) < ShortestLinkMetres))
             {
-                cuts.Add(new Cut(mark, builder.AddNode($"{freeway.Name}{direction}.{cuts.Count - shared.Count + 1}", null, freeway.At(mark))));
+                cuts.Add(
+                    new Cut(
+                        mark,
+                        builder.AddNode(
+                            $"{freeway.Name}{direction}.{cuts.Count - shared.Count + 1}",
+                            null,
+                            freeway.At(mark)
+                        )
+                    )
+                );
             }
         }
 
@@ -86,26 +117,36 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
     private LinkId AddLink(string name, Piece piece)
     {
         var (from, to, nearest) = piece;
-        var inner = freeway.Line.Where(vertex => (vertex.Metres - from.Metres) * (to.Metres - vertex.Metres) > 0)
+        var inner = freeway
+            .Line.Where(vertex => (vertex.Metres - from.Metres) * (to.Metres - vertex.Metres) > 0)
             .OrderBy(vertex => Math.Abs(vertex.Metres - from.Metres))
             .Select(vertex => vertex.Place);
         var start = builder.PlaceOf(from.Node);
         var end = builder.PlaceOf(to.Node);
 
         // An interchange of three freeways may lie a little off each one's line.
-        var metres = Math.Max(Math.Abs(to.Metres - from.Metres), Math.Max(0.9 * start.MetresTo(end), ShortestLinkMetres));
-        return builder.AddLink(freeway.Name, new Link($"{freeway.Name}{direction}-{name}", from.Node, to.Node, metres, Speed.From(65, SpeedUnit.Mph))
-        {
-            Name = $"{RouteSigns.Of(freeway.Name)} {direction}",
-            FacilityType = "freeway",
-            Lanes = nearest?.Station.Lanes,
-            Geometry = [start, .. inner, end],
-        });
+        var metres = Math.Max(
+            Math.Abs(to.Metres - from.Metres),
+            Math.Max(0.9 * start.MetresTo(end), ShortestLinkMetres)
+        );
+        return builder.AddLink(
+            freeway.Name,
+            new Link($"{freeway.Name}{direction}-{name}", from.Node, to.Node, metres, Speed.From(65, SpeedUnit.Mph))
+            {
+                Name = $"{RouteSigns.Of(freeway.Name)} {direction}",
+                FacilityType = "freeway",
+                Lanes = nearest?.Station.Lanes,
+                Geometry = [start, .. inner, end],
+            }
+        );
     }
 
     private sealed record Piece(Cut From, Cut To, LocatedStation? Nearest)
     {
         public double MetresFrom(LocatedStation station) =>
-            Math.Max(0, Math.Abs(station.Metres - ((From.Metres + To.Metres) / 2)) - (Math.Abs(To.Metres - From.Metres) / 2));
+            Math.Max(
+                0,
+                Math.Abs(station.Metres - ((From.Metres + To.Metres) / 2)) - (Math.Abs(To.Metres - From.Metres) / 2)
+            );
     }
 }

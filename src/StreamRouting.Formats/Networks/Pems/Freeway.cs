@@ -4,7 +4,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Formats.Networks.Pems;
 
-/// <summary>A place and its distance along the road, which postmiles make longer than the straight lines drawn.</summary>
+/// <summary>
+/// A place and its distance along the road, which postmiles make longer than the straight lines drawn.
+/// </summary>
 internal readonly record struct FreewayPoint(GeoPoint Place, double Metres);
 
 /// <summary>A station and how far along its freeway it is.</summary>
@@ -30,7 +32,9 @@ internal sealed class Freeway
     /// <summary>Stations closer than this, as on opposite carriageways, would only make the line zigzag.</summary>
     private const double LeastStepMetres = 150;
 
-    /// <summary>A straight line between stations further apart than this says too little about where the road runs.</summary>
+    /// <summary>
+    /// A straight line between stations further apart than this says too little about where the road runs.
+    /// </summary>
     private const double LongestChordMetres = 12_000;
 
     /// <summary>The way that a road goes on from its end is judged over this much of it.</summary>
@@ -45,10 +49,13 @@ internal sealed class Freeway
     /// <param name="stations">At least one has a place.</param>
     public Freeway(string name, IReadOnlyList<Station> stations)
     {
-        (Name, Stations) = (name, stations);
+        Name = name;
+        Stations = stations;
         RunsNorth = stations.Count(station => station.Direction is 'N' or 'S') * 2 >= stations.Count;
         var placed = stations.Where(station => station.Place is not null).ToList();
-        var posted = placed.Where(station => station.PostMetres is not null).GroupBy(station => station.IsForward)
+        var posted = placed
+            .Where(station => station.PostMetres is not null)
+            .GroupBy(station => station.IsForward)
             .Select(side => WithoutStrays([.. side.OrderBy(station => station.PostMetres)]))
             .OrderByDescending(side => side.Count)
             .ToList();
@@ -84,10 +91,22 @@ internal sealed class Freeway
     public IReadOnlyList<FreewayPoint> Line => line;
 
     public FreewayEnd[] Ends =>
-    [
-        new(this, false, known[0].Place, At(Math.Min(SightMetres, known[^1].Metres)).BearingTo(known[0].Place), Stations.Except(Strays).Min(station => station.PostMetres)),
-        new(this, true, known[^1].Place, At(Math.Max(0, known[^1].Metres - SightMetres)).BearingTo(known[^1].Place), null),
-    ];
+        [
+            new(
+                this,
+                false,
+                known[0].Place,
+                At(Math.Min(SightMetres, known[^1].Metres)).BearingTo(known[0].Place),
+                Stations.Except(Strays).Min(station => station.PostMetres)
+            ),
+            new(
+                this,
+                true,
+                known[^1].Place,
+                At(Math.Max(0, known[^1].Metres - SightMetres)).BearingTo(known[^1].Place),
+                null
+            ),
+        ];
 
     public bool IsEnd(GeoPoint place) => Math.Min(place.MetresTo(known[0].Place), place.MetresTo(known[^1].Place)) < 1;
 
@@ -112,11 +131,12 @@ internal sealed class Freeway
     {
         static Coordinate Flat(GeoPoint place) => new(place.Longitude, place.Latitude);
         static List<(Coordinate From, Coordinate To, double Bearing)> Chords(FreewayPoint[] points) =>
-        [
-            .. points.Zip(points.Skip(1), (from, to) => (From: from.Place, To: to.Place))
-                .Where(chord => chord.From.MetresTo(chord.To) <= LongestChordMetres)
-                .Select(chord => (Flat(chord.From), Flat(chord.To), chord.From.BearingTo(chord.To))),
-        ];
+            [
+                .. points
+                    .Zip(points.Skip(1), (from, to) => (From: from.Place, To: to.Place))
+                    .Where(chord => chord.From.MetresTo(chord.To) <= LongestChordMetres)
+                    .Select(chord => (Flat(chord.From), Flat(chord.To), chord.From.BearingTo(chord.To))),
+            ];
 
         var intersector = new RobustLineIntersector();
         var others = Chords(other.known);
@@ -126,16 +146,24 @@ internal sealed class Freeway
             if (intersector.HasIntersection)
             {
                 var degrees = Bearings.Between(first.Bearing, second.Bearing);
-                yield return new Crossing(new GeoPoint(intersector.GetIntersection(0).X, intersector.GetIntersection(0).Y), Math.Min(degrees, 180 - degrees));
+                yield return new Crossing(
+                    new GeoPoint(intersector.GetIntersection(0).X, intersector.GetIntersection(0).Y),
+                    Math.Min(degrees, 180 - degrees)
+                );
             }
         }
     }
 
-    /// <summary>How far along it each station is, in order: by its coordinates, or else by its postmile from one that has both.</summary>
+    /// <summary>
+    /// How far along it each station is, in order: by its coordinates, or else by its postmile from one that has both.
+    /// </summary>
     public List<LocatedStation> Locate()
     {
-        var located = Stations.Except(Strays).Where(station => station.Place is not null)
-            .Select(station => new LocatedStation(station, NearestExtended(station.Place!.Value).Metres)).ToList();
+        var located = Stations
+            .Except(Strays)
+            .Where(station => station.Place is not null)
+            .Select(station => new LocatedStation(station, NearestExtended(station.Place!.Value).Metres))
+            .ToList();
         var posted = located.FindAll(each => each.Station.PostMetres is not null);
         var rest = Stations.Except(located.Select(each => each.Station)).ToList();
         foreach (var station in rest.Where(each => each.PostMetres is not null && posted.Count > 0))
@@ -150,7 +178,8 @@ internal sealed class Freeway
     public GeoPoint At(double metres)
     {
         var after = Math.Clamp(line.Count(vertex => vertex.Metres < metres), 1, line.Count - 1);
-        var (from, to) = (line[after - 1], line[after]);
+        var from = line[after - 1];
+        var to = line[after];
         return from.Place.Towards(to.Place, (metres - from.Metres) / (to.Metres - from.Metres));
     }
 
@@ -167,11 +196,16 @@ internal sealed class Freeway
     private static FreewayPoint Nearest(IReadOnlyList<FreewayPoint> points, GeoPoint place)
     {
         var plane = new LocalPlane(place);
-        return points.Zip(points.Skip(1), (from, to) =>
-        {
-            var share = plane.NearestShare(from.Place, to.Place);
-            return new FreewayPoint(from.Place.Towards(to.Place, share), double.Lerp(from.Metres, to.Metres, share));
-        }).MinBy(point => point.Place.MetresTo(place));
+        return points
+            .Zip(points.Skip(1), (from, to) =>
+            {
+                var share = plane.NearestShare(from.Place, to.Place);
+                return new FreewayPoint(
+                    from.Place.Towards(to.Place, share),
+                    double.Lerp(from.Metres, to.Metres, share)
+                );
+            })
+            .MinBy(point => point.Place.MetresTo(place));
     }
 
     private static double Between(Station one, Station other) => one.Place!.Value.MetresTo(other.Place!.Value);
@@ -180,9 +214,18 @@ internal sealed class Freeway
     {
         // No road is shorter than the crow flies.
         bool Fits(int one, int other) =>
-            Between(side[one], side[other]) <= Math.Abs(side[one].PostMetres!.Value - side[other].PostMetres!.Value) + 1500;
-        return [.. side.Where((_, at) => side.Count < 4
-            || Enumerable.Range(at - 2, 5).Any(other => other != at && other >= 0 && other < side.Count && Fits(at, other)))];
+            Between(side[one], side[other])
+            <= Math.Abs(side[one].PostMetres!.Value - side[other].PostMetres!.Value) + 1500;
+        return
+        [
+            .. side.Where(
+                (_, at) =>
+                    side.Count < 4
+                    || Enumerable
+                        .Range(at - 2, 5)
+                        .Any(other => other != at && other >= 0 && other < side.Count && Fits(at, other))
+            ),
+        ];
     }
 
     // Postmiles order one carriageway, since the other's can be a mile off.
@@ -190,20 +233,29 @@ internal sealed class Freeway
     private List<Station> Order(List<Station> byPostmile, List<Station> placed)
     {
         var order = new List<Station>();
-        foreach (var station in byPostmile.Where(station => order.Count == 0 || Between(order[^1], station) >= LeastStepMetres))
+        foreach (
+            var station in byPostmile.Where(station =>
+                order.Count == 0 || Between(order[^1], station) >= LeastStepMetres
+            )
+        )
         {
             order.Add(station);
         }
 
         var byPosition = order.Count < 2;
-        var waiting = placed.Except(byPostmile).ToDictionary(
-            station => station, station => order.Select(each => Between(each, station)).DefaultIfEmpty(double.MaxValue).Min());
+        var waiting = placed
+            .Except(byPostmile)
+            .ToDictionary(
+                station => station,
+                station => order.Select(each => Between(each, station)).DefaultIfEmpty(double.MaxValue).Min()
+            );
 
         // The furthest first, so that the line has its outline before its detail.
         while (waiting.Count > 0 && waiting.MaxBy(each => each.Value) is { Value: >= LeastStepMetres, Key: var next })
         {
             double Detour(int at) =>
-                (at > 0 ? Between(order[at - 1], next) : 0) + (at < order.Count ? Between(next, order[at]) : 0)
+                (at > 0 ? Between(order[at - 1], next) : 0)
+                + (at < order.Count ? Between(next, order[at]) : 0)
                 - (at > 0 && at < order.Count ? Between(order[at - 1], order[at]) : 0);
             order.Insert(Enumerable.Range(0, order.Count + 1).MinBy(Detour), next);
             waiting = waiting.ToDictionary(each => each.Key, each => Math.Min(each.Value, Between(each.Key, next)));
@@ -219,7 +271,8 @@ internal sealed class Freeway
         var marks = order.Index().Where(each => posted.Contains(each.Item)).ToList();
         foreach (var (from, to) in marks.Zip(marks.Skip(1)))
         {
-            var stretch = Math.Abs(to.Item.PostMetres!.Value - from.Item.PostMetres!.Value) / steps[from.Index..to.Index].Sum();
+            var stretch =
+                Math.Abs(to.Item.PostMetres!.Value - from.Item.PostMetres!.Value) / steps[from.Index..to.Index].Sum();
             for (var step = from.Index; step < to.Index && stretch is > 0.8 and < 3; step++)
             {
                 steps[step] *= stretch;
@@ -235,8 +288,10 @@ internal sealed class Freeway
         // A lone station has only its signs to give the road a direction.
         if (line.Count == 1)
         {
-            Extend(atEnd: true,
-                new LocalPlane(line[0].Place).ToPlace(RunsNorth ? 0 : LeastStepMetres, RunsNorth ? LeastStepMetres : 0));
+            Extend(
+                atEnd: true,
+                new LocalPlane(line[0].Place).ToPlace(RunsNorth ? 0 : LeastStepMetres, RunsNorth ? LeastStepMetres : 0)
+            );
         }
     }
 }

@@ -19,20 +19,27 @@ internal sealed class FreewayBuilder(NetworkBuilder network)
         var nodes = interchanges.ConvertAll(interchange => AddNode(interchange, freeways));
         foreach (var freeway in freeways)
         {
-            var cuts = interchanges.Zip(nodes).Where(each => each.First.Freeways.Contains(freeway))
+            var cuts = interchanges
+                .Zip(nodes)
+                .Where(each => each.First.Freeways.Contains(freeway))
                 .Select(each => new Cut(freeway.NearestExtended(each.First.Place).Metres, each.Second));
             AddFreeway(freeway, [.. cuts]);
         }
     }
 
-    /// <summary>Bans turning back where there is a way on, and turning between routes that a correction separates.</summary>
+    /// <summary>
+    /// Bans turning back where there is a way on, and turning between routes that a correction separates.
+    /// </summary>
     public void BanTurns(IReadOnlyList<Correction> corrections)
     {
         foreach (var turns in network.TurnsAt(_ => true).GroupBy(turn => turn.From))
         {
             var entry = network[turns.Key];
             bool IsSeparated(Turn turn) =>
-                corrections.Any(each => each.Action == RoadAction.Separate && each.IsAbout(routes[turn.From], routes[turn.To], PlaceOf(entry.To)));
+                corrections.Any(each =>
+                    each.Action == RoadAction.Separate
+                    && each.IsAbout(routes[turn.From], routes[turn.To], PlaceOf(entry.To))
+                );
             var banned = turns.Where(turn => entry.IsOppositeOf(network[turn.To]) || IsSeparated(turn)).ToList();
             network.BannedTurns.UnionWith(banned.Count < turns.Count() ? banned : banned.Where(IsSeparated));
         }
@@ -41,7 +48,13 @@ internal sealed class FreewayBuilder(NetworkBuilder network)
     public GeoPoint PlaceOf(NodeId node) => network.Nodes[node.Index].Position!.Value;
 
     public NodeId AddNode(string id, string? title, GeoPoint place) =>
-        network.Add(new Node(Unique(id, nodeIds), title, new GeoPoint(Math.Round(place.Longitude, 6), Math.Round(place.Latitude, 6))));
+        network.Add(
+            new Node(
+                Unique(id, nodeIds),
+                title,
+                new GeoPoint(Math.Round(place.Longitude, 6), Math.Round(place.Latitude, 6))
+            )
+        );
 
     public LinkId AddLink(string route, Link link)
     {
@@ -63,16 +76,30 @@ internal sealed class FreewayBuilder(NetworkBuilder network)
     private void AddFreeway(Freeway freeway, List<Cut> cuts)
     {
         var stations = freeway.Locate();
-        (bool, string)[] ends = freeway.RunsNorth ? [(false, "south"), (true, "north")] : [(false, "west"), (true, "east")];
+        (bool, string)[] ends = freeway.RunsNorth
+            ? [(false, "south"), (true, "north")]
+            : [(false, "west"), (true, "east")];
         foreach (var (atEnd, side) in ends)
         {
             var end = (atEnd ? freeway.Line[^1] : freeway.Line[0]).Metres;
-            if ((atEnd && cuts.Count < 2) || !cuts.Exists(cut => Math.Abs(cut.Metres - end) < Carriageway.ShortestLinkMetres))
+            if (
+                (atEnd && cuts.Count < 2)
+                || !cuts.Exists(cut => Math.Abs(cut.Metres - end) < Carriageway.ShortestLinkMetres)
+            )
             {
                 var beyond = atEnd
                     ? Math.Max(end, stations.LastOrDefault()?.Metres ?? end) + StubMetres
                     : Math.Min(end, stations.FirstOrDefault()?.Metres ?? end) - StubMetres;
-                cuts.Add(new Cut(beyond, AddNode($"{freeway.Name}-{side}", $"{RouteSigns.Of(freeway.Name)} {side} end", freeway.At(beyond))));
+                cuts.Add(
+                    new Cut(
+                        beyond,
+                        AddNode(
+                            $"{freeway.Name}-{side}",
+                            $"{RouteSigns.Of(freeway.Name)} {side} end",
+                            freeway.At(beyond)
+                        )
+                    )
+                );
             }
         }
 

@@ -10,9 +10,16 @@ internal sealed record Interchange(GeoPoint Place, HashSet<Freeway> Freeways)
 }
 
 /// <summary>Finds where freeways meet, which station metadata does not say.</summary>
-internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IReadOnlyList<Correction> corrections, List<Inference> inferences)
+internal sealed class Interchanges(
+    List<Freeway> freeways,
+    Evidence evidence,
+    IReadOnlyList<Correction> corrections,
+    List<Inference> inferences
+)
 {
-    /// <summary>Meetings closer than this are one interchange, and a freeway that ends this close to another meets it.</summary>
+    /// <summary>
+    /// Meetings closer than this are one interchange, and a freeway that ends this close to another meets it.
+    /// </summary>
     private const double SameMetres = 1000;
 
     /// <summary>Two routes do not meet twice within this distance.</summary>
@@ -21,12 +28,14 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
     /// <summary>A freeway whose stations stop this soon after an interchange is taken to end there.</summary>
     private const double TerminusMetres = 800;
 
-    /// <summary>Within this of an interchange, it may be running out into the streets, so it is carried on less far.</summary>
+    /// <summary>
+    /// Within this of an interchange, it may be running out into the streets, so it is carried on less far.
+    /// </summary>
     private const double RampsMetres = 2500;
     private const double ShortGuessMetres = 3500;
 
-    // How far a freeway is carried on beyond its last station: on geometry alone, where a name or its postmile says that it goes
-    // on, and where it would otherwise meet nothing at all.
+    // How far a freeway is carried on beyond its last station: on geometry alone, where a name or its postmile says
+    // that it goes on, and where it would otherwise meet nothing at all.
     private const double GuessMetres = 6000;
     private const double ReachMetres = 10_000;
     private const double IslandMetres = 16_000;
@@ -39,7 +48,9 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
     private readonly List<Interchange> found = [];
     private readonly HashSet<Correction> used = [];
 
-    /// <summary>Also extends the freeways that stop short of one, and adds those that only the names of ramps tell of.</summary>
+    /// <summary>
+    /// Also extends the freeways that stop short of one, and adds those that only the names of ramps tell of.
+    /// </summary>
     public List<Interchange> Find()
     {
         foreach (var correction in corrections.Where(each => each.Action == RoadAction.Join))
@@ -72,26 +83,48 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             JoinIsland(island);
         }
 
-        return corrections.FirstOrDefault(each => each.Action == RoadAction.Separate && !used.Contains(each) && !IsAboutAnyFound(each)) is { } idle
-            ? throw idle.Error($"routes {UserText.Quote(idle.Route)} and {UserText.Quote(idle.OtherRoute)} do not meet{(idle.Place is null ? "" : " there")}, so there is nothing to separate.")
+        return
+            corrections.FirstOrDefault(each =>
+                each.Action == RoadAction.Separate && !used.Contains(each) && !IsAboutAnyFound(each)
+            )
+                is { } idle
+            ? throw idle.Error(
+                $"routes {UserText.Quote(idle.Route)} and {UserText.Quote(idle.OtherRoute)} do not meet{(idle.Place is null ? "" : " there")}, so there is nothing to separate."
+            )
             : found;
     }
 
     private static string Miles(double metres) => $"{metres / Speed.MetresPerMile:0.0} miles";
 
-    private bool IsAboutAnyFound(Correction correction) => found.Exists(each =>
-        each.Freeways.Any(one => each.Freeways.Any(other => correction.IsAbout(one.Name, other.Name, each.Place))));
+    private bool IsAboutAnyFound(Correction correction) =>
+        found.Exists(each =>
+            each.Freeways.Any(one => each.Freeways.Any(other => correction.IsAbout(one.Name, other.Name, each.Place)))
+        );
 
     // By route and not by section, or a section that is cut off would be joined on again.
     private bool HaveMet(Freeway one, Freeway other, GeoPoint place, double metres = ApartMetres) =>
         found.Exists(each => each.Has(one.Name) && each.Has(other.Name) && each.Place.MetresTo(place) < metres);
 
-    private void Note(RoadAction action, Meeting meeting) => inferences.Add(
-        new Inference(action, RouteSigns.Of(meeting.One.Name), RouteSigns.Of(meeting.Other.Name), meeting.Place, meeting.Certainty, meeting.Why));
+    private void Note(RoadAction action, Meeting meeting) =>
+        inferences.Add(
+            new Inference(
+                action,
+                RouteSigns.Of(meeting.One.Name),
+                RouteSigns.Of(meeting.Other.Name),
+                meeting.Place,
+                meeting.Certainty,
+                meeting.Why
+            )
+        );
 
     private void Join(Meeting meeting)
     {
-        if (corrections.FirstOrDefault(each => each.Action == RoadAction.Separate && each.IsAbout(meeting.One.Name, meeting.Other.Name, meeting.Place)) is { } ban)
+        if (
+            corrections.FirstOrDefault(each =>
+                each.Action == RoadAction.Separate && each.IsAbout(meeting.One.Name, meeting.Other.Name, meeting.Place)
+            ) is
+            { } ban
+        )
         {
             if (used.Add(ban))
             {
@@ -106,7 +139,9 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             Note(RoadAction.Join, meeting);
         }
 
-        var interchange = found.Where(each => each.Place.MetresTo(meeting.Place) < SameMetres).MinBy(each => each.Place.MetresTo(meeting.Place));
+        var interchange = found
+            .Where(each => each.Place.MetresTo(meeting.Place) < SameMetres)
+            .MinBy(each => each.Place.MetresTo(meeting.Place));
         if (interchange is null)
         {
             found.Add(interchange = new Interchange(meeting.Place, []));
@@ -122,9 +157,12 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         var ways =
             from one in freeways.Where(each => each.Name == correction.Route)
             from other in freeways.Where(each => each.Name == correction.OtherRoute)
-            from place in correction.Place is { } given ? [given] : one.Crossings(other).Select(crossing => crossing.Place)
-                .Concat(one.Line.Select(point => other.Nearest(point.Place).Place))
-                .Concat(other.Ends.Select(end => one.Nearest(end.Place).Place))
+            from place in correction.Place is { } given
+                ? [given]
+                : one.Crossings(other)
+                    .Select(crossing => crossing.Place)
+                    .Concat(one.Line.Select(point => other.Nearest(point.Place).Place))
+                    .Concat(other.Ends.Select(end => one.Nearest(end.Place).Place))
             let metres = Math.Max(one.Nearest(place).Place.MetresTo(place), other.Nearest(place).Place.MetresTo(place))
             orderby metres
             select (Meeting: new Meeting(one, other, place, Certainty.Corrected, correction.Source), Metres: metres);
@@ -136,7 +174,9 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
 
         if (best.Metres > 3 * IslandMetres)
         {
-            throw correction.Error($"one of the routes comes no nearer than {Miles(best.Metres)} to {(correction.Place is null ? "the other" : "that place")}.");
+            throw correction.Error(
+                $"one of the routes comes no nearer than {Miles(best.Metres)} to {(correction.Place is null ? "the other" : "that place")}."
+            );
         }
 
         Join(best.Meeting);
@@ -165,8 +205,15 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             else
             {
                 var isSilent = degrees > MergeDegrees && evidence.Covers(one, place) && evidence.Covers(other, place);
-                unnamed.Add(new(one, other, place, isSilent ? Certainty.Guess : Certainty.Likely,
-                    isSilent ? "they cross, but no ramp or station of either names the other" : "they cross"));
+                unnamed.Add(
+                    new(
+                        one,
+                        other,
+                        place,
+                        isSilent ? Certainty.Guess : Certainty.Likely,
+                        isSilent ? "they cross, but no ramp or station of either names the other" : "they cross"
+                    )
+                );
             }
         }
 
@@ -178,8 +225,12 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
     // Freeways that cross nearly always meet. Those that do not have a third close by, which serves instead.
     private void Judge(Meeting crossing)
     {
-        var third = freeways.FirstOrDefault(each => each != crossing.One && each != crossing.Other
-            && HaveMet(each, crossing.One, crossing.Place) && HaveMet(each, crossing.Other, crossing.Place));
+        var third = freeways.FirstOrDefault(each =>
+            each != crossing.One
+            && each != crossing.Other
+            && HaveMet(each, crossing.One, crossing.Place)
+            && HaveMet(each, crossing.Other, crossing.Place)
+        );
         var isTold = corrections.Any(each => each.IsAbout(crossing.One.Name, crossing.Other.Name, crossing.Place));
         if (third is null || isTold || HaveMet(crossing.One, crossing.Other, crossing.Place, SameMetres))
         {
@@ -187,13 +238,21 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         }
         else
         {
-            Note(RoadAction.Separate, crossing with { Certainty = Certainty.Likely, Why = $"{crossing.Why}, and both meet {RouteSigns.Of(third.Name)} close by" });
+            Note(
+                RoadAction.Separate,
+                crossing with
+                {
+                    Certainty = Certainty.Likely,
+                    Why = $"{crossing.Why}, and both meet {RouteSigns.Of(third.Name)} close by",
+                }
+            );
         }
     }
 
     private void JoinEnd(FreewayEnd end, Certainty least)
     {
-        var meetings = freeways.Where(other => other.Name != end.Freeway.Name)
+        var meetings = freeways
+            .Where(other => other.Name != end.Freeway.Name)
             .Select(other => MeetingOf(end, other))
             .OfType<Meeting>()
             .Where(meeting => meeting.Certainty >= least)
@@ -202,7 +261,12 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             .ToList();
 
         // Each meeting changes the case for the next.
-        foreach (var meeting in meetings.Select(each => MeetingOf(end, each.Other)).OfType<Meeting>().Where(meeting => meeting.Certainty >= least))
+        foreach (
+            var meeting in meetings
+                .Select(each => MeetingOf(end, each.Other))
+                .OfType<Meeting>()
+                .Where(meeting => meeting.Certainty >= least)
+        )
         {
             Join(meeting);
         }
@@ -222,7 +286,13 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         var clue = evidence.Naming(freeway, other, place) ?? evidence.Naming(freeway, other, end.Place);
         if (metres < SameMetres)
         {
-            return new(freeway, other, place, clue is null ? Certainty.Likely : Certainty.Sure, clue is null ? stops : $"{stops}, and {clue}");
+            return new(
+                freeway,
+                other,
+                place,
+                clue is null ? Certainty.Likely : Certainty.Sure,
+                clue is null ? stops : $"{stops}, and {clue}"
+            );
         }
 
         if (HaveMet(freeway, other, end.Place, ReachMetres))
@@ -231,33 +301,56 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         }
 
         // The other's ramps show where this one comes in, which need not be the nearest point.
-        var named = evidence.Clues
-            .Where(each => each.Station.Freeway == other.Name && each.Mention.Route == freeway.Name && !each.Mention.IsAside)
-            .Where(each => each.Place.MetresTo(end.Place) < ReachMetres && other.Nearest(each.Place).Place.MetresTo(each.Place) < SameMetres)
+        var named = evidence
+            .Clues.Where(each =>
+                each.Station.Freeway == other.Name && each.Mention.Route == freeway.Name && !each.Mention.IsAside
+            )
+            .Where(each =>
+                each.Place.MetresTo(end.Place) < ReachMetres
+                && other.Nearest(each.Place).Place.MetresTo(each.Place) < SameMetres
+            )
             .Where(each => end.DegreesOff(each.Place) < 90)
             .MinBy(each => each.Place.MetresTo(end.Place));
         if ((named ?? clue) is { } sure && (named is not null || end.DegreesOff(place) < 90 || metres < RampsMetres))
         {
-            var at = named is null || named.Place.MetresTo(place) < SameMetres ? place : other.Nearest(named.Place).Place;
+            var at =
+                named is null || named.Place.MetresTo(place) < SameMetres ? place : other.Nearest(named.Place).Place;
             return new(freeway, other, at, Certainty.Sure, $"{stops}, and {sure}");
         }
 
-        var sinceLast = found.Where(each => each.Freeways.Contains(freeway)).Min(each => (double?)each.Place.MetresTo(end.Place));
-        var hasEnded = freeway.IsExtended(end) || sinceLast < TerminusMetres || (sinceLast < RampsMetres && metres > ShortGuessMetres);
+        var sinceLast = found
+            .Where(each => each.Freeways.Contains(freeway))
+            .Min(each => (double?)each.Place.MetresTo(end.Place));
+        var hasEnded =
+            freeway.IsExtended(end)
+            || sinceLast < TerminusMetres
+            || (sinceLast < RampsMetres && metres > ShortGuessMetres);
         if (hasEnded || end.DegreesOff(place) > AheadDegrees)
         {
             return null;
         }
 
         // Freeways tend to meet where others do, so an interchange that is hardly further is the likelier place.
-        place = found.Where(each => each.Freeways.Contains(other) && each.Place.MetresTo(place) < RampsMetres && each.Place.MetresTo(end.Place) < 1.25 * metres)
-            .Select(each => each.Place).FirstOrDefault(place);
+        place = found
+            .Where(each =>
+                each.Freeways.Contains(other)
+                && each.Place.MetresTo(place) < RampsMetres
+                && each.Place.MetresTo(end.Place) < 1.25 * metres
+            )
+            .Select(each => each.Place)
+            .FirstOrDefault(place);
 
         // Postmiles count from a route's beginning, which is nearly always on another route.
         if (end.MetresBefore is { } before && metres < (1.2 * before) + SameMetres)
         {
             return before < 2 * ReachMetres || !other.IsEnd(place)
-                ? new(freeway, other, place, before < (2 * metres) + SameMetres ? Certainty.Likely : Certainty.Guess, $"{stops}, at postmile {before / Speed.MetresPerMile:0.0}")
+                ? new(
+                    freeway,
+                    other,
+                    place,
+                    before < (2 * metres) + SameMetres ? Certainty.Likely : Certainty.Guess,
+                    $"{stops}, at postmile {before / Speed.MetresPerMile:0.0}"
+                )
                 : null;
         }
 
@@ -273,7 +366,9 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         var meetings =
             from clue in evidence.Clues
             where !clue.Mention.IsAside && (clue.Mention.IsSurelyRoute || clue.Station.Kind == StationKind.Connector)
-            from one in freeways.Where(each => each.Name == clue.Station.Freeway && each.Nearest(clue.Place).Place.MetresTo(clue.Place) < SameMetres)
+            from one in freeways.Where(each =>
+                each.Name == clue.Station.Freeway && each.Nearest(clue.Place).Place.MetresTo(clue.Place) < SameMetres
+            )
             from other in freeways.Where(each => each.Name == clue.Mention.Route)
             let place = other.Nearest(clue.Place).Place
             where place.MetresTo(clue.Place) < SameMetres && !HaveMet(one, other, place)
@@ -284,39 +379,66 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
         }
     }
 
-    // Two freeways near each other that each have ramps to one route are joined by it, though it has no stations there. It may be no
-    // freeway, so it is added only where the two meet nowhere near.
+    // Two freeways near each other that each have ramps to one route are joined by it, though it has no stations there.
+    // It may be no freeway, so it is added only where the two meet nowhere near.
     private void AddUnobservedRoutes()
     {
         var clues = evidence.Clues.FindAll(clue => clue.Mention is { IsSurelyRoute: true, IsAside: false });
         var pairs =
             from first in clues
             from second in clues
-            where first.Mention.Route == second.Mention.Route && string.CompareOrdinal(first.Station.Freeway, second.Station.Freeway) < 0
+            where
+                first.Mention.Route == second.Mention.Route
+                && string.CompareOrdinal(first.Station.Freeway, second.Station.Freeway) < 0
             let metres = first.Place.MetresTo(second.Place)
             where metres is > SameMetres and < IslandMetres
             orderby metres
             select (First: first, Second: second, Metres: metres);
         foreach (var (first, second, metres) in pairs)
         {
-            Freeway? Under(Clue clue) => freeways.Find(each => each.Name == clue.Station.Freeway && each.Nearest(clue.Place).Place.MetresTo(clue.Place) < SameMetres);
+            Freeway? Under(Clue clue) =>
+                freeways.Find(each =>
+                    each.Name == clue.Station.Freeway
+                    && each.Nearest(clue.Place).Place.MetresTo(clue.Place) < SameMetres
+                );
             var route = first.Mention.Route;
             var middle = first.Place.Towards(second.Place, 0.5);
-            if (Under(first) is not { } one || Under(second) is not { } other
-                || freeways.Exists(each => each.Name == route && each.NearestExtended(middle).Place.MetresTo(middle) < metres / 2)
-                || freeways.Exists(each => HaveMet(each, one, middle, 1.5 * metres) && HaveMet(each, other, middle, 1.5 * metres)))
+            if (
+                Under(first) is not { } one
+                || Under(second) is not { } other
+                || freeways.Exists(each =>
+                    each.Name == route && each.NearestExtended(middle).Place.MetresTo(middle) < metres / 2
+                )
+                || freeways.Exists(each =>
+                    HaveMet(each, one, middle, 1.5 * metres) && HaveMet(each, other, middle, 1.5 * metres)
+                )
+            )
             {
                 continue;
             }
 
             var road = new Freeway(route, one.Nearest(first.Place).Place, other.Nearest(second.Place).Place);
-            var cut = corrections.FirstOrDefault(each => each.Action == RoadAction.Separate
-                && (each.IsAbout(route, one.Name, first.Place) || each.IsAbout(route, other.Name, second.Place)));
+            var cut = corrections.FirstOrDefault(each =>
+                each.Action == RoadAction.Separate
+                && (each.IsAbout(route, one.Name, first.Place) || each.IsAbout(route, other.Name, second.Place))
+            );
             freeways.AddRange(cut is null ? [road] : []);
             Meeting[] meetings =
             [
-                new(road, one, one.Nearest(first.Place).Place, Certainty.Guess, $"it has no stations there, but {first}"),
-                new(road, other, other.Nearest(second.Place).Place, Certainty.Guess, $"it has no stations there, but {second}"),
+                new(
+                    road,
+                    one,
+                    one.Nearest(first.Place).Place,
+                    Certainty.Guess,
+                    $"it has no stations there, but {first}"
+                ),
+                new(
+                    road,
+                    other,
+                    other.Nearest(second.Place).Place,
+                    Certainty.Guess,
+                    $"it has no stations there, but {second}"
+                ),
             ];
             foreach (var meeting in meetings.Where(each => cut?.IsAbout(route, each.Other.Name, each.Place) ?? true))
             {
@@ -335,7 +457,13 @@ internal sealed class Interchanges(List<Freeway> freeways, Evidence evidence, IR
             let metres = place.MetresTo(end.Place)
             where metres < IslandMetres && end.DegreesOff(place) < 80 && !HaveMet(island, other, place)
             orderby metres
-            select new Meeting(island, other, place, Certainty.Guess, $"it meets nothing else, and its stations stop {Miles(metres)} short");
+            select new Meeting(
+                island,
+                other,
+                place,
+                Certainty.Guess,
+                $"it meets nothing else, and its stations stop {Miles(metres)} short"
+            );
         if (meetings.FirstOrDefault() is { } nearest)
         {
             Join(nearest);

@@ -23,17 +23,21 @@ internal sealed class PemsImport(string name, Action<string> note)
         var stations = all.FindAll(station => station.Kind == StationKind.Mainline);
         if (all.Count > stations.Count)
         {
-            note($"{name}: {all.Count - stations.Count:N0} stations on ramps, connectors and car-pool lanes are left out, but for what they show of interchanges.");
+            note(
+                $"{name}: {all.Count - stations.Count:N0} stations on ramps, connectors and car-pool lanes are left out, but for what they show of interchanges."
+            );
         }
 
         if (stations.Count > MaxStations || stations.DistinctBy(station => station.Freeway).Count() > MaxFreeways)
         {
             throw new BadInputException(
-                $"{name} has more than the limit of {MaxStations:N0} mainline stations or {MaxFreeways} freeways.");
+                $"{name} has more than the limit of {MaxStations:N0} mainline stations or {MaxFreeways} freeways."
+            );
         }
 
         var sections = new Sections(corrections, inferences);
-        var freeways = stations.GroupBy(station => station.Freeway)
+        var freeways = stations
+            .GroupBy(station => station.Freeway)
             .Where(route => route.Any(station => station.Place is not null))
             .SelectMany(route => sections.Of(route.Key, [.. route]))
             .ToList();
@@ -51,10 +55,15 @@ internal sealed class PemsImport(string name, Action<string> note)
         var lost = stations.Select(station => station.Id).Except(network.Sensors.Select(sensor => sensor.Id)).ToList();
         if (lost is [var first, ..])
         {
-            note($"{name}: {lost.Count:N0} stations, such as {UserText.Quote(first)}, have no position and are left out.");
+            note(
+                $"{name}: {lost.Count:N0} stations, such as {UserText.Quote(first)}, have no position and are left out."
+            );
         }
 
-        return new("pems-meta", network.Build(Path.GetFileName(name), SpeedUnit.Mph, settings.TimeZone ?? TimeZones.Pacific))
+        return new(
+            "pems-meta",
+            network.Build(Path.GetFileName(name), SpeedUnit.Mph, settings.TimeZone ?? TimeZones.Pacific)
+        )
         {
             Inferences = [.. inferences.OrderBy(each => each.Certainty)],
         };
@@ -63,21 +72,33 @@ internal sealed class PemsImport(string name, Action<string> note)
     private static List<Freeway> ByNumber(List<Freeway> freeways) =>
         [.. freeways.OrderBy(freeway => freeway.Name.Length).ThenBy(freeway => freeway.Name, StringComparer.Ordinal)];
 
-    /// <summary>Refuses a correction that names what the table lacks, and drops the stations that one says to.</summary>
+    /// <summary>
+    /// Refuses a correction that names what the table lacks, and drops the stations that one says to.
+    /// </summary>
     private List<Station> Corrected(List<Station> stations, IReadOnlyList<Correction> corrections)
     {
         var ids = new IdIndex<string>();
         stations.ForEach(station => ids.TryAdd(station.Id, station.Id));
-        var routes = stations.Where(station => station is { Kind: StationKind.Mainline, Place: not null }).Select(station => station.Freeway).ToHashSet();
+        var routes = stations
+            .Where(station => station is { Kind: StationKind.Mainline, Place: not null })
+            .Select(station => station.Freeway)
+            .ToHashSet();
         foreach (var correction in corrections)
         {
             if (correction.Station is { } station)
             {
-                var id = ids.TryFind(station, out var known) ? known : throw correction.Error($"{name} has no station {UserText.Quote(station)}.");
+                var id = ids.TryFind(station, out var known)
+                    ? known
+                    : throw correction.Error($"{name} has no station {UserText.Quote(station)}.");
                 stations.RemoveAll(each => each.Id == id);
             }
-            else if (correction.Action != RoadAction.Separate
-                && new[] { correction.Route, correction.OtherRoute }.FirstOrDefault(route => route is not null && !routes.Contains(route)) is { } missing)
+            else if (
+                correction.Action != RoadAction.Separate
+                && new[] { correction.Route, correction.OtherRoute }.FirstOrDefault(route =>
+                    route is not null && !routes.Contains(route)
+                )
+                    is { } missing
+            )
             {
                 throw correction.Error($"{name} has no mainline station on route {UserText.Quote(missing)}.");
             }

@@ -6,7 +6,8 @@ using StreamRouting.Formats.Tables;
 namespace StreamRouting.Formats.Networks.Segments;
 
 /// <summary>
-/// The geometry in New York City DOT's feed of speeds, which cuts both of its spellings of a line off at 255 characters.
+/// The geometry in New York City DOT's feed of speeds, which cuts both of its spellings of a line off at 255
+/// characters.
 /// </summary>
 internal static class NycSegments
 {
@@ -23,10 +24,15 @@ internal static class NycSegments
 
     public static RoadNetwork Import(Table table, ImportSettings settings, Action<string> note)
     {
-        var (id, name, points, encoded) =
-            (table.Column("link_id"), table.Column("link_name"), table.Column("link_points"), table.Column("encoded_poly_line"));
-        var (speed, time, status) = (table.Column("speed"), table.Column("travel_time"), table.Column("status"));
-        var (segments, shapeless) = (new Dictionary<string, Segment>(), new HashSet<string>());
+        var id = table.Column("link_id");
+        var name = table.Column("link_name");
+        var points = table.Column("link_points");
+        var encoded = table.Column("encoded_poly_line");
+        var speed = table.Column("speed");
+        var time = table.Column("travel_time");
+        var status = table.Column("status");
+        var segments = new Dictionary<string, Segment>();
+        var shapeless = new HashSet<string>();
         while (table.NextOfAnyWidth())
         {
             var link = table.Id(id);
@@ -41,48 +47,71 @@ internal static class NycSegments
                 continue;
             }
 
-            // Speed and travel time together give the length that the feed itself uses, even where the line is cut short.
-            var reported = table.Number(status) < 0
-                ? null
-                : table.Number(speed).In(SpeedUnit.Mph)?.MetresPerSecond * table.Number(time);
+            // Speed and travel time together give the length that the feed itself uses, even where the line is cut
+            // short.
+            var reported =
+                table.Number(status) < 0
+                    ? null
+                    : table.Number(speed).In(SpeedUnit.Mph)?.MetresPerSecond * table.Number(time);
             var metres = reported / shape.Metres() is > 0.8 and < 3 ? reported!.Value : shape.Metres();
-            segments[link] = new Segment(link, table.Text(name), [.. shape], Math.Max(metres, NetworkBuilder.ShortestLinkMetres),
-                Speed.From(UsualMph, SpeedUnit.Mph));
+            segments[link] = new Segment(
+                link,
+                table.Text(name),
+                [.. shape],
+                Math.Max(metres, NetworkBuilder.ShortestLinkMetres),
+                Speed.From(UsualMph, SpeedUnit.Mph)
+            );
         }
 
         if (shapeless.Except(segments.Keys).ToList() is [var first, ..] lost)
         {
-            note($"{table.Name}: {lost.Count:N0} links, such as {UserText.Quote(first)}, have no shape and are left out.");
+            note(
+                $"{table.Name}: {lost.Count:N0} links, such as {UserText.Quote(first)}, have no shape and are left out."
+            );
         }
 
-        return new SegmentNetwork(table.Name, GapMetres, note)
-            .Build([.. segments.Values], settings.TimeZone ?? TimeZones.Eastern);
+        return new SegmentNetwork(table.Name, GapMetres, note).Build(
+            [.. segments.Values],
+            settings.TimeZone ?? TimeZones.Eastern
+        );
     }
 
-    // The encoded line holds more points in its 255 characters, but escaping often garbles it, so the plain one must bear it out.
+    // The encoded line holds more points in its 255 characters, but escaping often garbles it, so the plain one must
+    // bear it out.
     private static List<GeoPoint> Shape(string points, string encoded)
     {
         var pairs = points.Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var plain = Smooth(pairs.SkipLast(points.Length >= CutAt ? 1 : 0).Select(Pair).OfType<GeoPoint>());
         var longer = new[] { encoded, encoded.Replace(@"\\", @"\", StringComparison.Ordinal) }
             .Select(text => Smooth(Decode(text)))
-            .Where(line => points.Length >= CutAt && line.Count > plain.Count
-                && plain.All(point => line.Exists(each => each.MetresTo(point) < 20)));
+            .Where(line =>
+                points.Length >= CutAt
+                && line.Count > plain.Count
+                && plain.All(point => line.Exists(each => each.MetresTo(point) < 20))
+            );
         return longer.LastOrDefault(plain);
     }
 
-    private static GeoPoint? Pair(string text) => text.Split(',') is [var north, var east]
+    private static GeoPoint? Pair(string text) =>
+        text.Split(',') is [var north, var east]
         && double.TryParse(north, CultureInfo.InvariantCulture, out var latitude)
         && double.TryParse(east, CultureInfo.InvariantCulture, out var longitude)
-        ? new GeoPoint(longitude, latitude)
-        : null;
+            ? new GeoPoint(longitude, latitude)
+            : null;
 
     private static List<GeoPoint> Smooth(IEnumerable<GeoPoint> points)
     {
         // The slip may be in the first point, so the line begins with one that its neighbour bears out.
-        var (all, line) = (points.Where(point => point.IsOnEarth).ToList(), new List<GeoPoint>());
-        var sound = all.SkipWhile((point, at) => at + 1 < all.Count && point.MetresTo(all[at + 1]) >= LongestStepMetres);
-        foreach (var point in sound.Where(point => line.Count == 0 || line[^1].MetresTo(point) is > 0 and < LongestStepMetres))
+        var all = points.Where(point => point.IsOnEarth).ToList();
+        var line = new List<GeoPoint>();
+        var sound = all.SkipWhile(
+            (point, at) => at + 1 < all.Count && point.MetresTo(all[at + 1]) >= LongestStepMetres
+        );
+        foreach (
+            var point in sound.Where(point =>
+                line.Count == 0 || line[^1].MetresTo(point) is > 0 and < LongestStepMetres
+            )
+        )
         {
             line.Add(point);
         }
@@ -90,17 +119,25 @@ internal static class NycSegments
         return line;
     }
 
-    /// <summary>Google's encoded polyline: steps in hundred-thousandths of a degree, five bits to a character.</summary>
+    /// <summary>
+    /// Google's encoded polyline: steps in hundred-thousandths of a degree, five bits to a character.
+    /// </summary>
     private static IEnumerable<GeoPoint> Decode(string text)
     {
-        var (sums, axis, bits, shift) = (new long[2], 0, 0L, 0);
+        var sums = new long[2];
+        var axis = 0;
+        var bits = 0L;
+        var shift = 0;
         foreach (var chunk in text.Select(letter => letter - 63).TakeWhile(chunk => chunk is >= 0 and < 64))
         {
-            (bits, shift) = (bits | ((long)(chunk & 31) << shift), shift + 5);
+            bits = bits | ((long)(chunk & 31) << shift);
+            shift = shift + 5;
             if (chunk < 32)
             {
                 sums[axis] += (bits & 1) == 0 ? bits >> 1 : ~(bits >> 1);
-                (axis, bits, shift) = (1 - axis, 0, 0);
+                axis = 1 - axis;
+                bits = 0;
+                shift = 0;
                 if (axis == 0)
                 {
                     yield return new GeoPoint(sums[1] / 1e5, sums[0] / 1e5);

@@ -3,7 +3,9 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Formats.Networks.Segments;
 
-/// <summary>Cuts a long segment where another begins or ends beside it, so that traffic can pass between the two.</summary>
+/// <summary>
+/// Cuts a long segment where another begins or ends beside it, so that traffic can pass between the two.
+/// </summary>
 internal static class SegmentCuts
 {
     private const double MaxAngle = 120;
@@ -18,9 +20,12 @@ internal static class SegmentCuts
             index.Near(end, gapMetres).Where(near => Bearings.Between(near.Bearing, bearing) < MaxAngle);
 
         var cuts = segments
-            .SelectMany((segment, at) => Beside(segment.Shape[0], segment.FirstBearing)
-                .Concat(Beside(segment.Shape[^1], segment.LastBearing))
-                .Where(near => near.Link.Index != at))
+            .SelectMany(
+                (segment, at) =>
+                    Beside(segment.Shape[0], segment.FirstBearing)
+                        .Concat(Beside(segment.Shape[^1], segment.LastBearing))
+                        .Where(near => near.Link.Index != at)
+            )
             .ToLookup(near => near.Link.Index, near => near.Along);
         foreach (var (at, segment) in segments.Index())
         {
@@ -33,17 +38,29 @@ internal static class SegmentCuts
     {
         var drawn = segment.Shape.Metres();
         List<double> marks = [0];
-        foreach (var metres in shares.Select(share => share * drawn).Order()
-            .Where(metres => metres - marks[^1] > leastMetres && drawn - metres > leastMetres))
+        foreach (
+            var metres in shares
+                .Select(share => share * drawn)
+                .Order()
+                .Where(metres => metres - marks[^1] > leastMetres && drawn - metres > leastMetres)
+        )
         {
             marks.Add(metres);
         }
 
-        return [.. marks.Zip([.. marks.Skip(1), drawn]).Select((ends, at) => segment with
-        {
-            Id = $"{segment.Id}-{at + 1}",
-            Shape = segment.Shape.Part(ends.First, ends.Second),
-            Metres = segment.Metres * (ends.Second - ends.First) / drawn,
-        })];
+        return
+        [
+            .. marks
+                .Zip([.. marks.Skip(1), drawn])
+                .Select(
+                    (ends, at) =>
+                        segment with
+                        {
+                            Id = $"{segment.Id}-{at + 1}",
+                            Shape = segment.Shape.Part(ends.First, ends.Second),
+                            Metres = segment.Metres * (ends.Second - ends.First) / drawn,
+                        }
+                ),
+        ];
     }
 }
