@@ -39,7 +39,8 @@ internal sealed class AlignedHistoryReader(ITrafficSource traffic)
         Analysis.Method.Require(
             (
                 size <= 10 * MaxKeptTimes,
-                $"The trip's corridor has {size:N0} recorded times, and the limit is {10 * MaxKeptTimes:N0}. Narrow the detour."
+                $"The trip's corridor has {size:N0} recorded times, and the limit is {10 * MaxKeptTimes:N0}. "
+                    + "Narrow the detour."
             )
         );
 

@@ -45,7 +45,8 @@ internal static class CriteriaBenchmark
             Workbench.Report(
                 $"APS, 25 nodes, 15 steps, 4 criteria, ε = {epsilon}",
                 runs[2].Seconds,
-                $"median; at worst {runs[^1].Seconds:F3} s, {runs[^1].Found:N0} strategies, {runs[^1].Budget.Spent:N0} labels; "
+                $"median; at worst {runs[^1].Seconds:F3} s, {runs[^1].Found:N0} strategies, "
+                    + $"{runs[^1].Budget.Spent:N0} labels; "
                     + $"{runs.Count(run => run.Budget.RanOut)} of {runs.Count} partial"
             );
         }

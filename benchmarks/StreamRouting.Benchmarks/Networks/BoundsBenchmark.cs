@@ -62,7 +62,8 @@ internal static class BoundsBenchmark
         Workbench.Report(
             "reconciling",
             Workbench.Seconds(() => estimator.Reconcile()),
-            $"{model.Graph.VertexCount:N0} vertices, {model.Graph.ArcCount:N0} arcs, {Groups:N0} groups, {counts.Count} counts, "
+            $"{model.Graph.VertexCount:N0} vertices, {model.Graph.ArcCount:N0} arcs, {Groups:N0} groups, "
+                + $"{counts.Count} counts, "
                 + $"{times.Count} trip times"
         );
         (string, Measure)[] measures =

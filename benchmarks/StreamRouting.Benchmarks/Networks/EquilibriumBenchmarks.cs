@@ -34,7 +34,8 @@ internal static class EquilibriumBenchmarks
             Workbench.Report(
                 $"{name} to {gap:0e0}",
                 seconds,
-                $"gap {reached:g2}, objective {FlowSummary.Of(solver).Objective:F3}, flows within {error:g2} of the best known"
+                $"gap {reached:g2}, objective {FlowSummary.Of(solver).Objective:F3}, flows within {error:g2} "
+                    + "of the best known"
             );
         }
     }

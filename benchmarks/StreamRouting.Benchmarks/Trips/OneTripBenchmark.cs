@@ -140,7 +140,8 @@ internal static class OneTripBenchmark
         route.Estimate.MeanSeconds + (alpha * route.Estimate.SdSeconds);
 
     private static string Spread(List<double> gaps) =>
-        $"of {gaps.Count}, {gaps.Count(gap => gap > 0.005)} are over 0.5 % worse and {gaps.Count(gap => gap < -0.005)} better; from {gaps.Min():P2} to {gaps.Max():P2}";
+        $"of {gaps.Count}, {gaps.Count(gap => gap > 0.005)} are over 0.5 % worse and "
+        + $"{gaps.Count(gap => gap < -0.005)} better; from {gaps.Min():P2} to {gaps.Max():P2}";
 
     public static Conditions LiveConditions(RoadNetwork network)
     {

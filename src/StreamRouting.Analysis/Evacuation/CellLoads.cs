@@ -66,11 +66,12 @@ internal sealed class CellLoads(TimeExpansion network, int[] loads)
         var worst = stranded
             .Take(Named)
             .Select(place =>
-                $"{place.Sum(each => each.Units):N0} are left at {UserText.Quote(problem.VertexName(place.Key.Vertex))}, "
+                $"{place.Sum(each => each.Units):N0} are left at "
+                + $"{UserText.Quote(problem.VertexName(place.Key.Vertex))}, "
                 + place.Key.Why switch
                 {
-                    Hindrance.FullLinks =>
-                        $"behind the full links {string.Join(", ", Bottleneck([.. place.Select(each => each.Source)]))}.",
+                    Hindrance.FullLinks => "behind the full links "
+                        + $"{string.Join(", ", Bottleneck([.. place.Select(each => each.Source)]))}.",
                     Hindrance.LikelyBlocked => "from which every way has a link whose most likely capacity is 0. "
                         + "Only the methods that seek the safest plan use such links.",
                     _ => "from which no open way reaches an exit in time once they are ready.",

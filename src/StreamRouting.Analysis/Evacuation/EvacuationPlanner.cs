@@ -66,7 +66,8 @@ internal sealed record EvacuationPlanner(EvacuationProblem Problem)
             EvacuationMethod.Sescape => new(network.PlanOf(flow), method, false),
             EvacuationMethod.Exact => Exact(LongEffort)
                 ?? throw new BadInputException(
-                    $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could be in the best plan."
+                    $"The exact method takes at most {ExactEscape.MaxPaths:N0} timed routes, and more could "
+                        + "be in the best plan."
                 ),
             _ => Exact(ShortEffort) ?? new(network.PlanOf(flow), EvacuationMethod.Sescape, false),
         };

@@ -125,7 +125,8 @@ internal sealed class RoadTrip
         Method.Require(
             (
                 count <= LinkData.MaxSamples,
-                $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the window or the detour."
+                $"Links × samples come to {count:N0}, and the limit is {LinkData.MaxSamples:N0}. Narrow the "
+                    + "window or the detour."
             )
         );
         return

@@ -50,7 +50,8 @@ internal sealed class SteppedRoads
         Method.Require(
             (
                 graph.VertexCount <= MaxJunctions,
-                $"The trip's corridor has {graph.VertexCount:N0} junctions, and the limit is {MaxJunctions:N0}. Narrow the detour."
+                $"The trip's corridor has {graph.VertexCount:N0} junctions, and the limit is "
+                    + $"{MaxJunctions:N0}. Narrow the detour."
             )
         );
         Steps = Math.Min(grain.Steps, MaxStates / graph.VertexCount);

@@ -16,7 +16,8 @@ internal static class ChoiceReports
         var isChance = answer.Risk == "late";
         var leaving = answer.Depart is { } depart ? $", leaving {depart:ddd yyyy-MM-dd HH:mm}" : "";
         Console.WriteLine(
-            $"{Ends(answer.From, answer.To)}{leaving}: {answer.Find}, {By(answer.Method, answer.Exact, answer.Complete)}"
+            $"{Ends(answer.From, answer.To)}{leaving}: {answer.Find}, "
+                + $"{By(answer.Method, answer.Exact, answer.Complete)}"
         );
         var source = answer.Times switch
         {
@@ -27,7 +28,8 @@ internal static class ChoiceReports
         };
         var days = answer.HistoryDays > 0 ? $" from {answer.HistoryDays} days" : "";
         var samples = answer.Samples is > 1 and var count
-            ? $", in {count:N0} samples{days}; on time is within {(answer.BenchmarkSeconds / scale)?.ToString(format, null)}"
+            ? $", in {count:N0} samples{days}; on time is within "
+                + $"{(answer.BenchmarkSeconds / scale)?.ToString(format, null)}"
             : "";
         Console.WriteLine($"{source}{samples}.");
         Console.WriteLine();

@@ -55,7 +55,8 @@ internal static class NetworkCommand
     private static readonly Option<bool> StrictHours = new("--strict-hours")
     {
         Description =
-            "Apply every timed closure and turn ban of OpenStreetMap at all hours, not only those that hold most of the day.",
+            "Apply every timed closure and turn ban of OpenStreetMap at all hours, not only those that hold "
+            + "most of the day.",
     };
 
     public static Command Create()
@@ -104,7 +105,8 @@ internal static class NetworkCommand
                 parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                     ? crs
                     : throw new BadInputException(
-                        $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, tmerc or lcc, "
+                        $"--crs {UserText.Quote(crs)} is not known. Give it as a PROJ string of +proj=utm, "
+                            + "tmerc or lcc, "
                             + "with decimal numbers and in m, km, ft or us-ft."
                     ),
         };

@@ -44,7 +44,8 @@ internal static class PlacesCommand
         {
             var location = string.Join(',', place.Location ?? []);
             Console.WriteLine(
-                $"{UserText.Printable(place.Name), -50} {location, -22} {(place.Kind == "road" ? "near " : "")}node {UserText.Printable(place.NodeId)}"
+                $"{UserText.Printable(place.Name), -50} {location, -22} "
+                    + $"{(place.Kind == "road" ? "near " : "")}node {UserText.Printable(place.NodeId)}"
             );
         }
 

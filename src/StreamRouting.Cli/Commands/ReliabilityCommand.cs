@@ -105,12 +105,14 @@ internal static class ReliabilityCommand
                 + "with LOTTR below 1.50."
         );
         Console.WriteLine(
-            $"{Environment.NewLine}{"", -36} {"LOTTR 06-10", 11} {"10-16", 6} {"16-20", 6} {"w/end", 6} {"TTTR", 6} {"PTI", 6} {"buffer", 6}"
+            $"{Environment.NewLine}{"", -36} {"LOTTR 06-10", 11} {"10-16", 6} {"16-20", 6} {"w/end", 6} "
+                + $"{"TTTR", 6} {"PTI", 6} {"buffer", 6}"
         );
         foreach (var row in byKind[false].Concat(judged.Take(LinksShown)))
         {
             var lottr =
-                $"{row.LottrMorning, 11:0.00} {row.LottrMidday, 6:0.00} {row.LottrEvening, 6:0.00} {row.LottrWeekend, 6:0.00}";
+                $"{row.LottrMorning, 11:0.00} {row.LottrMidday, 6:0.00} {row.LottrEvening, 6:0.00} "
+                + $"{row.LottrWeekend, 6:0.00}";
             var others = $"{row.Tttr, 6:0.00} {row.PlanningTimeIndex, 6:0.00} {row.BufferIndex, 6:0.00}";
             Console.WriteLine($"{UserText.Printable($"{row.Kind} {row.Id} {row.Name}", 35), -36} {lottr} {others}");
         }

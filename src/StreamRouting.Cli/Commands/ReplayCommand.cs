@@ -74,7 +74,8 @@ internal static class ReplayCommand
         {
             var incidents = summary.Incidents > 0 ? $" and {summary.Incidents:N0} incidents" : "";
             Console.WriteLine(
-                $"Replayed {summary.Readings:N0} readings{incidents} in {summary.ElapsedSeconds:0.0} s; {summary.Rejected:N0} rejected."
+                $"Replayed {summary.Readings:N0} readings{incidents} in {summary.ElapsedSeconds:0.0} s; "
+                    + $"{summary.Rejected:N0} rejected."
             );
         });
         return 0;

@@ -163,7 +163,8 @@ internal static class RouteCommand
     private static void Print(RouteAnswer answer, Trip trip, RoadNetwork network)
     {
         Console.WriteLine(
-            $"{PlaceOf(answer.Origin, answer.From)} to {PlaceOf(answer.Destination, answer.To)}, leaving {answer.Depart:ddd yyyy-MM-dd HH:mm}"
+            $"{PlaceOf(answer.Origin, answer.From)} to {PlaceOf(answer.Destination, answer.To)}, leaving "
+                + $"{answer.Depart:ddd yyyy-MM-dd HH:mm}"
         );
         if (answer.NextLink is null)
         {
@@ -172,7 +173,8 @@ internal static class RouteCommand
         }
 
         Console.WriteLine(
-            $"{Minutes(answer.MeanSeconds)} minutes; 9 trips in 10 take {Minutes(answer.P05Seconds)} to {Minutes(answer.P95Seconds)}."
+            $"{Minutes(answer.MeanSeconds)} minutes; 9 trips in 10 take {Minutes(answer.P05Seconds)} to "
+                + $"{Minutes(answer.P95Seconds)}."
         );
         if (answer.Deadline is { } deadline)
         {
@@ -188,7 +190,8 @@ internal static class RouteCommand
         var ways = answer
             .Stretches.Select(
                 (stretch, at) =>
-                    $"{RoadOf(stretch)} to {(at == answer.Stretches.Count - 1 && answer.Destination is not null ? "the destination" : NameOf(stretch.To))}"
+                    $"{RoadOf(stretch)} to "
+                    + $"{(at == answer.Stretches.Count - 1 && answer.Destination is not null ? "the destination" : NameOf(stretch.To))}"
             )
             .ToList();
         foreach (var (way, stretch) in ways.Zip(answer.Stretches))
@@ -228,7 +231,8 @@ internal static class RouteCommand
         string PlaceOf(SnappedPoint? point, string node) =>
             point is null
                 ? NameOf(node)
-                : $"{UserText.Printable(network[network.LinkNamed(point.Link)].Name ?? $"link {point.Link}")} ({point.SnappedMetres:N0} m from the point given)";
+                : $"{UserText.Printable(network[network.LinkNamed(point.Link)].Name ?? $"link {point.Link}")} "
+                    + $"({point.SnappedMetres:N0} m from the point given)";
 
         string NameOf(string node) =>
             UserText.Printable(network[network.NodeNamed(node)].Name is { Length: > 0 } name ? name : node);

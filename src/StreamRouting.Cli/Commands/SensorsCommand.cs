@@ -48,7 +48,8 @@ internal static class SensorsCommand
             {
                 var use = sensor.LeftOut ? "left out" : "in use";
                 Console.WriteLine(
-                    $"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State, -22} {use, -9} {sensor.Reason}"
+                    $"{UserText.Printable(sensor.SensorId).PadRight(width)}  {sensor.State, -22} {use, -9} "
+                        + $"{sensor.Reason}"
                 );
             }
 

@@ -164,7 +164,8 @@ internal static class SolveCommand
         if (given.Criteria is [_, ..] criteria && parsed.GetValue(Find) is null)
         {
             Output.Note(
-                $"This policy counts only time. For {Method.Listed(criteria)} too, add --find strategies, each or weighted."
+                $"This policy counts only time. For {Method.Listed(criteria)} too, add --find strategies, "
+                    + "each or weighted."
             );
         }
 

@@ -57,7 +57,8 @@ internal static class WatchCommand
         await using var hint = options.Time.CreateTimer(
             _ =>
                 Output.Note(
-                    "Nothing yet. Guidance is published at nodes with a choice, towards named or registered destinations."
+                    "Nothing yet. Guidance is published at nodes with a choice, towards named or registered "
+                        + "destinations."
                 ),
             null,
             TimeSpan.FromSeconds(10),

@@ -159,7 +159,8 @@ internal sealed class DemoStory(RoadNetwork city, Action<DemoLine> tell)
             : "NOW TAKE";
         var link = city[city.LinkNamed(next)];
         var time =
-            $"{advice.MeanSeconds / 60:0} minutes, 9 trips in 10 in {advice.P05Seconds / 60:0} to {advice.P95Seconds / 60:0}";
+            $"{advice.MeanSeconds / 60:0} minutes, 9 trips in 10 in {advice.P05Seconds / 60:0} to "
+            + $"{advice.P95Seconds / 60:0}";
         told = new(next, minute);
         tell(new DemoLine(now.ToDateTimeOffset(), $"  {$"{verb} {link.Name}:", -29} {time} ({advice.Basis})", advice));
     }

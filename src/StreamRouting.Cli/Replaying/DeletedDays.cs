@@ -38,7 +38,8 @@ internal sealed class DeletedDays : IDisposable
         if (oldestWhenDeleted.Count is > 0 and var count)
         {
             Output.Warn(
-                $"Deleted {count:N0} stored {(count == 1 ? "day" : "days")} before {oldestWhenDeleted.Values.Max():uuuu-MM-dd}, "
+                $"Deleted {count:N0} stored {(count == 1 ? "day" : "days")} before "
+                    + $"{oldestWhenDeleted.Values.Max():uuuu-MM-dd}, "
                     + "where the history window now begins. --history-days sets its length."
             );
         }

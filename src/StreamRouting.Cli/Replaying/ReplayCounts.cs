@@ -96,7 +96,8 @@ internal sealed class ReplayCounts
         foreach (var (cause, (count, examples)) in rejected)
         {
             Output.Warn(
-                $"{count:N0} rejected as {cause}{string.Concat(examples.Select(example => $"{Environment.NewLine}  {example}"))}"
+                $"{count:N0} rejected as "
+                    + $"{cause}{string.Concat(examples.Select(example => $"{Environment.NewLine}  {example}"))}"
             );
         }
     }

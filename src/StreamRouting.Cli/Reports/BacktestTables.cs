@@ -29,7 +29,8 @@ internal static class BacktestTables
     public static ReportTable Methods(TripGroup group) =>
         new(
             $"{NameOf(group)}: {group.Trips:N0}",
-            "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 % interval; a simple "
+            "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 "
+                + "% interval; a simple "
                 + "method is lent the band that held 90 % of its trips on the other test days.",
             ["Method", "Mean min", "p95 min", "Over hindsight", "Error", "Late s", "5 min late", "Inside", "Width"],
             [
@@ -53,7 +54,8 @@ internal static class BacktestTables
     public static ReportTable Groups(BacktestSummary summary) =>
         new(
             $"{Ours} by kind of trip and by day",
-            $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes or more in free flow.",
+            $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes "
+                + "or more in free flow.",
             ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
             [
                 .. from trips in summary.Groups.Skip(1).Concat(summary.Days)

@@ -24,7 +24,8 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
     private static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
 
     public string ToHtml() =>
-        $"<figure><figcaption>{Encode(Title)}</figcaption><svg viewBox='0 0 464 312' role='img' aria-label='{Encode(Title)}'>"
+        $"<figure><figcaption>{Encode(Title)}</figcaption><svg viewBox='0 0 464 312' role='img' "
+        + $"aria-label='{Encode(Title)}'>"
         + $"{Drawing()}</svg><p class='legend'>"
         + string.Concat(
             Lines.Select(
@@ -44,7 +45,8 @@ internal sealed record Plot(string Title, string XLabel, string YLabel, params S
             + "<style>text { font-size: 11px; fill: #3c4650 } .grid { stroke: #e1e6eb }</style>"
             + $"<title>{Encode(Title)}</title><rect x='-8' y='-32' width='480' height='368' fill='white'/>"
             + $"<text x='{Left}' y='-10' style='font-size: 13px; font-weight: bold'>{Encode(Title)}</text>{Drawing()}"
-            + $"<text x='{(Left + Right) / 2}' y='{Bottom + 56}' text-anchor='middle'>{string.Concat(legend)}</text></svg>\n";
+            + $"<text x='{(Left + Right) / 2}' y='{Bottom + 56}' "
+            + $"text-anchor='middle'>{string.Concat(legend)}</text></svg>\n";
     }
 
     private string Drawing()

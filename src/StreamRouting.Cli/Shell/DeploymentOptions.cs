@@ -27,7 +27,8 @@ internal static class DeploymentOptions
     {
         HelpName = "NAME=ALPHA",
         Description =
-            "A guidance profile; may be repeated. By default fastest=0 and reliable=1. After commas it takes toll=SECONDS, "
+            "A guidance profile; may be repeated. By default fastest=0 and reliable=1. After commas it takes "
+            + "toll=SECONDS, "
             + "km=SECONDS, vehicle=FILE and choices.",
     };
     private static readonly Option<string[]> Destinations = TextOption.Repeated(

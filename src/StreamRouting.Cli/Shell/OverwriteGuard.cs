@@ -75,7 +75,8 @@ internal static class OverwriteGuard
                 )
                 {
                     throw new BadInputException(
-                        $"{result.Name} would overwrite {path}, which is also given as {other?.Name ?? "the settings"}.{declared.Advice}"
+                        $"{result.Name} would overwrite {path}, which is also given as "
+                            + $"{other?.Name ?? "the settings"}.{declared.Advice}"
                     );
                 }
 

@@ -99,7 +99,8 @@ internal static class BraessCommand
             var savings = links
                 .Take(LinksShown)
                 .Select(each =>
-                    $"closing {each.LinkId}, with a flow of {each.Flow:#,0.#}, saves {each.Saving:0.#####} minutes a trip"
+                    $"closing {each.LinkId}, with a flow of {each.Flow:#,0.#}, saves {each.Saving:0.#####} "
+                    + "minutes a trip"
                 );
             TextReport.Line("harmful", $"{links.Count} of {network.Links.Length:N0} links, each closed alone", savings);
         });

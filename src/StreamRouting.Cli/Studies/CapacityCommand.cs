@@ -65,7 +65,8 @@ internal static class CapacityCommand
         DemandOptions.Command(
             "capacity",
             "Assign cars and trucks, and say where to add capacity.",
-            "study capacity --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --scale 0.4 --out added.geojson",
+            "study capacity --network SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp --scale 0.4 --out "
+                + "added.geojson",
             [Trucks, Risk, Added, Building, Excess, Fairness, Count, Starts, DemandOptions.Seed, Out],
             RunAsync
         );

@@ -83,7 +83,8 @@ internal static class EstimateCommand
         var command = Output.Command(
             "estimate",
             "Reconcile counts and trip times, and bound what they leave open.",
-            "estimate --network town --demand departures.csv --counts counts.csv --link north-work --new-sensor home-north"
+            "estimate --network town --demand departures.csv --counts counts.csv --link north-work "
+                + "--new-sensor home-north"
         );
         command.Add(
             NetworkOptions.Folder,
@@ -204,7 +205,8 @@ internal static class EstimateCommand
         {
             Output.Warn(
                 $"Each link takes whole steps of {step} s, and at least one. That changes the quickest trip by over "
-                    + $"{TimedRoads.MaxRounding:0%} for {distorted.Count:N0} of the groups, at worst from {worst.Seconds:N0} to "
+                    + $"{TimedRoads.MaxRounding:0%} for {distorted.Count:N0} of the groups, at worst from "
+                    + $"{worst.Seconds:N0} to "
                     + $"{worst.RoundedSeconds:N0} s for {worst.Name}. A shorter --step is truer."
             );
         }

@@ -165,7 +165,8 @@ internal static class SimulateCommand
             var stored = $"stored for {string.Join(", ", days.Select(WireNames.WireName))}";
             TextReport.Line("prior", session is null ? "not stored; --prior does that" : stored);
             var best = front.Select(each =>
-                $"mean {each.Mean:0.0}, p95 {each.P95:0.0} minutes: links {ResultTable.FormatLinks(network, each.Links)}"
+                $"mean {each.Mean:0.0}, p95 {each.P95:0.0} minutes: links "
+                + $"{ResultTable.FormatLinks(network, each.Links)}"
             );
             TextReport.Line(
                 "routes",

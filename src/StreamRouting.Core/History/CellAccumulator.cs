@@ -123,7 +123,8 @@ internal sealed class CellAccumulator(
             if (unused > 0)
             {
                 var detail =
-                    $"{unused} late readings may repeat some of the {cell.Readings} with which their interval was sealed";
+                    $"{unused} late readings may repeat some of the {cell.Readings} with which their interval "
+                    + "was sealed";
                 lost.Add(new LostReadings(window.Source, interval, new Rejection(Rejection.TooLate, detail)));
             }
         }

@@ -37,14 +37,16 @@ internal static class CorridorFile
             if (spellings.GetOrAdd(Plain(corridor.Id), corridor.Id) is var first && first != corridor.Id)
             {
                 throw table.Error(
-                    $"corridor {UserText.Quote(corridor.Id)} was written {UserText.Quote(first)} above; spell it one way."
+                    $"corridor {UserText.Quote(corridor.Id)} was written {UserText.Quote(first)} above; spell "
+                        + "it one way."
                 );
             }
 
             if (corridor.Links is [.., var last] && network[last].To != network[link].From)
             {
                 throw table.Error(
-                    $"link {UserText.Quote(network[link].Id)} does not begin where {UserText.Quote(network[last].Id)} ends."
+                    $"link {UserText.Quote(network[link].Id)} does not begin where "
+                        + $"{UserText.Quote(network[last].Id)} ends."
                 );
             }
 

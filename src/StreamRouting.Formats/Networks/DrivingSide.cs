@@ -9,7 +9,8 @@ namespace StreamRouting.Formats.Networks;
 internal static class DrivingSide
 {
     private static readonly string[] LeftHandCountries = (
-        "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY LC LK LS MO MS MT MU MV "
+        "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI KN KY "
+        + "LC LK LS MO MS MT MU MV "
         + "MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
     ).Split(' ');
 

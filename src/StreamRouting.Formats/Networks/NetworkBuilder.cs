@@ -109,7 +109,8 @@ internal sealed class NetworkBuilder(string source, Action<string> note)
         var place = Middle;
         var zone = place is null ? DateTimeZone.Utc : TimeZones.Nearest(place.Value);
         note(
-            $"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import with --time-zone."
+            $"{source} names no time zone, so {zone.Id} is assumed. Set time_zone in config.csv, or import "
+                + "with --time-zone."
         );
         return zone;
     }

@@ -32,7 +32,8 @@ internal static class NetworkImport
             .Select(each => Read(each, settings, note))
             .FirstOrDefault(found => found is not null)
             ?? throw new BadInputException(
-                $"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap (.osm.pbf or .osm), "
+                $"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap "
+                    + "(.osm.pbf or .osm), "
                     + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file."
             );
     }
@@ -74,7 +75,8 @@ internal static class NetworkImport
             )
             {
                 throw new BadInputException(
-                    $"{source.Name} is a SUMO network, which cannot be imported. Import the OpenStreetMap extract that it was made "
+                    $"{source.Name} is a SUMO network, which cannot be imported. Import the OpenStreetMap "
+                        + "extract that it was made "
                         + "from, or write its junctions as node.csv and its edges as link.csv in a GMNS folder."
                 );
             }

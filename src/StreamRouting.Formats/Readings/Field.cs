@@ -27,7 +27,8 @@ internal static class Fields
     {
         [Field.Time] =
             "timestamp datetime time measurement_tstamp time_stamp timestamp_utc datetime_utc time_utc local_time "
-            + "start_time interval_start observed_at recorded_at measurement_time gps_time ts 5_minutes sample_time hour date",
+            + "start_time interval_start observed_at recorded_at measurement_time gps_time ts 5_minutes "
+            + "sample_time hour date",
         [Field.Date] = "date day",
         [Field.Sensor] =
             "sensor_id sensor detector_id detector station_id station vds_id vds site_id site loop_id segment_id "

@@ -150,7 +150,8 @@ internal sealed partial class TimeReader(FileContext file)
             ?? throw BadInputException.At(
                 file.Name,
                 file.Line,
-                $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or --date-order dmy."
+                $"{UserText.Quote(text)} could have the month or the day first. Add --date-order mdy or "
+                    + "--date-order dmy."
             );
         return date.In(order.Value);
     }

@@ -124,7 +124,8 @@ internal sealed class Table : IDisposable
     /// </summary>
     public string? WhyTooWide() =>
         HasNames && Width > Header.Names.Count
-            ? $"the row has {Width} cells and the header {Header.Names.Count}; a cell that holds a separator needs quotes"
+            ? $"the row has {Width} cells and the header {Header.Names.Count}; a cell that holds a separator "
+                + "needs quotes"
             : null;
 
     /// <summary>The text of a cell, or null where it is empty.</summary>
@@ -157,7 +158,8 @@ internal sealed class Table : IDisposable
     public double? SureNumber(int column) =>
         Header.Separator == ';' && NumbersIn(column).MayGroupByPoint(this[column])
             ? throw Error(
-                $"{NameOf(column)} is {UserText.Quote(this[column])}, where the point could mark decimals or thousands; "
+                $"{NameOf(column)} is {UserText.Quote(this[column])}, where the point could mark decimals or "
+                    + "thousands; "
                     + $"write {this[column].ToString().Replace(".", "", StringComparison.Ordinal)} or {this[column]}0."
             )
             : Number(column);

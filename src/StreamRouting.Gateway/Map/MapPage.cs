@@ -14,7 +14,8 @@ internal static class MapPage
         // No script runs but our own files, whatever a network's names hold. Only base tiles may come from elsewhere.
         var tiles = options.Tiles is { } template ? string.Join('/', template.Split('/')[..3]) : "";
         var policy =
-            $"default-src 'self'; img-src 'self' data: blob: {tiles}; connect-src 'self' {tiles}; worker-src blob:; frame-ancestors 'self'";
+            $"default-src 'self'; img-src 'self' data: blob: {tiles}; connect-src 'self' {tiles}; worker-src "
+            + "blob:; frame-ancestors 'self'";
         var assembly = typeof(MapPage).Assembly;
         foreach (
             var resource in assembly

@@ -259,7 +259,8 @@ internal static class OsrmEndpoints
         if (context.Network.Links.All(link => link.OsmNodes.IsEmpty))
         {
             throw new BadInputException(
-                "The network has no OpenStreetMap node ids. Make it with `network import` from the extract that OSRM uses."
+                "The network has no OpenStreetMap node ids. Make it with `network import` from the extract "
+                    + "that OSRM uses."
             );
         }
 

@@ -26,7 +26,8 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
         var why =
             cause is KafkaException { Error.IsBrokerError: true } || lastError is null ? cause?.Message : lastError;
         return new(
-            $"Kafka at {UserText.Printable(bootstrap)} does not answer{(why is null ? "" : $" ({WithoutSecrets(why)})")}.",
+            $"Kafka at {UserText.Printable(bootstrap)} does not "
+                + $"answer{(why is null ? "" : $" ({WithoutSecrets(why)})")}.",
             cause
         );
     }

@@ -25,7 +25,8 @@ internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
         : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
 
     public override string ToString() =>
-        $"{Name} with {Partitions} partitions and {string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
+        $"{Name} with {Partitions} partitions and "
+        + $"{string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
 }
 
 internal enum ClusterKind
@@ -206,7 +207,8 @@ internal static class TopicSetup
         var needed = missing.Where(topic => refused.Exists(report => report.Topic == topic.Name));
         return refused.Count == 0
             ? null
-            : $"Kafka would not create the topics ({refused[0].Error.Reason}). Ask its administrator for {string.Join("; ", needed)}.";
+            : $"Kafka would not create the topics ({refused[0].Error.Reason}). Ask its administrator for "
+                + $"{string.Join("; ", needed)}.";
     }
 
     /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
@@ -239,7 +241,8 @@ internal static class TopicSetup
     public static void Check(TopicSpec topic, string cleanupPolicy, Action<string> warn)
     {
         var advice =
-            $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be {topic.Configs["cleanup.policy"]}";
+            $"The topic {topic.Name} has cleanup.policy={cleanupPolicy}; it should be "
+            + $"{topic.Configs["cleanup.policy"]}";
         if (!topic.Compacted && cleanupPolicy.Contains("compact", StringComparison.Ordinal))
         {
             throw new InvalidOperationException($"{advice}, or unread messages would be lost.");

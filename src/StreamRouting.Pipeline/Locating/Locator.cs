@@ -52,7 +52,8 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
         time < windowStart
             ? new(
                 Rejection.TooOld,
-                $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on {oldest:uuuu-MM-dd}"
+                $"{IsoTime.Format(time, calendar.Zone)} is before the history window, which begins on "
+                    + $"{oldest:uuuu-MM-dd}"
             )
             : null;
 }

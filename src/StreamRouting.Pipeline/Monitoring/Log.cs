@@ -59,7 +59,8 @@ internal static partial class Log
     [LoggerMessage(
         13,
         LogLevel.Warning,
-        "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, or raise --max-destinations"
+        "Only {Count} of the {Named} named nodes are standing destinations; choose them with --destination, "
+            + "or raise --max-destinations"
     )]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
 

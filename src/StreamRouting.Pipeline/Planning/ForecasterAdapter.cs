@@ -38,8 +38,10 @@ internal sealed class ForecasterAdapter(IForecaster forecaster) : IForecastOverr
             if (forecast.Seconds[at] is not (> 0 and < 1e8f) || !spreadIsValid)
             {
                 throw new InvalidOperationException(
-                    $"{forecaster.GetType().Name} gave link {UserText.Quote(network[link].Id)} a mean of {forecast.Seconds[at]} s and a "
-                        + $"relative standard deviation of {spreads[at]}. The first must be above 0 and under 1e8, the second from 0.001 to 100."
+                    $"{forecaster.GetType().Name} gave link {UserText.Quote(network[link].Id)} a mean of "
+                        + $"{forecast.Seconds[at]} s and a "
+                        + $"relative standard deviation of {spreads[at]}. The first must be above 0 and under "
+                        + "1e8, the second from 0.001 to 100."
                 );
             }
 

@@ -70,7 +70,8 @@ internal static class IncidentReports
             { Cancelled: true } => null,
             { Links: null or { Count: 0 or > MaxLinks } } => Bad($"links must name 1 to {MaxLinks} links"),
             { SpeedKph: not null and not (>= ReadingValidator.MinKph and <= ReadingValidator.MaxKph) } => Bad(
-                $"speed_kph must be from {ReadingValidator.MinKph} to {ReadingValidator.MaxKph}; leave it out for a closure"
+                $"speed_kph must be from {ReadingValidator.MinKph} to {ReadingValidator.MaxKph}; leave it out "
+                    + "for a closure"
             ),
             { Description.Length: > MaxDescriptionLength } => Bad(
                 $"description has more than {MaxDescriptionLength} characters"

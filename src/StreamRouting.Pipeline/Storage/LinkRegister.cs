@@ -28,13 +28,16 @@ internal sealed record HistoryPlan(
             string?[] parts =
             [
                 moved is [var first, ..]
-                    ? $"{moved.Count:N0} links take the history of their road from another id, such as {first.Key} from {first.Value}."
+                    ? $"{moved.Count:N0} links take the history of their road from another id, such as "
+                        + $"{first.Key} from {first.Value}."
                     : null,
                 reused is [var example, ..]
-                    ? $"{reused.Count:N0} link ids, such as {example}, now mean another road, and do not keep their history; check any incidents that name them."
+                    ? $"{reused.Count:N0} link ids, such as {example}, now mean another road, and do not keep "
+                        + "their history; check any incidents that name them."
                     : null,
                 Unchecked > 0
-                    ? $"The store does not record where {Unchecked:N0} of its links lay. If the network was imported from another extract or "
+                    ? $"The store does not record where {Unchecked:N0} of its links lay. If the network was "
+                        + "imported from another extract or "
                         + "table than before, their ids may now mean other roads."
                     : null,
             ];

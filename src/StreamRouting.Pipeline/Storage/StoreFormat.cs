@@ -54,7 +54,8 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
         if (zone is not null && zone != network.TimeZone.Id)
         {
             throw new BadInputException(
-                $"{holder} has its days in the time zone {UserText.Printable(zone)}, but the network's is {network.TimeZone.Id}."
+                $"{holder} has its days in the time zone {UserText.Printable(zone)}, but the network's is "
+                    + $"{network.TimeZone.Id}."
             );
         }
     }

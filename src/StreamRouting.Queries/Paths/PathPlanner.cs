@@ -44,7 +44,8 @@ internal sealed class PathPlanner(RoadNetwork network, QueryContext? context)
         Method.Require(
             (
                 conditions is not null || question.At is null,
-                $"A time to leave needs stored traffic, and these times are {(HasOwnTimes ? "the file's" : "those of free flow")}."
+                "A time to leave needs stored traffic, and these times are "
+                    + $"{(HasOwnTimes ? "the file's" : "those of free flow")}."
             )
         );
         var detour = query.MaxDetour ?? RoadTrip.DefaultDetour;

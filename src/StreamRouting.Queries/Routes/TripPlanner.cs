@@ -54,7 +54,8 @@ internal sealed class NoRouteException(string message) : BadInputException(messa
                 ? UserText.Quote(network[at.Node].Id)
                 : $"the point on link {UserText.Quote(network[end.Candidates[0].Point.Link].Id)}";
         return new(
-            $"There is no route from {NameOf(from)} to {NameOf(to)}{hindrance}{(closed ? " with the present closures" : "")}."
+            $"There is no route from {NameOf(from)} to "
+                + $"{NameOf(to)}{hindrance}{(closed ? " with the present closures" : "")}."
         );
     }
 }

@@ -119,7 +119,8 @@ internal static class DemandFile
         if (unclear > 0)
         {
             note(
-                $"{unclear:N0} zones have several nodes and no centroid, so their trips use the first that node.csv lists."
+                $"{unclear:N0} zones have several nodes and no centroid, so their trips use the first that "
+                    + "node.csv lists."
             );
         }
 

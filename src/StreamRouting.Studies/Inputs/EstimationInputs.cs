@@ -54,7 +54,8 @@ internal sealed class EstimationInputs
                 row => (row.From, row.To, Step: StepOf(row.Time)),
                 (key, same) =>
                     new TimedDemand(
-                        $"the trips from {UserText.Quote(network[key.From].Id)} to {UserText.Quote(network[key.To].Id)} "
+                        $"the trips from {UserText.Quote(network[key.From].Id)} to "
+                            + $"{UserText.Quote(network[key.To].Id)} "
                             + $"({same.First().Where})",
                         key.From,
                         key.To,
@@ -67,7 +68,8 @@ internal sealed class EstimationInputs
             departures.Count <= TimedRoads.MaxGroups
                 ? new TimedRoads(network, departures, StepSeconds, maxDelaySeconds / StepSeconds)
                 : throw new BadInputException(
-                    $"{path} has {departures.Count:N0} groups of one pair and step; the limit is {TimedRoads.MaxGroups:N0}."
+                    $"{path} has {departures.Count:N0} groups of one pair and step; the limit is "
+                        + $"{TimedRoads.MaxGroups:N0}."
                 );
     }
 
@@ -136,7 +138,8 @@ internal sealed class EstimationInputs
                 $"{path} has no count or flow from {Clock(0)} to {Clock(Roads.LastStep)}, when the trips are made."
             )
             : inside.ConvertAll(count => new Evidence(
-                $"the count on link {UserText.Quote(network[count.Link].Id)} from {Clock(count.From)} to {Clock(count.To)} "
+                $"the count on link {UserText.Quote(network[count.Link].Id)} from {Clock(count.From)} to "
+                    + $"{Clock(count.To)} "
                     + $"({count.Where})",
                 count.Value,
                 count.Sd ?? Math.Max(1, UsualError * count.Value),

@@ -46,7 +46,8 @@ internal static class ProfileFile
             table.RequiredAmount(column) is var value && value <= MaxMultiple
                 ? value
                 : throw table.Error(
-                    $"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at most {MaxMultiple}."
+                    $"{table.NameOf(column)} is {value}, and should be a multiple of the demand table, at "
+                        + $"most {MaxMultiple}."
                 );
     }
 }

@@ -73,7 +73,8 @@ internal sealed partial class TntpTrips(string name, RoadNetwork network, Action
         if (Math.Abs(total - declared) > 1e-4 * declared)
         {
             note(
-                $"warning: {name} declares {declared:#,0.##} trips and holds {total:#,0.##}. It may have been cut short."
+                $"warning: {name} declares {declared:#,0.##} trips and holds {total:#,0.##}. It may have been "
+                    + "cut short."
             );
         }
     }

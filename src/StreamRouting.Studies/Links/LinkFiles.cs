@@ -172,7 +172,8 @@ internal sealed class LinkFiles : IDisposable
         foreach (var column in byKind[true])
         {
             note(
-                $"{table.Name}: {table.NameOf(column)} is not taken for a sample. Other numbers go in a file of attributes."
+                $"{table.Name}: {table.NameOf(column)} is not taken for a sample. Other numbers go in a file "
+                    + "of attributes."
             );
         }
 

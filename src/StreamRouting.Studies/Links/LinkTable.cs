@@ -108,7 +108,8 @@ internal sealed record LinkTable(string Path, List<LinkRow> Rows)
             if (rows.Count(row => row?.Attributes.ContainsKey(name) != true) is > 0 and var gaps)
             {
                 note(
-                    $"{Path} gives no {UserText.Printable(name)} for {gaps:N0} of {rows.Length:N0} links, which count as 0."
+                    $"{Path} gives no {UserText.Printable(name)} for {gaps:N0} of {rows.Length:N0} links, "
+                        + "which count as 0."
                 );
             }
         }

@@ -28,5 +28,6 @@ internal static class SampleHeadings
     public static string Listed(string[] headings) =>
         headings.Length <= MostListed
             ? string.Join(", ", headings)
-            : $"{headings.Length:N0} columns: {string.Join(", ", headings[..3])}, ..., {string.Join(", ", headings[^3..])}";
+            : $"{headings.Length:N0} columns: {string.Join(", ", headings[..3])}, ..., "
+                + $"{string.Join(", ", headings[^3..])}";
 }

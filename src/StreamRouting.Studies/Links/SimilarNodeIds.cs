@@ -18,7 +18,8 @@ internal static class SimilarNodeIds
         )
         {
             note(
-                $"{path}: {UserText.Quote(alike.First())} and {UserText.Quote(alike.Last())} are taken to be different nodes."
+                $"{path}: {UserText.Quote(alike.First())} and {UserText.Quote(alike.Last())} are taken to be "
+                    + "different nodes."
             );
         }
     }

@@ -60,7 +60,8 @@ internal sealed record GmnsNodes(IReadOnlyList<Node> All, IdIndex<NodeId> Index,
         if (unknownControls is [var firstLine, ..])
         {
             note(
-                $"{path}: {unknownControls.Count:N0} nodes have a ctrl_type other than none, yield, stop, 4_stop and signal, "
+                $"{path}: {unknownControls.Count:N0} nodes have a ctrl_type other than none, yield, stop, "
+                    + "4_stop and signal, "
                     + $"and are taken to have none (first on line {firstLine})."
             );
         }

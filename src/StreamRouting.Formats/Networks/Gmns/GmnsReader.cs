@@ -215,7 +215,8 @@ internal sealed class GmnsReader(string folder, Action<string> note)
                 row.Line,
                 isTwice
                     ? $"link {UserText.Quote(row.Link.Id)} is listed twice."
-                    : $"an id ending in {ReverseSuffix} is listed twice, or is also that of an undirected link's way back."
+                    : $"an id ending in {ReverseSuffix} is listed twice, or is also that of an undirected "
+                        + "link's way back."
             );
         }
 

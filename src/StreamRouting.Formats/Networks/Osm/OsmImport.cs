@@ -168,7 +168,8 @@ internal sealed class OsmImport
             SpeedSource.Guessed => "with a maxspeed that is guessed, since its country's limit is not known",
             SpeedSource.Unreadable => "with a maxspeed that cannot be read, taken at the usual speed of the class",
             SpeedSource.Unlimited =>
-                "with no speed limit, guessed at 130 km/h on a motorway or trunk road and else at the speed of the class",
+                "with no speed limit, guessed at 130 km/h on a motorway or trunk road and else at the speed "
+                    + "of the class",
             SpeedSource.Untagged => "with no maxspeed, guessed at the usual speed of the class",
             _ => null,
         };

@@ -35,7 +35,8 @@ internal sealed class Tally
         counts.Values.Select(count =>
             count.Elements == 1
                 ? $"1 {count.Noun} {count.What} ({count.Example})."
-                : $"{count.Elements:N0} {(count.Noun == "ferry" ? "ferries" : count.Noun + "s")} {count.What} (first: {count.Example})."
+                : $"{count.Elements:N0} {(count.Noun == "ferry" ? "ferries" : count.Noun + "s")} {count.What} "
+                    + $"(first: {count.Example})."
         );
 
     private sealed record Count(string Noun, string What, string Example)

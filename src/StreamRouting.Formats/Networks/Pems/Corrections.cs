@@ -63,7 +63,8 @@ internal static class CorrectionFile
             if (correction.Place is null && (places.HasEither || kind is RoadAction.Bridge or RoadAction.Cut))
             {
                 throw table.Error(
-                    $"{word} needs both lat and lon{(kind is RoadAction.Bridge or RoadAction.Cut ? "" : ", or neither")}."
+                    $"{word} needs both lat and "
+                        + $"lon{(kind is RoadAction.Bridge or RoadAction.Cut ? "" : ", or neither")}."
                 );
             }
 

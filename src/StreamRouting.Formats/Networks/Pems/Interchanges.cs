@@ -89,7 +89,8 @@ internal sealed class Interchanges(
             )
                 is { } idle
             ? throw idle.Error(
-                $"routes {UserText.Quote(idle.Route)} and {UserText.Quote(idle.OtherRoute)} do not meet{(idle.Place is null ? "" : " there")}, so there is nothing to separate."
+                $"routes {UserText.Quote(idle.Route)} and {UserText.Quote(idle.OtherRoute)} do not "
+                    + $"meet{(idle.Place is null ? "" : " there")}, so there is nothing to separate."
             )
             : found;
     }
@@ -175,7 +176,8 @@ internal sealed class Interchanges(
         if (best.Metres > 3 * IslandMetres)
         {
             throw correction.Error(
-                $"one of the routes comes no nearer than {Miles(best.Metres)} to {(correction.Place is null ? "the other" : "that place")}."
+                $"one of the routes comes no nearer than {Miles(best.Metres)} to "
+                    + $"{(correction.Place is null ? "the other" : "that place")}."
             );
         }
 

@@ -24,7 +24,8 @@ internal sealed class PemsImport(string name, Action<string> note)
         if (all.Count > stations.Count)
         {
             note(
-                $"{name}: {all.Count - stations.Count:N0} stations on ramps, connectors and car-pool lanes are left out, but for what they show of interchanges."
+                $"{name}: {all.Count - stations.Count:N0} stations on ramps, connectors and car-pool lanes "
+                    + "are left out, but for what they show of interchanges."
             );
         }
 
