@@ -2,6 +2,8 @@ using System.Diagnostics;
 
 namespace StreamRouting.Benchmarks;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>Where benchmarks find their data and keep what is slow to generate, and how they time and report.</summary>
 internal sealed class Workbench(string dataFolder)
 {

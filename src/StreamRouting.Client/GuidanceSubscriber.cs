@@ -4,6 +4,8 @@ using Confluent.Kafka;
 
 namespace StreamRouting.Client;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>Follows a deployment's guidance: first all that stands, and then each change.</summary>
 /// <param name="kafka">The bootstrap servers, and any SASL and TLS settings.</param>
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>

@@ -3,6 +3,8 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Core;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// The arc to take, and the mean and variance of the steps still to go if the policy is followed from there.
 /// </summary>

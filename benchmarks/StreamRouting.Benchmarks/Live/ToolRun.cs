@@ -4,6 +4,8 @@ using StreamRouting.TestSupport;
 
 namespace StreamRouting.Benchmarks.Live;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>One run of the tool, from starting its process to its exit.</summary>
 internal sealed record ToolRun(string Output, double Seconds, long PeakMegabytes)
 {

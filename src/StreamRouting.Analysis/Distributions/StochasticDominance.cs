@@ -2,6 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace StreamRouting.Analysis.Distributions;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Stochastic dominance between times, where less is better. At order n the upper partial moment of order n − 1 must be
 /// no greater about any benchmark, and at order 3 the mean must be no greater as well.

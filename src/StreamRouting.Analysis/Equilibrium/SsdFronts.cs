@@ -7,6 +7,8 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Equilibrium;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal sealed record RatedPath(int[] Arcs, double Mean, double Ssd);
 
 /// <summary>

@@ -1,5 +1,7 @@
 namespace StreamRouting.Analysis.Estimation;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>The range within which a measure must lie.</summary>
 internal readonly record struct Band(double Least, double Most);
 

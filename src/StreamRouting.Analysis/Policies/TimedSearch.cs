@@ -4,6 +4,8 @@ using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Analysis.Policies;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>Puts a question about a <see cref="TimedGraph"/> to the algorithm that answers it.</summary>
 internal sealed class TimedSearch
 {

@@ -5,6 +5,8 @@ using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Cli.Commands;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class PlacesCommand
 {
     private static readonly Argument<string[]> Words = new("WORDS")

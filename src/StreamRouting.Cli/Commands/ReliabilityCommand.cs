@@ -9,6 +9,8 @@ using StreamRouting.Queries.Reports;
 
 namespace StreamRouting.Cli.Commands;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class ReliabilityCommand
 {
     private const int LinksShown = 15;

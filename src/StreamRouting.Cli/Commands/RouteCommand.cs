@@ -12,6 +12,8 @@ using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class RouteCommand
 {
     public const string Finds = """

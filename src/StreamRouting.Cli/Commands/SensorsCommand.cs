@@ -7,6 +7,8 @@ using StreamRouting.Queries.Links;
 
 namespace StreamRouting.Cli.Commands;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class SensorsCommand
 {
     private static readonly Option<string> At = TextOption.One(

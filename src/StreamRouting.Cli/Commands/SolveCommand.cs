@@ -13,6 +13,8 @@ using static StreamRouting.Cli.Shell.ChoiceOptions;
 
 namespace StreamRouting.Cli.Commands;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class SolveCommand
 {
     private const int MaxThreads = 1024;

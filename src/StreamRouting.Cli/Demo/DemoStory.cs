@@ -11,6 +11,8 @@ using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Cli.Demo;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>Something that the demo shows: an event on the road, or the advice as it then stood.</summary>
 internal sealed record DemoLine(DateTimeOffset Time, string Text, GuidanceMessage? Guidance = null);
 

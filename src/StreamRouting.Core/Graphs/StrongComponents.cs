@@ -1,5 +1,7 @@
 namespace StreamRouting.Core.Graphs;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal static class StrongComponents
 {
     /// <summary>The sets of vertices that all reach each other, largest first, by Kosaraju's algorithm.</summary>

@@ -4,6 +4,8 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.History;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Turns one link's readings into cells. Adding the same readings again, in another order or in other batches, leaves
 /// the same cells; that is what lets the pipeline repeat work after a crash.

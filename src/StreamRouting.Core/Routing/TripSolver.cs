@@ -6,6 +6,8 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Routing;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Routes one trip by solving the policy in its corridor only, so that it costs by the trip and not by the network. It
 /// keeps its buffers, so one thread may use it.

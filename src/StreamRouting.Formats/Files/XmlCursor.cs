@@ -3,6 +3,8 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Formats.Files;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Walks the elements of an XML document in constant memory, by their names without prefixes. It expands no entity and
 /// fetches nothing, and a document that breaks off or is not well formed is refused by line.

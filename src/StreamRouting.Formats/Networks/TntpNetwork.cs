@@ -7,6 +7,8 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 internal readonly record struct TntpLine(long Number, string Text);
 
 /// <summary>

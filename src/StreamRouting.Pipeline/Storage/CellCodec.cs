@@ -4,6 +4,8 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// The stored bytes of days and open windows. They belong to <see cref="StoreFormat.Version"/>; a usual cell takes
 /// four.

@@ -7,6 +7,8 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>Reads the <see cref="StoreMetadata"/>, and moves the event clock that all aggregators share.</summary>
 internal sealed class MetadataStore(
     RedisConnection redis,

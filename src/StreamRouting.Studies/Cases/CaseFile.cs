@@ -10,6 +10,8 @@ using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Studies.Cases;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// One case as a JSON file gives it. A file may list several under <c>cases</c>, which inherit what they leave out.
 /// </summary>

@@ -4,6 +4,8 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Studies.Cases;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Walks a JSON document a token at a time, because a case can hold millions of numbers. Its errors name the line.
 /// </summary>

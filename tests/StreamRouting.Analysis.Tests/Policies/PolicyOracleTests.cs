@@ -7,6 +7,8 @@ using StreamRouting.Core.Policies;
 
 namespace StreamRouting.Analysis.Tests.Policies;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// Each search on times that change, against every path or every decision tree of a small random network.
 /// </summary>

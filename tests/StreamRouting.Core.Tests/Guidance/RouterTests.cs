@@ -6,6 +6,8 @@ using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Tests.Guidance;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 public class RouterTests
 {
     [Theory]

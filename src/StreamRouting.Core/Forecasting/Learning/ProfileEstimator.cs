@@ -5,6 +5,8 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>One stored date, and how much it counts.</summary>
 internal sealed record WeightedDate(LocalDay Day, TimeOfWeek[] Moments, float Weight)
 {

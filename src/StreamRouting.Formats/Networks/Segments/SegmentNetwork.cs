@@ -6,6 +6,8 @@ using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Formats.Networks.Segments;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>A stretch of road in one direction for which a feed reports a speed.</summary>
 internal sealed record Segment(string Id, string? Name, ImmutableArray<GeoPoint> Shape, double Metres, Speed FreeSpeed)
 {

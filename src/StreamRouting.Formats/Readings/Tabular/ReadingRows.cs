@@ -6,6 +6,8 @@ using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 /// <summary>
 /// The rows of a table of readings. Each <c>Try</c> rejects the row when it fails, and reading goes on.
 /// </summary>
