@@ -95,7 +95,7 @@ internal sealed class SteppedRoads
     public int Steps { get; }
 
     public IEnumerable<LinkId> LinksOf(IEnumerable<int> arcs) =>
-        arcs.SelectMany(arc => chains[arc], (_, span) => span.Link);
+        arcs.SelectMany(arc => chains[arc]).Where(span => span.IsDriven(trip.Network)).Select(span => span.Link);
 
     private static bool AreAlike(Pmf? x, Pmf? y) =>
         x is null || y is null ? x == y : Math.Abs(x.Mean - y.Mean) + Math.Abs(x.Variance - y.Variance) < 1e-4;

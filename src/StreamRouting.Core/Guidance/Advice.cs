@@ -91,8 +91,6 @@ internal sealed record RouteLeg(LinkSpan Span, double MeanSeconds, Basis Basis)
 /// <summary>The links that the policy takes if every one goes as forecast.</summary>
 internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs, TravelTimeEstimate Estimate)
 {
-    private const double LeastMetres = 0.2;
-
     /// <summary>The whole distribution behind the promise; null for a trip of no length.</summary>
     public TripTime? Time { get; init; }
 
@@ -101,6 +99,13 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
 
     /// <summary>The point on the road at which it begins; null for a node.</summary>
     public LinkPoint? Start { get; init; }
+
+    /// <summary>The link by which the first leg is reached, where that is known.</summary>
+    public LinkId? ArrivedBy { get; init; }
+
+    /// <summary>The graph that has the cost of every turn that this driver could make.</summary>
+    public RoadGraph RoadsIn(RoadNetwork network) =>
+        Start is null && ArrivedBy is null ? network.Roads : network.RoadsWithUTurns;
 
     /// <summary>The point at which it ends; null for a node.</summary>
     public LinkPoint? End { get; init; }
@@ -120,8 +125,7 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
                 return null;
             }
 
-            // An end that lies at a node leaves nothing of its link to drive.
-            if (span.MetresIn(forecast.Network) >= LeastMetres || span.Share == 1)
+            if (span.IsDriven(forecast.Network))
             {
                 var uncertainty = forecast.UncertaintyAt(span.Link, clock);
                 legs.Add(new RouteLeg(span, exit - clock, uncertainty.Basis));

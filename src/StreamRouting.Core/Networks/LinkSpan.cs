@@ -9,5 +9,8 @@ internal readonly record struct LinkSpan(LinkId Link, double TurnSeconds = 0, do
 {
     public double Share => To - From;
 
+    /// <summary>False for the nothing that is left of a link when a trip's end lies at its node.</summary>
+    public bool IsDriven(RoadNetwork network) => Share == 1 || MetresIn(network) >= 0.2;
+
     public double MetresIn(RoadNetwork network) => Share * network[Link].LengthMetres;
 }

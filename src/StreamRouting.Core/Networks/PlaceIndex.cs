@@ -24,6 +24,7 @@ internal sealed partial class PlaceIndex
 {
     public const int MaxQueryLength = 200;
 
+    private const double OneJunctionMetres = 1500;
     private const double PrefixCost = 0.5;
     private const double TypoCost = 1;
     private const double SpareWordCost = 0.1;
@@ -78,7 +79,7 @@ internal sealed partial class PlaceIndex
 
     private PlaceIndex(RoadNetwork network)
     {
-        var junctions = new HashSet<string>();
+        var junctions = new Dictionary<string, List<GeoPoint>>();
         foreach (var node in network.NodeIds)
         {
             var links = network
@@ -102,10 +103,18 @@ internal sealed partial class PlaceIndex
                 Add(new Place(own, node, IsRoad: false), own);
             }
 
-            if (junction is not null && junctions.Add(junction))
+            if (junction is not null && IsAnother(junction, network[node].Position.GetValueOrDefault()))
             {
                 Add(new Place(junction, node, IsRoad: false), $"{junction} {numbers}");
             }
+        }
+
+        bool IsAnother(string name, GeoPoint place)
+        {
+            junctions.TryAdd(name, []);
+            var isAnother = junctions[name].TrueForAll(known => known.MetresTo(place) > OneJunctionMetres);
+            junctions[name].AddRange(isAnother ? [place] : []);
+            return isAnother;
         }
 
         foreach (var road in network.Links.Where(link => RoadOf(link) is not null).GroupBy(link => RoadOf(link)!))

@@ -156,4 +156,15 @@ internal sealed class RoadNetwork
     // A small network is asked about so often that its larger graph is worth having, to look turns up in.
     private bool HasCost(Turn turn) =>
         (Links.Length > 10_000 ? SecondsOf(turn) : RoadsWithUTurns.SpanOf(turn.From, turn.To).TurnSeconds) > 0;
+
+    private static Dictionary<string, int> IndexById<T>(ImmutableArray<T> items, Func<T, string> idOf)
+    {
+        var index = new Dictionary<string, int>(items.Length, StringComparer.Ordinal);
+        for (var at = 0; at < items.Length; at++)
+        {
+            index.Add(idOf(items[at]), at);
+        }
+
+        return index;
+    }
 }

@@ -98,12 +98,17 @@ internal sealed class Router
 
             if (walker.Spans() is var spans && !network.NeedsUTurnCosts(start.From, spans))
             {
-                return RouteAdvice.Along(forecast, depart, spans, vehicle);
+                return RouteAdvice.Along(forecast, depart, spans, vehicle) is { } advice
+                    ? advice with
+                    {
+                        ArrivedBy = start.From,
+                    }
+                    : null;
             }
         }
 
         var request = new RouteRequest(forecast, forecast.ClockAt(depart), from, to, alpha, vehicle);
-        return Describe(Corridors.Route(request, corridorLinks), forecast, depart, vehicle);
+        return Describe(Corridors.Route(request, corridorLinks), forecast, depart, vehicle, from.Approach?.From);
     }
 
     /// <summary>Routes that leave now, with a row for each origin and a column for each destination.</summary>
@@ -172,7 +177,12 @@ internal sealed class Router
         }
 
         var forecast = ForecastFor(conditions, depart);
-        if (origin.Approach is { } start && WalkerFor(forecast, to, alpha, vehicle) is { } walker)
+        var roads = best.RoadsIn(network);
+        if (
+            roads == network.Roads
+            && origin.Approach is { } start
+            && WalkerFor(forecast, to, alpha, vehicle) is { } walker
+        )
         {
             return walker
                 .Choices(start, forecast.ClockAt(depart))
@@ -183,17 +193,12 @@ internal sealed class Router
 
         LinkSpan[] leadIn = first.Span.From > 0 ? [first.Span] : [];
         var junction = leadIn is []
-            ? new Approach(network[first.Link].From, origin.Approach?.From)
+            ? new Approach(network[first.Link].From, best.ArrivedBy)
             : new(network[first.Link].To, first.Link);
         var others =
-            from exit in best.Legs.Length > leadIn.Length ? network.Roads.ExitsOf(junction) : []
+            from exit in best.Legs.Length > leadIn.Length ? roads.ExitsOf(junction) : []
             where exit != best.Legs[leadIn.Length].Link && !vehicle.Banned.Contains(exit)
-            let before = RouteAdvice.Along(
-                forecast,
-                depart,
-                [.. leadIn, network.Roads.SpanOf(junction.From, exit)],
-                vehicle
-            )
+            let before = RouteAdvice.Along(forecast, depart, [.. leadIn, roads.SpanOf(junction.From, exit)], vehicle)
             where before is not null
             let onward = depart + Duration.FromSeconds(before.Estimate.MeanSeconds)
             let rest = Route(
@@ -273,13 +278,20 @@ internal sealed class Router
         });
     }
 
-    private static RouteAdvice? Describe(Way? way, Forecast forecast, Instant depart, Vehicle vehicle) =>
+    private static RouteAdvice? Describe(
+        Way? way,
+        Forecast forecast,
+        Instant depart,
+        Vehicle vehicle,
+        LinkId? fromLink = null
+    ) =>
         way is not null
         && RouteAdvice.Along(forecast, depart, CollectionsMarshal.AsSpan(way.Spans), vehicle) is { } advice
             ? advice with
             {
                 Start = way.Start.Point,
                 End = way.End.Point,
+                ArrivedBy = way.Start.Span is { } first && !first.IsDriven(forecast.Network) ? first.Link : fromLink,
             }
             : null;
 

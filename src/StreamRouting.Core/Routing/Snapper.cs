@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Matching;
@@ -29,6 +28,7 @@ internal sealed class Snapper
 {
     private const int MaxCandidates = 8;
     private const double FirstRadiusMetres = 100;
+    private const double AtNodeMetres = 0.2;
 
     // A receiver or a click is good to about this. A place far from any road says less about which road is meant, and
     // nor does one beside a divided road say which carriageway.
@@ -69,9 +69,19 @@ internal sealed class Snapper
 
     public static Snapper Of(RoadNetwork network) => Known.GetValue(network, key => new(() => new Snapper(key))).Value;
 
-    public TripEnd Origin(Location location) => Snap(location, leadsToMain);
+    public TripEnd Origin(Location location) => Snap(location, leadsToMain, isOrigin: true);
 
-    public TripEnd Destination(Location location) => Snap(location, reachedFromMain);
+    public TripEnd Destination(Location location) => Snap(location, reachedFromMain, isOrigin: false);
+
+    /// <summary>A place that is driven to and then left, and so is on the main component if it can be.</summary>
+    public TripEnd Via(Location location)
+    {
+        var near = Snap(location, isOnMain: leadsToMain, isOrigin: false).Widened();
+        var through = near
+            .Candidates.Where(each => leadsToMain[each.Point.Link.Index] && reachedFromMain[each.Point.Link.Index])
+            .ToList();
+        return through is [] ? Destination(location) : TripEnd.Among(through);
+    }
 
     /// <summary>
     /// The nearest point of each link that runs the right way, nearest first: at least so many, if there are.
@@ -108,29 +118,61 @@ internal sealed class Snapper
         return new Candidate(point, (SecondsPerMetre * further) + (SecondsAtNoise * Math.Pow(further / noise, 2)));
     }
 
-    private TripEnd Snap(Location location, bool[] isOnMain)
+    private TripEnd Snap(Location location, bool[] isOnMain, bool isOrigin)
     {
+        List<Candidate> Candidates(List<LinkPoint> points) =>
+            Weigh(OnceEach(points, isOrigin, location.Heading is not null));
+
         var nearest = Nearest(location, 1)[0];
-        var candidates = Weigh(
+        var candidates = Candidates(
             Within(
                 location,
                 nearest.Metres + (CarriagewayNoise * 4 * NoiseMetres) + (4 * NoisePerMetre * nearest.Metres)
             )
         );
-        if (isOnMain[nearest.Link.Index] || candidates.Exists(each => isOnMain[each.Point.Link.Index]))
+        if (candidates.Exists(each => isOnMain[each.Point.Link.Index]))
         {
             return TripEnd.Among(candidates);
         }
 
-        var onMain = Weigh(
+        var onMain = Candidates(
             Within(location, nearest.Metres + MainComponentMetres).FindAll(point => isOnMain[point.Link.Index])
         );
         return TripEnd.Among(candidates) with
         {
-            OnMainComponent = onMain
-                .ConvertAll(each => each with { PenaltySeconds = each.PenaltySeconds + MaxPenaltySeconds })
-                .ToImmutableArray(),
+            OnMainComponent =
+            [
+                .. onMain.Select(each => each with { PenaltySeconds = each.PenaltySeconds + MaxPenaltySeconds }),
+            ],
         };
+    }
+
+    // Near a junction one way can be had twice: by the link into it and a turn, or by starting on the link out of it. A
+    // traveller who is short of the junction, or has a heading, must make the turn, which may be banned. One who stands
+    // in it need not. It is the same at a destination, backwards.
+    private List<LinkPoint> OnceEach(List<LinkPoint> points, bool isOrigin, bool hasHeading)
+    {
+        NodeId Ahead(LinkPoint point) => isOrigin ? network[point.Link].To : network[point.Link].From;
+        NodeId Behind(LinkPoint point) => isOrigin ? network[point.Link].From : network[point.Link].To;
+        double MetresFromBehind(LinkPoint point) =>
+            (isOrigin ? point.Along : 1 - point.Along) * network[point.Link].LengthMetres;
+        bool IsAtNodeAhead(LinkPoint point) =>
+            network[point.Link].LengthMetres - MetresFromBehind(point) < AtNodeMetres;
+        bool IsAtNodeBehind(LinkPoint point) => MetresFromBehind(point) < AtNodeMetres && !IsAtNodeAhead(point);
+
+        var turnedAt = points
+            .Where(point => hasHeading || !IsAtNodeAhead(point))
+            .ToLookup(Ahead, point => point.Metres);
+        var kept = points.FindAll(point =>
+            !(
+                IsAtNodeBehind(point)
+                && turnedAt[Behind(point)].Any(metres => metres < point.Metres + (hasHeading ? AtNodeMetres : 0))
+            )
+        );
+        var stoodIn = kept.Where(IsAtNodeBehind).Select(Behind).ToHashSet();
+        return kept.FindAll(point => !(IsAtNodeAhead(point) && stoodIn.Contains(Ahead(point)))) is [_, ..] once
+            ? once
+            : points;
     }
 
     private List<Candidate> Weigh(List<LinkPoint> points) =>

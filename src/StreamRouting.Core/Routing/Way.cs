@@ -19,15 +19,24 @@ internal sealed record Way(Access Start, List<LinkSpan> Spans, Access End, doubl
     }
 
     /// <summary>
-    /// The ways that stay on one link, where both ends lie on it in the right order. They cost only their penalties.
+    /// The ways that stay on one link, where both ends lie on it in the right order, or both in one junction. They cost
+    /// only their penalties.
     /// </summary>
     public static IEnumerable<Way> OnOneLink(TripEnd origin, TripEnd destination) =>
         from start in origin.Candidates
         from end in destination.Candidates
-        where end.Point.Link == start.Point.Link && end.Point.Along >= start.Point.Along
+        let isAhead = end.Point.Link == start.Point.Link && end.Point.Along >= start.Point.Along
+        where
+            isAhead || (end.Point.Along - start.Point.Along > 0.9 && start.Point.Place.MetresTo(end.Point.Place) < 0.2)
         select new Way(
             new Access(ShortestPaths.None, null, start),
-            [new LinkSpan(start.Point.Link, From: start.Point.Along, To: end.Point.Along)],
+            [
+                new LinkSpan(
+                    start.Point.Link,
+                    From: start.Point.Along,
+                    To: isAhead ? end.Point.Along : start.Point.Along
+                ),
+            ],
             new Access(ShortestPaths.None, null, end),
             start.PenaltySeconds + end.PenaltySeconds
         );

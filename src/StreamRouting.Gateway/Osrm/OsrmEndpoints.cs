@@ -130,6 +130,12 @@ internal static class OsrmEndpoints
         var sources = OsrmRequest.IndicesOf("sources", call.Request.Sources, places.Count);
         var destinations = OsrmRequest.IndicesOf("destinations", call.Request.Destinations, places.Count);
         var wanted = call.Request.AnnotationsAmong(["duration", "distance"], byDefault: ["duration"]);
+        var scale = call.Request.ScaleFactor switch
+        {
+            null => 1,
+            > 0 and < 1e6 and var factor => factor,
+            _ => throw new OsrmException("InvalidOptions", "The scale factor must be above 0."),
+        };
         if (Math.Max(sources.Length, destinations.Length) > MatrixQuestion.MaxSide)
         {
             throw new OsrmException(
@@ -160,8 +166,8 @@ internal static class OsrmEndpoints
         return new
         {
             Code = "Ok",
-            Durations = Table("duration", route => route.Estimate.MeanSeconds),
-            DurationsP95 = Table("duration", route => route.Estimate.P95Seconds),
+            Durations = Table("duration", route => scale * route.Estimate.MeanSeconds),
+            DurationsP95 = Table("duration", route => scale * route.Estimate.P95Seconds),
             Distances = Table("distance", route => route.Legs.Sum(leg => leg.Span.MetresIn(network))),
             Sources = Array.ConvertAll(origins, end => writer.Waypoint(end.Candidates[0].Point)),
             Destinations = Array.ConvertAll(ends, end => writer.Waypoint(end.Candidates[0].Point)),

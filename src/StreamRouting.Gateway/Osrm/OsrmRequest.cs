@@ -50,6 +50,8 @@ internal sealed partial record OsrmRequest
 
     public string? Gaps { get; init; }
 
+    public double? ScaleFactor { get; init; }
+
     /// <summary>Ours: the weight of the standard deviation.</summary>
     public double? Alpha { get; init; }
 
@@ -185,7 +187,7 @@ internal sealed partial record OsrmRequest
     private static partial Regex EncodedLine();
 
     [GeneratedRegex(
-        "foot|walk|hik(e|ing)|pedestrian|(?<!motor-?)(bike|cycl)|mtb|wheelchair|horse|transit|rail|boat",
+        "foot|walk|hik(e|ing)|pedestrian|(?<!motor-?)(bike|cycl)|mtb|wheelchair|horse|transit|(?<!t)rail|boat",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex OtherMode();

@@ -52,7 +52,11 @@ internal sealed record PathAnswer(IReadOnlyList<string> Links, IReadOnlyList<str
     )
     {
         var network = trip.Network;
-        var links = Array.ConvertAll(path.Arcs, arc => trip.Roads.Links[arc]);
+        var links = path
+            .Arcs.Select(arc => trip.Roads.Spans[arc])
+            .Where(span => span.IsDriven(network))
+            .Select(span => span.Link)
+            .ToArray();
         var nodes = links
             .Select(link => network[link].To)
             .Prepend(links is [var first, ..] ? network[first].From : from)

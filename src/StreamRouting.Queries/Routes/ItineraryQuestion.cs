@@ -21,8 +21,9 @@ internal sealed record ItineraryQuestion(IReadOnlyList<Location> Stops, Profile 
     {
         var snapper = Snapper.Of(context.Network);
         var origin = snapper.Origin(Stops[0]);
+        TripEnd[] ends = [.. Stops.Skip(1).SkipLast(1).Select(snapper.Via), snapper.Destination(Stops[^1])];
         var legs = new List<Trip>();
-        foreach (var (at, destination) in Stops.Skip(1).Select(snapper.Destination).ToList().Index())
+        foreach (var (at, destination) in ends.Index())
         {
             var question = new TripQuestion
             {

@@ -95,7 +95,8 @@ internal sealed record TripOutlook(
         var forecast = router.ForecastFor(trip.Conditions, advice.Depart);
         var start = forecast.ClockAt(advice.Depart);
         var elapsed = 0.0;
-        var arrivedBy = trip.Origin.Approach?.From;
+        var arrivedBy = advice.ArrivedBy;
+        var roads = advice.RoadsIn(network);
         foreach (
             var leg in advice.Legs.TakeWhile(_ =>
                 network.Links.Length <= LargeNetworkLinks || elapsed < NearStartSeconds
@@ -104,14 +105,14 @@ internal sealed record TripOutlook(
         {
             var node = network[leg.Link].From;
             passed.Add(node);
-            var exits = (leg.Span.From > 0 ? [] : network.Roads.ExitsOf(new Approach(node, arrivedBy)))
+            var exits = (leg.Span.From > 0 ? [] : roads.ExitsOf(new Approach(node, arrivedBy)))
                 .Where(exit =>
                     exit != leg.Link && !passed.Contains(network[exit].To) && !trip.Vehicle.Banned.Contains(exit)
                 )
                 .ToList();
             foreach (var exit in exits.Count > 0 && tried++ < MaxNodesTried ? exits : [])
             {
-                var reached = forecast.Exit(network.Roads.SpanOf(arrivedBy, exit), start + elapsed) - start;
+                var reached = forecast.Exit(roads.SpanOf(arrivedBy, exit), start + elapsed) - start;
                 var rest = double.IsFinite(reached)
                     ? router.Route(
                         trip.Conditions,

@@ -58,7 +58,7 @@ public sealed class OsrmTests(ServedStreets streets)
     [InlineData("10.002,0;10.008,0;10.005,0?waypoints=0;2", 1000.8, 1)]
     public async Task Bearings_and_stops_shape_the_route(string request, double metres, int legs)
     {
-        var route = (await streets.Serve.GetAsync($"/route/v1/car/{request}")).GetProperty("routes")[0];
+        var route = (await streets.Serve.GetAsync($"/route/v1/truck-trailer/{request}")).GetProperty("routes")[0];
 
         Assert.Equal(metres, route.Number("distance"), 0.5);
         Assert.Equal(legs, route.GetProperty("legs").GetArrayLength());

@@ -45,6 +45,19 @@ public sealed class PositionTests(ServedStreets streets)
     }
 
     [Fact]
+    public async Task Points_at_nodes_have_the_paths_of_those_nodes()
+    {
+        async Task<IEnumerable<string>> PathsAsync(string trip) =>
+            (await streets.Serve.GetAsync($"/paths?{trip}&count=2"))
+                .GetProperty("paths")
+                .EnumerateArray()
+                .Select(path => path.Text("links"))
+                .Order();
+
+        Assert.Equal(await PathsAsync("from=1&to=5"), await PathsAsync("from=10,0&to=10.01,0.01"));
+    }
+
+    [Fact]
     public async Task A_matrix_takes_points_too()
     {
         var matrix = await streets.Serve.GetAsync("/matrix?from=10.002,0&from=10.008,0&to=10.005,0&to=10.002,0");

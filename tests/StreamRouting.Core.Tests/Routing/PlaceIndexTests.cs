@@ -28,6 +28,20 @@ public class PlaceIndexTests
         Assert.Equal((name, isExact), (best.Place.Name, best.IsExact));
     }
 
+    [Fact]
+    public void Roads_that_meet_twice_far_apart_give_two_places()
+    {
+        var network = new Streets()
+            .Both("Ring", (0, 0), (0, 30))
+            .Both("Ring", (0, 30), (0, 9000))
+            .Both("Main", (0, 0), (50, 0))
+            .Both("Main", (0, 30), (50, 30))
+            .Both("Main", (0, 9000), (50, 9000))
+            .Network;
+
+        Assert.Equal(2, PlaceIndex.Of(network).Search("ring at main").Count());
+    }
+
     [Theory]
     [InlineData("I-10 at I-406")]
     [InlineData("I-1")]

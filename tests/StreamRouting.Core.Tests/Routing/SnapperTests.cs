@@ -104,6 +104,61 @@ public class SnapperTests
         );
     }
 
+    [Theory]
+    [InlineData(990, null)]
+    [InlineData(990, 90.0)]
+    [InlineData(1000, 90.0)]
+    public void No_route_or_choice_takes_a_banned_turn_from_a_point_at_its_junction(int east, double? heading)
+    {
+        var open = new Streets()
+            .OneWay("in", (0, 0), (1000, 0))
+            .OneWay("banned", (1000, 0), (2000, 100))
+            .OneWay("round", (1000, 0), (1000, -3000))
+            .OneWay("back", (1000, -3000), (2000, 100))
+            .Network;
+        var town = new Town(
+            new RoadNetwork(open.Nodes, open.Links, [], open.TimeZone) { BannedTurns = [new Turn(new(0), new(1))] }
+        );
+        var origin = Snapper.Of(town.Network).Origin(new(Streets.At(east, 0)) { Heading = heading });
+
+        var choices = town.Router.Choices(town.Conditions, origin, TripEnd.At(new(2)), town.Now, 0, Vehicle.Any);
+
+        Assert.Equal(["round", "back"], Assert.Single(choices).Legs[^2..].Select(leg => town.Network[leg.Link].Name));
+    }
+
+    [Fact]
+    public void No_choice_turns_back_where_a_road_is_merely_split()
+    {
+        var town = new Town(new Streets().Both("long", (0, 0), (1000, 0)).Both("long", (1000, 0), (2000, 0)).Network);
+        var origin = Snapper.Of(town.Network).Origin(new(Streets.At(900, 0)) { Heading = 90 });
+
+        var choices = town.Router.Choices(town.Conditions, origin, TripEnd.At(new(0)), town.Now, 0, Vehicle.Any);
+
+        Assert.Equal(110 + TurnCosts.UTurnSeconds + 200, Assert.Single(choices).Estimate.MeanSeconds, 0.1);
+    }
+
+    [Fact]
+    public void A_trip_from_a_junction_to_itself_has_no_length()
+    {
+        var streets = new Streets().Both("a", (0, 0), (1000, 0)).Both("b", (1000, 0), (1000, 500));
+
+        Assert.Empty(Route(streets, new(Streets.At(1000, 0)), new(Streets.At(1000, 0)))!.Legs);
+    }
+
+    [Fact]
+    public void A_stop_on_the_way_is_not_put_on_a_road_with_no_way_out()
+    {
+        var network = new Streets()
+            .Both("a", (0, 0), (1000, 0))
+            .Both("b", (1000, 0), (2000, 0))
+            .OneWay("out", (1000, 0), (1500, 100))
+            .Network;
+
+        Assert.All(Snapper.Of(network).Via(new(Streets.At(1400, 80))).Candidates, each =>
+            Assert.Equal("b", network[each.Point.Link].Name)
+        );
+    }
+
     private static RouteAdvice? Route(Streets streets, Location from, Location to)
     {
         var town = new Town(streets.Network);
