@@ -281,7 +281,9 @@ internal sealed class Forecast : ILinkTimes
             var link = ModelledLinks[row];
             model.Neighbours.Around(link, around);
             var unchanged = row < previous?.versions.Length;
-            foreach (var near in around)
+            
+            // Only the residual model looks at a link's neighbours.
+            foreach (var near in model.HasResidualModel ? around : around.Slice(RoadNeighbours.Reach, 1))
             {
                 unchanged = unchanged && (near == RoadNeighbours.None || SeriesOf(near) == previous!.SeriesOf(near));
             }
