@@ -134,6 +134,16 @@ public abstract class PipelineSuite(Servers servers)
         );
         await publisher.RegisterDestinationAsync(new() { Node = "A", TtlSeconds = 60 }, Cancellation);
         await town.AdviceAsync("B", "D", advice => advice is { NextLink: null, FromLink: "AB" }, fromLink: "AB");
+        await publisher.PublishTripAsync(
+            new()
+            {
+                TripId = "t",
+                From = "C",
+                To = "A",
+            },
+            Cancellation
+        );
+        await Eventually.TrueAsync(async () => await town.MessagesAsync(town.Topics.TripUpdates) is [_, ..]);
 
         foreach (
             var name in Directory

@@ -3,13 +3,17 @@ using System.Text.Json;
 
 namespace StreamRouting.TestSupport;
 
-/// <summary>Runs the built <c>streamrouting</c> as a user would: in a process of its own.</summary>
+/// <summary>Runs the built <c>streamrouting</c> as a user would: by its command line.</summary>
 internal static class Tool
 {
     public static ProcessStartInfo Command(params IEnumerable<string> args) =>
         new("dotnet", [Path.Combine(AppContext.BaseDirectory, "streamrouting.dll"), .. args]);
 
-    public static Task<Finished> RunAsync(params IEnumerable<string> args) => RunAsync(Command(args));
+    /// <summary>A quicker way to run a command, which gives null for one that needs a process.</summary>
+    public static Func<string[], Task<Finished>?>? InProcess { get; set; }
+
+    public static Task<Finished> RunAsync(params IEnumerable<string> args) =>
+        InProcess?.Invoke([.. args]) ?? RunAsync(Command(args));
 
     public static async Task<Finished> RunAsync(ProcessStartInfo command, string input = "")
     {
