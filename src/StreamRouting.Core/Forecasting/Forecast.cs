@@ -281,7 +281,7 @@ internal sealed class Forecast : ILinkTimes
             var link = ModelledLinks[row];
             model.Neighbours.Around(link, around);
             var unchanged = row < previous?.versions.Length;
-            
+
             // Only the residual model looks at a link's neighbours.
             foreach (var near in model.HasResidualModel ? around : around.Slice(RoadNeighbours.Reach, 1))
             {
