@@ -144,7 +144,9 @@ internal static class RouteServerBenchmarks
         public async Task<double> CloseAsync(string query)
         {
             var links = (await Served.GetAsync(query)).GetProperty("links");
-            var link = links[links.GetArrayLength() / 2].GetString();
+
+            // One that is reached within the hour that the closure lasts.
+            var link = links[5].GetString();
             var clock = Stopwatch.StartNew();
             using var posted = await Served.Http.PostAsJsonAsync(
                 "/incidents",
