@@ -18,6 +18,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["demo"] = Awaited(CommandBenchmarks.DemoAsync),
     ["backtest"] = Awaited(CommandBenchmarks.BacktestAsync),
     ["inspect"] = Awaited(CommandBenchmarks.InspectAsync),
+    ["probes"] = ProbeBenchmark.Run,
     ["city"] = Awaited(CityBenchmarks.RunAsync),
     ["metropolis"] = Awaited(MetropolisBenchmark.RunAsync),
     ["one-trip"] = Awaited(OneTripBenchmark.RunAsync),

@@ -56,28 +56,36 @@ internal sealed class LinkIndex
     public List<LinkPoint> Near(GeoPoint place, double metres)
     {
         var plane = new LocalPlane(place);
-        var near = index
-            .Around(place, metres)
-            .Select(piece => (Piece: piece, Point: pieces[piece].Nearest(plane)))
-            .Where(each => each.Point.Metres <= metres)
-            .ToList();
+        var near = new List<LinkPoint>();
+        var lastNumber = int.MinValue;
+        var last = default(LinkPoint);
+        var lastIsKept = false;
+        foreach (var number in index.Around(place, metres))
+        {
+            var point = pieces[number].Nearest(plane);
+            if (!(point.Metres <= metres))
+            {
+                continue;
+            }
 
-        // Of a run of neighbouring pieces, only the one at which the link comes closest counts.
-        bool Follows(int later) =>
-            later > 0
-            && later < near.Count
-            && near[later].Piece == near[later - 1].Piece + 1
-            && near[later].Point.Link == near[later - 1].Point.Link;
-        return
-        [
-            .. near.Where(
-                    (each, at) =>
-                        !(Follows(at) && near[at - 1].Point.Metres <= each.Point.Metres)
-                        && !(Follows(at + 1) && near[at + 1].Point.Metres < each.Point.Metres)
-                )
-                .Select(each => each.Point)
-                .OrderBy(point => point.Metres),
-        ];
+            // Of a run of neighbouring pieces, only the one at which the link comes closest counts.
+            var follows = number == lastNumber + 1 && point.Link == last.Link;
+            var isKept = !follows || point.Metres < last.Metres;
+            if (follows && isKept && lastIsKept)
+            {
+                near[^1] = point;
+            }
+            else if (isKept)
+            {
+                near.Add(point);
+            }
+
+            lastNumber = number;
+            last = point;
+            lastIsKept = isKept;
+        }
+
+        return [.. near.OrderBy(point => point.Metres)];
     }
 
     private readonly record struct Piece(LinkId Link, GeoPoint From, GeoPoint To, double StartsAt, double Share)

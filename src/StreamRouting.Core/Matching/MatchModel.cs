@@ -14,7 +14,7 @@ internal readonly record struct MatchState(LinkPoint Point, double Cost, int Bef
 
 /// <summary>
 /// The hidden Markov model, after Newson and Krumm (2009): a fix is likely near its road, and a drive is likely to be
-/// direct. It adds the heading, and that a drive cannot be much faster than its roads allow.
+/// direct. It adds the heading, and that a drive cannot be much faster than its roads allow. It is for one thread.
 /// </summary>
 internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
 {
@@ -35,10 +35,14 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     private const double Speeding = 1.3;
 
     /// <summary>States this much costlier than the best cannot recover.</summary>
-    private const double Beam = 25;
+    private const double Beam = 15;
 
     private readonly LinkIndex index = new(network);
-    private readonly RoadSearch search = new(network);
+    private readonly DriveSearch search = new(network);
+
+    public RoadNetwork Network => network;
+
+    public ProbeLimits Limits => limits;
 
     /// <summary>The states of a fix taken alone. There are none if it is off the network.</summary>
     public MatchState[] Candidates(ProbeFix fix) =>
@@ -58,36 +62,9 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     /// </summary>
     public MatchState[] Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
     {
-        var seconds = (fix.Time - last.Time).TotalSeconds;
-        var straight = last.Position.MetresTo(fix.Position);
-        var reach =
-            Math.Min(seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond, (2 * straight) + (10 * seconds))
-            + (2 * limits.SearchMetres);
-        var best = Array.ConvertAll(candidates, state => state with { Cost = double.PositiveInfinity });
-        foreach (var (at, from) in before.Index())
-        {
-            var link = network[from.Point.Link];
-            search.From(from.Point.Link, reach - ((1 - from.Point.Along) * link.LengthMetres));
-            for (var to = 0; to < candidates.Length; to++)
-            {
-                var point = candidates[to].Point;
-                var drive = DriveBetween(from.Point, point);
-                var cost =
-                    from.Cost
-                    + candidates[to].Cost
-                    + TransitionCost(drive, from.Point.Place.MetresTo(point.Place), seconds);
-                if (drive.Metres <= reach && cost < best[to].Cost)
-                {
-                    best[to] = new MatchState(point, cost, at, drive.Gap is { } gap ? search.LinksOf(gap) : null);
-                }
-            }
-        }
-
-        var least = best.Min(state => state.Cost);
-        return
-        [
-            .. best.Where(state => state.Cost - least < Beam).Select(state => state with { Cost = state.Cost - least }),
-        ];
+        var step = new Transitions(this, last, before, fix, candidates);
+        step.Search();
+        return step.Survivors();
     }
 
     private static double HalfSquare(double deviations) => deviations * deviations / 2;
@@ -101,25 +78,7 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
         return HalfSquare(point.Metres / limits.NoiseMetres) + heading;
     }
 
-    // A drive of negative length is noise that puts a slow vehicle a little behind where it was.
-    private Drive DriveBetween(LinkPoint from, LinkPoint to)
-    {
-        var first = network[from.Link];
-        var last = network[to.Link];
-        var ahead = to.Along - from.Along;
-        if (from.Link == to.Link && ahead * first.LengthMetres > -limits.MovedMetres)
-        {
-            return new Drive(ahead * first.LengthMetres, ahead * first.FreeFlowSeconds, Gap: null);
-        }
-
-        var gap = search.GapTo(to.Link);
-        var metres = ((1 - from.Along) * first.LengthMetres) + gap.Metres + (to.Along * last.LengthMetres);
-        var seconds =
-            ((1 - from.Along) * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
-        return new Drive(metres, seconds, gap);
-    }
-
-    private double TransitionCost(Drive drive, double straight, double seconds)
+    private double TransitionCost(Drive drive, double straight, double seconds, double detourMetres)
     {
         // Each of the two fixes has its own noise.
         var noise = limits.NoiseMetres * Math.Sqrt(2);
@@ -129,10 +88,140 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
         }
 
         var tooFar = drive.Metres * Math.Max(0, 1 - (seconds * Speeding / drive.FreeFlowSeconds));
-        return (Math.Abs(drive.Metres - straight) / (DetourMetres + (DetourMetresPerSecond * seconds)))
-            + Math.Log(1 + Math.Pow(tooFar / noise, 2));
+        return (Math.Abs(drive.Metres - straight) / detourMetres)
+            + (tooFar > 0 ? Math.Log(1 + (2 * HalfSquare(tooFar / noise))) : 0);
     }
 
     /// <summary>It has no gap if it stays on one link.</summary>
     private readonly record struct Drive(double Metres, double FreeFlowSeconds, Gap? Gap);
+
+    /// <summary>The likeliest way found so far to a candidate.</summary>
+    private readonly record struct Arrival(double Cost, int Before, Gap? Gap);
+
+    /// <summary>The ways from the states of one fix to the candidates of the next.</summary>
+    private sealed class Transitions : IDriveTargets
+    {
+        private readonly MatchModel model;
+        private readonly MatchState[] before;
+        private readonly MatchState[] candidates;
+        private readonly Arrival[] best;
+        private readonly GeoPoint goal;
+        private readonly LocalPlane plane;
+        private readonly double seconds;
+        private readonly double detourMetres;
+        private readonly double reach;
+        private double least = double.PositiveInfinity;
+
+        public Transitions(MatchModel model, ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
+        {
+            this.model = model;
+            this.before = before;
+            this.candidates = candidates;
+            best = new Arrival[candidates.Length];
+            Array.Fill(best, new Arrival(double.PositiveInfinity, -1, null));
+            goal = fix.Position;
+            plane = new LocalPlane(goal);
+            seconds = (fix.Time - last.Time).TotalSeconds;
+            detourMetres = DetourMetres + (DetourMetresPerSecond * seconds);
+            var fastest = seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond;
+            var furthest = (2 * Straight(last.Position, goal)) + (10 * seconds);
+            reach = Math.Min(fastest, furthest) + (2 * model.Limits.SearchMetres);
+        }
+
+        public double WantedMetres { get; private set; } = double.PositiveInfinity;
+
+        public void Search()
+        {
+            Span<DriveStart> starts = stackalloc DriveStart[before.Length];
+            for (var at = 0; at < before.Length; at++)
+            {
+                // A cost is the drive less the straight line, so a start that lies further back is owed the difference.
+                var from = before[at].Point;
+                var link = model.Network[from.Link];
+                var handicap = (before[at].Cost * detourMetres) - Straight(from.Place, goal);
+                starts[at] = new DriveStart(from.Link, (1 - from.Along) * link.LengthMetres, handicap);
+                for (var to = 0; to < candidates.Length; to++)
+                {
+                    if (Stays(from, candidates[to].Point))
+                    {
+                        var ahead = candidates[to].Point.Along - from.Along;
+                        Offer(at, to, new Drive(ahead * link.LengthMetres, ahead * link.FreeFlowSeconds, Gap: null));
+                    }
+                }
+            }
+
+            model.search.Run(starts, candidates, goal, reach, this);
+        }
+
+        public void Reached(int start, LinkId target, Gap gap)
+        {
+            var from = before[start].Point;
+            for (var at = 0; at < candidates.Length; at++)
+            {
+                if (candidates[at].Point.Link == target && candidates[at].Point is var to && !Stays(from, to))
+                {
+                    var first = model.Network[from.Link];
+                    var last = model.Network[target];
+                    var left = 1 - from.Along;
+                    var metres = (left * first.LengthMetres) + gap.Metres + (to.Along * last.LengthMetres);
+                    var time = (left * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
+                    Offer(start, at, new Drive(metres, time, gap));
+                }
+            }
+        }
+
+        public MatchState[] Survivors()
+        {
+            var states = new List<MatchState>(best.Length);
+            for (var at = 0; at < best.Length; at++)
+            {
+                if (best[at].Cost - least < Beam)
+                {
+                    var between = best[at].Gap is { } gap ? model.search.LinksOf(gap) : null;
+                    states.Add(new MatchState(candidates[at].Point, best[at].Cost - least, best[at].Before, between));
+                }
+            }
+
+            return [.. states];
+        }
+
+        // A drive of negative length is noise that puts a slow vehicle a little behind where it was.
+        private bool Stays(in LinkPoint from, in LinkPoint to) =>
+            from.Link == to.Link
+            && (to.Along - from.Along) * model.Network[from.Link].LengthMetres > -model.Limits.MovedMetres;
+
+        private void Offer(int from, int to, Drive drive)
+        {
+            var cost = before[from].Cost + candidates[to].Cost;
+            if (drive.Metres > reach || cost >= best[to].Cost)
+            {
+                return;
+            }
+
+            var straight = Straight(before[from].Point.Place, candidates[to].Point.Place);
+            cost += model.TransitionCost(drive, straight, seconds, detourMetres);
+            if (cost >= best[to].Cost)
+            {
+                return;
+            }
+
+            best[to] = new Arrival(cost, from, drive.Gap);
+            least = Math.Min(least, cost);
+            WantedMetres = 0;
+            for (var at = 0; at < best.Length; at++)
+            {
+                var room = Math.Min(best[at].Cost, least + Beam) - candidates[at].Cost;
+                WantedMetres = Math.Max(WantedMetres, (room * detourMetres) + candidates[at].Point.Metres);
+            }
+        }
+
+        private double Straight(GeoPoint from, GeoPoint to)
+        {
+            var (fromEast, fromNorth) = plane.ToMetres(from);
+            var (toEast, toNorth) = plane.ToMetres(to);
+            var east = toEast - fromEast;
+            var north = toNorth - fromNorth;
+            return Math.Sqrt((east * east) + (north * north));
+        }
+    }
 }

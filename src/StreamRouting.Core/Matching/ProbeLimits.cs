@@ -30,6 +30,9 @@ internal sealed record ProbeLimits
     /// </summary>
     public Duration ParkedAfter { get; init; } = Duration.FromMinutes(3);
 
+    /// <summary>A vehicle that never stops has its trail cut after this long.</summary>
+    public Duration LongestTrail { get; init; } = Duration.FromMinutes(60);
+
     /// <summary>Further than noise can carry a vehicle that stands still.</summary>
     public double MovedMetres => NoiseMetres * 20 / 3;
 }

@@ -10,7 +10,7 @@ internal readonly record struct LinkSample(LinkId Link, Sample Sample);
 /// Turns vehicles' fixes into paces on links, as they arrive. It is for one thread, and the same fixes in the same
 /// order give the same paces. No vehicle's id leaves it.
 /// </summary>
-internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
+internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits, Action<MatchedTrail>? ended = null)
 {
     /// <summary>
     /// The time is the earliest of this many fixes, so that one wrong clock cannot end everyone's trail.
@@ -78,8 +78,13 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         else
         {
             var meter = new PaceSampler(network, (link, sample) => measured.Add(new LinkSample(link, sample)));
-            var trail = new VehicleTrace(model, limits, new ParkingFilter(limits, meter.Add).Add);
-            vehicles[id] = entry = new(new Vehicle(id, trail, meter));
+            var trails = ended is null ? null : new TrailBuilder(limits, ended);
+            var parking = new ParkingFilter(limits, leg =>
+            {
+                meter.Add(leg);
+                trails?.Add(leg);
+            });
+            vehicles[id] = entry = new(new Vehicle(id, new VehicleTrace(model, limits, parking.Add), meter, trails));
         }
 
         bySilence.AddLast(entry);
@@ -90,6 +95,7 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
     {
         vehicle.Trail.Finish();
         vehicle.Meter.Finish();
+        vehicle.Trails?.Finish();
         vehicles.Remove(vehicle.Id, out var entry);
         bySilence.Remove(entry!);
     }
@@ -101,5 +107,5 @@ internal sealed class ProbeTracker(RoadNetwork network, ProbeLimits limits)
         return taken;
     }
 
-    private sealed record Vehicle(string Id, VehicleTrace Trail, PaceSampler Meter);
+    private sealed record Vehicle(string Id, VehicleTrace Trail, PaceSampler Meter, TrailBuilder? Trails);
 }

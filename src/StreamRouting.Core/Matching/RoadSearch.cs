@@ -27,12 +27,18 @@ internal sealed class RoadSearch
 
     public RoadSearch(RoadNetwork network)
     {
-        bool TurnsBack(Turn turn) =>
-            network[turn.To].To == network[turn.From].From && network[turn.From].From != network[turn.From].To;
-        roads = new RoadGraph(network, turn => TurnsBack(turn) ? TurnBackMetres : 0);
+        roads = GraphOf(network);
         search = new ShortestPaths(roads.Graph);
         lengths = Array.ConvertAll(roads.Links, link => network[link].LengthMetres);
         seconds = new double[roads.Graph.VertexCount];
+    }
+
+    /// <summary>The legal drives, with the costs of their turns in metres.</summary>
+    public static RoadGraph GraphOf(RoadNetwork network)
+    {
+        bool TurnsBack(Turn turn) =>
+            network[turn.To].To == network[turn.From].From && network[turn.From].From != network[turn.From].To;
+        return new RoadGraph(network, turn => TurnsBack(turn) ? TurnBackMetres : 0);
     }
 
     public void From(LinkId start, double limitMetres)

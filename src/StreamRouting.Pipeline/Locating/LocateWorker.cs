@@ -1,6 +1,7 @@
 using System.Text;
 using NodaTime.Extensions;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Matching;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Workers;
 
@@ -9,6 +10,8 @@ namespace StreamRouting.Pipeline.Locating;
 /// <summary>Checks each reading, and sends it on under every link that it speaks for. Vehicle ids stop here.</summary>
 internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Readings)
 {
+    // The trails that have ended during the batch in hand.
+    private readonly List<MatchedTrail> endedTrails = [];
     private PartitionedProbeTracker? trails;
     private TaskCompletionSource? ending;
 
@@ -52,6 +55,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             );
         }
 
+        endedTrails.Clear();
         Output.Flush(cancellation);
         request?.SetResult();
     }
@@ -93,7 +97,12 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
     private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator)
     {
-        trails ??= new PartitionedProbeTracker(Store.Network, Context.Broker.PartitionsOf(message.Topic), Time);
+        trails ??= new PartitionedProbeTracker(
+            Store.Network,
+            Context.Broker.PartitionsOf(message.Topic),
+            Time,
+            endedTrails.Add
+        );
         return locator.ValidateTime(fix.Time)
             ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }

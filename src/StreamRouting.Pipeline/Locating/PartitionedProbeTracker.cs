@@ -8,7 +8,12 @@ namespace StreamRouting.Pipeline.Locating;
 /// The vehicles that one worker is following. Each partition has a tracker of its own, because in a backlog partitions
 /// are at different times, and one that is ahead would end the trails of the others.
 /// </summary>
-internal sealed class PartitionedProbeTracker(RoadNetwork network, int partitionCount, TimeProvider time)
+internal sealed class PartitionedProbeTracker(
+    RoadNetwork network,
+    int partitionCount,
+    TimeProvider time,
+    Action<MatchedTrail> ended
+)
 {
     private static readonly ProbeLimits Limits = new();
 
@@ -18,7 +23,7 @@ internal sealed class PartitionedProbeTracker(RoadNetwork network, int partition
     public Rejection? Add(int partition, ProbeFix fix, Action<LinkId, Sample> measured)
     {
         var tracker = partitions.GetValueOrDefault(partition).Tracker
-            ?? new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount });
+            ?? new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount }, ended);
         partitions[partition] = new Partition(tracker, time.GetTimestamp());
         var paces = tracker.Add(fix, out var outcome);
         foreach (var (link, sample) in paces)
