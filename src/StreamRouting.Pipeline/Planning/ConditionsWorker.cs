@@ -157,10 +157,15 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
                 MessageJson.TryRead(received.Value, PipelineJson.Default.LinkStateMessage) is { } message
                 && message.IsValid(wallClock)
                 && Store.Network.FindLink(message.LinkId) is { } link
-                && message.Revision > revisions[link.Index]
+                && message.Revision >= revisions[link.Index]
             )
             {
-                states[link.Index] = message.ToState(link);
+                // A reload may have fetched this very state already. Its reading has been waiting all the same.
+                if (message.Revision > revisions[link.Index])
+                {
+                    states[link.Index] = message.ToState(link);
+                }
+
                 revisions[link.Index] = message.Revision;
                 promptedAt = Math.Min(promptedAt ?? long.MaxValue, message.SentAt);
             }

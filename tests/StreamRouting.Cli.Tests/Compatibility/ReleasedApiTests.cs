@@ -25,15 +25,18 @@ public sealed class ReleasedApiTests(ServedExample example) : IClassFixture<Serv
     [Fact]
     public async Task Every_released_metric_is_still_exported()
     {
-        await example.Serve.PostSpeedsAsync("07:30", north: 70, south: 70);
         await Eventually.TrueAsync(async () =>
             (await example.Serve.Http.GetStringAsync("/guidance")).Contains("next_link", StringComparison.Ordinal)
         );
 
         // Guidance stands before any reading has been planned for, and a histogram appears only with its first value.
+        var second = 0;
         await Eventually.TrueAsync(async () =>
-            (await example.Serve.Http.GetStringAsync("/metrics")).Contains("to_guidance", StringComparison.Ordinal)
-        );
+        {
+            await example.Serve.PostSpeedsAsync($"07:30:{second++ % 60:00}", north: 70, south: 70);
+            var exported = await example.Serve.Http.GetStringAsync("/metrics");
+            return exported.Contains("to_guidance", StringComparison.Ordinal);
+        });
         var metrics = await example.Serve.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken);
 
         Surface.AssertStillOffered(
