@@ -12,6 +12,12 @@ namespace StreamRouting.Core.Matching;
 /// <param name="Between">The whole links driven in between; null if the vehicle stayed on its link.</param>
 internal readonly record struct MatchState(LinkPoint Point, double Cost, int Before = -1, LinkId[]? Between = null);
 
+/// <summary>The states of a fix, given the fixes before it.</summary>
+/// <param name="States">None if no road leads to it in time.</param>
+/// <param name="Cost">What it adds to the cost of the best trail.</param>
+/// <param name="IsTooFast">Whether that trail gets here much faster than its roads allow.</param>
+internal readonly record struct MatchStep(MatchState[] States, double Cost = 0, bool IsTooFast = false);
+
 /// <summary>
 /// The hidden Markov model, after Newson and Krumm (2009): a fix is likely near its road, and a drive is likely to be
 /// direct. It adds the heading, and that a drive cannot be much faster than its roads allow. It is for one thread.
@@ -25,24 +31,8 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     /// <summary>Below this, a receiver's heading is noise.</summary>
     private const double SlowestKphWithHeading = 5;
 
-    /// <summary>
-    /// A detour of this much, and so much more for each second between the fixes, is e times less likely.
-    /// </summary>
-    private const double DetourMetres = 15;
-    private const double DetourMetresPerSecond = 1.5;
-
-    /// <summary>How many times the free-flow speed a vehicle may make before that counts against the road.</summary>
-    private const double Speeding = 1.3;
-
-    /// <summary>States this much costlier than the best cannot recover.</summary>
-    private const double Beam = 15;
-
     private readonly LinkIndex index = new(network);
     private readonly DriveSearch search = new(network);
-
-    public RoadNetwork Network => network;
-
-    public ProbeLimits Limits => limits;
 
     /// <summary>The states of a fix taken alone. There are none if it is off the network.</summary>
     public MatchState[] Candidates(ProbeFix fix) =>
@@ -60,14 +50,24 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
     /// <summary>
     /// One step of Viterbi's algorithm. It gives no states if no road leads from the last fix to this one in time.
     /// </summary>
-    public MatchState[] Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
+    public MatchStep Advance(ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates) =>
+        new Transitions(network, limits, last, before, fix, candidates).Find(search);
+
+    /// <summary>The likeliest of each fix's states, found by going back from the last.</summary>
+    public static MatchState[] Likeliest(IReadOnlyList<MatchState[]> steps)
     {
-        var step = new Transitions(this, last, before, fix, candidates);
-        step.Search();
-        return step.Survivors();
+        var best = new MatchState[steps.Count];
+        best[^1] = steps[^1].MinBy(state => state.Cost);
+        for (var at = steps.Count - 2; at >= 0; at--)
+        {
+            best[at] = steps[at][best[at + 1].Before];
+        }
+
+        return best;
     }
 
-    private static double HalfSquare(double deviations) => deviations * deviations / 2;
+    /// <summary>The cost of a normal error.</summary>
+    public static double HalfSquare(double deviations) => deviations * deviations / 2;
 
     private double EmissionCost(ProbeFix fix, LinkPoint point)
     {
@@ -76,152 +76,5 @@ internal sealed class MatchModel(RoadNetwork network, ProbeLimits limits)
             ? Math.Min(MostHeadingCost, HalfSquare(Bearings.Between(degrees, point.Bearing) / HeadingNoiseDegrees))
             : 0;
         return HalfSquare(point.Metres / limits.NoiseMetres) + heading;
-    }
-
-    private double TransitionCost(Drive drive, double straight, double seconds, double detourMetres)
-    {
-        // Each of the two fixes has its own noise.
-        var noise = limits.NoiseMetres * Math.Sqrt(2);
-        if (drive.Metres <= 0)
-        {
-            return HalfSquare(drive.Metres / noise) - (drive.Metres / noise);
-        }
-
-        var tooFar = drive.Metres * Math.Max(0, 1 - (seconds * Speeding / drive.FreeFlowSeconds));
-        return (Math.Abs(drive.Metres - straight) / detourMetres)
-            + (tooFar > 0 ? Math.Log(1 + (2 * HalfSquare(tooFar / noise))) : 0);
-    }
-
-    /// <summary>It has no gap if it stays on one link.</summary>
-    private readonly record struct Drive(double Metres, double FreeFlowSeconds, Gap? Gap);
-
-    /// <summary>The likeliest way found so far to a candidate.</summary>
-    private readonly record struct Arrival(double Cost, int Before, Gap? Gap);
-
-    /// <summary>The ways from the states of one fix to the candidates of the next.</summary>
-    private sealed class Transitions : IDriveTargets
-    {
-        private readonly MatchModel model;
-        private readonly MatchState[] before;
-        private readonly MatchState[] candidates;
-        private readonly Arrival[] best;
-        private readonly GeoPoint goal;
-        private readonly LocalPlane plane;
-        private readonly double seconds;
-        private readonly double detourMetres;
-        private readonly double reach;
-        private double least = double.PositiveInfinity;
-
-        public Transitions(MatchModel model, ProbeFix last, MatchState[] before, ProbeFix fix, MatchState[] candidates)
-        {
-            this.model = model;
-            this.before = before;
-            this.candidates = candidates;
-            best = new Arrival[candidates.Length];
-            Array.Fill(best, new Arrival(double.PositiveInfinity, -1, null));
-            goal = fix.Position;
-            plane = new LocalPlane(goal);
-            seconds = (fix.Time - last.Time).TotalSeconds;
-            detourMetres = DetourMetres + (DetourMetresPerSecond * seconds);
-            var fastest = seconds * new Speed(ReadingValidator.MaxKph).MetresPerSecond;
-            var furthest = (2 * Straight(last.Position, goal)) + (10 * seconds);
-            reach = Math.Min(fastest, furthest) + (2 * model.Limits.SearchMetres);
-        }
-
-        public double WantedMetres { get; private set; } = double.PositiveInfinity;
-
-        public void Search()
-        {
-            Span<DriveStart> starts = stackalloc DriveStart[before.Length];
-            for (var at = 0; at < before.Length; at++)
-            {
-                // A cost is the drive less the straight line, so a start that lies further back is owed the difference.
-                var from = before[at].Point;
-                var link = model.Network[from.Link];
-                var handicap = (before[at].Cost * detourMetres) - Straight(from.Place, goal);
-                starts[at] = new DriveStart(from.Link, (1 - from.Along) * link.LengthMetres, handicap);
-                for (var to = 0; to < candidates.Length; to++)
-                {
-                    if (Stays(from, candidates[to].Point))
-                    {
-                        var ahead = candidates[to].Point.Along - from.Along;
-                        Offer(at, to, new Drive(ahead * link.LengthMetres, ahead * link.FreeFlowSeconds, Gap: null));
-                    }
-                }
-            }
-
-            model.search.Run(starts, candidates, goal, reach, this);
-        }
-
-        public void Reached(int start, LinkId target, Gap gap)
-        {
-            var from = before[start].Point;
-            for (var at = 0; at < candidates.Length; at++)
-            {
-                if (candidates[at].Point.Link == target && candidates[at].Point is var to && !Stays(from, to))
-                {
-                    var first = model.Network[from.Link];
-                    var last = model.Network[target];
-                    var left = 1 - from.Along;
-                    var metres = (left * first.LengthMetres) + gap.Metres + (to.Along * last.LengthMetres);
-                    var time = (left * first.FreeFlowSeconds) + gap.FreeFlowSeconds + (to.Along * last.FreeFlowSeconds);
-                    Offer(start, at, new Drive(metres, time, gap));
-                }
-            }
-        }
-
-        public MatchState[] Survivors()
-        {
-            var states = new List<MatchState>(best.Length);
-            for (var at = 0; at < best.Length; at++)
-            {
-                if (best[at].Cost - least < Beam)
-                {
-                    var between = best[at].Gap is { } gap ? model.search.LinksOf(gap) : null;
-                    states.Add(new MatchState(candidates[at].Point, best[at].Cost - least, best[at].Before, between));
-                }
-            }
-
-            return [.. states];
-        }
-
-        // A drive of negative length is noise that puts a slow vehicle a little behind where it was.
-        private bool Stays(in LinkPoint from, in LinkPoint to) =>
-            from.Link == to.Link
-            && (to.Along - from.Along) * model.Network[from.Link].LengthMetres > -model.Limits.MovedMetres;
-
-        private void Offer(int from, int to, Drive drive)
-        {
-            var cost = before[from].Cost + candidates[to].Cost;
-            if (drive.Metres > reach || cost >= best[to].Cost)
-            {
-                return;
-            }
-
-            var straight = Straight(before[from].Point.Place, candidates[to].Point.Place);
-            cost += model.TransitionCost(drive, straight, seconds, detourMetres);
-            if (cost >= best[to].Cost)
-            {
-                return;
-            }
-
-            best[to] = new Arrival(cost, from, drive.Gap);
-            least = Math.Min(least, cost);
-            WantedMetres = 0;
-            for (var at = 0; at < best.Length; at++)
-            {
-                var room = Math.Min(best[at].Cost, least + Beam) - candidates[at].Cost;
-                WantedMetres = Math.Max(WantedMetres, (room * detourMetres) + candidates[at].Point.Metres);
-            }
-        }
-
-        private double Straight(GeoPoint from, GeoPoint to)
-        {
-            var (fromEast, fromNorth) = plane.ToMetres(from);
-            var (toEast, toNorth) = plane.ToMetres(to);
-            var east = toEast - fromEast;
-            var north = toNorth - fromNorth;
-            return Math.Sqrt((east * east) + (north * north));
-        }
     }
 }

@@ -7,13 +7,13 @@ namespace StreamRouting.Core.Matching;
 internal sealed record MatchedTrail(IReadOnlyList<MatchedLeg> Legs);
 
 /// <summary>Gathers one vehicle's legs into trails.</summary>
-internal sealed class TrailBuilder(ProbeLimits limits, Action<MatchedTrail> ended)
+internal sealed class TrailBuilder(Action<MatchedTrail> ended)
 {
     private readonly List<MatchedLeg> legs = [];
 
     public void Add(MatchedLeg leg)
     {
-        if (legs.Count > 0 && (leg.Start != legs[^1].End || leg.End - legs[0].Start > limits.LongestTrail))
+        if (legs.Count > 0 && leg.Start != legs[^1].End)
         {
             Finish();
         }

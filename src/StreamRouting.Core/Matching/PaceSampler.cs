@@ -14,16 +14,24 @@ internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> me
     private const double PieceMetres = 300;
 
     private Piece? piece;
+    private LinkId onLink;
     private double along;
+    private double metresOfPiece;
     private double metres;
     private double seconds;
     private Instant now;
 
     public void Add(MatchedLeg leg)
     {
-        if (leg.Start != now || leg.From.Link != piece?.Link)
+        if (leg.Start != now)
         {
             Finish();
+            along = leg.From.Along;
+        }
+        else if (leg.From.Link != onLink)
+        {
+            // The matcher has mended a mistake. The time was still spent, and it is often a wait at a junction.
+            Close();
             along = leg.From.Along;
         }
 
@@ -39,25 +47,36 @@ internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> me
         }
 
         now = leg.End;
+        onLink = leg.To.Link;
+        along = parts[^1].To;
     }
 
-    /// <summary>Gives the pace of the present piece, if enough of it was driven to speak for the rest.</summary>
+    /// <summary>Gives the last pace of a trail, if enough of its piece was driven to speak for the rest.</summary>
     public void Finish()
+    {
+        Close();
+        metres = 0;
+        seconds = 0;
+    }
+
+    // A piece of which too little was driven gives no pace, and leaves its distance and time to the next.
+    private void Close()
     {
         if (
             piece is { Link: var link, Count: var count }
-            && metres * 2 * count >= network[link].LengthMetres
+            && metresOfPiece * 2 * count >= network[link].LengthMetres
             && seconds > 0
         )
         {
             var kph = Speed.From(metres / seconds, SpeedUnit.MetresPerSecond).Kph;
             var pace = Sample.PaceOf(new Speed(Math.Clamp(kph, ReadingValidator.MinKph, ReadingValidator.MaxKph)));
             measured(link, new Sample(now.ToUnixTimeMilliseconds(), pace));
+            metres = 0;
+            seconds = 0;
         }
 
         piece = null;
-        metres = 0;
-        seconds = 0;
+        metresOfPiece = 0;
     }
 
     // A vehicle never goes backwards, whatever its fixes say.
@@ -78,12 +97,12 @@ internal sealed class PaceSampler(RoadNetwork network, Action<LinkId, Sample> me
         {
             if (piece is not null && piece != new Piece(link, index, count))
             {
-                Finish();
+                Close();
             }
 
             var share = Math.Min(to, (index + 1.0) / count) - Math.Max(from, (double)index / count);
             piece = new Piece(link, index, count);
-            along = to;
+            metresOfPiece += share * network[link].LengthMetres;
             metres += share * network[link].LengthMetres;
             seconds += share * secondsForLink;
             now += Duration.FromSeconds(share * secondsForLink);

@@ -30,7 +30,10 @@ internal sealed record ProbeLimits
     /// </summary>
     public Duration ParkedAfter { get; init; } = Duration.FromMinutes(3);
 
-    /// <summary>A vehicle that never stops has its trail cut after this long.</summary>
+    /// <summary>
+    /// A vehicle that never falls silent is begun afresh after this long, which bounds its trail, and what must be read
+    /// again after a crash.
+    /// </summary>
     public Duration LongestTrail { get; init; } = Duration.FromMinutes(60);
 
     /// <summary>Further than noise can carry a vehicle that stands still.</summary>

@@ -36,7 +36,7 @@ internal sealed class TraceMatcher(RoadNetwork network)
 
                 var states =
                     parts[^1] is [.., var last] && fix.Time - fixes[last.Index].Time <= longestGap
-                        ? model.Advance(fixes[last.Index], last.States, fix, candidates)
+                        ? model.Advance(fixes[last.Index], last.States, fix, candidates).States
                         : [];
                 if (states is [])
                 {
@@ -52,13 +52,7 @@ internal sealed class TraceMatcher(RoadNetwork network)
 
     private List<MatchedFix> Likeliest(List<Step> steps)
     {
-        var best = new MatchState[steps.Count];
-        best[^1] = steps[^1].States.MinBy(state => state.Cost);
-        for (var at = steps.Count - 2; at >= 0; at--)
-        {
-            best[at] = steps[at].States[best[at + 1].Before];
-        }
-
+        var best = MatchModel.Likeliest(steps.ConvertAll(step => step.States));
         return
         [
             .. steps.Select(

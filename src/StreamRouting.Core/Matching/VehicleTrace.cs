@@ -30,9 +30,17 @@ internal enum FixOutcome
 /// <param name="End">When it ended.</param>
 internal sealed record MatchedLeg(LinkPoint From, LinkPoint To, LinkId[]? Between, Instant Start, Instant End);
 
-/// <summary>One vehicle's recent fixes. A leg is decided once the fixes after it have had their say.</summary>
+/// <summary>
+/// One vehicle's recent fixes. A leg is decided once the fixes after it have had their say, and until then they may
+/// show that the receiver had jumped or frozen.
+/// </summary>
 internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<MatchedLeg> decided)
 {
+    /// <summary>What it costs to say that the receiver jumped, and so much more for each further fix.</summary>
+    private const double JumpCost = 9;
+    private const double LongerJumpCost = 3;
+    private const int LongestJump = 3;
+
     // The first step is the end of the last leg that was decided.
     private readonly List<Step> steps = [];
     private bool lastWasUnreachable;
@@ -40,43 +48,42 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
 
     public Instant? LastTime => steps.Count == 0 ? null : steps[^1].Fix.Time;
 
+    /// <summary>
+    /// Whether a fix comes after a long silence, or from long before, as when days are replayed out of order. The
+    /// trace must then be finished first.
+    /// </summary>
+    public bool IsAnotherJourney(ProbeFix fix) =>
+        steps.Count > 0
+        && (fix.Time - steps[^1].Fix.Time > limits.MaxGap || steps[0].Fix.Time - fix.Time > limits.MaxGap);
+
     public FixOutcome Add(ProbeFix fix)
     {
-        if (steps.Exists(step => Duration.Max(step.Fix.Time - fix.Time, fix.Time - step.Fix.Time) < limits.MinSpacing))
+        var place = 0;
+        foreach (var step in steps)
         {
-            return FixOutcome.Repeated;
+            if (Duration.Max(step.Fix.Time - fix.Time, fix.Time - step.Fix.Time) < limits.MinSpacing)
+            {
+                return FixOutcome.Repeated;
+            }
+
+            place += step.Fix.Time < fix.Time ? 1 : 0;
         }
 
-        if (model.Candidates(fix) is not { Length: > 0 } candidates)
+        // A device without a heading writes 0, or its last. A true one that repeats says no more than the positions do.
+        var doubtsHeading =
+            fix.Heading is { } heading && (place == 0 || heading == 0 || heading == steps[place - 1].Fix.Heading);
+        if (model.Candidates(doubtsHeading ? fix with { Heading = null } : fix) is not { Length: > 0 } candidates)
         {
             return FixOutcome.OffNetwork;
         }
 
-        // A fix from long before is another journey, as when days are replayed out of order.
-        if (
-            steps.Count > 0
-            && (fix.Time - steps[^1].Fix.Time > limits.MaxGap || steps[0].Fix.Time - fix.Time > limits.MaxGap)
-        )
+        if (place == 0 && anyDecided)
         {
-            Finish();
+            return FixOutcome.Late;
         }
 
-        var place = steps.Count(step => step.Fix.Time < fix.Time);
-        return place == 0 && anyDecided ? FixOutcome.Late : Insert(place, new Step(fix, candidates, candidates));
-    }
-
-    /// <summary>Decides every leg that is left, and forgets the vehicle's place.</summary>
-    public void Finish()
-    {
-        Decide(steps.Count - 1);
-        steps.Clear();
-        anyDecided = false;
-        lastWasUnreachable = false;
-    }
-
-    private FixOutcome Insert(int place, Step step)
-    {
-        if (!TryInsert(place, step))
+        var alone = new Step(fix, candidates, new MatchStep(candidates));
+        if (!(place < steps.Count || place == 0 ? TryInsert(place, alone) : TryAppend(alone)))
         {
             // One such fix is a glitch. Two in a row mean that it is the trail that is wrong.
             if (!lastWasUnreachable || place < steps.Count)
@@ -86,12 +93,81 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
             }
 
             Finish();
-            steps.Add(step);
+            steps.Add(alone);
         }
 
         lastWasUnreachable = false;
-        Decide(steps.Skip(1).Count(each => steps[^1].Fix.Time - each.Fix.Time >= limits.Lag));
+        Decide(RipeLegs());
         return FixOutcome.Used;
+    }
+
+    /// <summary>Decides every leg that is left, and forgets the vehicle's place.</summary>
+    public void Finish()
+    {
+        if (steps is [_, .., var last] && IsLeap(last))
+        {
+            steps.RemoveAt(steps.Count - 1);
+        }
+
+        Decide(steps.Count - 1);
+        steps.Clear();
+        anyDecided = false;
+        lastWasUnreachable = false;
+    }
+
+    // At either end of a trace there is no fix beyond to show a jump for what it is.
+    private static bool IsLeap(Step step) => step.Match.IsTooFast && step.Match.Cost > JumpCost;
+
+    private Step After(Step last, Step next) =>
+        next with
+        {
+            Match = model.Advance(last.Fix, last.Match.States, next.Fix, next.Candidates),
+        };
+
+    private bool TryAppend(Step alone)
+    {
+        var step = After(steps[^1], alone);
+        var kept = steps.Count;
+
+        // A vehicle that waits repeats its position too, but then drives on at a speed that the road allows.
+        if ((step.Match.IsTooFast || !step.IsReached) && StillSince() is var frozen && frozen < steps.Count - 1)
+        {
+            var thawed = After(steps[frozen], alone);
+            if (thawed.IsReached)
+            {
+                step = thawed;
+                kept = frozen + 1;
+            }
+        }
+
+        // The last few fixes were a jump if the drive is much likelier without them.
+        var saved = 0.0;
+        var cost = step.IsReached ? step.Match.Cost : JumpCost;
+        var end = kept;
+        for (var skipped = 1; skipped <= LongestJump && skipped < end; skipped++)
+        {
+            cost += steps[end - skipped].Match.Cost;
+            var most = cost - JumpCost - ((skipped - 1) * LongerJumpCost);
+            var from = steps[end - skipped - 1];
+            if (most > saved && alone.Fix.Time - from.Fix.Time <= limits.MaxGap)
+            {
+                var direct = After(from, alone);
+                if (direct.IsReached && most - direct.Match.Cost > saved)
+                {
+                    saved = most - direct.Match.Cost;
+                    step = direct;
+                    kept = end - skipped;
+                }
+            }
+        }
+
+        if (step.IsReached)
+        {
+            steps.RemoveRange(kept, steps.Count - kept);
+            steps.Add(step);
+        }
+
+        return step.IsReached;
     }
 
     private bool TryInsert(int place, Step step)
@@ -99,20 +175,43 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
         var redone = steps[..place];
         foreach (var next in steps.Skip(place).Prepend(step))
         {
-            var states = redone is [.., var last]
-                ? model.Advance(last.Fix, last.States, next.Fix, next.Candidates)
-                : next.Candidates;
-            if (states.Length == 0)
+            redone.Add(redone is [.., var last] ? After(last, next) : next);
+            if (!redone[^1].IsReached)
             {
                 return false;
             }
-
-            redone.Add(next with { States = states });
         }
 
         steps.Clear();
         steps.AddRange(redone);
         return true;
+    }
+
+    /// <summary>The first of the steps at the end that all have exactly the same position.</summary>
+    private int StillSince()
+    {
+        var first = steps.Count - 1;
+        while (first > 0 && steps[first - 1].Fix.Position == steps[^1].Fix.Position)
+        {
+            first--;
+        }
+
+        return first;
+    }
+
+    // Legs wait while the receiver may be frozen, but no longer than a silence would be bridged.
+    private int RipeLegs()
+    {
+        var now = steps[^1].Fix.Time;
+        var still = StillSince();
+        var most = now - steps[still].Fix.Time < limits.MaxGap ? still : steps.Count - 1;
+        var legs = 0;
+        while (legs < most && now - steps[legs + 1].Fix.Time >= limits.Lag)
+        {
+            legs++;
+        }
+
+        return legs;
     }
 
     // Rival states are kept, so a later leg may begin elsewhere than this one ends, and so mend a mistake.
@@ -123,14 +222,8 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
             return;
         }
 
-        var best = new MatchState[steps.Count];
-        best[^1] = steps[^1].States.MinBy(state => state.Cost);
-        for (var at = steps.Count - 2; at >= 0; at--)
-        {
-            best[at] = steps[at].States[best[at + 1].Before];
-        }
-
-        for (var at = 0; at < legs; at++)
+        var best = MatchModel.Likeliest(steps.ConvertAll(step => step.Match.States));
+        for (var at = !anyDecided && IsLeap(steps[1]) ? 1 : 0; at < legs; at++)
         {
             decided(
                 new MatchedLeg(
@@ -147,5 +240,8 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
         anyDecided = true;
     }
 
-    private readonly record struct Step(ProbeFix Fix, MatchState[] Candidates, MatchState[] States);
+    private readonly record struct Step(ProbeFix Fix, MatchState[] Candidates, MatchStep Match)
+    {
+        public bool IsReached => Match.States.Length > 0;
+    }
 }

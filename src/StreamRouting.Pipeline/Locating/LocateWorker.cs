@@ -15,7 +15,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     private PartitionedProbeTracker? trails;
     private TaskCompletionSource? ending;
 
-    public override bool HasPendingWork => ending is not null || trails?.Finished(Partitions).Count > 0;
+    public override bool HasPendingWork => ending is not null || trails?.HasFinished(Partitions) == true;
 
     protected override IEnumerable<string> OutputTopics =>
         [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
@@ -104,6 +104,6 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             endedTrails.Add
         );
         return locator.ValidateTime(fix.Time)
-            ?? trails.Add(message.Partition, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
+            ?? trails.Add(message, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
     }
 }

@@ -1,13 +1,13 @@
+using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
+using StreamRouting.Pipeline.Kafka;
 
 namespace StreamRouting.Pipeline.Locating;
 
-/// <summary>
-/// The vehicles that one worker is following. Each partition has a tracker of its own, because in a backlog partitions
-/// are at different times, and one that is ahead would end the trails of the others.
-/// </summary>
+/// <summary>The vehicles that one worker is following, by partition, since each may be taken away alone.</summary>
 internal sealed class PartitionedProbeTracker(
     RoadNetwork network,
     int partitionCount,
@@ -17,20 +17,17 @@ internal sealed class PartitionedProbeTracker(
 {
     private static readonly ProbeLimits Limits = new();
 
-    private readonly Dictionary<int, Partition> partitions = [];
+    private readonly MatchModel model = new(network, Limits);
+    private readonly Dictionary<int, ProbeTracker> partitions = [];
+    private readonly long startedAt = time.GetTimestamp();
+
+    // Only differences count, so setting the wall clock ends no trail.
+    private Instant Now => NodaConstants.UnixEpoch + time.GetElapsedTime(startedAt).ToDuration();
 
     /// <summary>Follows a fix, hands on whatever link paces it settles, and says why if it is of no use.</summary>
-    public Rejection? Add(int partition, ProbeFix fix, Action<LinkId, Sample> measured)
+    public Rejection? Add(ConsumedRecord message, ProbeFix fix, Action<LinkId, Sample> measured)
     {
-        var tracker = partitions.GetValueOrDefault(partition).Tracker
-            ?? new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount }, ended);
-        partitions[partition] = new Partition(tracker, time.GetTimestamp());
-        var paces = tracker.Add(fix, out var outcome);
-        foreach (var (link, sample) in paces)
-        {
-            measured(link, sample);
-        }
-
+        Give(TrackerOf(message.Partition).Add(fix, new FixReceipt(message.Offset, Now), out var outcome), measured);
         return outcome switch
         {
             FixOutcome.OffNetwork => new Rejection(
@@ -45,32 +42,44 @@ internal sealed class PartitionedProbeTracker(
         };
     }
 
-    /// <summary>
-    /// The partitions whose trails will get no more fixes: they have been taken away, or have long been silent.
-    /// </summary>
-    public List<int> Finished(IReadOnlySet<int> held) =>
-        [
-            .. partitions
-                .Where(each =>
-                    !held.Contains(each.Key) || time.GetElapsedTime(each.Value.HeardAt) > Limits.MaxGap.ToTimeSpan()
-                )
-                .Select(each => each.Key),
-        ];
+    /// <summary>Whether <see cref="Finish"/> has anything to do.</summary>
+    public bool HasFinished(IReadOnlySet<int> held) =>
+        partitions.Any(each => !held.Contains(each.Key) || each.Value.HasSilent(Now));
 
     /// <summary>
-    /// Ends the trails of the <see cref="Finished"/> partitions, and hands on the paces that were waiting.
+    /// Ends the trails of silent vehicles and of partitions not held, and hands on the paces that were waiting.
     /// </summary>
     public void Finish(IReadOnlySet<int> held, Action<LinkId, Sample> measured)
     {
-        foreach (var partition in Finished(held))
+        foreach (var (partition, tracker) in partitions)
         {
-            partitions.Remove(partition, out var ended);
-            foreach (var (link, sample) in ended.Tracker.Flush())
+            Give(held.Contains(partition) ? tracker.EndSilent(Now) : tracker.Flush(), measured);
+            if (tracker.Vehicles == 0)
             {
-                measured(link, sample);
+                partitions.Remove(partition);
             }
         }
     }
 
-    private readonly record struct Partition(ProbeTracker Tracker, long HeardAt);
+    private static void Give(IReadOnlyList<LinkSample> paces, Action<LinkId, Sample> measured)
+    {
+        foreach (var (link, sample) in paces)
+        {
+            measured(link, sample);
+        }
+    }
+
+    private ProbeTracker TrackerOf(int partition) =>
+        partitions.GetValueOrDefault(partition)
+        ?? (
+            partitions[partition] = new(
+                network,
+                Limits with
+                {
+                    MaxVehicles = Limits.MaxVehicles / partitionCount,
+                },
+                ended,
+                model
+            )
+        );
 }

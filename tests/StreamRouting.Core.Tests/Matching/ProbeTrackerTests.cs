@@ -193,16 +193,16 @@ public sealed class ProbeTrackerTests
     }
 
     [Fact]
-    public void A_silent_vehicle_is_finished_as_time_moves_on_but_not_by_one_wrong_clock()
+    public void A_silent_vehicle_is_finished_by_the_receiving_clock_and_not_by_the_times_of_others()
     {
         var tracker = new ProbeTracker(Town, new());
         var drive = Drive(Town, 15, 0, ("AB", 60));
-        drive.ForEach(fix => tracker.Add(fix));
-        int Later(int count) =>
-            tracker.Add(drive[0] with { VehicleId = $"later{count}", Time = Start + Duration.FromHours(1) }).Count;
+        drive.ForEach(fix => tracker.Add(fix, new FixReceipt(0, Start), out _));
+        var later = drive[0] with { VehicleId = "later", Time = Start + Duration.FromHours(1) };
 
-        Assert.Equal(0, Later(0));
-        Assert.Equal(3, Enumerable.Range(1, 8).Sum(Later));
+        Assert.Empty(tracker.Add(later, new FixReceipt(0, Start), out _));
+        Assert.Empty(tracker.EndSilent(Start + Duration.FromMinutes(5)));
+        Assert.Equal(3, tracker.EndSilent(Start + Duration.FromMinutes(6)).Count);
     }
 
     private static List<LinkSample> Track(RoadNetwork network, IEnumerable<ProbeFix> fixes)
