@@ -38,7 +38,10 @@ internal static class InProcessTool
 
     [ModuleInitializer]
     internal static void Install() =>
-        Tool.InProcess = args => args is [] || args.Any(NeedAProcess.Contains) ? null : Task.Run(() => RunAsync(args));
+        Tool.InProcess = args => FitsInProcess(args) ? Task.Run(() => RunAsync(args)) : null;
+
+    private static bool FitsInProcess(string[] args) =>
+        args is [_, .., "--help"] || (args is not [] && !args.Any(NeedAProcess.Contains));
 
     private static async Task<Finished> RunAsync(string[] args)
     {

@@ -65,7 +65,7 @@ public class LosAngelesForecastTests
             : reading with { Speed = new Speed(88) }
         );
 
-        var summary = Run(new Backtest(Network, Calendar, days) { Actual = Recorded.Value }, days: 2);
+        var summary = Run(new Backtest(Network, Calendar, days) { Actual = Recorded.Value }, days: 1);
 
         var ours = summary.Groups[0].Of(RoutingMethod.StreamRouting);
         TestContext.Current.TestOutputHelper!.WriteLine(

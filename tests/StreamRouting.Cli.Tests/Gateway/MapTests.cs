@@ -10,7 +10,7 @@ public sealed class MapTests
     [Fact]
     public async Task A_traveller_clicks_out_a_route_sees_it_turn_and_is_told_when_the_connection_is_lost()
     {
-        var chromium = Programs.Find("chromium") ?? Programs.Require("google-chrome");
+        await using var browser = await MapBrowser.OpenAsync();
         using var folder = new TempFolder();
         foreach (var path in Directory.GetFiles(Example.Network))
         {
@@ -22,21 +22,7 @@ public sealed class MapTests
 
         using var serve = await Served.ReadyAsync("--network", folder["network"], "--data-dir", folder["state"]);
         await serve.PostSpeedsAsync("07:00", north: 78, south: 68);
-        using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = chromium,
-                Args = ["--enable-unsafe-swiftshader", "--disable-background-networking"],
-            }
-        );
-        var page = await browser.NewPageAsync(
-            new()
-            {
-                ViewportSize = new() { Width = 1000, Height = 700 },
-            }
-        );
-        page.SetDefaultTimeout(120_000);
+        var page = browser.Page;
         var faults = new List<string>();
         page.PageError += (_, error) => faults.Add(error);
         page.Request += (_, request) =>
@@ -46,36 +32,34 @@ public sealed class MapTests
                     ? []
                     : [request.Url]
             );
-        Task ShowsAsync(string selector, string text) =>
-            Assertions.Expect(page.Locator(selector)).ToContainTextAsync(text, new() { Timeout = 120_000 });
 
         await page.GotoAsync($"{serve.Http.BaseAddress}");
-        await ShowsAsync("#feed", "Live");
+        await browser.ShowsAsync("#feed", "Live");
         await page.GetByRole(AriaRole.Button, new() { Name = "Home", Exact = true }).ClickAsync();
         await page.GetByRole(AriaRole.Button, new() { Name = "Work", Exact = true }).ClickAsync();
-        await ShowsAsync("#stretches", "North Road");
+        await browser.ShowsAsync("#stretches", "North Road");
         Assert.Equal(2, await page.Locator("#trip svg").CountAsync());
         Assert.EndsWith("#from=home&to=work", page.Url);
 
         await page.GetByLabel("Compare fixed routes by").SelectOptionAsync("shortest");
-        await ShowsAsync("#paths li:nth-child(1)", "North Road");
-        await ShowsAsync("#paths li:nth-child(2)", Markup);
+        await browser.ShowsAsync("#paths li:nth-child(1)", "North Road");
+        await browser.ShowsAsync("#paths li:nth-child(2)", Markup);
 
         await serve.PostSpeedsAsync("07:05", north: 9, south: 68);
-        await ShowsAsync("#stretches", Markup);
+        await browser.ShowsAsync("#stretches", Markup);
 
         // By keyboard: find the southern road, and close it.
         await page.GetByLabel("Find a road").FillAsync("home-south");
         await page.Keyboard.PressAsync("Enter");
-        await ShowsAsync("#link-name", Markup);
+        await browser.ShowsAsync("#link-name", Markup);
         await page.GetByText("Report an incident here").PressAsync("Enter");
         await page.GetByLabel("What happened").FillAsync(Markup);
         await page.Keyboard.PressAsync("Enter");
-        await ShowsAsync("#incidents", Markup);
-        await ShowsAsync("#stretches", "North Road");
+        await browser.ShowsAsync("#incidents", Markup);
+        await browser.ShowsAsync("#stretches", "North Road");
 
         await serve.StopAsync();
-        await ShowsAsync("#feed", "out of date");
+        await browser.ShowsAsync("#feed", "out of date");
         Assert.False(await page.EvaluateAsync<bool>("'ran' in window"));
         Assert.Empty(faults);
     }

@@ -98,29 +98,15 @@ public sealed class TripTests
     [Fact]
     public async Task The_map_guides_a_traveller_round_a_closure_to_the_end()
     {
-        var chromium = Programs.Find("chromium") ?? Programs.Require("google-chrome");
+        await using var browser = await MapBrowser.OpenAsync();
         using var town = new Example();
         using var serve = await Served.ReadyAsync(town.State);
-        using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = chromium,
-                Args = ["--enable-unsafe-swiftshader", "--disable-background-networking"],
-            }
-        );
-        var page = await browser.NewPageAsync(
-            new()
-            {
-                ViewportSize = new() { Width = 1000, Height = 640 },
-            }
-        );
-        page.SetDefaultTimeout(120_000);
+        var page = browser.Page;
         var faults = new List<string>();
         page.PageError += (_, error) => faults.Add(error);
-        Task ShowsAsync(string text) =>
-            Assertions.Expect(page.Locator("#guide-advice")).ToContainTextAsync(text, new() { Timeout = 120_000 });
+        Task ShowsAsync(string text) => browser.ShowsAsync("#guide-advice", text);
 
+        await page.Clock.InstallAsync();
         await page.GotoAsync($"{serve.Http.BaseAddress}#from=-24.997,0.0015&to=-24.949,0.0045");
         await page.GetByRole(AriaRole.Button, new() { Name = "Guide me" }).ClickAsync();
         await ShowsAsync("9 in 10 arrive");
@@ -131,7 +117,13 @@ public sealed class TripTests
         await ShowsAsync("onto North Road");
 
         await page.GetByLabel("My position comes from").SelectOptionAsync("simulated");
-        await ShowsAsync("You have arrived");
+        await Eventually.TrueAsync(async () =>
+        {
+            // The simulated drive moves on once a second.
+            await page.Clock.FastForwardAsync(1000);
+            var advice = await page.Locator("#guide-advice").InnerTextAsync();
+            return advice.Contains("You have arrived", StringComparison.Ordinal);
+        });
         await page.GetByRole(AriaRole.Button, new() { Name = "End trip" }).ClickAsync();
         await Assertions.Expect(page.Locator("#stretches")).ToBeVisibleAsync();
         Assert.Empty(faults);
