@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Cli.Replaying;
 using StreamRouting.Cli.Shell;
@@ -7,6 +8,7 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
@@ -164,7 +166,7 @@ internal static class ReplayCommand
                 context.Health.ThrowIfFailed()
             );
             await player.PlayAsync(feed, (await store.Metadata.ReadAsync()).HistoryDays);
-            await pipeline.FinishAsync(player.Stop);
+            await FinishAsync(pipeline, tally, player.Stop);
             tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
             await deleted.CatchUpAsync();
             if (await LostAsync(store) - lostBefore is > 0 and var lost)
@@ -194,6 +196,26 @@ internal static class ReplayCommand
                 stop
             );
         }
+    }
+
+    // Files are read well ahead of the workers, which for fixes leaves much of the work until their end.
+    private static async Task FinishAsync(RunningPipeline pipeline, ReplayCounts tally, CancellationToken stop)
+    {
+        var locate = pipeline.Services.GetRequiredService<LocateWorker>();
+        var finishing = pipeline.FinishAsync(stop);
+        if (tally.HasProbes)
+        {
+            await ProgressBar.ShowAsync(
+                finishing,
+                () =>
+                    locate.Handled is var done && done < tally.Readings
+                        ? new($"Matched {done:N0} of {tally.Readings:N0} readings", (double)done / tally.Readings)
+                        : new("Storing the link speeds", null),
+                secondsBetweenLines: 5
+            );
+        }
+
+        await finishing;
     }
 
     private static async Task<long> LostAsync(Store store) =>

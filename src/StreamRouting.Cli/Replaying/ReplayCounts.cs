@@ -20,7 +20,8 @@ internal sealed class ReplayCounts
     private const int ExamplesShown = 3;
 
     private readonly SortedDictionary<string, Rejected> rejected = new(StringComparer.Ordinal);
-    private bool hasProbes;
+
+    public bool HasProbes { get; private set; }
 
     public long Readings { get; private set; }
 
@@ -51,7 +52,7 @@ internal sealed class ReplayCounts
     public void Accept(Reading reading)
     {
         Readings = Readings + 1;
-        hasProbes = hasProbes || reading is ProbeFix;
+        HasProbes = HasProbes || reading is ProbeFix;
     }
 
     public void Reject(RowProblem problem)
@@ -71,7 +72,7 @@ internal sealed class ReplayCounts
     {
         foreach (var (reason, (count, example)) in byWorkers)
         {
-            if (reason is Rejection.TooOld || (hasProbes && reason is Rejection.OffNetwork or Rejection.OutOfOrder))
+            if (reason is Rejection.TooOld || (HasProbes && reason is Rejection.OffNetwork or Rejection.OutOfOrder))
             {
                 Readings = Math.Max(0, Readings - count);
                 FirstProblem ??= example.Detail;

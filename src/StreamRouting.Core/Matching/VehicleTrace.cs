@@ -43,10 +43,8 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
 
     // The first step is the end of the last leg that was decided.
     private readonly List<Step> steps = [];
-    private bool lastWasUnreachable;
+    private int unreachableInARow;
     private bool anyDecided;
-
-    public Instant? LastTime => steps.Count == 0 ? null : steps[^1].Fix.Time;
 
     /// <summary>
     /// Whether a fix comes after a long silence, or from long before, as when days are replayed out of order. The
@@ -85,10 +83,9 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
         var alone = new Step(fix, candidates, new MatchStep(candidates));
         if (!(place < steps.Count || place == 0 ? TryInsert(place, alone) : TryAppend(alone)))
         {
-            // One such fix is a glitch. Two in a row mean that it is the trail that is wrong.
-            if (!lastWasUnreachable || place < steps.Count)
+            // A few such fixes are a jump. If they go on, it is the trail that is wrong.
+            if (place < steps.Count || MayBeJump(++unreachableInARow, fix.Time - steps[^1].Fix.Time))
             {
-                lastWasUnreachable = place == steps.Count;
                 return FixOutcome.Unreachable;
             }
 
@@ -96,7 +93,7 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
             steps.Add(alone);
         }
 
-        lastWasUnreachable = false;
+        unreachableInARow = 0;
         Decide(RipeLegs());
         return FixOutcome.Used;
     }
@@ -112,11 +109,13 @@ internal sealed class VehicleTrace(MatchModel model, ProbeLimits limits, Action<
         Decide(steps.Count - 1);
         steps.Clear();
         anyDecided = false;
-        lastWasUnreachable = false;
+        unreachableInARow = 0;
     }
 
     // At either end of a trace there is no fix beyond to show a jump for what it is.
     private static bool IsLeap(Step step) => step.Match.IsTooFast && step.Match.Cost > JumpCost;
+
+    private bool MayBeJump(int fixes, Duration lasting) => fixes == 1 || (fixes <= LongestJump && lasting < limits.Lag);
 
     private Step After(Step last, Step next) =>
         next with

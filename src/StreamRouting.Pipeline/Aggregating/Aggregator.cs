@@ -1,4 +1,5 @@
 using NodaTime;
+using NodaTime.Extensions;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
@@ -99,19 +100,29 @@ internal sealed class Aggregator(Store store)
         {
             var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
             var days = read.Days.ToDictionary(day => day.Day.Date);
-            var accumulator = new CellAccumulator(
-                store.Calendar,
-                CellCodec.DecodeWindows(read.Open.Span),
-                days.GetValueOrDefault
-            );
-            work.Sources.ForEach(source => accumulator.Add(source.Source, source.Samples));
+            var open = CellCodec.DecodeWindows(read.Open.Span).ToLookup(window => window.Source == Sample.Probes);
+            var probes = await AddProbesAsync(work, read, open[true], days);
+            var accumulator = new CellAccumulator(store.Calendar, open[false], days.GetValueOrDefault);
+            foreach (var source in work.Sources.Where(source => source.Source != Sample.Probes))
+            {
+                accumulator.Add(source.Source, source.Samples);
+            }
+
             if (work.Seals)
             {
                 accumulator.SealAll();
             }
 
-            var unchanged = work.Seals && read.Open.IsEmpty;
-            if ((unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, accumulator)) is { } revision)
+            var unchanged = work.Seals && read.Open.IsEmpty && read.ProbeHours.IsEmpty;
+            var changes = new ProbeChanges(
+                probes.WrittenAt,
+                probes.Changed,
+                probes.WrittenDates.Select(date => days[date])
+            );
+            if (
+                (unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, accumulator, changes)) is
+                { } revision
+            )
             {
                 var latest = recent.Select(date =>
                     accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date)
@@ -119,10 +130,35 @@ internal sealed class Aggregator(Store store)
                 var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
                 return new AggregatedLink(
                     LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt),
-                    accumulator.Lost
+                    [.. accumulator.Lost, .. probes.Lost]
                 );
             }
         }
+    }
+
+    // An earlier release kept the probes' windows among the sensors', and those are taken over.
+    private async Task<ProbeWindows> AddProbesAsync(
+        Work work,
+        StoredLink read,
+        IEnumerable<OpenWindow> amongSensors,
+        Dictionary<LocalDate, LinkDay> days
+    )
+    {
+        var hours = CellCodec.DecodeHours(read.ProbeHours.Span);
+        var probes = new ProbeWindows(store.Calendar, hours, days, store.Time.GetCurrentInstant());
+        foreach (var window in amongSensors)
+        {
+            probes.Keep(window);
+        }
+
+        var paces = work.Sources.Find(source => source.Source == Sample.Probes)?.Samples ?? [];
+        var touched = paces.Select(EventTimeWindows.HourOf).Distinct().Where(hours.ContainsKey);
+        probes.Add(paces, await store.Cells.ReadProbeWindowsAsync(work.Link, [.. touched]));
+
+        var closing = work.Seals ? [.. hours.Keys] : probes.Idle;
+        probes.Seal(closing, await store.Cells.ReadProbeWindowsAsync(work.Link, closing));
+        await store.Cells.RemoveProbeWindowsAsync(work.Link, closing);
+        return probes;
     }
 
     private sealed record Work(

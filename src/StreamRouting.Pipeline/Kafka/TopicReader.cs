@@ -73,6 +73,40 @@ internal sealed class TopicReader : IDisposable
     }
 
     /// <summary>
+    /// Reads a part of one partition, both ends included. The caller must know that the partition reaches that far.
+    /// </summary>
+    public static IEnumerable<ConsumedRecord> Range(
+        Broker broker,
+        string topic,
+        int partition,
+        long first,
+        long last,
+        CancellationToken cancellation
+    )
+    {
+        using var reader = new TopicReader(broker, topic, $"{topic}.followers");
+        reader.consumer.Assign(new TopicPartitionOffset(topic, partition, first));
+        for (var reached = first - 1; reached < last; )
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var record in reader.Poll(TimeSpan.FromMilliseconds(100)))
+            {
+                reached = record.Offset;
+                if (reached <= last)
+                {
+                    yield return record;
+                }
+            }
+
+            // Retention may overtake the reader.
+            reached = Math.Max(
+                reached,
+                reader.consumer.GetWatermarkOffsets(new TopicPartition(topic, partition)).Low.Value - 1
+            );
+        }
+    }
+
+    /// <summary>
     /// Waits up to <paramref name="wait"/> for one message, then takes whatever else has already arrived.
     /// </summary>
     public List<ConsumedRecord> Poll(TimeSpan wait)

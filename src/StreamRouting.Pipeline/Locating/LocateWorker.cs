@@ -3,6 +3,7 @@ using NodaTime.Extensions;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Locating;
@@ -12,13 +13,35 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 {
     // The trails that have ended during the batch in hand.
     private readonly List<MatchedTrail> endedTrails = [];
+
+    // The partitions whose checkpoints have not been looked at since they came to this worker.
+    private readonly HashSet<int> gained = [];
     private PartitionedProbeTracker? trails;
     private TaskCompletionSource? ending;
+    private long handled;
 
-    public override bool HasPendingWork => ending is not null || trails?.HasFinished(Partitions) == true;
+    /// <summary>How many messages it has worked through.</summary>
+    public long Handled => Interlocked.Read(ref handled);
+
+    public override bool HasPendingWork => ending is not null || gained.Count > 0 || trails?.HasSilent == true;
 
     protected override IEnumerable<string> OutputTopics =>
         [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
+
+    private PartitionedProbeTracker Trails =>
+        trails ??= new(
+            Store.Network,
+            Context.Broker.PartitionsOf(Context.Broker.Topics.Readings),
+            Time,
+            endedTrails.Add
+        );
+
+    public override void OnRebalanced(IReadOnlySet<int> held)
+    {
+        gained.UnionWith(held.Except(Partitions));
+        gained.IntersectWith(held);
+        base.OnRebalanced(held);
+    }
 
     /// <summary>
     /// Ends every vehicle's trail and sends its last paces on, as when a recording or the process ends.
@@ -39,9 +62,15 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         var request = Interlocked.Exchange(ref ending, null);
         var oldest = WithRedis(Store.Metadata.ReadAsync, cancellation).Oldest;
         var locator = new Locator(Store.Network, Store.Calendar, oldest, Time.GetCurrentInstant());
+        foreach (var partition in gained)
+        {
+            Resume(partition, cancellation);
+        }
+
+        gained.Clear();
         Locate(batch, locator, cancellation);
         var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
-        trails?.Finish(request is null ? Partitions : new HashSet<int>(), (link, sample) =>
+        trails?.EndSilent(Partitions, all: request is not null, (link, sample) =>
             locator.AddPace(link, sample, wallClock)
         );
         foreach (var message in locator.Messages)
@@ -57,7 +86,72 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
         endedTrails.Clear();
         Output.Flush(cancellation);
+
+        // After the paces are safe and before the batch is acknowledged, so that a crash at any point loses no fix.
+        if (trails?.TakeCheckpoints() is { Count: > 0 } checkpoints)
+        {
+            WithRedis(
+                () => RedisConnection.EachAsync(checkpoints, each => Store.Probes.WriteAsync(each.Key, each.Value)),
+                cancellation
+            );
+        }
+
         request?.SetResult();
+    }
+
+    private static bool IsKeyedByVehicle(ConsumedRecord message, ProbeFix fix) =>
+        Encoding.UTF8.GetBytes(fix.VehicleId).SequenceEqual(message.Key);
+
+    private void Resume(int partition, CancellationToken cancellation)
+    {
+        if (WithRedis(() => Store.Probes.ReadAsync(partition), cancellation) is not { } checkpoint)
+        {
+            trails?.Drop(partition);
+        }
+        else if (!Trails.TryResume(partition, checkpoint, FixesOf(partition, checkpoint, cancellation)))
+        {
+            WithRedis(() => Store.Probes.RemoveAsync(partition), cancellation);
+        }
+    }
+
+    private IEnumerable<(ConsumedRecord, ProbeFix)> FixesOf(
+        int partition,
+        ProbeCheckpoint checkpoint,
+        CancellationToken cancellation
+    )
+    {
+        var broker = Context.Broker;
+        var topic = broker.Topics.Readings;
+        var ends = Context
+            .Outages.Kafka.RetryAsync(() => broker.EndsAsync(topic), cancellation)
+            .GetAwaiter()
+            .GetResult();
+        if (ends[partition] <= checkpoint.Offset)
+        {
+            yield break;
+        }
+
+        foreach (
+            var message in TopicReader.Range(
+                broker,
+                topic,
+                partition,
+                checkpoint.Beginnings[0],
+                checkpoint.Offset,
+                cancellation
+            )
+        )
+        {
+            var (reading, _) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
+            if (
+                reading is ProbeFix fix
+                && IsKeyedByVehicle(message, fix)
+                && ReadingValidator.ValidateTime(fix.Time, Time.GetCurrentInstant()) is null
+            )
+            {
+                yield return (message, fix);
+            }
+        }
     }
 
     private void Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
@@ -66,10 +160,17 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         var miskeyed = new List<(ProbeFix Fix, byte[] Message)>();
         foreach (var message in batch)
         {
+            Interlocked.Increment(ref handled);
             var (reading, rejection) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
-            if (reading is ProbeFix probe && !Encoding.UTF8.GetBytes(probe.VehicleId).SequenceEqual(message.Key))
+            if (reading is ProbeFix probe && !IsKeyedByVehicle(message, probe))
             {
                 miskeyed.Add((probe, message.Value));
+                continue;
+            }
+
+            // The partition was taken away while the batch was gathered, and its new worker will read the fix.
+            if (reading is ProbeFix && !Partitions.Contains(message.Partition))
+            {
                 continue;
             }
 
@@ -95,15 +196,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         Accept(accepted);
     }
 
-    private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator)
-    {
-        trails ??= new PartitionedProbeTracker(
-            Store.Network,
-            Context.Broker.PartitionsOf(message.Topic),
-            Time,
-            endedTrails.Add
-        );
-        return locator.ValidateTime(fix.Time)
-            ?? trails.Add(message, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
-    }
+    private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator) =>
+        locator.ValidateTime(fix.Time)
+        ?? Trails.Add(message, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
 }

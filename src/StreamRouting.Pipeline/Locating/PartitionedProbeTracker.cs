@@ -4,10 +4,15 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Locating;
 
-/// <summary>The vehicles that one worker is following, by partition, since each may be taken away alone.</summary>
+/// <summary>The vehicles that one worker is following, by partition, since each may move to another worker.</summary>
+/// <param name="network">The roads.</param>
+/// <param name="partitionCount">How many partitions share the limit on vehicles.</param>
+/// <param name="time">By which a vehicle is found to be silent.</param>
+/// <param name="ended">Takes each trail as it ends. After a crash, those of the last batch may come again.</param>
 internal sealed class PartitionedProbeTracker(
     RoadNetwork network,
     int partitionCount,
@@ -18,7 +23,7 @@ internal sealed class PartitionedProbeTracker(
     private static readonly ProbeLimits Limits = new();
 
     private readonly MatchModel model = new(network, Limits);
-    private readonly Dictionary<int, ProbeTracker> partitions = [];
+    private readonly Dictionary<int, Partition> partitions = [];
     private readonly long startedAt = time.GetTimestamp();
 
     // Only differences count, so setting the wall clock ends no trail.
@@ -27,7 +32,17 @@ internal sealed class PartitionedProbeTracker(
     /// <summary>Follows a fix, hands on whatever link paces it settles, and says why if it is of no use.</summary>
     public Rejection? Add(ConsumedRecord message, ProbeFix fix, Action<LinkId, Sample> measured)
     {
-        Give(TrackerOf(message.Partition).Add(fix, new FixReceipt(message.Offset, Now), out var outcome), measured);
+        var partition = partitions.GetValueOrDefault(message.Partition) ?? (partitions[message.Partition] = Empty());
+
+        // Offsets are committed a moment after the checkpoint is written.
+        if (message.Offset <= partition.ResumedAt)
+        {
+            return null;
+        }
+
+        partition.Last = message;
+        partition.HasChanged = true;
+        Give(partition.Tracker.Add(fix, new FixReceipt(message.Offset, Now), out var outcome), measured);
         return outcome switch
         {
             FixOutcome.OffNetwork => new Rejection(
@@ -42,23 +57,71 @@ internal sealed class PartitionedProbeTracker(
         };
     }
 
-    /// <summary>Whether <see cref="Finish"/> has anything to do.</summary>
-    public bool HasFinished(IReadOnlySet<int> held) =>
-        partitions.Any(each => !held.Contains(each.Key) || each.Value.HasSilent(Now));
-
-    /// <summary>
-    /// Ends the trails of silent vehicles and of partitions not held, and hands on the paces that were waiting.
-    /// </summary>
-    public void Finish(IReadOnlySet<int> held, Action<LinkId, Sample> measured)
+    /// <summary>Takes up the trails of a checkpoint, and says whether the topic still holds them.</summary>
+    /// <param name="number">The partition.</param>
+    /// <param name="checkpoint">What its last worker left.</param>
+    /// <param name="fixes">Its fixes from the first beginning up to the checkpoint.</param>
+    public bool TryResume(
+        int number,
+        ProbeCheckpoint checkpoint,
+        IEnumerable<(ConsumedRecord Message, ProbeFix Fix)> fixes
+    )
     {
-        foreach (var (partition, tracker) in partitions)
+        // A partition may come back as it was left.
+        if (!partitions.Remove(number, out var partition) || !partition.IsAt(checkpoint))
         {
-            Give(held.Contains(partition) ? tracker.EndSilent(Now) : tracker.Flush(), measured);
-            if (tracker.Vehicles == 0)
+            partition = Empty();
+            foreach (var (message, fix) in fixes)
             {
-                partitions.Remove(partition);
+                var begins = Array.BinarySearch(checkpoint.Beginnings, message.Offset) >= 0;
+                partition.Tracker.Repeat(fix, new FixReceipt(message.Offset, Now), begins);
+                partition.Last = message;
             }
         }
+
+        partition.ResumedAt = checkpoint.Offset;
+        return partition.IsAt(checkpoint) && partitions.TryAdd(number, partition);
+    }
+
+    /// <summary>Forgets a partition's trails, and gives out nothing of them.</summary>
+    public void Drop(int partition) => partitions.Remove(partition);
+
+    /// <summary>Whether <see cref="EndSilent"/> has anything to do.</summary>
+    public bool HasSilent => partitions.Values.Any(partition => partition.Tracker.HasSilent(Now));
+
+    /// <summary>
+    /// Ends the trails of silent vehicles, or of all, and hands on the paces that were waiting. Those of a partition
+    /// that is not held are its new worker's to end.
+    /// </summary>
+    public void EndSilent(IReadOnlySet<int> held, bool all, Action<LinkId, Sample> measured)
+    {
+        var now = Now;
+        foreach (var (number, partition) in partitions.Where(each => all || each.Value.Tracker.HasSilent(now)))
+        {
+            if (held.Contains(number))
+            {
+                Give(all ? partition.Tracker.Flush() : partition.Tracker.EndSilent(now), measured);
+                partition.HasChanged = true;
+            }
+            else
+            {
+                Drop(number);
+            }
+        }
+    }
+
+    /// <summary>The checkpoints of the partitions that have changed since the last call.</summary>
+    public Dictionary<int, ProbeCheckpoint> TakeCheckpoints()
+    {
+        var checkpoints = new Dictionary<int, ProbeCheckpoint>();
+        foreach (var (number, partition) in partitions.Where(each => each.Value.HasChanged))
+        {
+            var last = partition.Last;
+            checkpoints[number] = new(last.Offset, last.SentAt, [.. partition.Tracker.Beginnings.Order()]);
+            partition.HasChanged = false;
+        }
+
+        return checkpoints;
     }
 
     private static void Give(IReadOnlyList<LinkSample> paces, Action<LinkId, Sample> measured)
@@ -69,17 +132,20 @@ internal sealed class PartitionedProbeTracker(
         }
     }
 
-    private ProbeTracker TrackerOf(int partition) =>
-        partitions.GetValueOrDefault(partition)
-        ?? (
-            partitions[partition] = new(
-                network,
-                Limits with
-                {
-                    MaxVehicles = Limits.MaxVehicles / partitionCount,
-                },
-                ended,
-                model
-            )
-        );
+    private Partition Empty() =>
+        new(new ProbeTracker(network, Limits with { MaxVehicles = Limits.MaxVehicles / partitionCount }, ended, model));
+
+    private sealed class Partition(ProbeTracker tracker)
+    {
+        public ProbeTracker Tracker => tracker;
+
+        public ConsumedRecord Last { get; set; }
+
+        public long ResumedAt { get; set; } = -1;
+
+        public bool HasChanged { get; set; }
+
+        public bool IsAt(ProbeCheckpoint checkpoint) =>
+            Last.Value is not null && Last.Offset == checkpoint.Offset && Math.Max(0, Last.SentAt) == checkpoint.SentAt;
+    }
 }

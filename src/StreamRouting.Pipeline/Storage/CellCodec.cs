@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using NodaTime;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 
@@ -131,6 +132,28 @@ internal static class CellCodec
         }
 
         return windows;
+    }
+
+    public static byte[] Encode(IReadOnlyDictionary<int, Instant> hours)
+    {
+        var writer = new VarintWriter();
+        foreach (var (hour, writtenAt) in hours)
+        {
+            writer.Write(hour, writtenAt.ToUnixTimeSeconds());
+        }
+
+        return writer.ToArray();
+    }
+
+    public static Dictionary<int, Instant> DecodeHours(ReadOnlySpan<byte> bytes)
+    {
+        var hours = new Dictionary<int, Instant>();
+        for (var reader = new VarintReader(bytes); reader.HasMore; )
+        {
+            hours[(int)reader.Next()] = Instant.FromUnixTimeSeconds(reader.Next());
+        }
+
+        return hours;
     }
 
     private static void Write(VarintWriter writer, in Cell cell)

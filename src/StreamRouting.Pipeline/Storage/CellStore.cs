@@ -1,3 +1,4 @@
+using System.Globalization;
 using NodaTime;
 using StackExchange.Redis;
 using StreamRouting.Core.History;
@@ -11,7 +12,24 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="Revision">Grows with every write; 0 for a link with no cells.</param>
 /// <param name="Days">Oldest first.</param>
 /// <param name="Open">The encoded open windows, if they were asked for.</param>
-internal sealed record StoredLink(LinkId Link, long Revision, IReadOnlyList<LinkDay> Days, ReadOnlyMemory<byte> Open);
+/// <param name="ProbeHours">The encoded list of the probes' open hours, likewise.</param>
+internal sealed record StoredLink(
+    LinkId Link,
+    long Revision,
+    IReadOnlyList<LinkDay> Days,
+    ReadOnlyMemory<byte> Open,
+    ReadOnlyMemory<byte> ProbeHours = default
+);
+
+/// <summary>What a batch did to one link's paces from probes.</summary>
+/// <param name="Hours">Every open hour, with when it was last added to.</param>
+/// <param name="Windows">Those that changed.</param>
+/// <param name="Days">The days that they changed.</param>
+internal sealed record ProbeChanges(
+    IReadOnlyDictionary<int, Instant> Hours,
+    IEnumerable<OpenWindow> Windows,
+    IEnumerable<LinkDay> Days
+);
 
 /// <summary>The cells: a hash for each link, with a field for each local date.</summary>
 internal sealed class CellStore(
@@ -24,6 +42,8 @@ internal sealed class CellStore(
 {
     private const string RevisionField = "revision";
     private const string OpenField = "open";
+    private const string ProbeHoursField = "probe-hours";
+    private const string ProbeWindowPrefix = "probes:";
     private const int KeysAtOnce = 512;
 
     /// <summary>Tells of the dates that this process has deleted, and the first that it kept.</summary>
@@ -32,13 +52,26 @@ internal sealed class CellStore(
     public async Task<StoredLink> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates, bool withOpen = false)
     {
         RedisValue[] fields = [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))];
-        var values = await redis.ReadAsync(KeyOf(link), withOpen ? [.. fields, OpenField] : fields);
+        var values = await redis.ReadAsync(KeyOf(link), withOpen ? [.. fields, OpenField, ProbeHoursField] : fields);
         var days = dates
             .Zip(values.Skip(1))
             .Where(day => !day.Second.IsNull)
             .Select(day => CellCodec.Decode(((ReadOnlyMemory<byte>)day.Second).Span, calendar.Day(day.First)));
-        return new StoredLink(link, (long?)values[0] ?? 0, [.. days], withOpen ? values[^1] : RedisValue.Null);
+        var stored = new StoredLink(link, (long?)values[0] ?? 0, [.. days], default);
+        return withOpen ? stored with { Open = values[^2], ProbeHours = values[^1] } : stored;
     }
+
+    /// <summary>The probes' open windows among these hours. Each has a field of its own.</summary>
+    public async Task<Dictionary<int, OpenWindow>> ReadProbeWindowsAsync(LinkId link, List<int> hours) =>
+        hours is []
+            ? []
+            : (await redis.ReadAsync(KeyOf(link), [.. hours.Select(ProbeWindowField)]))
+                .SelectMany(value => CellCodec.DecodeWindows(((ReadOnlyMemory<byte>)value).Span))
+                .ToDictionary(window => window.Hour);
+
+    /// <summary>An hour without its window counts as sealed, so this needs no guard.</summary>
+    public Task RemoveProbeWindowsAsync(LinkId link, List<int> hours) =>
+        redis.RemoveAsync(KeyOf(link), [.. hours.Select(ProbeWindowField)]);
 
     /// <summary>
     /// The links that may have cells, in order. Most links of a large network have no sensor and have never been
@@ -75,16 +108,28 @@ internal sealed class CellStore(
     /// Stores an accumulator and gives the new revision, or null if someone else has written the link since
     /// <paramref name="read"/>. That check is why a worker that has lost its partition cannot overwrite its successor.
     /// </summary>
-    public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator)
+    public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator, ProbeChanges? probes = null)
     {
         // Following the wall clock keeps revisions growing even after Redis has been set back to a backup.
         var revision = Math.Max(read.Revision + 1, time.GetUtcNow().ToUnixTimeMilliseconds());
-        HashEntry[] entries =
+        var days = accumulator.Written.Values.Union(probes?.Days ?? []);
+        List<HashEntry> entries =
         [
             new(RevisionField, revision),
             new(OpenField, CellCodec.Encode(accumulator.Open)),
-            .. accumulator.Written.Select(day => new HashEntry(Keys.FieldOf(day.Key), CellCodec.Encode(day.Value))),
+            .. days.Select(day => new HashEntry(Keys.FieldOf(day.Day.Date), CellCodec.Encode(day))),
         ];
+        if (probes is not null && (probes.Hours.Count > 0 || !read.ProbeHours.IsEmpty))
+        {
+            entries.Add(new(ProbeHoursField, CellCodec.Encode(probes.Hours)));
+            entries.AddRange(
+                probes.Windows.Select(window => new HashEntry(
+                    ProbeWindowField(window.Hour),
+                    CellCodec.Encode([window])
+                ))
+            );
+        }
+
         var guard = new HashEntry(RevisionField, read.Revision == 0 ? RedisValue.Null : read.Revision);
         return await redis.WriteIfAsync(KeyOf(read.Link), guard, entries) ? revision : null;
     }
@@ -107,11 +152,20 @@ internal sealed class CellStore(
         async Task<RedisValue[]> RemoveOlderAsync(RedisKey key)
         {
             var fields = await redis.RunAsync(database => database.HashKeysAsync(key));
-            var older = Array.FindAll(fields, field => Keys.DateOf(field) < oldest);
+            var older = Array.FindAll(fields, field => (Keys.DateOf(field) ?? DateOfProbeWindow(field)) < oldest);
             await redis.RemoveAsync(key, older);
             return older;
         }
     }
+
+    private static RedisValue ProbeWindowField(int hour) => FormattableString.Invariant($"{ProbeWindowPrefix}{hour}");
+
+    // By its last moment, since in some zones an hour lies across midnight.
+    private LocalDate? DateOfProbeWindow(RedisValue field) =>
+        field.StartsWith(ProbeWindowPrefix)
+        && int.TryParse(field.ToString().AsSpan(ProbeWindowPrefix.Length), CultureInfo.InvariantCulture, out var hour)
+            ? calendar.DateOf(NodaConstants.UnixEpoch + Duration.FromHours(hour + 1) - Duration.Epsilon)
+            : null;
 
     private RedisKey KeyOf(LinkId link) => keys.Cells(network[link].Id);
 }

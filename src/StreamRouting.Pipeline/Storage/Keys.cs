@@ -24,6 +24,8 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Counts => this["counts"];
 
+    public RedisKey Probes => this["probes"];
+
     /// <summary>
     /// For a process that only reads a store last written with another network: the id under which a link's history
     /// lies, where that is not its own. Null stands for no history.

@@ -23,6 +23,7 @@ internal sealed class Store
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
         Trips = new TripStore(redis, Keys);
+        Probes = new ProbeCheckpointStore(redis, Keys);
         Counts = new CountStore(redis, Keys);
     }
 
@@ -55,6 +56,8 @@ internal sealed class Store
     public GuidanceStore Guidance { get; }
 
     public TripStore Trips { get; }
+
+    public ProbeCheckpointStore Probes { get; }
 
     public CountStore Counts { get; }
 }

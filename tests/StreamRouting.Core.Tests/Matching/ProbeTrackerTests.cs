@@ -159,6 +159,113 @@ public sealed class ProbeTrackerTests
         Assert.Equal(Track(Town, clean), Track(Town, messy));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void A_jump_into_a_side_road_is_no_drive(int fixes)
+    {
+        var drive = Drive(Town, 15, 0, ("AB", 40), ("BC", 40));
+        var sideRoad = Drive(Town, 15, 0, ("BD", 40))[1].Position;
+
+        var speeds = Speeds(
+            Town,
+            drive.Select((fix, at) => at >= 6 && at < 6 + fixes ? fix with { Position = sideRoad } : fix)
+        );
+
+        Assert.Equal([("AB", 40), ("BC", 40)], speeds.Select(link => (link.Key, Math.Round(link.Value))));
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(6)]
+    [InlineData(14)]
+    public void A_frozen_receiver_is_no_jam(int fixes)
+    {
+        var drive = Drive(Town, 15, 0, ("AB", 40), ("BC", 40), ("CE", 40));
+
+        var paces = Track(
+            Town,
+            drive.Select((fix, at) => at > 2 && at <= 2 + fixes ? fix with { Position = drive[2].Position } : fix)
+        );
+
+        Assert.Equal(9, paces.Count);
+        Assert.All(paces, pace => Assert.InRange(3_600_000.0 / pace.Sample.Pace, 36, 44));
+    }
+
+    [Fact]
+    public void A_receiver_that_drifts_off_the_road_and_back_changes_no_speed()
+    {
+        var drive = Drive(Town, 15, 0, ("AB", 30), ("BC", 30));
+        GeoPoint Drifted(ProbeFix fix, int at) =>
+            new LocalPlane(fix.Position).ToPlace(0, -90 * double.SinPi(at / 16.0));
+
+        var speeds = Speeds(Town, drive.Select((fix, at) => fix with { Position = Drifted(fix, at) }));
+
+        Assert.Equal([("AB", 30), ("BC", 30)], speeds.Select(link => (link.Key, Math.Round(link.Value))));
+    }
+
+    [Fact]
+    public void A_parked_receiver_that_drifts_gives_no_pace()
+    {
+        var parked = Drive(Town, 15, 0, ("AB", 30))[4];
+        var plane = new LocalPlane(parked.Position);
+
+        var fixes = Enumerable
+            .Range(0, 400)
+            .Select(at =>
+                parked with
+                {
+                    Time = Start + Duration.FromSeconds(15 * at),
+                    Position = SimulatedDrive.Blur(plane.ToPlace(40 * double.SinPi(at / 30.0), 0), 5, random),
+                }
+            );
+
+        Assert.Empty(Track(Town, fixes));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(270)]
+    public void A_heading_that_never_changes_is_ignored(double heading)
+    {
+        var drive = Drive(Town, 5, 0, ("AB", 36), ("BC", 36), ("CE", 36));
+
+        Assert.Equal(Track(Town, drive), Track(Town, drive.Select(fix => fix with { Heading = heading })));
+    }
+
+    [Fact]
+    public void A_trail_and_its_paces_both_keep_the_whole_time_of_a_drive_with_stops()
+    {
+        // The car waits 45 s after every 20 fixes, wherever that is.
+        var moving = Drive(Town, 5, 0, ("AB", 40), ("BC", 25), ("CE", 40));
+        var fixes = moving
+            .SelectMany((fix, at) => Enumerable.Repeat(fix, at % 20 == 17 ? 10 : 1))
+            .Select(
+                (fix, at) =>
+                    fix with
+                    {
+                        Time = Start + Duration.FromSeconds(5 * at),
+                        Position = SimulatedDrive.Blur(fix.Position, 3, random),
+                    }
+            )
+            .ToList();
+        var trails = new List<MatchedTrail>();
+        var tracker = new ProbeTracker(Town, new(), trails.Add);
+
+        List<LinkSample> paces = [.. fixes.SelectMany(tracker.Add), .. tracker.Flush()];
+
+        var legs = Assert.Single(trails).Legs;
+        var seconds = (fixes[^1].Time - Start).TotalSeconds;
+        Assert.Equal((Start, fixes[^1].Time), (legs[0].Start, legs[^1].End));
+        Assert.Equal(seconds, legs.Sum(leg => (leg.End - leg.Start).TotalSeconds));
+        Assert.Equal(
+            seconds,
+            paces.GroupBy(pace => pace.Link).Sum(link => link.Average(pace => pace.Sample.Pace) / 1000),
+            0.02 * seconds
+        );
+    }
+
     [Fact]
     public void A_fix_says_what_became_of_it()
     {

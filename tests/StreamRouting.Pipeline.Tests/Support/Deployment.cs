@@ -153,19 +153,21 @@ internal sealed class Deployment : IAsyncDisposable
         ];
 
     /// <summary>The stored cells that have readings, as the count and the sum of paces by link and interval.</summary>
-    public async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() =>
+    public static async Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync(Store store) =>
         (
-            await Store
-                .Cells.ReadObservedAsync([.. (await Store.Metadata.ReadAsync()).Days.Keys])
+            await store
+                .Cells.ReadObservedAsync([.. (await store.Metadata.ReadAsync()).Days.Keys])
                 .ToListAsync(Cancellation)
         )
-            .SelectMany(link => link.Days, (link, day) => (Network[link.Link].Id, day))
+            .SelectMany(link => link.Days, (link, day) => (store.Network[link.Link].Id, day))
             .SelectMany(each =>
                 each.day.Sources.Values.Single()
                     .Select((cell, at) => (Key: (each.Id, (each.day.Day.First + at).Index), cell))
             )
             .Where(each => each.cell.Speeds > 0)
             .ToDictionary(each => each.Key, each => ((int)each.cell.Speeds, each.cell.PaceSum));
+
+    public Task<Dictionary<(string Link, int Interval), (int, long)>> CellsAsync() => CellsAsync(Store);
 
     public async ValueTask DisposeAsync()
     {
