@@ -95,6 +95,9 @@ internal static class RouteServerBenchmarks
             unrouted += answer.IsSuccessStatusCode ? 0 : 1;
         }
 
+        var destination = network.Nodes.First(node => !string.IsNullOrEmpty(node.Name)).Id;
+        var guidance = (await served.GetAsync($"/guidance?to={destination}")).GetProperty("guidance");
+        Report("guidance to the first named junction", $"{guidance.GetArrayLength():N0} messages");
         Report("peak memory", $"{ToolRun.PeakOf(served.Process):N0} MB; {unrouted} trips had no route");
     }
 

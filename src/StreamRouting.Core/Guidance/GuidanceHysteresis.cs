@@ -9,10 +9,34 @@ internal sealed class GuidanceHysteresis(
     Profile profile,
     NodeId destination,
     Approach[] points,
+    int[] standIns,
     PlanningOptions options
 )
 {
+    private const int NoStandIn = -1;
+
+    // More than a signal and a turn across the traffic, and less than any U-turn.
+    private const double StandInSeconds = 20;
+
     private readonly Advice?[] published = new Advice?[points.Length];
+
+    /// <summary>
+    /// For each approach with no banned turn, the earlier point of its node. A subscriber falls back on that point's
+    /// advice, so the approach needs none of its own until the two differ.
+    /// </summary>
+    public static int[] StandInsOf(RoadNetwork network, Approach[] points)
+    {
+        var ofNodes = points
+            .Index()
+            .Where(point => point.Item.From is null)
+            .ToDictionary(point => point.Item.Node, point => point.Index);
+        var restricted = network.BannedTurns.Select(turn => turn.From).ToHashSet();
+        return Array.ConvertAll(points, point =>
+            point.From is { } link && !restricted.Contains(link) && !network[point.Node].IsZone
+                ? ofNodes[point.Node]
+                : NoStandIn
+        );
+    }
 
     /// <summary>Looks at every decision point again, and gives what must be published.</summary>
     public List<Advice> Review(RoadTimes roads, PolicyWalker walker, double clock)
@@ -34,7 +58,7 @@ internal sealed class GuidanceHysteresis(
                         Choices = walker.Choices(points[point], clock),
                     }
                     : round.Advice[point];
-            if (advice is not null && HasChanged(published[point], advice))
+            if (advice is not null && !HasStandIn(point, advice) && HasChanged(published[point], advice))
             {
                 news.Add(published[point] = advice);
             }
@@ -154,6 +178,18 @@ internal sealed class GuidanceHysteresis(
 
         return -1;
     }
+
+    private bool HasStandIn(int point, Advice advice) =>
+        published[point] is null
+        && standIns[point] != NoStandIn
+        && !profile.ListsChoices
+        && published[standIns[point]] is { } standIn
+        && standIn.NextLink == advice.NextLink
+        && (
+            (standIn.Estimate, advice.Estimate) is not ({ } forNode, { } own)
+            || Math.Abs(forNode.MeanSeconds - own.MeanSeconds)
+                <= StandInSeconds + (options.RepublishShare * own.MeanSeconds)
+        );
 
     private bool HasChanged(Advice? old, Advice advice) =>
         old is null

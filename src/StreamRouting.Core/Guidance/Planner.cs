@@ -17,7 +17,8 @@ internal sealed class Planner
     private readonly JunctionGraph junctions;
     private readonly int stepSeconds;
     private readonly Approach[] points;
-    private readonly ConcurrentBag<PolicyTable>[] spareTables;
+    private readonly int[] standIns;
+    private Dictionary<Vehicle, ConcurrentBag<PolicyTable>> spareTables = [];
     private Dictionary<(Profile, NodeId), GuidanceHysteresis> hysteresis = [];
     private NodeId[] planned = [];
     private List<Group> groups = [];
@@ -43,7 +44,7 @@ internal sealed class Planner
                     options.DecisionPoints?.Contains(approach.Node) ?? network.Outgoing(approach.Node).Length > 1
                 ),
         ];
-        spareTables = [.. this.profiles.Select(_ => new ConcurrentBag<PolicyTable>())];
+        standIns = GuidanceHysteresis.StandInsOf(network, points);
     }
 
     /// <summary>
@@ -102,9 +103,10 @@ internal sealed class Planner
             .ToDictionary(
                 key => key,
                 key =>
-                    hysteresis.GetValueOrDefault(key) ?? new GuidanceHysteresis(key.profile, key.node, points, options)
+                    hysteresis.GetValueOrDefault(key)
+                    ?? new GuidanceHysteresis(key.profile, key.node, points, standIns, options)
             );
-        Array.ForEach(spareTables, tables => tables.Clear());
+        spareTables = roads.Keys.ToDictionary(vehicle => vehicle, _ => new ConcurrentBag<PolicyTable>());
         groups = [];
         var room = options.MemoryBytes;
         foreach (var profile in Enumerable.Range(0, profiles.Count))
@@ -116,6 +118,12 @@ internal sealed class Planner
                 groups.Add(new Group(profile, group, Keeps: room >= 0));
             }
         }
+
+        // A round waits for the groups that are solved in full, so keeping a few would spend the memory for little.
+        if (2 * groups.Count(group => group.Keeps) < groups.Count)
+        {
+            groups = groups.ConvertAll(group => group with { Keeps = false });
+        }
     }
 
     private List<Advice> Replan(Group group, RoadTimes times, List<ArcChange> changes, double clock)
@@ -124,12 +132,13 @@ internal sealed class Planner
         var table = group.Table;
         if (table is null)
         {
-            var capacity = group.Keeps ? group.Destinations.Length : PolicyTable.MaxLanes;
+            var graph = times.Junctions.Graph;
             table =
-                !group.Keeps && spareTables[group.Profile].TryTake(out var spare)
-                    ? spare
-                    : new PolicyTable(times.Junctions.Graph, times.Times, profile.Alpha, capacity, KeptLabels.All);
-            table.Solve([.. group.Destinations.Select(node => node.Index)]);
+                group.Keeps
+                    ? new PolicyTable(graph, times.Times, profile.Alpha, group.Destinations.Length, KeptLabels.All)
+                : spareTables[profile.Vehicle].TryTake(out var spare) && spare.FitsTimes ? spare
+                : new PolicyTable(graph, times.Times, profile.Alpha, PolicyTable.MaxLanes, KeptLabels.Compact);
+            table.Solve([.. group.Destinations.Select(node => node.Index)], profile.Alpha);
         }
         else if (changes.Count > 0)
         {
@@ -151,7 +160,7 @@ internal sealed class Planner
         }
         else
         {
-            spareTables[group.Profile].Add(table);
+            spareTables[profile.Vehicle].Add(table);
         }
 
         return [.. advice.SelectMany(each => each)];

@@ -12,6 +12,9 @@ internal enum KeptLabels
     /// </summary>
     Reachable,
 
+    /// <summary>The same ring, with the choices as <see cref="ChoiceRuns"/>: far smaller, and slower to read.</summary>
+    Compact,
+
     /// <summary>Every step, which <see cref="PolicyTable.Update"/> needs.</summary>
     All,
 }
@@ -29,7 +32,6 @@ internal sealed unsafe class PolicyTable
 
     private readonly PolicyGraph graph;
     private readonly ArcTimes times;
-    private readonly float alpha;
     private readonly int lanes;
     private readonly int rowCount;
     private readonly float[] labels;
@@ -39,13 +41,14 @@ internal sealed unsafe class PolicyTable
     private readonly float[] floors;
     private readonly float[] distances;
     private readonly nint[] rows;
-    private readonly StationaryTail tail;
+    private readonly ChoiceRuns? choiceRuns;
+    private float alpha;
+    private StationaryTail tail;
     private StaleVertices? stale;
     private int destinationCount;
 
     /// <param name="graph">The vertices and arcs.</param>
-    /// <param name="times">Their PMFs. With <see cref="KeptLabels.Reachable"/> they must not grow longer
-    /// afterwards.</param>
+    /// <param name="times">Their PMFs. Unless all labels are kept, they must not grow longer afterwards.</param>
     /// <param name="alpha">The weight of the standard deviation.</param>
     /// <param name="capacity">The most destinations to be solved at once, up to <see cref="MaxLanes"/>.</param>
     /// <param name="kept">Which labels to keep.</param>
@@ -66,7 +69,9 @@ internal sealed unsafe class PolicyTable
         );
         alignment =
             lanes > 1 ? (int)(-(nint)Unsafe.AsPointer(ref labels[0]) / sizeof(float) & (CacheLineFloats - 1)) : 0;
-        choices = GC.AllocateUninitializedArray<ushort>(checked((times.LastStep + 1) * graph.VertexCount * lanes));
+        choiceRuns = kept == KeptLabels.Compact ? new ChoiceRuns(graph.VertexCount, lanes) : null;
+        var choiceRows = choiceRuns is null ? times.LastStep + 1 : WaveDepth;
+        choices = GC.AllocateUninitializedArray<ushort>(checked(choiceRows * graph.VertexCount * lanes));
         destinations = new float[lanes];
         floors = new float[lanes == 1 ? graph.VertexCount : 0];
         distances = new float[times.ShortArcs is null ? 0 : graph.VertexCount * lanes];
@@ -79,6 +84,9 @@ internal sealed unsafe class PolicyTable
         Vector512.IsHardwareAccelerated ? WideLanes.Count
         : Vector.IsHardwareAccelerated ? PortableLanes.Count
         : 1;
+
+    /// <summary>False once an arc has grown too long for the ring of labels.</summary>
+    public bool FitsTimes => rowCount >= RowsInUse;
 
     private int RowsInUse => Math.Min(times.LastStep + 1, times.Reach + WaveDepth);
 
@@ -98,9 +106,12 @@ internal sealed unsafe class PolicyTable
     /// <summary>
     /// The arc to take. It means nothing at the destination, or where the destination cannot be reached.
     /// </summary>
-    public int ArcAt(int lane, int vertex, int step) =>
-        graph.FirstOut[vertex]
-        + choices[(((Math.Min(step, times.LastStep) * graph.VertexCount) + vertex) * lanes) + lane];
+    public int ArcAt(int lane, int vertex, int step)
+    {
+        step = Math.Min(step, times.LastStep);
+        return graph.FirstOut[vertex]
+            + (choiceRuns?.At(lane, vertex, step) ?? choices[ChoicesStart(step) + (vertex * lanes) + lane]);
+    }
 
     /// <summary>
     /// For each lane, adds up mean + α·sd at step 0 over the vertices that can reach its destination.
@@ -117,6 +128,14 @@ internal sealed unsafe class PolicyTable
                     : 0;
             }
         }
+    }
+
+    /// <summary>Solves with another weight of the standard deviation, which holds from then on.</summary>
+    public void Solve(ReadOnlySpan<int> places, double newAlpha)
+    {
+        alpha = (float)newAlpha;
+        tail = new StationaryTail(graph, newAlpha);
+        Solve(places);
     }
 
     public void Solve(ReadOnlySpan<int> places)
@@ -143,7 +162,7 @@ internal sealed unsafe class PolicyTable
     /// </summary>
     public void Update(IReadOnlyCollection<ArcChange> changes)
     {
-        if (destinationCount == 0 || rowCount <= times.LastStep)
+        if (destinationCount == 0 || rowCount <= times.LastStep || choiceRuns is not null)
         {
             throw new InvalidOperationException("Only a solved table that keeps all its labels can be updated.");
         }
@@ -178,6 +197,8 @@ internal sealed unsafe class PolicyTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int RowStart(int step) => alignment + (Math.Min(step, times.LastStep) % rowCount * RowLength);
 
+    private int ChoicesStart(int step) => (choiceRuns is null ? step : step % WaveDepth) * graph.VertexCount * lanes;
+
     private void MeasureDistances(double[] lengths)
     {
         tail.ReadAll(lengths);
@@ -195,6 +216,8 @@ internal sealed unsafe class PolicyTable
     {
         tail.ReadAll(times);
         SolveTail(null);
+        choiceRuns?.Clear();
+        choiceRuns?.Add(times.LastStep, choices.AsSpan(ChoicesStart(times.LastStep)));
         SweepBack(null);
     }
 
@@ -202,7 +225,7 @@ internal sealed unsafe class PolicyTable
     private void SolveTail(StaleVertices? watcher)
     {
         var row = labels.AsSpan(RowStart(times.LastStep), RowLength);
-        var lastChoices = choices.AsSpan(times.LastStep * graph.VertexCount * lanes);
+        var lastChoices = choices.AsSpan(ChoicesStart(times.LastStep));
         for (var lane = 0; lane < lanes; lane++)
         {
             // Spare lanes repeat the last destination.
@@ -263,7 +286,7 @@ internal sealed unsafe class PolicyTable
                         ArcMeans = means + slotStart,
                         Outcomes = outcomes,
                         Rows = RowsFrom(now - level, allLabels, (float**)ahead + (level * (times.Reach + 1))),
-                        Choices = allChoices + ((now - level) * graph.VertexCount * lanes),
+                        Choices = allChoices + ChoicesStart(now - level),
                         Destinations = goals,
                         Floors = lowest,
                         Distances = away,
@@ -285,6 +308,11 @@ internal sealed unsafe class PolicyTable
                 else
                 {
                     only = LabelStale(steps, now, only);
+                }
+
+                for (var level = 0; level < depth; level++)
+                {
+                    choiceRuns?.Add(now - level, choices.AsSpan(ChoicesStart(now - level)));
                 }
             }
         }

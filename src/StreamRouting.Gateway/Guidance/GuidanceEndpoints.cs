@@ -20,7 +20,7 @@ internal static class GuidanceEndpoints
     public static void MapGuidance(this IEndpointRouteBuilder routes)
     {
         var group = routes.MapGroup("/guidance").WithTags("Guidance");
-        group.MapGet("", Standing).WithSummary("The published guidance that has not lapsed.");
+        group.MapGet("", StandingAsync).WithSummary("The published guidance that has not lapsed.");
         group
             .MapGet("/events", FollowAsync)
             .Produces<GuidanceMessage>(200, "text/event-stream")
@@ -29,7 +29,7 @@ internal static class GuidanceEndpoints
             );
     }
 
-    private static GuidanceList Standing(
+    private static async Task<GuidanceList> StandingAsync(
         string? profile,
         string? to,
         string? node,
@@ -39,6 +39,7 @@ internal static class GuidanceEndpoints
     )
     {
         var filter = FilterOf(profile, to, node, pipeline, http);
+        await relay.HoldAsync(filter.Destination, http.RequestAborted);
         return new GuidanceList([
             .. relay.View.Current.Where(filter.Matches).OrderBy(advice => advice.Key, StringComparer.Ordinal),
         ]);
@@ -55,7 +56,9 @@ internal static class GuidanceEndpoints
         IHostApplicationLifetime lifetime
     )
     {
-        var queue = relay.Subscribe(FilterOf(profile, to, node, pipeline, http));
+        var filter = FilterOf(profile, to, node, pipeline, http);
+        await relay.HoldAsync(filter.Destination, http.RequestAborted);
+        var queue = relay.Subscribe(filter);
         using var over = CancellationTokenSource.CreateLinkedTokenSource(
             http.RequestAborted,
             lifetime.ApplicationStopping

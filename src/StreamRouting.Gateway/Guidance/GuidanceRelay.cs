@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.Json;
 using StreamRouting.Client;
@@ -7,12 +8,37 @@ using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway.Guidance;
 
-/// <summary>Hands the guidance that stands, and then each change, to HTTP subscribers.</summary>
+/// <summary>
+/// Hands the guidance that stands, and then each change, to HTTP subscribers. It holds a destination's advice only from
+/// the first time that it is asked for.
+/// </summary>
 internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions options) : GuidanceFollower(context)
 {
+    private const string EveryDestination = "";
+
+    private static readonly TimeSpan LongestLoad = TimeSpan.FromSeconds(20);
+
+    private readonly ConcurrentDictionary<string, TaskCompletionSource> loads = [];
     private readonly Lock gate = new();
     private readonly Dictionary<string, GuidanceEvent> standing = [];
     private readonly HashSet<SubscriberQueue> queues = [];
+
+    /// <summary>Waits until the advice for a destination is held, or with null that for all.</summary>
+    public async Task HoldAsync(string? destination, CancellationToken cancellation)
+    {
+        var load = loads.GetOrAdd(
+            destination is null || loads.ContainsKey(EveryDestination) ? EveryDestination : destination,
+            _ => new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
+        try
+        {
+            await load.Task.WaitAsync(LongestLoad, Time, cancellation);
+        }
+        catch (TimeoutException)
+        {
+            throw new UnavailableException("The guidance that stands has not yet been read from Redis.");
+        }
+    }
 
     /// <summary>A queue that already holds the present state, and misses nothing after it.</summary>
     public SubscriberQueue Subscribe(GuidanceFilter filter)
@@ -60,6 +86,18 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
             null,
             Encode("heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage))
         );
+
+    protected override bool Follows(string destination) =>
+        loads.ContainsKey(EveryDestination) || loads.ContainsKey(destination);
+
+    protected override void BeforePolling(CancellationToken cancellation)
+    {
+        foreach (var (wanted, load) in loads.Where(each => !each.Value.Task.IsCompleted))
+        {
+            Load(destination => wanted == EveryDestination || wanted == destination, cancellation);
+            load.SetResult();
+        }
+    }
 
     protected override void Deliver(GuidanceBatch batch, CancellationToken cancellation)
     {

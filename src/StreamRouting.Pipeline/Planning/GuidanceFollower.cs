@@ -13,20 +13,8 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
 {
     public GuidanceView View { get; } = new(context.Options.Time);
 
-    /// <summary>Hands on all that stands in Redis.</summary>
-    public void Load(CancellationToken cancellation)
-    {
-        var stored = WithRedis(
-            async () =>
-                await RedisConnection.MapAsync(await Store.Destinations.ReadAsync(), node =>
-                    Store.Guidance.ReadAsync(Store.Network[node].Id)
-                ),
-            cancellation
-        );
-        List<GuidanceMessage> advice = [.. stored.SelectMany(set => set.Advice)];
-        advice.ForEach(View.Apply);
-        Deliver(advice, [.. stored.SelectMany(set => set.Heartbeats)], cancellation);
-    }
+    /// <summary>Hands on all that stands in Redis for the destinations that are followed.</summary>
+    public void Load(CancellationToken cancellation) => Load(Follows, cancellation);
 
     public void Process(
         List<ConsumedRecord> guidance,
@@ -42,6 +30,30 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
             ],
             cancellation
         );
+
+    protected void Load(Func<string, bool> isWanted, CancellationToken cancellation)
+    {
+        var stored = WithRedis(
+            async () =>
+                await RedisConnection.MapAsync(
+                    (await Store.Destinations.ReadAsync())
+                        .Select(node => Store.Network[node].Id)
+                        .Where(isWanted)
+                        .ToList(),
+                    Store.Guidance.ReadAsync
+                ),
+            cancellation
+        );
+        List<GuidanceMessage> advice = [.. stored.SelectMany(set => set.Advice)];
+        advice.ForEach(View.Apply);
+        Deliver(advice, [.. stored.SelectMany(set => set.Heartbeats)], cancellation);
+    }
+
+    /// <summary>Advice for other destinations is passed over, and takes no memory.</summary>
+    protected virtual bool Follows(string destination) => true;
+
+    /// <summary>Runs on the worker's thread, where a load cannot race with a change.</summary>
+    protected virtual void BeforePolling(CancellationToken cancellation) { }
 
     protected abstract void Deliver(GuidanceBatch batch, CancellationToken cancellation);
 
@@ -60,6 +72,7 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
                 MarkReady();
             }
 
+            BeforePolling(cancellation);
             Process(guidance.Poll(TimeSpan.FromMilliseconds(100)), heartbeats.Poll(TimeSpan.Zero), cancellation);
         }
 
@@ -73,9 +86,15 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
 
     private GuidanceMessage? Apply(ConsumedRecord record)
     {
+        var key = Encoding.UTF8.GetString(record.Key ?? []);
+        if (MessageKey.Parts(key) is [_, var destination, ..] && !Follows(destination))
+        {
+            return null;
+        }
+
         if (record.Value is [])
         {
-            return View.Remove(Encoding.UTF8.GetString(record.Key ?? []));
+            return View.Remove(key);
         }
 
         var advice = MessageJson.TryRead(record.Value, MessageJson.Default.GuidanceMessage);

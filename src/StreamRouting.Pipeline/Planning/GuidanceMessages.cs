@@ -52,13 +52,7 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
             TtlSeconds = TtlSeconds,
         };
 
-    public GuidanceMessage Renewed(GuidanceMessage message) =>
-        message with
-        {
-            AsOf = AsOf,
-            ValidUntil = ValidUntil,
-            PublishedAt = wallClock,
-        };
+    public string KeyOf(Advice advice) => Of(advice).Key;
 
     public HeartbeatMessage Heartbeat(string profile, string destination) =>
         new()

@@ -31,18 +31,26 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
     // destination may get one last message in.
     private static readonly TimeSpan RepeatPeriod = TimeSpan.FromMinutes(10);
 
-    private readonly Dictionary<string, GuidanceMessage> standing = [];
-    private GuidanceSet leftover = inherited;
+    private static readonly EqualityComparer<Advice> ByKey = EqualityComparer<Advice>.Create(
+        (one, other) => one!.Key == other!.Key,
+        advice => advice.Key.GetHashCode()
+    );
+
+    // A dictionary would hold every key a second time.
+    private readonly HashSet<Advice> standing = new(ByKey);
+    private string[] leftoverAdvice = [.. inherited.Advice.Select(message => message.Key)];
+    private string[] leftoverHeartbeats = [.. inherited.Heartbeats.Select(message => message.Key)];
     private IReadOnlyList<HeartbeatMessage> heartbeats = [];
     private DateTimeOffset? repeatedAt;
 
     public GuidanceUpdate Post(IEnumerable<Advice> changes, GuidanceMessages now)
     {
-        var advice = changes.Select(now.Of).ToList();
-        advice.ForEach(message => standing[message.Key] = message);
+        var advice = changes.ToList();
+        standing.ExceptWith(advice);
+        standing.UnionWith(advice);
         if (now.WallClock - (repeatedAt ??= now.WallClock) >= RepeatPeriod)
         {
-            advice = [.. standing.Values.Select(now.Renewed)];
+            advice = [.. standing];
             repeatedAt = now.WallClock;
         }
 
@@ -57,15 +65,20 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
 
         var update = new GuidanceUpdate(
             destination,
-            new GuidanceSet(advice, beats ? heartbeats : []),
-            [.. leftover.Advice.Select(message => message.Key).Where(key => !standing.ContainsKey(key))],
-            [.. leftover.Heartbeats.Select(message => message.Key).Except(heartbeats.Select(message => message.Key))]
+            new GuidanceSet(advice.ConvertAll(now.Of), beats ? heartbeats : []),
+            leftoverAdvice is [] ? [] : [.. leftoverAdvice.Except(standing.Select(now.KeyOf))],
+            [.. leftoverHeartbeats.Except(heartbeats.Select(message => message.Key))]
         );
-        leftover = new GuidanceSet([], []);
+        leftoverAdvice = leftoverHeartbeats = [];
         return update;
     }
 
     /// <summary>Takes everything down, when nobody wants the destination any more.</summary>
-    public GuidanceUpdate Clear() =>
-        new(destination, new GuidanceSet([], []), [.. standing.Keys], [.. heartbeats.Select(message => message.Key)]);
+    public GuidanceUpdate Clear(GuidanceMessages now) =>
+        new(
+            destination,
+            new GuidanceSet([], []),
+            [.. standing.Select(now.KeyOf)],
+            [.. heartbeats.Select(message => message.Key)]
+        );
 }

@@ -14,6 +14,9 @@ namespace StreamRouting.Pipeline.Planning;
 internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditions, DestinationWorker share)
     : Worker(context)
 {
+    // Bounds the memory that a round's messages take on their way out.
+    private const int MessagesPerBatch = 4000;
+
     // Long enough for a planner that was frozen to hear from its group that it has been replaced.
     private static readonly TimeSpan RestAfterLosing = TimeSpan.FromSeconds(3);
 
@@ -30,7 +33,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     /// </summary>
     public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
     {
-        Share(view.Destinations, publisher, cancellation);
+        Share(view, publisher, cancellation);
         planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
         planner ??= planned is []
             ? null
@@ -86,8 +89,9 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         }
     }
 
-    private void Share(IReadOnlyList<NodeId> destinations, IRecordWriter publisher, CancellationToken cancellation)
+    private void Share(ConditionsSnapshot view, IRecordWriter publisher, CancellationToken cancellation)
     {
+        var destinations = view.Destinations;
         var before = outboxes.Count;
         foreach (
             var (node, outbox) in outboxes
@@ -98,7 +102,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             outboxes.Remove(node);
             if (!destinations.Contains(node))
             {
-                Send(outbox.Clear(), publisher, cancellation);
+                Send(outbox.Clear(MessagesFor(view)), publisher, cancellation);
                 WithRedis(() => Store.Guidance.DeleteAsync(IdOf(node)), cancellation);
             }
         }
@@ -130,13 +134,39 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         CancellationToken cancellation
     )
     {
-        var now = new GuidanceMessages(Store.Network, view.Conditions.Now, Time.GetUtcNow());
+        var now = MessagesFor(view);
         var byDestination = advice.ToLookup(each => each.Key.Destination);
-        var updates = outboxes
-            .Select(outbox => (Node: outbox.Key, GuidanceUpdate: outbox.Value.Post(byDestination[outbox.Key], now)))
-            .Where(each => !each.GuidanceUpdate.IsEmpty)
-            .ToList();
+        List<(NodeId Node, GuidanceUpdate GuidanceUpdate)> batch = [];
+        var messages = 0;
+        foreach (var (node, outbox) in outboxes.ToList())
+        {
+            if (outbox.Post(byDestination[node], now) is { IsEmpty: false } update)
+            {
+                batch.Add((node, update));
+                messages += update.Messages.Advice.Count;
+            }
 
+            if (messages >= MessagesPerBatch)
+            {
+                StoreAndSend(batch, publisher, cancellation);
+                batch.Clear();
+                messages = 0;
+            }
+        }
+
+        StoreAndSend(batch, publisher, cancellation);
+        publisher.Flush(cancellation);
+    }
+
+    private GuidanceMessages MessagesFor(ConditionsSnapshot view) =>
+        new(Store.Network, view.Conditions.Now, Time.GetUtcNow());
+
+    private void StoreAndSend(
+        List<(NodeId Node, GuidanceUpdate GuidanceUpdate)> updates,
+        IRecordWriter publisher,
+        CancellationToken cancellation
+    )
+    {
         // Redis first: it has the last word on whose destination this is.
         var stored = WithRedis(
             () => RedisConnection.MapAsync(updates, each => StoreAsync(each.GuidanceUpdate)),
@@ -154,8 +184,6 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
                 lostAt[node] = Time.GetTimestamp();
             }
         }
-
-        publisher.Flush(cancellation);
     }
 
     private Task<bool> StoreAsync(GuidanceUpdate update) =>

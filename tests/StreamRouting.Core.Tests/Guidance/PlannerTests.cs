@@ -3,6 +3,7 @@ using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Routing;
+using StreamRouting.Core.Tests.Routing;
 
 namespace StreamRouting.Core.Tests.Guidance;
 
@@ -52,6 +53,33 @@ public class PlannerTests
         Assert.True(At(town.Report("CD", 0, 2), planner, "A") is { NextLink: null, Estimate: null });
         town.Now = town.In(2);
         Assert.Equal("AC", NextLink(town, At(town, planner, "A")));
+    }
+
+    [Fact]
+    public void An_approach_with_no_ban_gets_advice_of_its_own_only_once_the_nodes_would_mislead_it()
+    {
+        // Links 0 and 1 join the crossing to the west, 2 and 3 to the east, and 4 and 5 to the north.
+        var streets = new Streets()
+            .Both("a", (0, 0), (-200, 0))
+            .Both("a", (0, 0), (200, 0))
+            .Both("b", (0, 0), (0, 200));
+        var roads = streets.Both("c", (200, 0), (0, 200)).Both("d", (-200, 0), (0, 200)).Network;
+        var town = new Town(
+            new RoadNetwork(roads.Nodes, roads.Links, [], roads.TimeZone) { TurnPricing = TurnPricing.All }
+        );
+        var planner = new Planner(town.Network, new(), [Profile.Fastest]);
+        var crossing = streets.NodeAt((0, 0));
+        string[] Published() =>
+            [
+                .. planner
+                    .Plan(town.Conditions, [streets.NodeAt((200, 0))])
+                    .Where(advice => advice.Key.Node == crossing)
+                    .Select(advice => $"{advice.Key.FromLink?.Index}>{advice.NextLink?.Index}"),
+            ];
+
+        Assert.Equal([">2", "3>4"], Published());
+        town.Report("2", 0, 60).Report("4", 0, 60);
+        Assert.Equal([">0", "1>0", "3>0"], Published());
     }
 
     [Fact]

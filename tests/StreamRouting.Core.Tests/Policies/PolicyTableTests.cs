@@ -76,6 +76,30 @@ public class PolicyTableTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
+    public void A_compact_table_that_is_used_again_chooses_as_a_whole_one_does(int seed)
+    {
+        var destinations = 1 + (seed % PolicyTable.MaxLanes);
+        var problem = RandomProblem.Draw(new Random(seed), vertices: 23, lastStep: 2 * seed, alpha: 1, destinations);
+        var whole = problem.Solved(problem.Destinations);
+        var compact = new PolicyTable(problem.Graph, problem.Times, alpha: 0, destinations, KeptLabels.Compact);
+
+        compact.Solve([0]);
+        compact.Solve(problem.Destinations, problem.Alpha);
+
+        Assert.All(Enumerable.Range(0, destinations), lane =>
+            Assert.Equal(
+                problem
+                    .States()
+                    .Select(at => (whole.ArcAt(lane, at.Vertex, at.Step), whole.LabelAt(lane, at.Vertex, 0))),
+                problem
+                    .States()
+                    .Select(at => (compact.ArcAt(lane, at.Vertex, at.Step), compact.LabelAt(lane, at.Vertex, 0)))
+            )
+        );
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
     public void A_destination_gets_the_same_bits_alone_as_in_any_lane(int seed)
     {
         var problem = RandomProblem.Draw(
