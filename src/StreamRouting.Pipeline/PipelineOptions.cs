@@ -4,6 +4,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline;
 
@@ -76,12 +77,12 @@ internal sealed partial record PipelineOptions
     public IForecastOverride? Forecaster { get; init; }
 
     /// <summary>Refuses the options, naming everything that is wrong with them.</summary>
-    public PipelineOptions Checked() =>
-        Faults() is [_, ..] faults
+    public PipelineOptions Checked(RoadNetwork? network = null) =>
+        Faults(network) is [_, ..] faults
             ? throw new BadInputException($"The settings cannot be used: {string.Join("; ", faults)}.")
             : this;
 
-    public List<string> Faults()
+    public List<string> Faults(RoadNetwork? network = null)
     {
         (bool Holds, string Rule)[] rules =
         [
@@ -104,6 +105,10 @@ internal sealed partial record PipelineOptions
             (MaxTrips is >= 0 and <= 1_000_000, "--max-trips must be from 0 to 1000000"),
             (MaxDestinations is >= 1 and <= 10_000, "--max-destinations must be from 1 to 10000"),
             ((Destinations?.Count ?? 0) <= MaxDestinations, "there are more destinations than --max-destinations"),
+            (
+                Destinations is not [_, ..] || network is null || RoadTimes.CanSolveWhole(network, Planning),
+                $"--destination cannot be served, because {DestinationStore.TooLarge}"
+            ),
         ];
         return [.. rules.Where(rule => !rule.Holds).Select(rule => rule.Rule)];
     }

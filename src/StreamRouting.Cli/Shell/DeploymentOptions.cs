@@ -105,7 +105,7 @@ internal static class DeploymentOptions
                 MaxTrips = parsed.GetValue(MaxTrips) ?? defaults.MaxTrips,
                 Planning = planning.Checked(),
             }
-        ).Checked();
+        ).Checked(network);
     }
 
     private static Profile ProfileOf(string text, RoadNetwork network)

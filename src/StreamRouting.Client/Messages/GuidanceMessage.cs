@@ -17,7 +17,8 @@ public sealed record GuidanceMessage
     public required string Node { get; init; }
 
     /// <summary>
-    /// Where a turn is banned, the link on which they arrive. Advice without it is for every other approach.
+    /// The link on which they arrive, where a banned or slow turn changes the advice. Advice without it is for every
+    /// other approach.
     /// </summary>
     public string? FromLink { get; init; }
 

@@ -91,7 +91,7 @@ internal sealed partial class OptionsResolver(
             Time = time,
             Forecaster = forecaster is null ? null : new ForecasterAdapter(forecaster),
         };
-        faults.AddRange(pipeline.Faults());
+        faults.AddRange(pipeline.Faults(network));
         Try("--horizon-minutes", new PlanningOptions { Horizon = planning.Horizon }.Checked);
         Try("--planner-megabytes", new PlanningOptions { MemoryBytes = planning.MemoryBytes }.Checked);
         Require(

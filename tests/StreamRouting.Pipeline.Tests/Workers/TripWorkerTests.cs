@@ -225,20 +225,24 @@ public sealed class TripWorkerTests
             from at in Enumerable.Range(0, Count)
             from next in new[] { (at + 1) % Count, (at + Count - 1) % Count }
             select new Link($"{at}-{next}", new(at), new(next), 1000, new Speed(60));
+        var network = new RoadNetwork(nodes, links, [], TestMap.LosAngeles);
+        var fine = new PipelineOptions
+        {
+            Planning = new() { Horizon = Duration.FromHours(12), Step = Duration.FromSeconds(1) },
+        };
         using var town = new WorkerDriver(
-            options =>
-                options with
-                {
-                    Destinations = null,
-                    Planning = new() { Horizon = Duration.FromHours(12), Step = Duration.FromSeconds(1) },
-                },
-            new RoadNetwork(nodes, links, [], TestMap.LosAngeles)
+            options => options with { Destinations = null, Planning = fine.Planning },
+            network
         );
 
         town.Pipe<DestinationWorker>(town.Topics.Destinations, """{"node":"2"}""");
         town.Plan();
 
         Assert.Contains("too large", Assert.Single(town.TakeJson(town.Topics.Rejected)).Text("detail"));
+        Assert.StartsWith(
+            "--destination cannot be served",
+            Assert.Single((fine with { Destinations = [new(2)] }).Faults(network))
+        );
         Assert.Empty(town.Take(town.Topics.Guidance));
         Assert.Equal("1 guiding 0-1 1-2", Told(town, """{"trip_id":"t","from":"0","to":"2"}"""));
     }
