@@ -18,6 +18,12 @@ public sealed class ProbeJourneyTests : IDisposable
     {
         var map = Repository.Shared("data/samples/osm/monaco-latest.osm.pbf");
         Assert.Equal(0, (await Tool.RunAsync("network", "import", map, "--out", folder["net"])).ExitCode);
+
+        // Each named node would be a standing destination, and the replay would plan for all of them.
+        var nodes = Path.Combine(folder["net"], "node.csv");
+        var lines = await File.ReadAllLinesAsync(nodes, TestContext.Current.CancellationToken);
+        lines[0] = lines[0].Replace(",name", ",note", StringComparison.Ordinal);
+        await File.WriteAllLinesAsync(nodes, lines, TestContext.Current.CancellationToken);
         var monaco = NetworkFolder.Read(folder["net"], Assert.Fail);
         var town = new NetworkCheck(monaco).Parts[0].OrderBy(node => monaco[node].Position!.Value.Longitude).ToList();
         var from = monaco[town[town.Count / 10]].Id;

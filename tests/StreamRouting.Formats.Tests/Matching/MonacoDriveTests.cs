@@ -11,9 +11,11 @@ public sealed class MonacoDriveTests
 {
     private static readonly Instant Start = Instant.FromUtc(2025, 3, 4, 8, 0);
 
-    private readonly RoadNetwork monaco = NetworkImport
-        .Read(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"), new(), _ => { })
-        .Network;
+    private static readonly Lazy<RoadNetwork> Imported = new(() =>
+        NetworkImport.Read(Repository.Shared("data/samples/osm/monaco-latest.osm.pbf"), new(), _ => { }).Network
+    );
+
+    private readonly RoadNetwork monaco = Imported.Value;
     private readonly Random random = new(1);
 
     [Theory]
@@ -48,7 +50,7 @@ public sealed class MonacoDriveTests
         }
 
         TestContext.Current.TestOutputHelper!.WriteLine(
-            $"{driven / 1000:0} km: {right / driven:P1} found, {right / matched:P1} of the matched is right"
+            $"{driven / 1000:0} km: {right / driven:P2} found, {right / matched:P2} of the matched is right"
         );
         Assert.InRange(right / driven, share, 1);
         Assert.InRange(right / matched, share, 1);
