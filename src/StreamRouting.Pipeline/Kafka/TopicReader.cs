@@ -86,7 +86,8 @@ internal sealed class TopicReader : IDisposable
     {
         using var reader = new TopicReader(broker, topic, $"{topic}.followers");
         reader.consumer.Assign(new TopicPartitionOffset(topic, partition, first));
-        for (var reached = first - 1; reached < last; )
+        var reached = first - 1;
+        while (reached < last)
         {
             cancellation.ThrowIfCancellationRequested();
             foreach (var record in reader.Poll(TimeSpan.FromMilliseconds(100)))

@@ -41,7 +41,8 @@ internal sealed class ProbeCheckpointStore(RedisConnection redis, Keys keys)
         var last = reader.Next();
         var sentAt = reader.Next();
         var beginnings = new List<long>();
-        for (var offset = 0L; reader.HasMore; )
+        var offset = 0L;
+        while (reader.HasMore)
         {
             beginnings.Add(offset += reader.Next());
         }
