@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamRouting.Core.Graphs;
 
 internal readonly record struct Arc(int Tail, int Head);
@@ -40,9 +42,11 @@ internal class Digraph
     public int[] FirstOut { get; }
 
     /// <summary>In rising order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> ArcsFrom(int vertex) => arcsOut.AsSpan(FirstOut[vertex]..FirstOut[vertex + 1]);
 
     /// <summary>In rising order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> ArcsInto(int vertex) => arcsIn.AsSpan(firstIn[vertex]..firstIn[vertex + 1]);
 
     private static (int[] First, int[] Arcs) GroupBy(int[] ends, int vertexCount)

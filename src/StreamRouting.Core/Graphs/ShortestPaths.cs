@@ -15,7 +15,9 @@ internal sealed class ShortestPaths
     public const int None = -1;
 
     private readonly Digraph graph;
-    private readonly PriorityQueue<int, double> queue = new();
+
+    // Keys are held as integers of the same order, which compare more quickly than doubles that may be NaN.
+    private readonly PriorityQueue<int, long> queue = new();
     private readonly double[] distances;
     private readonly int[] treeArcs;
     private readonly bool[] isSettled;
@@ -98,7 +100,7 @@ internal sealed class ShortestPaths
             isSettled[vertex] = true;
             settled[settledCount++] = vertex;
             var distance = distances[vertex];
-            if (!model.Settle(vertex, distance, key))
+            if (!model.Settle(vertex, distance, BitConverter.Int64BitsToDouble(Ordered(key))))
             {
                 return;
             }
@@ -146,9 +148,13 @@ internal sealed class ShortestPaths
         {
             distances[vertex] = distance;
             treeArcs[vertex] = arc;
-            queue.Enqueue(vertex, key);
+            queue.Enqueue(vertex, Ordered(BitConverter.DoubleToInt64Bits(key)));
         }
     }
+
+    // It is its own inverse.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Ordered(long bits) => bits ^ ((bits >> 63) & long.MaxValue);
 
     // Every vertex that was reached is settled or still queued. Past a small share, filling whole arrays is quicker.
     private void Clear()

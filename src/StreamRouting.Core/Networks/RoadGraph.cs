@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StreamRouting.Core.Graphs;
 
 namespace StreamRouting.Core.Networks;
@@ -96,8 +97,10 @@ internal sealed class RoadGraph
 
     public int VertexOf(Approach approach) => approach.From is { } link ? VertexAfter(link) : approach.Node.Index;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public NodeId NodeOf(int vertex) => vertex < Network.Nodes.Length ? new NodeId(vertex) : approaches[vertex].Node;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public LinkSpan SpanOf(int arc) => new(Links[arc], TurnCosts[arc]);
 
     /// <summary>

@@ -45,14 +45,7 @@ internal sealed class OneToMany(RoadGraph roads, Forecast forecast, double alpha
             return direct;
         }
 
-        var arcs = search.PathOf(last.Vertex)!;
-        return Way.Along(
-            StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : last.Vertex),
-            arcs,
-            last,
-            roads,
-            CostOf(last)
-        );
+        return Way.To(last, search, StartAt, roads, CostOf(last));
     }
 
     private Access StartAt(int vertex) =>

@@ -17,6 +17,9 @@ internal sealed record RouteRequest(
 {
     private readonly bool isPlain = !Vehicle.HasWeights && Vehicle.Banned.Count == 0;
 
+    /// <summary>Whether any way of about the least mean will do, with no corridor and no policy.</summary>
+    public bool IsHurried { get; init; }
+
     /// <summary>
     /// The mean time of a span and what its toll and distance are worth; infinite where it is closed or banned.
     /// </summary>

@@ -111,6 +111,17 @@ internal sealed class Router
         return Describe(Corridors.Route(request, corridorLinks), forecast, depart, vehicle, from.Approach?.From);
     }
 
+    /// <summary>
+    /// An open route for leaving now, of about the least mean, for a small part of the work of the best one.
+    /// </summary>
+    public RouteAdvice? HurriedRoute(Conditions conditions, TripEnd from, TripEnd to, Vehicle vehicle)
+    {
+        var now = conditions.Now;
+        var forecast = ForecastFor(conditions, now);
+        var request = new RouteRequest(forecast, forecast.ClockAt(now), from, to, 0, vehicle) { IsHurried = true };
+        return Describe(Corridors.Route(request), forecast, now, vehicle, from.Approach?.From);
+    }
+
     /// <summary>Routes that leave now, with a row for each origin and a column for each destination.</summary>
     public RouteAdvice?[][] Matrix(
         Conditions conditions,

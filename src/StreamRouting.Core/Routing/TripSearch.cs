@@ -90,16 +90,16 @@ internal sealed class TripSearch(RoadGraph roads)
         return [.. backward.Settled, .. path.Where(vertex => !backward.IsSettled(vertex))];
     }
 
-    // A long trip is steered by the time that it is expected to have left, in place of the least that it could have.
+    // A long or hurried trip is steered by the time that it is expected to have left, and not the least it could have.
     private double SecondsPerUnit()
     {
-        if (bounds is null || roads.Graph.VertexCount < LargeGraphVertices)
+        if (bounds is null || (roads.Graph.VertexCount < LargeGraphVertices && !trip.IsHurried))
         {
             return bounds?.SecondsPerUnit ?? 0;
         }
 
         var units = starts.Min(start => bounds.Landmarks.UnitsFrom(roads.NodeOf(start.Vertex), targetRow));
-        return units < LongTripLinks * bounds.Landmarks.MeanLinkUnits
+        return units < LongTripLinks * bounds.Landmarks.MeanLinkUnits && !trip.IsHurried
             ? bounds.SecondsPerUnit
             : bounds.Landmarks.ExpectedSecondsPerUnit(trip.Forecast, units * bounds.SecondsPerUnit);
     }
@@ -110,17 +110,7 @@ internal sealed class TripSearch(RoadGraph roads)
     private Access StartAt(int vertex) =>
         starts.Where(start => start.Vertex == vertex).MinBy(start => CostOf(start, trip.Clock))!;
 
-    private Way BestWay()
-    {
-        var arcs = forward.PathOf(bestEnd!.Vertex)!;
-        return Way.Along(
-            StartAt(arcs is [var first, ..] ? roads.Graph.Tails[first] : bestEnd.Vertex),
-            arcs,
-            bestEnd,
-            roads,
-            bestCost
-        );
-    }
+    private Way BestWay() => Way.To(bestEnd!, forward, StartAt, roads, bestCost);
 
     private void Arrive(int vertex, double distance)
     {
@@ -185,6 +175,7 @@ internal sealed class TripSearch(RoadGraph roads)
     // Each arc is taken at the time at which it can first be reached, so the forward distances are an exact potential.
     private readonly struct Back(TripSearch owner, int most) : ISearchModel
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Extend(int arc, double distance) =>
             owner.roads.Graph.Tails[arc] is var tail && owner.forward.IsSettled(tail)
                 ? distance + owner.trip.CostOf(owner.roads.SpanOf(arc), owner.clocks[tail])

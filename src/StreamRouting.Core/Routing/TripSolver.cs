@@ -53,6 +53,11 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
     {
         trip = request;
         var direct = Way.OnOneLink(trip);
+        if (trip.IsHurried)
+        {
+            return Find(direct?.Cost ?? double.PositiveInfinity, _ => 0) ?? direct;
+        }
+
         var way = SolveCorridor(direct?.Cost ?? double.PositiveInfinity, width: 1);
 
         // The policy shuns an arc that may be closed on arrival, and the way round that can lie outside the corridor.
@@ -73,13 +78,17 @@ internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache
         return found;
     }
 
-    private Way? SolveCorridor(double most, int width)
+    private Way? Find(double most, Func<Way, double> slackOf)
     {
         var bounds = landmarks.For(trip.Forecast);
-        var way = search.Find(trip, bounds, most, cheapest =>
-            width == 1 ? SlackOf(cheapest) : cheapest.Cost + (width * SlackOf(cheapest))
-        );
+        var way = search.Find(trip, bounds, most, slackOf);
         landmarks.Spent(search.SettledCount, trip.Forecast, bounds);
+        return way;
+    }
+
+    private Way? SolveCorridor(double most, int width)
+    {
+        var way = Find(most, cheapest => width == 1 ? SlackOf(cheapest) : cheapest.Cost + (width * SlackOf(cheapest)));
         if (way is null)
         {
             return null;

@@ -6,8 +6,11 @@ namespace StreamRouting.Core.Routing;
 /// <summary>A way between two ends, and what it costs in seconds, penalties included.</summary>
 internal sealed record Way(Access Start, List<LinkSpan> Spans, Access End, double Cost)
 {
-    public static Way Along(Access start, int[] arcs, Access end, RoadGraph roads, double cost)
+    /// <summary>The way by which a forward search reached an end.</summary>
+    public static Way To(Access end, ShortestPaths search, Func<int, Access> startAt, RoadGraph roads, double cost)
     {
+        var arcs = search.PathOf(end.Vertex)!;
+        var start = startAt(arcs is [var leaving, ..] ? roads.Graph.Tails[leaving] : end.Vertex);
         List<LinkSpan> spans = start.Span is { } first ? [first] : [];
         spans.AddRange(arcs.Select(roads.SpanOf));
         if (end.Span is { } last)

@@ -31,8 +31,6 @@ internal sealed class OpenTrip(
 
     public string Id => id;
 
-    public bool WeighsSpread => profile.Alpha > 0;
-
     public TripEnd Destination => destination;
 
     public TripEnd Origin { get; private set; } = fix.Origin;
@@ -114,13 +112,13 @@ internal sealed class OpenTrip(
     }
 
     /// <summary>Seeks the best route, takes it if it wins by the margin, and gives the links to watch.</summary>
-    public HashSet<LinkId> Replan(Router router, Conditions conditions, Forecast forecast, bool ignoresSpread)
+    public HashSet<LinkId> Replan(Router router, Conditions conditions, Forecast forecast, bool isHurried)
     {
         var now = conditions.Now;
         HashSet<LinkId> corridor = [];
         var from = ClearOfClosures(forecast, forecast.ClockAt(now));
-        var alpha = ignoresSpread ? 0 : profile.Alpha;
-        var best = router.Route(conditions, from, destination, now, alpha, profile.Vehicle, corridor);
+        var best = (isHurried ? router.HurriedRoute(conditions, from, destination, profile.Vehicle) : null)
+            ?? router.Route(conditions, from, destination, now, profile.Alpha, profile.Vehicle, corridor);
         var held = Retime(forecast, now);
         var regret = held is null ? double.PositiveInfinity : CostSeconds - CostOf(best, forecast.Network);
         var keeps = held is not null && regret <= MarginSeconds;

@@ -13,7 +13,7 @@ namespace StreamRouting.Core.Trips;
 /// </summary>
 internal sealed class OpenTrips
 {
-    // Beyond so many, blocked trips first get the route of least mean, whose corridor is far narrower.
+    // Beyond so many, blocked trips first get a hurried route, and the best one afterwards.
     private const int MostBlockedUnhurried = 64;
 
     private static readonly Duration RetimePeriod = Duration.FromSeconds(30);
@@ -132,12 +132,12 @@ internal sealed class OpenTrips
         var due = queue.Take(most, least);
         var corridors = new HashSet<LinkId>[due.Count];
         Parallel.For(0, due.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
-            corridors[at] = due[at].Replan(router, conditions, forecast, ignoresSpread: hurried.Contains(due[at]))
+            corridors[at] = due[at].Replan(router, conditions, forecast, isHurried: hurried.Contains(due[at]))
         );
         foreach (var (trip, corridor) in due.Zip(corridors))
         {
             index.Set(trip, corridor);
-            if (trip.WeighsSpread && hurried.Contains(trip))
+            if (hurried.Contains(trip))
             {
                 queue.Add(trip, Urgency.Improvable);
             }

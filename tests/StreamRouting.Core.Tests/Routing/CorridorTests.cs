@@ -102,6 +102,29 @@ public class CorridorTests
     }
 
     [Fact]
+    public async Task A_hurried_route_is_open_wherever_a_drive_is_and_not_much_slower_than_the_best()
+    {
+        var random = new Random(4);
+        var town = RandomTown.Of(random, 4, TurnPricing.UTurns, 0.1);
+        town.Report(town.Network.Links[5].Id, -5, 600);
+        var conditions = town.Conditions;
+        var forecast = town.Router.ForecastFor(conditions, town.Now);
+        town.Router.Corridors.Landmarks.Spent(int.MaxValue, forecast, null);
+        await town.Router.Corridors.Landmarks.Building;
+
+        for (var trip = 0; trip < 40; trip++)
+        {
+            var start = town.Network.AnyPoint(random);
+            var end = town.Network.AnyPoint(random);
+
+            var route = town.Router.HurriedRoute(conditions, TripEnd.On(start), TripEnd.On(end), Vehicle.Any);
+
+            var best = QuickestDrive(forecast, start, end);
+            Assert.InRange(route?.Estimate.MeanSeconds ?? double.PositiveInfinity, best - 1e-6, 1.25 * best);
+        }
+    }
+
+    [Fact]
     public void Landmarks_never_overstate_a_time_even_after_a_link_beats_its_weight()
     {
         var random = new Random(3);

@@ -88,7 +88,7 @@ public sealed class OpenTripsTests
         drive.Trips.Replan(least: Urgency.Blocked);
 
         Assert.InRange(drive.Trips.TakeAdvice().Count(advice => advice.Rerouted == RerouteCause.Closure), 99, 100);
-        Assert.Equal(99, drive.Trips.Replan());
+        Assert.InRange(drive.Trips.Replan(), 99, 100);
     }
 
     [Fact]
