@@ -37,7 +37,7 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
         var traffic = new GeneratedTraffic(network, 14);
         var junctions = network.Junctions().Select(node => network[node].Id).ToArray();
         NetworkFolder.Write(network, folder["network"]);
-        await StoreAsync(redis, network, traffic);
+        await StoreAsync(redis, folder["network"], traffic);
 
         var clock = Stopwatch.StartNew();
         using var served = await Served.ReadyAsync([
@@ -67,8 +67,10 @@ internal sealed class MetropolisBenchmark(RoadNetwork network, GeneratedTraffic 
     }
 
     // Straight into the store: through Kafka, these would be 1,600 million readings.
-    public static async Task StoreAsync(RedisServer redis, RoadNetwork network, GeneratedTraffic traffic)
+    public static async Task StoreAsync(RedisServer redis, string networkFolder, GeneratedTraffic traffic)
     {
+        // Writing a folder rounds its numbers. With the unrounded network, serve would start by moving the history.
+        var network = NetworkFolder.Read(networkFolder, _ => { });
         await using var session = new StoreSession(
             new RedisAddress(redis.Address),
             network,

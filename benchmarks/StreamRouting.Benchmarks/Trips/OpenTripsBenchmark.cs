@@ -38,7 +38,7 @@ internal sealed class OpenTripsBenchmark(RoadNetwork network, Served served, str
         var network = bench.Metropolis();
         var traffic = new GeneratedTraffic(network, 2);
         NetworkFolder.Write(network, folder["network"]);
-        await MetropolisBenchmark.StoreAsync(redis, network, traffic);
+        await MetropolisBenchmark.StoreAsync(redis, folder["network"], traffic);
         using var served = await Served.ReadyAsync("--network", folder["network"], "--redis", redis.Address);
         await served.CaughtUpAsync();
         using var run = new OpenTripsBenchmark(network, served, await served.KafkaAsync(), traffic.Now.Start);

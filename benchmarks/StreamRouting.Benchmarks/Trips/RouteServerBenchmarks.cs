@@ -110,7 +110,11 @@ internal static class RouteServerBenchmarks
             var folder = new TempFolder();
             var redis = await new RedisServer().StartAsync();
             NetworkFolder.Write(network, folder["network"]);
-            await MetropolisBenchmark.StoreAsync(redis, network, new GeneratedTraffic(network, 2, [.. observed]));
+            await MetropolisBenchmark.StoreAsync(
+                redis,
+                folder["network"],
+                new GeneratedTraffic(network, 2, [.. observed])
+            );
             var clock = Stopwatch.StartNew();
             var served = await Served.ReadyAsync("--network", folder["network"], "--redis", redis.Address);
             await served.CaughtUpAsync();
