@@ -56,6 +56,7 @@ public class ArchitectureTests
         "Forecasting",
         "Guidance",
         "Routing Reliability",
+        "Drives",
         "Backtesting Trips"
     )]
     [InlineData("Analysis", "Distributions", "Paths", "Policies", "Roads", "Equilibrium", "Estimation Evacuation")]

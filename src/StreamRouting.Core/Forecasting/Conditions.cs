@@ -14,10 +14,14 @@ internal sealed record Conditions(
     Instant Now,
     IReadOnlyList<LinkState?> States,
     IReadOnlyList<Incident> Incidents
-);
+)
+{
+    /// <summary>How the drives that have just ended strayed from their promises.</summary>
+    public Drift Drift { get; init; }
+}
 
 /// <summary>The best evidence behind a time.</summary>
-internal enum Basis
+internal enum Basis : byte
 {
     FreeFlow,
     Simulated,

@@ -14,7 +14,7 @@ namespace StreamRouting.Core.Forecasting;
 internal sealed class DayModel
 {
     // Raise it whenever the saved form, or the meaning of anything in it, changes.
-    private const int Version = 1;
+    private const int Version = 2;
 
     // Usual times beyond this size are pooled again on loading.
     private const long MaxSavedUsualBytes = 4 << 20;
@@ -26,6 +26,9 @@ internal sealed class DayModel
     private readonly TrainedModel trained;
     private readonly bool speedsVary;
     private readonly SimulatedPrior? prior;
+    private readonly ModelInputs inputs;
+    private readonly LearntTimes learnt;
+    private readonly DriveCalibration? drives;
 
     private DayModel(
         ModelInputs inputs,
@@ -34,9 +37,14 @@ internal sealed class DayModel
         RoadNeighbours neighbours,
         ProfileTable usual,
         TrainedModel trained,
-        bool speedsVary
+        bool speedsVary,
+        LearntTimes learnt,
+        DriveCalibration? drives
     )
     {
+        this.inputs = inputs;
+        this.learnt = learnt;
+        this.drives = drives;
         Network = inputs.Network;
         Calendar = inputs.Calendar;
         Date = date;
@@ -74,11 +82,11 @@ internal sealed class DayModel
     /// </summary>
     public int[] LinksWithProfiles =>
         field ??= [
-            .. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || HasProfile(link)),
+            .. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || learnt.CoversEveryLink || HasProfile(link)),
         ];
 
     /// <summary>What was checked against the built-in forecast says nothing of another's errors.</summary>
-    public Calibration Calibration => Override is null ? trained.Calibration : Calibration.Cautious;
+    public Calibration Calibration => field ??= Override is null ? new(trained.Calibration, drives) : Calibration.Cautious;
 
     public static DayModel Fit(ModelInputs inputs, LocalDate date, CancellationToken ct)
     {
@@ -89,7 +97,9 @@ internal sealed class DayModel
         var trained = routes is null
             ? TrainedModel.None
             : TrainedModel.From(inputs.Network, neighbours, routes, history.TrainingDays(routes.WithNeighbours), ct);
-        return new DayModel(inputs, date, dates.Count, neighbours, history.Usual, trained, history.SpeedsVary);
+        var plain = new DayModel(inputs, date, dates.Count, neighbours, history.Usual, trained, history.SpeedsVary, LearntTimes.None, null);
+        var (learnt, drives) = new DriveLearning(plain, inputs, history.Thin, ct).Learn();
+        return plain.With(learnt, drives);
     }
 
     /// <summary>
@@ -110,10 +120,12 @@ internal sealed class DayModel
         var historyDays = reader.ReadInt32();
         var speedsVary = reader.ReadBoolean();
         var trained = TrainedModel.Load(reader);
+        var learnt = LearntTimes.Load(reader, inputs.Network.Links.Length);
+        var drives = reader.ReadBoolean() ? DriveCalibration.Load(reader) : null;
         var usual = reader.ReadBoolean()
             ? ProfileTable.Load(reader, inputs.Network.Links.Length)
             : new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual;
-        return new DayModel(inputs, date, historyDays, new RoadNeighbours(inputs.Network), usual, trained, speedsVary);
+        return new DayModel(inputs, date, historyDays, new RoadNeighbours(inputs.Network), usual, trained, speedsVary, learnt, drives);
     }
 
     public byte[] Save()
@@ -123,6 +135,9 @@ internal sealed class DayModel
         writer.Write(HistoryDays);
         writer.Write(speedsVary);
         trained.Save(writer);
+        learnt.Save(writer);
+        writer.Write(drives is not null);
+        drives?.Save(writer);
         var small = usual.SavedBytes <= MaxSavedUsualBytes;
         writer.Write(small);
         if (small)
@@ -134,7 +149,45 @@ internal sealed class DayModel
         return bytes.ToArray();
     }
 
-    public Predictor NewPredictor() => new(Network, Neighbours, trained.ResidualModel);
+    public DayModel With(LearntTimes times, DriveCalibration? calibration = null) =>
+        new(inputs, Date, HistoryDays, Neighbours, usual, trained, speedsVary, times, calibration);
+
+    public Predictor NewPredictor() => new(Network, Neighbours, trained.ResidualModel, learnt);
+
+    /// <summary>Whether a link has usual days of its own, as a detector gives.</summary>
+    public bool HasUsualTimes(int link) => usual.Knows(link);
+
+    /// <summary>A link's mean time where nothing live is known.</summary>
+    public float UsualSeconds(int link, TimeOfWeek moment)
+    {
+        HistoricalProfile At(ReadOnlySpan<DailyProfile?> days) => (days.IsEmpty ? null : days[(int)moment.Kind])?.At(moment.Clock) ?? new(float.NaN, 0);
+
+        var measured = At(usual.Of(NeighbourWithProfile(link) is not RoadNeighbours.None and var near ? near : link));
+        var expected = float.IsNaN(measured.Level) && prior is not null ? At(prior.Of(link)) : measured;
+        var slowness =
+            learnt.ThinTimesFor(link, expected, measured)?.Slowness.At(link, moment)
+            ?? (float.IsNaN(expected.Level) ? 0 : expected.Level + (expected.Spread * expected.Spread / 2));
+        return Network.FreeFlowSeconds[link] * MathF.Exp(slowness + (learnt.Correction?.At(link, moment) ?? 0));
+    }
+
+    /// <summary>The slowness in a state's intervals from <paramref name="first"/> on; empty if it cannot be believed.</summary>
+    public float[] SlownessOf(LinkState? state, FiveMinutes first)
+    {
+        if (state is null || LooksStuck(state))
+        {
+            return [];
+        }
+
+        var slowness = new float[LinkState.MaxIntervals];
+        var offset = first - state.Newest + state.Seconds.Length - 1;
+        for (var at = 0; at < slowness.Length; at++)
+        {
+            var time = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
+            slowness[at] = time is > 0 and < float.PositiveInfinity ? MathF.Log(time / Network.FreeFlowSeconds[state.Link.Index]) : float.NaN;
+        }
+
+        return slowness;
+    }
 
     /// <summary>A detector that has been stuck for days has no variation left in its own cells to betray it.</summary>
     public bool LooksStuck(LinkState state) =>
@@ -154,7 +207,7 @@ internal sealed class DayModel
     }
 
     private int NeighbourWithProfile(int link) =>
-        HasResidualModel && !usual.Knows(link)
+        HasResidualModel && !usual.Knows(link) && !learnt.EvidenceOn(link).HasFlag(LinkEvidence.Thin)
             ? Neighbours.Nearest(link, NeighbourProfileHops, usual.Knows)
             : RoadNeighbours.None;
 

@@ -28,19 +28,14 @@ internal sealed class ErrorDistribution
         1,
     ];
 
-    private readonly Sums below;
-    private readonly Sums above;
+    // The levels and quantiles again, with one more where the error is 0, since the stretch changes there.
+    private readonly (double Level, double Error)[] knots;
 
     public ErrorDistribution(float[] quantiles)
     {
         Quantiles = quantiles;
-        const int Slices = 1000;
-        for (var slice = 0; slice < Slices; slice++)
-        {
-            var error = Quantile((slice + 0.5) / Slices);
-            ref var side = ref error < 0 ? ref below : ref above;
-            side = new(side.Sum + (error / Slices), side.Squares + (error * error / Slices));
-        }
+        (double, double)[] zero = quantiles[0] < 0 && quantiles[^1] > 0 ? [(Probability(0), 0)] : [];
+        knots = [.. Levels.Zip(quantiles, (level, error) => ((double)level, (double)error)).Concat(zero).Order()];
     }
 
     public static ErrorDistribution Normal { get; } =
@@ -86,16 +81,21 @@ internal sealed class ErrorDistribution
 
     public double Probability(double error) => Interpolate(Quantiles, Levels, error);
 
-    /// <summary>The standard deviation once each side is stretched.</summary>
-    public double Sd(double belowScale, double aboveScale)
+    /// <summary>The mean and the standard deviation of e to the power of the error, once each side is stretched.</summary>
+    public (double Mean, double Sd) Moments(double belowScale, double aboveScale)
     {
-        var mean = (belowScale * below.Sum) + (aboveScale * above.Sum);
-        return Math.Sqrt(
-            Math.Max(
-                0,
-                (belowScale * belowScale * below.Squares) + (aboveScale * aboveScale * above.Squares) - (mean * mean)
-            )
-        );
+        var (mean, squares, lastLevel, lastPower, lastValue) = (0.0, 0.0, 0.0, 0.0, 1.0);
+        foreach (var (level, error) in knots)
+        {
+            var power = error * (error < 0 ? belowScale : aboveScale);
+            var value = Math.Exp(power);
+            var average = Math.Abs(power - lastPower) > 1e-6 ? (value - lastValue) / (power - lastPower) : (value + lastValue) / 2;
+            mean += (level - lastLevel) * average;
+            squares += (level - lastLevel) * average * (value + lastValue) / 2;
+            (lastLevel, lastPower, lastValue) = (level, power, value);
+        }
+
+        return (mean, Math.Sqrt(Math.Max(0, squares - (mean * mean))));
     }
 
     private static double Interpolate(float[] from, float[] to, double value)
@@ -111,5 +111,5 @@ internal sealed class ErrorDistribution
             : double.Lerp(to[after - 1], to[after], (value - from[after - 1]) / (from[after] - from[after - 1]));
     }
 
-    private readonly record struct Sums(double Sum, double Squares);
+    
 }

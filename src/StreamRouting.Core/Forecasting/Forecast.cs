@@ -22,6 +22,7 @@ internal sealed class Forecast : ILinkTimes
 
     private readonly DayModel model;
     private readonly FiveMinutes now;
+    private readonly Drift drift;
     private readonly Incident[] incidents;
     private readonly float[] freeFlow;
     private readonly int[] rowOf;
@@ -51,6 +52,8 @@ internal sealed class Forecast : ILinkTimes
         this.incidents = incidents;
         freeFlow = Network.FreeFlowSeconds;
         First = first;
+        drift = conditions.Drift;
+        Calibration = model.Calibration with { Drift = drift.After(first.Start - now.Start) };
         Count = count;
 
         // New links go last, so that the others keep their rows.
@@ -76,7 +79,9 @@ internal sealed class Forecast : ILinkTimes
 
     public RoadNetwork Network => model.Network;
 
-    public Calibration Calibration => model.Calibration;
+    public Calibration Calibration { get; }
+
+    public RoadNeighbours Neighbours => model.Neighbours;
 
     public FiveMinutes First { get; }
 
@@ -112,7 +117,7 @@ internal sealed class Forecast : ILinkTimes
             previous is not null
             && added is []
             && previous.incidents.SequenceEqual(incidents)
-            && previous.HasStates(conditions.States)
+            && previous.drift == conditions.Drift && previous.HasStates(conditions.States)
             ? previous
             : new Forecast(conditions, first, intervals, incidents, added, previous);
     }
@@ -244,30 +249,10 @@ internal sealed class Forecast : ILinkTimes
             laid[row] =
                 row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
                     ? previous.allSeries[row]
-                    : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, IsLive ? Slowness(row) : []);
+                    : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, model.SlownessOf(IsLive ? states[row] : null, blank.First));
         }
 
         return laid;
-    }
-
-    private float[] Slowness(int row)
-    {
-        if (states[row] is not { } state || model.LooksStuck(state))
-        {
-            return [];
-        }
-
-        var slowness = new float[LinkState.MaxIntervals];
-        var offset = blank.First - state.Newest + state.Seconds.Length - 1;
-        for (var at = 0; at < slowness.Length; at++)
-        {
-            var time = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
-            slowness[at] = time is > 0 and < float.PositiveInfinity
-                ? MathF.Log(time / freeFlow[ModelledLinks[row]])
-                : float.NaN;
-        }
-
-        return slowness;
     }
 
     private void Predict(Forecast? previous)

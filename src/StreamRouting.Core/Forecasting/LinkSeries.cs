@@ -43,6 +43,8 @@ internal sealed class LinkSeries
 
     public float Observed(int at) => (uint)at < (uint)observed.Length ? observed[at] : float.NaN;
 
+    public TimeOfWeek MomentAt(int at) => TimesOfWeek[Math.Clamp(at, 0, TimesOfWeek.Length - 1)];
+
     public HistoricalProfile ProfileAt(int at) => usual[Math.Clamp(at, 0, usual.Length - 1)];
 
     /// <summary>What history says, or else the simulated prior, and how many days of readings that is worth.</summary>
@@ -54,7 +56,7 @@ internal sealed class LinkSeries
             return new(known, HistoryDays);
         }
 
-        var moment = TimesOfWeek[Math.Clamp(at, 0, TimesOfWeek.Length - 1)];
+        var moment = MomentAt(at);
         return new(Prior[(int)moment.Kind]?.At(moment.Clock) ?? known, SimulatedPrior.WorthDays);
     }
 

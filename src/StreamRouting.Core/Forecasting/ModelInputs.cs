@@ -15,6 +15,9 @@ internal sealed record ModelInputs(
     int WindowDays
 )
 {
+    /// <summary>Null where none are kept.</summary>
+    public IRecordedDrives? Drives { get; init; }
+
     /// <summary>Nothing is learnt from it, and it is not saved with the model.</summary>
     public SimulatedPrior? Prior { get; init; }
 
@@ -27,7 +30,7 @@ internal sealed record ModelInputs(
     /// </summary>
     public IReadOnlyList<LocalDate> DatesFor(LocalDate date)
     {
-        var before = Days.Dates.Where(stored => stored < date).ToList();
+        var before = Days.Dates.Union(Drives?.Dates ?? []).Where(stored => stored < date).Order().ToList();
         return [.. before.Where(stored => Period.DaysBetween(stored, before[^1]) < WindowDays)];
     }
 }

@@ -9,7 +9,7 @@ namespace StreamRouting.Core.Forecasting;
 /// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted.
 /// For one thread.
 /// </summary>
-internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual)
+internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual, LearntTimes? learnt = null)
 {
     // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half
     // ahead.
@@ -39,6 +39,10 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         var near =
             own >= present - Patience || float.IsNaN(series.ProfileAt(present).Level) ? -1 : NewestNearby(present);
         (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
+        var evidence = learnt?.EvidenceOn(link) ?? LinkEvidence.None;
+        var thin = learnt?.ThinTimesFor(link, series.Expected(present).Usual, series.ProfileAt(present)) is { } times
+            ? new ThinForecast(times, link, series, own)
+            : (ThinForecast?)null;
         var rule = new DeviationDecay(series, own);
         var correction =
             anchor >= 0 && residual is not null && !float.IsNaN(series.ProfileAt(anchor).Level)
@@ -51,16 +55,17 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
         {
             var at = first + index - series.First;
             var lead = anchor < 0 ? DeviationDecay.MaxLead : at - anchor;
-            var (slowness, spread) = correction.Apply(rule.At(at), lead);
+            var (slowness, spread) = thin?.At(at) ?? correction.Apply(rule.At(at), lead);
+            slowness += learnt?.Correction?.At(link, series.MomentAt(at)) ?? 0;
             var usual = series.ProfileAt(at);
             var basis =
                 own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
-                : !float.IsNaN(usual.Level) ? Basis.History
+                : !float.IsNaN(usual.Level) || (evidence != LinkEvidence.None && learnt!.CoversEveryLink) ? Basis.History
                 : float.IsNaN(series.Expected(at).Usual.Level) ? Basis.FreeFlow
                 : Basis.Simulated;
             spread = series.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
-            forecast.Uncertainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis);
+            forecast.Uncertainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis, IsThin: basis >= Basis.History && (evidence.HasFlag(LinkEvidence.Thin) || float.IsNaN(usual.Level)));
         }
 
         return forecast;

@@ -73,6 +73,21 @@ internal sealed class RoadNeighbours
         }
     }
 
+    /// <summary>Some links, and those that their forecasts read.</summary>
+    public HashSet<int> Near(IEnumerable<LinkId> links)
+    {
+        HashSet<int> near = [];
+        var road = new int[(2 * Reach) + 1];
+        foreach (var link in links.Distinct())
+        {
+            Around(link.Index, road);
+            near.UnionWith(road);
+        }
+
+        near.Remove(None);
+        return near;
+    }
+
     public int After(int link) => downstream[link];
 
     /// <summary>The nearest other link on the road that will do, downstream first, or <see cref="None"/>.</summary>

@@ -15,6 +15,8 @@ internal struct RouteAccumulator
     private double historySeconds;
     private double simulatedSeconds;
     private double unknownSeconds;
+    private double thinSeconds;
+    private int? straightOn;
 
     public double Seconds { readonly get; private set; }
 
@@ -25,6 +27,13 @@ internal struct RouteAccumulator
 
     /// <summary>The standard deviation if all errors go together.</summary>
     public double SumOfSds { readonly get; private set; }
+
+    public double Metres { readonly get; private set; }
+
+    /// <summary>How often the route leaves the road that it was on.</summary>
+    public int Turns { readonly get; private set; }
+
+    public readonly double ThinShare => thinSeconds / Seconds;
 
     public readonly double Freshness => freshSeconds / Seconds;
 
@@ -37,6 +46,12 @@ internal struct RouteAccumulator
             _ => unknownSeconds,
         } / Seconds;
 
+    public void CountTurn(LinkId onto, RoadNeighbours roads)
+    {
+        Turns += straightOn is null || straightOn == onto.Index ? 0 : 1;
+        straightOn = roads.After(onto.Index);
+    }
+
     public void Add(Link link, double seconds, ForecastUncertainty uncertainty, double share = 1)
     {
         var sd = seconds * uncertainty.Spread;
@@ -44,6 +59,8 @@ internal struct RouteAccumulator
         Variance += sd * (sd + (2 * nearbySd * carried));
         nearbySd = ((nearbySd * carried) + sd) * carried;
         SumOfSds += sd;
+        Metres += share * link.LengthMetres;
+        thinSeconds += uncertainty.IsThin ? seconds : 0;
         Seconds += seconds;
         FreeFlowSeconds += share * link.FreeFlowSeconds;
         freshSeconds += seconds * uncertainty.Freshness;

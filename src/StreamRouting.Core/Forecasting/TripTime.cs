@@ -13,8 +13,13 @@ internal readonly record struct TripTime(double Centre, double Below, double Abo
     public double ErrorOf(double seconds) =>
         Math.Log(seconds) - Centre is var error && error < 0 ? error / Below : error / Above;
 
-    /// <summary>The standard deviation, to first order in the error.</summary>
-    public double Sd => Math.Exp(Centre) * Shape.Sd(Below, Above);
+    public (double Mean, double Sd) Moments()
+    {
+        var (mean, sd) = Shape.Moments(Below, Above);
+        return (Math.Exp(Centre) * mean, Math.Exp(Centre) * sd);
+    }
+
+    public TripTime WithMean(double seconds) => this with { Centre = Centre + Math.Log(seconds / Moments().Mean) };
 
     private double SecondsAt(double error) => Math.Exp(Centre + (error * (error < 0 ? Below : Above)));
 }

@@ -42,13 +42,20 @@ internal sealed record TravelTimeEstimate(
     double LiveShare,
     double HistoryShare,
     double FreeFlowShare,
-    bool Calibrated
+    CalibratedOn? CalibratedOn
 )
 {
     public static TravelTimeEstimate AlreadyThere { get; } =
-        new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, Calibrated: false);
+        new(0, 0, 0, 0, 0, Basis.FreeFlow, 0, 0, 1, CalibratedOn: null);
 
     public double SimulatedShare { get; init; }
+
+    /// <summary>
+    /// The sum of the links' mean times, before the trip as a whole is calibrated. Routes are chosen and compared by it.
+    /// </summary>
+    public double LinkSeconds { get; init; } = MeanSeconds;
+
+    public bool Calibrated => CalibratedOn is not null;
 
     public static TravelTimeEstimate Of(in RouteAccumulator trip, Calibration calibration)
     {
@@ -63,10 +70,10 @@ internal sealed record TravelTimeEstimate(
             : history == most ? Basis.History
             : simulated == most ? Basis.Simulated
             : Basis.FreeFlow;
-        var calibrated = calibration.Covers(trip);
+        var calibrated = calibration.CheckOf(trip);
+        var (mean, sd) = time.Moments();
         return new(
-            trip.Seconds,
-            time.Sd,
+            calibrated is null ? trip.Seconds : mean, sd,
             time.Quantile(0.05),
             time.Quantile(0.5),
             time.Quantile(0.95),
@@ -78,6 +85,7 @@ internal sealed record TravelTimeEstimate(
         )
         {
             SimulatedShare = simulated,
+            LinkSeconds = trip.Seconds,
         };
     }
 }
@@ -130,18 +138,29 @@ internal sealed record RouteAdvice(Instant Depart, ImmutableArray<RouteLeg> Legs
                 var uncertainty = forecast.UncertaintyAt(span.Link, clock);
                 legs.Add(new RouteLeg(span, exit - clock, uncertainty.Basis));
                 tally.Add(forecast.Network[span.Link], exit - clock, uncertainty, span.Share);
+                tally.CountTurn(span.Link, forecast.Neighbours);
                 toll += vehicle.TollOf(forecast.Network, span);
                 clock = exit;
             }
         }
 
-        return legs.Count == 0
-            ? new RouteAdvice(depart, [], TravelTimeEstimate.AlreadyThere)
-            : new RouteAdvice(depart, legs.DrainToImmutable(), TravelTimeEstimate.Of(tally, forecast.Calibration))
-            {
-                Time = forecast.Calibration.TimeOf(tally),
-                Toll = toll,
-            };
+        if (legs.Count == 0)
+        {
+            return new RouteAdvice(depart, [], TravelTimeEstimate.AlreadyThere);
+        }
+
+        // What calibration adds belongs to no link, so the legs share it, and add up to the mean.
+        var estimate = TravelTimeEstimate.Of(tally, forecast.Calibration);
+        for (var at = 0; at < legs.Count && estimate.Calibrated; at++)
+        {
+            legs[at] = legs[at] with { MeanSeconds = legs[at].MeanSeconds * estimate.MeanSeconds / tally.Seconds };
+        }
+
+        return new RouteAdvice(depart, legs.DrainToImmutable(), estimate)
+        {
+            Time = forecast.Calibration.TimeOf(tally),
+            Toll = toll,
+        };
     }
 
     public double ChanceOfArrivingBy(Instant deadline) =>

@@ -86,7 +86,7 @@ internal sealed class GuidanceHysteresis(
             : best;
     }
 
-    private double Cost(TravelTimeEstimate estimate) => estimate.MeanSeconds + (profile.Alpha * estimate.SdSeconds);
+    private double Cost(TravelTimeEstimate estimate) => estimate.LinkSeconds + (profile.Alpha * estimate.SdSeconds);
 
     private Advice Best(Round round, int point) => Found(round, point, round.Walker.Walk(points[point], round.Clock));
 
@@ -205,7 +205,7 @@ internal sealed class GuidanceHysteresis(
         );
 
     private bool Moved(TravelTimeEstimate was, TravelTimeEstimate now) =>
-        (was.Basis, was.Calibrated) != (now.Basis, now.Calibrated)
+        (was.Basis, was.CalibratedOn) != (now.Basis, now.CalibratedOn)
         || Moved(was.MeanSeconds, now.MeanSeconds)
         || Moved(was.P05Seconds, now.P05Seconds)
         || Moved(was.P95Seconds, now.P95Seconds);

@@ -211,6 +211,7 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
             }
 
             tally.Add(junctions.Network[link], exit - clock, forecast.UncertaintyAt(link, clock));
+            tally.CountTurn(link, forecast.Neighbours);
             clock = exit;
         }
 

@@ -31,3 +31,34 @@ internal sealed record ProbeFix(
     double? Heading = null,
     Speed? Speed = null
 ) : Reading(Time);
+
+/// <summary>One end of a finished trip: a node's id or name, or else a point.</summary>
+internal readonly record struct TripPlace(string? Node, GeoPoint? Point = null);
+
+/// <summary>A trip that someone drove. It is known once it has ended, so that is its time.</summary>
+/// <param name="From">Where it began. It must not be stored, logged or passed on.</param>
+/// <param name="To">Where it ended. The same holds.</param>
+/// <param name="Depart">When it began.</param>
+/// <param name="Seconds">What it took.</param>
+/// <param name="Links">The ids of the links that it took, where those are known.</param>
+internal sealed record FinishedTrip(
+    TripPlace From,
+    TripPlace To,
+    Instant Depart,
+    double Seconds,
+    IReadOnlyList<string>? Links = null
+) : Reading(Depart + Duration.FromSeconds(Seconds is > 0 and <= MaxSeconds ? Seconds : 0))
+{
+    public const double MaxSeconds = 6 * 3600;
+    public const int MaxLinks = 5000;
+
+    /// <summary>What can be told against it without a network.</summary>
+    public Rejection? Fault =>
+        Seconds is not (> 0 and <= MaxSeconds)
+            ? new(
+                Rejection.ImpossibleValue,
+                FormattableString.Invariant($"a trip must take more than 0 and at most {MaxSeconds} seconds, not {Seconds:G6}")
+            )
+        : Links?.Count > MaxLinks ? new(Rejection.TooLarge, $"a trip may list at most {MaxLinks} links")
+        : null;
+}

@@ -18,6 +18,8 @@ internal sealed record Rejection(string Reason, string Detail)
     public const string ImpossibleSpeed = "impossible_speed";
     public const string ImpossibleValue = "impossible_value";
     public const string OffNetwork = "off_network";
+    public const string NoRoute = "no_route";
+    public const string TooShort = "too_short";
     public const string OutOfOrder = "out_of_order";
     public const string TooOld = "too_old";
     public const string TooLate = "too_late";

@@ -14,6 +14,17 @@ internal static unsafe class Matrices
 
     private const int RowBlock = 8;
 
+    public static float Dot(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
+    {
+        var sum = 0f;
+        for (var at = 0; at < left.Length; at++)
+        {
+            sum += left[at] * right[at];
+        }
+
+        return sum;
+    }
+
     /// <summary>Writes left × right, or with <paramref name="transposeLeft"/> leftᵀ × right.</summary>
     public static void Multiply(
         ReadOnlySpan<float> left,

@@ -33,7 +33,7 @@ internal static class AlternativeRoutes
             let route = router.Route(conditions, origin, destination, best.Depart, alpha, vehicle.Banning(banned))
             where
                 route is { Legs: [_, ..] }
-                && route.Estimate.MeanSeconds <= (1 + MostExtraShare) * best.Estimate.MeanSeconds
+                && route.Estimate.LinkSeconds <= (1 + MostExtraShare) * best.Estimate.LinkSeconds
             where route.Start?.Metres <= best.Start?.Metres + 1 && route.End?.Metres <= best.End?.Metres + 1
             orderby route.Estimate.MeanSeconds
             select route;

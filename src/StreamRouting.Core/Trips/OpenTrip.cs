@@ -164,7 +164,7 @@ internal sealed class OpenTrip(
     private double CostOf(RouteAdvice? route, RoadNetwork network) =>
         route is null
             ? double.PositiveInfinity
-            : route.Estimate.MeanSeconds
+            : route.Estimate.LinkSeconds
                 + (profile.Alpha * route.Estimate.SdSeconds)
                 + (
                     profile.Vehicle.HasWeights

@@ -1,5 +1,6 @@
 using NodaTime;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
@@ -36,10 +37,11 @@ internal sealed class HistoryReader
                 .Select(day => new WeightedDate(
                     day,
                     TimeOfWeek.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
-                    MathF.Pow(0.5f, Period.DaysBetween(day.Date, stored[^1]) / HalfLifeDays)
+                    WeightOf(day.Date, stored[^1])
                 )),
         ];
         Usual = new ProfileTable(inputs.Network.Links.Length);
+        Thin = new ThinHistory(inputs.Network.Links.Length);
         var mask = new IncidentMask(inputs.Incidents);
         var varying = 0;
         var flat = new List<int>();
@@ -51,7 +53,7 @@ internal sealed class HistoryReader
             cancellation.ThrowIfCancellationRequested();
             varying += past.Varies ? 1 : 0;
             flat.AddRange(past.NeverVaries ? [link] : []);
-            if (sampled.Contains(link) && Usual.Knows(link))
+            if (sampled.Contains(link) && Usual.Knows(link) && !Thin.Has(link))
             {
                 kept[link] = past;
             }
@@ -59,7 +61,8 @@ internal sealed class HistoryReader
 
         // A detector that has never varied can be told from a simulated one only by the company that it keeps.
         SpeedsVary = varying >= LeastLinksToCompare && varying >= VaryingShare * (varying + flat.Count);
-        foreach (var link in SpeedsVary ? flat : [])
+        var fitted = Enumerable.Range(0, Thin.CanBeFitted ? inputs.Network.Links.Length : 0).Where(Thin.Has);
+        foreach (var link in fitted.Concat(SpeedsVary ? flat : []))
         {
             Usual.Set(link, _ => null);
             kept.Remove(link);
@@ -69,14 +72,27 @@ internal sealed class HistoryReader
         {
             var past = new ProfileEstimator(inputs.Network[history.Link], history, dates, mask);
             Usual.Set(history.Link.Index, kind => past.ProfileOn(kind));
-            return (history.Link.Index, past);
+            if (ThinHistory.IsThin(history))
+{
+Thin.Add(history.Link.Index, past, dates);
+}
+
+return (history.Link.Index, past);
         }
     }
 
+    /// <summary>It leaves out the thin links, where those can be fitted together.</summary>
     public ProfileTable Usual { get; }
+
+    public ThinHistory Thin { get; }
 
     /// <summary>Whether this network's speeds are plainly measured, so that one which never moves is stuck.</summary>
     public bool SpeedsVary { get; }
+
+    public static float WeightOf(LocalDate date, LocalDate newest) => MathF.Pow(0.5f, Period.DaysBetween(date, newest) / HalfLifeDays);
+
+    public static float[] SlownessOf(Link link, double[] paces) =>
+        Array.ConvertAll(paces, pace => MathF.Log((float)(pace * link.FreeSpeed.MetresPerSecond)));
 
     /// <summary>The newest dates on which a sampled link was observed, oldest first.</summary>
     public List<TrainingDay> TrainingDays(IEnumerable<int> sampled) =>

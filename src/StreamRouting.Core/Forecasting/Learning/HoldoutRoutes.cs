@@ -19,16 +19,12 @@ internal sealed class HoldoutRoutes
         var random = new Random(1);
         var starts = network.Sensors.SelectMany(sensor => sensor.Links).DefaultIfEmpty(new LinkId(-1)).ToList();
         starts = starts[0].Index < 0 ? [.. network.LinkIds] : starts;
-        Span<int> road = stackalloc int[(2 * RoadNeighbours.Reach) + 1];
+        
         while (starts.Count > 0 && Routes.Count < MaxRoutes && WithNeighbours.Count < MaxLinks)
         {
             var seconds = double.Lerp(ShortestSeconds, LongestSeconds, Math.Pow(random.NextDouble(), 1.5));
             Routes.Add(Wander(network, neighbours, starts[random.Next(starts.Count)], seconds, random));
-            foreach (var link in Routes[^1])
-            {
-                neighbours.Around(link.Index, road);
-                WithNeighbours.UnionWith(road.ToArray().Where(near => near != RoadNeighbours.None));
-            }
+            WithNeighbours.UnionWith(neighbours.Near(Routes[^1]));
         }
 
         Links = [.. Routes.SelectMany(route => route).Select(link => link.Index).Distinct().Order()];

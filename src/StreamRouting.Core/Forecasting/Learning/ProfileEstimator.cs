@@ -37,9 +37,9 @@ internal sealed class ProfileEstimator
 
             var paces = LinkPaces.Of(day, index > 0 ? history.Days[index - 1] : null, day.Day.Last);
             incidents.Apply(history.Link, day.Day, paces);
-            var free = link.FreeSpeed.MetresPerSecond;
+            
             slowness[date] = Array.Exists(paces, double.IsFinite)
-                ? Array.ConvertAll(paces, pace => MathF.Log((float)(pace * free)))
+                ? HistoryReader.SlownessOf(link, paces)
                 : null;
         }
 

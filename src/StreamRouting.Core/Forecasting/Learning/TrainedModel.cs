@@ -11,7 +11,7 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// <param name="Calibration">Turns a route's forecast into a distribution.</param>
 /// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it
 /// gave.</param>
-internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Calibration, double? RecentCoverage)
+internal sealed record TrainedModel(ResidualModel? ResidualModel, DetectorCalibration Calibration, double? RecentCoverage)
 {
     /// <summary>The most days that are sampled, newest first.</summary>
     public const int MaxDays = 35;
@@ -20,7 +20,7 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
 
     private const int MaxHeldOutDays = 7;
 
-    public static TrainedModel None { get; } = new(null, Calibration.Cautious, null);
+    public static TrainedModel None { get; } = new(null, DetectorCalibration.Cautious, null);
 
     public static TrainedModel From(
         RoadNetwork network,
@@ -47,8 +47,8 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
         (residual, var trials) =
             learnt is not null && TotalError(learnt) < TotalError(plain) ? (residual, learnt) : (null, plain);
         var (earlier, calibration) = Together(
-            () => Calibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]),
-            () => Calibration.Fit([.. trials.SelectMany(day => day)])
+            () => DetectorCalibration.Fit([.. trials.SkipLast(1).SelectMany(day => day)]),
+            () => DetectorCalibration.Fit([.. trials.SelectMany(day => day)])
         );
         return new TrainedModel(residual, calibration, earlier.CoverageOf(trials[^1]));
 
@@ -67,7 +67,7 @@ internal sealed record TrainedModel(ResidualModel? ResidualModel, Calibration Ca
     public static TrainedModel Load(BinaryReader saved) =>
         new(
             saved.ReadBoolean() ? ResidualModel.Load(saved) : null,
-            Calibration.Load(saved),
+            DetectorCalibration.Load(saved),
             saved.ReadDouble() is >= 0 and var coverage ? coverage : null
         );
 

@@ -1,0 +1,44 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace StreamRouting.Core.Forecasting;
+
+/// <summary>The logarithm of a factor on each link's time, for each hour of a working day and of any other.</summary>
+internal sealed class LinkFactors
+{
+    public const int Hours = 24;
+    public const int Slots = 2 * Hours;
+
+    private const int IntervalsPerHour = 12;
+
+    // Fixed point halves the size, and keeps saved bytes exact.
+    private const float Unit = 1f / 4096;
+
+    private readonly short[] values;
+
+    /// <param name="logarithms">By link, then by slot.</param>
+    public LinkFactors(float[] logarithms) =>
+        values = Array.ConvertAll(logarithms, value => (short)Math.Clamp(MathF.Round(value / Unit), -short.MaxValue, short.MaxValue));
+
+    public LinkFactors(BinaryReader saved, int linkCount)
+    {
+        values = new short[linkCount * Slots];
+        saved.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
+    }
+
+    public static int SlotOf(TimeOfWeek moment) => FirstSlotOf(moment) + (moment.Clock / IntervalsPerHour);
+
+    /// <summary>An hour's value holds at its middle, and runs straight to the next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float At(int link, TimeOfWeek moment)
+    {
+        var day = (link * Slots) + FirstSlotOf(moment);
+        var (hour, part) = Math.DivRem(moment.Clock + (IntervalsPerHour / 2), IntervalsPerHour);
+        return Unit
+            * float.Lerp(values[day + ((hour + Hours - 1) % Hours)], values[day + (hour % Hours)], (part + 0.5f) / IntervalsPerHour);
+    }
+
+    public void Save(BinaryWriter writer) => writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));
+
+    private static int FirstSlotOf(TimeOfWeek moment) => moment.Kind < DayKind.Saturday ? 0 : Hours;
+}
