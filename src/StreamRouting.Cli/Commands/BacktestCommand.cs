@@ -26,7 +26,7 @@ internal static class BacktestCommand
     private static readonly Option<string> Trips = TextOption.One(
         "--trips",
         "FILE",
-        "A CSV of from,to,depart. By default, all named places all day."
+        "A CSV of from,to,depart, and measured_seconds if they were driven. By default, all named places all day."
     );
     private static readonly Option<string> Out = OverwriteGuard.ResultOption(
         "--out",
@@ -74,22 +74,31 @@ internal static class BacktestCommand
         var window = (options.HistoryDays ?? Pipeline.PipelineOptions.DefaultHistoryDays) - 1;
         var network = NetworkOptions.Network(parsed);
         var calendar = NetworkOptions.Calendar(parsed, network);
-        var days = Record(parsed, network, calendar, cancellation);
-        var dates = days.Dates.Where(date => date >= from && !(date > to)).ToList();
+        var recording = Record(parsed, network, calendar, cancellation);
+        var dates = recording.Dates.Where(date => date >= from && !(date > to)).ToList();
         if (dates.Count == 0)
         {
             throw new BadInputException(
-                $"No test day has readings: they run from {days.Dates[0]:uuuu-MM-dd} to {days.Dates[^1]:uuuu-MM-dd}."
+                $"No test day has readings: they run from {recording.Dates[0]:uuuu-MM-dd} to {recording.Dates[^1]:uuuu-MM-dd}."
             );
         }
 
         var trips = parsed.GetValue(Trips) is { } path
-            ? TripFile.Read(path, network, dates)
+            ? TripFile.Read(path, network, dates, Output.Note)
             : StandardTrips.On(network, calendar, dates);
 
-        Output.Note($"Driving {trips.Count:N0} trips.");
-        var backtest = new Backtest(network, calendar, days)
+        if (trips[0].Measured is null && recording.Days.Dates.Count == 0)
         {
+            throw new BadInputException(
+                "Finished trips alone give no link speeds to drive through. Give --trips a file with measured_seconds."
+            );
+        }
+
+        Output.Note($"{(trips[0].Measured is null ? "Driving" : "Scoring")} {trips.Count:N0} trips.");
+        var backtest = new Backtest(network, calendar, recording.Days)
+        {
+            Drives = recording.Drives,
+            Incidents = recording.Incidents,
             WindowDays = window,
             DayDone = date => Output.Note($"{date:uuuu-MM-dd} is done."),
         };
@@ -110,14 +119,14 @@ internal static class BacktestCommand
         Output.Print(parsed, summary, _ => Print(summary, network));
     }
 
-    private static RecordedDays Record(
+    private static Recording Record(
         ParseResult parsed,
         RoadNetwork network,
         TrafficCalendar calendar,
         CancellationToken cancellation
     )
     {
-        var days = new RecordedDays(network, calendar);
+        var recorder = new Recorder(network, calendar);
         var leftOut = 0L;
         var firstCause = (string?)null;
         void Reject(string cause)
@@ -129,12 +138,13 @@ internal static class BacktestCommand
             var file in ReadingOptions.Files(parsed, network, problem => Reject(problem.Detail)).Open(cancellation)
         )
         {
-            var used = false;
+            var used = file.WorkZones is not null;
+            var fixes = 0L;
+            recorder.Incidents.AddRange(file.WorkZones?.Incidents ?? []);
             foreach (var reading in file.Readings)
             {
-                var refusal = reading is DetectorReading detector
-                    ? days.Add(detector)?.Detail
-                    : "a backtest reads no probe fixes";
+                var refusal = recorder.Add(reading)?.Detail;
+                fixes += reading is ProbeFix ? 1 : 0;
                 used |= refusal is null;
                 if (refusal is not null)
                 {
@@ -147,6 +157,11 @@ internal static class BacktestCommand
                 throw new BadInputException($"{file.Name} has no usable reading: {firstCause ?? "it is empty"}.");
             }
 
+            if (fixes > 0)
+            {
+                Output.Note($"Matched the {fixes:N0} fixes of {file.Name}.");
+            }
+
             firstCause = null;
         }
 
@@ -155,13 +170,14 @@ internal static class BacktestCommand
             Output.Warn($"{leftOut:N0} readings were rejected; `streamrouting inspect` says why.");
         }
 
-        return days.Seal().Dates.Count > 0 ? days : throw new BadInputException("There are no readings to test on.");
+        return recorder.Finish() is { Dates.Count: > 0 } recording
+            ? recording
+            : throw new BadInputException("There are no readings to test on.");
     }
 
     private static void Print(BacktestSummary summary, RoadNetwork network)
     {
-        ReportTable[] tables = [Methods(summary.Groups[0]), Groups(summary), Speeds(summary, network.SpeedUnit)];
-        foreach (var table in tables)
+        foreach (var table in Tables(summary, network.SpeedUnit))
         {
             var columns = new Columns<string[]>(table.Rows).Text(table.Columns[0], row => row[0]);
             foreach (var (at, heading) in table.Columns.Index().Skip(1))

@@ -4,12 +4,24 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Cli.Reports;
 
 /// <summary>A table of text, with a title and a sentence on how to read it.</summary>
-internal sealed record ReportTable(string Title, string Note, string[] Columns, IReadOnlyList<string[]> Rows);
+internal sealed record ReportTable(string Title, string Note, string[] Columns, IReadOnlyList<string[]> Rows)
+{
+    public ReportTable WithoutEmptyColumn(string name) =>
+        Array.IndexOf(Columns, name) is var at && Rows.All(row => row[at] == "-")
+            ? this with
+            {
+                Columns = [.. Columns[..at], .. Columns[(at + 1)..]],
+                Rows = [.. Rows.Select(row => (string[])[.. row[..at], .. row[(at + 1)..]])],
+            }
+            : this;
+}
 
 /// <summary>A backtest's figures in words, for the terminal and the report alike.</summary>
 internal static class BacktestTables
 {
     public const string Ours = "StreamRouting";
+
+    private const string OverHindsight = "Over hindsight";
 
     public static string NameOf(RoutingMethod method) =>
         method switch
@@ -26,13 +38,16 @@ internal static class BacktestTables
     public static string Percent(double? share, int decimals = 1) =>
         share is { } value ? $"{(100 * value).ToString($"F{decimals}", null)} %" : "-";
 
+    public static IEnumerable<ReportTable> Tables(BacktestSummary summary, SpeedUnit unit) =>
+        [Methods(summary.Groups[0]), Groups(summary), .. summary.Measured ? [] : new[] { Speeds(summary, unit) }];
+
     public static ReportTable Methods(TripGroup group) =>
-        new(
+        new ReportTable(
             $"{NameOf(group)}: {group.Trips:N0}",
             "Error is |promised - actual| / actual. Late is the mean overrun. Inside and width are of the 90 "
                 + "% interval; a simple "
                 + "method is lent the band that held 90 % of its trips on the other test days.",
-            ["Method", "Mean min", "p95 min", "Over hindsight", "Error", "Late s", "5 min late", "Inside", "Width"],
+            ["Method", "Mean min", "p95 min", OverHindsight, "Error", "Late s", "5 min late", "Inside", "Width"],
             [
                 .. group.Methods.Select(score =>
                     new[]
@@ -49,14 +64,14 @@ internal static class BacktestTables
                     }
                 ),
             ]
-        );
+        ).WithoutEmptyColumn(OverHindsight);
 
     public static ReportTable Groups(BacktestSummary summary) =>
-        new(
+        new ReportTable(
             $"{Ours} by kind of trip and by day",
             $"The peak is 06-10 and 15-19. A long trip takes {BacktestSummary.LongTripSeconds / 60} minutes "
                 + "or more in free flow.",
-            ["Trips", "Count", "Over hindsight", "Error", "Snapshot's error", "Inside", "Width"],
+            ["Trips", "Count", OverHindsight, "Error", "Snapshot's error", "Inside", "Width"],
             [
                 .. from trips in summary.Groups.Skip(1).Concat(summary.Days)
                 let ours = trips.Of(RoutingMethod.StreamRouting)
@@ -71,7 +86,7 @@ internal static class BacktestTables
                     Percent(ours.Width),
                 },
             ]
-        );
+        ).WithoutEmptyColumn(OverHindsight);
 
     public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) =>
         new(
@@ -103,7 +118,16 @@ internal static class BacktestTables
         var gap =
             summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
         yield return $"Deadlines: the chance of being on time was {100 * gap:F1} points off, on average.";
-        yield return $"Changing guidance brought {summary.TripsWithLoops:N0} drivers back to a place that they had passed.";
+        double EndedBy(double level) => summary.Calibration.First(point => point.Promised == level).Observed;
+        yield return $"{Percent(EndedBy(0.05))} of trips ended before p05, and {Percent(1 - EndedBy(0.95))} after p95.";
+        yield return summary.Measured
+            ? "The times are measured. Our promise is p50, and the other methods time the route that we gave."
+            : $"Changing guidance brought {summary.TripsWithLoops:N0} drivers back to a place that they had passed.";
+        if (summary.Measured || summary.CalibratedOnDrivesShare > 0)
+        {
+            yield return $"{Percent(summary.CalibratedOnDrivesShare)} of promises were calibrated on driven trips.";
+        }
+
         if (summary.CalibratedShare < 1)
         {
             yield return $"{Percent(1 - summary.CalibratedShare)} of promises had too little history to be calibrated.";

@@ -39,14 +39,16 @@ internal static class HtmlReport
         var title = WebUtility.HtmlEncode($"Backtest of {network.Name ?? "the network"}");
         var all = summary.Groups[0];
         var ours = summary.Groups[0].Of(RoutingMethod.StreamRouting);
-        var askingAgain = Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2);
-        ReportTable[] tables =
-        [
-            Methods(all),
-            Groups(summary),
-            Speeds(summary, network.SpeedUnit),
-            .. summary.Groups.Skip(1).Select(Methods),
-        ];
+        var times = summary.Measured
+            ? "Trip times are those of real drives."
+            : "Trip times are reconstructed from link speeds, and are not measured drives.";
+        var lastFigure = summary.Measured
+            ? Figure(Percent(summary.CalibratedOnDrivesShare, 0), "of promises were calibrated on driven trips")
+            : Figure(
+                Percent(ours.OverHindsight, 2),
+                $"longer than in hindsight; a snapshot, asking again, was {Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2)}"
+            );
+        ReportTable[] tables = [.. Tables(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write(
             $"""
             <!doctype html>
@@ -56,7 +58,7 @@ internal static class HtmlReport
             <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[
                 ^1
             ].Name}, with α = {summary.Alpha}.
-            Each method knew only the intervals that had ended. Trip times are reconstructed from detectors, and are not measured drives.</p>
+            Each method knew only the intervals that had ended. {times}</p>
             <div class="figures">
             {Figure(Percent(ours.Coverage), "of trips ended inside the 90&nbsp;% interval")}
             {Figure(Percent(ours.Width), "of the trip's time was that interval's width")}
@@ -64,10 +66,7 @@ internal static class HtmlReport
                 Percent(ours.Error, 2),
                 $"error of the promised time; a snapshot's was {Percent(all.Of(RoutingMethod.Snapshot).Error, 2)}"
             )}
-            {Figure(
-                Percent(ours.OverHindsight, 2),
-                $"longer than in hindsight; a snapshot, asking again, was {askingAgain}"
-            )}
+            {lastFigure}
             </div>
             <ul>{string.Concat(Remarks(summary).Select(remark => $"<li>{WebUtility.HtmlEncode(remark)}</li>"))}</ul>
             <div class="plots">{string.Join('\n', Plots(summary).Select(plot => plot.ToHtml()))}</div>

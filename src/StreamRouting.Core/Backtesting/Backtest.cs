@@ -3,6 +3,7 @@ using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -30,6 +31,11 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
     /// <summary>What the roads really did, where that is known better than the guidance was told.</summary>
     public RecordedDays? Actual { get; init; }
 
+    public RecordedDrives? Drives { get; init; }
+
+    /// <summary>Each is known from the moment that it starts.</summary>
+    public IReadOnlyList<Incident> Incidents { get; init; } = [];
+
     /// <summary>Is told of each day as it ends, from any thread.</summary>
     public Action<LocalDate>? DayDone { get; init; }
 
@@ -45,7 +51,8 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
 
         var results = trips.Select(trip => new TripResult(trip)).ToList();
         var byDate = results.GroupBy(result => Calendar.DateOf(result.Trip.Depart)).OrderBy(day => day.Key).ToList();
-        var inputs = new ModelInputs(Network, Calendar, Days, [], WindowDays);
+        var inputs = new ModelInputs(Network, Calendar, Days, Incidents, WindowDays) { Drives = Drives };
+        var recording = new Recording(Days, Drives) { Incidents = Incidents };
 
         // Every fit is begun before any run, so that a core with no day left to fit runs the days that are ready.
         var models = byDate.ConvertAll(day => new Lazy<DayModel>(() => DayModel.Fit(inputs, day.Key, cancellation)));
@@ -63,13 +70,24 @@ internal sealed record Backtest(RoadNetwork Network, TrafficCalendar Calendar, R
             {
                 var day = job % byDate.Count;
                 var model = models[job % byDate.Count].Value;
-                if (job >= byDate.Count)
+                if (job < byDate.Count)
                 {
-                    var run = new DayRun(model, Days, Actual ?? Days, alpha);
+                    return;
+                }
+
+                if (trips[0].Measured is not null)
+                {
+                    MeasuredRun.Run(model, recording, alpha, byDate[day], cancellation);
+                    measured[day] = ([], [], 1);
+                }
+                else
+                {
+                    var run = new DayRun(model, recording, Actual ?? Days, alpha);
                     run.Run([.. byDate[day]], cancellation);
                     measured[day] = (run.ArriveByTrials, run.SpeedErrors, run.ObservedShare);
-                    DayDone?.Invoke(model.Date);
                 }
+
+                DayDone?.Invoke(model.Date);
             }
         );
         return new BacktestResult(

@@ -1,7 +1,9 @@
+using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
 
 namespace StreamRouting.Core.Backtesting;
@@ -16,17 +18,31 @@ internal sealed class BacktestSnapshot
     private readonly Dictionary<RoutingMethod, SteppedTimes> assumptions = [];
     private readonly Dictionary<Approach, EarliestArrivals> snapshotSearches = [];
 
-    public BacktestSnapshot(DayModel model, RecordedDays days, PlanningOptions options, int interval)
+    public BacktestSnapshot(DriftEstimator drift, Recording recording, PlanningOptions options, int interval)
     {
+        var model = drift.Model;
         network = model.Network;
         Interval = interval;
         var now = model.Calendar.Day(model.Date).First + interval;
         var date = model.Calendar.DayOf(now - 1).Date;
-        var states = model.Network.LinkIds.Select(link =>
-            LinkState.At(model.Network, link, days.DaysOf(link, [date.PlusDays(-1), date]), now - 1)
+        LocalDate[] dates = [date.PlusDays(-1), date];
+        LinkState?[] states =
+        [
+            .. network.LinkIds.Select(link => LinkState.At(network, link, recording.Days.DaysOf(link, dates), now - 1)),
+        ];
+        var drives = dates.SelectMany(each => recording.Drives?.EndedOn(each) ?? []);
+        Conditions = new Conditions(
+            model,
+            now.Start,
+            states,
+            [.. recording.Incidents.Where(incident => incident.Start <= now.Start && incident.End > now.Start)]
+        )
+        {
+            Drift = drift.At(now.Start, states, drives),
+        };
+        history = new(() =>
+            Forecast.For(Conditions with { States = [], Incidents = [] }, now.Start, options.Intervals)
         );
-        Conditions = new Conditions(model, now.Start, [.. states], []);
-        history = new(() => Forecast.For(Conditions with { States = [] }, now.Start, options.Intervals));
     }
 
     /// <summary>Counted from the start of the day.</summary>
@@ -36,6 +52,15 @@ internal sealed class BacktestSnapshot
 
     /// <summary>Where the clock of a belief starts, on the day's clock.</summary>
     public double Start => (double)Interval * FiveMinutes.Seconds;
+
+    /// <summary>A trip that reported closures cut off was made all the same, so it is then routed without them.</summary>
+    public RouteAdvice? Route(Router router, TripEnd from, TripEnd to, Instant depart, double alpha) =>
+        router.Route(Conditions, from, to, depart, alpha)
+        ?? (
+            Conditions.Incidents.Count > 0
+                ? router.Route(Conditions with { Incidents = [] }, from, to, depart, alpha)
+                : null
+        );
 
     public SteppedTimes TimesAssumedBy(RoutingMethod method) =>
         assumptions.GetValueOrDefault(method) ?? (assumptions[method] = Assume(method));

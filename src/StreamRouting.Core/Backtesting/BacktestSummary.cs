@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -8,7 +9,7 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="Method">Who chose the route.</param>
 /// <param name="MeanSeconds">The mean trip.</param>
 /// <param name="P95Seconds">The 95th percentile of the trips.</param>
-/// <param name="OverHindsight">How much longer the mean trip was than the best possible.</param>
+/// <param name="OverHindsight">How much longer the mean trip was than the best possible; null for measured trips.</param>
 /// <param name="LateSeconds">The mean time by which trips overran their promise, an early one counting as 0.</param>
 /// <param name="LateShare">The trips that overran it by more than five minutes.</param>
 /// <param name="Error">The mean of |promised − actual| / actual.</param>
@@ -18,7 +19,7 @@ internal sealed record MethodScore(
     RoutingMethod Method,
     double MeanSeconds,
     double P95Seconds,
-    double OverHindsight,
+    double? OverHindsight,
     double LateSeconds,
     double LateShare,
     double Error,
@@ -28,7 +29,7 @@ internal sealed record MethodScore(
 
 internal sealed record TripGroup(string Name, int Trips, IReadOnlyList<MethodScore> Methods)
 {
-    public MethodScore Of(RoutingMethod method) => Methods[(int)method];
+    public MethodScore Of(RoutingMethod method) => Methods.First(score => score.Method == method);
 }
 
 /// <summary>Of the cases in which something was given this probability, the share in which it happened.</summary>
@@ -71,6 +72,7 @@ internal sealed record BacktestSummary
     {
         Trips = result.Trips.Count;
         Alpha = result.Alpha;
+        Measured = result.Trips[0].Trip.Measured is not null;
         ObservedShare = result.ObservedShare;
         var trips = result
             .Trips.Select(trip => new Scored(trip, trip.Trip.Depart.InZone(calendar.Zone).LocalDateTime))
@@ -90,7 +92,10 @@ internal sealed record BacktestSummary
         Days = [.. By(trip => trip.Local.Date, date => $"{date:uuuu-MM-dd}")];
         Hours = [.. By(trip => trip.Local.Hour, hour => $"{hour:00}")];
         CalibratedShare = trips.Average(trip => trip.Result.Estimate.Calibrated ? 1.0 : 0);
-        TripsWithLoops = trips.Count(trip => HasLoop(network, trip.Result));
+        CalibratedOnDrivesShare = trips.Average(trip =>
+            trip.Result.Estimate.CalibratedOn == CalibratedOn.DrivenTrips ? 1.0 : 0
+        );
+        TripsWithLoops = Measured ? 0 : trips.Count(trip => HasLoop(network, trip.Result));
         Calibration =
         [
             .. Percentiles.Select(level => new CalibrationPoint(
@@ -108,11 +113,16 @@ internal sealed record BacktestSummary
 
     public double Alpha { get; }
 
+    /// <summary>Whether the trips were really driven. Our promise is then p50, and otherwise the mean.</summary>
+    public bool Measured { get; }
+
     /// <summary>The share of links and intervals whose true speed was observed, and not filled in.</summary>
     public double ObservedShare { get; }
 
     /// <summary>The share of promises that had enough history to be calibrated.</summary>
     public double CalibratedShare { get; }
+
+    public double CalibratedOnDrivesShare { get; }
 
     /// <summary>The trips on which changing guidance brought the driver back to a place already passed.</summary>
     public int TripsWithLoops { get; }
@@ -155,7 +165,7 @@ internal sealed record BacktestSummary
         );
 
     private static TripGroup Score(string name, List<Scored> trips, PredictionIntervals bands) =>
-        new(name, trips.Count, [.. Enum.GetValues<RoutingMethod>().Select(method => Score(method, trips, bands))]);
+        new(name, trips.Count, [.. trips[0].Result.Methods.Select(method => Score(method, trips, bands))]);
 
     private static MethodScore Score(RoutingMethod method, List<Scored> trips, PredictionIntervals bands)
     {
@@ -171,7 +181,9 @@ internal sealed record BacktestSummary
             method,
             mean,
             PredictionIntervals.Percentile([.. attempts.Select(attempt => attempt.ActualSeconds).Order()], 0.95),
-            (mean / trips.Average(trip => trip.Result[RoutingMethod.Hindsight].ActualSeconds)) - 1,
+            trips[0].Result.Trip.Measured is null
+                ? (mean / trips.Average(trip => trip.Result[RoutingMethod.Hindsight].ActualSeconds)) - 1
+                : null,
             attempts.Average(attempt => Math.Max(0, attempt.ActualSeconds - attempt.PromisedSeconds)),
             attempts.Average(attempt => attempt.ActualSeconds - attempt.PromisedSeconds > LateBySeconds ? 1.0 : 0),
             attempts.Average(attempt =>

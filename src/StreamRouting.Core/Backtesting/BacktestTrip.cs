@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Backtesting;
 
@@ -9,7 +10,13 @@ internal sealed record BacktestTrip(NodeId From, NodeId To, Instant Depart)
 {
     /// <summary>The departure as the user wrote it.</summary>
     public string? DepartAsGiven { get; init; }
+
+    /// <summary>Set for a trip that was really driven.</summary>
+    public MeasuredTrip? Measured { get; init; }
 }
+
+/// <summary>The ends of a trip that was really driven, also as the user wrote them, and what it took.</summary>
+internal sealed record MeasuredTrip(TripEnd From, TripEnd To, string FromAsGiven, string ToAsGiven, double Seconds);
 
 /// <summary>The ways of choosing a route that are compared.</summary>
 internal enum RoutingMethod
@@ -33,6 +40,13 @@ internal sealed class TripResult(BacktestTrip trip)
 
     /// <summary>By <see cref="RoutingMethod"/>.</summary>
     public Attempt[] Attempts { get; } = new Attempt[Enum.GetValues<RoutingMethod>().Length];
+
+    /// <summary>A measured trip is not driven again, so nobody can ask on the way or choose in hindsight.</summary>
+    public IEnumerable<RoutingMethod> Methods =>
+        Enum.GetValues<RoutingMethod>()
+            .Where(method =>
+                trip.Measured is null || method is not (RoutingMethod.SnapshotAskingAgain or RoutingMethod.Hindsight)
+            );
 
     public Attempt this[RoutingMethod method] => Attempts[(int)method];
 

@@ -31,7 +31,8 @@ internal sealed class DayRun
     private static readonly Duration Notice = Duration.FromMinutes(20);
 
     private readonly DayModel model;
-    private readonly RecordedDays days;
+    private readonly Recording recording;
+    private readonly DriftEstimator drift;
     private readonly double alpha;
     private readonly PlanningOptions options = new();
     private readonly LocalDay day;
@@ -39,10 +40,11 @@ internal sealed class DayRun
     private readonly GroundTruth truth;
     private readonly PriorityQueue<Driver, int> drivers = new();
 
-    public DayRun(DayModel model, RecordedDays days, RecordedDays actual, double alpha)
+    public DayRun(DayModel model, Recording recording, RecordedDays actual, double alpha)
     {
         this.model = model;
-        this.days = days;
+        this.recording = recording;
+        drift = new DriftEstimator(model);
         this.alpha = alpha;
         day = model.Calendar.Day(model.Date);
         router = new Router(model.Network, options);
@@ -68,7 +70,7 @@ internal sealed class DayRun
                 continue;
             }
 
-            var known = new BacktestSnapshot(model, days, options, interval);
+            var known = new BacktestSnapshot(drift, recording, options, interval);
             var asksArriveBy = leaving.Contains(interval) && turn++ % IntervalsPerArriveByTrial == 0;
             foreach (var together in leaving[interval].GroupBy(result => (result.Trip.From, result.Trip.Depart)))
             {
@@ -130,7 +132,8 @@ internal sealed class DayRun
     private void StartTrip(BacktestSnapshot known, TripResult result, bool asksArriveBy)
     {
         var trip = result.Trip;
-        var advice = router.Route(known.Conditions, trip.From, trip.To, trip.Depart, alpha) ?? throw NoRoute(trip);
+        var advice = known.Route(router, TripEnd.At(trip.From), TripEnd.At(trip.To), trip.Depart, alpha)
+            ?? throw NoRoute(trip);
         result.Estimate = advice.Estimate;
         result.Time = advice.Time!.Value;
         Schedule(new Driver(trip, ClockAt(trip.Depart), AskRouter, (links, seconds) =>
@@ -174,7 +177,13 @@ internal sealed class DayRun
     private LinkId AskRouter(BacktestSnapshot known, Driver driver)
     {
         var now = day.First.Start + Duration.FromSeconds(driver.Clock);
-        var advice = router.Route(known.Conditions, driver.Place.Node, driver.Trip.To, now, alpha, driver.Place.From);
+        var advice = known.Route(
+            router,
+            TripEnd.At(driver.Place.Node, driver.Place.From),
+            TripEnd.At(driver.Trip.To),
+            now,
+            alpha
+        );
         return advice?.Legs[0].Link ?? throw NoRoute(driver.Trip);
     }
 

@@ -42,7 +42,9 @@ internal sealed class SteppedTimes(float[][] seconds) : ILinkTimes
 
     /// <summary>The length of a route for a departure at <paramref name="clock"/>.</summary>
     public double SecondsAlong(LinkSpan[] route, double clock) =>
-        route.Aggregate(clock, (now, span) => Exit(span.Link, now + span.TurnSeconds)) - clock;
+        route.Aggregate(clock, (now, span) =>
+            LinkTraversal.Exit(seconds[span.Link.Index], now + span.TurnSeconds, span.Share)
+        ) - clock;
 
     public static int IntervalAt(double clock) => (int)(clock / FiveMinutes.Seconds);
 }

@@ -40,7 +40,8 @@ internal static class DriveTrimming
             return new(null, new Rejection(Rejection.TooShort, detail));
         }
 
-        double FreeFlow(IEnumerable<LinkSpan> spans) => spans.Sum(span => span.Share * network[span.Link].FreeFlowSeconds);
+        double FreeFlow(IEnumerable<LinkSpan> spans) =>
+            spans.Sum(span => span.Share * network[span.Link].FreeFlowSeconds);
         var drive = new Drive(depart, seconds, [.. kept.Select(span => span.Link)])
         {
             From = kept[0].From,

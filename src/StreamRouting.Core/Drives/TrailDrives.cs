@@ -71,7 +71,9 @@ internal static class TrailDrives
             RouteIsKnown = joined,
         };
         var metres = links.Select((link, index) => drive.ShareOf(index) * network[link].LengthMetres).Sum();
-        return seconds is >= LeastSeconds and <= FinishedTrip.MaxSeconds && metres >= DriveTrimming.LeastMetres
+        return
+            seconds is >= LeastSeconds and <= FinishedTrip.MaxSeconds
+            && metres >= DriveTrimming.LeastMetres
             && links.Count <= FinishedTrip.MaxLinks
             ? drive
             : null;

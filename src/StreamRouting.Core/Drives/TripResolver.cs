@@ -34,7 +34,9 @@ internal sealed class TripResolver(RoadNetwork network)
 
         try
         {
-            return QuickestRoute(EndAt(trip.From, isOrigin: true), EndAt(trip.To, isOrigin: false), trip.Seconds) is { } spans
+            return
+                QuickestRoute(EndAt(trip.From, isOrigin: true), EndAt(trip.To, isOrigin: false), trip.Seconds)
+                    is { } spans
                 ? DriveTrimming.Trim(network, trip.Depart, trip.Seconds, spans, routeIsKnown: false)
                 : Rejected(Rejection.NoRoute, "no route between its ends could be driven in its time");
         }
@@ -93,7 +95,8 @@ internal sealed class TripResolver(RoadNetwork network)
         }
 
         var roads = network.Roads;
-        double CostOf(Access access) => access.PenaltySeconds + (access.Span is { } span ? roads.FreeFlowSecondsOf([span]) : 0);
+        double CostOf(Access access) =>
+            access.PenaltySeconds + (access.Span is { } span ? roads.FreeFlowSecondsOf([span]) : 0);
 
         var starts = Access.From(origin, roads);
         var goal = new Goal([.. Access.To(destination, roads).Select(end => (end, CostOf(end)))])
@@ -109,7 +112,13 @@ internal sealed class TripResolver(RoadNetwork network)
 
         var arcs = Search.PathOf(reached.Vertex)!;
         var first = arcs is [var arc, ..] ? roads.Graph.Tails[arc] : reached.Vertex;
-        return Way.Along(starts.Where(start => start.Vertex == first).MinBy(CostOf)!, arcs, reached, roads, goal.Cost).Spans;
+        return Way.Along(
+            starts.Where(start => start.Vertex == first).MinBy(CostOf)!,
+            arcs,
+            reached,
+            roads,
+            goal.Cost
+        ).Spans;
     }
 
     private sealed record Goal((Access Access, double Cost)[] Ends)

@@ -11,7 +11,11 @@ internal enum CalibratedOn
 /// Turns the forecasts of a route's links into the distribution of its time. Real drives decide that where there are
 /// enough, since detectors see neither junctions nor how drivers differ.
 /// </summary>
-internal sealed record Calibration(DetectorCalibration Detectors, DriveCalibration? Drives = null, Drift Drift = default)
+internal sealed record Calibration(
+    DetectorCalibration Detectors,
+    DriveCalibration? Drives = null,
+    Drift Drift = default
+)
 {
     public static Calibration Cautious { get; } = new(DetectorCalibration.Cautious);
 
@@ -23,5 +27,6 @@ internal sealed record Calibration(DetectorCalibration Detectors, DriveCalibrati
         : Detectors.Covers(trip) ? CalibratedOn.Detectors
         : null;
 
-    public TripTime TimeOf(in RouteAccumulator trip) => Drives is null ? Detectors.TimeOf(trip) : Drift.Apply(Drives.TimeOf(trip));
+    public TripTime TimeOf(in RouteAccumulator trip) =>
+        Drives is null ? Detectors.TimeOf(trip) : Drift.Apply(Drives.TimeOf(trip));
 }

@@ -82,11 +82,14 @@ internal sealed class DayModel
     /// </summary>
     public int[] LinksWithProfiles =>
         field ??= [
-            .. Enumerable.Range(0, Network.Links.Length).Where(link => Override is not null || learnt.CoversEveryLink || HasProfile(link)),
+            .. Enumerable
+                .Range(0, Network.Links.Length)
+                .Where(link => Override is not null || learnt.CoversEveryLink || HasProfile(link)),
         ];
 
     /// <summary>What was checked against the built-in forecast says nothing of another's errors.</summary>
-    public Calibration Calibration => field ??= Override is null ? new(trained.Calibration, drives) : Calibration.Cautious;
+    public Calibration Calibration =>
+        field ??= Override is null ? new(trained.Calibration, drives) : Calibration.Cautious;
 
     public static DayModel Fit(ModelInputs inputs, LocalDate date, CancellationToken ct)
     {
@@ -97,7 +100,17 @@ internal sealed class DayModel
         var trained = routes is null
             ? TrainedModel.None
             : TrainedModel.From(inputs.Network, neighbours, routes, history.TrainingDays(routes.WithNeighbours), ct);
-        var plain = new DayModel(inputs, date, dates.Count, neighbours, history.Usual, trained, history.SpeedsVary, LearntTimes.None, null);
+        var plain = new DayModel(
+            inputs,
+            date,
+            dates.Count,
+            neighbours,
+            history.Usual,
+            trained,
+            history.SpeedsVary,
+            LearntTimes.None,
+            null
+        );
         var (learnt, drives) = new DriveLearning(plain, inputs, history.Thin, ct).Learn();
         return plain.With(learnt, drives);
     }
@@ -125,7 +138,17 @@ internal sealed class DayModel
         var usual = reader.ReadBoolean()
             ? ProfileTable.Load(reader, inputs.Network.Links.Length)
             : new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual;
-        return new DayModel(inputs, date, historyDays, new RoadNeighbours(inputs.Network), usual, trained, speedsVary, learnt, drives);
+        return new DayModel(
+            inputs,
+            date,
+            historyDays,
+            new RoadNeighbours(inputs.Network),
+            usual,
+            trained,
+            speedsVary,
+            learnt,
+            drives
+        );
     }
 
     public byte[] Save()
@@ -160,12 +183,12 @@ internal sealed class DayModel
     /// <summary>A link's mean time where nothing live is known.</summary>
     public float UsualSeconds(int link, TimeOfWeek moment)
     {
-        HistoricalProfile At(ReadOnlySpan<DailyProfile?> days) => (days.IsEmpty ? null : days[(int)moment.Kind])?.At(moment.Clock) ?? new(float.NaN, 0);
+        HistoricalProfile At(ReadOnlySpan<DailyProfile?> days) =>
+            (days.IsEmpty ? null : days[(int)moment.Kind])?.At(moment.Clock) ?? new(float.NaN, 0);
 
         var measured = At(usual.Of(NeighbourWithProfile(link) is not RoadNeighbours.None and var near ? near : link));
         var expected = float.IsNaN(measured.Level) && prior is not null ? At(prior.Of(link)) : measured;
-        var slowness =
-            learnt.ThinTimesFor(link, expected, measured)?.Slowness.At(link, moment)
+        var slowness = learnt.ThinTimesFor(link, expected, measured)?.Slowness.At(link, moment)
             ?? (float.IsNaN(expected.Level) ? 0 : expected.Level + (expected.Spread * expected.Spread / 2));
         return Network.FreeFlowSeconds[link] * MathF.Exp(slowness + (learnt.Correction?.At(link, moment) ?? 0));
     }
@@ -183,7 +206,9 @@ internal sealed class DayModel
         for (var at = 0; at < slowness.Length; at++)
         {
             var time = (uint)(at + offset) < state.Seconds.Length ? state.Seconds[at + offset] : float.NaN;
-            slowness[at] = time is > 0 and < float.PositiveInfinity ? MathF.Log(time / Network.FreeFlowSeconds[state.Link.Index]) : float.NaN;
+            slowness[at] = time is > 0 and < float.PositiveInfinity
+                ? MathF.Log(time / Network.FreeFlowSeconds[state.Link.Index])
+                : float.NaN;
         }
 
         return slowness;

@@ -161,5 +161,6 @@ internal sealed class DetectorCalibration
         return weights;
     }
 
-    private static float Dot(float[] weights, int from, ReadOnlySpan<float> row) => Matrices.Dot(weights.AsSpan(from, Inputs), row);
+    private static float Dot(float[] weights, int from, ReadOnlySpan<float> row) =>
+        Matrices.Dot(weights.AsSpan(from, Inputs), row);
 }

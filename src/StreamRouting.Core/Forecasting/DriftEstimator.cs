@@ -14,7 +14,9 @@ internal readonly record struct Drift(float Shift, float Widening)
 
     /// <summary>What is left of it for a trip that begins so much later.</summary>
     public Drift After(Duration lead) =>
-        (float)Math.Exp(-Math.Max(0, lead.TotalSeconds) / FadeSeconds) is var left ? new(left * Shift, left * Widening) : this;
+        (float)Math.Exp(-Math.Max(0, lead.TotalSeconds) / FadeSeconds) is var left
+            ? new(left * Shift, left * Widening)
+            : this;
 
     public TripTime Apply(TripTime time) =>
         this == default
@@ -59,9 +61,16 @@ internal sealed class DriftEstimator(DayModel model)
         var first = FiveMinutes.Containing(now) - (LinkState.MaxIntervals - 1);
         var moments = TimeOfWeek.Run(model.Calendar, first, LinkState.MaxIntervals + DeviationDecay.MaxLead);
         var series = new Dictionary<int, LinkSeries>();
-        var forecaster = new DriveForecaster(
-            model,
-            link => series.GetValueOrDefault(link) ?? (series[link] = model.SeriesOf(link, first, moments, model.SlownessOf(link < states.Count ? states[link] : null, first)))
+        var forecaster = new DriveForecaster(model, link =>
+            series.GetValueOrDefault(link)
+            ?? (
+                series[link] = model.SeriesOf(
+                    link,
+                    first,
+                    moments,
+                    model.SlownessOf(link < states.Count ? states[link] : null, first)
+                )
+            )
         );
         scores = drives
             .Where(drive => drive.End <= now && drive.End > now - Window && drive.Depart > first.End)
@@ -70,24 +79,35 @@ internal sealed class DriftEstimator(DayModel model)
             .Take(MaxDrives)
             .ToDictionary(
                 drive => drive,
-                drive => scores.TryGetValue(drive, out var known) ? known : ScoreOf(calibration.TimeOf(forecaster.AtDeparture(drive)), drive.Seconds)
+                drive =>
+                    scores.TryGetValue(drive, out var known)
+                        ? known
+                        : ScoreOf(calibration.TimeOf(forecaster.AtDeparture(drive)), drive.Seconds)
             );
 
         double Shrunk(Func<Score, double> value, double prior)
         {
-            var weighted = scores.Select(each => (Weight: Math.Exp((each.Key.End - now).TotalSeconds / FadeSeconds), Score: each.Value)).ToList();
+            var weighted = scores
+                .Select(each => (Weight: Math.Exp((each.Key.End - now).TotalSeconds / FadeSeconds), Score: each.Value))
+                .ToList();
             return weighted.Sum(each => each.Weight * value(each.Score)) / (prior + weighted.Sum(each => each.Weight));
         }
 
         var shift = Shrunk(score => score.Error - score.ExpectedError, DrivesOfNoShift);
-        var widening = Math.Log(1 + Shrunk(score => (Math.Abs(score.Error - shift) / score.ExpectedSize) - 1, DrivesOfNoWidening));
-        return new Drift((float)(Math.Round(shift / Step) * Step), (float)(Math.Round(widening / (4 * Step)) * 4 * Step));
+        var widening = Math.Log(
+            1 + Shrunk(score => (Math.Abs(score.Error - shift) / score.ExpectedSize) - 1, DrivesOfNoWidening)
+        );
+        return new Drift(
+            (float)(Math.Round(shift / Step) * Step),
+            (float)(Math.Round(widening / (4 * Step)) * 4 * Step)
+        );
     }
 
     private static Score ScoreOf(TripTime time, double seconds)
     {
         const int Slices = 20;
-        double ErrorAt(double probability) => Math.Log(time.Quantile(Math.Clamp(probability, Tail, 1 - Tail))) - time.Centre;
+        double ErrorAt(double probability) =>
+            Math.Log(time.Quantile(Math.Clamp(probability, Tail, 1 - Tail))) - time.Centre;
         var expected = Enumerable.Range(0, Slices).Select(slice => ErrorAt((slice + 0.5) / Slices)).ToList();
         return new(ErrorAt(time.ChanceWithin(seconds)), expected.Average(), expected.Average(Math.Abs));
     }

@@ -61,12 +61,16 @@ internal sealed class DriveCalibration(Standardiser inputs, float[] weights, Err
 
         var weights = Regress(rows, trials);
         var unshaped = new DriveCalibration(inputs, weights, ErrorDistribution.Normal);
-        var measured = ErrorDistribution.Of(trials.Select(trial => unshaped.TimeOf(trial.Forecast).ErrorOf(trial.Seconds)));
+        var measured = ErrorDistribution.Of(
+            trials.Select(trial => unshaped.TimeOf(trial.Forecast).ErrorOf(trial.Seconds))
+        );
 
         // Errors in the trials that were fitted to are a little small, as in Student's t.
         var trust = trials.Count / (trials.Count + TrialsOfPrior);
         var stretch = 1 + (4f / trials.Count);
-        var quantiles = ErrorDistribution.Normal.Quantiles.Zip(measured.Quantiles, (normal, seen) => stretch * float.Lerp(normal, seen, trust));
+        var quantiles = ErrorDistribution.Normal.Quantiles.Zip(measured.Quantiles, (normal, seen) =>
+            stretch * float.Lerp(normal, seen, trust)
+        );
         return new DriveCalibration(inputs, weights, new ErrorDistribution([.. quantiles]));
     }
 
@@ -118,7 +122,9 @@ internal sealed class DriveCalibration(Standardiser inputs, float[] weights, Err
     {
         float[] sds =
         [
-            .. new[] { CentreSd, WidthSd, SkewSd }.SelectMany(sd => Enumerable.Repeat(sd, Inputs - 1).Append(sd == SkewSd ? WidthSd : ConstantSd)),
+            .. new[] { CentreSd, WidthSd, SkewSd }.SelectMany(sd =>
+                Enumerable.Repeat(sd, Inputs - 1).Append(sd == SkewSd ? WidthSd : ConstantSd)
+            ),
         ];
         var errors = trials.Select(trial => (float)trial.Error).ToArray();
         var meanAbsolute = MathF.Sqrt(2 / MathF.PI);
@@ -166,5 +172,6 @@ internal sealed class DriveCalibration(Standardiser inputs, float[] weights, Err
         return weights;
     }
 
-    private static float Dot(float[] weights, int from, ReadOnlySpan<float> row) => Matrices.Dot(weights.AsSpan(from, Inputs), row);
+    private static float Dot(float[] weights, int from, ReadOnlySpan<float> row) =>
+        Matrices.Dot(weights.AsSpan(from, Inputs), row);
 }

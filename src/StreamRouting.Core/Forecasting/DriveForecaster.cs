@@ -12,7 +12,10 @@ internal sealed class DriveForecaster(DayModel model, Func<int, LinkSeries?> ser
 
     /// <summary>A turn that the network bans was driven all the same, and costs nothing.</summary>
     public static double TurnSecondsOf(RoadNetwork network, Drive drive, int index) =>
-        index > 0 && network.Roads.SpanOf(drive.Links[index - 1], drive.Links[index]).TurnSeconds is < double.PositiveInfinity and var seconds
+        index > 0
+        && network.Roads.SpanOf(drive.Links[index - 1], drive.Links[index]).TurnSeconds
+            is < double.PositiveInfinity
+                and var seconds
             ? seconds
             : 0;
 

@@ -89,7 +89,10 @@ internal sealed class ErrorDistribution
         {
             var power = error * (error < 0 ? belowScale : aboveScale);
             var value = Math.Exp(power);
-            var average = Math.Abs(power - lastPower) > 1e-6 ? (value - lastValue) / (power - lastPower) : (value + lastValue) / 2;
+            var average =
+                Math.Abs(power - lastPower) > 1e-6
+                    ? (value - lastValue) / (power - lastPower)
+                    : (value + lastValue) / 2;
             mean += (level - lastLevel) * average;
             squares += (level - lastLevel) * average * (value + lastValue) / 2;
             (lastLevel, lastPower, lastValue) = (level, power, value);
@@ -110,6 +113,4 @@ internal sealed class ErrorDistribution
             : after == from.Length ? to[^1]
             : double.Lerp(to[after - 1], to[after], (value - from[after - 1]) / (from[after] - from[after - 1]));
     }
-
-    
 }

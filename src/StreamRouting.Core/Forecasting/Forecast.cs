@@ -117,7 +117,8 @@ internal sealed class Forecast : ILinkTimes
             previous is not null
             && added is []
             && previous.incidents.SequenceEqual(incidents)
-            && previous.drift == conditions.Drift && previous.HasStates(conditions.States)
+            && previous.drift == conditions.Drift
+            && previous.HasStates(conditions.States)
             ? previous
             : new Forecast(conditions, first, intervals, incidents, added, previous);
     }
@@ -249,7 +250,12 @@ internal sealed class Forecast : ILinkTimes
             laid[row] =
                 row < previous?.states.Length && ReferenceEquals(states[row], previous.states[row])
                     ? previous.allSeries[row]
-                    : model.SeriesOf(ModelledLinks[row], blank.First, blank.TimesOfWeek, model.SlownessOf(IsLive ? states[row] : null, blank.First));
+                    : model.SeriesOf(
+                        ModelledLinks[row],
+                        blank.First,
+                        blank.TimesOfWeek,
+                        model.SlownessOf(IsLive ? states[row] : null, blank.First)
+                    );
         }
 
         return laid;

@@ -18,7 +18,9 @@ internal sealed class LinkFactors
 
     /// <param name="logarithms">By link, then by slot.</param>
     public LinkFactors(float[] logarithms) =>
-        values = Array.ConvertAll(logarithms, value => (short)Math.Clamp(MathF.Round(value / Unit), -short.MaxValue, short.MaxValue));
+        values = Array.ConvertAll(logarithms, value =>
+            (short)Math.Clamp(MathF.Round(value / Unit), -short.MaxValue, short.MaxValue)
+        );
 
     public LinkFactors(BinaryReader saved, int linkCount)
     {
@@ -35,7 +37,11 @@ internal sealed class LinkFactors
         var day = (link * Slots) + FirstSlotOf(moment);
         var (hour, part) = Math.DivRem(moment.Clock + (IntervalsPerHour / 2), IntervalsPerHour);
         return Unit
-            * float.Lerp(values[day + ((hour + Hours - 1) % Hours)], values[day + (hour % Hours)], (part + 0.5f) / IntervalsPerHour);
+            * float.Lerp(
+                values[day + ((hour + Hours - 1) % Hours)],
+                values[day + (hour % Hours)],
+                (part + 0.5f) / IntervalsPerHour
+            );
     }
 
     public void Save(BinaryWriter writer) => writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));

@@ -41,7 +41,12 @@ internal sealed record LinkState(LinkId Link, FiveMinutes Newest, ImmutableArray
             var offset = oldest - days[index].Day.First;
             var from = Math.Max(0, -offset);
             var to = Math.Min(MaxIntervals, days[index].Day.Length - offset);
-            var paces = from < to ? LinkPaces.Of(days[index], index > 0 ? days[index - 1] : null, knownThrough) : [];
+            if (from >= to || !days[index].HasSpeeds((from + offset)..(to + offset)))
+            {
+                continue;
+            }
+
+            var paces = LinkPaces.Of(days[index], index > 0 ? days[index - 1] : null, knownThrough);
             for (var at = from; at < to; at++)
             {
                 if (paces[at + offset] > 0)

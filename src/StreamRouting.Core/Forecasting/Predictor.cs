@@ -9,7 +9,12 @@ namespace StreamRouting.Core.Forecasting;
 /// Forecasts one link at a time: the deviation decay, corrected by the residual model as far as that can be trusted.
 /// For one thread.
 /// </summary>
-internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, ResidualModel? residual, LearntTimes? learnt = null)
+internal sealed class Predictor(
+    RoadNetwork network,
+    RoadNeighbours neighbours,
+    ResidualModel? residual,
+    LearntTimes? learnt = null
+)
 {
     // A time rests on live data while the reading is under half an hour old, and the forecast under an hour and a half
     // ahead.
@@ -60,12 +65,18 @@ internal sealed class Predictor(RoadNetwork network, RoadNeighbours neighbours, 
             var usual = series.ProfileAt(at);
             var basis =
                 own >= 0 && present - own <= LiveAge && lead <= LiveLead ? Basis.Live
-                : !float.IsNaN(usual.Level) || (evidence != LinkEvidence.None && learnt!.CoversEveryLink) ? Basis.History
+                : !float.IsNaN(usual.Level) || (evidence != LinkEvidence.None && learnt!.CoversEveryLink)
+                    ? Basis.History
                 : float.IsNaN(series.Expected(at).Usual.Level) ? Basis.FreeFlow
                 : Basis.Simulated;
             spread = series.UsesNeighbourProfile && own < 0 ? float.Hypot(spread, usual.Spread) : spread;
             forecast.Seconds[index] = free * MathF.Exp(slowness);
-            forecast.Uncertainties[index] = new ForecastUncertainty(spread, DeviationDecay.Freshness(lead), basis, IsThin: basis >= Basis.History && (evidence.HasFlag(LinkEvidence.Thin) || float.IsNaN(usual.Level)));
+            forecast.Uncertainties[index] = new ForecastUncertainty(
+                spread,
+                DeviationDecay.Freshness(lead),
+                basis,
+                IsThin: basis >= Basis.History && (evidence.HasFlag(LinkEvidence.Thin) || float.IsNaN(usual.Level))
+            );
         }
 
         return forecast;

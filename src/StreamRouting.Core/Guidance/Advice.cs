@@ -73,7 +73,8 @@ internal sealed record TravelTimeEstimate(
         var calibrated = calibration.CheckOf(trip);
         var (mean, sd) = time.Moments();
         return new(
-            calibrated is null ? trip.Seconds : mean, sd,
+            calibrated is null ? trip.Seconds : mean,
+            sd,
             time.Quantile(0.05),
             time.Quantile(0.5),
             time.Quantile(0.95),

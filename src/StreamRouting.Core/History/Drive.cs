@@ -29,7 +29,10 @@ internal sealed record Drive(Instant Depart, double Seconds, LinkId[] Links)
 
     /// <summary>A trip that is reported twice is one drive.</summary>
     public bool Equals(Drive? other) =>
-        other is not null && Depart == other.Depart && Seconds == other.Seconds && Links.AsSpan().SequenceEqual(other.Links);
+        other is not null
+        && Depart == other.Depart
+        && Seconds == other.Seconds
+        && Links.AsSpan().SequenceEqual(other.Links);
 
     public override int GetHashCode() => HashCode.Combine(Depart, Seconds, Links[0], Links[^1]);
 }

@@ -14,6 +14,22 @@ internal sealed class LinkDay(LocalDay day)
     /// </summary>
     public IReadOnlyDictionary<string, Cell[]> Sources => sources;
 
+    public bool HasSpeeds(Range intervals)
+    {
+        for (var source = 0; source < sources.Count; source++)
+        {
+            foreach (ref readonly var cell in sources.GetValueAtIndex(source).AsSpan(intervals))
+            {
+                if (cell.Speeds > 0)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The cells of a source, for writing. A new source starts empty.</summary>
     public Cell[] CellsOf(string source) =>
         sources.TryGetValue(source, out var cells) ? cells : sources[source] = new Cell[day.Length];

@@ -57,7 +57,9 @@ internal sealed record FinishedTrip(
         Seconds is not (> 0 and <= MaxSeconds)
             ? new(
                 Rejection.ImpossibleValue,
-                FormattableString.Invariant($"a trip must take more than 0 and at most {MaxSeconds} seconds, not {Seconds:G6}")
+                FormattableString.Invariant(
+                    $"a trip must take more than 0 and at most {MaxSeconds} seconds, not {Seconds:G6}"
+                )
             )
         : Links?.Count > MaxLinks ? new(Rejection.TooLarge, $"a trip may list at most {MaxLinks} links")
         : null;

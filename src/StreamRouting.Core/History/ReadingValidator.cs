@@ -74,11 +74,11 @@ internal static class ReadingValidator
         );
     }
 
-    /// <summary>What can be told against a reading of either kind before it enters the pipeline.</summary>
+    /// <summary>What can be told against a reading of any kind before it enters the pipeline.</summary>
     public static Rejection? FaultOf(Reading reading, RoadNetwork network, Instant wallClock) =>
         reading is DetectorReading detected
             ? Validate(detected, network, wallClock, out _).Rejection
-            : ValidateTime(reading.Time, wallClock);
+            : (reading as FinishedTrip)?.Fault ?? ValidateTime(reading.Time, wallClock);
 
     public static Rejection? ValidateTime(Instant time, Instant wallClock) =>
         time < Earliest

@@ -36,7 +36,12 @@ internal static class LimitedMemoryBfgs
             Scale(direction, scale, inverseCurvature, direction);
             for (var at = 0; at < past.Count; at++)
             {
-                Add(direction, shares[at] - (Dot(past[at].Change, direction) / past[at].Product), past[at].Step, direction);
+                Add(
+                    direction,
+                    shares[at] - (Dot(past[at].Change, direction) / past[at].Product),
+                    past[at].Step,
+                    direction
+                );
             }
 
             var slope = Dot(gradient, direction);

@@ -10,7 +10,12 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// Learns from vehicles: the times of thinly observed links, what drives took beyond their links' times, and then, from
 /// drives that were kept out of both, how far a promise is off.
 /// </summary>
-internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHistory thin, CancellationToken cancellation)
+internal sealed class DriveLearning(
+    DayModel plain,
+    ModelInputs inputs,
+    ThinHistory thin,
+    CancellationToken cancellation
+)
 {
     /// <summary>The most drives that links are fitted to. Beyond it each day gives an even share.</summary>
     public const int MaxDrives = 60_000;
@@ -29,7 +34,10 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
 
     private RoadNetwork Network => plain.Network;
 
-    private Grouping[] Groupings => field ??= RoadGroups.Of(Network, plain.Neighbours, link => plain.HasUsualTimes(link) ? 2 : thin.Has(link) ? 1 : 0);
+    private Grouping[] Groupings => field ??= RoadGroups.Of(Network, plain.Neighbours, link => plain.HasUsualTimes(link)
+                ? 2
+            : thin.Has(link) ? 1
+            : 0);
 
     public (LearntTimes Times, DriveCalibration? Calibration) Learn()
     {
@@ -61,16 +69,30 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
             .WithCancellation(cancellation)
             .Select(fold =>
             {
-                var learnt = Corrected(fold == Folds.None ? times : FitThin(times.Evidence, fold), drives.FindAll(each => each.Fold != fold));
+                var learnt = Corrected(
+                    fold == Folds.None ? times : FitThin(times.Evidence, fold),
+                    drives.FindAll(each => each.Fold != fold)
+                );
                 var model = plain.With(learnt);
-                return (Times: learnt, Trials: tried.Where(each => each.Fold == fold).Select(Rerouter(learnt)).Select(each => (model, each)).ToList());
+                return (
+                    Times: learnt,
+                    Trials: tried
+                        .Where(each => each.Fold == fold)
+                        .Select(Rerouter(learnt))
+                        .Select(each => (model, each))
+                        .ToList()
+                );
             })
             .ToList();
         return (fits[0].Times, DriveCalibration.Fit(Try(fits.SelectMany(fit => fit.Trials))));
     }
 
     private static List<T> Thinned<T>(IReadOnlyList<T> all, int most) =>
-        [.. Enumerable.Range(0, Math.Min(most, all.Count)).Select(at => all[(int)((long)at * all.Count / Math.Min(most, all.Count))])];
+        [
+            .. Enumerable
+                .Range(0, Math.Min(most, all.Count))
+                .Select(at => all[(int)((long)at * all.Count / Math.Min(most, all.Count))]),
+        ];
 
     // Newest first, so that a day may use what the days after it left of their shares.
     private List<DatedDrive> Sample()
@@ -83,14 +105,22 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
             cancellation.ThrowIfCancellationRequested();
             var day = inputs
                 .Drives!.EndedOn(date)
-                .OrderBy(drive => (drive.Depart, drive.Seconds, drive.Links[0].Index, drive.Links[^1].Index, drive.Links.Length))
+                .OrderBy(drive =>
+                    (drive.Depart, drive.Seconds, drive.Links[0].Index, drive.Links[^1].Index, drive.Links.Length)
+                )
                 .ToList();
             sample.InsertRange(
                 0,
                 from drive in Thinned(day, (MaxDrives - sample.Count) / (left + 1))
                 let moment = TimeOfWeek.Run(plain.Calendar, FiveMinutes.Containing(drive.Middle), 1)[0]
                 let leaves = plain.Calendar.DateOf(drive.Depart)
-                select new DatedDrive(drive, leaves, moment, folds.Of(leaves, moment.Clock), HistoryReader.WeightOf(date, dates[^1]))
+                select new DatedDrive(
+                    drive,
+                    leaves,
+                    moment,
+                    folds.Of(leaves, moment.Clock),
+                    HistoryReader.WeightOf(date, dates[^1])
+                )
             );
         }
 
@@ -100,7 +130,9 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
     private LearntTimes FitThin(LinkEvidence[] evidence, int withoutFold) =>
         new(
             evidence,
-            thin.CanBeFitted ? new(LinkRegression.Fit(Groupings, thin.Means(withoutFold), LinkRegression.ForMeans), thin.Scatter()) : null,
+            thin.CanBeFitted
+                ? new(LinkRegression.Fit(Groupings, thin.Means(withoutFold), LinkRegression.ForMeans), thin.Scatter())
+                : null,
             null
         );
 
@@ -131,7 +163,13 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
             }
 
             var variance = (DriverSd * DriverSd) + (SignalSeconds / drive.Seconds);
-            return new MeasuredTime(terms, (float)turns, (float)(drive.Seconds * drive.Share), (float)(each.Weight / variance), each.Fold);
+            return new MeasuredTime(
+                terms,
+                (float)turns,
+                (float)(drive.Seconds * drive.Share),
+                (float)(each.Weight / variance),
+                each.Fold
+            );
         });
         var scale = float.Lerp(LeastPriorScale, 1, unknown / all);
         return new(evidence, times.Thin, LinkRegression.Fit(Groupings, measured, LinkRegression.ForTrips, scale));
@@ -147,13 +185,16 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
         var model = plain.With(times);
         var router = new DriveRouter(Network);
         var bySlot = new float[]?[LinkFactors.Slots];
-        return each => each with
-        {
-            Drive = router.Quickest(
-                each.Drive,
-                bySlot[LinkFactors.SlotOf(each.Moment)] ??= [.. Network.LinkIds.Select(link => model.UsualSeconds(link.Index, each.Moment))]
-            ),
-        };
+        return each =>
+            each with
+            {
+                Drive = router.Quickest(
+                    each.Drive,
+                    bySlot[LinkFactors.SlotOf(each.Moment)] ??= [
+                        .. Network.LinkIds.Select(link => model.UsualSeconds(link.Index, each.Moment)),
+                    ]
+                ),
+            };
     }
 
     // A promise is made for the quickest route, from what had been observed by then, so each trial is too.
@@ -167,16 +208,27 @@ internal sealed class DriveLearning(DayModel plain, ModelInputs inputs, ThinHist
             var wanted = plain.Neighbours.Near(ofDate.SelectMany(each => each.Drive.Drive.Links));
             var observed = (inputs.Days.Dates.Contains(day.Date) ? inputs.Days.Read([day.Date]) : [])
                 .Where(history => history.Days.Count > 0 && wanted.Contains(history.Link.Index))
-                .ToDictionary(history => history.Link.Index, history => HistoryReader.SlownessOf(Network[history.Link], LinkPaces.Of(history.Days[0], null, day.Last)));
+                .ToDictionary(
+                    history => history.Link.Index,
+                    history =>
+                        HistoryReader.SlownessOf(Network[history.Link], LinkPaces.Of(history.Days[0], null, day.Last))
+                );
             var moments = TimeOfWeek.Run(plain.Calendar, day.First, day.Length + DeviationDecay.MaxLead);
             var series = new Dictionary<int, LinkSeries>();
             LinkSeries SeriesOf(int link) =>
-                series.GetValueOrDefault(link) ?? (series[link] = plain.SeriesOf(link, day.First, moments, observed.GetValueOrDefault(link) ?? []));
+                series.GetValueOrDefault(link)
+                ?? (series[link] = plain.SeriesOf(link, day.First, moments, observed.GetValueOrDefault(link) ?? []));
 
             foreach (var ofModel in ofDate.GroupBy(each => each.Model, each => each.Drive))
             {
                 var forecaster = new DriveForecaster(ofModel.Key, SeriesOf);
-                trials.AddRange(ofModel.Select(each => new DriveTrial(forecaster.AtDeparture(each.Drive), each.Drive.Seconds, each.Weight)));
+                trials.AddRange(
+                    ofModel.Select(each => new DriveTrial(
+                        forecaster.AtDeparture(each.Drive),
+                        each.Drive.Seconds,
+                        each.Weight
+                    ))
+                );
             }
         }
 

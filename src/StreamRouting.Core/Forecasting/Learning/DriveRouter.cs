@@ -26,7 +26,12 @@ internal sealed class DriveRouter(RoadNetwork network)
         var end = roads.VertexAfter(last);
         search.Search([roads.VertexAfter(first)], forwards: true, new Onto(roads, secondsOf, last.Index, end));
         settled += search.Settled.Length;
-        return search.PathOf(end) is [_, ..] arcs ? drive with { Links = [first, .. arcs.Select(arc => roads.Links[arc])] } : drive;
+        return search.PathOf(end) is [_, ..] arcs
+            ? drive with
+            {
+                Links = [first, .. arcs.Select(arc => roads.Links[arc])],
+            }
+            : drive;
     }
 
     private readonly struct Onto(RoadGraph roads, float[] secondsOf, int last, int end) : ISearchModel

@@ -73,11 +73,11 @@ internal sealed class HistoryReader
             var past = new ProfileEstimator(inputs.Network[history.Link], history, dates, mask);
             Usual.Set(history.Link.Index, kind => past.ProfileOn(kind));
             if (ThinHistory.IsThin(history))
-{
-Thin.Add(history.Link.Index, past, dates);
-}
+            {
+                Thin.Add(history.Link.Index, past, dates);
+            }
 
-return (history.Link.Index, past);
+            return (history.Link.Index, past);
         }
     }
 
@@ -89,7 +89,8 @@ return (history.Link.Index, past);
     /// <summary>Whether this network's speeds are plainly measured, so that one which never moves is stuck.</summary>
     public bool SpeedsVary { get; }
 
-    public static float WeightOf(LocalDate date, LocalDate newest) => MathF.Pow(0.5f, Period.DaysBetween(date, newest) / HalfLifeDays);
+    public static float WeightOf(LocalDate date, LocalDate newest) =>
+        MathF.Pow(0.5f, Period.DaysBetween(date, newest) / HalfLifeDays);
 
     public static float[] SlownessOf(Link link, double[] paces) =>
         Array.ConvertAll(paces, pace => MathF.Log((float)(pace * link.FreeSpeed.MetresPerSecond)));

@@ -19,7 +19,7 @@ internal sealed class HoldoutRoutes
         var random = new Random(1);
         var starts = network.Sensors.SelectMany(sensor => sensor.Links).DefaultIfEmpty(new LinkId(-1)).ToList();
         starts = starts[0].Index < 0 ? [.. network.LinkIds] : starts;
-        
+
         while (starts.Count > 0 && Routes.Count < MaxRoutes && WithNeighbours.Count < MaxLinks)
         {
             var seconds = double.Lerp(ShortestSeconds, LongestSeconds, Math.Pow(random.NextDouble(), 1.5));

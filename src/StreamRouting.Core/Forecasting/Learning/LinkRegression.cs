@@ -42,7 +42,11 @@ internal sealed class LinkRegression
         levels = new Level[groupings.Length];
         for (var at = 0; at < levels.Length; at++)
         {
-            levels[at] = new Level(groupings[at], at == 0 ? 0 : levels[at - 1].End, at < RoadGroups.Coarse ? 1 : priorScale);
+            levels[at] = new Level(
+                groupings[at],
+                at == 0 ? 0 : levels[at - 1].End,
+                at < RoadGroups.Coarse ? 1 : priorScale
+            );
         }
 
         logarithms = new float[groupings[0].GroupOf.Length * Slots];
@@ -72,8 +76,12 @@ internal sealed class LinkRegression
     /// <param name="times">What was measured.</param>
     /// <param name="loss">How errors count.</param>
     /// <param name="priorScale">Below 1 where the links' times are already good, and need less correction.</param>
-    public static LinkFactors Fit(Grouping[] groupings, IReadOnlyList<MeasuredTime> times, TimeLoss loss, float priorScale = 1) =>
-        new LinkRegression(groupings, times, loss, priorScale).Solve();
+    public static LinkFactors Fit(
+        Grouping[] groupings,
+        IReadOnlyList<MeasuredTime> times,
+        TimeLoss loss,
+        float priorScale = 1
+    ) => new LinkRegression(groupings, times, loss, priorScale).Solve();
 
     // The unknowns are in units of their prior standard deviations. What all links share is settled first, or the fine
     // groups would take it up, and give it back only slowly.
@@ -189,10 +197,15 @@ internal sealed class LinkRegression
         {
             groupOf = grouping.GroupOf;
             this.start = start;
-            var rows = ShapesOf(grouping).Select(shape => Enumerable.Range(0, Slots).Select(slot => scale * shape(slot))).ToList();
+            var rows = ShapesOf(grouping)
+                .Select(shape => Enumerable.Range(0, Slots).Select(slot => scale * shape(slot)))
+                .ToList();
             width = (rows.Count + Matrices.ColumnBlock - 1) / Matrices.ColumnBlock * Matrices.ColumnBlock;
             shapes = [.. rows.SelectMany(row => row), .. new float[(width - rows.Count) * Slots]];
-            transposed = [.. Enumerable.Range(0, shapes.Length).Select(at => shapes[(at % width * Slots) + (at / width)])];
+            transposed =
+            [
+                .. Enumerable.Range(0, shapes.Length).Select(at => shapes[(at % width * Slots) + (at / width)]),
+            ];
             curves = new float[grouping.Count * Slots];
             End = start + (grouping.Count * width);
         }
@@ -239,13 +252,17 @@ internal sealed class LinkRegression
             }
 
             IEnumerable<Func<int, float>> Family(float sd, int count, Func<int, int, float> shape) =>
-                Enumerable.Range(0, sd > 0 ? count : 0).Select(each => (Func<int, float>)(slot => sd * shape(each, slot)));
+                Enumerable
+                    .Range(0, sd > 0 ? count : 0)
+                    .Select(each => (Func<int, float>)(slot => sd * shape(each, slot)));
 
             return
             [
                 .. Family(prior.Always, 1, (_, _) => 1),
                 .. Family(prior.ByTime, Knots, Tent),
-                .. Family(prior.ByDayType, 2 * Knots, (each, slot) => each / Knots == slot / Hours ? Tent(each % Knots, slot) : 0),
+                .. Family(prior.ByDayType, 2 * Knots, (each, slot) =>
+                    each / Knots == slot / Hours ? Tent(each % Knots, slot) : 0
+                ),
                 .. Family(prior.ByHour, Slots, (each, slot) => each == slot ? 1 : 0),
             ];
         }

@@ -14,7 +14,13 @@ internal readonly record struct TimeTerm(int Cell, float Seconds);
 /// <param name="Seconds">What was measured.</param>
 /// <param name="Precision">One over the variance of its logarithm.</param>
 /// <param name="Fold">The part of history that it comes from.</param>
-internal readonly record struct MeasuredTime(TimeTerm[] Terms, float FixedSeconds, float Seconds, float Precision, int Fold);
+internal readonly record struct MeasuredTime(
+    TimeTerm[] Terms,
+    float FixedSeconds,
+    float Seconds,
+    float Precision,
+    int Fold
+);
 
 /// <summary>Cuts history into parts for cross-validation: by the day, or with too few days by the hour.</summary>
 internal readonly record struct Folds(int Days)
@@ -23,5 +29,6 @@ internal readonly record struct Folds(int Days)
     public const int None = -1;
 
     public int Of(LocalDate date, int clock) =>
-        (Period.DaysBetween(LocalDate.MinIsoValue, date) + (Days >= Count ? 0 : clock * FiveMinutes.Seconds / 3600)) % Count;
+        (Period.DaysBetween(LocalDate.MinIsoValue, date) + (Days >= Count ? 0 : clock * FiveMinutes.Seconds / 3600))
+        % Count;
 }

@@ -37,10 +37,8 @@ internal sealed class ProfileEstimator
 
             var paces = LinkPaces.Of(day, index > 0 ? history.Days[index - 1] : null, day.Day.Last);
             incidents.Apply(history.Link, day.Day, paces);
-            
-            slowness[date] = Array.Exists(paces, double.IsFinite)
-                ? HistoryReader.SlownessOf(link, paces)
-                : null;
+
+            slowness[date] = Array.Exists(paces, double.IsFinite) ? HistoryReader.SlownessOf(link, paces) : null;
         }
 
         // A detector that has been stuck for days no longer remembers varying, but its link's other days do.

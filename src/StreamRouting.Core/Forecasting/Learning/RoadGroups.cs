@@ -57,7 +57,13 @@ internal static class RoadGroups
         [
             new(new int[links.Length], 1, 0.2f, 0.2f, 0.08f),
             new(By(kindOf), 0.5f, 0.1f, 0.1f, 0),
-            new(By(link => (links[link].FacilityType, (int)(links[link].FreeSpeed.Kph / 8), links[link].Lanes)), 0.2f, 0.07f, 0.05f, 0),
+            new(
+                By(link => (links[link].FacilityType, (int)(links[link].FreeSpeed.Kph / 8), links[link].Lanes)),
+                0.2f,
+                0.07f,
+                0.05f,
+                0
+            ),
             new(By(Junction), 0.2f, 0.03f, 0, 0),
             new(ByRegion(400), 0.1f, 0.06f, 0.06f, 0.03f),
             new(ByRegion(100), 0.1f, 0.05f, 0.05f, 0.02f),

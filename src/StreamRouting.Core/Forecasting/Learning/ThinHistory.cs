@@ -22,7 +22,8 @@ internal sealed class ThinHistory(int linkCount)
 
     private readonly Summary?[] links = new Summary?[linkCount];
 
-    public bool CanBeFitted => linkCount <= LinkRegression.MaxLinks && links.Sum(link => link?.Cells ?? 0L) >= LeastCells;
+    public bool CanBeFitted =>
+        linkCount <= LinkRegression.MaxLinks && links.Sum(link => link?.Cells ?? 0L) >= LeastCells;
 
     /// <summary>
     /// A detector reports at a steady rate, and about as many readings each time. Vehicles come when they come.
@@ -38,7 +39,10 @@ internal sealed class ThinHistory(int linkCount)
                 if (cells[at].Readings is > 0 and var count)
                 {
                     judged += lastGap > 0 ? 1 : 0;
-                    steady += at - last == lastGap && last >= 0 && Math.Abs(count - cells[last].Readings) <= 0.2 * count ? 1 : 0;
+                    steady +=
+                        at - last == lastGap && last >= 0 && Math.Abs(count - cells[last].Readings) <= 0.2 * count
+                            ? 1
+                            : 0;
                     (last, lastGap) = (at, last < 0 ? 0 : at - last);
                 }
             }
@@ -63,7 +67,9 @@ internal sealed class ThinHistory(int linkCount)
                 {
                     var moment = date.Moments[at];
                     var ratio = MathF.Exp(Math.Min(slowness, MaxSlowness));
-                    ref var bin = ref bins[(folds.Of(date.Day.Date, moment.Clock) * LinkFactors.Slots) + LinkFactors.SlotOf(moment)];
+                    ref var bin = ref bins[
+                        (folds.Of(date.Day.Date, moment.Clock) * LinkFactors.Slots) + LinkFactors.SlotOf(moment)
+                    ];
                     bin = (bin.Weight + date.Weight, bin.Sum + (date.Weight * ratio));
                     (cells, sum, squares) = (cells + 1, sum + ratio, squares + (ratio * ratio));
                 }
@@ -73,14 +79,23 @@ internal sealed class ThinHistory(int linkCount)
         List<MeasuredTime> means = [];
         for (var at = 0; at < bins.Length; at++)
         {
-            if (bins[at] is ( > 0 and var weight, var total))
+            if (bins[at] is (> 0 and var weight, var total))
             {
                 var (fold, slot) = Math.DivRem(at, LinkFactors.Slots);
-                means.Add(new([new TimeTerm((link * LinkFactors.Slots) + slot, 1)], 0, total / weight, weight / Dispersion, fold));
+                means.Add(
+                    new(
+                        [new TimeTerm((link * LinkFactors.Slots) + slot, 1)],
+                        0,
+                        total / weight,
+                        weight / Dispersion,
+                        fold
+                    )
+                );
             }
         }
 
-        links[link] = cells > 0 ? new Summary(cells, (cells * cells * squares / (sum * sum)) - cells, [.. means]) : null;
+        links[link] =
+            cells > 0 ? new Summary(cells, (cells * cells * squares / (sum * sum)) - cells, [.. means]) : null;
     }
 
     /// <summary>The mean time over free flow, for each link, hour and fold that has any.</summary>
@@ -92,9 +107,10 @@ internal sealed class ThinHistory(int linkCount)
     {
         var known = links.OfType<Summary>().ToList();
         var overall = known.Sum(link => link.Squares) / Math.Max(1, known.Sum(link => link.Cells - 1));
-        return Array.ConvertAll(
-            links,
-            link => MathF.Sqrt(Math.Max(0, (link?.Squares ?? 0) + (CellsOfPrior * overall)) / ((link?.Cells ?? 1) - 1 + CellsOfPrior))
+        return Array.ConvertAll(links, link =>
+            MathF.Sqrt(
+                Math.Max(0, (link?.Squares ?? 0) + (CellsOfPrior * overall)) / ((link?.Cells ?? 1) - 1 + CellsOfPrior)
+            )
         );
     }
 

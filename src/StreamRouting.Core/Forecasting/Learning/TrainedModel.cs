@@ -11,7 +11,11 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// <param name="Calibration">Turns a route's forecast into a distribution.</param>
 /// <param name="RecentCoverage">The share of the newest day's trials inside the interval that the days before it
 /// gave.</param>
-internal sealed record TrainedModel(ResidualModel? ResidualModel, DetectorCalibration Calibration, double? RecentCoverage)
+internal sealed record TrainedModel(
+    ResidualModel? ResidualModel,
+    DetectorCalibration Calibration,
+    double? RecentCoverage
+)
 {
     /// <summary>The most days that are sampled, newest first.</summary>
     public const int MaxDays = 35;
