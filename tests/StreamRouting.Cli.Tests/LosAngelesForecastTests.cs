@@ -36,11 +36,11 @@ public class LosAngelesForecastTests
 
         // These three were worked out by another program, from the same files.
         Assert.Equal(0.0469, all.Of(RoutingMethod.Snapshot).Error, 0.0002);
-        Assert.Equal(0.0062, all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 0.0001);
-        Assert.Equal(0.0356, all.Of(RoutingMethod.FreeFlow).OverHindsight, 0.0001);
+        Assert.Equal(0.0062, all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight!.Value, 0.0001);
+        Assert.Equal(0.0356, all.Of(RoutingMethod.FreeFlow).OverHindsight!.Value, 0.0001);
 
         Assert.InRange(ours.Error, 0, 0.036);
-        Assert.InRange(ours.OverHindsight, 0, 0.0065);
+        Assert.InRange(ours.OverHindsight!.Value, 0, 0.0065);
         Assert.InRange(ours.Width!.Value, 0, 0.18);
         Assert.InRange(ours.Coverage!.Value, 0.87, 0.93);
         Assert.All(summary.Groups, group =>

@@ -90,7 +90,7 @@ internal static class BacktestCommand
         if (trips[0].Measured is null && recording.Days.Dates.Count == 0)
         {
             throw new BadInputException(
-                "Finished trips alone give no link speeds to drive through. Give --trips a file with measured_seconds."
+                "Finished trips alone give no link speeds to drive through. " + "Give --trips a file with measured_seconds."
             );
         }
 

@@ -53,7 +53,9 @@ internal sealed class BacktestSnapshot
     /// <summary>Where the clock of a belief starts, on the day's clock.</summary>
     public double Start => (double)Interval * FiveMinutes.Seconds;
 
-    /// <summary>A trip that reported closures cut off was made all the same, so it is then routed without them.</summary>
+    /// <summary>
+    /// A trip that reported closures cut off was made all the same, so it is then routed without them.
+    /// </summary>
     public RouteAdvice? Route(Router router, TripEnd from, TripEnd to, Instant depart, double alpha) =>
         router.Route(Conditions, from, to, depart, alpha)
         ?? (

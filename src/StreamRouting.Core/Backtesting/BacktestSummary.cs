@@ -9,7 +9,8 @@ namespace StreamRouting.Core.Backtesting;
 /// <param name="Method">Who chose the route.</param>
 /// <param name="MeanSeconds">The mean trip.</param>
 /// <param name="P95Seconds">The 95th percentile of the trips.</param>
-/// <param name="OverHindsight">How much longer the mean trip was than the best possible; null for measured trips.</param>
+/// <param name="OverHindsight">How much longer the mean trip was than the best possible; null for measured
+/// trips.</param>
 /// <param name="LateSeconds">The mean time by which trips overran their promise, an early one counting as 0.</param>
 /// <param name="LateShare">The trips that overran it by more than five minutes.</param>
 /// <param name="Error">The mean of |promised − actual| / actual.</param>

@@ -28,7 +28,7 @@ internal static class DriveTrimming
         if (kph is > ReadingValidator.MaxKph or (< ReadingValidator.MinKph and > 0))
         {
             var detail = FormattableString.Invariant(
-                $"its mean speed of {kph:G3} km/h is not between {ReadingValidator.MinKph} and {ReadingValidator.MaxKph}"
+                $"its mean speed of {kph:G3} km/h is not from {ReadingValidator.MinKph} to {ReadingValidator.MaxKph}"
             );
             return new(null, new Rejection(Rejection.ImpossibleSpeed, detail));
         }

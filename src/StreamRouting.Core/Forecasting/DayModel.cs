@@ -193,7 +193,9 @@ internal sealed class DayModel
         return Network.FreeFlowSeconds[link] * MathF.Exp(slowness + (learnt.Correction?.At(link, moment) ?? 0));
     }
 
-    /// <summary>The slowness in a state's intervals from <paramref name="first"/> on; empty if it cannot be believed.</summary>
+    /// <summary>
+    /// The slowness in a state's intervals from <paramref name="first"/> on; empty if it cannot be believed.
+    /// </summary>
     public float[] SlownessOf(LinkState? state, FiveMinutes first)
     {
         if (state is null || LooksStuck(state))

@@ -4,9 +4,9 @@ using StreamRouting.Core.Numerics;
 namespace StreamRouting.Core.Forecasting;
 
 /// <summary>
-/// Turns the forecasts of a route's links into the distribution of its time, from trips rebuilt from detectors. Quantile
-/// regression sets the centre and the width on each side, and the errors measured in those widths give the shape, as in
-/// conformal prediction. Correlation between links is thus measured and not assumed.
+/// Turns the forecasts of a route's links into the distribution of its time, from trips rebuilt from detectors.
+/// Quantile regression sets the centre and the width on each side, and the errors measured in those widths give the
+/// shape, as in conformal prediction. Correlation between links is thus measured and not assumed.
 /// </summary>
 internal sealed class DetectorCalibration
 {

@@ -112,6 +112,8 @@ internal sealed class DriftEstimator(DayModel model)
         return new(ErrorAt(time.ChanceWithin(seconds)), expected.Average(), expected.Average(Math.Abs));
     }
 
-    /// <summary>The error in the logarithm of a drive's time, and its mean and mean size if the calibration holds.</summary>
+    /// <summary>
+    /// The error in the logarithm of a drive's time, and its mean and mean size if the calibration holds.
+    /// </summary>
     private readonly record struct Score(double Error, double ExpectedError, double ExpectedSize);
 }

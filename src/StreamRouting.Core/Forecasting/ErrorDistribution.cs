@@ -81,7 +81,9 @@ internal sealed class ErrorDistribution
 
     public double Probability(double error) => Interpolate(Quantiles, Levels, error);
 
-    /// <summary>The mean and the standard deviation of e to the power of the error, once each side is stretched.</summary>
+    /// <summary>
+    /// The mean and the standard deviation of e to the power of the error, once each side is stretched.
+    /// </summary>
     public (double Mean, double Sd) Moments(double belowScale, double aboveScale)
     {
         var (mean, squares, lastLevel, lastPower, lastValue) = (0.0, 0.0, 0.0, 0.0, 1.0);

@@ -51,7 +51,8 @@ internal sealed record TravelTimeEstimate(
     public double SimulatedShare { get; init; }
 
     /// <summary>
-    /// The sum of the links' mean times, before the trip as a whole is calibrated. Routes are chosen and compared by it.
+    /// The sum of the links' mean times, before the trip as a whole is calibrated. Routes are chosen and compared by
+    /// it.
     /// </summary>
     public double LinkSeconds { get; init; } = MeanSeconds;
 

@@ -11,7 +11,9 @@ internal sealed record Grouping(int[] GroupOf, float Always, float ByTime, float
     public int Count { get; } = GroupOf.Max() + 1;
 }
 
-/// <summary>The groups of like roads that lend each other their times, from the whole network to the single link.</summary>
+/// <summary>
+/// The groups of like roads that lend each other their times, from the whole network to the single link.
+/// </summary>
 internal static class RoadGroups
 {
     /// <summary>So many of the groupings have only a few groups.</summary>
