@@ -48,6 +48,18 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Fewer than 8 recent trips in 10 ended inside the range that should hold 9.
+      - alert: StreamRoutingPromisesBroken
+        expr: sum(increase(streamrouting_promises_total{outcome="inside"}[6h])) / (sum(increase(streamrouting_promises_total[6h])) > 200) < 0.82
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: Guided trips are ending outside their ranges far more often than one time in ten. See the scoreboard.
+      - alert: StreamRoutingDrift
+        expr: max(abs(streamrouting_drift)) > 0.15
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: Drives have strayed over 15 % from their forecasts for an hour. Look for bad weather, an event or a faulty feed.
       - alert: StreamRoutingNetworksDiffer
         expr: streamrouting_network_current == 0
         for: 10m

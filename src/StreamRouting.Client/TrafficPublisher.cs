@@ -31,6 +31,10 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
     public Task PublishProbeAsync(ProbeMessage fix, CancellationToken cancellationToken = default) =>
         SendAsync(topics.Readings, fix.VehicleId, fix, MessageJson.Default.ProbeMessage, cancellationToken);
 
+    /// <summary>Sends a trip that someone has driven, for the forecast to learn from.</summary>
+    public Task PublishFinishedTripAsync(FinishedTripMessage trip, CancellationToken cancellationToken = default) =>
+        SendAsync(topics.Readings, trip.Key, trip, MessageJson.Default.FinishedTripMessage, cancellationToken);
+
     /// <summary>Reports, revises or cancels an incident.</summary>
     public Task PublishIncidentAsync(IncidentMessage incident, CancellationToken cancellationToken = default) =>
         SendAsync(

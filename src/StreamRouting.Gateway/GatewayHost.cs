@@ -189,6 +189,7 @@ internal static class GatewayHost
         app.MapInputs();
         app.MapGuidance();
         app.MapTrips();
+        app.MapScoreboard();
         app.MapPageFiles(gateway);
         app.MapOpenApi("/openapi.json");
     }

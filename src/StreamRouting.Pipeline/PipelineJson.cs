@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using StreamRouting.Core.Trips;
 using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
@@ -18,6 +19,8 @@ namespace StreamRouting.Pipeline;
 [JsonSerializable(typeof(RejectedMessage))]
 [JsonSerializable(typeof(StoredClock))]
 [JsonSerializable(typeof(StoredTrip))]
+[JsonSerializable(typeof(StoredDrive))]
+[JsonSerializable(typeof(PromiseScore))]
 [JsonSerializable(typeof(BackupLine))]
 [JsonSerializable(typeof(Dictionary<string, double[][]>))]
 internal sealed partial class PipelineJson : JsonSerializerContext;

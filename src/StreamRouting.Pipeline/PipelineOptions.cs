@@ -60,6 +60,9 @@ internal sealed partial record PipelineOptions
     /// <summary>The most open trips, over all planners.</summary>
     public int MaxTrips { get; init; } = DefaultMaxTrips;
 
+    /// <summary>Whether driven trips are stored and learnt from.</summary>
+    public bool KeepsDrives { get; init; } = true;
+
     public PlanningOptions Planning { get; init; } = new();
 
     /// <summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using NodaTime;
@@ -16,10 +17,18 @@ internal sealed class RequestJson(DateTimeZone zone)
     public const int MaxBytes = 256 << 10;
     public const int MaxTripBytes = 4096;
 
+    private static readonly ConcurrentDictionary<DateTimeZone, RequestJson> ByZone = [];
+
     private readonly JsonSerializerOptions options = new(MessageJson.Default.Options)
     {
         Converters = { new LocalTimes(zone) },
     };
+
+    /// <summary>A reader that is made once for each zone, since making one is slow.</summary>
+    public static RequestJson In(DateTimeZone zone) => ByZone.GetOrAdd(zone, each => new RequestJson(each));
+
+    public Validated<FinishedTripMessage> FinishedTrip(ReadOnlySpan<byte> json) =>
+        Read<FinishedTripMessage>(json, "depart and measured_seconds");
 
     public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) =>
         Read<IncidentMessage>(json, "an incident_id");

@@ -74,6 +74,9 @@ public sealed class StreamRoutingOptions
     /// <summary>The most open trips, over all planners: 0 to 1,000,000. By default 20,000.</summary>
     public int MaxTrips { get; set; } = PipelineOptions.DefaultMaxTrips;
 
+    /// <summary>Whether finished trips, probes' trails and guided trips are kept, trimmed, to learn from.</summary>
+    public bool KeepDrives { get; set; } = true;
+
     /// <summary>A file of the node ids at which to give guidance. By default every node with a choice.</summary>
     public string? DecisionPoints { get; set; }
 

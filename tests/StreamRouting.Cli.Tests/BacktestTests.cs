@@ -57,6 +57,32 @@ public sealed class BacktestTests : IDisposable
         Assert.Contains(message, (await RunAsync($"from,to,depart\n{row}\n")).Refusal);
 
     [Fact]
+    public async Task Measured_trips_are_scored_as_given_and_never_learnt_from()
+    {
+        async Task<string[]> RowAsync(int seconds)
+        {
+            var log = string.Concat(
+                Enumerable.Range(10, 50).Select(minute => $"A,,,=C,2012-05-01T08:{minute},{seconds}\n")
+            );
+            var run = await RunAsync(
+                $"from,from_lon,from_lat,to,depart,measured_seconds\n{log},-118,34.0045,=C,2012-05-02 08:01,{seconds}\n",
+                "--out",
+                folder["out.csv"],
+                "--report",
+                folder["report.html"]
+            );
+            Assert.Contains("The times are measured", run.Text);
+            Assert.DoesNotMatch("indsight|NaN", run.Text + File.ReadAllText(folder["report.html"]));
+            return File.ReadAllLines(folder["out.csv"])[1..];
+        }
+
+        var row = Assert.Single(await RowAsync(200));
+
+        Assert.Matches(@"^""'?-118,34.0045"",'=C,2012-05-02 08:01,ab bc,200,120,", row);
+        Assert.Equal([row.Replace(",200,", ",900,", StringComparison.Ordinal)], await RowAsync(900));
+    }
+
+    [Fact]
     public async Task A_run_that_fails_leaves_earlier_results_as_they_were()
     {
         var csv = folder.Write("out.csv", "kept");

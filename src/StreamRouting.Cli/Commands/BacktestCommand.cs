@@ -79,7 +79,8 @@ internal static class BacktestCommand
         if (dates.Count == 0)
         {
             throw new BadInputException(
-                $"No test day has readings: they run from {recording.Dates[0]:uuuu-MM-dd} to {recording.Dates[^1]:uuuu-MM-dd}."
+                $"No test day has readings: they run from "
+                    + $"{recording.Dates[0]:uuuu-MM-dd} to {recording.Dates[^1]:uuuu-MM-dd}."
             );
         }
 
@@ -90,7 +91,8 @@ internal static class BacktestCommand
         if (trips[0].Measured is null && recording.Days.Dates.Count == 0)
         {
             throw new BadInputException(
-                "Finished trips alone give no link speeds to drive through. " + "Give --trips a file with measured_seconds."
+                "Finished trips alone give no link speeds to drive through. "
+                    + "Give --trips a file with measured_seconds."
             );
         }
 

@@ -30,6 +30,9 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     /// <summary>How many of the sensors are probe vehicles.</summary>
     public int Vehicles { get; init; }
 
+    /// <summary>How many of the readings are finished trips.</summary>
+    public long FinishedTrips { get; init; }
+
     public int SensorsWithReadings { get; init; }
 
     public DateTimeOffset? First { get; init; }
@@ -86,6 +89,7 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
         )
         {
             Vehicles = seen.Vehicles,
+            FinishedTrips = seen.FinishedTrips,
             SensorsWithReadings = seen.SensorsWithReadings + seen.Vehicles,
             First = seen.Times.First?.InLocal(zone),
             Last = seen.Times.Last?.InLocal(zone),
@@ -125,6 +129,7 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     public void Print()
     {
         TextReport.Line("format", Files > 1 ? $"{Format}, in {Files:N0} files" : Format);
+        TextReport.Line("finished trips", FinishedTrips > 0 ? $"{FinishedTrips:N0}" : null);
         TextReport.Line("road works", WorkZones?.ToString());
         if (Readings > 0)
         {

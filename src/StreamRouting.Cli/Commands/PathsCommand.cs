@@ -228,7 +228,7 @@ internal static class PathsCommand
     private static async Task<bool> HoldsTimesAsync(ParseResult parsed, Store store) =>
         await store.Metadata.ReadAsync() is var head
         && (head.Network == store.Format.Fingerprint || !IsStoreIncidental(parsed))
-        && (head.Days.Count > 0 || head.Prior is not null || (await store.Incidents.ReadAsync()).Count > 0);
+        && (head.HasHistory || head.Prior is not null || (await store.Incidents.ReadAsync()).Count > 0);
 
     private static Vehicle VehicleOf(ParseResult parsed, RoadNetwork network, LinkData own)
     {

@@ -218,12 +218,16 @@ internal static class RouteCommand
         Console.WriteLine();
         Console.Write(answer.Toll > 0 ? $"Tolls come to {answer.Toll:0.##}. " : "");
         Console.WriteLine($"Next link {UserText.Printable(answer.NextLink)}. Rests on {string.Join(", ", shares)}.");
-        if (!answer.Calibrated)
-        {
-            Console.WriteLine(
-                $"The range is wide: there is too little history ({answer.HistoryDays} days) to calibrate it."
-            );
-        }
+        Console.WriteLine(
+            answer.CalibratedOn switch
+            {
+                "driven_trips" => "The range was checked against trips that were really driven.",
+                "detectors" =>
+                    "The range was checked against detectors only. Real drives vary more, above all in town.",
+                _ => $"The range is wide: there is too little history ({answer.HistoryDays} days) "
+                    + "of detectors or driven trips to calibrate it.",
+            }
+        );
 
         // A nameless link goes by its id, and "16 to 8" would read as two nodes.
         string RoadOf(Stretch stretch) =>

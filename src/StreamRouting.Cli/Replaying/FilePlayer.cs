@@ -1,5 +1,6 @@
 using NodaTime.Extensions;
 using StreamRouting.Core;
+using StreamRouting.Core.Drives;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
@@ -24,6 +25,7 @@ internal sealed class FilePlayer(
     private const string TooFarAhead = "too_far_ahead";
 
     private readonly IEnumerable<ReadingFile> opened = files.Open(stop);
+    private readonly TripResolver resolver = new(network);
     private readonly List<string> failures = [];
 
     /// <summary>Times real time; null for as fast as the pipeline keeps up.</summary>
@@ -146,7 +148,13 @@ internal sealed class FilePlayer(
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
-            if (ReadingValidator.FaultOf(reading, network, wallClock.GetCurrentInstant()) is { } rejection)
+            if (
+                (
+                    ReadingValidator.FaultOf(reading, network, wallClock.GetCurrentInstant())
+                    ?? (reading is FinishedTrip trip ? resolver.Resolve(trip).Rejection : null)
+                ) is
+                { } rejection
+            )
             {
                 tally.Reject(new RowProblem(file.Name, file.Line, rejection.Reason, rejection.Detail));
 

@@ -72,7 +72,10 @@ internal sealed class ReplayCounts
     {
         foreach (var (reason, (count, example)) in byWorkers)
         {
-            if (reason is Rejection.TooOld || (HasProbes && reason is Rejection.OffNetwork or Rejection.OutOfOrder))
+            if (
+                reason is Rejection.TooOld or Rejection.NotKept or Rejection.SampleFull
+                || (HasProbes && reason is Rejection.OffNetwork or Rejection.OutOfOrder)
+            )
             {
                 Readings = Math.Max(0, Readings - count);
                 FirstProblem ??= example.Detail;

@@ -119,10 +119,12 @@ internal static class BacktestTables
             summary.Deadlines.Sum(point => point.Trips * Math.Abs(point.Promised - point.Observed)) / summary.Trips;
         yield return $"Deadlines: the chance of being on time was {100 * gap:F1} points off, on average.";
         double EndedBy(double level) => summary.Calibration.First(point => point.Promised == level).Observed;
-        yield return $"{Percent(EndedBy(0.05))} of trips ended before p05, " + $"and {Percent(1 - EndedBy(0.95))} after p95.";
+        yield return $"{Percent(EndedBy(0.05))} of trips ended before p05, "
+            + $"and {Percent(1 - EndedBy(0.95))} after p95.";
         yield return summary.Measured
             ? "The times are measured. Our promise is p50, and the other methods time the route that we gave."
-            : $"Changing guidance brought {summary.TripsWithLoops:N0} drivers " + "back to a place that they had passed.";
+            : $"Changing guidance brought {summary.TripsWithLoops:N0} drivers "
+                + "back to a place that they had passed.";
         if (summary.Measured || summary.CalibratedOnDrivesShare > 0)
         {
             yield return $"{Percent(summary.CalibratedOnDrivesShare)} of promises were calibrated on driven trips.";
@@ -135,7 +137,8 @@ internal static class BacktestTables
 
         if (summary.ObservedShare < 0.9995)
         {
-            yield return $"{Percent(1 - summary.ObservedShare)} of true link speeds were not observed, and were filled in.";
+            yield return $"{Percent(1 - summary.ObservedShare)} of true link speeds were not observed, "
+                + "and were filled in.";
         }
     }
 

@@ -46,7 +46,8 @@ internal static class HtmlReport
             ? Figure(Percent(summary.CalibratedOnDrivesShare, 0), "of promises were calibrated on driven trips")
             : Figure(
                 Percent(ours.OverHindsight, 2),
-                $"longer than in hindsight; a snapshot, asking again, was " + $"{Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2)}"
+                $"longer than in hindsight; a snapshot, asking again, was "
+                    + $"{Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2)}"
             );
         ReportTable[] tables = [.. Tables(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write(

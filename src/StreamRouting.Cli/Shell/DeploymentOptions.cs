@@ -41,6 +41,10 @@ internal static class DeploymentOptions
         "N",
         "Standing and registered together. By default 128."
     );
+    private static readonly Option<bool> NoDrives = new("--no-drives")
+    {
+        Description = "Keep no driven trips: neither finished ones, nor probes' trails, nor guided ones.",
+    };
     private static readonly Option<int?> MaxTrips = NumberOption.AnyWhole(
         "--max-trips",
         "N",
@@ -63,7 +67,7 @@ internal static class DeploymentOptions
     public static Option<int?> Horizon { get; } =
         NumberOption.AnyWhole("--horizon-minutes", "N", "How far ahead the forecast changes. By default 120.");
 
-    public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes);
+    public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes, NoDrives);
 
     public static void AddPlanningTo(Command command) =>
         command.Add(
@@ -102,6 +106,7 @@ internal static class DeploymentOptions
                     ? [.. nodes.Select(network.NodeNamed).Distinct()]
                     : null,
                 MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
+                KeepsDrives = !parsed.GetValue(NoDrives),
                 MaxTrips = parsed.GetValue(MaxTrips) ?? defaults.MaxTrips,
                 Planning = planning.Checked(),
             }

@@ -49,6 +49,9 @@ public sealed record GuidanceMessage
     /// <summary>Whether the percentiles were checked against past trips. If not, they are deliberately wide.</summary>
     public bool? Calibrated { get; init; }
 
+    /// <summary>What the range was checked against: <c>driven_trips</c> or <c>detectors</c>. Null if nothing.</summary>
+    public string? CalibratedOn { get; init; }
+
     /// <summary>
     /// For a profile that lists them: the links that no other beats in both mean and spread, the quickest first.
     /// </summary>

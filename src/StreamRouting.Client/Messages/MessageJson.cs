@@ -12,6 +12,7 @@ namespace StreamRouting.Client;
 )]
 [JsonSerializable(typeof(DetectorMessage))]
 [JsonSerializable(typeof(ProbeMessage))]
+[JsonSerializable(typeof(FinishedTripMessage))]
 [JsonSerializable(typeof(IncidentMessage))]
 [JsonSerializable(typeof(DestinationMessage))]
 [JsonSerializable(typeof(GuidanceMessage))]

@@ -44,6 +44,12 @@ public sealed record TripMessage
     /// <summary>How long the trip lasts without a message, from 10 to 3,600; by default 300.</summary>
     public int? TtlSeconds { get; init; }
 
+    /// <summary>
+    /// False keeps the trip out of the stored drives and the scoreboard, as for a simulation or a traveller who
+    /// objects.
+    /// </summary>
+    public bool? Record { get; init; }
+
     /// <summary>Ends the trip.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Cancelled { get; init; }

@@ -75,6 +75,9 @@ public sealed record TripUpdateMessage
     /// <summary>Whether the range was checked against past trips. If not, it is deliberately wide.</summary>
     public bool? Calibrated { get; init; }
 
+    /// <summary>What the range was checked against: <c>driven_trips</c> or <c>detectors</c>. Null if nothing.</summary>
+    public string? CalibratedOn { get; init; }
+
     /// <summary>The moment that it was worked out for, in event time.</summary>
     public required DateTimeOffset AsOf { get; init; }
 

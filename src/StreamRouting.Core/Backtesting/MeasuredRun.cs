@@ -46,7 +46,8 @@ internal static class MeasuredRun
                     is { Time: not null } found
                     ? found
                     : throw new BadInputException(
-                        $"There is no route from {UserText.Quote(measured.FromAsGiven)} " + $"to {UserText.Quote(measured.ToAsGiven)}."
+                        $"There is no route from {UserText.Quote(measured.FromAsGiven)} "
+                            + $"to {UserText.Quote(measured.ToAsGiven)}."
                     );
                 result.Estimate = advice.Estimate;
                 result.Time = advice.Time!.Value;

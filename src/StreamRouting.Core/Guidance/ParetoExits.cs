@@ -8,7 +8,7 @@ internal static class ParetoExits
         var kept = new List<T>();
         foreach (
             var exit in exits
-                .OrderBy(exit => timeOf(exit).MeanSeconds + surchargeOf(exit))
+                .OrderBy(exit => timeOf(exit).LinkSeconds + surchargeOf(exit))
                 .ThenBy(exit => timeOf(exit).SdSeconds)
         )
         {

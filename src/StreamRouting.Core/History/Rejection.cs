@@ -19,6 +19,8 @@ internal sealed record Rejection(string Reason, string Detail)
     public const string ImpossibleValue = "impossible_value";
     public const string OffNetwork = "off_network";
     public const string NoRoute = "no_route";
+    public const string NotKept = "not_kept";
+    public const string SampleFull = "sample_full";
     public const string TooShort = "too_short";
     public const string OutOfOrder = "out_of_order";
     public const string TooOld = "too_old";

@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Drives;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
@@ -39,12 +40,16 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
     private readonly Dictionary<string, Instant?> lastOfVehicle = new(StringComparer.Ordinal);
     private readonly Lazy<LinkIndex?> roads = new(() => network is null ? null : new LinkIndex(network));
     private readonly ProbeLimits limits = new();
+    private readonly TripResolver? resolver = network is null ? null : new(network);
     private double kphSum;
 
     public long Readings { get; private set; }
 
     /// <summary>The readings that had a speed. The rest give only flow, occupancy or a position.</summary>
     public long Speeds { get; private set; }
+
+    /// <summary>The readings that are finished trips.</summary>
+    public long FinishedTrips { get; private set; }
 
     public double? MeanKph => Speeds > 0 ? kphSum / Speeds : null;
 
@@ -91,6 +96,12 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
                     detector.Speed?.Kph is > 0 ? detector.Speed : null
                 );
             }
+            else if (reading is FinishedTrip)
+            {
+                Readings++;
+                FinishedTrips++;
+                Times.Add(reading.Time, null);
+            }
             else if (reading is ProbeFix fix)
             {
                 var believable = fix.Speed?.Kph is >= 0 and <= ReadingValidator.MaxKph;
@@ -108,6 +119,9 @@ internal sealed class Inspection(RoadNetwork? network, Instant wallClock)
                 Rejection.OffNetwork,
                 $"no link is within {limits.SearchMetres} m of the fix"
             ),
+            FinishedTrip trip => trip.Fault
+                ?? ReadingValidator.ValidateTime(trip.Time, wallClock)
+                ?? resolver?.Resolve(trip).Rejection,
             _ => ReadingValidator.ValidateTime(reading.Time, wallClock),
         };
 

@@ -31,11 +31,14 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
         var head = await store.Metadata.ReadAsync();
         var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
+        var drives = new DriveBatch(store, pipeline.Options.KeepsDrives);
         var refused = parsed
             .Select(each =>
                 each.Value is DetectorReading detected
                     ? validator.Add(detected, 0)
-                    : each.Rejection ?? validator.ValidateTime(each.Value!.Time)
+                    : each.Rejection
+                        ?? validator.ValidateTime(each.Value!.Time)
+                        ?? (each.Value is FinishedTrip trip ? drives.Add(trip) : null)
             )
             .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
             .OfType<RefusedReading>()
@@ -71,7 +74,7 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
                     reader.Skip();
 
                     // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
-                    parts.Add(body[start..Math.Min((int)reader.BytesConsumed, start + ReadingJson.MaxBytes + 1)]);
+                    parts.Add(body[start..Math.Min((int)reader.BytesConsumed, start + RequestJson.MaxBytes + 1)]);
                 }
             }
         }

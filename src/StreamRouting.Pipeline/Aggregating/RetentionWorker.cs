@@ -83,6 +83,8 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         {
             await store.Incidents.ExpireAsync(store.Calendar.Day(oldest).First.Start);
             await store.Models.ExpireAsync(oldest);
+            await store.Scores.ExpireAsync(oldest);
+            await store.Drives.ExpireAsync(oldest);
             await store.Cells.ExpireAsync(oldest);
         }
 

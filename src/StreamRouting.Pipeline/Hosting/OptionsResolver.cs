@@ -86,6 +86,7 @@ internal sealed partial class OptionsResolver(
                     : [.. options.Destinations.Select(NodeOf).OfType<NodeId>().Distinct()],
             MaxDestinations = options.MaxDestinations,
             MaxTrips = options.MaxTrips,
+            KeepsDrives = options.KeepDrives,
             Planning = planning,
             Serves = true,
             Time = time,

@@ -31,7 +31,7 @@ internal sealed partial record RejectedMessage(
     // A word of a probe's message, an escape that could hide one, or a number as fine as a coordinate that is not a
     // known measure.
     [GeneratedRegex(
-        """vehicle|device|plate|heading|\b(lat|lon|lng|vin\b)|\\u00|(?<!(speed_kph|flow|occupancy)"\s*:\s*-?|\d:?)\d{1,3}\.\d{4}""",
+        """vehicle|measured|depart|device|plate|heading|\b(lat|lon|lng|vin\b)|\\u00|(?<!(speed_kph|flow|occupancy)"\s*:\s*-?|\d:?)\d{1,3}\.\d{4}""",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex VehicleHint();

@@ -13,6 +13,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 {
     // The trails that have ended during the batch in hand.
     private readonly List<MatchedTrail> endedTrails = [];
+    private readonly DriveBatch drives = new(context.Store, context.Options.KeepsDrives);
 
     // The partitions whose checkpoints have not been looked at since they came to this worker.
     private readonly HashSet<int> gained = [];
@@ -60,15 +61,15 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         var request = Interlocked.Exchange(ref ending, null);
-        var oldest = WithRedis(Store.Metadata.ReadAsync, cancellation).Oldest;
-        var locator = new Locator(Store.Network, Store.Calendar, oldest, Time.GetCurrentInstant());
+        var head = WithRedis(Store.Metadata.ReadAsync, cancellation);
+        var locator = new Locator(Store.Network, Store.Calendar, head.Oldest, Time.GetCurrentInstant());
         foreach (var partition in gained)
         {
             Resume(partition, cancellation);
         }
 
         gained.Clear();
-        Locate(batch, locator, cancellation);
+        var accepted = Locate(batch, locator, cancellation);
         var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
         trails?.EndSilent(Partitions, all: request is not null, (link, sample) =>
             locator.AddPace(link, sample, wallClock)
@@ -84,7 +85,15 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             );
         }
 
+        endedTrails.ForEach(drives.Add);
         endedTrails.Clear();
+        foreach (var message in drives.IsEmpty ? [] : WithRedis(() => drives.StoreAsync(head), cancellation))
+        {
+            Reject(message, DriveBatch.Full, cancellation);
+            accepted--;
+        }
+
+        Accept(accepted);
         Output.Flush(cancellation);
 
         // After the paces are safe and before the batch is acknowledged, so that a crash at any point loses no fix.
@@ -154,7 +163,8 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         }
     }
 
-    private void Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
+    /// <summary>Gives the number of readings that were accepted.</summary>
+    private int Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
     {
         var accepted = 0;
         var miskeyed = new List<(ProbeFix Fix, byte[] Message)>();
@@ -174,9 +184,12 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
                 continue;
             }
 
-            rejection ??= reading is ProbeFix fix
-                ? Follow(fix, message, locator)
-                : locator.Add((DetectorReading)reading!, message.SentAt);
+            rejection ??= reading switch
+            {
+                ProbeFix fix => Follow(fix, message, locator),
+                FinishedTrip trip => locator.ValidateTime(trip.Time) ?? drives.Add(trip, message),
+                _ => locator.Add((DetectorReading)reading!, message.SentAt),
+            };
             if (rejection is null)
             {
                 accepted++;
@@ -193,7 +206,7 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             Output.Send(Context.Broker.Topics.Readings, fix.VehicleId, message, cancellation);
         }
 
-        Accept(accepted);
+        return accepted;
     }
 
     private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator) =>

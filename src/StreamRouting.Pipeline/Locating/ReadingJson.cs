@@ -17,7 +17,7 @@ internal static class ReadingJson
 
     public static Validated<Reading> Parse(ReadOnlySpan<byte> json, DateTimeZone zone)
     {
-        if (json.Length > MaxBytes)
+        if (json.Length > MaxBytes && !IsFinishedTrip(json))
         {
             return new Rejection(
                 Rejection.TooLarge,
@@ -40,7 +40,7 @@ internal static class ReadingJson
                 // Throws if anything follows the object, so that a second reading in one message is not lost in
                 // silence.
                 reader.Read();
-                return fields.ToReading();
+                return fields.IsFinishedTrip ? FinishedTripJson.Parse(text, zone) : fields.ToReading();
             }
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -54,6 +54,10 @@ internal static class ReadingJson
         );
     }
 
+    /// <summary>Whether a message may be a finished trip, which can be longer, for its links.</summary>
+    private static bool IsFinishedTrip(ReadOnlySpan<byte> json) =>
+        json.Length <= RequestJson.MaxBytes && json.IndexOf("\"measured_seconds\""u8) >= 0;
+
     private struct Fields
     {
         private string? sensor;
@@ -66,6 +70,9 @@ internal static class ReadingJson
         private double? longitude;
         private double? heading;
         private Rejection? fault;
+        private bool isMeasured;
+
+        public readonly bool IsFinishedTrip => isMeasured && sensor is null && time is null;
 
         public void Read(ref Utf8JsonReader reader, DateTimeZone zone)
         {
@@ -92,6 +99,7 @@ internal static class ReadingJson
                 )
             )
             {
+                isMeasured |= reader.ValueTextEquals("measured_seconds"u8);
                 reader.Skip();
             }
         }

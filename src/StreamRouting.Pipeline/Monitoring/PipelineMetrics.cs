@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
+using StreamRouting.Core;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Trips;
 
 namespace StreamRouting.Pipeline.Monitoring;
 
@@ -16,6 +18,9 @@ internal sealed class PipelineMetrics
 
     private readonly ConcurrentDictionary<string, RejectionCount> rejections = [];
     private readonly Counter<long> rejected;
+    private readonly Counter<long> promises;
+    private readonly Counter<double> promiseErrors;
+    private readonly Counter<double> promiseWidths;
 
     public PipelineMetrics(IMeterFactory meters)
     {
@@ -58,6 +63,22 @@ internal sealed class PipelineMetrics
             "streamrouting.coverage",
             description: "The share of recent trial trips that ended between p05 and p95"
         );
+        promises = meter.CreateCounter<long>(
+            "streamrouting.promises",
+            description: "Promises made to trips that then arrived, by outcome, length and stage"
+        );
+        promiseErrors = meter.CreateCounter<double>(
+            "streamrouting.promise_error",
+            description: "Their sum of |p50 - measured| / measured"
+        );
+        promiseWidths = meter.CreateCounter<double>(
+            "streamrouting.promise_width",
+            description: "Their sum of (p95 - p05) / measured"
+        );
+        Drift = meter.CreateGauge<double>(
+            "streamrouting.drift",
+            description: "The share by which the latest drives ran over their forecasts"
+        );
         NetworkIsCurrent = meter.CreateGauge<int>(
             "streamrouting.network_current",
             description: "0 while another process has a newer network"
@@ -87,12 +108,28 @@ internal sealed class PipelineMetrics
 
     public Gauge<double> Coverage { get; }
 
+    public Gauge<double> Drift { get; }
+
     public Gauge<int> NetworkIsCurrent { get; }
 
     public Gauge<int> Ready { get; }
 
     /// <summary>How many were rejected for each reason, with the latest as an example.</summary>
     public IReadOnlyDictionary<string, RejectionCount> Rejections => rejections;
+
+    public void Score(ScoreGroup group, PromiseScore score)
+    {
+        KeyValuePair<string, object?>[] tags =
+        [
+            new("length", group.Length.Label()),
+            new("stage", group.Stage.WireName()),
+        ];
+        promises.Add(score.Early, [.. tags, new("outcome", "early")]);
+        promises.Add(score.Inside, [.. tags, new("outcome", "inside")]);
+        promises.Add(score.Late, [.. tags, new("outcome", "late")]);
+        promiseErrors.Add(score.Errors, tags);
+        promiseWidths.Add(score.Widths, tags);
+    }
 
     public void Reject(Rejection example, long count)
     {

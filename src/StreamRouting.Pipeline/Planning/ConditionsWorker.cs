@@ -48,6 +48,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
     private static readonly TimeSpan ReloadPeriod = TimeSpan.FromMinutes(5);
 
     private readonly ReplaySubject<ConditionsSnapshot> views = new(1);
+    private readonly DriftRefresher drift = new(context);
     private volatile ConditionsSnapshot? current;
     private LinkState?[] states = new LinkState?[context.Store.Network.Links.Length];
     private long[] revisions = [];
@@ -106,9 +107,10 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
             states,
             incidents
         );
+        conditions = conditions with { Drift = drift.For(conditions, head, cancellation) };
         return current = new ConditionsSnapshot(conditions, head, destinations, offsets, promptedAt)
         {
-            IsSettled = !outdated && Models.IsCurrent,
+            IsSettled = !outdated && Models.IsCurrent && drift.IsCurrent,
             TakenAt = Time.GetTimestamp(),
         };
     }

@@ -37,6 +37,7 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
             P95Seconds = Tenths(advice.Estimate?.P95Seconds),
             Basis = advice.Estimate is { } estimate ? estimate.Basis.WireName() : null,
             Calibrated = advice.Estimate?.Calibrated,
+            CalibratedOn = advice.Estimate?.CalibratedOn?.WireName(),
             Choices = advice
                 .Choices?.Select(exit => new GuidanceChoice
                 {

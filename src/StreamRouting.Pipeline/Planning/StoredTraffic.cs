@@ -60,7 +60,11 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
             var now = time ?? SteadyNow(head);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
             var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
-            return new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
+            var conditions = new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
+            return conditions with
+            {
+                Drift = await store.Drives.DriftAsync(new DriftEstimator(conditions.Model), conditions),
+            };
         }
         finally
         {

@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Monitoring;
 
 namespace StreamRouting.Pipeline.Replaying;
@@ -58,6 +59,10 @@ internal sealed class ReadingProducer : IDisposable
             };
             readings.Send(topics.Readings, vehicle, message, MessageJson.Default.ProbeMessage, cancellation);
         }
+        else if (reading is FinishedTrip trip && FinishedTripJson.MessageOf(trip) is var message)
+        {
+            readings.Send(topics.Readings, message.Key, message, MessageJson.Default.FinishedTripMessage, cancellation);
+        }
     }
 
     /// <summary>Passes a message on as it was written, so that Locate judges and counts it like any other.</summary>
@@ -68,6 +73,7 @@ internal sealed class ReadingProducer : IDisposable
             {
                 DetectorReading each => each.SensorId,
                 ProbeFix each => each.VehicleId,
+                FinishedTrip each => FinishedTripJson.MessageOf(each).Key,
                 _ => "",
             },
             message,

@@ -22,9 +22,9 @@ internal sealed record BackupLine(
 internal sealed class Backup(Store store)
 {
     private const string Meta = "meta";
-    private const string Days = "days";
 
-    private static readonly string[] SharedKeys = [Meta, Days, "links", "incidents", "counts"];
+    private static readonly string[] DayLists = ["days", "drive_days"];
+    private static readonly string[] SharedKeys = [Meta, .. DayLists, "links", "incidents", "counts", "scores"];
 
     /// <summary>
     /// Gives the number of keys. Workers may be running: each link is copied as it stood at one moment.
@@ -33,9 +33,10 @@ internal sealed class Backup(Store store)
     {
         await using var zipped = new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true);
         var links = (await store.Redis.ReadAllAsync(store.Keys.Links)).SelectMany(link => KeysOf(link.Name.ToString()));
+        var drives = (await store.Metadata.ReadAsync()).DriveDays.Keys.SelectMany(store.Drives.KeyNamesOf);
         Write(new BackupLine(Format: StoreFormat.Version));
         var count = 0;
-        foreach (var names in SharedKeys.Concat(links.Order(StringComparer.Ordinal)).Chunk(64))
+        foreach (var names in SharedKeys.Concat(links.Order(StringComparer.Ordinal)).Concat(drives).Chunk(64))
         {
             var hashes = await Task.WhenAll(names.Select(name => store.Redis.ReadAllAsync(store.Keys[name])));
             foreach (var (name, fields) in names.Zip(hashes).Where(key => key.Second.Length > 0))
@@ -75,17 +76,17 @@ internal sealed class Backup(Store store)
             }
         }
 
-        if ((await store.Redis.ReadAllAsync(store.Keys.Days)).Length > 0)
+        if (await store.Metadata.ReadAsync() is { HasHistory: true } or { HasExpiredDays: true })
         {
             throw new BadInputException(
                 "The store already holds readings; restore into a new data folder, or under another --prefix."
             );
         }
 
-        // The list of days goes last, so a restore that is cut short leaves a store that counts as empty and can be
+        // The lists of days go last, so a restore that is cut short leaves a store that counts as empty and can be
         // restored again.
-        await RedisConnection.EachAsync(Read(path).Where(key => key.Name != Days), PutAsync);
-        await RedisConnection.EachAsync(Read(path).Where(key => key.Name == Days).Take(1), PutAsync);
+        await RedisConnection.EachAsync(Read(path).Where(key => !DayLists.Contains(key.Name)), PutAsync);
+        await RedisConnection.EachAsync(Read(path).Where(key => DayLists.Contains(key.Name)), PutAsync);
         return count;
 
         Task PutAsync(Hash key) =>
@@ -111,7 +112,7 @@ internal sealed class Backup(Store store)
         while ((line = Next()) is { Key: { } name, Fields: { } fields })
         {
             yield return SharedKeys.Contains(name)
-            || KeysOf("").Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
+            || KeysOf("").Append(Keys.DrivesPrefix).Any(kind => name.StartsWith(kind, StringComparison.Ordinal))
                 ? new Hash(name, fields)
                 : throw BadInputException.At(path, number, $"a backup has no key {UserText.Quote(name)}.");
         }

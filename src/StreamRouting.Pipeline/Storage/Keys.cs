@@ -24,6 +24,10 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Counts => this["counts"];
 
+    public RedisKey DriveDays => this["drive_days"];
+
+    public RedisKey Scores => this["scores"];
+
     public RedisKey Probes => this["probes"];
 
     /// <summary>
@@ -35,6 +39,11 @@ internal sealed class Keys(string prefix)
     public RedisKey this[string name] => $"{prefix}:{name}";
 
     public static string CellsName(string link) => $"cells:{MessageKey.Of(link)}";
+
+    public const string DrivesPrefix = "drives:";
+
+    public static string DrivesName(LocalDate date, int hour) =>
+        FormattableString.Invariant($"{DrivesPrefix}{FieldOf(date)}:{hour}");
 
     public static string PriorName(string link) => $"prior:{MessageKey.Of(link)}";
 

@@ -29,9 +29,13 @@ internal sealed class MetadataStore(
 
     public async Task<StoreMetadata> ReadAsync()
     {
-        var hashes = await Task.WhenAll(redis.ReadAllAsync(keys.Meta), redis.ReadAllAsync(keys.Days));
+        var hashes = await Task.WhenAll(
+            redis.ReadAllAsync(keys.Meta),
+            redis.ReadAllAsync(keys.Days),
+            redis.ReadAllAsync(keys.DriveDays)
+        );
         var meta = hashes[0].ToDictionary(entry => entry.Name.ToString(), entry => entry.Value);
-        var days = hashes[1].ToDictionary(day => Keys.DateOf(day.Name)!.Value, day => day.Value.ToString());
+        var (days, driveDays) = (RevisionsIn(hashes[1]), RevisionsIn(hashes[2]));
         var clock = StoredClock.Read(meta.GetValueOrDefault(ClockField));
         var historyDays = (int?)meta.GetValueOrDefault(HistoryDaysField) ?? PipelineOptions.DefaultHistoryDays;
         var oldest = clock.SettledTime is { } settled
@@ -44,7 +48,7 @@ internal sealed class MetadataStore(
             served ? TimeOf(meta.GetValueOrDefault(ServedSinceField)) : null,
             oldest,
             new SortedDictionary<LocalDate, string>(days.Where(day => !(day.Key < oldest)).ToDictionary()),
-            days.Keys.Any(date => date < oldest),
+            days.Keys.Concat(driveDays.Keys).Any(date => date < oldest),
             network.OfStore(
                 meta.GetValueOrDefault(NetworkDigest.TopologyField),
                 meta.GetValueOrDefault(NetworkDigest.FullField)
@@ -52,6 +56,7 @@ internal sealed class MetadataStore(
         )
         {
             ReadAt = wallClock,
+            DriveDays = new(driveDays.Where(day => !(day.Key < oldest)).ToDictionary()),
             HistoryDays = historyDays,
             SlotMinutes = (int?)meta.GetValueOrDefault(SlotMinutesField) ?? PipelineOptions.DefaultSlotMinutes,
             Prior = meta.GetValueOrDefault(PriorStore.RevisionField),
@@ -80,6 +85,9 @@ internal sealed class MetadataStore(
             new(ServedUntilField, (now + Lease).ToUnixTimeMilliseconds())
         );
     }
+
+    private static Dictionary<LocalDate, string> RevisionsIn(HashEntry[] days) =>
+        days.ToDictionary(day => Keys.DateOf(day.Name)!.Value, day => day.Value.ToString());
 
     private static Instant? TimeOf(RedisValue value) =>
         value.IsNull ? null : Instant.FromUnixTimeMilliseconds((long)value);

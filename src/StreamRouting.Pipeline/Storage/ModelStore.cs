@@ -15,6 +15,7 @@ internal sealed class ModelStore(
     RedisConnection redis,
     Keys keys,
     CellStore cells,
+    DriveStore drives,
     PriorStore prior,
     RoadNetwork network,
     TrafficCalendar calendar,
@@ -34,7 +35,8 @@ internal sealed class ModelStore(
         return Digest.Of([
             $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}{head.Prior}",
             .. head
-                .Days.Where(day => day.Key < date)
+                .Days.Concat(head.DriveDays)
+                .Where(day => day.Key < date)
                 .Select(FormattableString (day) => $"{day.Value} {calendar.TypeOf(day.Key)}"),
             .. incidents
                 .Where(incident => incident.Start < midnight)
@@ -61,6 +63,7 @@ internal sealed class ModelStore(
             PipelineOptions.MaxHistoryDays
         )
         {
+            Drives = new StoredDrives(drives, [.. head.DriveDays.Keys]),
             Prior = await prior.ReadAsync(head),
             Override = forecaster,
         };
@@ -110,6 +113,13 @@ internal sealed class ModelStore(
         {
             // A replica or a full server can still be asked for routes. The next asker fits the model again.
         }
+    }
+
+    private sealed class StoredDrives(DriveStore drives, IReadOnlyList<LocalDate> stored) : IRecordedDrives
+    {
+        public IReadOnlyList<LocalDate> Dates => stored;
+
+        public IReadOnlyList<Drive> EndedOn(LocalDate date) => drives.EndedOnAsync(date).GetAwaiter().GetResult();
     }
 
     private sealed class StoredDays(CellStore cells, IReadOnlyList<LocalDate> stored) : IRecordedDays

@@ -18,7 +18,19 @@ internal sealed class Store
         Cells = new CellStore(redis, Keys, network, calendar, Time);
         Pmfs = new PmfStore(redis, Keys, Cells, network, calendar);
         Prior = new PriorStore(redis, Keys, network);
-        Models = new ModelStore(redis, Keys, Cells, Prior, network, calendar, Format.Fingerprint, options.Forecaster);
+        Drives = new DriveStore(redis, Keys, network, calendar);
+        Scores = new ScoreStore(redis, Keys);
+        Models = new ModelStore(
+            redis,
+            Keys,
+            Cells,
+            Drives,
+            Prior,
+            network,
+            calendar,
+            Format.Fingerprint,
+            options.Forecaster
+        );
         Incidents = new IncidentStore(redis, Keys, network);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
@@ -46,6 +58,10 @@ internal sealed class Store
     public PmfStore Pmfs { get; }
 
     public PriorStore Prior { get; }
+
+    public DriveStore Drives { get; }
+
+    public ScoreStore Scores { get; }
 
     public ModelStore Models { get; }
 

@@ -114,7 +114,11 @@ internal sealed class StoreFormat(RedisConnection redis, Keys keys, RoadNetwork 
             LinksField
         );
         RequireKnown("The stored state", found[0]);
-        if (await redis.RunAsync(database => database.KeyExistsAsync(keys.Days)))
+        if (
+            await redis.RunAsync(async database =>
+                await database.KeyExistsAsync(keys.Days) || await database.KeyExistsAsync(keys.DriveDays)
+            )
+        )
         {
             RequireZone("The stored state", found[1]);
         }

@@ -29,6 +29,12 @@ internal sealed record StoreMetadata(
     /// <summary>The width of the slots in which PMFs are pooled.</summary>
     public required int SlotMinutes { get; init; }
 
+    /// <summary>A revision for each date in the window on which drives ended.</summary>
+    public SortedDictionary<LocalDate, string> DriveDays { get; init; } = [];
+
+    /// <summary>Whether anything was observed in the window.</summary>
+    public bool HasHistory => Days.Count + DriveDays.Count > 0;
+
     /// <summary>The revision of the simulated prior, if there is one.</summary>
     public string? Prior { get; init; }
 

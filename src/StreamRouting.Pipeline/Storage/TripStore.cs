@@ -5,12 +5,30 @@ using StreamRouting.Client;
 
 namespace StreamRouting.Pipeline.Storage;
 
+/// <summary>A range of arrival, in seconds after the moment at which it was given.</summary>
+internal sealed record Promise(DateTimeOffset At, double P05, double P50, double P95);
+
+/// <summary>What a trip is judged on when it arrives.</summary>
+/// <param name="First">Its last update before it left.</param>
+/// <param name="Made">The promise of that update, and some later ones.</param>
+/// <param name="HasLeft">Whether it has moved since.</param>
+/// <param name="WasRerouted">Whether its route has changed since.</param>
+internal sealed record TripPromises(
+    TripUpdateMessage First,
+    IReadOnlyList<Promise> Made,
+    bool HasLeft = false,
+    bool WasRerouted = false
+);
+
 /// <summary>All that another planner needs to go on with a trip.</summary>
 /// <param name="Request">Its latest position, destination and settings; null once it has ended.</param>
 /// <param name="Update">What it was last told.</param>
 /// <param name="HeardAt">When its last message was taken, or it ended, by the wall clock.</param>
 internal sealed record StoredTrip(TripMessage? Request, TripUpdateMessage? Update, DateTimeOffset HeardAt)
 {
+    /// <summary>Null until it has had a route, and once it has ended.</summary>
+    public TripPromises? Promises { get; init; }
+
     /// <summary>
     /// Null until it has had an update since it was opened, for an ended trip's id may be used again.
     /// </summary>

@@ -1,4 +1,6 @@
 using StreamRouting.Client;
+using StreamRouting.Core;
+using StreamRouting.Core.Trips;
 using StreamRouting.Pipeline.Storage;
 
 namespace StreamRouting.Pipeline.Trips;
@@ -17,6 +19,9 @@ internal sealed class TripPartition
 
     public List<TripUpdateMessage> Unsent { get; } = [];
 
+    /// <summary>The trips that have arrived and are not yet judged.</summary>
+    public List<(TripPromises Promises, DateTimeOffset At)> Arrivals { get; } = [];
+
     /// <summary>Replaces a trip, or with null forgets it.</summary>
     public void Put(string id, StoredTrip? trip)
     {
@@ -33,7 +38,25 @@ internal sealed class TripPartition
     public void Tell(TripUpdateMessage update)
     {
         var id = update.TripId;
-        Put(id, update.IsFinal ? new StoredTrip(null, update, update.PublishedAt) : trips[id] with { Update = update });
+        if (
+            update.Status == TripStatus.Arrived.WireName()
+            && trips[id] is { Promises: { } promises, Request.Record: not false }
+        )
+        {
+            Arrivals.Add((promises, update.AsOf));
+        }
+
+        Put(
+            id,
+            update.IsFinal
+                ? new StoredTrip(null, update, update.PublishedAt)
+                : trips[id] with
+                {
+                    Update = update,
+                    Promises =
+                        trips[id].Request?.Record == false ? null : TripOutcomes.After(trips[id].Promises, update),
+                }
+        );
         Unsent.Add(update);
     }
 }

@@ -48,6 +48,7 @@ internal sealed class TripRequests(RoadNetwork network, PipelineOptions options)
                 Profile = message.Profile ?? open.Profile,
                 TtlSeconds = message.TtlSeconds ?? open.TtlSeconds,
                 Time = message.Time ?? open.Time,
+                Record = open.Record == false ? false : message.Record,
             };
 
     public Validated<TripRequest> Check(TripMessage message)

@@ -71,6 +71,7 @@ internal sealed class TripUpdates(RoadNetwork network, NodaTime.Instant asOf, Da
                 ArrivalP95 = After(estimate.P95Seconds),
                 Basis = estimate.Basis.WireName(),
                 Calibrated = estimate.Calibrated,
+                CalibratedOn = estimate.CalibratedOn?.WireName(),
             };
     }
 

@@ -251,7 +251,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
         }
 
         var merged = TripRequests.Merge(open, message);
-        partition.Put(id, new StoredTrip(merged, stored?.Update, now.WallClock));
+        partition.Put(id, new StoredTrip(merged, stored?.Update, now.WallClock) { Promises = stored?.Promises });
         if (
             open is null
             || merged.To != open.To
@@ -354,6 +354,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
             cancellation
         );
         var topic = Context.Broker.Topics.TripUpdates;
+        List<TripOutcome> outcomes = [];
         foreach (var ((number, partition), isOurs) in changed.Zip(stored))
         {
             if (!isOurs)
@@ -371,10 +372,33 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
             Context.Metrics.TripUpdates.Add(partition.Unsent.Count);
             partition.Unsent.Clear();
             partition.Unstored.Clear();
+            outcomes.AddRange(
+                partition
+                    .Arrivals.Select(each => TripOutcomes.Of(each.Promises, each.At, Store.Network))
+                    .OfType<TripOutcome>()
+            );
+            partition.Arrivals.Clear();
         }
 
         Output.Flush(cancellation);
         Context.Metrics.OpenTrips.Record(trips?.Count ?? 0);
+        Keep(outcomes, cancellation);
+    }
+
+    // After the trips are stored as ended, so that no other planner scores them again.
+    private void Keep(List<TripOutcome> outcomes, CancellationToken cancellation)
+    {
+        var scores = outcomes.SelectMany(each => each.Scores).ToList();
+        if (scores.Count > 0)
+        {
+            List<Drive> drives =
+            [
+                .. outcomes.Select(each => each.Drive).OfType<Drive>().Where(_ => Context.Options.KeepsDrives),
+            ];
+            WithRedis(() => Store.Drives.AddAsync(drives), cancellation);
+            WithRedis(() => Store.Scores.AddAsync(scores), cancellation);
+            scores.ForEach(each => Context.Metrics.Score(each.Group, each.Score));
+        }
     }
 
     // The rejected topic has other readers, and is kept for a week.

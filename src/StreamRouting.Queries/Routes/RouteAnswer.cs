@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
@@ -56,6 +57,10 @@ internal sealed record RouteAnswer
     /// </summary>
     public required bool Calibrated { get; init; }
 
+    /// <summary>What the range was checked against: <c>driven_trips</c> or <c>detectors</c>. Null if nothing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public required string? CalibratedOn { get; init; }
+
     public required int HistoryDays { get; init; }
 
     /// <summary>The time given as <c>arrive_by</c> or <c>deadline</c>.</summary>
@@ -100,6 +105,7 @@ internal sealed record RouteAnswer
                 Math.Round(estimate.SimulatedShare, 3)
             ),
             Calibrated = estimate.Calibrated,
+            CalibratedOn = estimate.CalibratedOn?.WireName(),
             HistoryDays = trip.Conditions.Model.HistoryDays,
             Deadline = trip.Deadline?.InLocal(network.TimeZone),
             OnTimeProbability = trip.Deadline is { } deadline

@@ -61,7 +61,7 @@ public class LearningTests
     [Fact]
     public void Usual_times_too_large_to_save_are_pooled_again()
     {
-        var town = Town.Grid(25, () => 10).Past(1, (_, at) => at is { Hour: 8, Minute: 0 } ? 30 : null);
+        var town = Town.Grid(25, () => 10).Past(1, (_, at) => at is { Hour: 8, Minute: <= 10 } ? 30 : null);
         var saved = town.Model.Save();
 
         var loaded = DayModel.Load(town.Inputs, town.Model.Date, saved)!;

@@ -38,6 +38,43 @@ public sealed class TripWorkerTests
         Assert.Null(await town.Store.Trips.ReadAsync(0, "t"));
     }
 
+    [Theory]
+    [InlineData("", 100, 1, 0)]
+    [InlineData("", 280, 0, 1)]
+    [InlineData("", 10, 0, 0)] // 720 km/h
+    [InlineData(""","record":false""", 100, 0, 0)]
+    public async Task A_trip_that_arrives_is_scored_from_when_it_left_and_kept_without_its_ends(
+        string more,
+        int seconds,
+        int inside,
+        int late
+    )
+    {
+        using var town = Started();
+        await town.Store.Metadata.KeepServedAsync(await town.Store.Metadata.ReadAsync());
+        async Task WaitAsync(int until)
+        {
+            for (var waited = 0; waited < until; waited += 5)
+            {
+                town.Advance(5);
+                await town.Store.Metadata.KeepServedAsync(await town.Store.Metadata.ReadAsync());
+            }
+        }
+
+        Told(town, $$"""{"trip_id":"t","from":"A","to":"D","ttl_seconds":900{{more}}}""");
+        await WaitAsync(200);
+        Assert.Equal("2 guiding AB BD", Told(town, """{"trip_id":"t","from":"A"}"""));
+        await WaitAsync(seconds);
+        Assert.Equal("3 arrived", Told(town, """{"trip_id":"t","from":"D"}"""));
+
+        var score = Core.Trips.PromiseScore.Sum((await town.Store.Scores.ReadAsync()).Values);
+        var drives = await town.Store.Drives.EndedOnAsync(new LocalDate(2012, 5, 1));
+        Assert.Equal((0, inside, late), (score.Early, score.Inside, score.Late));
+        Assert.Equal(inside + late, drives.Count);
+        Assert.All(drives, drive => Assert.Equal((seconds + 1, 0.2, 0.8), (drive.Seconds, drive.From, drive.To)));
+        Assert.Null((await town.Store.Trips.ReadAsync(0, "t"))!.Promises);
+    }
+
     [Fact]
     public void A_closure_does_not_wait_for_the_next_look_at_the_readings()
     {

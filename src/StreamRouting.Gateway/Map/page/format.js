@@ -20,3 +20,8 @@ export const distance = (metres, units) => `${(metres / (units === "mi" ? 1609.3
 export const speed = (kph, units) => units === "mi" ? `${Math.round(kph / 1.609344)} mph` : `${Math.round(kph)} km/h`;
 
 export const basis = name => ({ live: "live data", history: "history", simulated: "a simulation", free_flow: "free flow" })[name];
+
+export const calibration = name => ({
+  driven_trips: "The range was checked against trips that were really driven.",
+  detectors: "The range was checked against detectors only. Real drives vary more.",
+})[name] ?? "The range is wide, because there is too little history to calibrate it.";

@@ -72,7 +72,9 @@ export class Guide {
 
   #send(message) {
     this.#sentAt = Date.now();
-    return change("trips", {}, { method: "POST", body: JSON.stringify({ trip_id: this.#id, ...message }) });
+    // Only a device's own positions are a real drive. The choice may come after the trip is opened.
+    const record = this.isOn && byId("guide-source").value !== "device" && message.from ? false : undefined;
+    return change("trips", {}, { method: "POST", body: JSON.stringify({ trip_id: this.#id, record, ...message }) });
   }
 
   #switch(isOn) {

@@ -46,7 +46,7 @@ export function showTrip(outlook, units, nameOf) {
     html("p", { class: "headline" }, html("strong", {}, `${format.minutes(route.mean_seconds)} min`),
       `9 trips in 10 take ${format.minutes(route.p05_seconds)} to ${format.minutes(route.p95_seconds)}`),
     html("p", { class: "muted" }, `${format.distance(route.metres, units)}, leaving ${format.clock(route.depart)}. Rests on ${format.basis(route.basis)}.`),
-    !route.calibrated && html("p", { class: "caution" }, "The range is wide, because there is too little history to calibrate it."),
+    html("p", { class: route.calibrated ? "muted" : "caution" }, format.calibration(route.calibrated_on)),
     [["starts", route.origin], ["ends", route.destination]].filter(([, point]) => point?.snapped_metres >= 50).map(([verb, point]) =>
       html("p", { class: "muted" }, `The route ${verb} ${format.distance(point.snapped_metres, units)} from your point, at the nearest road.`)),
     route.deadline && deadline(route),
