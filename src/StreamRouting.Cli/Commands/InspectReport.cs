@@ -129,7 +129,7 @@ internal sealed record InspectReport(string Format, int Files, long Readings, lo
     public void Print()
     {
         TextReport.Line("format", Files > 1 ? $"{Format}, in {Files:N0} files" : Format);
-        TextReport.Line("finished trips", FinishedTrips > 0 ? $"{FinishedTrips:N0}" : null);
+        TextReport.Line("trips", FinishedTrips > 0 ? $"{FinishedTrips:N0}" : null);
         TextReport.Line("road works", WorkZones?.ToString());
         if (Readings > 0)
         {

@@ -26,7 +26,7 @@ public sealed class FinishedTripTests : IDisposable
         Assert.InRange(answer.Number("p95_seconds") / answer.Number("p05_seconds"), 1.25, 1.6);
 
         using var other = new Example();
-        Assert.Equal(0, (await town.RunAsync("backup", "--out", town.Folder["backup.gz"])).ExitCode);
+        Assert.Equal(0, (await town.RunAsync("backup", town.Folder["backup.gz"])).ExitCode);
         Assert.Equal(0, (await other.RunAsync("restore", town.Folder["backup.gz"])).ExitCode);
         Assert.Equal(answer.Number("p95_seconds"), (await other.RunAsync(Example.Trip)).Json.Number("p95_seconds"));
     }
@@ -79,7 +79,7 @@ public sealed class FinishedTripTests : IDisposable
             )
         ).Text;
 
-        Assert.Matches(@"finished trips +1\b", report);
+        Assert.Matches(@"\ntrips +1\b", report);
         Assert.All(causes.Index(), each => Assert.Matches($"line {each.Index + 3}: .*{each.Item}", report));
     }
 
