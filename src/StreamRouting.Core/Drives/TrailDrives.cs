@@ -10,11 +10,36 @@ internal static class TrailDrives
     // A vehicle that has come back to this share of its greatest distance from the start is on another trip.
     private const double ReturnShare = 0.7;
 
+    // A vehicle that stays this near for this long has ended its trip.
+    private const double StopMetres = 100;
+    private const double StopSeconds = 300;
+
     // Less than this is too much a matter of one signal.
     private const double LeastSeconds = 60;
 
     public static IEnumerable<Drive> Of(RoadNetwork network, MatchedTrail trail) =>
-        Outbound(Trimmed(network, trail.Legs)).Select(legs => DriveOf(network, legs)).OfType<Drive>();
+        BetweenStops(trail.Legs).SelectMany(legs => Outbound(Trimmed(network, legs))).Select(legs => DriveOf(network, legs)).OfType<Drive>();
+
+    private static IEnumerable<List<MatchedLeg>> BetweenStops(IReadOnlyList<MatchedLeg> legs)
+    {
+        List<MatchedLeg> run = [];
+        var stillSince = 0;
+        foreach (var leg in legs)
+        {
+            run.Add(leg);
+            if (run[stillSince].From.Place.MetresTo(leg.To.Place) > StopMetres)
+            {
+                stillSince = run.Count;
+            }
+            else if ((leg.End - run[stillSince].Start).TotalSeconds > StopSeconds)
+            {
+                yield return run;
+                (run, stillSince) = ([], 0);
+            }
+        }
+
+        yield return run;
+    }
 
     // Whole legs are cut, so the time of what is left is exact. Parking and boarding go with them.
     private static List<MatchedLeg> Trimmed(RoadNetwork network, IReadOnlyList<MatchedLeg> legs)
@@ -54,11 +79,12 @@ internal static class TrailDrives
     private static Drive? DriveOf(RoadNetwork network, List<MatchedLeg> legs)
     {
         List<LinkId> links = [legs[0].From.Link];
-        var joined = true;
+        var (joined, reached) = (true, legs[0].Start);
         foreach (var leg in legs)
         {
-            // Where later fixes mended a mistake, the links do not join, and the route is found as for a finished trip.
-            joined &= leg.From.Link == links[^1];
+            // Where legs do not join, the route is found as for a finished trip.
+            joined &= leg.From.Link == links[^1] && leg.Start == reached;
+            reached = leg.End;
             links.AddRange(leg.From.Link == links[^1] ? [] : [leg.From.Link]);
             links.AddRange(leg.Between is { } between ? [.. between, leg.To.Link] : []);
         }

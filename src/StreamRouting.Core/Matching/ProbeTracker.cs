@@ -110,6 +110,7 @@ internal sealed class ProbeTracker(
         }
 
         var outcome = vehicle.Trace.Add(fix);
+        vehicle.Trails?.Hear(fix.Time);
         if (outcome != FixOutcome.Used)
         {
             return outcome;
@@ -131,13 +132,14 @@ internal sealed class ProbeTracker(
     private FixOutcome Begin(ProbeFix fix, FixReceipt receipt)
     {
         var paces = new PaceSampler(network, (link, sample) => measured.Add(new LinkSample(link, sample)));
-        var trails = ended is null ? null : new TrailBuilder(End);
-        var parking = new ParkingFilter(limits, leg =>
+        var trails = ended is null ? null : new TrailBuilder(limits, End);
+        trails?.Hear(fix.Time);
+        var parking = new ParkingFilter(limits, paces.Add);
+        var trace = new VehicleTrace(model, limits, leg =>
         {
-            paces.Add(leg);
+            parking.Add(leg);
             trails?.Add(leg);
         });
-        var trace = new VehicleTrace(model, limits, parking.Add);
         var outcome = trace.Add(fix);
         if (outcome == FixOutcome.Used)
         {
