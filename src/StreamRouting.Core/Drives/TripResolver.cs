@@ -105,20 +105,8 @@ internal sealed class TripResolver(RoadNetwork network)
         };
         Root[] roots = [.. starts.Select(start => new Root(start.Vertex, CostOf(start)))];
         Search.Search(roots, forwards: true, new FreeFlow(roads, goal));
-        if (goal.Reached is not { } reached)
-        {
-            return null;
-        }
-
-        var arcs = Search.PathOf(reached.Vertex)!;
-        var first = arcs is [var arc, ..] ? roads.Graph.Tails[arc] : reached.Vertex;
-        return Way.Along(
-            starts.Where(start => start.Vertex == first).MinBy(CostOf)!,
-            arcs,
-            reached,
-            roads,
-            goal.Cost
-        ).Spans;
+        Access StartAt(int vertex) => starts.Where(start => start.Vertex == vertex).MinBy(CostOf)!;
+        return goal.Reached is { } reached ? Way.To(reached, Search, StartAt, roads, goal.Cost).Spans : null;
     }
 
     private sealed record Goal((Access Access, double Cost)[] Ends)
