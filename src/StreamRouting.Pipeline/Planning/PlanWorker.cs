@@ -15,7 +15,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     : Worker(context)
 {
     // Bounds the memory that a round's messages take on their way out.
-    private const int MessagesPerBatch = 4000;
+    private const int MessagesPerBatch = 1000;
 
     // Long enough for a planner that was frozen to hear from its group that it has been replaced.
     private static readonly TimeSpan RestAfterLosing = TimeSpan.FromSeconds(3);
@@ -155,7 +155,6 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         }
 
         StoreAndSend(batch, publisher, cancellation);
-        publisher.Flush(cancellation);
     }
 
     private GuidanceMessages MessagesFor(ConditionsSnapshot view) =>
@@ -184,6 +183,8 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
                 lostAt[node] = Time.GetTimestamp();
             }
         }
+
+        publisher.Flush(cancellation);
     }
 
     private Task<bool> StoreAsync(GuidanceUpdate update) =>
