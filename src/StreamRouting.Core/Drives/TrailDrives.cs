@@ -8,17 +8,24 @@ namespace StreamRouting.Core.Drives;
 internal static class TrailDrives
 {
     // A vehicle that has come back to this share of its greatest distance from the start is on another trip.
-    private const double ReturnShare = 0.7;
+    private const double ReturnShare = 0.9;
 
     // A vehicle that stays this near for this long has ended its trip.
     private const double StopMetres = 100;
-    private const double StopSeconds = 300;
+    private const double StopSeconds = 180;
 
     // Less than this is too much a matter of one signal.
     private const double LeastSeconds = 60;
+    private const double LeastMetres = 500;
+
+    // A way this many times as long as the straight line has had some other place to go to.
+    private const double MaxCircuity = 2;
 
     public static IEnumerable<Drive> Of(RoadNetwork network, MatchedTrail trail) =>
-        BetweenStops(trail.Legs).SelectMany(legs => Outbound(Trimmed(network, legs))).Select(legs => DriveOf(network, legs)).OfType<Drive>();
+        BetweenStops(trail.Legs)
+            .SelectMany(legs => Outbound(Trimmed(network, legs)))
+            .Select(legs => DriveOf(network, legs))
+            .OfType<Drive>();
 
     private static IEnumerable<List<MatchedLeg>> BetweenStops(IReadOnlyList<MatchedLeg> legs)
     {
@@ -55,7 +62,8 @@ internal static class TrailDrives
 
     private static IEnumerable<List<MatchedLeg>> Outbound(List<MatchedLeg> legs)
     {
-        for (var first = 0; first < legs.Count; )
+        var first = 0;
+        while (first < legs.Count)
         {
             var (farthest, most) = (first, 0.0);
             var next = first;
@@ -99,7 +107,8 @@ internal static class TrailDrives
         var metres = links.Select((link, index) => drive.ShareOf(index) * network[link].LengthMetres).Sum();
         return
             seconds is >= LeastSeconds and <= FinishedTrip.MaxSeconds
-            && metres >= DriveTrimming.LeastMetres
+            && metres >= LeastMetres
+            && metres <= MaxCircuity * legs[0].From.Place.MetresTo(legs[^1].To.Place)
             && links.Count <= FinishedTrip.MaxLinks
             ? drive
             : null;

@@ -69,6 +69,9 @@ internal sealed class DayModel
     /// <summary>Whether a residual model corrects the deviation decay.</summary>
     public bool HasResidualModel => trained.ResidualModel is not null;
 
+    /// <summary>Whether every link has times that were fitted to vehicles or drives.</summary>
+    public bool HasLearntTimes => learnt.CoversEveryLink;
+
     public RoadNetwork Network { get; }
 
     public TrafficCalendar Calendar { get; }

@@ -23,6 +23,9 @@ internal sealed class DetectorCalibration
     private const double LeastWidth = 0.005;
     private const double LeastCautiousSpread = 0.15;
 
+    // A single vehicle is far more often much slower than the median than much quicker.
+    private const double ThinSkew = 0.15;
+
     private readonly Standardiser? inputs;
     private readonly float[] weights;
     private readonly ErrorDistribution shape;
@@ -91,7 +94,10 @@ internal sealed class DetectorCalibration
         if (!Covers(trip))
         {
             var wide = Math.Max(LeastCautiousSpread, trip.SumOfSds / trip.Seconds);
-            return new TripTime(0, wide, wide, ErrorDistribution.Normal).WithMean(trip.Seconds);
+            var skew = ThinSkew * trip.ThinShare;
+            return new TripTime(0, wide * (1 - skew), wide * (1 + skew), ErrorDistribution.Normal).WithMean(
+                trip.Seconds
+            );
         }
 
         Span<float> row = stackalloc float[Inputs];

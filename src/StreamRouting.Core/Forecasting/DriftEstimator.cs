@@ -72,6 +72,9 @@ internal sealed class DriftEstimator(DayModel model)
                 )
             )
         );
+
+        // As in calibration, a drive is held against the route that we would have given, and not the one that it took.
+        var router = new DriveRouter(model);
         scores = drives
             .Where(drive => drive.End <= now && drive.End > now - Window && drive.Depart > first.End)
             .Distinct()
@@ -82,7 +85,7 @@ internal sealed class DriftEstimator(DayModel model)
                 drive =>
                     scores.TryGetValue(drive, out var known)
                         ? known
-                        : ScoreOf(calibration.TimeOf(forecaster.AtDeparture(drive)), drive.Seconds)
+                        : ScoreOf(calibration.TimeOf(forecaster.AtDeparture(router.Quickest(drive))), drive.Seconds)
             );
 
         double Shrunk(Func<Score, double> value, double prior)

@@ -273,8 +273,12 @@ internal sealed class Forecast : ILinkTimes
             model.Neighbours.Around(link, around);
             var unchanged = row < previous?.versions.Length;
 
-            // Only the residual model looks at a link's neighbours.
-            foreach (var near in model.HasResidualModel ? around : around.Slice(RoadNeighbours.Reach, 1))
+            // Only the residual model and the forecast of thin links look at a link's neighbours.
+            foreach (
+                var near in model.HasResidualModel || model.HasLearntTimes
+                    ? around
+                    : around.Slice(RoadNeighbours.Reach, 1)
+            )
             {
                 unchanged = unchanged && (near == RoadNeighbours.None || SeriesOf(near) == previous!.SeriesOf(near));
             }

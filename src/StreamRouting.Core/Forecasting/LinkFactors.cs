@@ -30,6 +30,12 @@ internal sealed class LinkFactors
 
     public static int SlotOf(TimeOfWeek moment) => FirstSlotOf(moment) + (moment.Clock / IntervalsPerHour);
 
+    public static TimeOfWeek MiddleOfSlot(TimeOfWeek moment) =>
+        moment with
+        {
+            Clock = moment.Clock - (moment.Clock % IntervalsPerHour) + (IntervalsPerHour / 2),
+        };
+
     /// <summary>An hour's value holds at its middle, and runs straight to the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float At(int link, TimeOfWeek moment)

@@ -46,7 +46,7 @@ internal sealed class Predictor(
         (own, var anchor) = near >= 0 && (own < 0 || near - own > Patience) ? (-1, near) : (own, own);
         var evidence = learnt?.EvidenceOn(link) ?? LinkEvidence.None;
         var thin = learnt?.ThinTimesFor(link, series.Expected(present).Usual, series.ProfileAt(present)) is { } times
-            ? new ThinForecast(times, link, series, own)
+            ? Thin(times, link, present)
             : (ThinForecast?)null;
         var rule = new DeviationDecay(series, own);
         var correction =
@@ -80,6 +80,13 @@ internal sealed class Predictor(
         }
 
         return forecast;
+    }
+
+    private ThinForecast Thin(ThinTimes times, int link, int present)
+    {
+        Span<int> links = stackalloc int[road.Length];
+        neighbours.Around(link, links);
+        return new ThinForecast(times, links, road, present);
     }
 
     private int NewestNearby(int present)

@@ -6,17 +6,23 @@ namespace StreamRouting.Core.Forecasting;
 /// </summary>
 internal readonly struct ThinForecast
 {
+    /// <summary>How many links each way along the road it reads.</summary>
+    public const int Reach = 4;
+
     private const int IntervalsRead = 12;
     private const float IntervalsToFade = 6;
 
-    // The prior of the link's true deviation: nearly always small, and now and then a jam.
-    private const float OrdinarySd = 0.15f;
+    // A time on the next link of the road counts this share as much as one on the link itself, and so on.
+    private const float NeighbourShare = 0.6f;
+
+    // The prior of the link's true deviation: nearly always moderate, and now and then a jam.
+    private const float OrdinarySd = 0.28f;
     private const float JamOdds = 0.005f;
     private const float JamMean = 1.2f;
     private const float JamSd = 0.7f;
 
     // Most of one vehicle's scatter on a link is its luck at one junction, which evens out along a route.
-    private const float SharedScatter = 0.4f;
+    private const float SharedScatter = 0.32f;
     private const float LeastSpread = 0.08f;
     private const float MostSpread = 0.4f;
     private const float LeastNoise = 0.1f;
@@ -24,32 +30,59 @@ internal readonly struct ThinForecast
     private readonly LinkFactors usual;
     private readonly LinkSeries series;
     private readonly int link;
-    private readonly int anchor;
+    private readonly int present;
     private readonly float deviation;
     private readonly float spread;
 
-    public ThinForecast(ThinTimes times, int link, LinkSeries series, int anchor)
+    /// <param name="times">The usual times.</param>
+    /// <param name="links">The road, as <see cref="RoadNeighbours"/> gives it.</param>
+    /// <param name="road">The same links' series.</param>
+    /// <param name="present">The last interval that may be read.</param>
+    public ThinForecast(ThinTimes times, ReadOnlySpan<int> links, ReadOnlySpan<LinkSeries?> road, int present)
     {
-        (usual, this.link, this.series, this.anchor) = (times.Slowness, link, series, anchor);
-        var scatter = times.Scatter[link];
-        spread = Math.Clamp(SharedScatter * scatter, LeastSpread, MostSpread);
-        var noise = Math.Max(LeastNoise * LeastNoise, MathF.Log(1 + (scatter * scatter)));
-        var (weights, sum) = (0f, 0f);
-        for (var at = anchor; at >= 0 && at > anchor - IntervalsRead; at--)
+        (usual, link, series, this.present) = (
+            times.Slowness,
+            links[RoadNeighbours.Reach],
+            road[RoadNeighbours.Reach]!,
+            present
+        );
+        spread = Math.Clamp(SharedScatter * times.Scatter[link], LeastSpread, MostSpread);
+        var (precision, sum, share) = (0f, 0f, NeighbourShare);
+        for (var hop = -Reach; hop <= Reach; hop++)
         {
-            if (series.Observed(at) is var seen && !float.IsNaN(seen))
+            // A detector's link has no thin times to be compared with.
+            var (near, nearSeries) = (links[RoadNeighbours.Reach + hop], road[RoadNeighbours.Reach + hop]);
+            var newest = nearSeries?.Newest(present, IntervalsRead) ?? -1;
+            if (newest < 0 || !float.IsNaN(nearSeries!.ProfileAt(present).Level))
             {
-                var weight = MathF.Exp((at - anchor) / IntervalsToFade);
-                weights += weight;
-                sum += weight * (seen - UsualAt(at) + (noise / 2));
+                continue;
+            }
+
+            var noise = Math.Max(LeastNoise * LeastNoise, MathF.Log(1 + (times.Scatter[near] * times.Scatter[near])));
+            for (
+                var (at, weight) = (
+                    newest,
+                    MathF.Pow(share, Math.Abs(hop)) * MathF.Exp((newest - present) / IntervalsToFade) / noise
+                );
+                at >= 0 && at > present - IntervalsRead;
+                at--, weight *= Fading
+            )
+            {
+                if (nearSeries.Observed(at) is var seen && !float.IsNaN(seen))
+                {
+                    precision += weight;
+                    sum += weight * (seen - usual.At(near, nearSeries.MomentAt(at)) + (noise / 2));
+                }
             }
         }
 
-        deviation = weights > 0 ? PosteriorMean(sum / weights, noise / weights) : 0;
+        deviation = precision > 0 ? PosteriorMean(sum / precision, 1 / precision) : 0;
     }
 
+    private static float Fading => MathF.Exp(-1 / IntervalsToFade);
+
     public SlownessForecast At(int at) =>
-        new(UsualAt(at) + (anchor < 0 ? 0 : deviation * DeviationDecay.Freshness(at - anchor)), spread);
+        new(usual.At(link, series.MomentAt(at)) + (deviation * DeviationDecay.Freshness(at - present)), spread);
 
     private static float PosteriorMean(float seen, float noise)
     {
@@ -64,6 +97,4 @@ internal readonly struct ThinForecast
         var jamChance = 1 / (1 + (MathF.Exp(ordinary.LogLikelihood - jam.LogLikelihood) / JamOdds));
         return float.Lerp(ordinary.Mean, jam.Mean, jamChance);
     }
-
-    private float UsualAt(int at) => usual.At(link, series.MomentAt(at));
 }

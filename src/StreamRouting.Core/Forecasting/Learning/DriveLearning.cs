@@ -24,7 +24,7 @@ internal sealed class DriveLearning(
     private const int MaxTrialDays = 21;
 
     // Where every link of a drive has times of its own, the correction may be this share as large as where none has.
-    private const float LeastPriorScale = 0.3f;
+    private const float LeastPriorScale = 0.15f;
 
     // Drivers differ by this much whatever the trip, and luck at signals adds this many square seconds a second.
     private const float DriverSd = 0.15f;
@@ -87,7 +87,7 @@ internal sealed class DriveLearning(
         return (fits[0].Times, DriveCalibration.Fit(Try(fits.SelectMany(fit => fit.Trials))));
     }
 
-    private static List<T> Thinned<T>(IReadOnlyList<T> all, int most) =>
+    private static List<T> Thinned<T>(List<T> all, int most) =>
         [
             .. Enumerable
                 .Range(0, Math.Min(most, all.Count))
@@ -131,7 +131,14 @@ internal sealed class DriveLearning(
         new(
             evidence,
             thin.CanBeFitted
-                ? new(LinkRegression.Fit(Groupings, thin.Means(withoutFold), LinkRegression.ForMeans), thin.Scatter())
+                ? new(
+                    LinkRegression.Fit(
+                        [.. Groupings.Select(each => each.ForCells())],
+                        thin.Means(withoutFold),
+                        LinkRegression.ForMeans
+                    ),
+                    thin.Scatter()
+                )
                 : null,
             null
         );
@@ -177,24 +184,8 @@ internal sealed class DriveLearning(
 
     private Func<DatedDrive, DatedDrive> Rerouter(LearntTimes times)
     {
-        if (!times.CoversEveryLink)
-        {
-            return each => each;
-        }
-
-        var model = plain.With(times);
-        var router = new DriveRouter(Network);
-        var bySlot = new float[]?[LinkFactors.Slots];
-        return each =>
-            each with
-            {
-                Drive = router.Quickest(
-                    each.Drive,
-                    bySlot[LinkFactors.SlotOf(each.Moment)] ??= [
-                        .. Network.LinkIds.Select(link => model.UsualSeconds(link.Index, each.Moment)),
-                    ]
-                ),
-            };
+        var router = new DriveRouter(plain.With(times));
+        return each => each with { Drive = router.Quickest(each.Drive) };
     }
 
     // A promise is made for the quickest route, from what had been observed by then, so each trial is too.

@@ -9,6 +9,11 @@ namespace StreamRouting.Core.Forecasting.Learning;
 internal sealed record Grouping(int[] GroupOf, float Always, float ByTime, float ByDayType, float ByHour)
 {
     public int Count { get; } = GroupOf.Max() + 1;
+
+    /// <summary>
+    /// A cell says where and when it was slow, as a whole drive cannot, so cells may draw sharper peaks.
+    /// </summary>
+    public Grouping ForCells() => this with { ByTime = 2 * ByTime, ByDayType = 3 * ByDayType, ByHour = 5 * ByHour };
 }
 
 /// <summary>

@@ -79,7 +79,7 @@ internal sealed class ThinHistory(int linkCount)
         List<MeasuredTime> means = [];
         for (var at = 0; at < bins.Length; at++)
         {
-            if (bins[at] is (> 0 and var weight, var total))
+            if (bins[at] is var (weight, total) && weight > 0)
             {
                 var (fold, slot) = Math.DivRem(at, LinkFactors.Slots);
                 means.Add(
