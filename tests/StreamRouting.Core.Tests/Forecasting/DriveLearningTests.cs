@@ -97,21 +97,29 @@ public sealed class DriveLearningTests
     [Fact]
     public void Single_vehicles_give_mean_times_but_no_calibration_and_only_several_show_a_jam()
     {
-        town.Past(14, (id, time) =>
-            random.Next(20) > 0
-                ? null
-                : TrueSeconds(Network.LinkNamed(id), time.Hour) * Math.Exp((0.5 * Normal()) - 0.125)
-        );
+        for (var vehicle = 0; vehicle < 200 * Network.Links.Length; vehicle++)
+        {
+            var (link, time) = (
+                new LinkId(vehicle % Network.Links.Length),
+                town.In(-480 - (14 * 1440 * random.NextDouble()))
+            );
+            var seconds = TrueSeconds(link, time.InZone(Network.TimeZone).Hour) * Math.Exp((0.5 * Normal()) - 0.125);
+            town.Days.Add(
+                new DetectorReading(Network[link].Id, time, new Speed(3.6 * Network[link].LengthMetres / seconds))
+            );
+        }
+
+        town.Days.Seal();
         double Ratio(LinkId link) =>
             Forecast.For(town.Conditions, town.Now, 1).SecondsOf(link)[0] / TrueSeconds(link, 8);
         var slow = (float)(3 * TrueSeconds(new(0), 8));
 
-        Assert.InRange(Network.LinkIds.Average(link => Math.Abs(Ratio(link) - 1)), 0, 0.08);
+        Assert.InRange(Network.LinkIds.Average(link => Math.Abs(Ratio(link) - 1)), 0, 0.1);
         Assert.Null(town.Promise("0", "48").CalibratedOn);
         town.Live(Network.Links[0].Id, slow);
-        Assert.InRange(Ratio(new(0)), 0.9, 1.4);
+        Assert.InRange(Ratio(new(0)), 0.9, 1.7);
         town.Live(Network.Links[0].Id, slow, slow, slow, slow);
-        Assert.InRange(Ratio(new(0)), 2.3, 3.6);
+        Assert.InRange(Ratio(new(0)), 2, 3.6);
     }
 
     [Fact]

@@ -26,7 +26,8 @@ internal sealed class ThinHistory(int linkCount)
         linkCount <= LinkRegression.MaxLinks && links.Sum(link => link?.Cells ?? 0L) >= LeastCells;
 
     /// <summary>
-    /// A detector reports at a steady rate, and about as many readings each time. Vehicles come when they come.
+    /// A detector reports at a steady rate or by the clock, and about as many readings each time. Vehicles come when
+    /// they come.
     /// </summary>
     public static bool IsThin(LinkHistory history)
     {
@@ -40,7 +41,9 @@ internal sealed class ThinHistory(int linkCount)
                 {
                     judged += lastGap > 0 ? 1 : 0;
                     steady +=
-                        at - last == lastGap && last >= 0 && Math.Abs(count - cells[last].Readings) <= 0.2 * count
+                        lastGap > 0
+                        && (at - last == lastGap || cells[at].HalfMinutes == cells[last].HalfMinutes)
+                        && Math.Abs(count - cells[last].Readings) <= 0.2 * count
                             ? 1
                             : 0;
                     (last, lastGap) = (at, last < 0 ? 0 : at - last);
