@@ -1,5 +1,6 @@
 using StreamRouting.Benchmarks;
 using StreamRouting.Benchmarks.Choice;
+using StreamRouting.Benchmarks.Following;
 using StreamRouting.Benchmarks.Live;
 using StreamRouting.Benchmarks.Networks;
 using StreamRouting.Benchmarks.Solver;
@@ -24,6 +25,9 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["one-trip"] = Awaited(OneTripBenchmark.RunAsync),
     ["rerouting"] = ReroutingBenchmark.Run,
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
+    ["following"] = FollowingBenchmark.InQueueModel,
+    ["following-sumo"] = FollowingBenchmark.InSumo,
+    ["following-streets"] = FollowingBenchmark.OnStreets,
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
     ["long-trips"] = Awaited(OneTripBenchmark.LongTripsAsync),
@@ -47,7 +51,9 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
 if (args.Length == 0 || !Directory.Exists(args[0]) || args.Skip(1).Any(name => !benchmarks.ContainsKey(name)))
 {
     Console.Error.WriteLine($"usage: StreamRouting.Benchmarks DATA_FOLDER [{string.Join(" | ", benchmarks.Keys)}]...");
-    Console.Error.WriteLine("The folder holds los-angeles/ and tntp/. Some need cc, python3, redis-server or wrk.");
+    Console.Error.WriteLine(
+        "The folder holds los-angeles/ and tntp/. Some need cc, python3, redis-server, sumo or wrk."
+    );
     return 2;
 }
 

@@ -183,7 +183,7 @@ internal static class GatewayHost
         _ = app.Services.GetRequiredService<QueryContext>().Router;
         app.UseResponseCompression();
         app.UseOutputCache();
-        app.MapRoutes();
+        app.MapRoutes(app.Services.GetRequiredService<GuidanceRelay>().Splits.AddTo);
         app.MapOsrm();
         app.MapLinks();
         app.MapInputs();

@@ -80,6 +80,14 @@ public sealed class StreamRoutingOptions
     /// <summary>A file of the node ids at which to give guidance. By default every node with a choice.</summary>
     public string? DecisionPoints { get; set; }
 
+    /// <summary>
+    /// By what share a way in a split may cost more than the best: 0 to 1, where 0 spreads nobody. By default 0.1.
+    /// </summary>
+    public double SplitMargin { get; set; } = 0.1;
+
+    /// <summary>The link ids and facility types that through traffic is kept off. By default none.</summary>
+    public IList<string> KeepOff { get; } = [];
+
     /// <summary>How far ahead the forecast changes: 5 to 720. By default 120.</summary>
     public int HorizonMinutes { get; set; } = 120;
 

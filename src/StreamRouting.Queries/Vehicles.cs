@@ -79,6 +79,7 @@ internal static class Vehicles
                 SecondsPerKm = km ?? vehicle.SecondsPerKm,
                 Banned = vehicle.Banned.Concat((bans ?? []).Select(network.LinkNamed)).ToFrozenSet(),
                 Tolls = vehicle.Tolls,
+                Penalty = vehicle.Penalty,
             };
     }
 }

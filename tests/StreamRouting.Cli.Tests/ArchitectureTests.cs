@@ -52,7 +52,7 @@ public class ArchitectureTests
         "Networks Policies",
         "Incidents",
         "History",
-        "Health Matching",
+        "Flows Health Matching",
         "Forecasting",
         "Guidance",
         "Routing Reliability",

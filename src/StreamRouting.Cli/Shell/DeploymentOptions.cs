@@ -61,6 +61,17 @@ internal static class DeploymentOptions
         "Of labels kept to replan only what changed. By default 1200."
     );
 
+    private static readonly Option<double?> SplitMargin = NumberOption.Any(
+        "--split-margin",
+        "SHARE",
+        "By how much a way in a split may cost more than the best: 0 to 1, where 0 spreads nobody. By default 0.1."
+    );
+    private static readonly Option<string[]> KeptOff = TextOption.Repeated(
+        "--keep-off",
+        "LINK",
+        "A link's id, or a facility type, that through traffic is kept off; may be repeated."
+    );
+
     public static Option<int?> SlotMinutes { get; } =
         NumberOption.AnyWhole("--slot-minutes", "N", "The width of a PMF's slot. By default as last set, or 30.");
 
@@ -76,6 +87,8 @@ internal static class DeploymentOptions
             MaxDestinations,
             MaxTrips,
             DecisionPoints,
+            SplitMargin,
+            KeptOff,
             Horizon,
             PlannerMegabytes,
             Partitions
@@ -91,6 +104,7 @@ internal static class DeploymentOptions
                 ? Duration.FromMinutes(minutes)
                 : defaults.Planning.Horizon,
             DecisionPoints = parsed.GetValue(DecisionPoints) is { } path ? NodeListFile.Read(path, network) : null,
+            SplitMargin = parsed.GetValue(SplitMargin) ?? defaults.Planning.SplitMargin,
             MemoryBytes = ((long?)parsed.GetValue(PlannerMegabytes) << 20) ?? defaults.Planning.MemoryBytes,
         };
         return (
@@ -99,9 +113,13 @@ internal static class DeploymentOptions
                 HistoryDays = parsed.GetValue(HistoryDays),
                 SlotMinutes = parsed.GetValue(SlotMinutes),
                 Partitions = parsed.GetValue(Partitions),
-                Profiles = parsed.GetValue(Profiles) is { Length: > 0 } profiles
-                    ? [.. profiles.Select(text => ProfileOf(text, network))]
-                    : defaults.Profiles,
+                Profiles = KeepOff.Apply(
+                    parsed.GetValue(Profiles) is { Length: > 0 } profiles
+                        ? [.. profiles.Select(text => ProfileOf(text, network))]
+                        : defaults.Profiles,
+                    network,
+                    KeepOff.LinksNamed(network, parsed.GetValue(KeptOff) ?? [])
+                ),
                 Destinations = parsed.GetValue(Destinations) is { Length: > 0 } nodes
                     ? [.. nodes.Select(network.NodeNamed).Distinct()]
                     : null,

@@ -1,3 +1,6 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json.Serialization;
 
 namespace StreamRouting.Client;
@@ -25,6 +28,12 @@ public sealed record GuidanceMessage
     /// <summary>The link to take. Null says that there is no route, and withdraws earlier advice.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public string? NextLink { get; init; }
+
+    /// <summary>
+    /// Where one link cannot take all who follow: the links to share, <see cref="NextLink"/> among them. The shares add
+    /// up to 1. <see cref="LinkFor"/> draws from it.
+    /// </summary>
+    public IReadOnlyList<GuidanceShare>? Split { get; init; }
 
     /// <summary>The expected time to the destination.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
@@ -71,6 +80,25 @@ public sealed record GuidanceMessage
 
     internal string Key => MessageKey.Of(Profile, Destination, Node, FromLink);
 
+    /// <summary>
+    /// The link for one traveller: drawn from <see cref="Split"/>, or else <see cref="NextLink"/>. The draw is steady:
+    /// when the shares move a little, nearly everyone keeps their link.
+    /// </summary>
+    /// <param name="traveller">Any text that is the traveller's own for the whole trip. It is sent nowhere.</param>
+    public string? LinkFor(string traveller)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(traveller);
+
+        // Weighted rendezvous hashing: each link gets an exponential time at the rate of its share, and the first wins.
+        return Split?.Where(part => part.Share > 0).MinBy(part => TimeOf(part.Link) / part.Share)?.Link ?? NextLink;
+
+        double TimeOf(string link)
+        {
+            var hash = SHA256.HashData(Encoding.UTF8.GetBytes($"{traveller} {link}"));
+            return -Math.Log((BinaryPrimitives.ReadUInt32BigEndian(hash) + 0.5) / (1L << 32));
+        }
+    }
+
     internal GuidanceMessage Withdrawn(DateTimeOffset wallClock) =>
         new()
         {
@@ -101,4 +129,14 @@ public sealed record GuidanceChoice
 
     /// <summary>One trip in twenty is slower than this.</summary>
     public required double P95Seconds { get; init; }
+}
+
+/// <summary>One way of a split.</summary>
+public sealed record GuidanceShare
+{
+    /// <summary>The link.</summary>
+    public required string Link { get; init; }
+
+    /// <summary>The share of the followers that should take it, above 0 and under 1.</summary>
+    public required double Share { get; init; }
 }

@@ -54,6 +54,9 @@ public sealed record TripUpdateMessage
     /// <summary>True while the traveller's own link is closed. The route and its times then begin at its end.</summary>
     public bool? OnClosedLink { get; init; }
 
+    /// <summary>True where this route was given because a quicker one is taken up by other open trips.</summary>
+    public bool? SharedOut { get; init; }
+
     /// <summary>The distance still to go.</summary>
     public double? Metres { get; init; }
 

@@ -22,6 +22,9 @@ internal sealed record Profile(string Name, double Alpha)
     /// <summary>Whether its guidance lists the exits that no other beats in both mean and spread.</summary>
     public bool ListsChoices { get; init; }
 
+    /// <summary>What a trip's time counts for, in seconds.</summary>
+    public double CostOf(TravelTimeEstimate estimate) => estimate.LinkSeconds + (Alpha * estimate.SdSeconds);
+
     public static double CheckAlpha(double alpha) =>
         alpha is >= 0 and <= MaxAlpha
             ? alpha
@@ -185,6 +188,19 @@ internal sealed record Advice(AdviceKey Key, LinkId? NextLink, TravelTimeEstimat
 
     /// <summary>For a profile that lists them, by rising cost.</summary>
     public IReadOnlyList<Exit>? Choices { get; init; }
+
+    /// <summary>Where one way cannot take all who follow. It includes <see cref="NextLink"/>.</summary>
+    public LinkShare[]? Split { get; init; }
+
+    public double ShareOf(LinkId link) => LinkShare.Of(link, NextLink, Split);
+}
+
+/// <summary>A link, and the share of the followers that should take it.</summary>
+internal readonly record struct LinkShare(LinkId Link, double Share)
+{
+    /// <summary>What a link gets. With no split, the next link gets everybody.</summary>
+    public static double Of(LinkId link, LinkId? next, LinkShare[]? split) =>
+        split?.Sum(part => part.Link == link ? part.Share : 0) ?? (link == next ? 1 : 0);
 }
 
 /// <summary>A way out of a node, and the route that the policy takes after it.</summary>

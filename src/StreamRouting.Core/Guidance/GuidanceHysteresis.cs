@@ -1,3 +1,4 @@
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Guidance;
@@ -18,7 +19,10 @@ internal sealed class GuidanceHysteresis(
     // More than a signal and a turn across the traffic, and less than any U-turn.
     private const double StandInSeconds = 20;
 
+    private const double RepublishedShare = 0.03;
+
     private readonly Advice?[] published = new Advice?[points.Length];
+    private readonly Splitter splitter = new(profile, points, options);
 
     /// <summary>
     /// For each approach with no banned turn, the earlier point of its node. A subscriber falls back on that point's
@@ -39,7 +43,7 @@ internal sealed class GuidanceHysteresis(
     }
 
     /// <summary>Looks at every decision point again, and gives what must be published.</summary>
-    public List<Advice> Review(RoadTimes roads, PolicyWalker walker, double clock)
+    public List<Advice> Review(RoadTimes roads, PolicyWalker walker, double clock, LinkFlows flows)
     {
         var round = new Round(roads, walker, clock, new Advice?[points.Length]);
         for (var point = 0; point < points.Length; point++)
@@ -47,7 +51,15 @@ internal sealed class GuidanceHysteresis(
             round.Advice[point] = points[point].Node == destination ? null : Choose(round, point);
         }
 
-        BreakLoops(round);
+        var pointAt = PointsByVertex(roads.Junctions);
+        BreakLoops(round, pointAt);
+        if (options.SplitMargin > 0)
+        {
+            splitter.Review(round.Advice, StandingAt, walker, flows, link =>
+                PointAfter(roads.Junctions, link, pointAt)
+            );
+        }
+
         var news = new List<Advice>();
         for (var point = 0; point < points.Length; point++)
         {
@@ -81,12 +93,13 @@ internal sealed class GuidanceHysteresis(
         return
             margin > 0
             && Via(round, point, link) is { Estimate: { } estimate } held
-            && Cost(estimate) + held.Surcharge - Cost(rival) - best.Surcharge < margin
+            && profile.CostOf(estimate) + held.Surcharge - profile.CostOf(rival) - best.Surcharge < margin
             ? held
             : best;
     }
 
-    private double Cost(TravelTimeEstimate estimate) => estimate.LinkSeconds + (profile.Alpha * estimate.SdSeconds);
+    private LinkId? StandingAt(int point) =>
+        (published[point] ?? (standIns[point] == NoStandIn ? null : published[standIns[point]]))?.NextLink;
 
     private Advice Best(Round round, int point) => Found(round, point, round.Walker.Walk(points[point], round.Clock));
 
@@ -103,11 +116,8 @@ internal sealed class GuidanceHysteresis(
             Surcharge = found ? round.Walker.Surcharge : 0,
         };
 
-    // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of
-    // them. The signs along one driver's route, which has no loop, are then all turned to follow it.
-    private void BreakLoops(Round round)
+    private int[] PointsByVertex(JunctionGraph junctions)
     {
-        var junctions = round.Roads.Junctions;
         var pointAt = new int[junctions.Graph.VertexCount];
         Array.Fill(pointAt, -1);
         for (var point = 0; point < points.Length; point++)
@@ -117,6 +127,15 @@ internal sealed class GuidanceHysteresis(
                 pointAt[vertex] = point;
             }
         }
+
+        return pointAt;
+    }
+
+    // Each sign is right for a driver who is there now, but held links and changing times can still make a ring of
+    // them. The signs along one driver's route, which has no loop, are then all turned to follow it.
+    private void BreakLoops(Round round, int[] pointAt)
+    {
+        var junctions = round.Roads.Junctions;
 
         // The point from which each was first reached, counting from 1.
         var reachedFrom = new int[points.Length];
@@ -185,6 +204,7 @@ internal sealed class GuidanceHysteresis(
         && !profile.ListsChoices
         && published[standIns[point]] is { } standIn
         && standIn.NextLink == advice.NextLink
+        && (standIn.Split ?? advice.Split) is null
         && (
             (standIn.Estimate, advice.Estimate) is not ({ } forNode, { } own)
             || Math.Abs(forNode.MeanSeconds - own.MeanSeconds)
@@ -195,6 +215,8 @@ internal sealed class GuidanceHysteresis(
         old is null
         || old.NextLink != advice.NextLink
         || (old.Estimate is { } was && advice.Estimate is { } now && Moved(was, now))
+        || old.Split?.Length != advice.Split?.Length
+        || (old.Split?.Zip(advice.Split!).Any(pair => Moved(pair.First, pair.Second)) ?? false)
         || old.Choices?.Count != advice.Choices?.Count
         || (
             old.Choices?.Zip(advice.Choices!)
@@ -203,6 +225,9 @@ internal sealed class GuidanceHysteresis(
                 )
             ?? false
         );
+
+    private static bool Moved(LinkShare was, LinkShare now) =>
+        was.Link != now.Link || Math.Abs(was.Share - now.Share) >= RepublishedShare;
 
     private bool Moved(TravelTimeEstimate was, TravelTimeEstimate now) =>
         (was.Basis, was.CalibratedOn) != (now.Basis, now.CalibratedOn)

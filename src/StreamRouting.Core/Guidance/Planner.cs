@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using NodaTime;
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Policies;
@@ -51,7 +52,11 @@ internal sealed class Planner
     /// Replans what has changed, and gives the advice that is new or differs enough to publish. A destination that
     /// leaves the list is forgotten, and one that joins it gets all its advice, "no route" included.
     /// </summary>
-    public IReadOnlyList<Advice> Plan(Conditions conditions, IReadOnlyList<NodeId> destinations)
+    public IReadOnlyList<Advice> Plan(
+        Conditions conditions,
+        IReadOnlyList<NodeId> destinations,
+        IReadOnlyList<LinkFlow?>? counted = null
+    )
     {
         if (!planned.AsSpan().SequenceEqual([.. destinations]))
         {
@@ -72,11 +77,12 @@ internal sealed class Planner
         var changes = roads.ToDictionary(each => each.Key, each => next == forecast ? [] : each.Value.Read(next));
         forecast = next;
         reviewed = conditions.Now;
+        var flows = new LinkFlows(junctions.Network, conditions.Now, counted ?? []);
         var advice = new List<Advice>[groups.Count];
         Parallel.For(0, groups.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
         {
             var vehicle = profiles[groups[at].Profile].Vehicle;
-            advice[at] = Replan(groups[at], roads[vehicle], changes[vehicle], next.ClockAt(conditions.Now));
+            advice[at] = Replan(groups[at], roads[vehicle], changes[vehicle], next.ClockAt(conditions.Now), flows);
         });
         return [.. advice.SelectMany(each => each)];
     }
@@ -126,7 +132,7 @@ internal sealed class Planner
         }
     }
 
-    private List<Advice> Replan(Group group, RoadTimes times, List<ArcChange> changes, double clock)
+    private List<Advice> Replan(Group group, RoadTimes times, List<ArcChange> changes, double clock, LinkFlows flows)
     {
         var profile = profiles[group.Profile];
         var table = group.Table;
@@ -151,7 +157,8 @@ internal sealed class Planner
         Parallel.For(0, advice.Length, threads, lane =>
         {
             var node = group.Destinations[lane];
-            advice[lane] = hysteresis[(profile, node)].Review(times, new PolicyWalker(times, table, lane, node), clock);
+            advice[lane] = hysteresis[(profile, node)]
+                .Review(times, new PolicyWalker(times, table, lane, node), clock, flows);
         });
 
         if (group.Keeps)

@@ -30,6 +30,11 @@ internal sealed record PlanningOptions
     /// <summary>A share of the time, from 0 to 1.</summary>
     public double RepublishShare { get; init; } = 0.02;
 
+    /// <summary>
+    /// By what share a way in a split may cost more than the best, from 0 to 1. With 0 nobody is spread.
+    /// </summary>
+    public double SplitMargin { get; init; } = 0.1;
+
     /// <summary>Where guidance is given. By default, at every node with a choice.</summary>
     public IReadOnlySet<NodeId>? DecisionPoints { get; init; }
 
@@ -58,6 +63,7 @@ internal sealed record PlanningOptions
             ),
             (SwitchMargin >= Duration.Zero && RepublishMargin >= Duration.Zero, "A margin cannot be negative."),
             (SwitchShare is >= 0 and <= 1 && RepublishShare is >= 0 and <= 1, "A share must be from 0 to 1."),
+            (SplitMargin is >= 0 and <= 1, "The split margin must be from 0 to 1."),
             (MemoryBytes >= 0, "A planner's memory cannot be negative."),
             (Threads is >= 1 and <= 1024, "Threads must be from 1 to 1,024."),
         ];

@@ -23,6 +23,8 @@ internal sealed class PolicyWalker(RoadTimes roads, PolicyTable table, int lane,
 
     public ReadOnlySpan<LinkId> Links => CollectionsMarshal.AsSpan(links);
 
+    public Forecast Forecast => forecast;
+
     public RouteAccumulator Tally => tally;
 
     /// <summary>The seconds that the tolls and distance of the last walk are worth to the vehicle.</summary>

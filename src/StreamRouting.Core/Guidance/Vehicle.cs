@@ -25,7 +25,21 @@ internal sealed class Vehicle
     /// <summary>Where this class pays something other than the network's toll.</summary>
     public FrozenDictionary<LinkId, double> Tolls { get; init; } = FrozenDictionary<LinkId, double>.Empty;
 
-    public bool HasWeights => SecondsPerToll + SecondsPerKm > 0;
+    /// <summary>Seconds that count against a link, and are no part of the trip's time.</summary>
+    public Func<LinkId, double>? Penalty { get; init; }
+
+    public bool HasWeights => SecondsPerToll + SecondsPerKm > 0 || Penalty is not null;
+
+    /// <summary>The same vehicle with a further penalty.</summary>
+    public Vehicle Delayed(Func<LinkId, double> more) =>
+        new()
+        {
+            SecondsPerToll = SecondsPerToll,
+            SecondsPerKm = SecondsPerKm,
+            Banned = Banned,
+            Tolls = Tolls,
+            Penalty = Penalty is { } own ? link => own(link) + more(link) : more,
+        };
 
     /// <summary>The same vehicle with more bans.</summary>
     public Vehicle Banning(IEnumerable<LinkId> links) =>
@@ -35,6 +49,7 @@ internal sealed class Vehicle
             SecondsPerKm = SecondsPerKm,
             Banned = Banned.Concat(links).ToFrozenSet(),
             Tolls = Tolls,
+            Penalty = Penalty,
         };
 
     public double TollOf(RoadNetwork network, LinkId link) =>
@@ -51,6 +66,7 @@ internal sealed class Vehicle
         foreach (var span in HasWeights ? spans : [])
         {
             seconds += (SecondsPerToll * TollOf(network, span)) + (SecondsPerKm * span.MetresIn(network) / 1000);
+            seconds += span.Share * (Penalty?.Invoke(span.Link) ?? 0);
         }
 
         return seconds;

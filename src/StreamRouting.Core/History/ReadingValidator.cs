@@ -22,8 +22,9 @@ internal static class ReadingValidator
     /// </summary>
     public const double StandstillKph = 3;
 
+    public const double MaxFlow = 100_000;
+
     private const double StandstillOccupancy = 0.3;
-    private const double MaxFlow = 100_000;
 
     // Clocks that were never set count from 1970 or 1980.
     private static readonly Instant Earliest = Instant.FromUtc(1990, 1, 1, 0, 0);

@@ -7,7 +7,14 @@ using StreamRouting.Core.Routing;
 
 namespace StreamRouting.Core.Trips;
 
-/// <summary>One traveller's route and what they were last told. Different trips may be replanned at once.</summary>
+/// <summary>What a search for one trip found.</summary>
+/// <param name="From">Where it began.</param>
+/// <param name="Best">On the forecast; null where there is no route.</param>
+/// <param name="Held">The trip's own route; null where it has none that is open.</param>
+/// <param name="Corridor">The links to watch.</param>
+internal sealed record FoundRoutes(TripEnd From, RouteAdvice? Best, RouteAdvice? Held, HashSet<LinkId> Corridor);
+
+/// <summary>One traveller's route and what they were last told. Different trips may seek at once.</summary>
 internal sealed class OpenTrip(
     string id,
     Profile profile,
@@ -28,6 +35,7 @@ internal sealed class OpenTrip(
     private PositionFix latest = fix;
     private TripAdvice? published;
     private RerouteCause? rerouted;
+    private bool isSharedOut;
 
     public string Id => id;
 
@@ -51,6 +59,9 @@ internal sealed class OpenTrip(
 
     /// <summary>Why it waits to be replanned, if it does.</summary>
     public Urgency? Waiting { get; set; }
+
+    /// <summary>What it has added to the <see cref="TripLoads"/>.</summary>
+    public LinkEntry[] Entries { get; set; } = [];
 
     public Instant PlannedAt { get; private set; }
 
@@ -111,16 +122,43 @@ internal sealed class OpenTrip(
         return route;
     }
 
-    /// <summary>Seeks the best route, takes it if it wins by the margin, and gives the links to watch.</summary>
-    public HashSet<LinkId> Replan(Router router, Conditions conditions, Forecast forecast, bool isHurried)
+    /// <summary>Seeks the best route on the forecast, and times the one that is held.</summary>
+    public FoundRoutes Seek(Router router, Conditions conditions, Forecast forecast, bool isHurried)
     {
         var now = conditions.Now;
         HashSet<LinkId> corridor = [];
         var from = ClearOfClosures(forecast, forecast.ClockAt(now));
         var best = (isHurried ? router.HurriedRoute(conditions, from, destination, profile.Vehicle) : null)
             ?? router.Route(conditions, from, destination, now, profile.Alpha, profile.Vehicle, corridor);
-        var held = Retime(forecast, now);
-        var regret = held is null ? double.PositiveInfinity : CostSeconds - CostOf(best, forecast.Network);
+        return new FoundRoutes(from, best, Retime(forecast, now), corridor);
+    }
+
+    /// <summary>
+    /// Takes the best route if it wins by the margin, or with a spreader the best once the other trips are counted. It
+    /// gives the route that then stands, and adds its links to the corridor.
+    /// </summary>
+    public RouteAdvice? Choose(FoundRoutes found, TripSpreader? spreader, Router router, Conditions conditions)
+    {
+        var network = conditions.Model.Network;
+        var (from, best, held, corridor) = found;
+        var regret = held is null ? double.PositiveInfinity : CostSeconds - CostOf(best, network);
+        var isCrowded = best is not null && spreader?.IsCrowded(best) == true;
+        if (isCrowded)
+        {
+            var routes = spreader!.Candidates(best!, penalties =>
+                router.HurriedRoute(
+                    conditions,
+                    from,
+                    destination,
+                    profile.Vehicle.Delayed(link => penalties.GetValueOrDefault(link))
+                )
+            );
+            var costs = spreader.Compare(held is null ? routes : [.. routes, held], route => CostOf(route, network));
+            var least = costs.Take(routes.Count).Min();
+            best = routes[Array.IndexOf(costs, least)];
+            regret = held is null ? regret : costs[^1] - least;
+        }
+
         var keeps = held is not null && regret <= MarginSeconds;
         if (!keeps)
         {
@@ -128,10 +166,12 @@ internal sealed class OpenTrip(
             Ahead = best is null ? null : SpansOf(best, isMovedOn: !ReferenceEquals(from, Origin));
         }
 
+        var taken = keeps ? held : best;
+        isSharedOut = isCrowded && CostOf(taken, network) > CostOf(found.Best, network) + 1;
         RegretSeconds = keeps ? Math.Max(0, regret) : 0;
-        PlannedAt = now;
+        PlannedAt = conditions.Now;
         corridor.UnionWith((Ahead ?? []).Select(span => span.Link));
-        return corridor;
+        return taken;
     }
 
     /// <summary>The advice for a route just timed, if it differs enough from the last to be sent.</summary>
@@ -226,6 +266,7 @@ internal sealed class OpenTrip(
                 .Sum(span => span.MetresIn(forecast.Network)),
             IsOnClosedLink = IsOnClosedLink(forecast, now),
             Rerouted = rerouted,
+            IsSharedOut = isSharedOut,
         };
     }
 

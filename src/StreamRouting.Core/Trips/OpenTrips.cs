@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
@@ -25,6 +26,8 @@ internal sealed class OpenTrips
     private readonly CorridorIndex<OpenTrip> index;
     private readonly LinkChangeDetector detector;
     private readonly DetourBounds detours;
+    private readonly TripLoads loads;
+    private readonly TripSpreader spreader;
     private readonly Dictionary<string, OpenTrip> trips = [];
     private readonly ReplanQueue queue = new();
     private readonly HashSet<OpenTrip> touched = [];
@@ -42,6 +45,9 @@ internal sealed class OpenTrips
         index = new CorridorIndex<OpenTrip>(network.Links.Length);
         detector = new LinkChangeDetector(network);
         detours = new DetourBounds(network);
+        loads = new TripLoads(network);
+        loads.Observe(new LinkFlows(network, conditions.Now, []));
+        spreader = new TripSpreader(loads, options.SplitMargin);
         forecast = router.ForecastFor(conditions, conditions.Now);
         detector.Next(conditions, forecast);
     }
@@ -92,13 +98,15 @@ internal sealed class OpenTrips
         {
             trip.Waiting = null;
             index.Remove(trip);
+            loads.Remove(trip.Entries);
             touched.Remove(trip);
         }
     }
 
     /// <summary>Takes in new conditions, and queues the trips whose route they could change.</summary>
-    public void Observe(Conditions next)
+    public void Observe(Conditions next, IReadOnlyList<LinkFlow?>? counted = null)
     {
+        loads.Observe(new LinkFlows(network, next.Now, counted ?? []));
         conditions = next;
         forecast = router.ForecastFor(next, next.Now);
         var changes = detector.Next(next, forecast);
@@ -130,13 +138,20 @@ internal sealed class OpenTrips
     {
         HashSet<OpenTrip> hurried = queue.Blocked.Skip(MostBlockedUnhurried).Any() ? [.. queue.Blocked] : [];
         var due = queue.Take(most, least);
-        var corridors = new HashSet<LinkId>[due.Count];
+        var found = new FoundRoutes[due.Count];
         Parallel.For(0, due.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
-            corridors[at] = due[at].Replan(router, conditions, forecast, isHurried: hurried.Contains(due[at]))
+            found[at] = due[at].Seek(router, conditions, forecast, isHurried: hurried.Contains(due[at]))
         );
-        foreach (var (trip, corridor) in due.Zip(corridors))
+
+        // One at a time, so that each counts those before it.
+        foreach (var (trip, routes) in due.Zip(found))
         {
-            index.Set(trip, corridor);
+            loads.Remove(trip.Entries);
+            trip.Entries = TripLoads.EntriesOf(
+                trip.Choose(routes, hurried.Contains(trip) ? null : spreader, router, conditions)
+            );
+            loads.Add(trip.Entries);
+            index.Set(trip, routes.Corridor);
             if (hurried.Contains(trip))
             {
                 queue.Add(trip, Urgency.Improvable);

@@ -56,6 +56,9 @@ internal sealed record TripAdvice(string TripId, TripStatus Status, Instant AsOf
     /// <summary>The route then begins at the end of that link.</summary>
     public bool IsOnClosedLink { get; init; }
 
+    /// <summary>Whether the route was given because a quicker one is taken up by other open trips.</summary>
+    public bool IsSharedOut { get; init; }
+
     /// <summary>Set where the route is not that of the advice before.</summary>
     public RerouteCause? Rerouted { get; init; }
 }

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using StreamRouting.Client;
 using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Workers;
 
@@ -22,6 +23,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
     private readonly Lock gate = new();
     private readonly Dictionary<string, GuidanceEvent> standing = [];
     private readonly HashSet<SubscriberQueue> queues = [];
+
+    public StandingSplits Splits { get; } = new();
 
     /// <summary>Waits until the advice for a destination is held, or with null that for all.</summary>
     public async Task HoldAsync(string? destination, CancellationToken cancellation)
@@ -89,6 +92,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
 
     protected override bool Follows(string destination) =>
         loads.ContainsKey(EveryDestination) || loads.ContainsKey(destination);
+
+    protected override void Notice(ConsumedRecord record) => Splits.Apply(record);
 
     protected override void BeforePolling(CancellationToken cancellation)
     {

@@ -22,11 +22,16 @@ internal sealed record NextLinkAnswer(
 
 internal static class RouteEndpoints
 {
-    public static void MapRoutes(this IEndpointRouteBuilder routes)
+    public static void MapRoutes(
+        this IEndpointRouteBuilder routes,
+        Func<RouteAnswer, TripQuestion, QueryContext, RouteAnswer> addSplits
+    )
     {
         var group = routes.MapGroup("").WithTags("Routes").ProducesProblem(400).ProducesProblem(422);
         group
-            .MapQuestion<RouteQuestion, RouteAnswer>("/route")
+            .MapQuestion<RouteQuestion, RouteAnswer>("/route", async (question, context, cancellation) =>
+                addSplits(await question.AnswerAsync(context, cancellation), question, context)
+            )
             .WithSummary("The way between two nodes or coordinates, and how long it will take.");
         group
             .MapQuestion<RouteQuestion, NextLinkAnswer>("/next-link", NextLinkAsync)
@@ -38,7 +43,11 @@ internal static class RouteEndpoints
 
         var costly = group.MapGroup("").WithMetadata(new Costly());
         costly
-            .MapQuestion<OutlookQuestion, TripOutlook>("/route/outlook")
+            .MapQuestion<OutlookQuestion, TripOutlook>("/route/outlook", async (question, context, cancellation) =>
+            {
+                var outlook = await question.AnswerAsync(context, cancellation);
+                return outlook with { Route = addSplits(outlook.Route, question, context) };
+            })
             .WithSummary("A route with its distribution, its alternatives, and its time for other departures.");
         costly
             .MapQuestion<MatrixQuestion, Matrix>("/matrix")

@@ -29,6 +29,7 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
         var samples = new LinkBatch();
         var wallClock = Time.GetCurrentInstant();
         var places = new Dictionary<string, ConsumedRecord>();
+        var counts = new Dictionary<string, CountMessage>();
         foreach (var received in batch)
         {
             var message = MessageJson.TryRead(received.Value, PipelineJson.Default.LinkSpeedsMessage);
@@ -47,6 +48,10 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
             {
                 samples.Add(link, message.SensorId ?? Sample.Probes, message.SentAt, some);
                 places[message.LinkId] = received;
+                if (message.Count is { } count && !(counts.GetValueOrDefault(message.LinkId)?.Time >= count.Time))
+                {
+                    counts[message.LinkId] = count;
+                }
             }
         }
 
@@ -55,7 +60,10 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
             Output.Send(
                 Context.Broker.Topics.LinkStates,
                 state.LinkId,
-                state,
+                state with
+                {
+                    Count = counts.GetValueOrDefault(state.LinkId),
+                },
                 PipelineJson.Default.LinkStateMessage,
                 cancellation
             );

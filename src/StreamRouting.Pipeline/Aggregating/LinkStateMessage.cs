@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Locating;
 
 namespace StreamRouting.Pipeline.Aggregating;
 
@@ -29,6 +30,9 @@ internal sealed record LinkStateMessage
 
     /// <summary>A time for each five minutes, oldest first; null where no healthy source reported.</summary>
     public required float?[] Seconds { get; init; }
+
+    /// <summary>The newest count among the readings that prompted it.</summary>
+    public CountMessage? Count { get; init; }
 
     public static LinkStateMessage Of(RoadNetwork network, LinkId link, LinkState? state, long revision, long sentAt) =>
         new()

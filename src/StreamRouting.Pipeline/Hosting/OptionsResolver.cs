@@ -67,6 +67,7 @@ internal sealed partial class OptionsResolver(
         var planning = new PlanningOptions
         {
             Horizon = Duration.FromMinutes(options.HorizonMinutes),
+            SplitMargin = options.SplitMargin,
             MemoryBytes = (long)options.PlannerMegabytes << 20,
             DecisionPoints = Try("--decision-points", () =>
                 options.DecisionPoints is { } path && network is not null ? NodeListFile.Read(path, network) : null
@@ -92,7 +93,13 @@ internal sealed partial class OptionsResolver(
             Time = time,
             Forecaster = forecaster is null ? null : new ForecasterAdapter(forecaster),
         };
+        if (network is not null && Try("--keep-off", () => KeepOff.LinksNamed(network, options.KeepOff)) is { } keptOff)
+        {
+            pipeline = pipeline with { Profiles = KeepOff.Apply(pipeline.Profiles, network, keptOff) };
+        }
+
         faults.AddRange(pipeline.Faults(network));
+        Try("--split-margin", new PlanningOptions { SplitMargin = planning.SplitMargin }.Checked);
         Try("--horizon-minutes", new PlanningOptions { Horizon = planning.Horizon }.Checked);
         Try("--planner-megabytes", new PlanningOptions { MemoryBytes = planning.MemoryBytes }.Checked);
         Require(

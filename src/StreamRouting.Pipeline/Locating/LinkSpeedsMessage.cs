@@ -28,6 +28,9 @@ internal sealed record LinkSpeedsMessage
 
     public int[]? Marks { get; init; }
 
+    /// <summary>The newest of them that had a flow.</summary>
+    public CountMessage? Count { get; init; }
+
     public static LinkSpeedsMessage Of(string link, string source, Sample[] samples, long sentAt) =>
         new()
         {

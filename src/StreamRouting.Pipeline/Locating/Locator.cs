@@ -13,12 +13,17 @@ namespace StreamRouting.Pipeline.Locating;
 internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, LocalDate? oldest, Instant wallClock)
 {
     private readonly LinkBatch located = new();
+    private readonly Dictionary<string, CountMessage> counts = [];
     private readonly Instant windowStart = oldest is { } date ? calendar.Day(date).First.Start : Instant.MinValue;
 
     public IEnumerable<LinkSpeedsMessage> Messages =>
         located.Sources.SelectMany(
             source => source.Samples.Chunk(LinkSpeedsMessage.MaxSamples),
-            (source, samples) => LinkSpeedsMessage.Of(network[source.Link].Id, source.Source, samples, source.SentAt)
+            (source, samples) =>
+                LinkSpeedsMessage.Of(network[source.Link].Id, source.Source, samples, source.SentAt) with
+                {
+                    Count = counts.GetValueOrDefault(source.Source),
+                }
         );
 
     /// <summary>Places a reading, or says why not.</summary>
@@ -38,6 +43,15 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
         foreach (var link in sensor.Links)
         {
             located.Add(link, sensor.Id, sentAt, sample);
+        }
+
+        if (
+            reading.Flow is { } flow
+            && validated.Rejection is null
+            && !(counts.GetValueOrDefault(sensor.Id)?.Time >= sample.UnixMilliseconds)
+        )
+        {
+            counts[sensor.Id] = new CountMessage(sample.UnixMilliseconds, flow, sample.Pace);
         }
 
         return validated.Rejection;

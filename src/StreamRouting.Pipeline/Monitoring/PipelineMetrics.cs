@@ -32,6 +32,10 @@ internal sealed class PipelineMetrics
             description: "Messages that the broker dropped before they were read"
         );
         Guidance = meter.CreateCounter<long>("streamrouting.guidance", description: "Guidance messages published");
+        Swings = meter.CreateCounter<long>(
+            "streamrouting.guidance_swings",
+            description: "Guidance that moved most followers back to a link within 15 minutes of moving them off it"
+        );
         OpenTrips = meter.CreateGauge<int>("streamrouting.open_trips", description: "Trips that this planner guides");
         TripUpdates = meter.CreateCounter<long>(
             "streamrouting.trip_updates",
@@ -91,6 +95,8 @@ internal sealed class PipelineMetrics
     public Counter<long> Lost { get; }
 
     public Counter<long> Guidance { get; }
+
+    public Counter<long> Swings { get; }
 
     public Gauge<int> OpenTrips { get; }
 

@@ -1,6 +1,7 @@
 using System.Reactive.Subjects;
 using NodaTime;
 using StreamRouting.Client;
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Kafka;
@@ -29,6 +30,9 @@ internal sealed record ConditionsSnapshot(
 
     /// <summary>A <see cref="TimeProvider"/> timestamp.</summary>
     public required long TakenAt { get; init; }
+
+    /// <summary>By link index, what the counts have shown since this process started. Empty if none has come.</summary>
+    public IReadOnlyList<LinkFlow?> Flows { get; init; } = [];
 }
 
 /// <summary>
@@ -51,6 +55,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
     private readonly DriftRefresher drift = new(context);
     private volatile ConditionsSnapshot? current;
     private LinkState?[] states = new LinkState?[context.Store.Network.Links.Length];
+    private LinkFlow?[] flows = [];
     private long[] revisions = [];
     private long[] offsets = [];
     private StoreVersion explained;
@@ -111,6 +116,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         return current = new ConditionsSnapshot(conditions, head, destinations, offsets, promptedAt)
         {
             IsSettled = !outdated && Models.IsCurrent && drift.IsCurrent,
+            Flows = flows,
             TakenAt = Time.GetTimestamp(),
         };
     }
@@ -150,6 +156,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         // Copies, because earlier views are still being read.
         states = [.. states];
         offsets = [.. offsets];
+        flows = [.. flows];
         var wallClock = Time.GetUtcNow();
         long? promptedAt = null;
         foreach (var received in batch)
@@ -166,6 +173,12 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
                 if (message.Revision > revisions[link.Index])
                 {
                     states[link.Index] = message.ToState(link);
+                }
+
+                if (message.Count?.ToCount() is { } count)
+                {
+                    Array.Resize(ref flows, states.Length);
+                    flows[link.Index] = LinkFlow.After(flows[link.Index], count, Store.Network[link]);
                 }
 
                 revisions[link.Index] = message.Revision;

@@ -55,6 +55,9 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
     /// <summary>Runs on the worker's thread, where a load cannot race with a change.</summary>
     protected virtual void BeforePolling(CancellationToken cancellation) { }
 
+    /// <summary>Sees every record of the guidance topic, whether or not its destination is followed.</summary>
+    protected virtual void Notice(ConsumedRecord record) { }
+
     protected abstract void Deliver(GuidanceBatch batch, CancellationToken cancellation);
 
     protected sealed override void Run(CancellationToken cancellation)
@@ -86,6 +89,7 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
 
     private GuidanceMessage? Apply(ConsumedRecord record)
     {
+        Notice(record);
         var key = Encoding.UTF8.GetString(record.Key ?? []);
         if (MessageKey.Parts(key) is [_, var destination, ..] && !Follows(destination))
         {

@@ -30,6 +30,9 @@ internal sealed class GuidanceMessages(RoadNetwork network, NodaTime.Instant asO
             Node = network[advice.Key.Node].Id,
             FromLink = advice.Key.FromLink is { } from ? network[from].Id : null,
             NextLink = advice.NextLink is { } next ? network[next].Id : null,
+            Split = advice
+                .Split?.Select(part => new GuidanceShare { Link = network[part.Link].Id, Share = part.Share })
+                .ToList(),
             MeanSeconds = Tenths(advice.Estimate?.MeanSeconds),
             SdSeconds = Tenths(advice.Estimate?.SdSeconds),
             P05Seconds = Tenths(advice.Estimate?.P05Seconds),

@@ -12,6 +12,9 @@ internal sealed record GuidanceUpdate(
     IReadOnlyList<string> RemovedHeartbeats
 )
 {
+    /// <summary>How much of the advice swings back to a link that it lately left.</summary>
+    public int Swings { get; init; }
+
     public bool IsEmpty =>
         Messages.Advice.Count + Messages.Heartbeats.Count + RemovedAdvice.Count + RemovedHeartbeats.Count == 0;
 }
@@ -38,6 +41,7 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
 
     // A dictionary would hold every key a second time.
     private readonly HashSet<Advice> standing = new(ByKey);
+    private readonly SwingCounter swingCounter = new();
     private string[] leftoverAdvice = [.. inherited.Advice.Select(message => message.Key)];
     private string[] leftoverHeartbeats = [.. inherited.Heartbeats.Select(message => message.Key)];
     private IReadOnlyList<HeartbeatMessage> heartbeats = [];
@@ -46,6 +50,10 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
     public GuidanceUpdate Post(IEnumerable<Advice> changes, GuidanceMessages now)
     {
         var advice = changes.ToList();
+        var asOf = NodaTime.Instant.FromDateTimeOffset(now.AsOf);
+        var swings = advice.Count(each =>
+            standing.TryGetValue(each, out var before) && swingCounter.Swings(before, each, asOf)
+        );
         standing.ExceptWith(advice);
         standing.UnionWith(advice);
         if (now.WallClock - (repeatedAt ??= now.WallClock) >= RepeatPeriod)
@@ -68,7 +76,10 @@ internal sealed class GuidanceOutbox(string destination, IReadOnlyList<Profile> 
             new GuidanceSet(advice.ConvertAll(now.Of), beats ? heartbeats : []),
             leftoverAdvice is [] ? [] : [.. leftoverAdvice.Except(standing.Select(now.KeyOf))],
             [.. leftoverHeartbeats.Except(heartbeats.Select(message => message.Key))]
-        );
+        )
+        {
+            Swings = swings,
+        };
         leftoverAdvice = leftoverHeartbeats = [];
         return update;
     }

@@ -39,7 +39,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             ? null
             : new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var started = Time.GetTimestamp();
-        var advice = planner?.Plan(view.Conditions, planned) ?? [];
+        var advice = planner?.Plan(view.Conditions, planned, view.Flows) ?? [];
         if (advice.Count > 0 || prompted)
         {
             Context.Metrics.Solve.Record(Time.GetElapsedTime(started).TotalSeconds);
@@ -217,6 +217,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         }
 
         Context.Metrics.Guidance.Add(update.Messages.Advice.Count);
+        Context.Metrics.Swings.Add(update.Swings);
     }
 
     private void WarnOfDestinationsLeftOut()

@@ -64,6 +64,7 @@ internal sealed class TripUpdates(RoadNetwork network, NodaTime.Instant asOf, Da
                 StartFraction = legs is [var first, ..] ? Math.Round(first.Span.From, 5) : null,
                 EndFraction = legs is [.., var last] ? Math.Round(last.Span.To, 5) : null,
                 OnClosedLink = advice.IsOnClosedLink ? true : null,
+                SharedOut = advice.IsSharedOut ? true : null,
                 Metres = Math.Round(legs.Sum(leg => leg.Span.MetresIn(network))),
                 MeanSeconds = Math.Round(estimate.MeanSeconds, 1),
                 ArrivalP05 = After(estimate.P05Seconds),

@@ -73,6 +73,9 @@ internal sealed record RouteAnswer
 
     public required IReadOnlyList<Stretch> Stretches { get; init; }
 
+    /// <summary>Where the road is being shared out along it. Only a running service knows.</summary>
+    public IReadOnlyList<SharedJunction>? SharedOut { get; init; }
+
     /// <summary>The route as a GeoJSON line, if that was asked for.</summary>
     public LineString? Geometry { get; init; }
 
@@ -172,3 +175,8 @@ internal sealed record SnappedPoint(double[] Location, string Link, double Fract
             ? new(LineString.Of(at.Place), network[at.Link].Id, Math.Round(at.Along, 4), Tenths(at.Metres))
             : null;
 }
+
+/// <summary>A node at which the published guidance spreads its followers over several links.</summary>
+internal sealed record SharedJunction(string Node, IReadOnlyList<SharedLink> Split);
+
+internal sealed record SharedLink(string Link, double Share);

@@ -45,7 +45,11 @@ public sealed class MapTests
         await browser.ShowsAsync("#paths li:nth-child(1)", "North Road");
         await browser.ShowsAsync("#paths li:nth-child(2)", Markup);
 
-        await serve.PostSpeedsAsync("07:05", north: 9, south: 68);
+        await SplitTests.PostFullRoadAsync(serve, "07:05");
+        await browser.ShowsAsync("#shared-out", "shared out at Home");
+        await browser.ShowsAsync("button.share >> nth=1", "%");
+
+        await serve.PostSpeedsAsync("07:10", north: 9, south: 68);
         await browser.ShowsAsync("#stretches", Markup);
 
         // By keyboard: find the southern road, and close it.

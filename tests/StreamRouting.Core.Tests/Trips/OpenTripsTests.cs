@@ -75,7 +75,8 @@ public sealed class OpenTripsTests
     [Fact]
     public void A_crowd_that_is_blocked_at_once_is_turned_first_and_weighed_by_its_profile_afterwards()
     {
-        var drive = Started();
+        var town = new Town(Ring);
+        var drive = new Drive(town, new(town.Network.OriginAt("S")), town.Network.DestinationAt("D"), splitMargin: 0);
         for (var at = 0; at < 99; at++)
         {
             drive.Trips.Open($"{at}", Profile.Reliable, drive.At("S"), drive.Network.DestinationAt("D"));
@@ -358,10 +359,10 @@ public sealed class OpenTripsTests
         public Drive(Town town, string from, string to)
             : this(town, new PositionFix(town.Network.OriginAt(from)), town.Network.DestinationAt(to)) { }
 
-        public Drive(Town town, PositionFix from, TripEnd to)
+        public Drive(Town town, PositionFix from, TripEnd to, double splitMargin = 0.1)
         {
             Town = town;
-            Trips = new OpenTrips(town.Conditions, new());
+            Trips = new OpenTrips(town.Conditions, new() { SplitMargin = splitMargin });
             Trips.Open("trip", Profile.Fastest, from, to);
             Advice = Next()!;
         }

@@ -22,8 +22,9 @@ const nameOf = node => names.get(node) ?? node;
 const defaults = { from: "", to: "", alpha: "1", arrive_by: "", compare: "", colour: "speed", units: network.uses_miles ? "mi" : "km", link: "" };
 let chosen = defaults, roads, traffic, reliability, refreshing, compared;
 
+const shapeOf = id => network.features[linkIndex.get(id)]?.geometry?.coordinates ?? [];
 const guide = new Guide({
-  shapeOf: id => network.features[linkIndex.get(id)]?.geometry?.coordinates ?? [],
+  shapeOf,
   roads: () => roads,
   units: () => chosen.units,
   ended: () => refreshTrip(),
@@ -63,6 +64,7 @@ async function refreshTrip() {
   else show("trip", html("p", { class: outlook.error ? "error" : "muted" }, outlook.error?.message ?? (from ? "Now choose where to go." : "Click two places.")));
   roads?.draw("route", [outlook.route?.geometry]);
   roads?.draw("others", outlook.alternatives?.map(each => each.geometry) ?? []);
+  roads?.split(outlook.route?.shared_out?.flatMap(junction => junction.split).map(({ link, share }) => ({ shape: shapeOf(link), share })) ?? []);
   const start = network.places.find(place => place.node_id === from)?.location ?? (/^[-\d.]+,[-\d.]+$/.test(from) && !outlook.error && from.split(",").map(Number));
   roads?.mark("place end", line
     ? [{ at: line[0], text: `From ${outlook.route.origin ? "here" : nameOf(outlook.route.from)}` },

@@ -59,6 +59,7 @@ export class Guide {
     show("guide-advice", html("p", { class: "muted" }, "Waiting for a planner…"));
     this.#switch(true);
     this.#page.roads()?.draw("others", []);
+    this.#page.roads()?.split([]);
     this.#events = new EventSource(`trips/events?${new URLSearchParams({ id: this.#id })}`);
     this.#events.addEventListener("trip", ({ data }) => this.#show(JSON.parse(data)));
     this.#events.addEventListener("error", ({ target }) => target.readyState === EventSource.CLOSED && this.#show({ status: "lapsed" }));
@@ -150,6 +151,7 @@ export class Guide {
         `9 in 10 arrive ${format.clock(update.arrival_p05)} to ${format.clock(update.arrival_p95)}`),
       html("p", { class: "muted" }, `${format.distance(update.metres, units)} and ${format.minutes(update.mean_seconds)} min to go. Rests on ${format.basis(update.basis)}.`),
       update.on_closed_link && html("p", { class: "caution" }, "This road is closed. The times begin at its end."),
+      update.shared_out && html("p", { class: "muted" }, "The road is being shared out: the quickest way is taken up by other guided drivers."),
       update.rerouted && html("p", { class: "caution" }, CAUSES[update.rerouted]));
   }
 }

@@ -16,7 +16,7 @@ const LEGENDS = {
   speed: ["Flowing", "Below 70 % of free speed", "Below 45 %", "Below 25 %", "Closed", "No data"],
   reliability: ["LOTTR below 1.15", "To 1.30", "To 1.50", "Unreliable", null, "No history"],
 };
-const MOST_LABELS = 60;
+const MOST_LABELS = 60, SPLIT_COLOUR = "#7ee2a8";
 
 const collection = geometries => ({ type: "FeatureCollection", features: geometries.map((geometry, at) => ({ type: "Feature", geometry, properties: { at } })).filter(feature => feature.geometry) });
 const byClass = key => ["match", ["coalesce", ["feature-state", "class"], UNKNOWN], ...CLASSES.flatMap((each, at) => [at, each[key]]), CLASSES[UNKNOWN][key]];
@@ -51,12 +51,13 @@ export class Roads {
       attributionControl: false, dragRotate: false, touchPitch: false,
       style: {
         version: 8,
-        sources: { ...tiles, links: { type: "geojson", data: { type: "FeatureCollection", features } }, route: empty, others: empty, paths: empty, chosen: empty },
+        sources: { ...tiles, links: { type: "geojson", data: { type: "FeatureCollection", features } }, route: empty, others: empty, split: empty, paths: empty, chosen: empty },
         layers: [
           ...Object.keys(tiles).map(id => ({ id, source: id, type: "raster", paint: { "raster-saturation": -1, "raster-opacity": 0.35 } })),
           line("chosen", "chosen", { "line-color": "#7fd4ff", "line-width": 20, "line-opacity": 0.4 }),
           line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }),
           line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": 10 }),
+          line("split", "split", { "line-color": SPLIT_COLOUR, "line-width": 4, "line-offset": 10 }),
 
           // Side by side, so that those that share a road can all be seen.
           line("paths", "paths", { "line-color": ["match", ["get", "at"], ...PATH_COLOURS.flatMap((colour, at) => [at, colour]), "#ffffff"], "line-width": 3, "line-offset": ["*", 3, ["-", ["get", "at"], 1]] }),
@@ -97,16 +98,24 @@ export class Roads {
     }));
   }
 
-  /** Replaces the lines of "route", "others", "paths" or "chosen". */
+  /** Replaces the lines of "route", "others", "split", "paths" or "chosen". */
   draw(source, geometries) {
     this.#map.getSource(source).setData(collection(geometries));
+  }
+
+  /** Draws the links of some splits, each `{ shape, share }`, with its share halfway along it. */
+  split(parts) {
+    const drawn = parts.filter(({ shape }) => shape.length > 1);
+    const middle = shape => [0, 1].map(axis => (shape[Math.floor((shape.length - 1) / 2)][axis] + shape[Math.ceil((shape.length - 1) / 2)][axis]) / 2);
+    this.draw("split", drawn.map(({ shape }) => ({ type: "LineString", coordinates: shape })));
+    this.mark("share", drawn.map(({ shape, share }) => ({ at: middle(shape), text: `${Math.round(100 * share)} %`, title: `${Math.round(100 * share)} % of guided drivers are sent this way`, colour: SPLIT_COLOUR })));
   }
 
   /** Shows fixed routes in place of the advice, on faded roads. With none, all is as before. */
   compare(geometries) {
     this.draw("paths", geometries);
     this.#map.setPaintProperty("links", "line-opacity", geometries.length ? 0.25 : 1);
-    for (const layer of ["others", "casing", "route"]) this.#map.setLayoutProperty(layer, "visibility", geometries.length ? "none" : "visible");
+    for (const layer of ["others", "split", "casing", "route"]) this.#map.setLayoutProperty(layer, "visibility", geometries.length ? "none" : "visible");
   }
 
   /** Replaces the markers of a style. They are buttons, so the keyboard reaches them. */

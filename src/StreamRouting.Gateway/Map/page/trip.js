@@ -49,6 +49,8 @@ export function showTrip(outlook, units, nameOf) {
     html("p", { class: route.calibrated ? "muted" : "caution" }, format.calibration(route.calibrated_on)),
     [["starts", route.origin], ["ends", route.destination]].filter(([, point]) => point?.snapped_metres >= 50).map(([verb, point]) =>
       html("p", { class: "muted" }, `The route ${verb} ${format.distance(point.snapped_metres, units)} from your point, at the nearest road.`)),
+    route.shared_out && html("p", { id: "shared-out" },
+      `The road is being shared out at ${route.shared_out.map(each => nameOf(each.node)).join(", ")}: one way cannot take all who follow the guidance.`),
     route.deadline && deadline(route),
     html("ul", { id: "stretches" }, route.stretches.map(each =>
       row(each.road, `${format.distance(each.metres, units)} · ${format.minutes(each.mean_seconds)} min`))),

@@ -1,0 +1,109 @@
+using StreamRouting.Core.Graphs;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Networks;
+using StreamRouting.TestSupport;
+using StreamRouting.TestSupport.ClosedLoop;
+
+namespace StreamRouting.Benchmarks.Following;
+
+/// <summary>
+/// The mean trip of all drivers as more of them follow advice, in the peak and past a blocked lane. All roads get the
+/// default settings.
+/// </summary>
+internal static class FollowingBenchmark
+{
+    public static void InQueueModel(Workbench _) => Roads(Queueing, new Runs([0.3, 1], Seeds: 3));
+
+    public static void InSumo(Workbench _)
+    {
+        using var folder = new TempFolder();
+        Roads(Prepare, new Runs([1], Seeds: 1));
+
+        ProvingGround Prepare(Scenario scenario)
+        {
+            var net = SumoTraffic.Convert(scenario.Network, Directory.CreateDirectory(folder["sumo"]).FullName);
+            return new(scenario, (roads, incident, seed) => new SumoTraffic(net, roads, incident, seed));
+        }
+    }
+
+    public static void OnStreets(Workbench bench) =>
+        Compare("Monaco", Queueing(Monaco(bench)), new Runs([1], Seeds: 1));
+
+    private static ProvingGround Queueing(Scenario scenario) =>
+        new(scenario, (roads, incident, seed) => new QueueTraffic(roads, incident, seed));
+
+    private static void Roads(Func<Scenario, ProvingGround> prepare, Runs runs)
+    {
+        var corridor = prepare(Scenario.Corridor());
+        Compare("corridor", corridor, runs);
+        Follow("corridor, speeds alone", corridor.SeenAs(corridor.Scenario with { HasFlows = false }), runs);
+        Follow("corridor, a third detected", corridor.SeenAs(corridor.Scenario.WithFewDetectors()), runs);
+        Compare("freeway", prepare(Scenario.Freeway()), runs);
+    }
+
+    private static void Compare(string name, ProvingGround ground, Runs runs)
+    {
+        Workbench.Report($"seconds with {string.Join(" and ", runs.Shares)} guided", "peak | blocked lane");
+        Row($"{name}: no guidance", ground, runs with { Shares = [0] }, () => null);
+        Follow(name, ground, runs);
+        Row($"{name}: open trips", ground, runs, () => new TripOpeners(ground.Model, new()));
+    }
+
+    private static void Follow(string name, ProvingGround ground, Runs runs)
+    {
+        var unsplit = new PlanningOptions { SplitMargin = 0 };
+        Row($"{name}: plain split", ground, runs, () => new PlainSplit(ground.Scenario));
+        Row($"{name}: split", ground, runs, () => new Subscribers(ground.Scenario, ground.Model, new()));
+        Row($"{name}: next link only", ground, runs, () => new Subscribers(ground.Scenario, ground.Model, unsplit));
+    }
+
+    private static void Row(string name, ProvingGround ground, Runs runs, Func<IAdviser?> adviser)
+    {
+        string Cell(double share, bool incident)
+        {
+            var mornings = Enumerable
+                .Range(1, runs.Seeds)
+                .Select(seed => ground.Run(adviser(), share, incident, seed))
+                .ToList();
+            var unfinished = mornings.Sum(morning => morning.Unfinished);
+            var remark = unfinished > 0 ? $" ({unfinished} unfinished)" : "";
+            return $"{mornings.Average(morning => morning.All):F0}{remark}".PadLeft(5);
+        }
+
+        string Cells(bool incident) => string.Join(' ', runs.Shares.Select(share => Cell(share, incident)));
+        Workbench.Report(name, $"{Cells(false)} | {Cells(true)}");
+    }
+
+    // Sixty random pairs among twelve destinations, with a detector on every link. The busiest link is the one blocked.
+    private static Scenario Monaco(Workbench bench)
+    {
+        var imported = NetworkImport.Read(bench.Data("samples/osm/monaco-latest.osm.pbf"), new(), _ => { }).Network;
+        var network = imported.WithSensors(imported.LinkIds.Select(link => new Sensor(imported[link].Id, [link])));
+        var roads = network.Roads;
+        var connected = StrongComponents.Of(roads.Graph).MaxBy(component => component.Length)!.ToHashSet();
+        var links = network
+            .LinkIds.Where(link => connected.Contains(roads.VertexAfter(link)) && network[link].LengthMetres > 80)
+            .ToArray();
+        var random = new Random(1);
+        random.Shuffle(links);
+        Demand[] demands =
+        [
+            .. links[12..72]
+                .Select((entry, at) => new Demand(entry, network[links[at % 12]].To, 1))
+                .Where(demand => network[demand.Entry].To != demand.Destination),
+        ];
+        var search = new ShortestPaths(roads.Graph);
+        double[] costs = [.. roads.Links.Select((link, arc) => network[link].FreeFlowSeconds + roads.TurnCosts[arc])];
+        var driven = demands.SelectMany(demand =>
+        {
+            search.From([roads.VertexAfter(demand.Entry)], costs);
+            var end = roads.VerticesAt(demand.Destination).ToArray().MinBy(vertex => search.Distances[vertex]);
+            return search.PathOf(end)!.Select(arc => roads.Links[arc]);
+        });
+        var busiest = driven.Where(links.Contains).CountBy(link => link).MaxBy(link => link.Value).Key;
+        return new Scenario(network, demands, PeakPerHour: 7000, busiest) { HasRings = true };
+    }
+
+    private sealed record Runs(double[] Shares, int Seeds);
+}
