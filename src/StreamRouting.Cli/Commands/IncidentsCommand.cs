@@ -131,7 +131,7 @@ internal static class IncidentsCommand
             await store.Format.ClaimAsync(historyDays: null);
         }
 
-        var now = StoredTraffic.SteadyNow(head);
+        var now = await StoredTraffic.SteadyNowAsync(store);
         foreach (var report in reports(parsed, store.Network, now))
         {
             var (settled, rejection) = await store.Incidents.ApplyAsync(report, now);
@@ -174,7 +174,7 @@ internal static class IncidentsCommand
     {
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         var store = session.Store;
-        var now = StoredTraffic.SteadyNow(await store.Metadata.ReadAsync());
+        var now = await StoredTraffic.SteadyNowAsync(store);
         var shown = (await store.Incidents.ReadAsync()).Where(incident =>
             parsed.GetValue(All) || IncidentReports.IsPending(incident, now)
         );

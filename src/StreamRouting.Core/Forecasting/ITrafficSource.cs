@@ -29,6 +29,9 @@ internal interface ITrafficSource
     /// Every link in turn. It streams, because the cells of a large network do not fit in memory together.
     /// </summary>
     IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates);
+
+    /// <summary>The sensors whose clocks are wrong at present, and how far ahead each is; negative for behind.</summary>
+    Task<IReadOnlyDictionary<string, Duration>> WrongClocksAsync();
 }
 
 /// <param name="Dates">Those in the window that have cells, oldest first.</param>

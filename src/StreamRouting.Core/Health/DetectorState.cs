@@ -11,6 +11,7 @@ internal enum DetectorState : byte
     HighOccupancy,
     OccupancyWithoutFlow,
     StuckOccupancy,
+    WrongClock,
 }
 
 /// <param name="State">What, if anything, is wrong.</param>

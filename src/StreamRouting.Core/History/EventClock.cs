@@ -6,91 +6,120 @@ namespace StreamRouting.Core.History;
 /// <summary>How far one source's readings have got.</summary>
 /// <param name="Source">The sensor, or the probes.</param>
 /// <param name="Latest">Its latest reading.</param>
-/// <param name="LatestAmongOthers">Its latest reading when another source, or the wall clock, last told against
-/// it.</param>
-internal readonly record struct SourceClock(string Source, Instant Latest, Instant? LatestAmongOthers);
+/// <param name="HeardAt">The wall clock when it last reported.</param>
+internal readonly record struct SourceClock(string Source, Instant Latest, Instant HeardAt);
 
-/// <summary>
-/// The pipeline's event time, worked out from the sources that are furthest ahead so that one wrong clock cannot hold
-/// it.
-/// </summary>
-/// <param name="Leaders">At most <see cref="MaxLeaders"/>, latest first.</param>
-/// <param name="MovedAt">The wall clock when <see cref="EventTime"/> last changed.</param>
-internal sealed record EventClock(ImmutableArray<SourceClock> Leaders, Instant MovedAt)
+/// <summary>The pipeline's event time, which follows the majority of the sources.</summary>
+/// <param name="Voters">All sources, or a fixed sample of <see cref="MaxVoters"/>; latest first.</param>
+/// <param name="Majority">The time that more than half of them have reached.</param>
+/// <param name="EventTime">The latest reading that the majority, or the wall clock, bears out.</param>
+/// <param name="MovedAt">The wall clock when that last changed.</param>
+internal sealed record EventClock(
+    ImmutableArray<SourceClock> Voters,
+    Instant? Majority,
+    Instant? EventTime,
+    Instant MovedAt
+)
 {
-    public const int MaxLeaders = 64;
+    public const int MaxVoters = 255;
 
-    private static readonly Duration Tolerance = Duration.FromMinutes(15);
+    /// <summary>Clocks that differ by no more agree, and a source that is not heard for longer is silent.</summary>
+    public static readonly Duration Tolerance = Duration.FromMinutes(15);
 
-    public static EventClock Unstarted { get; } = new([], default);
+    private static readonly Duration Skew = Duration.FromMinutes(1);
 
-    /// <summary>
-    /// The latest reading that can be believed: another source is about as far on, or this one has gone on while all
-    /// the others were silent. If they come back with earlier times, the event time returns to theirs.
-    /// </summary>
-    public Instant? EventTime => Leaders.IsEmpty ? null : Leaders.Where(IsCorroborated).First().Latest;
+    public static EventClock Unstarted { get; } = new([], null, null, default);
 
     /// <summary>
-    /// The time by which old days expire. Expiry cannot be undone, so it takes a quarter of the leaders, and two if
-    /// there are two. It does not depend on the order in which readings came.
+    /// The time by which old days expire. Expiry cannot be undone, so besides the majority of those that report it
+    /// takes a quarter of all sources or 16, and two if there are two.
     /// </summary>
     public Instant? SettledTime =>
-        Leaders.IsEmpty ? null : Leaders[Math.Min(Leaders.Length, Math.Max(2, Leaders.Length / 4)) - 1].Latest;
+        Majority is { } majority
+            ? Instant.Min(majority, Voters[Math.Min(Voters.Length, Math.Clamp(Voters.Length / 4, 2, 16)) - 1].Latest)
+            : null;
 
     /// <summary>Whether the readings come as they happen, rather than from a recording.</summary>
     public bool IsLive => EventTime is not { } time || (time - MovedAt <= Tolerance && MovedAt - time <= Tolerance);
 
     /// <summary>
-    /// "Now": the event time, run on with the wall clock since it last moved, so that a dead feed goes stale. A
-    /// recording runs on only while it is being served, and a live feed is never behind the wall clock.
+    /// "Now": the event time, run on since it last moved so that a dead feed goes stale. A live feed runs on with the
+    /// wall clock and is never behind it; a recording only for as long as it has been <paramref name="served"/> since.
     /// </summary>
-    public Instant Now(Instant wallClock, Instant? servedSince) =>
-        (EventTime, servedSince) switch
+    public Instant Now(Instant wallClock, Duration served) =>
+        EventTime switch
         {
-            (null, _) => WholeSeconds(wallClock),
-            ({ } time, _) when IsLive => Instant.Max(WholeSeconds(wallClock), time + Since(MovedAt, wallClock)),
-            ({ } time, { } since) => time + Since(Instant.Max(MovedAt, since), wallClock),
-            ({ } time, null) => time,
+            null => WholeSeconds(wallClock),
+            { } time when IsLive => Instant.Max(WholeSeconds(wallClock), time + WholeSeconds(wallClock - MovedAt)),
+            { } time => time + WholeSeconds(served),
         };
 
     /// <summary>The clock after a batch in which each source got as far as <paramref name="heard"/> says.</summary>
     public EventClock After(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
     {
-        var clocks = Leaders.ToDictionary(leader => leader.Source);
-
-        // All vehicles are one source, so no other could contradict one whose clock is in the future.
-        foreach (
-            var (source, time) in heard.Where(each => each.Key != Sample.Probes || each.Value <= wallClock + Tolerance)
-        )
+        var voters = VotersAfter(heard, wallClock);
+        if (voters.IsEmpty)
         {
-            clocks[source] = clocks.TryGetValue(source, out var known)
-                ? known with
-                {
-                    Latest = Instant.Max(known.Latest, time),
-                }
-                : new SourceClock(source, time, null);
+            return this;
         }
 
-        var leaders = clocks
-            .Values.OrderByDescending(clock => clock.Latest)
-            .ThenBy(clock => clock.Source, StringComparer.Ordinal)
-            .Take(MaxLeaders)
-            .Select(clock => IsContradicted(clock) ? clock with { LatestAmongOthers = clock.Latest } : clock);
-        var next = this with { Leaders = [.. leaders] };
-        return next.EventTime == EventTime ? next : next with { MovedAt = wallClock };
+        // Silent sources must not hold the time back for good, but the rest can lead only up to the wall clock.
+        var majority = MedianOf(voters);
+        if (
+            voters.RemoveAll(voter => wallClock - voter.HeardAt > Tolerance) is [_, ..] reporting
+            && MedianOf(reporting) is var theirs
+            && theirs <= wallClock + Skew
+        )
+        {
+            majority = Instant.Max(majority, theirs);
+        }
 
-        bool IsContradicted(SourceClock clock) =>
-            heard.Count > (heard.ContainsKey(clock.Source) ? 1 : 0) || clock.Latest > wallClock + Tolerance;
+        // What was believed is given up only if a majority that comes later contradicts it, and the wall clock does too.
+        var stands = majority >= Majority || (IsLive && EventTime <= wallClock + Skew);
+        var latest = voters
+            .Select(voter => voter.Latest)
+            .Concat(heard.Values)
+            .Where(IsBelieved)
+            .Append(stands ? EventTime ?? majority : majority)
+            .Max();
+        return new(voters, majority, latest, latest == EventTime ? MovedAt : wallClock);
+
+        bool IsBelieved(Instant time) =>
+            time <= majority || (time <= wallClock + Skew && (time <= majority + Tolerance || time >= wallClock - Tolerance));
     }
 
-    private static Duration Since(Instant then, Instant now) =>
-        Duration.FromSeconds(Math.Max(0, (long)(now - then).TotalSeconds));
+    private static Instant MedianOf(ImmutableArray<SourceClock> latestFirst) =>
+        latestFirst[latestFirst.Length / 2].Latest;
+
+    // The same in every process, and unrelated to where a sensor lies or when it first reported.
+    private static uint RankOf(string source) =>
+        source == Sample.Probes
+            ? 0
+            : source.Aggregate(1u, (hash, letter) => uint.RotateLeft((hash ^ letter) * 0x9E3779B1, 15)) * 0x85EBCA6B;
+
+    private static Duration WholeSeconds(Duration span) => Duration.FromSeconds(Math.Max(0, (long)span.TotalSeconds));
 
     private static Instant WholeSeconds(Instant time) => Instant.FromUnixTimeSeconds(time.ToUnixTimeSeconds());
 
-    private bool IsCorroborated(SourceClock clock, int rank) =>
-        rank == Leaders.Length - 1
-        || clock.Latest - Leaders[rank + 1].Latest <= Tolerance
-        || clock.LatestAmongOthers is not { } accompanied
-        || clock.Latest - accompanied > Tolerance;
+    private ImmutableArray<SourceClock> VotersAfter(IReadOnlyDictionary<string, Instant> heard, Instant wallClock)
+    {
+        var clocks = Voters.ToDictionary(voter => voter.Source);
+        foreach (var (source, time) in heard)
+        {
+            // All vehicles are one source, so no other could contradict one whose clock is in the future.
+            if (source != Sample.Probes || time <= wallClock + Tolerance)
+            {
+                var latest = clocks.TryGetValue(source, out var known) ? Instant.Max(known.Latest, time) : time;
+                clocks[source] = new SourceClock(source, latest, WholeSeconds(wallClock));
+            }
+        }
+
+        return
+        [
+            .. clocks
+                .Values.OrderBy(clock => RankOf(clock.Source))
+                .Take(MaxVoters)
+                .OrderByDescending(clock => clock.Latest),
+        ];
+    }
 }

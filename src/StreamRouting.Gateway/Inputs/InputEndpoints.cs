@@ -61,7 +61,7 @@ internal static class InputEndpoints
     }
 
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
-        await ApplyAsync(OrRefuse(new RequestJson(store.Network.TimeZone).Incident(await request.BodyAsync())), store);
+        await ApplyAsync(OrRefuse(IncidentJson.Parse(await request.BodyAsync(), store.Network)), store);
 
     private static Task<IncidentMessage> CancelAsync(string id, Store store) =>
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
@@ -74,7 +74,7 @@ internal static class InputEndpoints
 
     private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
     {
-        var wanted = OrRefuse(new RequestJson(store.Network.TimeZone).Destination(await request.BodyAsync()));
+        var wanted = OrRefuse(RequestJson.In(store.Network.TimeZone).Destination(await request.BodyAsync()));
         return await store.Destinations.RegisterAsync(wanted) is { } rejection
             ? throw Refusal(rejection)
             : await DestinationsAsync(store);

@@ -23,7 +23,11 @@ internal sealed class Aggregator(Store store)
 
     public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch)
     {
-        await store.Metadata.AdvanceClockAsync(Heard(batch));
+        var heard = Heard(batch);
+        await Task.WhenAll(
+            store.Metadata.AdvanceClockAsync(heard),
+            store.Clocks.WriteAsync(heard, store.Time.GetCurrentInstant())
+        );
         var head = await store.Metadata.ReadAsync();
         var links = batch.Sources.GroupBy(source => source.Link).SelectMany(link => Split(link, head.Oldest)).ToList();
         var results = new List<AggregatedLink>();

@@ -10,13 +10,11 @@ namespace StreamRouting.Pipeline.Incidents;
 /// </summary>
 internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.Incidents)
 {
-    private readonly RequestJson requests = new(context.Store.Network.TimeZone);
-
     protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
         foreach (var message in batch)
         {
-            var (report, unreadable) = requests.Incident(message.Value);
+            var (report, unreadable) = IncidentJson.Parse(message.Value, Store.Network);
             if ((report is null ? unreadable : WithRedis(() => ApplyAsync(report), cancellation)) is { } rejection)
             {
                 Reject(message, rejection, cancellation);

@@ -42,7 +42,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         };
 
     public async ValueTask<Instant> NowAsync() =>
-        live is null ? SteadyNow(await store.Metadata.ReadAsync()) : Present.Now;
+        live is null ? await SteadyNowAsync(store) : Present.Now;
 
     /// <summary>The conditions at <paramref name="time"/>, or with null at present.</summary>
     public async ValueTask<Conditions> AtAsync(Instant? time, CancellationToken cancellation)
@@ -57,7 +57,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         {
             var head = await store.Metadata.ReadAsync();
             var incidents = await store.Incidents.ReadAsync();
-            var now = time ?? SteadyNow(head);
+            var now = time ?? SteadyNow(head, incidents);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
             var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
             var conditions = new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
@@ -77,6 +77,9 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         var head = await store.Metadata.ReadAsync();
         return new HistorySummary([.. head.Days.Keys], head.SlotMinutes, head.Clock.EventTime);
     }
+
+    public async Task<IReadOnlyDictionary<string, Duration>> WrongClocksAsync() =>
+        await store.Clocks.WrongAsync(await store.Metadata.ReadAsync());
 
     public async Task<string> RevisionOfAsync(Conditions conditions) =>
         store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Metadata.ReadAsync(), conditions.Incidents);
@@ -99,11 +102,19 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
     public void Dispose() => turn.Dispose();
 
     /// <summary>
-    /// Now, but for a recording only in whole intervals, so that a command gives the same answer twice.
+    /// Now, but for a recording only in whole intervals, so that a command gives the same answer twice. It is never
+    /// before the start or end of an incident that has come.
     /// </summary>
-    public static Instant SteadyNow(StoreMetadata head) =>
+    public static async Task<Instant> SteadyNowAsync(Store store) =>
+        SteadyNow(await store.Metadata.ReadAsync(), await store.Incidents.ReadAsync());
+
+    private static Instant SteadyNow(StoreMetadata head, IReadOnlyList<Core.Incidents.Incident> incidents) =>
         head.Clock is { IsLive: false, EventTime: { } time }
-            ? time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5))
+            ? incidents
+                .SelectMany(incident => new[] { incident.Start, incident.End })
+                .Where(moment => moment <= head.Now())
+                .Append(time + Duration.FromMinutes(5 * (long)((head.Now() - time).TotalMinutes / 5)))
+                .Max()
             : head.Now();
 
     private async Task<DayModel> ModelAsync(

@@ -1,10 +1,12 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using NodaTime;
 using StackExchange.Redis;
 using StreamRouting.Client;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
+using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
@@ -15,6 +17,9 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
 
     private const string RevisionField = "revision";
     private const string IdPrefix = "id:";
+
+    // Marks, in the stored message, a start that the reporter left to us.
+    private const string BeganAtOnce = "began_at_once";
 
     private volatile Cached cached = new(RedisValue.Null, []);
 
@@ -57,9 +62,41 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
             );
         }
 
-        var json = JsonSerializer.SerializeToUtf8Bytes(settled, MessageJson.Default.IncidentMessage);
-        await redis.WriteAsync(keys.Incidents, new(field, json), new(RevisionField, Keys.NewRevision()));
+        var atOnce = report.Start is null && settled.Start <= now.ToDateTimeOffset();
+        await redis.WriteAsync(keys.Incidents, new(field, JsonOf(settled, atOnce)), new(RevisionField, Keys.NewRevision()));
         return settled;
+    }
+
+    /// <summary>
+    /// For when readings take now back, as those of a recording do that has run on. What was reported as happening has
+    /// still begun, and what was cancelled is still over.
+    /// </summary>
+    public async Task KeepReportsInForceAsync(Instant was, Instant now)
+    {
+        var present = now.InLocal(network.TimeZone);
+        foreach (var incident in now < was ? await ReadAsync() : [])
+        {
+            var moment = incident.Cancelled ? incident.End : incident.Start;
+            var field = IdPrefix + incident.Id;
+            if (moment <= now || moment > was || (await redis.ReadAsync(keys.Incidents, field))[0] is not { IsNull: false } json)
+            {
+                continue;
+            }
+
+            var stored = Parse(json);
+            var changed =
+                stored.Cancelled ? stored with { End = stored.Start > present ? stored.Start : present }
+                : JsonNode.Parse(json.ToString())![BeganAtOnce] is not null && incident.End > was ? stored with { Start = present }
+                : stored;
+            if (changed != stored)
+            {
+                await redis.WriteIfAsync(
+                    keys.Incidents,
+                    new HashEntry(field, json),
+                    [new(field, JsonOf(changed, beganAtOnce: true)), new(RevisionField, Keys.NewRevision())]
+                );
+            }
+        }
     }
 
     public async Task ExpireAsync(Instant endedBefore)
@@ -75,6 +112,17 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
             await redis.RemoveAsync(keys.Incidents, over);
             await redis.WriteAsync(keys.Incidents, new HashEntry(RevisionField, Keys.NewRevision()));
         }
+    }
+
+    private static byte[] JsonOf(IncidentMessage incident, bool beganAtOnce)
+    {
+        var json = JsonSerializer.SerializeToNode(incident, MessageJson.Default.IncidentMessage)!;
+        if (beganAtOnce)
+        {
+            json[BeganAtOnce] = true;
+        }
+
+        return JsonSerializer.SerializeToUtf8Bytes(json);
     }
 
     private static IncidentMessage Parse(RedisValue json) =>

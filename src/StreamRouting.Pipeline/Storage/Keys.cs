@@ -22,6 +22,8 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Destinations => this["destinations"];
 
+    public RedisKey Clocks => this["clocks"];
+
     public RedisKey Counts => this["counts"];
 
     public RedisKey DriveDays => this["drive_days"];

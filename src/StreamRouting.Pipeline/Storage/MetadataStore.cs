@@ -1,4 +1,3 @@
-using System.Text.Json;
 using NodaTime;
 using NodaTime.Extensions;
 using StackExchange.Redis;
@@ -15,6 +14,7 @@ internal sealed class MetadataStore(
     Keys keys,
     TrafficCalendar calendar,
     NetworkDigest network,
+    IncidentStore incidents,
     TimeProvider time
 )
 {
@@ -27,6 +27,9 @@ internal sealed class MetadataStore(
 
     private static readonly Duration Lease = Duration.FromSeconds(10);
 
+    // It is read many times a second, and seldom differs.
+    private volatile Tuple<RedisValue, EventClock> parsed = new(RedisValue.Null, EventClock.Unstarted);
+
     public async Task<StoreMetadata> ReadAsync()
     {
         var hashes = await Task.WhenAll(
@@ -36,16 +39,19 @@ internal sealed class MetadataStore(
         );
         var meta = hashes[0].ToDictionary(entry => entry.Name.ToString(), entry => entry.Value);
         var (days, driveDays) = (RevisionsIn(hashes[1]), RevisionsIn(hashes[2]));
-        var clock = StoredClock.Read(meta.GetValueOrDefault(ClockField));
+        var clock = ClockOf(meta.GetValueOrDefault(ClockField, RedisValue.Null));
         var historyDays = (int?)meta.GetValueOrDefault(HistoryDaysField) ?? PipelineOptions.DefaultHistoryDays;
         var oldest = clock.SettledTime is { } settled
             ? calendar.DateOf(settled).PlusDays(1 - historyDays)
             : (LocalDate?)null;
         var wallClock = time.GetCurrentInstant();
-        var served = TimeOf(meta.GetValueOrDefault(ServedUntilField)) > wallClock;
+        var (since, until) = (
+            TimeOf(meta.GetValueOrDefault(ServedSinceField)),
+            TimeOf(meta.GetValueOrDefault(ServedUntilField))
+        );
         return new StoreMetadata(
             clock,
-            served ? TimeOf(meta.GetValueOrDefault(ServedSinceField)) : null,
+            until > wallClock ? since : null,
             oldest,
             new SortedDictionary<LocalDate, string>(days.Where(day => !(day.Key < oldest)).ToDictionary()),
             days.Keys.Concat(driveDays.Keys).Any(date => date < oldest),
@@ -56,6 +62,7 @@ internal sealed class MetadataStore(
         )
         {
             ReadAt = wallClock,
+            Served = ServedFor(clock, since, until, wallClock),
             DriveDays = new(driveDays.Where(day => !(day.Key < oldest)).ToDictionary()),
             HistoryDays = historyDays,
             SlotMinutes = (int?)meta.GetValueOrDefault(SlotMinutesField) ?? PipelineOptions.DefaultSlotMinutes,
@@ -67,61 +74,47 @@ internal sealed class MetadataStore(
     {
         for (var done = heard.Count == 0; !done; )
         {
-            var stored = (await redis.ReadAsync(keys.Meta, ClockField))[0];
-            var next = StoredClock.Write(StoredClock.Read(stored).After(heard, time.GetCurrentInstant()));
+            var stored = await redis.ReadAsync(keys.Meta, ClockField, ServedSinceField, ServedUntilField);
+            var (before, wallClock) = (ClockOf(stored[0]), time.GetCurrentInstant());
+            var after = before.After(heard, wallClock);
+            if (before.EventTime != after.EventTime)
+            {
+                var was = before.Now(wallClock, ServedFor(before, TimeOf(stored[1]), TimeOf(stored[2]), wallClock));
+                await incidents.KeepReportsInForceAsync(was, after.Now(wallClock, Duration.Zero));
+            }
+
+            var next = StoredClock.Write(after);
             done =
-                next == stored
-                || await redis.WriteIfAsync(keys.Meta, new HashEntry(ClockField, stored), [new(ClockField, next)]);
+                next == stored[0]
+                || await redis.WriteIfAsync(keys.Meta, new HashEntry(ClockField, stored[0]), [new(ClockField, next)]);
         }
     }
 
-    /// <summary>Says that the store is being served, for the next ten seconds.</summary>
+    /// <summary>
+    /// Says that the store is being served, for the next ten seconds. After a break, the start is put back by the time
+    /// already served, so that now goes on from where it stood.
+    /// </summary>
     public Task KeepServedAsync(StoreMetadata head)
     {
         var now = time.GetCurrentInstant();
         return redis.WriteAsync(
             keys.Meta,
-            new(ServedSinceField, (head.ServedSince ?? now).ToUnixTimeMilliseconds()),
+            new(ServedSinceField, (head.ServedSince ?? now - head.Served).ToUnixTimeMilliseconds()),
             new(ServedUntilField, (now + Lease).ToUnixTimeMilliseconds())
         );
     }
+
+    private static Duration ServedFor(EventClock clock, Instant? since, Instant? until, Instant wallClock) =>
+        (since, until) is ({ } start, { } end)
+            ? Duration.Max(Duration.Zero, Instant.Min(end, wallClock) - Instant.Max(start, clock.MovedAt))
+            : Duration.Zero;
+
+    private EventClock ClockOf(RedisValue json) =>
+        (parsed is var known && known.Item1 == json ? known : parsed = new(json, StoredClock.Read(json))).Item2;
 
     private static Dictionary<LocalDate, string> RevisionsIn(HashEntry[] days) =>
         days.ToDictionary(day => Keys.DateOf(day.Name)!.Value, day => day.Value.ToString());
 
     private static Instant? TimeOf(RedisValue value) =>
         value.IsNull ? null : Instant.FromUnixTimeMilliseconds((long)value);
-}
-
-/// <summary>An <see cref="EventClock"/> as JSON, with its times in Unix milliseconds.</summary>
-internal sealed record StoredClock(long MovedAt, StoredClock.Leader[] Leaders)
-{
-    public static EventClock Read(RedisValue json) =>
-        json.IsNull
-        || JsonSerializer.Deserialize(((ReadOnlyMemory<byte>)json).Span, PipelineJson.Default.StoredClock)
-            is not { } stored
-            ? EventClock.Unstarted
-            : new EventClock(
-                [.. stored.Leaders.Select(leader => leader.ToClock())],
-                Instant.FromUnixTimeMilliseconds(stored.MovedAt)
-            );
-
-    public static RedisValue Write(EventClock clock) =>
-        JsonSerializer.SerializeToUtf8Bytes(
-            new StoredClock(clock.MovedAt.ToUnixTimeMilliseconds(), [.. clock.Leaders.Select(Leader.Of)]),
-            PipelineJson.Default.StoredClock
-        );
-
-    internal sealed record Leader(string Source, long Latest, long? LatestAmongOthers)
-    {
-        public static Leader Of(SourceClock clock) =>
-            new(clock.Source, clock.Latest.ToUnixTimeMilliseconds(), clock.LatestAmongOthers?.ToUnixTimeMilliseconds());
-
-        public SourceClock ToClock() =>
-            new(
-                Source,
-                Instant.FromUnixTimeMilliseconds(Latest),
-                LatestAmongOthers is { } time ? Instant.FromUnixTimeMilliseconds(time) : null
-            );
-    }
 }

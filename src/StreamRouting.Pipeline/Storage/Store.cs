@@ -14,7 +14,9 @@ internal sealed class Store
         Time = options.Time;
         Keys = new Keys(options.Prefix);
         Format = new StoreFormat(redis, Keys, network, calendar);
-        Metadata = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Time);
+        Incidents = new IncidentStore(redis, Keys, network);
+        Metadata = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Incidents, Time);
+        Clocks = new SensorClockStore(redis, Keys);
         Cells = new CellStore(redis, Keys, network, calendar, Time);
         Pmfs = new PmfStore(redis, Keys, Cells, network, calendar);
         Prior = new PriorStore(redis, Keys, network);
@@ -31,7 +33,6 @@ internal sealed class Store
             Format.Fingerprint,
             options.Forecaster
         );
-        Incidents = new IncidentStore(redis, Keys, network);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
         Trips = new TripStore(redis, Keys);
@@ -52,6 +53,8 @@ internal sealed class Store
     public StoreFormat Format { get; }
 
     public MetadataStore Metadata { get; }
+
+    public SensorClockStore Clocks { get; }
 
     public CellStore Cells { get; }
 

@@ -6,7 +6,7 @@ namespace StreamRouting.Pipeline.Storage;
 
 /// <summary>The little that says how the whole store stands. It is cheap enough to read for every batch.</summary>
 /// <param name="Clock">The event clock.</param>
-/// <param name="ServedSince">Since when some <c>serve</c> has been running without a break; null if none is.</param>
+/// <param name="ServedSince">Since when it has been served, had there been no breaks; null if it is not now.</param>
 /// <param name="Oldest">The first date of the rolling window, once there is one.</param>
 /// <param name="Days">A revision for each date in the window that has cells.</param>
 /// <param name="HasExpiredDays">Whether dates before the window are still stored.</param>
@@ -22,6 +22,9 @@ internal sealed record StoreMetadata(
 {
     /// <summary>By the wall clock.</summary>
     public required Instant ReadAt { get; init; }
+
+    /// <summary>For how long it has been served since the event time last moved.</summary>
+    public Duration Served { get; init; }
 
     /// <summary>The local dates kept, today included.</summary>
     public required int HistoryDays { get; init; }
@@ -42,5 +45,5 @@ internal sealed record StoreMetadata(
     public FiveMinutes NewestInterval => FiveMinutes.Containing(Clock.EventTime ?? Now());
 
     /// <summary>The present in event time, when this was read.</summary>
-    public Instant Now() => Clock.Now(ReadAt, ServedSince);
+    public Instant Now() => Clock.Now(ReadAt, Served);
 }

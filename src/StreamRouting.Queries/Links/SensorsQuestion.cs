@@ -31,7 +31,9 @@ internal sealed record SensorState(
         Instant time
     )
     {
-        var known = LinkState.KnownAt(time, (await traffic.SummaryAsync()).LastReading);
+        var lastReading = (await traffic.SummaryAsync()).LastReading;
+        var known = LinkState.KnownAt(time, lastReading);
+        var wrongClocks = time >= lastReading ? await traffic.WrongClocksAsync() : null;
         var dates = LinkState.DatesFor(traffic.Calendar.DateOf(known.Start));
         var states = new List<SensorState>();
         foreach (var some in sensors.OrderBy(sensor => sensor.Id, StringComparer.Ordinal).Chunk(SensorsAtOnce))
@@ -46,10 +48,24 @@ internal sealed record SensorState(
             // Each of a sensor's links has the same cells of it.
             var days = sensor.Links.IsEmpty ? [] : (await traffic.ReadAsync(sensor.Links[0], dates)).Days;
             var verdict = DetectorHealth.Judge(sensor.Id, days, known);
+            if (!verdict.LeftOut && wrongClocks?.TryGetValue(sensor.Id, out var offset) == true)
+            {
+                verdict = WrongClock(offset);
+            }
+
             List<string> links = [.. sensor.Links.Select(link => traffic.Network[link].Id)];
             return new SensorState(sensor.Id, links, verdict.State.WireName(), verdict.Reason, verdict.LeftOut);
         }
     }
+
+    private static DetectorVerdict WrongClock(Duration offset) =>
+        new(
+            DetectorState.WrongClock,
+            offset > Duration.Zero
+                ? $"Its clock is {offset.TotalMinutes:0} minutes ahead of the others."
+                : $"Its latest reading is {-offset.TotalMinutes:0} minutes behind the others, but came with theirs.",
+            LeftOut: false
+        );
 }
 
 /// <summary>The health of some detectors at one moment.</summary>

@@ -28,13 +28,57 @@ public sealed class EventClockTests
         Assert.Equal((Minute(5), Minute(5)), (clock.EventTime, clock.SettledTime));
     }
 
-    [Fact]
-    public void A_sensor_that_goes_on_alone_is_believed_until_the_others_contradict_it()
+    [Theory]
+    [InlineData(228, 2)]
+    [InlineData(228, 10)]
+    [InlineData(228, 76)]
+    [InlineData(3000, 1000)]
+    public void No_minority_moves_now_or_the_window_in_any_order(int sensors, int wrong)
     {
-        var alone = After([("a", 0), ("b", 0)], [("a", Year)]);
+        var random = new Random(wrong);
+        int[] offsets = [60, -60, 1400, -Year];
+        foreach (var (offset, isLive) in offsets.SelectMany(by => new[] { (by, true), (by, false) }))
+        {
+            var clock = EventClock.Unstarted;
+            for (var minute = 0; minute <= 10; minute += 5)
+            {
+                var wall = isLive ? Minute(minute) : Wall;
+                (string, int)[] round = [.. Enumerable.Range(0, sensors).Select(at => ($"s{at}", minute + (at < wrong ? offset : 0)))];
+                var batches = round.Chunk(Math.Max(2, wrong / 2)).ToArray();
+                random.Shuffle(batches.AsSpan(1));
+                foreach (var batch in batches)
+                {
+                    clock = clock.After(Heard(batch), wall);
+
+                    // The first sensors that a new store hears are all that it knows.
+                    Assert.True(minute == 0 || clock.EventTime == Minute(minute) || clock.EventTime == Minute(minute - 5));
+                }
+
+                Assert.Equal((Minute(minute), Minute(minute)), (clock.Now(wall, Duration.Zero), clock.SettledTime));
+            }
+        }
+    }
+
+    [Fact]
+    public void A_sensor_that_goes_on_alone_is_believed_once_the_others_are_silent_and_until_they_return()
+    {
+        var later = Wall + Duration.FromMinutes(16);
+        var ahead = After([("a", 0), ("b", 0), ("c", 0)], [("a", Year)]);
+        Assert.Equal(Minute(0), ahead.EventTime);
+
+        var alone = ahead.After(Heard([("a", Year)]), later);
         Assert.Equal((Minute(Year), Minute(0)), (alone.EventTime, alone.SettledTime));
 
-        Assert.Equal(Minute(5), alone.After(Heard([("b", 5)]), Wall).EventTime);
+        Assert.Equal(Minute(5), alone.After(Heard([("b", 5), ("c", 5)]), later).EventTime);
+    }
+
+    [Fact]
+    public void A_live_feed_needs_no_majority_and_a_larger_backfill_does_not_take_it_back()
+    {
+        var live = After([("a", 0), ("b", 0), ("c", 0)]).After(Heard([("a", Year)]), Minute(Year));
+        var backfilled = live.After(Heard([("d", -9), ("e", -9), ("f", -9), ("g", -9)]), Minute(Year + 20));
+
+        Assert.Equal((Minute(Year), Minute(Year)), (live.EventTime, backfilled.EventTime));
     }
 
     [Theory]
@@ -45,14 +89,6 @@ public sealed class EventClockTests
         var live = EventClock.Unstarted.After(Heard([("a", 0), (source, 0)]), wallClock: Minute(0));
 
         Assert.Equal(Minute(0), live.After(Heard([(source, 7 * 60)]), wallClock: Minute(1)).EventTime);
-    }
-
-    [Fact]
-    public void A_few_wrong_clocks_among_many_expire_nothing()
-    {
-        (string, int)[] heard = [.. Enumerable.Range(0, 200).Select(sensor => ($"s{sensor}", sensor < 10 ? Year : 0))];
-
-        Assert.Equal(Minute(0), After(heard).SettledTime);
     }
 
     [Fact]
@@ -67,7 +103,7 @@ public sealed class EventClockTests
             .GroupBy(reading => reading.Sensor)
             .Select(sensor => sensor.Max(reading => reading.Minute))
             .OrderDescending()
-            .ElementAt(15);
+            .ElementAt(75);
         for (var round = 0; round < 5; round++)
         {
             random.Shuffle(readings);
@@ -81,8 +117,8 @@ public sealed class EventClockTests
         var clock = After([("a", 0)]);
         var later = Wall + Duration.FromHours(5);
 
-        Assert.Equal(Minute(0), clock.Now(later, servedSince: null));
-        Assert.Equal(Minute(60), clock.Now(later, servedSince: later - Duration.FromHours(1)));
+        Assert.Equal(Minute(0), clock.Now(later, served: Duration.Zero));
+        Assert.Equal(Minute(60), clock.Now(later, served: Duration.FromHours(1)));
     }
 
     [Fact]
@@ -90,7 +126,7 @@ public sealed class EventClockTests
     {
         var clock = EventClock.Unstarted.After(Heard([("a", 0)]), wallClock: Minute(6));
 
-        Assert.Equal(Minute(300), clock.Now(Minute(300), servedSince: null));
+        Assert.Equal(Minute(300), clock.Now(Minute(300), served: Duration.Zero));
     }
 
     private static Instant Minute(int minute) => Start + Duration.FromMinutes(minute);

@@ -154,7 +154,7 @@ public sealed class IngestWorkerTests
     }
 
     [Fact]
-    public async Task A_recording_runs_on_only_while_the_supervisor_renews_its_lease()
+    public async Task A_recording_runs_on_only_while_it_is_served_and_a_restart_goes_on_from_there()
     {
         using var town = new WorkerDriver(options => options with { Serves = true });
         town.Ingest(Snapshot("2012-05-01T08:00"));
@@ -162,7 +162,10 @@ public sealed class IngestWorkerTests
 
         town.Advance(9);
         Assert.Equal(Roads.At("2012-05-01T08:00:09"), (await town.Store.Metadata.ReadAsync()).Now());
-        town.Advance(2);
-        Assert.Equal(Roads.At("2012-05-01T08:00"), (await town.Store.Metadata.ReadAsync()).Now());
+        town.Advance(3600);
+        Assert.Equal(Roads.At("2012-05-01T08:00:10"), (await town.Store.Metadata.ReadAsync()).Now());
+        await town.Get<Supervisor>().WatchStoreAsync();
+        town.Advance(5);
+        Assert.Equal(Roads.At("2012-05-01T08:00:15"), (await town.Store.Metadata.ReadAsync()).Now());
     }
 }
