@@ -37,6 +37,8 @@ namespace StreamRouting.Gateway;
 /// </summary>
 internal static class GatewayHost
 {
+    private const int OtherConnections = 5000;
+
     /// <summary>
     /// Starts the tool's host, which listens at once. The workers follow when Kafka and Redis answer.
     /// </summary>
@@ -75,9 +77,11 @@ internal static class GatewayHost
         builder
             .WebHost.UseKestrelCore()
             .UseUrls(gateway.Addresses)
+            .UseSockets(sockets => sockets.MaxReadBufferSize = 2 * Bodies.BufferBytes)
             .ConfigureKestrel(server =>
             {
                 server.Limits.MaxRequestBodySize = GatewayOptions.MaxRequestBytes;
+                server.Limits.MaxConcurrentConnections = (2L * gateway.MaxSubscribers) + OtherConnections;
                 server.AddServerHeader = false;
             });
         builder
@@ -198,6 +202,12 @@ internal static class GatewayHost
         http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null
         || Array.Exists(["at", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
 
+    // One of unknown length counts as large only where large ones belong, so that a closure never waits behind them.
+    private static bool HasLargeBody(HttpRequest request) =>
+        request.ContentLength is { } length
+            ? length > Bodies.BufferBytes
+            : HttpMethods.IsPost(request.Method) && request.Path.StartsWithSegments("/readings");
+
     private static void Limit(RateLimiterOptions limiter, GatewayOptions gateway)
     {
         var perSecond = new FixedWindowRateLimiterOptions
@@ -206,6 +216,7 @@ internal static class GatewayHost
             Window = TimeSpan.FromSeconds(1),
         };
         var atOnce = new ConcurrencyLimiterOptions { PermitLimit = 16 };
+        var largeBodies = new ConcurrencyLimiterOptions { PermitLimit = 8, QueueLimit = 256 };
 
         // A probe that is refused would have a healthy process restarted. Questions about other times are far dearer
         // than the rest.
@@ -221,16 +232,17 @@ internal static class GatewayHost
             ),
             PartitionedRateLimiter.Create(
                 (HttpContext http) =>
-                    IsCostly(http)
-                        ? RateLimitPartition.GetConcurrencyLimiter(true, _ => atOnce)
-                        : RateLimitPartition.GetNoLimiter(false)
+                    IsCostly(http) ? RateLimitPartition.GetConcurrencyLimiter("costly", _ => atOnce)
+                    : HasLargeBody(http.Request) ? RateLimitPartition.GetConcurrencyLimiter("large", _ => largeBodies)
+                    : RateLimitPartition.GetNoLimiter("")
             )
         );
         limiter.OnRejected = (rejected, _) =>
         {
             rejected.HttpContext.Response.Headers.RetryAfter = "1";
             var detail =
-                $"The limits are {gateway.RateLimit} requests a second, and {atOnce.PermitLimit} costly ones at once.";
+                $"The limits are {gateway.RateLimit} requests a second, {atOnce.PermitLimit} costly ones at once, "
+                + $"and {largeBodies.QueueLimit} large bodies waiting.";
             return new ValueTask(
                 Problems.WriteAsync(rejected.HttpContext, StatusCodes.Status429TooManyRequests, detail)
             );

@@ -69,7 +69,8 @@ internal static partial class IncidentJson
             }
             : Bad($"{Mph} must be a number from 1 to 155; leave it out for a closure");
 
-    // The narrowest link decides, as it does for the traffic. Where its lanes are not known, it is not closed by a guess.
+    // The narrowest link decides, as it does for the traffic. Where its lanes are not known, it is not closed by a
+    // guess.
     private static Validated<IncidentMessage> WithLanesBlocked(
         IncidentMessage report,
         JsonElement value,

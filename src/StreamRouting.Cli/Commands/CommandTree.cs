@@ -22,7 +22,15 @@ internal static class CommandTree
             ],
             [
                 new("Reports", [ExportCommand.Create(), ReliabilityCommand.Create(), SensorsCommand.Create()]),
-                new("Operations", [IncidentsCommand.Create(), BackupCommands.Backup(), BackupCommands.Restore()]),
+                new(
+                    "Operations",
+                    [
+                        IncidentsCommand.Create(),
+                        BackupCommands.Backup(),
+                        BackupCommands.Restore(),
+                        RepairCommand.Create(),
+                    ]
+                ),
                 new("Route choice", [PlacesCommand.Create(), PathsCommand.Create(), SolveCommand.Create()]),
                 new(
                     "Planning",

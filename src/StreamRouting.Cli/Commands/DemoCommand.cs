@@ -73,7 +73,7 @@ internal static class DemoCommand
             gateway,
             options,
             session.Store,
-            new KafkaAddress(broker.Address),
+            new KafkaAddress(broker.Address) { IsEmbedded = true },
             Logging.At(LogLevel.Warning)
         );
         var playing = PlayAsync();

@@ -146,7 +146,7 @@ internal static class ReplayCommand
         using var deleted = await DeletedDays.WatchAsync(store);
         StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
         using var broker = new DevelopmentBroker().WithTopics(options);
-        var kafka = new KafkaAddress(broker.Address);
+        var kafka = new KafkaAddress(broker.Address) { IsEmbedded = true };
         await using (
             var pipeline = await RunningPipeline.StartAsync(
                 options with

@@ -109,7 +109,7 @@ internal static class ServeCommand
         var given = KafkaOptions.Address(parsed);
         await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Serve, stop);
         using var embedded = given is null ? new DevelopmentBroker().WithTopics(options) : null;
-        var kafka = given ?? new KafkaAddress(embedded!.Address, KafkaOptions.Settings(parsed));
+        var kafka = given ?? new KafkaAddress(embedded!.Address, KafkaOptions.Settings(parsed)) { IsEmbedded = true };
         await using var pipeline = await GatewayHost.StartAsync(
             gateway,
             options,
@@ -130,7 +130,13 @@ internal static class ServeCommand
             )
         )
         {
-            Output.Warn("Stopping before everything in hand was stored; send the latest readings again.");
+            const string Unfinished = "Stopping before everything in hand was stored; send the latest readings again.";
+            if (embedded is not null && await pipeline.Context.Broker.LagAsync() > 0)
+            {
+                throw new IOException($"{Unfinished} Those that HTTP acknowledged are safe.");
+            }
+
+            Output.Warn(Unfinished);
         }
 
         return 0;

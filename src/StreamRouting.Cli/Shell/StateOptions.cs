@@ -10,7 +10,7 @@ namespace StreamRouting.Cli.Shell;
 /// <summary>The options that say where a network's stored state is.</summary>
 internal static class StateOptions
 {
-    private static readonly Option<string> Folder = TextOption
+    public static readonly Option<string> Folder = TextOption
         .One("--data-dir", "DIR", $"Where the embedded Redis keeps its files. By default ./{DataFolder.DefaultPath}.")
         .Reads(
             folder => InputPaths.Existing(Path.Combine(folder, "garnet")).Append(Path.Combine(folder, "lock")),

@@ -30,7 +30,9 @@ internal interface ITrafficSource
     /// </summary>
     IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates);
 
-    /// <summary>The sensors whose clocks are wrong at present, and how far ahead each is; negative for behind.</summary>
+    /// <summary>
+    /// The sensors whose clocks are wrong at present, and how far ahead each is; negative for behind.
+    /// </summary>
     Task<IReadOnlyDictionary<string, Duration>> WrongClocksAsync();
 }
 

@@ -74,7 +74,8 @@ internal sealed record EventClock(
             majority = Instant.Max(majority, theirs);
         }
 
-        // What was believed is given up only if a majority that comes later contradicts it, and the wall clock does too.
+        // What was believed is given up only if a majority that comes later contradicts it, and the wall clock does
+        // too.
         var stands = majority >= Majority || (IsLive && EventTime <= wallClock + Skew);
         var latest = voters
             .Select(voter => voter.Latest)
@@ -85,7 +86,8 @@ internal sealed record EventClock(
         return new(voters, majority, latest, latest == EventTime ? MovedAt : wallClock);
 
         bool IsBelieved(Instant time) =>
-            time <= majority || (time <= wallClock + Skew && (time <= majority + Tolerance || time >= wallClock - Tolerance));
+            time <= majority
+            || (time <= wallClock + Skew && (time <= majority + Tolerance || time >= wallClock - Tolerance));
     }
 
     private static Instant MedianOf(ImmutableArray<SourceClock> latestFirst) =>

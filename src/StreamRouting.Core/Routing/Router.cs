@@ -154,13 +154,18 @@ internal sealed class Router
                 [
                     .. destinations.Select(
                         (to, column) =>
-                            ways is null
-                            || (
-                                ways[column] is { } way
-                                && network.NeedsUTurnCosts(null, CollectionsMarshal.AsSpan(way.Spans))
-                            )
+                        {
+                            // Each may be a whole solve.
+                            cancellation.ThrowIfCancellationRequested();
+                            return
+                                ways is null
+                                || (
+                                    ways[column] is { } way
+                                    && network.NeedsUTurnCosts(null, CollectionsMarshal.AsSpan(way.Spans))
+                                )
                                 ? Route(conditions, origins[row], to, conditions.Now, alpha, vehicle)
-                                : Describe(ways[column], forecast, conditions.Now, vehicle)
+                                : Describe(ways[column], forecast, conditions.Now, vehicle);
+                        }
                     ),
                 ];
                 return search;

@@ -58,7 +58,7 @@ internal static class GuidanceEndpoints
     {
         var filter = FilterOf(profile, to, node, pipeline, http);
         await relay.HoldAsync(filter.Destination, http.RequestAborted);
-        var queue = relay.Subscribe(filter);
+        var reader = relay.Subscribe(filter);
         using var over = CancellationTokenSource.CreateLinkedTokenSource(
             http.RequestAborted,
             lifetime.ApplicationStopping
@@ -67,12 +67,13 @@ internal static class GuidanceEndpoints
         {
             var body = await http.Response.StartEventsAsync(over.Token);
             body.Write("event: reset\ndata: {}\n\n"u8);
-            queue.Take().ForEach(each => body.Write(each.Bytes));
-            body.Write("event: ready\ndata: {}\n\n"u8);
-            while (!(await body.FlushAsync(over.Token)).IsCompleted && await queue.WaitAsync(over.Token))
+            do
             {
-                queue.Take().ForEach(each => body.Write(each.Bytes));
-            }
+                await reader.More.WaitAsync(over.Token);
+                var wasReady = reader.HasCaughtUp;
+                reader.Take().ForEach(each => body.Write(each.Bytes));
+                body.Write(reader.HasCaughtUp && !wasReady ? "event: ready\ndata: {}\n\n"u8 : []);
+            } while (!(await body.FlushAsync(over.Token)).IsCompleted && !over.IsCancellationRequested);
         }
         catch (OperationCanceledException)
         {
@@ -80,7 +81,7 @@ internal static class GuidanceEndpoints
         }
         finally
         {
-            relay.Unsubscribe(queue);
+            relay.Unsubscribe();
         }
     }
 

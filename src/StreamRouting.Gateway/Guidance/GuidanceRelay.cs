@@ -20,9 +20,8 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
     private static readonly TimeSpan LongestLoad = TimeSpan.FromSeconds(20);
 
     private readonly ConcurrentDictionary<string, TaskCompletionSource> loads = [];
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, GuidanceEvent> standing = [];
-    private readonly HashSet<SubscriberQueue> queues = [];
+    private readonly GuidanceLog log = new();
+    private int subscribers;
 
     public StandingSplits Splits { get; } = new();
 
@@ -43,43 +42,33 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
         }
     }
 
-    /// <summary>A queue that already holds the present state, and misses nothing after it.</summary>
-    public SubscriberQueue Subscribe(GuidanceFilter filter)
+    public GuidanceLog.Reader Subscribe(GuidanceFilter filter)
     {
-        var queue = new SubscriberQueue(filter);
-        lock (gate)
+        if (Interlocked.Increment(ref subscribers) > options.MaxSubscribers)
         {
-            if (queues.Count >= options.MaxSubscribers)
-            {
-                throw new UnavailableException($"The limit of {options.MaxSubscribers} subscribers is reached.");
-            }
-
-            queue.Offer(standing.Values);
-            queues.Add(queue);
+            Unsubscribe();
+            throw new UnavailableException($"The limit of {options.MaxSubscribers} subscribers is reached.");
         }
 
-        return queue;
+        return log.Read(filter);
     }
 
-    public void Unsubscribe(SubscriberQueue queue)
-    {
-        lock (gate)
-        {
-            queues.Remove(queue);
-        }
-    }
+    public void Unsubscribe() => Interlocked.Decrement(ref subscribers);
 
     private static byte[] Encode(string name, byte[] json) =>
         [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8];
 
-    private static GuidanceEvent EventOf(GuidanceMessage advice) =>
+    private GuidanceEvent EventOf(GuidanceMessage advice) =>
         new(
             advice.Key,
             advice.Profile,
             advice.Destination,
             advice.Node,
             Encode("guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage))
-        );
+        )
+        {
+            IsWithdrawal = !View.Holds(advice.Key),
+        };
 
     private static GuidanceEvent EventOf(HeartbeatMessage beat) =>
         new(
@@ -104,21 +93,6 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
         }
     }
 
-    protected override void Deliver(GuidanceBatch batch, CancellationToken cancellation)
-    {
-        List<GuidanceEvent> events = [.. batch.Guidance.Select(EventOf), .. batch.Heartbeats.Select(EventOf)];
-        lock (gate)
-        {
-            events.ForEach(each => standing[each.Key] = each);
-            foreach (var removed in events.Where(each => each.Node is not null && !View.Holds(each.Key)))
-            {
-                standing.Remove(removed.Key);
-            }
-
-            foreach (var queue in queues)
-            {
-                queue.Offer(events);
-            }
-        }
-    }
+    protected override void Deliver(GuidanceBatch batch, CancellationToken cancellation) =>
+        log.Append([.. batch.Guidance.Select(EventOf), .. batch.Heartbeats.Select(EventOf)]);
 }

@@ -61,7 +61,10 @@ internal static class InputEndpoints
     }
 
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
-        await ApplyAsync(OrRefuse(IncidentJson.Parse(await request.BodyAsync(), store.Network)), store);
+        await ApplyAsync(
+            OrRefuse(IncidentJson.Parse(await request.BodyAsync(RequestJson.MaxBytes), store.Network)),
+            store
+        );
 
     private static Task<IncidentMessage> CancelAsync(string id, Store store) =>
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
@@ -74,7 +77,9 @@ internal static class InputEndpoints
 
     private static async Task<DestinationList> RegisterAsync(HttpRequest request, Store store)
     {
-        var wanted = OrRefuse(RequestJson.In(store.Network.TimeZone).Destination(await request.BodyAsync()));
+        var wanted = OrRefuse(
+            RequestJson.In(store.Network.TimeZone).Destination(await request.BodyAsync(RequestJson.MaxBytes))
+        );
         return await store.Destinations.RegisterAsync(wanted) is { } rejection
             ? throw Refusal(rejection)
             : await DestinationsAsync(store);

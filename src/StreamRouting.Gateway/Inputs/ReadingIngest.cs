@@ -1,9 +1,12 @@
 using System.Text.Json;
+using Microsoft.AspNetCore.Http;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Replaying;
+using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Gateway.Inputs;
@@ -14,37 +17,56 @@ internal sealed record RefusedReading(int Index, string Reason, string Detail);
 /// <summary>What became of posted readings. Only the first hundred rejections are described.</summary>
 internal sealed record PostedReadings(int Readings, int Rejected, IReadOnlyList<RefusedReading> Rejections);
 
-/// <summary>Passes posted readings to their topic, and answers only once Kafka has them.</summary>
+/// <summary>
+/// Passes posted readings to their topic, and answers only once they are safe: in Kafka, or in the store where the
+/// broker keeps nothing on disk.
+/// </summary>
 internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
 {
+    /// <summary>More than the largest body has room for, if they are readings.</summary>
+    private const int MaxReadings = 120_000;
     private const int RejectionsDescribed = 100;
+    private const string SendAgain = "Send the readings again; any that got through count once.";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    // A busy pipeline is waited for. One that is down, or has not moved for this long, is not.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan BetweenChecks = TimeSpan.FromSeconds(1);
 
     private readonly SemaphoreSlim turn = new(1);
     private ReadingProducer? feed;
 
     public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
     {
-        var store = pipeline.Store;
-        var parts = Split(body);
-        var parsed = parts.ConvertAll(part => ReadingJson.Parse(part, store.Network.TimeZone));
-        var head = await store.Metadata.ReadAsync();
-        var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
-        var drives = new DriveBatch(store, pipeline.Options.KeepsDrives);
-        var refused = parsed
-            .Select(each =>
-                each.Value is DetectorReading detected
-                    ? validator.Add(detected, 0)
-                    : each.Rejection
-                        ?? validator.ValidateTime(each.Value!.Time)
-                        ?? (each.Value is FinishedTrip trip ? drives.Add(trip) : null)
-            )
-            .Select((why, at) => why is null ? null : new RefusedReading(at, why.Reason, why.Detail))
-            .OfType<RefusedReading>()
-            .ToList();
-        await SendAsync([.. parts.Zip(parsed, (part, each) => new Posted(part, each.Value))], aborted);
-        return new PostedReadings(parsed.Count - refused.Count, refused.Count, [.. refused.Take(RejectionsDescribed)]);
+        if (Split(body).Take(MaxReadings + 1).Count() is (0 or > MaxReadings) and var count)
+        {
+            throw count == 0
+                ? new BadInputException("The body has no readings.")
+                : new BadHttpRequestException(
+                    $"The body has over {MaxReadings:N0} values. None of it was taken.",
+                    StatusCodes.Status413PayloadTooLarge
+                );
+        }
+
+        if (pipeline.Health.NotReadyReason is { } reason)
+        {
+            throw new UnavailableException(reason);
+        }
+
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
+        var taking = StoreAsync(body, deadline.Token);
+        while (
+            await Task.WhenAny(taking, Task.Delay(BetweenChecks, pipeline.Options.Time, CancellationToken.None))
+            != taking
+        )
+        {
+            if (pipeline.Health.NotReadyReason is { } outage)
+            {
+                await deadline.CancelAsync();
+                throw new UnavailableException($"{outage} {SendAgain}");
+            }
+        }
+
+        return await taking;
     }
 
     public void Dispose()
@@ -57,10 +79,27 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         }
     }
 
-    private static List<byte[]> Split(byte[] body)
+    private static void ThrowIfStalled(TimeSpan waited)
     {
-        var parts = new List<byte[]>();
-        var reader = new Utf8JsonReader(body, new JsonReaderOptions { AllowMultipleValues = true });
+        if (waited > Patience)
+        {
+            throw new UnavailableException($"The pipeline is not keeping up. {SendAgain}");
+        }
+    }
+
+    // Where each value lies. It is lazy, so that a body of many tiny values costs no more than its own size.
+    private static IEnumerable<Range> Split(byte[] body)
+    {
+        var (read, state) = (0, new JsonReaderState(new JsonReaderOptions { AllowMultipleValues = true }));
+        while (Next(body, ref read, ref state) is { } value)
+        {
+            yield return value;
+        }
+    }
+
+    private static Range? Next(byte[] body, ref int read, ref JsonReaderState state)
+    {
+        var reader = new Utf8JsonReader(body.AsSpan(read), isFinalBlock: true, state);
         try
         {
             while (reader.Read())
@@ -70,58 +109,72 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
                     || reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray)
                 )
                 {
-                    var start = (int)reader.TokenStartIndex;
+                    var start = read + (int)reader.TokenStartIndex;
                     reader.Skip();
+                    (read, state) = (read + (int)reader.BytesConsumed, reader.CurrentState);
 
                     // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
-                    parts.Add(body[start..Math.Min((int)reader.BytesConsumed, start + RequestJson.MaxBytes + 1)]);
+                    return start..Math.Min(read, start + RequestJson.MaxBytes + 1);
                 }
             }
+
+            return null;
         }
         catch (JsonException error)
         {
             throw new BadInputException($"The body is not JSON, on line {error.LineNumber + 1}. None of it was taken.");
         }
-
-        return parts.Count > 0 ? parts : throw new BadInputException("The body has no readings.");
     }
 
-    private async Task SendAsync(List<Posted> readings, CancellationToken aborted)
+    private async Task<PostedReadings> StoreAsync(byte[] body, CancellationToken cancellation)
     {
-        if (pipeline.Health.NotReadyReason is { } reason)
+        var head = await pipeline.Store.Metadata.ReadAsync();
+        await turn.WaitAsync(cancellation);
+        var posted = await Task.Run(() => Send(body, head, cancellation), CancellationToken.None);
+        if (pipeline.Broker.IsDevelopment)
         {
-            throw new UnavailableException(reason);
+            await pipeline.Broker.CaughtUpAsync(pipeline.Outages, ThrowIfStalled, cancellation);
         }
 
-        using var timeout = new CancellationTokenSource(Patience, pipeline.Options.Time);
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted, timeout.Token);
-        try
-        {
-            await turn.WaitAsync(deadline.Token);
-            await Task.Run(() => Send(readings, deadline.Token), CancellationToken.None);
-        }
-        catch (OperationCanceledException error) when (!aborted.IsCancellationRequested)
-        {
-            throw new UnavailableException(
-                "The pipeline is not keeping up. Send the readings again; any that got through count once.",
-                error
-            );
-        }
+        return posted;
     }
 
-    private void Send(List<Posted> readings, CancellationToken deadline)
+    private PostedReadings Send(byte[] body, StoreMetadata head, CancellationToken cancellation)
     {
         try
         {
-            feed ??= new ReadingProducer(pipeline.Broker, pipeline.Options, pipeline.Outages);
-            readings.ForEach(reading => feed.Forward(reading.Message, reading.Parsed, deadline));
-            feed.Flush(deadline);
+            var store = pipeline.Store;
+            var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
+            var drives = new DriveBatch(store, pipeline.Options.KeepsDrives);
+            var (accepted, rejected, described) = (0, 0, new List<RefusedReading>());
+            feed ??= new ReadingProducer(pipeline.Broker, pipeline.Options, pipeline.Outages, ThrowIfStalled);
+            foreach (var message in Split(body).Select(value => body[value]))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var (reading, why) = ReadingJson.Parse(message, store.Network.TimeZone);
+                why = reading is DetectorReading detected
+                    ? validator.Add(detected, 0)
+                    : why
+                        ?? validator.ValidateTime(reading!.Time)
+                        ?? (reading is FinishedTrip trip ? drives.Add(trip) : null);
+                if (why is null)
+                {
+                    accepted++;
+                }
+                else if (rejected++ < RejectionsDescribed)
+                {
+                    described.Add(new RefusedReading(accepted + rejected - 1, why.Reason, why.Detail));
+                }
+
+                feed.Forward(message, reading, cancellation);
+            }
+
+            feed.Flush(cancellation);
+            return new PostedReadings(accepted, rejected, described);
         }
         finally
         {
             turn.Release();
         }
     }
-
-    private sealed record Posted(byte[] Message, Reading? Parsed);
 }

@@ -1,22 +1,48 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http;
 
 namespace StreamRouting.Gateway.Operations;
 
 internal static class Bodies
 {
-    /// <summary>The whole body, whose size the server has already bounded.</summary>
-    public static async Task<byte[]> BodyAsync(this HttpRequest request)
+    /// <summary>The size of a connection's buffers. A body that is larger waits for its turn to be read.</summary>
+    public const int BufferBytes = 32 << 10;
+
+    /// <summary>
+    /// The whole body; or, of one that is too long, a byte more than the most, for its reader to refuse.
+    /// </summary>
+    public static async Task<byte[]> BodyAsync(this HttpRequest request, int maxBytes = GatewayOptions.MaxRequestBytes)
     {
-        using var body = new MemoryStream();
-        await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted);
-        return body.ToArray() is [0xEF, 0xBB, 0xBF, .. var afterMark] ? afterMark : body.ToArray();
+        var bytes = new byte[Math.Min(request.ContentLength ?? BufferBytes, maxBytes + 1)];
+        var length = 0;
+        while (
+            (
+                length += await request.Body.ReadAtLeastAsync(
+                    bytes.AsMemory(length),
+                    bytes.Length - length,
+                    false,
+                    request.HttpContext.RequestAborted
+                )
+            ) == bytes.Length
+            && length <= maxBytes
+            && length != request.ContentLength
+        )
+        {
+            Array.Resize(ref bytes, Math.Min(2 * length, maxBytes + 1));
+        }
+
+        return bytes is [0xEF, 0xBB, 0xBF, ..] && length <= maxBytes ? bytes[3..length]
+            : length == bytes.Length ? bytes
+            : bytes[..length];
     }
 
     /// <summary>Begins a stream of server-sent events, which no cache or proxy may hold back.</summary>
     public static async Task<PipeWriter> StartEventsAsync(this HttpResponse response, CancellationToken cancellation)
     {
+        // Left to itself, the kernel holds megabytes for each subscriber that does not read.
+        response.HttpContext.Features.Get<IConnectionSocketFeature>()?.Socket.SendBufferSize = BufferBytes;
         response.ContentType = "text/event-stream";
         response.Headers.CacheControl = "no-store";
         response.Headers["X-Accel-Buffering"] = "no";

@@ -45,7 +45,7 @@ internal static class TripEndpoints
 
     private static async Task<IResult> PostAsync([AsParameters] Services services)
     {
-        var body = await services.Http.Request.BodyAsync();
+        var body = await services.Http.Request.BodyAsync(RequestJson.MaxTripBytes);
         var newId = RandomNumberGenerator.GetHexString(32, lowercase: true);
         var (message, unreadable) = new RequestJson(services.Pipeline.Store.Network.TimeZone).Trip(body, newId);
         return message is null ? Refusal(unreadable!) : await SendAsync(message, services);

@@ -51,12 +51,19 @@ internal sealed class DataFolder : IDisposable
         {
             if (TryLock(path) is { } turn)
             {
-                return Own(path, use, turn);
+                return Own(path, use, turn, time);
             }
 
-            if (OwnerOf(path) is var (owner, address) && (owner > use || owner == FolderUse.Serve))
+            // At the first look, the address may be one that a killed process left and the new owner has yet to delete.
+            switch (attempt == 0 ? null : OwnerOf(path))
             {
-                return new DataFolder(path, address);
+                case { Use: FolderUse.Serve } when use == FolderUse.Serve:
+                    throw new BadInputException(
+                        $"Another `serve` is using {path}. Stop it, or give this one another --data-dir; "
+                            + "to share one store, give both --redis and --kafka."
+                    );
+                case { } owner when owner.Use > use:
+                    return new DataFolder(path, owner.Address);
             }
 
             if (attempt == 40)
@@ -66,6 +73,25 @@ internal sealed class DataFolder : IDisposable
 
             await Task.Delay(TimeSpan.FromMilliseconds(50), time, cancellation);
         }
+    }
+
+    /// <summary>
+    /// Gives the damage that was cut away and where the old files are kept, or nulls if there was none.
+    /// </summary>
+    public static (string? Damage, string? Copy) Repair(string path)
+    {
+        if (!Directory.Exists(StoreIn(path)))
+        {
+            throw new BadInputException($"{UserText.Quote(path)} holds no store. Check --data-dir.");
+        }
+
+        using var turn = TryLock(path)
+            ?? throw new BadInputException($"Another command is using {path}. Stop it first.");
+        var copy = Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => Path.Combine(path, $"damaged-{number}"))
+            .First(each => !Path.Exists(each));
+        return StoreDamage.Repair(StoreIn(path), copy) is { } damage ? (damage, copy) : default;
     }
 
     public void Dispose()
@@ -78,12 +104,12 @@ internal sealed class DataFolder : IDisposable
         }
     }
 
-    private static DataFolder Own(string path, FolderUse use, FileStream turn)
+    private static DataFolder Own(string path, FolderUse use, FileStream turn, TimeProvider time)
     {
         try
         {
             File.Delete(Path.Combine(path, AddressFile));
-            var server = new EmbeddedRedis(Path.GetFullPath(Path.Combine(path, "garnet")));
+            var server = new EmbeddedRedis(StoreIn(path), time);
             File.WriteAllText(Path.Combine(path, AddressFile), $"{use} {server.Address}\n");
             return new DataFolder(path, server.Address, turn, server);
         }
@@ -93,6 +119,8 @@ internal sealed class DataFolder : IDisposable
             throw;
         }
     }
+
+    private static string StoreIn(string path) => Path.GetFullPath(Path.Combine(path, "garnet"));
 
     private static void Create(string path)
     {

@@ -3,12 +3,13 @@ using System.Net.Sockets;
 using Garnet;
 using Garnet.server;
 using Garnet.server.Auth.Settings;
+using Microsoft.Extensions.Logging;
 using Tsavorite.core;
 
 namespace StreamRouting.Pipeline.Embedded;
 
 /// <summary>
-/// Garnet on a loopback port, durable in a folder: a write is answered only once it is in the log on disk.
+/// Garnet on a loopback port, durable in a folder: a write is answered only once it is synced to the log.
 /// </summary>
 internal sealed class EmbeddedRedis : IDisposable
 {
@@ -20,19 +21,25 @@ internal sealed class EmbeddedRedis : IDisposable
     // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
     private const long CheckpointAfterBytes = 4 << 20;
 
+    private static readonly TimeSpan BetweenChecksums = TimeSpan.FromSeconds(1);
+
     private readonly WriteFailureWatch writes = new();
-    private readonly GarnetServer server;
+    private readonly CheckedDevices devices;
+    private readonly Server server;
+    private readonly ITimer checksumTimer;
     private readonly string folder;
     private readonly long logBytesAtStart;
 
-    public EmbeddedRedis(string folder)
+    public EmbeddedRedis(string folder, TimeProvider? time = null)
     {
         this.folder = folder;
+        var sums = StoreDamage.Check(folder);
+        devices = new CheckedDevices(folder, sums, writes);
         var port = FreePort();
         Address = $"127.0.0.1:{port}";
         try
         {
-            server = new GarnetServer(Options(port), writes);
+            server = new Server(Options(port), writes);
             server.Start();
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -43,7 +50,19 @@ internal sealed class EmbeddedRedis : IDisposable
             );
         }
 
+        if (server.CommittedLog.End < sums.LogEnd)
+        {
+            server.Dispose();
+            throw StoreDamage.Refusal(folder, new Damage(GarnetLog.Commits, 0, "does not lead to the end of the log"));
+        }
+
         logBytesAtStart = LogBytes();
+        checksumTimer = (time ?? TimeProvider.System).CreateTimer(
+            _ => UpdateChecksums(),
+            null,
+            BetweenChecksums,
+            BetweenChecksums
+        );
     }
 
     public string Address { get; }
@@ -56,8 +75,16 @@ internal sealed class EmbeddedRedis : IDisposable
 
     public void Dispose()
     {
+        checksumTimer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        UpdateChecksums();
         server.Dispose();
         writes.Dispose();
+    }
+
+    private void UpdateChecksums()
+    {
+        var (begin, end) = server.CommittedLog;
+        devices.Update(begin, end);
     }
 
     // Garnet can parse these from a command line, but that takes a sixth of a short command's time.
@@ -75,14 +102,11 @@ internal sealed class EmbeddedRedis : IDisposable
             Recover = true,
             FailOnRecoveryError = true,
             DeviceType = DeviceType.RandomAccess,
-            DeviceFactoryCreator = new LocalStorageNamedDeviceFactoryCreator(
-                deviceType: DeviceType.RandomAccess,
-                logger: writes
-            ),
+            DeviceFactoryCreator = devices,
             EnableAOF = true,
             WaitForCommit = true,
             AofSizeLimit = "256m",
-            AofSegmentSize = "64m",
+            AofSegmentSize = $"{GarnetLog.SegmentBytes >> 20}m",
             AofPageSize = "16m",
             AofMemorySize = "32m",
             PageSize = "4m",
@@ -106,4 +130,10 @@ internal sealed class EmbeddedRedis : IDisposable
         new DirectoryInfo(Path.Combine(folder, "AOF")) is { Exists: true } log
             ? log.EnumerateFiles().Sum(file => file.Length)
             : 0;
+
+    private sealed class Server(GarnetServerOptions options, ILoggerFactory logs) : GarnetServer(options, logs)
+    {
+        public (long Begin, long End) CommittedLog =>
+            (storeWrapper.appendOnlyFile.Log.BeginAddress[0], storeWrapper.appendOnlyFile.Log.CommittedUntilAddress[0]);
+    }
 }

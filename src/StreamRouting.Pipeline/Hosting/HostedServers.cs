@@ -35,7 +35,10 @@ internal sealed class HostedServers(IServiceProvider services, PipelineService p
             )
             : new StoreSession(redis, network, calendar, options);
         broker = given.Kafka is null ? new DevelopmentBroker().WithTopics(options) : null;
-        kafka = new KafkaAddress(given.Kafka ?? broker!.Address, given.KafkaSettings.AsReadOnly());
+        kafka = new KafkaAddress(given.Kafka ?? broker!.Address, given.KafkaSettings.AsReadOnly())
+        {
+            IsEmbedded = broker is not null,
+        };
     }
 
     public async Task StoppingAsync(CancellationToken cancellationToken)

@@ -11,8 +11,6 @@ internal sealed class Broker(
     Dictionary<string, int>? knownPartitions = null
 ) : IDisposable
 {
-    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
-
     private readonly Lock gate = new();
     private readonly Dictionary<string, IConsumer<byte[]?, byte[]?>> inspectors = [];
     private Dictionary<string, int> partitions = knownPartitions ?? [];
@@ -36,6 +34,8 @@ internal sealed class Broker(
                 + $"or the group {GroupOf(Topics.Trips)}. Ask its administrator for them, and restart.";
 
     public bool AreTripsDenied { get; set; }
+
+    private TimeSpan Timeout => TimeSpan.FromSeconds(address.IsEmbedded ? 60 : 3);
 
     /// <summary>The group of the workers that share a topic.</summary>
     public static string GroupOf(string topic) => $"{topic}.workers";

@@ -12,6 +12,9 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
 
     public string Bootstrap => bootstrap;
 
+    /// <summary>A broker in this process cannot be away. If it is slow, the machine is busy.</summary>
+    public bool IsEmbedded { get; init; }
+
     /// <summary>The user's settings, for clients that are built elsewhere.</summary>
     public ClientConfig Settings => With(new ClientConfig());
 

@@ -14,6 +14,9 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
     private const int StrideBytes = 512 << 10;
     private const int StridesAhead = 3;
 
+    // What the broker keeps besides the key and the value, which for tiny messages is most of it.
+    private const int RecordBytes = 12;
+
     private readonly Queue<long[]> strides = [];
     private readonly int[] bytes = new int[broker.PartitionsOf(pacedTopic)];
 
@@ -27,7 +30,7 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
         var partition = publisher.Enqueue(topic, key, value, cancellation);
         if (
             topic == pacedTopic
-            && (bytes[partition] += Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes
+            && (bytes[partition] += RecordBytes + Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes
         )
         {
             Array.Clear(bytes);

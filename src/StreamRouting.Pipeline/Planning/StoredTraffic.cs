@@ -41,8 +41,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
             var view => view.Conditions,
         };
 
-    public async ValueTask<Instant> NowAsync() =>
-        live is null ? await SteadyNowAsync(store) : Present.Now;
+    public async ValueTask<Instant> NowAsync() => live is null ? await SteadyNowAsync(store) : Present.Now;
 
     /// <summary>The conditions at <paramref name="time"/>, or with null at present.</summary>
     public async ValueTask<Conditions> AtAsync(Instant? time, CancellationToken cancellation)

@@ -63,7 +63,11 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
         }
 
         var atOnce = report.Start is null && settled.Start <= now.ToDateTimeOffset();
-        await redis.WriteAsync(keys.Incidents, new(field, JsonOf(settled, atOnce)), new(RevisionField, Keys.NewRevision()));
+        await redis.WriteAsync(
+            keys.Incidents,
+            new(field, JsonOf(settled, atOnce)),
+            new(RevisionField, Keys.NewRevision())
+        );
         return settled;
     }
 
@@ -78,7 +82,11 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
         {
             var moment = incident.Cancelled ? incident.End : incident.Start;
             var field = IdPrefix + incident.Id;
-            if (moment <= now || moment > was || (await redis.ReadAsync(keys.Incidents, field))[0] is not { IsNull: false } json)
+            if (
+                moment <= now
+                || moment > was
+                || (await redis.ReadAsync(keys.Incidents, field))[0] is not { IsNull: false } json
+            )
             {
                 continue;
             }
@@ -86,7 +94,11 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
             var stored = Parse(json);
             var changed =
                 stored.Cancelled ? stored with { End = stored.Start > present ? stored.Start : present }
-                : JsonNode.Parse(json.ToString())![BeganAtOnce] is not null && incident.End > was ? stored with { Start = present }
+                : JsonNode.Parse(json.ToString())![BeganAtOnce] is not null && incident.End > was
+                    ? stored with
+                    {
+                        Start = present,
+                    }
                 : stored;
             if (changed != stored)
             {

@@ -36,6 +36,17 @@ internal sealed class RedisAddress
         options.SetDefaultPorts();
     }
 
+    /// <summary>
+    /// A server on this machine that is gone refuses the connection at once. One that is silent is only short of a
+    /// core or waiting for the disk, and is waited for.
+    /// </summary>
+    public static RedisAddress OfEmbedded(string text)
+    {
+        var address = new RedisAddress(text);
+        address.options.ConnectTimeout = address.options.AsyncTimeout = address.options.SyncTimeout = 300_000;
+        return address;
+    }
+
     public Task<ConnectionMultiplexer> ConnectAsync() => ConnectionMultiplexer.ConnectAsync(options);
 
     public override string ToString() => string.Join(',', options.EndPoints.Select(EndPointCollection.ToString));

@@ -18,7 +18,7 @@ internal sealed class StoreSession : IAsyncDisposable
         this.folder = folder;
         timeToSave = options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5);
         var redis = new RedisConnection(
-            new RedisAddress(folder.Address),
+            RedisAddress.OfEmbedded(folder.Address),
             () => folder.Server?.Failure,
             EmbeddedRedis.Lanes
         );

@@ -74,6 +74,7 @@ internal static class TripPlanner
         CancellationToken cancellation
     )
     {
+        cancellation.ThrowIfCancellationRequested();
         Check(question);
         var network = context.Network;
         var from = question.Origin ?? network.OriginAt(question.From!, question.Heading, question.FromLink);

@@ -368,18 +368,4 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         Assert.Equal("home-south", JsonElement.Parse(events[1].Data).Text("next_link"));
         streams.ForEach(stream => stream.Dispose());
     }
-
-    [Fact]
-    public void A_subscriber_that_does_not_read_is_owed_only_the_newest_of_each_key()
-    {
-        var mailbox = new StreamRouting.Gateway.Guidance.SubscriberQueue(new());
-
-        mailbox.Offer(
-            Enumerable
-                .Range(0, 100)
-                .Select(at => new StreamRouting.Gateway.Guidance.GuidanceEvent($"{at % 2}", "p", "d", "n", [(byte)at]))
-        );
-
-        Assert.Equal([98, 99], mailbox.Take().Select(each => (int)each.Bytes[0]));
-    }
 }

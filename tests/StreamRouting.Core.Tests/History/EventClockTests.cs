@@ -43,7 +43,10 @@ public sealed class EventClockTests
             for (var minute = 0; minute <= 10; minute += 5)
             {
                 var wall = isLive ? Minute(minute) : Wall;
-                (string, int)[] round = [.. Enumerable.Range(0, sensors).Select(at => ($"s{at}", minute + (at < wrong ? offset : 0)))];
+                (string, int)[] round =
+                [
+                    .. Enumerable.Range(0, sensors).Select(at => ($"s{at}", minute + (at < wrong ? offset : 0))),
+                ];
                 var batches = round.Chunk(Math.Max(2, wrong / 2)).ToArray();
                 random.Shuffle(batches.AsSpan(1));
                 foreach (var batch in batches)
@@ -51,7 +54,9 @@ public sealed class EventClockTests
                     clock = clock.After(Heard(batch), wall);
 
                     // The first sensors that a new store hears are all that it knows.
-                    Assert.True(minute == 0 || clock.EventTime == Minute(minute) || clock.EventTime == Minute(minute - 5));
+                    Assert.True(
+                        minute == 0 || clock.EventTime == Minute(minute) || clock.EventTime == Minute(minute - 5)
+                    );
                 }
 
                 Assert.Equal((Minute(minute), Minute(minute)), (clock.Now(wall, Duration.Zero), clock.SettledTime));

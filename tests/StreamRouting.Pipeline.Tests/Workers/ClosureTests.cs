@@ -27,7 +27,11 @@ public sealed class ClosureTests
         var head = await town.Store.Metadata.ReadAsync();
         Assert.Equal(Roads.At("2012-05-01T08:00"), head.Now());
         Assert.Equal(
-            new Dictionary<string, Duration> { ["AB"] = Duration.FromMinutes(minutes), ["BD"] = Duration.FromMinutes(minutes) },
+            new Dictionary<string, Duration>
+            {
+                ["AB"] = Duration.FromMinutes(minutes),
+                ["BD"] = Duration.FromMinutes(minutes),
+            },
             await town.Store.Clocks.WrongAsync(head)
         );
     }
@@ -55,7 +59,9 @@ public sealed class ClosureTests
         async Task<IEnumerable<string>> InForceAsync()
         {
             var now = await StoredTraffic.SteadyNowAsync(town.Store);
-            return (await town.Store.Incidents.ReadAsync()).Where(each => each.Start <= now && now < each.End).Select(each => each.Id);
+            return (await town.Store.Incidents.ReadAsync())
+                .Where(each => each.Start <= now && now < each.End)
+                .Select(each => each.Id);
         }
     }
 
@@ -73,7 +79,10 @@ public sealed class ClosureTests
     [InlineData(1, 0.5)]
     [InlineData(3, 0.25)]
     public void Blocked_lanes_slow_a_road_whose_lanes_are_not_known(int blocked, double share) =>
-        Assert.Equal(share * Roads[Roads.FindLink("BD")!.Value].FreeSpeed.Kph, Parse($"\"lanes_blocked\":{blocked}").Value!.SpeedKph);
+        Assert.Equal(
+            share * Roads[Roads.FindLink("BD")!.Value].FreeSpeed.Kph,
+            Parse($"\"lanes_blocked\":{blocked}").Value!.SpeedKph
+        );
 
     [Theory]
     [InlineData("speed", "20")]
