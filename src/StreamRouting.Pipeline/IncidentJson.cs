@@ -42,7 +42,10 @@ internal static partial class IncidentJson
 
         return IsStated(Mph) ? WithMph(report, fields[Mph])
             : IsStated(LanesBlocked) ? WithLanesBlocked(report, fields[LanesBlocked], network)
-            : fields.Keys.FirstOrDefault(name => IsStated(name) && SeemsAnEffect(name, fields[name])) is { } unknown
+            : fields.Keys.FirstOrDefault(name =>
+                name != "cancelled" && IsStated(name) && SeemsAnEffect(name, fields[name])
+            )
+                is { } unknown
                 ? Bad(
                     $"{UserText.Quote(unknown)} is not understood, and without it the links would be closed; "
                         + $"give speed_kph, {Mph} or {LanesBlocked}, or leave it out for a closure"

@@ -14,50 +14,7 @@ namespace StreamRouting.Formats.Tests;
 /// </summary>
 public sealed class FuzzTests : IDisposable
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("FUZZ_ROUNDS"), out var rounds)
-        ? rounds
-        : 100;
-
     private static readonly RoadNetwork Town = TestMap.Draw("A---B");
-
-    private static readonly string[] Splinters =
-    [
-        "",
-        "0",
-        "-1",
-        "1e308",
-        "1e-320",
-        "NaN",
-        "Infinity",
-        "99999999999999999999",
-        "90",
-        "180",
-        "\"",
-        "'",
-        ",",
-        ";",
-        "\t",
-        "\n",
-        "\r",
-        "\0",
-        ".",
-        ":",
-        "<",
-        ">",
-        "&",
-        "{",
-        "}",
-        "[",
-        "]",
-        "null",
-        "\\ud800",
-        "\uFEFF",
-        "\uFFFF",
-        "٣",
-        "0001-01-01 00:00",
-        "9999-12-31T23:59:59-17:00",
-        new('9', 300),
-    ];
 
     private static readonly Dictionary<string, byte[]> ReadingSeeds = new Dictionary<string, string>
     {
@@ -167,40 +124,13 @@ public sealed class FuzzTests : IDisposable
         Assert.InRange(new NetworkCheck(network).ObservedShare, 0, 1 + 1e-9);
     }
 
-    private static byte[] Spoil(byte[] bytes, Random random)
-    {
-        var at = random.Next(bytes.Length + 1);
-        var end = Math.Min(bytes.Length, at + random.Next(12));
-        var wordStart = at;
-        var wordEnd = at;
-        for (; wordStart > 0 && IsWord(bytes[wordStart - 1]); wordStart--) { }
-
-        for (; wordEnd < bytes.Length && IsWord(bytes[wordEnd]); wordEnd++) { }
-
-        var splinter = Splinters[random.Next(Splinters.Length)].Utf8();
-        return random.Next(10) switch
-        {
-            0 => bytes[..at],
-            1 => [.. bytes[..at], .. bytes[end..]],
-            2 => [.. bytes[..end], .. bytes[random.Next(at + 1)..]],
-            3 or 4 => [.. bytes[..at], (byte)random.Next(256), .. bytes.Skip(at + 1)],
-            5 => [.. bytes[..at], (byte)random.Next('0', '9' + 1), .. bytes.Skip(at + 1)],
-            6 => [.. bytes[..at], .. splinter, .. bytes[at..]],
-            _ => [.. bytes[..wordStart], .. splinter, .. bytes[wordEnd..]],
-        };
-
-        static bool IsWord(byte letter) => char.IsAsciiLetterOrDigit((char)letter) || letter is (byte)'.' or (byte)'-';
-    }
-
     private void Fuzz(string name, byte[] good, Action<string> read)
     {
         File.WriteAllBytes(folder[name], good);
         read(folder[name]);
-        for (var seed = 0; seed < Rounds; seed++)
+        for (var seed = 0; seed < Spoiler.Rounds; seed++)
         {
-            var random = new Random(seed);
-            var spoilt = Enumerable.Range(0, random.Next(1, 4)).Aggregate(good, (bytes, _) => Spoil(bytes, random));
-            File.WriteAllBytes(folder[name], spoilt);
+            File.WriteAllBytes(folder[name], Spoiler.Spoil(good, seed));
             var error = Record.Exception(() => read(folder[name]));
             Assert.True(
                 error is null

@@ -66,7 +66,7 @@ public sealed class ClosureTests
     }
 
     [Theory]
-    [InlineData("\"source\":\"police\",\"planned\":false", null)]
+    [InlineData("\"source\":\"police\",\"cancelled\":false", null)]
     [InlineData("\"speed_kph\":null,\"speed_mph\":null,\"closed\":true", null)]
     [InlineData("\"lanes_blocked\":\"all\"", null)]
     [InlineData("\"speed_mph\":20", 32.18688)]
