@@ -61,7 +61,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     {
         // The north road is jammed, but it is 1.2 km shorter.
         using var serve = await Served.ReadyAsync([
-            .. example.Town.State,
+            .. await example.SharedStateAsync(),
             "--role",
             "gateway",
             "--profile",
@@ -278,7 +278,16 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [Fact]
     public async Task Off_loopback_a_change_needs_the_key_and_reading_does_not()
     {
-        string[] open = [.. example.Town.State, "--prefix", "open", "--role", "gateway", "--urls", "http://0.0.0.0:0"];
+        string[] open =
+        [
+            .. await example.SharedStateAsync(),
+            "--prefix",
+            "open",
+            "--role",
+            "gateway",
+            "--urls",
+            "http://0.0.0.0:0",
+        ];
         using var keyless = await Served.ReadyAsync(open);
         using var keyed = await Served.ReadyAsync([.. open, "--api-key", "the-right-key"]);
 

@@ -13,6 +13,10 @@ public sealed class ServedExample : IAsyncLifetime
     public async ValueTask InitializeAsync() =>
         Serve = await Served.ReadyAsync([.. (await Town.ReplayedAsync()).State, "--max-subscribers", "3"]);
 
+    /// <summary>The options by which another <c>serve</c> uses this one's store.</summary>
+    internal async Task<string[]> SharedStateAsync() =>
+        ["--network", Example.Network, "--redis", (await Serve.StatusAsync(_ => true)).Text("redis")];
+
     public ValueTask DisposeAsync()
     {
         Serve?.Dispose();

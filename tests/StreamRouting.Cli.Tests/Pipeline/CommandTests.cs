@@ -238,7 +238,7 @@ public sealed class CommandTests
         Assert.All(lines, line => Assert.InRange(line.Length, 0, 79));
         Assert.Equal(
             "demo network inspect replay route serve watch backtest export reliability sensors incidents backup restore "
-                + "places paths solve assign simulate study evacuate estimate",
+                + "repair places paths solve assign simulate study evacuate estimate",
             string.Join(' ', commands)
         );
         foreach (var command in commands)
