@@ -326,12 +326,13 @@ public sealed partial class ServeTests
             await Tool.RunAsync("replay", later, "--network", Example.Network, "--kafka", await serve.KafkaAsync())
         ).Text;
 
-        // These two appear with the first loss, and with enough history to calibrate.
+        // These appear with the first loss, with enough history to calibrate, and with the first drives.
         var wanted = Directory
             .GetFiles(Path.Combine(Repository.Root, "deploy", "monitoring"))
             .SelectMany(path => MetricName().Matches(File.ReadAllText(path)))
             .Select(match => match.Value)
             .Except(["streamrouting_lost_total", "streamrouting_coverage"])
+            .Where(name => name is not ("streamrouting_drift" or "streamrouting_promises_total"))
             .ToList();
 
         Assert.True(wanted.Count >= 10);
