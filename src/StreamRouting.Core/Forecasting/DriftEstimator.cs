@@ -32,7 +32,7 @@ internal sealed class DriftEstimator(DayModel model)
 
     // A drive counts less as it ages, and no drift counts as so many fresh drives.
     private const double FadeSeconds = 3600;
-    private const double DrivesOfNoShift = 20;
+    private const double DrivesOfNoShift = 10;
     private const double DrivesOfNoWidening = 100;
 
     // A wild drive counts as one at this percentile or its mirror.

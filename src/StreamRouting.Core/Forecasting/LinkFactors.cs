@@ -3,13 +3,15 @@ using System.Runtime.InteropServices;
 
 namespace StreamRouting.Core.Forecasting;
 
-/// <summary>The logarithm of a factor on each link's time, for each hour of a working day and of any other.</summary>
+/// <summary>
+/// The logarithm of a factor on each link's time, for each half hour of a working day and of any other.
+/// </summary>
 internal sealed class LinkFactors
 {
-    public const int Hours = 24;
-    public const int Slots = 2 * Hours;
+    public const int SlotsPerDay = 48;
+    public const int Slots = 2 * SlotsPerDay;
 
-    private const int IntervalsPerHour = 12;
+    private const int IntervalsPerSlot = 6;
 
     // Fixed point halves the size, and keeps saved bytes exact.
     private const float Unit = 1f / 4096;
@@ -28,29 +30,29 @@ internal sealed class LinkFactors
         saved.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
     }
 
-    public static int SlotOf(TimeOfWeek moment) => FirstSlotOf(moment) + (moment.Clock / IntervalsPerHour);
+    public static int SlotOf(TimeOfWeek moment) => FirstSlotOf(moment) + (moment.Clock / IntervalsPerSlot);
 
     public static TimeOfWeek MiddleOfSlot(TimeOfWeek moment) =>
         moment with
         {
-            Clock = moment.Clock - (moment.Clock % IntervalsPerHour) + (IntervalsPerHour / 2),
+            Clock = moment.Clock - (moment.Clock % IntervalsPerSlot) + (IntervalsPerSlot / 2),
         };
 
-    /// <summary>An hour's value holds at its middle, and runs straight to the next.</summary>
+    /// <summary>A slot's value holds at its middle, and runs straight to the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float At(int link, TimeOfWeek moment)
     {
         var day = (link * Slots) + FirstSlotOf(moment);
-        var (hour, part) = Math.DivRem(moment.Clock + (IntervalsPerHour / 2), IntervalsPerHour);
+        var (slot, part) = Math.DivRem(moment.Clock + (IntervalsPerSlot / 2), IntervalsPerSlot);
         return Unit
             * float.Lerp(
-                values[day + ((hour + Hours - 1) % Hours)],
-                values[day + (hour % Hours)],
-                (part + 0.5f) / IntervalsPerHour
+                values[day + ((slot + SlotsPerDay - 1) % SlotsPerDay)],
+                values[day + (slot % SlotsPerDay)],
+                (part + 0.5f) / IntervalsPerSlot
             );
     }
 
     public void Save(BinaryWriter writer) => writer.Write(MemoryMarshal.AsBytes(values.AsSpan()));
 
-    private static int FirstSlotOf(TimeOfWeek moment) => moment.Kind < DayKind.Saturday ? 0 : Hours;
+    private static int FirstSlotOf(TimeOfWeek moment) => moment.Kind < DayKind.Saturday ? 0 : SlotsPerDay;
 }

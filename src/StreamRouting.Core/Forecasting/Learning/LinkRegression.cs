@@ -9,17 +9,17 @@ namespace StreamRouting.Core.Forecasting.Learning;
 internal delegate (float Loss, float Slope) TimeLoss(float ratio);
 
 /// <summary>
-/// Fits a factor for each link and hour to measured times. Its logarithm is the sum of a curve through the week for
-/// each group that the link belongs to, and each curve has a normal prior. So a link with little data takes the times
-/// of roads like it, and one with much takes its own.
+/// Fits a factor for each link and half hour to measured times. Its logarithm is the sum of a curve through the week
+/// for each group that the link belongs to, and each curve has a normal prior. So a link with little data takes the
+/// times of roads like it, and one with much takes its own.
 /// </summary>
 internal sealed class LinkRegression
 {
     /// <summary>The largest network that is fitted. Time and memory grow with the links, observed or not.</summary>
     public const int MaxLinks = 50_000;
 
-    private const int HoursPerKnot = 3;
-    private const int Knots = Hours / HoursPerKnot;
+    private const int SlotsPerKnot = 6;
+    private const int Knots = SlotsPerDay / SlotsPerKnot;
     private const int CoarseSteps = 12;
     private const int Steps = 35;
     private const int CurvatureProbes = 6;
@@ -247,8 +247,8 @@ internal sealed class LinkRegression
             // One at its knot, and falling straight to nothing at the knots beside it, round the clock.
             static float Tent(int knot, int slot)
             {
-                var apart = Math.Abs((slot % Hours) - (knot * HoursPerKnot) - 2);
-                return Math.Max(0, 1 - ((float)Math.Min(apart, Hours - apart) / HoursPerKnot));
+                var apart = Math.Abs((slot % SlotsPerDay) - (knot * SlotsPerKnot) - 4);
+                return Math.Max(0, 1 - ((float)Math.Min(apart, SlotsPerDay - apart) / SlotsPerKnot));
             }
 
             IEnumerable<Func<int, float>> Family(float sd, int count, Func<int, int, float> shape) =>
@@ -261,9 +261,14 @@ internal sealed class LinkRegression
                 .. Family(prior.Always, 1, (_, _) => 1),
                 .. Family(prior.ByTime, Knots, Tent),
                 .. Family(prior.ByDayType, 2 * Knots, (each, slot) =>
-                    each / Knots == slot / Hours ? Tent(each % Knots, slot) : 0
+                    each / Knots == slot / SlotsPerDay ? Tent(each % Knots, slot) : 0
                 ),
-                .. Family(prior.ByHour, Slots, (each, slot) => each == slot ? 1 : 0),
+                .. Family(prior.ByHour, Slots, (each, slot) => Math.Abs(each - slot) switch
+                    {
+                        0 => 0.8f,
+                        1 => 0.4f,
+                        _ => 0,
+                    }),
             ];
         }
     }

@@ -13,7 +13,7 @@ internal sealed record Grouping(int[] GroupOf, float Always, float ByTime, float
     /// <summary>
     /// A cell says where and when it was slow, as a whole drive cannot, so cells may draw sharper peaks.
     /// </summary>
-    public Grouping ForCells() => this with { ByTime = 2 * ByTime, ByDayType = 3 * ByDayType, ByHour = 5 * ByHour };
+    public Grouping ForCells() => this with { ByTime = 2 * ByTime, ByDayType = 3 * ByDayType, ByHour = 7 * ByHour };
 }
 
 /// <summary>

@@ -101,7 +101,7 @@ internal sealed class ThinHistory(int linkCount)
             cells > 0 ? new Summary(cells, (cells * cells * squares / (sum * sum)) - cells, [.. means]) : null;
     }
 
-    /// <summary>The mean time over free flow, for each link, hour and fold that has any.</summary>
+    /// <summary>The mean time over free flow, for each link, slot and fold that has any.</summary>
     public List<MeasuredTime> Means(int withoutFold) =>
         [.. links.SelectMany(link => link?.Means ?? []).Where(mean => mean.Fold != withoutFold)];
 
