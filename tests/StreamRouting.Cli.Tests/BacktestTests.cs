@@ -83,6 +83,30 @@ public sealed class BacktestTests : IDisposable
     }
 
     [Fact]
+    public async Task Road_works_slow_the_promises_made_while_they_last()
+    {
+        var works = folder.Write(
+            "works.json",
+            """
+            {"feed_info": {"version": "4.2"}, "type": "FeatureCollection", "features": [
+              {"id": "z", "geometry": {"type": "LineString", "coordinates": [[-118, 34.001], [-118, 34.008]]},
+               "properties": {"core_details": {"event_type": "work-zone", "direction": "northbound"},
+                 "start_date": "2012-05-02T15:00:00Z", "end_date": "2012-05-02T16:00:00Z",
+                 "vehicle_impact": "some-lanes-closed", "reduced_speed_limit_kph": 10}}]}
+            """
+        );
+
+        await RunAsync(
+            "from,to,depart,measured_seconds\nA,B,2012-05-02T07:30,99\nA,B,2012-05-02T08:30,99\n",
+            works,
+            "--out",
+            folder["out.csv"]
+        );
+
+        Assert.Equal(["120", "360"], File.ReadLines(folder["out.csv"]).Skip(1).Select(row => row.Split(',')[5]));
+    }
+
+    [Fact]
     public async Task A_run_that_fails_leaves_earlier_results_as_they_were()
     {
         var csv = folder.Write("out.csv", "kept");

@@ -22,7 +22,7 @@ internal readonly struct ThinForecast
     private const float JamSd = 0.7f;
 
     // Most of one vehicle's scatter on a link is its luck at one junction, which evens out along a route.
-    private const float SharedScatter = 0.32f;
+    private const float SharedScatter = 0.3f;
     private const float LeastSpread = 0.08f;
     private const float MostSpread = 0.4f;
     private const float LeastNoise = 0.1f;

@@ -29,7 +29,7 @@ internal static class FinishedTripsCsv
                 && TryPlace(destinations, out var to)
             )
             {
-                var links = table.Text(driven)?.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+                var links = table.Text(driven)?.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries);
                 yield return new FinishedTrip(from, to, time, seconds!.Value, links);
             }
         }
