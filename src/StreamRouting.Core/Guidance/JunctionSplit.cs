@@ -34,6 +34,9 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
     // A way has been turned to while its share is this far above its mean.
     private const double TurnedShare = 0.3;
 
+    // A way can lose less than this by the noise of its readings.
+    private const double LeastLossSeconds = 60;
+
     private readonly Dictionary<LinkId, ExitShares> exits = new()
     {
         [advised] = new()
@@ -48,6 +51,8 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
 
     /// <summary>Whether one way has had everybody for so long that there is nothing to remember.</summary>
     public bool IsSettled => exits.Values.Any(exit => exit is { Standing: 1, Mean: > 1 - LeastShare });
+
+    public bool HasJustTurned => exits.Values.Any(exit => exit.Standing - exit.Mean > 2 * TurnedShare);
 
     public static bool IsBusy(LinkFlow? flow) => flow is not null && flow.Recent > QueueDelay.RoomyLoad * flow.Capacity;
 
@@ -191,8 +196,10 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
     private bool HasFilled(SplitWay way, List<SplitWay> ways) =>
         exits[way.Link].Standing - exits[way.Link].Mean > TurnedShare
         && (
-            way.Cost > (1 + margin) * ways.Min(other => other.Cost)
-            || Array.Exists(way.Counts, flow => flow.Recent - flow.Mean > TurnedShare * flow.Capacity)
+            (
+                way.IsCongested
+                && ways.Exists(other => way.Cost > other.Cost + Math.Max(margin * other.Cost, LeastLossSeconds))
+            ) || Array.Exists(way.Counts, flow => flow.Recent - flow.Mean > TurnedShare * flow.Capacity)
         );
 
     /// <summary>The share that an exit has been advised, averaged as its <see cref="LinkFlow"/> is.</summary>

@@ -17,6 +17,12 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
     private readonly Compliance compliance = new();
     private Instant? reviewed;
 
+    // Where a round begins. It moves to the first point that had to be left out, so that each gets its turn.
+    private int firstPoint;
+
+    // A point that is looked at costs three or four times as much as another.
+    private int MostPoints => Math.Max(64, points.Length / 20);
+
     /// <summary>Gives a split to the advice that needs one.</summary>
     /// <param name="advice">By point, free of loops. It is changed in place.</param>
     /// <param name="before">By point, the link that was advised until now.</param>
@@ -33,8 +39,13 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
     {
         compliance.Age(Math.Abs((flows.Now - (reviewed ?? flows.Now)).TotalSeconds));
         reviewed = flows.Now;
-        for (var point = 0; point < points.Length; point++)
+        var start = firstPoint;
+        var room = MostPoints - watched.Count;
+        var isFull = room <= 0;
+        int? leftOut = null;
+        for (var step = 0; step < points.Length; step++)
         {
+            var point = (start + step) % points.Length;
             if (advice[point]?.NextLink is not { } next)
             {
                 watched.Remove(point);
@@ -49,6 +60,12 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
                     continue;
                 }
 
+                if (--room < 0)
+                {
+                    firstPoint = leftOut ??= point;
+                    continue;
+                }
+
                 junction = watched[point] = new JunctionSplit(last, flows.Now, compliance, options.SplitMargin);
             }
 
@@ -58,7 +75,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
             var split = ways.Count > 1 ? junction.Share(ways, next, flows) : null;
             junction.Advise(next, split);
             advice[point] = split is null ? advice[point] : advice[point]! with { Split = split };
-            if (junction.IsSettled)
+            if (junction.IsSettled || (isFull && split is null && !junction.HasJustTurned))
             {
                 watched.Remove(point);
             }
