@@ -21,8 +21,8 @@ internal static class RepairCommand
                 Console.WriteLine(
                     damage is null
                         ? "No damage was found."
-                        : $"{damage}. The store now holds what was written before that, and the old files are in {copy}. "
-                            + "`replay` the later readings, and report the incidents again."
+                        : $"{damage}. The store now holds what was written before that, and the old files are "
+                            + $"in {copy}. `replay` the later readings, and report the incidents again."
                 )
             );
         });
