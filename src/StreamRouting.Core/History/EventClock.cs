@@ -7,7 +7,8 @@ namespace StreamRouting.Core.History;
 /// <param name="Source">The sensor, or the probes.</param>
 /// <param name="Latest">Its latest reading.</param>
 /// <param name="HeardAt">The wall clock when it last reported.</param>
-internal readonly record struct SourceClock(string Source, Instant Latest, Instant HeardAt);
+/// <param name="HasEnded">Whether a replay has ended since then.</param>
+internal readonly record struct SourceClock(string Source, Instant Latest, Instant HeardAt, bool HasEnded = false);
 
 /// <summary>The pipeline's event time, which follows the majority of the sources.</summary>
 /// <param name="Voters">All sources, or a fixed sample of <see cref="MaxVoters"/>; latest first.</param>
@@ -27,6 +28,9 @@ internal sealed record EventClock(
     public static readonly Duration Tolerance = Duration.FromMinutes(15);
 
     private static readonly Duration Skew = Duration.FromMinutes(1);
+
+    // More than a missed change of the clocks explains.
+    private static readonly Duration NewRecording = Duration.FromHours(3);
 
     public static EventClock Unstarted { get; } = new([], null, null, default);
 
@@ -74,21 +78,35 @@ internal sealed record EventClock(
             majority = Instant.Max(majority, theirs);
         }
 
-        // What was believed is given up only if a majority that comes later contradicts it, and the wall clock does
-        // too.
-        var stands = majority >= Majority || (IsLive && EventTime <= wallClock + Skew);
+        // After a replay has ended, a few sources may begin another recording. That expires nothing.
+        var reach =
+            voters.RemoveAll(voter => voter.HasEnded) is [_, ..] resumed
+            && MedianOf(resumed) is var next
+            && next > majority + NewRecording
+            && next <= wallClock + Skew
+                ? next
+                : majority;
+
+        // What was believed is given up only if the sources come to contradict it, and the wall clock does too.
+        var stands = EventTime <= reach + Tolerance || (IsLive && EventTime <= wallClock + Skew);
         var latest = voters
             .Select(voter => voter.Latest)
             .Concat(heard.Values)
             .Where(IsBelieved)
-            .Append(stands ? EventTime ?? majority : majority)
+            .Append(stands ? EventTime ?? reach : reach)
             .Max();
         return new(voters, majority, latest, latest == EventTime ? MovedAt : wallClock);
 
         bool IsBelieved(Instant time) =>
-            time <= majority
-            || (time <= wallClock + Skew && (time <= majority + Tolerance || time >= wallClock - Tolerance));
+            time <= reach || (time <= wallClock + Skew && (time <= reach + Tolerance || time >= wallClock - Tolerance));
     }
+
+    /// <summary>The clock once a replay has ended, so that its sources are known to have stopped.</summary>
+    public EventClock AfterReplay() =>
+        this with
+        {
+            Voters = [.. Voters.Select(voter => voter with { HasEnded = true })],
+        };
 
     private static Instant MedianOf(ImmutableArray<SourceClock> latestFirst) =>
         latestFirst[latestFirst.Length / 2].Latest;

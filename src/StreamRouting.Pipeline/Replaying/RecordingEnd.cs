@@ -16,6 +16,7 @@ internal static class RecordingEnd
         var head = await store.Metadata.ReadAsync();
         var sealedLinks =
             head.ServedSince is not null && head.Clock.IsLive ? [] : await new Aggregator(store).SealAllAsync(head);
+        await store.Metadata.EndReplayAsync();
         await RetentionWorker.CatchUpAsync(store);
         return
         [

@@ -90,6 +90,16 @@ internal sealed class MetadataStore(
         }
     }
 
+    /// <summary>Notes that a replay has ended, unless readings are still moving the clock.</summary>
+    public async Task EndReplayAsync()
+    {
+        if ((await redis.ReadAsync(keys.Meta, ClockField))[0] is { IsNull: false } stored)
+        {
+            var ended = StoredClock.Write(ClockOf(stored).AfterReplay());
+            await redis.WriteIfAsync(keys.Meta, new HashEntry(ClockField, stored), [new(ClockField, ended)]);
+        }
+    }
+
     /// <summary>
     /// Says that the store is being served, for the next ten seconds. After a break, the start is put back by the time
     /// already served, so that now goes on from where it stood.

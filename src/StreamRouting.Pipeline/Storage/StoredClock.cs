@@ -29,7 +29,8 @@ internal sealed record StoredClock(
                 .. stored.Leaders.Select(voter => new SourceClock(
                     voter.Source,
                     TimeOf(voter.Latest),
-                    TimeOf(voter.HeardAt ?? stored.MovedAt)
+                    TimeOf(voter.HeardAt ?? stored.MovedAt),
+                    voter.HasEnded == true
                 )),
             ],
             stored.Majority is { } majority ? TimeOf(majority) : null,
@@ -49,7 +50,8 @@ internal sealed record StoredClock(
                     .. clock.Voters.Select(voter => new Voter(
                         voter.Source,
                         voter.Latest.ToUnixTimeMilliseconds(),
-                        voter.HeardAt.ToUnixTimeMilliseconds()
+                        voter.HeardAt.ToUnixTimeMilliseconds(),
+                        voter.HasEnded ? true : null
                     )),
                 ],
                 clock.Majority?.ToUnixTimeMilliseconds(),
@@ -60,5 +62,5 @@ internal sealed record StoredClock(
 
     private static Instant TimeOf(long milliseconds) => Instant.FromUnixTimeMilliseconds(milliseconds);
 
-    internal sealed record Voter(string Source, long Latest, long? HeardAt = null);
+    internal sealed record Voter(string Source, long Latest, long? HeardAt = null, bool? HasEnded = null);
 }

@@ -78,6 +78,17 @@ public sealed class EventClockTests
     }
 
     [Fact]
+    public void After_a_replay_a_few_sensors_can_begin_another_recording_but_not_by_a_change_of_the_clocks()
+    {
+        var ended = After([("a", 0), ("b", 0), ("c", 0), ("d", 0), ("e", 0)]).AfterReplay();
+        var another = ended.After(Heard([("a", 600), ("b", 600)]), Wall);
+
+        Assert.Equal(Minute(0), ended.After(Heard([("a", 60), ("b", 60)]), Wall).EventTime);
+        Assert.Equal((Minute(600), Minute(0)), (another.EventTime, another.SettledTime));
+        Assert.Equal(Minute(5), another.After(Heard([("c", 5), ("d", 5), ("e", 5)]), Wall).EventTime);
+    }
+
+    [Fact]
     public void A_live_feed_needs_no_majority_and_a_larger_backfill_does_not_take_it_back()
     {
         var live = After([("a", 0), ("b", 0), ("c", 0)]).After(Heard([("a", Year)]), Minute(Year));
