@@ -27,7 +27,6 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["following"] = FollowingBenchmark.InQueueModel,
     ["following-sumo"] = FollowingBenchmark.InSumo,
-    ["following-streets"] = FollowingBenchmark.OnStreets,
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
     ["long-trips"] = Awaited(OneTripBenchmark.LongTripsAsync),

@@ -1,7 +1,4 @@
-using StreamRouting.Core.Graphs;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Core.Networks;
-using StreamRouting.Formats.Networks;
 using StreamRouting.TestSupport;
 using StreamRouting.TestSupport.ClosedLoop;
 
@@ -26,9 +23,6 @@ internal static class FollowingBenchmark
             return new(scenario, (roads, incident, seed) => new SumoTraffic(net, roads, incident, seed));
         }
     }
-
-    public static void OnStreets(Workbench bench) =>
-        Compare("Monaco", Queueing(Monaco(bench)), new Runs([1], Seeds: 1));
 
     private static ProvingGround Queueing(Scenario scenario) =>
         new(scenario, (roads, incident, seed) => new QueueTraffic(roads, incident, seed));
@@ -73,36 +67,6 @@ internal static class FollowingBenchmark
 
         string Cells(bool incident) => string.Join(' ', runs.Shares.Select(share => Cell(share, incident)));
         Workbench.Report(name, $"{Cells(false)} | {Cells(true)}");
-    }
-
-    // Sixty random pairs among twelve destinations, with a detector on every link. The busiest link is the one blocked.
-    private static Scenario Monaco(Workbench bench)
-    {
-        var imported = NetworkImport.Read(bench.Data("samples/osm/monaco-latest.osm.pbf"), new(), _ => { }).Network;
-        var network = imported.WithSensors(imported.LinkIds.Select(link => new Sensor(imported[link].Id, [link])));
-        var roads = network.Roads;
-        var connected = StrongComponents.Of(roads.Graph).MaxBy(component => component.Length)!.ToHashSet();
-        var links = network
-            .LinkIds.Where(link => connected.Contains(roads.VertexAfter(link)) && network[link].LengthMetres > 80)
-            .ToArray();
-        var random = new Random(1);
-        random.Shuffle(links);
-        Demand[] demands =
-        [
-            .. links[12..72]
-                .Select((entry, at) => new Demand(entry, network[links[at % 12]].To, 1))
-                .Where(demand => network[demand.Entry].To != demand.Destination),
-        ];
-        var search = new ShortestPaths(roads.Graph);
-        double[] costs = [.. roads.Links.Select((link, arc) => network[link].FreeFlowSeconds + roads.TurnCosts[arc])];
-        var driven = demands.SelectMany(demand =>
-        {
-            search.From([roads.VertexAfter(demand.Entry)], costs);
-            var end = roads.VerticesAt(demand.Destination).ToArray().MinBy(vertex => search.Distances[vertex]);
-            return search.PathOf(end)!.Select(arc => roads.Links[arc]);
-        });
-        var busiest = driven.Where(links.Contains).CountBy(link => link).MaxBy(link => link.Value).Key;
-        return new Scenario(network, demands, PeakPerHour: 7000, busiest) { HasRings = true };
     }
 
     private sealed record Runs(double[] Shares, int Seeds);

@@ -7,7 +7,7 @@ namespace StreamRouting.TestSupport.ClosedLoop;
 
 /// <summary>
 /// A rival that sees only the last readings. It weighs a way by its lanes times exp(−3 × (its time to go ÷ the
-/// best − 1)), and where roads form rings only among those that lead nearer.
+/// best − 1)). It needs roads with no rings.
 /// </summary>
 internal sealed class PlainSplit(Scenario scenario) : IAdviser
 {
@@ -45,7 +45,7 @@ internal sealed class PlainSplit(Scenario scenario) : IAdviser
         [
             .. from arc in roads.Graph.ArcsFrom(here).ToArray()
             let onward = left[roads.Graph.Heads[arc]]
-            where double.IsFinite(onward) && (onward < left[here] || !scenario.HasRings)
+            where double.IsFinite(onward)
             let link = roads.Links[arc]
             select (link, (network[link].Lanes ?? 1) * Math.Exp(-Gain * (((costs[arc] + onward) / left[here]) - 1))),
         ];
