@@ -20,15 +20,23 @@ internal static class TripOutcomes
     // Updates follow each other within seconds, and are then much the same promise.
     private static readonly TimeSpan BetweenPromises = TimeSpan.FromMinutes(5);
 
+    // An update that repeats while a traveller is silent is timed from where they were, and is no new promise.
+    private static readonly TimeSpan FreshPosition = TimeSpan.FromSeconds(10);
+
     // A traveller who has come no further than this has not yet left.
     private const double LeftMetres = 30;
 
     // Arrival is known only to the nearest position, which would swamp the error of a shorter promise.
     private const double LeastSeconds = 60;
 
-    public static TripPromises? After(TripPromises? before, TripUpdateMessage update)
+    public static TripPromises? After(StoredTrip trip, TripUpdateMessage update)
     {
-        if (update is not { ArrivalP05: { } early, ArrivalP50: { } median, ArrivalP95: { } late, Metres: { } metres })
+        var before = trip.Request?.Record == false ? null : trip.Promises;
+        var isInformed = before is null || update.PublishedAt - trip.HeardAt <= FreshPosition;
+        if (
+            trip.Request?.Record == false
+            || update is not { ArrivalP05: { } early, ArrivalP50: { } median, ArrivalP95: { } late, Metres: { } metres }
+        )
         {
             return before;
         }
@@ -39,11 +47,8 @@ internal static class TripOutcomes
             (median - update.AsOf).TotalSeconds,
             (late - update.AsOf).TotalSeconds
         );
-        if (
-            before is null
-            || before.First.To != update.To
-            || (!before.HasLeft && Math.Abs(metres - before.First.Metres!.Value) < LeftMetres)
-        )
+        var isAtStart = before is { HasLeft: false } && Math.Abs(metres - before.First.Metres!.Value) < LeftMetres;
+        if (before is null || before.First.To != update.To || (isAtStart && isInformed))
         {
             // The distance stays that of the start, or one who creeps would never have left.
             return new TripPromises(
@@ -56,12 +61,13 @@ internal static class TripOutcomes
         }
 
         var isDue =
-            update.AsOf - before.Made[^1].At >= BetweenPromises
+            isInformed
+            && update.AsOf - before.Made[^1].At >= BetweenPromises
             && before.Made.Count < MaxPromises
             && promise.P50 >= LeastSeconds;
         return before with
         {
-            HasLeft = true,
+            HasLeft = !isAtStart,
             WasRerouted = before.WasRerouted || update.Rerouted is not null,
             Made = isDue ? [.. before.Made, promise] : before.Made,
         };

@@ -53,8 +53,7 @@ internal sealed class TripPartition
                 : trips[id] with
                 {
                     Update = update,
-                    Promises =
-                        trips[id].Request?.Record == false ? null : TripOutcomes.After(trips[id].Promises, update),
+                    Promises = TripOutcomes.After(trips[id], update),
                 }
         );
         Unsent.Add(update);

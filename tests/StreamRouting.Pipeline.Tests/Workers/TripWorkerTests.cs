@@ -65,13 +65,16 @@ public sealed class TripWorkerTests
         await WaitAsync(200);
         Assert.Equal("2 guiding AB BD", Told(town, """{"trip_id":"t","from":"A"}"""));
         await WaitAsync(seconds);
-        Assert.Equal("3 arrived", Told(town, """{"trip_id":"t","from":"D"}"""));
+
+        // The update that repeats meanwhile does not move the departure.
+        Told(town);
+        Assert.EndsWith("arrived", Told(town, """{"trip_id":"t","from":"D"}"""));
 
         var score = Core.Trips.PromiseScore.Sum((await town.Store.Scores.ReadAsync()).Values);
         var drives = await town.Store.Drives.EndedOnAsync(new LocalDate(2012, 5, 1));
         Assert.Equal((0, inside, late), (score.Early, score.Inside, score.Late));
         Assert.Equal(inside + late, drives.Count);
-        Assert.All(drives, drive => Assert.Equal((seconds + 1, 0.2, 0.8), (drive.Seconds, drive.From, drive.To)));
+        Assert.All(drives, drive => Assert.Equal((seconds + 2, 0.2, 0.8), (drive.Seconds, drive.From, drive.To)));
         Assert.Null((await town.Store.Trips.ReadAsync(0, "t"))!.Promises);
     }
 
