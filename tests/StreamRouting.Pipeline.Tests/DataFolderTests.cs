@@ -96,7 +96,7 @@ public sealed class DataFolderTests : IDisposable
         await using var redis = new RedisConnection(RedisAddress.OfEmbedded(gone.Address));
 
         await Assert.ThrowsAsync<UnavailableException>(() =>
-            redis.ReadAllAsync("key").WaitAsync(TimeSpan.FromMinutes(1))
+            redis.ReadAllAsync("key").WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken)
         );
     }
 
