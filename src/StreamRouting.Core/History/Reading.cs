@@ -47,7 +47,7 @@ internal sealed record FinishedTrip(
     Instant Depart,
     double Seconds,
     IReadOnlyList<string>? Links = null
-) : Reading(Depart + Duration.FromSeconds(Seconds is > 0 and <= MaxSeconds ? Seconds : 0))
+) : Reading(EndOf(Depart, Seconds))
 {
     public const double MaxSeconds = 6 * 3600;
     public const int MaxLinks = 5000;
@@ -63,4 +63,10 @@ internal sealed record FinishedTrip(
             )
         : Links?.Count > MaxLinks ? new(Rejection.TooLarge, $"a trip may list at most {MaxLinks} links")
         : null;
+
+    // A trip that is about to be rejected must still have a time, even at the end of the calendar.
+    private static Instant EndOf(Instant depart, double seconds) =>
+        seconds is > 0 and <= MaxSeconds && (Instant.MaxValue - depart).TotalSeconds > MaxSeconds
+            ? depart + Duration.FromSeconds(seconds)
+            : depart;
 }

@@ -98,13 +98,15 @@ public sealed class FinishedTripTests : IDisposable
                 $$"""{"from":"home","to":"work","depart":"2025-03-08T09:{{minute}}","measured_seconds":700}"""
             );
         using var body = new StringContent(
-            string.Concat(slow) + """{"from":"home","depart":"2025-03-08T09:00","measured_seconds":700}"""
+            string.Concat(slow)
+                + """{"from":"home","depart":"2025-03-08T09:00","measured_seconds":700}"""
+                + """{"from":"home","to":"work","depart":"9999-12-31T23:59:00Z","measured_seconds":700}"""
         );
         using var response = await serve.Http.PostAsync("/readings", body, Cancellation);
         var posted = JsonElement.Parse(await response.Content.ReadAsStringAsync(Cancellation));
         await Eventually.TrueAsync(async () => (await serve.GetAsync("/scoreboard")).Number("drift") > 0.08);
 
-        Assert.Equal((40, 1), (posted.Number("readings"), posted.Number("rejected")));
+        Assert.Equal((40, 2), (posted.Number("readings"), posted.Number("rejected")));
         Assert.InRange((await serve.GetAsync(Route)).Number("p50_seconds") / usual, 1.04, 1.4);
         Assert.Matches(@"streamrouting_drift(\{.*\})? 0\.", await serve.Http.GetStringAsync("/metrics", Cancellation));
         await using var browser = await MapBrowser.OpenAsync();
