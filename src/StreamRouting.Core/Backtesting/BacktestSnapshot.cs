@@ -1,7 +1,6 @@
 using NodaTime;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Guidance;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Routing;
 using StreamRouting.Core.Time;
