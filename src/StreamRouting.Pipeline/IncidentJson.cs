@@ -1,5 +1,7 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using System.Text.Unicode;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
@@ -8,40 +10,63 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Pipeline;
 
 /// <summary>
-/// Reads an incident, and turns the other ways of stating its effect into a speed. A message that states none is a
-/// closure, so a field that seems to state one is never passed over.
+/// Reads an incident as people write it. A message that states no effect is a closure, so a field that seems to state
+/// one is never passed over.
 /// </summary>
 internal static partial class IncidentJson
 {
     private const string Mph = "speed_mph";
     private const string LanesBlocked = "lanes_blocked";
+    private const string Lanes = "lanes";
 
-    /// <summary>Taken where the network does not say how many lanes a link has.</summary>
-    private const int UsualLanes = 2;
+    private static readonly string[] SiteFields =
+    [
+        "line",
+        "road",
+        "postmile",
+        "from_postmile",
+        "to_postmile",
+        "direction",
+        "heading",
+    ];
+
+    /// <summary>Whether a message on the topic is the end of a feed's snapshot.</summary>
+    public static bool IsSnapshot(ReadOnlySpan<byte> json) =>
+        json.IndexOf("\"listed\""u8) >= 0 && FieldsOf(json) is { } fields && !fields.ContainsKey("incident_id");
 
     public static Validated<IncidentMessage> Parse(ReadOnlySpan<byte> json, RoadNetwork network)
     {
-        var read = RequestJson.In(network.TimeZone).Incident(json);
-        if (read.Value is not { Cancelled: false, SpeedKph: null } report)
+        var reader = RequestJson.In(network.TimeZone);
+        if (FieldsOf(json) is not { } fields)
         {
-            return read;
+            return reader.Incident(json).Rejection ?? new(Rejection.NotJson, "the name of a field is not valid text");
         }
 
-        var fields = new Dictionary<string, JsonElement>();
-        try
+        JsonValueKind KindOf(string name) => fields.GetValueOrDefault(name).ValueKind;
+        bool IsStated(string name) => KindOf(name) is not (JsonValueKind.Undefined or JsonValueKind.Null);
+
+        // Beside links or a speed, which say all that is needed, a reporter may use these names for something else.
+        var isAll = KindOf(LanesBlocked) == JsonValueKind.String && fields[LanesBlocked].GetRawText() == "\"all\"";
+        IEnumerable<string> NotNumbers(params string[] names) =>
+            names.Where(name => KindOf(name) != JsonValueKind.Number);
+        string[] unread =
+        [
+            "roads",
+            .. IsStated("links") ? [.. SiteFields, .. NotNumbers("lon", "lat")] : Array.Empty<string>(),
+            .. IsStated("speed_kph") ? NotNumbers(Lanes, LanesBlocked) : [],
+            .. isAll ? [Lanes, LanesBlocked] : Array.Empty<string>(),
+        ];
+        Array.ForEach(unread, name => fields.Remove(name));
+        if (!IsStated("from_postmile") && fields.Remove("postmile", out var postmile))
         {
-            foreach (var field in JsonElement.Parse(json).EnumerateObject())
-            {
-                fields[field.Name] = field.Value;
-            }
-        }
-        catch (InvalidOperationException)
-        {
-            return new Rejection(Rejection.NotJson, "the name of a field is not valid text");
+            fields["from_postmile"] = postmile;
         }
 
-        return IsStated(Mph) ? WithMph(report, fields[Mph])
-            : IsStated(LanesBlocked) ? WithLanesBlocked(report, fields[LanesBlocked], network)
+        var members = fields.Select(field => $"\"{JsonEncodedText.Encode(field.Key)}\":{field.Value.GetRawText()}");
+        var read = reader.Incident(Encoding.UTF8.GetBytes($"{{{string.Join(',', members)}}}"));
+        return read.Value is not { Cancelled: false, SpeedKph: null } report ? read
+            : IsStated(Mph) ? WithMph(report, fields[Mph])
+            : isAll || report.LanesBlocked is not null ? report
             : fields.Keys.FirstOrDefault(name =>
                 name != "cancelled" && IsStated(name) && SeemsAnEffect(name, fields[name])
             )
@@ -51,9 +76,21 @@ internal static partial class IncidentJson
                         + $"give speed_kph, {Mph} or {LanesBlocked}, or leave it out for a closure"
                 )
             : report;
+    }
 
-        bool IsStated(string name) =>
-            fields.GetValueOrDefault(name).ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null);
+    /// <summary>Null where the message is too large, or no object of valid text.</summary>
+    private static Dictionary<string, JsonElement>? FieldsOf(ReadOnlySpan<byte> json)
+    {
+        try
+        {
+            return json.Length <= RequestJson.MaxBytes && Utf8.IsValid(json)
+                ? JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(json)
+                : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
     }
 
     private static bool SeemsAnEffect(string name, JsonElement value) =>
@@ -71,42 +108,6 @@ internal static partial class IncidentJson
                 SpeedKph = kph,
             }
             : Bad($"{Mph} must be a number from 1 to 155; leave it out for a closure");
-
-    // The narrowest link decides, as it does for the traffic. Where its lanes are not known, it is not closed by a
-    // guess.
-    private static Validated<IncidentMessage> WithLanesBlocked(
-        IncidentMessage report,
-        JsonElement value,
-        RoadNetwork network
-    )
-    {
-        if (value.ValueKind == JsonValueKind.String && value.ValueEquals("all"))
-        {
-            return report;
-        }
-
-        if (value.ValueKind != JsonValueKind.Number || !value.TryGetInt32(out var blocked) || blocked is < 0 or > 99)
-        {
-            return Bad($"{LanesBlocked} must be a whole number from 0 to 99, or \"all\"");
-        }
-
-        var kph = (report.Links ?? [])
-            .Select(id => id is null ? null : network.FindLink(id))
-            .OfType<LinkId>()
-            .Select(id => network[id])
-            .Select(link =>
-                link.FreeSpeed.Kph
-                * (1 - ((double)blocked / (link.Lanes is > 0 ? link.Lanes.Value : Math.Max(UsualLanes, blocked + 1))))
-            )
-            .DefaultIfEmpty()
-            .Min();
-        return kph <= 0
-            ? report
-            : report with
-            {
-                SpeedKph = Math.Clamp(kph, ReadingValidator.MinKph, ReadingValidator.MaxKph),
-            };
-    }
 
     private static Rejection Bad(string detail) => new(Rejection.BadField, detail);
 

@@ -21,6 +21,7 @@ namespace StreamRouting.Pipeline;
 [JsonSerializable(typeof(StoredTrip))]
 [JsonSerializable(typeof(StoredDrive))]
 [JsonSerializable(typeof(PromiseScore))]
+[JsonSerializable(typeof(FeedStatus))]
 [JsonSerializable(typeof(BackupLine))]
 [JsonSerializable(typeof(Dictionary<string, double[][]>))]
 internal sealed partial class PipelineJson : JsonSerializerContext;

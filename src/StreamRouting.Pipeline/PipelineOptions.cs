@@ -63,6 +63,8 @@ internal sealed partial record PipelineOptions
     /// <summary>Whether driven trips are stored and learnt from.</summary>
     public bool KeepsDrives { get; init; } = true;
 
+    public IncidentFeedOptions IncidentFeeds { get; init; } = new();
+
     public PlanningOptions Planning { get; init; } = new();
 
     /// <summary>
@@ -113,7 +115,7 @@ internal sealed partial record PipelineOptions
                 $"--destination cannot be served, because {DestinationStore.TooLarge}"
             ),
         ];
-        return [.. rules.Where(rule => !rule.Holds).Select(rule => rule.Rule)];
+        return [.. rules.Where(rule => !rule.Holds).Select(rule => rule.Rule), .. IncidentFeeds.Faults()];
     }
 
     [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,64}\z")]

@@ -33,6 +33,9 @@ internal sealed class RequestJson(DateTimeZone zone)
     public Validated<IncidentMessage> Incident(ReadOnlySpan<byte> json) =>
         Read<IncidentMessage>(json, "an incident_id");
 
+    public Validated<FeedSnapshotMessage> FeedSnapshot(ReadOnlySpan<byte> json) =>
+        Read<FeedSnapshotMessage>(json, "feed and listed");
+
     public Validated<DestinationMessage> Destination(ReadOnlySpan<byte> json) =>
         Read<DestinationMessage>(json, "a node");
 

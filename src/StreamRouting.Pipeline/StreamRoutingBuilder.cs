@@ -45,7 +45,11 @@ public sealed class StreamRoutingBuilder
 
     /// <summary>Stores link speeds and incidents, and rolls the history window on.</summary>
     public StreamRoutingBuilder AddAggregateRole() =>
-        AddRole(Roles.Aggregate).AddWorker<AggregateWorker>().AddWorker<IncidentWorker>().AddWorker<RetentionWorker>();
+        AddRole(Roles.Aggregate)
+            .AddWorker<AggregateWorker>()
+            .AddWorker<IncidentWorker>()
+            .AddWorker<IncidentFeedWorker>()
+            .AddWorker<RetentionWorker>();
 
     /// <summary>Forecasts, solves, and guides this process's share of the destinations and trips.</summary>
     public StreamRoutingBuilder AddPlanRole() =>

@@ -77,6 +77,12 @@ public sealed class StreamRoutingOptions
     /// <summary>Whether finished trips, probes' trails and guided trips are kept, trimmed, to learn from.</summary>
     public bool KeepDrives { get; set; } = true;
 
+    /// <summary>WZDx or DATEX II situation feeds to poll, each as <c>URL</c> or <c>NAME=URL</c>. By default none.</summary>
+    public IList<string> IncidentFeeds { get; } = [];
+
+    /// <summary>Between polls of each: 1 to 86,400. By default 60.</summary>
+    public int IncidentFeedSeconds { get; set; } = IncidentFeedOptions.DefaultSeconds;
+
     /// <summary>A file of the node ids at which to give guidance. By default every node with a choice.</summary>
     public string? DecisionPoints { get; set; }
 

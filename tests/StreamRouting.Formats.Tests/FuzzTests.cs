@@ -32,6 +32,7 @@ public sealed class FuzzTests : IDisposable
         ["json-lines"] = Examples.JsonLines,
         ["json"] = $"[{Examples.JsonLines}]",
         ["wzdx"] = Examples.Wzdx,
+        ["datex2-situations"] = Tests.Readings.DatexSituationTests.Example,
     }
         .Select(seed => (seed.Key, seed.Value.Utf8()))
         .Concat([

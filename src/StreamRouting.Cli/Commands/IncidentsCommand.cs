@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using NodaTime;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Client;
@@ -20,13 +21,35 @@ internal static class IncidentsCommand
     {
         HelpName = "LINK",
         Description = "The links that it affects.",
-        Required = true,
         AllowMultipleArgumentsPerToken = true,
     };
+    private static readonly Option<string[]> Points = TextOption.Repeated(
+        "--point",
+        "LON,LAT",
+        "In place of links: a point on the road. Repeat it for a line, in the direction of travel."
+    );
+    private static readonly Option<string> Road = TextOption.One("--road", "NAME", "The road's name or number.");
+    private static readonly Option<string> Direction = TextOption.One("--direction", "WAY", "N, E, S, W or both.");
+    private static readonly Option<double?> FromPostmile = NumberOption.Any(
+        "--from-postmile",
+        "N",
+        "In place of links: where on --road it begins."
+    );
+    private static readonly Option<double?> ToPostmile = NumberOption.Any("--to-postmile", "N", "Where it ends.");
+    private static readonly Option<int?> LanesBlocked = NumberOption.AnyWhole(
+        "--lanes-blocked",
+        "N",
+        "In place of a speed."
+    );
+    private static readonly Option<int?> Lanes = NumberOption.AnyWhole(
+        "--lanes",
+        "N",
+        "Out of how many. By default as the network says."
+    );
     private static readonly Option<double?> Speed = NumberOption.Any(
         "--speed-kph",
         "N",
-        "The most that traffic makes meanwhile. Without it the links are closed."
+        "The most that traffic makes meanwhile. Without it or --lanes-blocked the links are closed."
     );
     private static readonly Option<string> Start = TextOption.One("--start", "TIME", "By default now, in event time.");
     private static readonly Option<string> End = TextOption.One(
@@ -53,7 +76,8 @@ internal static class IncidentsCommand
             "add --link 10E-05 10E-06 --end 2012-06-09T02:00 --network la",
             Add
         );
-        add.Add(Links, Speed, Start, End, NewId, Description);
+        add.Add(Links, Points, Road, Direction, FromPostmile, ToPostmile);
+        add.Add(Speed, LanesBlocked, Lanes, Start, End, NewId, Description);
         var cancel = Changing("cancel", "End an incident now.", "cancel crash-17 --network la", Cancel);
         cancel.Arguments.Add(Id);
         var list = Output.Command("list", "List the present and future incidents.", "incidents list --network la");
@@ -91,10 +115,26 @@ internal static class IncidentsCommand
     {
         var zone = network.TimeZone;
         var start = TimeOf(Start, now - Duration.FromHours(12));
+        var links = parsed.GetValue(Links) ?? [];
+        var points = Array.ConvertAll(parsed.GetValue(Points) ?? [], PointOf);
+        if (new[] { links is [], points is [], parsed.GetValue(FromPostmile) is null }.Count(lacks => !lacks) != 1)
+        {
+            throw new BadInputException("Say where it is in one way: --link, --point, or --road and --from-postmile.");
+        }
+
         yield return new IncidentMessage
         {
             IncidentId = parsed.GetValue(NewId) ?? Keys.NewRevision()[..8],
-            Links = [.. parsed.GetRequiredValue(Links).Select(link => network[network.LinkNamed(link)].Id)],
+            Links = links is [] ? null : [.. links.Select(link => network[network.LinkNamed(link)].Id)],
+            Lon = points is [[var east, _]] ? east : null,
+            Lat = points is [[_, var north]] ? north : null,
+            Line = points.Length > 1 ? points : null,
+            Road = parsed.GetValue(Road),
+            Direction = parsed.GetValue(Direction),
+            FromPostmile = parsed.GetValue(FromPostmile),
+            ToPostmile = parsed.GetValue(ToPostmile),
+            LanesBlocked = parsed.GetValue(LanesBlocked),
+            Lanes = parsed.GetValue(Lanes),
             SpeedKph = parsed.GetValue(Speed),
             Start = start?.InLocal(zone),
             End = TimeOf(End, start ?? now)?.InLocal(zone),
@@ -112,6 +152,13 @@ internal static class IncidentsCommand
                 var text => IsoTime.ParseNext(text, zone, after.GetValueOrDefault()),
             };
     }
+
+    private static double[] PointOf(string text) =>
+        text.Split(',') is [var x, var y]
+        && double.TryParse(x, CultureInfo.InvariantCulture, out var east)
+        && double.TryParse(y, CultureInfo.InvariantCulture, out var north)
+            ? [east, north]
+            : throw new BadInputException($"--point takes LON,LAT, such as -118.41,34.03, not {UserText.Quote(text)}.");
 
     private static IEnumerable<IncidentMessage> Cancel(ParseResult parsed, RoadNetwork network, Instant? now) =>
         [new IncidentMessage { IncidentId = parsed.GetRequiredValue(Id), Cancelled = true }];
@@ -135,7 +182,7 @@ internal static class IncidentsCommand
         foreach (var report in reports(parsed, store.Network, now))
         {
             var (settled, rejection) = await store.Incidents.ApplyAsync(report, now);
-            stored.Add(settled ?? throw IncidentReports.Refusal(rejection!));
+            stored.Add(IncidentReports.InWords(settled ?? throw IncidentReports.Refusal(rejection!), store.Network));
         }
 
         return stored;
@@ -151,9 +198,8 @@ internal static class IncidentsCommand
         var network = NetworkOptions.Network(parsed);
         var options = StateOptions.Defaults(parsed) with { Patience = TimeSpan.FromSeconds(10) };
         var sent = reports(parsed, network, null)
-            .Select(report =>
-                IncidentReports.Fault(report, network) is { } fault ? throw IncidentReports.Refusal(fault) : report
-            )
+            .Select(report => IncidentReports.Place(report, network))
+            .Select(placed => placed.Value ?? throw IncidentReports.Refusal(placed.Rejection!))
             .ToList();
         using var broker = await KafkaOptions.JoinAsync(kafka, options, topics => [topics.Incidents]);
         using var publisher = new Publisher(broker, options);
@@ -167,7 +213,7 @@ internal static class IncidentsCommand
             )
         );
         publisher.Flush(cancellation);
-        return sent;
+        return sent.ConvertAll(report => IncidentReports.InWords(report, network));
     }
 
     private static async Task ListAsync(ParseResult parsed, CancellationToken cancellation)
@@ -178,7 +224,7 @@ internal static class IncidentsCommand
         var shown = (await store.Incidents.ReadAsync()).Where(incident =>
             parsed.GetValue(All) || IncidentReports.IsPending(incident, now)
         );
-        Print(parsed, [.. shown.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
+        Print(parsed, [.. shown.Select(incident => IncidentReports.Shown(incident, store.Network))]);
     }
 
     private static void Print(ParseResult parsed, List<IncidentMessage> incidents) =>
@@ -199,6 +245,13 @@ internal static class IncidentsCommand
             : "cancelled";
         var links = UserText.Printable(string.Join(' ', incident.Links ?? []), 60);
         var description = UserText.Printable(incident.Description, 80);
-        return $"{UserText.Printable(incident.IncidentId)}: {links} {state}  {description}".TrimEnd();
+        var lanes = incident.LanesBlocked is { } blocked
+            ? $"; lanes blocked: {blocked}{(incident.Lanes is { } all ? $" of {all}" : "")}"
+            : "";
+        var roads = incident is { Cancelled: false, Roads: { } words }
+            ? $"{UserText.Printable(string.Join("; ", words))}{lanes}"
+            : "";
+        return $"{UserText.Printable(incident.IncidentId)}: {links} {state}  {description}".TrimEnd()
+            + (roads.Length > 0 ? $"  ({roads})" : "");
     }
 }

@@ -69,6 +69,7 @@ internal static class ServeCommand
         KafkaOptions.AddTo(command);
         command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, AllowOrigins, Tiles, TilesCredit, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
+        DeploymentOptions.AddFeedsTo(command);
         DeploymentOptions.AddPlanningTo(command);
         Logging.AddTo(command);
         command.SetAction(RunAsync);

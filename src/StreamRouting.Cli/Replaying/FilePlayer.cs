@@ -2,10 +2,11 @@ using NodaTime.Extensions;
 using StreamRouting.Core;
 using StreamRouting.Core.Drives;
 using StreamRouting.Core.History;
-using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Formats.Incidents;
 using StreamRouting.Formats.Readings;
+using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
 
@@ -27,6 +28,7 @@ internal sealed class FilePlayer(
     private readonly IEnumerable<ReadingFile> opened = files.Open(stop);
     private readonly TripResolver resolver = new(network);
     private readonly List<string> failures = [];
+    private bool hasSnapshot;
 
     /// <summary>Times real time; null for as fast as the pipeline keeps up.</summary>
     public double? Speed { get; init; }
@@ -60,7 +62,7 @@ internal sealed class FilePlayer(
             );
         }
 
-        if (tally.Readings + tally.Incidents == 0 && !EndsOnStop)
+        if (tally.Readings + tally.Incidents == 0 && !hasSnapshot && !EndsOnStop)
         {
             throw new BadInputException(ReplayCounts.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
         }
@@ -81,7 +83,7 @@ internal sealed class FilePlayer(
                 tally.Begin(file.Name);
                 if (file.WorkZones is { } works)
                 {
-                    Report(file.Name, works.Incidents, feed);
+                    Report(file.Name, works, feed);
                 }
                 else
                 {
@@ -114,9 +116,10 @@ internal sealed class FilePlayer(
         feed.Flush(Stop);
     }
 
-    private void Report(string file, IReadOnlyList<Incident> incidents, ReadingProducer feed)
+    private void Report(string file, WorkZones works, ReadingProducer feed)
     {
-        foreach (var report in incidents.Select(incident => IncidentReports.ToMessage(incident, network)))
+        var snapshot = new FeedSnapshot(works.Publisher ?? Path.GetFileName(file), works, network);
+        foreach (var report in snapshot.Reports)
         {
             if (IncidentReports.Fault(report, network) is { } fault)
             {
@@ -136,9 +139,14 @@ internal sealed class FilePlayer(
             }
         }
 
-        if (incidents.Count == 0 && !EndsOnStop)
+        if (!works.IsBroken)
         {
-            failures.Add($"{file} has no closure or slow-down that lies on the network.");
+            feed.Send(snapshot.Listing, stop);
+            hasSnapshot = true;
+        }
+        else if (!EndsOnStop)
+        {
+            failures.Add($"{file} has no event that can be read.");
         }
     }
 

@@ -71,6 +71,16 @@ internal static class DeploymentOptions
         "LINK",
         "A link's id, or a facility type, that through traffic is kept off; may be repeated."
     );
+    private static readonly Option<string[]> IncidentFeeds = TextOption.Repeated(
+        "--incident-feed",
+        "[NAME=]URL",
+        "A WZDx or DATEX II situation feed to poll; may be repeated."
+    );
+    private static readonly Option<int?> IncidentFeedSeconds = NumberOption.AnyWhole(
+        "--incident-feed-seconds",
+        "N",
+        $"Between polls of each feed. By default {IncidentFeedOptions.DefaultSeconds}."
+    );
 
     public static Option<int?> SlotMinutes { get; } =
         NumberOption.AnyWhole("--slot-minutes", "N", "The width of a PMF's slot. By default as last set, or 30.");
@@ -79,6 +89,8 @@ internal static class DeploymentOptions
         NumberOption.AnyWhole("--horizon-minutes", "N", "How far ahead the forecast changes. By default 120.");
 
     public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes, NoDrives);
+
+    public static void AddFeedsTo(Command command) => command.Add(IncidentFeeds, IncidentFeedSeconds);
 
     public static void AddPlanningTo(Command command) =>
         command.Add(
@@ -124,6 +136,11 @@ internal static class DeploymentOptions
                     ? [.. nodes.Select(network.NodeNamed).Distinct()]
                     : null,
                 MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
+                IncidentFeeds = new()
+                {
+                    Given = parsed.GetValue(IncidentFeeds) ?? [],
+                    Seconds = parsed.GetValue(IncidentFeedSeconds) ?? IncidentFeedOptions.DefaultSeconds,
+                },
                 KeepsDrives = !parsed.GetValue(NoDrives),
                 MaxTrips = parsed.GetValue(MaxTrips) ?? defaults.MaxTrips,
                 Planning = planning.Checked(),

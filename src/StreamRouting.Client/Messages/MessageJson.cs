@@ -14,6 +14,7 @@ namespace StreamRouting.Client;
 [JsonSerializable(typeof(ProbeMessage))]
 [JsonSerializable(typeof(FinishedTripMessage))]
 [JsonSerializable(typeof(IncidentMessage))]
+[JsonSerializable(typeof(FeedSnapshotMessage))]
 [JsonSerializable(typeof(DestinationMessage))]
 [JsonSerializable(typeof(GuidanceMessage))]
 [JsonSerializable(typeof(HeartbeatMessage))]

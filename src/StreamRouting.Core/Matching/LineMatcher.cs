@@ -15,16 +15,22 @@ internal sealed class LineMatcher(RoadNetwork network)
     /// <summary>Points further apart than this are only the ends of a stretch, which need not be straight.</summary>
     private const double SparseMetres = 300;
 
-    private readonly LinkIndex index = new(network);
     private readonly RoadSearch search = new(network);
+
+    /// <summary>The links that a place may lie on, nearest first.</summary>
+    public delegate List<LinkPoint> Candidates(GeoPoint place);
+
+    public LinkIndex Index { get; } = new(network);
 
     /// <param name="points">In the direction of travel, unless <paramref name="signed"/> says the opposite.</param>
     /// <param name="signed">The direction on the road's signs, where known.</param>
-    public IReadOnlyList<LinkId> LinksAlong(IReadOnlyList<GeoPoint> points, double? signed)
+    /// <param name="near">By default, all within <see cref="ToleranceMetres"/>.</param>
+    public IReadOnlyList<LinkId> LinksAlong(IReadOnlyList<GeoPoint> points, double? signed, Candidates? near = null)
     {
+        near ??= place => Index.Near(place, ToleranceMetres);
         if (points.Metres() < 1)
         {
-            return [.. Facing(points[0], signed, 80).Take(1).Select(point => point.Link)];
+            return [.. Facing(near(points[0]), signed, 80).Take(1).Select(point => point.Link)];
         }
 
         // Some publishers draw both directions with one line. A road can run against its signs, but seldom squarely.
@@ -32,23 +38,22 @@ internal sealed class LineMatcher(RoadNetwork network)
             signed is { } way && Bearings.Between(way, points[0].BearingTo(points[^1])) > 135
                 ? [.. points.Reverse()]
                 : [.. points];
-        return line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end) is { } route
+        return
+            line is [var start, var end] && start.MetresTo(end) > SparseMetres && Joining(start, end, near) is { } route
             ? route
-            : Covered(line);
+            : Covered(line, near);
     }
 
-    private IEnumerable<LinkPoint> Facing(GeoPoint place, double? bearing, double maxAngle) =>
-        index
-            .Near(place, ToleranceMetres)
-            .Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
+    private static IEnumerable<LinkPoint> Facing(List<LinkPoint> points, double? bearing, double maxAngle) =>
+        points.Where(point => bearing is null || Bearings.Between(point.Bearing, bearing.Value) <= maxAngle);
 
-    private List<LinkId>? Joining(GeoPoint start, GeoPoint end)
+    private List<LinkId>? Joining(GeoPoint start, GeoPoint end, Candidates near)
     {
         // A stretch that begins at a junction is not on the link that ends there.
         var bearing = start.BearingTo(end);
         List<LinkPoint> Covering(GeoPoint place, Func<LinkPoint, double> share) =>
             [
-                .. Facing(place, bearing, 90)
+                .. Facing(near(place), bearing, 90)
                     .Where(point => share(point) * network[point.Link].LengthMetres > StepMetres)
                     .Take(3),
             ];
@@ -73,7 +78,7 @@ internal sealed class LineMatcher(RoadNetwork network)
     }
 
     // Each short step of the line votes for the nearest link that runs its way, and a link needs more than a touch.
-    private List<LinkId> Covered(List<GeoPoint> line)
+    private List<LinkId> Covered(List<GeoPoint> line, Candidates near)
     {
         var total = line.Metres();
         var step = Math.Max(StepMetres, total / MaxSteps);
@@ -87,7 +92,7 @@ internal sealed class LineMatcher(RoadNetwork network)
                 return Enumerable
                     .Range(0, count)
                     .SelectMany(at =>
-                        Facing(piece.First.Towards(piece.Second, (at + 0.5) / count), bearing, MaxAngle)
+                        Facing(near(piece.First.Towards(piece.Second, (at + 0.5) / count)), bearing, MaxAngle)
                             .Where(point => point.Along is > 0 and < 1)
                             .Take(1)
                     )

@@ -37,6 +37,8 @@ internal sealed record Link(string Id, NodeId From, NodeId To, double LengthMetr
     /// <summary>The number on its signs, such as <c>I 10</c>; several are parted by semicolons.</summary>
     public string? RouteNumber { get; init; }
 
+    public Postmiles? Postmiles { get; init; }
+
     public bool IsRoundabout { get; init; }
 
     /// <summary>Vehicles an hour, over all lanes.</summary>
@@ -69,3 +71,17 @@ internal readonly record struct CostWeights(double Toll, double Distance);
 
 /// <summary>A fixed detector, and the links whose speed it stands for.</summary>
 internal sealed record Sensor(string Id, ImmutableArray<LinkId> Links, GeoPoint? Position = null);
+
+/// <summary>The agency's distance markers at the two ends of a stretch, in the agency's own unit.</summary>
+internal readonly record struct Postmiles(double From, double To)
+{
+    public double Least => Math.Min(From, To);
+
+    public double Most => Math.Max(From, To);
+
+    public bool Grows => To > From;
+
+    /// <summary>Whether the two overlap. A single marker at a junction is on the link that leaves it.</summary>
+    public bool Meets(Postmiles other) =>
+        (other.Least < Most && Least < other.Most) || (other.From == other.To && other.From == From);
+}

@@ -164,17 +164,23 @@ internal sealed partial class PlaceIndex
             var name => name,
         };
 
-    private static HashSet<string> WordsOf(string text)
+    /// <summary>In capitals, and without accents.</summary>
+    public static string Folded(string text)
     {
         const string Accented = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝ";
         const string Plain = "AAAAAACEEEEIIIINOOOOOOUUUUY";
-        var folded = string.Concat(
+        return string.Concat(
             text.ToUpperInvariant().Select(letter => Accented.IndexOf(letter) is >= 0 and var at ? Plain[at] : letter)
         );
+    }
+
+    /// <summary>The words by which a name is found, each in one spelling.</summary>
+    public static HashSet<string> WordsOf(string text)
+    {
         return
         [
             .. Word()
-                .Matches(folded)
+                .Matches(Folded(text))
                 .Select(word => Abbreviations.GetValueOrDefault(word.Value, word.Value))
                 .Where(word => !Fillers.Contains(word)),
         ];

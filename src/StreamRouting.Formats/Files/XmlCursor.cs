@@ -50,6 +50,8 @@ internal sealed class XmlCursor : IDisposable
     /// <summary>An attribute of the present element.</summary>
     public string? this[string attribute] => reader.GetAttribute(attribute);
 
+    public string? this[string attribute, string space] => reader.GetAttribute(attribute, space);
+
     /// <summary>Moves to the next element of any depth.</summary>
     public bool Next() => NextBelow(-1);
 

@@ -2,31 +2,17 @@ using System.Text.Json;
 using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Incidents;
-using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Incidents;
 
-/// <summary>What a feed of road works holds.</summary>
-/// <param name="Events">How many events it lists.</param>
-/// <param name="Incidents">Those that close or slow a link of the network.</param>
-internal sealed record WorkZones(int Events, IReadOnlyList<Incident> Incidents);
-
 /// <summary>Work Zone Data Exchange feeds, versions 2 to 4.</summary>
-internal sealed class WzdxFeed(RoadNetwork network)
+internal static class WzdxFeed
 {
     /// <summary>A feed is one JSON document, and is held in memory whole.</summary>
     public const int MaxLength = 100_000_000;
-
-    /// <summary>What is left of the free-flow speed where lanes are closed and the feed gives no limit.</summary>
-    private const double NarrowedShare = 0.75;
-
-    /// <summary>The same, where the two directions take turns.</summary>
-    private const double AlternatingShare = 0.4;
-
-    private readonly LineMatcher matcher = new(network);
 
     public static bool Recognises(ReadOnlySpan<char> start) =>
         start.Contains("feed_info\"", StringComparison.Ordinal)
@@ -48,17 +34,22 @@ internal sealed class WzdxFeed(RoadNetwork network)
             throw new BadInputException($"{name} is not a WZDx feed: it has no array of features.");
         }
 
-        var reader = network is null ? null : new WzdxFeed(network);
-        var outcomes = reader is null ? [] : features.EnumerateArray().Select(reader.Convert).ToList();
-        foreach (
-            var left in outcomes.Index().Where(each => each.Item.Incident is null).GroupBy(each => each.Item.WhyNot)
-        )
+        var info = At(feed.RootElement, "feed_info") is { ValueKind: JsonValueKind.Object } newer
+            ? newer
+            : At(feed.RootElement, "road_event_feed_info");
+        if (info.ValueKind != JsonValueKind.Object && features.GetArrayLength() == 0)
         {
-            var first = left.First().Index + 1;
-            note($"{name}: {left.Count():N0} of {outcomes.Count:N0} events {left.Key} (first: feature {first}).");
+            throw new BadInputException($"{name} is not a WZDx feed: it has neither feed_info nor any feature.");
         }
 
-        return new WorkZones(features.GetArrayLength(), [.. outcomes.Select(each => each.Incident).OfType<Incident>()]);
+        var zone = network?.TimeZone ?? DateTimeZone.Utc;
+        var events = new FeedEvents(name, network, "feature");
+        foreach (var (at, feature) in features.EnumerateArray().Index())
+        {
+            Add(events, at + 1, feature, zone);
+        }
+
+        return events.Finish(Text(At(info, "publisher")), Time(Text(At(info, "update_date")), zone), note);
     }
 
     private static JsonDocument Parse(string name, TextWindow text)
@@ -87,11 +78,29 @@ internal sealed class WzdxFeed(RoadNetwork network)
         }
     }
 
+    // Half of a surrogate pair is valid JSON, and no text.
+    private static T? IfUnicode<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InvalidOperationException)
+        {
+            return default;
+        }
+    }
+
     private static JsonElement At(JsonElement parent, string name) =>
-        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default;
+        IfUnicode(() =>
+            parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var value) ? value : default
+        );
 
     private static string? Text(JsonElement value) =>
-        value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
+        value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? IfUnicode(value.ToString) : null;
+
+    private static List<JsonElement> Items(JsonElement array) =>
+        array.ValueKind == JsonValueKind.Array ? [.. array.EnumerateArray()] : [];
 
     private static double? Number(JsonElement value) =>
         value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var number) ? number : null;
@@ -99,89 +108,106 @@ internal sealed class WzdxFeed(RoadNetwork network)
     // A point, or arrays of them to any depth.
     private static IEnumerable<GeoPoint> Points(JsonElement coordinates)
     {
-        List<JsonElement> items = coordinates.ValueKind == JsonValueKind.Array ? [.. coordinates.EnumerateArray()] : [];
+        var items = Items(coordinates);
         return items is [var x, var y, ..] && (Number(x), Number(y)) is ({ } east, { } north)
             ? [new GeoPoint(east, north)]
             : items.SelectMany(Points);
     }
 
-    private static double? BearingOf(string? direction) =>
-        direction switch
-        {
-            "northbound" => 0,
-            "eastbound" => 90,
-            "southbound" => 180,
-            "westbound" => 270,
-            _ => null,
-        };
+    // Version 4 moved some properties into core_details.
+    private static JsonElement Property(JsonElement feature, string name) =>
+        At(At(At(feature, "properties"), "core_details"), name) is { ValueKind: not JsonValueKind.Undefined } core
+            ? core
+            : At(At(feature, "properties"), name);
 
-    private (Incident? Incident, string WhyNot) Convert(JsonElement feature)
+    private static void Add(FeedEvents events, int place, JsonElement feature, DateTimeZone zone)
     {
-        try
-        {
-            return ConvertReadable(feature);
-        }
-        catch (InvalidOperationException)
-        {
-            return (null, "hold text that is not Unicode");
-        }
-    }
+        string? Detail(string name) => Text(Property(feature, name));
 
-    private (Incident? Incident, string WhyNot) ConvertReadable(JsonElement feature)
-    {
-        // Version 4 moved some properties into core_details.
-        var properties = At(feature, "properties");
-        string? Detail(string name) => Text(At(At(properties, "core_details"), name)) ?? Text(At(properties, name));
-
+        var id = Text(At(feature, "id")) ?? Detail("road_event_id");
         var points = Points(At(At(feature, "geometry"), "coordinates")).ToList();
         if (Detail("event_type") is "detour" or "restriction")
         {
-            return (null, "are detours or size restrictions, which slow no car");
+            events.Skip(place, "are detours or size restrictions, which slow no car");
         }
-
-        if (
-            (Text(At(feature, "id")) ?? Detail("road_event_id")) is not { Length: > 0 and <= UserText.MaxIdLength } id
-            || Time(Detail("start_date")) is not { } start
-            || Time(Detail("end_date")) is not { } end
+        else if (Detail("event_status") is "cancelled" or "completed")
+        {
+            events.Skip(place, FeedEvents.Over);
+        }
+        else if (
+            id is not { Length: > 0 and <= UserText.MaxIdLength }
+            || Time(Detail("start_date"), zone) is not { } start
+            || Time(Detail("end_date"), zone) is not { } end
             || end < start
             || points.Count == 0
             || !points.All(point => point.IsOnEarth)
         )
         {
-            return (null, "lack an id, a start and an end in that order, or a place");
+            events.Unreadable(place, id, FeedEvents.Incomplete);
         }
-
-        var limit = Number(At(properties, "reduced_speed_limit_kph"))
-            ?? (Number(At(properties, "reduced_speed_limit")) * Speed.MetresPerMile / 1000);
-        var impact = Detail("vehicle_impact") ?? "unknown";
-        var share =
-            impact.StartsWith("some-lanes-closed", StringComparison.Ordinal) ? NarrowedShare
-            : impact is "alternating-one-way" or "flagging" or "temporary-traffic-signal" ? AlternatingShare
-            : (double?)null;
-        var closed = impact == "all-lanes-closed";
-        if (!closed && share is null && limit is not > 0)
+        else if (start == end)
         {
-            return (null, "neither close a lane nor lower the speed limit");
+            events.Skip(place, FeedEvents.Over);
         }
-
-        var links = matcher.LinksAlong(points, BearingOf(Detail("direction")));
-        if (links.Count == 0)
+        else
         {
-            return (null, "lie on no link of the network");
+            var site = new IncidentSite
+            {
+                Points = points,
+                Roads =
+                [
+                    .. Items(Property(feature, "road_names"))
+                        .Select(Text)
+                        .Concat([Detail("road_name"), Detail("road_number")])
+                        .OfType<string>()
+                        .Where(road => road.Length is > 0 and <= UserText.MaxIdLength)
+                        .Take(FeedEvents.MaxRoads),
+                ],
+                Bearing = Compass.Bearing(Detail("direction") ?? ""),
+                DirectionIsUnknown = Detail("direction") is null or "unknown" or "undefined",
+            };
+            events.Add(
+                place,
+                new(id, [site], [new(start, end)], EffectOf(feature)) { Description = Detail("description") }
+            );
         }
-
-        var cap = closed
-            ? (Speed?)null
-            : new Speed(limit > 0 ? limit.Value : links.Max(link => network[link].FreeSpeed.Kph) * share!.Value);
-
-        // An incident is withdrawn by ending it.
-        var over = Detail("event_status") is "cancelled" or "completed";
-        return (
-            new Incident(id, [.. links], start, over ? start : end, cap) { Description = Detail("description") },
-            ""
-        );
     }
 
-    private Instant? Time(string? text) =>
-        text is not null && IsoTime.TryParse(text, network.TimeZone, out var time, out _) ? time : null;
+    private static EventEffect EffectOf(JsonElement feature)
+    {
+        var impact = Text(Property(feature, "vehicle_impact")) ?? "unknown";
+        var isNarrowed = impact.StartsWith("some-lanes-closed", StringComparison.Ordinal);
+
+        // Version 4 calls a through lane general. Earlier ones have lane, left-lane, middle-lane and so on.
+        var through = Items(Property(feature, "lanes"))
+            .FindAll(lane =>
+                Text(At(lane, "type"))
+                    is "general"
+                        or "lane"
+                        or "left-lane"
+                        or "middle-lane"
+                        or "center-lane"
+                        or "right-lane"
+            );
+        var closed = through.Count(lane => Text(At(lane, "status")) is "closed" or "merge-left" or "merge-right");
+        return new EventEffect
+        {
+            IsClosure = impact == "all-lanes-closed",
+            LimitKph = Number(Property(feature, "reduced_speed_limit_kph"))
+                ?? (Number(Property(feature, "reduced_speed_limit")) * Speed.MetresPerMile / 1000),
+            LanesBlocked = isNarrowed ? closed : null,
+            Lanes = through.Count,
+            SpeedShare =
+                isNarrowed ? EventEffect.NarrowedShare
+                : impact is "alternating-one-way" or "flagging" or "temporary-traffic-signal"
+                    ? EventEffect.AlternatingShare
+                : null,
+        };
+    }
+
+    // Feeds write the year 9999 for no end.
+    private static Instant? Time(string? text, DateTimeZone zone) =>
+        text is not null && IsoTime.TryParse(text, zone, out var time, out _)
+            ? Instant.Min(time, Incident.UntilFurtherNotice)
+            : null;
 }

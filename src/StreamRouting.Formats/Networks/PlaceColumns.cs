@@ -34,23 +34,3 @@ internal sealed class PlaceColumns(Table table, string prefix = "")
                 : throw table.Error($"longitude {east} and latitude {north} are no place on the earth.")
             : null;
 }
-
-internal static class Compass
-{
-    /// <summary>
-    /// The bearing of a direction such as <c>N</c>, <c>NB</c>, <c>north-east</c> or <c>NORTHBOUND</c>.
-    /// </summary>
-    public static double? Bearing(string direction) =>
-        Header.Fold(direction).Replace("BOUND", "", StringComparison.Ordinal).TrimEnd('B') switch
-        {
-            "N" or "NORTH" => 0,
-            "NE" or "NORTHEAST" => 45,
-            "E" or "EAST" => 90,
-            "SE" or "SOUTHEAST" => 135,
-            "S" or "SOUTH" => 180,
-            "SW" or "SOUTHWEST" => 225,
-            "W" or "WEST" => 270,
-            "NW" or "NORTHWEST" => 315,
-            _ => null,
-        };
-}

@@ -27,6 +27,12 @@ internal static partial class FormatSniffer
             return null;
         }
 
+        if (start is ['<', ..] && DatexSituations.Recognises(start))
+        {
+            var situations = DatexSituations.Read(window, file.Settings.Network, file.Note);
+            return new ReadingFile(file, "datex2-situations", []) { WorkZones = situations };
+        }
+
         if (start is ['<', ..])
         {
             whyNot += "it is XML or HTML, but not DATEX II measured data, SUMO induction-loop output or GPX.";

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -5,13 +6,22 @@ using Microsoft.AspNetCore.Routing;
 using StreamRouting.Client;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
+using StreamRouting.Core.Incidents;
 using StreamRouting.Gateway.Operations;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Queries;
 
 namespace StreamRouting.Gateway.Inputs;
 
-internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents);
+/// <summary>Incidents, and how each feed that is polled for them stands.</summary>
+internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents, IReadOnlyList<FeedStatus>? Feeds);
+
+/// <summary>The time that a question is about; by default now.</summary>
+internal sealed record Moment
+{
+    public string? At { get; init; }
+}
 
 internal sealed record DestinationList(IReadOnlyList<string> Destinations);
 
@@ -21,6 +31,9 @@ internal sealed record DestinationList(IReadOnlyList<string> Destinations);
 internal static class InputEndpoints
 {
     private const string Json = "application/json";
+
+    // The map asks every two seconds, and the store keeps its objects until an incident changes.
+    private static readonly ConditionalWeakTable<Incident, IncidentMessage> Shown = [];
 
     public static void MapInputs(this IEndpointRouteBuilder routes)
     {
@@ -34,7 +47,7 @@ internal static class InputEndpoints
             .MapPost("/readings", ReadingsAsync)
             .Accepts<DetectorMessage[]>(Json, "*/*")
             .WithSummary("Takes readings: an array, or objects one after another.");
-        group.MapGet("/incidents", IncidentsAsync).WithSummary("The present and future incidents.");
+        group.MapGet("/incidents", IncidentsAsync).WithQuery<Moment>().WithSummary("The present and future incidents.");
         group
             .MapPost("/incidents", ReportAsync)
             .Accepts<IncidentMessage>(Json, "*/*")
@@ -53,11 +66,18 @@ internal static class InputEndpoints
         CancellationToken cancellation
     ) => TypedResults.Accepted((string?)null, await ingest.TakeAsync(await request.BodyAsync(), cancellation));
 
-    private static async Task<IncidentList> IncidentsAsync(Store store)
+    private static async Task<IncidentList> IncidentsAsync(HttpRequest request, Store store, QueryContext context)
     {
-        var now = (await store.Metadata.ReadAsync()).Now();
+        var now = await context.TimeOfAsync(request.Read<Moment>().At) ?? (await store.Metadata.ReadAsync()).Now();
         var pending = (await store.Incidents.ReadAsync()).Where(incident => IncidentReports.IsPending(incident, now));
-        return new IncidentList([.. pending.Select(incident => IncidentReports.ToMessage(incident, store.Network))]);
+        return new IncidentList(
+            [
+                .. pending.Select(incident =>
+                    Shown.GetValue(incident, _ => IncidentReports.Shown(incident, store.Network))
+                ),
+            ],
+            await store.Feeds.ReadAsync() is [_, ..] feeds ? feeds : null
+        );
     }
 
     private static async Task<IncidentMessage> ReportAsync(HttpRequest request, Store store) =>
@@ -70,7 +90,10 @@ internal static class InputEndpoints
         ApplyAsync(new IncidentMessage { IncidentId = id, Cancelled = true }, store);
 
     private static async Task<IncidentMessage> ApplyAsync(IncidentMessage report, Store store) =>
-        OrRefuse(await store.Incidents.ApplyAsync(report, (await store.Metadata.ReadAsync()).Now()));
+        IncidentReports.InWords(
+            OrRefuse(await store.Incidents.ApplyAsync(report, (await store.Metadata.ReadAsync()).Now())),
+            store.Network
+        );
 
     private static async Task<DestinationList> DestinationsAsync(Store store) =>
         new([.. (await store.Destinations.ReadAsync()).Select(node => store.Network[node].Id)]);

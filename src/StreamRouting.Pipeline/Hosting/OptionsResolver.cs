@@ -87,6 +87,7 @@ internal sealed partial class OptionsResolver(
                     : [.. options.Destinations.Select(NodeOf).OfType<NodeId>().Distinct()],
             MaxDestinations = options.MaxDestinations,
             MaxTrips = options.MaxTrips,
+            IncidentFeeds = new() { Given = [.. options.IncidentFeeds], Seconds = options.IncidentFeedSeconds },
             KeepsDrives = options.KeepDrives,
             Planning = planning,
             Serves = true,

@@ -14,14 +14,24 @@ internal sealed class IncidentWorker(WorkerContext context) : TopicWorker(contex
     {
         foreach (var message in batch)
         {
-            var (report, unreadable) = IncidentJson.Parse(message.Value, Store.Network);
-            if ((report is null ? unreadable : WithRedis(() => ApplyAsync(report), cancellation)) is { } rejection)
+            if (WithRedis(() => ApplyAsync(message.Value), cancellation) is { } rejection)
             {
                 Reject(message, rejection, cancellation);
             }
         }
     }
 
-    private async Task<Rejection?> ApplyAsync(Client.IncidentMessage report) =>
-        (await Store.Incidents.ApplyAsync(report, (await Store.Metadata.ReadAsync()).Now())).Rejection;
+    private async Task<Rejection?> ApplyAsync(byte[] json)
+    {
+        var now = (await Store.Metadata.ReadAsync()).Now();
+        if (!IncidentJson.IsSnapshot(json))
+        {
+            var (report, unreadable) = IncidentJson.Parse(json, Store.Network);
+            return report is null ? unreadable : (await Store.Incidents.ApplyAsync(report, now)).Rejection;
+        }
+
+        var (snapshot, fault) = RequestJson.In(Store.Network.TimeZone).FeedSnapshot(json);
+        await (snapshot is null ? Task.CompletedTask : Store.Incidents.EndUnlistedAsync(snapshot, now));
+        return fault;
+    }
 }

@@ -80,6 +80,15 @@ internal sealed class ReadingProducer : IDisposable
             cancellation
         );
 
+    public void Send(FeedSnapshotMessage snapshot, CancellationToken cancellation) =>
+        publisher.Send(
+            topics.Incidents,
+            snapshot.Feed,
+            snapshot,
+            MessageJson.Default.FeedSnapshotMessage,
+            cancellation
+        );
+
     public void Send(IncidentMessage incident, CancellationToken cancellation) =>
         publisher.Send(
             topics.Incidents,

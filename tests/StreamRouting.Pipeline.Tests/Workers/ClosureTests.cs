@@ -3,6 +3,7 @@ using NodaTime;
 using StreamRouting.Client;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Planning;
+using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 
@@ -76,8 +77,8 @@ public sealed class ClosureTests
 
     [Theory]
     [InlineData(0, 1)]
-    [InlineData(1, 0.5)]
-    [InlineData(3, 0.25)]
+    [InlineData(1, 0.35)]
+    [InlineData(3, 0.13)]
     public void Blocked_lanes_slow_a_road_whose_lanes_are_not_known(int blocked, double share) =>
         Assert.Equal(
             share * Roads[Roads.FindLink("BD")!.Value].FreeSpeed.Kph,
@@ -98,5 +99,9 @@ public sealed class ClosureTests
         Assert.Contains(name, Parse($"\"{name}\":{value}").Rejection!.Detail);
 
     private static Validated<IncidentMessage> Parse(string fields) =>
-        IncidentJson.Parse(Encoding.UTF8.GetBytes($$"""{"incident_id":"x","links":["BD"],{{fields}}}"""), Roads);
+        IncidentJson.Parse(Encoding.UTF8.GetBytes($$"""{"incident_id":"x","links":["BD"],{{fields}}}"""), Roads)
+            is var read
+        && read.Value is { } report
+            ? IncidentReports.Place(report, Roads)
+            : read;
 }

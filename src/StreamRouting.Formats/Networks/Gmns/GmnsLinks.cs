@@ -44,6 +44,8 @@ internal sealed class GmnsLinks
         "vdf_beta",
         "vdf_length",
         "route_number",
+        "from_postmile",
+        "to_postmile",
         "roundabout",
     ];
 
@@ -120,6 +122,10 @@ internal sealed class GmnsLinks
             Geometry = Shape(nodes.All[from.Index].Position, nodes.All[to.Index].Position),
             FacilityType = Word("facility_type") ?? Word("link_type_name"),
             RouteNumber = Word("route_number"),
+            Postmiles = (table.Number(columns["from_postmile"]), table.Number(columns["to_postmile"]))
+                is ({ } first, { } last)
+                ? new Postmiles(first, last)
+                : null,
             IsRoundabout = Flag("roundabout") ?? false,
             Lanes = (int?)lanes,
 

@@ -192,6 +192,7 @@ internal sealed class GmnsReader(string folder, Action<string> note)
                     To = link.From,
                     Geometry = [.. link.Geometry.Reverse()],
                     OsmNodes = [.. link.OsmNodes.Reverse()],
+                    Postmiles = link.Postmiles is var (first, last) ? new Postmiles(last, first) : null,
                 };
         var at = network.Links.Count;
         if (

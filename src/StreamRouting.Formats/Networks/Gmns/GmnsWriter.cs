@@ -27,7 +27,8 @@ internal static class GmnsWriter
         File(
             "link.csv",
             "link_id,name,from_node_id,to_node_id,directed,length,free_speed,facility_type,capacity,lanes,toll,"
-                + "vdf_fftt,vdf_alpha,vdf_beta,vdf_length,osm_node_ids,geometry,route_number,roundabout",
+                + "vdf_fftt,vdf_alpha,vdf_beta,vdf_length,osm_node_ids,geometry,route_number,roundabout,"
+                + "from_postmile,to_postmile",
             WriteLinks
         );
 
@@ -88,6 +89,8 @@ internal static class GmnsWriter
                 .Text(Shapes.ToText(link.Geometry))
                 .Text(link.RouteNumber)
                 .Text(link.IsRoundabout ? "true" : null)
+                .Number(link.Postmiles?.From)
+                .Number(link.Postmiles?.To)
                 .EndRow();
         }
     }

@@ -45,7 +45,7 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
                     at == own ? ""
                     : at < own ? $"b{own - at}"
                     : $"a{at - own}";
-                links.Add(AddLink(station is null ? $"u{at + 1}" : $"s{station.Station.Id}{suffix}", piece));
+                links.Add(AddLink(station is null ? $"u{at + 1}" : $"s{station.Station.Id}{suffix}", piece, stations));
             }
         }
 
@@ -114,7 +114,24 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
         return [.. cuts.OrderBy(cut => forward ? cut.Metres : -cut.Metres)];
     }
 
-    private LinkId AddLink(string name, Piece piece)
+    // Between the stations on either side; beyond the last, by the distance from it.
+    private static double? PostmileAt(double metres, List<LocatedStation> stations)
+    {
+        var posted = stations.FindAll(each => each.Station.PostMetres is not null);
+        var before = posted.Where(each => each.Metres <= metres).MaxBy(each => each.Metres);
+        var after = posted.Where(each => each.Metres > metres).MinBy(each => each.Metres);
+        var post =
+            before is not null && after is not null
+                ? double.Lerp(
+                    before.Station.PostMetres!.Value,
+                    after.Station.PostMetres!.Value,
+                    (metres - before.Metres) / (after.Metres - before.Metres)
+                )
+                : (before ?? after)?.Station.PostMetres + metres - (before ?? after)?.Metres;
+        return post is { } known ? Math.Round(known / Speed.MetresPerMile, 3) : null;
+    }
+
+    private LinkId AddLink(string name, Piece piece, List<LocatedStation> stations)
     {
         var (from, to, nearest) = piece;
         var inner = freeway
@@ -136,6 +153,10 @@ internal sealed class Carriageway(FreewayBuilder builder, Freeway freeway, bool 
                 Name = $"{RouteSigns.Of(freeway.Name)} {direction}",
                 FacilityType = "freeway",
                 Lanes = nearest?.Station.Lanes,
+                Postmiles = (PostmileAt(from.Metres, stations), PostmileAt(to.Metres, stations))
+                    is ({ } first, { } last)
+                    ? new Postmiles(first, last)
+                    : null,
                 Geometry = [start, .. inner, end],
             }
         );
