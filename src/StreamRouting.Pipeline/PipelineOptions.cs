@@ -41,6 +41,9 @@ internal sealed partial record PipelineOptions
     /// </summary>
     public int? HistoryDays { get; init; }
 
+    /// <summary>The archive's folder, or <c>none</c>. The store remembers this too.</summary>
+    public string? Archive { get; init; }
+
     /// <summary>The width of the slots in which PMFs are pooled. The store remembers this too.</summary>
     public int? SlotMinutes { get; init; }
 
@@ -71,6 +74,9 @@ internal sealed partial record PipelineOptions
     /// Whether the process stays to answer, so that a recording's event time should run on meanwhile.
     /// </summary>
     public bool Serves { get; init; }
+
+    /// <summary>Whether the process ends with its files, and finishes what is left itself.</summary>
+    public bool IsReplay { get; init; }
 
     /// <summary>How long to wait for Kafka or Redis before giving up; by default for ever.</summary>
     public TimeSpan? Patience { get; init; }

@@ -13,7 +13,9 @@ public sealed class StreamRoutingOptions
     /// <summary>A network folder, as <c>streamrouting network import</c> writes it, or a TNTP file. Required.</summary>
     public string? Network { get; set; }
 
-    /// <summary>A file of dates, one a line. By default the US federal holidays.</summary>
+    /// <summary>
+    /// A file of dates, one a line. By default as last set for the store, or the US federal holidays.
+    /// </summary>
     public string? Holidays { get; set; }
 
     /// <summary>
@@ -51,6 +53,12 @@ public sealed class StreamRoutingOptions
     public int? HistoryDays { get; set; }
 
     /// <summary>
+    /// The folder in which days are kept, as Parquet, when they leave the window; or <c>none</c>. By default as last
+    /// set for the store, or none.
+    /// </summary>
+    public string? Archive { get; set; }
+
+    /// <summary>
     /// The width of a PMF's slot: a multiple of 5 that divides a day. By default as last set for the store, or 30.
     /// </summary>
     public int? SlotMinutes { get; set; }
@@ -77,7 +85,9 @@ public sealed class StreamRoutingOptions
     /// <summary>Whether finished trips, probes' trails and guided trips are kept, trimmed, to learn from.</summary>
     public bool KeepDrives { get; set; } = true;
 
-    /// <summary>WZDx or DATEX II situation feeds to poll, each as <c>URL</c> or <c>NAME=URL</c>. By default none.</summary>
+    /// <summary>
+    /// WZDx or DATEX II situation feeds to poll, each as <c>URL</c> or <c>NAME=URL</c>. By default none.
+    /// </summary>
     public IList<string> IncidentFeeds { get; } = [];
 
     /// <summary>Between polls of each: 1 to 86,400. By default 60.</summary>

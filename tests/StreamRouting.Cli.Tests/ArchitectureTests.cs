@@ -60,7 +60,7 @@ public class ArchitectureTests
         "Backtesting Trips"
     )]
     [InlineData("Analysis", "Distributions", "Paths", "Policies", "Roads", "Equilibrium", "Estimation Evacuation")]
-    [InlineData("Formats", "Files", "Tables Incidents", "Corridors Readings Trips", "Networks")]
+    [InlineData("Formats", "Files", "Tables Incidents", "Archive Corridors Readings Trips", "Networks")]
     [InlineData("Studies", "Cases Inputs", "Links")]
     [InlineData("Queries", "Routes Links Reports", "Paths", "Choices")]
     [InlineData(

@@ -9,6 +9,7 @@ using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Trips;
+using StreamRouting.Pipeline.Replaying;
 using static StreamRouting.Cli.Reports.BacktestTables;
 
 namespace StreamRouting.Cli.Commands;
@@ -53,14 +54,14 @@ internal static class BacktestCommand
             "Drive trips through recorded days, and compare what was promised with what happened.",
             "backtest speeds/*.csv --network la --test-from 2012-06-04 --alpha 0 --report report.html"
         );
-        ReadingOptions.AddTo(command);
-        NetworkOptions.AddTo(command);
+        ReadingOptions.AddAsOptionalTo(command);
+        StateOptions.AddTo(command);
         command.Add(TestFrom, TestTo, Alpha, Trips, Out, Report, DeploymentOptions.HistoryDays, Output.JsonOption);
-        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));
+        command.SetAction((parsed, cancellation) => Task.Run(() => RunAsync(parsed, cancellation), cancellation));
         return command;
     }
 
-    private static void Run(ParseResult parsed, CancellationToken cancellation)
+    private static async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var alpha = parsed.GetValue(Alpha);
         var from = parsed.DateOf(TestFrom);
@@ -74,7 +75,26 @@ internal static class BacktestCommand
         var window = (options.HistoryDays ?? Pipeline.PipelineOptions.DefaultHistoryDays) - 1;
         var network = NetworkOptions.Network(parsed);
         var calendar = NetworkOptions.Calendar(parsed, network);
-        var recording = Record(parsed, network, calendar, cancellation);
+        Recording recording;
+        if (ReadingOptions.NamesFiles(parsed))
+        {
+            recording =
+                Settings.IsTyped(parsed, StateOptions.Stores[0]) || Settings.IsTyped(parsed, StateOptions.Stores[1])
+                    ? throw new BadInputException("Name either files of readings or a store, and not both.")
+                    : Record(parsed, network, calendar, cancellation);
+        }
+        else
+        {
+            await using var session = StateOptions.MayHoldReadings(parsed)
+                ? await StateOptions.OpenAsync(parsed, network, cancellation)
+                : throw new BadInputException(
+                    "Name the files of readings to test on, or a store with --data-dir or --redis."
+                );
+            calendar = session.Store.Calendar;
+            window = (options.HistoryDays ?? (await session.Store.Metadata.ReadAsync()).HistoryDays) - 1;
+            recording = await StoredRecording.ReadAsync(session.Store, from!.Value, to, window, cancellation);
+        }
+
         var dates = recording.Dates.Where(date => date >= from && !(date > to)).ToList();
         if (dates.Count == 0)
         {

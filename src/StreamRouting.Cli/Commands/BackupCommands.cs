@@ -14,7 +14,7 @@ internal static class BackupCommands
             "Copy the stored state to one file, also while it is being served.",
             "backup la.backup.gz --network la --data-dir la-state",
             FileArgument().Writes(path => [path, PartialOf(path)]),
-            BackupAsync
+            (store, path, _) => BackupAsync(store, path)
         );
 
     public static Command Restore() =>
@@ -23,7 +23,8 @@ internal static class BackupCommands
             "Fill an empty store from a backup.",
             "restore la.backup.gz --network la --redis 127.0.0.1:6379",
             FileArgument(),
-            RestoreAsync
+            RestoreAsync,
+            DeploymentOptions.Archive
         );
 
     private static Argument<string> FileArgument() => new("FILE") { Description = "The backup." };
@@ -35,33 +36,60 @@ internal static class BackupCommands
         string summary,
         string example,
         Argument<string> file,
-        Func<Store, string, Task<int>> work
+        Func<Store, string, string?, Task<int>> work,
+        params Option[] options
     )
     {
         var command = Output.Command(name, summary, example);
         command.Arguments.Add(file);
         StateOptions.AddTo(command);
-        command.Options.Add(Output.JsonOption);
+        options.Append(Output.JsonOption).ToList().ForEach(command.Options.Add);
         command.SetAction(
             async (parsed, cancellation) =>
             {
                 await using var session = await StateOptions.OpenAsync(parsed, cancellation);
                 var path = parsed.GetRequiredValue(file);
-                var keys = await work(session.Store, path).WaitAsync(cancellation);
-                var days = (await session.Store.Metadata.ReadAsync()).Days.Count;
-                Output.Print(
-                    parsed,
-                    new
-                    {
-                        File = path,
-                        Days = days,
-                        Keys = keys,
-                    },
-                    _ => Console.WriteLine($"Copied {days} days, in {keys:N0} keys.")
-                );
+                var keys = await work(session.Store, path, parsed.GetValue(DeploymentOptions.Archive))
+                    .WaitAsync(cancellation);
+                var head = await session.Store.Metadata.ReadAsync();
+                var summary = new Summary(path, head.Days.Count, keys, await CheckArchiveAsync(session.Store, head));
+                Output.Print(parsed, summary, Print);
             }
         );
         return command;
+    }
+
+    private static async Task<ArchiveSummary?> CheckArchiveAsync(Store store, StoreMetadata head)
+    {
+        if (head.Archive is not { } folder)
+        {
+            return null;
+        }
+
+        var faulty = await store.Archive.FaultyFilesAsync(folder);
+        if (faulty is [var first, ..])
+        {
+            Output.Warn(
+                $"{faulty.Count:N0} files of the archive are missing or damaged, such as {first}. Put back "
+                    + $"copies, or give --archive the folder's new place."
+            );
+        }
+
+        var dates = await store.Archive.DatesAsync(head);
+        var files = dates.Select(date => new FileInfo(folder.CellsOf(date))).Where(file => file.Exists);
+        return new ArchiveSummary(folder.Root, dates.Count, files.Sum(file => file.Length), faulty);
+    }
+
+    private static void Print(Summary summary)
+    {
+        Console.WriteLine($"Copied {summary.Days} days, in {summary.Keys:N0} keys.");
+        if (summary.Archive is { } archive)
+        {
+            Console.WriteLine(
+                $"{archive.Days:N0} older days ({archive.Bytes / 1e6:N1} MB) are in {archive.Folder}. A backup "
+                    + $"holds only their checksums, so keep a copy of that folder too."
+            );
+        }
     }
 
     private static async Task<int> BackupAsync(Store store, string path)
@@ -98,10 +126,18 @@ internal static class BackupCommands
         }
     }
 
-    private static async Task<int> RestoreAsync(Store store, string path)
+    private static async Task<int> RestoreAsync(Store store, string path, string? archive)
     {
         var keys = await new Backup(store).RestoreAsync(path);
+        await store.Format.SetArchiveAsync(archive);
+
+        // The backup's own settings hold from here on.
+        await store.Format.CheckAsync();
         await RetentionWorker.CatchUpAsync(store);
         return keys;
     }
+
+    private sealed record Summary(string File, int Days, int Keys, ArchiveSummary? Archive);
+
+    private sealed record ArchiveSummary(string Folder, int Days, long Bytes, IReadOnlyList<string> FaultyFiles);
 }

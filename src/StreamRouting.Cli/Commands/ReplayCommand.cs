@@ -28,6 +28,11 @@ internal static class ReplayCommand
         "Play at N times real time. By default, as fast as the pipeline keeps up."
     );
 
+    private static readonly Option<bool> Again = new("--again")
+    {
+        Description = "Replay every file from its start, even if an earlier replay has stored it.",
+    };
+
     public static Command Create()
     {
         var command = Output.Command(
@@ -37,7 +42,7 @@ internal static class ReplayCommand
         );
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
-        command.Add(Speed, Output.JsonOption);
+        command.Add(Speed, Again, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         ReadingOptions.AddTo(command);
         ReadingOptions.AddFollowTo(command);
@@ -51,6 +56,7 @@ internal static class ReplayCommand
         var options = DeploymentOptions.Read(parsed, network) with
         {
             Patience = ReadingOptions.Follows(parsed) ? null : Patience,
+            IsReplay = !ReadingOptions.Follows(parsed),
         };
         var startedAt = options.Time.GetTimestamp();
         var tally = new ReplayCounts();
@@ -91,7 +97,14 @@ internal static class ReplayCommand
         PipelineOptions options
     )
     {
-        foreach (var option in new[] { DeploymentOptions.HistoryDays, DeploymentOptions.SlotMinutes })
+        foreach (
+            var option in new Option[]
+            {
+                DeploymentOptions.HistoryDays,
+                DeploymentOptions.Archive,
+                DeploymentOptions.SlotMinutes,
+            }
+        )
         {
             if (Settings.IsTyped(parsed, option))
             {
@@ -144,7 +157,7 @@ internal static class ReplayCommand
         await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Replay, stop);
         var store = session.Store;
         using var deleted = await DeletedDays.WatchAsync(store);
-        StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes));
+        StateOptions.Warn(await store.Format.ClaimAsync(options.HistoryDays, options.SlotMinutes, options.Archive));
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address) { IsEmbedded = true };
         await using (
@@ -165,16 +178,29 @@ internal static class ReplayCommand
             using var feed = new ReadingProducer(context.Broker, options, context.Outages, _ =>
                 context.Health.ThrowIfFailed()
             );
-            await player.PlayAsync(feed, (await store.Metadata.ReadAsync()).HistoryDays);
+            var head = await store.Metadata.ReadAsync();
+            deleted.Archive = head.Archive?.Root;
+            await PrepareAsync(parsed, player, store, head, () =>
+            {
+                feed.Flush(player.Stop);
+                pipeline.DrainAsync(player.Stop).GetAwaiter().GetResult();
+            });
+            tally.SkippedFiles = player.Checkpoints?.SkippedFiles ?? 0;
+            await player.PlayAsync(feed, head.HistoryDays);
             await FinishAsync(pipeline, tally, player.Stop);
-            tally.Reconcile(context.Metrics.Rejections, await RecordingEnd.SettleAsync(store));
+            tally.Reconcile(
+                context.Metrics.Rejections,
+                [.. await RecordingEnd.SettleAsync(store), .. player.Backfill?.Lost.Select(lost => lost.Why) ?? []]
+            );
             await deleted.CatchUpAsync();
             if (await LostAsync(store) - lostBefore is > 0 and var lost)
             {
                 throw new InvalidOperationException(
-                    $"The development broker dropped {lost} messages; replay the files again."
+                    $"The development broker dropped {lost} messages; replay the files with --again."
                 );
             }
+
+            await (player.Checkpoints?.SaveEndedAsync() ?? Task.CompletedTask);
         }
 
         // A planner that is behind plans only from the newest state, which in a replay is the last. A `serve` has its
@@ -195,6 +221,29 @@ internal static class ReplayCommand
                 Logging.OnlyTrouble,
                 stop
             );
+        }
+    }
+
+    private static async Task PrepareAsync(
+        ParseResult parsed,
+        FilePlayer player,
+        Store store,
+        StoreMetadata head,
+        Action drain
+    )
+    {
+        if (player.EndsOnStop || player.Speed is not null)
+        {
+            return;
+        }
+
+        var settings = $"{player.Files.Settings.Describe()} {DeploymentOptions.KeepsDrives(parsed)}";
+        var journal = await ReplayJournal.OpenAsync(store, player.Files.LocalFiles, settings);
+        player.Backfill = head.Archive is null ? null : new ArchiveBackfill(store, head, drain);
+        player.Checkpoints = new ReplayCheckpoints(journal, store.Time, drain);
+        if (!parsed.GetValue(Again))
+        {
+            await player.Checkpoints.ResumeAsync(player.Files);
         }
     }
 

@@ -21,6 +21,9 @@ internal sealed class DeletedDays : IDisposable
         store.Cells.Expired += Add;
     }
 
+    /// <summary>The folder that they went to, if any.</summary>
+    public string? Archive { get; set; }
+
     public static async Task<DeletedDays> WatchAsync(Store store) => new(store, await store.Metadata.ReadAsync());
 
     /// <summary>Adds those that a <c>serve</c> on the same store was first to delete.</summary>
@@ -35,12 +38,16 @@ internal sealed class DeletedDays : IDisposable
     public void Dispose()
     {
         store.Cells.Expired -= Add;
-        if (oldestWhenDeleted.Count is > 0 and var count)
+        if (oldestWhenDeleted.Count is var count && count > 0 && Archive is not null)
+        {
+            Output.Note($"Moved {count:N0} {(count == 1 ? "day" : "days")} to the archive {Archive}.");
+        }
+        else if (count > 0)
         {
             Output.Warn(
                 $"Deleted {count:N0} stored {(count == 1 ? "day" : "days")} before "
                     + $"{oldestWhenDeleted.Values.Max():uuuu-MM-dd}, "
-                    + "where the history window now begins. --history-days sets its length."
+                    + "where the history window now begins. --history-days sets its length, and --archive keeps them."
             );
         }
     }

@@ -25,6 +25,9 @@ internal sealed class FilePlayer(
 {
     private const string TooFarAhead = "too_far_ahead";
 
+    // A file that is sorted by sensor touches every date, and a checkpoint would write them all again.
+    private const int MostDatesAtCheckpoint = 31;
+
     private readonly IEnumerable<ReadingFile> opened = files.Open(stop);
     private readonly TripResolver resolver = new(network);
     private readonly List<string> failures = [];
@@ -35,6 +38,14 @@ internal sealed class FilePlayer(
 
     /// <summary>Whether being stopped is the normal end, as it is when following a feed.</summary>
     public bool EndsOnStop { get; init; }
+
+    /// <summary>Null where the replay cannot be resumed.</summary>
+    public ReplayCheckpoints? Checkpoints { get; set; }
+
+    /// <summary>Null where there is no archive.</summary>
+    public ArchiveBackfill? Backfill { get; set; }
+
+    public ReadingFiles Files => files;
 
     /// <summary>Cancels the work that comes after playing, unless a stop is what ended the playing.</summary>
     public CancellationToken Stop => EndsOnStop ? CancellationToken.None : stop;
@@ -62,7 +73,7 @@ internal sealed class FilePlayer(
             );
         }
 
-        if (tally.Readings + tally.Incidents == 0 && !hasSnapshot && !EndsOnStop)
+        if (tally.Readings + tally.Incidents == 0 && !hasSnapshot && !EndsOnStop && Checkpoints?.Resumes != true)
         {
             throw new BadInputException(ReplayCounts.NoReadings(tally.FirstFile ?? "The input", tally.FirstProblem));
         }
@@ -81,8 +92,11 @@ internal sealed class FilePlayer(
             foreach (var file in opened)
             {
                 tally.Begin(file.Name);
+                Checkpoints?.Begin(file.Origin);
                 if (file.WorkZones is { } works)
                 {
+                    // A feed of road works says how things stand, so playing it again is not idle.
+                    Checkpoints?.Exclude();
                     Report(file.Name, works, feed);
                 }
                 else
@@ -90,6 +104,8 @@ internal sealed class FilePlayer(
                     Play(file, feed, filter);
                 }
             }
+
+            Checkpoints?.End();
         }
         catch (BadInputException error)
         {
@@ -114,6 +130,7 @@ internal sealed class FilePlayer(
         }
 
         feed.Flush(Stop);
+        Backfill?.FlushAsync().GetAwaiter().GetResult();
     }
 
     private void Report(string file, WorkZones works, ReadingProducer feed)
@@ -156,6 +173,13 @@ internal sealed class FilePlayer(
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
+            CheckpointIfDue(filter);
+            if (Checkpoints?.Next() == false)
+            {
+                used = true;
+                continue;
+            }
+
             if (
                 (
                     ReadingValidator.FaultOf(reading, network, wallClock.GetCurrentInstant())
@@ -168,7 +192,7 @@ internal sealed class FilePlayer(
 
                 // These go too: the rejected topic and detector health should see what a live feed would have shown
                 // them.
-                feed.Send(reading, stop);
+                Deliver(reading, feed);
             }
             else
             {
@@ -179,6 +203,7 @@ internal sealed class FilePlayer(
 
         if (!used && !EndsOnStop)
         {
+            Checkpoints?.Exclude();
             failures.Add(ReplayCounts.NoReadings(file.Name, tally.ProblemOfFile));
         }
     }
@@ -191,7 +216,30 @@ internal sealed class FilePlayer(
             feed.WaitFor(reading.Time, speed, stop);
         }
 
-        feed.Send(reading, stop);
+        Deliver(reading, feed);
+    }
+
+    private void Deliver(Reading reading, ReadingProducer feed)
+    {
+        if (Backfill?.TryTake(reading, wallClock.GetCurrentInstant()) != true)
+        {
+            feed.Send(reading, stop);
+        }
+    }
+
+    // The open trails of probes are in memory until the end, so nothing after the first fix can be called stored.
+    private void CheckpointIfDue(FutureTimestampFilter<Row> filter)
+    {
+        if (
+            Checkpoints is { IsDue: true }
+            && !tally.HasProbes
+            && !filter.HoldsAny
+            && !(Backfill?.HeldDates > MostDatesAtCheckpoint)
+        )
+        {
+            Backfill?.FlushAsync().GetAwaiter().GetResult();
+            Checkpoints.Save();
+        }
     }
 
     private Task ShowProgressAsync(Task playing) =>

@@ -22,6 +22,8 @@ internal sealed class FutureTimestampFilter<T>(TrafficCalendar calendar, int his
     /// <summary>For a live feed, whose first readings should not wait for its next.</summary>
     public bool TrustsFirst { get; init; }
 
+    public bool HoldsAny => held.Count > 0;
+
     private bool HasBegun => tooFar != Instant.MinValue;
 
     public void Add(Instant time, T item)

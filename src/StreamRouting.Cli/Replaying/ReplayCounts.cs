@@ -11,7 +11,8 @@ internal sealed record ReplaySummary(
     long Rejected,
     IReadOnlyDictionary<string, long> RejectedByReason,
     int Incidents,
-    double ElapsedSeconds
+    double ElapsedSeconds,
+    int SkippedFiles
 );
 
 /// <summary>Counts a replay's readings, and keeps a few rejected ones of each kind to show.</summary>
@@ -27,6 +28,9 @@ internal sealed class ReplayCounts
 
     /// <summary>Road works from feeds that hold those in place of readings.</summary>
     public int Incidents { get; set; }
+
+    /// <summary>Those that an earlier replay stored.</summary>
+    public int SkippedFiles { get; set; }
 
     public string? FirstFile { get; private set; }
 
@@ -112,7 +116,8 @@ internal sealed class ReplayCounts
             rejected.Values.Sum(kind => kind.Count),
             rejected.ToDictionary(kind => kind.Key, kind => kind.Value.Count),
             Incidents,
-            Math.Round(elapsed.TotalSeconds, 2)
+            Math.Round(elapsed.TotalSeconds, 2),
+            SkippedFiles
         );
 
     private void Add(string cause, long count, string detail, string place = "")

@@ -4,6 +4,7 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Tables;
 using StreamRouting.Pipeline;
 using StreamRouting.Queries;
@@ -18,6 +19,14 @@ internal static class DeploymentOptions
         "N",
         "The days kept, today included. By default as last set, or 56."
     );
+    public static readonly Option<string> Archive = TextOption
+        .One(
+            "--archive",
+            "DIR",
+            "Keep the days that leave the window here, as Parquet; or `none`. By default as last set."
+        )
+        .Reads(folder => InputPaths.Existing(Path.Combine(folder, "cells")));
+
     private static readonly Option<int?> Partitions = NumberOption.AnyWhole(
         "--partitions",
         "N",
@@ -88,7 +97,9 @@ internal static class DeploymentOptions
     public static Option<int?> Horizon { get; } =
         NumberOption.AnyWhole("--horizon-minutes", "N", "How far ahead the forecast changes. By default 120.");
 
-    public static void AddHistoryTo(Command command) => command.Add(HistoryDays, SlotMinutes, NoDrives);
+    public static bool KeepsDrives(ParseResult parsed) => !parsed.GetValue(NoDrives);
+
+    public static void AddHistoryTo(Command command) => command.Add(HistoryDays, Archive, SlotMinutes, NoDrives);
 
     public static void AddFeedsTo(Command command) => command.Add(IncidentFeeds, IncidentFeedSeconds);
 
@@ -123,6 +134,7 @@ internal static class DeploymentOptions
             defaults with
             {
                 HistoryDays = parsed.GetValue(HistoryDays),
+                Archive = parsed.GetValue(Archive),
                 SlotMinutes = parsed.GetValue(SlotMinutes),
                 Partitions = parsed.GetValue(Partitions),
                 Profiles = KeepOff.Apply(
@@ -136,12 +148,13 @@ internal static class DeploymentOptions
                     ? [.. nodes.Select(network.NodeNamed).Distinct()]
                     : null,
                 MaxDestinations = parsed.GetValue(MaxDestinations) ?? defaults.MaxDestinations,
+
                 IncidentFeeds = new()
                 {
                     Given = parsed.GetValue(IncidentFeeds) ?? [],
                     Seconds = parsed.GetValue(IncidentFeedSeconds) ?? IncidentFeedOptions.DefaultSeconds,
                 },
-                KeepsDrives = !parsed.GetValue(NoDrives),
+                KeepsDrives = KeepsDrives(parsed),
                 MaxTrips = parsed.GetValue(MaxTrips) ?? defaults.MaxTrips,
                 Planning = planning.Checked(),
             }

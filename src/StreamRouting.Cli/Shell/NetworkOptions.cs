@@ -13,7 +13,7 @@ internal static class NetworkOptions
     private static readonly Option<string> Holidays = TextOption.One(
         "--holidays",
         "FILE",
-        "A file of dates, one a line, to use in place of the US federal holidays."
+        "A file of dates, one a line, or `federal` for the US ones. By default as last set, or those."
     );
 
     public static Option<string> Folder { get; } =
@@ -31,5 +31,5 @@ internal static class NetworkOptions
         parsed.GetValue(Folder) is { } path ? NetworkImport.FolderOrTntp(path, Output.Note) : null;
 
     public static TrafficCalendar Calendar(ParseResult parsed, RoadNetwork network) =>
-        new(network.TimeZone, parsed.GetValue(Holidays) is { } path ? HolidayFile.Read(path) : null);
+        HolidayFile.CalendarOf(network.TimeZone, parsed.GetValue(Holidays));
 }

@@ -29,11 +29,13 @@ internal static class ProgressBar
     {
         if (Console.IsErrorRedirected)
         {
+            var startedAt = TimeProvider.System.GetTimestamp();
+
             // A log gets a line now and then, in place of a bar.
             while (await Task.WhenAny(work, Task.Delay(TimeSpan.FromSeconds(secondsBetweenLines))) != work)
             {
                 var (doing, done) = state();
-                Output.Note($"{doing}{(done is { } share ? $", {share:P0}" : "")}");
+                Output.Note(doing + HowFar(done, TimeProvider.System.GetElapsedTime(startedAt)));
             }
 
             return;
@@ -65,4 +67,19 @@ internal static class ProgressBar
             });
         Output.AboveProgress = null;
     }
+
+    /// <summary>The share that is done, and the time left at the pace so far.</summary>
+    public static string HowFar(double? done, TimeSpan elapsed) =>
+        done switch
+        {
+            null => "",
+            > 0 and < 1 and var share =>
+                $", {share:P0}, about {Roughly(elapsed.TotalSeconds * (1 - share) / share)} left",
+            var share => $", {share:P0}",
+        };
+
+    private static string Roughly(double seconds) =>
+        seconds < 90 ? $"{seconds:0} s"
+        : seconds < 5400 ? $"{seconds / 60:0} min"
+        : $"{seconds / 3600:0.0} h";
 }

@@ -16,6 +16,12 @@ internal static class ReadingOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
+    private static readonly Argument<string[]> OptionalPaths = new(Paths.Name)
+    {
+        Description = $"{Paths.Description} By default, the days of the store and its archive.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
     private static readonly Option<string> Unit = TextOption.One(
         "--speed-unit",
         "mph|kph|m/s",
@@ -84,6 +90,15 @@ internal static class ReadingOptions
     /// <summary>For a command that can go on for ever.</summary>
     public static void AddFollowTo(Command command) => command.Add(Follow, Poll);
 
+    /// <summary>For a command that can also read a store.</summary>
+    public static void AddAsOptionalTo(Command command)
+    {
+        command.Arguments.Add(OptionalPaths);
+        AddSettingsTo(command);
+    }
+
+    public static bool NamesFiles(ParseResult parsed) => parsed.GetValue(OptionalPaths) is { Length: > 0 };
+
     public static bool Follows(ParseResult parsed) => parsed.GetValue(Follow);
 
     public static ReadingSettings SettingsOf(ParseResult parsed, RoadNetwork? network) =>
@@ -102,7 +117,7 @@ internal static class ReadingOptions
 
     public static ReadingFiles Files(ParseResult parsed, RoadNetwork? network, Action<RowProblem> rejected)
     {
-        var paths = parsed.GetRequiredValue(Paths);
+        var paths = parsed.GetRequiredValue(NamesFiles(parsed) ? OptionalPaths : Paths);
         var settings = SettingsOf(parsed, network) with
         {
             FollowEvery = Follows(parsed) ? PollInterval(parsed, paths) : null,

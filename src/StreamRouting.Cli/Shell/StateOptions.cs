@@ -75,7 +75,7 @@ internal static class StateOptions
         if (differs.Holidays)
         {
             Output.Warn(
-                "The holidays differ from those last used with this store. Give every command the same --holidays."
+                "The holidays differ from those last used with this store. `serve` and `replay` remember theirs."
             );
         }
     }

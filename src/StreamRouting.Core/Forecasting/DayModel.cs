@@ -14,10 +14,10 @@ namespace StreamRouting.Core.Forecasting;
 internal sealed class DayModel
 {
     // Raise it whenever the saved form, or the meaning of anything in it, changes.
-    private const int Version = 2;
+    private const int Version = 3;
 
-    // Usual times beyond this size are pooled again on loading.
-    private const long MaxSavedUsualBytes = 4 << 20;
+    // The usual times of more links than this, some 4 MB, are saved apart.
+    private const int MaxLinksSavedWithin = 1300;
 
     // A link with no history of its own borrows that of a link at most this many away on its road.
     private const int NeighbourProfileHops = 4;
@@ -80,6 +80,9 @@ internal sealed class DayModel
 
     public IForecastOverride? Override { get; }
 
+    /// <summary>The parts of the usual times that <see cref="Save"/> leaves to <see cref="SavePart"/>.</summary>
+    public IEnumerable<int> PartsSavedApart => usual.KnownLinks > MaxLinksSavedWithin ? usual.Parts : [];
+
     /// <summary>
     /// The links whose forecast is more than free flow even with no readings. An override has a say on every link.
     /// </summary>
@@ -102,7 +105,7 @@ internal sealed class DayModel
         var history = new HistoryReader(inputs, dates, routes?.WithNeighbours ?? [], ct);
         var trained = routes is null
             ? TrainedModel.None
-            : TrainedModel.From(inputs.Network, neighbours, routes, history.TrainingDays(routes.WithNeighbours), ct);
+            : TrainedModel.From(inputs.Network, neighbours, routes, history.TrainingDays(), ct);
         var plain = new DayModel(
             inputs,
             date,
@@ -121,7 +124,12 @@ internal sealed class DayModel
     /// <summary>
     /// Null for bytes that are damaged, or were saved by another version, or for another network or date.
     /// </summary>
-    public static DayModel? Load(ModelInputs inputs, LocalDate date, ReadOnlySpan<byte> saved)
+    public static DayModel? Load(
+        ModelInputs inputs,
+        LocalDate date,
+        ReadOnlySpan<byte> saved,
+        Func<int, byte[]?>? savedApart = null
+    )
     {
         const int SealLength = SHA256.HashSizeInBytes;
         if (
@@ -138,9 +146,17 @@ internal sealed class DayModel
         var trained = TrainedModel.Load(reader);
         var learnt = LearntTimes.Load(reader, inputs.Network.Links.Length);
         var drives = reader.ReadBoolean() ? DriveCalibration.Load(reader) : null;
-        var usual = reader.ReadBoolean()
-            ? ProfileTable.Load(reader, inputs.Network.Links.Length)
-            : new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual;
+        var within = Enumerable
+            .Range(0, reader.ReadInt32())
+            .ToDictionary(_ => reader.ReadInt32(), _ => reader.ReadBytes(reader.ReadInt32()));
+        var usual = ProfileTable.Load(
+            reader,
+            inputs.Network.Links.Length,
+            part => within.GetValueOrDefault(part) ?? savedApart?.Invoke(part),
+            new(() =>
+                new HistoryReader(inputs, inputs.DatesFor(date), new HashSet<int>(), CancellationToken.None).Usual
+            )
+        );
         return new DayModel(
             inputs,
             date,
@@ -164,16 +180,26 @@ internal sealed class DayModel
         learnt.Save(writer);
         writer.Write(drives is not null);
         drives?.Save(writer);
-        var small = usual.SavedBytes <= MaxSavedUsualBytes;
-        writer.Write(small);
-        if (small)
+        var within = usual.Parts.Except(PartsSavedApart).ToList();
+        writer.Write(within.Count);
+        foreach (var part in within)
         {
-            usual.Save(writer);
+            var profiles = usual.SavePart(part);
+            writer.Write(part);
+            writer.Write(profiles.Length);
+            writer.Write(profiles);
         }
+
+        usual.SaveIndex(writer);
 
         writer.Write(Seal(Network, Date, bytes.ToArray()));
         return bytes.ToArray();
     }
+
+    public byte[] SavePart(int part) => usual.SavePart(part);
+
+    /// <summary>Reads all that was saved apart, so that no later question waits for it.</summary>
+    public void LoadAll() => usual.LoadAll();
 
     public DayModel With(LearntTimes times, DriveCalibration? calibration = null) =>
         new(inputs, Date, HistoryDays, Neighbours, usual, trained, speedsVary, times, calibration);
@@ -186,11 +212,15 @@ internal sealed class DayModel
     /// <summary>A link's mean time where nothing live is known.</summary>
     public float UsualSeconds(int link, TimeOfWeek moment)
     {
-        HistoricalProfile At(ReadOnlySpan<DailyProfile?> days) =>
-            (days.IsEmpty ? null : days[(int)moment.Kind])?.At(moment.Clock) ?? new(float.NaN, 0);
+        HistoricalProfile At(DailyProfile? day) => day?.At(moment.Clock) ?? new(float.NaN, 0);
 
-        var measured = At(usual.Of(NeighbourWithProfile(link) is not RoadNeighbours.None and var near ? near : link));
-        var expected = float.IsNaN(measured.Level) && prior is not null ? At(prior.Of(link)) : measured;
+        var measured = At(
+            usual.Of(NeighbourWithProfile(link) is not RoadNeighbours.None and var near ? near : link, moment.Kind)
+        );
+        var expected =
+            float.IsNaN(measured.Level) && prior is not null
+                ? At(prior.Of(link) is { IsEmpty: false } days ? days[(int)moment.Kind] : null)
+                : measured;
         var slowness = learnt.ThinTimesFor(link, expected, measured)?.Slowness.At(link, moment)
             ?? (float.IsNaN(expected.Level) ? 0 : expected.Level + (expected.Spread * expected.Spread / 2));
         return Network.FreeFlowSeconds[link] * MathF.Exp(slowness + (learnt.Correction?.At(link, moment) ?? 0));
@@ -229,7 +259,16 @@ internal sealed class DayModel
     {
         var neighbour = NeighbourWithProfile(link);
         var borrowed = neighbour != RoadNeighbours.None;
-        return new LinkSeries(first, moments, usual.Of(borrowed ? neighbour : link), observed)
+        var days = new DailyProfile?[TimeOfWeek.KindCount];
+        for (var at = 0; at < moments.Length; at++)
+        {
+            if (moments[at].Kind is var kind && (at == 0 || kind != moments[at - 1].Kind))
+            {
+                days[(int)kind] = usual.Of(borrowed ? neighbour : link, kind);
+            }
+        }
+
+        return new LinkSeries(first, moments, days, observed)
         {
             UsesNeighbourProfile = borrowed,
             Prior = prior?.Of(link).ToArray(),

@@ -39,4 +39,8 @@ internal interface ITrafficSource
 /// <param name="Dates">Those in the window that have cells, oldest first.</param>
 /// <param name="SlotMinutes">The width of the slots in which PMFs are pooled.</param>
 /// <param name="LastReading">The latest that can be believed.</param>
-internal sealed record HistorySummary(IReadOnlyList<LocalDate> Dates, int SlotMinutes, Instant? LastReading);
+internal sealed record HistorySummary(IReadOnlyList<LocalDate> Dates, int SlotMinutes, Instant? LastReading)
+{
+    /// <summary>The dates in the archive, oldest first. They are read as any others are.</summary>
+    public IReadOnlyList<LocalDate> Archived { get; init; } = [];
+}

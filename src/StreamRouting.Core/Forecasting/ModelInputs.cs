@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Forecasting.Learning;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
@@ -18,6 +19,9 @@ internal sealed record ModelInputs(
     /// <summary>Null where none are kept.</summary>
     public IRecordedDrives? Drives { get; init; }
 
+    /// <summary>They spare a fit most of its reading, and change nothing in the model.</summary>
+    public IRollups? Rollups { get; init; }
+
     /// <summary>Nothing is learnt from it, and it is not saved with the model.</summary>
     public SimulatedPrior? Prior { get; init; }
 
@@ -31,6 +35,11 @@ internal sealed record ModelInputs(
     public IReadOnlyList<LocalDate> DatesFor(LocalDate date)
     {
         var before = Days.Dates.Union(Drives?.Dates ?? []).Where(stored => stored < date).Order().ToList();
-        return [.. before.Where(stored => Period.DaysBetween(stored, before[^1]) < WindowDays)];
+        return
+        [
+            .. before.Where(stored =>
+                Period.DaysBetween(stored, before[^1]) < Math.Min(WindowDays, DayWeights.MaxDays)
+            ),
+        ];
     }
 }

@@ -1,50 +1,101 @@
+using System.Collections;
+
 namespace StreamRouting.Core.Forecasting;
 
-/// <summary>Every link's usual days.</summary>
-internal sealed class ProfileTable(int linkCount)
+/// <summary>
+/// Every link's usual days, in parts: one for each kind of day and block of links. A saved table is read a part at a
+/// time, since one question needs few of them.
+/// </summary>
+internal sealed class ProfileTable
 {
-    private static readonly DailyProfile?[] None = new DailyProfile?[TimeOfWeek.KindCount];
+    // A part is then under a megabyte.
+    private const int BlockLinks = 2048;
 
-    // Null for a link without history, as most are on a large network.
-    private readonly DailyProfile?[]?[] days = new DailyProfile?[]?[linkCount];
+    private readonly bool[] known;
+    private readonly Lazy<DailyProfile?[]>[] parts;
 
-    public long SavedBytes =>
-        days.Sum(link =>
-            TimeOfWeek.KindCount + ((link?.Count(day => day is not null) ?? 0) * (4L + (4 * DailyProfile.Knots)))
-        );
+    public ProfileTable(int linkCount)
+        : this(new bool[linkCount], _ => new DailyProfile?[BlockLinks]) { }
 
-    public static ProfileTable Load(BinaryReader saved, int linkCount)
+    private ProfileTable(bool[] known, Func<int, DailyProfile?[]> partOf)
     {
-        var usual = new ProfileTable(linkCount);
-        for (var link = 0; link < linkCount; link++)
-        {
-            usual.Set(link, _ => saved.ReadBoolean() ? new DailyProfile(saved) : null);
-        }
-
-        return usual;
+        this.known = known;
+        var count = TimeOfWeek.KindCount * ((known.Length + BlockLinks - 1) / BlockLinks);
+        parts = [.. Enumerable.Range(0, count).Select(part => new Lazy<DailyProfile?[]>(() => partOf(part)))];
     }
 
-    /// <summary>By <see cref="DayKind"/>, with null for a kind of which history says nothing.</summary>
-    public ReadOnlySpan<DailyProfile?> Of(int link) => days[link] ?? None;
+    public int KnownLinks => known.AsSpan().Count(true);
 
-    public bool Knows(int link) => days[link] is not null;
+    /// <summary>The parts that hold anything. Most links of a large network have no history.</summary>
+    public IEnumerable<int> Parts =>
+        Enumerable.Range(0, parts.Length).Where(part => known.AsSpan(LinksOf(part)).Contains(true));
+
+    /// <param name="saved">What <see cref="SaveIndex"/> wrote.</param>
+    /// <param name="linkCount">The network's links.</param>
+    /// <param name="savedPart">What <see cref="SavePart"/> gave, or null if that is lost.</param>
+    /// <param name="pooled">The same table, made again for when a part is lost.</param>
+    public static ProfileTable Load(
+        BinaryReader saved,
+        int linkCount,
+        Func<int, byte[]?> savedPart,
+        Lazy<ProfileTable> pooled
+    ) =>
+        new([.. new BitArray(saved.ReadBytes((linkCount + 7) / 8)).Cast<bool>().Take(linkCount)], part =>
+            savedPart(part) is { } bytes ? LoadPart(bytes) : pooled.Value.parts[part].Value
+        );
+
+    /// <summary>Null for a kind of day of which history says nothing.</summary>
+    public DailyProfile? Of(int link, DayKind kind) => known[link] ? PartOf(link, kind)[link % BlockLinks] : null;
+
+    public bool Knows(int link) => known[link];
 
     /// <summary>Asks for each kind of day in turn. Different links may be set at once.</summary>
     public void Set(int link, Func<DayKind, DailyProfile?> profileOf)
     {
-        DailyProfile?[] profiles =
-        [
-            .. Enumerable.Range(0, TimeOfWeek.KindCount).Select(kind => profileOf((DayKind)kind)),
-        ];
-        days[link] = Array.Exists(profiles, profile => profile is not null) ? profiles : null;
+        known[link] = false;
+        for (var kind = default(DayKind); (int)kind < TimeOfWeek.KindCount; kind++)
+        {
+            var profile = profileOf(kind);
+            PartOf(link, kind)[link % BlockLinks] = profile;
+            known[link] |= profile is not null;
+        }
     }
 
-    public void Save(BinaryWriter writer)
+    /// <summary>Reads every part now, so that no later question waits for one.</summary>
+    public void LoadAll() => Parts.ToList().ForEach(part => _ = parts[part].Value);
+
+    public void SaveIndex(BinaryWriter writer)
     {
-        foreach (var day in days.SelectMany(link => link ?? None))
+        var bits = new byte[(known.Length + 7) / 8];
+        new BitArray(known).CopyTo(bits, 0);
+        writer.Write(bits);
+    }
+
+    public byte[] SavePart(int part)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        foreach (var profile in parts[part].Value)
         {
-            writer.Write(day is not null);
-            day?.Save(writer);
+            writer.Write(profile is not null);
+            profile?.Save(writer);
         }
+
+        return bytes.ToArray();
+    }
+
+    private static DailyProfile?[] LoadPart(byte[] bytes)
+    {
+        using var saved = new BinaryReader(new MemoryStream(bytes));
+        return [.. Enumerable.Range(0, BlockLinks).Select(_ => saved.ReadBoolean() ? new DailyProfile(saved) : null)];
+    }
+
+    private DailyProfile?[] PartOf(int link, DayKind kind) =>
+        parts[(link / BlockLinks * TimeOfWeek.KindCount) + (int)kind].Value;
+
+    private Range LinksOf(int part)
+    {
+        var first = part / TimeOfWeek.KindCount * BlockLinks;
+        return first..Math.Min(known.Length, first + BlockLinks);
     }
 }

@@ -14,6 +14,30 @@ internal sealed class LinkDay(LocalDay day)
     /// </summary>
     public IReadOnlyDictionary<string, Cell[]> Sources => sources;
 
+    /// <summary>
+    /// Two records of one date as one. Of two cells the one with more readings stands, or else the newer, so that
+    /// merging again changes nothing.
+    /// </summary>
+    public static LinkDay? Merge(LinkDay? older, LinkDay? newer)
+    {
+        if (older is null || newer is null)
+        {
+            return older ?? newer;
+        }
+
+        var merged = new LinkDay(newer.Day);
+        foreach (var (source, cells) in older.Sources.Concat(newer.Sources))
+        {
+            var kept = merged.CellsOf(source);
+            for (var at = 0; at < kept.Length; at++)
+            {
+                kept[at] = cells[at].Readings >= kept[at].Readings ? cells[at] : kept[at];
+            }
+        }
+
+        return merged;
+    }
+
     public bool HasSpeeds(Range intervals)
     {
         for (var source = 0; source < sources.Count; source++)

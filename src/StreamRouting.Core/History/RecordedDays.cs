@@ -19,6 +19,7 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
         .. network.LinkIds.Select(_ => new CellAccumulator(calendar, [], _ => null)),
     ];
     private readonly Dictionary<LinkSource, List<Sample>> pending = [];
+    private readonly Dictionary<LinkId, Dictionary<LocalDate, LinkDay>> whole = [];
     private readonly Instant wallClock = (time ?? TimeProvider.System).GetCurrentInstant();
 
     public IReadOnlyList<LocalDate> Dates { get; private set; } = [];
@@ -37,6 +38,9 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
 
         return validated.Rejection;
     }
+
+    /// <summary>Takes the days of a link as they were aggregated elsewhere, in place of its readings.</summary>
+    public void Add(LinkHistory history) => whole[history.Link] = history.Days.ToDictionary(day => day.Day.Date);
 
     public void Add(LinkId link, string source, Sample sample)
     {
@@ -63,14 +67,17 @@ internal sealed class RecordedDays(RoadNetwork network, TrafficCalendar calendar
 
         pending.Clear();
         Array.ForEach(ledgers, accumulator => accumulator.SealAll());
-        Dates = [.. ledgers.SelectMany(accumulator => accumulator.Written.Keys).Distinct().Order()];
+        Dates = [.. network.LinkIds.SelectMany(link => DaysOf(link).Keys).Distinct().Order()];
         return this;
     }
 
     /// <summary>Those of the dates on which the link has cells.</summary>
     public IReadOnlyList<LinkDay> DaysOf(LinkId link, IEnumerable<LocalDate> dates) =>
-        [.. dates.Select(date => ledgers[link.Index].Written.GetValueOrDefault(date)).OfType<LinkDay>()];
+        [.. dates.Select(date => DaysOf(link).GetValueOrDefault(date)).OfType<LinkDay>()];
 
     public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates) =>
         network.LinkIds.Select(link => new LinkHistory(link, DaysOf(link, dates)));
+
+    private IReadOnlyDictionary<LocalDate, LinkDay> DaysOf(LinkId link) =>
+        whole.GetValueOrDefault(link) ?? ledgers[link.Index].Written;
 }

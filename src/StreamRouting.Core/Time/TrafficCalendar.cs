@@ -18,7 +18,13 @@ internal sealed class TrafficCalendar(DateTimeZone zone, IReadOnlySet<LocalDate>
     public DateTimeZone Zone => zone;
 
     /// <summary>Null for the US federal ones.</summary>
-    public IReadOnlySet<LocalDate>? Holidays => holidays;
+    public IReadOnlySet<LocalDate>? Holidays { get; private set; } = holidays;
+
+    /// <summary>Whether the user named the holidays. If not, a store may supply those that it was last given.</summary>
+    public bool HolidaysAreGiven { get; init; } = holidays is not null;
+
+    /// <summary>For opening a store, before any day's type is asked for.</summary>
+    public void Adopt(IReadOnlySet<LocalDate> stored) => Holidays = stored;
 
     public LocalDate DateOf(Instant time) => time.InZone(zone).Date;
 
@@ -37,7 +43,7 @@ internal sealed class TrafficCalendar(DateTimeZone zone, IReadOnlySet<LocalDate>
         (int)(interval.Start.InZone(zone).TimeOfDay.TickOfDay / NodaConstants.TicksPerSecond / FiveMinutes.Seconds);
 
     public DayType TypeOf(LocalDate date) =>
-        (holidays?.Contains(date) ?? FederalHolidays.Contains(date))
+        (Holidays?.Contains(date) ?? FederalHolidays.Contains(date))
             ? DayType.Holiday
             : date.DayOfWeek switch
             {

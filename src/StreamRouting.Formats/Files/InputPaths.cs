@@ -65,7 +65,7 @@ internal static class InputPaths
     }
 
     // A pipe has no length, and opening one to ask more would take its bytes.
-    private static bool IsPipe(string path) =>
+    public static bool IsPipe(string path) =>
         path.StartsWith("/dev/", StringComparison.Ordinal)
         && new FileInfo(path) is { Exists: true } file
         && (file.Length == 0 || file.LinkTarget is not null);

@@ -22,6 +22,9 @@ internal sealed class FileContext(
 
     public string Name => source.Name;
 
+    /// <summary>What the user named or a folder holds, which may be an archive with this file inside.</summary>
+    public string Origin { get; init; } = source.Name;
+
     public ReadingSettings Settings => settings;
 
     public long Line { get; set; }

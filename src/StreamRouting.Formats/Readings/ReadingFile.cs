@@ -10,6 +10,9 @@ internal sealed class ReadingFile(FileContext context, string format, IEnumerabl
 {
     public string Name => context.Name;
 
+    /// <inheritdoc cref="FileContext.Origin"/>
+    public string Origin => context.Origin;
+
     public string Format => format;
 
     /// <summary>The line of the reading last yielded.</summary>

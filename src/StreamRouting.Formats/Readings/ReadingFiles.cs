@@ -21,6 +21,13 @@ internal sealed class ReadingFiles(
     private readonly HashSet<string> said = [];
     private readonly SensorIds sensors = new(settings.Network);
     private readonly ByteProgress progress = new();
+    private IReadOnlySet<string> leftOut = new HashSet<string>();
+    private bool hasEnd;
+
+    /// <summary>The files on disk that the paths stand for, once they have been opened.</summary>
+    public IReadOnlyList<string> LocalFiles { get; private set; } = [];
+
+    public ReadingSettings Settings => settings;
 
     /// <summary>From 0 to 1 by bytes, or null where the end is not known. Any thread may ask.</summary>
     public double? Progress => progress.Share;
@@ -29,15 +36,22 @@ internal sealed class ReadingFiles(
     public IEnumerable<ReadingFile> Open(CancellationToken cancellation)
     {
         var files = paths.Select(InputPaths.Files).ToList();
-        progress.Expect(
-            settings.FollowEvery is null && files.All(each => each.Count > 0) ? files.SelectMany(each => each) : []
-        );
+        LocalFiles = [.. files.SelectMany(each => each).Where(file => !InputPaths.IsPipe(file))];
+        hasEnd = settings.FollowEvery is null && files.All(each => each.Count > 0);
+        LeaveOut(leftOut);
         return settings.FollowEvery is { } every
             ? paths
                 .SkipLast(1)
                 .SelectMany(path => Once(path, cancellation))
                 .Concat(Follow(paths[^1], every, cancellation))
             : paths.SelectMany(path => Once(path, cancellation));
+    }
+
+    /// <summary>Names files that are not to be read, before the first is.</summary>
+    public void LeaveOut(IReadOnlySet<string> files)
+    {
+        leftOut = files;
+        progress.Expect(hasEnd ? LocalFiles.Where(file => !files.Contains(file)) : []);
     }
 
     /// <summary>The files of readings in one source, in place of the paths.</summary>
@@ -51,10 +65,14 @@ internal sealed class ReadingFiles(
     {
         var found = false;
         var passedOver = new List<string>();
-        foreach (var file in sources.SelectMany(source => Recognise(source, passedOver.Add, cancellation)))
+        foreach (var source in sources)
         {
-            found = true;
-            yield return file;
+            found |= leftOut.Contains(source.Name);
+            foreach (var file in leftOut.Contains(source.Name) ? [] : Recognise(source, passedOver.Add, cancellation))
+            {
+                found = true;
+                yield return file;
+            }
         }
 
         if (!found)
@@ -81,7 +99,7 @@ internal sealed class ReadingFiles(
         foreach (var (member, bytes) in new Unpacker(cancellation).Contents(progress.Watch(source)))
         {
             using var text = new TextWindow(member, bytes);
-            var context = new FileContext(member, settings, sensors, NoteOnce, rejected);
+            var context = new FileContext(member, settings, sensors, NoteOnce, rejected) { Origin = source.Name };
             if (FormatSniffer.Recognise(text, context, out var whyNot) is { } file)
             {
                 yield return file.Through(new UnitCheck(context).Watch);

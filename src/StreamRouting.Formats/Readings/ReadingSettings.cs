@@ -39,4 +39,8 @@ internal sealed record ReadingSettings
 
     /// <summary>How often to look for more once the files are read; null to stop there.</summary>
     public TimeSpan? FollowEvery { get; init; }
+
+    /// <summary>A text that differs whenever the settings do, apart from the network.</summary>
+    public string Describe() =>
+        $"{this with { Network = null }} {string.Join(' ', Columns.OrderBy(column => column.Key))}";
 }

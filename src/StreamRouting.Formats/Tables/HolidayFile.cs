@@ -1,5 +1,6 @@
 using NodaTime;
 using StreamRouting.Core;
+using StreamRouting.Core.Time;
 using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Tables;
@@ -7,6 +8,12 @@ namespace StreamRouting.Formats.Tables;
 /// <summary>A list of holidays: a date a line, or a table with a <c>date</c> column.</summary>
 internal static class HolidayFile
 {
+    /// <summary>Stands in place of a file, to go back from a store's own holidays to the US federal ones.</summary>
+    public const string Federal = "federal";
+
+    public static TrafficCalendar CalendarOf(DateTimeZone zone, string? path) =>
+        new(zone, path is null or Federal ? null : Read(path)) { HolidaysAreGiven = path is not null };
+
     public static IReadOnlySet<LocalDate> Read(string path)
     {
         using var window = FileText.Open(path);

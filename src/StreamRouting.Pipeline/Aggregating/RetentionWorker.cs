@@ -18,6 +18,9 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
     private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan RestBetweenRounds = TimeSpan.FromSeconds(15);
 
+    private static readonly TimeSpan RestAfterArchiveFault = TimeSpan.FromMinutes(1);
+
+    private long? archiveFailedAt;
     private Queue<LinkId[]> due = [];
     private long restingSince = context.Options.Time.GetTimestamp();
 
@@ -36,7 +39,8 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
     public void Step(CancellationToken cancellation)
     {
         var held = aggregator.Partitions;
-        if (due.Count == 0 && Time.GetElapsedTime(restingSince) > RestBetweenRounds)
+        // A replay refreshes every link once, at its end.
+        if (!Context.Options.IsReplay && due.Count == 0 && Time.GetElapsedTime(restingSince) > RestBetweenRounds)
         {
             due = new Queue<LinkId[]>(
                 WithRedis(Store.Cells.ObservedLinksAsync, cancellation)
@@ -46,15 +50,7 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
             restingSince = Time.GetTimestamp();
         }
 
-        var head = WithRedis(() => held.Contains(0) ? ExpireAsync(Store) : Store.Metadata.ReadAsync(), cancellation);
-        if (
-            held.Contains(0)
-            && head is { HasExpiredDays: true, Oldest: { } oldest }
-            && Keys.FieldOf(oldest) is var date
-        )
-        {
-            Logger.Expired(date);
-        }
+        var head = WithRedis(() => held.Contains(0) ? TryExpireAsync() : Store.Metadata.ReadAsync(), cancellation);
 
         if (due.TryDequeue(out var links))
         {
@@ -76,11 +72,13 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         }
     }
 
-    private static async Task<StoreMetadata> ExpireAsync(Store store)
+    /// <summary>Archives the days before the window, if there is an archive, and deletes them.</summary>
+    public static async Task<StoreMetadata> ExpireAsync(Store store)
     {
         var head = await store.Metadata.ReadAsync();
         if (head is { HasExpiredDays: true, Oldest: { } oldest })
         {
+            await store.Archive.KeepExpiredAsync(head);
             await store.Incidents.ExpireAsync(store.Calendar.Day(oldest).First.Start);
             await store.Models.ExpireAsync(oldest);
             await store.Scores.ExpireAsync(oldest);
@@ -89,6 +87,31 @@ internal sealed class RetentionWorker(WorkerContext context, AggregateWorker agg
         }
 
         return head;
+    }
+
+    // Serving goes on without the archive, and the days stay in Redis until it is back.
+    private async Task<StoreMetadata> TryExpireAsync()
+    {
+        try
+        {
+            if (archiveFailedAt is not { } failedAt || Time.GetElapsedTime(failedAt) > RestAfterArchiveFault)
+            {
+                var head = await ExpireAsync(Store);
+                if (head is { HasExpiredDays: true, Oldest: { } oldest } && Keys.FieldOf(oldest) is var date)
+                {
+                    Logger.Expired(date);
+                }
+
+                return head;
+            }
+        }
+        catch (ArchiveException error) when (!Context.Options.IsReplay)
+        {
+            archiveFailedAt = Time.GetTimestamp();
+            Logger.ArchiveFailed(error.Message);
+        }
+
+        return await Store.Metadata.ReadAsync();
     }
 
     private int PartitionOf(LinkId link) =>

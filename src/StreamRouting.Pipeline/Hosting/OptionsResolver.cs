@@ -60,7 +60,9 @@ internal sealed partial class OptionsResolver(
                 ? throw new BadInputException("name a network folder, or a TNTP file")
                 : NetworkImport.FolderOrTntp(options.Network, log.Note)
         );
-        var holidays = Try("--holidays", () => options.Holidays is { } path ? HolidayFile.Read(path) : null);
+        var calendar = Try("--holidays", () =>
+            HolidayFile.CalendarOf(network?.TimeZone ?? DateTimeZone.Utc, options.Holidays)
+        );
         var redis = Try(null, () =>
             options.Redis is { } text ? new RedisAddress(text, options.RedisPassword, options.RedisCa) : null
         );
@@ -78,6 +80,7 @@ internal sealed partial class OptionsResolver(
             Prefix = options.Prefix,
             Roles = builder.Roles,
             HistoryDays = options.HistoryDays,
+            Archive = options.Archive,
             SlotMinutes = options.SlotMinutes,
             Partitions = options.Partitions,
             Profiles = options.Profiles.Count == 0 ? Profile.Defaults : [.. options.Profiles.Select(ProfileOf)],
@@ -129,7 +132,7 @@ internal sealed partial class OptionsResolver(
         {
             resolved.AddOrUpdate(
                 options,
-                new(pipeline, network, new TrafficCalendar(network.TimeZone, holidays), redis, options)
+                new(pipeline, network, calendar ?? new TrafficCalendar(network.TimeZone), redis, options)
                 {
                     Corridors = Try("--network", () => CorridorFile.In(options.Network!, network)) ?? [],
                 }

@@ -64,13 +64,20 @@ internal static partial class Log
     )]
     public static partial void DestinationsLeftOut(this ILogger log, int count, int named);
 
-    [LoggerMessage(14, LogLevel.Information, "The history window now begins on {Date}, and earlier days are deleted")]
+    [LoggerMessage(
+        14,
+        LogLevel.Information,
+        "The history window now begins on {Date}, and earlier days have left the store"
+    )]
     public static partial void Expired(this ILogger log, string date);
+
+    [LoggerMessage(40, LogLevel.Error, "{Reason}")]
+    public static partial void ArchiveFailed(this ILogger log, string reason);
 
     [LoggerMessage(
         15,
         LogLevel.Warning,
-        "The holidays differ from those last used with this store; give every command one --holidays"
+        "The holidays differ from those last used with this store; these are remembered from now on"
     )]
     public static partial void HolidaysChanged(this ILogger log);
 

@@ -57,6 +57,7 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
             var head = await store.Metadata.ReadAsync();
             var incidents = await store.Incidents.ReadAsync();
             var now = time ?? SteadyNow(head, incidents);
+            incidents = await store.History.IncidentsAsync(store.Calendar.DateOf(now), head);
             var model = ModelAsync(store.Calendar.DateOf(now), head, incidents, cancellation);
             var states = await store.LinkStatesAsync(LinkState.KnownAt(now, head.Clock.EventTime), head);
             var conditions = new Conditions(await model, now, [.. states.Select(link => link.State)], incidents);
@@ -74,7 +75,10 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
     public async Task<HistorySummary> SummaryAsync()
     {
         var head = await store.Metadata.ReadAsync();
-        return new HistorySummary([.. head.Days.Keys], head.SlotMinutes, head.Clock.EventTime);
+        return new HistorySummary([.. head.Days.Keys], head.SlotMinutes, head.Clock.EventTime)
+        {
+            Archived = [.. await store.Archive.DatesAsync(head)],
+        };
     }
 
     public async Task<IReadOnlyDictionary<string, Duration>> WrongClocksAsync() =>
@@ -84,11 +88,12 @@ internal sealed class StoredTraffic(Store store, ConditionsWorker? live = null) 
         store.Models.BasisOf(Calendar.DateOf(conditions.Now), await store.Metadata.ReadAsync(), conditions.Incidents);
 
     public async Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) =>
-        new(link, (await store.Cells.ReadAsync(link, dates)).Days);
+        await store.History.ReadAsync(link, dates, await store.Metadata.ReadAsync());
 
     public async IAsyncEnumerable<LinkHistory> ReadAllAsync(IReadOnlyList<LocalDate> dates)
     {
-        await using var observed = store.Cells.ReadObservedAsync(dates).GetAsyncEnumerator();
+        var head = await store.Metadata.ReadAsync();
+        await using var observed = store.History.ReadObservedAsync(dates, head).GetAsyncEnumerator();
         var more = await observed.MoveNextAsync();
         foreach (var link in Network.LinkIds)
         {

@@ -24,7 +24,16 @@ internal sealed class Backup(Store store)
     private const string Meta = "meta";
 
     private static readonly string[] DayLists = ["days", "drive_days"];
-    private static readonly string[] SharedKeys = [Meta, .. DayLists, "links", "incidents", "counts", "scores"];
+    private static readonly string[] SharedKeys =
+    [
+        Meta,
+        .. DayLists,
+        "links",
+        "incidents",
+        "counts",
+        "scores",
+        "archived",
+    ];
 
     /// <summary>
     /// Gives the number of keys. Workers may be running: each link is copied as it stood at one moment.

@@ -32,6 +32,10 @@ internal sealed class Keys(string prefix)
 
     public RedisKey Probes => this["probes"];
 
+    public RedisKey Archived => this["archived"];
+
+    public RedisKey Replayed => this["replayed"];
+
     /// <summary>
     /// For a process that only reads a store last written with another network: the id under which a link's history
     /// lies, where that is not its own. Null stands for no history.
@@ -64,6 +68,8 @@ internal sealed class Keys(string prefix)
     public RedisKey Pmf(string link) => this[$"pmf:{MessageKey.Of(link)}"];
 
     public RedisKey Model(LocalDate? date) => this[$"model:{(date is { } day ? FieldOf(day) : "other")}"];
+
+    public RedisKey Rollup(int block) => this[FormattableString.Invariant($"rollup:{block}")];
 
     public RedisKey Trips(int partition) => this[FormattableString.Invariant($"trips:{partition}")];
 

@@ -20,6 +20,7 @@ internal sealed class MetadataStore(
 {
     public const string HistoryDaysField = "history_days";
     public const string SlotMinutesField = "slot_minutes";
+    public const string ArchiveField = "archive";
 
     private const string ClockField = "clock";
     private const string ServedSinceField = "served_since";
@@ -65,6 +66,7 @@ internal sealed class MetadataStore(
             Served = ServedFor(clock, since, until, wallClock),
             DriveDays = new(driveDays.Where(day => !(day.Key < oldest)).ToDictionary()),
             HistoryDays = historyDays,
+            Archive = (string?)meta.GetValueOrDefault(ArchiveField) is { Length: > 0 } archive ? new(archive) : null,
             SlotMinutes = (int?)meta.GetValueOrDefault(SlotMinutesField) ?? PipelineOptions.DefaultSlotMinutes,
             Prior = meta.GetValueOrDefault(PriorStore.RevisionField),
         };

@@ -1,9 +1,9 @@
+using System.Text;
 using NodaTime;
+using StackExchange.Redis;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
-using StreamRouting.Core.Networks;
-using StreamRouting.Core.Time;
 
 namespace StreamRouting.Pipeline.Storage;
 
@@ -11,29 +11,29 @@ namespace StreamRouting.Pipeline.Storage;
 /// The forecast model of each date. It is a function of the days before, so any process may fit it and all get the
 /// same; Redis only spares them the work.
 /// </summary>
-internal sealed class ModelStore(
-    RedisConnection redis,
-    Keys keys,
-    CellStore cells,
-    DriveStore drives,
-    PriorStore prior,
-    RoadNetwork network,
-    TrafficCalendar calendar,
-    string fingerprint,
-    IForecastOverride? forecaster
-)
+internal sealed class ModelStore(Store store, PipelineOptions options)
 {
     private const string BasisField = "derived_from";
     private const string ModelField = "model";
 
     private static readonly TimeSpan KeptFor = TimeSpan.FromDays(7);
 
+    // That of a metropolis takes over 100 MB.
+    private static readonly TimeSpan LargeKeptFor = TimeSpan.FromDays(2);
+
     /// <summary>Changes whenever the model of <paramref name="date"/> would.</summary>
     public string BasisOf(LocalDate date, StoreMetadata head, IReadOnlyList<Incident> incidents)
     {
+        var calendar = store.Calendar;
         var midnight = calendar.Day(date).First.Start;
         return Digest.Of([
-            $"{fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}{head.Prior}",
+            $"{store.Format.Fingerprint} {Keys.FieldOf(date)} {calendar.TypeOf(date)}{head.Prior}",
+            .. HistoryStore
+                .ArchivedBefore(date, head)
+                .Select(
+                    FormattableString (day) =>
+                        $"{File.GetLastWriteTimeUtc(head.Archive!.CellsOf(day)).Ticks} {calendar.TypeOf(day)}"
+                ),
             .. head
                 .Days.Concat(head.DriveDays)
                 .Where(day => day.Key < date)
@@ -55,26 +55,28 @@ internal sealed class ModelStore(
     )
     {
         var basis = BasisOf(date, head, incidents);
+        var today = store.Calendar.DateOf(head.Now());
+        var archived = HistoryStore.ArchivedBefore(date, head);
         var inputs = new ModelInputs(
-            network,
-            calendar,
-            new StoredDays(cells, [.. head.Days.Keys]),
+            store.Network,
+            store.Calendar,
+            new StoredDays(store.History, head, [.. archived, .. head.Days.Keys]),
             incidents,
             PipelineOptions.MaxHistoryDays
         )
         {
-            Drives = new StoredDrives(drives, [.. head.DriveDays.Keys]),
-            Prior = await prior.ReadAsync(head),
-            Override = forecaster,
+            Rollups = archived is [] ? new StoredRollups(store, head, incidents, renews: date == today) : null,
+            Drives = new StoredDrives(store.Drives, [.. head.DriveDays.Keys]),
+            Prior = await store.Prior.ReadAsync(head),
+            Override = options.Forecaster,
         };
 
-        // A model is about a megabyte, so dates outside the window and the week after it share one key.
-        var isNear = date >= head.Oldest && date <= calendar.DateOf(head.Now()).PlusWeeks(1);
-        var key = keys.Model(isNear ? date : null);
-        var kept = await redis.ReadAsync(key, BasisField, ModelField);
+        // A model is a megabyte or more, so dates outside the window and the week after it share one key.
+        var key = store.Keys.Model(date >= head.Oldest && date <= today.PlusWeeks(1) ? date : null);
+        var kept = await store.Redis.ReadAsync(key, BasisField, ModelField);
         if (
             kept[0] == basis
-            && await OnOwnThread(() => DayModel.Load(inputs, date, ((ReadOnlyMemory<byte>)kept[1]).Span)) is { } loaded
+            && await OnOwnThread(() => Load(inputs, date, kept[1], part => ReadPart(key, basis, part))) is { } loaded
         )
         {
             return loaded;
@@ -94,7 +96,7 @@ internal sealed class ModelStore(
     /// </summary>
     public Task ExpireAsync(LocalDate oldest) =>
         RedisConnection.EachAsync(Enumerable.Range(1, 31), back =>
-            redis.RunAsync(database => database.KeyDeleteAsync(keys.Model(oldest.PlusDays(-back))))
+            store.Redis.RunAsync(database => database.KeyDeleteAsync(store.Keys.Model(oldest.PlusDays(-back))))
         );
 
     // Fitting blocks on Redis and computes for seconds; on a pool thread it would hold up the replies that it waits
@@ -102,12 +104,42 @@ internal sealed class ModelStore(
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private async Task TryKeepAsync(StackExchange.Redis.RedisKey key, string basis, DayModel model)
+    private static string FieldOf(int part) => FormattableString.Invariant($"usual:{part}");
+
+    private DayModel? Load(ModelInputs inputs, LocalDate date, ReadOnlyMemory<byte> saved, Func<int, byte[]?> readPart)
+    {
+        var model = DayModel.Load(inputs, date, saved.Span, readPart);
+
+        // A server outlives the key, and must answer while Redis is away.
+        if (options.Serves)
+        {
+            model?.LoadAll();
+        }
+
+        return model;
+    }
+
+    // Each part ends with its basis, since another model may be replacing this one a field at a time.
+    private byte[]? ReadPart(RedisKey key, string basis, int part) =>
+        (byte[]?)store.Redis.ReadAsync(key, FieldOf(part)).GetAwaiter().GetResult()[0] is { } bytes
+        && bytes.AsSpan().EndsWith(Encoding.ASCII.GetBytes(basis))
+            ? bytes
+            : null;
+
+    private async Task TryKeepAsync(RedisKey key, string basis, DayModel model)
     {
         try
         {
-            await redis.WriteAsync(key, new(BasisField, basis), new(ModelField, model.Save()));
-            await redis.RunAsync(database => database.KeyExpireAsync(key, KeptFor));
+            var keptFor = KeptFor;
+            foreach (var part in model.PartsSavedApart)
+            {
+                keptFor = LargeKeptFor;
+                byte[] bytes = [.. model.SavePart(part), .. Encoding.ASCII.GetBytes(basis)];
+                await store.Redis.WriteAsync(key, new HashEntry(FieldOf(part), bytes));
+            }
+
+            await store.Redis.WriteAsync(key, new(BasisField, basis), new(ModelField, model.Save()));
+            await store.Redis.RunAsync(database => database.KeyExpireAsync(key, keptFor));
         }
         catch (UnavailableException)
         {
@@ -122,11 +154,15 @@ internal sealed class ModelStore(
         public IReadOnlyList<Drive> EndedOn(LocalDate date) => drives.EndedOnAsync(date).GetAwaiter().GetResult();
     }
 
-    private sealed class StoredDays(CellStore cells, IReadOnlyList<LocalDate> stored) : IRecordedDays
+    private sealed class StoredDays(HistoryStore history, StoreMetadata head, IReadOnlyList<LocalDate> stored)
+        : IRecordedDays
     {
         public IReadOnlyList<LocalDate> Dates => stored;
 
         public IEnumerable<LinkHistory> Read(IReadOnlyList<LocalDate> dates) =>
-            cells.ReadObservedAsync(dates).ToBlockingEnumerable().Select(link => new LinkHistory(link.Link, link.Days));
+            history
+                .ReadObservedAsync(dates, head)
+                .ToBlockingEnumerable()
+                .Select(link => new LinkHistory(link.Link, link.Days));
     }
 }

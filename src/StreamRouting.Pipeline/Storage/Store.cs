@@ -23,17 +23,9 @@ internal sealed class Store
         Prior = new PriorStore(redis, Keys, network);
         Drives = new DriveStore(redis, Keys, network, calendar);
         Scores = new ScoreStore(redis, Keys);
-        Models = new ModelStore(
-            redis,
-            Keys,
-            Cells,
-            Drives,
-            Prior,
-            network,
-            calendar,
-            Format.Fingerprint,
-            options.Forecaster
-        );
+        Archive = new ArchiveStore(this);
+        History = new HistoryStore(this);
+        Models = new ModelStore(this, options);
         Destinations = new DestinationStore(redis, Keys, network, options);
         Guidance = new GuidanceStore(redis, Keys);
         Trips = new TripStore(redis, Keys);
@@ -58,6 +50,10 @@ internal sealed class Store
     public SensorClockStore Clocks { get; }
 
     public CellStore Cells { get; }
+
+    public ArchiveStore Archive { get; }
+
+    public HistoryStore History { get; }
 
     public PmfStore Pmfs { get; }
 

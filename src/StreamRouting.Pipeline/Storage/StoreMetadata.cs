@@ -1,6 +1,7 @@
 using NodaTime;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
+using StreamRouting.Formats.Archive;
 
 namespace StreamRouting.Pipeline.Storage;
 
@@ -31,6 +32,9 @@ internal sealed record StoreMetadata(
 
     /// <summary>The width of the slots in which PMFs are pooled.</summary>
     public required int SlotMinutes { get; init; }
+
+    /// <summary>Where days go when they leave the window; null if they are only deleted.</summary>
+    public ArchiveFolder? Archive { get; init; }
 
     /// <summary>A revision for each date in the window on which drives ended.</summary>
     public SortedDictionary<LocalDate, string> DriveDays { get; init; } = [];

@@ -17,8 +17,8 @@ internal static class StoredConditions
     )
     {
         var states = new VersionedLinkState[store.Network.Links.Length];
-        var dates = LinkState.DatesFor(store.Calendar.DateOf(known.Start)).Where(date => !(date < head.Oldest));
-        await foreach (var link in store.Cells.ReadObservedAsync([.. dates]))
+        var dates = LinkState.DatesFor(store.Calendar.DateOf(known.Start));
+        await foreach (var link in store.History.ReadObservedAsync(dates, head))
         {
             states[link.Link.Index] = new(LinkState.At(store.Network, link.Link, link.Days, known), link.Revision);
         }

@@ -57,7 +57,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
     private Task PrepareKafkaAsync() => Context.Broker.PrepareAsync(Logger.TopicDiffers);
 
     private Task<StoreMismatch> ClaimAsync() =>
-        Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes);
+        Store.Format.ClaimAsync(Context.Options.HistoryDays, Context.Options.SlotMinutes, Context.Options.Archive);
 
     private async Task PrepareRedisAsync(CancellationToken cancellation)
     {

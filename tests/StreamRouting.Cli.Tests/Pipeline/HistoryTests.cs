@@ -57,7 +57,7 @@ public sealed class HistoryTests
     }
 
     [Fact]
-    public async Task A_backup_keeps_the_slot_width_and_knows_its_network_and_holidays()
+    public async Task A_backup_keeps_the_slot_width_and_holidays_and_knows_its_network()
     {
         using var town = new Example();
         string[] holidays = ["--holidays", town.Folder.Write("holidays.txt", "2025-09-23\n")];
@@ -72,11 +72,11 @@ public sealed class HistoryTests
         Task<Finished> OnCopyAsync(string network, params string[] args) =>
             Tool.RunAsync([.. args, "--network", network, "--data-dir", town.Folder["copy"]]);
         _ = (await town.RunAsync(["replay", Example.Readings, "--slot-minutes", "15", .. holidays])).Text;
-        _ = (await town.RunAsync(["backup", town.Folder["backup.gz"], .. holidays])).Text;
-        _ = (await OnCopyAsync(Example.Network, ["restore", town.Folder["backup.gz"], .. holidays])).Text;
+        _ = (await town.RunAsync("backup", town.Folder["backup.gz"])).Text;
+        _ = (await OnCopyAsync(Example.Network, "restore", town.Folder["backup.gz"])).Text;
 
-        var same = await OnCopyAsync(Example.Network, ["export", .. holidays]);
-        var other = await OnCopyAsync(town.Folder["longer"], Example.Trip);
+        var same = await OnCopyAsync(Example.Network, "export");
+        var other = await OnCopyAsync(town.Folder["longer"], [.. Example.Trip, "--holidays", "federal"]);
 
         Assert.Contains("home-north,holiday,07:15", same.Text);
         Assert.DoesNotContain("differ", same.Error);

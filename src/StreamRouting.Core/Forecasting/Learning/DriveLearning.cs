@@ -119,7 +119,7 @@ internal sealed class DriveLearning(
                     leaves,
                     moment,
                     folds.Of(leaves, moment.Clock),
-                    HistoryReader.WeightOf(date, dates[^1])
+                    DayWeights.Relative(date, dates[^1])
                 )
             );
         }

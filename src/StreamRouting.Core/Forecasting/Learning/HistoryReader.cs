@@ -1,26 +1,26 @@
+using System.Collections.Concurrent;
 using NodaTime;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
-/// Reads the stored days once, link by link. It pools every link's usual times, and keeps the past of those to be
+/// Goes through the history once, link by link. It pools every link's usual times, and keeps the past of those to be
 /// sampled.
 /// </summary>
 internal sealed class HistoryReader
 {
-    // Traffic drifts, so a day counts half as much after four weeks.
-    private const float HalfLifeDays = 28;
-
     // With fewer measured links than this, a constant speed is more likely a trial than a fault.
     private const int LeastLinksToCompare = 20;
     private const double VaryingShare = 0.7;
     private const int LinksAtOnce = 64;
 
     private readonly ModelInputs inputs;
-    private readonly List<WeightedDate> dates;
-    private readonly Dictionary<int, ProfileEstimator> kept = [];
+    private readonly IReadOnlySet<int> sampled;
+    private readonly RollupPlan? plan;
+    private readonly ConcurrentDictionary<int, SampledDay[]> kept = [];
+    private readonly ConcurrentBag<int> flat = [];
+    private int varying;
 
     public HistoryReader(
         ModelInputs inputs,
@@ -30,32 +30,25 @@ internal sealed class HistoryReader
     )
     {
         this.inputs = inputs;
-        dates =
-        [
-            .. stored
-                .Select(inputs.Calendar.Day)
-                .Select(day => new WeightedDate(
-                    day,
-                    TimeOfWeek.Run(inputs.Calendar, day.First, day.Length + DeviationDecay.MaxLead),
-                    WeightOf(day.Date, stored[^1])
-                )),
-        ];
+        this.sampled = sampled;
         Usual = new ProfileTable(inputs.Network.Links.Length);
         Thin = new ThinHistory(inputs.Network.Links.Length);
-        var mask = new IncidentMask(inputs.Incidents);
-        var varying = 0;
-        var flat = new List<int>();
-        var histories = stored.Count > 0 ? inputs.Days.Read(stored).Where(each => each.Days.Count > 0) : [];
-        foreach (
-            var (link, past) in histories.Chunk(LinksAtOnce).SelectMany(some => some.AsParallel().Select(Pool).ToList())
-        )
+        if (stored.Count == 0)
         {
-            cancellation.ThrowIfCancellationRequested();
-            varying += past.Varies ? 1 : 0;
-            flat.AddRange(past.NeverVaries ? [link] : []);
-            if (sampled.Contains(link) && Usual.Knows(link) && !Thin.Has(link))
+            return;
+        }
+
+        plan = new RollupPlan(inputs, stored, sampled);
+        if (inputs.Rollups is { } rollups && plan.Keeps is not null)
+        {
+            rollups.Pool(plan, Use, cancellation);
+        }
+        else
+        {
+            foreach (var some in inputs.Days.Read(stored).Where(each => each.Days.Count > 0).Chunk(LinksAtOnce))
             {
-                kept[link] = past;
+                cancellation.ThrowIfCancellationRequested();
+                some.AsParallel().ForAll(history => Use(plan.Pool(history)!));
             }
         }
 
@@ -65,19 +58,7 @@ internal sealed class HistoryReader
         foreach (var link in fitted.Concat(SpeedsVary ? flat : []))
         {
             Usual.Set(link, _ => null);
-            kept.Remove(link);
-        }
-
-        (int Link, ProfileEstimator Past) Pool(LinkHistory history)
-        {
-            var past = new ProfileEstimator(inputs.Network[history.Link], history, dates, mask);
-            Usual.Set(history.Link.Index, kind => past.ProfileOn(kind));
-            if (ThinHistory.IsThin(history))
-            {
-                Thin.Add(history.Link.Index, past, dates);
-            }
-
-            return (history.Link.Index, past);
+            kept.TryRemove(link, out _);
         }
     }
 
@@ -89,38 +70,79 @@ internal sealed class HistoryReader
     /// <summary>Whether this network's speeds are plainly measured, so that one which never moves is stuck.</summary>
     public bool SpeedsVary { get; }
 
-    public static float WeightOf(LocalDate date, LocalDate newest) =>
-        MathF.Pow(0.5f, Period.DaysBetween(date, newest) / HalfLifeDays);
+    public static float[] SlownessOf(Link link, double[] paces)
+    {
+        var slowness = new float[paces.Length];
+        var freeSpeed = link.FreeSpeed.MetresPerSecond;
+        for (var at = 0; at < paces.Length; at++)
+        {
+            slowness[at] = MathF.Log((float)(paces[at] * freeSpeed));
+        }
 
-    public static float[] SlownessOf(Link link, double[] paces) =>
-        Array.ConvertAll(paces, pace => MathF.Log((float)(pace * link.FreeSpeed.MetresPerSecond)));
+        return slowness;
+    }
 
-    /// <summary>The newest dates on which a sampled link was observed, oldest first.</summary>
-    public List<TrainingDay> TrainingDays(IEnumerable<int> sampled) =>
+    /// <summary>Those of the newest dates on which a sampled link was observed, oldest first.</summary>
+    public List<TrainingDay> TrainingDays() =>
         [
             .. Enumerable
-                .Range(0, dates.Count)
-                .Where(date => kept.Values.Any(past => past.SlownessOn(date) is not null))
-                .TakeLast(TrainedModel.MaxDays)
-                .Select(date => Study(date, sampled)),
+                .Range(0, plan?.TrainingDates.Count ?? 0)
+                .Where(at => kept.Any(link => link.Value[at].Slowness is not null))
+                .Select(Study),
         ];
 
-    private TrainingDay Study(int date, IEnumerable<int> sampled)
+    private void Use(PooledLink pooled)
     {
+        var link = pooled.Link.Index;
+        var rollup = pooled.Rollup;
+        Interlocked.Add(ref varying, rollup.Varies ? 1 : 0);
+        if (rollup.NeverVaries)
+        {
+            flat.Add(link);
+        }
+
+        Usual.Set(link, kind => rollup.ProfileOn(kind, withFlatDays: !rollup.Varies));
+        if (rollup.IsThin)
+        {
+            Thin.Add(link, rollup.Slots(), plan![plan.Dates[^1]].Weight);
+        }
+
+        if (sampled.Contains(link) && Usual.Knows(link) && !Thin.Has(link))
+        {
+            kept[link] = [.. plan!.TrainingDates.Select(date => Without(date, pooled))];
+        }
+    }
+
+    // Learning leaves out of the usual times the date that it is about to forecast.
+    private SampledDay Without(LocalDate date, PooledLink pooled)
+    {
+        var rollup = pooled.Rollup;
+        var withFlatDays = !rollup.Varies;
+        if (pooled.Days.GetValueOrDefault(date) is not { } day)
+        {
+            return new(rollup.ProfileOn(plan![date].Kind, withFlatDays), null);
+        }
+
+        rollup.Add(day, -1, plan!.Folds);
+        var usual = rollup.ProfileOn(day.Date.Kind, withFlatDays);
+        rollup.Add(day, 1, plan.Folds);
+        return new(usual, day.IsFlat && !withFlatDays ? null : day.Slowness);
+    }
+
+    private TrainingDay Study(int at)
+    {
+        var date = plan![plan.TrainingDates[at]];
         var allSeries = new LinkSeries?[inputs.Network.Links.Length];
         var usual = new DailyProfile?[TimeOfWeek.KindCount];
         foreach (var link in sampled)
         {
-            var past = kept.GetValueOrDefault(link);
-            Array.Fill(usual, past?.ProfileOn(dates[date].Kind, withoutDate: date));
-            allSeries[link] = new LinkSeries(
-                dates[date].Day.First,
-                dates[date].Moments,
-                usual,
-                past?.SlownessOn(date) ?? []
-            );
+            var day = kept.GetValueOrDefault(link)?[at];
+            Array.Fill(usual, day?.Usual);
+            allSeries[link] = new LinkSeries(date.Day.First, date.Moments, usual, day?.Slowness ?? []);
         }
 
-        return new TrainingDay(dates[date].Day, allSeries);
+        return new TrainingDay(date.Day, allSeries);
     }
+
+    private readonly record struct SampledDay(DailyProfile? Usual, float[]? Slowness);
 }

@@ -1,5 +1,3 @@
-using StreamRouting.Core.History;
-
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>
@@ -17,88 +15,39 @@ internal sealed class ThinHistory(int linkCount)
     // The whole network's scatter counts as this many of a link's own cells.
     private const float CellsOfPrior = 10;
 
-    // A vehicle that takes longer than this many times free flow has stopped for some reason of its own.
-    private const float MaxSlowness = 3.2f;
-
     private readonly Summary?[] links = new Summary?[linkCount];
 
     public bool CanBeFitted =>
         linkCount <= LinkRegression.MaxLinks && links.Sum(link => link?.Cells ?? 0L) >= LeastCells;
 
-    /// <summary>
-    /// A detector reports at a steady rate or by the clock, and about as many readings each time. Vehicles come when
-    /// they come.
-    /// </summary>
-    public static bool IsThin(LinkHistory history)
-    {
-        var (steady, judged) = (0, 0);
-        foreach (var (source, cells) in history.Days.SelectMany(day => day.Sources))
-        {
-            var (last, lastGap) = (-1, 0);
-            for (var at = 0; at < cells.Length && source != Sample.Probes; at++)
-            {
-                if (cells[at].Readings is > 0 and var count)
-                {
-                    judged += lastGap > 0 ? 1 : 0;
-                    steady +=
-                        lastGap > 0
-                        && (at - last == lastGap || cells[at].HalfMinutes == cells[last].HalfMinutes)
-                        && Math.Abs(count - cells[last].Readings) <= 0.2 * count
-                            ? 1
-                            : 0;
-                    (last, lastGap) = (at, last < 0 ? 0 : at - last);
-                }
-            }
-        }
-
-        return 2 * steady <= judged;
-    }
-
     public bool Has(int link) => links[link] is not null;
 
     /// <summary>Different links may be added at once.</summary>
-    public void Add(int link, ProfileEstimator past, IReadOnlyList<WeightedDate> dates)
+    /// <param name="link">The link.</param>
+    /// <param name="sums">From <see cref="LinkRollup.Slots"/>.</param>
+    /// <param name="newestWeight">What a cell of the newest date weighs in them.</param>
+    public void Add(int link, long[] sums, long newestWeight)
     {
-        var folds = new Folds(dates.Count);
-        Span<(float Weight, float Sum)> bins = stackalloc (float, float)[Folds.Count * LinkFactors.Slots];
-        var (cells, sum, squares) = (0, 0f, 0f);
-        foreach (var (index, date) in dates.Index())
+        if (sums is not [.., > 0 and var cells, var times, var squares])
         {
-            foreach (var (at, slowness) in (past.SlownessOn(index) ?? []).Index())
-            {
-                if (float.IsFinite(slowness))
-                {
-                    var moment = date.Moments[at];
-                    var ratio = MathF.Exp(Math.Min(slowness, MaxSlowness));
-                    ref var bin = ref bins[
-                        (folds.Of(date.Day.Date, moment.Clock) * LinkFactors.Slots) + LinkFactors.SlotOf(moment)
-                    ];
-                    bin = (bin.Weight + date.Weight, bin.Sum + (date.Weight * ratio));
-                    (cells, sum, squares) = (cells + 1, sum + ratio, squares + (ratio * ratio));
-                }
-            }
+            return;
         }
 
         List<MeasuredTime> means = [];
-        for (var at = 0; at < bins.Length; at++)
+        for (var bin = 0; bin < Folds.Count * LinkFactors.Slots; bin++)
         {
-            if (bins[at] is var (weight, total) && weight > 0)
+            if (sums[2 * bin] is > 0 and var weight)
             {
-                var (fold, slot) = Math.DivRem(at, LinkFactors.Slots);
-                means.Add(
-                    new(
-                        [new TimeTerm((link * LinkFactors.Slots) + slot, 1)],
-                        0,
-                        total / weight,
-                        weight / Dispersion,
-                        fold
-                    )
-                );
+                var (fold, slot) = Math.DivRem(bin, LinkFactors.Slots);
+                var mean = (float)((double)sums[(2 * bin) + 1] / weight / LinkRollup.Unit);
+                var precision = (float)weight / newestWeight / Dispersion;
+                means.Add(new([new TimeTerm((link * LinkFactors.Slots) + slot, 1)], 0, mean, precision, fold));
             }
         }
 
-        links[link] =
-            cells > 0 ? new Summary(cells, (cells * cells * squares / (sum * sum)) - cells, [.. means]) : null;
+        var meanTime = (double)times / cells;
+        var scatter = (squares * (double)LinkRollup.Unit / (meanTime * meanTime)) - cells;
+        links[link] = times > 0 ? new Summary((int)cells, (float)scatter, [.. means]) : null;
     }
 
     /// <summary>The mean time over free flow, for each link, slot and fold that has any.</summary>
