@@ -7,9 +7,8 @@ name: streamrouting
 
 x-worker: &worker
   image: streamrouting
-  build:
-    context: .
-    dockerfile: deploy/Dockerfile
+  # The gateway's service builds the image for all four, so it must not be looked for in a registry.
+  pull_policy: never
   environment:
     STREAMROUTING_NETWORK: /network
     STREAMROUTING_KAFKA: kafka:19092
@@ -46,6 +45,8 @@ services:
       KAFKA_ADVERTISED_LISTENERS: HOST://127.0.0.1:9092,SERVICES://kafka:19092
       KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: HOST:PLAINTEXT,SERVICES:PLAINTEXT,CONTROLLER:PLAINTEXT
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 0
       # The workers create the topics, with the compaction that they need. A producer must not get there first.
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
@@ -85,6 +86,9 @@ services:
 
   gateway:
     <<: *worker
+    build:
+      context: .
+      dockerfile: deploy/Dockerfile
     command: ["serve", "--role", "gateway"]
     ports: ["127.0.0.1:5080:5080"]
 

@@ -42,11 +42,11 @@ internal static class Following
         }
     }
 
-    public static IConsumer<byte[]?, byte[]?> Consumer(ClientConfig kafka, string topic)
+    public static IConsumer<byte[]?, byte[]?> Consumer(ClientConfig kafka, string group)
     {
         var config = new ConsumerConfig(kafka.ToDictionary())
         {
-            GroupId = $"{topic}.followers",
+            GroupId = group,
             EnableAutoCommit = false,
             EnablePartitionEof = true,
             AutoOffsetReset = AutoOffsetReset.Earliest,

@@ -11,11 +11,12 @@ namespace StreamRouting.Client;
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
 public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topics.DefaultPrefix)
 {
-    private readonly Topics topics = new(prefix);
-
     /// <summary>Subscribes to a Kafka that needs no login.</summary>
     public GuidanceSubscriber(string bootstrapServers, string prefix = Topics.DefaultPrefix)
         : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix) { }
+
+    /// <summary>The deployment's topics; by default those of the prefix.</summary>
+    public Topics Topics { get; init; } = new(prefix);
 
     /// <summary>What has been read so far. It is kept up to date for as long as the guidance is being read.</summary>
     public GuidanceView View { get; init; } = new();
@@ -41,8 +42,8 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
     private void Pump(GuidanceFilter filter, Action<GuidanceMessage> send, CancellationToken stop)
     {
-        using var consumer = Following.Consumer(kafka, topics.Guidance);
-        var behind = consumer.PartitionsOf(topics.Guidance, topics.Heartbeats);
+        using var consumer = Following.Consumer(kafka, Topics.GroupOf(Topics.Guidance, "followers"));
+        var behind = consumer.PartitionsOf(Topics.Guidance, Topics.Heartbeats);
         consumer.Assign(behind.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
         CatchUp(consumer, behind, filter, stop);
 
@@ -61,7 +62,7 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
             var next = consumer.Consume(stop);
             var change = next.IsPartitionEOF ? null : Apply(next, filter);
-            renewed = next.Topic == topics.Heartbeats;
+            renewed = next.Topic == Topics.Heartbeats;
             unsent.Remove(change?.Key ?? "");
             Send(change);
         }
@@ -92,9 +93,9 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             {
                 behind.Remove(next.TopicPartition);
             }
-            else if (next.Topic == topics.Heartbeats)
+            else if (next.Topic == Topics.Heartbeats)
             {
-                heartbeats[Encoding.UTF8.GetString(next.Message.Key ?? [])] = next;
+                heartbeats[$"{next.Partition} {Encoding.UTF8.GetString(next.Message.Key ?? [])}"] = next;
             }
             else
             {
@@ -102,12 +103,15 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             }
         }
 
-        heartbeats.Values.ToList().ForEach(heartbeat => Apply(heartbeat, filter));
+        heartbeats
+            .Values.OrderBy(each => each.Message.Timestamp.UnixTimestampMs)
+            .ToList()
+            .ForEach(heartbeat => Apply(heartbeat, filter));
     }
 
     private GuidanceMessage? Apply(ConsumeResult<byte[]?, byte[]?> next, GuidanceFilter filter)
     {
-        if (next.Topic == topics.Heartbeats)
+        if (next.Topic == Topics.Heartbeats)
         {
             if (MessageJson.TryRead(next.Message.Value, MessageJson.Default.HeartbeatMessage) is { } heartbeat)
             {
@@ -119,7 +123,10 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
 
         if (next.Message.Value is null)
         {
-            return View.Remove(Encoding.UTF8.GetString(next.Message.Key ?? []));
+            var key = Encoding.UTF8.GetString(next.Message.Key ?? []);
+            return MessageKey.Parts(key) is [var profile, var destination, ..] && filter.Matches(profile, destination)
+                ? View.Remove(key, next.Partition, next.Message.Timestamp.UtcDateTime)
+                : null;
         }
 
         if (
@@ -130,7 +137,6 @@ public sealed class GuidanceSubscriber(ClientConfig kafka, string prefix = Topic
             return null;
         }
 
-        View.Apply(message);
-        return message;
+        return View.TryApply(message, next.Partition) ? message : null;
     }
 }

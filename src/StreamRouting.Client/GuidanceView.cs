@@ -8,6 +8,9 @@ public sealed class GuidanceView(TimeProvider? clock = null)
 {
     private readonly ConcurrentDictionary<string, GuidanceMessage> advice = [];
     private readonly ConcurrentDictionary<string, HeartbeatMessage> heartbeats = [];
+
+    // Where and when each key was last written or withdrawn.
+    private readonly Dictionary<string, Written> written = [];
     private readonly TimeProvider clock = clock ?? TimeProvider.System;
 
     /// <summary>All the advice that can still be trusted, with its validity as last renewed.</summary>
@@ -44,6 +47,24 @@ public sealed class GuidanceView(TimeProvider? clock = null)
 
     internal IEnumerable<string> Keys => advice.Keys;
 
+    /// <summary>
+    /// Takes in a message read from a partition, unless another partition has given newer news of its key.
+    /// </summary>
+    internal bool TryApply(GuidanceMessage message, int partition)
+    {
+        var isNewest = IsNewest(message.Key, new Written(partition, message.PublishedAt));
+        if (isNewest)
+        {
+            Apply(message);
+        }
+
+        return isNewest;
+    }
+
+    /// <summary>The same for a key with no value, whose time is that of its Kafka record.</summary>
+    internal GuidanceMessage? Remove(string key, int partition, DateTimeOffset at) =>
+        IsNewest(key, new Written(partition, at)) ? Remove(key) : null;
+
     private static GuidanceMessage Renewed(GuidanceMessage message, HeartbeatMessage? beat) =>
         beat?.PublishedAt > message.PublishedAt
             ? message with
@@ -58,6 +79,24 @@ public sealed class GuidanceView(TimeProvider? clock = null)
 
     private GuidanceMessage Renewed(GuidanceMessage message) =>
         Renewed(message, heartbeats.GetValueOrDefault(MessageKey.Of(message.Profile, message.Destination)));
+
+    // A partition's own order is certain, and clocks are not. They decide only where a key is in two partitions, as it
+    // can be after partitions were added.
+    private bool IsNewest(string key, Written next)
+    {
+        lock (written)
+        {
+            if (written.TryGetValue(key, out var last) && last.Partition != next.Partition && last.At > next.At)
+            {
+                return false;
+            }
+
+            written[key] = next;
+            return true;
+        }
+    }
+
+    private readonly record struct Written(int Partition, DateTimeOffset At);
 
     private bool IsFresh(GuidanceMessage message) =>
         clock.GetUtcNow() - message.PublishedAt < TimeSpan.FromSeconds(message.TtlSeconds);

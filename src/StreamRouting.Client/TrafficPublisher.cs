@@ -12,33 +12,31 @@ namespace StreamRouting.Client;
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
 public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.DefaultPrefix) : IDisposable
 {
-    private readonly Topics topics = new(prefix);
-    private readonly IProducer<string, byte[]> producer = new ProducerBuilder<string, byte[]>(
-        new Dictionary<string, string> { ["message.timeout.ms"] = "30000", ["compression.type"] = "lz4" }
-            .Where(setting => kafka.Get(setting.Key) is null)
-            .Concat(kafka)
-    ).SetPartitioner(new Topics(prefix).Trips, (_, count, key, _) => MessageKey.PartitionOf(key, count)).SetLogHandler((_, _) => { }).Build();
+    private readonly IProducer<string, byte[]> producer = ProducerFor(kafka, new Topics(prefix).Trips);
 
     /// <summary>Publishes to a Kafka that needs no login.</summary>
     public TrafficPublisher(string bootstrapServers, string prefix = Topics.DefaultPrefix)
         : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix) { }
 
+    /// <summary>The deployment's topics; by default those of the prefix.</summary>
+    public Topics Topics { get; init; } = new(prefix);
+
     /// <summary>Sends what a detector saw.</summary>
     public Task PublishReadingAsync(DetectorMessage reading, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Readings, reading.SensorId, reading, MessageJson.Default.DetectorMessage, cancellationToken);
+        SendAsync(Topics.Readings, reading.SensorId, reading, MessageJson.Default.DetectorMessage, cancellationToken);
 
     /// <summary>Sends where a probe vehicle was.</summary>
     public Task PublishProbeAsync(ProbeMessage fix, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Readings, fix.VehicleId, fix, MessageJson.Default.ProbeMessage, cancellationToken);
+        SendAsync(Topics.Readings, fix.VehicleId, fix, MessageJson.Default.ProbeMessage, cancellationToken);
 
     /// <summary>Sends a trip that someone has driven, for the forecast to learn from.</summary>
     public Task PublishFinishedTripAsync(FinishedTripMessage trip, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Readings, trip.Key, trip, MessageJson.Default.FinishedTripMessage, cancellationToken);
+        SendAsync(Topics.Readings, trip.Key, trip, MessageJson.Default.FinishedTripMessage, cancellationToken);
 
     /// <summary>Reports, revises or cancels an incident.</summary>
     public Task PublishIncidentAsync(IncidentMessage incident, CancellationToken cancellationToken = default) =>
         SendAsync(
-            topics.Incidents,
+            Topics.Incidents,
             incident.IncidentId,
             incident,
             MessageJson.Default.IncidentMessage,
@@ -51,7 +49,7 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
         CancellationToken cancellationToken = default
     ) =>
         SendAsync(
-            topics.Destinations,
+            Topics.Destinations,
             destination.Node,
             destination,
             MessageJson.Default.DestinationMessage,
@@ -60,13 +58,25 @@ public sealed class TrafficPublisher(ClientConfig kafka, string prefix = Topics.
 
     /// <summary>Opens, moves, redirects or cancels a trip. A <see cref="TripSubscriber"/> gets its updates.</summary>
     public Task PublishTripAsync(TripMessage trip, CancellationToken cancellationToken = default) =>
-        SendAsync(topics.Trips, trip.TripId, trip, MessageJson.Default.TripMessage, cancellationToken);
+        SendAsync(Topics.Trips, trip.TripId, trip, MessageJson.Default.TripMessage, cancellationToken);
 
     /// <summary>Waits up to ten seconds for messages that are still on their way, and disconnects.</summary>
     public void Dispose()
     {
         producer.Flush(TimeSpan.FromSeconds(10));
         producer.Dispose();
+    }
+
+    private static IProducer<string, byte[]> ProducerFor(ClientConfig kafka, string trips)
+    {
+        Dictionary<string, string> defaults = new() { ["message.timeout.ms"] = "30000", ["compression.type"] = "gzip" };
+        var builder = new ProducerBuilder<string, byte[]>(
+            defaults.Where(setting => kafka.Get(setting.Key) is null).Concat(kafka)
+        );
+
+        // It only saves a hop: a planner passes on a trip's message that comes in another partition.
+        builder.SetPartitioner(trips, (_, count, key, _) => MessageKey.PartitionOf(key, count));
+        return builder.SetLogHandler((_, _) => { }).Build();
     }
 
     private Task<DeliveryResult<string, byte[]>> SendAsync<T>(

@@ -11,11 +11,12 @@ namespace StreamRouting.Client;
 /// <param name="prefix">The deployment's <c>--prefix</c>.</param>
 public sealed class TripSubscriber(ClientConfig kafka, string prefix = Topics.DefaultPrefix)
 {
-    private readonly string topic = new Topics(prefix).TripUpdates;
-
     /// <summary>Subscribes to a Kafka that needs no login.</summary>
     public TripSubscriber(string bootstrapServers, string prefix = Topics.DefaultPrefix)
         : this(new ClientConfig { BootstrapServers = bootstrapServers }, prefix) { }
+
+    /// <summary>The deployment's topics; by default those of the prefix.</summary>
+    public Topics Topics { get; init; } = new(prefix);
 
     /// <summary>One trip's latest update, and then each new one, up to its final one.</summary>
     /// <exception cref="KafkaException">Kafka does not answer at the start, or has no such topic.</exception>
@@ -44,14 +45,15 @@ public sealed class TripSubscriber(ClientConfig kafka, string prefix = Topics.De
 
     private void Pump(byte[]? key, Action<TripUpdateMessage> send, CancellationToken stop)
     {
-        using var consumer = Following.Consumer(kafka, topic);
-        var behind = consumer.PartitionsOf(topic);
-        var count = behind.Count;
-        behind.RemoveWhere(each => key is not null && each.Partition != MessageKey.PartitionOf(key, count));
+        using var consumer = Following.Consumer(kafka, Topics.GroupOf(Topics.TripUpdates, "followers"));
+
+        // All of them, since the key does not tell the partition once some have been added.
+        var behind = consumer.PartitionsOf(Topics.TripUpdates);
         consumer.Assign(behind.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning)));
 
         // Until every partition's end is reached, an update may be one that a later one replaces.
         var latest = new Dictionary<string, TripUpdateMessage>();
+        var isFound = false;
         while (true)
         {
             var next = consumer.Consume(stop);
@@ -65,6 +67,12 @@ public sealed class TripSubscriber(ClientConfig kafka, string prefix = Topics.De
             )
             {
                 latest[update.TripId] = update;
+                if (key is not null && !isFound)
+                {
+                    isFound = true;
+                    consumer.Pause(consumer.Assignment.Where(each => each != next.TopicPartition));
+                    behind.IntersectWith([next.TopicPartition]);
+                }
             }
 
             if (behind.Count == 0)

@@ -30,9 +30,29 @@ internal sealed partial record PipelineOptions
     public const int MaxProfiles = 8;
     public const int DefaultMaxDestinations = 128;
     public const int DefaultMaxTrips = 20_000;
+    public const string RegistryUrl = "schema.registry.url";
 
     /// <summary>Begins the name of every topic, consumer group and Redis key.</summary>
     public string Prefix { get; init; } = Topics.DefaultPrefix;
+
+    /// <summary>The topics that have names of their own, by kind.</summary>
+    public IReadOnlyDictionary<string, string> TopicNames { get; init; } = new Dictionary<string, string>();
+
+    public Topics Topics => new(Prefix, TopicNames);
+
+    /// <summary>Other people's topics of readings.</summary>
+    public IReadOnlyList<TopicSource> Sources { get; init; } = [];
+
+    /// <summary>
+    /// The settings of Confluent's Schema Registry client, which may hold secrets; empty without a registry.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> SchemaRegistry { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Unless it is JSON, guidance is written a second time in this format.</summary>
+    public MessageFormat GuidanceFormat { get; init; }
+
+    /// <summary>Of a topic that we create. By default three, or as many as the cluster has or allows.</summary>
+    public int? ReplicationFactor { get; init; }
 
     public Roles Roles { get; init; } = Roles.All;
 
@@ -87,6 +107,24 @@ internal sealed partial record PipelineOptions
     /// <summary>The host's own forecaster, if it has one.</summary>
     public IForecastOverride? Forecaster { get; init; }
 
+    public static Dictionary<string, string> RegistryAt(
+        string? url,
+        IEnumerable<KeyValuePair<string, string>> settings
+    ) => (url is null ? settings : settings.Prepend(new(RegistryUrl, url))).DistinctBy(each => each.Key).ToDictionary();
+
+    public static MessageFormat FormatNamed(string? name) =>
+        name switch
+        {
+            null or "json" => MessageFormat.Json,
+            "avro" => MessageFormat.Avro,
+            "json-schema" => MessageFormat.JsonSchema,
+            _ => throw new BadInputException(
+                $"--guidance-format takes json, avro or json-schema, not {UserText.Quote(name)}."
+            ),
+        };
+
+    public static bool IsTopicName(string? name) => name is not (null or "." or "..") && TopicName().IsMatch(name);
+
     /// <summary>Refuses the options, naming everything that is wrong with them.</summary>
     public PipelineOptions Checked(RoadNetwork? network = null) =>
         Faults(network) is [_, ..] faults
@@ -104,6 +142,39 @@ internal sealed partial record PipelineOptions
                 "--slot-minutes must be a multiple of 5 that divides a day"
             ),
             (Partitions is null or (>= 1 and <= 1024), "--partitions must be from 1 to 1024"),
+            (ReplicationFactor is null or (>= 1 and <= 32), "--replication-factor must be from 1 to 32"),
+            (
+                TopicNames.Keys.All(Topics.Kinds.Contains),
+                $"--topic takes KIND=NAME, where the kinds are {string.Join(", ", Topics.Kinds)}"
+            ),
+            (
+                TopicNames.Values.All(IsTopicName),
+                "a topic's name takes up to 249 letters, digits, dots, hyphens and underscores"
+            ),
+            (
+                Topics
+                    .Names.Concat(Sources.Select(source => source.Topic))
+                    .CountBy(name => name)
+                    .All(name => name.Value == 1),
+                "no topic may be named twice by --topic and --sources"
+            ),
+            (
+                SchemaRegistry.ContainsKey(RegistryUrl)
+                    || (
+                        GuidanceFormat == MessageFormat.Json
+                        && Sources.All(source => source.Format != MessageFormat.Avro)
+                    ),
+                "--schema-registry is needed to read Avro, and for --guidance-format"
+            ),
+            (
+                !SchemaRegistry.TryGetValue(RegistryUrl, out var urls)
+                    || urls.Split(',')
+                        .All(each =>
+                            Uri.TryCreate(each, UriKind.Absolute, out var url)
+                            && url is { Scheme: "http" or "https", UserInfo: "" }
+                        ),
+                "--schema-registry takes an http or https URL, with its login given as a setting"
+            ),
             (Profiles.Count is >= 1 and <= MaxProfiles, $"there must be 1 to {MaxProfiles} profiles"),
             (
                 Profiles.DistinctBy(profile => profile.Name).Count() == Profiles.Count,
@@ -126,4 +197,7 @@ internal sealed partial record PipelineOptions
 
     [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,64}\z")]
     private static partial Regex Name();
+
+    [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,249}\z")]
+    private static partial Regex TopicName();
 }

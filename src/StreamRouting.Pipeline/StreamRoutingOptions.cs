@@ -1,4 +1,3 @@
-using StreamRouting.Client;
 using StreamRouting.Pipeline.Embedded;
 
 namespace StreamRouting.Pipeline;
@@ -47,7 +46,33 @@ public sealed class StreamRoutingOptions
     /// Begins the names of topics and keys: 1 to 64 letters, digits, dots, hyphens and underscores. By default
     /// <c>streamrouting</c>.
     /// </summary>
-    public string Prefix { get; set; } = Topics.DefaultPrefix;
+    public string Prefix { get; set; } = Client.Topics.DefaultPrefix;
+
+    /// <summary>Names for single topics, by kind, such as <c>guidance</c>. By default all follow the prefix.</summary>
+    public IDictionary<string, string> Topics { get; } = new Dictionary<string, string>();
+
+    /// <summary>
+    /// A JSON file that lists other topics of readings, with their fields and units. By default none.
+    /// </summary>
+    public string? Sources { get; set; }
+
+    /// <summary>The URL of a Confluent Schema Registry. By default none.</summary>
+    public string? SchemaRegistry { get; set; }
+
+    /// <summary>
+    /// Properties of its client, such as <c>schema.registry.basic.auth.user.info</c>. By default none.
+    /// </summary>
+    public IDictionary<string, string> SchemaRegistrySettings { get; } = new Dictionary<string, string>();
+
+    /// <summary>
+    /// <c>avro</c> or <c>json-schema</c>, to write guidance in that format too. By default <c>json</c> alone.
+    /// </summary>
+    public string GuidanceFormat { get; set; } = "json";
+
+    /// <summary>
+    /// The replicas of each topic that is created: 1 to 32. By default 3, or what the cluster has or allows.
+    /// </summary>
+    public int? ReplicationFactor { get; set; }
 
     /// <summary>The days kept, today included: 2 to 400. By default as last set for the store, or 56.</summary>
     public int? HistoryDays { get; set; }

@@ -67,13 +67,13 @@ public class ArchitectureTests
         "Pipeline",
         "Monitoring",
         "Kafka",
-        "Embedded",
+        "Embedded Registry",
         "Storage",
         "Workers",
         "Locating Incidents",
         "Aggregating",
         "Planning",
-        "Replaying Trips",
+        "Checks Replaying Trips",
         "Hosting"
     )]
     [InlineData("Gateway", "Operations", "Guidance Inputs Links Map Osrm Routes Trips")]

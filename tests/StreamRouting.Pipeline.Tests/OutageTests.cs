@@ -39,6 +39,29 @@ public sealed class OutageTests
     }
 
     [Fact]
+    public async Task After_a_failover_behind_one_address_writes_go_to_the_new_primary()
+    {
+        using var old = await new RedisServer().StartAsync();
+        using var promoted = await new RedisServer().StartAsync();
+        using var address = new TcpForwarder { Target = old.Port };
+        await using var redis = new RedisConnection(new RedisAddress(address.Address));
+        var outages = new Monitoring.Outages(
+            new(),
+            Microsoft.Extensions.Logging.Abstractions.NullLogger<Monitoring.Outages>.Instance
+        );
+        await redis.WriteAsync("key", new StackExchange.Redis.HashEntry("field", "before"));
+
+        // The open connection stays with the old primary, as it does when a name in DNS is moved.
+        await old.AskAsync("replicaof", "127.0.0.1", $"{promoted.Port}");
+        address.Target = promoted.Port;
+        await outages
+            .Redis.RetryAsync(() => redis.WriteIfAsync("key", new("guard", ""), [new("field", "after")]), Cancellation)
+            .WaitAsync(TimeSpan.FromMinutes(1), Cancellation);
+
+        Assert.Equal("after", await promoted.AskAsync("hget", "key", "field"));
+    }
+
+    [Fact]
     public async Task Losing_Kafka_pauses_the_work_with_one_log_line_and_guidance_then_flows_again()
     {
         using var folder = new TempFolder();

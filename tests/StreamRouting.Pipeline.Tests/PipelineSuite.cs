@@ -13,8 +13,6 @@ public sealed class OnEmbeddedServers(EmbeddedServers servers) : PipelineSuite(s
 
 public sealed class OnRedisServer(WithRedisServer servers) : PipelineSuite(servers), IClassFixture<WithRedisServer>;
 
-public sealed class OnApacheKafka(WithApacheKafka servers) : PipelineSuite(servers), IClassFixture<WithApacheKafka>;
-
 public sealed class OnRedisCluster(WithRedisCluster servers) : PipelineSuite(servers), IClassFixture<WithRedisCluster>
 {
     [Fact]

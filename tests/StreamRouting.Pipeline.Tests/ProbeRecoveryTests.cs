@@ -53,7 +53,7 @@ public sealed class ProbeRecoveryTests(EmbeddedServers servers) : IClassFixture<
     {
         var context = pipeline.Context;
         var topic = context.Broker.Topics.Readings;
-        using var publisher = new Publisher(context.Broker, context.Options, [topic]);
+        using var publisher = new Publisher(context.Broker, context.Options, context.Outages, [topic]);
         fixes.ForEach(fix => publisher.Send(topic, fix.VehicleId, Fleet.Json(fix), Cancellation));
         publisher.Flush(Cancellation);
     }

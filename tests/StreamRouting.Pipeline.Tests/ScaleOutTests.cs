@@ -72,10 +72,15 @@ public sealed class ScaleOutTests(EmbeddedServers servers) : IClassFixture<Embed
             return accumulator;
         }
 
-        var stale = await cells.ReadAsync(link, []);
-        Assert.NotNull(await cells.TryWriteAsync(await cells.ReadAsync(link, []), Ledger(60_000)));
+        var stale = await cells.ReadForWritingAsync(link, [new LocalDate(2012, 5, 1)]);
+        var other = await cells.ReadForWritingAsync(Roads.LinkNamed("BD"), stale.Dates);
+        Assert.True((await cells.TryWriteAsync([cells.Prepare(stale, Ledger(60_000))]))[0]);
 
-        Assert.Null(await cells.TryWriteAsync(stale, Ledger(99_000)));
+        var made = await cells.TryWriteAsync([
+            cells.Prepare(stale, Ledger(99_000)),
+            cells.Prepare(other, Ledger(99_000)),
+        ]);
+        Assert.Equal([false, true], made);
         Assert.Equal(
             60_000,
             (await cells.ReadAsync(link, [new LocalDate(2012, 5, 1)]))

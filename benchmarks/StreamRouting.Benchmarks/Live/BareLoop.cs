@@ -21,8 +21,8 @@ internal static class BareLoop
         using var broker = new DevelopmentBroker().WithTopics(options);
         var kafka = new KafkaAddress(broker.Address);
         var topics = new Client.Topics(options.Prefix);
-        using IProducer<byte[]?, byte[]?> first = kafka.Producer(),
-            second = kafka.Producer();
+        using var first = kafka.Producer(CompressionType.Lz4);
+        using var second = kafka.Producer(CompressionType.Lz4);
         var arrived = 0;
         var hops = Task.WhenAll(
             Consume(topics.Readings, message => second.Produce(topics.LinkSpeeds, message)),

@@ -25,6 +25,7 @@ internal static class CommandTree
                 new(
                     "Operations",
                     [
+                        DoctorCommand.Create(),
                         IncidentsCommand.Create(),
                         BackupCommands.Backup(),
                         BackupCommands.Restore(),

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using Microsoft.Extensions.Logging.Abstractions;
 using NodaTime;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Client;
@@ -7,6 +8,7 @@ using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
 
@@ -202,7 +204,8 @@ internal static class IncidentsCommand
             .Select(placed => placed.Value ?? throw IncidentReports.Refusal(placed.Rejection!))
             .ToList();
         using var broker = await KafkaOptions.JoinAsync(kafka, options, topics => [topics.Incidents]);
-        using var publisher = new Publisher(broker, options);
+        var outages = new Outages(options, NullLogger<Outages>.Instance);
+        using var publisher = new Publisher(broker, options, outages) { FailsOnRefusal = true };
         sent.ForEach(report =>
             publisher.Send(
                 broker.Topics.Incidents,

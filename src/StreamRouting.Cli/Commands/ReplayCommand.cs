@@ -42,7 +42,8 @@ internal static class ReplayCommand
         );
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
-        command.Add(Speed, Again, Output.JsonOption);
+        KafkaOptions.AddWritingTo(command);
+command.Add(Speed, Again, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         ReadingOptions.AddTo(command);
         ReadingOptions.AddFollowTo(command);

@@ -11,7 +11,7 @@ namespace StreamRouting.Cli.Commands;
 
 internal static class ServeCommand
 {
-    private static readonly Option<string[]> Role = new("--role")
+    public static readonly Option<string[]> Role = new("--role")
     {
         HelpName = "ROLE",
         Description = "Any of locate, aggregate, plan and gateway. By default all.",
@@ -67,6 +67,9 @@ internal static class ServeCommand
         );
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
+        KafkaOptions.AddWritingTo(command);
+        KafkaOptions.AddSourcesTo(command);
+        command.Add(TraceExport.Endpoint);
         command.Add(Role, Urls, ApiKey, RateLimit, MaxSubscribers, AllowOrigins, Tiles, TilesCredit, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         DeploymentOptions.AddFeedsTo(command);
@@ -108,6 +111,7 @@ internal static class ServeCommand
             Corridors = StateOptions.Corridors(parsed, network),
         }.Checked();
         var given = KafkaOptions.Address(parsed);
+        using var traces = TraceExport.Start(parsed);
         await using var session = await StateOptions.OpenAsync(parsed, network, options, FolderUse.Serve, stop);
         using var embedded = given is null ? new DevelopmentBroker().WithTopics(options) : null;
         var kafka = given ?? new KafkaAddress(embedded!.Address, KafkaOptions.Settings(parsed)) { IsEmbedded = true };
@@ -143,7 +147,7 @@ internal static class ServeCommand
         return 0;
     }
 
-    private static Roles RolesOf(ParseResult parsed) =>
+    public static Roles RolesOf(ParseResult parsed) =>
         parsed.GetValue(Role) is { Length: > 0 } names
             ? names
                 .SelectMany(list => list.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries))

@@ -67,7 +67,10 @@ internal static class WatchCommand
         try
         {
             await foreach (
-                var message in new GuidanceSubscriber(kafka.Settings, options.Prefix).ReadAsync(filter, pipe.Over)
+                var message in new GuidanceSubscriber(kafka.Settings) { Topics = options.Topics }.ReadAsync(
+                    filter,
+                    pipe.Over
+                )
             )
             {
                 hint.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);

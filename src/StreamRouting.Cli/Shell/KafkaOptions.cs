@@ -25,7 +25,60 @@ internal static class KafkaOptions
         "One such setting. May be repeated."
     );
 
-    public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting);
+    private static readonly Option<string> Compression = TextOption.One(
+        "--compression",
+        "CODEC",
+        "Of what is written: none, gzip, snappy, lz4 or zstd. By default none on your own Kafka."
+    );
+    private static readonly Option<string[]> Topic = TextOption.Repeated(
+        "--topic",
+        "KIND=NAME",
+        "A name of its own for one topic, such as guidance=its.advice. May be repeated."
+    );
+    private static readonly Option<int?> Replicas = NumberOption.AnyWhole(
+        "--replication-factor",
+        "N",
+        "Of each topic that is created. By default 3, or what the cluster has or allows."
+    );
+    private static readonly Option<string> Sources = TextOption.One(
+        "--sources",
+        "FILE",
+        "A JSON list of other topics of readings, with their fields and units."
+    );
+    private static readonly Option<string> Registry = TextOption.One(
+        "--schema-registry",
+        "URL",
+        "A Confluent Schema Registry. Its login goes with Kafka's settings, under names that begin schema.registry."
+    );
+    private static readonly Option<string> GuidanceFormat = TextOption.One(
+        "--guidance-format",
+        "FORMAT",
+        "avro or json-schema, to write guidance to a second topic through the registry."
+    );
+
+    public static void AddTo(Command command) => command.Add(Hosts, SettingsFile, Setting, Topic);
+
+    /// <summary>For a command that creates topics and writes much.</summary>
+    public static void AddWritingTo(Command command) => command.Add(Replicas, Compression);
+
+    public static void AddSourcesTo(Command command) => command.Add(Sources, Registry, GuidanceFormat);
+
+    /// <summary>Adds whichever of these options the command has.</summary>
+    public static PipelineOptions WithTopics(this PipelineOptions options, ParseResult parsed) =>
+        options with
+        {
+            TopicNames = (parsed.GetValue(Topic) ?? [])
+                .Select(text => text.Split('=', 2, StringSplitOptions.TrimEntries))
+                .GroupBy(parts => parts[0])
+                .ToDictionary(kind => kind.Key, kind => kind.Last().ElementAtOrDefault(1) ?? ""),
+            ReplicationFactor = parsed.GetValue(Replicas),
+            Sources = parsed.GetValue(Sources) is { } path ? TopicSource.ListIn(path) : [],
+            SchemaRegistry = PipelineOptions.RegistryAt(
+                parsed.GetValue(Registry),
+                AllSettings(parsed).Where(IsOfRegistry)
+            ),
+            GuidanceFormat = PipelineOptions.FormatNamed(parsed.GetValue(GuidanceFormat)),
+        };
 
     /// <summary>Null where the user named no Kafka.</summary>
     public static KafkaAddress? Address(ParseResult parsed) =>
@@ -87,6 +140,24 @@ internal static class KafkaOptions
     }
 
     public static Dictionary<string, string> Settings(ParseResult parsed)
+    {
+        var settings = AllSettings(parsed).Where(setting => !IsOfRegistry(setting)).ToDictionary();
+        if (parsed.GetValue(Compression) is { } codec)
+        {
+            settings["compression.type"] = codec is "none" or "gzip" or "snappy" or "lz4" or "zstd"
+                ? codec
+                : throw new BadInputException(
+                    $"--compression takes none, gzip, snappy, lz4 or zstd, not {UserText.Quote(codec)}."
+                );
+        }
+
+        return settings;
+    }
+
+    private static bool IsOfRegistry(KeyValuePair<string, string> setting) =>
+        setting.Key.StartsWith("schema.registry.", StringComparison.Ordinal);
+
+    private static Dictionary<string, string> AllSettings(ParseResult parsed)
     {
         var path = parsed.GetValue(SettingsFile);
         var lines =

@@ -41,12 +41,23 @@ internal static class StateOptions
     public static void AddTo(Command command)
     {
         NetworkOptions.AddTo(command);
-        command.Add(Folder, Redis, Password, Authority, Prefix);
+        command.Add(Folder);
+        AddRedisTo(command);
     }
+
+    public static void AddRedisTo(Command command) => command.Add(Redis, Password, Authority, Prefix);
+
+    /// <summary>Null where the embedded one is to be used.</summary>
+    public static RedisAddress? OwnRedis(ParseResult parsed) =>
+        RedisOf(parsed) is { } redis
+            ? new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority))
+            : null;
 
     /// <summary>The default settings, under the user's prefix.</summary>
     public static PipelineOptions Defaults(ParseResult parsed) =>
-        new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }.Checked();
+        new PipelineOptions { Prefix = parsed.GetValue(Prefix) ?? Topics.DefaultPrefix }
+            .WithTopics(parsed)
+            .Checked();
 
     public static IReadOnlyList<Core.Reliability.Corridor> Corridors(
         ParseResult parsed,
@@ -126,7 +137,7 @@ internal static class StateOptions
     )
     {
         var calendar = NetworkOptions.Calendar(parsed, network);
-        if (RedisOf(parsed) is not { } redis)
+        if (OwnRedis(parsed) is not { } redis)
         {
             var folder = await DataFolder.OpenAsync(
                 parsed.GetValue(Folder) ?? DataFolder.DefaultPath,
@@ -146,12 +157,7 @@ internal static class StateOptions
             Output.Warn("--data-dir is not used, because --redis is given.");
         }
 
-        return new StoreSession(
-            new RedisAddress(redis, parsed.GetValue(Password), parsed.GetValue(Authority)),
-            network,
-            calendar,
-            options
-        );
+        return new StoreSession(redis, network, calendar, options);
     }
 
     private static string? RedisOf(ParseResult parsed) =>

@@ -6,6 +6,7 @@ namespace StreamRouting.Core.History;
 internal sealed record Rejection(string Reason, string Detail)
 {
     public const string NotJson = "not_json";
+    public const string NotAvro = "not_avro";
     public const string TooLarge = "too_large";
     public const string BadField = "bad_field";
     public const string UnknownSensor = "unknown_sensor";

@@ -9,6 +9,7 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Gateway.Operations;
 using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Queries;
 
@@ -64,7 +65,11 @@ internal static class InputEndpoints
         HttpRequest request,
         ReadingIngest ingest,
         CancellationToken cancellation
-    ) => TypedResults.Accepted((string?)null, await ingest.TakeAsync(await request.BodyAsync(), cancellation));
+    ) =>
+        TypedResults.Accepted(
+            (string?)null,
+            await ingest.TakeAsync(await request.BodyAsync(), Tracing.Valid(request.Headers.TraceParent), cancellation)
+        );
 
     private static async Task<IncidentList> IncidentsAsync(HttpRequest request, Store store, QueryContext context)
     {

@@ -35,7 +35,7 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
     private readonly SemaphoreSlim turn = new(1);
     private ReadingProducer? feed;
 
-    public async Task<PostedReadings> TakeAsync(byte[] body, CancellationToken aborted)
+    public async Task<PostedReadings> TakeAsync(byte[] body, string? traceParent, CancellationToken aborted)
     {
         if (Split(body).Take(MaxReadings + 1).Count() is (0 or > MaxReadings) and var count)
         {
@@ -53,7 +53,7 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         }
 
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        var taking = StoreAsync(body, deadline.Token);
+        var taking = StoreAsync(body, traceParent, deadline.Token);
         while (
             await Task.WhenAny(taking, Task.Delay(BetweenChecks, pipeline.Options.Time, CancellationToken.None))
             != taking
@@ -126,11 +126,11 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         }
     }
 
-    private async Task<PostedReadings> StoreAsync(byte[] body, CancellationToken cancellation)
+    private async Task<PostedReadings> StoreAsync(byte[] body, string? traceParent, CancellationToken cancellation)
     {
         var head = await pipeline.Store.Metadata.ReadAsync();
         await turn.WaitAsync(cancellation);
-        var posted = await Task.Run(() => Send(body, head, cancellation), CancellationToken.None);
+        var posted = await Task.Run(() => Send(body, head, traceParent, cancellation), CancellationToken.None);
         if (pipeline.Broker.IsDevelopment)
         {
             await pipeline.Broker.CaughtUpAsync(pipeline.Outages, ThrowIfStalled, cancellation);
@@ -139,7 +139,7 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
         return posted;
     }
 
-    private PostedReadings Send(byte[] body, StoreMetadata head, CancellationToken cancellation)
+    private PostedReadings Send(byte[] body, StoreMetadata head, string? traceParent, CancellationToken cancellation)
     {
         try
         {
@@ -166,11 +166,15 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
                     described.Add(new RefusedReading(accepted + rejected - 1, why.Reason, why.Detail));
                 }
 
-                feed.Forward(message, reading, cancellation);
+                feed.Forward(message, reading, traceParent, cancellation);
             }
 
             feed.Flush(cancellation);
             return new PostedReadings(accepted, rejected, described);
+        }
+        catch (InvalidOperationException refusal) when (refusal.InnerException is Confluent.Kafka.KafkaException)
+        {
+            throw new UnavailableException($"{refusal.Message} {SendAgain}", refusal);
         }
         finally
         {

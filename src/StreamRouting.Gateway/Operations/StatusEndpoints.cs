@@ -36,6 +36,11 @@ internal sealed record Status
     /// <summary>Messages that the broker dropped before they were read.</summary>
     public required long Lost { get; init; }
 
+    /// <summary>
+    /// Kafka's partitions that have no leader, as <c>topic-number</c>. What lies in them waits, and is not in the lag.
+    /// </summary>
+    public required IReadOnlyList<string> PartitionsWithoutLeader { get; init; }
+
     /// <summary>The share of recent trial trips that ended between p05 and p95; null with too little history.</summary>
     public required double? Coverage { get; init; }
 
@@ -104,6 +109,7 @@ internal static class StatusEndpoints
             Rejected = rejected.Values.Sum(),
             RejectedByReason = rejected,
             Lost = counts.GetValueOrDefault(CountStore.Lost),
+            PartitionsWithoutLeader = broker.NamesWithoutLeader,
             Coverage = live?.Current?.Conditions.Model.RecentCoverage,
             StoredDays = head.Days.Count,
             OpenTrips = broker.WhyNoTrips is null

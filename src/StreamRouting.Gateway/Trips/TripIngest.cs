@@ -12,7 +12,9 @@ internal sealed class TripIngest(WorkerContext pipeline) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    private readonly Lazy<IProducer<byte[]?, byte[]?>> producer = new(pipeline.Broker.Address.Producer);
+    private readonly Lazy<IProducer<byte[]?, byte[]?>> producer = new(() =>
+        pipeline.Broker.Address.Producer(CompressionType.None)
+    );
 
     /// <summary>Ends once Kafka has the message.</summary>
     public async Task SendAsync(TripMessage message, CancellationToken aborted)

@@ -6,6 +6,7 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Locating;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Pipeline.Aggregating;
@@ -14,6 +15,10 @@ namespace StreamRouting.Pipeline.Aggregating;
 internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(context, context.Broker.Topics.LinkSpeeds)
 {
     private readonly Aggregator aggregator = new(context.Store);
+    private readonly Dictionary<string, Heard> heard = [];
+    private LinkBatch samples = new();
+
+    protected override bool GathersBacklog => true;
 
     protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.LinkStates];
 
@@ -24,12 +29,19 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
         return lost.Why with { Detail = $"{place}: {lost.Why.Detail}" };
     }
 
+    public override void OnRebalanced(IReadOnlySet<int> held)
+    {
+        if (!held.IsSupersetOf(Partitions))
+        {
+            aggregator.Forget();
+        }
+
+        base.OnRebalanced(held);
+    }
+
     protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
-        var samples = new LinkBatch();
         var wallClock = Time.GetCurrentInstant();
-        var places = new Dictionary<string, ConsumedRecord>();
-        var counts = new Dictionary<string, CountMessage>();
         foreach (var received in batch)
         {
             var message = MessageJson.TryRead(received.Value, PipelineJson.Default.LinkSpeedsMessage);
@@ -47,32 +59,45 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
             else
             {
                 samples.Add(link, message.SensorId ?? Sample.Probes, message.SentAt, some);
-                places[message.LinkId] = received;
-                if (message.Count is { } count && !(counts.GetValueOrDefault(message.LinkId)?.Time >= count.Time))
-                {
-                    counts[message.LinkId] = count;
-                }
-            }
-        }
-
-        foreach (var (state, lost) in WithRedis(() => aggregator.StoreAsync(samples), cancellation))
-        {
-            Output.Send(
-                Context.Broker.Topics.LinkStates,
-                state.LinkId,
-                state with
-                {
-                    Count = counts.GetValueOrDefault(state.LinkId),
-                },
-                PipelineJson.Default.LinkStateMessage,
-                cancellation
-            );
-            foreach (var each in lost)
-            {
-                Refuse(places[state.LinkId] with { Value = [] }, Describe(each, state.LinkId, Store.Network.TimeZone));
+                var before = heard.GetValueOrDefault(message.LinkId);
+                heard[message.LinkId] = new Heard(
+                    received with
+                    {
+                        Key = null,
+                        Value = [],
+                        TraceParent = Tracing.Either(before.Last.TraceParent, received.TraceParent),
+                    },
+                    message.Count is { } count && !(before.Count?.Time >= count.Time) ? count : before.Count
+                );
             }
         }
 
         void Refuse(ConsumedRecord message, Rejection why) => Reject(message, why, cancellation);
     }
+
+    protected override void Complete(CancellationToken cancellation)
+    {
+        foreach (var (state, lost) in WithRedis(() => aggregator.StoreAsync(samples), cancellation))
+        {
+            var (last, count) = heard[state.LinkId];
+            Output.Send(
+                Context.Broker.Topics.LinkStates,
+                state.LinkId,
+                count is null ? state : state with { Count = count },
+                PipelineJson.Default.LinkStateMessage,
+                Tracing.After("aggregate", last.TraceParent, last.ArrivedAt),
+                cancellation
+            );
+            foreach (var each in lost)
+            {
+                Reject(last, Describe(each, state.LinkId, Store.Network.TimeZone), cancellation);
+            }
+        }
+
+        samples = new();
+        heard.Clear();
+    }
+
+    /// <summary>The place of a link's last message in the batch, and the newest count among them all.</summary>
+    private readonly record struct Heard(ConsumedRecord Last, CountMessage? Count);
 }

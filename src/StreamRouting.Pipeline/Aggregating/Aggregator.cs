@@ -13,13 +13,19 @@ namespace StreamRouting.Pipeline.Aggregating;
 internal sealed record AggregatedLink(LinkStateMessage State, IReadOnlyList<LostReadings> Lost);
 
 /// <summary>
-/// Stores batches of samples. It keeps nothing between them: each link is read, added to, and written back if unchanged
-/// meanwhile. So a batch may be repeated, by anyone and at any time, and a rebalance has no state to move.
+/// Stores batches of samples. Each link is added to as it was last seen, and written if it is unchanged since; if not,
+/// it is read and added to again. So a batch may be repeated, by anyone and at any time, and a rebalance has no state
+/// to move.
 /// </summary>
 internal sealed class Aggregator(Store store)
 {
     // Bounds one write, whatever dates a broken clock sends.
     private const int DatesPerWrite = 32;
+
+    // Enough for some links to be worked on while others are with Redis.
+    private static readonly ParallelOptions Overlap = new() { MaxDegreeOfParallelism = 4 };
+
+    private HeldLinks held = new(store.Network.Links.Length);
 
     public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch)
     {
@@ -33,7 +39,7 @@ internal sealed class Aggregator(Store store)
         var results = new List<AggregatedLink>();
         foreach (var round in links.GroupBy(work => work.Round))
         {
-            results.AddRange(await RedisConnection.MapAsync(round, work => StoreAsync(work, head.NewestInterval)));
+            results.AddRange(await StoreAsync(round, head.NewestInterval));
         }
 
         await store.Cells.TouchAsync(links.SelectMany(work => work.Dates).Distinct());
@@ -41,10 +47,15 @@ internal sealed class Aggregator(Store store)
     }
 
     /// <summary>Seals every link's open windows, when a recording has ended.</summary>
-    public async Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head) =>
-        await RedisConnection.MapAsync(await store.Cells.ObservedLinksAsync(), link =>
-            StoreAsync(new Work(link, 0, [], [], 0, Seals: true), head.NewestInterval)
-        );
+    public async Task<List<AggregatedLink>> SealAllAsync(StoreMetadata head)
+    {
+        Forget();
+        var links = await store.Cells.ObservedLinksAsync();
+        return await StoreAsync(links.Select(link => new Work(link, 0, [], [], 0, Seals: true)), head.NewestInterval);
+    }
+
+    /// <summary>Frees the memory of the links that it holds.</summary>
+    public void Forget() => held = new(store.Network.Links.Length);
 
     // A reading that was rejected says nothing of the time either.
     private static Dictionary<string, Instant> Heard(LinkBatch batch) =>
@@ -97,58 +108,96 @@ internal sealed class Aggregator(Store store)
             );
     }
 
-    private async Task<AggregatedLink> StoreAsync(Work work, FiveMinutes known)
+    private async Task<List<AggregatedLink>> StoreAsync(IEnumerable<Work> links, FiveMinutes known)
     {
         var recent = LinkState.DatesFor(store.Calendar.DateOf(known.Start));
-        while (true)
+        var parts = links.Chunk(RedisConnection.InFlight).ToList();
+        var results = parts.ConvertAll(_ => new List<AggregatedLink>());
+        await Parallel.ForAsync(0, parts.Count, Overlap, async (part, _) =>
         {
-            var read = await store.Cells.ReadAsync(work.Link, [.. work.Dates.Union(recent).Order()], withOpen: true);
-            var days = read.Days.ToDictionary(day => day.Day.Date);
-            var open = CellCodec.DecodeWindows(read.Open.Span).ToLookup(window => window.Source == Sample.Probes);
-            var probes = await AddProbesAsync(work, read, open[true], days);
-            var accumulator = new CellAccumulator(store.Calendar, open[false], days.GetValueOrDefault);
-            foreach (var source in work.Sources.Where(source => source.Source != Sample.Probes))
+            for (var left = parts[part]; left is not []; )
             {
-                accumulator.Add(source.Source, source.Samples);
-            }
-
-            if (work.Seals)
-            {
-                accumulator.SealAll();
-            }
-
-            var unchanged = work.Seals && read.Open.IsEmpty && read.ProbeHours.IsEmpty;
-            var changes = new ProbeChanges(
-                probes.WrittenAt,
-                probes.Changed,
-                probes.WrittenDates.Select(date => days[date])
-            );
-            if (
-                (unchanged ? read.Revision : await store.Cells.TryWriteAsync(read, accumulator, changes)) is
-                { } revision
-            )
-            {
-                var latest = recent.Select(date =>
-                    accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date)
+                var added = (await Task.WhenAll(left.Select(work => AddAsync(work, recent, known)))).ToLookup(each =>
+                    each.Write is null
                 );
-                var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
-                return new AggregatedLink(
-                    LinkStateMessage.Of(store.Network, work.Link, state, revision, work.SentAt),
-                    [.. accumulator.Lost, .. probes.Lost]
-                );
+                results[part].AddRange(added[true].Select(each => each.Result));
+                var written = added[false]
+                    .Zip(await store.Cells.TryWriteAsync(added[false].Select(each => each.Write!)))
+                    .ToLookup(each => each.Second, each => each.First);
+                foreach (var each in written[true])
+                {
+                    held.Keep(each.Write!.After);
+                    results[part].Add(each.Result);
+                }
+
+                left = [.. written[false].Select(each => each.Work)];
+            }
+        });
+        return [.. results.SelectMany(some => some)];
+    }
+
+    private async Task<Added> AddAsync(Work work, LocalDate[] recent, FiveMinutes known)
+    {
+        var dates = work.Dates.All(recent.Contains) ? recent : [.. work.Dates.Union(recent).Order()];
+        var read = held.Take(work.Link, dates) ?? await store.Cells.ReadForWritingAsync(work.Link, dates);
+        var days = new Dictionary<LocalDate, LinkDay>();
+        for (var at = 0; at < dates.Length; at++)
+        {
+            if (read.Days[at] is { } cells)
+            {
+                days[dates[at]] = CellCodec.Decode(cells, store.Calendar.Day(dates[at]));
             }
         }
+
+        var open = CellCodec.DecodeWindows(read.Open);
+        var amongSensors = open.FindAll(window => window.Source == Sample.Probes);
+        var probes =
+            read.ProbeHours is []
+            && amongSensors is []
+            && !work.Sources.Exists(source => source.Source == Sample.Probes)
+                ? null
+                : await AddProbesAsync(work, read, amongSensors, days);
+        var accumulator = new CellAccumulator(
+            store.Calendar,
+            open.Where(window => window.Source != Sample.Probes),
+            days.GetValueOrDefault
+        );
+        foreach (var source in work.Sources.Where(source => source.Source != Sample.Probes))
+        {
+            accumulator.Add(source.Source, source.Samples);
+        }
+
+        if (work.Seals)
+        {
+            accumulator.SealAll();
+        }
+
+        var changes = probes is null
+            ? null
+            : new ProbeChanges(probes.WrittenAt, probes.Changed, probes.WrittenDates.Select(date => days[date]));
+        var write =
+            work.Seals && read is { Open: [], ProbeHours: [] } ? null : store.Cells.Prepare(read, accumulator, changes);
+        var latest = recent.Select(date => accumulator.Written.GetValueOrDefault(date) ?? days.GetValueOrDefault(date));
+        var state = LinkState.At(store.Network, work.Link, [.. latest.OfType<LinkDay>()], known);
+        var message = LinkStateMessage.Of(
+            store.Network,
+            work.Link,
+            state,
+            (write?.After ?? read).Revision,
+            work.SentAt
+        );
+        return new Added(work, write, new AggregatedLink(message, [.. accumulator.Lost, .. probes?.Lost ?? []]));
     }
 
     // An earlier release kept the probes' windows among the sensors', and those are taken over.
     private async Task<ProbeWindows> AddProbesAsync(
         Work work,
-        StoredLink read,
+        EncodedLink read,
         IEnumerable<OpenWindow> amongSensors,
         Dictionary<LocalDate, LinkDay> days
     )
     {
-        var hours = CellCodec.DecodeHours(read.ProbeHours.Span);
+        var hours = CellCodec.DecodeHours(read.ProbeHours);
         var probes = new ProbeWindows(store.Calendar, hours, days, store.Time.GetCurrentInstant());
         foreach (var window in amongSensors)
         {
@@ -164,6 +213,9 @@ internal sealed class Aggregator(Store store)
         await store.Cells.RemoveProbeWindowsAsync(work.Link, closing);
         return probes;
     }
+
+    /// <summary>What some work comes to, if its write is made. It has none where nothing changes.</summary>
+    private sealed record Added(Work Work, LinkWrite? Write, AggregatedLink Result);
 
     private sealed record Work(
         LinkId Link,

@@ -19,7 +19,7 @@ internal sealed record LinkStateMessage
     public required long Revision { get; init; }
 
     /// <summary>
-    /// When the reading that prompted it was written to the readings topic, in Unix milliseconds of the wall clock.
+    /// When the reading that prompted it arrived from the readings topic, in Unix milliseconds of the wall clock.
     /// </summary>
     public required long SentAt { get; init; }
 

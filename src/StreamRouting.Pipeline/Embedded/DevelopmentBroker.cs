@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Confluent.Kafka;
 using StreamRouting.Pipeline.Kafka;
 
 namespace StreamRouting.Pipeline.Embedded;
@@ -12,7 +13,8 @@ internal sealed class DevelopmentBroker : IDisposable
 {
     private const int BrokerId = 1;
     private const short ProduceApiKey = 0;
-    private const int Denied = (int)Confluent.Kafka.ErrorCode.TopicAuthorizationFailed;
+    private const short FetchApiKey = 1;
+    private const int Denied = (int)ErrorCode.TopicAuthorizationFailed;
 
     private readonly nint client;
     private nint cluster;
@@ -39,6 +41,11 @@ internal sealed class DevelopmentBroker : IDisposable
             Check(MockClusterApi.CreateTopic(cluster, topic.Name, topic.Partitions, replicas: 1));
         }
 
+        foreach (var source in options.Sources)
+        {
+            Check(MockClusterApi.CreateTopic(cluster, source.Topic, PipelineOptions.DefaultPartitions, replicas: 1));
+        }
+
         return this;
     }
 
@@ -54,7 +61,34 @@ internal sealed class DevelopmentBroker : IDisposable
     public void Deny(string topic) => MockClusterApi.SetTopicError(cluster, topic, Denied);
 
     /// <summary>Refuses the next request to produce, as a broker does to a login that may only read.</summary>
-    public void DenyNextWrite() => MockClusterApi.PushRequestErrors(cluster, ProduceApiKey, 1, [Denied]);
+    public void DenyNextWrite() => RefuseWrites(ErrorCode.TopicAuthorizationFailed, 1);
+
+    /// <summary>Answers so many requests to produce with an error, in place of any that were still to come.</summary>
+    public void RefuseWrites(ErrorCode error, int count)
+    {
+        MockClusterApi.ClearRequestErrors(cluster, ProduceApiKey);
+        MockClusterApi.PushRequestErrors(
+            cluster,
+            ProduceApiKey,
+            (nuint)count,
+            [.. Enumerable.Repeat((int)error, count)]
+        );
+    }
+
+    /// <summary>
+    /// Must come before any client, for <see cref="SetLed"/>. In the later versions of these requests the mock cluster
+    /// names the partition's leader, and crashes where it has none.
+    /// </summary>
+    public DevelopmentBroker AllowingNoLeader()
+    {
+        Check(MockClusterApi.SetVersions(cluster, ProduceApiKey, 0, 9));
+        Check(MockClusterApi.SetVersions(cluster, FetchApiKey, 0, 11));
+        return this;
+    }
+
+    /// <summary>Leaves a partition without a leader, or gives it one again.</summary>
+    public void SetLed(string topic, int partition, bool isLed) =>
+        Check(MockClusterApi.SetLeader(cluster, topic, partition, isLed ? BrokerId : -1));
 
     public void Dispose()
     {

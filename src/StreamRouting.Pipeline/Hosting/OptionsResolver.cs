@@ -78,6 +78,11 @@ internal sealed partial class OptionsResolver(
         var pipeline = new PipelineOptions
         {
             Prefix = options.Prefix,
+            TopicNames = options.Topics.ToDictionary(),
+            Sources = Try("--sources", () => options.Sources is { } path ? TopicSource.ListIn(path) : null) ?? [],
+            SchemaRegistry = PipelineOptions.RegistryAt(options.SchemaRegistry, options.SchemaRegistrySettings),
+            GuidanceFormat = Try(null, () => PipelineOptions.FormatNamed(options.GuidanceFormat)),
+            ReplicationFactor = options.ReplicationFactor,
             Roles = builder.Roles,
             HistoryDays = options.HistoryDays,
             Archive = options.Archive,

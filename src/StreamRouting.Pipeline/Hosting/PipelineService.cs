@@ -24,7 +24,12 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         // Not in the constructor, which the host calls before the options are checked and the servers opened.
-        workers = [.. services.GetServices<Worker>()];
+        var sources = Context.Options.Roles.HasFlag(Roles.Locate) ? Context.Options.Sources : [];
+        workers =
+        [
+            .. services.GetServices<Worker>(),
+            .. sources.Select(source => new TopicSourceWorker(Context, source)),
+        ];
         return base.StartAsync(cancellationToken);
     }
 
@@ -32,6 +37,12 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
     {
         await base.StopAsync(cancellationToken);
         await Loops.WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    public override void Dispose()
+    {
+        workers.OfType<TopicSourceWorker>().ToList().ForEach(source => source.Dispose());
+        base.Dispose();
     }
 
     /// <summary>Waits until everything written so far is stored.</summary>

@@ -14,13 +14,9 @@ internal static class ConsumerLag
     {
         // Readings twice, since Locate writes a probe's fix to that topic again when it came under another key.
         foreach (
-            var topic in new[]
-            {
-                broker.Topics.Readings,
-                broker.Topics.Readings,
-                broker.Topics.LinkSpeeds,
-                broker.Topics.Incidents,
-            }
+            var topic in broker.Inputs.SelectMany(topic =>
+                Enumerable.Repeat(topic, topic == broker.Topics.Readings ? 2 : 1)
+            )
         )
         {
             var ends = await outages.Kafka.RetryAsync(() => broker.EndsAsync(topic), cancellation);

@@ -9,13 +9,21 @@ namespace StreamRouting.Pipeline.Kafka;
 internal interface IRecordWriter
 {
     /// <summary>Queues a record, or with a null <paramref name="value"/> a tombstone for its key.</summary>
-    void Send(string topic, string key, byte[]? value, CancellationToken cancellation);
+    void Send(string topic, string key, byte[]? value, string? traceParent, CancellationToken cancellation);
 
     void Flush(CancellationToken cancellation);
 }
 
 internal static class RecordWriting
 {
+    public static void Send(
+        this IRecordWriter output,
+        string topic,
+        string key,
+        byte[]? value,
+        CancellationToken cancellation
+    ) => output.Send(topic, key, value, null, cancellation);
+
     public static void Send<T>(
         this IRecordWriter output,
         string topic,
@@ -23,5 +31,15 @@ internal static class RecordWriting
         T message,
         JsonTypeInfo<T> type,
         CancellationToken cancellation
-    ) => output.Send(topic, key, JsonSerializer.SerializeToUtf8Bytes(message, type), cancellation);
+    ) => output.Send(topic, key, message, type, null, cancellation);
+
+    public static void Send<T>(
+        this IRecordWriter output,
+        string topic,
+        string key,
+        T message,
+        JsonTypeInfo<T> type,
+        string? traceParent,
+        CancellationToken cancellation
+    ) => output.Send(topic, key, JsonSerializer.SerializeToUtf8Bytes(message, type), traceParent, cancellation);
 }

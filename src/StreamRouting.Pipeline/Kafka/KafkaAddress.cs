@@ -1,3 +1,4 @@
+using System.Globalization;
 using Confluent.Kafka;
 using StreamRouting.Core;
 
@@ -43,60 +44,82 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
                 .Build()
         );
 
-    public IProducer<byte[]?, byte[]?> Producer() => Build(() => new ProducerBuilder<byte[]?, byte[]?>(
-                With(
-                    new ProducerConfig
-                    {
-                        // One request at a time keeps a key's messages in order through retries. Duplicates do no harm.
-                        Acks = Acks.All,
-                        MaxInFlight = 1,
-                        MessageTimeoutMs = 0,
-                        LingerMs = 20,
-                        CompressionType = CompressionType.Lz4,
-                        DeliveryReportFields = "none",
-                        QueueBufferingMaxMessages = 200_000,
-                        QueueBufferingMaxKbytes = 64 << 10,
-                    }
-                )
-            ).SetLogHandler(Ignore).SetErrorHandler(Remember).Build());
+    /// <param name="compression">Used unless the user's settings name one.</param>
+    public IProducer<byte[]?, byte[]?> Producer(CompressionType compression)
+    {
+        // The library refuses a time-out that is shorter than the user's linger, which has two names.
+var given = settings?.GetValueOrDefault("linger.ms") ?? settings?.GetValueOrDefault("queue.buffering.max.ms");
+var linger = double.TryParse(given, CultureInfo.InvariantCulture, out var milliseconds) ? milliseconds : 0;
+var config = new ProducerConfig
+        {
+            // One request at a time keeps a key's messages in order through retries. Duplicates do no harm.
+            Acks = Acks.All,
+            MaxInFlight = 1,
+
+            // The library tells why a message is held up only when it gives up on it. Publisher then sends it again.
+            MessageSendMaxRetries = 4,
+            MessageTimeoutMs = IsEmbedded ? 0 : 10_000 + (int)Math.Min(linger, 900_000),
+            LingerMs = 20,
+            CompressionType = compression,
+            CompressionLevel = compression == CompressionType.Gzip ? 1 : null,
+            DeliveryReportFields = "none",
+            QueueBufferingMaxMessages = 200_000,
+            QueueBufferingMaxKbytes = 64 << 10,
+        };
+        return Build(
+            new ProducerBuilder<byte[]?, byte[]?>(With(config)).SetLogHandler(Ignore).SetErrorHandler(Remember).Build
+        );
+    }
 
     /// <param name="group">The consumer group.</param>
     /// <param name="pollsEagerly">For the development broker, which sits out a fetch's whole wait even when data
     /// arrives.</param>
     /// <param name="customise">Sets the rebalance handlers.</param>
+    /// <param name="membership">For one that joins its group: where to begin in a partition that is new to it.</param>
     public IConsumer<byte[]?, byte[]?> Consumer(
         string group,
         bool pollsEagerly,
-        Action<ConsumerBuilder<byte[]?, byte[]?>>? customise = null
+        Action<ConsumerBuilder<byte[]?, byte[]?>>? customise = null,
+        AutoOffsetReset? membership = null
     )
     {
-        var builder = new ConsumerBuilder<byte[]?, byte[]?>(
-            With(
-                new ConsumerConfig
-                {
-                    GroupId = group,
-                    AutoOffsetReset = AutoOffsetReset.Earliest,
-                    PartitionAssignmentStrategy = PartitionAssignmentStrategy.CooperativeSticky,
+        var config = new ConsumerConfig
+        {
+            GroupId = group,
+            AutoOffsetReset = membership ?? AutoOffsetReset.Earliest,
+            IsolationLevel = IsolationLevel.ReadCommitted,
 
-                    // Offsets are stored by hand once a batch is safe, and committed in the background, where an outage
-                    // cannot block us.
-                    EnableAutoOffsetStore = false,
-                    AutoCommitIntervalMs = 50,
+            // The end may lie past the last message, beyond the markers and aborted records of transactions.
+            EnablePartitionEof = membership is not null,
 
-                    // The least that brokers allow by default, so that a dead worker is replaced soon.
-                    SessionTimeoutMs = 6000,
-                    HeartbeatIntervalMs = 500,
+            // Offsets are stored by hand once a batch is safe, and committed in the background, where an outage
+            // cannot block us.
+            EnableAutoOffsetStore = false,
+            EnableAutoCommit = membership is not null,
+            AutoCommitIntervalMs = 50,
 
-                    // Also how long a request to join may go unanswered. A batch takes seconds at most.
-                    MaxPollIntervalMs = 60_000,
-                    FetchWaitMaxMs = pollsEagerly ? 15 : 500,
-                    FetchErrorBackoffMs = 100,
-                    FetchQueueBackoffMs = 10,
-                    QueuedMaxMessagesKbytes = 16 << 10,
-                    ConsumeResultFields = "topic,timestamp",
-                }
-            )
-        ).SetLogHandler(Ignore).SetErrorHandler(Remember);
+            // Also how long a request to join may go unanswered. A batch takes seconds at most.
+            MaxPollIntervalMs = 60_000,
+            FetchWaitMaxMs = pollsEagerly ? 15 : 500,
+            FetchErrorBackoffMs = 100,
+            FetchQueueBackoffMs = 10,
+            QueuedMaxMessagesKbytes = 16 << 10,
+            ConsumeResultFields = "topic,timestamp,headers",
+        };
+
+        // Under the protocol of KIP-848 these are the broker's to set, and librdkafka refuses them.
+        if (!"consumer".Equals(settings?.GetValueOrDefault("group.protocol"), StringComparison.OrdinalIgnoreCase))
+        {
+            config.PartitionAssignmentStrategy = PartitionAssignmentStrategy.CooperativeSticky;
+
+            // The least that brokers allow by default, so that a dead worker is replaced soon.
+            config.SessionTimeoutMs = 6000;
+            config.HeartbeatIntervalMs = 500;
+        }
+
+        var builder = new ConsumerBuilder<byte[]?, byte[]?>(With(config))
+            .SetLogHandler(Ignore)
+            .SetErrorHandler(Remember);
         customise?.Invoke(builder);
         return Build(builder.Build);
     }
@@ -114,6 +137,11 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
         // A broker that vanishes without closing its connections is given up on after this, and not after a minute.
         config.SocketTimeoutMs = 20_000;
         config.SocketKeepaliveEnable = true;
+
+        // How soon a group hears of added partitions, and a producer that it may write again. Metadata is kept for
+        // three such periods by default, and a producer forgets a topic that it has not heard of for that long.
+        config.TopicMetadataRefreshIntervalMs = 10_000;
+        config.MetadataMaxAgeMs = 900_000;
         config.SocketNagleDisable = true;
         config.EnableMetricsPush = false;
         foreach (var (name, value) in settings ?? new Dictionary<string, string>())

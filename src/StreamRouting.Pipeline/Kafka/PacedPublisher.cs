@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using StreamRouting.Pipeline.Monitoring;
 
@@ -18,22 +19,23 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
     private const int RecordBytes = 12;
 
     private readonly Queue<long[]> strides = [];
-    private readonly int[] bytes = new int[broker.PartitionsOf(pacedTopic)];
+    private readonly Dictionary<int, int> bytes = [];
 
     /// <summary>Called while the workers do not move, with how long that has lasted.</summary>
     public Action<TimeSpan>? Stalled { get; init; }
 
     public void Flush(CancellationToken cancellation) => publisher.Flush(cancellation);
 
-    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation)
+    public void Send(string topic, string key, byte[]? value, string? traceParent, CancellationToken cancellation)
     {
-        var partition = publisher.Enqueue(topic, key, value, cancellation);
+        var partition = publisher.Enqueue(topic, key, value, traceParent, cancellation);
+        var size = RecordBytes + Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0) + (traceParent?.Length ?? 0);
         if (
             topic == pacedTopic
-            && (bytes[partition] += RecordBytes + Encoding.UTF8.GetByteCount(key) + (value?.Length ?? 0)) >= StrideBytes
+            && (CollectionsMarshal.GetValueRefOrAddDefault(bytes, partition, out _) += size) >= StrideBytes
         )
         {
-            Array.Clear(bytes);
+            bytes.Clear();
             publisher.Flush(cancellation);
             PaceAsync(cancellation).GetAwaiter().GetResult();
         }

@@ -1,22 +1,8 @@
+using System.Text;
 using Confluent.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 
 namespace StreamRouting.Pipeline.Kafka;
-
-/// <summary>A message, and its place in its topic.</summary>
-/// <param name="Topic">The topic.</param>
-/// <param name="Partition">The partition.</param>
-/// <param name="Offset">The offset.</param>
-/// <param name="Key">Its key, if it has one.</param>
-/// <param name="Value">Empty where it has none.</param>
-/// <param name="SentAt">When it was produced, in Unix milliseconds.</param>
-internal readonly record struct ConsumedRecord(
-    string Topic,
-    int Partition,
-    long Offset,
-    byte[]? Key,
-    byte[] Value,
-    long SentAt
-);
 
 /// <summary>Reads one topic in bounded batches, on one thread.</summary>
 internal sealed class TopicReader : IDisposable
@@ -25,19 +11,27 @@ internal sealed class TopicReader : IDisposable
     private const int MaxBatchBytes = 8 << 20;
 
     private readonly IConsumer<byte[]?, byte[]?> consumer;
+    private readonly Broker broker;
     private readonly string topic;
 
     // For each partition that we hold, the offset that should come next; unknown until it is first read.
     private readonly Dictionary<int, long?> expected = [];
+    private readonly HashSet<int> unacknowledged = [];
+    private List<ConsumedRecord> batch = [];
 
-    private TopicReader(Broker broker, string topic, string group)
+    private TopicReader(Broker broker, string topic, AutoOffsetReset? membership = null)
     {
+        this.broker = broker;
         this.topic = topic;
-        consumer = broker.Address.Consumer(group, broker.IsDevelopment, builder =>
-            builder
-                .SetPartitionsAssignedHandler((_, gained) => Rebalance(gained, []))
-                .SetPartitionsRevokedHandler((_, revoked) => Rebalance([], revoked))
-                .SetPartitionsLostHandler((_, lost) => Rebalance([], lost))
+        consumer = broker.Address.Consumer(
+            broker.Topics.GroupOf(topic, membership is null ? "followers" : "workers"),
+            broker.IsDevelopment,
+            builder =>
+                builder
+                    .SetPartitionsAssignedHandler((_, gained) => Rebalance(gained, []))
+                    .SetPartitionsRevokedHandler((_, revoked) => Rebalance([], revoked))
+                    .SetPartitionsLostHandler((_, lost) => Rebalance([], lost)),
+            membership
         );
     }
 
@@ -50,9 +44,9 @@ internal sealed class TopicReader : IDisposable
     public event Action<int, long>? Skipped;
 
     /// <summary>Takes a share of the topic's partitions, as one of its workers.</summary>
-    public static TopicReader Sharing(Broker broker, string topic)
+    public static TopicReader Sharing(Broker broker, string topic, AutoOffsetReset start)
     {
-        var reader = new TopicReader(broker, topic, Broker.GroupOf(topic));
+        var reader = new TopicReader(broker, topic, start);
         reader.consumer.Subscribe(topic);
         return reader;
     }
@@ -60,7 +54,7 @@ internal sealed class TopicReader : IDisposable
     /// <summary>Reads every partition from the given offsets on, and commits nothing.</summary>
     public static TopicReader Following(Broker broker, string topic, long[] from)
     {
-        var reader = new TopicReader(broker, topic, $"{topic}.followers");
+        var reader = new TopicReader(broker, topic);
         reader.consumer.Assign(
             broker.All(topic).Zip(from, (partition, offset) => new TopicPartitionOffset(partition, offset))
         );
@@ -84,7 +78,7 @@ internal sealed class TopicReader : IDisposable
         CancellationToken cancellation
     )
     {
-        using var reader = new TopicReader(broker, topic, $"{topic}.followers");
+        using var reader = new TopicReader(broker, topic);
         reader.consumer.Assign(new TopicPartitionOffset(topic, partition, first));
         var reached = first - 1;
         while (reached < last)
@@ -107,32 +101,61 @@ internal sealed class TopicReader : IDisposable
         }
     }
 
+    /// <summary>About so many of a topic's latest messages, from up to 16 of its partitions that have some.</summary>
+    public static List<ConsumedRecord> Latest(Broker broker, string topic, int count, TimeSpan timeout)
+    {
+        using var reader = new TopicReader(broker, topic);
+        var held = broker
+            .All(topic)
+            .Select(partition =>
+                (Partition: partition, Marks: reader.consumer.QueryWatermarkOffsets(partition, timeout))
+            )
+            .Where(each => each.Marks.High > each.Marks.Low)
+            .Take(16)
+            .ToList();
+        var starts = held.ConvertAll(each => new TopicPartitionOffset(
+            each.Partition,
+            Math.Max(each.Marks.Low, each.Marks.High - (count / held.Count))
+        ));
+        var wanted = held.Zip(starts, (each, start) => each.Marks.High - start.Offset).Sum();
+        reader.consumer.Assign(starts);
+
+        // Transactions and compaction leave fewer messages than offsets.
+        List<ConsumedRecord> records = [];
+        while (records.Count < wanted && reader.Poll(records is [] ? timeout : timeout / 4, count) is [_, ..] more)
+        {
+            records.AddRange(more);
+        }
+
+        return records;
+    }
+
     /// <summary>
     /// Waits up to <paramref name="wait"/> for one message, then takes whatever else has already arrived.
     /// </summary>
-    public List<ConsumedRecord> Poll(TimeSpan wait)
+    public List<ConsumedRecord> Poll(TimeSpan wait, int most = MaxBatchMessages)
     {
-        var batch = new List<ConsumedRecord>();
+        batch = [];
         var bytes = 0L;
-        while (
-            batch.Count < MaxBatchMessages
-            && bytes < MaxBatchBytes
-            && Next(batch.Count == 0 ? wait : TimeSpan.Zero) is { } next
-        )
+        var receivedAt = 0L;
+        while (batch.Count < most && bytes < MaxBatchBytes && Next(batch.Count == 0 ? wait : TimeSpan.Zero) is { } next)
         {
             var partition = next.Partition.Value;
             var offset = next.Offset.Value;
-            var message = next.Message;
-            CheckForGap(partition, offset);
+            Advance(partition, offset, next.IsPartitionEOF ? offset : offset + 1);
+            if (next.Message is not { } message)
+            {
+                continue;
+            }
+
+            receivedAt = batch.Count == 0 ? broker.Time.GetUtcNow().ToUnixTimeMilliseconds() : receivedAt;
+            var stamp = message.Timestamp;
             batch.Add(
-                new ConsumedRecord(
-                    topic,
-                    partition,
-                    offset,
-                    message.Key,
-                    message.Value ?? [],
-                    message.Timestamp.UnixTimestampMs
-                )
+                new ConsumedRecord(topic, partition, offset, message.Key, message.Value ?? [], stamp.UnixTimestampMs)
+                {
+                    ArrivedAt = stamp.Type == TimestampType.LogAppendTime ? stamp.UnixTimestampMs : receivedAt,
+                    TraceParent = TraceParentIn(message.Headers),
+                }
             );
             bytes += (message.Value?.Length ?? 0) + (message.Key?.Length ?? 0);
         }
@@ -141,17 +164,15 @@ internal sealed class TopicReader : IDisposable
     }
 
     /// <summary>
-    /// Lets the group's offsets pass a batch. Call it only when all that the batch gave rise to is safe.
+    /// Lets the group's offsets pass all that has been polled. Call it only when all that came of that is safe.
     /// </summary>
-    public void Acknowledge(List<ConsumedRecord> batch)
+    public void Acknowledge()
     {
-        var ends = new Dictionary<int, long>();
-        batch.ForEach(message => ends[message.Partition] = message.Offset + 1);
-        foreach (var (partition, end) in ends)
+        foreach (var partition in unacknowledged)
         {
             try
             {
-                consumer.StoreOffset(new TopicPartitionOffset(topic, partition, end));
+                consumer.StoreOffset(new TopicPartitionOffset(topic, partition, expected[partition]!.Value));
             }
             catch (KafkaException error)
                 when (error.Error.Code is ErrorCode.Local_State or ErrorCode.Local_UnknownPartition)
@@ -160,6 +181,8 @@ internal sealed class TopicReader : IDisposable
                 // stored.
             }
         }
+
+        unacknowledged.Clear();
     }
 
     /// <summary>Commits and leaves the group. It can block for as long as the broker is away.</summary>
@@ -177,6 +200,11 @@ internal sealed class TopicReader : IDisposable
         consumer.Dispose();
     }
 
+    private static string? TraceParentIn(Headers? headers) =>
+        headers is { Count: > 0 } && headers.TryGetLastBytes(Tracing.Header, out var bytes)
+            ? Tracing.Valid(Encoding.ASCII.GetString(bytes ?? []))
+            : null;
+
     private ConsumeResult<byte[]?, byte[]?>? Next(TimeSpan wait)
     {
         try
@@ -193,31 +221,37 @@ internal sealed class TopicReader : IDisposable
         }
     }
 
-    private void CheckForGap(int partition, long offset)
+    private void Advance(int partition, long offset, long next)
     {
-        if (!expected.TryGetValue(partition, out var next))
+        if (!expected.TryGetValue(partition, out var known))
         {
             return;
         }
 
         // Compaction and transactions leave gaps too, but only retention moves the partition's beginning past us.
-        var wanted = next ?? Committed(partition) ?? offset;
-        if (offset > wanted && consumer.GetWatermarkOffsets(new TopicPartition(topic, partition)).Low.Value > wanted)
+        var wanted = known ?? Committed(partition) ?? offset;
+        if (
+            offset > wanted
+            && consumer.GetWatermarkOffsets(new TopicPartition(topic, partition)).Low.Value is var low
+            && low > wanted
+        )
         {
-            Skipped?.Invoke(partition, offset - wanted);
+            Skipped?.Invoke(partition, Math.Min(offset, low) - wanted);
         }
 
-        expected[partition] = offset + 1;
+        expected[partition] = next;
+        unacknowledged.Add(partition);
     }
 
+    // What a topic dropped before its group began was never ours to read. The embedded broker's topics begin with us.
     private long? Committed(int partition)
     {
         try
         {
-            return Math.Max(
-                0,
-                consumer.Committed([new TopicPartition(topic, partition)], TimeSpan.FromSeconds(1))[0].Offset.Value
-            );
+            var offset = consumer.Committed([new TopicPartition(topic, partition)], TimeSpan.FromSeconds(1))[0].Offset;
+            return !offset.IsSpecial ? offset.Value
+                : broker.Address.IsEmbedded ? 0
+                : null;
         }
         catch (KafkaException)
         {
@@ -229,6 +263,10 @@ internal sealed class TopicReader : IDisposable
     {
         gained.ForEach(partition => expected[partition.Partition] = null);
         given.ForEach(partition => expected.Remove(partition.Partition));
+        unacknowledged.IntersectWith(expected.Keys);
+
+        // Their next worker reads them, even if that is this one.
+        batch.RemoveAll(record => !expected.ContainsKey(record.Partition));
         Rebalanced?.Invoke(expected.Keys.ToHashSet());
     }
 }

@@ -1,33 +1,7 @@
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
-using StreamRouting.Client;
 
 namespace StreamRouting.Pipeline.Kafka;
-
-/// <summary>
-/// A topic as the pipeline needs it. One that is not compacted is kept for a week, or for trips minutes.
-/// </summary>
-internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
-{
-    /// <summary>A topic of trips holds travellers' positions, and the pipeline runs without it where it must.</summary>
-    public bool IsForTrips { get; init; }
-
-    // Kafka deletes only whole segments, and by default closes one after a week.
-    public Dictionary<string, string> Configs =>
-        Compacted ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }
-        : IsForTrips
-            ? new()
-            {
-                ["cleanup.policy"] = "delete",
-                ["retention.ms"] = "900000",
-                ["segment.ms"] = "600000",
-            }
-        : new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "604800000" };
-
-    public override string ToString() =>
-        $"{Name} with {Partitions} partitions and "
-        + $"{string.Join(", ", Configs.Select(config => $"{config.Key}={config.Value}"))}";
-}
 
 internal enum ClusterKind
 {
@@ -43,14 +17,16 @@ internal enum ClusterKind
 }
 
 /// <summary>Creates the topics that are missing, and checks those that someone else made.</summary>
-internal static class TopicSetup
+internal sealed class TopicSetup(IAdminClient admin, bool isMockCluster, PipelineOptions options, Action<string> warn)
 {
+    private const short ClusterDefault = -1;
+    private const int UsualReplicas = 3;
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan QuickTimeout = TimeSpan.FromSeconds(3);
 
     public static IReadOnlyList<TopicSpec> Wanted(PipelineOptions options)
     {
-        var topics = new Topics(options.Prefix);
+        var topics = options.Topics;
         var partitions = options.Partitions ?? PipelineOptions.DefaultPartitions;
         return
         [
@@ -65,6 +41,13 @@ internal static class TopicSetup
             new(topics.Incidents, 1, Compacted: false),
             new(topics.Trips, partitions, Compacted: false) { IsForTrips = true },
             new(topics.TripUpdates, partitions, Compacted: false) { IsForTrips = true },
+            .. options.GuidanceFormat == MessageFormat.Json
+                ? Array.Empty<TopicSpec>()
+                :
+                [
+                    new(topics.RegistryGuidance, partitions, Compacted: true),
+                    new(topics.RegistryHeartbeats, 1, Compacted: true),
+                ],
         ];
     }
 
@@ -87,26 +70,27 @@ internal static class TopicSetup
         {
             return ClusterKind.OtherMock;
         }
+        catch (KafkaException error)
+            when (!isLocal || error.Error.IsBrokerError || error.Error.Code == ErrorCode.Local_UnsupportedFeature)
+        {
+            // It has just answered, so it only keeps this to itself, as some managed services do.
+            return ClusterKind.Real;
+        }
     }
 
     /// <summary>Gives each topic's number of partitions, or null if some that are needed are not there.</summary>
-    public static async Task<Dictionary<string, int>?> EnsureAsync(
-        IAdminClient admin,
-        IReadOnlyList<TopicSpec> wanted,
-        bool isMockCluster,
-        Action<string> warn,
-        TimeProvider time
-    )
+    public async Task<Dictionary<string, int>?> EnsureAsync()
     {
+        var wanted = Wanted(options);
         List<TopicSpec> forTrips = [.. wanted.Where(topic => topic.IsForTrips)];
-        if (await EnsureAllAsync(admin, [.. wanted.Except(forTrips)], isMockCluster, warn, time) is not { } needed)
+        if (await EnsureAllAsync([.. wanted.Except(forTrips)]) is not { } needed)
         {
             return null;
         }
 
         try
         {
-            return needed.Concat(await EnsureAllAsync(admin, forTrips, isMockCluster, warn, time) ?? []).ToDictionary();
+            return needed.Concat(await EnsureAllAsync(forTrips) ?? []).ToDictionary();
         }
         catch (InvalidOperationException refusal)
         {
@@ -115,13 +99,7 @@ internal static class TopicSetup
         }
     }
 
-    private static async Task<Dictionary<string, int>?> EnsureAllAsync(
-        IAdminClient admin,
-        IReadOnlyList<TopicSpec> wanted,
-        bool isMockCluster,
-        Action<string> warn,
-        TimeProvider time
-    )
+    private async Task<Dictionary<string, int>?> EnsureAllAsync(IReadOnlyList<TopicSpec> wanted)
     {
         // The development broker creates any topic that is asked after, and takes no request to create or describe one.
         Dictionary<string, int> Existing() =>
@@ -133,20 +111,25 @@ internal static class TopicSetup
 
         var found = Existing();
         List<TopicSpec> Missing() => [.. wanted.Where(topic => !found.ContainsKey(topic.Name))];
-        if (!isMockCluster && Missing().Count > 0)
+        if (!isMockCluster && Missing().Count > 0 && await CreateAsync(Missing()) is { } refusal)
         {
-            await CreateAsync(admin, Missing());
+            throw new InvalidOperationException(refusal);
         }
 
         for (var tries = 0; tries < 50 && Missing().Count > 0; tries++)
         {
-            await Task.Delay(TimeSpan.FromMilliseconds(100), time);
+            await Task.Delay(TimeSpan.FromMilliseconds(100), options.Time);
             found = Existing();
         }
 
-        foreach (var (name, policy) in isMockCluster ? [] : await PoliciesAsync(admin, wanted))
+        foreach (
+            var (name, settings) in isMockCluster ? [] : await SettingsAsync(admin, wanted.Select(topic => topic.Name))
+        )
         {
-            Check(wanted.Single(topic => topic.Name == name), policy, warn);
+            if (settings.TryGetValue("cleanup.policy", out var policy))
+            {
+                Check(wanted.Single(topic => topic.Name == name), policy, warn);
+            }
         }
 
         return Missing().Count == 0 ? wanted.ToDictionary(topic => topic.Name, topic => found[topic.Name]) : null;
@@ -175,24 +158,81 @@ internal static class TopicSetup
         }
     }
 
-    private static async Task CreateAsync(IAdminClient admin, IReadOnlyList<TopicSpec> missing)
+    /// <summary>Gives null, or what to ask the administrator for.</summary>
+    /// <remarks>
+    /// Managed clusters fix the replication or limit <c>segment.ms</c>, and each says so with an error of its own
+    /// choosing. So what is refused is asked for again with less, but never without what was set by hand.
+    /// </remarks>
+    public async Task<string?> CreateAsync(IReadOnlyList<TopicSpec> missing, bool onlyValidate = false)
+    {
+        var usual = (short)(
+            options.ReplicationFactor ?? Math.Min(UsualReplicas, admin.GetMetadata(QuickTimeout).Brokers.Count)
+        );
+        short[] replicas = options.ReplicationFactor is null ? [usual, ClusterDefault] : [usual];
+        string[][] omissions =
+        [
+            [],
+            ["segment.ms"],
+            ["segment.ms", "retention.ms"],
+        ];
+        List<CreateTopicReport> refused = [];
+        foreach (var (omitted, factor) in omissions.SelectMany(_ => replicas, (omitted, factor) => (omitted, factor)))
+        {
+            var left = missing
+                .Where(topic => refused is [] || refused.Exists(each => each.Topic == topic.Name))
+                .ToList();
+            refused = await TryCreateAsync(left, factor, omitted, onlyValidate);
+            var made = left.Where(topic => topic.IsForTrips && !refused.Exists(each => each.Topic == topic.Name))
+                .ToList();
+            if (omitted is not [] && made is not [])
+            {
+                warn(
+                    $"Kafka would not take {string.Join(" or ", omitted)} for "
+                        + $"{string.Join(" and ", made.Select(topic => topic.Name))}, "
+                        + "so travellers' positions stay there for longer than 15 minutes."
+                );
+            }
+
+            if (
+                refused.TrueForAll(each =>
+                    each.Error.Code is ErrorCode.TopicAuthorizationFailed or ErrorCode.ClusterAuthorizationFailed
+                )
+            )
+            {
+                break;
+            }
+        }
+
+        return Refusal(missing, refused);
+    }
+
+    private async Task<List<CreateTopicReport>> TryCreateAsync(
+        List<TopicSpec> topics,
+        short replicas,
+        string[] omitted,
+        bool onlyValidate
+    )
     {
         try
         {
-            var specifications = missing.Select(topic => new TopicSpecification
+            var specifications = topics.Select(topic => new TopicSpecification
             {
                 Name = topic.Name,
                 NumPartitions = topic.Partitions,
-                Configs = topic.Configs,
+                ReplicationFactor = replicas,
+                Configs = topic.Configs.ExceptBy(omitted, config => config.Key).ToDictionary(),
             });
-            await admin.CreateTopicsAsync(specifications, new CreateTopicsOptions { RequestTimeout = Timeout });
+            await admin.CreateTopicsAsync(
+                specifications,
+                new CreateTopicsOptions { RequestTimeout = Timeout, ValidateOnly = onlyValidate }
+            );
+            return [];
         }
         catch (CreateTopicsException error)
         {
-            if (Refusal(missing, error.Results) is { } refusal)
-            {
-                throw new InvalidOperationException(refusal, error);
-            }
+            return error.Results.FindAll(each =>
+                each.Error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists)
+            );
         }
     }
 
@@ -211,25 +251,26 @@ internal static class TopicSetup
                 + $"{string.Join("; ", needed)}.";
     }
 
-    /// <summary>The cleanup policy of each topic, where we are allowed to read it.</summary>
-    private static async Task<Dictionary<string, string>> PoliciesAsync(
+    /// <summary>The settings of each topic, as far as the cluster tells them to this login.</summary>
+    public static async Task<Dictionary<string, Dictionary<string, string>>> SettingsAsync(
         IAdminClient admin,
-        IReadOnlyList<TopicSpec> topics
+        IEnumerable<string> topics
     )
     {
         try
         {
-            var resources = topics.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic.Name });
             var described = await admin.DescribeConfigsAsync(
-                resources,
-                new DescribeConfigsOptions { RequestTimeout = Timeout }
+                topics.Select(topic => new ConfigResource { Type = ResourceType.Topic, Name = topic }),
+                new DescribeConfigsOptions { RequestTimeout = QuickTimeout }
             );
             return described.ToDictionary(
                 each => each.ConfigResource.Name,
-                each => each.Entries["cleanup.policy"].Value
+                each =>
+                    each.Entries.Where(entry => entry.Value.Value is not null)
+                        .ToDictionary(entry => entry.Key, entry => entry.Value.Value)
             );
         }
-        catch (DescribeConfigsException)
+        catch (KafkaException)
         {
             return [];
         }

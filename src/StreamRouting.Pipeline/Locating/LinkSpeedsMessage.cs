@@ -16,7 +16,7 @@ internal sealed record LinkSpeedsMessage
     public string? SensorId { get; init; }
 
     /// <summary>
-    /// When the first of them was written to the readings topic, in Unix milliseconds of the wall clock.
+    /// When the first of them arrived from the readings topic, in Unix milliseconds of the wall clock.
     /// </summary>
     public required long SentAt { get; init; }
 

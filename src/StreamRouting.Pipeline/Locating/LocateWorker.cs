@@ -3,6 +3,7 @@ using NodaTime.Extensions;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Matching;
 using StreamRouting.Pipeline.Kafka;
+using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
@@ -19,6 +20,8 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
     private readonly HashSet<int> gained = [];
     private PartitionedProbeTracker? trails;
     private TaskCompletionSource? ending;
+    private Gathered? gathered;
+    private int accepted;
     private long handled;
 
     /// <summary>How many messages it has worked through.</summary>
@@ -28,6 +31,8 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
     protected override IEnumerable<string> OutputTopics =>
         [Context.Broker.Topics.LinkSpeeds, Context.Broker.Topics.Readings];
+
+    protected override bool GathersBacklog => true;
 
     private PartitionedProbeTracker Trails =>
         trails ??= new(
@@ -60,16 +65,25 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
 
     protected override void Handle(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
-        var request = Interlocked.Exchange(ref ending, null);
-        var head = WithRedis(Store.Metadata.ReadAsync, cancellation);
-        var locator = new Locator(Store.Network, Store.Calendar, head.Oldest, Time.GetCurrentInstant());
+        if (gathered is null && WithRedis(Store.Metadata.ReadAsync, cancellation) is var head)
+        {
+            gathered = new(head, new Locator(Store.Network, Store.Calendar, head.Oldest, Time.GetCurrentInstant()));
+        }
+
         foreach (var partition in gained)
         {
             Resume(partition, cancellation);
         }
 
         gained.Clear();
-        var accepted = Locate(batch, locator, cancellation);
+        Locate(batch, gathered!.Locator, cancellation);
+    }
+
+    protected override void Complete(CancellationToken cancellation)
+    {
+        var request = Interlocked.Exchange(ref ending, null);
+        var (head, locator) = gathered!;
+        gathered = null;
         var wallClock = Time.GetUtcNow().ToUnixTimeMilliseconds();
         trails?.EndSilent(Partitions, all: request is not null, (link, sample) =>
             locator.AddPace(link, sample, wallClock)
@@ -81,23 +95,26 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
                 message.LinkId,
                 message,
                 PipelineJson.Default.LinkSpeedsMessage,
+                Tracing.After("locate", locator.TraceOf(message.LinkId), message.SentAt),
                 cancellation
             );
         }
 
         endedTrails.ForEach(drives.Add);
         endedTrails.Clear();
+        var refused = 0;
         foreach (var message in drives.IsEmpty ? [] : WithRedis(() => drives.StoreAsync(head), cancellation))
         {
             Reject(message, DriveBatch.Full, cancellation);
-            accepted--;
+            refused++;
         }
 
-        Accept(accepted);
+        Accept(accepted - refused);
+        accepted = 0;
         Output.Flush(cancellation);
 
         // After the paces are safe and before the batch is acknowledged, so that a crash at any point loses no fix.
-        if (trails?.TakeCheckpoints() is { Count: > 0 } checkpoints)
+        if (trails?.TakeCheckpoints(Partitions) is { Count: > 0 } checkpoints)
         {
             WithRedis(
                 () => RedisConnection.EachAsync(checkpoints, each => Store.Probes.WriteAsync(each.Key, each.Value)),
@@ -163,18 +180,16 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         }
     }
 
-    /// <summary>Gives the number of readings that were accepted.</summary>
-    private int Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
+    private void Locate(List<ConsumedRecord> batch, Locator locator, CancellationToken cancellation)
     {
-        var accepted = 0;
-        var miskeyed = new List<(ProbeFix Fix, byte[] Message)>();
+        var miskeyed = new List<(ProbeFix Fix, ConsumedRecord Message)>();
         foreach (var message in batch)
         {
             Interlocked.Increment(ref handled);
             var (reading, rejection) = ReadingJson.Parse(message.Value, Store.Network.TimeZone);
             if (reading is ProbeFix probe && !IsKeyedByVehicle(message, probe))
             {
-                miskeyed.Add((probe, message.Value));
+                miskeyed.Add((probe, message));
                 continue;
             }
 
@@ -187,8 +202,9 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
             rejection ??= reading switch
             {
                 ProbeFix fix => Follow(fix, message, locator),
-                FinishedTrip trip => locator.ValidateTime(trip.Time) ?? drives.Add(trip, message),
-                _ => locator.Add((DetectorReading)reading!, message.SentAt),
+                FinishedTrip trip => (Context.Options.KeepsDrives ? locator.ValidateTime(trip.Time) : null)
+                    ?? drives.Add(trip, message),
+                _ => locator.Add((DetectorReading)reading!, message.ArrivedAt, message.TraceParent),
             };
             if (rejection is null)
             {
@@ -203,13 +219,21 @@ internal sealed class LocateWorker(WorkerContext context) : TopicWorker(context,
         // One worker must see all of a vehicle's fixes, so any that came under another key go round again under its id.
         foreach (var (fix, message) in miskeyed.OrderBy(probe => probe.Fix.Time))
         {
-            Output.Send(Context.Broker.Topics.Readings, fix.VehicleId, message, cancellation);
+            Output.Send(
+                Context.Broker.Topics.Readings,
+                fix.VehicleId,
+                message.Value,
+                message.TraceParent,
+                cancellation
+            );
         }
-
-        return accepted;
     }
 
     private Rejection? Follow(ProbeFix fix, ConsumedRecord message, Locator locator) =>
         locator.ValidateTime(fix.Time)
-        ?? Trails.Add(message, fix, (link, sample) => locator.AddPace(link, sample, message.SentAt));
+        ?? Trails.Add(message, fix, (link, sample) =>
+            locator.AddPace(link, sample, message.ArrivedAt, message.TraceParent)
+        );
+
+    private sealed record Gathered(StoreMetadata Head, Locator Locator);
 }

@@ -2,6 +2,7 @@ using NodaTime;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
+using StreamRouting.Pipeline.Monitoring;
 
 namespace StreamRouting.Pipeline.Locating;
 
@@ -14,6 +15,7 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
 {
     private readonly LinkBatch located = new();
     private readonly Dictionary<string, CountMessage> counts = [];
+    private readonly Dictionary<string, string?> traces = [];
     private readonly Instant windowStart = oldest is { } date ? calendar.Day(date).First.Start : Instant.MinValue;
 
     public IEnumerable<LinkSpeedsMessage> Messages =>
@@ -26,8 +28,11 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
                 }
         );
 
+    /// <summary>The trace context of a reading behind a link's messages, if any had one.</summary>
+    public string? TraceOf(string link) => traces.GetValueOrDefault(link);
+
     /// <summary>Places a reading, or says why not.</summary>
-    public Rejection? Add(DetectorReading reading, long sentAt)
+    public Rejection? Add(DetectorReading reading, long sentAt, string? traceParent = null)
     {
         var validated = ReadingValidator.Validate(reading, network, wallClock, out var sensor);
         if (sensor is null || validated.Sample is not { } sample)
@@ -42,7 +47,7 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
 
         foreach (var link in sensor.Links)
         {
-            located.Add(link, sensor.Id, sentAt, sample);
+            Place(link, sensor.Id, sample, sentAt, traceParent);
         }
 
         if (
@@ -58,9 +63,19 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     }
 
     /// <summary>Places a pace that was measured from a vehicle's fixes.</summary>
-    public void AddPace(LinkId link, Sample pace, long sentAt) => located.Add(link, Sample.Probes, sentAt, pace);
+    public void AddPace(LinkId link, Sample pace, long sentAt, string? traceParent = null) =>
+        Place(link, Sample.Probes, pace, sentAt, traceParent);
 
     public Rejection? ValidateTime(Instant time) => ReadingValidator.ValidateTime(time, wallClock) ?? ValidateAge(time);
+
+    private void Place(LinkId link, string source, Sample sample, long sentAt, string? traceParent)
+    {
+        located.Add(link, source, sentAt, sample);
+        if (traceParent is not null && network[link].Id is var id)
+        {
+            traces[id] = Tracing.Either(TraceOf(id), traceParent);
+        }
+    }
 
     private Rejection? ValidateAge(Instant time) =>
         time < windowStart

@@ -110,14 +110,14 @@ internal sealed class PartitionedProbeTracker(
         }
     }
 
-    /// <summary>The checkpoints of the partitions that have changed since the last call.</summary>
-    public Dictionary<int, ProbeCheckpoint> TakeCheckpoints()
+    /// <summary>The checkpoints of the held partitions that have changed since the last call.</summary>
+    public Dictionary<int, ProbeCheckpoint> TakeCheckpoints(IReadOnlySet<int> held)
     {
         var checkpoints = new Dictionary<int, ProbeCheckpoint>();
-        foreach (var (number, partition) in partitions.Where(each => each.Value.HasChanged))
+        foreach (var (number, partition) in partitions.Where(each => each.Value.HasChanged && held.Contains(each.Key)))
         {
             var last = partition.Last;
-            checkpoints[number] = new(last.Offset, last.SentAt, [.. partition.Tracker.Beginnings.Order()]);
+            checkpoints[number] = new(last.Offset, last.Timestamp, [.. partition.Tracker.Beginnings.Order()]);
             partition.HasChanged = false;
         }
 
@@ -146,6 +146,8 @@ internal sealed class PartitionedProbeTracker(
         public bool HasChanged { get; set; }
 
         public bool IsAt(ProbeCheckpoint checkpoint) =>
-            Last.Value is not null && Last.Offset == checkpoint.Offset && Math.Max(0, Last.SentAt) == checkpoint.SentAt;
+            Last.Value is not null
+            && Last.Offset == checkpoint.Offset
+            && Math.Max(0, Last.Timestamp) == checkpoint.SentAt;
     }
 }

@@ -54,6 +54,16 @@ internal static class ReadingJson
         );
     }
 
+    /// <summary>The key under which we write a reading.</summary>
+    public static string KeyOf(Reading? reading) =>
+        reading switch
+        {
+            DetectorReading each => each.SensorId,
+            ProbeFix each => each.VehicleId,
+            FinishedTrip each => FinishedTripJson.MessageOf(each).Key,
+            _ => "",
+        };
+
     /// <summary>Whether a message may be a finished trip, which can be longer, for its links.</summary>
     private static bool IsFinishedTrip(ReadOnlySpan<byte> json) =>
         json.Length <= RequestJson.MaxBytes && json.IndexOf("\"measured_seconds\""u8) >= 0;

@@ -69,7 +69,7 @@ internal class ReadingSourceWorker(WorkerContext context, IReadingSource source)
     protected override void Run(CancellationToken cancellation)
     {
         var topic = Context.Broker.Topics.Readings;
-        using var publisher = new Publisher(Context.Broker, Context.Options, topic);
+        using var publisher = NewPublisher(topic);
         MarkReady();
         Pump(new PacedPublisher(publisher, Context.Broker, topic, Context.Outages), cancellation);
         Sleep(Timeout.InfiniteTimeSpan, cancellation);

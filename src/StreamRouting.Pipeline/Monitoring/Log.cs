@@ -94,6 +94,9 @@ internal static partial class Log
     [LoggerMessage(18, LogLevel.Warning, "{Reason}")]
     public static partial void TripsOff(this ILogger log, string reason);
 
+    [LoggerMessage(60, LogLevel.Warning, "Kafka has no leader for {Partitions}. The other partitions go on")]
+    public static partial void NoLeader(this ILogger log, string partitions);
+
     [LoggerMessage(19, LogLevel.Warning, "No guidance is published: {Reason}")]
     public static partial void NoDestinations(this ILogger log, string reason);
 }

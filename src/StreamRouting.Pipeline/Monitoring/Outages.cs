@@ -11,8 +11,10 @@ internal sealed class Outages(PipelineOptions options, ILogger<Outages> log)
 
     public OutageRetry Redis { get; } = new("Redis", options.Patience, options.Time, log);
 
+    public OutageRetry Registry { get; } = new("The Schema Registry", options.Patience, options.Time, log);
+
     /// <summary>Why work is paused, if it is.</summary>
-    public string? Trouble => Redis.Trouble ?? Kafka.Trouble;
+    public string? Trouble => Redis.Trouble ?? Kafka.Trouble ?? Registry.Trouble;
 }
 
 /// <summary>

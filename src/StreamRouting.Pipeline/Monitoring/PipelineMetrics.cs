@@ -48,7 +48,7 @@ internal sealed class PipelineMetrics
         Latency = meter.CreateHistogram(
             "streamrouting.reading_to_guidance",
             "s",
-            "From a reading's arrival in Kafka to the guidance after it",
+            "From a reading's arrival to the guidance after it",
             advice: Seconds
         );
         Solve = meter.CreateHistogram(
@@ -58,6 +58,10 @@ internal sealed class PipelineMetrics
             advice: Seconds
         );
         Lag = meter.CreateGauge<long>("streamrouting.lag", description: "Messages in Kafka that are not yet stored");
+        Leaderless = meter.CreateGauge<int>(
+            "streamrouting.partitions_without_leader",
+            description: "Partitions of Kafka that have no leader"
+        );
         EventTimeAge = meter.CreateGauge<double>(
             "streamrouting.event_time_age",
             "s",
@@ -109,6 +113,8 @@ internal sealed class PipelineMetrics
     public Histogram<double> Solve { get; }
 
     public Gauge<long> Lag { get; }
+
+    public Gauge<int> Leaderless { get; }
 
     public Gauge<double> EventTimeAge { get; }
 

@@ -15,7 +15,7 @@ namespace StreamRouting.Pipeline.Planning;
 /// <param name="Metadata">How the store stood.</param>
 /// <param name="Destinations">Those of all planners.</param>
 /// <param name="Offsets">How far each partition of the link states had been read.</param>
-/// <param name="PromptedAt">When the oldest reading that is new in this view reached Kafka, in Unix
+/// <param name="PromptedAt">When the oldest reading that is new in this view arrived, in Unix
 /// milliseconds.</param>
 internal sealed record ConditionsSnapshot(
     Conditions Conditions,
@@ -33,6 +33,9 @@ internal sealed record ConditionsSnapshot(
 
     /// <summary>By link index, what the counts have shown since this process started. Empty if none has come.</summary>
     public IReadOnlyList<LinkFlow?> Flows { get; init; } = [];
+
+    /// <summary>The traced readings that are new in this view.</summary>
+    public IReadOnlyList<TracedChange> Traced { get; init; } = [];
 }
 
 /// <summary>
@@ -86,7 +89,8 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
     /// <summary>Takes in some link states, perhaps none, and gives the view after them.</summary>
     public ConditionsSnapshot Process(List<ConsumedRecord> batch, CancellationToken cancellation)
     {
-        var promptedAt = Apply(batch);
+        List<TracedChange> traced = [];
+        var promptedAt = Apply(batch, traced);
         var head = WithRedis(Store.Metadata.ReadAsync, cancellation);
         var incidents = WithRedis(Store.Incidents.ReadAsync, cancellation);
         var destinations = WithRedis(Store.Destinations.ReadAsync, cancellation);
@@ -117,6 +121,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
         {
             IsSettled = !outdated && Models.IsCurrent && drift.IsCurrent,
             Flows = flows,
+            Traced = TracedChange.Foremost(traced),
             TakenAt = Time.GetTimestamp(),
         };
     }
@@ -146,7 +151,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
 
     private bool HasLasted(long? since, TimeSpan span) => since is { } start && Time.GetElapsedTime(start) > span;
 
-    private long? Apply(List<ConsumedRecord> batch)
+    private long? Apply(List<ConsumedRecord> batch, List<TracedChange> traced)
     {
         if (batch.Count == 0)
         {
@@ -169,10 +174,20 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
                 && message.Revision >= revisions[link.Index]
             )
             {
+                var before = states[link.Index];
+
                 // A reload may have fetched this very state already. Its reading has been waiting all the same.
                 if (message.Revision > revisions[link.Index])
                 {
                     states[link.Index] = message.ToState(link);
+                }
+
+                if (received.TraceParent is { } trace)
+                {
+                    var free = Store.Network[link].FreeFlowSeconds;
+                    traced.Add(
+                        new(trace, Math.Abs((states[link.Index]?.Seconds[^1] ?? free) - (before?.Seconds[^1] ?? free)))
+                    );
                 }
 
                 if (message.Count?.ToCount() is { } count)
@@ -222,6 +237,7 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
             {
                 Conditions = view.Conditions with { Now = now, Incidents = incidents },
                 PromptedAt = null,
+                Traced = [],
                 IsSettled = false,
                 TakenAt = Time.GetTimestamp(),
             };

@@ -98,16 +98,15 @@ internal abstract class GuidanceFollower(WorkerContext context) : Worker(context
 
         if (record.Value is [])
         {
-            return View.Remove(key);
+            return View.Remove(
+                key,
+                record.Partition,
+                DateTimeOffset.FromUnixTimeMilliseconds(Math.Clamp(record.Timestamp, 0, 1L << 43))
+            );
         }
 
         var advice = MessageJson.TryRead(record.Value, MessageJson.Default.GuidanceMessage);
-        if (advice is not null)
-        {
-            View.Apply(advice);
-        }
-
-        return advice;
+        return advice is not null && View.TryApply(advice, record.Partition) ? advice : null;
     }
 
     private void Deliver(

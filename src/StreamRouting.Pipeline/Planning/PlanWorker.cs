@@ -5,6 +5,7 @@ using StreamRouting.Core.Guidance;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
+using StreamRouting.Pipeline.Registry;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
@@ -28,11 +29,16 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     // Made with the first destination. A network that is too large to solve whole can still be served without any.
     private Planner? planner;
 
+    // The trace context that the advice of this round carries.
+    private string? trace;
+
     /// <summary>
     /// Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.
     /// </summary>
     public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
     {
+        using var span = Tracing.Start("plan", [.. view.Traced.Select(change => change.TraceParent)], Time.GetUtcNow());
+        trace = span?.Id ?? (view.Traced is [var first, ..] ? first.TraceParent : null);
         Share(view, publisher, cancellation);
         planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
         planner ??= planned is []
@@ -52,21 +58,31 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     {
         WarnOfDestinationsLeftOut();
         var unplanned = new ConcurrentQueue<long>();
-        using var publisher = new Publisher(
-            Context.Broker,
-            Context.Options,
-            Context.Broker.Topics.Guidance,
-            Context.Broker.Topics.Heartbeats
-        );
+        var traced = new ConcurrentQueue<TracedChange>();
+        using var kafka = NewPublisher(Context.Broker.Topics.Guidance, Context.Broker.Topics.Heartbeats);
+        IRecordWriter publisher =
+            Context.Options.GuidanceFormat == MessageFormat.Json
+                ? kafka
+                : Context
+                    .Outages.Registry.RetryAsync(
+                        () => RegistryCopies.RegisterAsync(kafka, Context.Options),
+                        cancellation
+                    )
+                    .GetAwaiter()
+                    .GetResult();
 
         // Latest coalesces: views that come during one replanning are replaced by the newest, which holds all their
         // changes.
-        var views = conditions.Views.Do(view => Note(view.PromptedAt)).TakeUntil(cancellation).Latest();
+        var views = conditions.Views.Do(Note).TakeUntil(cancellation).Latest();
         foreach (var view in views)
         {
             var prompts = unplanned.Count;
             var settled = share.HasJoined;
-            Process(view, prompts > 0, publisher, cancellation);
+            var causes = Enumerable
+                .Range(0, traced.Count)
+                .Select(_ => traced.TryDequeue(out var change) ? change : default)
+                .ToList();
+            Process(view with { Traced = TracedChange.Foremost(causes) }, prompts > 0, publisher, cancellation);
             for (; prompts > 0 && unplanned.TryDequeue(out var promptedAt); prompts--)
             {
                 Context.Metrics.Latency.Record(
@@ -80,11 +96,12 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             }
         }
 
-        void Note(long? promptedAt)
+        void Note(ConditionsSnapshot view)
         {
-            if (promptedAt is { } time && unplanned.Count < 10_000)
+            if (view.PromptedAt is { } time && unplanned.Count < 10_000)
             {
                 unplanned.Enqueue(time);
+                view.Traced.ToList().ForEach(traced.Enqueue);
             }
         }
     }
@@ -200,7 +217,14 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         var topics = Context.Broker.Topics;
         foreach (var message in update.Messages.Advice)
         {
-            publisher.Send(topics.Guidance, message.Key, message, MessageJson.Default.GuidanceMessage, cancellation);
+            publisher.Send(
+                topics.Guidance,
+                message.Key,
+                message,
+                MessageJson.Default.GuidanceMessage,
+                trace,
+                cancellation
+            );
         }
 
         foreach (var message in update.Messages.Heartbeats)

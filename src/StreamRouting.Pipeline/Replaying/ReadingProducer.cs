@@ -25,7 +25,7 @@ internal sealed class ReadingProducer : IDisposable
 
     public ReadingProducer(Broker broker, PipelineOptions options, Outages outages, Action<TimeSpan>? stalled = null)
     {
-        publisher = new Publisher(broker, options, broker.Topics.Readings);
+        publisher = new Publisher(broker, options, outages, broker.Topics.Readings) { FailsOnRefusal = true };
         topics = broker.Topics;
         wallClock = options.Time;
         readings = new PacedPublisher(publisher, broker, broker.Topics.Readings, outages) { Stalled = stalled };
@@ -67,18 +67,10 @@ internal sealed class ReadingProducer : IDisposable
 
     /// <summary>Passes a message on as it was written, so that Locate judges and counts it like any other.</summary>
     public void Forward(byte[] message, Reading? parsed, CancellationToken cancellation) =>
-        readings.Send(
-            topics.Readings,
-            parsed switch
-            {
-                DetectorReading each => each.SensorId,
-                ProbeFix each => each.VehicleId,
-                FinishedTrip each => FinishedTripJson.MessageOf(each).Key,
-                _ => "",
-            },
-            message,
-            cancellation
-        );
+        Forward(message, parsed, null, cancellation);
+
+    public void Forward(byte[] message, Reading? parsed, string? traceParent, CancellationToken cancellation) =>
+        readings.Send(topics.Readings, ReadingJson.KeyOf(parsed), message, traceParent, cancellation);
 
     public void Send(FeedSnapshotMessage snapshot, CancellationToken cancellation) =>
         publisher.Send(

@@ -11,25 +11,7 @@ namespace StreamRouting.Pipeline.Storage;
 /// <param name="Link">The link.</param>
 /// <param name="Revision">Grows with every write; 0 for a link with no cells.</param>
 /// <param name="Days">Oldest first.</param>
-/// <param name="Open">The encoded open windows, if they were asked for.</param>
-/// <param name="ProbeHours">The encoded list of the probes' open hours, likewise.</param>
-internal sealed record StoredLink(
-    LinkId Link,
-    long Revision,
-    IReadOnlyList<LinkDay> Days,
-    ReadOnlyMemory<byte> Open,
-    ReadOnlyMemory<byte> ProbeHours = default
-);
-
-/// <summary>What a batch did to one link's paces from probes.</summary>
-/// <param name="Hours">Every open hour, with when it was last added to.</param>
-/// <param name="Windows">Those that changed.</param>
-/// <param name="Days">The days that they changed.</param>
-internal sealed record ProbeChanges(
-    IReadOnlyDictionary<int, Instant> Hours,
-    IEnumerable<OpenWindow> Windows,
-    IEnumerable<LinkDay> Days
-);
+internal sealed record StoredLink(LinkId Link, long Revision, IReadOnlyList<LinkDay> Days);
 
 /// <summary>The cells: a hash for each link, with a field for each local date.</summary>
 internal sealed class CellStore(
@@ -49,16 +31,34 @@ internal sealed class CellStore(
     /// <summary>Tells of the dates that this process has deleted, and the first that it kept.</summary>
     public event Action<IReadOnlyList<LocalDate>, LocalDate>? Expired;
 
-    public async Task<StoredLink> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates, bool withOpen = false)
+    public async Task<StoredLink> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates)
     {
-        RedisValue[] fields = [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))];
-        var values = await redis.ReadAsync(KeyOf(link), withOpen ? [.. fields, OpenField, ProbeHoursField] : fields);
+        var values = await redis.ReadAsync(
+            KeyOf(link),
+            [RevisionField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))]
+        );
         var days = dates
             .Zip(values.Skip(1))
             .Where(day => !day.Second.IsNull)
             .Select(day => CellCodec.Decode(((ReadOnlyMemory<byte>)day.Second).Span, calendar.Day(day.First)));
-        var stored = new StoredLink(link, (long?)values[0] ?? 0, [.. days], default);
-        return withOpen ? stored with { Open = values[^2], ProbeHours = values[^1] } : stored;
+        return new StoredLink(link, (long?)values[0] ?? 0, [.. days]);
+    }
+
+    /// <summary>What is needed to add to a link on some dates.</summary>
+    public async Task<EncodedLink> ReadForWritingAsync(LinkId link, LocalDate[] dates)
+    {
+        var values = await redis.ReadAsync(
+            KeyOf(link),
+            [RevisionField, OpenField, ProbeHoursField, .. dates.Select(date => (RedisValue)Keys.FieldOf(date))]
+        );
+        return new EncodedLink(
+            link,
+            (long?)values[0] ?? 0,
+            (byte[]?)values[1] ?? [],
+            (byte[]?)values[2] ?? [],
+            dates,
+            [.. values.Skip(3).Select(day => (byte[]?)day)]
+        );
     }
 
     /// <summary>The probes' open windows among these hours. Each has a field of its own.</summary>
@@ -104,24 +104,31 @@ internal sealed class CellStore(
         }
     }
 
-    /// <summary>
-    /// Stores an accumulator and gives the new revision, or null if someone else has written the link since
-    /// <paramref name="read"/>. That check is why a worker that has lost its partition cannot overwrite its successor.
-    /// </summary>
-    public async Task<long?> TryWriteAsync(StoredLink read, CellAccumulator accumulator, ProbeChanges? probes = null)
+    /// <summary>The write that stores an accumulator over what was read, and what the link then holds.</summary>
+    public LinkWrite Prepare(EncodedLink read, CellAccumulator accumulator, ProbeChanges? probes = null)
     {
         // Following the wall clock keeps revisions growing even after Redis has been set back to a backup.
-        var revision = Math.Max(read.Revision + 1, time.GetUtcNow().ToUnixTimeMilliseconds());
-        var days = accumulator.Written.Values.Union(probes?.Days ?? []);
-        List<HashEntry> entries =
-        [
-            new(RevisionField, revision),
-            new(OpenField, CellCodec.Encode(accumulator.Open)),
-            .. days.Select(day => new HashEntry(Keys.FieldOf(day.Day.Date), CellCodec.Encode(day))),
-        ];
-        if (probes is not null && (probes.Hours.Count > 0 || !read.ProbeHours.IsEmpty))
+        var after = read with
         {
-            entries.Add(new(ProbeHoursField, CellCodec.Encode(probes.Hours)));
+            Revision = Math.Max(read.Revision + 1, time.GetUtcNow().ToUnixTimeMilliseconds()),
+            Open = CellCodec.Encode(accumulator.Open),
+            ProbeHours = probes is null ? read.ProbeHours : CellCodec.Encode(probes.Hours),
+            Days = [.. read.Days],
+        };
+        List<HashEntry> entries = [new(RevisionField, after.Revision), new(OpenField, after.Open)];
+        foreach (var day in probes is null ? accumulator.Written.Values : accumulator.Written.Values.Union(probes.Days))
+        {
+            entries.Add(
+                new(
+                    Keys.FieldOf(day.Day.Date),
+                    after.Days[Array.IndexOf(read.Dates, day.Day.Date)] = CellCodec.Encode(day)
+                )
+            );
+        }
+
+        if (probes is not null)
+        {
+            entries.Add(new(ProbeHoursField, after.ProbeHours));
             entries.AddRange(
                 probes.Windows.Select(window => new HashEntry(
                     ProbeWindowField(window.Hour),
@@ -131,8 +138,15 @@ internal sealed class CellStore(
         }
 
         var guard = new HashEntry(RevisionField, read.Revision == 0 ? RedisValue.Null : read.Revision);
-        return await redis.WriteIfAsync(KeyOf(read.Link), guard, entries) ? revision : null;
+        return new LinkWrite(after, new GuardedWrite(KeyOf(read.Link), guard, entries));
     }
+
+    /// <summary>
+    /// Says of each write whether it was made. It is not if someone else has written the link since it was read, which
+    /// is why a worker that has lost its partition cannot overwrite its successor.
+    /// </summary>
+    public Task<bool[]> TryWriteAsync(IEnumerable<LinkWrite> writes) =>
+        redis.WriteEachIfAsync([.. writes.Select(each => each.Write)]);
 
     /// <summary>Notes that these dates have changed, so that what was derived from them is derived again.</summary>
     public Task TouchAsync(IEnumerable<LocalDate> dates) =>

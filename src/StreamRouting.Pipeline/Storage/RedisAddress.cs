@@ -18,7 +18,7 @@ internal sealed class RedisAddress
         options.Password = password ?? options.Password;
         options.AbortOnConnectFail = false;
         options.ConnectRetry = 1;
-        options.ConnectTimeout = 3000;
+
         options.AsyncTimeout = options.SyncTimeout = 10_000;
         options.ReconnectRetryPolicy = new LinearRetry(500);
         options.BacklogPolicy = BacklogPolicy.FailFast;
@@ -33,6 +33,8 @@ internal sealed class RedisAddress
             Trust(authorityFile);
         }
 
+        // A process that has just started on a busy machine takes seconds over its first handshake.
+        options.ConnectTimeout = options.Ssl ? 15_000 : 3000;
         options.SetDefaultPorts();
     }
 

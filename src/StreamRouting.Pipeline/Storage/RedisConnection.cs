@@ -3,6 +3,9 @@ using StreamRouting.Core;
 
 namespace StreamRouting.Pipeline.Storage;
 
+/// <summary>Fields to write to a hash, if its field <paramref name="Guard"/> still holds what we read.</summary>
+internal sealed record GuardedWrite(RedisKey Key, HashEntry Guard, IReadOnlyList<HashEntry> Entries);
+
 /// <summary>
 /// The one way to Redis. Every failure that waiting could mend comes out as <see cref="UnavailableException"/>.
 /// </summary>
@@ -21,12 +24,30 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
         return 1
         """;
 
+    // The same for several keys. Each has its arguments' count before them.
+    private const string CompareAndSetEach = """
+        local at, done = 1, {}
+        for i = 1, #KEYS do
+          local last = at + tonumber(ARGV[at])
+          done[i] = 0
+          if (redis.call('HGET', KEYS[i], ARGV[at + 1]) or '') == ARGV[at + 2] then
+            redis.call('HSET', KEYS[i], unpack(ARGV, at + 3, last))
+            done[i] = 1
+          end
+          at = last + 1
+        end
+        return done
+        """;
+
+    private const int KeysPerScript = 64;
+
     private readonly Lazy<Task<ConnectionMultiplexer>>[] connections =
     [
         .. Enumerable.Range(0, lanes).Select(_ => new Lazy<Task<ConnectionMultiplexer>>(address.ConnectAsync)),
     ];
 
     private uint scripts;
+    private volatile bool isSharded;
 
     public RedisAddress Address => address;
 
@@ -57,10 +78,7 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     /// <summary>False only if none of the keys exists. A cluster cannot be asked about several at once.</summary>
     public virtual Task<bool> MayHoldAnyAsync(RedisKey[] keys) =>
-        RunAsync(async redis =>
-            redis.Multiplexer.GetServers().Any(server => server.ServerType != ServerType.Standalone)
-            || await redis.KeyExistsAsync(keys) > 0
-        );
+        RunAsync(async redis => IsCluster(redis) || await redis.KeyExistsAsync(keys) > 0);
 
     public Task<RedisValue[]> ReadAsync(RedisKey key, params RedisValue[] fields) =>
         RunAsync(redis => redis.HashGetAsync(key, fields));
@@ -82,17 +100,18 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     /// </summary>
     public Task<bool> WriteIfAsync(RedisKey key, HashEntry guard, IEnumerable<HashEntry> entries)
     {
-        RedisValue[] arguments =
-        [
-            guard.Name,
-            guard.Value.IsNull ? "" : guard.Value,
-            .. entries.SelectMany(entry => new[] { entry.Name, entry.Value }),
-        ];
-        var lane = Interlocked.Increment(ref scripts) % lanes;
-        return RunAsync(lane, async redis =>
-            (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], arguments) == 1
+        List<RedisValue> arguments = [];
+        AddArguments(arguments, new GuardedWrite(key, guard, [.. entries]));
+        return RunAsync(NextLane(), async redis =>
+            (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], [.. arguments]) == 1
         );
     }
+
+    /// <summary>
+    /// Makes each write whose guard holds, and says which. Where the server allows, many share one command.
+    /// </summary>
+    public virtual async Task<bool[]> WriteEachIfAsync(IReadOnlyList<GuardedWrite> writes) =>
+        [.. (await Task.WhenAll(writes.Chunk(KeysPerScript).Select(WriteTogetherAsync))).SelectMany(done => done)];
 
     public async ValueTask DisposeAsync()
     {
@@ -110,11 +129,88 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     protected virtual async ValueTask<IDatabase> DatabaseAsync(long lane) =>
         (await connections[lane].Value).GetDatabase();
 
+    protected Task<bool[]> WriteSinglyAsync(IEnumerable<GuardedWrite> writes) =>
+        Task.WhenAll(writes.Select(write => WriteIfAsync(write.Key, write.Guard, write.Entries)));
+
+    private static bool IsCluster(IDatabase redis) =>
+        redis.Multiplexer.GetServers().Any(server => server.ServerType != ServerType.Standalone);
+
+    private static void AddArguments(List<RedisValue> arguments, GuardedWrite write)
+    {
+        arguments.AddRange(write.Guard.Name, write.Guard.Value.IsNull ? "" : write.Guard.Value);
+        foreach (var entry in write.Entries)
+        {
+            arguments.AddRange(entry.Name, entry.Value);
+        }
+    }
+
+    private long NextLane() => Interlocked.Increment(ref scripts) % lanes;
+
+    private async Task<bool[]> WriteTogetherAsync(GuardedWrite[] writes)
+    {
+        List<RedisValue> arguments = [];
+        foreach (var write in writes)
+        {
+            arguments.Add(2 + (2 * write.Entries.Count));
+            AddArguments(arguments, write);
+        }
+
+        var done = await RunAsync(NextLane(), async redis =>
+        {
+            try
+            {
+                return isSharded || IsCluster(redis)
+                    ? null
+                    : (bool[]?)
+                        await redis.ScriptEvaluateAsync(
+                            CompareAndSetEach,
+                            Array.ConvertAll(writes, write => write.Key),
+                            [.. arguments]
+                        );
+            }
+            catch (RedisServerException error) when (error.Message.Contains("CROSSSLOT", StringComparison.Ordinal))
+            {
+                // Redis Enterprise and others shard behind what passes for one server.
+                isSharded = true;
+                return null;
+            }
+        });
+        return done ?? await WriteSinglyAsync(writes);
+    }
+
+    // After a failover the address leads to the new primary, but open connections stay with the old one, now a replica.
+    // The client then either passes on its READONLY, or has noticed and finds nobody to write to.
+    private void ReconnectIfReplica(long lane, Lazy<Task<ConnectionMultiplexer>> used, Exception error)
+    {
+        if (
+            used is { IsValueCreated: true, Value: { IsCompletedSuccessfully: true, Result: var old } }
+            && old.GetServers() is [{ ServerType: ServerType.Standalone } server]
+            && (server.IsReplica || error.Message.Contains("READONLY", StringComparison.Ordinal))
+            && Interlocked.CompareExchange(ref connections[lane], new(address.ConnectAsync), used) == used
+        )
+        {
+            _ = old.DisposeAsync().AsTask();
+        }
+    }
+
     private async Task<T> RunAsync<T>(long lane, Func<IDatabase, Task<T>> work)
     {
+        var used = connections[lane];
         try
         {
-            return await work(await DatabaseAsync(lane));
+            try
+            {
+                return await work(await DatabaseAsync(lane));
+            }
+            catch (Exception error) when (error is RedisException or RedisCommandException)
+            {
+                ReconnectIfReplica(lane, used, error);
+                throw;
+            }
+        }
+        catch (Exception error) when (connections[lane] != used)
+        {
+            throw new UnavailableException($"Redis at {address} is a replica, and takes no writes.", error);
         }
         catch (RedisException error) when (lastingFailure?.Invoke() is { } failure)
         {

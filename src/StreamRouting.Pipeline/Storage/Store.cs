@@ -31,6 +31,7 @@ internal sealed class Store
         Trips = new TripStore(redis, Keys);
         Probes = new ProbeCheckpointStore(redis, Keys);
         Counts = new CountStore(redis, Keys);
+        Partitions = new PartitionStore(redis, Keys);
     }
 
     public RedisConnection Redis { get; }
@@ -78,4 +79,6 @@ internal sealed class Store
     public ProbeCheckpointStore Probes { get; }
 
     public CountStore Counts { get; }
+
+    public PartitionStore Partitions { get; }
 }

@@ -12,7 +12,11 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
     private static readonly TimeSpan Round = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan BetweenRejectionLogs = TimeSpan.FromMinutes(1);
 
+    private static readonly TimeSpan BetweenRefreshes = TimeSpan.FromSeconds(5);
+
     private readonly Dictionary<string, Logged> logged = [];
+    private IReadOnlyList<string> loggedLeaderless = [];
+    private long refreshedAt = context.Options.Time.GetTimestamp();
 
     protected override Task Prerequisite => Task.CompletedTask;
 
@@ -21,6 +25,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
         Task.WhenAll(PrepareRedisAsync(cancellation), Context.Outages.Kafka.RetryAsync(PrepareKafkaAsync, cancellation))
             .GetAwaiter()
             .GetResult();
+        WithRedis(KeepPartitionsAsync, cancellation);
         Context.Health.MarkPrepared();
         MarkReady();
         Context.Health.Started.ContinueWith(
@@ -80,7 +85,33 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
         await Context.Outages.Redis.RetryAsync(WatchStoreAsync, cancellation);
     }
 
-    private async Task WatchLagAsync() => Context.Metrics.Lag.Record(await Context.Broker.LagAsync());
+    // The embedded broker's topics end with the process.
+    private async Task KeepPartitionsAsync()
+    {
+        if (!Context.Broker.Address.IsEmbedded)
+        {
+            Context.Broker.PartitionsInUse = await Store.Partitions.KeepAsync(Context.Broker.KeyedTopics);
+        }
+    }
+
+    private async Task WatchLagAsync()
+    {
+        if (!Context.Broker.Address.IsEmbedded && Time.GetElapsedTime(refreshedAt) > BetweenRefreshes)
+        {
+            await Context.Broker.RefreshAsync();
+            refreshedAt = Time.GetTimestamp();
+        }
+
+        Context.Metrics.Lag.Record(await Context.Broker.LagAsync());
+        var leaderless = Context.Broker.NamesWithoutLeader;
+        Context.Metrics.Leaderless.Record(leaderless.Count);
+        if (leaderless.Except(loggedLeaderless).Any())
+        {
+            Logger.NoLeader(string.Join(", ", leaderless));
+        }
+
+        loggedLeaderless = leaderless;
+    }
 
     public async Task WatchStoreAsync()
     {
@@ -89,6 +120,7 @@ internal sealed class Supervisor(WorkerContext context) : Worker(context)
         {
             // Redis has come back empty.
             await ClaimAsync();
+            await Store.Partitions.KeepAsync(Context.Broker.PartitionsInUse);
         }
 
         if (Context.Options.Serves)

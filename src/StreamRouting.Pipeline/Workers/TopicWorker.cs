@@ -1,3 +1,4 @@
+using Confluent.Kafka;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
@@ -11,7 +12,9 @@ namespace StreamRouting.Pipeline.Workers;
 /// </summary>
 internal abstract class TopicWorker(WorkerContext context, string topic) : Worker(context)
 {
+    private const int BacklogMessages = 2000;
     private static readonly TimeSpan Wait = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LongestGathering = TimeSpan.FromSeconds(2);
 
     private readonly Dictionary<string, RejectionCount> rejections = [];
     private readonly Dictionary<string, long> counts = [];
@@ -35,11 +38,33 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     /// <summary>Whether that cannot wait for a message.</summary>
     protected virtual bool IsBusy => false;
 
+    /// <summary>
+    /// Whether much of its cost is in <see cref="Complete"/>, and by link rather than by message. A backlog is then
+    /// handled for up to two seconds before it is completed, so that each link is dealt with once for many readings.
+    /// </summary>
+    protected virtual bool GathersBacklog => false;
+
+    /// <summary>Where its group begins in a partition that it has never read.</summary>
+    protected virtual AutoOffsetReset Start => AutoOffsetReset.Earliest;
+
     /// <summary>Records in, records out. When it returns, all that came of the batch is safe.</summary>
-    public void Process(List<ConsumedRecord> batch, IRecordWriter writer, CancellationToken cancellation)
+    public void Process(List<ConsumedRecord> batch, IRecordWriter writer, CancellationToken cancellation) =>
+        ProcessParts([batch], writer, cancellation);
+
+    /// <summary>The same for a batch that comes in parts.</summary>
+    public void ProcessParts(
+        IEnumerable<List<ConsumedRecord>> parts,
+        IRecordWriter writer,
+        CancellationToken cancellation
+    )
     {
         output = writer;
-        Handle(batch, cancellation);
+        foreach (var part in parts)
+        {
+            Handle(part, cancellation);
+        }
+
+        Complete(cancellation);
         writer.Flush(cancellation);
         Report(cancellation);
     }
@@ -48,21 +73,41 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
 
     protected abstract void Handle(List<ConsumedRecord> batch, CancellationToken cancellation);
 
+    /// <summary>Stores and sends what <see cref="Handle"/> has gathered.</summary>
+    protected virtual void Complete(CancellationToken cancellation) { }
+
     protected sealed override void Run(CancellationToken cancellation)
     {
-        using var reader = TopicReader.Sharing(Context.Broker, topic);
+        using var reader = TopicReader.Sharing(Context.Broker, topic, Start);
         reader.Rebalanced += OnRebalanced;
         reader.Skipped += OnSkipped;
-        using var publisher = new Publisher(Context.Broker, Context.Options, OutputTopics);
+        using var publisher = NewPublisher(OutputTopics);
         var writer = WriterOver(publisher);
         while (!cancellation.IsCancellationRequested)
         {
-            if (reader.Poll(IsBusy ? TimeSpan.Zero : Wait) is var batch && (batch.Count > 0 || HasPendingWork))
+            var wait = IsBusy ? TimeSpan.Zero : Wait;
+            var first = GathersBacklog ? reader.Poll(wait, BacklogMessages) : reader.Poll(wait);
+            if (first.Count > 0 || HasPendingWork || counts.Count > 0)
             {
-                Process(batch, writer, cancellation);
+                ProcessParts(Gather(first), writer, cancellation);
+            }
 
-                // Last, so that a crash repeats the batch and loses nothing.
-                reader.Acknowledge(batch);
+            // Last, so that a crash repeats the batch and loses nothing.
+            reader.Acknowledge();
+        }
+
+        IEnumerable<List<ConsumedRecord>> Gather(List<ConsumedRecord> first)
+        {
+            var startedAt = Time.GetTimestamp();
+            yield return first;
+            while (
+                GathersBacklog
+                && first.Count == BacklogMessages
+                && Time.GetElapsedTime(startedAt) < LongestGathering
+                && reader.Poll(Wait, BacklogMessages) is [_, ..] more
+            )
+            {
+                yield return more;
             }
         }
     }

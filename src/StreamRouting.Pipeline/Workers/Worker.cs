@@ -1,6 +1,7 @@
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Core;
+using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 
@@ -38,6 +39,9 @@ internal abstract class Worker
     protected abstract void Run(CancellationToken cancellation);
 
     protected void MarkReady() => ready.TrySetResult();
+
+    protected Publisher NewPublisher(params IEnumerable<string> topics) =>
+        new(Context.Broker, Context.Options, Context.Outages, topics) { FailsOnRefusal = ServesTrips };
 
     /// <summary>Does some work with Redis, waiting out any outage. The work may be repeated.</summary>
     protected T WithRedis<T>(Func<Task<T>> work, CancellationToken cancellation) =>

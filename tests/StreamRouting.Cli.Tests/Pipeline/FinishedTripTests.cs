@@ -120,7 +120,8 @@ public sealed class FinishedTripTests : IDisposable
         var rows = Enumerable
             .Range(0, 300)
             .Select(trip =>
-                $"home,work,{new DateTime(2025, 3, 3, 6, 0, 0).AddDays(trip / 60).AddMinutes(10 * (trip % 60)):s},{random.Next(410, 600)},{(trip % 2 == 0 ? "home-north north-work" : "")}\n"
+                $"home,work,{new DateTime(2025, 3, 3, 6, 0, 0).AddDays(trip / 60).AddMinutes(10 * (trip % 60)):s},"
+                + $"{random.Next(410, 600)},{(trip % 2 == 0 ? "home-north north-work" : "")}\n"
             );
         return town.Folder.Write("trips.csv", Header + string.Concat(rows));
     }

@@ -24,13 +24,20 @@ internal sealed class Deployment : IAsyncDisposable
     private readonly string redis;
     private GuidanceView? guidance;
 
-    public Deployment(string kafka, string redis, RoadNetwork network, DevelopmentBroker? development = null)
+    public Deployment(
+        string kafka,
+        string redis,
+        RoadNetwork network,
+        DevelopmentBroker? development = null,
+        Func<PipelineOptions, PipelineOptions>? change = null
+    )
     {
+        Options = change?.Invoke(Options) ?? Options;
         Kafka = kafka;
         this.redis = redis;
         Network = network;
         development?.WithTopics(Options);
-        Topics = new Topics(Options.Prefix);
+        Topics = Options.Topics;
         Store = NewStore(network, Options);
         producer = new ProducerBuilder<string?, byte[]>(
             new ProducerConfig
@@ -61,14 +68,14 @@ internal sealed class Deployment : IAsyncDisposable
     public async Task<RunningPipeline> StartAsync(
         Func<PipelineOptions, PipelineOptions>? change = null,
         RoadNetwork? network = null,
-        Dictionary<string, string>? kafkaSettings = null
+        Dictionary<string, string>? kafkaSettings = null, bool isEmbedded = false
     )
     {
         var options = change?.Invoke(Options) ?? Options;
         var pipeline = await RunningPipeline.StartAsync(
             options,
             NewStore(network ?? Network, options),
-            new KafkaAddress(Kafka, kafkaSettings),
+            new KafkaAddress(Kafka, kafkaSettings) { IsEmbedded = isEmbedded },
             logging => logging.AddProvider(new LogRecorder(Log)),
             Cancellation
         );
@@ -89,13 +96,27 @@ internal sealed class Deployment : IAsyncDisposable
         producer.Flush(Cancellation);
     }
 
+    public void Send(string topic, int partition, Message<string?, byte[]> message)
+    {
+        producer.Produce(new TopicPartition(topic, partition), message);
+        producer.Flush(Cancellation);
+    }
+
     public void Send(string topic, params IEnumerable<string> messages) =>
         Send(topic, messages.Select(Encoding.UTF8.GetBytes));
 
     public void Read(params IEnumerable<string> readings) => Send(Topics.Readings, readings);
 
     /// <summary>Everything on a topic now. A removed key gives an undefined value.</summary>
-    public async Task<List<(string Key, JsonElement Value)>> MessagesAsync(string topic)
+    public async Task<List<(string Key, JsonElement Value)>> MessagesAsync(string topic) =>
+        (await RecordsAsync(topic)).ConvertAll(message =>
+            (
+                Encoding.UTF8.GetString(message.Key ?? []),
+                message.Value is [] ? default : JsonElement.Parse(message.Value)
+            )
+        );
+
+    public async Task<List<ConsumedRecord>> RecordsAsync(string topic)
     {
         using var broker = new Broker(new KafkaAddress(Kafka), Options);
         await broker.PrepareAsync(_ => { });
@@ -107,12 +128,7 @@ internal sealed class Deployment : IAsyncDisposable
             messages.AddRange(reader.Poll(TimeSpan.FromMilliseconds(50)));
             return messages.Count >= ends.Sum();
         });
-        return messages.ConvertAll(message =>
-            (
-                Encoding.UTF8.GetString(message.Key ?? []),
-                message.Value is [] ? default : JsonElement.Parse(message.Value)
-            )
-        );
+        return messages;
     }
 
     /// <summary>Waits until a subscriber holds advice at a node that <paramref name="holds"/> accepts.</summary>
@@ -125,7 +141,7 @@ internal sealed class Deployment : IAsyncDisposable
     {
         if (guidance is null)
         {
-            var subscriber = new GuidanceSubscriber(Kafka, Options.Prefix);
+            var subscriber = new GuidanceSubscriber(Kafka) { Topics = Topics };
             subscriber.Observe().Subscribe(_ => { }, _ => { }, ended.Token);
             guidance = subscriber.View;
         }

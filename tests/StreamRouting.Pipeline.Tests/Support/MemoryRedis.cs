@@ -13,6 +13,8 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
 
     public override Task<bool> MayHoldAnyAsync(RedisKey[] keys) => Task.FromResult(true);
 
+    public override Task<bool[]> WriteEachIfAsync(IReadOnlyList<GuardedWrite> writes) => WriteSinglyAsync(writes);
+
     /// <summary>Runs before each command, with its key.</summary>
     public void BeforeCommand(Action<string> action) => ((Hashes)database).Before = action;
 

@@ -111,11 +111,11 @@ public sealed class WithApacheKafka : Servers
             DockerAnswers.Value || Environment.GetEnvironmentVariable("REQUIRE_DOCKER") is "1",
             "Docker does not answer."
         );
+        var image = File.ReadLines(Path.Combine(Repository.Root, "docker-compose.yml"))
+            .Single(line => line.Contains("image: apache/kafka", StringComparison.Ordinal))
+            .Split(' ')[^1];
         var container = Keep(
-            new KafkaBuilder("confluentinc/cp-kafka:7.9.1")
-                .WithKRaft()
-                .WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0")
-                .Build()
+            new KafkaBuilder(image).WithKRaft().WithEnvironment("KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS", "0").Build()
         );
         await container.StartAsync();
         return new Uri(container.GetBootstrapAddress()).Authority;

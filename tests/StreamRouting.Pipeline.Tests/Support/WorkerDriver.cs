@@ -120,7 +120,7 @@ internal sealed class WorkerDriver : IRecordWriter, IDisposable
             .Cast<JsonElement?>()
             .SingleOrDefault();
 
-    public void Send(string topic, string key, byte[]? value, CancellationToken cancellation) =>
+    public void Send(string topic, string key, byte[]? value, string? traceParent, CancellationToken cancellation) =>
         unflushed.Add(
             new ConsumedRecord(
                 topic,
@@ -130,6 +130,9 @@ internal sealed class WorkerDriver : IRecordWriter, IDisposable
                 value ?? [],
                 Clock.GetUtcNow().ToUnixTimeMilliseconds()
             )
+            {
+                TraceParent = traceParent,
+            }
         );
 
     public void Flush(CancellationToken cancellation)

@@ -68,7 +68,7 @@ public sealed class ProbeOrderTests
             if (crashAt is { } count)
             {
                 fixes[..count].ForEach(each => worker.Add(each.Message, each.Fix, (_, _) => { }));
-                var checkpoint = worker.TakeCheckpoints()[0];
+                var checkpoint = worker.TakeCheckpoints(new HashSet<int> { 0 })[0];
                 worker = Worker();
                 Assert.True(worker.TryResume(0, checkpoint, fixes[..count]));
             }
