@@ -100,10 +100,10 @@ public sealed class DisorderTests(EmbeddedServers servers) : IClassFixture<Embed
         );
 
         var pipeline = await town.StartAsync(options => options with { Roles = Roles.Locate }, isEmbedded: true);
-await pipeline.DrainAsync(Cancellation);
+        await pipeline.DrainAsync(Cancellation);
 
-var counts = await town.Store.Counts.ReadAsync();
-Assert.InRange(counts["lost"], 1, 79);
+        var counts = await town.Store.Counts.ReadAsync();
+        Assert.InRange(counts["lost"], 1, 79);
         Assert.Equal(80, counts["lost"] + counts["too_large"]);
         Assert.Contains(town.Log, line =>
             line.Text.StartsWith($"The broker dropped {counts["lost"]} unread messages", StringComparison.Ordinal)

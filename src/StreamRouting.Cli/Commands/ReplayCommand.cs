@@ -43,7 +43,7 @@ internal static class ReplayCommand
         StateOptions.AddTo(command);
         KafkaOptions.AddTo(command);
         KafkaOptions.AddWritingTo(command);
-command.Add(Speed, Again, Output.JsonOption);
+        command.Add(Speed, Again, Output.JsonOption);
         DeploymentOptions.AddHistoryTo(command);
         ReadingOptions.AddTo(command);
         ReadingOptions.AddFollowTo(command);

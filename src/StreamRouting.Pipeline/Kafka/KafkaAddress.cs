@@ -48,9 +48,9 @@ internal sealed class KafkaAddress(string bootstrap, IReadOnlyDictionary<string,
     public IProducer<byte[]?, byte[]?> Producer(CompressionType compression)
     {
         // The library refuses a time-out that is shorter than the user's linger, which has two names.
-var given = settings?.GetValueOrDefault("linger.ms") ?? settings?.GetValueOrDefault("queue.buffering.max.ms");
-var linger = double.TryParse(given, CultureInfo.InvariantCulture, out var milliseconds) ? milliseconds : 0;
-var config = new ProducerConfig
+        var given = settings?.GetValueOrDefault("linger.ms") ?? settings?.GetValueOrDefault("queue.buffering.max.ms");
+        var linger = double.TryParse(given, CultureInfo.InvariantCulture, out var milliseconds) ? milliseconds : 0;
+        var config = new ProducerConfig
         {
             // One request at a time keeps a key's messages in order through retries. Duplicates do no harm.
             Acks = Acks.All,

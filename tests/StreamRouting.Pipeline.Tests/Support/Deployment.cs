@@ -68,7 +68,8 @@ internal sealed class Deployment : IAsyncDisposable
     public async Task<RunningPipeline> StartAsync(
         Func<PipelineOptions, PipelineOptions>? change = null,
         RoadNetwork? network = null,
-        Dictionary<string, string>? kafkaSettings = null, bool isEmbedded = false
+        Dictionary<string, string>? kafkaSettings = null,
+        bool isEmbedded = false
     )
     {
         var options = change?.Invoke(Options) ?? Options;
