@@ -50,6 +50,12 @@ channels:
     messages:
       message:
         payload: { $ref: ./heartbeats.schema.json }
+  alerts:
+    address: streamrouting.alerts
+    description: Jams that are not usual for their place and hour.
+    messages:
+      message:
+        payload: { $ref: ./alerts.schema.json }
   rejected:
     address: streamrouting.rejected
     description: Messages that could not be used.
@@ -90,6 +96,9 @@ operations:
   send-heartbeats:
     action: send
     channel: { $ref: "#/channels/heartbeats" }
+  send-alerts:
+    action: send
+    channel: { $ref: "#/channels/alerts" }
   send-rejected:
     action: send
     channel: { $ref: "#/channels/rejected" }

@@ -1,4 +1,5 @@
 using StreamRouting.Benchmarks;
+using StreamRouting.Benchmarks.Alerts;
 using StreamRouting.Benchmarks.Choice;
 using StreamRouting.Benchmarks.Following;
 using StreamRouting.Benchmarks.Live;
@@ -29,6 +30,10 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["following"] = FollowingBenchmark.InQueueModel,
     ["following-sumo"] = FollowingBenchmark.InSumo,
+    ["alerts"] = AlertBenchmark.InQueueModel,
+    ["alerts-sumo"] = AlertBenchmark.InSumo,
+    ["alerts-la"] = RecordedAlerts.LosAngeles,
+    ["alerts-cabs"] = RecordedAlerts.SanFrancisco,
     ["route-server"] = Awaited(RouteServerBenchmarks.MetropolisAsync),
     ["state"] = Awaited(RouteServerBenchmarks.StateAsync),
     ["long-trips"] = Awaited(OneTripBenchmark.LongTripsAsync),

@@ -71,6 +71,13 @@ public sealed class Topics
         init => names["heartbeats"] = value;
     }
 
+    /// <summary>Gives <see cref="AlertMessage"/>.</summary>
+    public string Alerts
+    {
+        get => names["alerts"];
+        init => names["alerts"] = value;
+    }
+
     /// <summary>Gives every message that could not be used, with the reason.</summary>
     public string Rejected
     {
@@ -88,6 +95,7 @@ public sealed class Topics
         "trip-updates",
         "guidance",
         "heartbeats",
+        "alerts",
         "rejected",
         "link-speeds",
         "link-states",

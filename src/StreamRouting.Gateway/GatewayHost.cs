@@ -6,11 +6,13 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.RateLimiting;
+using Microsoft.AspNetCore.ResponseCompression;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
+using StreamRouting.Gateway.Alerts;
 using StreamRouting.Gateway.Guidance;
 using StreamRouting.Gateway.Inputs;
 using StreamRouting.Gateway.Links;
@@ -20,6 +22,7 @@ using StreamRouting.Gateway.Osrm;
 using StreamRouting.Gateway.Routes;
 using StreamRouting.Gateway.Trips;
 using StreamRouting.Pipeline;
+using StreamRouting.Pipeline.Alerts;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Monitoring;
@@ -81,7 +84,7 @@ internal static class GatewayHost
             .ConfigureKestrel(server =>
             {
                 server.Limits.MaxRequestBodySize = GatewayOptions.MaxRequestBytes;
-                server.Limits.MaxConcurrentConnections = (2L * gateway.MaxSubscribers) + OtherConnections;
+                server.Limits.MaxConcurrentConnections = (3L * gateway.MaxSubscribers) + OtherConnections;
                 server.AddServerHeader = false;
             });
         builder
@@ -168,8 +171,12 @@ internal static class GatewayHost
             })
             .AddSingleton<ReadingIngest>()
             .AddSingleton<TripIngest>()
+            .AddSingleton<LiveAlerts>()
+            .AddSingleton<AlertRelay>()
             .AddOutputCache()
-            .AddResponseCompression()
+            .AddResponseCompression(compression =>
+                compression.MimeTypes = [.. ResponseCompressionDefaults.MimeTypes, NetworkTiles.MediaType]
+            )
             .AddEndpointsApiExplorer()
             .AddOpenApi(api =>
                 api.AddDocumentTransformer(
@@ -190,6 +197,8 @@ internal static class GatewayHost
         app.MapRoutes(app.Services.GetRequiredService<GuidanceRelay>().Splits.AddTo);
         app.MapOsrm();
         app.MapLinks();
+        app.MapViews(app.Services.GetRequiredService<QueryContext>().Network);
+        app.MapAlerts();
         app.MapInputs();
         app.MapGuidance();
         app.MapTrips();
@@ -200,7 +209,7 @@ internal static class GatewayHost
 
     private static bool IsCostly(HttpContext http) =>
         http.GetEndpoint()?.Metadata.GetMetadata<Costly>() is not null
-        || Array.Exists(["at", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
+        || Array.Exists(["at", "day", "arrive_by", "weight", "ban"], http.Request.Query.ContainsKey);
 
     // One of unknown length counts as large only where large ones belong, so that a closure never waits behind them.
     private static bool HasLargeBody(HttpRequest request) =>

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using StreamRouting.Pipeline.Aggregating;
+using StreamRouting.Pipeline.Alerts;
 using StreamRouting.Pipeline.Hosting;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Kafka;
@@ -57,6 +58,7 @@ public sealed class StreamRoutingBuilder
             .AddWorker<DestinationWorker>()
             .AddWorker<PlanWorker>()
             .AddWorker<TripWorker>()
+            .AddWorker<AlertWorker>()
             .AddWorker<ConditionsWorker>();
 
     /// <summary>Feeds the readings topic from a source. A host may have several.</summary>

@@ -54,7 +54,7 @@ public class ArchitectureTests
         "History",
         "Flows Health Matching",
         "Forecasting",
-        "Guidance",
+        "Alerts Guidance",
         "Routing Reliability",
         "Drives",
         "Backtesting Trips"
@@ -73,10 +73,10 @@ public class ArchitectureTests
         "Locating Incidents",
         "Aggregating",
         "Planning",
-        "Checks Replaying Trips",
+        "Alerts Checks Replaying Trips",
         "Hosting"
     )]
-    [InlineData("Gateway", "Operations", "Guidance Inputs Links Map Osrm Routes Trips")]
+    [InlineData("Gateway", "Operations", "Alerts Guidance Inputs Links Map Osrm Routes Trips")]
     [InlineData("Cli", "Shell Reports Demo", "Replaying Studies", "Commands")]
     public void A_folder_uses_only_the_layers_below_it(string project, params string[] layers)
     {

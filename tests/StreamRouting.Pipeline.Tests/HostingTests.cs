@@ -32,7 +32,7 @@ public sealed class HostingTests
             typeof(IConfigureOptions<LoggerFilterOptions>),
         ];
         Assert.Empty(services.Select(each => each.ServiceType).Intersect(hosts));
-        Assert.Equal(10, services.Count(each => each.ServiceType == typeof(Worker)));
+        Assert.Equal(11, services.Count(each => each.ServiceType == typeof(Worker)));
         Assert.Same(services.AddStreamRouting(), services.AddStreamRouting());
     }
 

@@ -15,13 +15,7 @@ internal static class FollowingBenchmark
     public static void InSumo(Workbench _)
     {
         using var folder = new TempFolder();
-        Roads(Prepare, new Runs([1], Seeds: 1));
-
-        ProvingGround Prepare(Scenario scenario)
-        {
-            var net = SumoTraffic.Convert(scenario.Network, Directory.CreateDirectory(folder["sumo"]).FullName);
-            return new(scenario, (roads, incident, seed) => new SumoTraffic(net, roads, incident, seed));
-        }
+        Roads(scenario => SumoTraffic.GroundFor(scenario, folder["sumo"]), new Runs([1], Seeds: 1));
     }
 
     private static ProvingGround Queueing(Scenario scenario) =>

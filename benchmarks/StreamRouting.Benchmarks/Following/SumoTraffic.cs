@@ -14,7 +14,7 @@ internal sealed class SumoTraffic : ITraffic
 
     public SumoTraffic(string net, Scenario scenario, bool incident, int seed)
     {
-        int[] blockage = incident ? [scenario.Blocked.Index, Scenario.BlockedFrom, Scenario.BlockedUntil] : [];
+        int[] blockage = incident ? [scenario.Blocked.Index, scenario.BlockedFrom, scenario.BlockedUntil] : [];
         int[] numbers = [seed, scenario.Network.Links.Length, .. blockage];
         bridge = Process.Start(
             new ProcessStartInfo(
@@ -26,6 +26,12 @@ internal sealed class SumoTraffic : ITraffic
                 RedirectStandardOutput = true,
             }
         )!;
+    }
+
+    public static ProvingGround GroundFor(Scenario scenario, string folder)
+    {
+        var net = Convert(scenario.Network, Directory.CreateDirectory(folder).FullName);
+        return new(scenario, (roads, incident, seed) => new SumoTraffic(net, roads, incident, seed));
     }
 
     /// <summary>Writes the roads for SUMO into a folder, and gives the path of its network.</summary>

@@ -21,10 +21,32 @@ internal static class HtmlReport
         figure { margin: 0; } figcaption { font-weight: 600; } text { font-size: 11px; fill: var(--soft); } .grid { stroke: var(--line); }
         .legend { font-size: 13px; text-align: center; }
         .legend i { display: inline-block; width: 14px; height: 3px; margin: 0 5px 3px 12px; }
+        dt { font-weight: 600; margin-top: .5rem; } dd { margin: 0; color: var(--soft); }
         section { overflow-x: auto; } table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
         th, td { padding: .3rem .6rem; text-align: right; border-bottom: 1px solid var(--line); white-space: nowrap; }
         tr > :first-child { text-align: left; } .ours { font-weight: 600; background: #0072b21f; }
         """;
+
+    private static readonly (string Name, string Meaning)[] Terms =
+    [
+        ("Promised time", "The time that a method gave for the trip as it began."),
+        ("p05, p50, p95", "The times within which 5, 50 and 95 trips in 100 should end."),
+        ("90 % interval", "The range from p05 to p95. Inside is the share of trips that ended in it."),
+        ("Width", "The length of that range, as a share of the trip's real time. Narrower is more useful."),
+        ("Calibrated", "Ranges set by past errors, so that a promise of 90 % comes true 9 times in 10."),
+        (
+            "α",
+            "How much mean time a driver gives for a steadier trip, in seconds for each second of standard deviation."
+        ),
+        (
+            "Hindsight",
+            "The quickest route for someone who knew the day's speeds. Over hindsight is the time lost to it."
+        ),
+        ("Free flow", "Routes as if the roads were empty."),
+        ("History alone", "Routes on the usual speeds for the hour, with no live data."),
+        ("Snapshot", "Routes as if the latest speeds would last. Asking again, it does so anew at each junction."),
+        ("One-hour linear fade", "Routes on the latest speeds, blended into the usual ones over an hour."),
+    ];
 
     private static readonly RoutingMethod[] Plotted =
     [
@@ -49,6 +71,10 @@ internal static class HtmlReport
                 $"longer than in hindsight; a snapshot, asking again, was "
                     + $"{Percent(all.Of(RoutingMethod.SnapshotAskingAgain).OverHindsight, 2)}"
             );
+        var terms =
+            from term in Terms
+            where !summary.Measured || term.Name != NameOf(RoutingMethod.Hindsight)
+            select $"<dt>{term.Name}</dt><dd>{term.Meaning}</dd>";
         ReportTable[] tables = [.. Tables(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write(
             $"""
@@ -59,7 +85,8 @@ internal static class HtmlReport
             <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[
                 ^1
             ].Name}, with α = {summary.Alpha}.
-            Each method knew only the intervals that had ended. {times}</p>
+            Each method knew only the intervals that had ended. {times}
+            The <a href="#terms">terms</a> are explained at the end.</p>
             <div class="figures">
             {Figure(Percent(ours.Coverage), "of trips ended inside the 90&nbsp;% interval")}
             {Figure(Percent(ours.Width), "of the trip's time was that interval's width")}
@@ -72,6 +99,7 @@ internal static class HtmlReport
             <ul>{string.Concat(Remarks(summary).Select(remark => $"<li>{WebUtility.HtmlEncode(remark)}</li>"))}</ul>
             <div class="plots">{string.Join('\n', Plots(summary).Select(plot => plot.ToHtml()))}</div>
             {string.Join('\n', tables.Select(ToHtml))}
+            <h2 id="terms">Terms</h2><dl>{string.Concat(terms)}</dl>
             </body></html>
 
             """

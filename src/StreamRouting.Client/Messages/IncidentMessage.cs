@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace StreamRouting.Client;
 
 /// <summary>Reports, revises or cancels a closure or a slow-down.</summary>
@@ -19,24 +21,32 @@ public sealed record IncidentMessage
     public double? Lat { get; init; }
 
     /// <summary>Points along the road in the direction of travel, each a longitude and a latitude.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<IReadOnlyList<double>>? Line { get; init; }
 
     /// <summary>The road's name or number. With a point or a line, it rules out the roads beside it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Road { get; init; }
 
     /// <summary>Where it begins on <see cref="Road"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? FromPostmile { get; init; }
 
     /// <summary>Where it ends; by default where it begins.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? ToPostmile { get; init; }
 
     /// <summary>As on the signs, such as <c>E</c> or <c>eastbound</c>; or <c>both</c>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Direction { get; init; }
 
     /// <summary>In place of <see cref="Direction"/>: degrees clockwise from north.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Heading { get; init; }
 
-    /// <summary>The most that traffic makes meanwhile. Without it or <see cref="LanesBlocked"/> the links are closed.</summary>
+    /// <summary>
+    /// The most that traffic makes meanwhile. Without it or <see cref="LanesBlocked"/> the links are closed.
+    /// </summary>
     public double? SpeedKph { get; init; }
 
     /// <summary>In place of a speed. Traffic is slowed by the capacity that is lost.</summary>

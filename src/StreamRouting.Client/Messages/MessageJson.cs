@@ -13,6 +13,7 @@ namespace StreamRouting.Client;
 [JsonSerializable(typeof(DetectorMessage))]
 [JsonSerializable(typeof(ProbeMessage))]
 [JsonSerializable(typeof(FinishedTripMessage))]
+[JsonSerializable(typeof(AlertMessage[]))]
 [JsonSerializable(typeof(IncidentMessage))]
 [JsonSerializable(typeof(FeedSnapshotMessage))]
 [JsonSerializable(typeof(DestinationMessage))]

@@ -21,9 +21,9 @@ internal static class RoadWords
         var left = all.ToHashSet();
         foreach (var link in all.Where(left.Remove))
         {
-            List<LinkId> before = [.. network.Along(link, forwards: false).TakeWhile(left.Remove)];
+            List<LinkId> before = [.. network.Along(link, forwards: false, left).TakeWhile(left.Remove)];
             before.Reverse();
-            yield return [.. before, link, .. network.Along(link, forwards: true).TakeWhile(left.Remove)];
+            yield return [.. before, link, .. network.Along(link, forwards: true, left).TakeWhile(left.Remove)];
         }
     }
 
@@ -61,7 +61,9 @@ internal static class RoadWords
         : network.RoadsAt(node).ToList() is [_, ..] roads ? string.Join(" / ", roads)
         : $"Node {network[node].Id}";
 
-    /// <summary>Whether a node is named for more than the roads that meet there, as a town or an interchange is.</summary>
+    /// <summary>
+    /// Whether a node is named for more than the roads that meet there, as a town or an interchange is.
+    /// </summary>
     public static bool HasOwnName(this RoadNetwork network, NodeId node) =>
         network[node].Name is { Length: > 0 } name && name.Split(" / ").Except(network.RoadsAt(node)).Any();
 
@@ -75,7 +77,12 @@ internal static class RoadWords
             .Distinct();
 
     /// <summary>The links before or after one on its road, nearest first. On a ring it never ends.</summary>
-    private static IEnumerable<LinkId> Along(this RoadNetwork network, LinkId link, bool forwards)
+    public static IEnumerable<LinkId> Along(
+        this RoadNetwork network,
+        LinkId link,
+        bool forwards,
+        IReadOnlySet<LinkId>? among = null
+    )
     {
         while (true)
         {
@@ -84,6 +91,7 @@ internal static class RoadWords
                 .ToArray()
                 .Where(other =>
                     network[other].Name == here.Name
+                    && among?.Contains(other) != false
                     && (forwards ? network[other].To != here.From : network[other].From != here.To)
                 )
                 .ToList();
@@ -114,15 +122,20 @@ internal static class RoadWords
             ?? roads;
     }
 
-    private static string? Landmark(this RoadNetwork network, LinkId link, bool forwards)
+    /// <summary>The first road or place at a node that is not a link's own road; null where there is none.</summary>
+    public static string? CrossingAt(this RoadNetwork network, NodeId node, Link link)
     {
-        var own = RoadName.Of(network[link]);
+        var own = RoadName.Of(link);
         return network
+            .PartsOfName(node)
+            .FirstOrDefault(name => name.Length > 0 && name != link.Name && !own.Exists(new RoadName(name).IsSameRoad));
+    }
+
+    private static string? Landmark(this RoadNetwork network, LinkId link, bool forwards) =>
+        network
             .Along(link, forwards)
             .Take(Reach)
             .Prepend(link)
-            .Select(each => forwards ? network[each].To : network[each].From)
-            .SelectMany(network.PartsOfName)
-            .FirstOrDefault(name => name.Length > 0 && !own.Exists(new RoadName(name).IsSameRoad));
-    }
+            .Select(each => network.CrossingAt(forwards ? network[each].To : network[each].From, network[link]))
+            .FirstOrDefault(name => name is not null);
 }

@@ -16,7 +16,7 @@ using StreamRouting.Queries;
 namespace StreamRouting.Gateway.Inputs;
 
 /// <summary>Incidents, and how each feed that is polled for them stands.</summary>
-internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents, IReadOnlyList<FeedStatus>? Feeds);
+internal sealed record IncidentList(IReadOnlyList<IncidentMessage> Incidents, IReadOnlyList<FeedStatus> Feeds);
 
 /// <summary>The time that a question is about; by default now.</summary>
 internal sealed record Moment
@@ -81,7 +81,7 @@ internal static class InputEndpoints
                     Shown.GetValue(incident, _ => IncidentReports.Shown(incident, store.Network))
                 ),
             ],
-            await store.Feeds.ReadAsync() is [_, ..] feeds ? feeds : null
+            await store.Feeds.ReadAsync()
         );
     }
 

@@ -4,14 +4,10 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using StreamRouting.Core.Networks;
 using StreamRouting.Gateway.Operations;
-using StreamRouting.Pipeline.Planning;
-using StreamRouting.Queries;
 using StreamRouting.Queries.Links;
 using StreamRouting.Queries.Reports;
 
 namespace StreamRouting.Gateway.Links;
-
-internal sealed record NamedPlace(string NodeId, string Name, double[]? Location);
 
 /// <summary>The links as GeoJSON, in the order that <c>/traffic</c> follows.</summary>
 internal sealed record NetworkAnswer(
@@ -30,7 +26,6 @@ internal static class LinkEndpoints
     {
         var group = routes.MapGroup("").WithTags("Links");
         group.MapGet("/network", Network).WithSummary("The links as GeoJSON, and the named places.");
-        group.MapGet("/traffic", TrafficAsync).WithSummary("Every link's present speed, and what it rests on.");
         group
             .MapQuestion<LinkQuestion, LinkReport>("/link")
             .WithSummary("One link's forecast, its times today, its PMFs and its detectors.");
@@ -43,6 +38,12 @@ internal static class LinkEndpoints
         reports
             .MapQuestion<CorridorsQuestion, CorridorTimes>("/corridors")
             .WithSummary("The present time along each named corridor, for roadside signs.");
+        reports
+            .MapQuestion<ReviewQuestion, Review>("/review")
+            .WithMetadata(new Costly())
+            .WithSummary(
+                "A corridor over a period: its speeds, the usual ones, its delay, and what travellers were told."
+            );
         reports
             .MapQuestion<ReliabilityQuestion, ReliabilityReport>("/reliability")
             .WithMetadata(new Costly())
@@ -67,26 +68,8 @@ internal static class LinkEndpoints
             options.TilesCredit,
             [
                 .. network
-                    .Nodes.Where(node => node.Name is { Length: > 0 })
-                    .Select(node => new NamedPlace(
-                        node.Id,
-                        node.Name!,
-                        node.Position is { } at ? LineString.Of(at) : null
-                    )),
+                    .NodeIds.Where(node => network[node].Name is { Length: > 0 })
+                    .Select(node => NamedPlace.Of(network, node)),
             ]
         );
-
-    private static async Task<Traffic> TrafficAsync(
-        QueryContext context,
-        ConditionsWorker live,
-        Pipeline.Monitoring.Outages outages,
-        CancellationToken cancellation
-    )
-    {
-        var traffic = await new TrafficQuestion(live.Current?.Metadata.Clock.EventTime).AnswerAsync(
-            context,
-            cancellation
-        );
-        return traffic with { Stale = traffic.Stale || outages.Trouble is not null };
-    }
 }

@@ -108,7 +108,9 @@ internal static class Query
     {
         // The plus sign of a time's offset arrives as a space unless the caller encoded it.
         public object Parse(string text) =>
-            Name is "at" or "arrive_by" or "deadline" && text is [.., ' ', _, _, ':', _, _] && text.Length > 19
+            Name is "at" or "arrive_by" or "deadline" or "start" or "end"
+            && text is [.., ' ', _, _, ':', _, _]
+            && text.Length > 19
                 ? $"{text[..^6]}+{text[^5..]}"
                 : Kind!.Parse(text)
                     ?? throw new BadInputException($"{Name} takes {Kind.Wanted}, not {UserText.Quote(text)}.");

@@ -31,7 +31,15 @@ internal sealed record RoleNeeds(Roles Role, string[] Shares, string[] Follows, 
                 Roles.Plan,
                 [topics.Destinations, topics.Trips],
                 [topics.LinkStates],
-                [topics.Guidance, topics.Heartbeats, topics.Trips, topics.TripUpdates, topics.Rejected, .. copies]
+                [
+                    topics.Guidance,
+                    topics.Heartbeats,
+                    topics.Trips,
+                    topics.TripUpdates,
+                    topics.Alerts,
+                    topics.Rejected,
+                    .. copies,
+                ]
             ),
             new(
                 Roles.Gateway,

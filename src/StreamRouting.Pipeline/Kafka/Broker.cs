@@ -63,6 +63,8 @@ internal sealed class Broker(
             .Where(partitions.ContainsKey)
             .Concat([Topics.Readings, Topics.LinkSpeeds, Topics.Incidents]);
 
+    public bool Has(string topic) => partitions.ContainsKey(topic);
+
     /// <summary>How many partitions a topic's keys are spread over.</summary>
     public int PartitionsOf(string topic) =>
         PartitionsInUse.TryGetValue(topic, out var count) ? count : partitions[topic];

@@ -37,6 +37,7 @@ internal sealed class TopicSetup(IAdminClient admin, bool isMockCluster, Pipelin
             new(topics.Guidance, partitions, Compacted: true),
             new(topics.Heartbeats, 1, Compacted: true),
             new(topics.Rejected, 1, Compacted: false),
+            new(topics.Alerts, 1, Compacted: false) { IsOptional = true },
             // One partition, so that a cancellation follows its report even when neither has a key.
             new(topics.Incidents, 1, Compacted: false),
             new(topics.Trips, partitions, Compacted: false) { IsForTrips = true },
@@ -82,21 +83,25 @@ internal sealed class TopicSetup(IAdminClient admin, bool isMockCluster, Pipelin
     public async Task<Dictionary<string, int>?> EnsureAsync()
     {
         var wanted = Wanted(options);
-        List<TopicSpec> forTrips = [.. wanted.Where(topic => topic.IsForTrips)];
-        if (await EnsureAllAsync([.. wanted.Except(forTrips)]) is not { } needed)
+        List<TopicSpec> required = [.. wanted.Where(topic => !topic.IsOptional)];
+        if (await EnsureAllAsync(required) is not { } found)
         {
             return null;
         }
 
-        try
+        foreach (var feature in wanted.Except(required).GroupBy(topic => topic.IsForTrips))
         {
-            return needed.Concat(await EnsureAllAsync(forTrips) ?? []).ToDictionary();
+            try
+            {
+                found = found.Concat(await EnsureAllAsync([.. feature]) ?? []).ToDictionary();
+            }
+            catch (InvalidOperationException refusal)
+            {
+                warn(refusal.Message);
+            }
         }
-        catch (InvalidOperationException refusal)
-        {
-            warn(refusal.Message);
-            return needed;
-        }
+
+        return found;
     }
 
     private async Task<Dictionary<string, int>?> EnsureAllAsync(IReadOnlyList<TopicSpec> wanted)

@@ -8,6 +8,15 @@ internal sealed record TopicSpec(string Name, int Partitions, bool Compacted)
     /// <summary>A topic of trips holds travellers' positions, and the pipeline runs without it where it must.</summary>
     public bool IsForTrips { get; init; }
 
+    /// <summary>
+    /// Whether the pipeline runs without it where it must, as with a login made for an earlier release.
+    /// </summary>
+    public bool IsOptional
+    {
+        get => field || IsForTrips;
+        init;
+    }
+
     // Kafka deletes only whole segments, and by default closes one after a week.
     public Dictionary<string, string> Configs =>
         Compacted ? new() { ["cleanup.policy"] = "compact", ["segment.ms"] = "600000" }

@@ -15,6 +15,7 @@ internal sealed class Store
         Keys = new Keys(options.Prefix);
         Format = new StoreFormat(redis, Keys, network, calendar);
         Incidents = new IncidentStore(redis, Keys, network);
+        Alerts = new AlertStore(redis, Keys);
         Feeds = new FeedStatusStore(redis, Keys);
         Metadata = new MetadataStore(redis, Keys, calendar, Format.NetworkDigest, Incidents, Time);
         Clocks = new SensorClockStore(redis, Keys);
@@ -67,6 +68,8 @@ internal sealed class Store
     public ModelStore Models { get; }
 
     public IncidentStore Incidents { get; }
+
+    public AlertStore Alerts { get; }
 
     public FeedStatusStore Feeds { get; }
 

@@ -1,3 +1,4 @@
+using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
@@ -57,26 +58,31 @@ internal sealed record LinkQuestion : IQuestion<LinkReport>
     /// <summary>The link's id or name.</summary>
     public string? Id { get; init; }
 
+    /// <summary>By default now. Of the past, only what was known then is given.</summary>
+    public string? At { get; init; }
+
     public async Task<LinkReport> AnswerAsync(QueryContext context, CancellationToken cancellation)
     {
         var network = context.Network;
         var traffic = context.Traffic;
         var link = network.LinkNamed(Id ?? throw new BadInputException("Give the id of a link."));
-        var now = await traffic.AtAsync(null, cancellation);
+        var now = await traffic.AtAsync(await context.TimeOfAsync(At), cancellation);
         var stored = await traffic.SummaryAsync();
         var today = traffic.Calendar.DateOf(now.Now);
+        var known = LinkState.KnownAt(now.Now, stored.LastReading);
+        var dates = now.Now < stored.LastReading ? [.. stored.Dates.Where(date => date < today)] : stored.Dates;
         var observed =
             from day in UsableTimes.Of(network, await traffic.ReadAsync(link, LinkState.DatesFor(today)), [])
             where day.Day.Date == today
             from time in day.Seconds.Index()
-            where double.IsFinite(time.Item)
+            where double.IsFinite(time.Item) && (At is null || known - day.Day.First >= time.Index)
             select new ObservedTime(context.Local((day.Day.First + time.Index).Start), Math.Round(time.Item, 2));
         var pmfs =
             from pmf in SlotPmfs.Pool(
                 network,
                 traffic.Calendar,
                 stored.SlotMinutes,
-                await traffic.ReadAsync(link, stored.Dates),
+                await traffic.ReadAsync(link, At is null ? stored.Dates : dates),
                 now.Incidents
             )
             select new PmfAnswer(
@@ -90,18 +96,19 @@ internal sealed record LinkQuestion : IQuestion<LinkReport>
             LinkFacts.Of(network, network[link]),
             traffic.Calendar.TypeOf(today).WireName(),
             [.. observed],
-            [.. Ahead(context.StartOn(now).Forecast, link)],
+            [.. Ahead(context.StartOn(now).Forecast, link, now.Now)],
             [.. pmfs],
             await SensorState.OfAsync(traffic, network.Sensors.Where(sensor => sensor.Links.Contains(link)), now.Now)
         );
     }
 
-    private static IEnumerable<ForecastTime> Ahead(Forecast forecast, LinkId link) =>
+    private static IEnumerable<ForecastTime> Ahead(Forecast forecast, LinkId link, Instant now) =>
         Enumerable
             .Range(0, forecast.Count)
             .Select(at =>
             {
-                var clock = at * FiveMinutes.Seconds;
+                // The first interval is entered now, and not at its start, when a closure may not have begun.
+                var clock = Math.Max(at * FiveMinutes.Seconds, forecast.ClockAt(now));
                 var time = (forecast.First + at).Start.InLocal(forecast.Network.TimeZone);
                 var seconds = forecast.Exit(link, clock) - clock;
                 var uncertainty = forecast.UncertaintyAt(link, clock);

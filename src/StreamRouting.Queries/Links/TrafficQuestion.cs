@@ -17,7 +17,11 @@ internal sealed record Traffic(
     bool Stale,
     IReadOnlyList<int> PercentOfFreeSpeed,
     string Basis
-);
+)
+{
+    /// <summary>Where only some links were asked for: the place of each in the network.</summary>
+    public IReadOnlyList<int>? Links { get; init; }
+}
 
 /// <summary>Every link's present speed, and what it rests on.</summary>
 /// <param name="LastReading">The time of the latest reading, by which the answer may be stale.</param>
@@ -25,10 +29,17 @@ internal sealed record TrafficQuestion(Instant? LastReading) : IQuestion<Traffic
 {
     private static readonly Duration StaleAfter = Duration.FromMinutes(15);
 
+    /// <summary>By default now.</summary>
+    public string? At { get; init; }
+
+    /// <summary>By default all.</summary>
+    public IReadOnlyList<LinkId>? Links { get; init; }
+
     public async Task<Traffic> AnswerAsync(QueryContext context, CancellationToken cancellation)
     {
         var network = context.Network;
-        var now = await context.Traffic.AtAsync(null, cancellation);
+        var now = await context.Traffic.AtAsync(await context.TimeOfAsync(At), cancellation);
+        var links = Links ?? network.LinkIds;
         var (forecast, clock, _) = context.StartOn(now);
         int Percent(LinkId link) =>
             forecast.IsClosed(link, clock, clock + 1)
@@ -37,13 +48,19 @@ internal sealed record TrafficQuestion(Instant? LastReading) : IQuestion<Traffic
                     1,
                     (int)Math.Round(100 * network[link].FreeFlowSeconds / (forecast.ExitIfOpen(link, clock) - clock))
                 );
+
+        // Of the past, only each link's own intervals say how fresh its readings were.
+        var last = At is not null && LastReading > now.Now ? now.States.Max(state => state?.Newest.Start) : LastReading;
         return new Traffic(
             context.Local(now.Now),
-            LastReading is { } last ? context.Local(last) : null,
-            Stale: !(now.Now - LastReading < StaleAfter),
-            [.. network.LinkIds.Select(Percent)],
-            string.Concat(network.LinkIds.Select(link => forecast.UncertaintyAt(link, clock).Basis.WireName()[0]))
-        );
+            last is { } time ? context.Local(time) : null,
+            Stale: !(now.Now - last < StaleAfter),
+            [.. links.Select(Percent)],
+            string.Concat(links.Select(link => forecast.UncertaintyAt(link, clock).Basis.WireName()[0]))
+        )
+        {
+            Links = Links?.Select(link => link.Index).ToList(),
+        };
     }
 }
 

@@ -23,9 +23,12 @@ internal sealed record CorridorTimes(DateTimeOffset AsOf, IReadOnlyList<Corridor
 /// <summary>The present time along each named corridor.</summary>
 internal sealed record CorridorsQuestion : IQuestion<CorridorTimes>
 {
+    /// <summary>By default now.</summary>
+    public string? At { get; init; }
+
     public async Task<CorridorTimes> AnswerAsync(QueryContext context, CancellationToken cancellation)
     {
-        var now = await context.Traffic.AtAsync(null, cancellation);
+        var now = await context.Traffic.AtAsync(await context.TimeOfAsync(At), cancellation);
         var forecast = context.StartOn(now).Forecast;
         var times =
             from corridor in context.Corridors

@@ -49,10 +49,10 @@ internal static class Requests
     /// <summary>
     /// Posts a reading of each of the example's sensors, and waits until they are in the gateway's answers.
     /// </summary>
-    public static async Task PostSpeedsAsync(this Served serve, string time, int north, int south)
+    public static async Task PostSpeedsAsync(this Served serve, string time, int north, int south, int day = 23)
     {
         var readings = new[] { ("n1", north), ("n2", north), ("s1", south), ("s2", south) }.Select(each =>
-            $$"""{"sensor_id":"{{each.Item1}}","time":"2025-09-23T{{time}}","speed_kph":{{each.Item2}}}"""
+            $$"""{"sensor_id":"{{each.Item1}}","time":"2025-09-{{day}}T{{time}}","speed_kph":{{each.Item2}}}"""
         );
         Assert.Equal(
             (202, """{"readings":4,"rejected":0,"rejections":[]}"""),

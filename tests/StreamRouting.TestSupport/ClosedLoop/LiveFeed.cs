@@ -20,6 +20,11 @@ internal sealed class LiveFeed(DayModel model)
 
     public LinkFlow?[] Flows { get; } = new LinkFlow?[model.Network.Links.Length];
 
+    public Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) =>
+        Task.FromResult(
+            new LinkHistory(link, [.. dates.Select(cells[link.Index].Written.GetValueOrDefault).OfType<LinkDay>()])
+        );
+
     public void Add(Instant now, IEnumerable<DetectorReading> readings)
     {
         foreach (var reading in readings)

@@ -85,6 +85,14 @@ internal sealed class ProvingGround
         );
     }
 
+    /// <summary>Each minute's readings on a morning with no advice, and the time that they bear.</summary>
+    public List<Minute> Watch(bool incident, int seed) =>
+        [
+            .. Drive(Motorists(seed, 0), incident, seed, null)
+                .Select((totals, minute) => (Time: Today + Duration.FromMinutes(minute), Totals: totals))
+                .Select(each => new Minute(each.Time, Readings(each.Time, each.Totals))),
+        ];
+
     private DayModel Fit()
     {
         var calendar = new TrafficCalendar(Network.TimeZone);

@@ -63,7 +63,7 @@ internal sealed class QueueTraffic(Scenario scenario, bool incident, int seed) :
     {
         var road = roads[link.Index];
         var isBlocked =
-            incident && link == scenario.Blocked && now is >= Scenario.BlockedFrom and < Scenario.BlockedUntil;
+            incident && link == scenario.Blocked && now >= scenario.BlockedFrom && now < scenario.BlockedUntil;
         var lanes = isBlocked ? Math.Max(0.5, road.Lanes - 1) : road.Lanes;
         road.Credit = IsGreen(link) ? Math.Min(road.Credit + (lanes * SaturationPerSecond), lanes + 1) : 0;
         while (road.Credit >= 1 && road.Vehicles.TryPeek(out var first) && now >= first.Due)

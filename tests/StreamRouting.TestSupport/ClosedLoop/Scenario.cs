@@ -10,11 +10,13 @@ internal sealed record Demand(LinkId Entry, NodeId Destination, double Weight);
 /// <param name="Network">Its sensors are the links that report.</param>
 /// <param name="Demands">Where the drivers go.</param>
 /// <param name="PeakPerHour">Departures in the busiest ten minutes.</param>
-/// <param name="Blocked">The link that loses a lane, unreported, from minute 20 to minute 40 of an incident.</param>
+/// <param name="Blocked">The link that loses a lane, unreported, for 20 minutes of an incident.</param>
 internal sealed record Scenario(RoadNetwork Network, Demand[] Demands, double PeakPerHour, LinkId Blocked)
 {
-    public const int BlockedFrom = 1200;
-    public const int BlockedUntil = 2400;
+    /// <summary>The second at which the lane is lost.</summary>
+    public int BlockedFrom { get; init; } = 1200;
+
+    public int BlockedUntil => BlockedFrom + 1200;
 
     /// <summary>Whether readings have a flow and an occupancy beside the speed.</summary>
     public bool HasFlows { get; init; } = true;

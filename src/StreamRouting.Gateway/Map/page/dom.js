@@ -19,3 +19,13 @@ export const svg = (tag, attributes = {}, ...children) =>
 export const show = (id, ...children) => byId(id).replaceChildren(...children.flat().filter(Boolean));
 
 export const row = (left, right) => html("li", { class: "row" }, html("span", {}, left), html("span", { class: "muted" }, right));
+
+/** Wraps some drawing so that it is left alone while its data is the same, and its buttons keep the keyboard's focus. */
+export function whenChanged(draw) {
+  let shown;
+  return (...data) => {
+    const key = JSON.stringify(data);
+    if (key !== shown) draw(...data);
+    shown = key;
+  };
+}

@@ -1,7 +1,8 @@
 // An open trip. Its id stays out of the address, since whoever has it can follow the traveller.
+import { change, notice } from "./changes.js";
+import { load, shapeOf } from "./details.js";
 import { byId, html, show } from "./dom.js";
 import * as format from "./format.js";
-import { change } from "./incidents.js";
 
 const TICK_MS = 1000, KEEP_OPEN_MS = 60_000, SIMULATED_SPEED_UP = 10;
 
@@ -36,11 +37,11 @@ function cut(line, share) {
 }
 
 export class Guide {
-  #page; #id; #events; #timer; #watch; #sentAt;
+  #page; #id; #events; #timer; #watch; #sentAt; #latest;
   #line = [];
   #seconds = 0;
 
-  /** `page` has shapeOf(link), roads(), units() and ended(). */
+  /** `page` has roads(), units(), basisOf(name) and ended(). */
   constructor(page) {
     this.#page = page;
     byId("guide-end").addEventListener("click", () => this.#end());
@@ -103,7 +104,7 @@ export class Guide {
     if (this.#watch !== undefined) navigator.geolocation.clearWatch(this.#watch);
     this.#watch = this.#events && byId("guide-source").value === "device" ? navigator.geolocation.watchPosition(
       ({ coords }) => this.#send({ lon: coords.longitude, lat: coords.latitude, heading: coords.heading, accuracy_metres: Math.min(500, coords.accuracy) }),
-      error => show("change-error", `This device gives no position: ${error.message}`),
+      error => notice(`This device gives no position: ${error.message}`, "error"),
       { enableHighAccuracy: true }) : undefined;
   }
 
@@ -121,20 +122,23 @@ export class Guide {
 
   #draw(points) {
     const line = this.#line = points.filter((point, at) => at === 0 || Math.hypot(...offset(points[at - 1], point)) > 1e-9);
-    this.#page.roads()?.mark("place end", line.slice(-1).map(at => ({ at, text: "To here" })));
+    this.#page.roads()?.mark("place end", line.slice(-1).map(at => ({ at, text: "To" })));
     this.#page.roads()?.draw("route", line.length > 1 ? [{ type: "LineString", coordinates: line }] : []);
     this.#page.roads()?.mark("traveller", line.slice(0, 1).map(at => ({ at, text: "", title: "You are here" })));
   }
 
   #lineOf({ links = [], start_fraction: start, end_fraction: end }) {
-    return links.map(this.#page.shapeOf).flatMap((shape, at) => {
+    return links.map(shapeOf).flatMap((shape, at) => {
       if (shape.length < 2) return [];
       const until = at === links.length - 1 ? end : 1, [driven] = cut(shape, until);
       return at === 0 ? cut(driven, start / until || 0)[1] : driven;
     });
   }
 
-  #show(update) {
+  async #show(update) {
+    this.#latest = update;
+    await load({ link: update.links });
+    if (update !== this.#latest || !this.isOn) return;
     this.#seconds = update.mean_seconds;
     this.#draw(this.#lineOf(update));
     if (update.status !== "guiding") {
@@ -148,8 +152,8 @@ export class Guide {
     show("guide-advice",
       html("p", { class: "turn" }, arrow, turn ? `${instruction(turn)} in ${format.distance(turn.metres, units)}` : "Follow the road to your destination"),
       html("p", { class: "headline" }, html("strong", {}, format.clock(update.arrival_p50)),
-        `9 in 10 arrive ${format.clock(update.arrival_p05)} to ${format.clock(update.arrival_p95)}`),
-      html("p", { class: "muted" }, `${format.distance(update.metres, units)} and ${format.minutes(update.mean_seconds)} min to go. Rests on ${format.basis(update.basis)}.`),
+        `9 in 10 arrive ${format.between(format.clock(update.arrival_p05), format.clock(update.arrival_p95))}`),
+      html("p", { class: "muted" }, `${format.distance(update.metres, units)} and ${format.minutes(update.mean_seconds)} min to go. Rests on ${this.#page.basisOf(update.basis)}.`),
       update.on_closed_link && html("p", { class: "caution" }, "This road is closed. The times begin at its end."),
       update.shared_out && html("p", { class: "muted" }, "The road is being shared out: the quickest way is taken up by other guided drivers."),
       update.rerouted && html("p", { class: "caution" }, CAUSES[update.rerouted]));

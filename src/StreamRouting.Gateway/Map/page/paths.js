@@ -27,7 +27,13 @@ export function landmarks(paths) {
   });
 }
 
-function entry(path, at, units) {
+/** The latest start from which 19 trips in 20 arrive in time, or the average one where the spread is not known. */
+function leaveBy(path, deadline, today) {
+  const local = Date.parse(`${deadline.slice(0, 19)}Z`) - 1000 * (path.p95_seconds ?? path.mean_seconds);
+  return `Leave by ${format.when(new Date(local).toISOString(), today)}${path.p95_seconds == null ? ", with nothing to spare" : ""}`;
+}
+
+function entry(path, at, { units, deadline, today }) {
   const badge = html("b", { class: "badge" }, letter(at));
   badge.style.background = PATH_COLOURS[at];
   const facts = [
@@ -37,14 +43,16 @@ function entry(path, at, units) {
   ];
   return html("li", {}, badge, html("div", {},
     html("p", {}, html("strong", {}, `${(path.mean_seconds / 60).toFixed(1)} min `), html("span", { class: "muted" }, facts.filter(Boolean).join(" · "))),
-    html("p", { class: "muted" }, (path.via.length ? path.via : path.links).join(", "))));
+    deadline && html("p", {}, leaveBy(path, deadline, today)),
+    html("p", { class: "muted" }, path.via.join(", ") || "By roads with no name")));
 }
 
-/** Fills the panel of fixed routes from /paths. */
-export function showPaths(answer, paths, units) {
+/** Fills the panel of fixed routes from /paths. `trip` has units and today, and for a time of arrival at and deadline. */
+export function showPaths(answer, paths, trip) {
   const spread = answer.history_days > 0 ? paths : [];
   show("paths",
-    html("ul", {}, paths.map((path, at) => entry(path, at, units))),
+    trip.deadline && html("p", { class: "muted" }, `Timed for leaving about ${format.when(trip.at, trip.today)}, to arrive by ${format.clock(trip.deadline)}.`),
+    html("ul", {}, paths.map((path, at) => entry(path, at, trip))),
     answer.found > paths.length && html("p", { class: "muted" }, `These are ${paths.length} of ${answer.found}.`),
     answer.found === 1 && answer.find !== "shortest" && html("p", { class: "muted" }, "This route beats every other."),
     answer.notes.map(note => html("p", { class: "caution" }, note)),

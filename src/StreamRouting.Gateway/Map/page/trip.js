@@ -1,4 +1,6 @@
+import { reviewAddress } from "./alerts.js";
 import { chart, CLOCK_STEPS } from "./charts.js";
+import { linkOf } from "./details.js";
 import { html, row, show } from "./dom.js";
 import * as format from "./format.js";
 
@@ -31,31 +33,58 @@ function otherDepartures({ departures }) {
   });
 }
 
-function deadline(route) {
-  const chance = `${Math.min(99, Math.round(100 * route.on_time_probability))} % chance of arriving by ${format.clock(route.deadline)}`;
+function deadline(route, today) {
+  const chance = `${Math.min(99, Math.round(100 * route.on_time_probability))} % chance of arriving by ${format.when(route.deadline, today)}`;
   return route.latest_departure
-    ? html("p", { id: "deadline" }, html("strong", {}, `Leave by ${format.clock(route.latest_departure)}`), ` for a ${chance}.`)
+    ? html("p", { id: "deadline" }, html("strong", {}, `Leave by ${format.when(route.latest_departure, today)}`), ` for a ${chance}.`)
     : html("p", { id: "deadline", class: "caution" }, `Leave now: there is only a ${chance}.`);
 }
 
+// A stretch with no name goes by its link's id. Those that follow each other are one line.
+function stretchesOf(route) {
+  const lines = [];
+  for (const { road, metres, mean_seconds } of route.stretches) {
+    const name = route.links.includes(road) ? linkOf(road)?.road ?? "Unnamed road" : road;
+    if (lines.at(-1)?.name !== name) lines.push({ name, metres: 0, seconds: 0 });
+    lines.at(-1).metres += metres;
+    lines.at(-1).seconds += mean_seconds;
+  }
+  return lines;
+}
+
+/** The links whose details the panel and the map need. */
+export const linksNamedIn = ({ route, alternatives }) => [
+  route.origin?.link, route.destination?.link,
+  ...route.stretches.map(each => each.road).filter(road => route.links.includes(road)),
+  ...alternatives.map(each => each.next_link),
+  ...route.shared_out?.flatMap(junction => junction.split.map(each => each.link)) ?? [],
+];
+
+export function showNoTrip(text, isError) {
+  show("trip-summary", html("p", { class: isError ? "error" : "muted" }, text));
+  show("trip");
+}
+
 /** Fills the trip's panel from /route/outlook. */
-export function showTrip(outlook, units, nameOf) {
+export function showTrip(outlook, { units, today, basisOf }) {
   const { route, alternatives } = outlook;
-  const extra = seconds => `${seconds < 0 ? "−" : "+"}${format.minutes(Math.abs(seconds))} min`;
-  show("trip",
+  const junctionOf = link => linkOf(link)?.from.name ?? "a junction";
+  show("trip-summary",
     html("p", { class: "headline" }, html("strong", {}, `${format.minutes(route.mean_seconds)} min`),
-      `9 trips in 10 take ${format.minutes(route.p05_seconds)} to ${format.minutes(route.p95_seconds)}`),
-    html("p", { class: "muted" }, `${format.distance(route.metres, units)}, leaving ${format.clock(route.depart)}. Rests on ${format.basis(route.basis)}.`),
+      `9 trips in 10 take ${format.range(route.p05_seconds, route.p95_seconds)}`),
+    route.deadline && deadline(route, today),
+    html("p", { class: "muted" }, `${format.distance(route.metres, units)}, leaving ${format.when(route.depart, today)}. Rests on ${basisOf(route.basis)}.`));
+  show("trip",
     html("p", { class: route.calibrated ? "muted" : "caution" }, format.calibration(route.calibrated_on)),
     [["starts", route.origin], ["ends", route.destination]].filter(([, point]) => point?.snapped_metres >= 50).map(([verb, point]) =>
       html("p", { class: "muted" }, `The route ${verb} ${format.distance(point.snapped_metres, units)} from your point, at the nearest road.`)),
     route.shared_out && html("p", { id: "shared-out" },
-      `The road is being shared out at ${route.shared_out.map(each => nameOf(each.node)).join(", ")}: one way cannot take all who follow the guidance.`),
-    route.deadline && deadline(route),
-    html("ul", { id: "stretches" }, route.stretches.map(each =>
-      row(each.road, `${format.distance(each.metres, units)} · ${format.minutes(each.mean_seconds)} min`))),
+      `The road is being shared out at ${route.shared_out.map(each => junctionOf(each.split[0].link)).join(", ")}: one way cannot take all who follow the guidance.`),
+    html("ul", { id: "stretches" }, stretchesOf(route).map(each => row(each.name, `${format.distance(each.metres, units)} · ${format.minutes(each.seconds)} min`))),
     alternatives.length > 0 && html("h3", {}, "Where the advice could change"),
-    html("ul", { id: "alternatives" }, alternatives.map(each => row(`${each.road} at ${nameOf(each.node)}`, extra(each.extra_seconds)))),
+    html("ul", { id: "alternatives" }, alternatives.map(each =>
+      row(`${linkOf(each.next_link)?.road ?? "Another road"} at ${junctionOf(each.next_link)}`, format.extra(each.extra_seconds)))),
     arrivals(outlook),
-    otherDepartures(outlook));
+    otherDepartures(outlook),
+    route.links.length > 0 && html("a", { href: reviewAddress(route.links, today) }, "Review this route's day"));
 }
