@@ -1,7 +1,9 @@
+using System.IO.Compression;
 using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Matching;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Formats.Tables;
@@ -39,6 +41,20 @@ public sealed class FuzzTests : IDisposable
             ("gzip", Examples.Gzip(Examples.Long.Utf8())),
             ("zip", Examples.Zip(("a", Examples.Long.Utf8()))),
             ("xlsx", Examples.PemsWorkbook()),
+            ("parquet", Fixture("formats/wide-pandas.parquet")),
+            ("gtfs-realtime", Fixture("formats/buses.pb")),
+            ("webtris", Fixture("readings/webtris.csv")),
+            ("hour-and-day", Fixture("readings/hour-and-day.csv")),
+            ("blank-header", Fixture("readings/blank-header.csv")),
+            (
+                "travel-times",
+                "sensor,year,month,day,hour,travel_time_s,volume,occ\nAB,2025,3,4,7,60,9,0.5\nBA,2025,3,4,8,70,0,12\n".Utf8()
+            ),
+            (
+                "java-times",
+                "id,time,speed\nAB,Tue Mar 04 07:00:30 UTC 2025,55\nAB,Mar 4 2025 7:05 GMT-0600 (CST),50".Utf8()
+            ),
+            ("finished-trips", "from,to,depart,measured_seconds,driven_links\nA,B,2025-03-04 07:00,90,AB\n".Utf8()),
         ])
         .ToDictionary();
 
@@ -48,6 +64,8 @@ public sealed class FuzzTests : IDisposable
         ["tmc"] = Examples.Tmcs,
         ["nyc"] = Examples.Nyc,
         ["tntp"] = Examples.Tntp,
+        ["geojson"] = File.ReadAllText(Repository.Fixture("formats/roads.geojson")),
+        ["sumo"] = File.ReadAllText(Repository.Fixture("formats/town.net.xml")),
         ["osm"] = OsmTests.Document(
             OsmTests.Ladder
                 + OsmTests.Restriction("no_u_turn", 12, "way 25", 45)
@@ -116,6 +134,52 @@ public sealed class FuzzTests : IDisposable
             Assert.InRange(HolidayFile.Read(path).Count, 0, 20)
         );
 
+    [Theory]
+    [InlineData("roads.shp")]
+    [InlineData("roads.dbf")]
+    [InlineData("roads.prj")]
+    [InlineData("roads.cpg")]
+    public void Shapefiles(string file)
+    {
+        ZipFile.ExtractToDirectory(Repository.Fixture("formats/roads-shapefile.zip"), folder.Path);
+        Fuzz(file, File.ReadAllBytes(folder[file]), _ =>
+            AssertSound(NetworkImport.Read(folder["roads.shp"], new(), _ => { }).Network)
+        );
+    }
+
+    [Fact]
+    public void GeoPackages()
+    {
+        using var bytes = new MemoryStream();
+        using var zipped = new GZipStream(
+            File.OpenRead(Repository.Fixture("formats/roads.gpkg.gz")),
+            CompressionMode.Decompress
+        );
+        zipped.CopyTo(bytes);
+        Fuzz("roads.gpkg", bytes.ToArray(), path =>
+            AssertSound(NetworkImport.Read(path, new() { Layer = "roads" }, _ => { }).Network)
+        );
+    }
+
+    [Fact]
+    public void Segment_files() =>
+        Fuzz(
+            "segments",
+            "tmc,miles,f_system,faciltype,nhs,nhs_pct,aadt,active_start_date\nAB,0.6,1,2,1,100,90000,2024-01-01\nx,1,3,1,0,,,\n".Utf8(),
+            path =>
+                Assert.All(SegmentFile.Read(path, Town, _ => { }), segment =>
+                    Assert.InRange(segment.PersonMiles(1.7) ?? 0, 0, double.MaxValue)
+                )
+        );
+
+    [Fact]
+    public void Corridor_files() =>
+        Fuzz(CorridorFile.Name, "corridor_id,name,link_id\nc,There and back,AB\nc,,BA\n".Utf8(), _ =>
+            Assert.All(CorridorFile.In(folder.Path, Town), corridor => Assert.NotEmpty(corridor.Links))
+        );
+
+    private static byte[] Fixture(string name) => File.ReadAllBytes(Repository.Fixture(name));
+
     private static void AssertSound(RoadNetwork network)
     {
         Assert.All(network.Links, link =>
@@ -132,7 +196,10 @@ public sealed class FuzzTests : IDisposable
         for (var seed = 0; seed < Spoiler.Rounds; seed++)
         {
             File.WriteAllBytes(folder[name], Spoiler.Spoil(good, seed));
-            var error = Record.Exception(() => read(folder[name]));
+            var reading = Task.Run(() => Record.Exception(() => read(folder[name])));
+            var error = reading.Wait(TimeSpan.FromMinutes(1))
+                ? reading.Result
+                : new TimeoutException("It does not end.");
             Assert.True(
                 error is null
                     || (

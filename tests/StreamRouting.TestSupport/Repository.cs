@@ -5,6 +5,8 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
+    public static string Fixture(string name) => Path.Combine(Root, "tests", "fixtures", name);
+
     public static string Example(string name) => Path.Combine(Root, "examples", name);
 
     /// <summary>A file or folder of <c>../shared</c>. The test is skipped where that is missing.</summary>

@@ -92,10 +92,8 @@ internal static class LongHistoryBenchmarks
         var links = Enumerable.Range(0, Stations).ToList();
         folder.Write("network/config.csv", "long_length,speed,time_zone\nmile,mph,America/Los_Angeles\n");
         folder.Write("network/node.csv", $"node_id\n{string.Join('\n', Enumerable.Range(0, Stations + 1))}");
-        folder.Write(
-            "network/link.csv",
-            $"link_id,from_node_id,to_node_id,length,free_speed\n{string.Join('\n', links.Select(at => $"{at},{at},{at + 1},0.5,65"))}"
-        );
+        var rows = string.Join('\n', links.Select(at => $"{at},{at},{at + 1},0.5,65"));
+        folder.Write("network/link.csv", $"link_id,from_node_id,to_node_id,length,free_speed\n{rows}");
         folder.Write(
             "network/sensor.csv",
             $"sensor_id,link_id\n{string.Join('\n', links.Select(at => $"{700_000 + at},{at}"))}"
@@ -138,7 +136,8 @@ internal static class LongHistoryBenchmarks
                     $"{random.Next(20, 140)},{random.Next(200, 1500) / 1e4:.0000},{mph:F1}"
                 );
                 text.Write(
-                    $"{time},{700_000 + station},7,405,N,ML,.5,40,100,{lane},10,{lane},1,10,{lane},1,10,{lane},1,10,{lane},1,,,,,0,,,,,0,,,,,0,,,,,0\n"
+                    $"{time},{700_000 + station},7,405,N,ML,.5,40,100,{lane},10,{lane},1,10,{lane},1,"
+                        + $"10,{lane},1,10,{lane},1,,,,,0,,,,,0,,,,,0,,,,,0\n"
                 );
             }
         }

@@ -160,7 +160,7 @@ internal static class BacktestCommand
             var file in ReadingOptions.Files(parsed, network, problem => Reject(problem.Detail)).Open(cancellation)
         )
         {
-            var used = file.WorkZones is not null;
+            var used = file.WorkZones is not null || file.MayBeEmpty;
             var fixes = 0L;
             recorder.Incidents.AddRange(file.WorkZones?.Incidents ?? []);
             foreach (var reading in file.Readings)

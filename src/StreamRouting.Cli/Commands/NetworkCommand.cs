@@ -2,7 +2,9 @@ using System.CommandLine;
 using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.Matching;
+using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Networks;
+using StreamRouting.Formats.Networks.Lines;
 using StreamRouting.Formats.Networks.Pems;
 using StreamRouting.Formats.Tables;
 
@@ -12,7 +14,9 @@ internal static class NetworkCommand
 {
     private static readonly Argument<string> Source = new Argument<string>("SOURCE")
     {
-        Description = "PeMS station metadata, TMC_Identification.csv, NYC DOT speeds, OpenStreetMap, GMNS or TNTP.",
+        Description =
+            "OpenStreetMap, GMNS, GeoJSON, a shapefile, a GeoPackage, SUMO, TNTP, PeMS station metadata, "
+            + "TMC_Identification.csv or NYC DOT speeds.",
     }.Reads(NetworkFolder.FilesRead);
 
     private static readonly Argument<string> Folder = new("DIR") { Description = "A network folder, or a TNTP file." };
@@ -49,7 +53,19 @@ internal static class NetworkCommand
     private static readonly Option<string> Speed = TextOption.One(
         "--speed-unit",
         "mph|kph|m/s",
-        "The unit of speeds in GMNS."
+        "The unit of speeds in GMNS or a layer of lines."
+    );
+
+    private static readonly Option<string> Layer = TextOption.One(
+        "--layer",
+        "NAME",
+        "The roads' layer in a GeoPackage, or in a folder or zip of shapefiles."
+    );
+
+    private static readonly Option<string[]> Map = TextOption.Repeated(
+        "--map",
+        "FIELD=ATTRIBUTE",
+        "Names an attribute of lines: id, name, class, speed, oneway, lanes, route, from, to or level."
     );
 
     private static readonly Option<bool> StrictHours = new("--strict-hours")
@@ -67,7 +83,7 @@ internal static class NetworkCommand
             "network import monaco.osm.pbf --out monaco --time-zone Europe/Monaco"
         );
         import.Arguments.Add(Source);
-        import.Add(Out, Zone, Sensors, Corrections, Crs, Length, Speed, StrictHours, Output.JsonOption);
+        import.Add(Out, Zone, Sensors, Corrections, Crs, Length, Speed, Layer, Map, StrictHours, Output.JsonOption);
         import.SetAction(parsed => Output.Print(parsed, Import(parsed), report => report.Print()));
 
         var check = Output.Command(
@@ -101,6 +117,8 @@ internal static class NetworkCommand
             SpeedUnit = ReadingOptions.SpeedUnitOf(parsed, Speed),
             Corrections = parsed.GetValue(Corrections) is { } file ? CorrectionFile.Read(file) : [],
             StrictHours = parsed.GetValue(StrictHours),
+            Layer = parsed.GetValue(Layer),
+            Attributes = RoadAttributes.ParseMap(parsed.GetValue(Map) ?? []),
             Crs =
                 parsed.GetValue(Crs) is var crs && (crs is null || Projection.Find(crs) is not null)
                     ? crs
@@ -121,6 +139,11 @@ internal static class NetworkCommand
         var (network, unplaced) = sites is null ? (roads, []) : new SensorPlacer(roads).Place(sites);
         NetworkFolder.Write(network, parsed.GetRequiredValue(Out));
         InferenceFile.Write(imported.Inferences, parsed.GetRequiredValue(Out));
+        if (imported.Segments.Count > 0)
+        {
+            SegmentFile.Write(imported.Segments, parsed.GetRequiredValue(Out));
+        }
+
         return NetworkReport.Of(network) with
         {
             Format = format,

@@ -169,7 +169,7 @@ internal sealed class FilePlayer(
 
     private void Play(ReadingFile file, ReadingProducer feed, FutureTimestampFilter<Row> filter)
     {
-        var used = false;
+        var used = file.MayBeEmpty;
         foreach (var reading in file.Readings)
         {
             stop.ThrowIfCancellationRequested();
@@ -204,7 +204,12 @@ internal sealed class FilePlayer(
         if (!used && !EndsOnStop)
         {
             Checkpoints?.Exclude();
-            failures.Add(ReplayCounts.NoReadings(file.Name, tally.ProblemOfFile));
+            failures.Add(
+                ReplayCounts.NoReadings(
+                    file.Name,
+                    tally.ProblemOfFile ?? file.Skipped.Keys.Select(reason => $"it has only {reason}").FirstOrDefault()
+                )
+            );
         }
     }
 

@@ -3,30 +3,13 @@ using System.Net;
 using StreamRouting.Core.Backtesting;
 using StreamRouting.Core.Networks;
 using static StreamRouting.Cli.Reports.BacktestTables;
+using static StreamRouting.Cli.Reports.HtmlPage;
 
 namespace StreamRouting.Cli.Reports;
 
 /// <summary>A backtest as one HTML file that needs nothing else.</summary>
 internal static class HtmlReport
 {
-    private const string Style = """
-        :root { color-scheme: light dark; --ink: light-dark(#1c2530, #e4e9ee);
-          --soft: light-dark(#56616d, #a3adb8); --line: light-dark(#e1e6eb, #333c46); }
-        body { font: 15px/1.5 system-ui, sans-serif; color: var(--ink); max-width: 1040px; margin: 2rem auto; padding: 0 1rem; }
-        h1 { margin-bottom: 0; overflow-wrap: anywhere; } h2 { font-size: 1.1rem; margin: 2rem 0 .3rem; }
-        p, li { color: var(--soft); margin: .3rem 0; }
-        .figures, .plots { display: grid; gap: 1rem; margin: 1.5rem 0; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); }
-        .plots { gap: 2rem; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)); }
-        .figures div { border: 1px solid var(--line); border-radius: 8px; padding: .8rem 1rem; } .figures b { font-size: 1.8rem; }
-        figure { margin: 0; } figcaption { font-weight: 600; } text { font-size: 11px; fill: var(--soft); } .grid { stroke: var(--line); }
-        .legend { font-size: 13px; text-align: center; }
-        .legend i { display: inline-block; width: 14px; height: 3px; margin: 0 5px 3px 12px; }
-        dt { font-weight: 600; margin-top: .5rem; } dd { margin: 0; color: var(--soft); }
-        section { overflow-x: auto; } table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-        th, td { padding: .3rem .6rem; text-align: right; border-bottom: 1px solid var(--line); white-space: nowrap; }
-        tr > :first-child { text-align: left; } .ours { font-weight: 600; background: #0072b21f; }
-        """;
-
     private static readonly (string Name, string Meaning)[] Terms =
     [
         ("Promised time", "The time that a method gave for the trip as it began."),
@@ -58,7 +41,7 @@ internal static class HtmlReport
 
     public static void Write(TextWriter writer, BacktestSummary summary, RoadNetwork network)
     {
-        var title = WebUtility.HtmlEncode($"Backtest of {network.Name ?? "the network"}");
+        var title = $"Backtest of {network.Name ?? "the network"}";
         var all = summary.Groups[0];
         var ours = summary.Groups[0].Of(RoutingMethod.StreamRouting);
         var times = summary.Measured
@@ -78,10 +61,7 @@ internal static class HtmlReport
         ReportTable[] tables = [.. Tables(summary, network.SpeedUnit), .. summary.Groups.Skip(1).Select(Methods)];
         writer.Write(
             $"""
-            <!doctype html>
-            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <title>{title}</title><style>{Style}</style></head><body>
-            <h1>{title}</h1>
+            {Head(title)}
             <p>{summary.Trips:N0} trips from {summary.Days[0].Name} to {summary.Days[
                 ^1
             ].Name}, with α = {summary.Alpha}.
@@ -98,15 +78,13 @@ internal static class HtmlReport
             </div>
             <ul>{string.Concat(Remarks(summary).Select(remark => $"<li>{WebUtility.HtmlEncode(remark)}</li>"))}</ul>
             <div class="plots">{string.Join('\n', Plots(summary).Select(plot => plot.ToHtml()))}</div>
-            {string.Join('\n', tables.Select(ToHtml))}
+            {string.Join('\n', tables.Select(table => Section(table, Ours)))}
             <h2 id="terms">Terms</h2><dl>{string.Concat(terms)}</dl>
             </body></html>
 
             """
         );
     }
-
-    private static string Figure(string value, string meaning) => $"<div><b>{value}</b><p>{meaning}</p></div>";
 
     private static IEnumerable<Plot> Plots(BacktestSummary summary)
     {
@@ -151,14 +129,4 @@ internal static class HtmlReport
 
     private static Series Curve(IEnumerable<CalibrationPoint> points) =>
         new(Ours, [.. points.Select(point => new PlotPoint(100 * point.Promised, 100 * point.Observed))]);
-
-    private static string ToHtml(ReportTable table)
-    {
-        static string Cells(string tag, string[] cells) =>
-            string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"));
-        var rows = table.Rows.Select(row => $"<tr{(row[0] == Ours ? " class='ours'" : "")}>{Cells("td", row)}</tr>");
-        return $"<section><h2>{WebUtility.HtmlEncode(table.Title)}</h2>"
-            + $"<table><tr>{Cells("th", table.Columns)}</tr>{string.Concat(rows)}</table>"
-            + $"<p>{WebUtility.HtmlEncode(table.Note)}</p></section>";
-    }
 }

@@ -12,7 +12,8 @@ internal static class ReadingOptions
 {
     private static readonly Argument<string[]> Paths = new("FILE")
     {
-        Description = "Files of readings, also .gz, .zip or .xlsx; folders of them; a URL; or - for standard input.",
+        Description =
+            "Files of readings, also .gz, .zip, .xlsx or .parquet; folders of them; a URL; or - for standard input.",
         Arity = ArgumentArity.OneOrMore,
     };
 
@@ -27,6 +28,18 @@ internal static class ReadingOptions
         "mph|kph|m/s",
         "The unit of speeds that name none. By default, the network's."
     );
+    private static readonly Option<string> TimeUnit = TextOption.One(
+        "--travel-time-unit",
+        "s|min",
+        "The unit of travel times that name none. In a wide table, says that all values are such."
+    );
+
+    private static readonly Option<string> OccupancyUnit = TextOption.One(
+        "--occupancy-unit",
+        "share|percent",
+        "Whether occupancy runs to 1 or to 100. By default, as the whole column shows."
+    );
+
     private static readonly Option<string> Zone = TextOption.One(
         "--time-zone",
         "ZONE",
@@ -56,7 +69,8 @@ internal static class ReadingOptions
     private static readonly Option<string[]> Map = TextOption.Repeated(
         "--map",
         "FIELD=COLUMN",
-        "Names a column: time, date, sensor, speed, flow, occupancy, vehicle, lat, lon or heading."
+        "Names a column: time, date, sensor, to_sensor, speed, travel_time, flow, count, occupancy, vehicle, "
+            + "lat, lon or heading."
     );
 
     private static readonly Option<bool> AllLanes = new("--all-lane-types")
@@ -85,7 +99,7 @@ internal static class ReadingOptions
 
     /// <summary>For a command that names its files in options of its own.</summary>
     public static void AddSettingsTo(Command command) =>
-        command.Add(Unit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
+        command.Add(Unit, TimeUnit, OccupancyUnit, Zone, Order, Repeated, Map, Source, Start, AllLanes);
 
     /// <summary>For a command that can go on for ever.</summary>
     public static void AddFollowTo(Command command) => command.Add(Follow, Poll);
@@ -106,6 +120,8 @@ internal static class ReadingOptions
         {
             Network = network,
             SpeedUnit = SpeedUnitOf(parsed, Unit),
+            TravelTimeUnit = Choice(parsed, TimeUnit, TravelTimes.SecondsIn),
+            FullOccupancy = Either(parsed, OccupancyUnit, 1.0, 100.0),
             TimeZone = TimeZoneOf(parsed, Zone),
             DateOrder = Either(parsed, Order, DateOrder.MonthFirst, DateOrder.DayFirst),
             RepeatedHour = Either(parsed, Repeated, RepeatedHour.First, RepeatedHour.Second),

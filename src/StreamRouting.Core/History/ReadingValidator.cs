@@ -22,6 +22,9 @@ internal static class ReadingValidator
     /// </summary>
     public const double StandstillKph = 3;
 
+    /// <summary>Up to this speed a vehicle may stay on a detector for a whole reading, and so not be counted.</summary>
+    public const double CrawlKph = 15;
+
     public const double MaxFlow = 100_000;
 
     private const double StandstillOccupancy = 0.3;
@@ -62,6 +65,8 @@ internal static class ReadingValidator
 
         var pace = reading switch
         {
+            // Where nobody passed, a detector repeats its last speed or gives a default.
+            { Flow: 0 } and not { Speed.Kph: <= CrawlKph, Occupancy: > StandstillOccupancy } => 0,
             { Speed.Kph: > 0 and var kph } => Sample.PaceOf(new Speed(Math.Max(kph, MinKph))),
             { Speed.Kph: 0, Occupancy: > StandstillOccupancy } => Sample.PaceOf(new Speed(StandstillKph)),
             _ => 0,

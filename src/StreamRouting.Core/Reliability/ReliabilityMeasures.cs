@@ -23,27 +23,48 @@ internal enum ReportingPeriod
     Overnight,
 }
 
+/// <summary>The median and one higher percentile of a period's travel times, in whole seconds.</summary>
+internal readonly record struct PeriodTimes(double Median, double High)
+{
+    /// <summary>
+    /// To the nearest hundredth. In decimals, since a ratio such as 299 / 200 lies exactly between two.
+    /// </summary>
+    public double Ratio => (double)Math.Round((decimal)High / (decimal)Median, 2, MidpointRounding.AwayFromZero);
+}
+
 /// <summary>
-/// The reliability of a link or a corridor. A period with no data has no entry: nothing is filled in.
+/// The reliability of a stretch of road, by 23 CFR 490.511 and 490.611. A period with no data has no entry: nothing is
+/// filled in.
 /// </summary>
 /// <param name="Samples">The 15-minute averages that it rests on.</param>
-/// <param name="Lottr">The level of travel time reliability, p80 / p50, for each period but the night.</param>
-/// <param name="Tttr">The truck travel time reliability, p95 / p50, for each period.</param>
+/// <param name="Times">p50 and p80 of all traffic, for each period but the night.</param>
+/// <param name="TruckTimes">p50 and p95 of trucks, for each period.</param>
 /// <param name="PlanningTimeIndex">p95 over the time in free flow, over all periods.</param>
 /// <param name="BufferIndex">(p95 − mean) / mean, over all periods.</param>
 internal sealed record ReliabilityMeasures(
     int Samples,
-    IReadOnlyDictionary<ReportingPeriod, double> Lottr,
-    IReadOnlyDictionary<ReportingPeriod, double> Tttr,
+    IReadOnlyDictionary<ReportingPeriod, PeriodTimes> Times,
+    IReadOnlyDictionary<ReportingPeriod, PeriodTimes> TruckTimes,
     double? PlanningTimeIndex,
     double? BufferIndex
 )
 {
-    private const double ReliableBelow = 1.5;
+    public const double ReliableBelow = 1.5;
 
-    public double? WorstLottr => Lottr.Count > 0 ? Lottr.Values.Max() : null;
+    /// <summary>The intervals in a quarter of an hour.</summary>
+    public const int Quarter = 3;
 
-    public double? WorstTttr => Tttr.Count > 0 ? Tttr.Values.Max() : null;
+    /// <summary>The level of travel time reliability.</summary>
+    public IReadOnlyDictionary<ReportingPeriod, double> Lottr =>
+        Times.ToDictionary(each => each.Key, each => each.Value.Ratio);
+
+    /// <summary>The truck travel time reliability.</summary>
+    public IReadOnlyDictionary<ReportingPeriod, double> Tttr =>
+        TruckTimes.ToDictionary(each => each.Key, each => each.Value.Ratio);
+
+    public double? WorstLottr => Times.Count > 0 ? Lottr.Values.Max() : null;
+
+    public double? WorstTttr => TruckTimes.Count > 0 ? Tttr.Values.Max() : null;
 
     /// <summary>Whether the LOTTR is below 1.50 in every period that has data.</summary>
     public bool? Reliable => WorstLottr is { } worst ? worst < ReliableBelow : null;
@@ -51,59 +72,95 @@ internal sealed record ReliabilityMeasures(
     /// <param name="calendar">The network's local days.</param>
     /// <param name="days">Five-minute travel times, with NaN where there is none.</param>
     /// <param name="freeFlowSeconds">The time on an empty road.</param>
-    public static ReliabilityMeasures Of(TrafficCalendar calendar, IEnumerable<DayTimes> days, double freeFlowSeconds)
+    /// <param name="trucks">The same for trucks; by default those of all traffic.</param>
+    public static ReliabilityMeasures Of(
+        TrafficCalendar calendar,
+        IEnumerable<DayTimes> days,
+        double freeFlowSeconds,
+        IEnumerable<DayTimes>? trucks = null
+    )
     {
-        var quarters = days.SelectMany(day => Quarters(calendar, day.Day, day.Seconds))
-            .OrderBy(quarter => quarter.Seconds)
-            .ToList();
-        var periods = quarters
-            .GroupBy(quarter => quarter.Period, quarter => quarter.Seconds)
-            .OrderBy(period => period.Key)
-            .ToDictionary(period => period.Key, period => period.ToList());
-        var all = quarters.ConvertAll(quarter => quarter.Seconds);
+        var periods = SortedQuarters(calendar, days);
+        var all = periods.Values.SelectMany(times => times).ToList();
+        all.Sort();
         return new ReliabilityMeasures(
             all.Count,
             periods
                 .Where(period => period.Key != ReportingPeriod.Overnight)
-                .ToDictionary(period => period.Key, period => OverMedian(period.Value, 80)),
-            periods.ToDictionary(period => period.Key, period => OverMedian(period.Value, 95)),
+                .ToDictionary(period => period.Key, period => TimesOf(period.Value, 80)),
+            (trucks is null ? periods : SortedQuarters(calendar, trucks)).ToDictionary(
+                period => period.Key,
+                period => TimesOf(period.Value, 95)
+            ),
             all.Count > 0 ? Hundredths(Percentile(all, 95) / freeFlowSeconds) : null,
             all.Count > 0 ? Hundredths((Percentile(all, 95) / all.Average()) - 1) : null
         );
     }
 
-    private static IEnumerable<(ReportingPeriod Period, double Seconds)> Quarters(
+    private static SortedDictionary<ReportingPeriod, List<double>> SortedQuarters(
         TrafficCalendar calendar,
-        LocalDay day,
-        double[] seconds
+        IEnumerable<DayTimes> days
     )
     {
-        var weekend = day.Date.DayOfWeek is IsoDayOfWeek.Saturday or IsoDayOfWeek.Sunday;
-        foreach (var (at, three) in seconds.Chunk(3).Index())
+        var periods = Enum.GetValues<ReportingPeriod>().Select(_ => new List<double>()).ToList();
+        foreach (var (day, seconds) in days)
         {
-            if (Array.FindAll(three, double.IsFinite) is { Length: > 0 } known)
+            var isWeekend = day.Date.DayOfWeek is IsoDayOfWeek.Saturday or IsoDayOfWeek.Sunday;
+            for (var at = 0; at < seconds.Length; at += Quarter)
             {
-                var period = (
-                    (day.Length == LocalDay.UsualLength ? 3 * at : calendar.ClockIndex(day.First + (3 * at))) / 12
-                ) switch
+                if (
+                    MeanOf(seconds.AsSpan(at, Math.Min(Quarter, seconds.Length - at))) is var mean
+                    && double.IsFinite(mean)
+                )
                 {
-                    < 6 or >= 20 => ReportingPeriod.Overnight,
-                    _ when weekend => ReportingPeriod.Weekend,
-                    < 10 => ReportingPeriod.Morning,
-                    < 16 => ReportingPeriod.Midday,
-                    _ => ReportingPeriod.Evening,
-                };
-                yield return (period, known.Average());
+                    var clock = day.Length == LocalDay.UsualLength ? at : calendar.ClockIndex(day.First + at);
+                    periods[(int)PeriodOf(clock / 12, isWeekend)].Add(mean);
+                }
             }
         }
+
+        periods.ForEach(times => times.Sort());
+        return new(
+            periods
+                .Index()
+                .Where(period => period.Item.Count > 0)
+                .ToDictionary(period => (ReportingPeriod)period.Index, period => period.Item)
+        );
     }
+
+    private static double MeanOf(ReadOnlySpan<double> seconds)
+    {
+        var sum = 0.0;
+        var count = 0;
+        foreach (var time in seconds)
+        {
+            sum += double.IsFinite(time) ? time : 0;
+            count += double.IsFinite(time) ? 1 : 0;
+        }
+
+        return sum / count;
+    }
+
+    private static ReportingPeriod PeriodOf(int hour, bool isWeekend) =>
+        hour switch
+        {
+            < 6 or >= 20 => ReportingPeriod.Overnight,
+            _ when isWeekend => ReportingPeriod.Weekend,
+            < 10 => ReportingPeriod.Morning,
+            < 16 => ReportingPeriod.Midday,
+            _ => ReportingPeriod.Evening,
+        };
 
     // By nearest rank, so that every percentile is a time that was observed.
     private static double Percentile(List<double> sorted, int percent) =>
-        sorted[(((sorted.Count * percent) + 99) / 100) - 1];
+        sorted[(int)((((long)sorted.Count * percent) + 99) / 100) - 1];
 
-    private static double OverMedian(List<double> sorted, int percent) =>
-        Hundredths(Percentile(sorted, percent) / Percentile(sorted, 50));
+    // Rounding keeps the order, so only the two that are used are rounded. A ratio needs at least a second.
+    private static PeriodTimes TimesOf(List<double> sorted, int percent) =>
+        new(WholeSeconds(Percentile(sorted, 50)), WholeSeconds(Percentile(sorted, percent)));
+
+    private static double WholeSeconds(double seconds) =>
+        Math.Max(1, Math.Round(seconds, MidpointRounding.AwayFromZero));
 
     private static double Hundredths(double ratio) => Math.Round(ratio, 2, MidpointRounding.AwayFromZero);
 }

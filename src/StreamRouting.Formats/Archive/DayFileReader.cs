@@ -4,6 +4,7 @@ using Parquet;
 using Parquet.Schema;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Time;
+using StreamRouting.Formats.Files;
 
 namespace StreamRouting.Formats.Archive;
 
@@ -40,7 +41,7 @@ internal sealed class DayFileReader : IAsyncDisposable
         Stream file,
         LocalDay day,
         Dictionary<string, Dictionary<string, int>> indexes
-    ) => new(await ParquetReader.CreateAsync(file, leaveStreamOpen: false), day, indexes);
+    ) => new(await ParquetFile.OpenAsync(file, leaveOpen: false), day, indexes);
 
     /// <summary>Those of the links that have cells.</summary>
     public async Task<Dictionary<string, LinkDay>> ReadAsync(IEnumerable<string> links)

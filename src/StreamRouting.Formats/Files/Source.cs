@@ -17,7 +17,21 @@ internal sealed record Source(string Name, Func<Stream> Open)
     /// <summary>For a sheet, the text of the other small sheets, which may say what it is about.</summary>
     public string Remarks { get; init; } = "";
 
-    public static Source File(string path) => new(path, () => UserFile.Open(path));
+    /// <summary>Finds the file of the same name with another extension, as the parts of a shapefile have.</summary>
+    public Func<string, Source?> Beside { get; init; } = _ => null;
+
+    public static Source File(string path) =>
+        new(path, () => UserFile.Open(path))
+        {
+            Beside = extension =>
+                UserFile.Find(
+                    Path.GetDirectoryName(Path.GetFullPath(path))!,
+                    Path.ChangeExtension(Path.GetFileName(path), extension)
+                )
+                    is { } found
+                    ? File(found)
+                    : null,
+        };
 
     /// <summary>
     /// Whether a name is that of a file which a system or a half-done copy leaves beside the real ones.

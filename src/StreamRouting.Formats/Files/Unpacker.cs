@@ -4,7 +4,11 @@ using StreamRouting.Core;
 namespace StreamRouting.Formats.Files;
 
 /// <summary>A source that is no container, open at its start.</summary>
-internal sealed record OpenSource(Source Source, Stream Bytes);
+internal sealed record OpenSource(Source Source, Stream Bytes)
+{
+    /// <summary>Its first few bytes, by which a binary format is known.</summary>
+    public byte[] Start { get; init; } = [];
+}
 
 /// <summary>
 /// Looks inside gzip files, zip archives and workbooks, which it knows by their content and not their names.
@@ -31,7 +35,7 @@ internal sealed class Unpacker(CancellationToken cancellation)
             [0xFD, 0x37, 0x7A, 0x58, ..] => "an xz file",
             [0x37, 0x7A, 0xBC, 0xAF, ..] => "a 7-Zip archive",
             [0x28, 0xB5, 0x2F, 0xFD, ..] => "a Zstandard file",
-            [0x50, 0x41, 0x52, 0x31, 0x15, ..] => "a Parquet file",
+
             { Length: > 262 } when start[257..].StartsWith("ustar"u8) && start[99] == 0 => "a tar archive",
             _ => null,
         };
@@ -57,10 +61,11 @@ internal sealed class Unpacker(CancellationToken cancellation)
             ),
             [0x50, 0x4B, 3 or 5, 4 or 6, ..] => Zip(source, bytes, opened, depth),
             [0xD0, 0xCF, 0x11, 0xE0, ..] => Sheets(source, Seekable(source, bytes, opened)),
+            var start when ParquetText.Recognises(start) => Rows(source, Seekable(source, bytes, opened)),
             var start when UnreadKind(start) is { } kind => throw new BadInputException(
                 $"{source.Name} is {kind}, which cannot be read. Unpack or convert it first."
             ),
-            _ => [new OpenSource(source, bytes)],
+            var start => [new OpenSource(source, bytes) { Start = start[..Math.Min(start.Length, 128)].ToArray() }],
         };
         foreach (var each in contents)
         {
@@ -97,6 +102,19 @@ internal sealed class Unpacker(CancellationToken cancellation)
             {
                 IsMember = true,
                 Crc32 = entry.Crc32,
+                Beside = extension =>
+                    archive.Entries.FirstOrDefault(other =>
+                        other.FullName.Equals(
+                            Path.ChangeExtension(entry.FullName, extension),
+                            StringComparison.OrdinalIgnoreCase
+                        )
+                    )
+                        is { } other
+                        ? new Source(Path.ChangeExtension(name, extension), () => SourceStream.Guard(name, other.Open))
+                        {
+                            Crc32 = other.Crc32,
+                        }
+                        : null,
             };
             foreach (var each in Contents(member, member.Open(), depth + 1))
             {
@@ -114,6 +132,19 @@ internal sealed class Unpacker(CancellationToken cancellation)
                 using var text = new SourceStream(sheet, sheet.Open(), cancellation);
                 yield return new OpenSource(sheet, text);
             }
+        }
+    }
+
+    private IEnumerable<OpenSource> Rows(Source source, Stream file)
+    {
+        using (file)
+        {
+            var table = new Source(source.Name, () => new ParquetText(source.Name, file))
+            {
+                IsMember = source.IsMember,
+            };
+            using var text = new SourceStream(table, table.Open(), cancellation);
+            yield return new OpenSource(table, text);
         }
     }
 

@@ -12,13 +12,13 @@ internal static class NetworkFolder
 
     /// <summary>The files that an import replaces.</summary>
     public static IEnumerable<string> FilesWritten(string folder) =>
-        Written.Append(InferenceFile.Name).Select(name => Path.Combine(folder, name));
+        Written.Concat([InferenceFile.Name, SegmentFile.Name]).Select(name => Path.Combine(folder, name));
 
     /// <summary>The files that are read, or would be if they were there, for a network folder or a TNTP file.</summary>
     public static IEnumerable<string> FilesRead(string path) =>
         Directory.Exists(path)
             ? Written
-                .Concat(["geometry.csv", CorridorFile.Name])
+                .Concat(["geometry.csv", CorridorFile.Name, SegmentFile.Name])
                 .Select(name => UserFile.Find(path, name) ?? Path.Combine(path, name))
             : [path, TntpNetwork.NodeFileOf(path)];
 

@@ -1,7 +1,9 @@
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Networks.Gmns;
+using StreamRouting.Formats.Networks.Lines;
 using StreamRouting.Formats.Networks.Osm;
 using StreamRouting.Formats.Networks.Pems;
 using StreamRouting.Formats.Networks.Segments;
@@ -13,6 +15,9 @@ internal sealed record ImportedNetwork(string Format, RoadNetwork Network)
 {
     /// <summary>The least certain first.</summary>
     public IReadOnlyList<Inference> Inferences { get; init; } = [];
+
+    /// <summary>What the source says for the federal report, if anything.</summary>
+    public IReadOnlyList<SegmentRow> Segments { get; init; } = [];
 }
 
 /// <summary>Recognises a source of roads by its content, and reads it.</summary>
@@ -26,14 +31,28 @@ internal static class NetworkImport
             return new("gmns", GmnsReader.Read(path, settings, note));
         }
 
-        return InputPaths
+        var sources = InputPaths
             .Files(path)
-            .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)))
-            .Select(each => Read(each, settings, note))
-            .FirstOrDefault(found => found is not null)
+            .SelectMany(file => new Unpacker(CancellationToken.None).Contents(Source.File(file)));
+
+        // A download of shapefiles has railways and rivers beside its roads.
+        if (
+            settings.Layer is null
+            && (Directory.Exists(path) || path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
+            && sources.Where(ShapefileLayer.Recognises).Select(each => each.Source.Name).ToList() is [_, _, ..] layers
+        )
+        {
+            var names = string.Join(
+                ", ",
+                layers.Take(40).Select(name => UserText.Quote(Path.GetFileNameWithoutExtension(name)))
+            );
+            throw new BadInputException($"{path} has the layers {names}. Name that of the roads with --layer.");
+        }
+
+        return sources.Select(each => Read(each, settings, note)).FirstOrDefault(found => found is not null)
             ?? throw new BadInputException(
                 $"{path} is not a source of roads. These are: a GMNS folder (unpacked), OpenStreetMap "
-                    + "(.osm.pbf or .osm), "
+                    + "(.osm.pbf or .osm), lines in GeoJSON, a shapefile or a GeoPackage, a SUMO network, "
                     + "PeMS station metadata, NPMRDS's TMC_Identification.csv, NYC DOT's speeds, and a TNTP _net file."
             );
     }
@@ -50,7 +69,30 @@ internal static class NetworkImport
     private static ImportedNetwork? Read(OpenSource opened, ImportSettings settings, Action<string> note)
     {
         var source = opened.Source;
+        ImportedNetwork FromLines(string format, LineLayer layer) =>
+            new(format, new LineImport(layer, settings, note).Import());
+
+        if (ShapefileLayer.Recognises(opened))
+        {
+            return
+                settings.Layer is null
+                || Path.GetFileNameWithoutExtension(source.Name)
+                    .Equals(settings.Layer, StringComparison.OrdinalIgnoreCase)
+                ? FromLines("shapefile", ShapefileLayer.Read(opened))
+                : null;
+        }
+
+        if (GeoPackageLayer.Recognises(opened))
+        {
+            return FromLines("geopackage", GeoPackageLayer.Read(opened, settings.Layer));
+        }
+
         using var text = new TextWindow(source, opened.Bytes);
+        if (GeoJsonLayer.Recognises(text.Start))
+        {
+            return FromLines("geojson", GeoJsonLayer.Read(text));
+        }
+
         if (OsmPbf.Recognises(text.Start))
         {
             OsmPbf.CheckWhole(source);
@@ -67,18 +109,10 @@ internal static class NetworkImport
 
         if (text.Start.TrimStart() is ['<', ..] start)
         {
-            // SUMO's header repeats the options that made the file, among them <osm-files>, so this comes first.
-            if (
-                start.Contains("<net ", StringComparison.Ordinal)
-                || start.Contains("<net>", StringComparison.Ordinal)
-                || source.Name.EndsWith(".net.xml", StringComparison.OrdinalIgnoreCase)
-            )
+            if (SumoNetwork.Recognises(start, source.Name))
             {
-                throw new BadInputException(
-                    $"{source.Name} is a SUMO network, which cannot be imported. Import the OpenStreetMap "
-                        + "extract that it was made "
-                        + "from, or write its junctions as node.csv and its edges as link.csv in a GMNS folder."
-                );
+                using var xml = new XmlCursor(text);
+                return new("sumo", new SumoNetwork(xml, source.Name, settings, note).Import());
             }
 
             return start.Contains("<osm", StringComparison.Ordinal)
@@ -94,7 +128,7 @@ internal static class NetworkImport
         }
 
         using var table = new Table(text, header);
-        return TmcSegments.Recognises(header) ? new("npmrds", TmcSegments.Import(table, settings, note))
+        return TmcSegments.Recognises(header) ? TmcSegments.Import(table, settings, note)
             : NycSegments.Recognises(header) ? new("nyc-dot", NycSegments.Import(table, settings, note))
             : new PemsImport(source.Name, note).Import(table, settings);
     }

@@ -20,9 +20,14 @@ internal sealed partial class Projection(Func<double, double, GeoPoint?> convert
     /// <summary>The system with this EPSG code or PROJ string, if it is one that can be converted.</summary>
     public static Projection? Find(string crs)
     {
+        if (crs.Contains('[', StringComparison.Ordinal))
+        {
+            return CrsText.ToProj(crs) is { } converted ? FromProj(converted) : null;
+        }
+
         var code = crs[(crs.LastIndexOfAny([':', ' ']) + 1)..];
         return crs.Contains("+proj=", StringComparison.Ordinal) ? FromProj(crs)
-            : Header.Fold(crs) is "WGS84" or "CRS84" or "OGCCRS84" ? Degrees
+            : Header.Fold(code) is "WGS84" or "CRS84" || Header.Fold(crs) is "WGS84" or "OGCCRS84" ? Degrees
             : double.TryParse(code, CultureInfo.InvariantCulture, out var number)
             && EpsgCodes.ToProj((int)number) is { } proj
                 ? FromProj(proj)

@@ -1,3 +1,4 @@
+using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Formats.Tables;
 
@@ -16,6 +17,13 @@ internal enum Field
     Lat,
     Lon,
     Heading,
+    TravelTime,
+
+    /// <summary>The vehicles in an interval of unknown length, of which only a 0 can be used.</summary>
+    Count,
+
+    /// <summary>The reader at which a travel time ends.</summary>
+    ToSensor,
 }
 
 /// <summary>
@@ -23,6 +31,9 @@ internal enum Field
 /// </summary>
 internal static class Fields
 {
+    /// <summary>Given in place of a column, so that a field is not read.</summary>
+    public const string None = "none";
+
     private static readonly Dictionary<Field, string[]> UsualNames = new Dictionary<Field, string>
     {
         [Field.Time] =
@@ -42,6 +53,9 @@ internal static class Fields
         [Field.Lat] = "lat latitude gps_lat position_latitude y",
         [Field.Lon] = "lon lng long longitude gps_lon position_longitude x",
         [Field.Heading] = "heading bearing course azimuth",
+        [Field.TravelTime] = "travel_time",
+        [Field.Count] = "count volume total_volume vehicle_count vehicles",
+        [Field.ToSensor] = "to_sensor",
     }.ToDictionary(field => field.Key, field => field.Value.Split(' '));
 
     public static int Find(this Header header, Field field, ReadingSettings settings)
@@ -51,27 +65,23 @@ internal static class Fields
             return header.Find(mapped);
         }
 
-        if (field != Field.Speed)
+        return field switch
         {
-            return header.Find(UsualNames[field]);
-        }
-
-        // A column that names its unit says more than one that does not.
-        var speeds = header
-            .Names.Select(Units.Split)
-            .Index()
-            .Where(column =>
-                UsualNames[field].Any(name => Header.Fold(name) == Header.Fold(column.Item.Name))
-                || Units.OfSpeed(column.Item.Name) is not null
-            );
-        return speeds
-            .OrderBy(column => column.Item.Unit is null)
-            .Select(column => column.Index)
-            .FirstOrDefault(Header.Absent);
+            Field.Time => TimeIn(header),
+            Field.Speed => SpeedIn(header),
+            Field.TravelTime => header.FindWhere(TravelTimes.IsName),
+            _ => header.Find(UsualNames[field]),
+        };
     }
 
+    /// <summary>Whether it has a speed, or a travel time to work one out from.</summary>
+    public static bool HasSpeeds(this Header header, ReadingSettings settings) =>
+        header.Has(settings, Field.Speed) || header.Has(settings, Field.TravelTime);
+
     public static bool Has(this Header header, ReadingSettings settings, params IEnumerable<Field> fields) =>
-        fields.Concat(settings.Columns.Keys).All(field => header.Find(field, settings) != Header.Absent);
+        fields
+            .Concat(settings.Columns.Where(column => column.Value != None).Select(column => column.Key))
+            .All(field => header.Find(field, settings) != Header.Absent);
 
     /// <summary>Reads pairs such as <c>time=Zeit</c>.</summary>
     public static Dictionary<Field, string> ParseMap(IEnumerable<string> pairs)
@@ -91,9 +101,55 @@ internal static class Fields
         return map;
     }
 
+    // A column that names its unit says more than one that does not.
+    private static int SpeedIn(Header header) =>
+        header
+            .Names.Select(Units.Split)
+            .Index()
+            .Where(column =>
+                UsualNames[Field.Speed].Any(name => Header.Fold(name) == Header.Fold(column.Item.Name))
+                || Units.OfSpeed(column.Item.Name) is not null
+                || (column.Item.Unit is not null && Header.Fold(column.Item.Name) is "AVG" or "AVERAGE" or "MEAN")
+            )
+            .OrderBy(column => column.Item.Unit is null)
+            .Select(column => column.Index)
+            .FirstOrDefault(Header.Absent);
+
+    // An hour or a date may only repeat a part of a whole time, which has a name of its own such as "Read Date".
+    private static int TimeIn(Header header)
+    {
+        var named = header.Find(UsualNames[Field.Time]);
+        if (named != Header.Absent && Header.Fold(header.Names[named]) is not ("HOUR" or "DATE"))
+        {
+            return named;
+        }
+
+        // Without a speed to go with it, any dated table would pass for a wide one.
+        if (SpeedIn(header) == Header.Absent && header.FindWhere(TravelTimes.IsName) == Header.Absent)
+        {
+            return named;
+        }
+
+        var whole = header
+            .Names.Index()
+            .Where(column =>
+                column.Item.Contains("date", StringComparison.OrdinalIgnoreCase)
+                || column.Item.Contains("time", StringComparison.OrdinalIgnoreCase)
+            )
+            .Where(column => header.SampleOf(column.Index).Any(HasDateAndClock))
+            .Take(2)
+            .ToList();
+        return whole is [var only] ? only.Index : named;
+
+        static bool HasDateAndClock(string cell) =>
+            cell.Contains(':')
+            && TimestampParts.Parse(cell)?.SinceMidnight > Duration.Zero
+            && TimestampParts.IsTime(cell);
+    }
+
     private static BadInputException Refusal(string pair) =>
         new(
             $"--map takes FIELD=COLUMN, not {UserText.Quote(pair)}. "
-                + $"The fields are {string.Join(", ", Enum.GetNames<Field>()).ToLowerInvariant()}."
+                + $"The fields are {string.Join(", ", Enum.GetValues<Field>().Select(field => field.WireName()))}."
         );
 }

@@ -51,6 +51,18 @@ internal sealed class FileContext(
 
     public void Skip(string reason) => Skipped[reason] = Skipped.GetValueOrDefault(reason) + 1;
 
+    public void SkipEmptyRoad()
+    {
+        Skip("rows in which no vehicle was counted");
+        NoteEmptyRoad();
+    }
+
+    public void NoteEmptyRoad() =>
+        note(
+            "A speed beside a flow or count of 0 is not stored, since nobody passed. If that column is not "
+                + "filled in, add --map flow=none or count=none."
+        );
+
     public bool TrySensor(ReadOnlySpan<char> text, out string id)
     {
         var usable = text.Length is > 0 and <= UserText.MaxIdLength;
@@ -85,6 +97,16 @@ internal sealed class FileContext(
             ? Speed.From(known.Links.Sum(link => network[link].LengthMetres) / seconds, SpeedUnit.MetresPerSecond)
             : null;
     }
+
+    /// <summary>The seconds in the unit of a column of travel times.</summary>
+    public double TravelTimeUnitOf(string column) =>
+        TravelTimes.SecondsIn(column)
+        ?? settings.TravelTimeUnit
+        ?? throw BadInputException.At(
+            Name,
+            Line,
+            $"{UserText.Quote(column)} holds travel times, and names no unit. Add --travel-time-unit s or min."
+        );
 
     /// <summary>A number as XML and JSON write it.</summary>
     public bool TryNumber(string? text, string name, out double? value)

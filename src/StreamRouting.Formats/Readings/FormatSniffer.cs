@@ -14,6 +14,8 @@ internal static partial class FormatSniffer
     /// <summary>How many elements may come before the one that shows what an XML document is.</summary>
     private const int MaxLeadingElements = 200;
 
+    private const int MaxColumnsNamed = 60;
+
     /// <summary>
     /// Null where it is not one, and then <paramref name="whyNot"/> is a sentence that says what it is.
     /// </summary>
@@ -110,10 +112,15 @@ internal static partial class FormatSniffer
         // A first row with no names could hold a vehicle's id.
         var names = header.Names.Take(12).Any(name => TimestampParts.IsTime(name))
             ? "it has no header"
-            : $"its columns are {string.Join(", ", header.Names.Take(12).Select(name => UserText.Quote(name)))}";
-        return settings.Columns.Values.FirstOrDefault(name => !header.Has(name)) is { } missing
+            : $"its columns are "
+                + $"{string.Join(", ", header.Names.Take(MaxColumnsNamed).Select(name => UserText.Quote(name)))}"
+                + (header.Names.Count > MaxColumnsNamed ? $" and {header.Names.Count - MaxColumnsNamed:N0} more" : "");
+        return settings.Columns.Values.FirstOrDefault(name => name != Fields.None && !header.Has(name)) is { } missing
                 ? $"--map names the column {UserText.Quote(missing)}, but {names}."
             : header.Sample.Count == 0 ? "it has no rows below its first."
+            : header.Has(settings, Field.Time) && header.HasSpeeds(settings)
+                ? $"{names}, and none is known as the sensor's. Name it with --map sensor=COLUMN, or the only "
+                    + $"sensor with --id."
             : $"{names}. It needs a time with a sensor and a speed, or with a position; "
                 + "name them as in --map time=COLUMN --map sensor=COLUMN --map speed=COLUMN.";
     }

@@ -33,7 +33,10 @@ internal sealed class ReadingFile(FileContext context, string format, IEnumerabl
     /// <summary>The road works of a WZDx feed, which has no readings. Null for every other format.</summary>
     public WorkZones? WorkZones { get; init; }
 
+    /// <summary>Whether it is one snapshot of many, of which those of the night have no readings.</summary>
+    public bool MayBeEmpty { get; init; }
+
     /// <summary>The same file, with something done to its readings on their way.</summary>
     public ReadingFile Through(Func<IEnumerable<Reading>, IEnumerable<Reading>> step) =>
-        new(context, format, step(readings)) { WorkZones = WorkZones };
+        new(context, format, step(readings)) { WorkZones = WorkZones, MayBeEmpty = MayBeEmpty };
 }

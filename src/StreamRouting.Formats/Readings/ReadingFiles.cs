@@ -1,6 +1,7 @@
 using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Files;
+using StreamRouting.Formats.Readings.Documents;
 
 namespace StreamRouting.Formats.Readings;
 
@@ -96,10 +97,20 @@ internal sealed class ReadingFiles(
 
     private IEnumerable<ReadingFile> Recognise(Source source, Action<string> passOver, CancellationToken cancellation)
     {
-        foreach (var (member, bytes) in new Unpacker(cancellation).Contents(progress.Watch(source)))
+        foreach (var opened in new Unpacker(cancellation).Contents(progress.Watch(source)))
         {
-            using var text = new TextWindow(member, bytes);
+            var (member, bytes) = opened;
             var context = new FileContext(member, settings, sensors, NoteOnce, rejected) { Origin = source.Name };
+            if (GtfsRealtime.Recognises(opened.Start))
+            {
+                yield return new ReadingFile(context, "gtfs-realtime", GtfsRealtime.Read(bytes, context))
+                {
+                    MayBeEmpty = true,
+                };
+                continue;
+            }
+
+            using var text = new TextWindow(member, bytes);
             if (FormatSniffer.Recognise(text, context, out var whyNot) is { } file)
             {
                 yield return file.Through(new UnitCheck(context).Watch);

@@ -19,6 +19,17 @@ internal sealed record ReadingSettings
 
     public SpeedUnit? SpeedUnit { get; init; }
 
+    /// <summary>
+    /// The seconds in the unit of travel times that name none. In a wide table it marks all values as such.
+    /// </summary>
+    public double? TravelTimeUnit { get; init; }
+
+    /// <summary>What a detector that is always covered reads: 1 or 100.</summary>
+    public double? FullOccupancy { get; init; }
+
+    /// <summary>Whether the speeds of trucks are wanted, in place of those of all traffic.</summary>
+    public bool Trucks { get; init; }
+
     public DateTimeZone? TimeZone { get; init; }
 
     public DateOrder? DateOrder { get; init; }

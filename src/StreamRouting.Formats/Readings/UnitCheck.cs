@@ -24,8 +24,15 @@ internal sealed class UnitCheck(FileContext file)
     public IEnumerable<Reading> Watch(IEnumerable<Reading> readings)
     {
         var seen = 0;
+        var hasSeenEmptyRoad = false;
         foreach (var reading in readings)
         {
+            if (!hasSeenEmptyRoad && reading is DetectorReading { Flow: 0, Speed.Kph: > ReadingValidator.CrawlKph })
+            {
+                hasSeenEmptyRoad = true;
+                file.NoteEmptyRoad();
+            }
+
             if (seen < EnoughSpeeds && Add(reading) && ++seen == EnoughSpeeds)
             {
                 Warn();

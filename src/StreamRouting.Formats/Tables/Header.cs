@@ -28,6 +28,9 @@ internal sealed class Header(string[] names, int line, char separator, IReadOnly
     public int Find(params IEnumerable<string> spellings) =>
         spellings.Select(name => Array.IndexOf(Folded, Fold(name))).FirstOrDefault(column => column >= 0, Absent);
 
+    /// <summary>The first column whose name is as wanted, or <see cref="Absent"/>.</summary>
+    public int FindWhere(Predicate<string> wanted) => Array.FindIndex(names, wanted);
+
     public bool Has(params IEnumerable<string> columns) => columns.All(name => Find(name) != Absent);
 
     /// <summary>Whether another column has the same name, so that either could be meant.</summary>

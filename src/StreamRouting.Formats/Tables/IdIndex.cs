@@ -58,6 +58,8 @@ internal sealed class IdIndex<T>
 internal static partial class WholeNumber
 {
     /// <summary>Digits, perhaps in thousands, and perhaps with a fraction of zero.</summary>
-    [GeneratedRegex(@"^(?<digits>[0-9]+)([.,]0{1,2})?$|^(?<digits>[1-9][0-9]{0,2}([.,'\s][0-9]{3})+)([.,]0{1,2})?$")]
+    [GeneratedRegex(
+        @"^(?<digits>[0-9]+)([.,](0{1,2}|0{4,}))?$|^(?<digits>[1-9][0-9]{0,2}([.,'\s][0-9]{3})+)([.,]0{1,2})?$"
+    )]
     public static partial Regex Pattern();
 }

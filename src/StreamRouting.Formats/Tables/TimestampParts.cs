@@ -27,6 +27,11 @@ internal readonly partial record struct TimestampParts(
         }
 
         var whole = text.ToString();
+        if (whole[^1] == ')' || (char.IsAsciiLetter(whole[0]) && char.IsAsciiDigit(whole[^1])))
+        {
+            whole = ZoneInBrackets().Replace(YearLast().Replace(whole, "${day} ${year} ${clock}"), "");
+        }
+
         var match = Clock().Match(whole) is { Success: true } usual ? usual : Compact().Match(whole);
         if (match.Success)
         {
@@ -118,4 +123,12 @@ internal readonly partial record struct TimestampParts(
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
     )]
     private static partial Regex Compact();
+
+    // As C, Unix's date and Java write it: Tue Mar 04 07:00:30 CST 2025.
+    [GeneratedRegex(@"^(?<day>[A-Za-z, ]+[0-9]{1,2}) +(?<clock>[0-9]{1,2}:.+?) +(?<year>[0-9]{4})$")]
+    private static partial Regex YearLast();
+
+    // As JavaScript writes it, after an offset: GMT-0600 (Central Standard Time).
+    [GeneratedRegex(@"(?<=[-+][0-9]{4}) *\([^()]*\)$")]
+    private static partial Regex ZoneInBrackets();
 }

@@ -47,7 +47,7 @@ internal static partial class Units
     /// Splits a column name such as <c>Speed (km/h)</c> or <c>speed_mph</c> into what it measures and its unit.
     /// </summary>
     public static ColumnName Split(string column) =>
-        SpeedSuffix().Match(column) is { Success: true } suffix
+        SpeedSuffix().Match(column) is { Success: true } suffix && OfSpeed(suffix.Value) is not null
             ? new(column[..suffix.Index], OfSpeed(suffix.Value))
             : new(column, null);
 
@@ -65,7 +65,7 @@ internal static partial class Units
     public static string Code(this SpeedUnit unit) => unit == SpeedUnit.Kph ? "kph" : unit.Label();
 
     [GeneratedRegex(
-        @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s)[)\]]?$",
+        @"([ _(\[]+|(?<=speed))(kph|km[/_p]?h|mph|mi/h|m[/_p]?s|[a-z]+[ _]per[ _](hour|second))[)\]]?$",
         RegexOptions.IgnoreCase | RegexOptions.RightToLeft
     )]
     private static partial Regex SpeedSuffix();

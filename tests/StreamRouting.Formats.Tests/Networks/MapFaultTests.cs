@@ -115,8 +115,12 @@ public sealed class MapFaultTests
     }
 
     [Fact]
-    public void A_sumo_network_is_named_and_refused() =>
-        Assert.Contains("is a SUMO network", Assert.Throws<BadInputException>(() => Map("sumo.net.xml")).Message);
+    public void A_sumo_network_needs_no_place_on_a_map()
+    {
+        var link = Assert.Single(Map("sumo.net.xml").Network.Links);
+
+        Assert.Equal((500, 50), (link.LengthMetres, Math.Round(link.FreeSpeed.Kph)));
+    }
 
     private static Imported Map(string name, ImportSettings? settings = null) =>
         Imported.From(Path.Combine(Repository.Root, "tests/StreamRouting.Formats.Tests/Networks/Maps", name), settings);

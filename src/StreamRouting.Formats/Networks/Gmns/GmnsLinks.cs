@@ -76,12 +76,12 @@ internal sealed class GmnsLinks
         this.table = table;
         this.nodes = nodes;
         shapes = new Shapes(nodes.Projection);
-        columns = Used.ToFrozenDictionary(name => name, name => table.Column(name), StringComparer.Ordinal);
+        columns = Used.ToFrozenDictionary(name => name, name => ColumnOf(table, name), StringComparer.Ordinal);
     }
 
     public static IEnumerable<LinkRow> Read(string path, string? geometryPath, GmnsNodes nodes)
     {
-        using var table = Table.Open(path, "link_id", "from_node_id", "to_node_id");
+        using var table = GmnsTables.Open(path, "link_id", "from_node_id", "to_node_id");
         var reader = new GmnsLinks(table, nodes);
         if (geometryPath is not null)
         {
@@ -100,10 +100,21 @@ internal sealed class GmnsLinks
         || (NumberStyle.IsMissing(uses) && uses is not ("none" or "None"))
         || uses.Split([',', ';', '|', ' ']).Select(Header.Fold).Any(CarUses.Contains);
 
+    // GDAL calls the column of shapes WKT. A plain from_node is as clear as the cut from_node_.
+    private static int ColumnOf(Table table, string name) =>
+        table.ColumnOrCut(name) is not Header.Absent and var column
+            ? column
+            : name switch
+            {
+                "geometry" => table.Column("wkt"),
+                "from_node_id" => table.Column("from_node"),
+                _ => Header.Absent,
+            };
+
     private void ReadSharedShapes(string path)
     {
-        using var geometry = Table.Open(path, "geometry_id", "geometry");
-        var id = geometry.Column("geometry_id");
+        using var geometry = GmnsTables.Open(path, "geometry_id", "geometry");
+        var id = geometry.Column("geometry_id", "geometry_i");
         var shape = geometry.Column("geometry");
         while (geometry.NextOfAnyWidth())
         {
@@ -176,6 +187,7 @@ internal sealed class GmnsLinks
             "TRUE" or "T" or "YES" or "Y" or "1" or "1.0" or "1,0" or "WAHR" or "VRAI" => true,
             "FALSE" or "F" or "NO" or "N" or "0" or "0.0" or "0,0" or "FALSCH" or "FAUX" => false,
             var other when NumberStyle.IsMissing(other) => null,
+            _ when table.TryNumber(columns[column], out var number) && number is 0 or 1 => number == 1,
             _ => throw table.Error(
                 $"{column} is {UserText.Quote(table[columns[column]])}, and should be true or false."
             ),

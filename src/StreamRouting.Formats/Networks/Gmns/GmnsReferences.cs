@@ -48,7 +48,7 @@ internal sealed class GmnsReferences(NetworkBuilder network, GmnsNodes nodes, Id
     {
         using var table = Table.Open(path, "node_id", "ib_link_id", "ob_link_id");
         var at = table.Column("node_id");
-        var uses = table.Column("allowed_uses");
+        var uses = table.ColumnOrCut("allowed_uses");
         var inbound = table.Column("ib_link_id");
         var outbound = table.Column("ob_link_id");
         var penalty = table.Column("penalty");

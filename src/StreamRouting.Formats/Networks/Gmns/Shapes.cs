@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.Globalization;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO;
+using NetTopologySuite.Operation.Linemerge;
 using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Tables;
@@ -28,11 +29,24 @@ internal sealed class Shapes(Projection projection)
         }
 
         var text = table[column].ToString();
-        var points = Parse(text)?.Coordinates.Select(point => projection.ToDegrees(point.X, point.Y)).ToList()
+        var points = Joined(Parse(text))?.Select(point => projection.ToDegrees(point.X, point.Y)).ToList()
             ?? throw table.Error(
                 $"geometry is {UserText.Quote(text)}, which is not a line such as LINESTRING (0 0, 1 1)."
             );
         return points.Count < 2 || points.Contains(null) ? [] : [.. points.OfType<GeoPoint>()];
+    }
+
+    // The parts of a MULTILINESTRING may be in any order, and run either way.
+    private static Coordinate[]? Joined(Geometry? shape)
+    {
+        if (shape is not MultiLineString { NumGeometries: > 1 })
+        {
+            return shape?.Coordinates;
+        }
+
+        var merger = new LineMerger();
+        merger.Add(shape);
+        return merger.GetMergedLineStrings() is [var whole] ? whole.Coordinates : shape.Coordinates;
     }
 
     private Geometry? Parse(string text)

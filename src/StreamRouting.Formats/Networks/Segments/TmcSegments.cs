@@ -1,11 +1,16 @@
 using System.Text.RegularExpressions;
 using NodaTime;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Networks.Segments;
 
-internal sealed record TmcFile(List<Segment> Segments, DateTimeZone? Zone);
+internal sealed record TmcFile(List<Segment> Segments, DateTimeZone? Zone)
+{
+    /// <summary>For the federal report. Empty where the table has no AADT.</summary>
+    public IReadOnlyList<SegmentRow> Attributes { get; init; } = [];
+}
 
 /// <summary>NPMRDS's <c>TMC_Identification.csv</c>.</summary>
 internal static partial class TmcSegments
@@ -17,10 +22,14 @@ internal static partial class TmcSegments
         && PlaceColumns.AreIn(header, "start_")
         && PlaceColumns.AreIn(header, "end_");
 
-    public static RoadNetwork Import(Table table, ImportSettings settings, Action<string> note)
+    public static ImportedNetwork Import(Table table, ImportSettings settings, Action<string> note)
     {
-        var (segments, zone) = Read(table, note);
-        return new SegmentNetwork(table.Name, GapMetres, note).Build(segments, settings.TimeZone ?? zone);
+        var file = Read(table, note);
+        var network = new SegmentNetwork(table.Name, GapMetres, note).Build(
+            file.Segments,
+            settings.TimeZone ?? file.Zone
+        );
+        return new("npmrds", network) { Segments = file.Attributes };
     }
 
     public static TmcFile Read(Table table, Action<string> note)
@@ -36,8 +45,10 @@ internal static partial class TmcSegments
         var ends = new PlaceColumns(table, "end_");
         var rows = new List<(Segment Segment, string? Zone, LocalDate? Since)>();
         var placeless = new List<long>();
+        var attributes = new List<SegmentRow>();
         while (table.Next())
         {
+            attributes.AddRange(SegmentFile.IsIn(table.Header) ? [SegmentFile.RowOf(table)] : []);
             if ((starts.Read(), ends.Read()) is not ({ } start, { } end))
             {
                 placeless.Add(table.Line);
@@ -83,7 +94,10 @@ internal static partial class TmcSegments
         return new(
             [.. rows.GroupBy(row => row.Segment.Id).Select(editions => editions.MaxBy(row => row.Since).Segment)],
             TimeZones.Find(commonest ?? "")
-        );
+        )
+        {
+            Attributes = attributes,
+        };
     }
 
     // The file has no speed limits. Functional system 1 is an Interstate, 2 another freeway, and 3 a principal

@@ -17,7 +17,7 @@ internal static class GpsCsv
         && !settings.Columns.ContainsKey(Field.Sensor)
         && (
             header.Has(settings, Field.Vehicle)
-            || !header.Has(settings, Field.Sensor, Field.Speed)
+            || !(header.Has(settings, Field.Sensor) && header.HasSpeeds(settings))
             || IdsMove(header, settings)
         );
 
@@ -68,8 +68,7 @@ internal static class GpsCsv
         var header = rows.Table.Header;
         var named = rows.Column(Field.Vehicle);
         var plain = rows.Column(Field.Sensor);
-        bool NeverRepeats(int column) =>
-            header.Sample.Count > 2 && header.SampleOf(column).Distinct().Count() == header.Sample.Count;
+        bool NeverRepeats(int column) => header.Sample.Count > 2 && rows.NeverRepeats(column);
         return named != Header.Absent || (NeverRepeats(plain) && NeverRepeats(rows.Column(Field.Time))) ? named : plain;
     }
 }

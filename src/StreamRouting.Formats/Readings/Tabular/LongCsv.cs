@@ -1,69 +1,112 @@
+using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Formats.Readings.Tabular;
 
-/// <summary>A row for each reading: sensor, time and speed, and perhaps flow and occupancy.</summary>
+/// <summary>
+/// A row for each reading: sensor, time, and a speed or a travel time, and perhaps flow and occupancy.
+/// </summary>
 internal static class LongCsv
 {
-    public static TableFormat Format { get; } =
-        new(
-            "long-csv",
-            (header, settings) =>
-                header.Has(settings, Field.Time, Field.Speed)
-                && (settings.SourceId is not null || header.Has(settings, Field.Sensor)),
-            Read
-        );
+    public static TableFormat Format { get; } = new("long-csv", Recognises, Read);
+
+    private static bool Recognises(Header header, ReadingSettings settings) =>
+        header.Has(settings, Field.Time)
+        && (
+            header.HasSpeeds(settings)
+            || (settings.Trucks && SpeedColumn.TrucksIn(header) >= 0)
+            || OnlyValues(header, settings) >= 0
+        )
+        && (settings.SourceId is not null || header.Has(settings, Field.Sensor));
+
+    // With --id, the one column beside the time is that sensor's, unless its name says that it is something else.
+    private static int OnlyValues(Header header, ReadingSettings settings) =>
+        settings.SourceId is not null
+        && header.Names.Count == 2
+        && 1 - header.Find(Field.Time, settings) is var other
+        && header.SampleOf(1 - other).Take(20).Any(TimestampParts.IsTime)
+        && Enum.GetValues<Field>().All(field => header.Find(field, settings) != other)
+        && settings.Network?.FindSensor(header.Names[other]) is null
+            ? other
+            : Header.Absent;
 
     private static IEnumerable<Reading> Read(ReadingRows rows)
     {
         var table = rows.Table;
         var file = rows.File;
-        var sensors = rows.Column(Field.Sensor);
-        var speeds = rows.Column(Field.Speed);
-        var flows = rows.Column(Field.Flow);
-        var occupancies = rows.Column(Field.Occupancy);
-        var times = rows.Times(rows.Column(Field.Time));
-        var unit = rows.UnitOf(speeds);
-        var full = InPercent(table, occupancies) ? 100 : 1;
-        if (full == 100)
-        {
-            file.Note("Occupancy is read as a percentage.");
-        }
+        var sensors = SensorColumn(rows);
+        var ends = rows.Column(Field.ToSensor);
+        var speeds = SpeedColumn.Of(rows) ?? SpeedColumn.At(rows, OnlyValues(table.Header, file.Settings));
 
+        // All traffic's counts say nothing of whether a truck passed.
+        var flows = speeds.IsOfTrucks ? Header.Absent : rows.Column(Field.Flow);
+        var counts = speeds.IsOfTrucks ? Header.Absent : rows.Column(Field.Count);
+        var occupancies = new OccupancyColumn(rows);
+        var times = rows.Times(rows.Column(Field.Time));
         while (rows.Next())
         {
             if (
                 !times.TryRead(out var time)
-                || !file.TrySensor(sensors == Header.Absent ? file.Settings.SourceId : table[sensors], out var sensor)
-                || !rows.TryNumber(speeds, out var speed)
+                || !file.TrySensor(
+                    sensors == Header.Absent ? file.Settings.SourceId
+                        : ends == Header.Absent ? table[sensors]
+                        : $"{table[sensors]}-{table[ends]}",
+                    out var sensor
+                )
+                || !speeds.TryRead(sensor, out var hasNoSpeed, out var speed)
                 || !rows.TryNumber(flows, out var flow)
-                || !rows.TryPercent(occupancies, out var occupancy)
+                || !occupancies.TryRead(out var occupancy)
             )
             {
                 continue;
             }
 
-            if ((speed ?? flow ?? occupancy) is null)
+            if (hasNoSpeed && (flow ?? occupancy) is null)
             {
                 file.Skip("rows with no value");
-                continue;
             }
-
-            yield return new DetectorReading(sensor, time, speed.In(unit), flow, occupancy / full);
+            else if (flow is not null || !table.TryNumber(counts, out var count) || count != 0)
+            {
+                yield return new DetectorReading(sensor, time, speed, flow, occupancy);
+            }
+            else if (occupancy is null)
+            {
+                file.SkipEmptyRoad();
+            }
+            else
+            {
+                yield return new DetectorReading(sensor, time, speed, Flow: 0, occupancy);
+            }
         }
     }
 
-    // One value above 1 may be a fault; a quarter of them are a unit.
-    private static bool InPercent(Table table, int column)
+    private static int SensorColumn(ReadingRows rows)
     {
-        var name = table.NameOf(column);
-        var cells = table.Header.SampleOf(column).ToList();
-        var aboveOne = cells.Count(cell => table.NumbersIn(column).TryParse(cell, out var value) && value > 1);
-        return name.Contains('%')
-            || name.Contains("pct", StringComparison.OrdinalIgnoreCase)
-            || name.Contains("percent", StringComparison.OrdinalIgnoreCase)
-            || cells.Any(cell => cell.EndsWith('%'))
-            || (aboveOne > 1 && aboveOne * 4 > cells.Count);
+        var column = rows.Column(Field.Sensor);
+        var header = rows.Table.Header;
+        var settings = rows.File.Settings;
+        if (column == Header.Absent || settings.Columns.ContainsKey(Field.Sensor))
+        {
+            return column;
+        }
+
+        var numbersRows =
+            column == header.Find("id") && rows.NeverRepeats(column) && rows.NeverRepeats(rows.Column(Field.Time));
+        if (settings.SourceId is not null && !numbersRows)
+        {
+            rows.File.Note(
+                $"--id is not applied to a file that names its sensors, as in {UserText.Quote(header.Names[column])}."
+            );
+        }
+        else if (settings.SourceId is null && numbersRows && header.Sample.Count > 1)
+        {
+            rows.File.Note(
+                "warning: the column 'id' never repeats, and may only number the rows. If so, name the sensor "
+                    + "with --id."
+            );
+        }
+
+        return settings.SourceId is not null && numbersRows ? Header.Absent : column;
     }
 }

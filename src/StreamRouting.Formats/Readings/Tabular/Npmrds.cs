@@ -22,33 +22,34 @@ internal static class Npmrds
         var table = rows.Table;
         var file = rows.File;
         var segments = rows.Column(Field.Sensor, Segments);
-        var speeds = rows.Column(Field.Speed);
         var scores = table.Column("confidence_score");
-        var inSeconds = table.Column("travel_time_seconds");
-        var inMinutes = table.Column("travel_time_minutes");
-        if ((speeds, inSeconds, inMinutes) is (Header.Absent, Header.Absent, Header.Absent))
-        {
-            throw table.Error("the export has neither speed nor travel_time_seconds.");
-        }
-
+        var speeds = SpeedColumn.Of(rows, SpeedUnit.Mph)
+            ?? throw table.Error("the export has neither speed nor travel_time_seconds.");
+        var sources = speeds.IsOfTrucks ? Header.Absent : table.Column("datasource");
         var times = rows.Times(rows.Column(Field.Time, "measurement_tstamp"));
-        var unit = speeds == Header.Absent ? default : rows.UnitOf(speeds, SpeedUnit.Mph);
         while (rows.Next())
         {
+            if (sources != Header.Absent && IsTrucksAlone(table[sources]) != file.Settings.Trucks)
+            {
+                file.Skip(
+                    file.Settings.Trucks
+                        ? "rows that are not of trucks alone"
+                        : "rows of trucks alone, which are for `reliability --trucks`"
+                );
+                continue;
+            }
+
             if (
                 !times.TryRead(out var time)
                 || !file.TrySensor(table[segments], out var segment)
-                || !rows.TryNumber(speeds, out var speed)
-                || !rows.TryNumber(inSeconds, out var seconds)
-                || !rows.TryNumber(inMinutes, out var minutes)
+                || !speeds.TryRead(segment, out var isEmpty, out var speed)
                 || !rows.TryNumber(scores, out var score)
             )
             {
                 continue;
             }
 
-            var duration = seconds ?? (minutes * 60);
-            if ((speed ?? duration) is null)
+            if (isEmpty)
             {
                 file.Skip("rows with no value");
             }
@@ -57,12 +58,13 @@ internal static class Npmrds
                 || file.Reject(RowCauses.Imputed, "a confidence_score of 10 marks a reference speed", segment)
             )
             {
-                yield return new DetectorReading(
-                    segment,
-                    time,
-                    speeds == Header.Absent ? file.SpeedOver(segment, duration ?? 0) : speed.In(unit)
-                );
+                yield return new DetectorReading(segment, time, speed);
             }
         }
     }
+
+    // Such as "NPMRDS (Trucks)", beside "NPMRDS (Trucks and passenger vehicles)".
+    private static bool IsTrucksAlone(ReadOnlySpan<char> source) =>
+        source.Contains("truck", StringComparison.OrdinalIgnoreCase)
+        && !source.Contains("passenger", StringComparison.OrdinalIgnoreCase);
 }

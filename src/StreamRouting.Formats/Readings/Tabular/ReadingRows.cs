@@ -99,10 +99,16 @@ internal sealed class ReadingRows(Table table, FileContext file)
         && (percent != 0 || file.Reject(RowCauses.Imputed, "it is 0 % observed, so PeMS estimated it", station));
 
     /// <summary>The times in a column, joined to those of a date column where the table has both.</summary>
-    public TimeColumn Times(int column, DateTimeZone? formatZone = null, DateOrder? formatOrder = null)
+    public TimeColumn Times(
+        int column,
+        DateTimeZone? formatZone = null,
+        DateOrder? formatOrder = null,
+        int? dateColumn = null
+    )
     {
         var hasOwnDate = table.Header.SampleOf(column).Any(TimestampParts.IsTime);
-        var date = Column(Field.Date) is var found && found != column && !hasOwnDate ? found : Header.Absent;
+        var date =
+            (dateColumn ?? Column(Field.Date)) is var found && found != column && !hasOwnDate ? found : Header.Absent;
         var dates = date == Header.Absent ? column : date;
         var inUtc = Header.Fold(table.NameOf(column)).EndsWith("UTC", StringComparison.Ordinal);
         return new TimeColumn(
@@ -113,7 +119,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
             {
                 FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
                 FormatOrder = formatOrder,
-                Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WholeColumn(dates) : []),
+                Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WithoutRuns(WholeColumn(dates)) : []),
                 HidesCells = HidesCells,
             }
         );
@@ -125,26 +131,35 @@ internal sealed class ReadingRows(Table table, FileContext file)
         && !below.Any(TimestampParts.IsTime)
         && table[0].SequenceEqual(below[0]);
 
-    private IEnumerable<string> WholeColumn(int column)
+    /// <summary>Whether the rows at the top all differ in a column, as they do in one that numbers them.</summary>
+    public bool NeverRepeats(int column) =>
+        table.Header.SampleOf(column).Distinct().Count() == table.Header.Sample.Count;
+
+    /// <summary>Every cell of a column, by reading the file a second time. A live source gives none.</summary>
+    public IEnumerable<string> WholeColumn(int column)
     {
         if (file.Source.IsLive)
         {
             yield break;
         }
 
-        using var again = new Table(new TextWindow(file.Source, file.Source.Open()), table.Header);
-        for (var last = ""; again.NextOfAnyWidth(); )
+        using var again = new Table(
+            new TextWindow(file.Source, new SourceStream(file.Source, file.Source.Open(), CancellationToken.None)),
+            table.Header
+        );
+        while (again.NextOfAnyWidth())
         {
-            if (!again[column].SequenceEqual(last))
-            {
-                yield return last = again[column].ToString();
-            }
+            yield return again[column].ToString();
         }
     }
-}
 
-internal sealed class TimeColumn(Table table, int time, int date, TimeReader reader)
-{
-    public bool TryRead(out Instant instant) =>
-        reader.TryRead(date == Header.Absent ? table[time] : $"{table[date]} {table[time]}", out instant);
+    private static IEnumerable<string> WithoutRuns(IEnumerable<string> cells)
+    {
+        var last = "";
+        foreach (var cell in cells.Where(cell => cell != last))
+        {
+            last = cell;
+            yield return cell;
+        }
+    }
 }

@@ -23,6 +23,7 @@ internal sealed record TableFormat(
         PemsReport.Format,
         Npmrds.Format,
         NycSpeeds.Format,
+        WebTris.Format,
         FinishedTripsCsv.Format,
         GpsCsv.Format,
         LongCsv.Format,

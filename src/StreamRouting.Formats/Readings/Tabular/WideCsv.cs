@@ -15,6 +15,8 @@ internal static class WideCsv
         Field.Vehicle,
         Field.Flow,
         Field.Occupancy,
+        Field.TravelTime,
+        Field.Count,
     ];
 
     public static TableFormat Format { get; } = new("wide-csv", Recognises, Read);
@@ -42,7 +44,9 @@ internal static class WideCsv
         // Without a name to go by, any column of large numbers would pass for timestamps.
         if (!header.Has(settings, Field.Time))
         {
-            return next[time].Contains(':')
+            // A data frame's index has no name, and then its times may be Unix ones.
+            var isIndex = Header.Fold(header.Names[time]) is "" or "INDEX" or "UNNAMED0";
+            return next[time].Contains(':') || (isIndex && next[time].Length > 8)
                 ? TimestampParts.IsTime(next[time])
                 : DateCandidates.Parse(next[time]).IsDate && next[time].Length > 8;
         }
@@ -64,6 +68,7 @@ internal static class WideCsv
         var timeColumn = TimeColumn(rows.Table.Header, rows.File.Settings);
         var times = rows.Times(timeColumn);
         var sensors = SensorColumns(rows, timeColumn);
+        var secondsPerUnit = rows.File.Settings.TravelTimeUnit;
         while (rows.Next())
         {
             if (!times.TryRead(out var time))
@@ -75,7 +80,13 @@ internal static class WideCsv
             {
                 if (rows.TryNumber(column, out var speed) && speed is not null)
                 {
-                    yield return new DetectorReading(sensor, time, Speed.From(speed.Value, unit));
+                    yield return new DetectorReading(
+                        sensor,
+                        time,
+                        secondsPerUnit is { } seconds
+                            ? rows.File.SpeedOver(sensor, speed.Value * seconds)
+                            : speed.In(unit)
+                    );
                 }
             }
         }
@@ -101,7 +112,7 @@ internal static class WideCsv
             {
                 sensors.Add(
                     seen.Add(sensor)
-                        ? (column, sensor, rows.UnitOf(column, name: id == name ? "" : name))
+                        ? (column, sensor, UnitOf(rows, column, id))
                         : throw BadInputException.At(
                             file.Name,
                             header.Line,
@@ -112,6 +123,19 @@ internal static class WideCsv
         }
 
         return sensors;
+    }
+
+    private static SpeedUnit UnitOf(ReadingRows rows, int column, string sensor)
+    {
+        var name = rows.Table.Header.Names[column];
+        return rows.File.Settings.TravelTimeUnit is not null ? default
+            : TravelTimes.IsMentioned(name) && rows.File.Settings.Network?.FindSensor(name) is null
+                ? throw rows.Table.Error(
+                    $"{UserText.Quote(name)} looks like a travel time, and not a speed. Name the columns with "
+                        + $"--map sensor=COLUMN --map travel_time=COLUMN; or, if each column is a sensor's, add "
+                        + $"--travel-time-unit."
+                )
+            : rows.UnitOf(column, name: sensor == name ? "" : name);
     }
 
     // Not a data frame's row numbers, a spacer, or someone's remarks.
