@@ -187,9 +187,10 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
         var csv = (await example.Town.RunAsync("reliability", "--format", "csv")).Text.Split('\n');
 
         // The north corridor's quarters of an hour average 412.1 s and 1,213.6 s, and it takes 342 s in free flow.
+        // The ratio is of whole seconds: 1,214 over 412.
         var north = report.GetProperty("features")[8].GetProperty("properties");
         Assert.Equal(
-            ("north", 2.94, 3.55, "False"),
+            ("north", 2.95, 3.55, "False"),
             (
                 north.Text("id"),
                 north.Number("lottr_morning"),
@@ -198,7 +199,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
             )
         );
         Assert.Equal("2025-09-23", Assert.Single(report.GetProperty("days").EnumerateArray()).GetString());
-        Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.94,", csv[9]);
+        Assert.StartsWith("corridor,north,To work by the north bridge,2,false,2.95,", csv[9]);
     }
 
     [Theory]
