@@ -15,7 +15,9 @@ if (args is [ScalingBenchmark.OneSize, .. var size])
 
 var benchmarks = new Dictionary<string, Action<Workbench>>
 {
-    ["throughput"] = Awaited(ThroughputBenchmark.RunAsync),
+    ["throughput"] = Awaited(ThroughputBenchmark.CityAsync),
+    ["many-sensors"] = Awaited(ThroughputBenchmark.MetropolisAsync),
+    ["aggregators"] = Awaited(ThroughputBenchmark.AggregatorsAsync),
     ["replay"] = Awaited(CommandBenchmarks.ReplayAsync),
     ["demo"] = Awaited(CommandBenchmarks.DemoAsync),
     ["backtest"] = Awaited(CommandBenchmarks.BacktestAsync),

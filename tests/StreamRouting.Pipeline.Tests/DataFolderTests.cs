@@ -76,6 +76,21 @@ public sealed class DataFolderTests : IDisposable
     }
 
     [Fact]
+    public async Task A_write_ends_only_once_the_log_on_disk_holds_it()
+    {
+        using var data = await OpenAsync();
+        await using var redis = new EmbeddedConnection(data);
+        var value = new byte[1 << 20];
+        long ended = 0;
+
+        await Parallel.ForAsync(0, 24, TestContext.Current.CancellationToken, async (number, _) =>
+        {
+            await redis.WriteAsync($"key{number}", new HashEntry("field", value));
+            Assert.InRange(Interlocked.Add(ref ended, value.Length), 0, data.Server!.SyncedBytes);
+        });
+    }
+
+    [Fact]
     public async Task A_second_serve_is_refused_and_other_commands_use_the_first()
     {
         using var first = await OpenAsync(FolderUse.Serve);
@@ -121,7 +136,7 @@ public sealed class DataFolderTests : IDisposable
     private async Task WriteAsync(int from, int to, bool checkpoint = false)
     {
         using var data = await OpenAsync();
-        await using var redis = new RedisConnection(RedisAddress.OfEmbedded(data.Address));
+        await using var redis = new EmbeddedConnection(data);
         for (var number = from; number < to; number++)
         {
             await redis.WriteAsync("key", new HashEntry(number, ValueOf(number)));
@@ -134,7 +149,7 @@ public sealed class DataFolderTests : IDisposable
     private async Task<int> CountAsync()
     {
         using var data = await OpenAsync();
-        await using var redis = new RedisConnection(RedisAddress.OfEmbedded(data.Address));
+        await using var redis = new EmbeddedConnection(data);
         var stored = (await redis.ReadAllAsync("key")).OrderBy(entry => (int)entry.Name).ToList();
         Assert.All(stored, (entry, number) => Assert.True(entry.Value == ValueOf(number)));
         return stored.Count;

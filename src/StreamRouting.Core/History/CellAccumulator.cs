@@ -38,7 +38,7 @@ internal sealed class CellAccumulator(
     {
         var held = open.Where(window => window.Source == source).ToDictionary(window => window.Hour);
         var touched = fresh.Select(sample => sample.Interval).ToHashSet();
-        foreach (var formed in EventTimeWindows.Form(held.Values.SelectMany(window => window.Samples), fresh))
+        foreach (var formed in EventTimeWindows.Form([.. held.Values.SelectMany(window => window.Samples)], fresh))
         {
             var before = held.GetValueOrDefault(formed.Hour);
             var window =

@@ -19,8 +19,15 @@ internal static class EventTimeWindows
     public static int HourOf(Sample sample) => (int)(sample.UnixMilliseconds / HourMilliseconds);
 
     /// <summary>The windows that the held and the fresh readings make together, closed ones first.</summary>
-    public static List<Window> Form(IEnumerable<Sample> held, IEnumerable<Sample> fresh)
+    public static List<Window> Form(IReadOnlyCollection<Sample> held, IReadOnlyCollection<Sample> fresh)
     {
+        // Five batches in six lie within one hour, which none of its own readings can close.
+        List<Sample> all = [.. held, .. fresh];
+        if (all is [var first, ..] && HourOf(first) is var hour && all.TrueForAll(sample => HourOf(sample) == hour))
+        {
+            return [new Window(hour, all, IsClosed: false)];
+        }
+
         var windows = new List<Window>();
         var ended = false;
         using var readings = new Subject<Sample>();

@@ -9,15 +9,10 @@ using Tsavorite.core;
 namespace StreamRouting.Pipeline.Embedded;
 
 /// <summary>
-/// Garnet on a loopback port, durable in a folder: a write is answered only once it is synced to the log.
+/// Garnet on a loopback port, durable in a folder: it syncs its log continuously, and <c>COMMITAOF</c> waits for that.
 /// </summary>
 internal sealed class EmbeddedRedis : IDisposable
 {
-    /// <summary>
-    /// Garnet waits for the disk after each script of a connection in turn. Those of several share one wait.
-    /// </summary>
-    public const int Lanes = 8;
-
     // A checkpoint rewrites the whole store, so it is taken only when replaying the log would slow the next start.
     private const long CheckpointAfterBytes = 4 << 20;
 
@@ -71,6 +66,9 @@ internal sealed class EmbeddedRedis : IDisposable
     public string? Failure =>
         writes.Cause is { } cause ? $"The store in {folder} cannot be written; is the disk full? ({cause})" : null;
 
+    /// <summary>How far the log is on disk.</summary>
+    public long SyncedBytes => server.CommittedLog.End;
+
     public bool NeedsCheckpoint => Failure is null && Math.Abs(LogBytes() - logBytesAtStart) > CheckpointAfterBytes;
 
     public void Dispose()
@@ -104,7 +102,7 @@ internal sealed class EmbeddedRedis : IDisposable
             DeviceType = DeviceType.RandomAccess,
             DeviceFactoryCreator = devices,
             EnableAOF = true,
-            WaitForCommit = true,
+
             AofSizeLimit = "256m",
             AofSegmentSize = $"{GarnetLog.SegmentBytes >> 20}m",
             AofPageSize = "16m",

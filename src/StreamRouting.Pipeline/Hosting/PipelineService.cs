@@ -58,7 +58,8 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
     }
 
     /// <summary>
-    /// Saves what a stop would lose, and says whether there was time to. A real Kafka keeps what we have not read.
+    /// Saves what a stop would lose, and says whether there was time to. Another Kafka keeps what we have not read, and
+    /// the fixes of the trails that are open.
     /// </summary>
     public async Task<bool> TryDrainBeforeStopAsync(bool brokerIsEmbedded, CancellationToken cancellation)
     {
@@ -73,7 +74,7 @@ internal sealed class PipelineService(IServiceProvider services) : BackgroundSer
         {
             await Task.WhenAll(workers.OfType<ReadingSourceWorker>().Select(source => source.StopAsync()))
                 .WaitAsync(deadline.Token);
-            await (brokerIsEmbedded ? FinishAsync(deadline.Token) : FlushProbesAsync(deadline.Token));
+            await (brokerIsEmbedded ? FinishAsync(deadline.Token) : Task.CompletedTask);
             return true;
         }
         catch (OperationCanceledException)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Collections.Frozen;
 using Confluent.Kafka;
 using StreamRouting.Client;
@@ -64,6 +65,12 @@ internal sealed class Broker(
             .Concat([Topics.Readings, Topics.LinkSpeeds, Topics.Incidents]);
 
     public bool Has(string topic) => partitions.ContainsKey(topic);
+
+    /// <summary>
+    /// How far this process's own workers have read the embedded broker. It ends with them, so it need not keep what
+    /// they have taken in.
+    /// </summary>
+    public ConcurrentDictionary<TopicPartition, long> Taken { get; } = [];
 
     /// <summary>How many partitions a topic's keys are spread over.</summary>
     public int PartitionsOf(string topic) =>

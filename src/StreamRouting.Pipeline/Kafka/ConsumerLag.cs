@@ -34,13 +34,19 @@ internal static class ConsumerLag
         long[] offsets,
         Outages outages,
         Action<TimeSpan>? stalled,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        bool takenWillDo = false
     )
     {
         var before = 0L;
         var movedAt = broker.Time.GetTimestamp();
+        bool AreTaken() =>
+            offsets.Index().All(each => broker.Taken.GetValueOrDefault(new(topic, each.Index)) >= each.Item);
         while (
-            await outages.Kafka.RetryAsync(() => broker.UnreadAsync(topic, offsets), cancellation) is > 0 and var unread
+            !(takenWillDo && AreTaken())
+            && await outages.Kafka.RetryAsync(() => broker.UnreadAsync(topic, offsets), cancellation)
+                is > 0
+                    and var unread
         )
         {
             if (unread != before)

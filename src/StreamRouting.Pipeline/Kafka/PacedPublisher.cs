@@ -5,15 +5,14 @@ using StreamRouting.Pipeline.Monitoring;
 namespace StreamRouting.Pipeline.Kafka;
 
 /// <summary>
-/// Sends to one topic no faster than its workers get through it. At most 2 MB a partition is ever unread, before
-/// compression, which the development broker can hold and which keeps a backfill from burying live readings on a real
-/// one.
+/// Sends to one topic no faster than its workers get through it. Before compression, at most 2 MB a partition is ever
+/// unread on the development broker, which can hold little more. On a real one it is 8 MB, so that a backfill does not
+/// bury live readings.
 /// </summary>
 internal sealed class PacedPublisher(Publisher publisher, Broker broker, string pacedTopic, Outages outages)
     : IRecordWriter
 {
     private const int StrideBytes = 512 << 10;
-    private const int StridesAhead = 3;
 
     // What the broker keeps besides the key and the value, which for tiny messages is most of it.
     private const int RecordBytes = 12;
@@ -44,9 +43,16 @@ internal sealed class PacedPublisher(Publisher publisher, Broker broker, string 
     private async Task PaceAsync(CancellationToken cancellation)
     {
         strides.Enqueue(await outages.Kafka.RetryAsync(() => broker.EndsAsync(pacedTopic), cancellation));
-        if (strides.Count > StridesAhead)
+        if (strides.Count >= (broker.IsDevelopment ? 4 : 16))
         {
-            await broker.CommittedThroughAsync(pacedTopic, strides.Dequeue(), outages, Stalled, cancellation);
+            await broker.CommittedThroughAsync(
+                pacedTopic,
+                strides.Dequeue(),
+                outages,
+                Stalled,
+                cancellation,
+                takenWillDo: true
+            );
         }
     }
 }

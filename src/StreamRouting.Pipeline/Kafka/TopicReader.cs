@@ -13,6 +13,7 @@ internal sealed class TopicReader : IDisposable
     private readonly IConsumer<byte[]?, byte[]?> consumer;
     private readonly Broker broker;
     private readonly string topic;
+    private readonly bool isMember;
 
     // For each partition that we hold, the offset that should come next; unknown until it is first read.
     private readonly Dictionary<int, long?> expected = [];
@@ -23,6 +24,7 @@ internal sealed class TopicReader : IDisposable
     {
         this.broker = broker;
         this.topic = topic;
+        isMember = membership is not null;
         consumer = broker.Address.Consumer(
             broker.Topics.GroupOf(topic, membership is null ? "followers" : "workers"),
             broker.IsDevelopment,
@@ -158,6 +160,11 @@ internal sealed class TopicReader : IDisposable
                 }
             );
             bytes += (message.Value?.Length ?? 0) + (message.Key?.Length ?? 0);
+        }
+
+        foreach (var partition in isMember && broker.Address.IsEmbedded ? unacknowledged : [])
+        {
+            broker.Taken[new TopicPartition(topic, partition)] = expected[partition]!.Value;
         }
 
         return batch;

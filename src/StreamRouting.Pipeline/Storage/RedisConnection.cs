@@ -11,9 +11,7 @@ internal sealed record GuardedWrite(RedisKey Key, HashEntry Guard, IReadOnlyList
 /// </summary>
 /// <param name="address">The server.</param>
 /// <param name="lastingFailure">Says why an embedded server has failed for good, if it has.</param>
-/// <param name="lanes">The connections that scripts take in turn. Each opens at its first use.</param>
-internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null, int lanes = 1)
-    : IAsyncDisposable
+internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailure = null) : IAsyncDisposable
 {
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
@@ -41,12 +39,7 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     private const int KeysPerScript = 64;
 
-    private readonly Lazy<Task<ConnectionMultiplexer>>[] connections =
-    [
-        .. Enumerable.Range(0, lanes).Select(_ => new Lazy<Task<ConnectionMultiplexer>>(address.ConnectAsync)),
-    ];
-
-    private uint scripts;
+    private Lazy<Task<ConnectionMultiplexer>> connection = new(address.ConnectAsync);
     private volatile bool isSharded;
 
     public RedisAddress Address => address;
@@ -72,16 +65,22 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
         return results;
     }
 
-    public Task<T> RunAsync<T>(Func<IDatabase, Task<T>> work) => RunAsync(lane: 0, work);
+    /// <summary>Runs commands that may write. It ends once what they wrote is as safe as the server makes it.</summary>
+    public async Task<T> RunAsync<T>(Func<IDatabase, Task<T>> work)
+    {
+        var result = await AskAsync(work);
+        await SyncAsync();
+        return result;
+    }
 
-    public Task<HashEntry[]> ReadAllAsync(RedisKey key) => RunAsync(redis => redis.HashGetAllAsync(key));
+    public Task<HashEntry[]> ReadAllAsync(RedisKey key) => AskAsync(redis => redis.HashGetAllAsync(key));
 
     /// <summary>False only if none of the keys exists. A cluster cannot be asked about several at once.</summary>
     public virtual Task<bool> MayHoldAnyAsync(RedisKey[] keys) =>
-        RunAsync(async redis => IsCluster(redis) || await redis.KeyExistsAsync(keys) > 0);
+        AskAsync(async redis => IsCluster(redis) || await redis.KeyExistsAsync(keys) > 0);
 
     public Task<RedisValue[]> ReadAsync(RedisKey key, params RedisValue[] fields) =>
-        RunAsync(redis => redis.HashGetAsync(key, fields));
+        AskAsync(redis => redis.HashGetAsync(key, fields));
 
     public Task WriteAsync(RedisKey key, params HashEntry[] entries) =>
         entries.Length == 0
@@ -102,9 +101,7 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     {
         List<RedisValue> arguments = [];
         AddArguments(arguments, new GuardedWrite(key, guard, [.. entries]));
-        return RunAsync(NextLane(), async redis =>
-            (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], [.. arguments]) == 1
-        );
+        return RunAsync(async redis => (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], [.. arguments]) == 1);
     }
 
     /// <summary>
@@ -115,19 +112,17 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     public async ValueTask DisposeAsync()
     {
-        foreach (
-            var connection in connections.Where(each =>
-                each is { IsValueCreated: true, Value.IsCompletedSuccessfully: true }
-            )
-        )
+        if (connection is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
         {
             await using var open = await connection.Value;
             await open.CloseAsync(allowCommandsToComplete: false);
         }
     }
 
-    protected virtual async ValueTask<IDatabase> DatabaseAsync(long lane) =>
-        (await connections[lane].Value).GetDatabase();
+    protected virtual async ValueTask<IDatabase> DatabaseAsync() => (await connection.Value).GetDatabase();
+
+    /// <summary>Redis has synced a write before it answers, where it is set to.</summary>
+    protected virtual Task SyncAsync() => Task.CompletedTask;
 
     protected Task<bool[]> WriteSinglyAsync(IEnumerable<GuardedWrite> writes) =>
         Task.WhenAll(writes.Select(write => WriteIfAsync(write.Key, write.Guard, write.Entries)));
@@ -144,8 +139,6 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
         }
     }
 
-    private long NextLane() => Interlocked.Increment(ref scripts) % lanes;
-
     private async Task<bool[]> WriteTogetherAsync(GuardedWrite[] writes)
     {
         List<RedisValue> arguments = [];
@@ -155,7 +148,7 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
             AddArguments(arguments, write);
         }
 
-        var done = await RunAsync(NextLane(), async redis =>
+        var done = await RunAsync(async redis =>
         {
             try
             {
@@ -180,35 +173,35 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     // After a failover the address leads to the new primary, but open connections stay with the old one, now a replica.
     // The client then either passes on its READONLY, or has noticed and finds nobody to write to.
-    private void ReconnectIfReplica(long lane, Lazy<Task<ConnectionMultiplexer>> used, Exception error)
+    private void ReconnectIfReplica(Lazy<Task<ConnectionMultiplexer>> used, Exception error)
     {
         if (
             used is { IsValueCreated: true, Value: { IsCompletedSuccessfully: true, Result: var old } }
             && old.GetServers() is [{ ServerType: ServerType.Standalone } server]
             && (server.IsReplica || error.Message.Contains("READONLY", StringComparison.Ordinal))
-            && Interlocked.CompareExchange(ref connections[lane], new(address.ConnectAsync), used) == used
+            && Interlocked.CompareExchange(ref connection, new(address.ConnectAsync), used) == used
         )
         {
             _ = old.DisposeAsync().AsTask();
         }
     }
 
-    private async Task<T> RunAsync<T>(long lane, Func<IDatabase, Task<T>> work)
+    protected async Task<T> AskAsync<T>(Func<IDatabase, Task<T>> work)
     {
-        var used = connections[lane];
+        var used = connection;
         try
         {
             try
             {
-                return await work(await DatabaseAsync(lane));
+                return await work(await DatabaseAsync());
             }
             catch (Exception error) when (error is RedisException or RedisCommandException)
             {
-                ReconnectIfReplica(lane, used, error);
+                ReconnectIfReplica(used, error);
                 throw;
             }
         }
-        catch (Exception error) when (connections[lane] != used)
+        catch (Exception error) when (connection != used)
         {
             throw new UnavailableException($"Redis at {address} is a replica, and takes no writes.", error);
         }

@@ -17,11 +17,7 @@ internal sealed class StoreSession : IAsyncDisposable
     {
         this.folder = folder;
         timeToSave = options.Serves ? TimeSpan.FromSeconds(1.5) : TimeSpan.FromMinutes(5);
-        var redis = new RedisConnection(
-            RedisAddress.OfEmbedded(folder.Address),
-            () => folder.Server?.Failure,
-            EmbeddedRedis.Lanes
-        );
+        var redis = new EmbeddedConnection(folder);
         Store = new Store(redis, network, calendar, options);
     }
 

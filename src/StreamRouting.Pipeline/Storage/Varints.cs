@@ -6,7 +6,7 @@ namespace StreamRouting.Pipeline.Storage;
 /// <summary>Writes whole numbers of zero or more as LEB128, and text as its length and UTF-8.</summary>
 internal sealed class VarintWriter
 {
-    private readonly ArrayBufferWriter<byte> buffer = new(2048);
+    private readonly ArrayBufferWriter<byte> buffer = new(256);
 
     public void Write(params ReadOnlySpan<long> numbers)
     {

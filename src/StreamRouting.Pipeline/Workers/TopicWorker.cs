@@ -12,9 +12,12 @@ namespace StreamRouting.Pipeline.Workers;
 /// </summary>
 internal abstract class TopicWorker(WorkerContext context, string topic) : Worker(context)
 {
+    // So many at once begin a backlog. It ends at a pause, or when they have come more slowly than any backlog does.
     private const int BacklogMessages = 2000;
+    private const int BacklogMessagesPerSecond = 10_000;
+    private const long MostBytesGathered = 48 << 20;
     private static readonly TimeSpan Wait = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan LongestGathering = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestGathering = TimeSpan.FromSeconds(5);
 
     private readonly Dictionary<string, RejectionCount> rejections = [];
     private readonly Dictionary<string, long> counts = [];
@@ -40,7 +43,7 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
 
     /// <summary>
     /// Whether much of its cost is in <see cref="Complete"/>, and by link rather than by message. A backlog is then
-    /// handled for up to two seconds before it is completed, so that each link is dealt with once for many readings.
+    /// handled for up to five seconds before it is completed, so that each link is dealt with once for many readings.
     /// </summary>
     protected virtual bool GathersBacklog => false;
 
@@ -99,15 +102,24 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
         IEnumerable<List<ConsumedRecord>> Gather(List<ConsumedRecord> first)
         {
             var startedAt = Time.GetTimestamp();
-            yield return first;
-            while (
-                GathersBacklog
-                && first.Count == BacklogMessages
-                && Time.GetElapsedTime(startedAt) < LongestGathering
-                && reader.Poll(Wait, BacklogMessages) is [_, ..] more
-            )
+            var messages = 0;
+            var bytes = 0L;
+            for (var part = first; ; part = reader.Poll(Wait, BacklogMessages))
             {
-                yield return more;
+                yield return part;
+                messages += part.Count;
+                bytes += part.Sum(record => record.Value.Length);
+                var taken = Time.GetElapsedTime(startedAt);
+                if (
+                    !GathersBacklog
+                    || part is []
+                    || messages < Math.Max(BacklogMessages, BacklogMessagesPerSecond * taken.TotalSeconds)
+                    || bytes > MostBytesGathered
+                    || taken > LongestGathering
+                )
+                {
+                    yield break;
+                }
             }
         }
     }

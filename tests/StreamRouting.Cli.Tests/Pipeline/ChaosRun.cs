@@ -1,7 +1,7 @@
+using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
+using StreamRouting.Client;
 using StreamRouting.Core.History;
-using StreamRouting.Formats.Networks;
-using StreamRouting.Formats.Readings;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Kafka;
@@ -19,6 +19,9 @@ internal enum Fault
     RemoveWorker,
     RestartRedis,
     BrokerDown,
+    RedisFull,
+    WritesRefused,
+    LeaderLost,
 }
 
 /// <summary>
@@ -32,7 +35,7 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     private static readonly string[] Roles = ["locate", "aggregate", "plan"];
     private static readonly PipelineOptions Options = new();
 
-    private readonly DevelopmentBroker development = new DevelopmentBroker().WithTopics(Options);
+    private readonly DevelopmentBroker development = new DevelopmentBroker().AllowingNoLeader().WithTopics(Options);
     private readonly Outages outages = new(Options, NullLogger<Outages>.Instance);
     private readonly List<(string Role, Served Process)> workers = [];
     private readonly Random random = new(seed);
@@ -48,20 +51,41 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
     public static async Task<ChaosRun> StartAsync(string networkFolder, int seed, Action<string> report) =>
         new(networkFolder, await new RedisServer().StartAsync(), seed, report);
 
-    /// <summary>Replays the files in as many parts as there are faults, and strikes in the middle of each.</summary>
-    public async Task ReplayAsync(string[] files, int faults)
+    /// <summary>Gives a producer's messages to the pipeline.</summary>
+    public static Task FeedAsync(ReadingProducer feed, IEnumerable<object> messages) =>
+        Task.Run(() =>
+        {
+            foreach (var message in messages)
+            {
+                if (message is IncidentMessage incident)
+                {
+                    feed.Send(incident, Cancellation);
+                }
+                else
+                {
+                    feed.Send((Reading)message, Cancellation);
+                }
+            }
+
+            feed.Flush(Cancellation);
+        });
+
+    /// <summary>
+    /// Replays a feed in as many parts as there are faults, opens a trip in each, and strikes in its middle.
+    /// </summary>
+    public async Task ReplayAsync(ChaosFeed recording, int faults)
     {
-        Array.ForEach(Roles, Start);
-        var settings = new ReadingSettings { Network = NetworkFolder.Read(networkFolder, _ => { }) };
-        List<Reading> readings =
-        [
-            .. new ReadingFiles(files, settings, _ => { }, problem => Assert.Fail(problem.Detail))
-                .Open(Cancellation)
-                .SelectMany(file => file.Readings),
-        ];
         using var broker = new Broker(new KafkaAddress(Kafka), Options);
         await broker.PrepareAsync(report);
         using var feed = new ReadingProducer(broker, Options, outages);
+        using var travellers = new Publisher(broker, Options, outages);
+
+        // No planner runs until the closure is in force, so every piece of advice must heed it.
+        Array.ForEach(Roles[..^1], Start);
+        await FeedAsync(feed, [recording.Closure, .. recording.Entries[..Slice]]);
+        await broker.CaughtUpAsync(outages, Stalled, Cancellation);
+        Start(Roles[^1]);
+        var readings = recording.Entries[Slice..];
         foreach (
             var ((number, fault), part) in Schedule(faults).Index().Zip(readings.Chunk((readings.Count / faults) + 1))
         )
@@ -69,6 +93,9 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
             // Two faults in three strike workers that have been seen to recover. The third strikes during the recovery.
             await FeedAsync(feed, part[..Slice]);
             await (number % 3 == 2 ? Task.CompletedTask : broker.CaughtUpAsync(outages, Stalled, Cancellation));
+            var trip = recording.Trip(number);
+            travellers.Send(broker.Topics.Trips, trip.TripId, trip, MessageJson.Default.TripMessage, Cancellation);
+            travellers.Flush(Cancellation);
             var strikeAt = random.Next(2 * Slice, part.Length / 2);
             await FeedAsync(feed, part[Slice..strikeAt]);
             await Task.Delay(random.Next(150), Cancellation);
@@ -97,13 +124,6 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
         redis.Dispose();
         return default;
     }
-
-    private static Task FeedAsync(ReadingProducer feed, Reading[] readings) =>
-        Task.Run(() =>
-        {
-            Array.ForEach(readings, reading => feed.Send(reading, Cancellation));
-            feed.Flush(Cancellation);
-        });
 
     // Every kind in each round, in a seeded order.
     private List<Fault> Schedule(int faults) =>
@@ -142,6 +162,26 @@ internal sealed class ChaosRun(string networkFolder, RedisServer redis, int seed
                 development.SetReachable(false);
                 await Task.Delay(random.Next(1000, 8000), Cancellation);
                 development.SetReachable(true);
+                break;
+            case Fault.RedisFull:
+                await redis.AskAsync("config", "set", "maxmemory", "1");
+                await Task.Delay(random.Next(500, 2000), Cancellation);
+                await redis.AskAsync("config", "set", "maxmemory", "0");
+                break;
+            case Fault.WritesRefused:
+                development.RefuseWrites(ErrorCode.NotEnoughReplicas, 10_000);
+                await Task.Delay(random.Next(500, 3000), Cancellation);
+                development.RefuseWrites(ErrorCode.NotEnoughReplicas, 0);
+                break;
+            case Fault.LeaderLost:
+                var topic = random.GetItems(
+                    [Options.Topics.LinkSpeeds, Options.Topics.LinkStates, Options.Topics.Guidance],
+                    1
+                )[0];
+                var partition = random.Next(PipelineOptions.DefaultPartitions);
+                development.SetLed(topic, partition, false);
+                await Task.Delay(random.Next(500, 4000), Cancellation);
+                development.SetLed(topic, partition, true);
                 break;
             case Fault.RemoveWorker:
                 await EndAsync(

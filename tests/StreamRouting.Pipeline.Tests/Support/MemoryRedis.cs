@@ -18,7 +18,7 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
     /// <summary>Runs before each command, with its key.</summary>
     public void BeforeCommand(Action<string> action) => ((Hashes)database).Before = action;
 
-    protected override ValueTask<IDatabase> DatabaseAsync(long lane) => new(database);
+    protected override ValueTask<IDatabase> DatabaseAsync() => new(database);
 
 #pragma warning disable CA1852 // DispatchProxy derives from it.
     internal class Hashes : DispatchProxy
