@@ -83,7 +83,8 @@ internal static class ThroughputBenchmark
             var used = aggregators.Zip(before, (each, start) =>
             {
                 each.Process.Refresh();
-                return $"{(each.Process.TotalProcessorTime - start).TotalSeconds:F1} s and {each.Process.PeakWorkingSet64 >> 20} MB";
+                return $"{(each.Process.TotalProcessorTime - start).TotalSeconds:F1} s "
+                    + $"and {each.Process.PeakWorkingSet64 >> 20} MB";
             });
             Report(
                 $"{count} aggregators",

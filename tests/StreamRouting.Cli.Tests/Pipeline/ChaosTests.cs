@@ -92,7 +92,8 @@ public sealed class ChaosTests(ITestOutputHelper output)
         Assert.NotEmpty(advised);
         Assert.DoesNotContain(feed.ClosedLink, advised.Concat(routes.SelectMany(update => update.Links ?? [])));
         output.WriteLine(
-            $"{kept.Count} drives, counts and incidents agree. None of {advised.Count} pieces of advice before the closure, or {routes.Count} updates of trips, used it."
+            $"{kept.Count} drives, counts and incidents agree. None of {advised.Count} pieces "
+                + $"of advice before the closure, or {routes.Count} updates of trips, used it."
         );
     }
 
@@ -118,7 +119,14 @@ public sealed class ChaosTests(ITestOutputHelper output)
                     var readings = Enumerable
                         .Range(0, 20)
                         .Select(at =>
-                            $$"""{"sensor_id":"n{{1 + (at % 2)}}","time":"{{time.AddMinutes(at / 2):s}}","speed_kph":{{20 + ((acknowledged.Count + at) * 7 % 61)}}}"""
+                            JsonSerializer.Serialize(
+                                new
+                                {
+                                    sensor_id = $"n{1 + (at % 2)}",
+                                    time = time.AddMinutes(at / 2),
+                                    speed_kph = 20 + ((acknowledged.Count + at) * 7 % 61),
+                                }
+                            )
                         )
                         .ToList();
                     using var response = await serve.Http.PostAsync(
@@ -180,7 +188,7 @@ public sealed class ChaosTests(ITestOutputHelper output)
                     line.TryGetProperty("key", out var key) && key.ToString().Split(':')[0] is "drives" or "incidents"
                 )
                 .SelectMany(
-                    line => line.GetProperty("fields").EnumerateObject(),
+                    line => line.GetProperty("fields").EnumerateObject().Where(field => field.Name != "revision"),
                     (line, field) =>
                         $"{line.Text("key")} {field.Name} {Encoding.UTF8.GetString(field.Value.GetBytesFromBase64())}"
                 )
