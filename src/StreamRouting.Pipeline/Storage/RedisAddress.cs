@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using StackExchange.Redis;
 using StreamRouting.Core;
 
@@ -38,18 +39,37 @@ internal sealed class RedisAddress
         options.SetDefaultPorts();
     }
 
+    private bool IsEmbedded { get; init; }
+
     /// <summary>
     /// A server on this machine that is gone refuses the connection at once. One that is silent is only short of a
     /// core or waiting for the disk, and is waited for.
     /// </summary>
     public static RedisAddress OfEmbedded(string text)
     {
-        var address = new RedisAddress(text);
+        var address = new RedisAddress(text) { IsEmbedded = true };
         address.options.ConnectTimeout = address.options.AsyncTimeout = address.options.SyncTimeout = 300_000;
         return address;
     }
 
-    public Task<ConnectionMultiplexer> ConnectAsync() => ConnectionMultiplexer.ConnectAsync(options);
+    public async Task<ConnectionMultiplexer> ConnectAsync()
+    {
+        // The client can miss a refusal that comes at once, and then sits out its whole time-out.
+        if (IsEmbedded)
+        {
+            using var probe = new Socket(SocketType.Stream, ProtocolType.Tcp);
+            try
+            {
+                await probe.ConnectAsync(options.EndPoints[0]);
+            }
+            catch (SocketException error)
+            {
+                throw new UnavailableException($"Redis at {this} does not answer.", error);
+            }
+        }
+
+        return await ConnectionMultiplexer.ConnectAsync(options);
+    }
 
     public override string ToString() => string.Join(',', options.EndPoints.Select(EndPointCollection.ToString));
 
