@@ -13,6 +13,7 @@ internal sealed class AlertTracker
 
     private const double LeastDelaySeconds = 60;
     private const double LeastDelayWhenQueued = 15;
+    private const double LeastDirectness = 0.6;
     private const int LeastProbes = 4;
     private const int MaxLinkIdLength = 150;
 
@@ -187,12 +188,13 @@ internal sealed class AlertTracker
             if (top.IsBack)
             {
                 var best = nexts
-                    .Where(next => onward.ContainsKey(next.Link))
-                    .Select(next => new Onward(onward[next.Link].Delay, next.Link, next.Between))
-                    .DefaultIfEmpty(new Onward(0, null, []))
+                    .Where(next => onward.ContainsKey(next.Link) && !Winds(top.Link, onward[next.Link]))
+                    .Select(next => onward[next.Link] with { Next = next.Link, Between = next.Between })
+                    .DefaultIfEmpty(new Onward(top.Link, 0, 0, null, []))
                     .MaxBy(run => run.Delay)!;
                 onward[top.Link] = best with
                 {
+                    Metres = best.Metres + model.Network[top.Link].LengthMetres,
                     Delay = best.Delay + slow[top.Link].Seconds - slow[top.Link].UsualSeconds,
                 };
             }
@@ -212,6 +214,16 @@ internal sealed class AlertTracker
         return queue;
     }
 
-    /// <summary>The delay from a link to the head of its queue, and the slow link that comes next.</summary>
-    private sealed record Onward(double Delay, LinkId? Next, LinkId[] Between);
+    // Where a whole district stands, the longest path would wind through all of it, as no queue does.
+    private bool Winds(LinkId link, Onward rest)
+    {
+        var network = model.Network;
+        return (network[network[link].From].Position, network[network[rest.Head].To].Position) is ({ } tail, { } head)
+            && network[link].Name is var road
+            && (road is null || road != network[rest.Head].Name)
+            && tail.MetresTo(head) < LeastDirectness * (rest.Metres + network[link].LengthMetres);
+    }
+
+    /// <summary>The way from a link to the head of its queue, and the slow link that comes next on it.</summary>
+    private sealed record Onward(LinkId Head, double Metres, double Delay, LinkId? Next, LinkId[] Between);
 }

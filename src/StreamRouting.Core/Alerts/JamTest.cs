@@ -1,4 +1,5 @@
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 
@@ -68,7 +69,9 @@ internal sealed class JamTest
     public Severity Of(int at, double seconds, double vehicles = double.PositiveInfinity, bool isQueued = false)
     {
         var ratio = seconds / Math.Max(UsualSeconds(at), model.Network.FreeFlowSeconds[link]);
-        if (!(ratio >= SlowRatio))
+
+        // A planning model's connector takes no time, and a profile cannot hold how much slower than that traffic is.
+        if (!(ratio >= SlowRatio) || model.Network.Links[link].FreeSpeed.Kph > ReadingValidator.MaxKph)
         {
             return Severity.Usual;
         }

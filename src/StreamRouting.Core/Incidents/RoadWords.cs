@@ -97,7 +97,7 @@ internal static class RoadWords
                 .ToList();
 
             // Among roads with no name, nothing says which one goes on.
-            if (next is [] || (here.Name is null && next.Count > 1))
+            if (next is [] || (here.Name is null && next.Count > 1 && among is null))
             {
                 yield break;
             }

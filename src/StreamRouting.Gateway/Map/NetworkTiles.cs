@@ -51,6 +51,9 @@ internal sealed class NetworkTiles
     /// <summary>A class of road is left out of a tile if it would bring more links than this.</summary>
     public const int MaxLinks = 6000;
 
+    /// <summary>A network of up to this many links is drawn whole at every zoom.</summary>
+    private const int SmallNetworkLinks = 50_000;
+
     private const int Pixels = 512;
     private const double Margin = 1.0 / 32;
     private const int TilesKept = 512;
@@ -59,11 +62,13 @@ internal sealed class NetworkTiles
     private readonly RoadNetwork network;
     private readonly HPRtree<int> index = new();
     private readonly byte[] ranks;
+    private readonly bool isDrawnWhole;
     private readonly ConcurrentLru<TileAddress, LinkId[]> chosen = new(TilesKept);
     private readonly ConcurrentLru<TileAddress, byte[]> encoded = new(TilesKept);
 
-    public NetworkTiles(RoadNetwork network)
+    public NetworkTiles(RoadNetwork network, int mostDrawnWhole = SmallNetworkLinks)
     {
+        isDrawnWhole = network.Links.Length <= mostDrawnWhole;
         this.network = network;
         ranks = [.. network.Links.Select(RankOf)];
         foreach (var link in network.LinkIds)
@@ -108,7 +113,7 @@ internal sealed class NetworkTiles
     {
         var bounds = tile.Bounds(Margin);
         var all = index.Query(bounds);
-        if (all.Count <= MaxLinks || tile.Zoom == TileAddress.MaxZoom)
+        if (isDrawnWhole || all.Count <= MaxLinks || tile.Zoom == TileAddress.MaxZoom)
         {
             return [.. all.Order().Select(link => new LinkId(link))];
         }

@@ -25,7 +25,7 @@ public sealed class NetworkTileTests
         [],
         DateTimeZone.Utc
     );
-    private static readonly NetworkTiles Tiles = new(Town);
+    private static readonly NetworkTiles Tiles = new(Town, mostDrawnWhole: 0);
 
     [Fact]
     public void A_crowded_tile_has_the_freeways_whole_and_no_streets() =>

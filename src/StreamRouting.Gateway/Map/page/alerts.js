@@ -28,7 +28,7 @@ function entry(alert, { units, today, now, goTo }) {
     html("div", { class: "row" },
       html("button", { class: "plain", type: "button", click: () => goTo(alert.links) }, alert.roads.at(-1)),
       html("strong", { class: "delay" }, format.extra(alert.delay_seconds))),
-    alert.roads.length > 1 && html("small", {}, `Back along ${alert.roads.slice(0, -1).reverse().join(", ")}.`),
+    alert.roads.length > 1 && html("small", {}, `Back along ${alert.roads.slice(-3, -1).reverse().join(", ")}${alert.roads.length > 3 ? " and further" : ""}.`),
     html("small", {}, `Since ${format.when(alert.start, today)}. ${format.distance(alert.queue_metres, units)} at ${speeds}. ${DOUBTS[alert.confirmed_by] ?? ""}`),
     html("div", { class: "actions" },
       alert.incident_id

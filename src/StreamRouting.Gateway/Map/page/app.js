@@ -1,5 +1,5 @@
 // Joins the parts. Everything that a person has chosen lives in the address, so it can be shared and survives a reload.
-import { reviewAddress, showAlerts } from "./alerts.js";
+import { queueOf, reviewAddress, showAlerts } from "./alerts.js";
 import { ask, latestOnly, oneAtATime, pause } from "./api.js";
 import { askForKey } from "./changes.js";
 import { linkOf, load, nodeOf, shapeOf } from "./details.js";
@@ -177,7 +177,8 @@ async function colourRoads() {
 async function showTraffic() {
   const { at } = chosen, soon = { signal: AbortSignal.timeout(PATIENCE_MS) };
   const tile = roads?.tiles() ?? "0/0/0";
-  const [latest, { incidents, feeds }, alerts] = await Promise.all([ask("traffic", { at, tile }, soon), ask("incidents", { at }, soon), ask("alerts", { at }, soon)]);
+  const askedAlerts = ask("alerts", { at }, soon).catch(error => ({ error }));
+  const [latest, { incidents, feeds }] = await Promise.all([ask("traffic", { at, tile }, soon), ask("incidents", { at }, soon)]);
   if (!at && latest.event_time.slice(0, 10) !== present?.slice(0, 10)) reliability = undefined;
   traffic = latest;
   present = at ? present ?? (await ask("status").catch(() => ({}))).event_time : traffic.event_time;
@@ -189,15 +190,19 @@ async function showTraffic() {
 
   const page = { units: chosen.units, today: traffic.event_time.slice(0, 10), now: () => present, goTo };
   showIncidents(incidents, feeds.filter(feed => feed.error).map(({ feed, error }) => ({ feed, error })), page);
-  showAlerts(alerts, page);
   await colourRoads();
   const begun = incidents.filter(incident => incident.lon != null && Date.parse(incident.start) <= Date.parse(traffic.event_time) + POLL_MS);
   roads?.mark("incident", begun.map(({ lon, lat, links: [link], description, roads: words }) =>
     ({ at: [lon, lat], text: "!", title: description ?? words?.[0], click: () => choose({ link }) })));
+
+  // Last, since on a large network the first look for them takes longer than the speeds do.
+  const alerts = await askedAlerts;
+  if (alerts.error) throw alerts.error;
+  showAlerts(alerts, page);
   const worst = alerts.alerts.filter(alert => alert.head).slice(0, MOST_ALERTS_DRAWN);
-  await load({ link: worst.flatMap(alert => alert.links) });
-  roads?.draw("alerts", worst.map(alert => ({ type: "MultiLineString", coordinates: alert.links.map(shapeOf) })));
-  roads?.mark("alert", worst.map(alert => ({ at: alert.head, text: format.extra(alert.delay_seconds), title: `Alert: ${alert.roads.at(-1)}`, click: showAlertList })));
+  await load({ link: worst.flatMap(queueOf) });
+  roads?.draw("alerts", worst.map(alert => ({ type: "MultiLineString", coordinates: queueOf(alert).map(shapeOf) })));
+  roads?.mark("alert", roads.apart(worst.map(alert => ({ at: alert.head, text: format.extra(alert.delay_seconds), title: `Alert: ${alert.roads.at(-1)}`, click: showAlertList }))));
 }
 
 function showAlertList() {

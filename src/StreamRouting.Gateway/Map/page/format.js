@@ -21,7 +21,9 @@ export function when(time, today) {
 
 export const minutes = seconds => (seconds / 60).toFixed(seconds < 570 ? 1 : 0);
 
-export const extra = seconds => `${seconds < 0 ? "−" : "+"}${minutes(Math.abs(seconds))} min`;
+export const duration = seconds => seconds < 59.5 ? `${Math.round(seconds)} s` : `${minutes(seconds)} min`;
+
+export const extra = seconds => `${seconds < 0 ? "−" : "+"}${duration(Math.abs(seconds))}`;
 
 /** Two ends of a range, as one value where they would read alike. */
 export const between = (low, high) => low === high ? `about ${low}` : `${low} to ${high}`;

@@ -15,7 +15,7 @@ export const CLOSED = 4, UNKNOWN = 5;
 const LEGENDS = {
   speed: {
     classes: ["Flowing", "Below 70 %", "Below 45 %", "Below 25 %", "Closed", "No data"],
-    note: "Speed as a share of that on the empty road. A white glow marks an alert, and ! an incident.",
+    note: "Speed as a share of that on the empty road. A red glow marks an alert, and ! an incident.",
   },
   reliability: {
     classes: ["Below 1.15", "To 1.30", "To 1.50", "Unreliable", null, "No history"],
@@ -52,17 +52,16 @@ function styleOf(network) {
     layers: [
       ...Object.keys(base).map(id => ({ id, source: id, type: "raster", paint: { "raster-saturation": -1, "raster-opacity": 0.35 } })),
       line("chosen", "chosen", { "line-color": "#7fd4ff", "line-width": 20, "line-opacity": 0.4 }),
-      line("alerts", "alerts", { "line-color": "#ffffff", "line-width": 24, "line-blur": 9, "line-opacity": 0.6 }),
+      line("alerts", "alerts", { "line-color": "#ff5a4f", "line-width": scaled(30), "line-blur": scaled(10), "line-opacity": 0.6 }),
+
+      // Under the road, so that the road's own colour still shows.
+      line("route", "route", { "line-color": "#ffffff", "line-width": ["interpolate", ["linear"], ["zoom"], 12, 4 + 6 * far, 16, 13] }),
       { ...line("links", "links", { "line-color": byClass("colour"), "line-width": scaled(byClass("width")) }), "source-layer": "links" },
-      line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": scaled(10) }),
+      line("others", "others", { "line-color": "#c3cfde", "line-width": 2.5, "line-dasharray": [0.1, 2.6], "line-offset": scaled(7) }),
       line("split", "split", { "line-color": SPLIT_COLOUR, "line-width": 4, "line-offset": scaled(10) }),
 
       // Side by side, so that those that share a road can all be seen.
       line("paths", "paths", { "line-color": ["match", ["get", "at"], ...PATH_COLOURS.flatMap((colour, at) => [at, colour]), "#ffffff"], "line-width": 3, "line-offset": ["*", 3, ["-", ["get", "at"], 1]] }),
-
-      // Beside the road, so that the road's own colour still shows.
-      line("casing", "route", { "line-color": "#0c121b", "line-width": 8, "line-offset": scaled(10) }),
-      line("route", "route", { "line-color": "#ffffff", "line-width": 4.5, "line-offset": scaled(10) }),
 
       // Part of the drawing, so a name takes no click. With no glyphs named, the browser's own font is used.
       {
@@ -104,7 +103,7 @@ export class Roads {
     map.on("click", event => event.originalEvent.detail > 1 ? clearTimeout(waiting) : waiting = setTimeout(
       () => on.inspects() ? inspect(event) : on.ground(`${event.lngLat.lng.toFixed(5)},${event.lngLat.lat.toFixed(5)}`), DOUBLE_CLICK_MS));
     map.on("contextmenu", inspect);
-    const label = () => this.mark("place", this.#apart(network.places).map(place => ({ at: place.location, text: place.name, click: () => on.place(place.node_id) })));
+    const label = () => this.mark("place", this.apart(network.places.map(place => ({ at: place.location, text: place.name, click: () => on.place(place.node_id) }))));
     map.on("moveend", () => (label(), on.moved()));
     label();
   }
@@ -145,8 +144,8 @@ export class Roads {
     const [from, to] = [box.getNorthWest(), box.getSouthEast()].map(corner => this.#map.project(corner));
     const { clientWidth: width, clientHeight: height } = this.#map.getCanvas(), edge = 12;
     const isInside = from.x > edge && from.y > 4 * edge && to.x < width - edge && to.y < height - edge;
-    const isSmall = Math.max((to.x - from.x) / width, (to.y - from.y) / height) < 0.2;
-    const reach = 3 * Math.max(to.x - from.x, to.y - from.y, 1);
+    const isSmall = Math.max((to.x - from.x) / width, (to.y - from.y) / height) < (innerWidth < 760 ? 0.4 : 0.2);
+    const reach = 2.5 * Math.max(to.x - from.x, to.y - from.y, 1);
     const maxZoom = isInside ? Math.min(16, this.#map.getZoom() + Math.log2(Math.min(width, height) / reach) + 0.5) : 16;
     if (!isInside || isSmall) this.#map.fitBounds(box, { padding: padding(), maxZoom, duration: 400 });
   }
@@ -163,7 +162,7 @@ export class Roads {
   compare(geometries) {
     this.draw("paths", geometries);
     this.#map.setPaintProperty("links", "line-opacity", geometries.length ? 0.25 : 1);
-    for (const layer of ["others", "split", "casing", "route"]) this.#map.setLayoutProperty(layer, "visibility", geometries.length ? "none" : "visible");
+    for (const layer of ["others", "split", "route"]) this.#map.setLayoutProperty(layer, "visibility", geometries.length ? "none" : "visible");
   }
 
   /** Replaces the markers of a style. They are buttons, so the keyboard reaches them. Of a place only the dot takes a click. */
@@ -183,11 +182,11 @@ export class Roads {
     this.#markers.set(style, { key, shown });
   }
 
-  // The places in view whose labels would not lie on an earlier one. Zooming in makes room for the rest.
-  #apart(places) {
+  /** The markers in view whose labels would not lie on an earlier one. Zooming in makes room for the rest. */
+  apart(places) {
     const kept = [], bounds = this.#map.getBounds();
-    for (const place of places.filter(each => bounds.contains(each.location))) {
-      const { x, y } = this.#map.project(place.location), reach = (innerWidth < 760 ? 3 : 3.5) * place.name.length + 8;
+    for (const place of places.filter(each => bounds.contains(each.at))) {
+      const { x, y } = this.#map.project(place.at), reach = (innerWidth < 760 ? 3 : 3.5) * place.text.length + 10;
       if (kept.every(other => Math.abs(other.y - y) > 26 || Math.abs(other.x - x) > other.reach + reach)) kept.push({ place, x, y, reach });
       if (kept.length === MOST_LABELS) break;
     }

@@ -68,7 +68,7 @@ export function showNoTrip(text, isError) {
 /** Fills the trip's panel from /route/outlook. */
 export function showTrip(outlook, { units, today, basisOf }) {
   const { route, alternatives } = outlook;
-  const junctionOf = link => linkOf(link)?.from.name ?? "a junction";
+  const junctionOf = link => linkOf(link)?.from.name.split(" / ").filter(name => name !== linkOf(link).road).join(" / ") || "a junction";
   show("trip-summary",
     html("p", { class: "headline" }, html("strong", {}, `${format.minutes(route.mean_seconds)} min`),
       `9 trips in 10 take ${format.range(route.p05_seconds, route.p95_seconds)}`),
@@ -80,7 +80,7 @@ export function showTrip(outlook, { units, today, basisOf }) {
       html("p", { class: "muted" }, `The route ${verb} ${format.distance(point.snapped_metres, units)} from your point, at the nearest road.`)),
     route.shared_out && html("p", { id: "shared-out" },
       `The road is being shared out at ${route.shared_out.map(each => junctionOf(each.split[0].link)).join(", ")}: one way cannot take all who follow the guidance.`),
-    html("ul", { id: "stretches" }, stretchesOf(route).map(each => row(each.name, `${format.distance(each.metres, units)} · ${format.minutes(each.seconds)} min`))),
+    html("ul", { id: "stretches" }, stretchesOf(route).map(each => row(each.name, `${format.distance(each.metres, units)} · ${format.duration(each.seconds)}`))),
     alternatives.length > 0 && html("h3", {}, "Where the advice could change"),
     html("ul", { id: "alternatives" }, alternatives.map(each =>
       row(`${linkOf(each.next_link)?.road ?? "Another road"} at ${junctionOf(each.next_link)}`, format.extra(each.extra_seconds)))),
