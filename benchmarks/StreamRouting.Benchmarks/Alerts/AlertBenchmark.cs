@@ -8,7 +8,7 @@ namespace StreamRouting.Benchmarks.Alerts;
 /// <summary>How soon blocked lanes are found, and with how many false alarms, beside two older methods.</summary>
 internal static class AlertBenchmark
 {
-    /// <summary>The thresholds were chosen on seeds 1 to 100 of the queue model.</summary>
+    /// <summary>The thresholds were chosen on seeds 1 to 100 of the queue model, and 1 to 12 of SUMO.</summary>
     private const int FirstSeed = 101;
 
     private static readonly string[] MainRoad = ["m0-m1", "m1-m2", "m2-m3", "m3-m4"];

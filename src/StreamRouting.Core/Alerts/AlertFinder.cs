@@ -35,10 +35,10 @@ internal sealed class AlertFinder(Func<LinkId, IReadOnlyList<LocalDate>, Task<Li
     )
     {
         var moments = TimeOfWeek.Run(model.Calendar, first, known - first + 1);
-        var slow = new List<SlowLink>();
+        var slow = new List<LinkSlowness>();
         await foreach (var link in links.Where(link => link.Days.Count > 0))
         {
-            slow.AddRange(SlowIntervals.Of(model, link, first, moments));
+            slow.Add(SlowIntervals.Of(model, link, first, moments));
         }
 
         return AlertTracker.Run(model, slow, known);
@@ -72,7 +72,7 @@ internal sealed class AlertFinder(Func<LinkId, IReadOnlyList<LocalDate>, Task<Li
             known,
             conditions.States,
             moments,
-            AlertTracker.Run(model, now.Values.SelectMany(each => each.Slow), known)
+            AlertTracker.Run(model, now.Values.Select(each => each.Slowness), known)
         );
         return last.Alerts;
 
@@ -92,19 +92,37 @@ internal sealed class AlertFinder(Func<LinkId, IReadOnlyList<LocalDate>, Task<Li
     {
         var model = conditions.Model;
         var recent = moments[^Recent..];
+        double SecondsOf(int link, FiveMinutes interval) =>
+            conditions.States.ElementAtOrDefault(link) is { } state
+            && interval - state.Newest + state.Seconds.Length - 1 is var place
+            && (uint)place < state.Seconds.Length
+                ? state.Seconds[place]
+                : double.NaN;
         Severity Worst(LinkId link, TimeOfWeek[] times)
         {
             var worst = Severity.Usual;
             var from = known - (times.Length - 1);
+            var next = model.Neighbours.After(link.Index);
             JamTest? test = null;
-            for (var at = 0; at < times.Length && conditions.States.ElementAtOrDefault(link.Index) is { } state; at++)
+            JamTest? nextTest = null;
+            for (var at = 0; at < times.Length && conditions.States.ElementAtOrDefault(link.Index) is not null; at++)
             {
-                var place = from + at - state.Newest + state.Seconds.Length - 1;
-                if ((uint)place < state.Seconds.Length && JamTest.MayBeSlow(model.Network[link], state.Seconds[place]))
+                var seconds = SecondsOf(link.Index, from + at);
+                if (!JamTest.MayBeSlow(model.Network[link], seconds))
                 {
-                    test ??= new JamTest(model, link.Index, from, times);
-                    worst = (Severity)Math.Max((int)worst, (int)test.Of(at, state.Seconds[place], isQueued: true));
+                    continue;
                 }
+
+                test ??= new JamTest(model, link.Index, from, times);
+                var severity = test.Of(at, seconds, isQueued: true);
+                if (severity == Severity.Slow && SecondsOf(next, from + at) is > 0 and var onNext)
+                {
+                    nextTest ??= new JamTest(model, next, from, times);
+                    var isBlockage = JamTest.IsBlockage(test.Deviations(at, seconds), nextTest.Deviations(at, onNext));
+                    severity = isBlockage ? Severity.Jammed : severity;
+                }
+
+                worst = severity > worst ? severity : worst;
             }
 
             return worst;
@@ -116,10 +134,13 @@ internal sealed class AlertFinder(Func<LinkId, IReadOnlyList<LocalDate>, Task<Li
             .Network.LinkIds.Where(link => Worst(link, recent) != Severity.Usual)
             .Select(link => QueueLinks.Joined(model, link, Take))
             .Where(links => links.Exists(link => judged[link] == Severity.Jammed))
-            .SelectMany(links => links);
+            .SelectMany(links => links)
+            .SelectMany(link => new[] { link, new LinkId(model.Neighbours.After(link.Index)) })
+            .Where(link => conditions.States.ElementAtOrDefault(link.Index) is not null)
+            .Distinct();
     }
 
-    private sealed record Seen(LinkState? State, List<SlowLink> Slow);
+    private sealed record Seen(LinkState? State, LinkSlowness Slowness);
 
     private sealed record Answer(
         DayModel Model,

@@ -26,9 +26,17 @@ internal sealed class AlertTracker
 
     private AlertTracker(DayModel model) => this.model = model;
 
-    /// <summary>Every alert up to an interval, by its start. The order of the slow links does not matter.</summary>
-    public static List<Alert> Run(DayModel model, IEnumerable<SlowLink> slow, FiveMinutes last)
+    /// <summary>Every alert up to an interval, by its start. The order of the links does not matter.</summary>
+    public static List<Alert> Run(DayModel model, IEnumerable<LinkSlowness> links, FiveMinutes last)
     {
+        var byIndex = links.ToDictionary(link => link.Link.Index);
+        var slow =
+            from link in byIndex.Values
+            let next = byIndex.GetValueOrDefault(model.Neighbours.After(link.Link.Index))
+            from each in link.Slow
+            let isBlockage = each.OwnConfirmation == Confirmation.Occupancy
+                && JamTest.IsBlockage(link.DeviationsAt(each.Interval), next?.DeviationsAt(each.Interval) ?? double.NaN)
+            select isBlockage ? each with { Severity = Severity.Jammed } : each;
         var tracker = new AlertTracker(model);
         foreach (var together in slow.GroupBy(each => each.Interval).OrderBy(each => each.Key.Index))
         {

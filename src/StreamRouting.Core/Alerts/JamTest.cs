@@ -55,6 +55,12 @@ internal sealed class JamTest
     /// <summary>False for most times, and needs no history.</summary>
     public static bool MayBeSlow(Link link, double seconds) => seconds >= SlowRatio * link.FreeFlowSeconds;
 
+    /// <summary>
+    /// A heavy day slows a link and the next one too. A blockage starves the next, so how much quicker than usual that
+    /// one is counts towards a jam.
+    /// </summary>
+    public static bool IsBlockage(double deviations, double onNextLink) => deviations - onNextLink >= JamDeviations;
+
     /// <summary>NaN where history says nothing of that hour. No time is then unusual.</summary>
     public double UsualSeconds(int at) =>
         series.ProfileAt(at).Level is var level && !float.IsNaN(level)
@@ -68,7 +74,7 @@ internal sealed class JamTest
     /// <param name="isQueued">Whether occupancy shows a queue too. Less slowing is then enough.</param>
     public Severity Of(int at, double seconds, double vehicles = double.PositiveInfinity, bool isQueued = false)
     {
-        var ratio = seconds / Math.Max(UsualSeconds(at), model.Network.FreeFlowSeconds[link]);
+        var ratio = RatioOf(at, seconds);
 
         // A planning model's connector takes no time, and a profile cannot hold how much slower than that traffic is.
         if (!(ratio >= SlowRatio) || model.Network.Links[link].FreeSpeed.Kph > ReadingValidator.MaxKph)
@@ -76,16 +82,25 @@ internal sealed class JamTest
             return Severity.Usual;
         }
 
-        var usual = series.ProfileAt(at);
-        var days = series.UsesNeighbourProfile ? 1.0 : series.HistoryDays;
-        var variance = float.IsNaN(usual.Level)
-            ? Square(StreetSpread)
-            : (Square(usual.Spread) * (1 + (1 / days))) + Square(LeastSpread) + Square(OneDaySpread / days);
-        var deviations = Math.Log(ratio) / Math.Sqrt(variance + (Square(VehicleSpread) / vehicles));
+        var deviations = Deviations(at, seconds, vehicles);
         return deviations >= JamDeviations && (isQueued || ratio >= JamRatio) ? Severity.Jammed
             : deviations >= SlowDeviations ? Severity.Slow
             : Severity.Usual;
     }
 
+    /// <summary>How much slower than usual a time is; negative for quicker, and NaN where nothing is usual.</summary>
+    public double Deviations(int at, double seconds, double vehicles = double.PositiveInfinity)
+    {
+        var usual = series.ProfileAt(at);
+        var days = series.UsesNeighbourProfile ? 1.0 : series.HistoryDays;
+        var variance = float.IsNaN(usual.Level)
+            ? Square(StreetSpread)
+            : (Square(usual.Spread) * (1 + (1 / days))) + Square(LeastSpread) + Square(OneDaySpread / days);
+        return Math.Log(RatioOf(at, seconds)) / Math.Sqrt(variance + (Square(VehicleSpread) / vehicles));
+    }
+
     private static double Square(double value) => value * value;
+
+    private double RatioOf(int at, double seconds) =>
+        seconds / Math.Max(UsualSeconds(at), model.Network.FreeFlowSeconds[link]);
 }

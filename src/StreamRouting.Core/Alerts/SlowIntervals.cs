@@ -31,6 +31,16 @@ internal sealed record SlowLink(
     public FiveMinutes Since { get; init; }
 }
 
+/// <summary>One link over a run of intervals.</summary>
+/// <param name="Link">The link.</param>
+/// <param name="First">The first interval.</param>
+/// <param name="Slow">Those in which it was slower than usual.</param>
+/// <param name="Deviations">For each, how much slower than usual it was; NaN where that is not known.</param>
+internal sealed record LinkSlowness(LinkId Link, FiveMinutes First, List<SlowLink> Slow, float[] Deviations)
+{
+    public double DeviationsAt(FiveMinutes interval) => Deviations[interval - First];
+}
+
 /// <summary>Finds the intervals in which one link was slower than usual.</summary>
 internal sealed class SlowIntervals
 {
@@ -63,7 +73,7 @@ internal sealed class SlowIntervals
     /// <param name="history">The link's days, oldest first.</param>
     /// <param name="first">The first interval to look at.</param>
     /// <param name="moments">One for each interval to look at. Nothing after the last is read.</param>
-    public static List<SlowLink> Of(DayModel model, LinkHistory history, FiveMinutes first, TimeOfWeek[] moments) =>
+    public static LinkSlowness Of(DayModel model, LinkHistory history, FiveMinutes first, TimeOfWeek[] moments) =>
         new SlowIntervals(model, history, first, moments).Find(moments.Length);
 
     // One car at a red light is slow, and so is a miscalibrated loop. Neither covers the loop for long.
@@ -72,12 +82,14 @@ internal sealed class SlowIntervals
     /// <summary>NaN where the detector gives none.</summary>
     private static double OccupancyOf(Cell cell) => (double)cell.OccupancySum / Sample.FullOccupancy / cell.Occupancies;
 
-    private List<SlowLink> Find(int count)
+    private LinkSlowness Find(int count)
     {
         var paces = history
             .Days.Select((day, at) => LinkPaces.Of(day, history.Days.ElementAtOrDefault(at - 1), first + (count - 1)))
             .ToList();
         var found = new List<SlowLink>();
+        var deviations = new float[count];
+        Array.Fill(deviations, float.NaN);
         SlowLink? last = null;
         for (int at = 0, day = 0; at < count; at++)
         {
@@ -90,6 +102,7 @@ internal sealed class SlowIntervals
             var cell = day < paces.Count ? interval - history.Days[day].Day.First : -1;
             if (cell >= 0 && paces[day][cell] > 0)
             {
+                deviations[at] = (float)test.Deviations(at, paces[day][cell] * metres);
                 last = Judge(at, paces[day][cell] * metres, history.Days[day], last);
             }
             else
@@ -104,7 +117,7 @@ internal sealed class SlowIntervals
             }
         }
 
-        return found;
+        return new LinkSlowness(history.Link, first, found, deviations);
     }
 
     private SlowLink? Judge(int at, double seconds, LinkDay day, SlowLink? before)
