@@ -114,7 +114,13 @@ internal static class AlertMessages
             .Select(alert =>
                 alert.End is not null || (IsRecent(alert) && !alert.Links.Any(taken.Contains)) ? alert : Ended(alert)
             );
-        return [.. standing, .. others];
+        return
+        [
+            .. standing
+                .Concat(others)
+                .OrderBy(alert => alert.End is not null)
+                .ThenByDescending(alert => alert.DelaySeconds),
+        ];
 
         bool IsRecent(AlertMessage alert) => alert.AsOf <= known && known - alert.AsOf <= AlertTracker.Grace * Interval;
     }

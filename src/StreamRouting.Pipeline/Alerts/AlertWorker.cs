@@ -22,12 +22,14 @@ internal sealed partial class AlertWorker(WorkerContext context, ConditionsWorke
     private string Topic => Context.Broker.Topics.Alerts;
 
     /// <summary>Sends what is new in a view. With no writer it is only stored, for the gateways.</summary>
-    public void Process(ConditionsSnapshot view, IRecordWriter? output, CancellationToken cancellation)
+    public void Process(ConditionsSnapshot view, IRecordWriter? output, bool sendsAll, CancellationToken cancellation)
     {
         var published = WithRedis(Store.Alerts.ReadAsync, cancellation);
         var standing = WithRedis(() => alerts.StandingAsync(view, published, cancellation), cancellation);
         var before = published.ToLookup(alert => alert.AlertId);
-        var news = standing.FindAll(alert => AlertMessages.IsNews(alert, before[alert.AlertId].FirstOrDefault()));
+        var news = standing.FindAll(alert =>
+            sendsAll || AlertMessages.IsNews(alert, before[alert.AlertId].FirstOrDefault())
+        );
         if (news.Count > 0 || standing.Count != published.Count)
         {
             news.ForEach(alert =>
@@ -72,13 +74,16 @@ internal sealed partial class AlertWorker(WorkerContext context, ConditionsWorke
 
     private void Follow(IRecordWriter? output, CancellationToken cancellation)
     {
+        // The development broker keeps nothing across a restart, so what stands is sent once more.
+        var isFirst = true;
         while (true)
         {
             // On a large network a look takes a while, and planning comes first.
             var started = Time.GetTimestamp();
             if (group.Partitions.Contains(0) && conditions.Current is { } view)
             {
-                Process(view, output, cancellation);
+                Process(view, output, sendsAll: isFirst, cancellation);
+                isFirst = false;
             }
 
             Sleep(

@@ -26,11 +26,11 @@ internal sealed partial class IncidentFeedWorker(WorkerContext context, Incident
 
             // A cache may serve an old copy. A date in the future must not shut out all that follow it.
             next =
-                works.IsBroken ? last with { Error = "None of its events can be read." }
+                works.IsBroken ? last with { Error = "None of the feed's events can be read." }
                 : publishedAt < last.PublishedAt && last.PublishedAt <= last.ReadAt
                     ? last with
                     {
-                        Error = "Its snapshot is older than the one before.",
+                        Error = "The feed's snapshot is older than the one before.",
                     }
                 : WithRedis(() => ApplyAsync(feed, works), cancellation) with { PublishedAt = publishedAt };
         }

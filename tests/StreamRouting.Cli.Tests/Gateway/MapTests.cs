@@ -66,7 +66,9 @@ public sealed class MapTests : IAsyncLifetime
 
         await PlanATripAsync();
         await CloseARoadAsync();
+        await LoseTheFeedAsync();
         await ArriveByTomorrowAsync();
+        await FitAPhoneAsync();
         await ActOnAnAlertAsync();
         await LookBackAsync();
 
@@ -121,6 +123,21 @@ public sealed class MapTests : IAsyncLifetime
         Assert.Single((await serve.GetAsync("/incidents")).GetProperty("incidents").EnumerateArray());
     }
 
+    // The gateway's clock cannot be hurried, so its answer is changed on the way.
+    private async Task LoseTheFeedAsync()
+    {
+        await browser.ShowsAsync("#trip-summary", "Rests on live data");
+        await Page.RouteAsync("**/traffic?*", async route =>
+        {
+            var traffic = await serve.Http.GetStringAsync(route.Request.Url);
+            await route.FulfillAsync(
+                new() { Body = traffic.Replace("\"stale\":false", "\"stale\":true", StringComparison.Ordinal) }
+            );
+        });
+        await browser.ShowsAsync("#trip-summary", "Rests on old readings, the last at 07:10");
+        await Page.UnrouteAllAsync(new() { Behavior = UnrouteBehavior.Wait });
+    }
+
     private async Task ArriveByTomorrowAsync()
     {
         const string Planned = """{"incident_id":"w","links":["north-work"],"start":"2025-09-30T01:00"}""";
@@ -134,6 +151,18 @@ public sealed class MapTests : IAsyncLifetime
         await Page.GetByLabel("Arrive by").PressAsync("Backspace");
         await Page.Keyboard.TypeAsync("05");
         await browser.ShowsAsync("#deadline", "05:30 tomorrow");
+    }
+
+    private async Task FitAPhoneAsync()
+    {
+        await Page.SetViewportSizeAsync(390, 760);
+        var map = (await Page.Locator("#map").BoundingBoxAsync())!;
+        var below = (await Page.Locator("#time-form").BoundingBoxAsync())!;
+        Assert.InRange(below.Y, map.Y + map.Height - 1, 500);
+        Assert.Equal(390, await Page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
+
+        const string Range = "import('/page/format.js').then(format => format.range(1250, 1275))";
+        Assert.Equal("20.8 to 21.3 min", await Page.EvaluateAsync<string>(Range));
         await Button("Clear").ClickAsync();
     }
 

@@ -84,7 +84,7 @@ public sealed class IncidentFeedTests : IAsyncLifetime
             IncidentFeed.Fetch(new Uri($"{agency.Urls.Single()}{path}?key=secret"), network, _ => { }, default);
 
         Assert.Equal("wz-1", Assert.Single(Fetch("/works").Incidents).Id);
-        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => Fetch("/moved")).Message);
+        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => Fetch("/secret")).Message);
     }
 
     private static string Fixture(string name) => Path.Combine(Repository.Root, "tests", "fixtures", "works", name);

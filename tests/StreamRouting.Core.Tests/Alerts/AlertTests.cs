@@ -81,15 +81,19 @@ public sealed class AlertTests
     [Theory]
     [InlineData(20, 0)]
     [InlineData(40, 1)]
-    public async Task A_slightly_worse_peak_is_a_blockage_only_if_the_road_after_it_is_starved(double kphAfter, int alerts)
+    public async Task A_slightly_worse_peak_is_a_blockage_only_if_the_road_after_it_is_starved(
+        double kphAfter,
+        int alerts
+    )
     {
-        var road = new CommutingRoad((usual, minute) =>
-            (usual.SensorId, minute) switch
-            {
-                ("CD", >= 145 and < 160) => usual with { Speed = new(15), Occupancy = 0.3 },
-                ("DE", >= 145 and < 160) => usual with { Speed = new(kphAfter) },
-                _ => usual,
-            }
+        var road = new CommutingRoad(
+            (usual, minute) =>
+                (usual.SensorId, minute) switch
+                {
+                    ("CD", >= 145 and < 160) => usual with { Speed = new(15), Occupancy = 0.3 },
+                    ("DE", >= 145 and < 160) => usual with { Speed = new(kphAfter) },
+                    _ => usual,
+                }
         );
         var known = FiveMinutes.Containing(road.At("08:30"));
 

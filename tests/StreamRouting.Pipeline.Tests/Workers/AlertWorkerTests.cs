@@ -64,7 +64,7 @@ public sealed class AlertWorkerTests : IDisposable
             town.Get<ConditionsWorker>(),
             town.Get<DestinationWorker>()
         );
-        worker.Process(town.Snapshot(town.Ingest(readings)), town, WorkerDriver.Cancellation);
+        worker.Process(town.Snapshot(town.Ingest(readings)), town, sendsAll: false, WorkerDriver.Cancellation);
         return town.TakeJson(town.Topics.Alerts);
     }
 }

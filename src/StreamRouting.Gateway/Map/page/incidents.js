@@ -55,7 +55,7 @@ function entry(incident, { units, today, goTo }) {
 
 /** Lists the incidents from /incidents, soonest first. `page` has units, today and goTo(links). */
 export const showIncidents = whenChanged((incidents, failing, page) => show("incidents",
-  failing.map(({ feed, error }) => html("li", { class: "caution" }, `The feed ${feed}: ${error} What it last gave still stands.`)),
+  failing.map(({ feed, error }) => html("li", { class: "caution" }, `${feed}: ${error} What it last gave still stands.`)),
   incidents.toSorted((one, other) => Date.parse(one.start) - Date.parse(other.start)).slice(0, MOST_LISTED).map(incident => entry(incident, page)),
   incidents.length > MOST_LISTED && html("li", { class: "muted" }, `And ${incidents.length - MOST_LISTED} that begin later.`),
   incidents.length === 0 && html("li", { class: "muted" }, "None. Inspect a road to report one.")));

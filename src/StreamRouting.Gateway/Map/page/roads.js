@@ -23,7 +23,7 @@ const LEGENDS = {
   },
 };
 const MOST_LABELS = 30, MOST_MARKERS = 100, MOST_TILES = 64, TILE_ZOOM = 14, DOUBLE_CLICK_MS = 250, SPLIT_COLOUR = "#7ee2a8";
-const LINKS = { source: "links", sourceLayer: "links" };
+const DRAWN_WHOLE = 50_000, LINKS = { source: "links", sourceLayer: "links" };
 
 const collection = geometries => ({ type: "FeatureCollection", features: geometries.map((geometry, at) => ({ type: "Feature", geometry, properties: { at } })).filter(feature => feature.geometry) });
 const byClass = key => ["match", ["coalesce", ["feature-state", "class"], UNKNOWN], ...CLASSES.flatMap((each, at) => [at, each[key]]), CLASSES[UNKNOWN][key]];
@@ -39,8 +39,9 @@ const showLegend = whenChanged(mode => {
 });
 
 function styleOf(network) {
-  // Thinner on a dense network, until zoomed in. Each direction lies on its own side of the road.
-  const far = Math.min(1, Math.max(0.3, 25 / Math.sqrt(network.link_count)));
+  // Thinner on a dense network, until zoomed in; a very large one is thinned out instead.
+  // Each direction lies on its own side of the road.
+  const far = network.link_count > DRAWN_WHOLE ? 0.7 : Math.min(1, Math.max(0.3, 25 / Math.sqrt(network.link_count)));
   const scaled = value => ["interpolate", ["linear"], ["zoom"], 9, ["*", far, value], 12, ["*", far, value], 16, ["*", 1.4, value]];
   const line = (id, source, paint) => ({ id, source, type: "line", layout: { "line-cap": "round", "line-join": "round" }, paint: { "line-offset": scaled(3), ...paint } });
   const empty = { type: "geojson", data: collection([]) };
