@@ -40,7 +40,8 @@ internal static class AlertBenchmark
             var median = score.Minutes.Order().ElementAt(score.Minutes.Count / 2);
             Workbench.Report(
                 $"{name}: {method}",
-                $"{score.FoundInTime} of {score.Minutes.Count} in 5 min, {score.Minutes.Count(double.IsFinite)} at all, "
+                $"{score.FoundInTime} of {score.Minutes.Count} in 5 min, "
+                    + $"{score.Minutes.Count(double.IsFinite)} at all, "
                     + $"median {median} min; {score.FalseAlarms} false in {trial.Mornings} mornings"
             );
         }

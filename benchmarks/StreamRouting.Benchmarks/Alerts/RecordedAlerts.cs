@@ -43,7 +43,8 @@ internal static class RecordedAlerts
             double Minutes(Alert alert) => ((alert.End ?? day.Last.End) - alert.Start).TotalMinutes;
             Workbench.Report(
                 $"{date:uuuu-MM-dd}",
-                $"{alerts.Count} alerts, {alerts.Count(alert => alert.Worst.DelaySeconds >= 300)} of 5 minutes' delay or "
+                $"{alerts.Count} alerts, "
+                    + $"{alerts.Count(alert => alert.Worst.DelaySeconds >= 300)} of 5 minutes' delay or "
                     + $"more; median length {alerts.Select(Minutes).Order().ElementAtOrDefault(alerts.Count / 2)} min; "
                     + string.Join(
                         ", ",
@@ -54,7 +55,8 @@ internal static class RecordedAlerts
             {
                 Workbench.Report(
                     $"  {alert.Start.InLocal(network.TimeZone):HH:mm} for {Minutes(alert)} min",
-                    $"{alert.Worst.DelaySeconds / 60:F0} min on {string.Join("; ", network.Describe(alert.Worst.Queue))}"
+                    $"{alert.Worst.DelaySeconds / 60:F0} min on "
+                        + string.Join("; ", network.Describe(alert.Worst.Queue))
                 );
             }
         }

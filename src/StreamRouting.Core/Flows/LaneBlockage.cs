@@ -14,7 +14,7 @@ internal static class LaneBlockage
     private const double OpenLaneShare = 0.5;
 
     // Highway Capacity Manual 2010, Exhibit 10-17, as reprinted in FHWA-HOP-13-042, table 40. By the lanes from two,
-    // and then by those blocked from one. Drivers slow to merge and to look, so less is left than the open lanes' share.
+    // and then by those blocked from one. Drivers slow to merge and to look, so an open lane carries less.
     private static readonly double[][] Remaining =
     [
         [0.35],

@@ -19,7 +19,9 @@ internal sealed record IncidentSite
     /// <summary>Whether both directions were said to be affected, even of a divided road.</summary>
     public bool BothWays { get; init; }
 
-    /// <summary>Whether the order of the points may say nothing, so that an undivided road is affected both ways.</summary>
+    /// <summary>
+    /// Whether the order of the points may say nothing, so that an undivided road is affected both ways.
+    /// </summary>
     public bool DirectionIsUnknown { get; init; }
 
     public bool IsOnRamp { get; init; }

@@ -93,13 +93,10 @@ internal sealed class IncidentPlacer
                 )
             )
         );
-        return links.Count == 0
-                ? None(
-                    FormattableString.Invariant($"{road} has no link there in that direction; its postmiles run from ")
-                        + FormattableString.Invariant(
-                            $"{posted.Min(link => PostmilesOf(link).Least):0.##} to {posted.Max(link => PostmilesOf(link).Most):0.##}"
-                        )
-                )
+        var least = posted.Min(link => PostmilesOf(link).Least);
+        var most = posted.Max(link => PostmilesOf(link).Most);
+        var range = FormattableString.Invariant($"{least:0.##} to {most:0.##}");
+        return links.Count == 0 ? None($"{road} has no link there in that direction; its postmiles run from {range}")
             : report.Site is { Bearing: null, BothWays: false }
             && links.DistinctBy(link => PostmilesOf(link).Grows).Count() > 1
                 ? None($"{road} runs both ways there; give a direction, or both")

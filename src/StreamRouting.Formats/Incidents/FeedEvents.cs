@@ -17,7 +17,9 @@ internal sealed record WorkZones(int Events, IReadOnlyList<Incident> Incidents)
 
     public Instant? PublishedAt { get; init; }
 
-    /// <summary>The ids of the events that could not be read. What an earlier snapshot said of them still holds.</summary>
+    /// <summary>
+    /// The ids of the events that could not be read. What an earlier snapshot said of them still holds.
+    /// </summary>
     public IReadOnlyList<string> Unreadable { get; init; } = [];
 
     /// <summary>Whether it lists events and none could be read, so that it is no evidence that any has ended.</summary>

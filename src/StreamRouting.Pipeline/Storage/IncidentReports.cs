@@ -82,7 +82,9 @@ internal static class IncidentReports
         return IncidentSites.WithoutSite(sited.Value!) with { SpeedKph = Possible(kph) };
     }
 
-    /// <summary>What is wrong with a report that names its links, as far as that can be told without the store.</summary>
+    /// <summary>
+    /// What is wrong with a report that names its links, as far as that can be told without the store.
+    /// </summary>
     public static Rejection? Fault(IncidentMessage report, RoadNetwork network) =>
         report switch
         {

@@ -97,7 +97,10 @@ public sealed class AlertTests
         );
         var known = FiveMinutes.Containing(road.At("08:30"));
 
-        var found = await new AlertFinder(road.ReadAsync).FindAsync(await road.AtAsync(known.End, default), known);
+        var found = await new AlertFinder(road.ReadAsync).FindAsync(
+            await road.AtAsync(known.End, TestContext.Current.CancellationToken),
+            known
+        );
 
         Assert.Equal(alerts, found.Count);
     }
@@ -141,7 +144,9 @@ public sealed class AlertTests
         var seen = 0;
         foreach (var known in Enumerable.Range(0, 30).Select(at => FiveMinutes.Containing(road.At("06:00")) + at))
         {
-            var found = InForce(await finder.FindAsync(await road.AtAsync(known.End, default), known));
+            var found = InForce(
+                await finder.FindAsync(await road.AtAsync(known.End, TestContext.Current.CancellationToken), known)
+            );
             Assert.Equal(InForce(await AlertsAsync(road, known)), found);
             seen += found.Length;
         }
