@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using NodaTime;
 using StreamRouting.Core;
@@ -103,7 +104,10 @@ internal static class WzdxFeed
         array.ValueKind == JsonValueKind.Array ? [.. array.EnumerateArray()] : [];
 
     private static double? Number(JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var number) ? number : null;
+        double.TryParse(Text(value), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
+            ? number
+            : null;
 
     // A point, or arrays of them to any depth.
     private static IEnumerable<GeoPoint> Points(JsonElement coordinates)

@@ -44,6 +44,14 @@ public sealed class WzdxTests
     [InlineData("\"all-lanes-open\", \"reduced_speed_limit_kph\": 40", 40)]
     [InlineData("\"all-lanes-open\", \"reduced_speed_limit\": 25", 40.2)]
     [InlineData("\"some-lanes-closed-merge-left\"", 45)]
+    [InlineData("\"all-lanes-open\", \"reduced_speed_limit_kph\": \"40\"", 40)]
+    [InlineData(
+        """
+            "some-lanes-closed", "lanes": [{"type": "general", "status": "closed"}, {"type": "general", "status": "open"},
+            {"type": "shoulder", "status": "closed"}]
+            """,
+        0.35 * 60
+    )]
     public void A_work_zone_need_not_be_a_closure(string impact, double kph) =>
         Assert.Equal(
             kph,
