@@ -60,7 +60,7 @@ internal static class LongHistoryBenchmarks
         await FitAsync("the next day's fit", tomorrow);
 
         var junctions = network.Junctions().Select(node => network[node].Id).ToArray();
-        for (var run = 0; run < 4; run++)
+        for (var run = 0; run < 2; run++)
         {
             var route = await ToolRun.OfAsync(
                 "route",
@@ -73,14 +73,18 @@ internal static class LongHistoryBenchmarks
                 "--redis",
                 redis.Address
             );
-            Report("a cold route", $"{route.Seconds:F1} s, {route.PeakMegabytes:N0} MB");
+            Report("a cold route", CostOf(route));
         }
 
         async Task FitAsync(string what, LocalDate date)
         {
             var clock = Stopwatch.StartNew();
+            var cpu = Environment.CpuUsage.TotalTime;
             await store.Models.GetAsync(date, await store.Metadata.ReadAsync(), [], CancellationToken.None);
-            Report(what, clock.Elapsed.TotalSeconds);
+            Report(
+                what,
+                $"{clock.Elapsed.TotalSeconds:F1} s, {(Environment.CpuUsage.TotalTime - cpu).TotalSeconds:F1} s of CPU"
+            );
         }
     }
 
@@ -102,18 +106,20 @@ internal static class LongHistoryBenchmarks
         Parallel.For(0, days, day => WriteDay(folder["days"], new DateTime(2023, 1, 1).AddDays(day)));
 
         string[] state = ["--network", folder["network"], "--data-dir", folder["state"]];
-        var replay = await ToolRun.OfAsync(["replay", folder["days"], "--archive", folder["archive"], .. state]);
-        Report(
-            $"replaying {days} days",
-            $"{replay.Seconds:F0} s, {replay.PeakMegabytes:N0} MB: {replay.Output.Trim()}"
-        );
+        // A short run has a short window, so that it archives too.
+        string[] history = ["--archive", folder["archive"], "--history-days", $"{Math.Clamp(days / 3, 2, 56)}"];
+        var replay = await ToolRun.OfAsync(["replay", folder["days"], .. history, .. state]);
+        Report($"replaying {days} days", $"{CostOf(replay)}: {replay.Output.Trim()}");
         var bytes = new DirectoryInfo(folder["archive"])
             .EnumerateFiles("*", SearchOption.AllDirectories)
             .Sum(file => file.Length);
         Report("the archive", $"{bytes >> 20:N0} MB");
         var report = await ToolRun.OfAsync(["reliability", "--format", "csv", .. state]);
-        Report("the reliability report", $"{report.Seconds:F0} s, {report.PeakMegabytes:N0} MB");
+        Report("the reliability report", CostOf(report));
     }
+
+    private static string CostOf(ToolRun run) =>
+        $"{run.Seconds:F1} s, {run.CpuSeconds:F1} s of CPU, {run.PeakMegabytes:N0} MB";
 
     private static int DaysOr(int usual) =>
         int.TryParse(Environment.GetEnvironmentVariable("HISTORY_DAYS"), out var days) ? days : usual;
