@@ -96,6 +96,7 @@ public sealed class ReadingFaultTests
     [InlineData("time", "Tue Mar  4 07:05:00 2025")]
     [InlineData("time", "Tue Mar 04 2025 07:05:00 GMT-0600 (Central Standard Time)")]
     [InlineData("date,time", "2025-03-04T00:00:00,07:05")]
+    [InlineData("date,time", "45720,07:05")]
     [InlineData("date,hour,minute", "2025-03-04,7,5")]
     [InlineData("year,month,day,hour,minute", "2025,3,4,7,5")]
     [InlineData("date,hour", "2025-03-04 07:05,7")]

@@ -22,8 +22,10 @@ internal sealed class TimeColumn(Table table, int time, int date, TimeReader rea
             return $"{table[year]}-{table[month]}-{cell}";
         }
 
-        // A database writes a date with a midnight of its own.
-        return cell.Contains(':') && TimestampParts.Parse(cell) is { SinceMidnight.TotalSeconds: 0 } parts
+        // A database writes a date with a midnight of its own, and a spreadsheet as a number of five digits.
+        return
+            (cell.Contains(':') || cell.Length == 5)
+            && TimestampParts.Parse(cell) is { SinceMidnight.TotalSeconds: 0 } parts
             ? parts.Date
             : cell;
     }
