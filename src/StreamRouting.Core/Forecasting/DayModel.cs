@@ -198,8 +198,13 @@ internal sealed class DayModel
 
     public byte[] SavePart(int part) => usual.SavePart(part);
 
-    /// <summary>Reads all that was saved apart, so that no later question waits for it.</summary>
-    public void LoadAll() => usual.LoadAll();
+    /// <summary>Reads what was saved apart for every kind of day, or else for its date and the two beside it.</summary>
+    public void Preload(bool everyKind) =>
+        usual.Preload(
+            everyKind
+                ? Enum.GetValues<DayKind>()
+                : [.. Enumerable.Range(-1, 3).Select(days => TimeOfWeek.KindOf(Calendar, Date.PlusDays(days)))]
+        );
 
     public DayModel With(LearntTimes times, DriveCalibration? calibration = null) =>
         new(inputs, Date, HistoryDays, Neighbours, usual, trained, speedsVary, times, calibration);

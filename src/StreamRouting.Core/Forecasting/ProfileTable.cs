@@ -61,8 +61,14 @@ internal sealed class ProfileTable
         }
     }
 
-    /// <summary>Reads every part now, so that no later question waits for one.</summary>
-    public void LoadAll() => Parts.ToList().ForEach(part => _ = parts[part].Value);
+    /// <summary>Reads the parts of some kinds of day now, so that no later question waits for one.</summary>
+    public void Preload(IReadOnlyCollection<DayKind> kinds)
+    {
+        foreach (var part in Parts.Where(part => kinds.Contains((DayKind)(part % TimeOfWeek.KindCount))))
+        {
+            _ = parts[part].Value;
+        }
+    }
 
     public void SaveIndex(BinaryWriter writer)
     {

@@ -110,11 +110,9 @@ internal sealed class ModelStore(Store store, PipelineOptions options)
     {
         var model = DayModel.Load(inputs, date, saved.Span, readPart);
 
-        // A server outlives the key, and must answer while Redis is away.
-        if (options.Serves)
-        {
-            model?.LoadAll();
-        }
+        // A server outlives the key, and must answer while Redis is away. A command reads the usual days that it is
+        // likely to need here too, since pool threads that waited for Redis would hold up its replies.
+        model?.Preload(everyKind: options.Serves);
 
         return model;
     }
