@@ -4,7 +4,6 @@ using StreamRouting.Core.Forecasting.Learning;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
-using StreamRouting.Core.Time;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Tests.Support;
 

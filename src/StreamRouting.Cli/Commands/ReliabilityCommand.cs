@@ -8,7 +8,6 @@ using StreamRouting.Cli.Shell;
 using StreamRouting.Core;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Reliability;
-using StreamRouting.Core.Time;
 using StreamRouting.Formats.Corridors;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Readings;

@@ -1,4 +1,3 @@
-using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Routing;
 using StreamRouting.Formats.Networks;

@@ -2,7 +2,6 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Backtesting;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
 using StreamRouting.Formats.Files;

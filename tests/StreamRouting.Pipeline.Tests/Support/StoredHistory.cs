@@ -1,5 +1,4 @@
 using NodaTime;
-using StackExchange.Redis;
 using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
