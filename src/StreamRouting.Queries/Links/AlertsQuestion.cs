@@ -2,7 +2,6 @@ using NodaTime;
 using StreamRouting.Core;
 using StreamRouting.Core.Alerts;
 using StreamRouting.Core.Forecasting;
-using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries.Links;
 

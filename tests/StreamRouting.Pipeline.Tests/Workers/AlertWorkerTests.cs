@@ -2,7 +2,6 @@ using System.Text.Json;
 using StreamRouting.Pipeline.Alerts;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Planning;
-using StreamRouting.Pipeline.Tests.Support;
 using StreamRouting.Pipeline.Workers;
 using static StreamRouting.Pipeline.Tests.Support.Town;
 

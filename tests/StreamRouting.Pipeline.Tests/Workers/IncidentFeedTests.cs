@@ -3,7 +3,6 @@ using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Incidents;
 using StreamRouting.Pipeline.Incidents;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Tests.Support;
 
 namespace StreamRouting.Pipeline.Tests.Workers;
 
