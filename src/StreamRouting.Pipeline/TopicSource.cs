@@ -141,7 +141,7 @@ internal sealed record TopicSource
                     : error.Path is null or "$" ? "the file must hold an array of sources."
                     : error.Path.EndsWith(']') ? "a source is an object that has a topic."
                     : error.Path.EndsWith(".fields", StringComparison.Ordinal) ? "fields is an object that has a time."
-                    : $"{UserText.Quote(error.Path[(error.Path.LastIndexOf('.') + 1)..])} is no setting "
+                    : $"{UserText.Quote(error.Path.Split('.')[^1])} is no setting "
                         + "of a source, comes twice, or has a value that it does not take."
             );
         }

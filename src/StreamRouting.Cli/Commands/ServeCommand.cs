@@ -95,6 +95,8 @@ internal static class ServeCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken stop)
     {
+        // System.CommandLine waits for a command to end after a signal only once it has been given the command's task.
+        await Task.Yield();
         var network = NetworkOptions.Network(parsed);
         var options = DeploymentOptions.Read(parsed, network) with { Roles = RolesOf(parsed), Serves = true };
         var gateway = new GatewayOptions
