@@ -144,10 +144,10 @@ internal sealed class Publisher : IRecordWriter, IDisposable
     }
 
     private async Task ResendAsync(CancellationToken cancellation)
-{
-// An attempt that ran out of patience may have left some unreported.
-AwaitReports(cancellation);
-do
+    {
+        // An attempt that ran out of patience may have left some unreported.
+        AwaitReports(cancellation);
+        do
         {
             if (
                 FailsOnRefusal
