@@ -143,10 +143,12 @@ public abstract class PipelineSuite(Servers servers)
         );
         await Eventually.TrueAsync(async () => await town.MessagesAsync(town.Topics.TripUpdates) is [_, ..]);
 
+        // An alert needs days of history, and AlertWorkerTests checks one.
         foreach (
             var name in Directory
                 .GetFiles(Path.Combine(Repository.Root, "schemas"), "*.schema.json")
                 .Select(path => Path.GetFileName(path).Split('.')[0])
+                .Except(["alerts"])
         )
         {
             var messages = await town.MessagesAsync($"{town.Options.Prefix}.{name}");

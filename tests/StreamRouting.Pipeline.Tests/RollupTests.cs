@@ -5,7 +5,6 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.Pipeline.Tests.Support;
 
 namespace StreamRouting.Pipeline.Tests;
 

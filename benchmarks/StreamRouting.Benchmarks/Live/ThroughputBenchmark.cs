@@ -99,12 +99,16 @@ internal static class ThroughputBenchmark
     {
         var random = new Random(1);
         var start = new GeneratedTraffic(network, 0).Now.Start;
-        return from round in Enumerable.Range(0, 30)
-            from sensor in network.Sensors
-            select new DetectorReading(
-                sensor.Id,
-                start + Duration.FromSeconds(30 * round),
-                new Speed(random.Next(300, 900) / 10.0)
+        return Enumerable
+            .Range(0, 30)
+            .SelectMany(
+                _ => network.Sensors,
+                (round, sensor) =>
+                    new DetectorReading(
+                        sensor.Id,
+                        start + Duration.FromSeconds(30 * round),
+                        new Speed(random.Next(300, 900) / 10.0)
+                    )
             );
     }
 

@@ -5,6 +5,8 @@ using Parquet;
 using Parquet.Schema;
 using StreamRouting.Core;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 namespace StreamRouting.Formats.Files;
 
 /// <summary>

@@ -115,7 +115,8 @@ internal sealed class Aggregator(Store store)
         var results = parts.ConvertAll(_ => new List<AggregatedLink>());
         await Parallel.ForAsync(0, parts.Count, Overlap, async (part, _) =>
         {
-            for (var left = parts[part]; left is not []; )
+            var left = parts[part];
+            while (left is not [])
             {
                 var added = (await Task.WhenAll(left.Select(work => AddAsync(work, recent, known)))).ToLookup(each =>
                     each.Write is null

@@ -1,6 +1,5 @@
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
-using StreamRouting.Pipeline.Kafka;
 
 namespace StreamRouting.Pipeline.Checks;
 

@@ -194,7 +194,11 @@ internal sealed class EstimationInputs
         using var copy = file.CanSeek ? null : TemporaryFile.CopyOf(path, file);
         var source = Source.File(copy?.Name ?? path) with { Name = path };
         using var text = FileText.Open(source);
-        return HeaderSearch.Find(text, header => header.Has("link_id") && header.Find(Counted) != Header.Absent) is null
+        // One that names no sensor either is a table of counts that lacks its link_id, and is refused as such.
+        bool IsOfCounts(Header header) =>
+            header.Find(Counted) != Header.Absent
+            && (header.Has("link_id") || (header.Has("start", "end") && !header.Has(settings, Field.Sensor)));
+        return HeaderSearch.Find(text, IsOfCounts) is null
             ? [.. Flows(path, source, periodSteps, cancellation)]
             : [.. CountRows(text)];
     }

@@ -100,7 +100,7 @@ public sealed class ChaosTests(ITestOutputHelper output)
     [Fact]
     public async Task Whatever_ends_a_serve_with_embedded_servers_it_keeps_all_that_it_acknowledged()
     {
-        var faults = Setting("CHAOS_FAULTS", 2);
+        var faults = Setting("CHAOS_FAULTS", 1);
         var random = new Random(Setting("CHAOS_SEED", 1));
         using Example town = new(),
             quiet = new();

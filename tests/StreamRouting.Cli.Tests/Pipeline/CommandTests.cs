@@ -237,8 +237,8 @@ public sealed class CommandTests
         Assert.InRange(lines.Length, 1, 24);
         Assert.All(lines, line => Assert.InRange(line.Length, 0, 79));
         Assert.Equal(
-            "demo network inspect replay route serve watch backtest export reliability sensors incidents backup restore "
-                + "repair places paths solve assign simulate study evacuate estimate",
+            "demo network inspect replay route serve watch backtest export reliability sensors doctor incidents "
+                + "backup restore repair places paths solve assign simulate study evacuate estimate",
             string.Join(' ', commands)
         );
         foreach (var command in commands)

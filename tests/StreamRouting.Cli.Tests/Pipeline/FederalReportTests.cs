@@ -1,5 +1,3 @@
-using StreamRouting.TestSupport;
-
 namespace StreamRouting.Cli.Tests.Pipeline;
 
 public sealed class FederalReportTests

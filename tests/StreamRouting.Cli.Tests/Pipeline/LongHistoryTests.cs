@@ -6,7 +6,6 @@ using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Embedded;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.TestSupport;
 
 namespace StreamRouting.Cli.Tests.Pipeline;
 

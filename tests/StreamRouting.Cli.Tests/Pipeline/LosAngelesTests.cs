@@ -73,7 +73,14 @@ public sealed class LosAngelesTests(LosAngelesWeek week) : IClassFixture<LosAnge
         var before = (await Tool.RunAsync(["export", .. state])).Text;
 
         var again = (
-            await Tool.RunAsync(["replay", LosAngelesWeek.Days[3], LosAngelesWeek.Days[0], .. state, "--json"])
+            await Tool.RunAsync([
+                "replay",
+                LosAngelesWeek.Days[3],
+                LosAngelesWeek.Days[0],
+                .. state,
+                "--again",
+                "--json",
+            ])
         ).Json;
 
         Assert.Equal(2 * 65_664, again.Number("readings"));

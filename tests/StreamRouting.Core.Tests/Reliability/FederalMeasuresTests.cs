@@ -4,7 +4,6 @@ using StreamRouting.Core.History;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Reliability;
 using StreamRouting.Core.Time;
-using StreamRouting.TestSupport;
 
 namespace StreamRouting.Core.Tests.Reliability;
 

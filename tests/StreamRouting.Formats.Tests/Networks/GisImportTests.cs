@@ -2,7 +2,6 @@ using StreamRouting.Core;
 using StreamRouting.Core.Networks;
 using StreamRouting.Formats.Networks;
 using StreamRouting.Formats.Networks.Lines;
-using StreamRouting.TestSupport;
 
 namespace StreamRouting.Formats.Tests.Networks;
 

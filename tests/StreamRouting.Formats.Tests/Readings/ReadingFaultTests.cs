@@ -7,7 +7,6 @@ using StreamRouting.Core.Time;
 using StreamRouting.Formats.Files;
 using StreamRouting.Formats.Readings;
 using StreamRouting.Formats.Tests.Networks;
-using StreamRouting.TestSupport;
 
 namespace StreamRouting.Formats.Tests.Readings;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
-using Confluent.Kafka;
 using StreamRouting.Client;
 using StreamRouting.Pipeline.Embedded;
 using static StreamRouting.Pipeline.Tests.Support.Deployment;

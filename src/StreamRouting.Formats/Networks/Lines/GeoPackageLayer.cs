@@ -3,6 +3,8 @@ using NetTopologySuite.IO;
 using StreamRouting.Core;
 using StreamRouting.Formats.Files;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 namespace StreamRouting.Formats.Networks.Lines;
 
 /// <summary>One layer of lines in a GeoPackage, which is an SQLite database.</summary>

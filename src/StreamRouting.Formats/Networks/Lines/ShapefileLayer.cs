@@ -6,6 +6,8 @@ using NetTopologySuite.IO.Esri.Shp;
 using StreamRouting.Core;
 using StreamRouting.Formats.Files;
 
+#pragma warning disable format // CSharpier and dotnet format space this file differently.
+
 namespace StreamRouting.Formats.Networks.Lines;
 
 /// <summary>A shapefile, with the <c>.dbf</c>, <c>.prj</c> and <c>.cpg</c> that lie beside it.</summary>

@@ -40,6 +40,8 @@ export class Guide {
   #page; #id; #events; #timer; #watch; #sentAt; #latest;
   #line = [];
   #seconds = 0;
+  #route = "";
+  #isSimulating = false;
 
   /** `page` has roads(), units(), basisOf(name) and ended(). */
   constructor(page) {
@@ -57,6 +59,7 @@ export class Guide {
     if (!opened || this.isOn) return;
     this.#id = opened.trip_id;
     this.#line = [];
+    this.#isSimulating = false;
     show("guide-advice", html("p", { class: "muted" }, "Waiting for a planner…"));
     this.#switch(true);
     this.#page.roads()?.draw("others", []);
@@ -109,9 +112,10 @@ export class Guide {
   }
 
   #tick() {
-    if (byId("guide-source").value === "simulated" && this.#line.length > 1) {
+    this.#isSimulating = byId("guide-source").value === "simulated" && this.#line.length > 0;
+    if (this.#isSimulating) {
       const step = SIMULATED_SPEED_UP * TICK_MS / 1000;
-      const [, ahead] = cut(this.#line, Math.min(1, step / Math.max(step, this.#seconds)));
+      const [, ahead] = this.#line.length === 1 ? [[], this.#line] : cut(this.#line, Math.min(1, step / Math.max(step, this.#seconds)));
       this.#seconds -= step;
       this.#draw(ahead);
       this.#send({ lon: ahead[0][0], lat: ahead[0][1] });
@@ -139,8 +143,13 @@ export class Guide {
     this.#latest = update;
     await load({ link: update.links });
     if (update !== this.#latest || !this.isOn) return;
-    this.#seconds = update.mean_seconds;
-    this.#draw(this.#lineOf(update));
+    // A simulated drive may be ahead of a slow server's updates, and going back to them would look like a U-turn.
+    const route = update.links?.join("\n") ?? "", isSameRoute = route && this.#route.endsWith(route);
+    this.#route = route;
+    if (!isSameRoute || !this.#isSimulating || byId("guide-source").value !== "simulated") {
+      this.#seconds = update.mean_seconds;
+      this.#draw(this.#lineOf(update));
+    }
     if (update.status !== "guiding") {
       show("guide-advice", html("p", { class: "turn" }, STATUSES[update.status] ?? update.detail));
       if (update.status !== "rerouting" && update.status !== "no_route") this.#stopFollowing();
