@@ -5,7 +5,6 @@ using StreamRouting.Core.Networks;
 using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Planning;
 using StreamRouting.Pipeline.Storage;
-using StreamRouting.TestSupport;
 
 namespace StreamRouting.Pipeline.Tests;
 
