@@ -14,6 +14,10 @@ internal sealed record RiskFlows(double[] Flows, List<double> Gaps, List<RatedPa
 /// nearer it lies to the ideal of free flow with no risk. Loadings are averaged until they agree with the flows that
 /// gave rise to them.
 /// </summary>
+/// <remarks>
+/// The distance from the ideal is taken with its square root, which gives the published shares. A route enters or
+/// leaves a front all at once, so the gap need not get small: with its own power of 4, Sioux Falls stays near 0.03.
+/// </remarks>
 /// <param name="Problem">Its curves give the links' mean times.</param>
 /// <param name="Sds">Of each link's time, whatever its flow.</param>
 internal sealed record RiskEquilibrium(AssignmentProblem Problem, double[] Sds)

@@ -49,6 +49,10 @@ internal readonly record struct TruckObjectives(double Travel, double Unfairness
 }
 
 /// <summary>The model's constants, by default the published ones.</summary>
+/// <remarks>
+/// The penalty on excess flow is the one behind the source's results, and not the BPR curve of its text. It is steep:
+/// 100 vehicles of excess make a link cost 21 times as much.
+/// </remarks>
 internal sealed record TruckRules
 {
     /// <summary>The cars that a truck counts for.</summary>

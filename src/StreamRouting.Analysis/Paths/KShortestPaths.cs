@@ -8,6 +8,9 @@ internal readonly record struct CostedPath(int[] Arcs, double Cost);
 /// Yen's loopless paths. The paths not yet given are split into families, each sharing a prefix and avoiding some next
 /// arcs, so none is found twice. A family waits under a lower bound, and is searched only when that comes to the top.
 /// </summary>
+/// <remarks>
+/// List et al. (2018) keep K labels at each node instead, but such a path can circle a block.
+/// </remarks>
 internal sealed class KShortestPaths
 {
     private readonly Digraph graph;

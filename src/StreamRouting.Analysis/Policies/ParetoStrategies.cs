@@ -12,6 +12,15 @@ namespace StreamRouting.Analysis.Policies;
 /// With ε, every strategy has one in the set that is within a factor 1 + ε of it in each criterion. The error does not
 /// compound along the way, because a strategy carries a floor under all that it stands for, and must stay within ε of
 /// that.
+/// <para>
+/// After the last step a strategy is a fixed path. Otherwise a cycle could serve as a coin to toss, and the set would
+/// be infinite.
+/// </para>
+/// <para>
+/// The source reports 521 s for 25 nodes, 15 steps and 4 criteria, on its own machine. In the criteria benchmark that
+/// size takes a median of 0.08 s with ε = 10 %. With 5 % it takes 0.8 s, and two runs of five end at the default
+/// budget.
+/// </para>
 /// </remarks>
 internal sealed class ParetoStrategies(TimedGraph timed, int destination, double epsilon, SearchBudget budget)
     : StrategySets(timed, destination, budget)

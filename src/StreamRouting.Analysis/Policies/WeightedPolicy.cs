@@ -9,6 +9,11 @@ namespace StreamRouting.Analysis.Policies;
 /// The policy of least expected weighted sum of the criteria, after Opasanon (2004). One sweep back in time replaces
 /// the source's label correcting. Ties go to the least expected time, or a cycle of no cost might never be left.
 /// </summary>
+/// <remarks>
+/// Opasanon reports 0.93 s for ALEDS II on 1,000 nodes, 120 steps and 3 criteria, on their own machine. The criteria
+/// benchmark generates that size, and docs/planning/route-choice.md has its time. There ALEDS I takes 0.02 s and APPS
+/// 0.04 s. Live profiles, which solve 16 destinations at once in single precision, take 0.0007 s for each.
+/// </remarks>
 internal sealed class WeightedPolicy
 {
     private readonly TimedGraph timed;

@@ -24,6 +24,11 @@ internal sealed record Location(GeoPoint Point)
 }
 
 /// <summary>Finds the points on the road that a location may mean. It is safe to share between threads.</summary>
+/// <remarks>
+/// A location has several candidates, each with a penalty that grows with how much further off it is than the nearest.
+/// The search takes the pair of candidates whose route and penalties are cheapest together. The penalties are no part
+/// of the time that is given.
+/// </remarks>
 internal sealed class Snapper
 {
     private const int MaxCandidates = 8;

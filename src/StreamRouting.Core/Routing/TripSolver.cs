@@ -12,6 +12,11 @@ namespace StreamRouting.Core.Routing;
 /// Routes one trip by solving the policy in its corridor only, so that it costs by the trip and not by the network. It
 /// keeps its buffers, so one thread may use it.
 /// </summary>
+/// <remarks>
+/// A* on mean times, with landmarks for its bounds, finds the cheapest way and the corridor around it. The policy is
+/// solved only in that corridor, for the nine steps around the one at which each vertex is reached. If it shuns a link
+/// that may close on arrival, the corridor is widened and solved again.
+/// </remarks>
 internal sealed class TripSolver(RoadGraph roads, int stepSeconds, LandmarkCache landmarks) : IArcOutcomes
 {
     // The policy weighs times that are rounded to steps and slots, so its way is not quite the one of least mean.

@@ -10,6 +10,10 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// Learns from vehicles: the times of thinly observed links, what drives took beyond their links' times, and then, from
 /// drives that were kept out of both, how far a promise is off.
 /// </summary>
+/// <remarks>
+/// Calibration is cross-validated. History is cut into four parts, by day or with under four days by hour. The links
+/// are fitted without each part in turn, and that part's drives are forecast by the fit that did not see them.
+/// </remarks>
 internal sealed class DriveLearning(
     DayModel plain,
     ModelInputs inputs,

@@ -1,6 +1,10 @@
 namespace StreamRouting.Core.Forecasting.Learning;
 
 /// <summary>Pools a link's usual days from its sums.</summary>
+/// <remarks>
+/// Weekdays pool each other, with the same weekday weighted three times. A slot with no data takes those up to an hour
+/// away. Saturdays, Sundays and holidays stand in for each other, but never for a weekday, nor a weekday for them.
+/// </remarks>
 internal static class ProfileEstimator
 {
     private const int SameWeekdayWeight = 3;

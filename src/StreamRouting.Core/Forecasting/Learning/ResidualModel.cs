@@ -7,6 +7,13 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// One small neural network for all links, which learns where the deviation decay errs, and by how much it is likely
 /// to.
 /// </summary>
+/// <remarks>
+/// Boosted trees are no more accurate, take about 9 s of processor time for each lead, and need a native library. On
+/// the held-out days of Los Angeles's model for 2012-06-01, with the same 300,000 examples and inputs, the mean
+/// absolute error of slowness at 15 and 40 minutes was 0.108 and 0.153 for deviation decay, 0.105 and 0.147 for least
+/// squares, and 0.091 and 0.128 both for this network and for LightGBM (250 trees of 63 leaves for each lead, run
+/// outside this repository).
+/// </remarks>
 internal sealed class ResidualModel(Standardiser inputs, float[][] weights)
 {
     private const int BatchSize = 256;

@@ -10,6 +10,11 @@ namespace StreamRouting.Core.Forecasting.Learning;
 internal sealed record PooledLink(LinkId Link, LinkRollup Rollup, IReadOnlyDictionary<LocalDate, ObservedDay> Days);
 
 /// <summary>Decides which days must be read to bring a kept roll-up to the dates of a model, and does so.</summary>
+/// <remarks>
+/// With ten days or more, each day's fit adds the new day to the kept sums and takes out the oldest, so it reads five
+/// days of most links whatever the window. Everything is read again after a correction to an older day, a change of
+/// network or holidays, or two days without a fit.
+/// </remarks>
 internal sealed class RollupPlan
 {
     // With fewer dates, reading them all is as quick.

@@ -6,6 +6,11 @@ namespace StreamRouting.Core.Forecasting.Learning;
 /// What is learnt beyond the usual times. The newest days are kept from the residual model, to try it and to calibrate
 /// on.
 /// </summary>
+/// <remarks>
+/// It is trained afresh for each date, from a fixed seed. The newest quarter of the days is held out, and each day's
+/// historical profiles come from the other days, so that no example has seen its own answer. About 1,200 links are
+/// studied, along random routes, so a large network costs no more to train on.
+/// </remarks>
 /// <param name="ResidualModel">Null where there was too little to learn from, or where it did no better than the
 /// deviation decay.</param>
 /// <param name="Calibration">Turns a route's forecast into a distribution.</param>

@@ -10,6 +10,12 @@ internal sealed record Interchange(GeoPoint Place, HashSet<Freeway> Freeways)
 }
 
 /// <summary>Finds where freeways meet, which station metadata does not say.</summary>
+/// <remarks>
+/// A meeting is sure where two lines cross, touch or stop near each other, and a ramp, connector or station there names
+/// the other route. It is likely where they only cross, where one stops within 1 km of the other, or where a first
+/// postmile says that a route begins there. It is a guess where one only heads for the other, or would otherwise meet
+/// nothing.
+/// </remarks>
 internal sealed class Interchanges(
     List<Freeway> freeways,
     Evidence evidence,
