@@ -14,7 +14,7 @@ namespace StreamRouting.Core.Trips;
 /// </summary>
 /// <remarks>
 /// With a reading on every link every 30 s, every corridor is touched all the time, so changes are sifted before any
-/// route is sought. <see cref="LinkChangeDetector"/> drops the noise. <see cref="CorridorIndex"/> gives the trips whose
+/// route is sought. <see cref="LinkChangeDetector"/> drops the noise. <c>CorridorIndex</c> gives the trips whose
 /// corridors have a changed link, and each is queued once its route's losses and its rivals' gains exceed its margin. A
 /// road that clears may lie in no corridor, so <see cref="DetourBounds"/> finds the trips that it could serve. Every
 /// trip is also timed and replanned periodically, for what those let through.
