@@ -37,7 +37,7 @@ internal static partial class Log
     )]
     public static partial void NetworkChanged(this ILogger log);
 
-    [LoggerMessage(40, LogLevel.Warning, "{Notice}")]
+    [LoggerMessage(20, LogLevel.Warning, "{Notice}")]
     public static partial void HistoryMoved(this ILogger log, string notice);
 
     [LoggerMessage(
@@ -71,7 +71,7 @@ internal static partial class Log
     )]
     public static partial void Expired(this ILogger log, string date);
 
-    [LoggerMessage(40, LogLevel.Error, "{Reason}")]
+    [LoggerMessage(21, LogLevel.Error, "{Reason}")]
     public static partial void ArchiveFailed(this ILogger log, string reason);
 
     [LoggerMessage(
