@@ -61,19 +61,21 @@ public sealed class TripTests(EmbeddedServers servers) : IClassFixture<EmbeddedS
     }
 
     [Fact]
-    public async Task Without_a_right_to_the_topics_of_trips_guidance_goes_on_and_the_log_says_why()
+    public async Task Without_a_right_to_the_topics_of_trips_and_alerts_guidance_goes_on_and_the_log_says_why()
     {
         using var kafka = new DevelopmentBroker();
         using var folder = new TempFolder();
         using var redis = new EmbeddedRedis(folder.Path);
         await using var town = new Deployment(kafka.Address, redis.Address, Roads, kafka);
         kafka.Deny(town.Topics.TripUpdates);
+        kafka.Deny(town.Topics.Alerts);
 
         var pipeline = await town.StartAsync(Roles.All);
         town.Read(Snapshot("2012-05-01T08:00", onBD: 8));
 
         await town.AdviceAsync("A", "D", advice => advice is { NextLink: "AC", Basis: "live" });
         Assert.Contains(town.Log, line => line.Text.StartsWith("Trips are off", StringComparison.Ordinal));
+        Assert.Contains(town.Log, line => line.Text.EndsWith("alerts are given only over HTTP", StringComparison.Ordinal));
         Assert.Null(pipeline.Context.Health.NotReadyReason);
     }
 

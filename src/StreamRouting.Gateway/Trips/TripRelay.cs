@@ -15,7 +15,7 @@ internal sealed class TripRelay(WorkerContext context, GatewayOptions options) :
     private readonly Dictionary<string, List<Subscription>> byTrip = [];
     private int count;
 
-    protected override bool ServesTrips => true;
+    protected override TopicFallback Fallback => WithoutTrips;
 
     public Task<StoredTrip?> ReadAsync(string id) =>
         Store.Trips.ReadAsync(Context.Broker.PartitionOf(Context.Broker.Topics.Trips, Encoding.UTF8.GetBytes(id)), id);

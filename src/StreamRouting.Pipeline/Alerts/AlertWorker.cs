@@ -1,4 +1,3 @@
-using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamRouting.Client;
 using StreamRouting.Pipeline.Kafka;
@@ -18,6 +17,8 @@ internal sealed partial class AlertWorker(WorkerContext context, ConditionsWorke
     private static readonly TimeSpan Turn = TimeSpan.FromSeconds(1);
 
     private readonly LiveAlerts alerts = new(context.Store);
+
+    protected override TopicFallback Fallback => new(Context.Broker.Has(Topic), RunWithoutTopic);
 
     private string Topic => Context.Broker.Topics.Alerts;
 
@@ -44,25 +45,9 @@ internal sealed partial class AlertWorker(WorkerContext context, ConditionsWorke
 
     protected override void Run(CancellationToken cancellation)
     {
+        using var publisher = NewPublisher(Topic);
         MarkReady();
-        try
-        {
-            if (Context.Broker.Has(Topic))
-            {
-                using var publisher = new Publisher(Context.Broker, Context.Options, Context.Outages, Topic)
-                {
-                    FailsOnRefusal = true,
-                };
-                Follow(publisher, cancellation);
-            }
-        }
-        catch (InvalidOperationException refusal) when (refusal.InnerException is KafkaException)
-        {
-            // A login from before there were alerts must go on planning.
-        }
-
-        NoTopic(Logger, Topic);
-        Follow(null, cancellation);
+        Follow(publisher, cancellation);
     }
 
     [LoggerMessage(
@@ -71,6 +56,13 @@ internal sealed partial class AlertWorker(WorkerContext context, ConditionsWorke
         "This Kafka login cannot write to {Topic}, so alerts are given only over HTTP"
     )]
     private static partial void NoTopic(ILogger log, string topic);
+
+    private void RunWithoutTopic(CancellationToken cancellation)
+    {
+        NoTopic(Logger, Topic);
+        MarkReady();
+        Follow(null, cancellation);
+    }
 
     private void Follow(IRecordWriter? output, CancellationToken cancellation)
     {

@@ -61,7 +61,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
 
     protected override bool IsBusy => trips?.Backlog <= Urgency.Delayed && IsFresh(conditions.Current);
 
-    protected override bool ServesTrips => true;
+    protected override TopicFallback Fallback => WithoutTrips;
 
     protected override IEnumerable<string> OutputTopics => [Context.Broker.Topics.TripUpdates];
 

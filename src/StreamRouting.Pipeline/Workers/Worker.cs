@@ -33,15 +33,20 @@ internal abstract class Worker
     /// <summary>What must have happened before the loop starts.</summary>
     protected virtual Task Prerequisite => Context.Health.Prepared;
 
-    /// <summary>Such a worker stands idle where Kafka keeps the topics of trips from it, and the rest go on.</summary>
-    protected virtual bool ServesTrips => false;
+    /// <summary>
+    /// Set where a login made for an earlier release may lack this worker's topics. The other workers then go on.
+    /// </summary>
+    protected virtual TopicFallback? Fallback => null;
+
+    /// <summary>The fallback of those that serve trips, which is to stand idle.</summary>
+    protected TopicFallback WithoutTrips => new(Context.Broker.WhyNoTrips is null, IdleWithoutTrips);
 
     protected abstract void Run(CancellationToken cancellation);
 
     protected void MarkReady() => ready.TrySetResult();
 
     protected Publisher NewPublisher(params IEnumerable<string> topics) =>
-        new(Context.Broker, Context.Options, Context.Outages, topics) { FailsOnRefusal = ServesTrips };
+        new(Context.Broker, Context.Options, Context.Outages, topics) { FailsOnRefusal = Fallback is not null };
 
     /// <summary>Does some work with Redis, waiting out any outage. The work may be repeated.</summary>
     protected T WithRedis<T>(Func<Task<T>> work, CancellationToken cancellation) =>
@@ -88,21 +93,32 @@ internal abstract class Worker
 
     private void RunIfAllowed(CancellationToken cancellation)
     {
+        var fallback = Fallback;
         try
         {
-            if (!ServesTrips || Context.Broker.WhyNoTrips is null)
+            if (fallback is null or { HasTopics: true })
             {
                 Run(cancellation);
                 return;
             }
         }
-        catch (Exception error) when (ServesTrips && IsDenial(error))
+        catch (Exception error) when (fallback is not null && IsDenial(error))
         {
-            Context.Broker.AreTripsDenied = true;
+            // The login may see the topics, and may not use them.
         }
 
+        fallback.Run(cancellation);
+    }
+
+    private void IdleWithoutTrips(CancellationToken cancellation)
+    {
+        Context.Broker.AreTripsDenied = true;
         Logger.TripsOff(Context.Broker.WhyNoTrips!);
         MarkReady();
         cancellation.WaitHandle.WaitOne();
     }
+
+    /// <param name="HasTopics">Whether the login can see the worker's topics.</param>
+    /// <param name="Run">The loop for when it cannot, or is denied their use.</param>
+    protected sealed record TopicFallback(bool HasTopics, Action<CancellationToken> Run);
 }
