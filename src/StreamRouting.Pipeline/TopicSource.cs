@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using StreamRouting.Core;
+using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Pipeline;
 
@@ -9,14 +11,6 @@ internal enum MessageFormat
     Json,
     Avro,
     JsonSchema,
-}
-
-internal enum SourceSpeedUnit
-{
-    Kph,
-    Mph,
-    Mps,
-    Knots,
 }
 
 internal enum SourceTimeUnit
@@ -78,7 +72,7 @@ internal sealed record TopicSource
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         ReadCommentHandling = JsonCommentHandling.Skip,
         AllowTrailingCommas = true,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
+        Converters = { new SpeedUnitConverter(), new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
     };
 
     public required string Topic { get; init; }
@@ -88,7 +82,7 @@ internal sealed record TopicSource
     /// <summary>Null where the messages have our own fields and units.</summary>
     public SourceFields? Fields { get; init; }
 
-    public SourceSpeedUnit? SpeedUnit { get; init; }
+    public SpeedUnit? SpeedUnit { get; init; }
 
     /// <summary>Of a time that is a number since 1970.</summary>
     public SourceTimeUnit? TimeUnit { get; init; }
@@ -145,5 +139,15 @@ internal sealed record TopicSource
                         + "of a source, comes twice, or has a value that it does not take."
             );
         }
+    }
+
+    /// <summary>Takes a unit by any of the names that files give it.</summary>
+    private sealed class SpeedUnitConverter : JsonConverter<SpeedUnit>
+    {
+        public override SpeedUnit Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            Units.OfSpeed(reader.GetString()!) ?? throw new JsonException();
+
+        public override void Write(Utf8JsonWriter writer, SpeedUnit value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value.Code());
     }
 }

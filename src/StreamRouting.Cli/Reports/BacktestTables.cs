@@ -1,5 +1,6 @@
 using StreamRouting.Core.Backtesting;
 using StreamRouting.Core.Networks;
+using StreamRouting.Formats.Tables;
 
 namespace StreamRouting.Cli.Reports;
 
@@ -91,7 +92,7 @@ internal static class BacktestTables
     public static ReportTable Speeds(BacktestSummary summary, SpeedUnit unit) =>
         new(
             "Error of link speeds",
-            $"The mean absolute error in {NameOf(unit)}, forecast every half hour of the day and night.",
+            $"The mean absolute error in {unit.Label()}, forecast every half hour of the day and night.",
             ["Method", .. summary.SpeedErrors.Select(score => $"{score.LeadMinutes} min").Distinct()],
             [
                 .. summary
@@ -141,14 +142,6 @@ internal static class BacktestTables
                 + "and were filled in.";
         }
     }
-
-    private static string NameOf(SpeedUnit unit) =>
-        unit switch
-        {
-            SpeedUnit.Mph => "mph",
-            SpeedUnit.Kph => "km/h",
-            _ => "m/s",
-        };
 
     private static string NameOf(TripGroup group) =>
         group.Name switch

@@ -5,6 +5,7 @@ internal enum SpeedUnit
     Kph,
     Mph,
     MetresPerSecond,
+    Knots,
 }
 
 /// <summary>A speed, whatever unit it came in.</summary>
@@ -23,6 +24,7 @@ internal readonly record struct Speed(double Kph)
         {
             SpeedUnit.Mph => MetresPerMile / 1000,
             SpeedUnit.MetresPerSecond => 3.6,
+            SpeedUnit.Knots => 1.852,
             _ => 1,
         };
 }

@@ -30,6 +30,7 @@ internal static partial class Units
                 SpeedUnit.Kph,
             "MPH" or "MIH" or "MIHR" or "MILEPERHOUR" or "MILESPERHOUR" => SpeedUnit.Mph,
             "MS" or "MPS" or "MSEC" or "METERSPERSECOND" or "METRESPERSECOND" => SpeedUnit.MetresPerSecond,
+            "KNOTS" => SpeedUnit.Knots,
             _ => null,
         };
 
@@ -58,6 +59,7 @@ internal static partial class Units
         {
             SpeedUnit.Mph => "mph",
             SpeedUnit.MetresPerSecond => "m/s",
+            SpeedUnit.Knots => "knots",
             _ => "km/h",
         };
 

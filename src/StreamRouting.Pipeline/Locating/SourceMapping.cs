@@ -23,18 +23,11 @@ internal sealed class SourceMapping : IDisposable
     {
         this.source = source;
         registry = source.Format == MessageFormat.Avro ? new SchemaRegistry(options.SchemaRegistry) : null;
-        var kph = source.SpeedUnit switch
-        {
-            SourceSpeedUnit.Mph => Speed.From(1, SpeedUnit.Mph).Kph,
-            SourceSpeedUnit.Mps => Speed.From(1, SpeedUnit.MetresPerSecond).Kph,
-            SourceSpeedUnit.Knots => 1.852,
-            _ => 1,
-        };
         var given = source.Fields;
         Map("sensor_id", given?.SensorId);
         Map("vehicle_id", given?.VehicleId);
         Map("time", given?.Time);
-        Map("speed_kph", given?.Speed, kph);
+        Map("speed_kph", given?.Speed, Speed.From(1, source.SpeedUnit ?? SpeedUnit.Kph).Kph);
         Map("flow", given?.Flow, 3600 / (source.FlowSeconds ?? 3600));
         Map("occupancy", given?.Occupancy, source.OccupancyUnit == SourceOccupancyUnit.Percent ? 0.01 : 1);
         Map("lat", given?.Lat, 1);

@@ -51,7 +51,7 @@ public sealed class RegistryTests : IDisposable
                             Time = "at",
                             Speed = "measures.v",
                         },
-                        SpeedUnit = SourceSpeedUnit.Mps,
+                        SpeedUnit = Core.Networks.SpeedUnit.MetresPerSecond,
                     },
                     new() { Topic = "plain" },
                 ],

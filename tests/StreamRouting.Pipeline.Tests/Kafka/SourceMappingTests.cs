@@ -38,6 +38,11 @@ public sealed class SourceMappingTests : IDisposable
         """{"at":[-118.25,34.05],"v":10}""",
         """{"vehicle_id":"key","time":"2012-05-01T14:30:00Z","speed_kph":36,"lat":34.05,"lon":-118.25}"""
     )]
+    [InlineData(
+        """ "fields": {"sensor_id": "$key", "time": "t", "speed": "v"}, "speed_unit": "knots" """,
+        """{"t":"2012-05-01 07:30","v":10}""",
+        """{"sensor_id":"key","time":"2012-05-01 07:30","speed_kph":18.52"""
+    )]
     [InlineData(""" "format": "json-schema" """, "\0\0\0\0\u0007{\"sensor_id\":\"a\"}", """{"sensor_id":"a"}""")]
     [InlineData(
         Seconds,
@@ -86,6 +91,8 @@ public sealed class SourceMappingTests : IDisposable
     [InlineData("""[{"topic": "t", "speed_unit": "mph"}]""", "has units but no fields")]
     [InlineData("[{\"topic\": \"t\",\n\"speed_units\": \"mph\"}]", "line 2: 'speed_units' is no setting")]
     [InlineData("[{\"topic\": \"t\",\n\n\"format\": \"protobuf\"}]", "line 3: 'format' is no setting")]
+    [InlineData("""[{"topic": "t", "speed_unit": "furlongs"}]""", "line 1: 'speed_unit' is no setting")]
+    [InlineData("""[{"topic": "t", "speed_unit": 1}]""", "line 1: 'speed_unit' is no setting")]
     [InlineData("""{"topic": "t"}""", "must hold an array")]
     [InlineData("""[{"format": "avro"}]""", "an object that has a topic")]
     [InlineData("""[{"topic": "a b"}]""", "not a name that Kafka allows")]

@@ -21,7 +21,6 @@ internal readonly record struct FreeSpeed(Speed Speed, SpeedSource Source, strin
 /// <summary>Reads <c>maxspeed</c>: a number, or a country's zone such as <c>DE:rural</c>.</summary>
 internal static partial class SpeedLimits
 {
-    private const double KphPerKnot = 1.852;
 
     private static readonly Speed Unlimited = new(130);
 
@@ -94,7 +93,7 @@ internal static partial class SpeedLimits
         var unit = match.Groups["unit"].Value.ToUpperInvariant();
         return number is < 1 or > 200 ? null
             : unit == "MPH" || match.Groups["country"].Value is "GB" or "UK" or "US" ? Speed.From(number, SpeedUnit.Mph)
-            : new Speed(unit == "KNOTS" ? number * KphPerKnot : number);
+            : Speed.From(number, unit == "KNOTS" ? SpeedUnit.Knots : SpeedUnit.Kph);
     }
 
     private static Dictionary<string, Speed> ByCountry(ZoneLimit[] limits) =>
