@@ -145,6 +145,11 @@ internal sealed class SourceMapping : IDisposable
                 }
 
                 return "must be a number";
+            case ({ Name: "time" }, DateTime { Kind: DateTimeKind.Local } clock):
+                // Avro's local-timestamp is what the clocks showed. Its library takes that for UTC, and then moves it
+                // to this machine's zone.
+                json.WriteString(field.Name, DateTime.SpecifyKind(clock.ToUniversalTime(), DateTimeKind.Unspecified));
+                return null;
             case ({ Name: "time" }, DateTime time):
                 json.WriteString(field.Name, time.ToUniversalTime());
                 return null;

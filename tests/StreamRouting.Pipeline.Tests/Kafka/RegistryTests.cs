@@ -115,6 +115,26 @@ public sealed class RegistryTests : IDisposable
             );
     }
 
+    [Theory]
+    [InlineData("timestamp-millis", "2012-05-01T14:30:00Z")]
+    [InlineData("local-timestamp-millis", "2012-05-01T14:30:00")]
+    public async Task Only_a_local_timestamp_is_left_for_the_zone_of_the_network(string type, string expected)
+    {
+        var schema = $$$"""
+            {"type": "record", "name": "Loop", "fields": [{"name": "at", "type": {"type": "long", "logicalType": "{{{type}}}"}}]}
+            """;
+        var id = await registry.Client.RegisterSchemaAsync("loops-value", new Confluent.SchemaRegistry.Schema(schema, Confluent.SchemaRegistry.SchemaType.Avro));
+        using var message = new MemoryStream();
+        message.Write([0, 0, 0, 0, (byte)id]);
+        new Avro.IO.BinaryEncoder(message).WriteLong(1_335_882_600_000);
+        var source = new TopicSource { Topic = "loops", Format = MessageFormat.Avro, Fields = new() { SensorId = SourceFields.Key, Time = "at" } };
+        using var mapping = new Locating.SourceMapping(source, new() { SchemaRegistry = registry.Settings });
+
+        var (ours, _) = await mapping.TranslateAsync(new("loops", 0, 0, "s"u8.ToArray(), message.ToArray(), 0));
+
+        Assert.Equal(expected, JsonElement.Parse(ours).Text("time"));
+    }
+
     [Fact]
     public async Task Guidance_in_JSON_Schema_follows_the_schema_that_its_id_names()
     {
