@@ -21,7 +21,9 @@ public static class GatewayBuilderExtensions
         builder.Services.TryAddSingleton(provider =>
         {
             var options = provider.GetRequiredService<IOptions<GatewayOptions>>().Value;
-            options.Corridors = provider.GetRequiredService<ResolvedOptions>().Corridors;
+            var resolved = provider.GetRequiredService<ResolvedOptions>();
+            options.Corridors = resolved.Corridors;
+            options.Segments = resolved.Segments;
             return options;
         });
         return builder.AddHttpServer(isGateway: true);

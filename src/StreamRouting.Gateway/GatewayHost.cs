@@ -167,6 +167,7 @@ internal static class GatewayHost
             )
             {
                 Corridors = provider.GetRequiredService<GatewayOptions>().Corridors,
+                Segments = provider.GetRequiredService<GatewayOptions>().Segments,
                 Limits = SearchLimits.Shared,
             })
             .AddSingleton<ReadingIngest>()

@@ -48,6 +48,8 @@ public sealed class GatewayOptions
 
     internal IReadOnlyList<Core.Reliability.Corridor> Corridors { get; set; } = [];
 
+    internal IReadOnlyList<Core.Reliability.ReportingSegment> Segments { get; set; } = [];
+
     internal string[] Addresses => (Urls ?? "").Split(';', StringSplitOptions.TrimEntries);
 
     internal bool IsOnLoopback => Addresses.All(url => WriteGuard.IsLoopback(BindingAddress.Parse(url).Host));

@@ -37,6 +37,9 @@ internal sealed class QueryContext(ITrafficSource traffic, PlanningOptions plann
 
     public IReadOnlyList<Corridor> Corridors { get; init; } = [];
 
+    /// <summary>Those of the federal measures.</summary>
+    public IReadOnlyList<ReportingSegment> Segments { get; init; } = [];
+
     public SearchLimits Limits { get; init; } = SearchLimits.Local;
 
     /// <summary>A time in the user's words. A time of day alone is on the present date.</summary>

@@ -92,12 +92,15 @@ internal static class ReliabilityCommand
         var question = QuestionOf(parsed);
         await using var session = await StateOptions.OpenAsync(parsed, cancellation);
         using var traffic = new StoredTraffic(session.Store);
-        var context = new QueryContext(traffic) { Corridors = StateOptions.Corridors(parsed, traffic.Network) };
-        var inputs = new FederalInputs
+        var context = new QueryContext(traffic)
         {
+            Corridors = StateOptions.Corridors(parsed, traffic.Network),
             Segments = parsed.GetValue(Segments) is { } path
                 ? SegmentFile.Read(path, traffic.Network, Output.Note)
-                : SegmentFile.In(parsed.GetValue(NetworkOptions.Folder)!, traffic.Network, Output.Note),
+                : StateOptions.Segments(parsed, traffic.Network),
+        };
+        var inputs = new FederalInputs
+        {
             Trucks = ReadTrucks(parsed, session.Store, cancellation),
             Occupancy = parsed.GetValue(Occupancy),
         };

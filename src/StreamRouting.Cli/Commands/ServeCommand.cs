@@ -111,6 +111,7 @@ internal static class ServeCommand
             Tiles = parsed.GetValue(Tiles),
             TilesCredit = parsed.GetValue(TilesCredit),
             Corridors = StateOptions.Corridors(parsed, network),
+            Segments = StateOptions.Segments(parsed, network),
         }.Checked();
         var given = KafkaOptions.Address(parsed);
         using var traces = TraceExport.Start(parsed);

@@ -64,6 +64,11 @@ internal static class StateOptions
         Core.Networks.RoadNetwork network
     ) => Formats.Corridors.CorridorFile.In(parsed.GetValue(NetworkOptions.Folder)!, network);
 
+    public static IReadOnlyList<Core.Reliability.ReportingSegment> Segments(
+        ParseResult parsed,
+        Core.Networks.RoadNetwork network
+    ) => Formats.Corridors.SegmentFile.In(parsed.GetValue(NetworkOptions.Folder)!, network, Output.Note);
+
     /// <summary>A mistyped folder or prefix is an empty store, which should not pass unremarked.</summary>
     public static async Task WarnIfEmptyAsync(Store store, bool priorWillDo = false)
     {

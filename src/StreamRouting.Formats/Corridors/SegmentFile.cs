@@ -24,8 +24,23 @@ internal static class SegmentFile
     ["miles", "f_system", "faciltype", "nhs", "nhs_pct", "aadt", "occupancy"];
 
     /// <summary>Those of a network's folder. There may be none.</summary>
-    public static IReadOnlyList<ReportingSegment> In(string folder, RoadNetwork network, Action<string> note) =>
-        Directory.Exists(folder) && UserFile.Find(folder, Name) is { } path ? Read(path, network, note) : [];
+    public static IReadOnlyList<ReportingSegment> In(string folder, RoadNetwork network, Action<string> note)
+    {
+        if (!Directory.Exists(folder) || UserFile.Find(folder, Name) is not { } path)
+        {
+            return [];
+        }
+
+        // GMNS has a table of the same name, for the parts of a link that differ in their lanes.
+        using var text = FileText.Open(path);
+        if (Header.Fold(text.Start.ToString()).Contains("FSYSTEM", StringComparison.Ordinal))
+        {
+            return Read(path, network, note);
+        }
+
+        note($"{path} has no column f_system, so it is not used for the federal measures.");
+        return [];
+    }
 
     public static IReadOnlyList<ReportingSegment> Read(string path, RoadNetwork network, Action<string> note)
     {

@@ -49,7 +49,7 @@ internal static class LinkEndpoints
             .WithMetadata(new Costly())
             .CacheOutput(cache => cache.Expire(TimeSpan.FromMinutes(1)).SetVaryByQuery("first_day", "last_day"))
             .WithSummary(
-                "LOTTR, TTTR, and the planning time and buffer indices of every link and corridor, as GeoJSON."
+                "LOTTR, TTTR and other indices of every link, corridor and segment as GeoJSON, and the federal totals."
             );
     }
 

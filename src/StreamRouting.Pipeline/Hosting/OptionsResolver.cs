@@ -29,6 +29,8 @@ internal sealed record ResolvedOptions(
 )
 {
     public required IReadOnlyList<Corridor> Corridors { get; init; }
+
+    public required IReadOnlyList<ReportingSegment> Segments { get; init; }
 }
 
 /// <summary>
@@ -140,6 +142,7 @@ internal sealed partial class OptionsResolver(
                 new(pipeline, network, calendar ?? new TrafficCalendar(network.TimeZone), redis, options)
                 {
                     Corridors = Try("--network", () => CorridorFile.In(options.Network!, network)) ?? [],
+                    Segments = Try("--network", () => SegmentFile.In(options.Network!, network, log.Note)) ?? [],
                 }
             );
         }

@@ -8,11 +8,9 @@ using StreamRouting.Core.Time;
 
 namespace StreamRouting.Queries.Reports;
 
-/// <summary>What the federal measures need beyond the stored speeds.</summary>
+/// <summary>What the federal measures need beyond the segments and the stored speeds.</summary>
 internal sealed record FederalInputs
 {
-    public IReadOnlyList<ReportingSegment> Segments { get; init; } = [];
-
     public TruckSpeeds? Trucks { get; init; }
 
     public double Occupancy { get; init; } = FederalMeasures.UsualOccupancy;
@@ -48,7 +46,7 @@ internal sealed class ReliabilityBuilder
                 each.Name,
                 each.Links
             )),
-            .. inputs.Segments.Select(each => new Stretch(
+            .. context.Segments.Select(each => new Stretch(
                 ReliabilityReport.SegmentKind,
                 each.Id,
                 each.Links is [var first, ..] ? network[first].Name : null,
@@ -84,7 +82,7 @@ internal sealed class ReliabilityBuilder
         new(
             [.. links, .. stretches.Select(stretch => stretch.Feature!)],
             days.ConvertAll(day => day.Date.ToDateOnly()),
-            inputs.Segments.Count == 0
+            stretches.TrueForAll(each => each.Segment is null)
                 ? null
                 : FederalMeasures.Of(
                     [

@@ -77,5 +77,12 @@ public sealed class FederalReportTests
         Assert.Contains("75.0 %", page);
         Assert.Equal(4, page.Split("<path").Length - 1);
         Assert.DoesNotMatch("<script|https?:", page);
+
+        // The gateway has no times of trucks, and so another index.
+        using var serve = await Served.ReadyAsync(state);
+        Assert.Equal(
+            federal.GetProperty("interstate").GetRawText(),
+            (await serve.GetAsync("/reliability")).GetProperty("federal").GetProperty("interstate").GetRawText()
+        );
     }
 }
