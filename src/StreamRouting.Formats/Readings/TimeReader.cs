@@ -21,6 +21,9 @@ internal sealed partial class TimeReader(FileContext file)
 
     public DateOrder? FormatOrder { get; init; }
 
+    /// <summary>Whether the format lists every day of a period, so that two dates in a row can show the order.</summary>
+    public bool ListsEveryDay { get; init; }
+
     /// <summary>
     /// The file's times, as far ahead as they can be seen, for when the first date could be either way round.
     /// </summary>
@@ -146,6 +149,7 @@ internal sealed partial class TimeReader(FileContext file)
         order ??= date.Proves
             ?? OrderInFileName(date)
             ?? OrderAhead()
+            ?? (ListsEveryDay ? OrderOfNextDay(date) : null)
             ?? FormatOrder
             ?? throw BadInputException.At(
                 file.Name,
@@ -169,6 +173,15 @@ internal sealed partial class TimeReader(FileContext file)
         Ahead
             .Select(text => CandidatesOf(TimestampParts.Parse(text)?.Date ?? "").Proves)
             .FirstOrDefault(proof => proof is not null);
+
+    private DateOrder? OrderOfNextDay(DateCandidates date)
+    {
+        var ahead = Ahead.Select(text => CandidatesOf(TimestampParts.Parse(text)?.Date ?? ""));
+        var next = ahead.SkipWhile(each => each != date).FirstOrDefault(each => each.IsDate && each != date);
+        return next.DayFirst == date.DayFirst?.PlusDays(1) ? DateOrder.DayFirst
+            : next.MonthFirst == date.MonthFirst?.PlusDays(1) ? DateOrder.MonthFirst
+            : null;
+    }
 
     [GeneratedRegex("(?<![0-9])(19|20)[0-9]{2}([-_]?)[01][0-9]\\2[0-3][0-9](?![0-9])")]
     private static partial Regex DateInName();

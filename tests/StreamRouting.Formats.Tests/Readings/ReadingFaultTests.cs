@@ -47,6 +47,22 @@ public sealed class ReadingFaultTests
         Assert.Equal(readings, string.Join("; ", Fixture(name, With(map)).Lines));
 
     [Theory]
+    [InlineData("04/03/2025 05/03/2025")]
+    [InlineData("3/4/2025 3/5/2025")]
+    [InlineData("3/4/2025 3/14/2025")]
+    public void The_dates_of_a_WebTRIS_report_settle_their_own_order(string dates) =>
+        Assert.Equal("s1 2025-03-04 07:00 96.6", WebTrisReport(dates).Lines.First());
+
+    [Theory]
+    [InlineData("3/4/2025")]
+    [InlineData("3/4/2025 3/6/2025")]
+    public void A_WebTRIS_report_that_could_be_either_way_round_is_refused(string dates) =>
+        Assert.Contains(
+            "'3/4/2025' could have the month or the day first. Add --date-order",
+            Assert.Throws<BadInputException>(() => WebTrisReport(dates)).Message
+        );
+
+    [Theory]
     [InlineData("one-column.csv")]
     [InlineData("row-numbers.csv")]
     public void The_only_sensor_is_the_one_that_the_user_names(string name) =>
@@ -216,6 +232,13 @@ public sealed class ReadingFaultTests
 
     private static Loaded Fixture(string name, ReadingSettings settings) =>
         Loaded.From(Repository.Fixture($"readings/{name}"), settings);
+
+    private static Loaded WebTrisReport(string dates) =>
+        Loaded.Text(
+            "Site Name,Report Date,Time Period Ending,Avg mph,Total Volume\n"
+                + string.Concat(dates.Split(' ').Select(date => $"s1,{date},07:14:00,60,410\n")),
+            With("")
+        );
 
     private static string Occupancies(int lateJamRows) =>
         "sensor,time,speed_kph,occupancy\n"

@@ -103,7 +103,8 @@ internal sealed class ReadingRows(Table table, FileContext file)
         int column,
         DateTimeZone? formatZone = null,
         DateOrder? formatOrder = null,
-        int? dateColumn = null
+        int? dateColumn = null,
+        bool listsEveryDay = false
     )
     {
         var hasOwnDate = table.Header.SampleOf(column).Any(TimestampParts.IsTime);
@@ -119,6 +120,7 @@ internal sealed class ReadingRows(Table table, FileContext file)
             {
                 FormatZone = inUtc ? DateTimeZone.Utc : formatZone,
                 FormatOrder = formatOrder,
+                ListsEveryDay = listsEveryDay,
                 Ahead = table.Header.SampleOf(dates).Concat(formatOrder is null ? WithoutRuns(WholeColumn(dates)) : []),
                 HidesCells = HidesCells,
             }

@@ -21,11 +21,13 @@ internal static class WebTris
         var sites = rows.Column(Field.Sensor, "Site Name");
         var speeds = rows.Column(Field.Speed, "Avg mph");
         var volumes = rows.Column(Field.Count, "Total Volume");
+
+        // WebTRIS writes the day first, but a spreadsheet may have turned that round, so the dates must show it.
         var times = rows.Times(
             rows.Column(Field.Time, "Time Period Ending"),
             DateTimeZoneProviders.Tzdb["Europe/London"],
-            DateOrder.DayFirst,
-            rows.Column(Field.Date, "Report Date")
+            dateColumn: rows.Column(Field.Date, "Report Date"),
+            listsEveryDay: true
         );
         var unit = file.UnitNamed(SpeedUnit.Mph);
         while (rows.Next())
