@@ -64,6 +64,7 @@ internal sealed class DatexSchedule(DateTimeZone zone, Instant? publishedAt)
                     .Aggregate(valid.Count == 0 ? [overall] : valid.SelectMany(each => each!).ToList(), Without)
                     .Where(period => period.Start < period.End)
                     .OrderBy(period => period.Start)
+                    .ThenByDescending(period => period.End)
                     .DistinctBy(period => period.Start)
                     .Take(MaxPeriods),
             ];

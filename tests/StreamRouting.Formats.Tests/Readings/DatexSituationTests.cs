@@ -97,6 +97,16 @@ public sealed class DatexSituationTests
         Assert.Equal(["01 22 to 02 05", "07 01 to 07 05", "08 22 to 09 05"], periods);
     }
 
+    [Fact]
+    public void Of_two_periods_that_begin_together_the_longer_holds()
+    {
+        static string Until(string day) => $"<validPeriod><endOfPeriod>2024-05-{day}T12:00:00-07:00</endOfPeriod></validPeriod>";
+
+        var incident = Assert.Single(Read(End, End + Until("02") + Until("05")).Incidents);
+
+        Assert.Equal(Town.At("2024-05-05T12:00"), incident.End);
+    }
+
     [Theory]
     [InlineData(">active<", ">suspended<", "are over", false)]
     [InlineData(
