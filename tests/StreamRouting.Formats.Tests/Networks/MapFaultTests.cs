@@ -58,6 +58,13 @@ public sealed class MapFaultTests
         Assert.Equal(1200, Map("turn-ban-hours.osm", new() { StrictHours = true }).Drive("1", "3")!.Metres, 1.0);
 
     [Theory]
+    [InlineData("Mo-Fr 07:00-19:00, PH off", true)]
+    [InlineData("Mo-Fr 07:00-10:00, 15:00-19:00", true)]
+    [InlineData("Mo-Fr 07:00-09:00, Sa 07:00-19:00", false)]
+    public void A_comma_may_begin_another_rule(string when, bool binds) =>
+        Assert.Equal(binds, new Formats.Networks.Osm.ConditionalRules(strict: false).Binds(when));
+
+    [Theory]
     [InlineData("restriction:conditional=no_right_turn @ (Mo-Fr 07:00-18:00)", 1)]
     [InlineData("restriction:motorcar:conditional=no_right_turn @ (07:00-10:00; 15:00-19:00)", 1)]
     [InlineData("restriction:conditional=no_right_turn @ (07:00-09:00)", 0)]

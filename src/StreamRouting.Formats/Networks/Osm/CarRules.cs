@@ -5,7 +5,7 @@ namespace StreamRouting.Formats.Networks.Osm;
 /// <summary>
 /// What OpenStreetMap's tags mean for a private car. Whatever they close, or leave in doubt, is counted.
 /// </summary>
-internal sealed class CarRules(Conditions conditions, Tally tally)
+internal sealed class CarRules(ConditionalRules conditions, Tally tally)
 {
     private const string NotApplied = "with a condition that is not applied";
 
@@ -186,7 +186,7 @@ internal sealed class CarRules(Conditions conditions, Tally tally)
         var always = keys.Select(key => relation[key]).FirstOrDefault(value => value is not null);
         var hours = OldStyleHours(relation);
         List<Conditional> timed =
-            always is null ? [.. keys.SelectMany(key => Conditions.Parse(relation[$"{key}:conditional"]))]
+            always is null ? [.. keys.SelectMany(key => ConditionalRules.Parse(relation[$"{key}:conditional"]))]
             : hours is null ? []
             : [new(always, hours)];
         if (

@@ -36,7 +36,7 @@ internal sealed class OsmImport
         this.settings = settings;
         this.note = note;
         network = new NetworkBuilder(name, note);
-        rules = new CarRules(new Conditions(settings.StrictHours), tally);
+        rules = new CarRules(new ConditionalRules(settings.StrictHours), tally);
     }
 
     /// <param name="read">Reads the nodes, or else the rest. Reading twice means that only the nodes of roads are

@@ -11,7 +11,7 @@ internal readonly record struct Conditional(string Value, string When);
 /// </summary>
 /// <param name="strict">Whether that is every one, or only those that hold for at least half of a weekday's
 /// daytime.</param>
-internal sealed partial class Conditions(bool strict)
+internal sealed partial class ConditionalRules(bool strict)
 {
     private const int DayStartMinute = 7 * 60;
     private const int DayMinutes = 12 * 60;
@@ -26,7 +26,7 @@ internal sealed partial class Conditions(bool strict)
         Parse(tag).Where(part => Binds(part.When)).Select(part => part.Value);
 
     public bool Binds(string when) =>
-        !NotRegularForCars().IsMatch(when) && (strict || when.Split(';').Sum(DaytimeMinutes) * 2 >= DayMinutes);
+        !NotRegularForCars().IsMatch(when) && (strict || BetweenRules().Split(when).Sum(DaytimeMinutes) * 2 >= DayMinutes);
 
     // What names no hours, such as a season, or cannot be read, holds all day: that is the safe side.
     private static int DaytimeMinutes(string rule)
@@ -56,6 +56,10 @@ internal sealed partial class Conditions(bool strict)
 
     [GeneratedRegex(@"([0-9]{1,2})(?::([0-9]{2}))\s*-\s*([0-9]{1,2})(?::([0-9]{2}))?")]
     private static partial Regex Hours();
+
+    // After hours, a comma and a day begin another rule, as in "07:00-19:00, PH off".
+    [GeneratedRegex(@";|(?<=:[0-9]{2}),(?=\s*[A-Za-z])")]
+    private static partial Regex BetweenRules();
 
     // Heavy or long vehicles, the weather, and dates in one year, which are road works or an event.
     [GeneratedRegex(
