@@ -76,10 +76,11 @@ internal static class Query
         {
             if (request.Query.TryGetValue(field.Name, out var values))
             {
-                // A parameter that is repeated, and should not be, is joined with commas, and so is refused too.
                 field.Property.SetValue(
                     question,
-                    field.Kind is null ? values.ToArray() : field.Parse(values.ToString())
+                    field.Kind is null ? values.ToArray()
+                        : values.Count == 1 ? field.Parse(values.ToString())
+                        : throw new BadInputException($"Give {field.Name} only once.")
                 );
             }
         }

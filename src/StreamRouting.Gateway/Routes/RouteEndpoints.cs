@@ -51,7 +51,7 @@ internal static class RouteEndpoints
             .WithSummary("A route with its distribution, its alternatives, and its time for other departures.");
         costly
             .MapQuestion<MatrixQuestion, Matrix>("/matrix")
-            .WithSummary("The times from each origin to each destination, leaving now.");
+            .WithSummary("The times from each origin to each destination.");
         costly
             .MapQuestion<PathQuestion, PathsAnswer>("/paths")
             .WithSummary("Fixed routes: the quickest few, the safest, or all that are worth a thought.");

@@ -13,7 +13,7 @@ internal sealed record Matrix(
     double?[][] P95Seconds
 );
 
-/// <summary>The times from each origin to each destination, leaving now.</summary>
+/// <summary>The times from each origin to each destination.</summary>
 internal sealed record MatrixQuestion : IQuestion<Matrix>
 {
     public const int MaxSide = 100;
@@ -21,6 +21,9 @@ internal sealed record MatrixQuestion : IQuestion<Matrix>
     public string[] From { get; init; } = [];
 
     public string[] To { get; init; } = [];
+
+    /// <summary>By default now.</summary>
+    public string? At { get; init; }
 
     public double? Alpha { get; init; }
 
@@ -35,7 +38,7 @@ internal sealed record MatrixQuestion : IQuestion<Matrix>
 
         var origins = Array.ConvertAll(From, place => context.Network.OriginAt(place));
         var destinations = Array.ConvertAll(To, place => context.Network.DestinationAt(place));
-        var now = await context.Traffic.AtAsync(null, cancellation);
+        var now = await context.Traffic.AtAsync(await context.TimeOfAsync(At), cancellation);
         var profile = context.Profiles.Named(Profile);
 
         var routes = context.Router.Matrix(

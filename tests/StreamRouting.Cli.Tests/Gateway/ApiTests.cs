@@ -222,6 +222,7 @@ public sealed class ApiTests(ServedExample example) : IClassFixture<ServedExampl
     [InlineData("GET /route?from=home&to=work&geometry=yes", null, 400, "geometry takes true or false")]
     [InlineData("GET /guidance?from=home", null, 400, "write node in place of from")]
     [InlineData("GET /route?from=home&to=10,10", null, 400, "No road is within 10 km")]
+    [InlineData("GET /route?from=-25&from=0&to=work", null, 400, "Give from only once")]
     [InlineData("GET /nowhere", null, 404, "Not Found")]
     [InlineData("GET /osrm/speeds.csv", null, 400, "no OpenStreetMap node ids")]
     [InlineData("GET /route/v1/driving/-25,0", null, 400, "InvalidQuery")]

@@ -4,6 +4,7 @@ using StreamRouting.Core.Reliability;
 using StreamRouting.Queries;
 using StreamRouting.Queries.Links;
 using StreamRouting.Queries.Reports;
+using StreamRouting.Queries.Routes;
 
 namespace StreamRouting.Cli.Tests.Gateway;
 
@@ -37,10 +38,12 @@ public sealed class PastTests
         var link = await AskAsync(new LinkQuestion { Id = "CD", At = at });
         var corridors = await AskAsync(new CorridorsQuestion { At = at });
         var alerts = await AskAsync(new AlertsQuestion { At = at });
+        var matrix = await AskAsync(new MatrixQuestion { From = ["C"], To = ["E"], At = at });
 
         Assert.Equal((isJammed, false), (Assert.Single(traffic.PercentOfFreeSpeed) < 50, traffic.Stale));
         Assert.Equal(Road.At(at).ToDateTimeOffset().AddMinutes(-5), link.Today[^1].Time);
         Assert.Equal(isJammed, corridors.Corridors[0].MeanSeconds > 300);
+        Assert.Equal(isJammed, matrix.MeanSeconds[0][0] > 300);
         Assert.Equal(isJammed, alerts.Alerts.Any(alert => alert.End is null));
     }
 
