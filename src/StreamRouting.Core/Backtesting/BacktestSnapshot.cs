@@ -34,7 +34,7 @@ internal sealed class BacktestSnapshot
             model,
             now.Start,
             states,
-            [.. recording.Incidents.Where(incident => incident.Start <= now.Start && incident.End > now.Start)]
+            [.. recording.Incidents.Where(incident => incident.IsInForceAt(now.Start))]
         )
         {
             Drift = drift.At(now.Start, states, drives),

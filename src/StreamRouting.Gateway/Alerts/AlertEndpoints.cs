@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -75,15 +74,13 @@ internal static class AlertEndpoints
             {
                 foreach (var alert in news)
                 {
-                    body.Write("event: alert\ndata: "u8);
-                    body.Write(JsonSerializer.SerializeToUtf8Bytes(alert, MessageJson.Default.AlertMessage));
-                    body.Write("\n\n"u8);
+                    body.Write(ServerEvents.Encode("alert", alert, MessageJson.Default.AlertMessage));
                 }
             }
 
-            body.Write("event: reset\ndata: {}\n\n"u8);
+            body.Write(ServerEvents.Reset);
             Send(alerts.Where(alert => alert.End is null));
-            body.Write("event: ready\ndata: {}\n\n"u8);
+            body.Write(ServerEvents.Ready);
             while (!(await body.FlushAsync(over.Token)).IsCompleted)
             {
                 var before = alerts.ToDictionary(alert => alert.AlertId);
@@ -93,7 +90,7 @@ internal static class AlertEndpoints
                 // One that ended and was cleared away while this subscriber was slow.
                 var gone = before.Values.ExceptBy(alerts.Select(alert => alert.AlertId), alert => alert.AlertId);
                 Send(gone.Where(alert => alert.End is null).Select(AlertMessages.Ended));
-                body.Write(":\n\n"u8);
+                body.Write(ServerEvents.KeepAlive);
             }
         }
         catch (OperationCanceledException)

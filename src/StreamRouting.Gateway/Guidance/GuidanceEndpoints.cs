@@ -66,13 +66,13 @@ internal static class GuidanceEndpoints
         try
         {
             var body = await http.Response.StartEventsAsync(over.Token);
-            body.Write("event: reset\ndata: {}\n\n"u8);
+            body.Write(ServerEvents.Reset);
             do
             {
                 await reader.More.WaitAsync(over.Token);
                 var wasReady = reader.HasCaughtUp;
                 reader.Take().ForEach(each => body.Write(each.Bytes));
-                body.Write(reader.HasCaughtUp && !wasReady ? "event: ready\ndata: {}\n\n"u8 : []);
+                body.Write(reader.HasCaughtUp && !wasReady ? ServerEvents.Ready : []);
             } while (!(await body.FlushAsync(over.Token)).IsCompleted && !over.IsCancellationRequested);
         }
         catch (OperationCanceledException)

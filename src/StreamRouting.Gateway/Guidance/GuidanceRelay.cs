@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
-using System.Text;
-using System.Text.Json;
 using StreamRouting.Client;
+using StreamRouting.Gateway.Operations;
 using StreamRouting.Pipeline;
 using StreamRouting.Pipeline.Kafka;
 using StreamRouting.Pipeline.Planning;
@@ -55,16 +54,13 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
 
     public void Unsubscribe() => Interlocked.Decrement(ref subscribers);
 
-    private static byte[] Encode(string name, byte[] json) =>
-        [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. json, .. "\n\n"u8];
-
     private GuidanceEvent EventOf(GuidanceMessage advice) =>
         new(
             advice.Key,
             advice.Profile,
             advice.Destination,
             advice.Node,
-            Encode("guidance", JsonSerializer.SerializeToUtf8Bytes(advice, MessageJson.Default.GuidanceMessage))
+            ServerEvents.Encode("guidance", advice, MessageJson.Default.GuidanceMessage)
         )
         {
             IsWithdrawal = !View.Holds(advice.Key),
@@ -76,7 +72,7 @@ internal sealed class GuidanceRelay(WorkerContext context, GatewayOptions option
             beat.Profile,
             beat.Destination,
             null,
-            Encode("heartbeat", JsonSerializer.SerializeToUtf8Bytes(beat, MessageJson.Default.HeartbeatMessage))
+            ServerEvents.Encode("heartbeat", beat, MessageJson.Default.HeartbeatMessage)
         );
 
     protected override bool Follows(string destination) =>

@@ -1,6 +1,3 @@
-using System.Buffers;
-using System.IO.Pipelines;
-using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http;
 
 namespace StreamRouting.Gateway.Operations;
@@ -36,18 +33,5 @@ internal static class Bodies
         return bytes is [0xEF, 0xBB, 0xBF, ..] && length <= maxBytes ? bytes[3..length]
             : length == bytes.Length ? bytes
             : bytes[..length];
-    }
-
-    /// <summary>Begins a stream of server-sent events, which no cache or proxy may hold back.</summary>
-    public static async Task<PipeWriter> StartEventsAsync(this HttpResponse response, CancellationToken cancellation)
-    {
-        // Left to itself, the kernel holds megabytes for each subscriber that does not read.
-        response.HttpContext.Features.Get<IConnectionSocketFeature>()?.Socket.SendBufferSize = BufferBytes;
-        response.ContentType = "text/event-stream";
-        response.Headers.CacheControl = "no-store";
-        response.Headers["X-Accel-Buffering"] = "no";
-        await response.StartAsync(cancellation);
-        response.BodyWriter.Write("retry: 1000\n"u8);
-        return response.BodyWriter;
     }
 }

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Security.Cryptography;
-using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -124,9 +123,7 @@ internal static class TripEndpoints
             var update = stored.Latest ?? await subscription.NextAsync(stored.Update, over.Token);
             while (true)
             {
-                body.Write("event: trip\ndata: "u8);
-                body.Write(JsonSerializer.SerializeToUtf8Bytes(update, MessageJson.Default.TripUpdateMessage));
-                body.Write("\n\n"u8);
+                body.Write(ServerEvents.Encode("trip", update, MessageJson.Default.TripUpdateMessage));
                 if ((await body.FlushAsync(over.Token)).IsCompleted || update.IsFinal)
                 {
                     break;

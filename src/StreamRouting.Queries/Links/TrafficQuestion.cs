@@ -72,7 +72,7 @@ internal sealed record KnownSpeedsQuestion : IQuestion<Dictionary<LinkId, Speed>
         var now = await context.Traffic.AtAsync(null, cancellation);
         var (forecast, clock, _) = context.StartOn(now);
         var disrupted = now
-            .Incidents.Where(each => each.Start <= now.Now && each.End > now.Now)
+            .Incidents.Where(each => each.IsInForceAt(now.Now))
             .SelectMany(each => each.Links)
             .ToHashSet();
         return context

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using StreamRouting.Cli.Tests.Pipeline;
-using StreamRouting.Gateway.Osrm;
+using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Cli.Tests.Gateway;
 

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using StreamRouting.Gateway.Osrm;
+using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Cli.Tests.Gateway;
 

@@ -83,7 +83,7 @@ internal static class NycSegments
         var pairs = points.Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var plain = Smooth(pairs.SkipLast(points.Length >= CutAt ? 1 : 0).Select(Pair).OfType<GeoPoint>());
         var longer = new[] { encoded, encoded.Replace(@"\\", @"\", StringComparison.Ordinal) }
-            .Select(text => Smooth(Decode(text)))
+            .Select(text => Smooth(Polyline.DecodeUpToFault(text, 1e5, out _)))
             .Where(line =>
                 points.Length >= CutAt
                 && line.Count > plain.Count
@@ -117,32 +117,5 @@ internal static class NycSegments
         }
 
         return line;
-    }
-
-    /// <summary>
-    /// Google's encoded polyline: steps in hundred-thousandths of a degree, five bits to a character.
-    /// </summary>
-    private static IEnumerable<GeoPoint> Decode(string text)
-    {
-        var sums = new long[2];
-        var axis = 0;
-        var bits = 0L;
-        var shift = 0;
-        foreach (var chunk in text.Select(letter => letter - 63).TakeWhile(chunk => chunk is >= 0 and < 64))
-        {
-            bits = bits | ((long)(chunk & 31) << shift);
-            shift = shift + 5;
-            if (chunk < 32)
-            {
-                sums[axis] += (bits & 1) == 0 ? bits >> 1 : ~(bits >> 1);
-                axis = 1 - axis;
-                bits = 0;
-                shift = 0;
-                if (axis == 0)
-                {
-                    yield return new GeoPoint(sums[1] / 1e5, sums[0] / 1e5);
-                }
-            }
-        }
     }
 }

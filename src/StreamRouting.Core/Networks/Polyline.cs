@@ -1,7 +1,6 @@
 using System.Text;
-using StreamRouting.Core.Networks;
 
-namespace StreamRouting.Gateway.Osrm;
+namespace StreamRouting.Core.Networks;
 
 /// <summary>Google's encoded polyline, which has latitude first.</summary>
 internal static class Polyline
@@ -26,21 +25,22 @@ internal static class Polyline
     }
 
     /// <summary>Null if the text is not a polyline.</summary>
-    public static List<GeoPoint>? Decode(string text, double precision)
+    public static List<GeoPoint>? Decode(string text, double precision) =>
+        DecodeUpToFault(text, precision, out var isWhole) is var points && isWhole ? points : null;
+
+    /// <summary>The points before the text is cut short, or stops being a polyline.</summary>
+    public static List<GeoPoint> DecodeUpToFault(string text, double precision, out bool isWhole)
     {
         var values = new List<long>();
         var value = 0L;
         var shift = 0;
-        foreach (var letter in text)
+        var read = 0;
+        for (; read < text.Length && text[read] is >= '?' and <= '~' && shift <= 35; read++)
         {
-            if (letter is < '?' or > '~' || shift > 35)
-            {
-                return null;
-            }
-
-            value |= (long)((letter - 63) & 0x1F) << shift;
+            var chunk = text[read] - 63;
+            value |= (long)(chunk & 0x1F) << shift;
             shift += 5;
-            if (letter - 63 < 0x20)
+            if (chunk < 0x20)
             {
                 values.Add(((value & 1) == 0 ? value >> 1 : ~(value >> 1)) + (values.Count < 2 ? 0 : values[^2]));
                 value = 0;
@@ -48,8 +48,7 @@ internal static class Polyline
             }
         }
 
-        return shift == 0 && values.Count % 2 == 0
-            ? [.. values.Chunk(2).Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision))]
-            : null;
+        isWhole = read == text.Length && shift == 0 && values.Count % 2 == 0;
+        return [.. values.Chunk(2).Take(values.Count / 2).Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision))];
     }
 }
