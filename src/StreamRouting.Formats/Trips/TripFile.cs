@@ -23,9 +23,9 @@ internal static class TripFile
     )
     {
         using var table = Table.OpenWith(path, ["from", "from_lon"], ["to", "to_lon"], ["depart"]);
-        var (from, to) = (new PlaceColumns(table, "from"), new PlaceColumns(table, "to"));
+        var (from, to) = (new TripEndColumns(table, "from"), new TripEndColumns(table, "to"));
         var depart = table.Column("depart");
-        var measured = table.Column(PlaceColumns.Measured);
+        var measured = table.Column(TripEndColumns.Measured);
         var names = new NetworkNames(network);
         var trips = new List<BacktestTrip>();
         var days = $"{dates[0]:uuuu-MM-dd} to {dates[^1]:uuuu-MM-dd}";
@@ -78,9 +78,9 @@ internal static class TripFile
         double Seconds() =>
             table.RequiredAmount(measured) is > 0 and var seconds
                 ? seconds
-                : throw table.Error($"{PlaceColumns.Measured} must be more than 0.");
+                : throw table.Error($"{TripEndColumns.Measured} must be more than 0.");
 
-        TripEnd EndAt(PlaceColumns columns, bool isOrigin)
+        TripEnd EndAt(TripEndColumns columns, bool isOrigin)
         {
             if (!columns.TryRead(out var place))
             {

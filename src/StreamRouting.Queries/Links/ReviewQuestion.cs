@@ -114,7 +114,7 @@ internal sealed record ReviewQuestion : IQuestion<Review>
         var moments = TimeOfWeek.Run(traffic.Calendar, first, count + IntervalsAfter);
         LocalDate[] dates = [.. Enumerable.Range(-1, 4).Select(traffic.Calendar.DateOf(start).PlusDays)];
         var histories = await Task.WhenAll(corridor.Links.Select(link => traffic.ReadAsync(link, dates)));
-        var records = Array.ConvertAll(histories, history => LinkRecord.Of(then.Model, history, first, moments));
+        var records = Array.ConvertAll(histories, history => LinkObservations.Of(then.Model, history, first, moments));
 
         var departures = new List<ReviewedDeparture>();
         var most = network.Links.Length > LargeNetworkLinks ? DeparturesOnLargeNetwork : Departures;
@@ -159,7 +159,7 @@ internal sealed record ReviewQuestion : IQuestion<Review>
 
     private static bool IsAfter(Incident incident, Instant time) => incident.End > Instant.Max(time, incident.Start);
 
-    private static ReviewedLink Shown(RoadNetwork network, LinkRecord record, int count)
+    private static ReviewedLink Shown(RoadNetwork network, LinkObservations record, int count)
     {
         var link = record.Link;
         List<double?> Speeds(double[] times) =>
@@ -179,7 +179,7 @@ internal sealed record ReviewQuestion : IQuestion<Review>
         );
     }
 
-    private static VehicleHours? DelayOn(LinkRecord[] records, int count)
+    private static VehicleHours? DelayOn(LinkObservations[] records, int count)
     {
         var counted = (
             from record in records

@@ -6,14 +6,14 @@ namespace StreamRouting.Formats.Readings.Tabular;
 /// <summary>Finished trips: a row for each, with its ends, its departure, what it took and perhaps its links.</summary>
 internal static class FinishedTripsCsv
 {
-    private const string Measured = PlaceColumns.Measured;
+    private const string Measured = TripEndColumns.Measured;
 
     public static TableFormat Format { get; } = new("finished-trips", (header, _) => header.Has(Measured), Read);
 
     private static IEnumerable<FinishedTrip> Read(ReadingRows rows)
     {
         var table = rows.Table;
-        var (origins, destinations) = (new PlaceColumns(table, "from"), new PlaceColumns(table, "to"));
+        var (origins, destinations) = (new TripEndColumns(table, "from"), new TripEndColumns(table, "to"));
         var times = table.Column("depart") is not Header.Absent and var depart
             ? rows.Times(depart)
             : throw table.Error("a table of finished trips needs a column called depart.");
@@ -34,7 +34,7 @@ internal static class FinishedTripsCsv
             }
         }
 
-        bool TryPlace(PlaceColumns columns, out TripPlace place) =>
+        bool TryPlace(TripEndColumns columns, out TripPlace place) =>
             columns.TryRead(out place) || rows.File.Reject(RowCauses.BadPosition, columns.Fault);
     }
 }

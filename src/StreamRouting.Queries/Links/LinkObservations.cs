@@ -13,17 +13,17 @@ namespace StreamRouting.Queries.Links;
 /// <param name="Seconds">Its time, from healthy sources.</param>
 /// <param name="UsualSeconds">Its usual time for that hour.</param>
 /// <param name="Vehicles">How many were on it, by its detectors' occupancy.</param>
-internal sealed record LinkRecord(Link Link, double[] Seconds, double[] UsualSeconds, double[] Vehicles)
+internal sealed record LinkObservations(Link Link, double[] Seconds, double[] UsualSeconds, double[] Vehicles)
 {
     /// <summary>The length of a vehicle and a loop together, by which occupancy becomes density.</summary>
     private const double EffectiveMetres = 6.5;
 
-    public static LinkRecord Of(DayModel model, LinkHistory history, FiveMinutes first, TimeOfWeek[] moments)
+    public static LinkObservations Of(DayModel model, LinkHistory history, FiveMinutes first, TimeOfWeek[] moments)
     {
         var link = model.Network[history.Link];
         var test = new JamTest(model, history.Link.Index, first, moments);
         double[] Unknown() => [.. Enumerable.Repeat(double.NaN, moments.Length)];
-        var record = new LinkRecord(
+        var record = new LinkObservations(
             link,
             Unknown(),
             [.. Enumerable.Range(0, moments.Length).Select(test.UsualSeconds)],
@@ -55,7 +55,7 @@ internal sealed record LinkRecord(Link Link, double[] Seconds, double[] UsualSec
         * Math.Max(0, 1 - (baseSeconds / Seconds[at]));
 }
 
-internal static class CorridorRecord
+internal static class RebuiltDrives
 {
     /// <summary>A drive is rebuilt only where this share of its length was observed as it passed.</summary>
     private const double LeastObserved = 0.7;
@@ -64,7 +64,7 @@ internal static class CorridorRecord
     /// The time of a drive through some times, from a clock that starts with the first interval. A gap takes the link's
     /// usual time, or else free flow.
     /// </summary>
-    public static double? Drive(this IReadOnlyList<LinkRecord> links, Func<LinkRecord, double[]> times, double depart)
+    public static double? Drive(this IReadOnlyList<LinkObservations> links, Func<LinkObservations, double[]> times, double depart)
     {
         var clock = depart;
         var observed = 0.0;

@@ -4,7 +4,7 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Formats.Tables;
 
 /// <summary>The columns that give one end of a trip. A row that has both a node and a point means the node.</summary>
-internal sealed class PlaceColumns
+internal sealed class TripEndColumns
 {
     /// <summary>The column that makes a table of trips one of finished trips.</summary>
     public const string Measured = "measured_seconds";
@@ -15,7 +15,7 @@ internal sealed class PlaceColumns
     private readonly int longitude;
     private readonly int latitude;
 
-    public PlaceColumns(Table table, string end)
+    public TripEndColumns(Table table, string end)
     {
         (this.table, this.end) = (table, end);
         (node, longitude, latitude) = (table.Column(end), table.Column($"{end}_lon"), table.Column($"{end}_lat"));
