@@ -69,7 +69,8 @@ internal static class ReliabilityMap
             paths.Append(PathOf(road, points));
             if (numbered.Index().FirstOrDefault(each => each.Item == road) is { Item: not null, Index: var index })
             {
-                var (before, after) = (points[(points.Length - 1) / 2], points[points.Length / 2]);
+                var before = points[(points.Length - 1) / 2];
+                var after = points[points.Length / 2];
                 marks.Append(MarkOf(index + 1, (before.X + after.X) / 2, (before.Y + after.Y) / 2));
             }
         }

@@ -41,7 +41,8 @@ internal static class MeasuredRun
             var known = new BacktestSnapshot(drift, recording, options, leaving.Key);
             foreach (var result in leaving)
             {
-                var (trip, measured) = (result.Trip, result.Trip.Measured!);
+                var trip = result.Trip;
+                var measured = trip.Measured!;
                 var advice = known.Route(router, measured.From, measured.To, trip.Depart, alpha)
                     is { Time: not null } found
                     ? found

@@ -30,7 +30,8 @@ internal sealed class Recorder
 
     public Recorder(RoadNetwork network, TrafficCalendar calendar)
     {
-        (this.network, this.calendar) = (network, calendar);
+        this.network = network;
+        this.calendar = calendar;
         days = new RecordedDays(network, calendar);
         probes = new(() =>
             new ProbeTracker(network, new ProbeLimits(), trail => drives.AddRange(TrailDrives.Of(network, trail)))

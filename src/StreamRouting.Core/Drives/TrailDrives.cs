@@ -41,7 +41,8 @@ internal static class TrailDrives
             else if ((leg.End - run[stillSince].Start).TotalSeconds > StopSeconds)
             {
                 yield return run;
-                (run, stillSince) = ([], 0);
+                run = [];
+                stillSince = 0;
             }
         }
 
@@ -65,7 +66,8 @@ internal static class TrailDrives
         var first = 0;
         while (first < legs.Count)
         {
-            var (farthest, most) = (first, 0.0);
+            var farthest = first;
+            var most = 0.0;
             var next = first;
             for (; next < legs.Count; next++)
             {
@@ -87,7 +89,8 @@ internal static class TrailDrives
     private static Drive? DriveOf(RoadNetwork network, List<MatchedLeg> legs)
     {
         List<LinkId> links = [legs[0].From.Link];
-        var (joined, reached) = (true, legs[0].Start);
+        var joined = true;
+        var reached = legs[0].Start;
         foreach (var leg in legs)
         {
             // Where legs do not join, the route is found as for a finished trip.

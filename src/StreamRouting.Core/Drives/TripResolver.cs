@@ -129,7 +129,8 @@ internal sealed class TripResolver(RoadNetwork network)
             {
                 if (access.Vertex == vertex && distance + cost < goal.Cost)
                 {
-                    (goal.Reached, goal.Cost) = (access, distance + cost);
+                    goal.Reached = access;
+                    goal.Cost = distance + cost;
                 }
             }
 

@@ -34,7 +34,8 @@ internal sealed class DriveRouter(DayModel model)
             .. network.LinkIds.Select(link => model.UsualSeconds(link.Index, LinkFactors.MiddleOfSlot(moment))),
         ];
         search ??= new(roads.Graph);
-        var (origin, destination) = (NodeNear(first, drive.From), NodeNear(last, drive.To));
+        var origin = NodeNear(first, drive.From);
+        var destination = NodeNear(last, drive.To);
         var goal = new Goal(roads, secondsOf, destination ?? network[last].From);
         search.Search([origin?.Index ?? roads.VertexAfter(first)], forwards: true, goal);
         settled += search.Settled.Length;

@@ -86,7 +86,11 @@ internal sealed class ErrorDistribution
     /// </summary>
     public (double Mean, double Sd) Moments(double belowScale, double aboveScale)
     {
-        var (mean, squares, lastLevel, lastPower, lastValue) = (0.0, 0.0, 0.0, 0.0, 1.0);
+        var mean = 0.0;
+        var squares = 0.0;
+        var lastLevel = 0.0;
+        var lastPower = 0.0;
+        var lastValue = 1.0;
         foreach (var (level, error) in knots)
         {
             var power = error * (error < 0 ? belowScale : aboveScale);
@@ -97,7 +101,9 @@ internal sealed class ErrorDistribution
                     : (value + lastValue) / 2;
             mean += (level - lastLevel) * average;
             squares += (level - lastLevel) * average * (value + lastValue) / 2;
-            (lastLevel, lastPower, lastValue) = (level, power, value);
+            lastLevel = level;
+            lastPower = power;
+            lastValue = value;
         }
 
         return (mean, Math.Sqrt(Math.Max(0, squares - (mean * mean))));

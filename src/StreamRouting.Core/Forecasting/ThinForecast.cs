@@ -40,18 +40,18 @@ internal readonly struct ThinForecast
     /// <param name="present">The last interval that may be read.</param>
     public ThinForecast(ThinTimes times, ReadOnlySpan<int> links, ReadOnlySpan<LinkSeries?> road, int present)
     {
-        (usual, link, series, this.present) = (
-            times.Slowness,
-            links[RoadNeighbours.Reach],
-            road[RoadNeighbours.Reach]!,
-            present
-        );
+        usual = times.Slowness;
+        link = links[RoadNeighbours.Reach];
+        series = road[RoadNeighbours.Reach]!;
+        this.present = present;
         spread = Math.Clamp(SharedScatter * times.Scatter[link], LeastSpread, MostSpread);
-        var (precision, sum, share) = (0f, 0f, NeighbourShare);
+        var precision = 0f;
+        var sum = 0f;
         for (var hop = -Reach; hop <= Reach; hop++)
         {
             // A detector's link has no thin times to be compared with.
-            var (near, nearSeries) = (links[RoadNeighbours.Reach + hop], road[RoadNeighbours.Reach + hop]);
+            var near = links[RoadNeighbours.Reach + hop];
+            var nearSeries = road[RoadNeighbours.Reach + hop];
             var newest = nearSeries?.Newest(present, IntervalsRead) ?? -1;
             if (newest < 0 || !float.IsNaN(nearSeries!.ProfileAt(present).Level))
             {
@@ -62,7 +62,7 @@ internal readonly struct ThinForecast
             for (
                 var (at, weight) = (
                     newest,
-                    MathF.Pow(share, Math.Abs(hop)) * MathF.Exp((newest - present) / IntervalsToFade) / noise
+                    MathF.Pow(NeighbourShare, Math.Abs(hop)) * MathF.Exp((newest - present) / IntervalsToFade) / noise
                 );
                 at >= 0 && at > present - IntervalsRead;
                 at--, weight *= Fading
@@ -93,7 +93,8 @@ internal readonly struct ThinForecast
             return (-((apart * apart / variance) + MathF.Log(variance)) / 2, mean + (apart * sd * sd / variance));
         }
 
-        var (ordinary, jam) = (Under(0, OrdinarySd), Under(JamMean, JamSd));
+        var ordinary = Under(0, OrdinarySd);
+        var jam = Under(JamMean, JamSd);
         var jamChance = 1 / (1 + (MathF.Exp(ordinary.LogLikelihood - jam.LogLikelihood) / JamOdds));
         return float.Lerp(ordinary.Mean, jam.Mean, jamChance);
     }

@@ -19,7 +19,10 @@ internal static class LimitedMemoryBfgs
     public static void Minimise(Objective objective, float[] point, float[] inverseCurvature, int steps)
     {
         float[] New() => new float[point.Length];
-        var (gradient, nextGradient, direction, next) = (New(), New(), New(), New());
+        var gradient = New();
+        var nextGradient = New();
+        var direction = New();
+        var next = New();
         List<(float[] Step, float[] Change, float Product)> past = [];
         Span<float> shares = stackalloc float[Memory];
         var scale = 1f;

@@ -17,8 +17,11 @@ internal sealed class TripEndColumns
 
     public TripEndColumns(Table table, string end)
     {
-        (this.table, this.end) = (table, end);
-        (node, longitude, latitude) = (table.Column(end), table.Column($"{end}_lon"), table.Column($"{end}_lat"));
+        this.table = table;
+        this.end = end;
+        node = table.Column(end);
+        longitude = table.Column($"{end}_lon");
+        latitude = table.Column($"{end}_lat");
         if (node == Header.Absent && (longitude == Header.Absent || latitude == Header.Absent))
         {
             throw table.Error($"a table of trips needs a column called {end}, or both {end}_lon and {end}_lat.");

@@ -23,7 +23,8 @@ internal static class TripFile
     )
     {
         using var table = Table.OpenWith(path, ["from", "from_lon"], ["to", "to_lon"], ["depart"]);
-        var (from, to) = (new TripEndColumns(table, "from"), new TripEndColumns(table, "to"));
+        var from = new TripEndColumns(table, "from");
+        var to = new TripEndColumns(table, "to");
         var depart = table.Column("depart");
         var measured = table.Column(TripEndColumns.Measured);
         var names = new NetworkNames(network);
@@ -49,7 +50,8 @@ internal static class TripFile
                 continue;
             }
 
-            var (origin, destination) = (EndAt(from, isOrigin: true), EndAt(to, isOrigin: false));
+            var origin = EndAt(from, isOrigin: true);
+            var destination = EndAt(to, isOrigin: false);
             var trip = new BacktestTrip(network.NodeOf(origin), network.NodeOf(destination), time)
             {
                 DepartAsGiven = written,

@@ -76,7 +76,8 @@ internal sealed class GuidanceLog
         /// <summary>Heartbeats come last, so that none renews advice whose replacement is still to be sent.</summary>
         public List<GuidanceEvent> Take()
         {
-            var (taken, room) = (new List<GuidanceEvent>(), PortionBytes);
+            var taken = new List<GuidanceEvent>();
+            var room = PortionBytes;
             lock (log.gate)
             {
                 var isAtEnd = TakeFrom(log.advice, ref adviceRead) && TakeFrom(log.heartbeats, ref heartbeatsRead);

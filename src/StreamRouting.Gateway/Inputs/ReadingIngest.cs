@@ -90,7 +90,8 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
     // Where each value lies. It is lazy, so that a body of many tiny values costs no more than its own size.
     private static IEnumerable<Range> Split(byte[] body)
     {
-        var (read, state) = (0, new JsonReaderState(new JsonReaderOptions { AllowMultipleValues = true }));
+        var read = 0;
+        var state = new JsonReaderState(new JsonReaderOptions { AllowMultipleValues = true });
         while (Next(body, ref read, ref state) is { } value)
         {
             yield return value;
@@ -111,7 +112,8 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
                 {
                     var start = read + (int)reader.TokenStartIndex;
                     reader.Skip();
-                    (read, state) = (read + (int)reader.BytesConsumed, reader.CurrentState);
+                    read += (int)reader.BytesConsumed;
+                    state = reader.CurrentState;
 
                     // A part over the limit is cut short, to a length that Kafka takes and Locate still refuses.
                     return start..Math.Min(read, start + RequestJson.MaxBytes + 1);
@@ -146,7 +148,9 @@ internal sealed class ReadingIngest(WorkerContext pipeline) : IDisposable
             var store = pipeline.Store;
             var validator = new Locator(store.Network, store.Calendar, head.Oldest, head.ReadAt);
             var drives = new DriveBatch(store, pipeline.Options.KeepsDrives);
-            var (accepted, rejected, described) = (0, 0, new List<RefusedReading>());
+            var accepted = 0;
+            var rejected = 0;
+            var described = new List<RefusedReading>();
             feed ??= new ReadingProducer(pipeline.Broker, pipeline.Options, pipeline.Outages, ThrowIfStalled);
             foreach (var message in Split(body).Select(value => body[value]))
             {

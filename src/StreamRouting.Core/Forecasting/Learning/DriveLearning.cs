@@ -156,7 +156,8 @@ internal sealed class DriveLearning(
 
         var model = plain.With(times);
         var evidence = times.Evidence is [] ? new LinkEvidence[Network.Links.Length] : [.. times.Evidence];
-        var (unknown, all) = (0f, float.Epsilon);
+        var unknown = 0f;
+        var all = float.Epsilon;
         var measured = drives.ConvertAll(each =>
         {
             var drive = each.Drive;

@@ -13,7 +13,8 @@ internal static class FinishedTripsCsv
     private static IEnumerable<FinishedTrip> Read(ReadingRows rows)
     {
         var table = rows.Table;
-        var (origins, destinations) = (new TripEndColumns(table, "from"), new TripEndColumns(table, "to"));
+        var origins = new TripEndColumns(table, "from");
+        var destinations = new TripEndColumns(table, "to");
         var times = table.Column("depart") is not Header.Absent and var depart
             ? rows.Times(depart)
             : throw table.Error("a table of finished trips needs a column called depart.");
