@@ -137,7 +137,11 @@ internal static class GatewayHost
 
     private static void AddOperations(this IServiceCollection services, GatewayOptions gateway)
     {
-        services.AddSingleton(gateway).AddRouting().AddCors().AddRateLimiter(limiter => RequestLimits.Configure(limiter, gateway));
+        services
+            .AddSingleton(gateway)
+            .AddRouting()
+            .AddCors()
+            .AddRateLimiter(limiter => RequestLimits.Configure(limiter, gateway));
         services.Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true);
         services.ConfigureHttpJsonOptions(json =>
         {

@@ -8,7 +8,12 @@ public sealed class LogTests
     [Fact]
     public void Each_message_has_an_id_of_its_own()
     {
-        const BindingFlags Declared = BindingFlags.Static | BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        const BindingFlags Declared =
+            BindingFlags.Static
+            | BindingFlags.Instance
+            | BindingFlags.Public
+            | BindingFlags.NonPublic
+            | BindingFlags.DeclaredOnly;
 
         var names = typeof(PipelineOptions)
             .Assembly.GetTypes()

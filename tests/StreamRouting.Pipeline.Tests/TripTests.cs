@@ -75,7 +75,9 @@ public sealed class TripTests(EmbeddedServers servers) : IClassFixture<EmbeddedS
 
         await town.AdviceAsync("A", "D", advice => advice is { NextLink: "AC", Basis: "live" });
         Assert.Contains(town.Log, line => line.Text.StartsWith("Trips are off", StringComparison.Ordinal));
-        Assert.Contains(town.Log, line => line.Text.EndsWith("alerts are given only over HTTP", StringComparison.Ordinal));
+        Assert.Contains(town.Log, line =>
+            line.Text.EndsWith("alerts are given only over HTTP", StringComparison.Ordinal)
+        );
         Assert.Null(pipeline.Context.Health.NotReadyReason);
     }
 

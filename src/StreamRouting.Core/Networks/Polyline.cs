@@ -49,6 +49,12 @@ internal static class Polyline
         }
 
         isWhole = read == text.Length && shift == 0 && values.Count % 2 == 0;
-        return [.. values.Chunk(2).Take(values.Count / 2).Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision))];
+        return
+        [
+            .. values
+                .Chunk(2)
+                .Take(values.Count / 2)
+                .Select(pair => new GeoPoint(pair[1] / precision, pair[0] / precision)),
+        ];
     }
 }

@@ -21,7 +21,9 @@ internal sealed partial class TimeReader(FileContext file)
 
     public DateOrder? FormatOrder { get; init; }
 
-    /// <summary>Whether the format lists every day of a period, so that two dates in a row can show the order.</summary>
+    /// <summary>
+    /// Whether the format lists every day of a period, so that two dates in a row can show the order.
+    /// </summary>
     public bool ListsEveryDay { get; init; }
 
     /// <summary>

@@ -23,7 +23,11 @@ internal static class ServerEvents
     public static ReadOnlySpan<byte> KeepAlive => ":\n\n"u8;
 
     public static byte[] Encode<T>(string name, T message, JsonTypeInfo<T> type) =>
-        [.. Encoding.ASCII.GetBytes($"event: {name}\ndata: "), .. JsonSerializer.SerializeToUtf8Bytes(message, type), .. "\n\n"u8];
+        [
+            .. Encoding.ASCII.GetBytes($"event: {name}\ndata: "),
+            .. JsonSerializer.SerializeToUtf8Bytes(message, type),
+            .. "\n\n"u8,
+        ];
 
     /// <summary>Begins a stream of server-sent events, which no cache or proxy may hold back.</summary>
     public static async Task<PipeWriter> StartEventsAsync(this HttpResponse response, CancellationToken cancellation)

@@ -64,7 +64,11 @@ internal static class RebuiltDrives
     /// The time of a drive through some times, from a clock that starts with the first interval. A gap takes the link's
     /// usual time, or else free flow.
     /// </summary>
-    public static double? Drive(this IReadOnlyList<LinkObservations> links, Func<LinkObservations, double[]> times, double depart)
+    public static double? Drive(
+        this IReadOnlyList<LinkObservations> links,
+        Func<LinkObservations, double[]> times,
+        double depart
+    )
     {
         var clock = depart;
         var observed = 0.0;

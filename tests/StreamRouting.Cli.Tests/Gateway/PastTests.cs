@@ -38,7 +38,14 @@ public sealed class PastTests
         var link = await AskAsync(new LinkQuestion { Id = "CD", At = at });
         var corridors = await AskAsync(new CorridorsQuestion { At = at });
         var alerts = await AskAsync(new AlertsQuestion { At = at });
-        var matrix = await AskAsync(new MatrixQuestion { From = ["C"], To = ["E"], At = at });
+        var matrix = await AskAsync(
+            new MatrixQuestion
+            {
+                From = ["C"],
+                To = ["E"],
+                At = at,
+            }
+        );
 
         Assert.Equal((isJammed, false), (Assert.Single(traffic.PercentOfFreeSpeed) < 50, traffic.Stale));
         Assert.Equal(Road.At(at).ToDateTimeOffset().AddMinutes(-5), link.Today[^1].Time);

@@ -100,7 +100,8 @@ public sealed class DatexSituationTests
     [Fact]
     public void Of_two_periods_that_begin_together_the_longer_holds()
     {
-        static string Until(string day) => $"<validPeriod><endOfPeriod>2024-05-{day}T12:00:00-07:00</endOfPeriod></validPeriod>";
+        static string Until(string day) =>
+            $"<validPeriod><endOfPeriod>2024-05-{day}T12:00:00-07:00</endOfPeriod></validPeriod>";
 
         var incident = Assert.Single(Read(End, End + Until("02") + Until("05")).Incidents);
 

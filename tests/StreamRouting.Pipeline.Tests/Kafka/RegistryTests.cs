@@ -123,11 +123,19 @@ public sealed class RegistryTests : IDisposable
         var schema = $$$"""
             {"type": "record", "name": "Loop", "fields": [{"name": "at", "type": {"type": "long", "logicalType": "{{{type}}}"}}]}
             """;
-        var id = await registry.Client.RegisterSchemaAsync("loops-value", new Confluent.SchemaRegistry.Schema(schema, Confluent.SchemaRegistry.SchemaType.Avro));
+        var id = await registry.Client.RegisterSchemaAsync(
+            "loops-value",
+            new Confluent.SchemaRegistry.Schema(schema, Confluent.SchemaRegistry.SchemaType.Avro)
+        );
         using var message = new MemoryStream();
         message.Write([0, 0, 0, 0, (byte)id]);
         new Avro.IO.BinaryEncoder(message).WriteLong(1_335_882_600_000);
-        var source = new TopicSource { Topic = "loops", Format = MessageFormat.Avro, Fields = new() { SensorId = SourceFields.Key, Time = "at" } };
+        var source = new TopicSource
+        {
+            Topic = "loops",
+            Format = MessageFormat.Avro,
+            Fields = new() { SensorId = SourceFields.Key, Time = "at" },
+        };
         using var mapping = new Locating.SourceMapping(source, new() { SchemaRegistry = registry.Settings });
 
         var (ours, _) = await mapping.TranslateAsync(new("loops", 0, 0, "s"u8.ToArray(), message.ToArray(), 0));

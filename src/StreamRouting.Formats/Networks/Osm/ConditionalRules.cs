@@ -26,7 +26,8 @@ internal sealed partial class ConditionalRules(bool strict)
         Parse(tag).Where(part => Binds(part.When)).Select(part => part.Value);
 
     public bool Binds(string when) =>
-        !NotRegularForCars().IsMatch(when) && (strict || BetweenRules().Split(when).Sum(DaytimeMinutes) * 2 >= DayMinutes);
+        !NotRegularForCars().IsMatch(when)
+        && (strict || BetweenRules().Split(when).Sum(DaytimeMinutes) * 2 >= DayMinutes);
 
     // What names no hours, such as a season, or cannot be read, holds all day: that is the safe side.
     private static int DaytimeMinutes(string rule)

@@ -21,7 +21,6 @@ internal readonly record struct FreeSpeed(Speed Speed, SpeedSource Source, strin
 /// <summary>Reads <c>maxspeed</c>: a number, or a country's zone such as <c>DE:rural</c>.</summary>
 internal static partial class SpeedLimits
 {
-
     private static readonly Speed Unlimited = new(130);
 
     private static readonly Dictionary<string, Speed> Zones = ByCountry([
