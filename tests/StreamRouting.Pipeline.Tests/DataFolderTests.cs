@@ -32,7 +32,9 @@ public sealed class DataFolderTests : IDisposable
         Assert.Contains($"{Log} {named}", refusal.Message);
         Assert.Contains("streamrouting repair", refusal.Message);
 
-        Assert.True(Directory.Exists(DataFolder.Repair(folder.Path).Copy));
+        var damaged = File.ReadAllBytes(folder[$"garnet/{Log}"]);
+        var kept = File.ReadAllBytes(Path.Combine(DataFolder.Repair(folder.Path).Copy!, Log));
+        Assert.True(damaged.AsSpan().SequenceEqual(kept));
         var saved = await CountAsync();
         Assert.InRange(saved, (Writes / 2) - 6, Writes / 2);
         await WriteAsync(saved, Writes);
@@ -58,6 +60,17 @@ public sealed class DataFolderTests : IDisposable
             (await Assert.ThrowsAsync<IOException>(() => OpenAsync())).Message
         );
         Assert.Contains("`restore` a backup", Assert.Throws<IOException>(() => DataFolder.Repair(folder.Path)).Message);
+    }
+
+    [Fact]
+    public async Task Damage_to_the_checksums_is_not_taken_for_damage_to_the_log()
+    {
+        await WriteAsync(0, 5);
+        File.AppendAllText(folder[$"garnet/{StoreChecksums.FileName}"], "0");
+
+        Assert.Contains("checksums cannot be read", (await Assert.ThrowsAsync<IOException>(() => OpenAsync())).Message);
+        DataFolder.Repair(folder.Path);
+        Assert.Equal(5, await CountAsync());
     }
 
     [Fact]

@@ -78,6 +78,42 @@ public sealed class AlertTests
         Assert.Equal(why, (await AlertsAsync(road)).SingleOrDefault()?.Confirmation.ToString());
     }
 
+    [Fact]
+    public async Task An_alert_ends_when_its_only_detector_gives_the_same_speed_a_third_time()
+    {
+        var road = new CommutingRoad(
+            (usual, minute) =>
+                usual.SensorId == "CD" && minute is >= 30 and < 90
+                    ? usual with
+                    {
+                        Speed = new(10),
+                        Occupancy = 0.3,
+                    }
+                    : usual
+        );
+
+        Assert.Equal(road.At("06:40"), Assert.Single(await AlertsAsync(road)).End);
+    }
+
+    [Theory]
+    [InlineData(0.02, 0)]
+    [InlineData(0.06, 1)]
+    public async Task Two_slow_detectors_are_no_jam_on_a_road_that_is_nearly_empty(double occupancy, int alerts)
+    {
+        var road = new CommutingRoad(
+            (usual, minute) =>
+                usual.SensorId is "CD" or "DE" && minute is >= 30 and < 60
+                    ? usual with
+                    {
+                        Speed = new(15),
+                        Occupancy = occupancy,
+                    }
+                    : usual
+        );
+
+        Assert.Equal(alerts, (await AlertsAsync(road)).Count);
+    }
+
     [Theory]
     [InlineData(20, 0)]
     [InlineData(40, 1)]

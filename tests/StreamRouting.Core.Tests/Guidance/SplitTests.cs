@@ -16,6 +16,20 @@ public sealed class SplitTests
         C>>>D
         """;
 
+    [Fact]
+    public void Followers_that_were_seen_are_remembered_for_an_hour_and_not_for_a_day()
+    {
+        var compliance = new Compliance();
+        compliance.AddOverload();
+        compliance.AddCount(advised: 0.5, counted: 0.5, vehicles: 400);
+
+        compliance.Age(3600);
+        Assert.Equal((true, true), (compliance.FromSpeeds.AreSeen, compliance.FromFlows.AreSeen));
+
+        compliance.Age(23 * 3600);
+        Assert.Equal((false, false), (compliance.FromSpeeds.AreSeen, compliance.FromFlows.AreSeen));
+    }
+
     [Theory]
     [InlineData(700, 66, true)] // By C is 5 % slower.
     [InlineData(200, 66, false)]

@@ -128,6 +128,14 @@ public sealed class EventClockTests
     }
 
     [Fact]
+    public void A_vehicle_whose_clock_is_in_the_future_moves_nothing_though_probes_are_the_only_source()
+    {
+        var clock = After([(Sample.Probes, 5)], [(Sample.Probes, 20 * Year)]);
+
+        Assert.Equal((Minute(5), Minute(5)), (clock.EventTime, clock.SettledTime));
+    }
+
+    [Fact]
     public void A_recording_runs_on_only_while_it_is_served()
     {
         var clock = After([("a", 0)]);

@@ -101,5 +101,24 @@ public sealed class SourceMappingTests : IDisposable
     public void A_bad_list_of_sources_is_refused_with_its_cause(string json, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Read(json)).Message);
 
+    [Theory]
+    [InlineData(""" "sensor_id": "id", "speed": "v"}, "speed_unit": "kph" """, true)]
+    [InlineData(""" "vehicle_id": "id", "lon": "x", "lat": "y"} """, false)]
+    public void A_rejection_quotes_the_message_unless_it_is_of_a_vehicle(string settings, bool isQuoted)
+    {
+        var sources = Read($$"""[{"topic": "theirs", "fields": {"time": "t", {{settings}}}]""");
+        using var town = new WorkerDriver(options => options with { Sources = sources });
+        using var worker = new TopicSourceWorker(town.Get<Pipeline.Workers.WorkerContext>(), sources[0]);
+
+        worker.Process(
+            [new("theirs", 0, 0, null, """{"id":"7ABC123"}"""u8.ToArray(), 0)],
+            town,
+            WorkerDriver.Cancellation
+        );
+
+        var rejected = Assert.Single(town.TakeJson(town.Topics.Rejected)).GetRawText();
+        Assert.Equal(isQuoted, rejected.Contains("7ABC123", StringComparison.Ordinal));
+    }
+
     private IReadOnlyList<TopicSource> Read(string json) => TopicSource.ListIn(folder.Write("sources.json", json));
 }
