@@ -31,6 +31,7 @@ var benchmarks = new Dictionary<string, Action<Workbench>>
     ["rerouting"] = ReroutingBenchmark.Run,
     ["open-trips"] = Awaited(OpenTripsBenchmark.RunAsync),
     ["following"] = FollowingBenchmark.InQueueModel,
+    ["following-streets"] = Awaited(FollowingBenchmark.OnStreetsAsync),
     ["following-sumo"] = FollowingBenchmark.InSumo,
     ["alerts"] = AlertBenchmark.InQueueModel,
     ["alerts-sumo"] = AlertBenchmark.InSumo,

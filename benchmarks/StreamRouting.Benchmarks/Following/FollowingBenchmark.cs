@@ -18,6 +18,13 @@ internal static class FollowingBenchmark
         Roads(scenario => SumoTraffic.GroundFor(scenario, folder["sumo"]), new Runs([1], Seeds: 1));
     }
 
+    public static async Task OnStreetsAsync(Workbench bench) =>
+        Compare(
+            "Monaco",
+            Queueing(await StreetScenario.OfAsync(bench.Data("samples/osm/monaco-latest.osm.pbf"))),
+            new Runs([0.3, 1], Seeds: 1)
+        );
+
     private static ProvingGround Queueing(Scenario scenario) =>
         new(scenario, (roads, incident, seed) => new QueueTraffic(roads, incident, seed));
 

@@ -12,6 +12,7 @@ using StreamRouting.Pipeline.Locating;
 using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Replaying;
 using StreamRouting.Pipeline.Storage;
+using StreamRouting.Pipeline.Workers;
 
 namespace StreamRouting.Cli.Commands;
 
@@ -181,9 +182,10 @@ internal static class ReplayCommand
             );
             var head = await store.Metadata.ReadAsync();
             deleted.Archive = head.Archive?.Root;
-            await PrepareAsync(parsed, player, store, head, () =>
+            await PrepareAsync(parsed, player, context, head, () =>
             {
                 feed.Flush(player.Stop);
+                player.Loader?.Flush(player.Stop);
                 pipeline.DrainAsync(player.Stop).GetAwaiter().GetResult();
             });
             tally.SkippedFiles = player.Checkpoints?.SkippedFiles ?? 0;
@@ -228,7 +230,7 @@ internal static class ReplayCommand
     private static async Task PrepareAsync(
         ParseResult parsed,
         FilePlayer player,
-        Store store,
+        WorkerContext context,
         StoreMetadata head,
         Action drain
     )
@@ -238,6 +240,8 @@ internal static class ReplayCommand
             return;
         }
 
+        var store = context.Store;
+        player.Loader = new BulkLoader(context);
         var settings = $"{player.Files.Settings.Describe()} {DeploymentOptions.KeepsDrives(parsed)}";
         var journal = await ReplayJournal.OpenAsync(store, player.Files.LocalFiles, settings);
         player.Backfill = head.Archive is null ? null : new ArchiveBackfill(store, head, drain);

@@ -45,6 +45,9 @@ internal sealed class FilePlayer(
     /// <summary>Null where there is no archive.</summary>
     public ArchiveBackfill? Backfill { get; set; }
 
+    /// <summary>Null where detector readings too must go through the broker.</summary>
+    public BulkLoader? Loader { get; set; }
+
     public ReadingFiles Files => files;
 
     /// <summary>Cancels the work that comes after playing, unless a stop is what ended the playing.</summary>
@@ -130,6 +133,7 @@ internal sealed class FilePlayer(
         }
 
         feed.Flush(Stop);
+        Loader?.Flush(Stop);
         Backfill?.FlushAsync().GetAwaiter().GetResult();
     }
 
@@ -226,7 +230,16 @@ internal sealed class FilePlayer(
 
     private void Deliver(Reading reading, ReadingProducer feed)
     {
-        if (Backfill?.TryTake(reading, wallClock.GetCurrentInstant()) != true)
+        if (Backfill?.TryTake(reading, wallClock.GetCurrentInstant()) == true)
+        {
+            return;
+        }
+
+        if (Loader is not null && reading is DetectorReading detected)
+        {
+            Loader.Add(detected, stop);
+        }
+        else
         {
             feed.Send(reading, stop);
         }

@@ -15,6 +15,7 @@ internal readonly record struct FlowCount(Instant Time, double PerHour, int Pace
 /// <param name="Recent">Their exponential mean over <see cref="RecentSeconds"/>.</param>
 /// <param name="Mean">The same over <see cref="MeanSeconds"/>.</param>
 /// <param name="Density">Vehicles a kilometre, averaged as <paramref name="Recent"/> is.</param>
+/// <param name="LatestDensity">That of the latest count.</param>
 /// <param name="Capacity">What it is taken to be able to carry.</param>
 internal sealed record LinkFlow(
     Instant Time,
@@ -22,6 +23,7 @@ internal sealed record LinkFlow(
     double Recent,
     double Mean,
     double Density,
+    double LatestDensity,
     double Capacity
 )
 {
@@ -35,6 +37,9 @@ internal sealed record LinkFlow(
     // A link that keeps to this share of its free speed is not full, whatever its lanes suggest.
     private const double FlowingShare = 0.85;
 
+    // One car at a red light makes a slow reading, but no queue.
+    private const double RedSeconds = 30;
+
     private static readonly Duration Life = Duration.FromMinutes(15);
 
     /// <summary>Takes in a count. One that is no newer changes nothing, and a long silence starts afresh.</summary>
@@ -44,7 +49,9 @@ internal sealed record LinkFlow(
         var hoursPerKm = count.Pace / 3_600_000.0;
         var density = count.PerHour * hoursPerKm;
         var isFirst = before?.IsCurrentAt(count.Time) != true;
-        var last = isFirst ? new(count.Time, count.PerHour, count.PerHour, count.PerHour, density, nominal) : before!;
+        var last = isFirst
+            ? new(count.Time, count.PerHour, count.PerHour, count.PerHour, density, density, nominal)
+            : before!;
         var seconds = (count.Time - last.Time).TotalSeconds;
         if (seconds <= 0 && !isFirst)
         {
@@ -63,8 +70,26 @@ internal sealed record LinkFlow(
             Smoothing.Towards(last.Recent, count.PerHour, seconds, RecentSeconds),
             mean,
             Smoothing.Towards(last.Density, density, seconds, RecentSeconds),
+            density,
             link.Capacity > 0 ? nominal : Math.Max(learnt, isFlowing ? mean / FlowingShare : mean)
         );
+    }
+
+    /// <summary>
+    /// The link's time in the last minutes, by Little's law; null where no vehicle was counted then. It is longer than
+    /// the <paramref name="expected"/> seconds only as far as a queue explains that.
+    /// </summary>
+    public double? SecondsOn(Link link, double expected)
+    {
+        if (Recent <= 0 || Density <= 0)
+        {
+            return null;
+        }
+
+        // The mean density trails a queue that is growing or clearing, and the latest alone is noisy.
+        var vehicles = (Density + LatestDensity) / 2 * link.LengthMetres / 1000;
+        var most = link.FreeFlowSeconds + RedSeconds + (3600 * vehicles / Capacity);
+        return Math.Clamp(3600 * vehicles / Recent, Math.Min(expected, link.FreeFlowSeconds), Math.Max(expected, most));
     }
 
     public bool IsCurrentAt(Instant now) => now - Time <= Life && Time - now <= Life;

@@ -4,25 +4,22 @@ using StreamRouting.Core.Networks;
 namespace StreamRouting.Core.Flows;
 
 /// <summary>The flows and capacities of a network's links at one moment.</summary>
-/// <param name="network">The roads.</param>
-/// <param name="now">The event time, by which a count is too old.</param>
-/// <param name="counted">By link index. It may be empty, on a feed of speeds alone.</param>
-internal sealed class LinkFlows(RoadNetwork network, Instant now, IReadOnlyList<LinkFlow?> counted)
+/// <param name="Network">The roads.</param>
+/// <param name="Now">The event time, by which a count is too old.</param>
+/// <param name="Counted">By link index. It may be empty, on a feed of speeds alone.</param>
+internal sealed record LinkFlows(RoadNetwork Network, Instant Now, IReadOnlyList<LinkFlow?> Counted)
 {
     // Vehicles an hour in a lane. A street discharges 1,800 while its signal is green, about two fifths of the time.
     private const double FreewayLane = 1900;
     private const double StreetLane = 750;
     private const double FreewayKph = 85;
 
-    private const double RedSeconds = 30;
-
-    private static readonly Duration Fresh = Duration.FromSeconds(150);
-
-    public Instant Now => now;
+    /// <summary>Vehicles an hour that are thought to be on links with no count.</summary>
+    public IReadOnlyDictionary<LinkId, double> Estimates { get; init; } = new Dictionary<LinkId, double>();
 
     /// <summary>Null where it has no recent count.</summary>
     public LinkFlow? this[LinkId link] =>
-        link.Index < counted.Count && counted[link.Index] is { } flow && flow.IsCurrentAt(now) ? flow : null;
+        link.Index < Counted.Count && Counted[link.Index] is { } flow && flow.IsCurrentAt(Now) ? flow : null;
 
     public static int LanesOf(Link link) => link.Lanes is > 0 and var lanes ? lanes : (IsUninterrupted(link) ? 2 : 1);
 
@@ -31,21 +28,51 @@ internal sealed class LinkFlows(RoadNetwork network, Instant now, IReadOnlyList<
         link.Capacity is > 0 and var given ? given : LanesOf(link) * (IsUninterrupted(link) ? FreewayLane : StreetLane);
 
     /// <summary>Vehicles an hour: as the network gives it, or else learnt from flows, or else from the lanes.</summary>
-    public double CapacityOf(LinkId link) => this[link]?.Capacity ?? NominalCapacityOf(network[link]);
+    public double CapacityOf(LinkId link) => this[link]?.Capacity ?? NominalCapacityOf(Network[link]);
 
-    /// <summary>A link's time in the last minutes, by Little's law; null where no vehicle was counted then.</summary>
-    public double? SecondsOf(LinkId link)
+    public double PerHourOn(LinkId link) => this[link]?.Recent ?? Estimates.GetValueOrDefault(link);
+
+    public double ArrivingAt(NodeId node)
     {
-        if (this[link] is not { Recent: > 0, Density: > 0 } flow || now - flow.Time > Fresh)
+        var perHour = 0.0;
+        foreach (var link in Network.Incoming(node))
         {
-            return null;
+            perHour += PerHourOn(link);
         }
 
-        // One car at a red light makes a slow reading, but no queue.
-        var vehicles = flow.Density * network[link].LengthMetres / 1000;
-        var most = network[link].FreeFlowSeconds + RedSeconds + (3600 * vehicles / flow.Capacity);
-        return Math.Clamp(3600 * vehicles / flow.Recent, network[link].FreeFlowSeconds, most);
+        return perHour;
     }
 
-    private static bool IsUninterrupted(Link link) => link.IsFreeway() || link.FreeSpeed.Kph >= FreewayKph;
+    /// <summary>
+    /// Whether a link with no count is the widest way on from a wider road that brings more than it can carry. Its
+    /// queue would then grow unseen.
+    /// </summary>
+    public bool IsBottleneck(LinkId link)
+    {
+        if (Counted.Count == 0 || this[link] is not null)
+        {
+            return false;
+        }
+
+        var capacity = CapacityOf(link);
+        var junction = Network[link].From;
+        var excess = -capacity;
+        foreach (var entry in Network.Incoming(junction))
+        {
+            excess += this[entry] is { } flow && NominalCapacityOf(Network[entry]) > capacity ? flow.Recent : 0;
+        }
+
+        foreach (var exit in excess > 0 ? Network.Outgoing(junction) : [])
+        {
+            excess -= NominalCapacityOf(Network[exit]) > capacity ? double.PositiveInfinity : this[exit]?.Recent ?? 0;
+        }
+
+        return excess > 0;
+    }
+
+    /// <summary>The seconds of delay that a link's present load brings.</summary>
+    public double DelayOn(LinkId link) =>
+        this[link] is { } flow ? QueueDelay.Seconds(flow.Recent / flow.Capacity, flow.Capacity) : 0;
+
+    public static bool IsUninterrupted(Link link) => link.IsFreeway() || link.FreeSpeed.Kph >= FreewayKph;
 }

@@ -27,6 +27,30 @@ internal sealed record Calibration(
         : Detectors.Covers(trip) ? CalibratedOn.Detectors
         : null;
 
-    public TripTime TimeOf(in RouteAccumulator trip) =>
-        Drives is null ? Detectors.TimeOf(trip) : Drift.Apply(Drives.TimeOf(trip));
+    public TripTime TimeOf(in RouteAccumulator trip)
+    {
+        // Real drives have queued at signals already.
+        if (Drives is not null)
+        {
+            return Drift.Apply(Drives.TimeOf(trip));
+        }
+
+        var time = Detectors.TimeOf(trip);
+        var drifted = Detectors.Covers(trip) ? Drift.Apply(time) : time;
+        if (trip.QueueSeconds == 0)
+        {
+            return drifted;
+        }
+
+        // Queues and drift explain the same misses, so the greater of them counts.
+        var queued = SignalQueues.AddTo(time, trip.QueueSeconds);
+        return Detectors.Covers(trip)
+            ? new(
+                Math.Max(queued.Centre, drifted.Centre),
+                Math.Max(queued.Below, drifted.Below),
+                Math.Max(queued.Above, drifted.Above),
+                time.Shape
+            )
+            : queued.WithMean(trip.Seconds);
+    }
 }

@@ -1,4 +1,5 @@
 using NodaTime;
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Incidents;
 
 namespace StreamRouting.Core.Forecasting;
@@ -18,6 +19,9 @@ internal sealed record Conditions(
 {
     /// <summary>How the drives that have just ended strayed from their promises.</summary>
     public Drift Drift { get; init; }
+
+    /// <summary>By link index, what the counts have shown. They are not stored, so only the live view has any.</summary>
+    public IReadOnlyList<LinkFlow?> Flows { get; init; } = [];
 }
 
 /// <summary>The best evidence behind a time.</summary>

@@ -53,11 +53,6 @@ internal sealed class DriftEstimator(DayModel model)
     /// <param name="drives">They include all that ended within <see cref="Window"/>.</param>
     public Drift At(Instant now, IReadOnlyList<LinkState?> states, IEnumerable<Drive> drives)
     {
-        if (model.Calibration.Drives is not { } calibration)
-        {
-            return default;
-        }
-
         var first = FiveMinutes.Containing(now) - (LinkState.MaxIntervals - 1);
         var moments = TimeOfWeek.Run(model.Calendar, first, LinkState.MaxIntervals + DeviationDecay.MaxLead);
         var series = new Dictionary<int, LinkSeries>();
@@ -85,7 +80,10 @@ internal sealed class DriftEstimator(DayModel model)
                 drive =>
                     scores.TryGetValue(drive, out var known)
                         ? known
-                        : ScoreOf(calibration.TimeOf(forecaster.AtDeparture(router.Quickest(drive))), drive.Seconds)
+                        : ScoreOf(
+                            model.Calibration.TimeOf(forecaster.AtDeparture(router.Quickest(drive))),
+                            drive.Seconds
+                        )
             );
 
         double Shrunk(Func<Score, double> value, double prior)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using NodaTime;
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Incidents;
 using StreamRouting.Core.Networks;
 using StreamRouting.Core.Time;
@@ -27,6 +28,7 @@ internal sealed class Forecast : ILinkTimes
     private readonly float[] freeFlow;
     private readonly int[] rowOf;
     private readonly LinkState?[] states;
+    private readonly LinkFlow?[] flows;
     private readonly LinkSeries[] allSeries;
     private readonly IntervalTable<float> seconds;
     private readonly IntervalTable<ForecastUncertainty> uncertainties;
@@ -60,9 +62,8 @@ internal sealed class Forecast : ILinkTimes
         ModelledLinks =
             previous is not null && added is [] ? previous.ModelledLinks : [.. previous?.ModelledLinks ?? [], .. added];
         rowOf = ModelledLinks == previous?.ModelledLinks ? previous.rowOf : RowsOf(ModelledLinks);
-        states = Array.ConvertAll(ModelledLinks, link =>
-            link < conditions.States.Count ? conditions.States[link] : null
-        );
+        states = Array.ConvertAll(ModelledLinks, link => Of(conditions.States, link));
+        flows = Array.ConvertAll(ModelledLinks, link => Of(conditions.Flows, link));
         blank = previous?.blank ?? BlankSeries();
         allSeries = BuildSeries(previous);
         seconds = new(ModelledLinks.Length, count, previous?.seconds);
@@ -118,7 +119,7 @@ internal sealed class Forecast : ILinkTimes
             && added is []
             && previous.incidents.SequenceEqual(incidents)
             && previous.drift == conditions.Drift
-            && previous.HasStates(conditions.States)
+            && previous.HasReadingsOf(conditions)
             ? previous
             : new Forecast(conditions, first, intervals, incidents, added, previous);
     }
@@ -175,6 +176,9 @@ internal sealed class Forecast : ILinkTimes
     public bool SharesWith(Forecast other, LinkId link) =>
         VersionOf(link) == other.VersionOf(link) && (IncidentsOn(link) ?? other.IncidentsOn(link)) is null;
 
+    private static T? Of<T>(IReadOnlyList<T?> byLink, int link)
+        where T : class => link < byLink.Count ? byLink[link] : null;
+
     private static int[] LinksToAdd(Conditions conditions, Incident[] incidents, Forecast? previous)
     {
         List<int> links = [.. previous is null ? conditions.Model.LinksWithProfiles : []];
@@ -218,11 +222,14 @@ internal sealed class Forecast : ILinkTimes
         return rows;
     }
 
-    private bool HasStates(IReadOnlyList<LinkState?> others)
+    private bool HasReadingsOf(Conditions conditions)
     {
         for (var row = 0; row < states.Length; row++)
         {
-            if (!ReferenceEquals(states[row], ModelledLinks[row] < others.Count ? others[ModelledLinks[row]] : null))
+            if (
+                !ReferenceEquals(states[row], Of(conditions.States, ModelledLinks[row]))
+                || !ReferenceEquals(flows[row], Of(conditions.Flows, ModelledLinks[row]))
+            )
             {
                 return false;
             }
@@ -271,7 +278,7 @@ internal sealed class Forecast : ILinkTimes
         {
             var link = ModelledLinks[row];
             model.Neighbours.Around(link, around);
-            var unchanged = row < previous?.versions.Length;
+            var unchanged = row < previous?.versions.Length && ReferenceEquals(flows[row], previous.flows[row]);
 
             // Only the residual model and the forecast of thin links look at a link's neighbours.
             foreach (
@@ -291,6 +298,11 @@ internal sealed class Forecast : ILinkTimes
             }
 
             var predicted = predictor.Predict(seriesOf, link, now, First, Count);
+            if (flows[row] is { } flow)
+            {
+                Nowcast.Apply(Network.Links[link], flow, First, predicted);
+            }
+
             model.Override?.Apply(Network, new LinkId(link), states[row], now, First, predicted);
             seconds.Write(row, predicted.Seconds);
             uncertainties.Write(row, predicted.Uncertainties);

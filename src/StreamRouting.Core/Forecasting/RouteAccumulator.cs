@@ -28,6 +28,9 @@ internal struct RouteAccumulator
     /// <summary>The standard deviation if all errors go together.</summary>
     public double SumOfSds { readonly get; private set; }
 
+    /// <summary>The sum of the links' <see cref="ForecastUncertainty.QueueSeconds"/>.</summary>
+    public double QueueSeconds { readonly get; private set; }
+
     public double Metres { readonly get; private set; }
 
     /// <summary>How often the route leaves the road that it was on.</summary>
@@ -59,6 +62,7 @@ internal struct RouteAccumulator
         Variance += sd * (sd + (2 * nearbySd * carried));
         nearbySd = ((nearbySd * carried) + sd) * carried;
         SumOfSds += sd;
+        QueueSeconds += share * (float)uncertainty.QueueSeconds;
         Metres += share * link.LengthMetres;
         thinSeconds += uncertainty.IsThin ? seconds : 0;
         Seconds += seconds;

@@ -15,6 +15,8 @@ internal sealed record SplitWay(LinkId Link, double Cost, LinkId[] Entry)
 
     /// <summary>The counts of the links on it that not every way takes.</summary>
     public LinkFlow[] Counts { get; init; } = [];
+
+    public double CapacityIn(LinkFlows flows) => Entry.Min(flows.CapacityOf);
 }
 
 /// <summary>
@@ -27,14 +29,16 @@ internal sealed record SplitWay(LinkId Link, double Cost, LinkId[] Entry)
 /// <param name="margin">By what share a way in use may cost more than the best.</param>
 internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance compliance, double margin)
 {
-    // About how long a new share acts before the readings show it.
-    private const double LagSeconds = 120;
+    // About how long a new share acts before counts show it, and before speeds alone do.
+    private const double CountLagSeconds = 60;
+    private const double SpeedLagSeconds = 120;
     private const double LeastShare = 0.02;
 
     // A way has been turned to while its share is this far above its mean.
     private const double TurnedShare = 0.3;
 
-    // A way can lose less than this by the noise of its readings.
+    // A way can lose less than this by the noise of its readings. One that is narrower than another is likelier to have
+    // filled, so half of it will do.
     private const double LeastLossSeconds = 60;
 
     private readonly Dictionary<LinkId, ExitShares> exits = new()
@@ -59,7 +63,13 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
     /// <summary>Lets the shares that stood act until now, and learns from what the roads did.</summary>
     public void Observe(List<SplitWay> ways, LinkFlows flows)
     {
-        ways.ForEach(way => exits.TryAdd(way.Link, new()));
+        foreach (var way in ways)
+        {
+            exits.TryAdd(way.Link, new());
+            var exit = exits[way.Link];
+            exit.LeastCost = exit.IsTurnedTo ? Math.Min(exit.LeastCost, way.Cost) : way.Cost;
+        }
+
         var seconds = Math.Max(0, (flows.Now - updated).TotalSeconds);
         updated = flows.Now;
         foreach (var exit in exits.Values)
@@ -73,14 +83,14 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
         {
             LearnFromFlows(ways, flows);
         }
-        else if (ways.Count > 1 && ways.Exists(way => HasFilled(way, ways)))
+        else if (ways.Count > 1 && ways.Exists(way => HasFilled(way, ways, flows)))
         {
             compliance.AddOverload();
         }
     }
 
     /// <summary>The ways to use and their shares; null where <paramref name="next"/> can take everybody.</summary>
-    public LinkShare[]? Share(List<SplitWay> ways, LinkId next, LinkFlows flows)
+    public LinkShare[]? Share(List<SplitWay> ways, LinkId next, LinkFlows flows, double arriving)
     {
         var areCounted = AreCounted(ways, flows);
         var followers = areCounted ? compliance.FromFlows : compliance.FromSpeeds;
@@ -91,13 +101,12 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
         {
             followers = followers with { Most = 1 };
         }
-
         // With no counts, the junction is taken to bring what its widest way can carry, or in a jam all of them.
         var traffic =
             areCounted ? ways.Sum(way => flows[way.Link]!.Recent)
             : widest.IsCongested || ways.Exists(way => Array.Exists(way.Counts, IsBusy)) ? ways.Sum(CapacityOf)
             : CapacityOf(widest);
-        var perHour = followers.Most * traffic;
+        var perHour = followers.Most * (areCounted ? traffic : Math.Max(traffic, arriving));
         if (
             followers.AreFew
             || ways.Find(way => way.Link == next) is not { } first
@@ -108,8 +117,9 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
         }
 
         // Until followers have been seen, no delay of theirs may excuse a dearer way.
-        var most = followers.AreSeen ? double.PositiveInfinity : (1 + margin) * ways.Min(way => way.Cost);
-        var open = ways.FindAll(way => way == first || way.Cost <= most);
+        var most = followers.AreSeen ? double.PositiveInfinity : (1 + margin) * ways.Min(PresentCostOf);
+        var open = ways.FindAll(way => way == first || PresentCostOf(way) <= most);
+        var lag = areCounted ? CountLagSeconds : SpeedLagSeconds;
         var shares = SplitSolver.Equalise(open.Count, (way, share) => CostOf(open[way], share));
         var parts = open.Zip(shares, (way, share) => new LinkShare(way.Link, share))
             .Where(part => part.Link != next && part.Share >= LeastShare)
@@ -129,10 +139,12 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
             select new LinkShare(way.Link, Math.Round(parts[way.Link], 2)),
         ];
 
-        double CapacityOf(SplitWay way) => way.Entry.Min(flows.CapacityOf);
+        double CapacityOf(SplitWay way) => way.CapacityIn(flows);
+
+        double PresentCostOf(SplitWay way) => way.Cost + way.Entry.Max(flows.DelayOn);
 
         double LoadOf(LinkId link, SplitWay way, double share) =>
-            (Math.Max(0, (flows[link]?.Recent ?? 0) - (perHour * exits[way.Link].Recent)) + (perHour * share))
+            (Math.Max(0, flows.PerHourOn(link) - (perHour * exits[way.Link].Recent)) + (perHour * share))
             / flows.CapacityOf(link);
 
         double CostOf(SplitWay way, double share)
@@ -146,7 +158,7 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
                 delay = Math.Max(delay, QueueDelay.Seconds(own, flows.CapacityOf(link)));
             }
 
-            var unseen = LagSeconds * perHour * (share - exits[way.Link].Mean) / CapacityOf(way);
+            var unseen = lag * perHour * (share - exits[way.Link].Mean) / CapacityOf(way);
             return QueueDelay.Weighted(way.Cost + delay + unseen, load, margin);
         }
     }
@@ -192,15 +204,19 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
     }
 
     // It was the best when the advice turned to it, and within minutes it has fallen out of the margin, or a count
-    // further along it has leapt.
-    private bool HasFilled(SplitWay way, List<SplitWay> ways) =>
-        exits[way.Link].Standing - exits[way.Link].Mean > TurnedShare
-        && (
-            (
-                way.IsCongested
-                && ways.Exists(other => way.Cost > other.Cost + Math.Max(margin * other.Cost, LeastLossSeconds))
-            ) || Array.Exists(way.Counts, flow => flow.Recent - flow.Mean > TurnedShare * flow.Capacity)
-        );
+    // further along it has leapt. A narrow way is also held against its own cost at that turn.
+    private bool HasFilled(SplitWay way, List<SplitWay> ways, LinkFlows flows)
+    {
+        var exit = exits[way.Link];
+        var isNarrow = way.CapacityIn(flows) < ways.Max(other => other.CapacityIn(flows));
+        var least = Math.Min(ways.Min(other => other.Cost), isNarrow ? exit.LeastCost : way.Cost);
+        var noise = isNarrow ? LeastLossSeconds / 2 : LeastLossSeconds;
+        return exit.IsTurnedTo
+            && (
+                (way.IsCongested && way.Cost > least + Math.Max(margin * least, noise))
+                || Array.Exists(way.Counts, flow => flow.Recent - flow.Mean > TurnedShare * flow.Capacity)
+            );
+    }
 
     /// <summary>The share that an exit has been advised, averaged as its <see cref="LinkFlow"/> is.</summary>
     private sealed class ExitShares
@@ -210,6 +226,11 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
         public double Recent { get; set; }
 
         public double Mean { get; set; }
+
+        public bool IsTurnedTo => Standing - Mean > TurnedShare;
+
+        /// <summary>The least that its way has cost since the advice turned to it.</summary>
+        public double LeastCost { get; set; } = double.PositiveInfinity;
 
         /// <summary>The share times the seconds for which it has stood since the last counts.</summary>
         public double UncountedSeconds { get; set; }

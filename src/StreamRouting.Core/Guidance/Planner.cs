@@ -52,11 +52,7 @@ internal sealed class Planner
     /// Replans what has changed, and gives the advice that is new or differs enough to publish. A destination that
     /// leaves the list is forgotten, and one that joins it gets all its advice, "no route" included.
     /// </summary>
-    public IReadOnlyList<Advice> Plan(
-        Conditions conditions,
-        IReadOnlyList<NodeId> destinations,
-        IReadOnlyList<LinkFlow?>? counted = null
-    )
+    public IReadOnlyList<Advice> Plan(Conditions conditions, IReadOnlyList<NodeId> destinations)
     {
         if (!planned.AsSpan().SequenceEqual([.. destinations]))
         {
@@ -77,7 +73,7 @@ internal sealed class Planner
         var changes = roads.ToDictionary(each => each.Key, each => next == forecast ? [] : each.Value.Read(next));
         forecast = next;
         reviewed = conditions.Now;
-        var flows = new LinkFlows(junctions.Network, conditions.Now, counted ?? []);
+        var flows = new LinkFlows(junctions.Network, conditions.Now, conditions.Flows);
         var advice = new List<Advice>[groups.Count];
         Parallel.For(0, groups.Count, new ParallelOptions { MaxDegreeOfParallelism = options.Threads }, at =>
         {

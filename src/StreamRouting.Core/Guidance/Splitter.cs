@@ -1,6 +1,5 @@
 using NodaTime;
 using StreamRouting.Core.Flows;
-using StreamRouting.Core.Forecasting;
 using StreamRouting.Core.Networks;
 
 namespace StreamRouting.Core.Guidance;
@@ -16,6 +15,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
     private readonly Dictionary<int, JunctionSplit> watched = [];
     private readonly Compliance compliance = new();
     private Instant? reviewed;
+    private Dictionary<LinkId, double> loaded = [];
 
     // Where a round begins. It moves to the first point that had to be left out, so that each gets its turn.
     private int firstPoint;
@@ -39,6 +39,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
     {
         compliance.Age(Math.Abs((flows.Now - (reviewed ?? flows.Now)).TotalSeconds));
         reviewed = flows.Now;
+        flows = flows with { Estimates = loaded };
         var start = firstPoint;
         var room = MostPoints - watched.Count;
         var isFull = room <= 0;
@@ -53,6 +54,11 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
             }
 
             var last = before(point) ?? next;
+            if (flows.IsBottleneck(next))
+            {
+                compliance.AddOverload();
+            }
+
             if (!watched.TryGetValue(point, out var junction))
             {
                 if (last == next && !JunctionSplit.IsBusy(flows[next]) && compliance.FromSpeeds.AreFew)
@@ -72,7 +78,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
             var ways = WaysFrom(points[point], walker, flows);
             junction.Observe(ways, flows);
             ways.RemoveAll(way => way.Link != next && LeadsTo(point, way.Link, advice, pointAfter));
-            var split = ways.Count > 1 ? junction.Share(ways, next, flows) : null;
+            var split = ways.Count > 1 ? junction.Share(ways, next, flows, flows.ArrivingAt(points[point].Node)) : null;
             junction.Advise(next, split);
             advice[point] = split is null ? advice[point] : advice[point]! with { Split = split };
             if (junction.IsSettled || (isFull && split is null && !junction.HasJustTurned))
@@ -80,6 +86,39 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
                 watched.Remove(point);
             }
         }
+
+        loaded = compliance.FromSpeeds.AreFew ? [] : Load(advice, walker.Forecast.Network, flows);
+    }
+
+    // Network loading: what arrives at a junction goes on by our own advice, as far as the next count or junction. Else a
+    // link that nobody counts would look empty however many are sent there.
+    private static Dictionary<LinkId, double> Load(Advice?[] advice, RoadNetwork network, LinkFlows flows)
+    {
+        Dictionary<LinkId, double> perHour = [];
+        foreach (var each in advice)
+        {
+            if (
+                each is not { Key.FromLink: null, NextLink: { } next }
+                || flows.ArrivingAt(each.Key.Node) is not (> 0 and var arriving)
+            )
+            {
+                continue;
+            }
+
+            foreach (var (first, share) in each.Split ?? [new(next, 1)])
+            {
+                for (var link = first; flows[link] is null; link = network.Outgoing(network[link].To)[0])
+                {
+                    perHour[link] = perHour.GetValueOrDefault(link) + (share * arriving);
+                    if (network[link].To == each.Key.Destination || network.Outgoing(network[link].To).Length != 1)
+                    {
+                        break;
+                    }
+                }
+            }
+        }
+
+        return perHour;
     }
 
     private static bool LeadsTo(int point, LinkId link, Advice?[] advice, Func<LinkId, int> pointAfter)
@@ -106,26 +145,6 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
         return false;
     }
 
-    // A forecast rests on five-minute means, so it trails a queue that is growing or clearing. The counts mend that.
-    private static double UnseenSeconds(LinkId[] links, Forecast forecast, LinkFlows flows)
-    {
-        var start = forecast.ClockAt(flows.Now);
-        var clock = start;
-        var unseen = 0.0;
-        foreach (var link in links.TakeWhile(_ => clock - start < LinkFlow.MeanSeconds))
-        {
-            var seconds = forecast.ExitIfOpen(link, clock) - clock;
-
-            // Counts say nothing of a faulty detector, or of a slow-down that has only been reported. A forecast shares
-            // no link that has an incident, even with itself.
-            var isLive = forecast.UncertaintyAt(link, clock).Basis == Basis.Live && forecast.SharesWith(forecast, link);
-            unseen += isLive ? (flows.SecondsOf(link) ?? seconds) - seconds : 0;
-            clock += seconds;
-        }
-
-        return unseen;
-    }
-
     private List<SplitWay> WaysFrom(Approach from, PolicyWalker walker, LinkFlows flows)
     {
         var now = flows.Now;
@@ -146,7 +165,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
         var paidAnyway = exits.Min(exit => (double?)exit.Surcharge) ?? 0;
         return exits.ConvertAll(exit => new SplitWay(
             exit.Links[0],
-            profile.CostOf(exit.Estimate) + exit.Surcharge - paidAnyway + UnseenSeconds(exit.Links, forecast, flows),
+            profile.CostOf(exit.Estimate) + exit.Surcharge - paidAnyway,
             EntryOf(exit.Links)
         )
         {

@@ -53,7 +53,7 @@ internal sealed class OpenTrips
         detector = new LinkChangeDetector(network);
         detours = new DetourBounds(network);
         loads = new TripLoads(network);
-        loads.Observe(new LinkFlows(network, conditions.Now, []));
+        loads.Observe(new LinkFlows(network, conditions.Now, conditions.Flows));
         spreader = new TripSpreader(loads, options.SplitMargin);
         forecast = router.ForecastFor(conditions, conditions.Now);
         detector.Next(conditions, forecast);
@@ -111,9 +111,9 @@ internal sealed class OpenTrips
     }
 
     /// <summary>Takes in new conditions, and queues the trips whose route they could change.</summary>
-    public void Observe(Conditions next, IReadOnlyList<LinkFlow?>? counted = null)
+    public void Observe(Conditions next)
     {
-        loads.Observe(new LinkFlows(network, next.Now, counted ?? []));
+        loads.Observe(new LinkFlows(network, next.Now, next.Flows));
         conditions = next;
         forecast = router.ForecastFor(next, next.Now);
         var changes = detector.Next(next, forecast);

@@ -47,13 +47,18 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
             var message = MessageJson.TryRead(received.Value, PipelineJson.Default.LinkSpeedsMessage);
             if (message?.ToSamples(wallClock) is not { } some)
             {
-                Refuse(received, new(Rejection.BadField, "the message does not follow link-speeds.schema.json"));
+                Reject(
+                    received,
+                    new(Rejection.BadField, "the message does not follow link-speeds.schema.json"),
+                    cancellation
+                );
             }
             else if (Store.Network.FindLink(message.LinkId) is not { } link)
             {
-                Refuse(
+                Reject(
                     received,
-                    new(Rejection.UnknownLink, $"the network has no link {UserText.Quote(message.LinkId)}")
+                    new(Rejection.UnknownLink, $"the network has no link {UserText.Quote(message.LinkId)}"),
+                    cancellation
                 );
             }
             else
@@ -71,8 +76,6 @@ internal sealed class AggregateWorker(WorkerContext context) : TopicWorker(conte
                 );
             }
         }
-
-        void Refuse(ConsumedRecord message, Rejection why) => Reject(message, why, cancellation);
     }
 
     protected override void Complete(CancellationToken cancellation)

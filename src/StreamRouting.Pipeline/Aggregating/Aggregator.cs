@@ -27,7 +27,9 @@ internal sealed class Aggregator(Store store)
 
     private HeldLinks held = new(store.Network.Links.Length);
 
-    public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch)
+    /// <param name="batch">The samples.</param>
+    /// <param name="keepsExpired">Whether days that the batch itself moves out of the window are stored first.</param>
+    public async Task<List<AggregatedLink>> StoreAsync(LinkBatch batch, bool keepsExpired = false)
     {
         var heard = Heard(batch);
         await Task.WhenAll(
@@ -35,7 +37,8 @@ internal sealed class Aggregator(Store store)
             store.Clocks.WriteAsync(heard, store.Time.GetCurrentInstant())
         );
         var head = await store.Metadata.ReadAsync();
-        var links = batch.Sources.GroupBy(source => source.Link).SelectMany(link => Split(link, head.Oldest)).ToList();
+        var oldest = keepsExpired ? null : head.Oldest;
+        var links = batch.Sources.GroupBy(source => source.Link).SelectMany(link => Split(link, oldest)).ToList();
         var results = new List<AggregatedLink>();
         foreach (var round in links.GroupBy(work => work.Round))
         {
@@ -118,20 +121,17 @@ internal sealed class Aggregator(Store store)
             var left = parts[part];
             while (left is not [])
             {
-                var added = (await Task.WhenAll(left.Select(work => AddAsync(work, recent, known)))).ToLookup(each =>
-                    each.Write is null
-                );
-                results[part].AddRange(added[true].Select(each => each.Result));
-                var written = added[false]
-                    .Zip(await store.Cells.TryWriteAsync(added[false].Select(each => each.Write!)))
-                    .ToLookup(each => each.Second, each => each.First);
-                foreach (var each in written[true])
+                var added = await Task.WhenAll(left.Select(work => AddAsync(work, recent, known)));
+                var writing = Array.FindAll(added, each => each.Write is not null);
+                var made = await store.Cells.TryWriteAsync(writing.Select(each => each.Write!));
+                results[part].AddRange(added.Where(each => each.Write is null).Select(each => each.Result));
+                foreach (var each in writing.Where((_, at) => made[at]))
                 {
                     held.Keep(each.Write!.After);
                     results[part].Add(each.Result);
                 }
 
-                left = [.. written[false].Select(each => each.Work)];
+                left = [.. writing.Where((_, at) => !made[at]).Select(each => each.Work)];
             }
         });
         return [.. results.SelectMany(some => some)];

@@ -18,6 +18,8 @@ internal sealed class Locator(RoadNetwork network, TrafficCalendar calendar, Loc
     private readonly Dictionary<string, string?> traces = [];
     private readonly Instant windowStart = oldest is { } date ? calendar.Day(date).First.Start : Instant.MinValue;
 
+    public LinkBatch Located => located;
+
     public IEnumerable<LinkSpeedsMessage> Messages =>
         located.Sources.SelectMany(
             source => source.Samples.Chunk(LinkSpeedsMessage.MaxSamples),

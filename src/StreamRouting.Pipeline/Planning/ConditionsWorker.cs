@@ -31,9 +31,6 @@ internal sealed record ConditionsSnapshot(
     /// <summary>A <see cref="TimeProvider"/> timestamp.</summary>
     public required long TakenAt { get; init; }
 
-    /// <summary>By link index, what the counts have shown since this process started. Empty if none has come.</summary>
-    public IReadOnlyList<LinkFlow?> Flows { get; init; } = [];
-
     /// <summary>The traced readings that are new in this view.</summary>
     public IReadOnlyList<TracedChange> Traced { get; init; } = [];
 }
@@ -116,11 +113,11 @@ internal sealed class ConditionsWorker(WorkerContext context) : Worker(context),
             states,
             incidents
         );
-        conditions = conditions with { Drift = drift.For(conditions, head, cancellation) };
+        conditions = conditions with { Drift = drift.For(conditions, head, cancellation), Flows = flows };
         return current = new ConditionsSnapshot(conditions, head, destinations, offsets, promptedAt)
         {
             IsSettled = !outdated && Models.IsCurrent && drift.IsCurrent,
-            Flows = flows,
+
             Traced = TracedChange.Foremost(traced),
             TakenAt = Time.GetTimestamp(),
         };

@@ -32,7 +32,7 @@ internal sealed class DriftRefresher(WorkerContext context)
             Interval: FiveMinutes.Containing(conditions.Now),
             Revision: head.DriveDays.GetValueOrDefault(conditions.Model.Calendar.DateOf(conditions.Now))
         );
-        if (conditions.Model.Calibration.Drives is null)
+        if (conditions.Model.Calibration.Drives is null && wanted.Revision is null)
         {
             return drift = default;
         }

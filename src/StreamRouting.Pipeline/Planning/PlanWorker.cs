@@ -29,29 +29,27 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     // Made with the first destination. A network that is too large to solve whole can still be served without any.
     private Planner? planner;
 
-    // The trace context that the advice of this round carries.
-    private string? trace;
-
     /// <summary>
     /// Replans for one view, and sends what has changed. <paramref name="prompted"/> says that readings led to it.
     /// </summary>
     public void Process(ConditionsSnapshot view, bool prompted, IRecordWriter publisher, CancellationToken cancellation)
     {
         using var span = Tracing.Start("plan", [.. view.Traced.Select(change => change.TraceParent)], Time.GetUtcNow());
-        trace = span?.Id ?? (view.Traced is [var first, ..] ? first.TraceParent : null);
+        var trace = span?.Id ?? (view.Traced is [var first, ..] ? first.TraceParent : null);
         Share(view, publisher, cancellation);
         planned = [.. view.Destinations.Where(outboxes.ContainsKey)];
         planner ??= planned is []
             ? null
             : new Planner(Store.Network, Context.Options.Planning, Context.Options.Profiles);
         var started = Time.GetTimestamp();
-        var advice = planner?.Plan(view.Conditions, planned, view.Flows) ?? [];
+        var advice = planner?.Plan(view.Conditions, planned) ?? [];
         if (advice.Count > 0 || prompted)
         {
             Context.Metrics.Solve.Record(Time.GetElapsedTime(started).TotalSeconds);
         }
 
-        Publish(advice, view, publisher, cancellation);
+        // Guidance can be made again, so it does not wait for the disk.
+        Store.Redis.WithoutSyncs(() => Publish(advice, view, trace, publisher, cancellation));
     }
 
     protected override void Run(CancellationToken cancellation)
@@ -119,7 +117,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             outboxes.Remove(node);
             if (!destinations.Contains(node))
             {
-                Send(outbox.Clear(MessagesFor(view)), publisher, cancellation);
+                Send(outbox.Clear(MessagesFor(view)), trace: null, publisher, cancellation);
                 WithRedis(() => Store.Guidance.DeleteAsync(IdOf(node)), cancellation);
             }
         }
@@ -147,6 +145,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
     private void Publish(
         IReadOnlyList<Advice> advice,
         ConditionsSnapshot view,
+        string? trace,
         IRecordWriter publisher,
         CancellationToken cancellation
     )
@@ -165,13 +164,13 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
 
             if (messages >= MessagesPerBatch)
             {
-                StoreAndSend(batch, publisher, cancellation);
+                StoreAndSend(batch, trace, publisher, cancellation);
                 batch.Clear();
                 messages = 0;
             }
         }
 
-        StoreAndSend(batch, publisher, cancellation);
+        StoreAndSend(batch, trace, publisher, cancellation);
     }
 
     private GuidanceMessages MessagesFor(ConditionsSnapshot view) =>
@@ -179,6 +178,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
 
     private void StoreAndSend(
         List<(NodeId Node, GuidanceUpdate GuidanceUpdate)> updates,
+        string? trace,
         IRecordWriter publisher,
         CancellationToken cancellation
     )
@@ -192,7 +192,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
         {
             if (ours)
             {
-                Send(update, publisher, cancellation);
+                Send(update, trace, publisher, cancellation);
             }
             else
             {
@@ -212,7 +212,7 @@ internal sealed class PlanWorker(WorkerContext context, ConditionsWorker conditi
             [.. update.RemovedAdvice, .. update.RemovedHeartbeats]
         );
 
-    private void Send(GuidanceUpdate update, IRecordWriter publisher, CancellationToken cancellation)
+    private void Send(GuidanceUpdate update, string? trace, IRecordWriter publisher, CancellationToken cancellation)
     {
         var topics = Context.Broker.Topics;
         foreach (var message in update.Messages.Advice)

@@ -165,7 +165,7 @@ internal sealed class CellStore(
 
         async Task<RedisValue[]> RemoveOlderAsync(RedisKey key)
         {
-            var fields = await redis.RunAsync(database => database.HashKeysAsync(key));
+            var fields = await redis.FieldsOfAsync(key);
             var older = Array.FindAll(fields, field => (Keys.DateOf(field) ?? DateOfProbeWindow(field)) < oldest);
             await redis.RemoveAsync(key, older);
             return older;

@@ -91,11 +91,6 @@ internal sealed class DriveStore(RedisConnection redis, Keys keys, RoadNetwork n
     /// <summary>How the drives that ended shortly before some conditions strayed from the model.</summary>
     public async Task<Drift> DriftAsync(DriftEstimator estimator, Conditions conditions)
     {
-        if (estimator.Model.Calibration.Drives is null)
-        {
-            return default;
-        }
-
         var first = FiveMinutes.Containing(conditions.Now - DriftEstimator.Window);
         var intervals = Enumerable.Range(0, FiveMinutes.Containing(conditions.Now) - first + 1);
         return estimator.At(

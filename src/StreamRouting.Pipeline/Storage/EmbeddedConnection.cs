@@ -14,7 +14,7 @@ internal sealed class EmbeddedConnection(DataFolder folder)
     private bool isLastWaiting;
 
     // A commit that has been sent may have begun before the caller's write, so only one that is still to come will do.
-    protected override Task SyncAsync()
+    public override Task SyncAsync()
     {
         lock (gate)
         {

@@ -75,7 +75,7 @@ internal sealed class IncidentStore(RedisConnection redis, Keys keys, RoadNetwor
             return new(null, rejection);
         }
 
-        if (before.IsNull && await redis.RunAsync(database => database.HashLengthAsync(keys.Incidents)) > MaxIncidents)
+        if (before.IsNull && await redis.CountAsync(keys.Incidents) > MaxIncidents)
         {
             return new Rejection(
                 Rejection.TooMany,

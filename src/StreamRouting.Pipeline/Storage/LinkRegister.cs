@@ -137,7 +137,7 @@ internal sealed class LinkRegister(RedisConnection redis, Keys keys, RoadNetwork
     private async Task<LinkRecord> FromCellsAsync(string id)
     {
         var key = keys[Keys.CellsName(id)];
-        var fields = await redis.RunAsync(database => database.HashKeysAsync(key));
+        var fields = await redis.FieldsOfAsync(key);
         if (fields.Max(Keys.DateOf) is not { } latest)
         {
             return new LinkRecord([], []);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using StackExchange.Redis;
 using StreamRouting.Core;
 
@@ -16,14 +17,8 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     /// <summary>Keys worked on at once. Much deeper pipelines queue for so long that they time out.</summary>
     public const int InFlight = 256;
 
+    // For each key: the count of its arguments, the guard's field and value, and the fields and values to set.
     private const string CompareAndSet = """
-        if (redis.call('HGET', KEYS[1], ARGV[1]) or '') ~= ARGV[2] then return 0 end
-        redis.call('HSET', KEYS[1], unpack(ARGV, 3))
-        return 1
-        """;
-
-    // The same for several keys. Each has its arguments' count before them.
-    private const string CompareAndSetEach = """
         local at, done = 1, {}
         for i = 1, #KEYS do
           local last = at + tonumber(ARGV[at])
@@ -40,6 +35,7 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     private const int KeysPerScript = 64;
 
     private Lazy<Task<ConnectionMultiplexer>> connection = new(address.ConnectAsync);
+    private readonly AsyncLocal<StrongBox<bool>?> owesSync = new();
     private volatile bool isSharded;
 
     public RedisAddress Address => address;
@@ -69,9 +65,43 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     public async Task<T> RunAsync<T>(Func<IDatabase, Task<T>> work)
     {
         var result = await AskAsync(work);
-        await SyncAsync();
+        if (owesSync.Value is { } owes)
+        {
+            owes.Value = true;
+        }
+        else
+        {
+            await SyncAsync();
+        }
+
         return result;
     }
+
+    /// <summary>
+    /// Does some work whose writes do not wait for the disk, and says whether there were any. They are safe once
+    /// <see cref="SyncAsync"/> has then ended, since the log keeps their order.
+    /// </summary>
+    public bool WithoutSyncs(Action work)
+    {
+        var outer = owesSync.Value;
+        var owes = owesSync.Value = new();
+        try
+        {
+            work();
+            return owes.Value;
+        }
+        finally
+        {
+            owesSync.Value = outer;
+        }
+    }
+
+    /// <summary>Redis has synced a write before it answers, where it is set to.</summary>
+    public virtual Task SyncAsync() => Task.CompletedTask;
+
+    public Task<RedisValue[]> FieldsOfAsync(RedisKey key) => AskAsync(redis => redis.HashKeysAsync(key));
+
+    public Task<long> CountAsync(RedisKey key) => AskAsync(redis => redis.HashLengthAsync(key));
 
     public Task<HashEntry[]> ReadAllAsync(RedisKey key) => AskAsync(redis => redis.HashGetAllAsync(key));
 
@@ -99,9 +129,8 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
     /// </summary>
     public Task<bool> WriteIfAsync(RedisKey key, HashEntry guard, IEnumerable<HashEntry> entries)
     {
-        List<RedisValue> arguments = [];
-        AddArguments(arguments, new GuardedWrite(key, guard, [.. entries]));
-        return RunAsync(async redis => (int)await redis.ScriptEvaluateAsync(CompareAndSet, [key], [.. arguments]) == 1);
+        GuardedWrite write = new(key, guard, [.. entries]);
+        return RunAsync(async redis => (await EvaluateAsync(redis, [write]))[0]);
     }
 
     /// <summary>
@@ -121,45 +150,35 @@ internal class RedisConnection(RedisAddress address, Func<string?>? lastingFailu
 
     protected virtual async ValueTask<IDatabase> DatabaseAsync() => (await connection.Value).GetDatabase();
 
-    /// <summary>Redis has synced a write before it answers, where it is set to.</summary>
-    protected virtual Task SyncAsync() => Task.CompletedTask;
-
     protected Task<bool[]> WriteSinglyAsync(IEnumerable<GuardedWrite> writes) =>
         Task.WhenAll(writes.Select(write => WriteIfAsync(write.Key, write.Guard, write.Entries)));
 
     private static bool IsCluster(IDatabase redis) =>
         redis.Multiplexer.GetServers().Any(server => server.ServerType != ServerType.Standalone);
 
-    private static void AddArguments(List<RedisValue> arguments, GuardedWrite write)
+    private static async Task<bool[]> EvaluateAsync(IDatabase redis, GuardedWrite[] writes)
     {
-        arguments.AddRange(write.Guard.Name, write.Guard.Value.IsNull ? "" : write.Guard.Value);
-        foreach (var entry in write.Entries)
+        var arguments = new List<RedisValue>(writes.Sum(write => 3 + (2 * write.Entries.Count)));
+        foreach (var (_, guard, entries) in writes)
         {
-            arguments.AddRange(entry.Name, entry.Value);
+            arguments.AddRange(2 + (2 * entries.Count), guard.Name, guard.Value.IsNull ? "" : guard.Value);
+            foreach (var entry in entries)
+            {
+                arguments.AddRange(entry.Name, entry.Value);
+            }
         }
+
+        var keys = Array.ConvertAll(writes, write => write.Key);
+        return (bool[])(await redis.ScriptEvaluateAsync(CompareAndSet, keys, [.. arguments]))!;
     }
 
     private async Task<bool[]> WriteTogetherAsync(GuardedWrite[] writes)
     {
-        List<RedisValue> arguments = [];
-        foreach (var write in writes)
-        {
-            arguments.Add(2 + (2 * write.Entries.Count));
-            AddArguments(arguments, write);
-        }
-
         var done = await RunAsync(async redis =>
         {
             try
             {
-                return isSharded || IsCluster(redis)
-                    ? null
-                    : (bool[]?)
-                        await redis.ScriptEvaluateAsync(
-                            CompareAndSetEach,
-                            Array.ConvertAll(writes, write => write.Key),
-                            [.. arguments]
-                        );
+                return isSharded || IsCluster(redis) ? null : await EvaluateAsync(redis, writes);
             }
             catch (RedisServerException error) when (error.Message.Contains("CROSSSLOT", StringComparison.Ordinal))
             {

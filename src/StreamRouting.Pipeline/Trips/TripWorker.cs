@@ -134,7 +134,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
         {
             var started = Time.GetTimestamp();
             observed = latest;
-            trips?.Observe(observed, conditions.Current!.Flows);
+            trips?.Observe(observed);
             observedAt = Time.GetTimestamp();
             pause = TimeSpan.FromTicks(
                 Math.Clamp(PausePerObserving * Time.GetElapsedTime(started).Ticks, LeastPause.Ticks, LongestPause.Ticks)
@@ -146,7 +146,7 @@ internal sealed class TripWorker(WorkerContext context, ConditionsWorker conditi
         if (!observed.Incidents.SequenceEqual(latest.Incidents) || latest.Now - observed.Now >= ClockStep)
         {
             observed = observed with { Now = latest.Now, Incidents = latest.Incidents };
-            trips?.Observe(observed, conditions.Current!.Flows);
+            trips?.Observe(observed);
         }
 
         return false;

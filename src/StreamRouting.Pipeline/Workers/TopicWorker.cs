@@ -62,14 +62,21 @@ internal abstract class TopicWorker(WorkerContext context, string topic) : Worke
     )
     {
         output = writer;
-        foreach (var part in parts)
+        var hasWritten = Store.Redis.WithoutSyncs(() =>
         {
-            Handle(part, cancellation);
-        }
+            foreach (var part in parts)
+            {
+                Handle(part, cancellation);
+            }
 
-        Complete(cancellation);
-        writer.Flush(cancellation);
-        Report(cancellation);
+            Complete(cancellation);
+            writer.Flush(cancellation);
+            Report(cancellation);
+        });
+        if (hasWritten)
+        {
+            WithRedis(Store.Redis.SyncAsync, cancellation);
+        }
     }
 
     protected virtual IRecordWriter WriterOver(Publisher publisher) => publisher;

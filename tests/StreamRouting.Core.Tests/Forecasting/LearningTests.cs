@@ -1,4 +1,7 @@
+using StreamRouting.Core.Flows;
 using StreamRouting.Core.Forecasting;
+using StreamRouting.Core.Guidance;
+using StreamRouting.Core.History;
 
 namespace StreamRouting.Core.Tests.Forecasting;
 
@@ -26,6 +29,45 @@ public class LearningTests
     {
         Assert.InRange(Learnt.Value.RecentCoverage!.Value, 0.82, 0.96);
         Assert.Null(new Town("A-B").Past(3, (_, _) => 60).Model.RecentCoverage);
+    }
+
+    [Fact]
+    public void The_first_trips_that_are_fed_back_move_ranges_that_rest_on_detectors()
+    {
+        var town = new Town(Learnt.Value.Network);
+        var usual = town.Conditions with { Model = Learnt.Value };
+        var drives = Enumerable
+            .Range(0, 100)
+            .Select(at => new Drive(town.In(-20 - (at / 10.0)), 900, [.. town.Network.LinkIds]));
+
+        var drifted = Promise(town, usual with { Drift = new DriftEstimator(Learnt.Value).At(town.Now, [], drives) });
+
+        Assert.Equal(CalibratedOn.Detectors, drifted.CalibratedOn);
+        Assert.InRange(drifted.P50Seconds / Promise(town, usual).P50Seconds, 1.1, 1.3);
+    }
+
+    [Fact]
+    public void Streets_near_their_capacity_widen_a_range_and_empty_ones_do_not()
+    {
+        var town = new Town(Learnt.Value.Network);
+        town.Network.Links.ToList().ForEach(link => town.Live(link.Id, 100));
+        double WidthAt(double? load)
+        {
+            var flows = town.Network.Links.Select(link =>
+                load is { } share
+                    ? LinkFlow.After(
+                        null,
+                        new(town.Now, share * LinkFlows.NominalCapacityOf(link), (int)(1e8 / link.LengthMetres)),
+                        link
+                    )
+                    : null
+            );
+            var promise = Promise(town, town.Conditions with { Model = Learnt.Value, Flows = [.. flows] });
+            return promise.P95Seconds - promise.P05Seconds;
+        }
+
+        Assert.InRange(WidthAt(0.01) / WidthAt(null), 1, 1.1);
+        Assert.InRange(WidthAt(1) / WidthAt(null), 2, 10);
     }
 
     [Fact]
@@ -107,4 +149,7 @@ public class LearningTests
         };
         return town.Router.Route(conditions, new(2), new(3), town.In(inMinutes), 0)!.Estimate.MeanSeconds;
     }
+
+    private static TravelTimeEstimate Promise(Town town, Conditions conditions) =>
+        town.Router.Route(conditions, new(0), new(7), town.Now, 0)!.Estimate;
 }

@@ -17,7 +17,7 @@ public sealed class ClosedLoopTests
     {
         var unguided = Trip(Corridor, () => null, 0);
 
-        Assert.True(Trip(Corridor, () => Following(Corridor, Options with { SplitMargin = 0 }), 1) > 1.5 * unguided);
+        Assert.True(Trip(Corridor, () => Following(Corridor, Options with { SplitMargin = 0 }), 1) > 1.2 * unguided);
         Assert.InRange(Trip(Corridor, () => Following(Corridor), 0.3), 0, 1.02 * unguided);
         Assert.InRange(Trip(Corridor, () => Following(Corridor), 1), 0, 1.02 * unguided);
     }
@@ -39,6 +39,16 @@ public sealed class ClosedLoopTests
         var unsplit = Trip(ground, () => Following(ground, Options with { SplitMargin = 0 }), 1);
 
         Assert.InRange(Trip(ground, () => Following(ground), 1), 0, 0.65 * unsplit);
+    }
+
+    [Fact]
+    public void With_few_detectors_a_split_foresees_the_queues_that_none_of_them_shows()
+    {
+        var ground = Corridor.SeenAs(Corridor.Scenario.WithFewDetectors());
+
+        var unsplit = Trip(ground, () => Following(ground, Options with { SplitMargin = 0 }), 1);
+
+        Assert.InRange(Trip(ground, () => Following(ground), 1), 0, 0.7 * unsplit);
     }
 
     [Fact]

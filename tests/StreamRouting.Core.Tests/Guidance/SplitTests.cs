@@ -43,9 +43,11 @@ public sealed class SplitTests
 
         var advice = Assert.Single(
             new Planner(town.Network, new(), [Profile.Fastest]).Plan(
-                town.Conditions,
-                [town.Network.NodeNamed("D")],
-                flows
+                town.Conditions with
+                {
+                    Flows = flows,
+                },
+                [town.Network.NodeNamed("D")]
             )
         );
 
@@ -65,7 +67,7 @@ public sealed class SplitTests
         for (var round = 0; round < 10; round++, town.Now += Duration.FromMinutes(1))
         {
             var flows = town.Network.Links.Select(link => Counted(town, link, 900 * random.NextDouble())).ToList();
-            foreach (var advice in planner.Plan(town.Conditions, [new NodeId(0)], flows))
+            foreach (var advice in planner.Plan(town.Conditions with { Flows = flows }, [new NodeId(0)]))
             {
                 standing[advice.Key.Node] = advice;
             }

@@ -64,13 +64,13 @@ internal sealed class MemoryRedis() : RedisConnection(new RedisAddress("memory:1
                     hash.Clear();
                     return Task.FromResult(true);
                 case ("ScriptEvaluateAsync", [_, _, RedisValue[] values, _]):
-                    var holds = Get(values[0]).ToString() == values[1].ToString();
-                    for (var at = 2; holds && at < values.Length; at += 2)
+                    var holds = Get(values[1]).ToString() == values[2].ToString();
+                    for (var at = 3; holds && at < values.Length; at += 2)
                     {
                         hash[values[at].ToString()] = values[at + 1];
                     }
 
-                    return Task.FromResult(RedisResult.Create((RedisValue)(holds ? 1 : 0)));
+                    return Task.FromResult(RedisResult.Create(new RedisValue[] { holds ? 1 : 0 }));
                 default:
                     throw new NotSupportedException(command);
             }

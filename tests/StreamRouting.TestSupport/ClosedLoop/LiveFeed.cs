@@ -11,14 +11,13 @@ namespace StreamRouting.TestSupport.ClosedLoop;
 internal sealed class LiveFeed(DayModel model)
 {
     private readonly RoadNetwork network = model.Network;
+    private readonly LinkFlow?[] flows = new LinkFlow?[model.Network.Links.Length];
     private readonly CellAccumulator[] cells =
     [
         .. model.Network.LinkIds.Select(_ => new CellAccumulator(model.Calendar, [], _ => null)),
     ];
 
     public Conditions Conditions { get; private set; } = new(model, default, [], []);
-
-    public LinkFlow?[] Flows { get; } = new LinkFlow?[model.Network.Links.Length];
 
     public Task<LinkHistory> ReadAsync(LinkId link, IReadOnlyList<LocalDate> dates) =>
         Task.FromResult(
@@ -40,7 +39,7 @@ internal sealed class LiveFeed(DayModel model)
                 if (reading.Flow is { } flow)
                 {
                     var count = new FlowCount(reading.Time, flow, sample.Pace);
-                    Flows[link.Index] = LinkFlow.After(Flows[link.Index], count, network[link]);
+                    flows[link.Index] = LinkFlow.After(flows[link.Index], count, network[link]);
                 }
             }
         }
@@ -48,6 +47,6 @@ internal sealed class LiveFeed(DayModel model)
         var states = network.LinkIds.Select(link =>
             LinkState.At(network, link, [.. cells[link.Index].Written.Values], FiveMinutes.Containing(now))
         );
-        Conditions = new Conditions(model, now, [.. states], []);
+        Conditions = new Conditions(model, now, [.. states], []) { Flows = [.. flows] };
     }
 }

@@ -7,7 +7,7 @@ namespace StreamRouting.TestSupport.ClosedLoop;
 
 /// <summary>
 /// A rival that sees only the last readings. It weighs a way by its lanes times exp(−3 × (its time to go ÷ the
-/// best − 1)). It needs roads with no rings.
+/// best − 1)). On roads with rings it takes only ways that lead nearer, as in Dial's assignment.
 /// </summary>
 internal sealed class PlainSplit(Scenario scenario) : IAdviser
 {
@@ -45,7 +45,7 @@ internal sealed class PlainSplit(Scenario scenario) : IAdviser
         [
             .. from arc in roads.Graph.ArcsFrom(here).ToArray()
             let onward = left[roads.Graph.Heads[arc]]
-            where double.IsFinite(onward)
+            where scenario.HasRings ? onward < left[here] : double.IsFinite(onward)
             let link = roads.Links[arc]
             select (link, (network[link].Lanes ?? 1) * Math.Exp(-Gain * (((costs[arc] + onward) / left[here]) - 1))),
         ];

@@ -21,6 +21,9 @@ internal sealed record Scenario(RoadNetwork Network, Demand[] Demands, double Pe
     /// <summary>Whether readings have a flow and an occupancy beside the speed.</summary>
     public bool HasFlows { get; init; } = true;
 
+    /// <summary>Whether a driver can come back to a junction.</summary>
+    public bool HasRings { get; init; }
+
     /// <summary>A two-lane main road between two one-lane side roads, with cross streets and signals.</summary>
     public static Scenario Corridor()
     {

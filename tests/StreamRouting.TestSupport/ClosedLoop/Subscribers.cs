@@ -21,7 +21,7 @@ internal sealed class Subscribers(Scenario scenario, DayModel model, PlanningOpt
     public void Observe(Instant now, List<DetectorReading> readings, IReadOnlyList<Motorist> guided)
     {
         feed.Add(now, readings);
-        foreach (var advice in planner.Plan(feed.Conditions, destinations, feed.Flows))
+        foreach (var advice in planner.Plan(feed.Conditions, destinations))
         {
             Standing[advice.Key] = advice;
             Splits += advice.Split is null ? 0 : 1;

@@ -50,7 +50,7 @@ internal sealed class TripOpeners(DayModel model, PlanningOptions options) : IAd
         }
 
         open = present;
-        trips.Observe(feed.Conditions, feed.Flows);
+        trips.Observe(feed.Conditions);
         trips.Replan();
         foreach (var advice in trips.TakeAdvice())
         {
