@@ -109,7 +109,7 @@ public sealed class InspectTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--speed-unit", "knots", "--speed-unit takes mph or kph or m/s")]
+    [InlineData("--speed-unit", "furlongs", "--speed-unit takes mph or kph or m/s or knots")]
     [InlineData("--time-zone", "Pacific", "--time-zone takes an IANA name")]
     [InlineData("--map", "colour=x", "--map takes FIELD=COLUMN")]
     [InlineData("--map", "speed=tempo", "--map names the column 'tempo'")]

@@ -52,7 +52,7 @@ internal static class NetworkCommand
     );
     private static readonly Option<string> Speed = TextOption.One(
         "--speed-unit",
-        "mph|kph|m/s",
+        "mph|kph|m/s|knots",
         "The unit of speeds in GMNS or a layer of lines."
     );
 

@@ -25,7 +25,7 @@ internal static class ReadingOptions
 
     private static readonly Option<string> Unit = TextOption.One(
         "--speed-unit",
-        "mph|kph|m/s",
+        "mph|kph|m/s|knots",
         "The unit of speeds that name none. By default, the network's."
     );
     private static readonly Option<string> TimeUnit = TextOption.One(
