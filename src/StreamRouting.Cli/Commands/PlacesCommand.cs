@@ -13,6 +13,20 @@ internal static class PlacesCommand
     {
         Description = "Part of a name, or two roads that meet.",
         Arity = ArgumentArity.OneOrMore,
+        Validators =
+        {
+            // The parser gives a list of words whatever it does not know.
+            result =>
+            {
+                if (
+                    result.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal)) is
+                    { } option
+                )
+                {
+                    result.AddError($"places has no option {UserText.Quote(option.Value)}.");
+                }
+            },
+        },
     };
 
     private static readonly Option<int?> Count = NumberOption

@@ -29,9 +29,9 @@ internal sealed record SplitWay(LinkId Link, double Cost, LinkId[] Entry)
 /// <param name="margin">By what share a way in use may cost more than the best.</param>
 internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance compliance, double margin)
 {
-    // About how long a new share acts before counts show it, and before speeds alone do.
-    private const double CountLagSeconds = 60;
-    private const double SpeedLagSeconds = 120;
+    // About how long a new share acts before the readings show it. With much less, the junctions along a road all answer
+    // the same queue, and traffic swings between the ways.
+    private const double LagSeconds = 150;
     private const double LeastShare = 0.02;
 
     // A way has been turned to while its share is this far above its mean.
@@ -119,7 +119,6 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
         // Until followers have been seen, no delay of theirs may excuse a dearer way.
         var most = followers.AreSeen ? double.PositiveInfinity : (1 + margin) * ways.Min(PresentCostOf);
         var open = ways.FindAll(way => way == first || PresentCostOf(way) <= most);
-        var lag = areCounted ? CountLagSeconds : SpeedLagSeconds;
         var shares = SplitSolver.Equalise(open.Count, (way, share) => CostOf(open[way], share));
         var parts = open.Zip(shares, (way, share) => new LinkShare(way.Link, share))
             .Where(part => part.Link != next && part.Share >= LeastShare)
@@ -158,7 +157,7 @@ internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance comp
                 delay = Math.Max(delay, QueueDelay.Seconds(own, flows.CapacityOf(link)));
             }
 
-            var unseen = lag * perHour * (share - exits[way.Link].Mean) / CapacityOf(way);
+            var unseen = LagSeconds * perHour * (share - exits[way.Link].Mean) / CapacityOf(way);
             return QueueDelay.Weighted(way.Cost + delay + unseen, load, margin);
         }
     }
