@@ -80,6 +80,15 @@ public sealed class PositionTests(ServedStreets streets)
         Assert.Equal(("2", "6"), (route.Text("from"), route.Text("to")));
     }
 
+    [Fact]
+    public async Task An_option_that_places_lacks_is_not_searched_for()
+    {
+        var result = await Tool.RunAsync(["places", "top", "--data-dir", "state", .. streets.Network]);
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("no option '--data-dir'", result.Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("from=Main%20at%20Midle&to=6", "Main Road at Middle Lane")]
     [InlineData("from=Main%20Road&to=6", "the nearest names are")]
