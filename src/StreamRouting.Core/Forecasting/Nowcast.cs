@@ -24,13 +24,19 @@ internal static class Nowcast
         }
 
         var queue = SignalQueues.DelayOn(link, flow);
+
+        // A freeway's learnt trend stands, and only its level is mended. A street's trend is that of other route choices.
+        var ratio = counted / forecast.Seconds[0];
+        var keepsTrend = LinkFlows.IsUninterrupted(link);
         for (var at = 0; at < forecast.Seconds.Length; at++)
         {
             var weight = Math.Exp(-Math.Max(0, ((first + at).Start - flow.Time).TotalSeconds) / FadeSeconds);
-            var gap = counted - forecast.Seconds[at];
+            var seconds = forecast.Seconds[at];
+            var gap =
+                (keepsTrend ? Math.Max(ratio * seconds, Math.Min(seconds, link.FreeFlowSeconds)) : counted) - seconds;
 
             // A gap within the forecast's own error is mostly the noise of the counts.
-            var sd = forecast.Seconds[at] * forecast.Uncertainties[at].Spread;
+            var sd = seconds * forecast.Uncertainties[at].Spread;
             var trust = gap == 0 ? 0 : gap * gap / ((gap * gap) + (sd * sd));
             forecast.Seconds[at] += (float)(weight * trust * gap);
             forecast.Uncertainties[at] = forecast.Uncertainties[at] with { QueueSeconds = (Half)(weight * queue) };

@@ -32,6 +32,18 @@ public sealed class NowcastTests
         Assert.Equal(seconds, Counted(Street, 24, 12).SecondsOn(Street, expected)!.Value, 1.0);
 
     [Fact]
+    public void A_jam_that_is_forecast_on_a_freeway_stands_while_the_counts_agree_with_the_present()
+    {
+        var freeway = Street with { FreeSpeed = new Speed(100) };
+        var forecast = Minute(Basis.Live);
+        forecast.Seconds[2] = 150;
+
+        Nowcast.Apply(freeway, Counted(freeway, 3000, 60), FiveMinutes.Containing(Now), forecast);
+
+        Assert.Equal(150, forecast.Seconds[2], 1.0);
+    }
+
+    [Fact]
     public void A_new_count_alone_makes_a_new_forecast()
     {
         var town = new Town(Town.Square).Live("AB", 60);
