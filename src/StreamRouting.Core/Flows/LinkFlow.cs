@@ -47,7 +47,9 @@ internal sealed record LinkFlow(
     {
         var nominal = LinkFlows.NominalCapacityOf(link);
         var hoursPerKm = count.Pace / 3_600_000.0;
-        var density = count.PerHour * hoursPerKm;
+
+        // Vehicles that were counted with no speed say nothing of the density.
+        var density = count is { Pace: 0, PerHour: > 0 } ? before?.Density ?? 0 : count.PerHour * hoursPerKm;
         var isFirst = before?.IsCurrentAt(count.Time) != true;
         var last = isFirst
             ? new(count.Time, count.PerHour, count.PerHour, count.PerHour, density, density, nominal)

@@ -298,7 +298,7 @@ internal sealed class Forecast : ILinkTimes
             }
 
             var predicted = predictor.Predict(seriesOf, link, now, First, Count);
-            if (flows[row] is { } flow)
+            if (flows[row] is { } flow && flow.IsCurrentAt(now.Start))
             {
                 Nowcast.Apply(Network.Links[link], flow, First, predicted);
             }

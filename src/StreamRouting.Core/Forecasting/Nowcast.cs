@@ -25,7 +25,7 @@ internal static class Nowcast
 
         var queue = SignalQueues.DelayOn(link, flow);
 
-        // A freeway's learnt trend stands, and only its level is mended. A street's trend is that of other route choices.
+        // A freeway's learnt trend stands, and only its level is mended. A street's is that of other route choices.
         var ratio = counted / forecast.Seconds[0];
         var keepsTrend = LinkFlows.IsUninterrupted(link);
         for (var at = 0; at < forecast.Seconds.Length; at++)

@@ -29,8 +29,8 @@ internal sealed record SplitWay(LinkId Link, double Cost, LinkId[] Entry)
 /// <param name="margin">By what share a way in use may cost more than the best.</param>
 internal sealed class JunctionSplit(LinkId advised, Instant now, Compliance compliance, double margin)
 {
-    // About how long a new share acts before the readings show it. With much less, the junctions along a road all answer
-    // the same queue, and traffic swings between the ways.
+    // About how long a new share acts before the readings show it. With much less, the junctions along a road all
+    // answer the same queue, and traffic swings between the ways.
     private const double LagSeconds = 150;
     private const double LeastShare = 0.02;
 

@@ -87,38 +87,7 @@ internal sealed class Splitter(Profile profile, Approach[] points, PlanningOptio
             }
         }
 
-        loaded = compliance.FromSpeeds.AreFew ? [] : Load(advice, walker.Forecast.Network, flows);
-    }
-
-    // Network loading: what arrives at a junction goes on by our own advice, as far as the next count or junction. Else a
-    // link that nobody counts would look empty however many are sent there.
-    private static Dictionary<LinkId, double> Load(Advice?[] advice, RoadNetwork network, LinkFlows flows)
-    {
-        Dictionary<LinkId, double> perHour = [];
-        foreach (var each in advice)
-        {
-            if (
-                each is not { Key.FromLink: null, NextLink: { } next }
-                || flows.ArrivingAt(each.Key.Node) is not (> 0 and var arriving)
-            )
-            {
-                continue;
-            }
-
-            foreach (var (first, share) in each.Split ?? [new(next, 1)])
-            {
-                for (var link = first; flows[link] is null; link = network.Outgoing(network[link].To)[0])
-                {
-                    perHour[link] = perHour.GetValueOrDefault(link) + (share * arriving);
-                    if (network[link].To == each.Key.Destination || network.Outgoing(network[link].To).Length != 1)
-                    {
-                        break;
-                    }
-                }
-            }
-        }
-
-        return perHour;
+        loaded = compliance.FromSpeeds.AreFew ? [] : NetworkLoading.Of(advice, flows);
     }
 
     private static bool LeadsTo(int point, LinkId link, Advice?[] advice, Func<LinkId, int> pointAfter)

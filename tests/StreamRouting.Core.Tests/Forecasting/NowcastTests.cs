@@ -44,7 +44,17 @@ public sealed class NowcastTests
     }
 
     [Fact]
-    public void A_new_count_alone_makes_a_new_forecast()
+    public void A_count_with_no_speed_does_not_clear_a_queue()
+    {
+        var flow = LinkFlow.After(Counted(Street, 600, 20), new(Now + Duration.FromMinutes(1), 600, 0), Street);
+
+        Assert.Equal(180, flow.SecondsOn(Street, 60)!.Value, 1.0);
+    }
+
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(60, false)]
+    public void A_new_count_alone_makes_a_new_forecast_unless_its_clock_is_wrong(int minutesAhead, bool isUsed)
     {
         var town = new Town(Town.Square).Live("AB", 60);
         var link = town.Network.LinkNamed("AB");
@@ -53,12 +63,12 @@ public sealed class NowcastTests
         var flows = new LinkFlow?[town.Network.Links.Length];
         flows[link.Index] = Counted(town.Network[link], 600, town.Network[link].FreeSpeed.Kph / 3) with
         {
-            Time = town.Now,
+            Time = town.In(minutesAhead),
         };
 
         var after = Forecast.For(conditions with { Flows = flows }, town.Now, 6, before);
 
-        Assert.True(after.SecondsOf(link)[0] > 2 * before.SecondsOf(link)[0]);
+        Assert.Equal(isUsed, after.SecondsOf(link)[0] > 2 * before.SecondsOf(link)[0]);
     }
 
     [Fact]
