@@ -43,7 +43,7 @@ public sealed class GmnsTests : IDisposable
         "node_id,x_coord,y_coord\n1,7,43\n2,7,43\n3,7,430",
         "node.csv, line 4: x_coord 7 and y_coord 430 are no place"
     )]
-    [InlineData("config.csv", "speed\nknots", "config.csv, line 2: speed is 'knots'")]
+    [InlineData("config.csv", "speed\nfurlongs", "config.csv, line 2: speed is 'furlongs'")]
     [InlineData("config.csv", "time_zone\nMars/Olympus", "config.csv, line 2: time_zone is 'Mars/Olympus'")]
     [InlineData(
         "sensor.csv",
