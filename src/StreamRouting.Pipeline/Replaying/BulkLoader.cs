@@ -2,7 +2,6 @@ using NodaTime.Extensions;
 using StreamRouting.Core.History;
 using StreamRouting.Pipeline.Aggregating;
 using StreamRouting.Pipeline.Locating;
-using StreamRouting.Pipeline.Monitoring;
 using StreamRouting.Pipeline.Storage;
 using StreamRouting.Pipeline.Workers;
 
